@@ -1,0 +1,120 @@
+#!/usr/bin/env python3
+"""Set Trackside up from a checkout, and run it.
+
+    python3 installer/run.py demo     open the demo
+    python3 installer/run.py test     run the tests; further arguments go to pytest
+    python3 installer/run.py ...      anything else goes to `trackside`
+
+Only the standard library is used here, and the network only when something is missing.
+"""
+
+import ctypes
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+_STAMP = VENV / "trackside-installed"
+
+# What Qt and the sound card load on Linux, with the Debian package of each.
+LIBRARIES = {
+    "libEGL.so.1": "libegl1",
+    "libGL.so.1": "libgl1",
+    "libX11-xcb.so.1": "libx11-xcb1",
+    "libdbus-1.so.3": "libdbus-1-3",
+    "libfontconfig.so.1": "libfontconfig1",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libportaudio.so.2": "libportaudio2",
+    "libxcb-cursor.so.0": "libxcb-cursor0",
+    "libxcb-icccm.so.4": "libxcb-icccm4",
+    "libxcb-image.so.0": "libxcb-image0",
+    "libxcb-keysyms.so.1": "libxcb-keysyms1",
+    "libxcb-randr.so.0": "libxcb-randr0",
+    "libxcb-render-util.so.0": "libxcb-render-util0",
+    "libxcb-shape.so.0": "libxcb-shape0",
+    "libxcb-xkb.so.1": "libxcb-xkb1",
+    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+    "libxkbcommon.so.0": "libxkbcommon0",
+}
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def _loads(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True
+
+
+def _run(*command: object) -> bool:
+    """Set-up talks on stderr, so that stdout holds only what `trackside` prints."""
+    environment = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
+    return subprocess.run([*map(str, command)], cwd=ROOT, env=environment, stdout=sys.stderr).returncode == 0
+
+
+def install_system(packages: list[str], purpose: str) -> bool:
+    """Install Debian packages as root; anybody else is given the command."""
+    if sys.platform == "linux" and os.geteuid() == 0 and shutil.which("apt-get"):
+        say(f"Installing {purpose}: {' '.join(packages)}")
+        _run("apt-get", "update", "-qq")
+        if _run("apt-get", "install", "-y", "-qq", "--no-install-recommends", *packages):
+            return True
+    say(f"This system lacks {purpose}. On Debian or Ubuntu, run:")
+    say(f"    sudo apt-get update && sudo apt-get install -y {' '.join(packages)}")
+    return False
+
+
+def ensure_libraries() -> bool:
+    if sys.platform != "linux":
+        return True
+    missing = [package for library, package in LIBRARIES.items() if not _loads(library)]
+    return not missing or install_system(missing, "libraries that the window needs")
+
+
+def _make_venv() -> bool:
+    return _run(sys.executable, "-m", "venv", "--clear", VENV)
+
+
+def ensure_environment() -> None:
+    pins = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
+    # The path counts too: an environment does not survive being moved.
+    wanted = hashlib.sha256(pins + os.fsencode(ROOT)).hexdigest()
+    if PYTHON.exists() and _STAMP.exists() and _STAMP.read_text() == wanted:
+        return
+    say("Setting up .venv. This needs the network, once.")
+    has_pip = PYTHON.exists() and _run(PYTHON, "-c", "import pip")
+    if not (has_pip or _make_venv() or (install_system(["python3-venv"], "Python's venv") and _make_venv())):
+        sys.exit("The environment .venv could not be made.")
+    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    if not _run(*pip, "--constraint", "constraints.txt", "--editable", ".[dev]"):
+        sys.exit("The dependencies could not be installed. Check the network, and run this again.")
+    _STAMP.write_text(wanted)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"Trackside needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+    testing = arguments[:1] == ["test"]
+    if not ensure_libraries() and (testing or not arguments):
+        return 1
+    ensure_environment()
+    try:
+        if testing:
+            return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "auto", *arguments[1:]], cwd=ROOT)
+        # -P, or a folder named "app" where the user stands would be run instead.
+        return subprocess.call([PYTHON, "-P", "-m", "app", *arguments])
+    except KeyboardInterrupt:
+        return 130
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
