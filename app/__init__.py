@@ -1,0 +1,1 @@
+"""Wiring: command line, windows, wizard and store."""

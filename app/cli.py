@@ -1,0 +1,46 @@
+"""The `trackside` command. Each subcommand is loaded only when it is run, so most never import Qt."""
+
+import pkgutil
+import sys
+from importlib import import_module
+
+import click
+
+from app import commands
+from compliance.errors import BadInput
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = import_module(f"{commands.__name__}.{cmd_name}").command
+        return command
+
+
+@click.group(cls=_Commands, invoke_without_command=True)
+@click.version_option(package_name="trackside")
+@click.pass_context
+def trackside(context: click.Context) -> None:
+    """Railroad noise inspections, from live meter to printed log sheets. Alone, it opens the window."""
+    if context.invoked_subcommand is None:
+        import_module("app.launch").open_window()
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A console in a legacy code page must not turn a Greek name into a crash.
+        if stream is not None and hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        trackside(prog_name="trackside")
+    except BadInput as error:
+        click.echo(f"trackside: {error}", err=True)
+        sys.exit(2)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        click.echo(f"trackside: {place}{error.strerror or error}", err=True)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""One module a command. Each holds a click command named `command`."""

@@ -1,0 +1,44 @@
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+
+from compliance import inspection_file, procedures
+from compliance.evaluation import VERDICT_WORDS, Evaluation
+from compliance.inspection import AnyInspection
+
+
+def _table(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[str]:
+    listing = procedures.catalogue()[inspection.procedure]
+    yield f"{listing.title}, {listing.citation}" + (" (SIMULATED)" if inspection.is_simulated else "")
+    for row in evaluation.rows:
+        limit = f", limit {row.limit_text}" if row.limit else ""
+        cited = f" [{row.citation}]" if row.citation else ""
+        yield f"\n{row.label}: {row.value_text}{limit}: {evaluation.verdict_text(row)}{cited}"
+        width = max((len(label) for label, _ in row.working), default=0)
+        yield from (f"    {label:<{width}}  {figure}" for label, figure in row.working)
+    if evaluation.findings:
+        yield ""
+    for finding in evaluation.findings:
+        cited = f" [{finding.citation}]" if finding.citation else ""
+        yield f"{finding.severity.capitalize()}: {finding.message}{cited}"
+    yield f"\nVerdict: {VERDICT_WORDS[evaluation.verdict]}"
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--json", "as_json", is_flag=True, help="Print the evaluation as JSON.")
+@click.option("--pdf", type=click.Path(path_type=Path), help="Also write the sheets to this PDF.")
+@click.option("--paper", type=click.Choice(["letter", "a4"]), help="Paper size; by default the procedure's.")
+def command(file: Path, as_json: bool, pdf: Path | None, paper: str | None) -> None:
+    """Evaluate an inspection file. Exits 0 for pass or measured, otherwise 1."""
+    inspection = inspection_file.read(file)
+    evaluation = procedures.evaluate(inspection)
+    if pdf is not None:
+        from compliance.reports.pdf import write_report
+
+        write_report(inspection, evaluation, pdf, paper)
+    click.echo(json.dumps(evaluation.to_document()) if as_json else "\n".join(_table(inspection, evaluation)))
+    sys.exit(0 if evaluation.verdict in ("pass", "measured") else 1)

@@ -1,0 +1,1 @@
+"""The demo: a simulated meter, and a walk through an inspection."""

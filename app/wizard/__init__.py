@@ -1,0 +1,1 @@
+"""The wizard, driven by a procedure's declared steps."""

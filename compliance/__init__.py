@@ -1,0 +1,1 @@
+"""What the rules say. No Qt, no SQL, no ports."""

@@ -1,0 +1,1 @@
+"""Conditions that many procedures share, each written once."""

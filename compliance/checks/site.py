@@ -1,0 +1,51 @@
+"""The site: where the microphone stands, and any deviation that the inspector recorded."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from compliance import units
+from compliance.assessment import AnyAssessment
+
+
+@dataclass(frozen=True)
+class Position:
+    """A height or distance that a rule allows, in metres, with the rule's words for it."""
+
+    least: float
+    most: float
+    words: str
+
+    @classmethod
+    def nominal(cls, *lengths: str, within: float) -> Position:
+        """One position that the rule gives in one or two units. Either holds, give or take `within`."""
+        sizes = [units.metres(length) for length in lengths]
+        words = lengths[0] + "".join(f" ({length})" for length in lengths[1:])
+        return cls(min(sizes) - within, max(sizes) + within, words)
+
+    def holds(self, length: str) -> bool:
+        return self.least - 1e-6 <= units.metres(length) <= self.most + 1e-6
+
+
+ANYWHERE = Position(0, math.inf, "any distance")
+
+
+def check_site(
+    assessment: AnyAssessment, citation: str, height: Position | None, distance: Position | None
+) -> None:
+    """None leaves a measure unasked. A site outside the rule voids the test; levels are still shown."""
+    site = assessment.inspection.site
+    for name, length, position in (
+        ("height", site.mic_height, height),
+        ("distance", site.mic_distance, distance),
+    ):
+        if position is None or not assessment.need(
+            length, f"the microphone {name}", "site", citation, "site-missing"
+        ):
+            continue
+        if length is not None and not position.holds(length):
+            message = f"The microphone {name} is {length}; the rule asks for {position.words}."
+            assessment.find("site", "invalid", message, citation, "site")
+    for deviation in site.deviations:
+        assessment.find("site", "invalid", f"The site deviates from the rule: {deviation}", citation, "site")

@@ -1,0 +1,107 @@
+"""Changing an inspection: every change gives a new, checked record, or a `BadInput`."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from compliance.errors import BadInput
+from compliance.fields import FieldSpec, Record, describe
+from compliance.inspection import AnyInspection, Entry, free_id
+
+RecordT = TypeVar("RecordT", bound=Record)
+
+_PLAIN = {
+    "extra_forbidden": "unknown field",
+    "missing": "missing",
+    "float_type": "{given} is not a number",
+    "int_type": "{given} is not a whole number",
+    "bool_type": "{given} is neither true nor false",
+    "string_type": "{given} is not text",
+    "tuple_type": "{given} is not a list",
+    "model_type": "{given} is not a group of fields",
+    "literal_error": "{given} is not one of {expected}",
+}
+
+
+class BadField(BadInput):
+    """A refused value, with its path such as `log[3].level`."""
+
+    def __init__(self, path: str, cause: str) -> None:
+        super().__init__(f"{path}: {cause}" if path else cause)
+        self.path, self.cause = path, cause
+
+
+def build(model: type[RecordT], values: object) -> RecordT:
+    """Check `values` against `model`, naming the first thing wrong."""
+    try:
+        return model.model_validate(values)
+    except ValidationError as refusal:
+        error = refusal.errors()[0]
+        path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error["loc"])
+        given = repr(error["input"])
+        given = given if len(given) <= 60 else given[:57] + "..."
+        if error["type"] in _PLAIN:
+            cause = _PLAIN[error["type"]].format(given=given, **error.get("ctx", {}))
+        else:
+            cause = re.sub("^Input", lambda _: given, error["msg"].removeprefix("Value error, "))
+        raise BadField(path.removeprefix("."), cause) from None
+
+
+def _group_at(model: type[Record], name: str) -> type[Record]:
+    spec = describe(model).get(name)
+    group: Any = spec.group if spec else model.model_fields[name].annotation
+    assert issubclass(group, Record), f"{name} is not a group of fields"
+    return group  # type: ignore[no-any-return]
+
+
+def spec_at(model: type[Record], path: str) -> FieldSpec:
+    """The field that a dotted path such as "site.mic_height" names."""
+    name, _, rest = path.partition(".")
+    return spec_at(_group_at(model, name), rest) if rest else describe(model)[name]
+
+
+def value_at(record: Record | None, path: str) -> Any:
+    value: Any = record
+    for name in path.split("."):
+        value = None if value is None else getattr(value, name)
+    return value
+
+
+def changed(record: RecordT, values: Mapping[str, Any]) -> RecordT:
+    """`record` with new values at dotted paths."""
+    fields: dict[str, Any] = dict(record)
+    for path, value in values.items():
+        *groups, name = path.split(".")
+        place = fields
+        for group in groups:
+            place[group] = dict(place.get(group) or {})
+            place = place[group]
+        place[name] = value
+    return build(type(record), fields)
+
+
+def with_entry(inspection: AnyInspection, entry: Entry) -> AnyInspection:
+    """The inspection with `entry` in its log, in place of the one with the same id if there is one."""
+    if not entry.id:
+        entry = entry.model_copy(update={"id": free_id(entry.kind, (old.id for old in inspection.log))})
+    log = [entry if old.id == entry.id else old for old in inspection.log]
+    if not any(old.id == entry.id for old in inspection.log):
+        log.append(entry)
+    return changed(inspection, {"log": log})
+
+
+def numbered(inspection: AnyInspection) -> AnyInspection:
+    """The inspection with an id on every entry."""
+    if all(entry.id for entry in inspection.log):
+        return inspection
+    taken = [entry.id for entry in inspection.log]
+    last: dict[str, str] = {}
+    log = []
+    for entry in inspection.log:
+        if not entry.id:
+            last[entry.kind] = free_id(entry.kind, [last[entry.kind]] if entry.kind in last else taken)
+            entry = entry.model_copy(update={"id": last[entry.kind]})
+        log.append(entry)
+    return inspection.model_copy(update={"log": tuple(log)})

@@ -1,0 +1,228 @@
+"""The record of one inspection: facts only. Verdicts are derived from it by its procedure."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import UTC, datetime, tzinfo
+from typing import Annotated, Any, Generic, Literal, Self, TypeVar
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, Field, model_validator
+
+from compliance import units
+from compliance.evidence import Attachment, Revision, Seal
+from compliance.fields import (
+    Day,
+    Duration,
+    Frequency,
+    Length,
+    Level,
+    Number,
+    Offset,
+    Paragraph,
+    Record,
+    Speed,
+    Temperature,
+    Time,
+    YesNo,
+    ask,
+)
+from compliance.history import Response, Span, Weighting
+from compliance.history_file import FiledHistory
+from compliance.sketch import Sketch
+
+EntryKind = Literal["calibration", "background", "event", "exclusion", "note"]
+_ID_PREFIX = {"calibration": "C", "background": "B", "event": "", "exclusion": "X", "note": "N"}
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        near = sorted(zone for zone in available_timezones() if name and name.lower() in zone.lower())
+        raise ValueError(
+            f"{name!r} is not a time zone, such as {near[0] if near else 'America/Chicago'}"
+        ) from None
+    return name
+
+
+ZoneName = Annotated[str, AfterValidator(_known_zone)]
+
+
+class Meter(Record):
+    model: str | None = ask("Meter make and model")
+    serial: str | None = ask("Meter serial number")
+    type: Literal[1, 2] | None = ask("Type (class)", choices={1: "Type 1", 2: "Type 2"})
+    lab_calibration: Day | None = ask("Last laboratory check")
+    # As set for typed readings; a history knows its own.
+    weighting: Weighting | None = ask("Weighting set on the meter")
+    response: Response | None = ask("Response set on the meter", choices={"fast": "Fast", "slow": "Slow"})
+
+
+class Calibrator(Record):
+    model: str | None = ask("Calibrator make and model")
+    serial: str | None = ask("Calibrator serial number")
+    level: Level | None = ask("Calibrator level", offers=("94.0", "114.0"))
+    frequency: Frequency | None = ask("Calibrator frequency", offers=("1000 Hz",))
+    type: Literal[1, 2] | None = ask("Calibrator class", choices={1: "Class 1", 2: "Class 2"})
+    lab_calibration: Day | None = ask("Calibrator's laboratory check")
+
+
+class Site(Record):
+    mic_height: Length | None = ask("Microphone height")
+    mic_distance: Length | None = ask("Microphone distance")
+    deviations: tuple[str, ...] = ask(
+        "Deviations from the site rule", "One on each line. Any entry makes the test invalid.", default=()
+    )
+    description: Paragraph | None = ask("Site description")
+    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = ask("Latitude", unit="°")
+    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = ask("Longitude", unit="°")
+
+
+class Observation(Record):
+    """The weather from `time` until the next observation."""
+
+    time: Time = ask("Time", default=...)
+    wind: Speed | None = ask("Wind")
+    gust: Speed | None = ask("Gusts")
+    direction: str | None = ask("Wind from")
+    temperature: Temperature | None = ask("Temperature")
+    humidity: Annotated[Number, Field(ge=0, le=100)] | None = ask("Humidity", unit="%")
+    precipitation: YesNo | None = ask("Rain, snow or hail")
+    comment: str | None = ask("Comment")
+
+
+class Entry(Record):
+    """A line of the log. A procedure adds its own event fields in a subclass.
+
+    A reading is a typed `level`, typed `samples`, or else a window on the level history.
+    """
+
+    kind: EntryKind
+    id: str = ""
+    start: Time = ask("Start", default=...)
+    end: Time | None = ask("End")
+    level: Level | None = ask("Level")
+    # None stands for a reading that was missed.
+    samples: tuple[Level | None, ...] = ask("Readings", "In order, with spaces between them.", default=())
+    interval: Duration | None = ask("Time between readings", offers=("1 s", "10 s"))
+    adjusted_to: Level | None = ask("Meter then adjusted to", "Only if you adjusted it.")
+    comment: str | None = ask("Comment")
+    invalid: str | None = ask("Not valid because")
+    # The history to read from, where there are several.
+    history: str | None = None
+    # Still being measured: it has no end yet.
+    running: YesNo = False
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        if self.end is not None and self.end < self.start:
+            raise ValueError(f"it ends at {self.end:%Y-%m-%d %H:%M:%S}, before its start")
+        if self.samples and (self.interval is None or units.seconds(self.interval) < 0.001):
+            raise ValueError("samples need an interval, such as '10 s'")
+        if self.kind == "exclusion" and self.end is None and not self.running:
+            raise ValueError("an exclusion needs an end")
+        return self
+
+    @property
+    def span(self) -> Span:
+        start = self.start.timestamp()
+        if self.end is not None:
+            return start, self.end.timestamp()
+        return start, start + (len(self.samples) * units.seconds(self.interval) if self.interval else 0)
+
+    @property
+    def name(self) -> str:
+        """As messages call it: "Event 3", "Calibration C1"."""
+        return f"{self.kind.capitalize()} {self.id}"
+
+
+class Subject(Record):
+    """What is under test. Each procedure declares its own."""
+
+
+SubjectT = TypeVar("SubjectT", bound=Subject)
+EntryT = TypeVar("EntryT", bound=Entry)
+
+
+def free_id(kind: EntryKind, taken: Iterable[str]) -> str:
+    """The next id for an entry of `kind`: 1, 2, 3 for events, C1 for a calibration, and so on."""
+    prefix = _ID_PREFIX[kind]
+    tails = (name.removeprefix(prefix) for name in taken if name.startswith(prefix))
+    return (
+        f"{prefix}{1 + max((int(tail) for tail in tails if tail.isdecimal() and len(tail) < 10), default=0)}"
+    )
+
+
+class Inspection(Record, Generic[SubjectT, EntryT]):
+    format: Literal[1]
+    procedure: str
+    inspectors: tuple[str, ...] = ask("Inspectors", default=())
+    location: str | None = ask("Place", "Address, yard or milepost")
+    railroad: str | None = ask("Railroad")
+    personnel: str | None = ask("Railroad personnel")
+    equipment: str | None = ask("Railroad equipment", "Such as the locomotive's number")
+    comments: Paragraph | None = ask("Comments")
+    time_zone: ZoneName | None = ask("Time zone")
+    meter: Meter = ask("Meter", default=Meter.model_construct())
+    calibrator: Calibrator = ask("Calibrator", default=Calibrator.model_construct())
+    clock_offset: Offset | None = ask(
+        "Meter's clock is ahead by", "Negative if it is behind.", offers=("0 s",)
+    )
+    site: Site = ask("Site", default=Site.model_construct())
+    sketch: Sketch | None = None
+    weather: tuple[Observation, ...] = ()
+    subject: SubjectT = Field(default={}, validate_default=True)  # type: ignore[assignment]
+    log: tuple[EntryT, ...] = ()
+    # The ids of the ticked items, as "checklist.item".
+    checklist: tuple[str, ...] = ()
+    histories: tuple[FiledHistory, ...] = ()
+    attachments: tuple[Attachment, ...] = ()
+    simulated: YesNo = False
+    revisions: tuple[Revision, ...] = ()
+    seal: Seal | None = None
+    # The present moment while the inspection is open, so that running readings and periods have an end.
+    now: Annotated[Time | None, Field(exclude=True)] = None
+
+    @model_validator(mode="after")
+    def _distinct_ids(self) -> Self:
+        for name, count in Counter(entry.id for entry in self.log if entry.id).items():
+            if count > 1:
+                places = " and ".join(f"log[{i}].id" for i, entry in enumerate(self.log) if entry.id == name)
+                raise ValueError(f"{places} are the same, {name!r}")
+        return self
+
+    def entries(self, kind: EntryKind) -> list[EntryT]:
+        """The log's entries of one kind, in time order."""
+        return sorted((entry for entry in self.log if entry.kind == kind), key=lambda entry: entry.start)
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.simulated or any(history.source.simulated for history in self.histories)
+
+    @property
+    def zone(self) -> tzinfo:
+        """The site's clock: the named zone, or else the offset of the first time recorded."""
+        if self.time_zone:
+            return ZoneInfo(self.time_zone)
+        first = self.log[0].start if self.log else self.weather[0].time if self.weather else self.now
+        return first.tzinfo if first and first.tzinfo else UTC
+
+    def local(self, moment: float) -> datetime:
+        """Seconds since 1970 as site time, to the millisecond."""
+        return datetime.fromtimestamp(round(moment, 3), self.zone)
+
+    def clock(self, moment: float) -> str:
+        return f"{self.local(moment):%H:%M:%S}"
+
+    @property
+    def latest(self) -> float | None:
+        """The present while the inspection is open; otherwise the last moment recorded."""
+        if self.now is not None:
+            return self.now.timestamp()
+        ends = [entry.span[1] for entry in self.log] + [h.span[1] for h in self.histories if len(h)]
+        return max(ends, default=None)
+
+
+AnyInspection = Inspection[Any, Any]

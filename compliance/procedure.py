@@ -1,0 +1,73 @@
+"""A procedure's declaration. The wizard, the command line and the reports are driven by it alone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from compliance.blocks import Sheet
+from compliance.evaluation import Evaluation
+from compliance.inspection import AnyInspection, Entry, Inspection, Subject
+from compliance.limits import Limit
+from compliance.procedures import Listing, catalogue
+from compliance.readings import Setting
+from compliance.steps import Step, Values
+
+# The sheets that the reports can fill in for any procedure.
+StandardSheet = Literal[
+    "evaluation", "measurement-log", "exposure-log", "site-weather", "tally", "history", "checklist"
+]
+SheetMaker = Callable[[AnyInspection, Evaluation], Sequence[Sheet]]
+
+
+@dataclass(frozen=True)
+class FollowUp:
+    """An inspection that this one calls for. Place, crew and kit carry over, and so do `values`."""
+
+    label: str
+    procedure: str
+    values: Values
+
+
+@dataclass(frozen=True)
+class Export:
+    """Further files that a procedure can write into a folder, such as workbooks."""
+
+    label: str
+    write: Callable[[AnyInspection, Evaluation, Path], Sequence[Path]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Procedure:
+    id: str
+    subject: type[Subject]
+    entry: type[Entry] = Entry
+    # None for a procedure that measures nothing itself.
+    setting: Setting | None
+    steps: tuple[Step, ...]
+    # Pure, and never failing on a half-finished inspection.
+    evaluate: Callable[[AnyInspection], Evaluation]
+    # In printing order.
+    sheets: tuple[StandardSheet | SheetMaker, ...]
+    # The limit to draw on the plot.
+    plot_limit: Callable[[AnyInspection], Limit | None] | None = None
+    follow_ups: Callable[[AnyInspection, Evaluation], Sequence[FollowUp]] | None = None
+    exports: tuple[Export, ...] = ()
+    # The paper that its rules ask for; otherwise the user's own.
+    paper: Literal["letter", "a4"] | None = None
+
+    @property
+    def listing(self) -> Listing:
+        return catalogue()[self.id]
+
+    @property
+    def model(self) -> type[AnyInspection]:
+        return Inspection[self.subject, self.entry]  # type: ignore[name-defined]
+
+    def blank(self) -> AnyInspection:
+        return self.model(format=1, procedure=self.id)
+
+    def steps_for(self, inspection: AnyInspection) -> list[Step]:
+        return [step for step in self.steps if step.applies is None or step.applies(inspection)]

@@ -1,0 +1,106 @@
+"""Car coupling on receiving property: 40 CFR 201.15 and 201.26(b); FRA handbook 4.3."""
+
+from dataclasses import replace
+
+from compliance import units
+from compliance.assessment import Assessment
+from compliance.evaluation import Evaluation, Row
+from compliance.fields import Day, Record, Speed, YesNo, ask
+from compliance.inspection import AnyInspection
+from compliance.levels import rounded
+from compliance.limits import limit
+from compliance.procedure import Procedure
+from compliance.procedures.fra import receiving_property, yard_sounds
+from compliance.steps import Form
+
+RULE = yard_sounds.SoundRule(
+    noun="impact",
+    limit=limit("receiving-property", "car-coupling"),
+    citation="40 CFR 201.26(b)",
+    type_2=2,
+    nearest_track=30,
+)
+DEMONSTRATION_MPH = 8
+
+
+class Demonstration(Record):
+    date: Day | None = ask("Date of the demonstration")
+    speed: Speed | None = ask("Highest coupling speed")
+    representative: YesNo | None = ask("Like cars, in like places, same microphone position")
+    exceeded: YesNo | None = ask("The standard was still exceeded")
+    comment: str | None = ask("How the speed was measured")
+
+
+class Coupling(yard_sounds.Period):
+    demonstration: Demonstration | None = ask("Demonstration at 8 mph or less")
+
+
+def _shortcomings(shown: Demonstration) -> list[str]:
+    """Why a demonstration does not meet 201.15."""
+    faults = {
+        "its speed is not entered": shown.speed is None,
+        f"{shown.speed} is over 8 mph": shown.speed is not None
+        and rounded(units.mph(shown.speed)) > DEMONSTRATION_MPH,
+        "the cars and places are not confirmed as representative": not shown.representative,
+        "it is not confirmed that the standard was still exceeded": not shown.exceeded,
+    }
+    return [fault for fault, present in faults.items() if present]
+
+
+def _excuse(
+    assessment: Assessment[yard_sounds.Period, yard_sounds.Sound], row: Row, shown: Demonstration
+) -> None:
+    """Coupling that is too loud even at 8 mph complies."""
+    if faults := _shortcomings(shown):
+        message = f"The demonstration does not change the verdict: {'; '.join(faults)}."
+        assessment.find("demonstration", "warning", message, RULE.limit.citation, "demonstration")
+        return
+    message = (
+        f"The level is above the limit, but the railroad showed that it is exceeded even at {shown.speed}."
+    )
+    assessment.find(
+        "demonstration", "note", f"{message} The coupling complies.", RULE.limit.citation, "demonstration"
+    )
+    working = (*row.working, ("Demonstrated at 8 mph or less", str(shown.speed)))
+    assessment.rows[-1] = replace(row, verdict="pass", working=working)
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment = Assessment(inspection)
+    row = yard_sounds.assess(assessment, RULE)
+    shown = inspection.subject.demonstration
+    if row.verdict == "fail" and shown and any(value is not None for _, value in shown):
+        _excuse(assessment, row, shown)
+    elif row.verdict == "fail":
+        message = "The railroad must change how it couples, or show that the limit is exceeded even at 8 mph."
+        assessment.find("consequence", "note", message, "49 CFR 210.7(c); 40 CFR 201.15", "demonstration")
+    return assessment.conclude()
+
+
+DEMONSTRATION = Form(
+    id="demonstration",
+    title="8 mph test",
+    task="Only after a failure: record the railroad's demonstration at 8 mph or less, if it makes one.",
+    why="If like cars coupled in like places at 8 mph or less still exceed the standard at the same "
+    "microphone position, the railroad complies in spite of the measured level.",
+    citation="40 CFR 201.15",
+    fields=("subject.demonstration",),
+)
+
+PROCEDURE = Procedure(
+    id="fra.car-coupling",
+    subject=Coupling,
+    entry=yard_sounds.Sound,
+    setting=yard_sounds.SETTING,
+    steps=yard_sounds.steps(
+        RULE,
+        receiving_property.site_step(
+            "100 ft (30 m) or more", "To the centre of the nearest track whose couplings you count."
+        ),
+        "yard-impacts",
+        DEMONSTRATION,
+    ),
+    evaluate=evaluate,
+    sheets=("evaluation", "measurement-log", "site-weather", "history", "checklist"),
+    plot_limit=lambda _: RULE.limit,
+)

@@ -1,0 +1,39 @@
+"""Retarders on receiving property: 40 CFR 201.14 and 201.26(a); FRA handbook 4.3."""
+
+from compliance.assessment import Assessment
+from compliance.evaluation import Evaluation
+from compliance.inspection import AnyInspection
+from compliance.limits import limit
+from compliance.procedure import Procedure
+from compliance.procedures.fra import receiving_property, yard_sounds
+
+RULE = yard_sounds.SoundRule(
+    noun="squeal",
+    limit=limit("receiving-property", "retarder"),
+    citation="40 CFR 201.26(a)",
+    type_2=4,
+)
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment = Assessment(inspection)
+    if yard_sounds.assess(assessment, RULE).verdict == "fail":
+        message = "The railroad must correct the noise defect or take the retarder out of service."
+        assessment.find("consequence", "note", message, "49 CFR 210.7", "review")
+    return assessment.conclude()
+
+
+PROCEDURE = Procedure(
+    id="fra.retarder",
+    subject=yard_sounds.Period,
+    entry=yard_sounds.Sound,
+    setting=yard_sounds.SETTING,
+    steps=yard_sounds.steps(
+        RULE,
+        receiving_property.site_step("any distance", "To the nearest retarder; an estimate will do."),
+        "retarder-squeals",
+    ),
+    evaluate=evaluate,
+    sheets=("evaluation", "measurement-log", "site-weather", "history", "checklist"),
+    plot_limit=lambda _: RULE.limit,
+)

@@ -1,0 +1,1 @@
+"""Monitoring campaigns after the iMonitraf guidelines."""

@@ -1,0 +1,1 @@
+"""European rolling stock tests: UTP NOI and TSI NOI."""

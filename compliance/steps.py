@@ -1,0 +1,202 @@
+"""The kinds of step from which a procedure builds its wizard.
+
+Findings link to steps by id. The shared checks use "plan", "kit", "site", "meter", "calibration",
+"weather", "background", "event", "background-after" and "closing", so procedures use those ids too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from compliance.blocks import Block
+from compliance.diagram import Diagram
+from compliance.evaluation import Evaluation
+from compliance.history import Span
+from compliance.inspection import AnyInspection, EntryKind
+from compliance.readings import Setting
+
+# New values by dotted path, as `editing.changed` takes them.
+Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Action:
+    """A button that works something out and enters it. It may raise `BadInput`."""
+
+    label: str
+    values: Callable[[AnyInspection], Values]
+
+
+# A workbook's sheets by name, or a text table's one sheet, as rows of cells.
+Cells = Mapping[str, Sequence[Sequence[str]]]
+
+
+@dataclass(frozen=True)
+class TableImport:
+    """A button that asks for a CSV file or workbook, and enters what it holds. It may raise `BadInput`."""
+
+    label: str
+    # Given the inspection, the file's name and its cells.
+    values: Callable[[AnyInspection, str, Cells], Values]
+
+
+@dataclass(frozen=True)
+class EntryAction:
+    """A button for the selected entry. It may raise `BadInput`."""
+
+    label: str
+    # Given the inspection, the entry and the moment last tapped on the plot, if any. The first values
+    # change the entry; any others become new entries.
+    values: Callable[[AnyInspection, Any, float | None], Sequence[Values]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    id: str
+    # One or two words, for the list of steps.
+    title: str
+    # What to do now, in a sentence.
+    task: str
+    # The help: why it matters, and where the rule says so.
+    why: str
+    citation: str
+    # Keys in `resources/checklists`.
+    checklists: tuple[str, ...] = ()
+    # Dotted paths of the inspection's fields to ask for here: "site.mic_height", "subject.sources".
+    fields: tuple[str, ...] = ()
+    # Labels and hints that replace a field's own on this step, and answers to offer for one tap.
+    labels: Mapping[str, tuple[str, str]] | None = None
+    offers: Mapping[str, tuple[str, ...]] | None = None
+    diagram: Callable[[AnyInspection], Diagram] | None = None
+    # Worked-out content under the fields, redrawn as the inspection changes.
+    panel: Callable[[AnyInspection, Evaluation], Sequence[Block]] | None = None
+    actions: tuple[Action | TableImport, ...] = ()
+    # The step is left out while this says no.
+    applies: Callable[[AnyInspection], bool] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Form(Step):
+    """Checklists and fields, and nothing else."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kit(Step):
+    """Inspectors, meter and calibrator, remembered from one inspection to the next."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Step):
+    """The site sketch and photographs."""
+
+    # Which sketch to start from, and with it the clear zone that applies.
+    template: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Connection(Step):
+    """Where the levels come from: a live meter, a file, or typing. Settings and clock offset."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calibration(Step):
+    """Ten seconds of steady tone, captured or typed."""
+
+    # The calibration after the last reading, with the weather once more if the procedure records it.
+    closing: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weather(Step):
+    """Observations, added as the weather changes."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measuring(Step):
+    """A step that adds readings to the log."""
+
+    kind: EntryKind = "event"
+    # Where it differs from the procedure's.
+    setting: Setting | None = None
+    # The entry's own fields, asked with each reading: "condition", "speed".
+    asks: tuple[str, ...] = ()
+    # The fields that stand for the figure when it is typed.
+    typed: tuple[str, ...] = ("start", "end", "level")
+    # Values for the next entry, such as the position that is due. The inspector can change those in `asks`.
+    preset: Callable[[AnyInspection, Evaluation], Values] | None = None
+    # Reasons for rejecting a reading, offered for one tap.
+    reasons: tuple[str, ...] = ("Another noise at the same time",)
+    # Whether stretches can be dragged on the plot and excluded, and the reasons offered for that.
+    exclusions: tuple[str, ...] = ()
+    entry_actions: tuple[EntryAction, ...] = ()
+    # The one of `asks` that is a speed, to be timed with two taps over a known length.
+    stopwatch: str | None = None
+    # The emulator's scene for this step in the demo.
+    scene: str = "quiet"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimedReading(Measuring):
+    """Start, wait out the countdown, and the reading is logged. It can also be stopped by hand."""
+
+    # None runs until it is stopped.
+    seconds: float | None
+    # A countdown before the reading starts, for the source to stabilise.
+    settle: float = 0
+    # Seconds between readings of a tally by hand, where the rule allows one, and how many it needs.
+    by_hand: tuple[float, int] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class LongRecord(Measuring):
+    """Hours of levels, started and stopped by hand or taken from a file."""
+
+    # The length that the rule asks for, in seconds.
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Onset:
+    """What counts as one sound, for proposing it. Times are in seconds."""
+
+    # How far it rises, in dB, over the level before it.
+    rise: float = 10
+    # How far back "the level before it" reaches. A slow approach needs longer.
+    memory: float = 5
+    # It has ended once it has stayed down this long, so that a run of slack action is one impact.
+    hold: float = 2
+    shortest: float = 0
+    longest: float = 120
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventWatch(Measuring):
+    """Sounds are proposed as they come; the inspector confirms, rejects or adds them."""
+
+    # What one is called: "impact".
+    noun: str
+    onset: Onset = Onset()
+    # For a subject with a watch and a period within it (see `yard_sounds`): the loudest valid period.
+    loudest_period: Callable[[AnyInspection], Span | None] | None = None
+    # The entries that a confirmed sound becomes, given its span; by default, one event of that span.
+    entries: Callable[[AnyInspection, Span], Sequence[Values]] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gather(Step):
+    """Choose stored inspections and take figures from them."""
+
+    procedures: tuple[str, ...]
+    take: Callable[[AnyInspection, Sequence[tuple[AnyInspection, Evaluation]]], Values]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Review(Step):
+    """The table with its working, the sheets as they will print, signing and printing."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Backup(Step):
+    """A copy on a second device."""

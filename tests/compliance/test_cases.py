@@ -1,0 +1,20 @@
+import pytest
+
+from compliance import procedures
+from tests.helpers import case, evaluated
+
+EXPECTED = case("expected")
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in EXPECTED if case(name)["procedure"] in procedures.catalogue()]
+)
+def test_case_gives_its_expected_result(name):
+    got, expected = evaluated(case(name)).to_document(), EXPECTED[name]
+    rows = {row["key"]: row for row in got["rows"]}
+    assert got["verdict"] == expected["verdict"]
+    assert {
+        key: {field: rows[key][field] for field in row} for key, row in expected["rows"].items()
+    } == expected["rows"]
+    assert set(expected["findings"]) <= {finding["code"] for finding in got["findings"]}
+    assert all(row["citation"] for row in got["rows"] if row["limit"] is not None)
