@@ -1,0 +1,1 @@
+"""Where levels come from. No Qt, no SQL."""

@@ -1,0 +1,1 @@
+"""Levels from sound: weighting, time weighting and bands."""

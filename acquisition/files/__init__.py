@@ -1,0 +1,1 @@
+"""Level files exported by meters, one reader a format."""

@@ -1,0 +1,140 @@
+"""The thread that reads a live source, stamps its samples, and reconnects by itself."""
+
+from __future__ import annotations
+
+import logging
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from acquisition.clock import Clock
+from acquisition.feed import Feed, Identity, Request, Sample
+from acquisition.link import MeterError
+from compliance.history import History, Source
+
+_RETRY = 1.0
+_BATTERY_EVERY = 60.0
+# How far stamps may lead or trail the clock before they are pulled back to it.
+_SLACK = 0.5
+# A poll this much later than planned means that the laptop slept or hung.
+_STALL = 3.0
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class LinkState:
+    # "failed": it has not worked yet. "lost": it did. Either way the recorder keeps trying.
+    status: Literal["off", "connecting", "live", "failed", "lost"] = "off"
+    message: str = ""
+    identity: Identity | None = None
+    source: Source | None = None
+    battery: str | None = None
+
+
+class Recorder:
+    """Both callbacks run on the recorder's thread, and must be quick."""
+
+    def __init__(
+        self,
+        open_feed: Callable[[], Feed],
+        request: Request,
+        clock: Clock,
+        on_rows: Callable[[History], None],
+        on_state: Callable[[LinkState], None] = lambda state: None,
+    ) -> None:
+        self._open_feed, self._request, self._clock = open_feed, request, clock
+        self._on_rows, self._on_state = on_rows, on_state
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
+        self._end = 0.0
+        self.state = LinkState()
+
+    def start(self) -> None:
+        self._report(LinkState("connecting"))
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stop.set()
+        self._thread.join(5)
+        self._report(LinkState())
+
+    def _report(self, state: LinkState) -> None:
+        if state != self.state:
+            self.state = state
+            self._on_state(state)
+
+    def _run(self) -> None:
+        while not self._stop.is_set():
+            try:
+                self._record()
+            except MeterError as error:
+                self._down(str(error))
+            except Exception as error:  # a fault in a driver must not end a day's recording
+                log.exception("The recorder met an unexpected error")
+                self._down(f"Unexpected error while reading the meter: {error}")
+            self._clock.sleep(_RETRY, self._stop)
+
+    def _down(self, message: str) -> None:
+        if not self._stop.is_set():
+            status: Literal["failed", "lost"] = "lost" if self.state.source else "failed"
+            self._report(replace(self.state, status=status, message=message))
+
+    def _record(self) -> None:
+        clock, feed = self._clock, self._open_feed()
+        try:
+            identity = feed.identify()
+            source = feed.prepare(self._request)
+            source = replace(source, simulated=source.simulated or clock.simulated)
+            self._report(LinkState("live", "", identity, source, feed.battery()))
+            polled = battery_asked = clock.now()
+            self._end = max(self._end, polled)
+            while True:
+                interval = max(feed.poll_interval, clock.poll_interval)
+                clock.sleep(polled + interval - clock.now(), self._stop)
+                if self._stop.is_set():
+                    return
+                since, polled = clock.now() - polled, clock.now()
+                samples = feed.read()
+                if since > interval + _STALL and not all(
+                    0 < (s.duration or 0) <= interval + _STALL for s in samples
+                ):
+                    # Nobody was watching: one figure for all that time is no record of it.
+                    self._end = max(self._end, polled)
+                elif samples and len(rows := self._stamp(samples, source, interval)):
+                    self._on_rows(rows)
+                if polled - battery_asked > _BATTERY_EVERY:
+                    battery_asked = polled
+                    self._report(replace(self.state, battery=feed.battery()))
+        finally:
+            with suppress(MeterError, OSError):
+                feed.close()
+
+    def _stamp(self, samples: list[Sample], source: Source, interval: float) -> History:
+        """Rows follow on from the last, as long as that keeps them near the clock."""
+        now = self._clock.now()
+        share = min(
+            (now - self._end) / len(samples), 2 * max(source.interval or interval, interval / len(samples))
+        )
+        durations = np.array([sample.duration or share for sample in samples], dtype=np.float64).clip(1e-3)
+        total = float(durations.sum())
+        # Replies come late by fits and starts; only a shortfall beyond that is time that went unmeasured.
+        start = self._end if now - total - self._end < _SLACK else now - total
+        if start + total > now + _SLACK:
+            durations *= max(0.5, (now + _SLACK - start) / total)
+        ends = start + np.cumsum(durations)
+        self._end = float(ends[-1])
+        given = {name: [getattr(s, name) for s in samples] for name in ("level", "maximum", "leq", "peak")}
+        columns = {name: np.array(v, dtype=np.float64) for name, v in given.items() if v.count(None) < len(v)}
+        if source.bands:
+            columns["bands"] = np.array([sample.bands or [np.nan] * len(source.bands) for sample in samples])
+        rows = History.of(source, ends - durations, durations, [s.flags for s in samples], id="", **columns)
+        return (
+            rows[np.array([not sample.empty for sample in samples])]
+            if any(s.empty for s in samples)
+            else rows
+        )

@@ -1,0 +1,1 @@
+"""Qt parts that know no store and no port."""
