@@ -74,6 +74,8 @@ class SignatureLine:
     """The inspection's signature if it is signed, otherwise room to sign by hand."""
 
     role: str = "Inspector"
+    # Always left empty, for someone other than the inspector.
+    by_hand: bool = False
 
 
 Block = Heading | Text | Facts | Table | Figure | Chart | SignatureLine
@@ -85,3 +87,5 @@ class Sheet:
 
     title: str
     blocks: Sequence[Block]
+    # Rows are left tall enough to write in.
+    by_hand: bool = False

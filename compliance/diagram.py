@@ -66,6 +66,13 @@ class Diagram:
     width: float
     height: float
     shapes: tuple[Shape, ...]
+    # Shapes may run far off the canvas, and are cut at its edge.
+    clipped: bool = False
+
+
+def text_width(text: str, size: float) -> float:
+    """Roughly, and on the generous side: enough to keep labels apart without loading a font."""
+    return 0.56 * size * len(text)
 
 
 def box(

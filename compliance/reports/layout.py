@@ -1,0 +1,112 @@
+"""Blocks as they stand on a page."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from reportlab.platypus import CondPageBreak, Flowable
+
+from compliance.blocks import Block, Chart, Facts, Figure, Heading, SignatureLine, Table, Text
+from compliance.evidence import Seal
+from compliance.reports.charts import chart_diagram
+from compliance.reports.drawing import Drawing
+from compliance.reports.grid import SIZE, Grid, GridRow, cell, share_out, widths_by_content
+from compliance.reports.signature import signature_diagram
+
+_HANDWRITING = 22.0
+_TALLEST_HEAD = 300.0
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The room inside a page's margins, and how to fill it."""
+
+    width: float
+    height: float
+    seal: Seal | None
+    by_hand: bool
+
+    def flow(self, blocks: Sequence[Block]) -> list[Flowable]:
+        """Each heading stays with the start of what follows it, and each figure with its caption."""
+        story: list[Flowable] = []
+        opening = 0.0
+        for block in reversed(blocks):
+            if not (parts := list(self._parts(block))):
+                continue
+            own = sum((p.opening if isinstance(p, Grid) else p.height) + 8 for p in parts)
+            opening = own + (opening if isinstance(block, Heading) else 0)
+            story += [*reversed(parts), _Together(min(opening, self.height - 1))]
+        return story[::-1]
+
+    def _parts(self, block: Block) -> Iterator[Flowable]:
+        match block:
+            case Heading(text):
+                heading = self._text(text, 10.5, bold=True)
+                heading.spaceBefore, heading.spaceAfter = 9, 1
+                yield heading
+            case Text(text, boxed):
+                yield self._text(text, 10 if boxed else 9, rule=1.2 if boxed else 0)
+            case Facts(pairs) if pairs:
+                yield Grid(list(self._facts(pairs)))
+            case Table() if any(block.rows) or block.head:
+                yield self._table(block)
+            case Figure() | Chart():
+                diagram = block.diagram if isinstance(block, Figure) else chart_diagram(block)
+                yield Drawing(diagram, (self.width, self.height - 70))
+                if block.caption:
+                    yield self._text(block.caption, 8)
+            case SignatureLine(role, by_hand):
+                seal = None if by_hand else self.seal
+                yield Drawing(signature_diagram(role, seal, self.width), (self.width, self.height))
+                if seal is not None:
+                    yield self._text(f"Signed by {seal.name}", 9, bold=True)
+
+    def _text(self, text: str, size: float, bold: bool = False, rule: float = 0) -> Grid:
+        return Grid([GridRow([cell(text, self.width, size, bold)], size)], rule=rule)
+
+    def _facts(self, pairs: Sequence[tuple[str, str]]) -> Iterator[GridRow]:
+        """Two across, as on the paper forms, except that a long answer has the line to itself."""
+        label, half, least = self.width * 0.22, self.width / 2, _HANDWRITING * self.by_hand
+        names = [cell(name, label, shaded=True) for name, _ in pairs]
+        halves = [cell(value[:400], half - label) for _, value in pairs]
+        index = 0
+        while index < len(pairs):
+            both = slice(index, index + 2)
+            if index + 1 < len(pairs) and all(len(c.lines) <= 2 for c in (*names[both], *halves[both])):
+                yield GridRow([names[index], halves[index], names[index + 1], halves[index + 1]], least=least)
+                index += 2
+            else:
+                wide = half if len(names[index].lines) > 2 else label
+                name, value = pairs[index]
+                yield GridRow([cell(name, wide, shaded=True), cell(value, self.width - wide)], least=least)
+                index += 1
+
+    def _table(self, table: Table) -> Grid:
+        count = max(len(row) for row in (table.head, *table.rows))
+        head, *rows = ([*row, *[""] * (count - len(row))] for row in (table.head, *table.rows))
+        if len(table.widths) == count:
+            size, widths = SIZE, [self.width * share / sum(table.widths) for share in table.widths]
+        else:
+            # Smaller type rather than broken words and figures.
+            for size in (SIZE, 7.5, 6.5, 5.5):
+                needs = widths_by_content(head, rows, size)
+                if sum(least for least, _ in needs) <= self.width:
+                    break
+            widths = share_out(needs, self.width)
+
+        def line(texts: Sequence[str], bold: bool, shaded: bool = False) -> GridRow:
+            cells = [cell(text, width, size, bold, shaded) for text, width in zip(texts, widths, strict=True)]
+            return GridRow(cells, size, 0 if shaded else _HANDWRITING * (self.by_hand or not any(texts)))
+
+        strong = set(table.strong)
+        body = [line(row, index in strong) for index, row in enumerate(rows)]
+        heads = [line(head, True, True)] if any(head) else []
+        if heads and (not body or heads[0].height > _TALLEST_HEAD):
+            return Grid([*heads, *body])
+        return Grid(body, heads)
+
+
+class _Together(CondPageBreak):
+    """Starts a new page unless `height` is left on this one, or this one is still empty."""
+
+    def wrap(self, availWidth: float, availHeight: float) -> tuple[float, float]:
+        return (0, 0) if self._frame._atTop else super().wrap(availWidth, availHeight)  # type: ignore[attr-defined]

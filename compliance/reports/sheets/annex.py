@@ -1,0 +1,101 @@
+"""What follows the sheets: photographs, where the levels came from, and every revision."""
+
+from collections.abc import Iterator
+from hashlib import sha256
+from importlib.metadata import version
+
+from compliance import photos, units
+from compliance.blocks import Block, Facts, Figure, Heading, Sheet, Table, Text
+from compliance.diagram import Diagram, Picture
+from compliance.errors import BadInput
+from compliance.history import History
+from compliance.inspection import AnyInspection
+from compliance.reports.sheets.particulars import zone_words
+
+_ORIGINS = {"meter": "Live meter", "file": "Imported file", "audio": "Sound recording", "typed": "Typed"}
+# Two to a page.
+_PHOTO = (520.0, 285.0)
+
+
+def photographs(inspection: AnyInspection) -> list[Sheet]:
+    blocks: list[Block] = []
+    for photo in (attached for attached in inspection.attachments if attached.kind == "photo"):
+        caption = f"Photo {photo.id}" + (f": {photo.caption}" if photo.caption else "")
+        try:
+            picture = photos.upright(photo.data)
+        except BadInput as error:
+            blocks.append(Text(f"{caption}\nIt cannot be shown: {error}.", boxed=True))
+            continue
+        scale = min(_PHOTO[0] / picture.width, _PHOTO[1] / picture.height)
+        width, height = picture.width * scale, picture.height * scale
+        shown = Picture((4, 0), width, height, picture.data)
+        blocks.append(Figure(Diagram(_PHOTO[0] + 8, height, (shown,)), caption))
+    return [Sheet("Photographs", blocks)] if blocks else []
+
+
+def _source(inspection: AnyInspection, history: History) -> str:
+    source = history.source
+    kind = [
+        _ORIGINS[source.origin] + (" (simulated)" if source.simulated else ""),
+        source.serial and f"serial number {source.serial}",
+        source.meter_type and f"Type {source.meter_type}",
+        f"{source.weighting}-weighting",
+        source.response and source.response.capitalize(),
+        source.interval and f"a row every {source.interval:g} s",
+    ]
+    lines = [", ".join(str(part) for part in kind if part) + "."]
+    if len(history):
+        start, end = (f"{inspection.local(moment):%Y-%m-%d %H:%M:%S}" for moment in history.span)
+        lines.append(f"{start} to {end}: {len(history):,} rows, {units.spoken(history.measured)} recorded.")
+    lines += source.notes
+    return "\n".join([*lines, f"SHA-256 of the original: {source.digest}"] if source.digest else lines)
+
+
+def _sources(inspection: AnyInspection) -> Iterator[Block]:
+    yield Heading("Sources")
+    rows = [(h.source.label or "Level history", _source(inspection, h)) for h in inspection.histories]
+    rows += [
+        (
+            f"{file.kind.capitalize()} {file.id}",
+            f"{file.name}\nSHA-256: {sha256(file.data).hexdigest()}".strip(),
+        )
+        for file in inspection.attachments
+    ]
+    if not inspection.histories:
+        yield Text("No level history is attached: every level was entered as a figure.")
+    if rows:
+        yield Table(("Source", "What it holds"), rows, (1, 5.6))
+
+
+def _revisions(inspection: AnyInspection) -> Iterator[Block]:
+    yield Heading("Revisions")
+    rows = []
+    for revision in inspection.revisions:
+        time = revision.time.astimezone(inspection.zone)
+        when = f"{time:%Y-%m-%d %H:%M:%S}\n{zone_words(time)}"
+        rows.append((when, revision.who, revision.what, revision.before, revision.after, revision.why))
+    head = ("When", "Who", "What", "Before", "After", "Why")
+    yield Table(head, rows) if rows else Text("No revision is recorded.")
+
+
+def sheets(inspection: AnyInspection) -> list[Sheet]:
+    seal = inspection.seal
+    if not (seal or inspection.histories or inspection.attachments or inspection.revisions):
+        return []
+    blocks = [*_sources(inspection), *_revisions(inspection)]
+    if seal is not None:
+        signed = [("Signed by", seal.name), ("Signed at", seal.time.isoformat(" ", "seconds"))]
+        made = [
+            ("Version of the record", str(seal.version)),
+            ("Printed by", f"Trackside {version('trackside')}"),
+        ]
+        blocks += [
+            Heading("Seal"),
+            Facts([*signed, *made, ("Digest", seal.digest)]),
+            Text(
+                "The digest covers the record, its raw levels, its attachments and the evaluation as they "
+                "stood at signing. “trackside verify” checks a stored or exported record against it. It "
+                "does not prove who signed, or when, or that the entries are true."
+            ),
+        ]
+    return [Sheet("Annex: sources and revisions", blocks)]

@@ -1,0 +1,241 @@
+"""The time history, with events, limit, gaps and exclusions."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from compliance import procedures, units
+from compliance.blocks import Block, Figure, Heading, Sheet, Table, Text
+from compliance.diagram import Circle, Diagram, Label, Line, Shape, text_width
+from compliance.evaluation import Evaluation
+from compliance.history import JITTER, History, Span, timeline
+from compliance.inspection import AnyInspection
+from compliance.limits import Limit
+from compliance.readings import Reading
+from compliance.reports.charts import SMALL, WIDTH, Axes, Ticks, round_ticks, thinned
+from compliance.reports.sheets import particulars
+from compliance.tones import tone_spans
+
+_STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
+_DAY = 86400
+_MOST_STRIPS, _STRIP_SECONDS = 3, 1200
+_MOST_CLOSE_UPS, _MOST_GAPS = 18, 40
+_KEY = (
+    "Levels as recorded, before any correction; each stroke runs from the lowest to the highest level of its "
+    "moment. ● reading, ○ reading not used, with a bar for its duration. Hatched: nothing recorded. "
+    "Shaded: calibration (C) or exclusion (X)."
+)
+_TYPED_KEY = "Typed readings, before any correction. ● used, ○ not used. Shaded: calibration or exclusion."
+
+
+def _time_ticks(inspection: AnyInspection, span: Span, most: int) -> Ticks:
+    """Round times on the site's clock."""
+    rough = (span[1] - span[0]) / most
+    step = next((step for step in _STEPS if step >= rough), math.ceil(rough / _DAY) * _DAY)
+    offset = inspection.local(span[0]).utcoffset()
+    shift = offset.total_seconds() if offset else 0
+    ticks = []
+    for n in range(math.ceil((span[0] + shift) / step), math.floor((span[1] + shift) / step) + 1):
+        local = inspection.local(n * step - shift)
+        dated = step >= _DAY or (step >= 60 and local.hour == local.minute == 0)
+        ticks.append(
+            (n * step - shift, f"{local:{'%m-%d' if dated else '%H:%M' if step >= 60 else '%H:%M:%S'}}")
+        )
+    return ticks
+
+
+def _hatching(axes: Axes, span: Span) -> Iterator[Shape]:
+    left, right = axes.x(span[0]), axes.x(span[1])
+    for x in (left, right):
+        yield Line(((x, axes.top), (x, axes.bottom)), "faint", 0.4)
+    high = axes.bottom - axes.top
+    for start in np.arange(left - high, right, 7.0).tolist() if right - left > 1.5 else ():
+        a, b = max(start, left), min(start + high, right)
+        yield Line(((a, axes.bottom - (a - start)), (b, axes.bottom - (b - start))), "faint", 0.4)
+
+
+@dataclass(frozen=True)
+class _Plot:
+    inspection: AnyInspection
+    rows: History | None
+    readings: Sequence[Reading[Any]]
+    gaps: Sequence[Span]
+    # Calibrations and exclusions, by id.
+    shaded: Sequence[tuple[str, Span]]
+    limit: Limit | None
+    levels: Ticks
+
+    def axes(self, left: float, top: float, right: float, bottom: float, span: Span) -> Axes:
+        return Axes(left, top, right, bottom, span, (self.levels[0][0], self.levels[-1][0]))
+
+    def draw(self, axes: Axes) -> Iterator[Shape]:
+        start, end = axes.across
+        names: list[tuple[float, str]] = []
+        for name, (low, high) in self.shaded:
+            if high >= start and low <= end:
+                yield axes.band(low, high)
+                names.append(((axes.x(low) + axes.x(high)) / 2, name))
+        # Gaps too close together to tell apart on paper are drawn once.
+        seen = {(round(axes.x(a)), round(axes.x(b))): (a, b) for a, b in self.gaps if b > start and a < end}
+        for gap in seen.values():
+            yield from _hatching(axes, gap)
+        ticks = _time_ticks(self.inspection, axes.across, int((axes.right - axes.left) / 50))
+        yield from axes.frame(ticks, self.levels)
+        yield from self._trace(axes)
+        for reading in self.readings:
+            if reading.raw is not None and reading.end >= start and reading.start <= end:
+                yield from self._mark(axes, reading, reading.raw, names)
+        if self.limit is not None:
+            y = axes.y(self.limit.value)
+            yield Line(((axes.left, y), (axes.right, y)), "bad", 0.9, dashed=True)
+        taken = -math.inf
+        for x, name in sorted(names):
+            half = text_width(name[:8], 6.5) / 2
+            if x - half > taken + 1:
+                yield Label((x, axes.top - 5), name[:8], 6.5)
+                taken = x + half
+
+    def _trace(self, axes: Axes) -> Iterator[Shape]:
+        if self.rows is None or not len(rows := self.rows.window(*axes.across)):
+            return
+        per_point = (axes.across[1] - axes.across[0]) / (axes.right - axes.left)
+        ends, levels = rows.start + rows.duration, rows.values("level")
+        breaks = np.flatnonzero(rows.start[1:] - ends[:-1] > max(JITTER, per_point / 4)) + 1
+        for low, high in pairwise([0, *breaks.tolist(), len(rows)]):
+            x, y = rows.start[low:high], levels[low:high]
+            columns = max(1, int(2 * (ends[high - 1] - x[0]) / per_point))
+            if len(x) > 2 * columns:
+                x, y = thinned(x, y, columns)
+            else:  # Each row holds for its duration.
+                x, y = np.column_stack((x, ends[low:high])).ravel(), np.repeat(y, 2)
+            yield Line(axes.points(x, y), "accent", 0.45)
+
+    @staticmethod
+    def _mark(
+        axes: Axes, reading: Reading[Any], level: float, names: list[tuple[float, str]]
+    ) -> Iterator[Shape]:
+        y, left, right = axes.y(level), axes.x(reading.start), axes.x(reading.end)
+        if right - left > 5:
+            yield Line(((left, y - 3), (left, y + 3), (left, y), (right, y), (right, y - 3), (right, y + 3)))
+        x = (left + right) / 2 if reading.peak_time is None else axes.x(reading.peak_time)
+        if reading.peak_time is None or axes.across[0] <= reading.peak_time <= axes.across[1]:
+            yield Circle((x, y), 2.2, width=0.7, fill="ink" if reading.usable else "paper")
+            names.append((x, reading.entry.id))
+
+
+def _levels_of(inspection: AnyInspection, readings: Sequence[Reading[Any]]) -> History | None:
+    """One line of levels from every source that suits the test."""
+    setting = procedures.find(inspection.procedure).setting
+    recorded = [history for history in inspection.histories if len(history)]
+    suited = [history for history in recorded if not (setting and setting.refusal(history))]
+    typed = [r.series.corrected(-r.drift) for r in readings if r.entry.samples and r.series is not None]
+    lines = []
+    for history in (*(suited or recorded[:1]), *typed):
+        if column := (setting and setting.column(history)) or history.first_of("level", "leq", "maximum"):
+            line = History(
+                history.source, history.start, history.duration, history.flags, getattr(history, column)
+            )
+            lines.append(line.having("level"))
+    ends = [end for line in lines if len(line) for end in line.span]
+    return timeline(lines, min(ends), max(ends)) if ends else None
+
+
+def _plot(inspection: AnyInspection, evaluation: Evaluation) -> _Plot | None:
+    readings = [reading for reading in evaluation.readings.values() if reading.raw is not None]
+    rows = _levels_of(inspection, readings)
+    tones = tone_spans(inspection)
+    figures = [reading.raw for reading in readings if reading.raw is not None]
+    if rows is not None:
+        # The calibrator is far louder than anything measured, and would flatten the rest.
+        heard = rows.without(tones) or rows
+        figures += [float(extreme(heard.values("level"))) for extreme in (np.min, np.max)]
+    if not figures:
+        return None
+    plot_limit = procedures.find(inspection.procedure).plot_limit
+    limit = plot_limit(inspection) if plot_limit else None
+    figures += [limit.value] if limit else []
+    shaded = [(entry.id, tone) for entry, tone in zip(inspection.entries("calibration"), tones, strict=True)]
+    shaded += [(entry.id, entry.span) for entry in inspection.entries("exclusion") if not entry.invalid]
+    gaps = rows.gaps() if rows is not None and inspection.histories else []
+    levels = round_ticks(min(figures) - 1, max(figures) + 1, 7)
+    return _Plot(inspection, rows, readings, gaps, shaded, limit, levels)
+
+
+def _period(inspection: AnyInspection) -> Span | None:
+    start, end = (getattr(inspection.subject, name, None) for name in ("period_start", "period_end"))
+    return (start.timestamp(), end.timestamp()) if hasattr(start, "timestamp") and start and end else None
+
+
+def _overview(plot: _Plot, span: Span) -> Figure:
+    count = min(_MOST_STRIPS, math.ceil((span[1] - span[0]) / _STRIP_SECONDS)) if plot.rows else 1
+    high = 240 if count == 1 else 160
+    source = plot.rows.source if plot.rows else plot.readings[0].setting
+    period = _period(plot.inspection)
+    shapes: list[Shape] = []
+    for number, part in enumerate(pairwise(np.linspace(*span, count + 1).tolist())):
+        axes = plot.axes(34, number * high + 12, WIDTH - 6, (number + 1) * high - 20, part)
+        shapes += plot.draw(axes)
+        shapes.append(Label((5, (axes.top + axes.bottom) / 2), f"dB({source.weighting})", SMALL, angle=90))
+        if period and period[1] > part[0] and period[0] < part[1]:
+            shapes.append(Line(tuple((axes.x(moment), axes.bottom - 1.5) for moment in period), width=3))
+    notes = [_KEY if plot.rows else _TYPED_KEY]
+    if plot.limit is not None:
+        notes.append(f"Dashed: the limit of {plot.limit.value:g} {plot.limit.unit}, {plot.limit.citation}.")
+    if period:
+        notes.append("Heavy line on the time axis: the period evaluated.")
+    return Figure(Diagram(WIDTH, count * high, tuple(shapes)), " ".join(notes))
+
+
+def _close_ups(plot: _Plot, span: Span) -> Iterator[Block]:
+    """Each event with its surroundings, where there are few and the overview shows little of them."""
+    events = [
+        r for r in plot.readings if r.entry.kind == "event" and r.series is not None and len(r.series) > 2
+    ]
+    if (
+        not 0 < len(events) <= _MOST_CLOSE_UPS
+        or max(r.end - r.start for r in events) > (span[1] - span[0]) / 10
+    ):
+        return
+    yield Heading("Each event")
+    for first in range(0, len(events), 3):
+        shapes: list[Shape] = []
+        for place, event in enumerate(events[first : first + 3]):
+            around, left = max(3.0, (event.end - event.start) / 3), place * WIDTH / 3
+            shapes += plot.draw(
+                plot.axes(left + 24, 12, left + 166, 100, (event.start - around, event.end + around))
+            )
+        yield Figure(Diagram(WIDTH, 116, tuple(shapes)))
+
+
+def _left_out(plot: _Plot, span: Span) -> Iterator[Block]:
+    clock = particulars.Clock(plot.inspection, span)
+    longest = sorted(plot.gaps, key=lambda gap: gap[0] - gap[1])[:_MOST_GAPS]
+    stretches = [(gap, "Gap: nothing recorded") for gap in longest]
+    stretches += [
+        (entry.span, entry.name + (f": {entry.comment}" if entry.comment else ""))
+        for entry in plot.inspection.entries("exclusion")
+        if not entry.invalid
+    ]
+    if stretches:
+        yield Heading("Gaps and exclusions")
+        rows = [(clock(a), clock(b), units.spoken(b - a), words) for (a, b), words in sorted(stretches)]
+        yield Table(("From", "To", "Length", "What"), rows)
+    if len(plot.gaps) > len(longest):
+        lost = units.spoken(sum(end - start for start, end in plot.gaps))
+        yield Text(
+            f"The longest {len(longest)} of {len(plot.gaps)} gaps are listed. Together all come to {lost}."
+        )
+
+
+def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    if (plot := _plot(inspection, evaluation)) is None:
+        return []
+    ends = [end for reading in plot.readings for end in (reading.start, reading.end)]
+    ends += [*(plot.rows.span if plot.rows else ()), *(particulars.extent(inspection) or ())]
+    spare = max(1.0, (max(ends) - min(ends)) / 200)
+    span = (min(ends) - spare, max(ends) + spare)
+    return [Sheet("Time history", [_overview(plot, span), *_left_out(plot, span), *_close_ups(plot, span)])]

@@ -1,0 +1,104 @@
+"""The noise measurement log and the noise exposure log (FRA handbook 2.5, figures 6 and 7)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from compliance import units
+from compliance.blocks import Block, Facts, Heading, Sheet, Table, Text
+from compliance.evaluation import Evaluation
+from compliance.fields import describe
+from compliance.inspection import AnyInspection, Entry
+from compliance.levels import rounded
+from compliance.readings import Reading
+from compliance.reports.sheets import particulars
+
+MEASUREMENT_LOG = "Noise measurement data log sheet"
+EXPOSURE_LOG = "Noise exposure monitoring data log sheet"
+EVENTS = "Events and incidents"
+
+
+def _sentence(words: str) -> str:
+    return words if words.rstrip().endswith((".", "!", "?")) else f"{words}."
+
+
+def _remarks(inspection: AnyInspection, entry: Entry, reading: Reading[Any] | None) -> Iterator[str]:
+    if entry.kind != "event":
+        yield entry.kind.capitalize()
+    for name, spec in describe(type(entry)).items():
+        if name in Entry.model_fields or not spec.applies(dict(entry)):
+            continue
+        if words := particulars.shown(inspection, spec, getattr(entry, name)):
+            yield f"{spec.question.label}: {words}"
+    if entry.samples:
+        yield f"{sum(level is not None for level in entry.samples)} typed readings, {entry.interval} apart"
+    if entry.adjusted_to is not None:
+        yield f"Meter then adjusted to {entry.adjusted_to:.1f} dB"
+    if reading is not None and reading.series is not None:
+        if reading.peak_time is not None:
+            yield f"Maximum at {inspection.clock(reading.peak_time)}"
+        elif reading.end - reading.start - reading.measured >= 1:
+            yield f"{units.spoken(reading.measured)} measured"
+    if entry.running:
+        yield "Still being measured"
+    if entry.comment:
+        yield entry.comment
+    for reason in (
+        [problem.reason for problem in reading.problems] if reading else filter(None, [entry.invalid])
+    ):
+        yield f"NOT USED: {reason}"
+
+
+def _figure(level: float | None) -> str:
+    return "" if level is None else f"{rounded(level):.1f}"
+
+
+def _log(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Block]:
+    yield Heading(EVENTS)
+    if not inspection.log:
+        yield Text("Nothing has been logged.")
+        return
+    clock = particulars.Clock(inspection)
+    metrics = {r.setting.name for r in evaluation.readings.values() if r.raw is not None}
+    rows = []
+    for entry in sorted(inspection.log, key=lambda entry: entry.start):
+        reading, (start, end) = evaluation.readings.get(entry.id), entry.span
+        remarks = list(_remarks(inspection, entry, reading))
+        raw = entry.level if reading is None or reading.raw is None else reading.raw
+        read = reading is not None and reading.raw is not None
+        rows.append(
+            [
+                entry.id,
+                clock(start),
+                clock(end) if end > start else "",
+                reading.setting.name if reading and read and len(metrics) > 1 else "",
+                _figure(raw),
+                _figure(reading.level) if reading and read and reading.drift else "",
+                " ".join([*map(_sentence, remarks[:-1]), *remarks[-1:]]),
+            ]
+        )
+    level = f"{next(iter(metrics))} as read, dB" if len(metrics) == 1 else "As read, dB"
+    head = ["No.", "Start", "Stop", "Metric", level, "After drift, dB", "Comments"]
+    kept = [index for index in range(len(head)) if index not in (3, 5) or any(row[index] for row in rows)]
+    yield Table([head[index] for index in kept], [[row[index] for index in kept] for row in rows])
+
+
+def _sheet(inspection: AnyInspection, evaluation: Evaluation, title: str, about: str) -> list[Sheet]:
+    comments = [("Comments", inspection.comments)] if inspection.comments else []
+    blocks = [
+        Facts(particulars.opening(inspection)),
+        Heading(about),
+        Facts([*particulars.place(inspection), *comments]),
+        *particulars.answers(inspection, inspection.subject, "subject"),
+        Heading("Instruments"),
+        Facts(particulars.instruments(inspection)),
+        *_log(inspection, evaluation),
+    ]
+    return [Sheet(title, blocks)]
+
+
+def measurement_log(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    return _sheet(inspection, evaluation, MEASUREMENT_LOG, "Railroad and site")
+
+
+def exposure_log(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    return _sheet(inspection, evaluation, EXPOSURE_LOG, "Who and what was monitored")

@@ -1,0 +1,134 @@
+"""What the sheets share: who, where, when and with what, in the order of the handbook's forms."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from compliance import procedures
+from compliance.blocks import Block, Facts, Heading, Table, Text
+from compliance.fields import FieldSpec, Record, describe
+from compliance.history import Span
+from compliance.inspection import AnyInspection
+
+Pairs = list[tuple[str, str]]
+# More rows of a subject's table than this, such as a year of traffic counts, stay in the inspection file.
+_MOST_ROWS = 400
+
+
+def extent(inspection: AnyInspection) -> Span | None:
+    """From the first entry of the log to the last; failing that, the recorded levels."""
+    spans = [entry.span for entry in inspection.log] or [h.span for h in inspection.histories if len(h)]
+    return (min(start for start, _ in spans), max(end for _, end in spans)) if spans else None
+
+
+def days(inspection: AnyInspection) -> str:
+    dates = dict.fromkeys(f"{inspection.local(moment):%Y-%m-%d}" for moment in extent(inspection) or ())
+    return " to ".join(dates)
+
+
+def zone_words(moment: datetime) -> str:
+    offset = f"{moment:%z}"
+    return f"UTC{offset[:3]}:{offset[3:5]}".replace("-", "−")
+
+
+class Clock:
+    """Site time, with the date or the offset only where the inspection spans several."""
+
+    def __init__(self, inspection: AnyInspection, span: Span | None = None) -> None:
+        self._local = inspection.local
+        moments = [*(span or extent(inspection) or ()), *(o.time.timestamp() for o in inspection.weather)]
+        self._dated = len({self._local(moment).date() for moment in moments}) > 1
+        self._zoned = len({self._local(moment).utcoffset() for moment in moments}) > 1
+
+    def __call__(self, moment: float) -> str:
+        local = self._local(moment)
+        words = f"{local:%Y-%m-%d %H:%M:%S}" if self._dated else f"{local:%H:%M:%S}"
+        return f"{words} {zone_words(local)}" if self._zoned else words
+
+
+def opening(inspection: AnyInspection) -> Pairs:
+    listing, span = procedures.catalogue()[inspection.procedure], extent(inspection)
+    start = inspection.local(span[0]) if span else None
+    return [
+        ("Inspectors", "; ".join(inspection.inspectors)),
+        ("Date", days(inspection)),
+        ("Type of measurement", listing.title),
+        ("Start time", f"{start:%H:%M:%S} ({zone_words(start)})" if start else ""),
+    ]
+
+
+def place(inspection: AnyInspection) -> Pairs:
+    return [
+        ("Location", inspection.location or ""),
+        ("Railroad", inspection.railroad or ""),
+        ("Railroad personnel", inspection.personnel or ""),
+        ("Railroad equipment", inspection.equipment or ""),
+    ]
+
+
+def instruments(inspection: AnyInspection) -> Pairs:
+    meter, calibrator = inspection.meter, inspection.calibrator
+    setting = procedures.find(inspection.procedure).setting
+    tone = (calibrator.level is not None and f"{calibrator.level:.1f} dB", calibrator.frequency)
+    stated = (
+        meter.weighting and f"{meter.weighting}-weighting",
+        meter.response and meter.response.capitalize(),
+    )
+    pairs = [
+        ("Meter", meter.model or ""),
+        ("Calibrator", calibrator.model or ""),
+        ("Meter serial number", meter.serial or ""),
+        ("Calibrator serial number", calibrator.serial or ""),
+        ("Meter type (class)", str(meter.type or "")),
+        ("Calibrator class", str(calibrator.type or "")),
+        ("Meter's laboratory check", str(meter.lab_calibration or "")),
+        ("Calibrator's lab. check", str(calibrator.lab_calibration or "")),
+        ("Settings for this test", str(setting or "")),
+        ("Level and frequency", ", ".join(part for part in tone if part)),
+    ]
+    if any(stated):
+        pairs.append(("Meter was set to", ", ".join(filter(None, stated))))
+    if inspection.clock_offset:
+        pairs.append(("Meter's clock ahead by", inspection.clock_offset))
+    return pairs
+
+
+def shown(inspection: AnyInspection, spec: FieldSpec, value: Any) -> str:
+    """A field's value in words, with times on the site's clock."""
+    return spec.show(value.astimezone(inspection.zone) if isinstance(value, datetime) else value)
+
+
+def answers(inspection: AnyInspection, record: Record, path: str) -> Iterator[Block]:
+    """Every answered field of `record`, under the labels that the wizard used. Lists of groups are tables."""
+    steps = procedures.find(inspection.procedure).steps
+    labels = {name: words[0] for step in steps for name, words in (step.labels or {}).items()}
+    pairs: Pairs = []
+    below: list[Block] = []
+    for name, spec in describe(type(record)).items():
+        value, label = getattr(record, name), labels.get(f"{path}.{name}", spec.question.label)
+        if value is None or value == () or not spec.applies(dict(record)):
+            continue
+        if spec.group and spec.many:
+            below += [Heading(label), *_listed(inspection, spec.group, value)]
+        elif spec.group:
+            inner = list(answers(inspection, value, f"{path}.{name}"))
+            below += [Heading(label), *inner] if inner else []
+        else:
+            pairs.append((label, shown(inspection, spec, value)))
+    if pairs:
+        yield Facts(pairs)
+    yield from below
+
+
+def _listed(inspection: AnyInspection, model: type[Record], records: tuple[Record, ...]) -> Iterator[Block]:
+    printed = records[:_MOST_ROWS]
+    columns = [
+        [spec.question.label, *(shown(inspection, spec, getattr(record, name)) for record in printed)]
+        for name, spec in describe(model).items()
+    ]
+    if rows := list(zip(*(column for column in columns if any(column[1:])), strict=True)):
+        yield Table(rows[0], rows[1:])
+    if len(records) > len(printed):
+        yield Text(
+            f"These are the first {len(printed)} of {len(records)}. The inspection file holds them all."
+        )

@@ -1,0 +1,76 @@
+"""The evaluation: verdict, table, working and findings."""
+
+from compliance.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
+from compliance.evaluation import VERDICT_WORDS, Evaluation, Row, Severity, Verdict
+from compliance.inspection import AnyInspection
+from compliance.reports.sheets import particulars
+
+MEANINGS: dict[Verdict, str] = {
+    "pass": "Every result is within its limit.",
+    "fail": "At least one result is outside its limit.",
+    "triggered": "This is no violation, but a further test is due.",
+    "invalid": "The measurement cannot decide compliance. Its figures are provisional.",
+    "incomplete": "Something is still missing. Any figures are provisional.",
+    "measured": "No limit applies to these results.",
+}
+SEVERITY_WORDS: dict[Severity, str] = {
+    "invalid": "Invalid",
+    "incomplete": "Missing",
+    "unusable": "Set aside",
+    "warning": "Warning",
+    "note": "Note",
+}
+# With more rows than this, each one's working is run together to save paper.
+_SPELLED_OUT = 6
+
+
+def _limit(row: Row) -> str:
+    return f"{row.limit_text} tolerance" if row.limit and row.limit.tolerance else row.limit_text
+
+
+def _working(rows: list[Row]) -> Table:
+    if len(rows) > _SPELLED_OUT:
+        run_on = [(row.label, "; ".join(f"{a}: {b}" for a, b in row.working), row.value_text) for row in rows]
+        return Table(("Quantity", "Working", "Result"), run_on)
+    lines: list[tuple[str, str]] = []
+    results = []
+    for row in rows:
+        lines += [*row.working, (row.label, row.value_text)]
+        results.append(len(lines) - 1)
+    return Table(("Step", "Figure"), lines, (1, 1), results)
+
+
+def blocks(evaluation: Evaluation) -> list[Block]:
+    """The table, the findings and the working, for the sheet and for the window."""
+    found: list[Block] = []
+    if rows := evaluation.rows:
+        cells = [(r.label, r.value_text, _limit(r), evaluation.verdict_text(r), r.citation) for r in rows]
+        strong = [index for index, row in enumerate(rows) if row.verdict in ("fail", "triggered")]
+        found += [
+            Heading("Results"),
+            Table(("Quantity", "Result", "Limit", "Verdict", "Rule"), cells, (), strong),
+        ]
+    if findings := evaluation.findings:
+        notes = [(SEVERITY_WORDS[f.severity], f.message, f.citation) for f in findings]
+        grave = [
+            index for index, f in enumerate(findings) if f.severity in ("invalid", "incomplete", "warning")
+        ]
+        found += [Heading("Findings"), Table(("Kind", "Finding", "Rule"), notes, (), grave)]
+    if worked := [row for row in rows if row.working]:
+        found += [Heading("Working"), _working(worked)]
+    return found
+
+
+def verdict_words(evaluation: Evaluation) -> str:
+    return f"Verdict: {VERDICT_WORDS[evaluation.verdict].upper()}. {MEANINGS[evaluation.verdict]}"
+
+
+def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    given = [pair for pair in particulars.place(inspection) if pair[1]]
+    head: list[Block] = [Facts([*particulars.opening(inspection), *given])]
+    head.append(Text(verdict_words(evaluation), boxed=True))
+    if inspection.is_simulated:
+        head.append(
+            Text("These levels were simulated. They are not a measurement, and are evidence of nothing.")
+        )
+    return [Sheet("Evaluation", [*head, *blocks(evaluation), SignatureLine()])]
