@@ -1,0 +1,84 @@
+"""Excel and OpenDocument workbooks, with every cell as text."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, time, timedelta
+from pathlib import Path
+
+from acquisition.files import limits
+from compliance.errors import BadInput
+
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_CONTROLS = re.compile(r"[\x00-\x1f]+")
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()))
+
+
+def check_extent(archive: zipfile.ZipFile) -> None:
+    """A sheet is loaded as a full rectangle, so one stray cell in a far corner would fill the memory."""
+    for name in archive.namelist():
+        if not name.startswith("xl/worksheets/") or not name.endswith(".xml"):
+            continue
+        rows, letters, tail = 0, {b"A"}, b""
+        with archive.open(name) as stream:
+            while data := stream.read(limits.MEGABYTE):
+                data = tail + data
+                letters.update(re.findall(rb' r="([A-Z]{1,7})\d', data))
+                rows = max([rows, *map(int, set(re.findall(rb' r="[A-Z]*(\d{1,12})"', data)))])
+                tail = data[-32:]
+                columns = 0
+                for letter in max(letters, key=lambda found: (len(found), found)):
+                    columns = columns * 26 + letter - ord("A") + 1
+                if rows * columns > limits.SHEET_CELLS:
+                    raise BadInput(
+                        f"a sheet spans {rows:,} rows and {columns:,} columns or more, and the limit is "
+                        f"{limits.SHEET_CELLS:,} cells. Save it as CSV."
+                    )
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, str):
+        return _CONTROLS.sub(" ", cell).strip()
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds(), 3), 60)
+        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
+    if isinstance(cell, datetime | time):
+        return str(cell)[:-3] if cell.microsecond else str(cell)
+    return str(cell)
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # A panic in the Rust library is no Exception.
+        if "password" in str(error).lower():
+            raise BadInput("the workbook has a password. Save a copy without one.") from None
+        raise BadInput(f"the workbook is damaged, or is not a workbook ({error}).") from None
+
+
+def sheets(path: Path) -> Iterator[tuple[str, Iterator[list[str]], int]]:
+    """Each sheet's name, rows and number of rows."""
+    from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
+
+    def rows(sheet: CalamineSheet) -> Iterator[list[str]]:
+        with _explained():
+            for row in sheet.iter_rows() if sheet.height else ():
+                yield [_text(cell) for cell in row]
+
+    with path.open("rb") as stream, _explained():
+        # From the bytes, since the name may not say what kind it is.
+        book = CalamineWorkbook.from_filelike(stream)
+    for about in book.sheets_metadata:
+        if about.typ == SheetTypeEnum.WorkSheet:
+            with _explained():
+                sheet = book.get_sheet_by_name(about.name)
+            yield about.name, rows(sheet), sheet.height
