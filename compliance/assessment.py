@@ -49,14 +49,36 @@ class Assessment(Generic[SubjectT, EntryT]):
         """The stretches that the inspector excluded."""
         return [entry.span for entry in self.inspection.entries("exclusion") if not entry.invalid]
 
-    def read(self, kind: EntryKind, setting: Setting, excluded: Sequence[Span] = ()) -> list[Reading[EntryT]]:
+    @property
+    def settled(self) -> bool:
+        """Whether, by the findings so far, the rows count as a result."""
+        return not any(
+            finding.severity in ("invalid", "incomplete") for finding in self.findings
+        ) and not any(reading.usable and reading.entry.running for reading in self.readings.values())
+
+    def read(
+        self,
+        kind: EntryKind,
+        setting: Setting,
+        excluded: Sequence[Span] = (),
+        *,
+        stated: str = "level",
+        lasting: float = 0.0,
+    ) -> list[Reading[EntryT]]:
         """The readings of one kind in time order, usable or not. Those with no level have `raw` None."""
-        return self.read_entries(self.inspection.entries(kind), setting, excluded)
+        entries = self.inspection.entries(kind)
+        return self.read_entries(entries, setting, excluded, stated=stated, lasting=lasting)
 
     def read_entries(
-        self, entries: Sequence[EntryT], setting: Setting, excluded: Sequence[Span] = ()
+        self,
+        entries: Sequence[EntryT],
+        setting: Setting,
+        excluded: Sequence[Span] = (),
+        *,
+        stated: str = "level",
+        lasting: float = 0.0,
     ) -> list[Reading[EntryT]]:
-        readings = take(self.inspection, entries, setting, self.tones, excluded)
+        readings = take(self.inspection, entries, setting, self.tones, excluded, stated, lasting)
         self.readings.update((reading.entry.id, reading) for reading in readings)
         return readings
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from compliance import units
 from compliance.history import Column, Flag, History, Response, Source, Span, Weighting, timeline
-from compliance.inspection import AnyInspection, Entry, EntryT
-from compliance.levels import decibels, exceeded
+from compliance.inspection import AnyInspection, Entry, EntryT, Meter
+from compliance.levels import decibels, exceeded, rounded
+from compliance.tones import SKIRT_DB
 
 # An event marked by one time has its maximum within this many seconds of it (FRA handbook 4.3.5).
 MARK_REACH = 15.0
@@ -37,6 +38,10 @@ class Setting:
 
     def __str__(self) -> str:
         return f"{self.weighting}-weighting, {self.response.capitalize()}, {self.name}"
+
+    def matches(self, meter: Meter) -> bool:
+        """Whether the meter was set this way for typed readings, as far as the inspector said."""
+        return meter.weighting in (None, self.weighting) and meter.response in (None, self.response)
 
     def column(self, history: History) -> Column | None:
         """The column of `history` that best gives the metric."""
@@ -108,6 +113,8 @@ class Reading(Generic[EntryT]):
     raw: float | None = None
     # The rows behind it, corrected for drift once calibration is checked. None for one typed figure.
     series: History | None = None
+    # The same before exclusions and drift.
+    recorded: History | None = None
     # When the maximum came.
     peak_time: float | None = None
     drift: float = 0.0
@@ -137,35 +144,44 @@ class Reading(Generic[EntryT]):
 
     def working(self) -> list[tuple[str, str]]:
         """The first lines of a row's working."""
-        lines = [(f"Reading, {self.setting.name}", f"{self.raw:.1f} dB(A)")]
+        lines = [(f"Reading, {self.setting.name}", f"{rounded(self.level - self.drift):.1f} dB(A)")]
         return [*lines, ("Drift correction", f"{self.drift:+.2f} dB")] if self.drift else lines
 
 
-def _typed_samples(entry: Entry, setting: Setting) -> History:
+def _typed_samples(entry: Entry, setting: Setting, calibrations: Sequence[Entry]) -> History:
     assert entry.interval is not None
     step = units.seconds(entry.interval)
     source = Source("the typed readings", "typed", setting.weighting, setting.response, interval=step)
     starts = entry.start.timestamp() + step * np.arange(len(entry.samples))
-    return History.of(source, starts, step, level=np.array(entry.samples, dtype=np.float64)).having("level")
+    levels = np.array(entry.samples, dtype=np.float64)
+    for calibration in calibrations:
+        if calibration.level is not None:
+            during = (starts >= calibration.span[0]) & (starts < calibration.span[1])
+            levels[during & (levels >= calibration.level - SKIRT_DB)] = np.nan
+    return History.of(source, starts, step, level=levels).having("level")
 
 
-def _from_history(reading: Reading[EntryT], inspection: AnyInspection, span: Span, tones: list[Span]) -> None:
+def _from_history(
+    reading: Reading[EntryT], refusals: Sequence[tuple[History, str | None]], span: Span, tones: list[Span]
+) -> None:
     entry, setting = reading.entry, reading.setting
-    chosen = [h for h in inspection.histories if entry.history in (None, h.id)]
-    rows = timeline([h for h in chosen if not setting.refusal(h)], *span)
+    chosen = [(history, refusal) for history, refusal in refusals if entry.history in (None, history.id)]
+    rows = timeline([history for history, refusal in chosen if not refusal], *span)
     if rows is None:
-        if (unfit := timeline(chosen, *span)) is not None:
+        if (unfit := timeline([history for history, _ in chosen], *span)) is not None:
             reading.refuse("setting", setting.refusal(unfit) or "")
         return
     column = setting.column(rows)
     assert column is not None
-    heard = rows.without(tones)
+    interval = rows.source.interval or 0
+    # A long row that reaches well outside the reading would pass off other sound as the reading's.
+    if interval > max(1.05, (span[1] - span[0]) / 5) and interval * len(rows) - rows.measured > 1.05:
+        name = rows.source.label or "the source"
+        reading.refuse("setting", f"{name} has one row every {units.spoken(interval)}, too coarse for it")
+        return
+    heard = rows.without([tone for tone in tones if tone[0] < span[1] and tone[1] > span[0]])
     if not len(heard):
         reading.refuse("calibration-tone", "it lies in a calibration tone")
-    elif heard.flagged(Flag.WRONG_SETTING):
-        reading.refuse(
-            "setting", f"the meter was not on {setting.weighting}, {setting.response.capitalize()}"
-        )
     if setting.metric == "maximum" and entry.end is not None:
         lost = sum(end - start for start, end in rows.having(column).gaps(span))
         if lost > _UNWATCHED:
@@ -180,10 +196,18 @@ def take(
     setting: Setting,
     tones: list[Span],
     excluded: Sequence[Span] = (),
+    stated: str = "level",
+    lasting: float = 0.0,
 ) -> list[Reading[EntryT]]:
-    """The readings of `entries`, which are in time order, with the faults that they show by themselves."""
+    """The readings of `entries`, which are in time order, with the faults that they show by themselves.
+
+    An entry with a `level`, `samples` or the field `stated` is typed, and is never read from a history.
+    Any other that has only a start is read for `lasting` seconds, or around that mark for a maximum.
+    """
     readings = []
-    meter = inspection.meter
+    calibrations = inspection.entries("calibration")
+    logged = [calibration.span for calibration in calibrations]
+    refusals = [(history, setting.refusal(history)) for history in inspection.histories]
     for index, entry in enumerate(entries):
         start, end = entry.span
         if entry.running and entry.interval is None:
@@ -191,21 +215,20 @@ def take(
         reading = Reading(entry, setting, start, end, entry.level)
         if entry.invalid:
             reading.refuse("rejected", entry.invalid)
-        if entry.samples:
-            reading.series = _typed_samples(entry, setting)
-        elif entry.level is None and entry.interval is None and inspection.histories:
-            span = (
-                _around_mark(entries, index) if start == end and setting.metric == "maximum" else (start, end)
-            )
-            _from_history(reading, inspection, span, tones)
-        if entry.level is not None or entry.samples:
-            if meter.weighting not in (None, setting.weighting) or meter.response not in (
-                None,
-                setting.response,
-            ):
+        if entry.level is not None or entry.samples or getattr(entry, stated) is not None:
+            if entry.samples:
+                reading.series = _typed_samples(entry, setting, calibrations)
+            if not setting.matches(inspection.meter):
                 reading.refuse("setting", f"the meter was not set to {setting}")
-            if any(low < start < high and end <= high for low, high in tones):
+            if any(low < start < high and end <= high for low, high in logged):
                 reading.refuse("calibration-tone", "it lies in a calibration tone")
+        elif entry.interval is None and refusals:
+            if start == end and not entry.running:
+                reading.end = end = start + lasting
+            if start < end:
+                _from_history(reading, refusals, (start, end), tones)
+            elif setting.metric == "maximum" and not entry.running:
+                _from_history(reading, refusals, _around_mark(entries, index), tones)
         _figure(reading, excluded)
         readings.append(reading)
     return readings
@@ -225,14 +248,21 @@ def _around_mark(entries: Sequence[Entry], index: int) -> Span:
 
 
 def _figure(reading: Reading[EntryT], excluded: Sequence[Span]) -> None:
+    setting = reading.setting
     if reading.series is None:
         return
+    reading.recorded = reading.series
     series = reading.series.without(excluded)
     reading.series = series if len(series) else None
     if reading.series is None:
         return
     if series.flagged(Flag.OVERLOAD):
         reading.refuse("overload", "the meter was overloaded")
-    reading.raw = reading.setting.figure(series)
-    if reading.setting.metric == "maximum" and (column := reading.setting.column(series)):
-        reading.peak_time = series.highest(column)[1]
+    if series.flagged(Flag.WRONG_SETTING):
+        reading.refuse(
+            "setting", f"the meter was not on {setting.weighting}, {setting.response.capitalize()}"
+        )
+    if setting.metric == "maximum" and (column := setting.column(series)):
+        reading.raw, reading.peak_time = series.highest(column)
+    else:
+        reading.raw = setting.figure(series)

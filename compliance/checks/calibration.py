@@ -36,6 +36,11 @@ class DriftRule:
 US_DRIFT = DriftRule(1.0, "FRA handbook 2.3.3")
 
 
+def under_half_a_decibel(citation: str) -> DriftRule:
+    """For the rules that say "less than 0.5 dB"."""
+    return DriftRule(0.4, citation)
+
+
 @dataclass(frozen=True)
 class Bracket:
     """The time from one calibration to the next."""

@@ -1,8 +1,9 @@
-"""The meter: its type, and its yearly laboratory check."""
+"""The meter: its type, its setting, and its yearly laboratory check."""
 
 from datetime import date
 
 from compliance.assessment import AnyAssessment
+from compliance.readings import Setting
 
 
 def years_after(day: date, years: int = 1) -> date:
@@ -29,3 +30,16 @@ def check_meter(assessment: AnyAssessment, citation: str, lab_citation: str, yea
         age = "a year" if years == 1 else f"{years} years"
         message = f"The meter's laboratory check, on {meter.lab_calibration}, is over {age} old."
         assessment.find("laboratory-calibration", "warning", message, lab_citation, "kit")
+
+
+def check_setting(assessment: AnyAssessment, setting: Setting) -> None:
+    """Say before the first reading that the meter or its log cannot give the metric, and why."""
+    inspection = assessment.inspection
+    refusals = [setting.refusal(history) for history in inspection.histories]
+    if not setting.matches(inspection.meter):
+        message = f"Set the meter to {setting}. Readings taken otherwise cannot be used."
+        assessment.find("setting", "warning", message, step="meter")
+    if refusals and all(refusals):
+        assessment.find(
+            "setting", "warning", f"No reading can be taken from it: {refusals[-1]}.", step="meter"
+        )

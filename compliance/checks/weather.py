@@ -9,6 +9,7 @@ from typing import Any
 
 from compliance import units
 from compliance.assessment import AnyAssessment
+from compliance.evaluation import Severity
 from compliance.history import Span
 from compliance.inspection import AnyInspection, Observation
 from compliance.levels import rounded
@@ -90,8 +91,8 @@ def check_weather(
     inspection = assessment.inspection
 
     def missing(message: str) -> None:
-        severity = "incomplete" if rule.required else "warning"
-        assessment.find("weather-missing", severity, message, rule.citation, "weather")  # type: ignore[arg-type]
+        severity: Severity = "incomplete" if rule.required else "warning"
+        assessment.find("weather-missing", severity, message, rule.citation, "weather")
 
     if not inspection.weather:
         missing("Record the weather.")

@@ -71,7 +71,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     shown = inspection.subject.demonstration
     if row.verdict == "fail" and shown and any(value is not None for _, value in shown):
         _excuse(assessment, row, shown)
-    elif row.verdict == "fail":
+    elif row.verdict == "fail" and assessment.settled:
         message = "The railroad must change how it couples, or show that the limit is exceeded even at 8 mph."
         assessment.find("consequence", "note", message, "49 CFR 210.7(c); 40 CFR 201.15", "demonstration")
     return assessment.conclude()

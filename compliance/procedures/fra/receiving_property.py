@@ -6,7 +6,7 @@ from typing import Any
 from compliance import units
 from compliance.assessment import AnyAssessment
 from compliance.checks.calibration import US_DRIFT, check_calibration, check_hourly
-from compliance.checks.instruments import check_meter
+from compliance.checks.instruments import check_meter, check_setting
 from compliance.checks.site import ANYWHERE, Position, check_site
 from compliance.checks.weather import WeatherRule, check_weather
 from compliance.diagram import Circle, Diagram, Label, Line, box, dimension
@@ -14,7 +14,7 @@ from compliance.evaluation import Row
 from compliance.fields import YesNo, ask
 from compliance.history import Span
 from compliance.inspection import Subject
-from compliance.readings import Reading
+from compliance.readings import Reading, Setting
 from compliance.steps import Form, Plan
 
 WEATHER_RULE = WeatherRule("40 CFR 201.25(c), (d)")
@@ -28,9 +28,10 @@ class Yard(Subject):
 
 
 def check_conditions(
-    assessment: AnyAssessment, readings: Sequence[Reading[Any]], period: Span | None = None
+    assessment: AnyAssessment, setting: Setting, readings: Sequence[Reading[Any]], period: Span | None = None
 ) -> None:
     check_meter(assessment, "40 CFR 201.22(a)", "49 CFR 210.25(b)(1)(ii)")
+    check_setting(assessment, setting)
     check_site(assessment, "40 CFR 201.25 to 201.27", HEIGHT, ANYWHERE)
     check_calibration(assessment, readings, US_DRIFT, period)
     check_hourly(assessment)
@@ -42,7 +43,7 @@ def note_railroad_test(assessment: AnyAssessment, row: Row) -> None:
     if not assessment.inspection.subject.railroad_test:
         return
     message = "This is the railroad's own test on its own land: it can show probable compliance only."
-    if row.value is not None and row.limit is not None:
+    if assessment.settled and row.value is not None and row.limit is not None:
         below = row.value < row.limit.value
         message += f" The level is {'' if below else 'not '}below the standard's {row.limit.value:g} dB(A)"
         message += ": probable compliance." if below else ", so probable compliance is not shown."

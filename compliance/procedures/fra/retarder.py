@@ -17,7 +17,7 @@ RULE = yard_sounds.SoundRule(
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment = Assessment(inspection)
-    if yard_sounds.assess(assessment, RULE).verdict == "fail":
+    if yard_sounds.assess(assessment, RULE).verdict == "fail" and assessment.settled:
         message = "The railroad must correct the noise defect or take the retarder out of service."
         assessment.find("consequence", "note", message, "49 CFR 210.7", "review")
     return assessment.conclude()

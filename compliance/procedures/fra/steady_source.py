@@ -214,18 +214,24 @@ def _above_limit(
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Assessment[Sources, Run] = Assessment(inspection)
-    runs, backgrounds = assessment.read("event", SETTING), assessment.read("background", SETTING)
+    runs = assessment.read("event", SETTING, stated="l90", lasting=SHORTEST)
+    backgrounds = assessment.read("background", SETTING, stated="l90", lasting=SHORTEST)
     for reading in (*runs, *backgrounds):
         if reading.entry.l90 is not None and not reading.entry.samples:
-            reading.raw, reading.series = reading.entry.l90, None
+            reading.raw = reading.entry.l90
     assessment.need(inspection.subject.sources, "what is running", "site", "40 CFR 201.27(c)(1)")
-    receiving_property.check_conditions(assessment, [*runs, *backgrounds])
+    receiving_property.check_conditions(assessment, SETTING, runs)
+    # Checked aside, since a fault in a background matters only above the limit.
+    aside: Assessment[Sources, Run] = Assessment(inspection)
+    receiving_property.check_conditions(aside, SETTING, backgrounds)
     for background in backgrounds:
         if background.usable and not background.entry.running and background.measured:
             for _, lack in _shortfalls(background)[-1:]:
                 message = f"{background.entry.name} has only {lack}."
                 assessment.find("background-short", "warning", message, "FRA handbook 4.2.3", "background")
     row = _result(assessment, _validated(assessment, runs), backgrounds)
+    if row.verdict in ("fail", "triggered"):
+        assessment.findings += [finding for finding in aside.findings if finding not in assessment.findings]
     receiving_property.note_railroad_test(assessment, row)
     return assessment.conclude()
 
@@ -239,13 +245,16 @@ def follow_ups(inspection: AnyInspection, evaluation: Evaluation) -> list[Follow
         "equipment": inspection.equipment,
         "comments": f"Follows an L90 of {evaluation.row('result').value_text} at the yard on {when}.",
     }
-    tests = {
-        "load-cell": FollowUp("Test the load cell stand at 30 m", "fra.stationary", carried),
-        "switchers": FollowUp(
-            "Test a switcher at 30 m", "fra.stationary", carried | {"subject.switcher": True}
-        ),
-    }
-    return [test for source, test in tests.items() if inspection.subject.sources in (source, "both")]
+    tests = (
+        ("load-cell", "Test the load cell stand at 30 m", "fra.stationary", {"subject.stand": True}),
+        ("switchers", "Test a switcher at 30 m", "fra.stationary", {"subject.switcher": True}),
+        ("switchers", "Test a moving switcher at 30 m", "fra.line-haul", {}),
+    )
+    return [
+        FollowUp(label, procedure, {**carried, **values})
+        for source, label, procedure, values in tests
+        if inspection.subject.sources in (source, "both")
+    ]
 
 
 BACKGROUND = TimedReading(
@@ -290,8 +299,8 @@ PROCEDURE = Procedure(
             title="Source",
             task="With the source steady, measure for 15 minutes and 100 readings.",
             why="L90 is the level exceeded nine tenths of the time, so it follows a steady source and "
-            "ignores passing noises. It is valid only if L10 − L99 is 4 dB or less. If the load cell changes by "
-            "10 dB, take a second run.",
+            "ignores passing noises. It is valid only if L10 − L99 is 4 dB or less. If the load cell "
+            "changes by 10 dB, take a second run.",
             citation="40 CFR 201.27(b)",
             kind="event",
             typed=("start", "end", "l10", "l90", "l99", "samples", "interval"),

@@ -11,9 +11,9 @@ from compliance import units, usual_steps
 from compliance.assessment import Assessment
 from compliance.checks.calibration import US_DRIFT, brackets, check_after_violation
 from compliance.checks.weather import bad_spells
-from compliance.evaluation import Progress, Row
+from compliance.evaluation import Progress, Row, Severity
 from compliance.fields import Length, Level, Time, ask
-from compliance.history import Span, timeline
+from compliance.history import History, Span, timeline
 from compliance.inspection import AnyInspection, Entry
 from compliance.levels import decibels, energy, energy_mean, exceeded, rounded
 from compliance.limits import Limit
@@ -93,20 +93,25 @@ def unmeasured(inspection: AnyInspection, span: Span) -> list[Span]:
     ]
 
 
+def _level_before(histories: list[History], moment: float, tones: list[Span]) -> float | None:
+    """The L90 of the half minute before a sound, where the observer noted no level."""
+    start = max([moment - 30, *(end for _, end in tones if end < moment)])
+    rows = timeline(histories, start, moment - 0.5) if start < moment - 0.5 else None
+    column = rows and rows.first_of("level", "leq", "maximum")
+    if not rows or not column or not len(rows := rows.having(column)):
+        return None
+    return round(exceeded(getattr(rows, column), 90)[0], 4)
+
+
 def _sounds(assessment: Assessment[Period, Sound], rule: SoundRule) -> list[Reading[Sound]]:
     """Every sound, with those set aside that the rule does not count."""
     inspection = assessment.inspection
     sounds = assessment.read("event", SETTING)
+    fit = [history for history in inspection.histories if not SETTING.refusal(history)]
     for sound in sounds:
         before = sound.entry.level_before
         if before is None and sound.series is not None:
-            lead_in = timeline(inspection.histories, sound.time - 30, sound.time - 0.5)
-            if (
-                lead_in
-                and (column := lead_in.first_of("level", "leq"))
-                and len(lead_in := lead_in.having(column))
-            ):
-                before = exceeded(lead_in.values(column), 90)[0]
+            before = _level_before(fit, sound.time, assessment.tones)
         if sound.raw is not None and before is not None and rounded(sound.raw - before) < RISE:
             sound.refuse("background", "a rise of less than 10 dB over the level just before", "40 CFR 201.1")
         distance = sound.entry.track_distance or inspection.site.mic_distance
@@ -124,8 +129,8 @@ def _minutes(assessment: Assessment[Period, Sound], rule: SoundRule, span: Span 
     measured = max(0.0, round(end - start - lost, 1))
     assessment.progress.append(Progress(measured // 60, SHORTEST / 60, "minutes"))
 
-    def find(severity: str, message: str) -> None:
-        assessment.find("duration", severity, message, rule.citation, "event")  # type: ignore[arg-type]
+    def find(severity: Severity, message: str) -> None:
+        assessment.find("duration", severity, message, rule.citation, "event")
 
     if end < start:
         find("invalid", "The period ends before it starts.")
@@ -133,6 +138,8 @@ def _minutes(assessment: Assessment[Period, Sound], rule: SoundRule, span: Span 
         find("invalid", f"The period is {units.spoken(end - start)} long. Choose 240 minutes or less of it.")
     elif not (subject.period_start or subject.watch_start):
         find("incomplete", "Start the watch, or enter when it began and ended.")
+    elif (watched := watch(inspection)) and (start < watched[0] - 1 or end > watched[1] + 1):
+        find("invalid", "The period reaches outside the watch. Choose one within it.")
     elif measured < SHORTEST:
         find("incomplete", f"{measured // 60:.0f} of at least 60 minutes measured.")
     elif not (subject.period_end or subject.watch_end):
@@ -150,7 +157,7 @@ def assess(assessment: Assessment[Period, Sound], rule: SoundRule) -> Row:
     for sound in sounds:
         if span and sound.usable and not span[0] <= sound.time <= span[1]:
             sound.refuse("outside-period", "outside the period")
-    receiving_property.check_conditions(assessment, sounds, span)
+    receiving_property.check_conditions(assessment, SETTING, sounds, span)
     assessment.with_levels(sounds)
     valid = assessment.need_usable(sounds, FEWEST_SOUNDS, f"{rule.noun}s", rule.citation)
     minutes = _minutes(assessment, rule, span)
@@ -202,7 +209,7 @@ def loudest_period(inspection: AnyInspection, rule: SoundRule) -> Span | None:
     """The valid period of the watch with the highest result, in whole seconds."""
     assessment: Assessment[Period, Sound] = Assessment(inspection)
     sounds = _sounds(assessment, rule)
-    receiving_property.check_conditions(assessment, sounds)
+    receiving_property.check_conditions(assessment, SETTING, sounds)
     valid = sorted((s for s in sounds if s.usable and s.raw is not None), key=lambda sound: sound.time)
     watched = watch(inspection)
     if watched is None or len(valid) < FEWEST_SOUNDS:

@@ -1,0 +1,30 @@
+"""Readings that a rule wants to last a certain time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from compliance import units
+from compliance.assessment import AnyAssessment, named
+from compliance.levels import rounded
+from compliance.readings import Reading
+
+
+def observed(reading: Reading[Any]) -> float:
+    """Seconds of a reading, to a tenth, less its gaps. A stamp's jitter is no gap."""
+    if reading.series is None or reading.entry.samples:
+        return rounded(reading.measured)
+    gaps = reading.series.gaps((reading.start, reading.end))
+    return rounded(reading.end - reading.start - sum(end - start for start, end in gaps))
+
+
+def check_duration(
+    assessment: AnyAssessment, readings: Sequence[Reading[Any]], seconds: float, citation: str
+) -> None:
+    """Set aside finished readings shorter than `seconds`. One with no end leaves the test incomplete."""
+    finished = [r for r in readings if r.usable and r.raw is not None and not r.entry.running]
+    if endless := [r for r in finished if r.entry.end is None and r.start == r.end]:
+        message = f"{named(endless)}: enter the end, to show {units.spoken(seconds)} of measuring."
+        assessment.find("duration", "incomplete", message, citation, "event")
+    for reading in finished:
+        if reading not in endless and (lasted := observed(reading)) < seconds:
+            reading.refuse("duration", f"only {units.spoken(lasted)} of {units.spoken(seconds)}", citation)
