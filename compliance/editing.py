@@ -1,7 +1,7 @@
 """Changing an inspection: every change gives a new, checked record, or a `BadInput`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
@@ -62,10 +62,13 @@ def spec_at(model: type[Record], path: str) -> FieldSpec:
     return spec_at(_group_at(model, name), rest) if rest else describe(model)[name]
 
 
-def value_at(record: Record | None, path: str) -> Any:
+def value_at(record: Record | Mapping[str, Any] | None, path: str) -> Any:
     value: Any = record
+    if isinstance(value, Mapping) and path in value:
+        return value[path]
     for name in path.split("."):
-        value = None if value is None else getattr(value, name)
+        if value is not None:
+            value = value.get(name) if isinstance(value, Mapping) else getattr(value, name)
     return value
 
 
@@ -79,17 +82,34 @@ def changed(record: RecordT, values: Mapping[str, Any]) -> RecordT:
             place[group] = dict(place.get(group) or {})
             place = place[group]
         place[name] = value
-    return build(type(record), fields)
+    return build(type(record), _given(fields))
+
+
+def _given(fields: dict[str, Any]) -> dict[str, Any]:
+    """None takes an answer back, so the field returns to its default."""
+    return {k: _given(v) if type(v) is dict else v for k, v in fields.items() if v is not None}
+
+
+def with_entries(
+    inspection: AnyInspection, model: type[Entry], entries: Iterable[Entry | Mapping[str, Any]]
+) -> tuple[AnyInspection, list[Any]]:
+    """The inspection with `entries` in its log, each in place of any with the same id; and the entries."""
+    log = {entry.id: entry for entry in inspection.log}
+    last: dict[str, str] = {}
+    built = []
+    for given in entries:
+        entry = given if isinstance(given, Entry) else build(model, _given(dict(given)))
+        if not entry.id:
+            id = free_id(entry.kind, [last[entry.kind]] if entry.kind in last else log)
+            last[entry.kind] = id if id not in log else free_id(entry.kind, log)
+            entry = entry.model_copy(update={"id": last[entry.kind]})
+        log[entry.id] = entry
+        built.append(entry)
+    return changed(inspection, {"log": list(log.values())}), built
 
 
 def with_entry(inspection: AnyInspection, entry: Entry) -> AnyInspection:
-    """The inspection with `entry` in its log, in place of the one with the same id if there is one."""
-    if not entry.id:
-        entry = entry.model_copy(update={"id": free_id(entry.kind, (old.id for old in inspection.log))})
-    log = [entry if old.id == entry.id else old for old in inspection.log]
-    if not any(old.id == entry.id for old in inspection.log):
-        log.append(entry)
-    return changed(inspection, {"log": log})
+    return with_entries(inspection, type(entry), [entry])[0]
 
 
 def numbered(inspection: AnyInspection) -> AnyInspection:

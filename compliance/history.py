@@ -54,6 +54,9 @@ class Source:
     # SHA-256 of the original file.
     digest: str = ""
     simulated: bool = False
+    # Of a recording: the channel that was read, and the seconds in it before the first row.
+    channel: int = 1
+    lead_in: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,7 +36,8 @@ class Export:
     """Further files that a procedure can write into a folder, such as workbooks."""
 
     label: str
-    write: Callable[[AnyInspection, Evaluation, Path], Sequence[Path]]
+    # Its last argument takes the share that is done, from 0 to 1, and raises to cancel.
+    write: Callable[[AnyInspection, Evaluation, Path, Callable[[float], None]], Sequence[Path]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +47,8 @@ class Procedure:
     entry: type[Entry] = Entry
     # None for a procedure that measures nothing itself.
     setting: Setting | None
+    # Whether one-third octaves are recorded, where the meter has them.
+    bands: bool = False
     steps: tuple[Step, ...]
     # Pure, and never failing on a half-finished inspection.
     evaluate: Callable[[AnyInspection], Evaluation]

@@ -1,0 +1,236 @@
+"""A form made from declared fields. It checks only spelling: the record's own checks refuse the rest."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from compliance.editing import BadField, spec_at, value_at
+from compliance.errors import BadInput
+from compliance.fields import FieldSpec, Record, describe
+from widgets.inputs import Context, Input, TimeInput, input_for
+from widgets.parts import Button, Label, Message, column, panel, row
+
+_UNSHOWN = object()
+
+
+def _leaves(model: type[Record], paths: Sequence[str]) -> Iterator[tuple[str, FieldSpec]]:
+    for path in paths:
+        spec = spec_at(model, path)
+        if spec.group and not spec.many:
+            yield from _leaves(model, [f"{path}.{name}" for name in describe(spec.group)])
+        else:
+            yield path, spec
+
+
+class _Field(QWidget):
+    def __init__(self, spec: FieldSpec, label: str, hint: str, editor: Input) -> None:
+        super().__init__()
+        self.spec, self.label, self.editor, self.message = spec, label, editor, Message()
+        self.shown: Any = _UNSHOWN
+        lines = column(Label(label, "strong"), editor, self.message, spacing=2)
+        if hint:
+            lines.addWidget(Label(hint, "hint"))
+        lines.addStretch(1)
+        self.setLayout(lines)
+
+
+class Form(QWidget):
+    """The fields of `model` at dotted `paths`. `edited` gives the path and value of each finished change."""
+
+    edited = Signal(str, object)
+
+    def __init__(
+        self,
+        model: type[Record],
+        paths: Sequence[str],
+        context: Context | None = None,
+        *,
+        labels: Mapping[str, tuple[str, str]] | None = None,
+        offers: Mapping[str, Sequence[str]] | None = None,
+        columns: int = 2,
+    ) -> None:
+        super().__init__()
+        self._model, self._columns, self._context = model, columns, context or Context()
+        self._record: Record | Mapping[str, Any] | None = None
+        self.fields: dict[str, _Field] = {}
+        for path, spec in _leaves(model, paths):
+            label, hint = (labels or {}).get(path, (spec.question.label, spec.question.hint))
+            if spec.group:
+                editor: Input = GroupsInput(spec.group, label, self._context)
+            else:
+                editor = input_for(spec, label, self._context, (offers or {}).get(path, spec.question.offers))
+            editor.edited.connect(lambda path=path: self._edited(path))
+            self.fields[path] = _Field(spec, label, hint, editor)
+            start = self.fields.get(path.removesuffix("end") + "start")
+            if start and isinstance(editor, TimeInput) and isinstance(start.editor, TimeInput):
+                editor.follows = start.editor
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setHorizontalSpacing(16)
+        self._grid.setVerticalSpacing(8)
+        for index in range(columns):
+            self._grid.setColumnStretch(index, 1)
+        for field in self.fields.values():
+            field.setParent(self)
+        self._asked: list[str] | None = None
+        self._arrange()
+
+    def _current(self, path: str) -> Any:
+        if path not in self.fields:
+            return value_at(self._record, path)
+        try:
+            return self.fields[path].editor.value()
+        except BadInput:
+            return None
+
+    def _applies(self, path: str) -> bool:
+        """Whether a field, and every group around it, is asked for with the present answers."""
+        group, spec = path.rpartition(".")[0], spec_at(self._model, path)
+        if when := spec.question.when:
+            neighbour = self._current(f"{group}.{when[0]}".removeprefix("."))
+            if not spec.applies({when[0]: neighbour}):
+                return False
+        return group in ("", "subject") or self._applies(group)
+
+    def _arrange(self) -> None:
+        asked = [path for path in self.fields if self._applies(path)]
+        if asked == self._asked:
+            return
+        self._asked, line, place = asked, 0, 0
+        for path, field in self.fields.items():
+            self._grid.removeWidget(field)
+            if path in asked:
+                span = field.editor.span or self._columns
+                if place + span > self._columns:
+                    line, place = line + 1, 0
+                self._grid.addWidget(field, line, place, 1, span)
+                place += span
+            field.setVisible(path in asked)
+
+    def _edited(self, path: str) -> None:
+        field = self.fields[path]
+        try:
+            value = field.editor.value()
+        except BadInput as error:
+            field.message.say(str(error))
+            return
+        field.message.say()
+        field.shown = _UNSHOWN
+        self._arrange()
+        self.edited.emit(path, value)
+
+    def show_record(self, record: Record | Mapping[str, Any] | None, *, afresh: bool = False) -> None:
+        """Unless `afresh`, whatever is being typed or was refused stays for the user to finish."""
+        self._record = record
+        for path, field in self.fields.items():
+            value = value_at(record, path)
+            held = field.editor.typing or bool(field.message.text())
+            if afresh or (not held and (field.shown is _UNSHOWN or field.shown != value)):
+                field.editor.show_value(value)
+                field.shown = value
+                field.message.say()
+        self._arrange()
+
+    def values(self) -> dict[str, Any]:
+        """Every field that is asked for, by path; or `BadField`."""
+        found = {}
+        for path in self._asked or ():
+            try:
+                found[path] = self.fields[path].editor.value()
+            except BadInput as error:
+                raise BadField(path, str(error)) from None
+        return found
+
+    def finish(self) -> None:
+        """Take whatever is still being typed as finished."""
+        for field in self.fields.values():
+            field.editor.finish()
+
+    def refuse(self, error: BadInput, path: str | None = None) -> bool:
+        """Show an error at the field that it names, or else at `path`. False if neither is here."""
+        named = re.sub(r"\[\d+\].*", "", error.path) if isinstance(error, BadField) else None
+        field = self.fields.get(named or "") or self.fields.get(path or "")
+        if field is not None:
+            cause = error.cause if isinstance(error, BadField) else str(error)
+            place = re.search(r"\[(\d+)\]", error.path) if isinstance(error, BadField) else None
+            field.message.say(f"No. {int(place[1]) + 1}: {cause}" if place else cause)
+        return field is not None
+
+    def accept(self) -> None:
+        """Take every refusal away."""
+        for field in self.fields.values():
+            field.message.say()
+
+    def focus(self, path: str | None = None) -> None:
+        if path in self.fields or self._asked:
+            self.fields[path or (self._asked or [""])[0]].editor.setFocus()
+
+
+class GroupsInput(Input):
+    """A list of groups of fields, such as the units of a consist."""
+
+    span = 0
+
+    def __init__(self, group: type[Record], name: str, context: Context) -> None:
+        super().__init__()
+        self._group, self._name, self._context = group, name, context
+        # Each form with its card, and the fields of its record that it does not ask for.
+        self._cards: dict[Form, tuple[QWidget, dict[str, Any]]] = {}
+        self._list = column(spacing=4)
+        add = Button("Add one", self._add_blank)
+        add.setAccessibleDescription(name)
+        self.setLayout(column(self._list, row(add, None), spacing=4))
+
+    def _add(self) -> Form:
+        names = list(describe(self._group))
+        form = Form(self._group, names, self._context, columns=3 if len(names) in (3, 5, 6) else 2)
+        form.edited.connect(lambda *_: self.edited.emit())
+        remove = Button("✗", lambda: self._removed(form), "danger")
+        remove.setAccessibleName(f"Remove from {self._name}")
+        line = row((form, 1), remove, margin=6)
+        line.setAlignment(remove, Qt.AlignmentFlag.AlignVCenter)
+        self._cards[form] = (panel(line, "card"), {})
+        self._list.addWidget(self._cards[form][0])
+        return form
+
+    def _add_blank(self) -> None:
+        self._add().focus()
+        self.edited.emit()
+
+    def _drop(self, form: Form) -> None:
+        card = self._cards.pop(form)[0]
+        card.hide()
+        card.deleteLater()
+
+    def _removed(self, form: Form) -> None:
+        self._drop(form)
+        self.edited.emit()
+
+    @property
+    def typing(self) -> bool:
+        return any(field.editor.typing for form in self._cards for field in form.fields.values())
+
+    def finish(self) -> None:
+        for form in list(self._cards):
+            form.finish()
+
+    def value(self) -> Any:
+        return tuple(
+            unasked | {name: value for name, value in form.values().items() if value is not None}
+            for form, (_, unasked) in self._cards.items()
+        )
+
+    def show_value(self, value: Any) -> None:
+        records = [dict(record) for record in value or ()]
+        for form in list(self._cards)[len(records) :]:
+            self._drop(form)
+        while len(self._cards) < len(records):
+            self._add()
+        for (form, (card, _)), record in zip(list(self._cards.items()), records, strict=True):
+            self._cards[form] = (card, {k: v for k, v in record.items() if k not in describe(self._group)})
+            form.show_record(record, afresh=True)

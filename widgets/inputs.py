@@ -1,0 +1,269 @@
+"""An input for each kind of field that holds one value or a plain list."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, tzinfo
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QFocusEvent
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
+
+from compliance import typed, units
+from compliance.errors import BadInput
+from compliance.fields import FieldSpec
+from widgets.parts import Button, Choice, Dropdown, Label, row
+
+
+@dataclass(frozen=True)
+class Context:
+    """What inputs need to know of the inspection, asked for at the moment of use."""
+
+    metric: bool = False
+    zone: Callable[[], tzinfo] = field(default=lambda: UTC)
+    now: Callable[[], float] = field(default=time.time)
+    # A time typed without its date is taken as the one closest to this.
+    near: Callable[[], float] = field(default=time.time)
+
+
+def line_edit(name: str, *, numeric: bool = False, placeholder: str = "") -> QLineEdit:
+    """With `numeric`, the number pad serves it."""
+    edit = QLineEdit()
+    edit.setAccessibleName(name)
+    edit.setPlaceholderText(placeholder)
+    edit.setProperty("numeric", numeric)
+    edit.setMinimumWidth(64)
+    return edit
+
+
+class Input(QWidget):
+    """`edited` comes when the user has finished a change."""
+
+    edited = Signal()
+    # How many of a form's columns it needs; 0 for all.
+    span = 1
+
+    def value(self) -> Any:
+        """What was entered, None if nothing; or `BadInput`."""
+        raise NotImplementedError
+
+    def show_value(self, value: Any) -> None:
+        raise NotImplementedError
+
+    @property
+    def typing(self) -> bool:
+        """Whether it holds a change that is not finished."""
+        return False
+
+    def finish(self) -> None:
+        if self.typing:
+            self.edited.emit()
+
+
+def _plain(number: float) -> str:
+    return f"{number:.10g}"
+
+
+class LineInput(Input):
+    def __init__(self, spec: FieldSpec, name: str, context: Context, offers: Sequence[str]) -> None:
+        super().__init__()
+        self.spec, self.context = spec, context
+        placeholder = {"day": "YYYY-MM-DD", "time": "HH:MM:SS"}.get(spec.kind, "")
+        self.edit = line_edit(name, numeric=spec.kind != "text", placeholder=placeholder)
+        self.edit.editingFinished.connect(self.finish)
+        self.setFocusProxy(self.edit)
+        self._row = row((self.edit, 1), spacing=4)
+        self._add_unit(name)
+        for offer in offers:
+            self._row.addWidget(self._offer(offer, name))
+        self.setLayout(self._row)
+        self.span = 1 if sum(len(offer) + 4 for offer in offers) <= 20 else 0
+
+    def _add_unit(self, name: str) -> None:
+        if unit := "dB" if self.spec.kind == "level" else self.spec.question.unit:
+            self._row.addWidget(Label(unit, wrap=False))
+
+    def _offer(self, text: str, name: str) -> Button:
+        button = Button(text, lambda: self._take(text))
+        button.setAccessibleDescription(name)
+        return button
+
+    def _take(self, text: str) -> None:
+        self.edit.setText(text)
+        self.edited.emit()
+
+    @property
+    def typing(self) -> bool:
+        return self.edit.isModified()
+
+    def finish(self) -> None:
+        if self.typing:
+            self.edit.setModified(False)
+            self.edited.emit()
+
+    def value(self) -> Any:
+        text = self.edit.text().strip()
+        return self._parse(text) if text else None
+
+    def _parse(self, text: str) -> Any:
+        match self.spec.kind:
+            case "level":
+                return typed.level(text)
+            case "day":
+                return typed.day(text)
+            case "number" | "count":
+                number = units.number(text.removesuffix(self.spec.question.unit))
+                return int(number) if self.spec.kind == "count" and number.is_integer() else number
+        return text
+
+    def show_value(self, value: Any) -> None:
+        if isinstance(value, float):
+            value = self.spec.show(value).removesuffix(" dB") if self.spec.kind == "level" else _plain(value)
+        self.edit.setText("" if value is None else str(value))
+        self.edit.setCursorPosition(0)
+
+
+class QuantityInput(LineInput):
+    """A figure and its unit. The unit may also be typed."""
+
+    def _add_unit(self, name: str) -> None:
+        dimension = self.spec.dimension
+        assert dimension is not None
+        self._dimension = dimension
+        self.unit = Dropdown(f"{name}, unit", {unit: unit for unit in dimension.sizes})
+        self.unit.setFixedWidth(86 if dimension is units.SPEED else 72)
+        metric = "m/s" if self.spec.name in ("wind", "gust") else dimension.metric
+        self.unit.select(metric if self.context.metric else dimension.us)
+        self.unit.chosen.connect(lambda _: self.edit.text() and self.edited.emit())
+        self._row.addWidget(self.unit)
+
+    def _parse(self, text: str) -> str:
+        return f"{text} {self.unit.value}" if text[-1].isdigit() or text[-1] in ".," else text
+
+    def show_value(self, value: Any) -> None:
+        figure, unit = units.split(value, self._dimension) if value else ("", self.unit.value)
+        self.edit.setText(figure)
+        self.unit.select(unit)
+
+
+class TimeInput(LineInput):
+    _shown: datetime | None = None
+    # For an end: the start that it follows.
+    follows: TimeInput | None = None
+
+    def _add_unit(self, name: str) -> None:
+        now = Button("Now", self._now)
+        now.setAccessibleDescription(name)
+        self._row.addWidget(now)
+
+    def _now(self) -> None:
+        self.show_value(datetime.fromtimestamp(int(self.context.now()), self.context.zone()))
+        self.edited.emit()
+
+    def _words(self, moment: datetime | None) -> str:
+        return f"{moment.astimezone(self.context.zone()):%Y-%m-%d %H:%M:%S}" if moment else ""
+
+    def _parse(self, text: str) -> datetime | None:
+        if text == self._words(self._shown):
+            # Untouched, so its fraction of a second stays.
+            return self._shown
+        try:
+            start = self.follows.value() if self.follows else None
+        except BadInput:
+            start = None
+        known = start or self._shown
+        near = known.timestamp() if known else self.context.near()
+        return typed.moment(text, self.context.zone(), near, after=start is not None)
+
+    def show_value(self, value: Any) -> None:
+        self._shown = value
+        self.edit.setText(self._words(value))
+
+
+class _Paragraph(QPlainTextEdit):
+    left = Signal()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        self.left.emit()
+
+
+class LinesInput(Input):
+    """A paragraph, or a list: levels with spaces between them, anything else one on each line."""
+
+    span = 0
+
+    def __init__(self, spec: FieldSpec, name: str) -> None:
+        super().__init__()
+        self.spec, self.edit = spec, _Paragraph()
+        self.edit.setAccessibleName(name)
+        self.edit.setProperty("numeric", spec.kind in ("level", "number", "count"))
+        self.edit.setTabChangesFocus(True)
+        self.edit.setFixedHeight(72)
+        self.edit.left.connect(self.finish)
+        self.setFocusProxy(self.edit)
+        self.setLayout(row(self.edit))
+
+    @property
+    def typing(self) -> bool:
+        return self.edit.document().isModified()
+
+    def finish(self) -> None:
+        if self.typing:
+            self.edit.document().setModified(False)
+            self.edited.emit()
+
+    def value(self) -> Any:
+        text = self.edit.toPlainText().strip()
+        if not self.spec.many:
+            return text or None
+        if self.spec.kind in ("level", "number"):
+            return typed.levels(text)
+        if self.spec.kind == "count":
+            return tuple(int(n) if n is not None and n.is_integer() else n for n in typed.levels(text))
+        return tuple(line.strip() for line in text.splitlines() if line.strip())
+
+    def show_value(self, value: Any) -> None:
+        if not self.spec.many:
+            text = value or ""
+        elif self.spec.kind in ("level", "number", "count"):
+            text = " ".join("-" if number is None else _plain(number) for number in value or ())
+        else:
+            text = "\n".join(map(str, value or ()))
+        self.edit.setPlainText(text)
+
+
+class ChoiceInput(Input):
+    """Buttons while they fit, otherwise a list. Tapping the chosen button takes the answer back."""
+
+    def __init__(self, spec: FieldSpec, name: str) -> None:
+        super().__init__()
+        options = {True: "Yes", False: "No", **spec.choices} if spec.kind == "yes-no" else spec.choices
+        letters = sum(len(words) + 4 for words in options.values())
+        self.span = 1 if letters <= 38 or letters > 76 else 0
+        self.choice: Choice | Dropdown
+        if letters <= 76:
+            self.choice = Choice(name, options, clearable=True)
+        else:
+            self.choice = Dropdown(name, {None: "", **options})
+        self.choice.chosen.connect(lambda _: self.edited.emit())
+        self.setLayout(row(self.choice))
+
+    def value(self) -> Any:
+        return self.choice.value
+
+    def show_value(self, value: Any) -> None:
+        self.choice.select(value)
+
+
+def input_for(spec: FieldSpec, name: str, context: Context, offers: Sequence[str] = ()) -> Input:
+    if spec.many or spec.kind == "paragraph":
+        return LinesInput(spec, name)
+    if spec.kind in ("choice", "yes-no"):
+        return ChoiceInput(spec, name)
+    return {"quantity": QuantityInput, "time": TimeInput}.get(spec.kind, LineInput)(
+        spec, name, context, offers
+    )

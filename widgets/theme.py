@@ -1,0 +1,62 @@
+"""Colours and the style sheet, from `resources/themes`."""
+
+from string import Template
+
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QPalette
+from PySide6.QtWidgets import QApplication
+
+import resources
+
+_Role = QPalette.ColorRole
+_PALETTE = {
+    "paper": (_Role.Window, _Role.Base, _Role.Button, _Role.HighlightedText),
+    "ink": (_Role.WindowText, _Role.Text, _Role.ButtonText),
+    "shade": (_Role.AlternateBase,),
+    "faint": (_Role.PlaceholderText,),
+    "accent": (_Role.Highlight, _Role.Link),
+}
+_current = "day"
+_applied = False
+
+
+def themes() -> dict[str, str]:
+    """Each theme's title, by name."""
+    names = sorted(resources.names("themes"), key=lambda name: resources.table("themes", name)["order"])
+    return {name: resources.table("themes", name)["title"] for name in names}
+
+
+def current() -> str:
+    return _current
+
+
+def colour(ink: str) -> QColor:
+    """A diagram's `Ink`, or "line", "wash" or "warn". Ask while painting: the theme can change."""
+    return QColor(resources.table("themes", _current)["colours"][ink])
+
+
+def apply(name: str = "day") -> None:
+    global _current, _applied
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    if _applied and name == _current:
+        return
+    if not _applied:
+        # The sheets' own font, so that whatever shows here also prints.
+        loaded = [QFontDatabase.addApplicationFont(str(f)) for f in (resources.FONT, resources.BOLD_FONT)]
+        font = QFont(QFontDatabase.applicationFontFamilies(loaded[0])[-1])
+        font.setPixelSize(16)
+        application.setStyle("Fusion")
+        application.setFont(font)
+    _current, _applied = name if name in themes() else "day", True
+    theme, folder = resources.table("themes", _current), resources.ROOT / "themes"
+    palette = QPalette(colour("paper"))
+    for ink, roles in _PALETTE.items():
+        for role in roles:
+            palette.setColor(role, colour(ink))
+    application.setPalette(palette)
+    # Border and inset add up to the same in every theme, so controls stay 48 px high.
+    sizes = {"border": theme["border"], "inset": 2 - theme["border"]}
+    sheet = Template((folder / "window.qss").read_text(encoding="utf-8"))
+    application.setStyleSheet(
+        sheet.substitute(theme["colours"] | sizes, arrow=(folder / "arrow.svg").as_posix())
+    )
