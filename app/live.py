@@ -1,0 +1,96 @@
+"""The live source of an open inspection: from the recorder's thread to the store and the window."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from acquisition import meters
+from acquisition.clock import Clock
+from acquisition.feed import Feed, Request
+from acquisition.growing import GrowingHistory
+from acquisition.link import Traffic
+from acquisition.recorder import LinkState, Recorder
+from compliance.history import History
+
+if TYPE_CHECKING:
+    from app.store import LevelWriter, Store
+
+
+class Live(QObject):
+    """Both signals arrive on the window's thread. However fast rows come, only one signal is waiting."""
+
+    rows_arrived = Signal()
+    state_changed = Signal()
+    _rows = Signal()
+    _state = Signal()
+
+    def __init__(self, store: Store, id: str, clock: Clock, request: Request) -> None:
+        super().__init__()
+        self._store, self._id, self.clock, self.request = store, id, clock, request
+        self._recorder: Recorder | None = None
+        self._writer: LevelWriter | None = None
+        self._growing: list[GrowingHistory] = []
+        self._waiting = threading.Event()
+        # The meter's name and its port, while the source is a meter.
+        self.connection: tuple[str, str] | None = None
+        # The newest rows.
+        self.latest: History | None = None
+        self._rows.connect(self._pass_rows_on, Qt.ConnectionType.QueuedConnection)
+        self._state.connect(self.state_changed, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def state(self) -> LinkState:
+        return self._recorder.state if self._recorder else LinkState()
+
+    @property
+    def recording(self) -> bool:
+        """Whether levels are coming, or will again once the link is back."""
+        return self.state.status in ("live", "lost")
+
+    def histories(self) -> tuple[History, ...]:
+        """What was recorded since the inspection was opened."""
+        return tuple(growing.snapshot() for growing in list(self._growing))
+
+    def connect_meter(self, name: str, port: str, traffic: Traffic | None = None) -> None:
+        """Start recording, and keep trying until `stop`. Once it has worked, it is remembered."""
+        meters.driver(name)
+        self.connect_feed(lambda: meters.connect(name, port, self.clock, traffic))
+        self.connection = (name, port)
+
+    def connect_feed(self, open_feed: Callable[[], Feed]) -> None:
+        self.stop()
+        self._recorder = Recorder(
+            open_feed, self.request, self.clock, self._take, lambda _: self._state.emit()
+        )
+        self._recorder.start()
+
+    def stop(self) -> None:
+        if self._recorder is not None:
+            self._recorder.stop()
+        self._close_writer()
+        self._recorder = self.connection = self.latest = None
+
+    def _close_writer(self) -> None:
+        writer, self._writer = self._writer, None
+        if writer is not None:
+            writer.close()
+
+    def _take(self, rows: History) -> None:
+        if self._writer is None or self._growing[-1].source != rows.source:
+            self._close_writer()
+            self._writer = self._store.level_writer(self._id, rows.source)
+            self._growing.append(GrowingHistory(self._writer.history_id, rows.source))
+        self._writer.append(rows)
+        self._growing[-1].append(rows)
+        self.latest = rows
+        if not self._waiting.is_set():
+            self._waiting.set()
+            self._rows.emit()
+
+    def _pass_rows_on(self) -> None:
+        self._waiting.clear()
+        self.rows_arrived.emit()

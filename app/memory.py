@@ -1,0 +1,75 @@
+"""What one inspection hands on to the next: crew, kit, site and the meter's port."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from tzlocal import get_localzone_name
+
+from compliance import editing, procedures
+from compliance.errors import BadInput
+from compliance.inspection import AnyInspection
+from compliance.steps import Values
+
+if TYPE_CHECKING:
+    from app.store import Store
+
+_CARRIED = ("inspectors", "location", "railroad", "personnel", "meter", "calibrator", "site")
+# Where the microphone stands belongs to one kind of test.
+_OF_THE_TEST = ("mic_height", "mic_distance", "deviations")
+_MOST = 12
+
+
+def carried(inspection: AnyInspection) -> dict[str, Any]:
+    values = inspection.model_dump(mode="json", include={*_CARRIED, "procedure"}, exclude_none=True)
+    # How the meter is set must be stated anew each time.
+    values["meter"] = {k: v for k, v in values["meter"].items() if k not in ("weighting", "response")}
+    return values
+
+
+def note(store: Store, inspection: AnyInspection, paths: Iterable[str]) -> None:
+    if not inspection.simulated and any(path.partition(".")[0] in _CARRIED for path in paths):
+        store.set_setting("last", carried(inspection))
+
+
+def note_kit(store: Store, inspection: AnyInspection) -> None:
+    """Add its people and instruments to those that can be picked. A serial number names an instrument."""
+    if inspection.simulated:
+        return
+    kit, values = known_kit(store), carried(inspection)
+    kit["inspectors"] = list(dict.fromkeys([*inspection.inspectors, *kit["inspectors"]]))[:_MOST]
+    for name in ("meter", "calibrator"):
+        if (new := values[name]).get("model"):
+            key = "serial" if new.get("serial") else "model"
+            kit[name] = [new, *(old for old in kit[name] if old.get(key) != new[key])][:_MOST]
+    store.set_setting("kit", kit)
+
+
+def known_kit(store: Store) -> dict[str, list[Any]]:
+    return {"inspectors": [], "meter": [], "calibrator": [], **store.setting("kit", {})}
+
+
+def note_connection(store: Store, connection: tuple[str, str] | None) -> None:
+    """None forgets the meter, so that it is not connected again unasked."""
+    store.set_setting("connection", connection and list(connection))
+
+
+def connection(store: Store) -> tuple[str, str] | None:
+    stored = store.setting("connection")
+    return (stored[0], stored[1]) if stored else None
+
+
+def in_local_zone(inspection: AnyInspection) -> AnyInspection:
+    try:
+        return editing.changed(inspection, {"time_zone": get_localzone_name()})
+    except (BadInput, LookupError, ValueError):
+        return inspection
+
+
+def starting_point(procedure: str, last: dict[str, Any], values: Values | None = None) -> AnyInspection:
+    """A new inspection with what `carried` gave of the last one, and further `values`."""
+    taken = {name: last[name] for name in _CARRIED if name in last}
+    if last.get("procedure") != procedure:
+        taken["site"] = {k: v for k, v in taken.get("site", {}).items() if k not in _OF_THE_TEST}
+    return editing.changed(in_local_zone(procedures.find(procedure).blank()), taken | dict(values or {}))

@@ -1,0 +1,41 @@
+"""What every screen outside the wizard has in common."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Protocol
+
+from PySide6.QtWidgets import QWidget
+
+if TYPE_CHECKING:
+    from app.preferences import Preferences
+    from app.store import Store
+
+
+class Shell(Protocol):
+    """The window, as a screen sees it."""
+
+    store: Store
+
+    @property
+    def open_id(self) -> str | None:
+        """The inspection that is open behind this screen, and may be recording."""
+
+    def open(self, id: str) -> None: ...
+
+    def start(self, procedure: str, *, demo: bool = False) -> None: ...
+
+    def close_inspection(self) -> None: ...
+
+    def show_screen(self, name: str) -> None: ...
+
+    def prefer(self, preferences: Preferences) -> None: ...
+
+
+class Screen(QWidget):
+    """`SCREEN` in `screens/NAME.py`. It is made anew each time; the window adds its title and Home."""
+
+    title = ""
+
+    def __init__(self, shell: Shell) -> None:
+        super().__init__()
+        self.shell = shell

@@ -1,0 +1,234 @@
+"""An open inspection: every change is checked, saved at once, and evaluated."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from acquisition.clock import Clock
+from acquisition.feed import Request
+from app import memory
+from app.background import Job
+from app.live import Live
+from app.paths import documents_folder
+from app.preferences import Preferences
+from compliance import editing, procedures
+from compliance.errors import BadInput
+from compliance.evaluation import Evaluation, Finding
+from compliance.history import History
+from compliance.inspection import AnyInspection, Entry
+from compliance.steps import Values
+from widgets.inputs import Context
+
+if TYPE_CHECKING:
+    from app.demo.simulation import Simulation
+    from app.store import Store
+
+# An evaluation that takes longer than this, in seconds, moves off the window's thread.
+_SLOW = 0.15
+_SETTING_UP = "Set-up, before any reading"
+
+
+class Session(QObject):
+    # The inspection or its evaluation is new.
+    changed = Signal()
+    # Once a second, whichever page is showing.
+    ticked = Signal()
+    # Something already entered was changed without a reason. `explain` gives it.
+    why_needed = Signal()
+    # To the window: show a step, open a stored inspection, or start a `FollowUp`.
+    step_wanted = Signal(str)
+    inspection_wanted = Signal(str)
+    follow_up_wanted = Signal(object)
+
+    def __init__(self, store: Store, id: str, clock: Clock | None = None) -> None:
+        super().__init__()
+        self.store, self.id = store, id
+        self.inspection: AnyInspection = store.load(id)
+        self.procedure = procedures.find(self.inspection.procedure)
+        self._stored = self.inspection.histories
+        # Recorded levels, not typed times: a slip in a typed year must not move the clock.
+        recorded = [h.span[1] for h in self._stored if len(h) and h.source.origin == "meter"]
+        setting = self.procedure.setting
+        request = Request(setting.weighting, setting.response, self.procedure.bands) if setting else Request()
+        self.live = Live(store, id, clock or Clock(max(recorded, default=0.0)), request)
+        self.live.setParent(self)
+        self.live.state_changed.connect(self._remember_meter)
+        # Set for a demo.
+        self.simulation: Simulation | None = None
+        # What a page wants shown beside the findings, by a key of its own.
+        self.notices: dict[str, Finding] = {}
+        self.evaluation = Evaluation("incomplete")
+        self._verdict, self._evaluated_at = "", 0.0
+        self._cost = _SLOW * sum(map(len, self._stored)) / 2e6
+        self._job: Job | None = None
+        self._outdated = False
+        self._timer = QTimer(self, interval=1000)
+        self._timer.timeout.connect(self.tick)
+        self._timer.start()
+        self._refresh()
+
+    def now(self) -> float:
+        return self.live.clock.now()
+
+    def moment(self, time: float | None = None) -> datetime:
+        """A time, or the present, as an entry takes it."""
+        return self.inspection.local(self.now() if time is None else time)
+
+    @property
+    def who(self) -> str:
+        return ", ".join(self.inspection.inspectors)
+
+    @property
+    def signed(self) -> bool:
+        return self.inspection.seal is not None
+
+    @property
+    def preferences(self) -> Preferences:
+        return Preferences.of(self.store)
+
+    @property
+    def documents(self) -> Path:
+        """Where PDFs and workbooks are saved unless the user says otherwise."""
+        return documents_folder()
+
+    @property
+    def context(self) -> Context:
+        """For forms."""
+
+        def near() -> float:
+            log, weather = self.inspection.log, self.inspection.weather
+            return log[-1].span[0] if log else weather[-1].time.timestamp() if weather else self.now()
+
+        metric = self.preferences.metric or self.procedure.paper == "a4"
+        return Context(metric, lambda: self.inspection.zone, self.now, near)
+
+    def histories(self) -> tuple[History, ...]:
+        """Up to the newest row; `inspection.histories` can be a second behind."""
+        live = self.live.histories()
+        return (*(h for h in self._stored if all(h.id != other.id for other in live)), *live)
+
+    def current(self) -> AnyInspection:
+        """The inspection at this very moment."""
+        now = None if self.signed else self.moment()
+        return self.inspection.model_copy(update={"histories": self.histories(), "now": now})
+
+    def record(self) -> tuple[AnyInspection, Evaluation]:
+        """The inspection as a file would hold it, and its evaluation: what is printed and exported."""
+        inspection = self.current().model_copy(update={"now": None})
+        return inspection, self.procedure.evaluate(inspection)
+
+    def change(self, values: Values, why: str = "") -> None:
+        """Enter new values at dotted paths, or raise `BadInput` and change nothing."""
+        self._save(editing.changed(self.inspection, values), why)
+        memory.note(self.store, self.inspection, values)
+
+    def put(self, *entries: Entry | Values, why: str = "") -> list[Any]:
+        """Add entries to the log, or replace those with the same ids, all or none. Gives them back."""
+        inspection, stored = editing.with_entries(self.inspection, self.procedure.entry, entries)
+        self._save(inspection, why)
+        return stored
+
+    def amend_entry(self, entry: Entry, values: Mapping[str, Any], why: str = "") -> None:
+        self.put(editing.changed(entry, values), why=why)
+
+    def entry(self, id: str | None) -> Any:
+        return next((entry for entry in self.inspection.log if entry.id == id), None)
+
+    def add_history(self, history: History, original: Path | None = None) -> History:
+        self._refuse_if_signed()
+        stored = self.store.add_history(self.id, history, original, self.who)
+        self.adopt([stored])
+        return stored
+
+    def adopt(self, histories: Sequence[History]) -> None:
+        """Take up histories that a job has already added to the store."""
+        self._stored = (*self._stored, *histories)
+        self._cost = max(self._cost, _SLOW * sum(map(len, self._stored)) / 2e6)
+        self._refresh()
+
+    def explain(self, why: str) -> None:
+        revisions = self.store.explain(self.id, why).revisions
+        self.inspection = self.inspection.model_copy(update={"revisions": revisions})
+        self._refresh()
+
+    def reload(self) -> None:
+        """After the store was changed directly, as by signing."""
+        self.inspection = self.store.load(self.id)
+        self._stored = self.inspection.histories
+        self._refresh()
+
+    def _refuse_if_signed(self) -> None:
+        if self.signed:
+            raise BadInput("This inspection is signed. To change it, make an amendment under Review.")
+
+    def _save(self, inspection: AnyInspection, why: str) -> None:
+        self._refuse_if_signed()
+        why = why or ("" if self.inspection.log else _SETTING_UP)
+        known = len(self.inspection.revisions)
+        self.inspection = self.store.save(self.id, inspection, self.who, why)
+        self._refresh()
+        if any(not revision.why for revision in self.inspection.revisions[known:]):
+            self.why_needed.emit()
+
+    def _remember_meter(self) -> None:
+        if self.live.connection and self.live.state.status == "live" and self.simulation is None:
+            memory.note_connection(self.store, self.live.connection)
+
+    def tick(self) -> None:
+        # A costly evaluation is repeated less often, for the battery's sake.
+        due = time.monotonic() - self._evaluated_at > 40 * self._cost - 0.5
+        if due and not self.signed and (self.live.recording or self._cost < _SLOW):
+            self._refresh()
+        self.ticked.emit()
+
+    @property
+    def evaluating(self) -> bool:
+        """Whether `evaluation` is still that of an earlier state."""
+        return self._job is not None
+
+    def _timed(self, inspection: AnyInspection) -> Evaluation:
+        began = time.thread_time()
+        evaluation = self.procedure.evaluate(inspection)
+        self._cost, self._evaluated_at = time.thread_time() - began, time.monotonic()
+        return evaluation
+
+    def _refresh(self) -> None:
+        self.inspection = inspection = self.current()
+        if self._job is not None:
+            self._outdated = True
+        elif self._cost < _SLOW:
+            self._evaluated(self._timed(inspection))
+            return
+        else:
+            self._job = Job(self, lambda _: self._timed(inspection))
+            self._job.succeeded.connect(self._evaluated)
+            self._job.failed.connect(lambda text: self._evaluated(_failed(text)))
+            self._job.start()
+        self.changed.emit()
+
+    def _evaluated(self, evaluation: Evaluation) -> None:
+        self.evaluation, self._job = evaluation, None
+        if self._outdated:
+            self._outdated = False
+            self._refresh()
+            return
+        if evaluation.verdict != self._verdict and not self.signed:
+            self._verdict = evaluation.verdict
+            self.store.set_verdict(self.id, evaluation.verdict)
+        self.changed.emit()
+
+    def close(self) -> None:
+        self._timer.stop()
+        self.live.stop()
+        if self.simulation is not None:
+            self.simulation.close()
+
+
+def _failed(message: str) -> Evaluation:
+    return Evaluation("incomplete", findings=(Finding("error", "incomplete", message),))

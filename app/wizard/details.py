@@ -1,0 +1,133 @@
+"""What any step can declare: a diagram, fields, actions, checklists and a worked-out panel."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QFileDialog, QGridLayout, QWidget
+from widgets.blocks_view import BlocksView
+from widgets.diagram_view import DiagramView
+
+from app.background import JobBar, Progress
+from app.session import Session
+from compliance import editing
+from compliance.checklists import checklists
+from compliance.errors import BadInput
+from compliance.steps import Action, Step, TableImport
+from widgets.checklist import ChecklistView
+from widgets.form import Form
+from widgets.parts import Button, column
+
+
+class Answers(Form):
+    """Fields of the inspection itself. Each is saved as soon as it is finished."""
+
+    def __init__(self, session: Session, paths: Sequence[str], **options: Any) -> None:
+        super().__init__(session.procedure.model, paths, session.context, **options)
+        self._session = session
+        self.edited.connect(self._save)
+
+    def _save(self, path: str, value: object) -> None:
+        try:
+            self._session.change({path: value})
+        except BadInput as error:
+            self.refuse(error, path)
+
+    def refresh(self) -> None:
+        self.show_record(self._session.inspection)
+
+
+class Details(QWidget):
+    """Embed it in a page, and call `refresh` from the page's own."""
+
+    def __init__(self, session: Session, step: Step, *, diagram: bool = True) -> None:
+        super().__init__()
+        self._session, self._step = session, step
+        self._diagram = DiagramView() if step.diagram and diagram else None
+        self.answers = Answers(session, step.fields, labels=step.labels, offers=step.offers)
+        self.jobs = JobBar()
+        self._lists = [ChecklistView(checklists()[key]) for key in step.checklists]
+        for view in self._lists:
+            view.ticked.connect(self._tick)
+        self._panel = BlocksView() if step.panel else None
+        self._shown: dict[str, object] = {}
+        buttons = QGridLayout()
+        for place, action in enumerate(step.actions):
+            buttons.addWidget(Button(action.label, lambda a=action: self._act(a)), place // 2, place % 2)  # type: ignore[misc]
+        parts = (
+            self._diagram,
+            self.answers if step.fields else None,
+            buttons if step.actions else None,
+            self.jobs,
+            self._panel,
+            *self._lists,
+        )
+        self.setLayout(column(*(part for part in parts if part is not None), spacing=10))
+        self.empty = not (self._diagram or step.fields or step.actions or step.panel or step.checklists)
+
+    def _tick(self, items: list[str], ticked: bool) -> None:
+        kept = [item for item in self._session.inspection.checklist if ticked or item not in items]
+        try:
+            self._session.change({"checklist": list(dict.fromkeys(kept + items if ticked else kept))})
+        except BadInput as error:
+            self.jobs.say(str(error))
+            self.refresh()
+
+    def _act(self, action: Action | TableImport) -> None:
+        if isinstance(action, TableImport):
+            # Opened without waiting for it, so that a recording is still shown and tended.
+            dialog = QFileDialog(
+                self, action.label, filter="Tables (*.csv *.txt *.xls *.xlsx *.ods);;All (*)"
+            )
+            dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+            dialog.filesSelected.connect(lambda names: self.import_tables(action, [*map(Path, names)]))
+            dialog.open()
+            return
+        try:
+            self._session.change(action.values(self._session.current()), action.label)
+            self.jobs.say()
+        except BadInput as error:
+            self.jobs.say(str(error))
+
+    def import_tables(self, action: TableImport, paths: Sequence[Path]) -> None:
+        from acquisition.files.cells import read_cells
+
+        def read(progress: Progress) -> list[Any]:
+            tables = []
+            for path in paths:
+                progress(len(tables) / len(paths))
+                tables.append(read_cells(path))
+            return tables
+
+        def enter(tables: list[Any]) -> None:
+            # Against the inspection as it is now: entries made while the files were read are kept.
+            inspection, touched = self._session.current(), set()
+            for path, cells in zip(paths, tables, strict=True):
+                values = action.values(inspection, path.name, cells)
+                inspection = editing.numbered(editing.changed(inspection, values))
+                touched |= {name.partition(".")[0] for name in values}
+            names = ", ".join(path.name for path in paths[:3]) + (", …" if paths[3:] else "")
+            self._session.change({name: getattr(inspection, name) for name in touched}, f"Imported {names}")
+            self.jobs.say(f"Imported {names}.", "good")
+
+        self.jobs.run(action.label, read, enter)
+
+    def _is_new(self, part: str, content: object) -> bool:
+        # By its text, as NaN in a chart never equals itself.
+        content, old = repr(content), self._shown.get(part)
+        self._shown[part] = content
+        return content != old
+
+    def refresh(self) -> None:
+        inspection, step = self._session.inspection, self._step
+        self.answers.refresh()
+        for view in self._lists:
+            view.show_ticks(inspection.checklist)
+        if self._diagram and step.diagram and self._is_new("diagram", diagram := step.diagram(inspection)):
+            self._diagram.show_diagram(diagram)
+        if self._panel and step.panel and not self._session.evaluating:
+            blocks = step.panel(inspection, self._session.evaluation)
+            if self._is_new("panel", blocks):
+                self._panel.show_blocks(blocks)

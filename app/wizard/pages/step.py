@@ -1,0 +1,20 @@
+"""The page of a step that has only its own checklists, fields, actions and panel."""
+
+from app.session import Session
+from app.wizard.details import Details
+from app.wizard.page import Page
+from compliance.steps import Step
+from widgets.parts import column, scrolled
+
+
+class PlainPage(Page):
+    def __init__(self, session: Session, step: Step) -> None:
+        super().__init__(session, step)
+        self.details = Details(session, step)
+        self.setLayout(column(scrolled(column(self.details, None))))
+
+    def refresh(self) -> None:
+        self.details.refresh()
+
+
+PAGE = PlainPage
