@@ -1,22 +1,37 @@
 """What an inspection carries beside its facts: attachments, revisions and the signature."""
 
-from typing import Literal
+import base64
+from typing import Annotated, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import BeforeValidator, Field, PlainSerializer
 
 from compliance.fields import Record, Time
+
+
+def _from_base64(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    try:
+        return base64.b64decode("".join(value.split()), validate=True)
+    except ValueError:
+        raise ValueError("this is not base64") from None
+
+
+_Bytes = Annotated[
+    bytes,
+    BeforeValidator(_from_base64),
+    PlainSerializer(lambda data: base64.b64encode(data).decode(), when_used="json"),
+]
 
 
 class Attachment(Record):
     """A PNG or JPEG that belongs to the inspection. In a file its bytes are base64."""
 
-    model_config = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
-
     id: str
     kind: Literal["photo", "backdrop"] = "photo"
     name: str = ""
     caption: str = ""
-    data: bytes = Field(repr=False)
+    data: _Bytes = Field(repr=False)
 
 
 class Revision(Record):
@@ -38,4 +53,7 @@ class Seal(Record):
     # The drawn signature: strokes of points, x and y from 0 to 1 with y downward.
     strokes: tuple[tuple[tuple[float, float], ...], ...] = ()
     digest: str = ""
+    # Of the inspection: 2 for its first amendment.
     version: int = 1
+    # The manifest, and what it covers that an inspection file does not otherwise hold.
+    parts: dict[str, str] = Field(default={}, repr=False)

@@ -1,0 +1,143 @@
+"""Opening the database file: looked at before it is touched, and backed up before it is migrated."""
+
+import re
+import sqlite3
+import unicodedata
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from sqlalchemy import Connection, Engine, QueuePool, create_engine
+from sqlalchemy.exc import DBAPIError
+
+from app.store import schema
+from app.store.disk import WritersLock, whole_file
+from app.store.errors import Damaged, Newer
+from compliance.errors import BadInput
+
+FILE = "trackside.db"
+BACKUPS = "backups"
+MIGRATIONS = Path(__file__).parent / "migrations"
+# A larger file would hold up the start. It is checked in the background, with the daily backup.
+_CHECKED_AT_ONCE = 16 << 20
+_PLAIN_LETTERS = str.maketrans("łøđı", "lodi")
+
+
+def folded(text: str) -> str:
+    """Text as it is searched: "lodz" finds "Łódź"."""
+    apart = unicodedata.normalize("NFKD", text.casefold()).translate(_PLAIN_LETTERS)
+    return apart if apart.isascii() else "".join(c for c in apart if not unicodedata.combining(c))
+
+
+def engine_for(path: Path, mode: str = "rw") -> Engine:
+    def connect() -> sqlite3.Connection:
+        # SQLite takes no host in an address: a Windows share goes in the path, as file:////host/share.
+        address = re.sub("^file://(?!/)", "file:////", path.absolute().as_uri())
+        connection = sqlite3.connect(
+            f"{address}?mode={mode}", timeout=5, isolation_level=None, check_same_thread=False, uri=True
+        )
+        try:
+            # FULL flushes the log at each commit; on macOS only fullfsync reaches the disk itself.
+            for pragma in ("synchronous = FULL", "fullfsync = ON", "journal_size_limit = 8388608"):
+                connection.execute(f"PRAGMA {pragma}")
+            connection.create_function("folded", 1, lambda text: folded(str(text)), deterministic=True)
+        except sqlite3.Error:
+            connection.close()
+            raise
+        connection.text_factory = lambda data: data.decode(errors="replace")
+        return connection
+
+    return create_engine("sqlite://", creator=connect, poolclass=QueuePool, max_overflow=-1)
+
+
+def refusal(error: DBAPIError | sqlite3.Error, path: Path) -> BadInput:
+    """SQLite's complaint in the user's terms."""
+    cause = error.orig if isinstance(error, DBAPIError) else error
+    code = getattr(cause, "sqlite_errorname", "SQLITE_CORRUPT")
+    if code.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_CONSTRAINT")):
+        return Damaged(f"The records in {path} are damaged ({cause}).")
+    if code.startswith("SQLITE_FULL"):
+        return BadInput(f"The disk that holds {path.parent} is full.")
+    if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+        return BadInput(f"Another program has locked {path}.")
+    return BadInput(f"{path} cannot be read or written ({cause}). Its disk may be full.")
+
+
+@contextmanager
+def connected(path: Path, mode: str = "rw") -> Iterator[Connection]:
+    engine = engine_for(path, mode)
+    try:
+        with engine.connect() as connection:
+            yield connection
+    except (DBAPIError, sqlite3.Error) as error:
+        raise refusal(error, path) from None
+    finally:
+        engine.dispose()
+
+
+def examine(path: Path, *, thoroughly: bool = False) -> str:
+    """The version of a sound store that this Trackside can read. The file is left exactly as it is."""
+    # A connection that may write would fold a waiting log into the file as it closed.
+    with connected(path, "ro" if Path(f"{path}-wal").exists() else "rw") as connection:
+        version = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+        if not isinstance(version, str):
+            raise Damaged(f"The records in {path} are damaged (they name no version).")
+        if not (version.isdecimal() and len(version) == 4 and "0001" <= version <= schema.VERSION):
+            raise Newer(
+                f"The records in {path} were written by a newer Trackside, and have been left untouched. "
+                "Install that version to open them."
+            )
+        if thoroughly or path.stat().st_size <= _CHECKED_AT_ONCE:
+            check = "integrity_check" if thoroughly else "quick_check"
+            found = str(connection.exec_driver_sql(f"PRAGMA {check}(1)").scalar())
+            if found != "ok":
+                raise Damaged(f"The records in {path} are damaged ({found.splitlines()[-1]}).")
+        if version == schema.VERSION:
+            for table in schema.metadata.tables.values():
+                connection.exec_driver_sql(f"SELECT {', '.join(table.c.keys())} FROM {table.name} LIMIT 0")
+    return version
+
+
+def copy(source: Path, target: Path) -> None:
+    """The database as it stands at one moment, while it may go on being written."""
+    with connected(source) as original, connected(target, "rwc") as duplicate:
+        try:
+            original.connection.backup(duplicate.connection.dbapi_connection)
+            # One file, which needs no log beside it and can be read from a write-protected stick.
+            duplicate.exec_driver_sql("PRAGMA journal_mode = DELETE")
+        except (DBAPIError, sqlite3.Error) as error:
+            problem = refusal(error, source)
+            raise (problem if isinstance(problem, Damaged) else refusal(error, target)) from None
+
+
+def migrate(path: Path) -> None:
+    """Bring the tables up to date, in one transaction."""
+    from alembic import command
+    from alembic.config import Config
+
+    with connected(path, "rwc") as connection:
+        connection.exec_driver_sql("BEGIN IMMEDIATE")
+        config = Config(attributes={"connection": connection})
+        config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+        command.upgrade(config, schema.VERSION)
+        connection.commit()
+
+
+def prepare(folder: Path, *, locked: bool, afresh: bool = False) -> Path:
+    """The database file in `folder`, made or migrated if need be. `locked`: we hold the writer's lock."""
+    path = folder / FILE
+    version = examine(path) if path.exists() else None
+    if version != schema.VERSION and not locked:
+        with closing(WritersLock(folder)):
+            return prepare(folder, locked=True)
+    if version is None:
+        if not afresh and (Path(f"{path}-wal").exists() or any((folder / BACKUPS).glob("*.db"))):
+            raise Damaged(f"The records' file, {path}, is missing.")
+        with whole_file(path) as draft:
+            migrate(draft)
+    elif version != schema.VERSION:
+        from app.store.backups import snapshot
+
+        snapshot(folder, f"before-{schema.VERSION}")
+        migrate(path)
+    return path

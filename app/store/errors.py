@@ -1,0 +1,19 @@
+"""Why a store, or something in it, is refused."""
+
+from compliance.errors import BadInput
+
+
+class Newer(BadInput):
+    """A later Trackside wrote it."""
+
+
+class Damaged(BadInput):
+    """The database file cannot be trusted."""
+
+
+class InUse(BadInput):
+    """Another copy of Trackside is writing to the store."""
+
+
+class Altered(BadInput):
+    """A row of one inspection is missing, or no longer matches its checksum."""

@@ -1,0 +1,149 @@
+"""An inspection as named parts: rows in the store, files in an archive, and lines in a seal's manifest."""
+
+from __future__ import annotations
+
+import base64
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
+from typing import Any
+from urllib.parse import quote, unquote
+
+from app.store.errors import Altered
+from app.store.rows import View, sha256
+
+# Its id, its version and what it amends.
+RECORD = "record.json"
+# The names of its fields, entries, attachments, revisions and removed items, in order.
+CONTENTS = "contents.json"
+HISTORIES = "histories.json"
+EVALUATION = "evaluation.json"
+SIGNATURE = "signature.json"
+# The checksum of every other part, as sha256sum writes them. The digest is the checksum of this.
+MANIFEST = "manifest.txt"
+# It prints the digest, so the digest cannot cover it.
+REPORT = "report.pdf"
+
+SEALING = (EVALUATION, SIGNATURE, MANIFEST, REPORT)
+# The fields of an inspection that are not kept as one part each.
+APART = frozenset({"log", "attachments", "revisions", "histories", "seal", "now"})
+
+_WORDS = {
+    RECORD: "the record of its id and version",
+    CONTENTS: "the table of contents",
+    HISTORIES: "the list of level histories",
+    EVALUATION: "the signed evaluation",
+    SIGNATURE: "the signature",
+    MANIFEST: "the seal's manifest",
+    REPORT: "the signed PDF",
+    "fields": "the field {}",
+    "log": "log entry {}",
+    "attachments": "attachment {}",
+    "revisions": "revision {}",
+    "removed": "removed item {}",
+    "originals": "the original file {}",
+}
+
+Read = Callable[[str], bytes]
+
+
+def encode(value: object) -> bytes:
+    """One spelling for each value, so that equal values have equal checksums."""
+    text = json.dumps(value, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
+    return text.encode(errors="surrogatepass")
+
+
+@lru_cache(maxsize=1 << 15)
+def named(kind: str, key: str, suffix: str = "json") -> str:
+    safe = quote(key, safe="", errors="surrogatepass").replace(".", "%2E")
+    return f"{kind}/{safe if len(safe) <= 100 else safe[:60] + '~' + sha256(safe.encode())[:32]}.{suffix}"
+
+
+def revision_name(number: int) -> str:
+    return f"revisions/{number}.json"
+
+
+def block_name(history: int, block: int) -> str:
+    """Both count from 0."""
+    return f"levels/{history + 1}/{block + 1:06}.bin"
+
+
+def block_names(number: int, listed: Mapping[str, Any]) -> list[str]:
+    return [block_name(number, block) for block in range(-(-listed["rows"] // listed["block_rows"]))]
+
+
+def in_words(name: str) -> str:
+    """ "log/3.json" as "log entry 3 (log/3.json)"."""
+    kind, _, rest = name.partition("/")
+    if block := re.fullmatch(r"levels/(\d+)/0*(\d+)\.bin", name):
+        return f"block {block[2]} of level history {block[1]} ({name})"
+    return f"{_WORDS.get(kind, 'the row').format(unquote(rest.partition('.')[0])[:64])} ({name})"
+
+
+def attachment_parts(fields: Mapping[str, Any], data: bytes) -> dict[str, bytes]:
+    picture = named("attachments", fields["id"], "png" if data.startswith(b"\x89PNG") else "jpg")
+    return {named("attachments", fields["id"]): encode(fields), picture: data}
+
+
+def split(document: Mapping[str, Any]) -> dict[str, bytes]:
+    """The parts that the table of contents lists, from an inspection file's JSON values."""
+    found = {named("fields", name): encode(document[name]) for name in sorted(document.keys() - APART)}
+    found |= {named("log", entry["id"]): encode(entry) for entry in document.get("log", ())}
+    for attachment in document.get("attachments", ()):
+        fields = {name: value for name, value in attachment.items() if name != "data"}
+        found |= attachment_parts(fields, base64.b64decode(attachment["data"]))
+    return found | {revision_name(n): encode(one) for n, one in enumerate(document.get("revisions", ()), 1)}
+
+
+def assemble(names: Iterable[str], read: Read) -> dict[str, Any]:
+    """The reverse of `split`."""
+    document: dict[str, Any] = {}
+    for name in names:
+        kind, _, rest = name.partition("/")
+        if kind == "fields":
+            document[rest.removesuffix(".json")] = json.loads(read(name))
+        elif kind == "attachments" and not name.endswith(".json"):
+            document[kind][-1]["data"] = base64.b64encode(read(name)).decode()
+        elif kind != "removed":
+            document.setdefault(kind, []).append(json.loads(read(name)))
+    return document
+
+
+def expected(read: Read, *, signed: bool) -> list[str]:
+    """Every part that a whole inspection has, its originals apart."""
+    names = [RECORD, CONTENTS, HISTORIES, *json.loads(read(CONTENTS)), *(SEALING if signed else ())]
+    for number, listed in enumerate(json.loads(read(HISTORIES))):
+        names += block_names(number, listed)
+    return names
+
+
+def originals(read: Read) -> dict[str, str]:
+    """The name of each original file, by its digest."""
+    return {h["source"]["digest"]: h["original"] for h in json.loads(read(HISTORIES)) if h.get("original")}
+
+
+def manifest(checksums: Mapping[str, str]) -> bytes:
+    return "".join(f"{checksums[name]}  {name}\n" for name in sorted(checksums)).encode()
+
+
+def listed_in(text: bytes) -> dict[str, str]:
+    """The reverse of `manifest`."""
+    return {line[66:]: line[:64] for line in text.decode(errors="replace").splitlines()}
+
+
+def reader(view: View, id: str, *, sealed: Mapping[str, str] | None = None) -> Read:
+    """Reads parts, refusing any that differs from its checksum or from the manifest `sealed`."""
+
+    def read(name: str) -> bytes:
+        part = view.part(id, name)
+        content = part and part.content()
+        if part is None or content is None or (sealed and sealed.get(name) != part.checksum):
+            fault = "is missing" if part is None else "has been altered"
+            raise Altered(
+                f"Inspection {id}: {in_words(name)} {fault}. Restore a backup, or amend the inspection "
+                "in the register to go on with what is whole."
+            )
+        return content
+
+    return read

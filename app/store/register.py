@@ -1,0 +1,122 @@
+"""The register: finding inspections by their cards, without opening any."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from sqlalchemy import exists, func, select
+
+from app.store.database import folded
+from app.store.rows import View, plain
+from app.store.schema import cards
+from compliance.errors import BadInput
+
+
+@dataclass(frozen=True)
+class Summary:
+    id: str
+    # Empty for a recording, which has levels and nothing else.
+    procedure: str
+    location: str
+    railroad: str
+    equipment: str
+    started: datetime
+    verdict: str | None
+    signed: bool
+    simulated: bool
+    recorded_s: float
+    version: int = 1
+    binned: bool = False
+    # A later version stands beside it.
+    amended: bool = False
+    # It was imported beside an inspection with the same id and other content.
+    second_copy: bool = False
+
+    @classmethod
+    def of(cls, card: Mapping[Any, Any]) -> Summary:
+        try:
+            started = datetime.fromisoformat(card["started"])
+        except (TypeError, ValueError):
+            # An altered card must not hide the others; verifying reports it.
+            started = datetime.fromisoformat("1970-01-01T00:00:00+00:00")
+        given = {name: card[name] for name in cls.__dataclass_fields__ if name in card}
+        return cls(**given | {"started": started, "second_copy": card["origin"] != card["id"]})
+
+
+def new_card(id: str, procedure: str, touched: float) -> dict[str, Any]:
+    return {
+        **dict.fromkeys(("location", "railroad", "equipment"), ""),
+        **dict.fromkeys(("signed", "simulated", "binned"), False),
+        **dict.fromkeys(("amends", "step", "verdict")),
+        "origin": id,
+        "version": 1,
+        "procedure": procedure,
+        "started": datetime.now().astimezone().isoformat(timespec="seconds"),
+        "touched": touched,
+        "recorded_s": 0.0,
+    }
+
+
+def search(
+    view: View,
+    limit: int | None = 50,
+    offset: int = 0,
+    *,
+    text: str = "",
+    location: str = "",
+    railroad: str = "",
+    equipment: str = "",
+    procedure: str | tuple[str, ...] | None = None,
+    verdict: str | None = None,
+    since: date | None = None,
+    until: date | None = None,
+    signed: bool | None = None,
+    simulated: bool | None = None,
+    binned: bool = False,
+    recordings: bool = False,
+) -> list[Summary]:
+    """Latest touched first. Each word of `text` must be in the place, railroad, equipment, day or id."""
+    c, later = cards.c, cards.alias()
+    wanted = []
+    anywhere = c.location + " " + c.railroad + " " + c.equipment + " " + func.substr(c.started, 1, 10)
+    for column, words in (
+        (anywhere, text),
+        (c.location, location),
+        (c.railroad, railroad),
+        (c.equipment, equipment),
+    ):
+        for word in folded(plain(words)).split()[:20]:
+            found = func.instr(func.folded(column), word) > 0
+            # A locomotive's number must not find every id that happens to hold those digits.
+            by_id = column is anywhere and len(word) >= 8
+            wanted.append(found | c.id.startswith(word, autoescape=True) if by_id else found)
+    if procedure is not None:
+        wanted.append(c.procedure.in_([procedure] if isinstance(procedure, str) else procedure))
+    exact = {"verdict": verdict, "signed": signed, "simulated": simulated}
+    wanted += [c[name] == value for name, value in exact.items() if value is not None]
+    wanted += [c.started >= since.isoformat()] if since else []
+    wanted += [c.started < (until + timedelta(days=1)).isoformat()] if until and until < date.max else []
+    amended = exists().where(later.c.amends == c.origin, ~later.c.binned).label("amended")
+    query = select(cards, amended).where(c.binned == binned, *wanted)
+    query = query if recordings else query.where(c.procedure != "")
+    rows = view.connection.execute(query.order_by(c.touched.desc()).limit(limit).offset(offset)).mappings()
+    waiting = view.waiting.cards
+    listed = [{**row, **waiting.get(row["id"], {})} for row in rows]
+    if not wanted and not offset:
+        # Begun while the disk was full.
+        unsaved = [{"id": id, **card} for id, card in waiting.items() if "origin" in card]
+        listed[:0] = [card for card in reversed(unsaved) if recordings or card["procedure"]]
+    return [Summary.of(card) for card in listed if card["binned"] == binned][:limit]
+
+
+def full_id(view: View, beginning: str) -> str:
+    """The one id that begins so."""
+    query = select(cards.c.id).where(cards.c.id.startswith(plain(beginning), autoescape=True)).limit(2)
+    found: list[str] = list(view.connection.scalars(query)) if beginning else []
+    if len(found) != 1:
+        cause = "begins more than one id" if found else "is not the id of anything in the store"
+        raise BadInput(f"{beginning!r} {cause}; `trackside list` shows the ids")
+    return found[0]

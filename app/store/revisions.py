@@ -1,0 +1,197 @@
+"""What changed between two states of an inspection, in the words that the annex prints.
+
+Adding to the record is no edit: a new reading, the end of a running one, or first filling in a field.
+"""
+
+from __future__ import annotations
+
+import getpass
+import time
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from compliance.checklists import checklists
+from compliance.evidence import Attachment, Revision
+from compliance.fields import FieldSpec, Record, describe, facts
+from compliance.inspection import AnyInspection, Entry
+
+_EMPTY: tuple[object, ...] = (None, "", ())
+_SKETCH = "Site sketch redrawn"
+# Moves of the sketch this close together, with no other revision between them, are one revision.
+_ONE_SITTING = 900.0
+_APART = {"log", "attachments", "revisions", "histories", "seal", "now", "checklist", "sketch"}
+
+
+class Edit(NamedTuple):
+    what: str
+    before: str = ""
+    after: str = ""
+    # Stands in where no reason was given with the change.
+    why: str = ""
+
+
+def _shown(spec: FieldSpec | None, value: Any) -> str:
+    if spec is not None:
+        return spec.show(value)
+    if isinstance(value, Record):
+        return ", ".join(f"{_label(type(value), n)}: {_shown(None, v)}" for n, v in value if v not in _EMPTY)
+    if isinstance(value, tuple):
+        return "; ".join(_shown(None, item) for item in value)
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    return (
+        "" if value is None else f"{value:%Y-%m-%d %H:%M:%S}" if isinstance(value, datetime) else str(value)
+    )
+
+
+def _label(model: type[Record], name: str) -> str:
+    spec = describe(model).get(name)
+    return spec.question.label if spec else name.replace("_", " ").capitalize()
+
+
+def _summary(record: Record) -> str:
+    return ", ".join(f"{label}: {text}" for label, text in facts(record)) or _shown(None, record)
+
+
+def _only_added(old: Sequence[Any], new: Sequence[Any]) -> bool:
+    rest = iter(new)
+    return all(item in rest for item in old)
+
+
+def _item_name(label: str, item: Record, place: int) -> str:
+    moment = getattr(item, "time", None)
+    return f"{label} at {moment:%H:%M:%S}" if moment else f"{label} {getattr(item, 'id', None) or place + 1}"
+
+
+def _list_edits(label: str, old: Sequence[Record], new: Sequence[Record]) -> Iterator[Edit]:
+    gone = [(place, item) for place, item in enumerate(old) if item not in new]
+    come = [item for item in new if item not in old]
+    if len(gone) == len(come):
+        for (place, before), after in zip(gone, come, strict=True):
+            yield from _field_edits(before, after, f"{_item_name(label, before, place)}: ")
+    else:
+        yield from (Edit(f"{_item_name(label, item, place)} removed", _summary(item)) for place, item in gone)
+
+
+def _value_edit(model: type[Record], name: str, prefix: str, before: Any, after: Any) -> Edit:
+    spec, what = describe(model).get(name), prefix + _label(model, name)
+    if isinstance(before, tuple) and isinstance(after, tuple) and len(before) == len(after) > 8:
+        changed = [place for place, pair in enumerate(zip(before, after, strict=True)) if pair[0] != pair[1]]
+        what += f", number {', '.join(str(place + 1) for place in changed)}"
+        before, after = (tuple(values[place] for place in changed) for values in (before, after))
+    words = _shown(spec, before), _shown(spec, after)
+    if words[0] == words[1]:
+        words = tuple(v.isoformat(" ") if isinstance(v, datetime) else str(v) for v in (before, after))  # type: ignore[assignment]
+    return Edit(what, *words)
+
+
+def _field_edits(
+    old: Record, new: Record, prefix: str = "", skip: set[str] | None = None, revised: set[str] | None = None
+) -> Iterator[Edit]:
+    """With `revised`, a field that leaves its default is being filled in, unless it is named there."""
+    model = type(new)
+    for name, info in model.model_fields.items():
+        if skip and name in skip:
+            continue
+        before, after = getattr(old, name, None), getattr(new, name)
+        if before is after or before == after:
+            continue
+        label = prefix + _label(model, name)
+        if isinstance(before, Record) and isinstance(after, Record):
+            named = prefix or name in ("meter", "calibrator")
+            yield from _field_edits(before, after, f"{label}: " if named else "", None, revised)
+        elif before in _EMPTY or (revised is not None and before == info.default):
+            if revised and label in revised:
+                yield _value_edit(model, name, prefix, before, after)
+        elif isinstance(before, tuple) and isinstance(before[0], Record):
+            yield from _list_edits(label, before, after or ())
+        elif not (isinstance(before, tuple) and _only_added(before, after or ())):
+            yield _value_edit(model, name, prefix, before, after)
+
+
+def _entry_edits(old: Entry | None, new: Entry, has_levels: bool) -> Iterator[Edit]:
+    if new.kind == "exclusion" and not new.running and (old is None or old.running):
+        stretch = f"{new.start:%Y-%m-%d %H:%M:%S} to {new.end:%H:%M:%S}"
+        yield Edit(f"{new.name} made", "", stretch, new.comment or "")
+    was = old.invalid if old else None
+    if (new.invalid or None) != (was or None):
+        words = [f"Not valid: {reason}" if reason else "Valid" for reason in (was, new.invalid)]
+        what = f"{new.name} marked {'not valid' if new.invalid else 'valid again'}"
+        yield Edit(what, words[0] if old else "", words[1], new.invalid or "")
+    if old is None:
+        return
+    skip = {"invalid", "running"}
+    if old.running or (len(new.samples) > len(old.samples) > 0 and _only_added(old.samples, new.samples)):
+        skip.add("end")
+    if not old.running:
+        if new.running:
+            yield Edit(f"{new.name} started again")
+        # A figure typed over a measured one replaces it, although the field was empty.
+        measured = has_levels and old.level is None and not old.samples
+        for name in ("level", "samples", "history") if measured else ():
+            if getattr(old, name) in _EMPTY and getattr(new, name) not in _EMPTY:
+                edit = _value_edit(type(new), name, f"{new.name}: ", None, getattr(new, name))
+                yield edit._replace(before="From the level history")
+    yield from _field_edits(old, new, f"{new.name}: ", skip)
+
+
+def _attachment_edits(old: Sequence[Attachment], new: Sequence[Attachment]) -> Iterator[Edit]:
+    now = {attachment.id: attachment for attachment in new}
+    for before in old:
+        name = f"{before.kind.capitalize()} {before.name or before.id}"
+        if (after := now.get(before.id)) is None:
+            yield Edit(f"{name} removed", before.caption)
+        elif after is not before:
+            if after.data != before.data:
+                yield Edit(f"{name} replaced")
+            yield from _field_edits(before, after, f"{name}: ", {"data"})
+
+
+def _ticked(item: str) -> str:
+    listed = checklists().get(item.partition(".")[0])
+    return listed.items.get(item, item) if listed else item
+
+
+def edits(old: AnyInspection, new: AnyInspection, has_levels: bool) -> Iterator[Edit]:
+    yield from _field_edits(old, new, "", _APART, {revision.what for revision in old.revisions})
+    for item in old.checklist:
+        if item not in new.checklist:
+            yield Edit(f"Checklist: {_ticked(item)}", "Ticked", "Not ticked")
+    if old.sketch is not None and old.sketch != new.sketch:
+        last = old.revisions[-1] if old.revisions else None
+        if new.sketch is None:
+            yield Edit("Site sketch removed")
+        elif not (last and last.what == _SKETCH and time.time() - last.time.timestamp() < _ONE_SITTING):
+            yield Edit(_SKETCH)
+    before = {entry.id: entry for entry in old.log}
+    for entry in new.log:
+        if (was := before.pop(entry.id, None)) is not entry and was != entry:
+            yield from _entry_edits(was, entry, has_levels)
+    yield from (Edit(f"{entry.name} removed", _summary(entry)) for entry in before.values())
+    yield from _attachment_edits(old.attachments, new.attachments)
+
+
+def author(inspection: AnyInspection | None, who: str = "") -> str:
+    """`who` if given; otherwise the inspectors, or failing them whoever is logged in."""
+    named = who.strip() or ", ".join(inspection.inspectors if inspection else ())
+    try:
+        return named or getpass.getuser()
+    except (KeyError, OSError, ImportError):
+        return "Unknown"
+
+
+def present(inspection: AnyInspection) -> datetime:
+    """The time on site, and never before the last revision, however the clock has been set."""
+    known = [inspection.now, *(revision.time for revision in inspection.revisions[-1:])]
+    moment = int(max([time.time(), *(one.timestamp() for one in known if one)]))
+    has_zone = inspection.time_zone or inspection.log or inspection.weather
+    return inspection.local(moment) if has_zone else datetime.fromtimestamp(moment).astimezone()
+
+
+def revised(inspection: AnyInspection, made: Sequence[Edit], who: str, why: str) -> AnyInspection:
+    if not made:
+        return inspection
+    when, who = present(inspection), author(inspection, who)
+    new = (Revision(time=when, who=who, **edit._replace(why=why or edit.why)._asdict()) for edit in made)
+    return inspection.model_copy(update={"revisions": (*inspection.revisions, *new)})

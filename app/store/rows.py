@@ -1,0 +1,261 @@
+"""Reading and writing rows. What the disk will not take waits in memory, and is read as if it were there."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import logging
+import sqlite3
+import threading
+import time
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, bindparam, delete, insert, select
+from sqlalchemy.exc import DBAPIError
+
+from app.store import database
+from app.store.errors import Damaged
+from app.store.schema import cards, journal, parts, settings
+from compliance.errors import BadInput
+
+_RETRY = 1.0
+_CARD = select(cards).where(cards.c.id == bindparam("id"))
+_THIS_PART = (parts.c.inspection == bindparam("id"), parts.c.name == bindparam("part"))
+_PART = select(parts.c.checksum, parts.c.packed, parts.c.body).where(*_THIS_PART)
+_PUT = {table: insert(table).prefix_with("OR REPLACE") for table in (cards, parts, settings)}
+
+log = logging.getLogger(__name__)
+
+
+def sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def row_checksum(row: Mapping[Any, Any], previous: str = "") -> str:
+    """Of a card or a line of the journal. Empty columns do not count, so that later versions can add some."""
+    values = {name: value for name, value in row.items() if name != "checksum" and value is not None}
+    return sha256((previous + json.dumps(values, sort_keys=True, default=repr)).encode())
+
+
+def plain(text: str) -> str:
+    """Text that SQLite can hold, which half of a surrogate pair is not."""
+    return text.encode(errors="replace").decode()
+
+
+class Part(NamedTuple):
+    checksum: str
+    packed: bool
+    body: bytes
+
+    @classmethod
+    def of(cls, content: bytes, *, packed: bool = False) -> Part:
+        if not packed:
+            return cls(sha256(content), False, content)
+        # Levels have runs but few repeats, and this is several times quicker than looking for both.
+        packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+        return cls(sha256(content), True, packer.compress(content) + packer.flush())
+
+    def content(self) -> bytes | None:
+        """None if it no longer matches its checksum."""
+        try:
+            content = zlib.decompress(self.body) if self.packed else self.body
+            return content if sha256(content) == self.checksum else None
+        except (zlib.error, TypeError):
+            return None
+
+
+@dataclass
+class Change:
+    """Rows that are written together or not at all. A part that is None is taken out."""
+
+    cards: dict[str, dict[str, Any]] = field(default_factory=dict)
+    parts: dict[tuple[str, str], Part | None] = field(default_factory=dict)
+    journal: list[dict[str, str]] = field(default_factory=list)
+    settings: dict[str, str] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.cards or self.parts or self.journal or self.settings)
+
+    def put(self, id: str, contents: Mapping[str, bytes | None]) -> Change:
+        for name, content in contents.items():
+            packed = name.startswith("levels/")
+            self.parts[id, name] = None if content is None else Part.of(content, packed=packed)
+        return self
+
+    def mark(self, id: str, **columns: Any) -> Change:
+        self.cards[id] = self.cards.get(id, {}) | columns
+        return self
+
+    def note(self, id: str, action: str, who: str = "", why: str = "", digest: str = "") -> Change:
+        now = datetime.now().astimezone().isoformat(timespec="seconds")
+        line = {"time": now, "inspection": id, "action": action, "who": who, "why": why, "digest": digest}
+        self.journal.append({name: plain(text) for name, text in line.items()})
+        return self
+
+    def add(self, later: Change) -> Change:
+        for id, columns in later.cards.items():
+            self.mark(id, **columns)
+        self.parts |= later.parts
+        self.journal += later.journal
+        self.settings |= later.settings
+        return self
+
+    def write(self, connection: Connection) -> None:
+        connection.exec_driver_sql("BEGIN IMMEDIATE")
+        for id, columns in self.cards.items():
+            old = connection.execute(_CARD, {"id": id}).mappings().first()
+            card = {**dict.fromkeys(cards.c.keys()), **(old or {}), **columns, "id": id}
+            # A card that was altered behind our back stays marked as such.
+            if old is None or old["checksum"] == row_checksum(old):
+                card["checksum"] = row_checksum(card)
+            connection.execute(_PUT[cards], card)
+        if gone := [{"id": id, "part": name} for (id, name), part in self.parts.items() if part is None]:
+            connection.execute(delete(parts).where(*_THIS_PART), gone)
+        if new := [{"inspection": k[0], "name": k[1], **p._asdict()} for k, p in self.parts.items() if p]:
+            connection.execute(_PUT[parts], new)
+        for line in self.journal:
+            last = select(journal.c.checksum).order_by(journal.c.number.desc()).limit(1)
+            connection.execute(
+                insert(journal), {**line, "checksum": row_checksum(line, connection.scalar(last) or "")}
+            )
+        for key, value in self.settings.items():
+            connection.execute(_PUT[settings], {"key": key, "value": value})
+        connection.commit()
+
+
+@dataclass
+class View:
+    """The store at one moment, with whatever is waiting to be written."""
+
+    connection: Connection
+    waiting: Change
+
+    def find(self, id: str) -> dict[str, Any] | None:
+        stored = self.connection.execute(_CARD, {"id": id}).mappings().first()
+        card = {**(stored or {}), **self.waiting.cards.get(id, {})}
+        return {"id": id, **card} if "procedure" in card else None
+
+    def card(self, id: str) -> dict[str, Any]:
+        if (card := self.find(id)) is None:
+            raise BadInput(f"There is no inspection {id!r} in the store.")
+        return card
+
+    def part(self, id: str, name: str) -> Part | None:
+        if (id, name) in self.waiting.parts:
+            return self.waiting.parts[id, name]
+        row = self.connection.execute(_PART, {"id": id, "part": name}).first()
+        return None if row is None else Part(*row)
+
+    def checksums(self, id: str) -> dict[str, str]:
+        """Of every part of an inspection, by name."""
+        query = select(parts.c.name, parts.c.checksum).where(parts.c.inspection == id)
+        found = {str(name): str(checksum) for name, checksum in self.connection.execute(query)}
+        for (owner, name), part in self.waiting.parts.items():
+            if owner == id:
+                found.pop(name, None)
+                found |= {name: part.checksum} if part else {}
+        return found
+
+
+class Rows:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        # Why rows are waiting in memory, for as long as they are.
+        self.trouble: str | None = None
+        # Once it is known to be damaged, the file is never written again.
+        self.damage: Damaged | None = None
+        self._engine = database.engine_for(path)
+        self._waiting = Change()
+        self._lock = threading.RLock()
+        self._closed = threading.Event()
+        self._retrying: threading.Thread | None = None
+        self._touched = 0.0
+
+    @contextmanager
+    def _connection(self) -> Iterator[Connection]:
+        try:
+            with self._engine.connect() as connection:
+                yield connection
+        except (DBAPIError, sqlite3.Error) as error:
+            problem = database.refusal(error, self.path)
+            if isinstance(problem, Damaged):
+                self.damage = problem
+            raise problem from error
+
+    def use_log(self) -> None:
+        """With a write-ahead log, readers and the writer never wait for each other."""
+        with self._connection() as connection:
+            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+            latest = select(cards.c.touched).where(cards.c.binned == False).order_by(cards.c.touched.desc())  # noqa: E712
+            self._touched = connection.scalar(latest.limit(1)) or 0.0
+
+    def touch(self) -> float:
+        """A time for ordering the register, which goes on rising when the clock is set back."""
+        self._touched = max(time.time(), self._touched + 1e-3)
+        return self._touched
+
+    @contextmanager
+    def view(self) -> Iterator[View]:
+        with self._connection() as connection:
+            with self._lock:
+                connection.exec_driver_sql("BEGIN")
+                # The first read fixes the moment.
+                connection.exec_driver_sql("PRAGMA schema_version").scalar()
+                waiting = Change().add(self._waiting)
+            yield View(connection, waiting)
+
+    def _write(self, change: Change) -> None:
+        if self.damage:
+            raise self.damage
+        if self._closed.is_set():
+            raise BadInput("The store has been closed.")
+        if change:
+            with self._connection() as connection:
+                change.write(connection)
+        self._waiting, self.trouble = Change(), None
+
+    def commit(self, change: Change) -> None:
+        """On the disk on return, or else refused and forgotten."""
+        with self._lock:
+            self._write(Change().add(self._waiting).add(change))
+
+    def keep(self, change: Change) -> None:
+        """On the disk on return, or else held in memory under `trouble` until the disk takes it."""
+        with self._lock:
+            self._waiting.add(change)
+            # While in trouble only the retrying thread tries, so that the window never waits on a bad disk.
+            if self.trouble is None and not self._catch_up() and not self._closed.is_set():
+                self._retrying = threading.Thread(target=self._retry, name="catch up", daemon=True)
+                self._retrying.start()
+
+    def _catch_up(self) -> bool:
+        with self._lock:
+            try:
+                self._write(self._waiting)
+            except BadInput as problem:
+                if self.trouble is None:
+                    log.warning("Holding the record in memory: %s", problem)
+                advice = "Export this inspection to" if self.damage else "Free some space, or back up to"
+                self.trouble = (
+                    f"NOT SAVED. {problem} The record goes on in memory: keep Trackside open. "
+                    f"{advice} another drive."
+                )
+            return self.trouble is None
+
+    def _retry(self) -> None:
+        while not self._closed.wait(_RETRY) and not self._catch_up():
+            pass
+
+    def close(self) -> None:
+        if self._waiting:
+            self._catch_up()
+        self._closed.set()
+        if self._retrying is not None:
+            self._retrying.join()
+        self._engine.dispose()

@@ -1,0 +1,155 @@
+"""Signing an inspection under a digest, and amending one that is signed."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+from importlib import import_module
+from typing import Any
+
+from sqlalchemy import select
+
+from app.store import histories, originals, parts, records, revisions
+from app.store.errors import Altered
+from app.store.revisions import Edit
+from app.store.rows import Change, Part, View, sha256
+from app.store.schema import cards
+from app.store.store import Store, new_id
+from compliance import inspection_file, procedures
+from compliance.editing import build
+from compliance.errors import BadInput
+from compliance.evidence import Seal
+from compliance.inspection import AnyInspection
+
+
+def sign(store: Store, id: str, name: str, strokes: Iterable[Iterable[Sequence[float]]]) -> AnyInspection:
+    drawn = [[(round(x, 4), round(y, 4)) for x, y in stroke] for stroke in strokes]
+    if not name.strip():
+        raise BadInput("Type your name to sign.")
+    if not any(drawn):
+        raise BadInput("Draw your signature to sign.")
+    unsigned = store.load(id, histories=False)
+    if unsigned.seal is not None:
+        raise BadInput(f"{unsigned.seal.name} has already signed this inspection.")
+    if running := [entry.name for entry in unsigned.log if entry.running]:
+        raise BadInput(f"{running[0]} is still being measured. Stop it before you sign.")
+    if store.trouble:
+        raise BadInput(f"It cannot be signed until it is saved. {store.trouble}")
+    store.stop_recording(id)
+    inspection = store.load(id)
+    evaluation = procedures.evaluate(inspection)
+    version = store.read_json(id, parts.RECORD)["version"]
+    signer = {
+        "name": name.strip(),
+        "time": revisions.present(inspection),
+        "strokes": drawn,
+        "version": version,
+    }
+    seal = build(Seal, signer)
+    new = {
+        parts.EVALUATION: parts.encode(evaluation.to_document()),
+        parts.SIGNATURE: parts.encode(seal.model_dump(mode="json", include=set(signer))),
+    }
+    with store.editing:
+        with store.rows.view() as view:
+            read, stored = parts.reader(view, id), view.checksums(id)
+            covered = {part: sha256(read(part)) for part in parts.expected(read, signed=False)}
+            for digest, file in parts.originals(read).items():
+                if not originals.is_whole(store.folder, digest):
+                    raise Altered(f"The kept copy of {file} is missing or altered. Import the file again.")
+                covered[originals.part_name(digest, file)] = digest
+            if records.read_held(view, id).inspection != inspection.model_copy(update={"histories": ()}):
+                raise BadInput("The inspection changed while it was being signed. Check it, and sign again.")
+        new[parts.MANIFEST] = parts.manifest(covered | {part: sha256(body) for part, body in new.items()})
+        digest = sha256(new[parts.MANIFEST])
+        signed = inspection.model_copy(update={"seal": seal.model_copy(update={"digest": digest})})
+        new[parts.REPORT] = import_module("compliance.reports.pdf").report_bytes(
+            signed, evaluation, store.setting("paper")
+        )
+        # Blocks left by an import that was cut short belong to nothing.
+        strays = {part: None for part in stored.keys() - covered.keys() if part.startswith("levels/")}
+        change = Change().put(id, strays).put(id, new)
+        change.mark(id, signed=True, verdict=evaluation.verdict, touched=store.rows.touch())
+        change.note(id, "signed", seal.name, digest=digest).note(
+            id, "printed", digest=sha256(new[parts.REPORT])
+        )
+        store.rows.commit(change)
+        return store.load(id, histories=False).model_copy(update={"histories": inspection.histories})
+
+
+def _next_version(view: View, card: dict[str, Any]) -> int:
+    later = select(cards.c.id, cards.c.version).where(cards.c.amends == card["origin"], ~cards.c.binned)
+    if found := view.connection.execute(later).first():
+        raise BadInput(f"It has been amended already. Go on with version {found.version} ({found.id}).")
+    return int(card["version"]) + 1
+
+
+def _whole_parts(view: View, id: str) -> tuple[dict[str, Part], list[str]]:
+    """The parts that can be trusted, and the names of those that cannot."""
+    manifest = view.part(id, parts.MANIFEST)
+    sealed = parts.listed_in(manifest.content() or b"") if manifest else {}
+    kept, lost = {}, []
+    for name in parts.expected(parts.reader(view, id, sealed=sealed), signed=False):
+        part = view.part(id, name)
+        if part and part.content() is not None and sealed.get(name, part.checksum) == part.checksum:
+            kept[name] = part
+        else:
+            lost.append(name)
+    return kept, lost
+
+
+def _without_lost_levels(kept: dict[str, Part], lost: list[str]) -> None:
+    """Close up each history that has lost blocks, which leaves a gap in time where they were."""
+    from app.store import level_blocks
+    from compliance.history import History
+
+    listed = json.loads(kept[parts.HISTORIES].body)
+    for number, line in enumerate(listed):
+        names = parts.block_names(number, line)
+        if set(names) & set(lost):
+            source = histories.source_of(line)
+            blocks: list[Any] = [
+                level_blocks.decode(kept.pop(n).content() or b"") for n in names if n in kept
+            ]
+            rest = History.join([History.of(source, [], []), *(History(source, **block) for block in blocks)])
+            line |= {"rows": len(rest), "seconds": rest.measured}
+            for name, block in histories.blocks_of(rest, number, line["block_rows"]):
+                kept[name] = Part.of(block, packed=True)
+    kept[parts.HISTORIES] = Part.of(parts.encode(listed))
+
+
+def amend(store: Store, id: str, who: str, why: str) -> str:
+    """Rows that are missing or altered are left out of the new version, each with a revision that says so."""
+    if not why.strip():
+        raise BadInput("Say why the inspection is being amended.")
+    with store.rows.view() as view:
+        card = view.card(id)
+        kept, lost = _whole_parts(view, id)
+        if not card["procedure"] or not (card["signed"] or lost):
+            raise BadInput("Only a signed inspection is amended. This one can still be changed as it is.")
+        version = _next_version(view, card)
+        manifest = view.part(id, parts.MANIFEST)
+    _without_lost_levels(kept, lost)
+    # A picture and its caption go together.
+    broken = {name.rpartition(".")[0] for name in lost}
+    names = [n for n in json.loads(kept[parts.CONTENTS].body) if n.rpartition(".")[0] not in broken]
+    document = parts.assemble(names, lambda name: kept[name].body)
+    old = inspection_file.from_document({"format": 1, "procedure": card["procedure"]} | document)
+    digest = manifest.checksum if manifest else ""
+    before = f"Version {card['version']}" + (f", digest {digest}" if digest else "")
+    made = [Edit("Amended", before, f"Version {version}")]
+    made += [Edit(f"Left out as missing or altered: {parts.in_words(name)}") for name in lost]
+    amended = revisions.revised(old, made, who, why.strip())
+
+    new = new_id()
+    change = store.begin(new, card["procedure"])
+    listed = parts.split(inspection_file.to_document(amended, histories=False))
+    listed |= {name: kept[name].body for name in names if name.startswith("removed/")}
+    record = {"id": new, "version": version, "amends": card["origin"], "amends_digest": digest}
+    change.put(new, listed | {parts.CONTENTS: parts.encode(list(listed)), parts.RECORD: parts.encode(record)})
+    change.parts |= {(new, n): part for n, part in kept.items() if n.startswith(("levels/", parts.HISTORIES))}
+    carried = {name: card[name] for name in ("started", "step", "verdict", "simulated")}
+    carried |= records.card_of(amended) | histories.totals(json.loads(kept[parts.HISTORIES].body))
+    change.mark(new, version=version, amends=card["origin"], **carried)
+    store.rows.commit(change.note(new, "amended", amended.revisions[-1].who, why, digest))
+    return new
