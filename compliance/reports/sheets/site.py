@@ -8,12 +8,36 @@ from compliance.evaluation import Evaluation
 from compliance.fields import describe
 from compliance.inspection import AnyInspection, Observation
 from compliance.reports.sheets import particulars
+from compliance.sketch import Sketch, rules
+from compliance.sketch.drawing import LONGEST_NAME, View, draw
 from compliance.steps import Weather
 
 TITLE = "Site geometry and weather log sheet"
 
 
+def sketch_facts(sketch: Sketch) -> Iterator[Block]:
+    """What a sketch shows to be wrong, its distances, and its labels in full."""
+    names = sketch.names()
+    if found := rules.breaches(sketch):
+        yield Table(
+            ("⚠ Shown by the sketch", "Rule"), [(breach.message, breach.citation) for breach in found]
+        )
+    rows = [
+        (names[d.item], sketch.items[d.item].nature.name, sketch.length(d.metres), d.compass(sketch.north))
+        for d in rules.distances(sketch)
+    ]
+    if rows:
+        yield Table(("On the plan", "Kind", "From the microphone", "Direction"), rows)
+    unmeasured = [item for item in sketch.items if item.nature.role in ("note", "microphone") or not rows]
+    yield from (Text(f"{i.nature.name}: {i.label}") for i in unmeasured if len(i.label) > LONGEST_NAME)
+
+
 def _plan(inspection: AnyInspection) -> Iterator[Block]:
+    if (sketch := inspection.sketch) is not None:
+        caption = "Plan view, to the scale shown. Distances are taken from the sketch, not surveyed."
+        yield Figure(draw(sketch, View.fitting(sketch, complex(520, 300)), inspection.attachments), caption)
+        yield from sketch_facts(sketch)
+        return
     for step in procedures.find(inspection.procedure).steps_for(inspection):
         if step.id == "site" and step.diagram is not None:
             yield Figure(

@@ -36,7 +36,7 @@ def grid(levels: Sequence[str], columns: int = COLUMNS, per_box: int = 1, high: 
     for column in range(1, columns + 1):
         x = LEFT + column * wide
         shapes.append(Line(((x, _TOP), (x, bottom)), "faint", 0.3 if column % 5 else 0.9))
-        if column % 5 == 0:
+        if column % (10 if columns > 50 else 5) == 0:
             shapes.append(Label((x - wide / 2, bottom + 7), str(column * per_box), 7.5))
     return [
         *shapes,
@@ -71,7 +71,7 @@ def _diagram(ascending: NDArray[np.float64]) -> tuple[Diagram, int]:
     step = next((step for step in steps if tenths[-1] // step - tenths[0] // step < most), 100)
     rows, lowest = tenths // step - tenths[0] // step, tenths[0] // step
     counts = np.bincount(rows)
-    columns = COLUMNS if counts.max() <= COLUMNS or counts.max() > 50 else 50
+    columns = next((columns for columns in (COLUMNS, 50, 100) if counts.max() <= columns), COLUMNS)
     per_box = next(n * 10**e for e in range(9) for n in (1, 2, 5) if n * 10**e * columns >= counts.max())
     wide, grain, decimals = (_RIGHT - LEFT) / columns, 10 if whole else 1, 0 if whole else 1
 
@@ -84,7 +84,10 @@ def _diagram(ascending: NDArray[np.float64]) -> tuple[Diagram, int]:
 
     shapes = grid([words(row) for row in reversed(range(len(counts)))], columns, per_box)
     for row, count in enumerate(counts.tolist()):
-        shapes += [Label(middle(row, column), "×", 8) for column in range(math.ceil(count / per_box))]
+        shapes += [
+            Label(middle(row, column), "×", min(8, wide * 1.7))
+            for column in range(math.ceil(count / per_box))
+        ]
         shapes.append(Label((_RIGHT + 33, middle(row, 0)[1]), str(count or ""), 7.5, "end"))
     taken = 0.0
     for name, rank, _ in ranks(len(ascending)):
@@ -99,9 +102,10 @@ def _diagram(ascending: NDArray[np.float64]) -> tuple[Diagram, int]:
 
 
 def _as_written(samples: Sequence[float | None]) -> Table:
-    words = ["–" if level is None else f"{level:g}" for level in samples]
+    whole = all(level is None or level.is_integer() for level in samples)
+    words = ["–" if level is None else f"{level:g}" if whole else str(level) for level in samples]
     rows = [[str(start + 1), *words[start : start + 15]] for start in range(0, len(words), 15)]
-    return Table(["From", *(f"+{n}" for n in range(15))], rows, [1.15, *[1] * 15])
+    return Table(["Reading", *(f"+{n}" for n in range(15))], rows, [1.5, *[1] * 15])
 
 
 def _run(inspection: AnyInspection, reading: Reading[Any]) -> Iterator[Block]:
