@@ -1,0 +1,119 @@
+import sys
+import threading
+
+import numpy as np
+import pytest
+
+from acquisition.audio import live
+from acquisition.audio.beep import beep
+from acquisition.feed import Request
+from acquisition.link import MeterError
+from compliance.history import Flag
+from tests.acquisition.audio.fake_card import FakeCard
+from tests.acquisition.audio.sounds import FULL_SCALE, noise, silence, tone
+
+
+@pytest.fixture
+def card(monkeypatch):
+    card = FakeCard(monkeypatch)
+    yield card
+    assert not card.open
+
+
+def prepared(card, samples, channel=1, **request):
+    """A feed that has heard `samples`, which come only once it is listening."""
+    feed = live.AudioFeed("USB microphone", FULL_SCALE, channel)
+    arrived, sends = feed._capture.arrived, [samples[:2400], samples]
+
+    def after_sending():
+        if sends:
+            card.send(sends.pop(0))
+        return arrived()
+
+    feed._capture.arrived = after_sending
+    try:
+        return feed, feed.prepare(Request(**request))
+    except MeterError:
+        feed.close()
+        raise
+
+
+def test_each_input_is_listed_once(card):
+    assert live.inputs() == [live.Input("USB microphone", 2)]
+
+
+def test_a_computer_without_portaudio(monkeypatch):
+    monkeypatch.setitem(sys.modules, "sounddevice", None)
+    assert live.inputs() == []
+    assert not beep("alarm")
+    with pytest.raises(MeterError, match="Sound is not available"):
+        live.AudioFeed("USB microphone", FULL_SCALE)
+
+
+def test_levels_of_the_chosen_channel(card):
+    feed, source = prepared(card, tone(100), channel=2, weighting="C", bands=True)
+    card.send(tone(100, 0.5))
+    samples = feed.read()
+    feed.close()
+    assert (source.origin, source.weighting, source.channel) == ("audio", "C", 2)
+    assert "not a type-approved" in source.notes[0]
+    assert [sample.duration for sample in samples] == [0.1] * 5
+    last = samples[-1]
+    assert (last.level, last.maximum, last.leq) == pytest.approx([73.7] * 3, abs=0.06)
+    assert last.bands[source.bands.index(100)] == pytest.approx(74, abs=0.1)
+
+
+def test_overflow_and_silence_are_gaps_and_clipping_is_overload(card):
+    feed, _ = prepared(card, tone())
+    card.send(tone(seconds=0.3), overflow=True)
+    card.send(np.concatenate([silence(0.2), tone(seconds=0.1, level=125).clip(-1, 1)]))
+    samples = feed.read()
+    feed.close()
+    assert [sample.empty for sample in samples] == [True, False, False, True, True, False]
+    assert sum(sample.duration for sample in samples) == pytest.approx(0.6)
+    assert [sample.flags for sample in samples] == [0] * 5 + [Flag.OVERLOAD]
+
+
+def test_a_muted_input_is_refused(card):
+    with pytest.raises(MeterError, match="not muted"):
+        prepared(card, silence(3.5))
+
+
+def test_a_pulled_cable(card, monkeypatch):
+    feed, _ = prepared(card, tone())
+    monkeypatch.setattr(live, "_PATIENCE", 0.01)
+    with pytest.raises(MeterError, match="stopped sending"):
+        feed.read()
+    feed.close()
+
+
+def test_new_devices_are_looked_for_only_while_no_stream_is_open(card):
+    for thread in threading.enumerate():
+        if thread.name == "speaker":
+            thread.join()
+    feed = live.AudioFeed("USB microphone", FULL_SCALE)
+    live.inputs()
+    assert card.rescans == 1
+    feed.close()
+    live.inputs()
+    assert card.rescans == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("Other", FULL_SCALE), "no audio input Other"),
+        (("USB microphone", FULL_SCALE, 3), "no channel 3"),
+        (("USB microphone", 1200), "cannot be right"),
+        (("USB microphone", FULL_SCALE), "Device unavailable"),
+    ],
+)
+def test_refusals_name_the_cause(card, arguments, message):
+    card.busy = True
+    with pytest.raises(MeterError, match=message):
+        live.AudioFeed(*arguments)
+
+
+def test_full_scale_from_a_calibrator(card):
+    card.at_start = np.concatenate([noise(1, 90), tone(seconds=4)])
+    assert live.full_scale_from_tone("USB microphone", 114) == pytest.approx(FULL_SCALE + 20, abs=0.01)
