@@ -132,6 +132,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         unit: str | None = None,
         citation: str = "",
         exceeding: Verdict = "fail",
+        minor: bool = False,
     ) -> Row:
         """Round a figure, judge the rounded figure, and add it to the table."""
         value = None if figure is None else rounded(figure, decimals)
@@ -142,7 +143,9 @@ class Assessment(Generic[SubjectT, EntryT]):
             verdict = "pass" if limit.allows(value) else exceeding
         unit = unit if unit is not None else limit.unit if limit else "dB(A)"
         citation = citation or (limit.citation if limit else "")
-        self.rows.append(Row(key, label, value, verdict, limit, citation, unit, decimals, tuple(working)))
+        self.rows.append(
+            Row(key, label, value, verdict, limit, citation, unit, decimals, tuple(working), minor)
+        )
         return self.rows[-1]
 
     def reading_row(

@@ -37,6 +37,8 @@ class Row:
     decimals: int = 1
     # From reading to value, as label and figure.
     working: tuple[tuple[str, str], ...] = ()
+    # One of very many, such as a single train's: in the JSON, but left out of tables.
+    minor: bool = False
 
     @property
     def value_text(self) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from compliance import units
 from compliance.assessment import AnyAssessment
+from compliance.sketch.rules import breaches
 
 
 @dataclass(frozen=True)
@@ -49,3 +50,5 @@ def check_site(
             assessment.find("site", "invalid", message, citation, "site")
     for deviation in site.deviations:
         assessment.find("site", "invalid", f"The site deviates from the rule: {deviation}", citation, "site")
+    for breach in breaches(assessment.inspection.sketch):
+        assessment.find("sketch", "warning", breach.message, breach.citation, "sketch")

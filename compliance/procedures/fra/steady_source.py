@@ -19,7 +19,7 @@ from compliance.limits import Limit, limit
 from compliance.procedure import FollowUp, Procedure
 from compliance.procedures.fra import receiving_property
 from compliance.readings import Reading, Setting
-from compliance.steps import TimedReading
+from compliance.steps import TimedReading, Values
 
 SETTING = Setting("l90", "fast")
 SHORTEST = 15 * 60.0
@@ -245,7 +245,7 @@ def follow_ups(inspection: AnyInspection, evaluation: Evaluation) -> list[Follow
         "equipment": inspection.equipment,
         "comments": f"Follows an L90 of {evaluation.row('result').value_text} at the yard on {when}.",
     }
-    tests = (
+    tests: tuple[tuple[str, str, str, Values], ...] = (
         ("load-cell", "Test the load cell stand at 30 m", "fra.stationary", {"subject.stand": True}),
         ("switchers", "Test a switcher at 30 m", "fra.stationary", {"subject.switcher": True}),
         ("switchers", "Test a moving switcher at 30 m", "fra.line-haul", {}),

@@ -1,0 +1,241 @@
+"""The static in-cab test: 49 CFR 229.121 and appendix H; FRA handbook 5.2."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Literal
+
+from compliance import usual_steps
+from compliance.assessment import Assessment, listed
+from compliance.checks.calibration import check_calibration, under_half_a_decibel
+from compliance.checks.duration import check_duration
+from compliance.checks.instruments import check_meter, check_setting
+from compliance.checks.site import check_site
+from compliance.diagram import Diagram
+from compliance.evaluation import Evaluation, Progress
+from compliance.fields import Day, Level, Paragraph, Record, YesNo, ask
+from compliance.inspection import AnyInspection, Entry, Subject
+from compliance.levels import rounded
+from compliance.limits import Limit, limit
+from compliance.procedure import FollowUp, Procedure
+from compliance.procedures.fra import cab_record
+from compliance.procedures.fra.cab_drawing import POSITIONS, drawing
+from compliance.readings import Reading, Setting
+from compliance.steps import Form, Plan, TimedReading, Values
+
+SETTING = Setting("leq", "slow")
+SECONDS = 30.0
+WITHOUT_LOAD = 3.0
+APPENDIX_H = "49 CFR 229, appendix H"
+
+
+class FailedTest(Record):
+    date: Day | None = ask("Date")
+    result: Level | None = ask("Result")
+    readings: str | None = ask("Readings")
+    cause: str | None = ask("Suspected cause")
+
+
+class Cab(Subject):
+    make: str | None = ask("Locomotive make")
+    model: str | None = ask("Locomotive model")
+    serial: str | None = ask("Locomotive serial number")
+    built: Day | None = ask("Built")
+    self_loading: YesNo | None = ask("Self-load is used", "Without it, 3 dB is added.")
+    new_model: YesNo | None = ask("A new model, to be certified", "Its limits then hold for the fleet.")
+    original_level: Level | None = ask(
+        "The model's level when new", "From the maker's certificate.", when=("new_model", False, None)
+    )
+    conditions: Paragraph | None = ask("Test conditions", "Throttle, indoors or out, weather.")
+    cause: str | None = ask("If it failed, the suspected cause")
+    failed_tests: tuple[FailedTest, ...] = ask("Earlier tests that failed", default=())
+
+
+class AtPosition(Entry):
+    position: Literal["A", "B", "C", "D"] | None = ask("Position")
+
+
+def _limit(subject: Cab) -> Limit | None:
+    if subject.new_model or subject.original_level is None:
+        return None
+    quiet = limit("employees", "quiet-cab")
+    return quiet if rounded(subject.original_level) < quiet.value else limit("employees", "cab")
+
+
+def _check_record(assessment: Assessment[Cab, AtPosition]) -> None:
+    inspection, subject = assessment.inspection, assessment.inspection.subject
+    assessment.need(subject.self_loading, "whether self-load is used", "subject", APPENDIX_H)
+    if not subject.new_model:
+        assessment.need(subject.original_level, "the model's level when new", "subject", "49 CFR 229.121(a)")
+    for place, failed in enumerate(subject.failed_tests, 1):
+        assessment.need(
+            failed.cause or None, f"the suspected cause of failed test {place}", "subject", APPENDIX_H
+        )
+    meter, calibrator = inspection.meter, inspection.calibrator
+    for step, what, values in (
+        ("subject", "the locomotive's make, model, serial number and build date",
+         (subject.make, subject.model, subject.serial, subject.built)),
+        ("kit", "the testers, and each instrument's model, type, serial number and laboratory check",
+         (inspection.inspectors, meter.model, meter.serial, meter.lab_calibration,
+          calibrator.model, calibrator.type, calibrator.serial, calibrator.lab_calibration)),
+    ):  # fmt: skip
+        if not all(values):
+            assessment.find("record", "warning", f"The record must give {what}.", APPENDIX_H, step)
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment: Assessment[Cab, AtPosition] = Assessment(inspection)
+    subject: Cab = inspection.subject
+    readings = assessment.read("event", SETTING, lasting=SECONDS)
+    check_meter(assessment, APPENDIX_H, APPENDIX_H)
+    check_setting(assessment, SETTING)
+    check_site(assessment, APPENDIX_H, None, None)
+    check_duration(assessment, readings, SECONDS, APPENDIX_H)
+    check_calibration(assessment, readings, under_half_a_decibel(APPENDIX_H))
+    _check_record(assessment)
+
+    highest: dict[str, Reading[AtPosition]] = {}
+    for reading in sorted(assessment.with_levels(readings), key=lambda reading: reading.level):
+        position = reading.entry.position
+        if reading.usable and assessment.need(position, f"the position of event {reading.entry.id}", "event"):
+            highest[str(position)] = reading
+    finished = [name for name, reading in highest.items() if not reading.entry.running]
+    assessment.progress.append(Progress(len(finished), len(POSITIONS), "positions"))
+    if readings and not any(reading.usable for reading in readings):
+        assessment.find("none-usable", "invalid", "None of the readings can be used.", APPENDIX_H, "event")
+    elif lacking := [name for name in POSITIONS if name not in highest]:
+        message = f"Measure for 30 s at position{'s' * (len(lacking) > 1)} {listed(lacking)}."
+        assessment.find("too-few", "incomplete", message, APPENDIX_H, "event")
+
+    levels = {name: rounded(highest[name].level) for name in sorted(highest)}
+    working = [
+        (f"Position {name}, event {highest[name].entry.id}", f"{levels[name]:.1f} dB(A)") for name in levels
+    ]
+    figure = None
+    if highest:
+        loudest = max(highest.values(), key=lambda reading: reading.level)
+        added = WITHOUT_LOAD if subject.self_loading is False else 0.0
+        figure = loudest.level + added
+        working += [
+            ("Drift correction, included", f"{loudest.drift:+.2f} dB"),
+            ("Highest", f"position {loudest.entry.position}"),
+            ("Added without self-load", f"{added:+g} dB" if added else "none"),
+        ]
+    label = "Highest of the four positions"
+    row = assessment.row("result", label, figure, _limit(subject), working, citation="49 CFR 229.121(a)")
+    if row.verdict == "fail" and assessment.settled:
+        message = "The cab may be tested again. This test, and its suspected cause, stay in the record."
+        assessment.find("consequence", "note", message, APPENDIX_H, "review")
+    return assessment.conclude(levels)
+
+
+def follow_ups(inspection: AnyInspection, evaluation: Evaluation) -> list[FollowUp]:
+    """A retest is an inspection of its own, which carries the tests that failed."""
+    if evaluation.verdict != "fail":
+        return []
+    subject: Cab = inspection.subject
+    failed = FailedTest(
+        date=inspection.local(inspection.entries("event")[0].span[0]).date(),
+        result=evaluation.row("result").value,
+        readings=", ".join(f"{name} {level:.1f}" for name, level in evaluation.details.items()),
+        cause=subject.cause,
+    )
+    values = {f"subject.{name}": value for name, value in subject if name not in ("cause", "conditions")}
+    values |= {"subject.failed_tests": (*subject.failed_tests, failed), "equipment": inspection.equipment}
+    return [FollowUp("Retest this cab", "fra.cab", values)]
+
+
+def _preset(inspection: AnyInspection, evaluation: Evaluation) -> Values:
+    return {"position": next((name for name in POSITIONS if name not in evaluation.details), None)}
+
+
+def _drawing(inspection: AnyInspection) -> Diagram:
+    evaluation = evaluate(inspection)
+    running = next((entry.position for entry in inspection.entries("event") if entry.running), None)
+    return drawing(evaluation.details, running or _preset(inspection, evaluation)["position"])
+
+
+_DRIFT = "The calibrations before and after must differ by less than 0.5 dB, or no reading can be used."
+
+PROCEDURE = Procedure(
+    id="fra.cab",
+    subject=Cab,
+    entry=AtPosition,
+    setting=SETTING,
+    steps=(
+        usual_steps.PLANNING,
+        usual_steps.KIT,
+        Form(
+            id="subject",
+            title="Locomotive",
+            task="Say which locomotive this is, and how loud its model was when new.",
+            why="Maintenance may not raise a cab above 82 dB(A) if its model began below 82, nor otherwise "
+            "above 85. A retest keeps each test that failed, with its suspected cause.",
+            citation="49 CFR 229.121(a), appendix H",
+            fields=tuple(
+                f"subject.{name}"
+                for name in (
+                    "make",
+                    "model",
+                    "serial",
+                    "built",
+                    "self_loading",
+                    "new_model",
+                    "original_level",
+                    "failed_tests",
+                )
+            ),
+        ),
+        Plan(
+            id="sketch",
+            title="Sketch",
+            task="Draw the locomotive, and any wall or rolling stock near its cab.",
+            why="A large surface within 25 ft of the cab sends noise back into it.",
+            citation=APPENDIX_H,
+            template="cab",
+        ),
+        usual_steps.METER,
+        replace(usual_steps.CALIBRATION, why=_DRIFT, citation=APPENDIX_H),
+        Form(
+            id="site",
+            title="Cab set-up",
+            task="Shut the cab, turn the air on high, and bring the warm engine to its highest throttle.",
+            why="The test stands for the loudest that the cab is at rest. An open window, a wall nearby or a "
+            "third person would change the level.",
+            citation=APPENDIX_H,
+            fields=("subject.conditions", "site.deviations"),
+            checklists=("cab-site", "cab"),
+        ),
+        TimedReading(
+            id="event",
+            title="Positions",
+            task="Hold the microphone at the ringed position, and measure for 30 seconds.",
+            why="The highest equivalent level of the four positions is the result. If a position is measured "
+            "twice, the higher reading counts unless you reject it with a reason.",
+            citation=APPENDIX_H,
+            seconds=SECONDS,
+            asks=("position",),
+            preset=_preset,
+            diagram=_drawing,
+            reasons=("Talk or radio", "Door or window open", "Engine not steady", "Noise from outside"),
+            scene="cab",
+        ),
+        replace(usual_steps.CLOSING, why=_DRIFT, citation=APPENDIX_H),
+        Form(
+            id="cause",
+            title="Cause",
+            task="The cab is over its limit. Note what you suspect, for the record and the retest.",
+            why="A cab that fails may be tested again, and the record of the retest must give the suspected "
+            "cause of the failure.",
+            citation=APPENDIX_H,
+            fields=("subject.cause",),
+            applies=lambda inspection: evaluate(inspection).row("result").verdict == "fail",
+        ),
+        usual_steps.REVIEW,
+        usual_steps.BACKUP,
+    ),
+    evaluate=evaluate,
+    sheets=(cab_record.record, "evaluation", "measurement-log", "history", "checklist"),
+    plot_limit=lambda inspection: _limit(inspection.subject),
+    follow_ups=follow_ups,
+)

@@ -1,0 +1,77 @@
+"""The employee's notice and the 30-day posting of 49 CFR 227.103(g)."""
+
+from compliance.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
+from compliance.evaluation import Evaluation
+from compliance.inspection import AnyInspection
+from compliance.reports.sheets.particulars import days
+
+_MEANING = (
+    "The time-weighted average (TWA) is the steady level that would give the same dose in 8 hours. It is "
+    "measured outside any hearing protector. A dose of 100 % is a TWA of 90 dB(A), the most allowed. From "
+    "85 dB(A), a dose of 50 %, employees are in the hearing conservation program: hearing tests, training "
+    "and free protectors. From 90 dB(A), protectors must be worn."
+)
+_PERSONAL = ("hearing-conservation", "protectors-required", "protector", "ceiling-unknown", "duration")
+
+
+def _results(evaluation: Evaluation, *keys: str) -> list[Block]:
+    rows = [
+        (row.label, "under the threshold" if row.value is None else row.value_text, row.limit_text)
+        for row in evaluation.rows
+        if row.key in ("twa", "dose", "seconds-over-115", "highest", *keys)
+    ]
+    outcome = (
+        "The exposure was above the limits"
+        if evaluation.verdict == "fail"
+        else "The exposure was within the limits"
+    )
+    if evaluation.verdict == "pass" and "hearing-conservation" in evaluation.codes:
+        outcome = "The exposure reached the action level of 85 dB(A), but was within the limits"
+    return [
+        Text(f"{outcome} of 49 CFR 227.105.", boxed=True),
+        Table(("Figure", "Measured", "Limit"), rows, strong=[0]),
+        Heading("What the figures mean"),
+        Text(_MEANING),
+    ]
+
+
+def notices(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    """Neither goes out for monitoring that is invalid or incomplete. The posting names nobody."""
+    if evaluation.provisional:
+        return []
+    subject = inspection.subject
+    work = [
+        ("Job title", subject.job or ""),
+        ("Date monitored", days(inspection)),
+        ("Railroad", inspection.railroad or ""),
+        ("Place or run", inspection.location or ""),
+        ("Equipment", inspection.equipment or ""),
+        ("Length of the shift", subject.shift or ""),
+        ("Work monitored", subject.operations or ""),
+    ]
+    personal = [Text(f"{f.message} ({f.citation})") for f in evaluation.findings if f.code in _PERSONAL]
+    notice: list[Block] = [
+        Facts([("To", subject.employee or ""), *work]),
+        Heading("Your result"),
+        *_results(evaluation, "protected-twa"),
+        *([Heading("What follows for you")] if personal else []),
+        *personal,
+        Text(
+            "You may see and copy your exposure records. The railroad keeps them while you work for it, and "
+            "for 30 years after (49 CFR 227.121)."
+        ),
+        SignatureLine(),
+        SignatureLine("Received by the employee", by_hand=True),
+    ]
+    posting: list[Block] = [
+        Facts([("Crew origination point", subject.origin or ""), *work]),
+        Heading("Result"),
+        *_results(evaluation),
+        Text("Crews who do like work on like equipment can expect a similar exposure."),
+        Heading("Keep this posted for at least 30 days (49 CFR 227.103(g)(2))"),
+        Facts([("Posted on", ""), ("Not to come down before", ""), ("Posted by", "")]),
+    ]
+    return [
+        Sheet("Notice to the monitored employee", notice),
+        Sheet("Noise monitoring results, for posting", posting),
+    ]

@@ -1,0 +1,259 @@
+"""Moving locomotives and rail cars at 30 m: 40 CFR 201.12 and 201.13; FRA handbook 3."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Literal
+
+from compliance import units
+from compliance.assessment import Assessment
+from compliance.blocks import Sheet
+from compliance.checks.calibration import check_after_violation
+from compliance.errors import BadInput
+from compliance.evaluation import Evaluation
+from compliance.fields import Count, Day, Length, Record, Speed, YesNo, ask
+from compliance.inspection import AnyInspection, Entry
+from compliance.levels import rounded
+from compliance.limits import Limit, limit
+from compliance.procedure import FollowUp, Procedure
+from compliance.procedures.fra import locomotives, sideline
+from compliance.readings import Reading, Setting
+from compliance.steps import EntryAction, EventWatch, Form, Onset, Values
+
+SETTING = Setting("maximum", "fast")
+SLOW_MPH = 45
+SEPARATION, SEPARATION_CARS = "500 ft", 10
+RETEST = (
+    "A locomotive that failed a pass-by test needs another, or a load cell test, before it returns to "
+    "service, unless the cause is plain and a normal repair or a new part corrects it."
+)
+# Windows nearer than this, in seconds, belong to one train, during which nobody can calibrate.
+_SAME_TRAIN = 120.0
+_LOCOMOTIVES, _CARS = ("source", "locomotives"), ("source", "rail-cars")
+
+
+class Unit(Record):
+    number: str | None = ask("Number")
+    model: str | None = ask("Model", "Such as GP38-2 or SW1500")
+    built: Day | None = ask("Built", "Leave it empty if it cannot be established.")
+    switcher: YesNo | None = ask("Switcher")
+    steam: YesNo | None = ask("Steam")
+
+
+class PassBy(Entry):
+    source: Literal["locomotives", "rail-cars"] | None = ask(
+        "What passed", choices={"locomotives": "Locomotives", "rail-cars": "Rail cars"}
+    )
+    units: tuple[Unit, ...] = ask("Locomotives in the consist", default=(), when=_LOCOMOTIVES)
+    speed: Speed | None = ask("Speed")
+    speed_uncertain: YesNo | None = ask("The speed may be over 5 mph out", when=_CARS)
+    separation: Length | None = ask("Distance to the nearest locomotive", offers=(SEPARATION,), when=_CARS)
+    cars_between: Count | None = ask("Or cars from the nearest locomotive", when=_CARS)
+
+
+Desk = Assessment[sideline.Sideline, PassBy]
+
+
+def _check_separation(assessment: Desk, passing: Reading[PassBy]) -> None:
+    """Rail cars are measured 500 ft or 10 cars from every locomotive."""
+    entry, citation = passing.entry, "40 CFR 201.24(c)(2)"
+    if entry.separation is None and entry.cars_between is None:
+        assessment.need(None, f"how far event {entry.id} was from a locomotive", "event", citation)
+        return
+    far = entry.separation is not None and units.metres(entry.separation) >= units.metres(SEPARATION) - 1e-6
+    if not far and (entry.cars_between or 0) < SEPARATION_CARS:
+        passing.refuse("separation", "under 500 ft (152.4 m) and under 10 cars from a locomotive", citation)
+
+
+def _cars_limit(entry: PassBy) -> tuple[Limit, str]:
+    if entry.speed is None or entry.speed_uncertain:
+        return limit("sideline", "fast-cars"), "not known to 5 mph, so the higher limit (49 CFR 210.29(b))"
+    mph = rounded(units.mph(entry.speed))
+    words = entry.speed if entry.speed.endswith("mph") else f"{entry.speed} = {mph:.1f} mph"
+    return limit("sideline", "slow-cars" if mph <= SLOW_MPH else "fast-cars"), words
+
+
+def _consist_limit(assessment: Desk, passing: Reading[PassBy]) -> Limit | None:
+    entry = passing.entry
+    if any(unit.steam for unit in entry.units):
+        message = f"{entry.name} includes a steam locomotive, which is outside the rule."
+        assessment.find("exempt", "note", message, "40 CFR 201.10", "event")
+        return None
+    if passing.usable and (not entry.units or any(unit.built is None for unit in entry.units)):
+        message = f"{entry.name}: without every build date, the consist is judged as built before 1980."
+        assessment.find("build-date", "warning", message, "49 CFR 210.29(a)(3)", "event")
+    limits = locomotives.limits(entry.units, assessment.inspection.subject.yard_below_trigger, "moving")
+    return sideline.limit_in_doubt(assessment, passing, limits, "event")
+
+
+def _consist_name(entry: PassBy) -> str:
+    numbers = ", ".join(unit.number for unit in entry.units if unit.number)
+    return f"Locomotive{'' if len(entry.units) == 1 else 's'} {numbers}".strip()
+
+
+def _train_end(passing: Reading[PassBy], passings: Sequence[Reading[PassBy]]) -> float:
+    end = passing.end
+    for other in passings:
+        if passing.start <= other.start <= end + _SAME_TRAIN:
+            end = max(end, other.end)
+    return end
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment: Desk = Assessment(inspection)
+    passings = assessment.read("event", SETTING)
+    for passing in passings:
+        if passing.usable and passing.entry.source == "rail-cars":
+            _check_separation(assessment, passing)
+    backgrounds = sideline.check_conditions(assessment, SETTING, passings)
+    assessment.need_usable(passings, 1, "pass-bys", "40 CFR 201.24")
+
+    for passing in passings:
+        entry, working = passing.entry, sideline.margins(passing, backgrounds)
+        applied: Limit | None = None
+        if entry.source == "rail-cars":
+            applied, speed = _cars_limit(entry)
+            label, working = "Rail cars", [*working, ("Speed", speed)]
+        elif entry.source == "locomotives":
+            applied, label = _consist_limit(assessment, passing), _consist_name(entry)
+            working += [
+                (f"Locomotive {unit.number or place}", locomotives.described(unit))
+                for place, unit in enumerate(entry.units, 1)
+            ]
+        else:
+            label = "Pass-by"
+            if passing.usable:
+                assessment.need(None, f"what passed in event {entry.id}", "event", "40 CFR 201.24")
+        row = assessment.reading_row(passing, f"Event {entry.id}: {label}", applied, working)
+        if row.verdict == "fail":
+            check_after_violation(assessment, entry.name, _train_end(passing, passings))
+
+    if (failed := sideline.failures(assessment.rows)) and assessment.settled:
+        locomotive = any(assessment.readings[row.key].entry.source == "locomotives" for row in failed)
+        retest = [(RETEST, "49 CFR 210.31(c)")] if locomotive else []
+        sideline.note_consequences(assessment, (sideline.MOVEMENT, "49 CFR 210.9"), *retest)
+    return assessment.conclude()
+
+
+def _judged_consists(evaluation: Evaluation) -> list[tuple[Reading[PassBy], str, bool]]:
+    """Each locomotive pass-by that has a verdict, its level in words, and whether it failed."""
+    return [
+        (passing, row.value_text, row.verdict == "fail")
+        for row in evaluation.rows
+        if row.verdict in ("pass", "fail")
+        and (passing := evaluation.readings[row.key]).entry.source == "locomotives"
+    ]
+
+
+def remarks(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    entries = []
+    for passing, level, _ in _judged_consists(evaluation):
+        count = len(passing.entry.units)
+        test = "Pass-by test" + (f" of a consist of {count}" if count > 1 else "")
+        name = f"{_consist_name(passing.entry)} (event {passing.entry.id})"
+        entries.append((name, sideline.remark(inspection, test, passing.time, f"Maximum level {level}")))
+    return sideline.remarks_sheet(evaluation, entries)
+
+
+def follow_ups(inspection: AnyInspection, evaluation: Evaluation) -> list[FollowUp]:
+    """The load cell retest of 49 CFR 210.31(c), for each locomotive of a consist that failed."""
+    return [
+        FollowUp(
+            f"Retest locomotive {unit.number or place} at a load cell",
+            "fra.stationary",
+            {
+                "equipment": unit.number,
+                "comments": f"Retest after a pass-by of {level} on {passing.entry.start:%Y-%m-%d}.",
+                "subject.yard_below_trigger": inspection.subject.yard_below_trigger,
+                **{f"subject.{name}": getattr(unit, name) for name in ("model", "built", "switcher")},
+            },
+        )
+        for passing, level, failed in _judged_consists(evaluation)
+        if failed and evaluation.verdict == "fail"
+        for place, unit in enumerate(passing.entry.units, 1)
+    ]
+
+
+def _split(inspection: AnyInspection, entry: PassBy, moment: float | None, apart: float) -> Sequence[Values]:
+    """Two windows from one. The rail cars' keeps `apart` seconds from the moment."""
+    start, end = entry.span
+    if entry.level is not None or entry.samples:
+        raise BadInput(
+            "A typed level cannot be split. Add the other part of the train as an entry of its own."
+        )
+    if moment is None or not start < moment < end:
+        raise BadInput(f"First tap the plot inside event {entry.id}, where it is to be split.")
+    cars_first = entry.source == "rail-cars"
+    cut = moment - apart if cars_first else moment + apart
+    if not start < cut < end:
+        raise BadInput(f"At {entry.speed}, 500 ft takes {units.spoken(apart)}: no rail cars would be left.")
+    first: dict[str, object] = {"end": inspection.local(cut), "source": entry.source or "locomotives"}
+    second = {"kind": "event", "start": inspection.local(cut), "end": entry.end, "history": entry.history}
+    second |= {"source": "locomotives" if cars_first else "rail-cars", "speed": entry.speed}
+    return first, {**second, "separation": SEPARATION} if apart and not cars_first else second
+
+
+def split_here(inspection: AnyInspection, entry: PassBy, moment: float | None) -> Sequence[Values]:
+    return _split(inspection, entry, moment, 0)
+
+
+def split_500_ft_on(inspection: AnyInspection, entry: PassBy, moment: float | None) -> Sequence[Values]:
+    """`moment` is when the locomotive nearest the cars was at the microphone."""
+    if entry.speed is None or not units.metres_per_second(entry.speed):
+        raise BadInput("Enter or time the speed first: it turns 500 ft into seconds.")
+    return _split(inspection, entry, moment, units.metres(SEPARATION) / units.metres_per_second(entry.speed))
+
+
+def _plot_limit(inspection: AnyInspection) -> Limit | None:
+    """That of the latest pass-by."""
+    for entry in inspection.entries("event")[-1:]:
+        if entry.source == "rail-cars":
+            return _cars_limit(entry)[0]
+        if entry.units:
+            return locomotives.limits(entry.units, inspection.subject.yard_below_trigger, "moving")[0]
+    return None
+
+
+PROCEDURE = Procedure(
+    id="fra.line-haul",
+    subject=sideline.Sideline,
+    entry=PassBy,
+    setting=SETTING,
+    steps=sideline.steps(
+        "line-haul",
+        Form(
+            id="subject",
+            title="Switchers",
+            task="Only for old switchers in a yard: has the yard passed the 65 dB test? Otherwise go on.",
+            why="Switchers built before 1980 must meet 90 dB(A), like new locomotives, unless their yard's "
+            "L90 on receiving property is 65 dB(A) or less. Then they keep the old 96.",
+            citation="40 CFR 201.12(c)",
+            fields=("subject.yard_below_trigger",),
+        ),
+        EventWatch(
+            id="event",
+            title="Pass-bys",
+            task="Confirm each train and time it. Tap where its last locomotive passed, and split it there.",
+            why="Locomotives and rail cars have separate limits, so each needs its own window. Rail cars "
+            "count only 500 ft or 10 cars from every locomotive, and their limit depends on the speed. A "
+            "consist takes the limit of its oldest unit. Reject a window with a horn, a bell or brake "
+            "squeal.",
+            citation="40 CFR 201.24(c), (d); 49 CFR 210.29",
+            noun="pass-by",
+            onset=Onset(memory=60, hold=5, shortest=3, longest=900),
+            asks=("source", "units", "speed", "speed_uncertain", "separation", "cars_between"),
+            reasons=("Horn or bell", "Brake squeal", "Another train", "Road or air traffic"),
+            entry_actions=(
+                EntryAction("Split 500 ft on", split_500_ft_on),
+                EntryAction("Split here", split_here),
+            ),
+            stopwatch="speed",
+            scene="freight-train",
+        ),
+        checklists=("line-haul",),
+    ),
+    evaluate=evaluate,
+    sheets=("evaluation", remarks, "measurement-log", "site-weather", "history", "checklist"),
+    plot_limit=_plot_limit,
+    follow_ups=follow_ups,
+)

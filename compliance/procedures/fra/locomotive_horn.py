@@ -1,0 +1,41 @@
+"""Locomotive horns: 49 CFR 229.129; FRA handbook 5.1."""
+
+from functools import partial
+
+from compliance.assessment import Assessment
+from compliance.evaluation import Evaluation
+from compliance.fields import YesNo, ask
+from compliance.inspection import AnyInspection
+from compliance.limits import limit
+from compliance.procedure import Procedure
+from compliance.procedures.fra import horn_report, horn_steps, horns
+from compliance.procedures.fra.soundings import SETTING
+
+RULE = horns.HornRule("locomotive", "the top of the rail", "the front knuckle", "49 CFR 229.129(c)(5), (7)")
+HEIGHTS = {"cab": horns.LOW, "low": horns.LOW, "center": horns.HIGH}
+
+
+class LocomotiveHorn(horns.Horn):
+    both_ends: YesNo | None = ask("It leads in both directions", "Then each end needs six soundings.")
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment: horns.Desk = Assessment(inspection)
+    subject: LocomotiveHorn = inspection.subject
+    assessment.need(subject.mounting, "where the horn is mounted", "site", RULE.citation)
+    return horns.assess(assessment, RULE, HEIGHTS.get(subject.mounting or ""), bool(subject.both_ends))
+
+
+PROCEDURE = Procedure(
+    id="fra.locomotive-horn",
+    subject=LocomotiveHorn,
+    entry=horns.Blast,
+    setting=SETTING,
+    steps=horn_steps.steps(RULE, ("subject.mounting", "subject.both_ends"), horn_steps.locomotive_diagram),
+    evaluate=evaluate,
+    sheets=(
+        partial(horn_report.report, rule=RULE),
+        *("evaluation", "measurement-log", "site-weather", "history", "checklist"),
+    ),
+    plot_limit=lambda _: limit("horns", "locomotive-minimum"),
+)

@@ -1,0 +1,237 @@
+"""Stationary locomotives and load cell stands at 30 m: 40 CFR 201.11 and 201.16(a); FRA handbook 4.1."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Literal
+
+from compliance import units
+from compliance.assessment import Assessment
+from compliance.blocks import Block, Facts, Sheet
+from compliance.checks.calibration import check_after_violation
+from compliance.checks.duration import check_duration
+from compliance.evaluation import Evaluation, Row
+from compliance.fields import Day, YesNo, ask
+from compliance.inspection import AnyInspection, Entry
+from compliance.levels import rounded
+from compliance.limits import Limit, limit
+from compliance.procedure import FollowUp, Procedure
+from compliance.procedures.fra import locomotives, sideline
+from compliance.readings import Reading, Setting
+from compliance.steps import Form, TimedReading, Values
+
+SETTING = Setting("maximum", "slow")
+STABILISE, OBSERVE = 40.0, 30.0
+CONDITIONS = {"idle": "Idle", "throttle": "Throttle", "load-cell-stand": "Load cell stand"}
+EXEMPTIONS = {
+    "none": "None",
+    "steam": "Steam",
+    "gas-turbine": "Gas turbine",
+    "no-load-cell": "Fits no load cell",
+}
+
+
+class Locomotive(sideline.Sideline):
+    model: str | None = ask("Model", "Such as GP38-2 or SW1500. Listed switchers are recognised.")
+    built: Day | None = ask("Built", "Leave it empty if it cannot be established.")
+    switcher: YesNo | None = ask("Switcher", "By its builder's or its railroad's designation.")
+    exemption: Literal["none", "steam", "gas-turbine", "no-load-cell"] | None = ask(
+        "Exemption", choices=EXEMPTIONS
+    )
+    stand: YesNo | None = ask("It is the load cell stand that is under test")
+
+
+class Observed(Entry):
+    condition: Literal["idle", "throttle", "load-cell-stand"] | None = ask("Condition", choices=CONDITIONS)
+    notch: str | None = ask(
+        "Throttle notch", offers=("8",), when=("condition", "throttle", "load-cell-stand")
+    )
+
+
+Desk = Assessment[Locomotive, Observed]
+
+
+def _exempt(subject: Locomotive, condition: str) -> bool:
+    """Steam is outside the whole rule; the others are outside 201.11 only."""
+    if condition == "load-cell-stand":
+        return subject.exemption == "steam"
+    return subject.exemption not in (None, "none")
+
+
+def _limits(subject: Locomotive, condition: str) -> list[Limit]:
+    """None if exempt, and two while it is not said whether an old locomotive is a switcher."""
+    if _exempt(subject, condition):
+        return []
+    if condition == "load-cell-stand":
+        return [limit("sideline", condition)]
+    return locomotives.limits([subject], subject.yard_below_trigger, condition)
+
+
+def _check_stabilised(readings: Sequence[Reading[Observed]]) -> None:
+    """The log itself shows when the throttle moved too shortly before a reading."""
+    for earlier, later in pairwise(r for r in readings if r.entry.condition and not r.entry.invalid):
+        moved = (earlier.entry.condition == "idle") != (later.entry.condition == "idle")
+        if moved and (waited := rounded(later.start - earlier.end)) < STABILISE:
+            reason = f"only {units.spoken(max(waited, 0))} of the 40 s to stabilise after the throttle moved"
+            later.refuse("duration", reason, "49 CFR 210.31(a)(2)")
+
+
+def _row(assessment: Desk, reading: Reading[Observed], backgrounds: Sequence[Reading[Observed]]) -> Row:
+    subject, entry = assessment.inspection.subject, reading.entry
+    working, applied = sideline.margins(reading, backgrounds), None
+    if entry.condition is None:
+        if reading.usable:
+            assessment.need(None, f"the condition of event {entry.id}", "event", "40 CFR 201.11")
+    elif _exempt(subject, entry.condition):
+        message = f"Exempt ({EXEMPTIONS[subject.exemption or 'none'].lower()}): its levels have no limit."
+        assessment.find("exempt", "note", message, "40 CFR 201.10", "subject")
+    else:
+        applied = sideline.limit_in_doubt(assessment, reading, _limits(subject, entry.condition), "subject")
+        if entry.condition != "load-cell-stand":
+            working.append(("Locomotive", locomotives.described(subject)))
+            if subject.built is None:
+                message = "Without its build date, the locomotive is judged as built before 1980."
+                assessment.find("build-date", "warning", message, "FRA handbook, table 3", "subject")
+    label = f"Event {entry.id}: {CONDITIONS.get(entry.condition or '', 'Reading')}"
+    if entry.notch and entry.condition != "idle":
+        label += f", notch {entry.notch}"
+    return assessment.reading_row(reading, label, applied, working)
+
+
+def _loudest(rows: Sequence[Row], conditions: dict[str, str | None]) -> dict[str | None, Row]:
+    """The highest row that has a verdict, for each condition."""
+    judged = [row for row in rows if row.verdict in ("pass", "fail")]
+    return {conditions[row.key]: row for row in sorted(judged, key=lambda row: row.value or 0)}
+
+
+def _conditions(inspection: AnyInspection) -> dict[str, str | None]:
+    return {entry.id: entry.condition for entry in inspection.entries("event")}
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment: Desk = Assessment(inspection)
+    readings = assessment.read("event", SETTING, lasting=OBSERVE)
+    check_duration(assessment, readings, OBSERVE, "49 CFR 210.31(a)(3)")
+    _check_stabilised(readings)
+    backgrounds = sideline.check_conditions(assessment, SETTING, readings)
+    assessment.need_usable(readings, 1, "readings", "40 CFR 201.24(b)")
+    for reading in readings:
+        if _row(assessment, reading, backgrounds).verdict == "fail" and not reading.entry.running:
+            check_after_violation(assessment, reading.entry.name, reading.end)
+
+    subject: Locomotive = inspection.subject
+    if subject.switcher is False and (listed := locomotives.listed_switcher(subject.model)):
+        message = f"The {listed} is a switcher by definition, and is judged as one."
+        assessment.find("switcher", "warning", message, "40 CFR 201, subpart A, appendix A", "subject")
+    conditions = _conditions(inspection)
+    if len(lacking := {"idle", "throttle"} - _loudest(assessment.rows, conditions).keys()) == 1:
+        message = (
+            f"There is no valid {lacking.pop()} reading; form F 6180.49 asks for idle and full throttle."
+        )
+        assessment.find("condition-missing", "warning", message, "49 CFR 210.31(b)(4)", "event")
+    if (failed := sideline.failures(assessment.rows)) and assessment.settled:
+        locomotive = any(conditions[row.key] != "load-cell-stand" for row in failed)
+        sideline.note_consequences(assessment, *([(sideline.MOVEMENT, "49 CFR 210.9")] if locomotive else []))
+    return assessment.conclude()
+
+
+def remarks(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    loudest = _loudest(evaluation.rows, _conditions(inspection))
+    if not loudest.keys() & {"idle", "throttle"}:
+        return sideline.remarks_sheet(evaluation, [])
+    levels = "; ".join(
+        f"{words} {loudest[condition].value_text if condition in loudest else 'not measured'}"
+        for condition, words in (("idle", "Idle"), ("throttle", "maximum throttle"))
+    )
+    first = min(evaluation.readings[row.key].start for row in loudest.values())
+    words = sideline.remark(inspection, "Stationary load cell test", first, levels)
+    return sideline.remarks_sheet(evaluation, [(inspection.equipment or "Locomotive", words)])
+
+
+def follow_ups(inspection: AnyInspection, evaluation: Evaluation) -> list[FollowUp]:
+    """A stand with no conforming site is judged from farther off instead (201.16(b))."""
+    stand = inspection.subject.stand or "load-cell-stand" in _conditions(inspection).values()
+    if not stand or not inspection.site.deviations:
+        return []
+    values = {"subject.sources": "load-cell", "subject.secondary_standard": True}
+    return [FollowUp("Use the secondary standard, beyond 400 ft", "fra.steady-source", values)]
+
+
+def _due(inspection: AnyInspection) -> str:
+    if inspection.subject.stand:
+        return "load-cell-stand"
+    done = [
+        entry.condition for entry in inspection.entries("event") if not entry.invalid and not entry.running
+    ]
+    return "throttle" if "idle" in done else "idle"
+
+
+def _preset(inspection: AnyInspection, _: Evaluation) -> Values:
+    return {"condition": _due(inspection)}
+
+
+def _plot_limit(inspection: AnyInspection) -> Limit | None:
+    running = next((entry.condition for entry in inspection.entries("event") if entry.running), None)
+    return next(iter(_limits(inspection.subject, running or _due(inspection))), None)
+
+
+def _limits_panel(inspection: AnyInspection, _: Evaluation) -> list[Block]:
+    subject: Locomotive = inspection.subject
+    pairs = [("This locomotive", locomotives.described(subject))]
+    for condition, words in CONDITIONS.items():
+        limits = [f"{each.value:g} dB(A), {each.citation}" for each in _limits(subject, condition)]
+        pairs.append((f"{words} limit", "; if a switcher, ".join(limits) or "none: exempt, 40 CFR 201.10"))
+    return [Facts(pairs)]
+
+
+PROCEDURE = Procedure(
+    id="fra.stationary",
+    subject=Locomotive,
+    entry=Observed,
+    setting=SETTING,
+    steps=sideline.steps(
+        "stationary",
+        Form(
+            id="subject",
+            title="Locomotive",
+            task="Say what the locomotive is. Its limits follow from that.",
+            why="Locomotives built after 1979 have lower limits, and so have older switchers unless their "
+            "yard passed the 65 dB test. Steam locomotives, gas turbines and types that fit no load cell "
+            "are exempt.",
+            citation="40 CFR 201.10, 201.11",
+            fields=tuple(
+                f"subject.{name}"
+                for name in ("model", "built", "switcher", "yard_below_trigger", "exemption", "stand")
+            ),
+            panel=_limits_panel,
+        ),
+        Form(
+            id="warm-up",
+            title="Warm-up",
+            task="Have the engine run until its cooling water is at the normal temperature.",
+            why="A cold engine, or one with fans at rest, does not make the noise that it makes in service. "
+            "If it is shut down between readings, warm it up again.",
+            citation="49 CFR 210.31(a)(1); 40 CFR 201.24(b)(3)",
+            checklists=("warm-up",),
+        ),
+        TimedReading(
+            id="event",
+            title="Readings",
+            task="Have the throttle set, then start: 40 s to stabilise, and 30 s of measuring.",
+            why="The highest Slow level in 30 seconds is the reading. Take one at idle and one at full "
+            "throttle on the load cell. For the stand's own limit, choose Load cell stand.",
+            citation="49 CFR 210.31(a); 40 CFR 201.24(b)",
+            seconds=OBSERVE,
+            settle=STABILISE,
+            asks=("condition", "notch"),
+            preset=_preset,
+            reasons=("Throttle moved", "Horn or bell", "Engine not warm", "Another noise at the same time"),
+            scene="idling-locomotive",
+        ),
+    ),
+    evaluate=evaluate,
+    sheets=("evaluation", remarks, "measurement-log", "site-weather", "history", "checklist"),
+    plot_limit=_plot_limit,
+    follow_ups=follow_ups,
+)

@@ -1,0 +1,37 @@
+"""Wayside horns at grade crossings: 49 CFR 222, appendix E; FRA handbook 5.1."""
+
+from functools import partial
+
+from compliance.assessment import Assessment
+from compliance.evaluation import Evaluation
+from compliance.inspection import AnyInspection
+from compliance.limits import limit
+from compliance.procedure import Procedure
+from compliance.procedures.fra import horn_report, horn_steps, horns
+from compliance.procedures.fra.soundings import SETTING
+
+RULE = horns.HornRule(
+    "wayside",
+    "the ground",
+    "the centreline of the nearest track",
+    "49 CFR 222, appendix E; FRA handbook 5.1.1",
+)
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    return horns.assess(Assessment(inspection), RULE, horns.LOW)
+
+
+PROCEDURE = Procedure(
+    id="fra.wayside-horn",
+    subject=horns.Horn,
+    entry=horns.Blast,
+    setting=SETTING,
+    steps=horn_steps.steps(RULE, (), horn_steps.wayside_diagram),
+    evaluate=evaluate,
+    sheets=(
+        partial(horn_report.report, rule=RULE),
+        *("evaluation", "measurement-log", "site-weather", "history", "checklist"),
+    ),
+    plot_limit=lambda _: limit("horns", "wayside-minimum"),
+)
