@@ -10,6 +10,7 @@ from compliance import units
 from compliance.fields import Record, YesNo
 
 FARTHEST = 100_000.0
+MOST_POINTS = 200
 Coordinate = Annotated[float, Field(ge=-FARTHEST, le=FARTHEST)]
 Size = Annotated[float, Field(gt=0, le=FARTHEST)]
 Kind = Literal[
@@ -72,7 +73,7 @@ class Item(Record):
         count = len(self.points)
         fits, needs = {
             "spot": (count == 1, "one point"),
-            "run": (2 <= count <= 200, "from 2 to 200 points"),
+            "run": (2 <= count <= MOST_POINTS, f"from 2 to {MOST_POINTS} points"),
             "box": (count == 2 and self.width is not None, "two points and a width"),
         }[self.nature.form]
         if not fits:

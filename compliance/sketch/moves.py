@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from compliance.editing import changed
 from compliance.errors import BadInput
-from compliance.sketch import FARTHEST, KINDS, Backdrop, Item, Kind, Sketch, templates
+from compliance.sketch import FARTHEST, KINDS, MOST_POINTS, Backdrop, Item, Kind, Sketch, templates
 from compliance.sketch.geometry import centre, direction, points
 from compliance.sketch.rules import distances
 
@@ -71,6 +71,8 @@ def turned(item: Item, degrees: float) -> Item:
 def bent(item: Item) -> Item:
     """A run with one more point, in the middle of its longest stretch."""
     places = points(item)
+    if len(places) >= MOST_POINTS:
+        raise BadInput("This line cannot take another bend. Add a second line.")
     index, (start, end) = max(enumerate(pairwise(places)), key=lambda pair: abs(pair[1][1] - pair[1][0]))
     return _placed(item, [*places[: index + 1], (start + end) / 2, *places[index + 1 :]])
 
@@ -86,6 +88,10 @@ def at_distance(sketch: Sketch, index: int, metres: float) -> Sketch:
                 way = direction(*points(item)[:2]) * 1j
             return with_item(sketch, index, moved(item, way * (metres - distance.metres)))
     raise BadInput("Distances are measured from a microphone, which must stand outside this.")
+
+
+def with_north(sketch: Sketch, degrees: float) -> Sketch:
+    return changed(sketch, {"north": degrees % 360})
 
 
 def run_length(item: Item) -> float:
