@@ -13,12 +13,14 @@ from compliance.inspection import AnyInspection
 def _table(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[str]:
     listing = procedures.catalogue()[inspection.procedure]
     yield f"{listing.title}, {listing.citation}" + (" (SIMULATED)" if inspection.is_simulated else "")
-    for row in evaluation.rows:
+    for row in (row for row in evaluation.rows if not row.minor):
         limit = f", limit {row.limit_text}" if row.limit else ""
         cited = f" [{row.citation}]" if row.citation else ""
         yield f"\n{row.label}: {row.value_text}{limit}: {evaluation.verdict_text(row)}{cited}"
         width = max((len(label) for label, _ in row.working), default=0)
         yield from (f"    {label:<{width}}  {figure}" for label, figure in row.working)
+    if minor := sum(row.minor for row in evaluation.rows):
+        yield f"\n{minor} more rows of detail come with --json."
     if evaluation.findings:
         yield ""
     for finding in evaluation.findings:

@@ -102,7 +102,9 @@ class Grid(Flowable):
 
     @property
     def opening(self) -> float:
-        """The height of what must stay with a heading above it."""
+        """The height of what must stay with a heading above it: all of a short grid."""
+        if (whole := self.wrap(0, 0)[1]) <= _TALL:
+            return whole
         return sum(min(row.height, _TALL) for row in (*self._head, *self._rows[:2]))
 
     def split(self, aW: float, aH: float) -> list[Flowable]:

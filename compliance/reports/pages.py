@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from io import BytesIO
+from threading import Lock
 from typing import Any
 
 from reportlab import rl_config
@@ -17,6 +18,8 @@ from compliance.reports.lettering import BOLD, REGULAR, shortened, width_of
 
 PAPERS = {"letter": LETTER, "a4": A4}
 _SIDE, _TOP, _FOOT = 40.0, 72.0, 58.0
+# reportlab reads each font through one shared file position while it embeds it.
+_ONE_AT_A_TIME = Lock()
 
 # Photographs would otherwise be recoded as text, in Python, and grow by a quarter.
 rl_config.useA85 = 0
@@ -106,5 +109,6 @@ def bind(sheets: Sequence[Sheet], margins: Margins, paper: str, seal: Seal | Non
         lang="en",
         initialFontName=REGULAR,
     )
-    document.build(story, canvasmaker=_NumberedCanvas)
+    with _ONE_AT_A_TIME:
+        document.build(story, canvasmaker=_NumberedCanvas)
     return output.getvalue()

@@ -26,6 +26,15 @@ def days(inspection: AnyInspection) -> str:
     return " to ".join(dates)
 
 
+def file_name(inspection: AnyInspection) -> str:
+    """Less its suffix, and not yet made safe. It sorts by date."""
+    title, seal = procedures.catalogue()[inspection.procedure].title, inspection.seal
+    where = " ".join(filter(None, (inspection.location, inspection.equipment)))[:40]
+    standing = "signed" + (f" v{seal.version}" if seal.version > 1 else "") if seal else ""
+    parts = ("SIMULATED" * inspection.is_simulated, days(inspection)[:10], title, standing, where)
+    return " - ".join(filter(None, parts))
+
+
 def zone_words(moment: datetime) -> str:
     offset = f"{moment:%z}"
     return f"UTC{offset[:3]}:{offset[3:5]}".replace("-", "−")

@@ -43,7 +43,7 @@ def _working(rows: list[Row]) -> Table:
 def blocks(evaluation: Evaluation) -> list[Block]:
     """The table, the findings and the working, for the sheet and for the window."""
     found: list[Block] = []
-    if rows := evaluation.rows:
+    if rows := [row for row in evaluation.rows if not row.minor]:
         cells = [(r.label, r.value_text, _limit(r), evaluation.verdict_text(r), r.citation) for r in rows]
         strong = [index for index, row in enumerate(rows) if row.verdict in ("fail", "triggered")]
         found += [

@@ -1,0 +1,153 @@
+"""The result with its working, the sheets as they will print, signing, saving and printing."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QGridLayout, QStackedWidget
+
+from app.background import Job, Progress
+from app.pdf_bar import PdfBar
+from app.session import Session
+from app.wizard.details import Details
+from app.wizard.page import StepPage
+from app.wizard.signing import SignPanel
+from compliance.blocks import Text
+from compliance.inspection import AnyInspection
+from compliance.procedure import Export, FollowUp
+from compliance.reports.saving import unused_path
+from compliance.reports.sheets import particulars, result
+from compliance.steps import Review
+from widgets.blocks_view import BlocksView
+from widgets.parts import Button, Choice, clear, column, scrolled
+from widgets.pdf_view import PdfView
+
+_RESULT, _SHEETS, _SIGN = range(3)
+
+
+class ReviewPage(StepPage[Review]):
+    after_signing = True
+
+    def __init__(self, session: Session, step: Review) -> None:
+        super().__init__(session, step)
+        self.table, self.sheets, self.signing = BlocksView(), PdfView(), SignPanel(session)
+        self.details = Details(session, step)
+        self.bar = PdfBar(self._report, session.procedure.paper or session.preferences.paper)
+        self.bar.paper.chosen.connect(self._choose_paper)
+        self._follow_ups: Sequence[FollowUp] | None = None
+        self._buttons = QGridLayout()
+        # What the preview was made from, and the job that is making it.
+        self._previewed: object = None
+        self._job: Job | None = None
+        self._views = QStackedWidget()
+        self._views.addWidget(scrolled(column(self._buttons, self.table, self.details, None)))
+        self._views.addWidget(self.sheets)
+        self._views.addWidget(scrolled(column(self.signing, None)))
+        self.setLayout(column((self._views, 1), self.bar))
+        self.modes = modes = Choice("Show", {_RESULT: "Result", _SHEETS: "Sheets", _SIGN: "Sign"})
+        modes.select(_RESULT)
+        modes.chosen.connect(self._show)
+
+    def _show(self, view: int) -> None:
+        self._views.setCurrentIndex(view)
+        self.entered()
+
+    def entered(self) -> None:
+        # Levels that came in meanwhile belong in the preview too.
+        self._previewed = None
+        self.refresh()
+
+    def refresh(self) -> None:
+        session, view = self.session, self._views.currentIndex()
+        self.bar.paper.setVisible(not session.signed)
+        self.signing.paper = self.bar.paper.value
+        if view == _SIGN:
+            self.signing.refresh()
+        elif view == _SHEETS:
+            self._preview()
+        elif not session.evaluating:
+            verdict = Text(result.verdict_words(session.evaluation), boxed=True)
+            self.table.show_blocks([verdict, *result.blocks(session.evaluation)])
+            self.details.refresh()
+            self._offer()
+
+    def _offer(self) -> None:
+        session, procedure = self.session, self.session.procedure
+        due = procedure.follow_ups(session.inspection, session.evaluation) if procedure.follow_ups else ()
+        if due == self._follow_ups:
+            return
+        self._follow_ups = due
+        clear(self._buttons)
+        buttons = [
+            Button(test.label, partial(session.follow_up_wanted.emit, test), "primary") for test in due
+        ]
+        buttons += [Button(export.label, partial(self._export, export)) for export in procedure.exports]
+        for place, button in enumerate(buttons):
+            self._buttons.addWidget(button, place // 2, place % 2)
+
+    def _choose_paper(self, paper: str) -> None:
+        if self.session.procedure.paper is None:
+            replace(self.session.preferences, paper=paper).keep(self.session.store)
+        self.refresh()
+
+    def _record(self) -> AnyInspection:
+        """As a file would hold it. Evaluating it is left to the job, as that can take seconds."""
+        return self.session.current().model_copy(update={"now": None})
+
+    def _report(self) -> tuple[str, Callable[[], bytes]]:
+        session, inspection, paper = self.session, self._record(), self.bar.paper.value
+
+        def make() -> bytes:
+            from compliance.reports.pdf import report_bytes
+
+            signed = session.store.signed_report(session.id) if inspection.seal else None
+            return signed or report_bytes(inspection, session.procedure.evaluate(inspection), paper)
+
+        return particulars.file_name(inspection), make
+
+    def _preview(self) -> None:
+        inspection = self.session.inspection
+        facts = inspection.model_copy(update={"now": None, "histories": ()})
+        state = (facts, len(inspection.histories), self.bar.paper.value)
+        if state == self._previewed or self._job is not None:
+            return
+        self._previewed, (_, make) = state, self._report()
+        self._job = Job(self, lambda _: make())
+        self._job.succeeded.connect(self._show_preview)
+        self._job.failed.connect(self._preview_failed)
+        self._job.start()
+
+    def _show_preview(self, data: bytes) -> None:
+        self._job = None
+        self.sheets.show_pdf(data)
+        self.refresh()
+
+    def _preview_failed(self, trouble: str) -> None:
+        self._job = None
+        self.bar.jobs.say(trouble)
+
+    def _export(self, export: Export) -> None:
+        inspection, evaluate = self._record(), self.session.procedure.evaluate
+        # A folder of its own, so that nothing exported earlier is overwritten.
+        folder = unused_path(self.session.documents, particulars.file_name(inspection), "")
+
+        def write(progress: Progress) -> Sequence[Path]:
+            folder.mkdir()
+            try:
+                return export.write(inspection, evaluate(inspection), folder, progress)
+            finally:
+                if not any(folder.iterdir()):
+                    folder.rmdir()
+
+        def tell(written: Sequence[Path]) -> None:
+            saved = f"as {written[0]}" if len(written) == 1 else f"{len(written)} files in {folder}"
+            self.bar.jobs.say(
+                f"Saved {saved}" if written else "There is nothing to export yet.",
+                "good" if written else "warn",
+            )
+
+        self.bar.jobs.run(export.label, write, tell)
+
+
+PAGE = ReviewPage
