@@ -6,9 +6,11 @@ import time
 
 
 def _uptime() -> float:
-    # Linux's monotonic clock stops during sleep, which would close the gap that sleep must leave.
+    # Except on Windows, time.monotonic stops during sleep, which would close the gap that sleep must leave.
     if sys.platform == "linux":
         return time.clock_gettime(time.CLOCK_BOOTTIME)
+    if sys.platform == "darwin":
+        return time.clock_gettime(time.CLOCK_MONOTONIC)
     return time.monotonic()
 
 
@@ -24,6 +26,10 @@ class Clock:
 
     def now(self) -> float:
         return self._origin + _uptime()
+
+    def ahead(self) -> float:
+        """Seconds by which it leads the system clock, which may have been set since."""
+        return 0.0 if self.simulated else self.now() - time.time()
 
     def sleep(self, seconds: float, stop: threading.Event | None = None) -> None:
         """Wait, or return early once `stop` is set."""

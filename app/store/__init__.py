@@ -1,7 +1,12 @@
 """Where inspections are kept: SQLite through SQLAlchemy. Importing this loads neither numpy nor pydantic."""
 
+from typing import TYPE_CHECKING
+
 from app.store.errors import Altered, Damaged, InUse, Newer
 from app.store.register import Summary
 from app.store.store import Store
+
+if TYPE_CHECKING:
+    from app.store.histories import LevelWriter as LevelWriter
 
 __all__ = ["Altered", "Damaged", "InUse", "Newer", "Store", "Summary"]

@@ -16,6 +16,9 @@ from app.store.errors import Damaged, Newer
 from compliance.errors import BadInput
 
 FILE = "trackside.db"
+# Left when damage is met, so that the next start checks the whole file, however large.
+SUSPECT = "check-at-next-start"
+CORRUPT = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
 BACKUPS = "backups"
 MIGRATIONS = Path(__file__).parent / "migrations"
 # A larger file would hold up the start. It is checked in the background, with the daily backup.
@@ -50,12 +53,20 @@ def engine_for(path: Path, mode: str = "rw") -> Engine:
     return create_engine("sqlite://", creator=connect, poolclass=QueuePool, max_overflow=-1)
 
 
+def _damaged(path: Path, cause: str) -> Damaged:
+    return Damaged(f"The records in {path} are damaged ({cause}).")
+
+
+def code_of(error: DBAPIError | sqlite3.Error) -> str:
+    return str(getattr(error.orig if isinstance(error, DBAPIError) else error, "sqlite_errorname", ""))
+
+
 def refusal(error: DBAPIError | sqlite3.Error, path: Path) -> BadInput:
     """SQLite's complaint in the user's terms."""
     cause = error.orig if isinstance(error, DBAPIError) else error
-    code = getattr(cause, "sqlite_errorname", "SQLITE_CORRUPT")
-    if code.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_CONSTRAINT")):
-        return Damaged(f"The records in {path} are damaged ({cause}).")
+    code = code_of(error)
+    if code.startswith((*CORRUPT, "SQLITE_ERROR", "SQLITE_CONSTRAINT")):
+        return _damaged(path, str(cause))
     if code.startswith("SQLITE_FULL"):
         return BadInput(f"The disk that holds {path.parent} is full.")
     if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
@@ -81,7 +92,7 @@ def examine(path: Path, *, thoroughly: bool = False) -> str:
     with connected(path, "ro" if Path(f"{path}-wal").exists() else "rw") as connection:
         version = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
         if not isinstance(version, str):
-            raise Damaged(f"The records in {path} are damaged (they name no version).")
+            raise _damaged(path, "they name no version")
         if not (version.isdecimal() and len(version) == 4 and "0001" <= version <= schema.VERSION):
             raise Newer(
                 f"The records in {path} were written by a newer Trackside, and have been left untouched. "
@@ -91,23 +102,22 @@ def examine(path: Path, *, thoroughly: bool = False) -> str:
             check = "integrity_check" if thoroughly else "quick_check"
             found = str(connection.exec_driver_sql(f"PRAGMA {check}(1)").scalar())
             if found != "ok":
-                raise Damaged(f"The records in {path} are damaged ({found.splitlines()[-1]}).")
+                raise _damaged(path, found.splitlines()[-1])
         if version == schema.VERSION:
             for table in schema.metadata.tables.values():
                 connection.exec_driver_sql(f"SELECT {', '.join(table.c.keys())} FROM {table.name} LIMIT 0")
     return version
 
 
-def copy(source: Path, target: Path) -> None:
+def copy(original: Connection, target: Path) -> None:
     """The database as it stands at one moment, while it may go on being written."""
-    with connected(source) as original, connected(target, "rwc") as duplicate:
+    with connected(target, "rwc") as duplicate:
         try:
             original.connection.backup(duplicate.connection.dbapi_connection)
             # One file, which needs no log beside it and can be read from a write-protected stick.
             duplicate.exec_driver_sql("PRAGMA journal_mode = DELETE")
         except (DBAPIError, sqlite3.Error) as error:
-            problem = refusal(error, source)
-            raise (problem if isinstance(problem, Damaged) else refusal(error, target)) from None
+            raise BadInput(f"The records could not be copied to {target.parent}: {error}.") from None
 
 
 def migrate(path: Path) -> None:
@@ -123,16 +133,17 @@ def migrate(path: Path) -> None:
         connection.commit()
 
 
-def prepare(folder: Path, *, locked: bool, afresh: bool = False) -> Path:
+def prepare(folder: Path, *, locked: bool) -> Path:
     """The database file in `folder`, made or migrated if need be. `locked`: we hold the writer's lock."""
     path = folder / FILE
-    version = examine(path) if path.exists() else None
+    version = examine(path, thoroughly=(folder / SUSPECT).exists()) if path.exists() else None
+    (folder / SUSPECT).unlink(missing_ok=True)
     if version != schema.VERSION and not locked:
         with closing(WritersLock(folder)):
             return prepare(folder, locked=True)
     if version is None:
-        if not afresh and (Path(f"{path}-wal").exists() or any((folder / BACKUPS).glob("*.db"))):
-            raise Damaged(f"The records' file, {path}, is missing.")
+        if Path(f"{path}-wal").exists() or any((folder / BACKUPS).glob("*.db")):
+            raise _damaged(path, "the file is missing")
         with whole_file(path) as draft:
             migrate(draft)
     elif version != schema.VERSION:

@@ -1,14 +1,25 @@
 """Files that are either whole or absent, whenever the power fails."""
 
 import os
-import re
-import secrets
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from app.store.errors import InUse
+from compliance.reports.saving import replacing
+
+# Takes the share of some long work that is done, from 0 to 1. It may raise to call the work off.
+Progress = Callable[[float], None]
+
+
+def unwatched(share: float) -> None:
+    """The `Progress` of work that nobody is watching."""
+
+
+def stage(progress: Progress, number: int, of: int) -> Progress:
+    """The progress of one of several equal stages, counted from 0."""
+    return lambda share: progress((number + share) / of)
 
 
 def sync_folder(folder: Path) -> None:
@@ -24,29 +35,19 @@ def sync_folder(folder: Path) -> None:
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """A draft to write, which takes the name `path` only once it is complete and on the disk."""
-    draft = path.with_name(f".{secrets.token_hex(6)}.part")
-    try:
+    with replacing(path) as draft:
+        draft.unlink(missing_ok=True)
         yield draft
-        with draft.open("r+b") as file:
+    sync_folder(path.parent)
+
+
+def uncache(path: Path) -> None:
+    """Where the system allows it, have the next read come from the device and not from memory."""
+    if hasattr(os, "posix_fadvise"):
+        with suppress(OSError), path.open("rb") as file:
+            # Only what has been written out can be dropped.
             os.fsync(file.fileno())
-        draft.replace(path)
-        sync_folder(path.parent)
-    except OSError as error:
-        if error.filename in (None, str(draft)):
-            raise OSError(error.errno, error.strerror or str(error), str(path)) from None
-        raise
-    finally:
-        with suppress(OSError):
-            draft.unlink()
-
-
-def safe_name(text: str) -> str:
-    """`text` as a file name that any system takes, and that cannot lead to another folder."""
-    name = re.sub(r'[\x00-\x1f<>:"/\\|?*\ud800-\udfff]+', "_", text).strip(" .")
-    if len(name) > 60:
-        name = name[:50] + name[-10:]
-    reserved = re.match(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", name, re.IGNORECASE)
-    return f"_{name}" if reserved or not name else name
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 class WritersLock:

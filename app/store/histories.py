@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from app.store import level_blocks, parts
-from app.store.rows import Change
+from app.store.rows import Change, Part
 from compliance.history import History, Source
 
 if TYPE_CHECKING:
@@ -25,8 +25,6 @@ COMMIT_EVERY = 0.2
 # The last block of a recording is written again at each commit, so it is small.
 _LIVE_ROWS = 256
 _IMPORTED_VALUES = 1 << 18
-# An import is committed in pieces, between which a recording gets its turn.
-_BLOCKS_A_COMMIT = 16
 
 log = logging.getLogger(__name__)
 
@@ -105,12 +103,8 @@ def relist(store: Store, id: str, number: int, fields: Mapping[str, Any], change
 def write_blocks(store: Store, id: str, history: History) -> tuple[int, dict[str, Any]]:
     """Write the rows of an import. They count once the line that is returned has been listed."""
     number, listed = _reserve(store, id, history)
-    change = Change()
-    for name, block in blocks_of(history, number, listed["block_rows"]):
-        if len(change.put(id, {name: block}).parts) == _BLOCKS_A_COMMIT:
-            store.rows.commit(change)
-            change = Change()
-    store.rows.commit(change)
+    blocks = blocks_of(history, number, listed["block_rows"])
+    store.rows.commit_each(id, ((name, Part.of(name, block)) for name, block in blocks))
     return number, listed
 
 
@@ -118,12 +112,10 @@ class LevelWriter:
     """Takes rows from the recorder's thread, and commits them on a thread of its own."""
 
     def __init__(self, store: Store, id: str, source: Source) -> None:
-        self.id, self._store = id, store
+        self.id, self.source, self._store = id, source, store
         self._tail = History.of(source, [], [])
         self._number, listed = _reserve(store, id, self._tail, block_rows=_LIVE_ROWS)
         self.history_id: str = listed["id"]
-        # Seconds of levels that the store has taken: they are on the disk, unless there is `trouble`.
-        self.kept_s = 0.0
         self._full_blocks = 0
         self._full_seconds = 0.0
         self._columns: dict[str, None] = {}
@@ -164,8 +156,7 @@ class LevelWriter:
 
     def _commit(self) -> None:
         if arrived := [self._arrived.popleft() for _ in range(len(self._arrived))]:
-            source = self._tail.source
-            self._tail = History.join([self._tail, *(replace(rows, source=source) for rows in arrived)])
+            self._tail = History.join([self._tail, *(replace(rows, source=self.source) for rows in arrived)])
             self._unkept = True
         if not self._unkept:
             return
@@ -181,7 +172,7 @@ class LevelWriter:
         full = len(tail) // _LIVE_ROWS
         self._full_blocks += full
         self._full_seconds += float(tail.duration[: full * _LIVE_ROWS].sum(dtype=np.float64))
-        self._tail, self._unkept, self.kept_s = tail[full * _LIVE_ROWS :], False, seconds
+        self._tail, self._unkept = tail[full * _LIVE_ROWS :], False
 
     def close(self) -> None:
         self._closing.set()

@@ -35,6 +35,18 @@ class Summary:
     # It was imported beside an inspection with the same id and other content.
     second_copy: bool = False
 
+    @property
+    def remarks(self) -> list[str]:
+        """How it stands, in a word or two each."""
+        words = {
+            "SIMULATED": self.simulated,
+            "signed": self.signed,
+            f"version {self.version}": self.version != 1,
+            "amended since": self.amended,
+            "second copy": self.second_copy,
+        }
+        return [word for word, applies in words.items() if applies]
+
     @classmethod
     def of(cls, card: Mapping[Any, Any]) -> Summary:
         try:
@@ -43,7 +55,8 @@ class Summary:
             # An altered card must not hide the others; verifying reports it.
             started = datetime.fromisoformat("1970-01-01T00:00:00+00:00")
         given = {name: card[name] for name in cls.__dataclass_fields__ if name in card}
-        return cls(**given | {"started": started, "second_copy": card["origin"] != card["id"]})
+        given |= {"started": started, "second_copy": card["origin"] != card["id"]}
+        return cls(**given)
 
 
 def new_card(id: str, procedure: str, touched: float) -> dict[str, Any]:

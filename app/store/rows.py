@@ -9,8 +9,8 @@ import sqlite3
 import threading
 import time
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -25,6 +25,9 @@ from app.store.schema import cards, journal, parts, settings
 from compliance.errors import BadInput
 
 _RETRY = 1.0
+_PIECE = 4 << 20
+_IF_FULL = "Keep Trackside open, and free some space or back up to another drive."
+_IF_DAMAGED = "Export this inspection from the register, then start Trackside again to restore a backup."
 _CARD = select(cards).where(cards.c.id == bindparam("id"))
 _THIS_PART = (parts.c.inspection == bindparam("id"), parts.c.name == bindparam("part"))
 _PART = select(parts.c.checksum, parts.c.packed, parts.c.body).where(*_THIS_PART)
@@ -54,8 +57,8 @@ class Part(NamedTuple):
     body: bytes
 
     @classmethod
-    def of(cls, content: bytes, *, packed: bool = False) -> Part:
-        if not packed:
+    def of(cls, name: str, content: bytes) -> Part:
+        if not name.startswith("levels/"):
             return cls(sha256(content), False, content)
         # Levels have runs but few repeats, and this is several times quicker than looking for both.
         packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
@@ -84,8 +87,7 @@ class Change:
 
     def put(self, id: str, contents: Mapping[str, bytes | None]) -> Change:
         for name, content in contents.items():
-            packed = name.startswith("levels/")
-            self.parts[id, name] = None if content is None else Part.of(content, packed=packed)
+            self.parts[id, name] = None if content is None else Part.of(name, content)
         return self
 
     def mark(self, id: str, **columns: Any) -> Change:
@@ -164,13 +166,13 @@ class View:
 
 
 class Rows:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, mode: str = "rw") -> None:
         self.path = path
         # Why rows are waiting in memory, for as long as they are.
         self.trouble: str | None = None
         # Once it is known to be damaged, the file is never written again.
         self.damage: Damaged | None = None
-        self._engine = database.engine_for(path)
+        self._engine = database.engine_for(path, mode)
         self._waiting = Change()
         self._lock = threading.RLock()
         self._closed = threading.Event()
@@ -184,9 +186,20 @@ class Rows:
                 yield connection
         except (DBAPIError, sqlite3.Error) as error:
             problem = database.refusal(error, self.path)
-            if isinstance(problem, Damaged):
-                self.damage = problem
+            if isinstance(problem, Damaged) and database.code_of(error).startswith(database.CORRUPT):
+                self._mark(problem)
             raise problem from error
+
+    def condemn(self, damage: Damaged) -> None:
+        """Write no more, and say so at once."""
+        self._mark(damage)
+        self.keep(Change())
+
+    def _mark(self, damage: Damaged) -> None:
+        self.damage = damage
+        if self.path.name == database.FILE:
+            with suppress(OSError):
+                self.path.with_name(database.SUSPECT).touch()
 
     def use_log(self) -> None:
         """With a write-ahead log, readers and the writer never wait for each other."""
@@ -225,6 +238,16 @@ class Rows:
         with self._lock:
             self._write(Change().add(self._waiting).add(change))
 
+    def commit_each(self, id: str, named: Iterable[tuple[str, Part]]) -> None:
+        """Commit many parts a few megabytes at a time, so that a recording gets its turns in between."""
+        change, size = Change(), 0
+        for name, part in named:
+            change.parts[id, name], size = part, size + len(part.body)
+            if size > _PIECE:
+                self.commit(change)
+                change, size = Change(), 0
+        self.commit(change)
+
     def keep(self, change: Change) -> None:
         """On the disk on return, or else held in memory under `trouble` until the disk takes it."""
         with self._lock:
@@ -241,11 +264,8 @@ class Rows:
             except BadInput as problem:
                 if self.trouble is None:
                     log.warning("Holding the record in memory: %s", problem)
-                advice = "Export this inspection to" if self.damage else "Free some space, or back up to"
-                self.trouble = (
-                    f"NOT SAVED. {problem} The record goes on in memory: keep Trackside open. "
-                    f"{advice} another drive."
-                )
+                advice = _IF_DAMAGED if self.damage else _IF_FULL
+                self.trouble = f"NOT SAVED. {problem} The record goes on in memory. {advice}"
             return self.trouble is None
 
     def _retry(self) -> None:

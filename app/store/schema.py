@@ -1,6 +1,6 @@
 """The tables. Each change to them needs a migration, and its number here."""
 
-from sqlalchemy import Boolean, Column, Float, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text
+from sqlalchemy import Boolean, Column, Float, Index, Integer, LargeBinary, MetaData, Table, Text
 
 VERSION = "0001"
 
@@ -34,10 +34,11 @@ cards = Table(
 )
 
 # The record itself, a row for each field, log entry, revision, attachment and block of levels.
+# A large import writes its parts first and its card last, so there is no foreign key.
 parts = Table(
     "parts",
     metadata,
-    Column("inspection", Text, ForeignKey("cards.id"), primary_key=True),
+    Column("inspection", Text, primary_key=True),
     Column("name", Text, primary_key=True),
     # SHA-256 of the content, which `body` holds as it is or, if `packed`, through zlib.
     Column("checksum", Text, nullable=False),

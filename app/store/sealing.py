@@ -3,38 +3,43 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
-from importlib import import_module
 from typing import Any
 
 from sqlalchemy import select
 
-from app.store import histories, originals, parts, records, revisions
+from app.store import histories, level_blocks, originals, parts, records, revisions
 from app.store.errors import Altered
 from app.store.revisions import Edit
 from app.store.rows import Change, Part, View, sha256
 from app.store.schema import cards
-from app.store.store import Store, new_id
+from app.store.store import Store, Strokes, new_id
 from compliance import inspection_file, procedures
 from compliance.editing import build
 from compliance.errors import BadInput
 from compliance.evidence import Seal
+from compliance.history import History
 from compliance.inspection import AnyInspection
 
 
-def sign(store: Store, id: str, name: str, strokes: Iterable[Iterable[Sequence[float]]]) -> AnyInspection:
-    drawn = [[(round(x, 4), round(y, 4)) for x, y in stroke] for stroke in strokes]
+def check_ready(store: Store, unsigned: AnyInspection, name: str, drawn: Strokes) -> None:
+    """Refuse to sign, while no recording has yet been stopped for it."""
     if not name.strip():
         raise BadInput("Type your name to sign.")
     if not any(drawn):
         raise BadInput("Draw your signature to sign.")
-    unsigned = store.load(id, histories=False)
     if unsigned.seal is not None:
         raise BadInput(f"{unsigned.seal.name} has already signed this inspection.")
     if running := [entry.name for entry in unsigned.log if entry.running]:
         raise BadInput(f"{running[0]} is still being measured. Stop it before you sign.")
     if store.trouble:
         raise BadInput(f"It cannot be signed until it is saved. {store.trouble}")
+
+
+def sign(store: Store, id: str, name: str, strokes: Strokes, paper: str | None) -> AnyInspection:
+    from compliance.reports.pdf import report_bytes
+
+    drawn = [[(round(x, 4), round(y, 4)) for x, y in stroke] for stroke in strokes]
+    check_ready(store, store.load(id, histories=False), name, drawn)
     store.stop_recording(id)
     inspection = store.load(id)
     evaluation = procedures.evaluate(inspection)
@@ -63,15 +68,13 @@ def sign(store: Store, id: str, name: str, strokes: Iterable[Iterable[Sequence[f
         new[parts.MANIFEST] = parts.manifest(covered | {part: sha256(body) for part, body in new.items()})
         digest = sha256(new[parts.MANIFEST])
         signed = inspection.model_copy(update={"seal": seal.model_copy(update={"digest": digest})})
-        new[parts.REPORT] = import_module("compliance.reports.pdf").report_bytes(
-            signed, evaluation, store.setting("paper")
-        )
+        new[parts.REPORT] = report_bytes(signed, evaluation, paper)
         # Blocks left by an import that was cut short belong to nothing.
         strays = {part: None for part in stored.keys() - covered.keys() if part.startswith("levels/")}
         change = Change().put(id, strays).put(id, new)
         change.mark(id, signed=True, verdict=evaluation.verdict, touched=store.rows.touch())
         change.note(id, "signed", seal.name, digest=digest).note(
-            id, "printed", digest=sha256(new[parts.REPORT])
+            id, "signed-pdf", digest=sha256(new[parts.REPORT])
         )
         store.rows.commit(change)
         return store.load(id, histories=False).model_copy(update={"histories": inspection.histories})
@@ -100,9 +103,6 @@ def _whole_parts(view: View, id: str) -> tuple[dict[str, Part], list[str]]:
 
 def _without_lost_levels(kept: dict[str, Part], lost: list[str]) -> None:
     """Close up each history that has lost blocks, which leaves a gap in time where they were."""
-    from app.store import level_blocks
-    from compliance.history import History
-
     listed = json.loads(kept[parts.HISTORIES].body)
     for number, line in enumerate(listed):
         names = parts.block_names(number, line)
@@ -114,8 +114,8 @@ def _without_lost_levels(kept: dict[str, Part], lost: list[str]) -> None:
             rest = History.join([History.of(source, [], []), *(History(source, **block) for block in blocks)])
             line |= {"rows": len(rest), "seconds": rest.measured}
             for name, block in histories.blocks_of(rest, number, line["block_rows"]):
-                kept[name] = Part.of(block, packed=True)
-    kept[parts.HISTORIES] = Part.of(parts.encode(listed))
+                kept[name] = Part.of(name, block)
+    kept[parts.HISTORIES] = Part.of(parts.HISTORIES, parts.encode(listed))
 
 
 def amend(store: Store, id: str, who: str, why: str) -> str:
@@ -147,7 +147,8 @@ def amend(store: Store, id: str, who: str, why: str) -> str:
     listed |= {name: kept[name].body for name in names if name.startswith("removed/")}
     record = {"id": new, "version": version, "amends": card["origin"], "amends_digest": digest}
     change.put(new, listed | {parts.CONTENTS: parts.encode(list(listed)), parts.RECORD: parts.encode(record)})
-    change.parts |= {(new, n): part for n, part in kept.items() if n.startswith(("levels/", parts.HISTORIES))}
+    change.parts[new, parts.HISTORIES] = kept[parts.HISTORIES]
+    store.rows.commit_each(new, ((name, part) for name, part in kept.items() if name.startswith("levels/")))
     carried = {name: card[name] for name in ("started", "step", "verdict", "simulated")}
     carried |= records.card_of(amended) | histories.totals(json.loads(kept[parts.HISTORIES].body))
     change.mark(new, version=version, amends=card["origin"], **carried)

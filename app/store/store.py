@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from compliance.history import History, Source
     from compliance.inspection import AnyInspection
 
+Strokes = Iterable[Iterable[Sequence[float]]]
+
 _SIGNED = "This inspection is signed and cannot be changed. Amend it to make a new version."
 
 
@@ -235,7 +237,7 @@ class Store:
             with original.open("rb") as file:
                 originals.keep(self.folder, digest, original.name, file)
         number, listed = histories.write_blocks(self, id, history)
-        listed |= {"original": plain(original.name)} if original else {}
+        listed |= {"original": originals.file_name(original.name)} if original else {}
         name = listed.get("original") or history.source.label
         added = f"{name}, {len(history):,} rows".lstrip(", ")
         edit = Edit(f"Level history {listed['id']} added", "", added, "Imported")
@@ -278,11 +280,11 @@ class Store:
             if id in (None, writer.id):
                 writer.close()
 
-    def sign(self, id: str, name: str, strokes: Iterable[Iterable[Sequence[float]]]) -> AnyInspection:
+    def sign(self, id: str, name: str, strokes: Strokes, paper: str | None = None) -> AnyInspection:
         """Seal it, with its evaluation and its PDF. Its level writers are closed."""
         from app.store.sealing import sign
 
-        return sign(self, id, name, strokes)
+        return sign(self, id, name, strokes, paper)
 
     def signed_report(self, id: str) -> bytes | None:
         """The PDF as it was signed."""

@@ -28,7 +28,7 @@ def upgrade() -> None:
     op.create_index("ix_cards_latest", "cards", ["binned", "touched"])
     op.create_table(
         "parts",
-        sa.Column("inspection", sa.Text, sa.ForeignKey("cards.id"), primary_key=True),
+        sa.Column("inspection", sa.Text, primary_key=True),
         sa.Column("name", sa.Text, primary_key=True),
         sa.Column("checksum", sa.Text, nullable=False),
         sa.Column("packed", sa.Boolean, nullable=False),

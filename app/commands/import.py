@@ -1,0 +1,21 @@
+import sys
+from pathlib import Path
+
+import click
+
+from app.paths import data_folder
+from app.store import Store
+from app.store.importing import import_file
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
+def command(files: tuple[Path, ...]) -> None:
+    """Import archives or inspection files. Nothing comes in twice, and nothing is overwritten."""
+    refused = False
+    with Store.open(data_folder(), alone=True) as store:
+        for file in files:
+            for outcome in import_file(store, file):
+                click.echo(outcome.message, err=outcome.what == "refused")
+                refused |= outcome.what == "refused"
+    sys.exit(2 if refused else 0)

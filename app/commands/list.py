@@ -1,0 +1,50 @@
+import json
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+import click
+
+from app.paths import data_folder
+from app.store import Store, Summary
+from app.store.lab_checks import nearly_due
+from compliance.errors import BadInput
+from compliance.procedures import catalogue
+
+_DAY = click.DateTime(["%Y-%m-%d"])
+_VERDICTS = ("pass", "fail", "triggered", "invalid", "incomplete", "measured")
+
+
+def _line(one: Summary) -> str:
+    about = [" ".join(text.split()) for text in (one.location, one.railroad, one.equipment) if text]
+    levels = [f"{one.recorded_s:,.0f} s of levels"] if one.recorded_s else []
+    columns = (
+        f"{one.id}  {one.started:%Y-%m-%d %H:%M}  {one.procedure or 'recording':<22}  {one.verdict or '':<10}"
+    )
+    return f"{columns}  {'; '.join([*about, *levels, *one.remarks])}".rstrip()
+
+
+@click.command()
+@click.argument("words", nargs=-1)
+@click.option("--json", "as_json", is_flag=True, help="Print a JSON list.")
+@click.option("--procedure", help="Only this procedure, such as fra.car-coupling.")
+@click.option("--verdict", type=click.Choice(_VERDICTS))
+@click.option("--since", type=_DAY, help="Begun on or after this day.")
+@click.option("--until", type=_DAY, help="Begun on or before this day.")
+@click.option("--bin", "binned", is_flag=True, help="List the bin instead.")
+def command(
+    words: tuple[str, ...], as_json: bool, since: datetime | None, until: datetime | None, **filters: Any
+) -> None:
+    """List the stored inspections and recordings. WORDS search place, railroad and locomotive."""
+    if filters["procedure"] not in (None, *catalogue()):
+        raise BadInput(f"--procedure: {filters['procedure']!r} is not one of {', '.join(catalogue())}")
+    filters |= {"since": since and since.date(), "until": until and until.date(), "text": " ".join(words)}
+    with Store.open(data_folder()) as store:
+        found, warnings = store.listing(None, recordings=True, **filters), nearly_due(store)
+    if as_json:
+        changes = ({"started": one.started.isoformat(), "procedure": one.procedure or None} for one in found)
+        click.echo(json.dumps([asdict(one) | more for one, more in zip(found, changes, strict=True)]))
+    else:
+        click.echo("\n".join(map(_line, found)) or "Nothing found.")
+    for warning in warnings:
+        click.echo(f"Warning: {warning}", err=True)

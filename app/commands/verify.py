@@ -1,0 +1,21 @@
+import sys
+from pathlib import Path
+
+import click
+
+from app.paths import data_folder
+from app.store import Store, verification
+
+
+@click.command()
+@click.argument("file", required=False, type=click.Path(path_type=Path))
+def command(file: Path | None) -> None:
+    """Check the store, or an exported FILE or backup. Exits 0 only if it is whole."""
+    if file is None:
+        with Store.open(data_folder()) as store:
+            found = verification.check_rows(store.rows, store.folder)
+    else:
+        found = verification.check_file(file)
+    signed = [f"{title} is signed, digest {digest}" for title, digest in found.digests.items()]
+    click.echo("\n".join([*signed, *found.faults, str(found)]))
+    sys.exit(1 if found.faults else 0)

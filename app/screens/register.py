@@ -1,0 +1,274 @@
+"""The register: find, open, amend, bin, export, import, verify and back up."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from pathlib import Path
+
+from PySide6.QtWidgets import QPlainTextEdit, QWidget
+
+from app.background import JobBar, Progress
+from app.backup_panel import BackupPanel
+from app.drives import Drives, ask_for
+from app.paths import documents_folder
+from app.preferences import Preferences
+from app.screens.register_search import Search
+from app.screens.screen import Screen, Shell
+from app.store import Summary, verification
+from app.store.lab_checks import nearly_due
+from compliance.errors import BadInput
+from compliance.procedures import catalogue
+from compliance.reports.saving import unused_path
+from widgets.inputs import line_edit
+from widgets.parts import Button, Choice, Dropdown, Item, Label, Message, clear, column, panel, row, swipeable
+from widgets.table import Line, Table
+
+_PAGE = 50
+_HEAD = ("Begun", "Procedure", "Place", "Railroad", "Locomotive", "Verdict", "Standing")
+_FORMS = {".trackside": "Archive", ".pdf": "PDF", ".xlsx": "Workbook", ".csv": "CSV", ".json": "JSON"}
+
+
+def _title(one: Summary) -> str:
+    listing = catalogue().get(one.procedure)
+    return listing.title if listing else one.procedure or f"Recording, {one.recorded_s / 60:,.1f} min"
+
+
+def _line(one: Summary) -> Line:
+    typed = (" ".join(text[:200].split()) for text in (one.location, one.railroad, one.equipment))
+    standing = ", ".join(one.remarks) or ("not signed" if one.procedure else "")
+    cells = (f"{one.started:%Y-%m-%d %H:%M}", _title(one), *typed, (one.verdict or "").capitalize(), standing)
+    return one.id, cells, "faint" if one.amended else "ink"
+
+
+class RegisterScreen(Screen):
+    title = "Register"
+
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self._store = shell.store
+        self._found: dict[str, Summary] = {}
+        self._limit = _PAGE
+        self.search, self.table, self.jobs = Search(), Table("Inspections", _HEAD), JobBar()
+        self.search.changed.connect(self._search_anew)
+        self.table.picked.connect(self._picked)
+        self.table.activated.connect(lambda _: self._open.click())
+        self.table.verticalScrollBar().valueChanged.connect(self._scrolled)
+        self.warning, self.notice = Message(), Message()
+        self.warning.say(" ".join(nearly_due(self._store)), "warn")
+        self._asking = column(margin=8)
+        self._prompt = panel(self._asking, "prompt")
+        self._prompt.hide()
+        self._open, self._amend = Button("Open", self.open, "primary"), Button("Amend", self._ask_amendment)
+        self._export = Button("Export", lambda: self._ask_export([self._chosen.id]))
+        self._bin = Button("Move to bin", self._ask_bin)
+        self._export_all = Button("Export all found", self._export_found)
+        files = "Trackside files (*.trackside *.json *.zip);;All (*)"
+        others = (
+            self._export_all,
+            Button("Import…", lambda: ask_for(self, "Import", self.import_file, files)),
+            Button("Verify", self.verify),
+            Button("Back up", lambda: self._ask((BackupPanel(self._store), 1))),
+        )
+        buttons = row(self._open, self._amend, self._export, self._bin, None, *others)
+        below = (self.notice, self._prompt, self.jobs, buttons)
+        self.setLayout(column(self.warning, self.search, (self.table, 1), *below))
+        self.refresh()
+
+    @property
+    def _chosen(self) -> Summary:
+        return self._found[self.table.selected or ""]
+
+    def _search_anew(self) -> None:
+        self._limit = _PAGE
+        self.refresh()
+
+    def _scrolled(self, position: int) -> None:
+        if (
+            position
+            and position == self.table.verticalScrollBar().maximum()
+            and len(self._found) == self._limit
+        ):
+            self._limit *= 2
+            self.refresh()
+
+    def refresh(self) -> None:
+        try:
+            self._found = {one.id: one for one in self._store.listing(self._limit, **self.search.filters())}
+            self.notice.say("" if self._found else "Nothing found.", "hint")
+        except BadInput as error:
+            self._found = {}
+            self.notice.say(str(error))
+        self.table.show_lines([_line(one) for one in self._found.values()])
+        self._enable()
+
+    def _picked(self) -> None:
+        self._dismiss()
+        self._enable()
+
+    def _enable(self) -> None:
+        one, in_bin = self._found.get(self.table.selected or ""), self.search.binned.value
+        self._open.setEnabled(one is not None and not in_bin)
+        self._open.setText("Use in an inspection" if one and not one.procedure else "Open")
+        self._amend.setEnabled(one is not None and bool(one.procedure) and not in_bin)
+        self._export.setEnabled(one is not None)
+        self._bin.setEnabled(one is not None)
+        self._bin.setText("Restore" if in_bin else "Move to bin")
+        self._export_all.setEnabled(bool(self._found))
+
+    def _ask(self, *items: Item, focus: QWidget | None = None) -> None:
+        """One question at a time, under the table."""
+        self._dismiss()
+        self.jobs.say()
+        close = Button("Close", self._dismiss)
+        self._asking.addLayout(row(*items, column(close, None)))
+        self._prompt.show()
+        (focus or close).setFocus()
+
+    def _dismiss(self) -> None:
+        clear(self._asking)
+        self._prompt.hide()
+
+    def _ask_why(self, question: str, verb: str, then: Callable[[str], None]) -> None:
+        why = line_edit(question, placeholder=question)
+        button = Button(verb, lambda: then(why.text().strip()), "primary")
+        why.returnPressed.connect(button.click)
+        self._ask((why, 1), button, focus=why)
+
+    def _tell(self, headline: str, role: str, lines: Sequence[str]) -> None:
+        if lines:
+            text = QPlainTextEdit("", readOnly=True, tabChangesFocus=True)
+            text.setPlainText("\n".join(lines))
+            text.setAccessibleName("Details")
+            text.setFixedHeight(130)
+            swipeable(text)
+            self._ask((text, 1))
+        self.jobs.say(headline, role)
+
+    def _who(self) -> str:
+        return ", ".join(self._store.setting("last", {}).get("inspectors", ()))
+
+    def _show(self, id: str) -> None:
+        try:
+            self.shell.open(id)
+        except BadInput as error:
+            self.jobs.say(str(error))
+
+    def open(self) -> None:
+        one = self._chosen
+        if one.procedure:
+            self._show(one.id)
+            return
+        procedure = Dropdown("Procedure for the recording", {id: it.title for id, it in catalogue().items()})
+        start = Button("Start with these levels", lambda: self._use(one, procedure.value), "primary")
+        self._ask((procedure, 1), start, focus=procedure)
+
+    def _use(self, recording: Summary, procedure: str) -> None:
+        def work(_: Progress) -> str:
+            from app import memory
+
+            place = {"location": recording.location} if recording.location else {}
+            begun = memory.starting_point(procedure, self._store.setting("last", {}), place)
+            return self._store.create(
+                begun.model_copy(update={"histories": self._store.histories(recording.id)})
+            )
+
+        self.jobs.run("Copying the levels", work, self._show)
+
+    def _ask_amendment(self) -> None:
+        one = self._chosen
+
+        def amend(why: str) -> None:
+            self.jobs.run("Amending", lambda _: self._store.amend(one.id, self._who(), why), self._show)
+
+        def ask(needed: object) -> None:
+            if not needed:
+                raise BadInput(
+                    "This inspection is not signed, so it needs no amendment: open it and change it."
+                )
+            self._ask_why("What needs to change, and why?", "Make a new version", amend)
+
+        def faults(progress: Progress) -> list[str]:
+            return verification.check_rows(self._store.rows, self._store.folder, progress, one.id).faults
+
+        if one.signed:
+            ask(True)
+        else:
+            self.jobs.run("Checking", faults, ask)
+
+    def _ask_bin(self) -> None:
+        one = self._chosen
+
+        def move(why: str) -> None:
+            self._store.set_binned(one.id, not one.binned, self._who(), why)
+            self._dismiss()
+            self.refresh()
+            self.jobs.say(
+                "Restored." if one.binned else "Moved to the bin, where it can be restored.", "good"
+            )
+            if one.id == self.shell.open_id:
+                self.shell.close_inspection()
+
+        if one.binned:
+            move("")
+        else:
+            self._ask_why("Why is it being deleted?", "Delete", move)
+
+    def _export_found(self) -> None:
+        self._ask_export([one.id for one in reversed(self._store.listing(None, **self.search.filters()))])
+
+    def _ask_export(self, ids: list[str]) -> None:
+        first = self._store.summary(ids[0])
+        forms, name = dict(_FORMS), f"{first.started:%Y-%m-%d} {_title(first)} {first.location}"
+        if len(ids) > 1:
+            forms, name = {".trackside": f"Archive of {len(ids):,}"}, f"Trackside records {date.today()}"
+        elif not first.procedure:
+            del forms[".pdf"], forms[".json"]
+        form, drives = Choice("Export as", forms), Drives("Save", lambda: [documents_folder()])
+        form.select(".trackside")
+        drives.chosen.connect(lambda folder: self.export(ids, folder, name, form.value))
+        hint = Label("An archive holds everything, and is what another Trackside imports.", "hint")
+        self._ask((column(row(form, (hint, 1)), drives), 1), focus=form.buttons[".trackside"])
+
+    def export(self, ids: list[str], folder: Path, name: str, suffix: str) -> None:
+        paper = Preferences.of(self._store).paper
+
+        def work(progress: Progress) -> Path:
+            from app.store.exporting import export
+
+            if suffix == ".csv":
+                tables = unused_path(folder, name, "")
+                export(self._store, ids, tables / "Trackside.csv", progress)
+                return tables
+            return export(self._store, ids, unused_path(folder, name, suffix), progress, paper)[0]
+
+        self._dismiss()
+        self.jobs.run("Exporting", work, lambda path: self.jobs.say(f"Exported to {path}", "good"))
+
+    def import_file(self, path: Path) -> None:
+        def work(progress: Progress) -> tuple[str, str, list[str]]:
+            from app.store.importing import import_file
+
+            outcomes = import_file(self._store, path, progress)
+            kinds = [outcome.what for outcome in outcomes]
+            words = {"imported": "imported", "beside": "kept beside another", "present": "here already"}
+            counts = [f"{kinds.count(k):,} {words.get(k, k)}" for k in (*words, "refused") if k in kinds]
+            role = "bad" if "refused" in kinds else "warn" if "beside" in kinds else "good"
+            return f"{path.name}: {', '.join(counts) or 'empty'}.", role, [one.message for one in outcomes]
+
+        def done(told: tuple[str, str, list[str]]) -> None:
+            self._search_anew()
+            self._tell(*told)
+
+        self.jobs.run("Importing", work, done)
+
+    def verify(self) -> None:
+        self._dismiss()
+        self.jobs.run(
+            "Verifying every row",
+            lambda progress: verification.check_rows(self._store.rows, self._store.folder, progress),
+            lambda found: self._tell(str(found), "bad" if found.faults else "good", found.faults),
+        )
+
+
+SCREEN = RegisterScreen

@@ -1,0 +1,36 @@
+"""Warnings that the laboratory check of a remembered meter or calibrator is nearly due."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from app.store import Store
+
+NOTICE_DAYS = 30
+
+
+def nearly_due(store: Store, today: date | None = None) -> list[str]:
+    today, warnings = today or date.today(), []
+    for kind in ("meter", "calibrator"):
+        for place, instrument in enumerate(store.setting("kit", {}).get(kind, ())):
+            checked = date.fromisoformat(instrument.get("lab_calibration") or today.isoformat())
+            age = (today - checked).days
+            # One that is a year overdue, and is not the one last used, has been retired.
+            if age < 365 - NOTICE_DAYS or (place and age > 730):
+                continue
+            # Late, since it brings in numpy, which Home does without.
+            from compliance.checks.instruments import years_after
+
+            due = years_after(checked)
+            left = (due - today).days
+            name = " ".join(
+                filter(None, (kind.capitalize(), instrument.get("model"), instrument.get("serial")))
+            )
+            if left < 0:
+                warnings.append(f"{name}: its laboratory check has been overdue since {due}.")
+            elif left <= NOTICE_DAYS:
+                when = {0: "today", 1: "tomorrow"}.get(left, f"in {left} days")
+                warnings.append(f"{name}: its laboratory check is due {when}, on {due}.")
+    return warnings

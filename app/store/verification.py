@@ -1,0 +1,175 @@
+"""Finding every altered or missing row: in the store, a backup, an archive or an inspection file."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import select
+
+from app.store import database, parts
+from app.store.bundles import MALFORMED, Bundle, Stored
+from app.store.disk import Progress, stage, unwatched
+from app.store.errors import Damaged
+from app.store.rows import Rows, View, row_checksum, sha256
+from app.store.schema import VERSION, cards, journal
+from compliance.errors import BadInput
+
+
+@dataclass
+class Findings:
+    checked: int = 0
+    faults: list[str] = field(default_factory=list)
+    # The digest of each signed inspection that is whole, by its title.
+    digests: dict[str, str] = field(default_factory=dict)
+
+    def add(self, title: str, faults: list[str], digest: str | None) -> None:
+        self.checked += 1
+        self.faults += [f"{title}: {fault}." for fault in faults]
+        if digest and not faults:
+            self.digests[title] = digest
+
+    def take(self, bundle: Bundle, faults: list[str]) -> None:
+        self.add(bundle.title(), faults, bundle.stated.get(parts.MANIFEST))
+
+    def __str__(self) -> str:
+        records = f"{self.checked:,} record{'s' * (self.checked != 1)}"
+        if self.faults:
+            return f"NOT WHOLE: {len(self.faults):,} fault{'s' * (len(self.faults) != 1)} in {records}."
+        return f"Whole: {records} checked, {len(self.digests):,} signed."
+
+
+def _journal(view: View, faults: list[str]) -> dict[str, dict[str, str]]:
+    """Checks its chain, and gives the digest of each action by inspection."""
+    actions: dict[str, dict[str, str]] = {}
+    previous, count = "", 0
+    for row in view.connection.execute(select(journal).order_by(journal.c.number)).mappings():
+        line = {name: value for name, value in row.items() if name != "number"}
+        if row["number"] != count + 1:
+            faults.append(f"Journal: line {count + 1} is missing.")
+        elif row_checksum(line, previous) != row["checksum"]:
+            faults.append(f"Journal: line {row['number']} has been altered.")
+        previous, count = str(row["checksum"]), row["number"]
+        actions.setdefault(row["inspection"], {})[row["action"]] = row["digest"]
+    written = view.connection.exec_driver_sql(
+        "SELECT seq FROM sqlite_sequence WHERE name = 'journal'"
+    ).scalar()
+    if (written or 0) != count:
+        faults.append(f"Journal: line {count + 1} is missing.")
+    for waiting in view.waiting.journal:
+        actions.setdefault(waiting["inspection"], {})[waiting["action"]] = waiting["digest"]
+    return actions
+
+
+def _against_journal(bundle: Stored, actions: dict[str, str], waiting: bool) -> Iterator[str]:
+    if not bundle.card:
+        yield "its card in the register (table cards) is missing"
+    elif not waiting and bundle.card["checksum"] != row_checksum(bundle.card):
+        yield "its card in the register (table cards) has been altered"
+    if not actions:
+        yield "the journal does not say where it came from"
+    for action, name in (("signed", parts.MANIFEST), ("signed-pdf", parts.REPORT)):
+        if action in actions and not bundle.signed:
+            yield f"{parts.in_words(name)} is missing"
+        elif bundle.stated.get(name, actions.get(action)) != actions.get(action):
+            yield f"{parts.in_words(name)} is not the one that the journal recorded at signing"
+
+
+def check_rows(rows: Rows, folder: Path, progress: Progress = unwatched, only: str | None = None) -> Findings:
+    """A store whose originals are in `folder`; with `only`, the journal and that one inspection."""
+    found = Findings()
+    try:
+        with rows.view() as view:
+            if only is None:
+                flaws = view.connection.exec_driver_sql("PRAGMA integrity_check(5)").scalars().all()
+                found.faults += [f"Database file: {flaw}." for flaw in flaws if flaw != "ok"]
+            actions = _journal(view, found.faults)
+            ids = [only] if only else dict.fromkeys([*actions, *view.connection.scalars(select(cards.c.id))])
+            for number, id in enumerate(ids):
+                bundle = Stored(view, id, folder)
+                if not bundle.card and not bundle.stated:
+                    found.take(bundle, ["it is missing altogether"])
+                    continue
+                faults = list(bundle.faults(stage(progress, number, len(ids))))
+                faults += _against_journal(bundle, actions.get(id, {}), id in view.waiting.cards)
+                found.take(bundle, faults)
+    except Damaged as damage:
+        found.faults.append(str(damage))
+    return found
+
+
+def check_backup(path: Path, progress: Progress = unwatched) -> Findings:
+    if database.examine(path) != VERSION:
+        raise BadInput(f"{path} was written by an earlier Trackside. Restore it, and then verify the store.")
+    # The daily backups share the store's own originals.
+    folder = path.parent.parent if path.parent.name == database.BACKUPS else path.parent
+    with closing(Rows(path, "ro")) as rows:
+        return check_rows(rows, folder, progress)
+
+
+def _seal_faults(document: dict[str, Any]) -> Iterator[str]:
+    """Build the parts of a signed inspection file again, and hold them to its manifest."""
+    from app.store import histories
+    from compliance import inspection_file
+
+    seal = dict(document["seal"])
+    kept = {name: text.encode(errors="surrogatepass") for name, text in seal.pop("parts").items()}
+    if sha256(kept[parts.MANIFEST]) != seal.pop("digest"):
+        yield "the digest is not that of the seal's manifest"
+    sealed = parts.listed_in(kept.pop(parts.MANIFEST))
+    built = kept | parts.split(document) | {parts.SIGNATURE: parts.encode({"version": 1} | seal)}
+    actual = {name: sha256(content) for name, content in built.items()}
+    # An inspection file carries neither the originals nor what was removed or withdrawn.
+    absent = ["originals/", "removed/"]
+    given = list(inspection_file.from_document(document).histories)
+    for number, line in enumerate(json.loads(kept[parts.HISTORIES])):
+        if line.get("withdrawn") or not line["rows"]:
+            absent.append(f"levels/{number + 1}/")
+        elif given:
+            history = given.pop(0)
+            described = (line["id"], histories.source_of(line), set(line["columns"]))
+            if (history.id, history.source, set(history.arrays())) != described:
+                yield f"the description of level history {number + 1} has been altered"
+            blocks = histories.blocks_of(history, number, line["block_rows"])
+            actual |= {name: sha256(block) for name, block in blocks}
+    yield from (f"level history {history.id} has been added" for history in given)
+    listed = ("log/", "attachments/")
+    order = [name for name in json.loads(kept[parts.CONTENTS]) if name.startswith(listed) and name in actual]
+    if order != [name for name in actual if name.startswith(listed) and name in sealed]:
+        yield "the order of the log or of the attachments has been altered"
+    for name in sealed | actual:
+        if actual.get(name) != sealed.get(name) and not name.startswith(tuple(absent)):
+            fault = "has been added" if name not in sealed else "has been altered"
+            yield f"{parts.in_words(name)} {fault if name in actual else 'is missing'}"
+
+
+def check_inspection_file(path: Path) -> Findings:
+    from compliance import inspection_file
+
+    seal, found = inspection_file.read(path).seal, Findings()
+    try:
+        faults = list(_seal_faults(json.loads(path.read_bytes()))) if seal else []
+    except MALFORMED:
+        faults = ["its seal is incomplete"]
+    found.add(path.name, faults, seal.digest if seal else None)
+    return found
+
+
+def kind_of(path: Path) -> str:
+    """ "archive", "backup" or "inspection", by its first bytes."""
+    with path.open("rb") as file:
+        start = file.read(15)
+    return "archive" if start[:2] == b"PK" else "backup" if start == b"SQLite format 3" else "inspection"
+
+
+def check_file(path: Path, progress: Progress = unwatched) -> Findings:
+    from app.store.archive import check_archive
+
+    kind = kind_of(path)
+    if kind == "inspection":
+        return check_inspection_file(path)
+    return (check_archive if kind == "archive" else check_backup)(path, progress)
