@@ -1,9 +1,21 @@
 """What the recorder needs of a live source, be it a meter on a port or a sound card."""
 
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal, Protocol, runtime_checkable
 
+from acquisition.link import MeterError
 from compliance.history import Response, Source, Weighting
+
+# The serial number of every emulator that gives one, by which its levels are marked as simulated.
+EMULATED = "EMULATED"
+
+
+class Unconfirmed(MeterError):
+    """The meter cannot report its setting, and the inspector has not vouched for `setting`."""
+
+    def __init__(self, message: str, setting: str) -> None:
+        super().__init__(message)
+        self.setting = setting
 
 
 @dataclass(frozen=True)
@@ -42,6 +54,9 @@ class Request:
     response: Response = "fast"
     bands: bool = False
 
+    def __str__(self) -> str:
+        return f"{self.weighting}, {self.response.capitalize()}"
+
 
 class Feed(Protocol):
     """Each method raises `MeterError` when it fails; the recorder then closes the feed and opens another."""
@@ -61,3 +76,10 @@ class Feed(Protocol):
         """A word or figure for the battery, "low" when it is, or None where it cannot be asked."""
 
     def close(self) -> None: ...
+
+
+@runtime_checkable
+class Cancellable(Protocol):
+    """A feed that can wait long, and so lets another thread cut that short."""
+
+    def cancel(self) -> None: ...

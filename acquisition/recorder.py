@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 
 from acquisition.clock import Clock
-from acquisition.feed import Feed, Identity, Request, Sample
+from acquisition.feed import Cancellable, Feed, Identity, Request, Sample, Unconfirmed
 from acquisition.link import MeterError
 from compliance.history import History, Source
 
@@ -20,6 +20,8 @@ _RETRY = 1.0
 _BATTERY_EVERY = 60.0
 # How far stamps may lead or trail the clock before they are pulled back to it.
 _SLACK = 0.5
+# Stamps that trail by half of that are eased forward by this share: a meter's clock may be slower than ours.
+_EASE = 0.001
 # A poll this much later than planned means that the laptop slept or hung.
 _STALL = 3.0
 
@@ -34,6 +36,8 @@ class LinkState:
     identity: Identity | None = None
     source: Source | None = None
     battery: str | None = None
+    # The setting that the inspector must vouch for, because the meter cannot report it.
+    unconfirmed: str = ""
 
 
 class Recorder:
@@ -52,6 +56,7 @@ class Recorder:
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
         self._end = 0.0
+        self._feed: Feed | None = None
         self.state = LinkState()
 
     def start(self) -> None:
@@ -60,6 +65,8 @@ class Recorder:
 
     def stop(self) -> None:
         self._stop.set()
+        if isinstance(feed := self._feed, Cancellable):
+            feed.cancel()
         self._thread.join(5)
         self._report(LinkState())
 
@@ -72,6 +79,8 @@ class Recorder:
         while not self._stop.is_set():
             try:
                 self._record()
+            except Unconfirmed as error:
+                self._down(str(error), error.setting)
             except MeterError as error:
                 self._down(str(error))
             except Exception as error:  # a fault in a driver must not end a day's recording
@@ -79,15 +88,21 @@ class Recorder:
                 self._down(f"Unexpected error while reading the meter: {error}")
             self._clock.sleep(_RETRY, self._stop)
 
-    def _down(self, message: str) -> None:
+    def _down(self, message: str, unconfirmed: str = "") -> None:
         if not self._stop.is_set():
             status: Literal["failed", "lost"] = "lost" if self.state.source else "failed"
-            self._report(replace(self.state, status=status, message=message))
+            self._report(replace(self.state, status=status, message=message, unconfirmed=unconfirmed))
 
     def _record(self) -> None:
         clock, feed = self._clock, self._open_feed()
+        self._feed = feed
         try:
+            if self._stop.is_set():
+                return
             identity = feed.identify()
+            if self.state.source is None:
+                # Even a meter that goes on to refuse has said what it is.
+                self._report(replace(self.state, identity=identity))
             source = feed.prepare(self._request)
             source = replace(source, simulated=source.simulated or clock.simulated)
             self._report(LinkState("live", "", identity, source, feed.battery()))
@@ -123,7 +138,8 @@ class Recorder:
         durations = np.array([sample.duration or share for sample in samples], dtype=np.float64).clip(1e-3)
         total = float(durations.sum())
         # Replies come late by fits and starts; only a shortfall beyond that is time that went unmeasured.
-        start = self._end if now - total - self._end < _SLACK else now - total
+        behind = now - total - self._end
+        start = now - total if behind >= _SLACK else self._end + _EASE * total * (behind > _SLACK / 2)
         if start + total > now + _SLACK:
             durations *= max(0.5, (now + _SLACK - start) / total)
         ends = start + np.cumsum(durations)

@@ -50,6 +50,8 @@ class EmulatedPort(ABC):
     def plug(self) -> None:
         if self._thread is None:
             self._open()
+            # What it sent while the cable was out is lost.
+            self.emulator.stream()
             self._stop.clear()
             self._thread = threading.Thread(target=self._serve, name="emulator", daemon=True)
             self._thread.start()
@@ -93,12 +95,17 @@ class LoopbackPort(EmulatedPort):
             if ready:
                 self._client = self._listener.accept()[0]
                 self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                # A client that stops reading is dropped, and does not hold the emulator up.
+                self._client.settimeout(2)
+            else:
+                self.emulator.stream()
             return
         try:
             data = self._client.recv(4096) if ready else None
             if data == b"":
                 raise ConnectionResetError
-            self._client.sendall((self.emulator.receive(data) if data else b"") + self.emulator.stream())
+            if reply := (self.emulator.receive(data) if data else b"") + self.emulator.stream():
+                self._client.sendall(reply)
         except OSError:
             self._hang_up()
 

@@ -1,14 +1,17 @@
 """What an emulated microphone hears: the scene being played, through Fast and Slow."""
 
+from __future__ import annotations
+
 import math
 import threading
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from acquisition.clock import Clock
 from acquisition.emulators.scene import Scene
-from compliance.levels import THIRD_OCTAVES, a_weighted, energy, energy_sum
+from compliance.levels import THIRD_OCTAVES, a_weighted, energy, energy_sum, exact_centre, weighting_gain
 
 _STEP = 0.02
 # After a longer pause only this much is rendered: nobody was listening before.
@@ -33,6 +36,43 @@ class Heard:
     def overload(self) -> bool:
         return self.fast_max > _OVERLOAD
 
+    def timed(self, response: str) -> tuple[float, float, float]:
+        """Level, maximum and minimum. Impulse is played as Fast."""
+        if response == "slow":
+            return self.slow, self.slow_max, self.slow_min
+        return self.fast, self.fast_max, self.fast_min
+
+    def after(self, earlier: Heard | None) -> Heard:
+        """This stretch and the one before it, as one."""
+        if earlier is None or not earlier.duration:
+            return self
+        duration = earlier.duration + self.duration
+        mean = sum(10 ** (part.leq / 10) * part.duration for part in (earlier, self)) / duration
+        return Heard(
+            duration,
+            self.fast,
+            self.slow,
+            max(self.fast_max, earlier.fast_max),
+            max(self.slow_max, earlier.slow_max),
+            min(self.fast_min, earlier.fast_min),
+            min(self.slow_min, earlier.slow_min),
+            10 * math.log10(mean),
+        )
+
+
+@cache
+def _shape(tone: float | None, centres: tuple[float, ...], weighting: str) -> tuple[float, ...]:
+    """The band levels of a sound of 0 dB(A)."""
+    octaves = np.log2(np.array(centres) / (tone or 500))
+    shape = np.maximum(-70, -90 * np.abs(octaves)) if tone else -0.6 * octaves**2
+    shape = shape - energy_sum(a_weighted(shape, centres)) + weighting_gain(weighting, exact_centre(centres))
+    return tuple(float(band) for band in shape)
+
+
+@cache
+def _excess(tone: float | None, weighting: str) -> float:
+    return 0.0 if weighting == "A" else energy_sum(_shape(tone, THIRD_OCTAVES, weighting))
+
 
 class Stage:
     def __init__(self, clock: Clock, scene: Scene) -> None:
@@ -48,25 +88,34 @@ class Stage:
         with self._lock:
             self.scene, self.began = scene, self.clock.now()
 
-    def listen(self) -> Heard:
-        """What sounded since the last call."""
+    def listen(self, until: float | None = None) -> Heard:
+        """What sounded since the last call, up to now or to an earlier moment."""
         with self._lock:
-            now = self.clock.now()
+            now = max(self._heard_to, self.clock.now() if until is None else until)
             duration, self._heard_to = now - self._heard_to, now
             count = max(1, round(min(duration, _LONGEST) / _STEP))
-            fast = self.scene.levels((now - self.began - _STEP * np.arange(count)[::-1]).clip(0)) + self.gain
+            step = min(duration, _LONGEST) / count
+            fast = self.scene.levels((now - self.began - step * np.arange(count)[::-1]).clip(0)) + self.gain
             power = energy(fast)
             # Slow's one-second exponential average, in closed form.
-            growth = np.exp(_STEP * np.arange(1, count + 1))
-            slow = (self._slow + np.cumsum(power * growth) * (1 - math.exp(-_STEP))) / growth
+            growth = np.exp(step * np.arange(1, count + 1))
+            slow = (self._slow + np.cumsum(power * growth) * (1 - math.exp(-step))) / growth
             self._slow = float(slow[-1])
         last, most, least, mean = (
             10 * math.log10(x) for x in (slow[-1], slow.max(), slow.min(), power.mean())
         )
         return Heard(duration, float(fast[-1]), last, float(fast.max()), most, float(fast.min()), least, mean)
 
-    def spectrum(self, level: float, centres: tuple[float, ...] = THIRD_OCTAVES) -> tuple[float, ...]:
-        """Unweighted band levels whose A-weighted sum is `level`."""
-        octaves = np.log2(np.array(centres) / (self.scene.tone or 500))
-        shape = np.maximum(-70, -90 * np.abs(octaves)) if self.scene.tone else -0.6 * octaves**2
-        return tuple(float(band) for band in shape + level - energy_sum(a_weighted(shape, centres)))
+    def excess(self, weighting: str) -> float:
+        """How far the scene's level in `weighting` lies above its A-weighted level."""
+        return _excess(self.scene.tone, weighting)
+
+    def peak(self, heard: Heard, weighting: str = "C") -> float:
+        """A sine peaks 3 dB above its level; other sounds are given 10 dB."""
+        return heard.fast_max + self.excess(weighting) + (3 if self.scene.tone else 10)
+
+    def spectrum(
+        self, level: float, centres: tuple[float, ...] = THIRD_OCTAVES, weighting: str = "Z"
+    ) -> tuple[float, ...]:
+        """The band levels of a sound whose A-weighted level is `level`."""
+        return tuple(level + band for band in _shape(self.scene.tone, centres, weighting))

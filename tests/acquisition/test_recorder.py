@@ -6,13 +6,12 @@ import pytest
 from acquisition import meters
 from acquisition.clock import SimulatedClock
 from acquisition.detection import find_sounds, steady_tone
-from acquisition.emulators import scenes
+from acquisition.emulators import emulator, scenes
 from acquisition.emulators.ports import LoopbackPort, serve
 from acquisition.emulators.stage import Stage
-from acquisition.emulators.xl2 import XL2Emulator
-from acquisition.feed import Request
+from acquisition.feed import Identity, Request, Sample
 from acquisition.recorder import Recorder
-from compliance.history import History
+from compliance.history import History, Source
 from compliance.steps import Onset
 
 START = 1_780_000_000.0
@@ -25,8 +24,8 @@ def wait_for(condition):
         time.sleep(0.005)
 
 
-def loopback(emulator):
-    port = LoopbackPort(emulator)
+def loopback(instrument):
+    port = LoopbackPort(instrument)
     port.plug()
     return port
 
@@ -34,14 +33,14 @@ def loopback(emulator):
 class Bench:
     """The real driver and recorder against the emulator."""
 
-    def __init__(self, scene, serving=serve, coarsest=1.0, **options):
+    def __init__(self, scene, serving=serve, coarsest=1.0, meter="xl2", **options):
         self.clock = SimulatedClock(START, speed=1e6, coarsest=coarsest)
         self.clock.until = START + 1
         self.stage = Stage(self.clock, scenes.find(scene))
-        self.port = serving(XL2Emulator(self.stage, **options))
+        self.port = serving(emulator(meter)(self.stage, **options))
         self.parts = []
         self.recorder = Recorder(
-            lambda: meters.connect("xl2", self.port.name, self.clock),
+            lambda: meters.connect(meter, self.port.name, self.clock, confirmed="A, Fast"),
             Request(),
             self.clock,
             self.parts.append,
@@ -116,3 +115,87 @@ def test_only_ten_unbroken_seconds_of_tone_are_steady():
     assert 4 <= steady_tone(history.window(START, START + 25)).measured <= 5
     assert steady_tone(history).measured == 10
     assert np.all(steady_tone(history).leq == 114)
+
+
+@pytest.mark.parametrize("meter", list(meters.drivers()))
+def test_every_meter_records_on_a_real_port_and_comes_back_after_a_pulled_cable(meter):
+    def reach(seconds):
+        bench.clock.until = START + seconds + 2
+        wait_for(lambda: bench.parts and bench.parts[-1].span[1] >= START + seconds)
+
+    with Bench("steady-switcher", meter=meter, coarsest=0.5) as bench:
+        reach(20)
+        bench.port.unplug()
+        bench.clock.until = START + 25
+        wait_for(lambda: bench.clock.now() >= START + 25)
+        assert bench.recorder.state.status == "lost"
+        bench.port.plug()
+        reach(45)
+    history = History.join(bench.parts)
+    ((start, end),) = history.gaps()
+    assert 20 <= start - START <= 23 and 25 <= end - START < 40
+    assert history.measured == pytest.approx(history.span[1] - history.span[0] - (end - start), abs=0.3)
+    # Each level is the scene's at the end of its row; a BSWA's is up to a second older.
+    heard = bench.stage.scene.levels(history.start + history.duration - START)
+    assert np.abs(history.level - heard).max() < (1 if meter == "bswa" else 0.15)
+
+
+def test_stopping_does_not_wait_for_a_meter_that_is_being_set_up():
+    with Bench("quiet", meter="nl43") as bench:
+        wait_for(lambda: bench.clock.now() >= START + 1)
+    assert not bench.recorder._thread.is_alive()
+
+
+class Made:
+    """A feed whose samples are made by a function of the seconds since the last."""
+
+    poll_interval = 1.0
+
+    def __init__(self, clock, make):
+        self.clock, self.make, self.polled = clock, make, clock.now()
+
+    def identify(self):
+        return Identity("Made")
+
+    def prepare(self, request):
+        return Source(origin="meter", interval=1.0)
+
+    def read(self):
+        since, self.polled = self.clock.now() - self.polled, self.clock.now()
+        return self.make(since)
+
+    def battery(self):
+        return None
+
+    def close(self):
+        pass
+
+
+def recorded(clock, make, seconds):
+    parts, clock.until = [], START + seconds
+    recorder = Recorder(lambda: Made(clock, make), Request(), clock, parts.append)
+    recorder.start()
+    wait_for(lambda: parts and parts[-1].span[1] > START + seconds - 0.6)
+    recorder.stop()
+    return History.join(parts)
+
+
+@pytest.mark.parametrize("pace", [0.9995, 1.0005])
+def test_a_meters_own_clock_may_drift_without_a_gap_or_an_overlap(pace):
+    history = recorded(SimulatedClock(START, 1e6), lambda since: [Sample(since * pace, 60)], 2000)
+    assert history.gaps() == []
+    assert np.all(np.diff(history.start) >= history.duration[:-1] - 1e-6)
+    assert history.measured == pytest.approx(2000, abs=1.01)
+
+
+def test_one_figure_for_the_time_that_the_laptop_slept_is_a_gap():
+    clock = SimulatedClock(START, 1e6)
+
+    def make(since):
+        if clock.now() == START + 5:
+            clock.advance(600)
+        return [Sample(since, 60)]
+
+    history = recorded(clock, make, 610)
+    assert history.measured <= 10
+    assert sum(end - start for start, end in history.gaps()) == pytest.approx(600, abs=1)
