@@ -1,0 +1,1 @@
+"""Weather and position from instruments: NMEA stations and GPS receivers, and Kestrel exports."""

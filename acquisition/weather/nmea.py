@@ -1,0 +1,109 @@
+"""NMEA 0183 sentences of weather stations (MWV, MDA, XDR) and GPS receivers (GGA, RMC)."""
+
+import re
+from dataclasses import dataclass
+
+import pynmea2
+
+from acquisition.feed import EMULATED
+from acquisition.weather.conditions import Conditions
+from compliance import units
+
+_SPEEDS = {"N": units.SPEED.sizes["kn"], "M": 1.0, "K": units.SPEED.sizes["km/h"]}
+_LONGEST_SENTENCE = 512
+# Measured fixes only: the other qualities are estimated, typed in or simulated.
+_FIXES = ("1", "2", "3", "4", "5")
+
+
+@dataclass(frozen=True)
+class Position:
+    latitude: float
+    longitude: float
+
+    def __str__(self) -> str:
+        north, east = "NS"[self.latitude < 0], "EW"[self.longitude < 0]
+        return f"{abs(self.latitude):.5f}° {north}, {abs(self.longitude):.5f}° {east}"
+
+
+def _number(text: str) -> float | None:
+    return float(text) if re.fullmatch(r"[-+]?\d{1,5}(\.\d{0,10})?", text, re.ASCII) else None
+
+
+def _speed(text: str, unit: str) -> float | None:
+    value = _number(text)
+    return value * _SPEEDS[unit] if value is not None and unit in _SPEEDS else None
+
+
+def _degrees(text: str, side: str, sides: tuple[str, str], most: int) -> float | None:
+    match = re.fullmatch(r"(\d{2,3})([0-5]\d(?:\.\d{1,10})?)", text, re.ASCII)
+    if match is None or side not in sides or (value := int(match[1]) + float(match[2]) / 60) > most:
+        return None
+    return value if side == sides[0] else -value
+
+
+def _position(fields: list[str]) -> Position | None:
+    latitude = _degrees(fields[0], fields[1], ("N", "S"), 90)
+    longitude = _degrees(fields[2], fields[3], ("E", "W"), 180)
+    return None if latitude is None or longitude is None else Position(latitude, longitude)
+
+
+def _transducers(fields: list[str]) -> Conditions:
+    celsius = humidity = None
+    for kind, value, unit, name in zip(*[iter(fields)] * 4, strict=False):
+        # Wind chill, heat index and the dew point are temperatures too.
+        if (kind, unit) == ("C", "C") and (name.upper() == "TEMP" or "AIR" in name.upper()):
+            celsius = _number(value)
+        elif (kind, unit) == ("H", "P"):
+            humidity = _number(value)
+    return Conditions(celsius=celsius, humidity=humidity)
+
+
+def _meaning(kind: str, fields: list[str]) -> Conditions | Position | None:
+    fields = [*fields, *[""] * 20]
+    if kind == "MWV" and fields[4] == "A":
+        return Conditions(_speed(fields[2], fields[3]), _number(fields[0]), relative=fields[1] != "T")
+    if kind == "MDA":
+        wind = _speed(*fields[18:20]) if fields[18] else _speed(*fields[16:18])
+        celsius = _number(fields[4]) if fields[5] == "C" else None
+        return Conditions(wind, _number(fields[12]), celsius=celsius, humidity=_number(fields[8]))
+    if kind == "XDR":
+        return _transducers(fields)
+    if kind == "GGA" and fields[5] in _FIXES:
+        return _position(fields[1:5])
+    if kind == "RMC" and fields[1] == "A" and fields[11] not in ("E", "M", "S", "N"):
+        return _position(fields[2:6])
+    return None
+
+
+class Decoder:
+    """Takes any bytes, however they are split. What is damaged, invalid or impossible is left out."""
+
+    def __init__(self) -> None:
+        # How many sentences were whole, whether or not they told anything.
+        self.sentences = 0
+        self.simulated = False
+        self._rest = b""
+        # Some wind sensors send no checksum. From those that do, a sentence without one was cut short.
+        self._checked: set[str] = set()
+
+    def feed(self, data: bytes) -> list[Conditions | Position]:
+        *lines, rest = re.split(rb"[\r\n]", self._rest + data)
+        self._rest = rest[-_LONGEST_SENTENCE:]
+        told = (self._read(line[line.rfind(b"$") :]) for line in lines if b"$" in line)
+        return [
+            news for news in told if isinstance(news, Position) or (news and news.possible and not news.empty)
+        ]
+
+    def _read(self, line: bytes) -> Conditions | Position | None:
+        if len(line) > _LONGEST_SENTENCE or not re.fullmatch(rb"\$[A-OQ-Z][A-Z]{4},[ -~]*", line):
+            return None
+        text = line.decode("ascii").rstrip()
+        try:
+            sentence = pynmea2.parse(text, check=text[:6] in self._checked)
+        except pynmea2.ParseError:
+            return None
+        if "*" in text:
+            self._checked.add(text[:6])
+        self.sentences += 1
+        self.simulated |= EMULATED in text
+        return _meaning(text[3:6], [field.strip() for field in getattr(sentence, "data", ())])
