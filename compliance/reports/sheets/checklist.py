@@ -1,6 +1,7 @@
 """The checklists of a procedure's steps, as they were ticked."""
 
 from collections.abc import Collection, Iterable, Iterator
+from itertools import zip_longest
 
 from compliance import procedures
 from compliance.blocks import Block, Sheet, Table, Text
@@ -17,8 +18,13 @@ def keys_of(steps: Iterable[Step]) -> list[str]:
 def tables(keys: Iterable[str], ticked: Collection[str] = ()) -> Iterator[Block]:
     for key in keys:
         checklist = checklists()[key]
-        rows = [("☑" if item in ticked else "☐", words) for item, words in checklist.items.items()]
-        yield Table(("", f"{checklist.title} ({checklist.citation})"), rows, (1, 30))
+        items = [("☑" if item in ticked else "☐", words) for item, words in checklist.items.items()]
+        # Down the left and then the right, so that a test's lists fit on one page.
+        half = (len(items) + 1) // 2
+        rows = [
+            (*left, *right) for left, right in zip_longest(items[:half], items[half:], fillvalue=("", ""))
+        ]
+        yield Table(("", checklist.title, "", checklist.citation), rows, (1, 15, 1, 15))
 
 
 def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:

@@ -15,7 +15,7 @@ from compliance.evaluation import Evaluation
 from compliance.history import JITTER, History, Span, timeline
 from compliance.inspection import AnyInspection
 from compliance.limits import Limit
-from compliance.readings import Reading
+from compliance.readings import Reading, take
 from compliance.reports.charts import SMALL, WIDTH, Axes, Ticks, round_ticks, thinned
 from compliance.reports.sheets import particulars
 from compliance.tones import tone_spans
@@ -66,7 +66,7 @@ class _Plot:
     gaps: Sequence[Span]
     # Calibrations and exclusions, by id.
     shaded: Sequence[tuple[str, Span]]
-    limit: Limit | None
+    limits: Sequence[Limit]
     levels: Ticks
 
     def axes(self, left: float, top: float, right: float, bottom: float, span: Span) -> Axes:
@@ -89,8 +89,8 @@ class _Plot:
         for reading in self.readings:
             if reading.raw is not None and reading.end >= start and reading.start <= end:
                 yield from self._mark(axes, reading, reading.raw, names)
-        if self.limit is not None:
-            y = axes.y(self.limit.value)
+        for limit in self.limits:
+            y = axes.y(limit.value)
             yield Line(((axes.left, y), (axes.right, y)), "bad", 0.9, dashed=True)
         taken = -math.inf
         for x, name in sorted(names):
@@ -132,7 +132,9 @@ def _levels_of(inspection: AnyInspection, readings: Sequence[Reading[Any]]) -> H
     setting = procedures.find(inspection.procedure).setting
     recorded = [history for history in inspection.histories if len(history)]
     suited = [history for history in recorded if not (setting and setting.refusal(history))]
-    typed = [r.series.corrected(-r.drift) for r in readings if r.entry.samples and r.series is not None]
+    # Taken afresh, so that what was excluded or corrected shows as it was typed.
+    afresh = [take(inspection, [r.entry], r.setting, [])[0] for r in readings if r.entry.samples]
+    typed = [reading.series for reading in afresh if reading.series is not None]
     lines = []
     for history in (*(suited or recorded[:1]), *typed):
         if column := (setting and setting.column(history)) or history.first_of("level", "leq", "maximum"):
@@ -156,13 +158,15 @@ def _plot(inspection: AnyInspection, evaluation: Evaluation) -> _Plot | None:
     if not figures:
         return None
     plot_limit = procedures.find(inspection.procedure).plot_limit
-    limit = plot_limit(inspection) if plot_limit else None
-    figures += [limit.value] if limit else []
+    # Where each reading is judged by itself, they can have different limits: at idle, under load.
+    applied = [row.limit for row in evaluation.rows if row.key in evaluation.readings and row.limit]
+    limits = list(dict.fromkeys(filter(None, applied or [plot_limit(inspection) if plot_limit else None])))
+    figures += [limit.value for limit in limits]
     shaded = [(entry.id, tone) for entry, tone in zip(inspection.entries("calibration"), tones, strict=True)]
     shaded += [(entry.id, entry.span) for entry in inspection.entries("exclusion") if not entry.invalid]
     gaps = rows.gaps() if rows is not None and inspection.histories else []
     levels = round_ticks(min(figures) - 1, max(figures) + 1, 7)
-    return _Plot(inspection, rows, readings, gaps, shaded, limit, levels)
+    return _Plot(inspection, rows, readings, gaps, shaded, limits, levels)
 
 
 def _period(inspection: AnyInspection) -> Span | None:
@@ -170,9 +174,9 @@ def _period(inspection: AnyInspection) -> Span | None:
     return (start.timestamp(), end.timestamp()) if hasattr(start, "timestamp") and start and end else None
 
 
-def _overview(plot: _Plot, span: Span) -> Figure:
-    count = min(_MOST_STRIPS, math.ceil((span[1] - span[0]) / _STRIP_SECONDS)) if plot.rows else 1
-    high = 240 if count == 1 else 160
+def _overview(plot: _Plot, span: Span, strips: int) -> Figure:
+    count = min(strips, math.ceil((span[1] - span[0]) / _STRIP_SECONDS)) if plot.rows else 1
+    high = 200 if count == 1 else 160
     source = plot.rows.source if plot.rows else plot.readings[0].setting
     period = _period(plot.inspection)
     shapes: list[Shape] = []
@@ -183,8 +187,9 @@ def _overview(plot: _Plot, span: Span) -> Figure:
         if period and period[1] > part[0] and period[0] < part[1]:
             shapes.append(Line(tuple((axes.x(moment), axes.bottom - 1.5) for moment in period), width=3))
     notes = [_KEY if plot.rows else _TYPED_KEY]
-    if plot.limit is not None:
-        notes.append(f"Dashed: the limit of {plot.limit.value:g} {plot.limit.unit}, {plot.limit.citation}.")
+    for limit in plot.limits:
+        tolerance = f", before its tolerance of {limit.tolerance:g} dB" if limit.tolerance else ""
+        notes.append(f"Dashed at {limit.value:g} {limit.unit}: the limit of {limit.citation}{tolerance}.")
     if period:
         notes.append("Heavy line on the time axis: the period evaluated.")
     return Figure(Diagram(WIDTH, count * high, tuple(shapes)), " ".join(notes))
@@ -238,4 +243,6 @@ def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     ends += [*(plot.rows.span if plot.rows else ()), *(particulars.extent(inspection) or ())]
     spare = max(1.0, (max(ends) - min(ends)) / 200)
     span = (min(ends) - spare, max(ends) + spare)
-    return [Sheet("Time history", [_overview(plot, span), *_left_out(plot, span), *_close_ups(plot, span)])]
+    close_ups = list(_close_ups(plot, span))
+    overview = _overview(plot, span, 1 if close_ups else _MOST_STRIPS)
+    return [Sheet("Time history", [overview, *close_ups, *_left_out(plot, span)])]

@@ -1,6 +1,6 @@
 """The noise measurement log and the noise exposure log (FRA handbook 2.5, figures 6 and 7)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from compliance import units
@@ -15,6 +15,7 @@ from compliance.reports.sheets import particulars
 MEASUREMENT_LOG = "Noise measurement data log sheet"
 EXPOSURE_LOG = "Noise exposure monitoring data log sheet"
 EVENTS = "Events and incidents"
+_MOST_LISTED = 600
 
 
 def _sentence(words: str) -> str:
@@ -27,6 +28,8 @@ def _remarks(inspection: AnyInspection, entry: Entry, reading: Reading[Any] | No
     for name, spec in describe(type(entry)).items():
         if name in Entry.model_fields or not spec.applies(dict(entry)):
             continue
+        if entry.kind != "event" and getattr(entry, name) == type(entry).model_fields[name].default:
+            continue
         if words := particulars.shown(inspection, spec, getattr(entry, name)):
             yield f"{spec.question.label}: {words}"
     if entry.samples:
@@ -34,6 +37,8 @@ def _remarks(inspection: AnyInspection, entry: Entry, reading: Reading[Any] | No
     if entry.adjusted_to is not None:
         yield f"Meter then adjusted to {entry.adjusted_to:.1f} dB"
     if reading is not None and reading.series is not None:
+        if reading.setting.metric == "series":
+            yield "The figure is the energy mean of its levels"
         if reading.peak_time is not None:
             yield f"Maximum at {inspection.clock(reading.peak_time)}"
         elif reading.end - reading.start - reading.measured >= 1:
@@ -82,6 +87,20 @@ def _log(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Block]:
     yield Table([head[index] for index in kept], [[row[index] for index in kept] for row in rows])
 
 
+def _as_written(samples: Sequence[float | None]) -> Table:
+    whole = all(level is None or level.is_integer() for level in samples)
+    words = ["–" if level is None else f"{level:g}" if whole else str(level) for level in samples]
+    rows = [[str(start + 1), *words[start : start + 15]] for start in range(0, len(words), 15)]
+    return Table(["Reading", *(f"+{n}" for n in range(15))], rows, [1.5, *[1] * 15])
+
+
+def _typed(inspection: AnyInspection) -> Iterator[Block]:
+    for entry in sorted(inspection.log, key=lambda entry: entry.start):
+        if 0 < len(entry.samples) <= _MOST_LISTED:
+            yield Heading(f"{entry.name}: the readings as typed, {entry.interval} apart")
+            yield _as_written(entry.samples)
+
+
 def _sheet(inspection: AnyInspection, evaluation: Evaluation, title: str, about: str) -> list[Sheet]:
     comments = [("Comments", inspection.comments)] if inspection.comments else []
     blocks = [
@@ -92,6 +111,7 @@ def _sheet(inspection: AnyInspection, evaluation: Evaluation, title: str, about:
         Heading("Instruments"),
         Facts(particulars.instruments(inspection)),
         *_log(inspection, evaluation),
+        *_typed(inspection),
     ]
     return [Sheet(title, blocks)]
 

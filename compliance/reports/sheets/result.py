@@ -6,8 +6,8 @@ from compliance.inspection import AnyInspection
 from compliance.reports.sheets import particulars
 
 MEANINGS: dict[Verdict, str] = {
-    "pass": "Every result is within its limit.",
-    "fail": "At least one result is outside its limit.",
+    "pass": "Every result meets its rule.",
+    "fail": "At least one result breaks its rule.",
     "triggered": "This is no violation, but a further test is due.",
     "invalid": "The measurement cannot decide compliance. Its figures are provisional.",
     "incomplete": "Something is still missing. Any figures are provisional.",
@@ -20,24 +20,21 @@ SEVERITY_WORDS: dict[Severity, str] = {
     "warning": "Warning",
     "note": "Note",
 }
-# With more rows than this, each one's working is run together to save paper.
-_SPELLED_OUT = 6
+# With more lines of working than this, each row's are run together to save paper.
+_SPELLED_OUT = 22
 
 
 def _limit(row: Row) -> str:
     return f"{row.limit_text} tolerance" if row.limit and row.limit.tolerance else row.limit_text
 
 
-def _working(rows: list[Row]) -> Table:
-    if len(rows) > _SPELLED_OUT:
+def _working(rows: list[Row]) -> list[Table]:
+    if len(rows) > 1 and sum(len(row.working) + 2 for row in rows) > _SPELLED_OUT:
         run_on = [(row.label, "; ".join(f"{a}: {b}" for a, b in row.working), row.value_text) for row in rows]
-        return Table(("Quantity", "Working", "Result"), run_on)
-    lines: list[tuple[str, str]] = []
-    results = []
-    for row in rows:
-        lines += [*row.working, (row.label, row.value_text)]
-        results.append(len(lines) - 1)
-    return Table(("Step", "Figure"), lines, (1, 1), results)
+        return [Table(("Quantity", "Working", "Result"), run_on)]
+    return [
+        Table((r.label, ""), [*r.working, ("Result", r.value_text)], (1, 1), [len(r.working)]) for r in rows
+    ]
 
 
 def blocks(evaluation: Evaluation) -> list[Block]:
@@ -57,7 +54,7 @@ def blocks(evaluation: Evaluation) -> list[Block]:
         ]
         found += [Heading("Findings"), Table(("Kind", "Finding", "Rule"), notes, (), grave)]
     if worked := [row for row in rows if row.working]:
-        found += [Heading("Working"), _working(worked)]
+        found += [Heading("Working"), *_working(worked)]
     return found
 
 

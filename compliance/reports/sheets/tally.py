@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compliance import units
-from compliance.blocks import Block, Facts, Figure, Heading, Sheet, Table, Text
+from compliance.blocks import Block, Facts, Figure, Heading, Sheet, Text
 from compliance.diagram import Circle, Diagram, Label, Line, Point, Shape, box
 from compliance.evaluation import Evaluation
 from compliance.inspection import AnyInspection
@@ -20,7 +20,6 @@ TITLE = "Receiving property tally sheet"
 LEFT, CELL, COLUMNS = 62.0, 11.0, 30
 _TOP, _RIGHT = 14.0, LEFT + COLUMNS * CELL
 _MOST_ROWS = 44
-_MOST_LISTED = 600
 
 
 def grid(levels: Sequence[str], columns: int = COLUMNS, per_box: int = 1, high: float = CELL) -> list[Shape]:
@@ -101,13 +100,6 @@ def _diagram(ascending: NDArray[np.float64]) -> tuple[Diagram, int]:
     return Diagram(520, max(taken + 6, _TOP + CELL * len(counts) + 13), tuple(shapes)), per_box
 
 
-def _as_written(samples: Sequence[float | None]) -> Table:
-    whole = all(level is None or level.is_integer() for level in samples)
-    words = ["–" if level is None else f"{level:g}" if whole else str(level) for level in samples]
-    rows = [[str(start + 1), *words[start : start + 15]] for start in range(0, len(words), 15)]
-    return Table(["Reading", *(f"+{n}" for n in range(15))], rows, [1.5, *[1] * 15])
-
-
 def _run(inspection: AnyInspection, reading: Reading[Any]) -> Iterator[Block]:
     series = reading.series
     if series is None or not (column := reading.setting.column(series)):
@@ -124,8 +116,6 @@ def _run(inspection: AnyInspection, reading: Reading[Any]) -> Iterator[Block]:
     ]
     yield Heading(f"{reading.entry.name}, {start} to {end}")
     yield Figure(diagram, " ".join(notes))
-    if 0 < len(reading.entry.samples) <= _MOST_LISTED:
-        yield _as_written(reading.entry.samples)
 
 
 def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
