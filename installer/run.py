@@ -3,15 +3,20 @@
 
     python3 installer/run.py demo     open the demo
     python3 installer/run.py test     run the tests; further arguments go to pytest
+    python3 installer/run.py package  build an installer or a wheel; see docs/install.md
     python3 installer/run.py ...      anything else goes to `trackside`
 
 Only the standard library is used here, and the network only when something is missing.
 """
 
+# So that an old Python gets as far as being told that it is too old.
+from __future__ import annotations
+
 import ctypes
 import hashlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -21,11 +26,12 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 _STAMP = VENV / "trackside-installed"
 
-# What Qt and the sound card load on Linux, with the Debian package of each.
+# What Qt, the printer and the sound card load on Linux, with the Debian package of each.
 LIBRARIES = {
     "libEGL.so.1": "libegl1",
     "libGL.so.1": "libgl1",
     "libX11-xcb.so.1": "libx11-xcb1",
+    "libcups.so.2": "libcups2",
     "libdbus-1.so.3": "libdbus-1-3",
     "libfontconfig.so.1": "libfontconfig1",
     "libglib-2.0.so.0": "libglib2.0-0",
@@ -37,10 +43,14 @@ LIBRARIES = {
     "libxcb-randr.so.0": "libxcb-randr0",
     "libxcb-render-util.so.0": "libxcb-render-util0",
     "libxcb-shape.so.0": "libxcb-shape0",
+    "libxcb-sync.so.1": "libxcb-sync1",
+    "libxcb-xfixes.so.0": "libxcb-xfixes0",
     "libxcb-xkb.so.1": "libxcb-xkb1",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
     "libxkbcommon.so.0": "libxkbcommon0",
 }
+# Without these there is no printing or no sound, but the window opens.
+_OPTIONAL = {"libcups2", "libportaudio2"}
 
 
 def say(message: str) -> None:
@@ -74,10 +84,13 @@ def install_system(packages: list[str], purpose: str) -> bool:
 
 
 def ensure_libraries() -> bool:
+    """Whether the window can open."""
     if sys.platform != "linux":
         return True
     missing = [package for library, package in LIBRARIES.items() if not _loads(library)]
-    return not missing or install_system(missing, "libraries that the window needs")
+    return (
+        not missing or install_system(missing, "libraries that Trackside needs") or set(missing) <= _OPTIONAL
+    )
 
 
 def _make_venv() -> bool:
@@ -100,21 +113,39 @@ def ensure_environment() -> None:
     _STAMP.write_text(wanted)
 
 
+def _become(*arguments: str) -> int:
+    """Hand over to the environment's Python, which must be the one to hear Ctrl+C and close its files."""
+    command = [str(PYTHON), *arguments]
+    if os.name != "nt":
+        os.execv(PYTHON, command)
+    signal.signal(signal.SIGINT, lambda number, frame: None)
+    return subprocess.call(command)
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"Trackside needs Python 3.11 or later; this is {sys.version.split()[0]}.")
-    testing = arguments[:1] == ["test"]
-    if not ensure_libraries() and (testing or not arguments):
-        return 1
+    command = arguments[0] if arguments else ""
+    # Once set up, a command without a window neither needs the libraries nor asks for them.
+    if (command in ("", "demo", "test", "package") or not _STAMP.exists()) and not ensure_libraries():
+        if command in ("", "test"):
+            return 1
+        # Qt would abort on a display. Without one, the demo writes its PDF.
+        for name in ("DISPLAY", "WAYLAND_DISPLAY"):
+            os.environ.pop(name, None)
     ensure_environment()
-    try:
-        if testing:
-            return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "auto", *arguments[1:]], cwd=ROOT)
-        # -P, or a folder named "app" where the user stands would be run instead.
-        return subprocess.call([PYTHON, "-P", "-m", "app", *arguments])
-    except KeyboardInterrupt:
-        return 130
+    if command == "test":
+        os.chdir(ROOT)
+        return _become("-m", "pytest", "-q", "-n", "auto", *arguments[1:])
+    if command == "package":
+        os.environ["PYTHONPATH"] = str(ROOT)
+        return _become("-P", "-m", "installer.package", *arguments[1:])
+    # -P, or a folder named "app" where the user stands would be run instead.
+    return _become("-P", "-m", "app", *arguments)
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -27,7 +27,7 @@ class _Halver:
         halved = np.correlate(even[:-11], _HALF_BAND[:22:2]) + np.correlate(even[11:], _HALF_BAND[22::2])
         halved += _HALF_BAND[middle] * joined[middle::2][: len(halved)]
         self._kept = joined[2 * len(halved) :].copy()
-        return halved
+        return np.asarray(halved)
 
 
 class BandFilters:

@@ -1,0 +1,1 @@
+"""Set-up from a checkout, and the packages that are released."""

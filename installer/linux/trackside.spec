@@ -1,0 +1,31 @@
+# For PyInstaller, which installer/linux/build.py runs on this.
+import os
+from importlib.util import find_spec
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, copy_metadata
+
+# Commands, pages and procedures are found by name as Trackside runs, so no import leads to them.
+modules, data = [], copy_metadata("trackside")
+for package in os.environ["PACKAGES"].split():
+    folder = Path(find_spec(package).origin).parent
+    for path in folder.rglob("*.py"):
+        modules.append(".".join(path.relative_to(folder.parent).with_suffix("").parts).removesuffix(".__init__"))
+    data += collect_data_files(package)
+# Alembic reads migrations as files. pyserial loads the handler of socket:// by name.
+data += collect_data_files("app.store.migrations", include_py_files=True)
+modules += ["serial.urlhandler.protocol_socket", "sqlalchemy.dialects.sqlite"]
+
+analysis = Analysis(
+    ["trackside.py"],
+    hiddenimports=modules,
+    datas=data,
+    excludes=["readline", "setuptools", "tkinter", "pyqtgraph.examples", "pyqtgraph.opengl"],
+)
+# These must be the desktop's own, to match its graphics driver, sound, fonts and printers.
+OF_THE_DESKTOP = ("libstdc++", "libgcc_s", "libasound.", "libfontconfig.", "libcups.")
+binaries = [entry for entry in analysis.binaries if not entry[0].startswith(OF_THE_DESKTOP)]
+Path("libraries.txt").write_text("\n".join(source for _, source, _ in binaries), encoding="utf-8")
+
+program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="trackside")
+COLLECT(program, binaries, analysis.datas, name="trackside")
