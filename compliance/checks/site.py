@@ -50,5 +50,5 @@ def check_site(
             assessment.find("site", "invalid", message, citation, "site")
     for deviation in site.deviations:
         assessment.find("site", "invalid", f"The site deviates from the rule: {deviation}", citation, "site")
-    for breach in breaches(assessment.inspection.sketch):
+    for breach in breaches(assessment.inspection.sketch, site.mic_distance):
         assessment.find("sketch", "warning", breach.message, breach.citation, "sketch")

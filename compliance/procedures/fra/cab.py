@@ -149,6 +149,13 @@ def _preset(inspection: AnyInspection, evaluation: Evaluation) -> Values:
     return {"position": next((name for name in POSITIONS if name not in evaluation.details), None)}
 
 
+def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
+    if any(entry.running for entry in inspection.entries("event")):
+        return "Hold the microphone still, and keep quiet."
+    due = _preset(inspection, evaluation)["position"]
+    return f"Position {due}: {POSITIONS[due]}." if due else "All four are done. Calibrate again now."
+
+
 def _drawing(inspection: AnyInspection) -> Diagram:
     evaluation = evaluate(inspection)
     running = next((entry.position for entry in inspection.entries("event") if entry.running), None)
@@ -216,6 +223,7 @@ PROCEDURE = Procedure(
             seconds=SECONDS,
             asks=("position",),
             preset=_preset,
+            prompt=_prompt,
             diagram=_drawing,
             reasons=("Talk or radio", "Door or window open", "Engine not steady", "Noise from outside"),
             scene="cab",

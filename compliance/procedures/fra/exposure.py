@@ -161,6 +161,11 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     return assessment.conclude()
 
 
+def _prompt(_: AnyInspection, evaluation: Evaluation) -> str:
+    live = (row for row in evaluation.rows if row.key in ("dose", "projected-twa", "seconds-over-115"))
+    return "; ".join(f"{row.label}: {row.value_text}" for row in live if row.value is not None)
+
+
 PROCEDURE = Procedure(
     id="fra.exposure",
     subject=Employee,
@@ -222,6 +227,7 @@ PROCEDURE = Procedure(
             ),
             exclusions=("Microphone brushed or knocked", "Cough or shout into it", "Radio held to it"),
             reasons=("Dosimeter not worn", "Wrong settings"),
+            prompt=_prompt,
             scene="crew-shift",
         ),
         replace(usual_steps.CLOSING, citation="49 CFR 227.103(c)(3)"),

@@ -64,6 +64,18 @@ def _end_due(inspection: AnyInspection, evaluation: Evaluation) -> Values:
     return {"direction": end}
 
 
+def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
+    due = next((each for each in evaluation.progress if each.have < each.need), None)
+    if due is None:
+        return "There are enough soundings. Go on to the closing calibration."
+    turn = (
+        "Turn the locomotive or move the microphone. "
+        if not due.have and due is not evaluation.progress[0]
+        else ""
+    )
+    return f"{turn}{due}. Sound the horn for 15 s, then leave it silent for 20 s."
+
+
 def _backgrounds_by_hand(inspection: AnyInspection) -> bool:
     """With a level history, confirming a sounding takes its backgrounds too."""
     events = [event for event in inspection.entries("event") if not event.invalid]
@@ -172,6 +184,7 @@ def steps(
         noun="sounding",
         onset=Onset(rise=20, shortest=3),
         entries=entries,
+        prompt=_prompt,
         asks=("direction",) if locomotive else (),
         preset=_end_due if locomotive else None,
         typed=("start", "level", "samples", "interval"),

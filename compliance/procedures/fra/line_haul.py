@@ -204,6 +204,15 @@ def split_500_ft_on(inspection: AnyInspection, entry: PassBy, moment: float | No
     return _split(inspection, entry, moment, units.metres(SEPARATION) / units.metres_per_second(entry.speed))
 
 
+def _prompt(inspection: AnyInspection, _: Evaluation) -> str:
+    latest = [entry for entry in inspection.entries("event") if not entry.invalid][-1:]
+    if not latest:
+        return "Time the train as it passes, and confirm it once it has gone."
+    if latest[0].source == "rail-cars" or latest[0].level is not None:
+        return "Before another train, measure the background again. After a failure, calibrate at once."
+    return "For its rail cars: tap the plot where the last locomotive passed, then Split 500 ft on."
+
+
 def _plot_limit(inspection: AnyInspection) -> Limit | None:
     """That of the latest pass-by."""
     for entry in inspection.entries("event")[-1:]:
@@ -248,6 +257,8 @@ PROCEDURE = Procedure(
                 EntryAction("Split here", split_here),
             ),
             stopwatch="speed",
+            preset=lambda *_: {"source": "locomotives"},
+            prompt=_prompt,
             scene="freight-train",
         ),
         checklists=("line-haul",),

@@ -197,6 +197,17 @@ def hour_by_hour(inspection: AnyInspection, evaluation: Evaluation) -> list[Shee
     return [Sheet("Hour by hour", blocks)]
 
 
+def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
+    running = [record for record in evaluation.readings.values() if record.entry.running]
+    if not running:
+        return ""
+    left = EIGHT_HOURS - _length(running[0])
+    if left <= 0:
+        return "Eight hours are recorded. Stop once the quarters' hours of use are over."
+    complete = inspection.local(running[0].end + left + 59)
+    return f"Eight hours will be complete at {complete:%H:%M}. It can run unattended."
+
+
 PROCEDURE = Procedure(
     id="fra.sleeping-quarters",
     subject=Quarters,
@@ -243,6 +254,7 @@ PROCEDURE = Procedure(
                 "Weather",
             ),
             reasons=("Window open", "Not a typical night"),
+            prompt=_prompt,
             scene="bunkhouse",
         ),
         replace(usual_steps.CLOSING, citation="FRA handbook 2.3.3"),

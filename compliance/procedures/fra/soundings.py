@@ -15,6 +15,8 @@ SECONDS = 10.0
 BACKGROUND_SECONDS = 5.0
 # The horn is sounding while it is within this many dB of its usual level.
 _SOUNDING_DB = 3.0
+# The level falls this far between two soundings.
+_APART_DB = 20.0
 # Its valve takes a moment to open and close.
 _VALVE = 2.0
 # How far around a sound the rest of it and its backgrounds are sought.
@@ -27,6 +29,20 @@ class Sounding:
     steady: Span
     before: Span
     after: Span
+
+
+def _usual(rows: History, column: Column) -> float:
+    """The median of the loudest ten seconds, which a short spike cannot move."""
+    order = np.argsort(-getattr(rows, column))
+    middle = np.searchsorted(np.cumsum(rows.duration[order]), min(SECONDS, rows.measured) / 2)
+    return float(getattr(rows, column)[order[middle]])
+
+
+def _blast(rows: History, column: Column) -> History:
+    """The longest part of a sound that is at the horn's level."""
+    parts = runs(getattr(rows, column) >= _usual(rows, column) - _SOUNDING_DB)
+    first, last = max(parts, key=lambda part: part[1] - part[0])
+    return rows[first : last + 1]
 
 
 def _steadiest(rows: History, column: Column) -> Span:
@@ -61,14 +77,13 @@ def find(inspection: AnyInspection, span: Span, tones: Sequence[Span] = ()) -> l
     around = around.having(column).without(tones)
     if not len(rows := around.window(*span)):
         return []
-    levels = getattr(rows, column)
-    usual = np.median(levels[levels >= levels.max() - 10])
-    blasts = [rows[first : last + 1] for first, last in runs(levels >= usual - _SOUNDING_DB)]
+    apart = rows.highest(column)[0] - _APART_DB
+    blasts = [_blast(rows[first : last + 1], column) for first, last in runs(getattr(rows, column) >= apart)]
     whole = [blast for blast in blasts if blast.span[1] - blast.span[0] >= SECONDS - JITTER]
-    loud = around[getattr(around, column) >= usual - _SOUNDING_DB]
     found = []
     for blast in whole or [max(blasts, key=lambda blast: blast.measured)]:
         began, ended = blast.span[0] - _VALVE, died_away(around, column, blast.span[1]) + 1
+        loud = around[getattr(around, column) >= _usual(blast, column) - _SOUNDING_DB]
         # Each background stops short of a neighbouring sounding.
         earlier = loud.start[loud.start < began - 1]
         later = loud.start[loud.start > ended + _VALVE + 1]

@@ -171,6 +171,18 @@ def _preset(inspection: AnyInspection, _: Evaluation) -> Values:
     return {"condition": _due(inspection)}
 
 
+def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
+    done = _loudest(evaluation.rows, _conditions(inspection))
+    if any(entry.running for entry in inspection.entries("event")):
+        return "Keep the throttle where it is, and keep quiet."
+    if inspection.subject.stand:
+        return "" if done else "Have the locomotive on the stand brought to full throttle, then start."
+    if {"idle", "throttle"} <= done.keys():
+        return "Idle and throttle are done. Have the engine shut down for the background."
+    notch = "idle" if _due(inspection) == "idle" else "its highest notch"
+    return f"Have the throttle set to {notch}, then start."
+
+
 def _plot_limit(inspection: AnyInspection) -> Limit | None:
     running = next((entry.condition for entry in inspection.entries("event") if entry.running), None)
     return next(iter(_limits(inspection.subject, running or _due(inspection))), None)
@@ -226,6 +238,7 @@ PROCEDURE = Procedure(
             settle=STABILISE,
             asks=("condition", "notch"),
             preset=_preset,
+            prompt=_prompt,
             reasons=("Throttle moved", "Horn or bell", "Engine not warm", "Another noise at the same time"),
             scene="idling-locomotive",
         ),

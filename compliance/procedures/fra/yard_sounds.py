@@ -56,6 +56,9 @@ class SoundRule:
 def table_2(rate: float) -> int:
     """The whole-decibel adjustment of Table 2 for n/T. Its footnote extends it beyond the printed range."""
     rate = max(rounded(rate, 3), 0.001)
+    if 0.111 <= rate <= 0.112:
+        # As printed, though by the table's own equation the first band starts at 0.113.
+        return -9
     # Each printed band ends at its exact edge rounded to three decimals, and includes that end.
     return next(c for c in range(-40, 60) if rate <= rounded(10 ** ((c + 0.5) / 10), 3))
 

@@ -1,0 +1,224 @@
+"""Pass-bys and stationary tests at 30 m."""
+
+import pytest
+
+from compliance import procedures
+from compliance.editing import changed
+from compliance.errors import BadInput
+from compliance.procedures.fra import line_haul, locomotives, stationary
+from tests.compliance.fra.building import T0, entry, inspection, judged, printed, problems, with_events
+from tests.helpers import case
+
+OLD, NEW = {"built": "1979-12-31", "switcher": False}, {"built": "1980-01-01", "switcher": False}
+OLD_SWITCHER = {"built": "1979-12-31", "switcher": True}
+
+
+def passing(level=80.0, subject=None, **values):
+    return with_events(
+        "line-haul-at-tolerance", entry("event", 600, 120, level=level, **values), **(subject or {})
+    )
+
+
+def standing(level=60.0, condition="idle", lasting=30, **subject):
+    document = with_events(
+        "stationary-load-cell-stand", entry("event", 600, lasting, level=level, condition=condition)
+    )
+    return document | {"subject": subject}
+
+
+def assert_limit(make, value, citation):
+    row = judged(make(value + 2.0)).row("1")
+    assert (row.limit.value, row.citation) == (value, f"40 CFR {citation}")
+    assert [judged(make(level)).verdict for level in (value + 2.0, value + 2.1)] == ["pass", "fail"]
+
+
+@pytest.mark.parametrize(
+    ("units", "below_trigger", "limit", "citation"),
+    [
+        ([NEW, NEW], None, 90, "201.12(b)"),
+        ([OLD], None, 96, "201.12(a)"),
+        ([NEW, OLD], None, 96, "201.12(a)"),
+        ([NEW, {}], None, 96, "201.12(a)"),
+        ([], None, 96, "201.12(a)"),
+        ([OLD_SWITCHER], None, 90, "201.12(c)"),
+        ([OLD_SWITCHER, {"model": "EMD MP15AC"}], False, 90, "201.12(c)"),
+        ([OLD_SWITCHER], True, 96, "201.12(a)"),
+        ([OLD_SWITCHER, OLD], None, 96, "201.12(a)"),
+        ([OLD_SWITCHER, NEW], None, 96, "201.12(a)"),
+        ([NEW | {"switcher": True}], True, 90, "201.12(b)"),
+    ],
+)
+def test_a_consists_limit(units, below_trigger, limit, citation):
+    subject = {"yard_below_trigger": below_trigger}
+    assert_limit(lambda level: passing(level, subject, source="locomotives", units=units), limit, citation)
+
+
+@pytest.mark.parametrize(
+    ("speed", "limit"),
+    [
+        *(({"speed": speed}, 88) for speed in ("45 mph", "45.04 mph", "72.4 km/h")),
+        *(({"speed": speed}, 93) for speed in ("45.05 mph", "75 km/h", None)),
+        ({"speed": "30 mph", "speed_uncertain": True}, 93),
+    ],
+)
+def test_rail_cars_limit(speed, limit):
+    citation = "201.13(1)" if limit == 88 else "201.13(2)"
+    assert_limit(
+        lambda level: passing(level, source="rail-cars", separation="500 ft", **speed), limit, citation
+    )
+
+
+@pytest.mark.parametrize(
+    ("apart", "verdict"),
+    [
+        ({"separation": "152.4 m"}, "pass"),
+        ({"separation": "499 ft"}, "invalid"),
+        ({"separation": "499 ft", "cars_between": 10}, "pass"),
+        ({"cars_between": 9}, "invalid"),
+        ({}, "incomplete"),
+    ],
+)
+def test_rail_cars_are_500_ft_or_10_cars_from_a_locomotive(apart, verdict):
+    evaluation = judged(passing(source="rail-cars", **apart))
+    assert (evaluation.verdict, "separation" in evaluation.codes) == (verdict, verdict == "invalid")
+
+
+def test_missing_facts_are_asked_for_where_they_decide():
+    assert judged(passing()).verdict == "incomplete"
+    assert judged(standing(condition=None, **NEW)).verdict == "incomplete"
+    verdicts = [judged(standing(level, built="1970-01-01")).verdict for level in (72.0, 72.1, 75.0, 75.1)]
+    assert verdicts == ["pass", "incomplete", "incomplete", "fail"]
+
+
+def test_a_rejected_window_stays_on_the_sheet_and_decides_nothing():
+    document = passing(source="locomotives", units=[NEW])
+    document["log"].append(entry("event", 900, 30, level=104.0, source="locomotives", invalid="Horn or bell"))
+    evaluation = judged(document)
+    assert (evaluation.verdict, evaluation.row("2").value, evaluation.row("2").verdict) == (
+        "pass",
+        104.0,
+        "invalid",
+    )
+
+
+def test_splitting_a_train_leaves_500_ft_before_the_cars():
+    train = inspection(passing(None, source="locomotives", speed="50 ft/s"))
+    whole = train.entries("event")[0]
+    first, second = line_haul.split_500_ft_on(train, whole, T0 + 620)
+    cars = changed(whole, second)
+    assert (changed(whole, first).span, cars.span) == ((T0 + 600, T0 + 630), (T0 + 630, T0 + 720))
+    assert (cars.source, cars.speed, cars.separation) == ("rail-cars", "50 ft/s", "500 ft")
+    first, pushers = line_haul.split_500_ft_on(train, cars, T0 + 700)
+    assert (changed(cars, first).span[1], pushers["source"]) == (T0 + 690, "locomotives")
+    assert "separation" not in line_haul.split_here(train, whole, T0 + 620)[1]
+
+
+@pytest.mark.parametrize(
+    ("values", "moment", "words"),
+    [
+        ({"speed": "40 mph"}, None, "First tap the plot"),
+        ({"speed": "40 mph"}, T0 + 800, "First tap the plot"),
+        ({"speed": "40 mph"}, T0 + 715, "no rail cars would be left"),
+        ({"speed": "0 mph"}, T0 + 620, "speed first"),
+        ({"speed": "40 mph", "level": 80.0}, T0 + 620, "typed level cannot be split"),
+    ],
+)
+def test_a_split_that_cannot_be_made_says_why(values, moment, words):
+    train = inspection(passing(**({"level": None} | values)))
+    with pytest.raises(BadInput, match=words):
+        line_haul.split_500_ft_on(train, train.entries("event")[0], moment)
+
+
+def test_a_failed_pass_by_gives_the_remarks_the_consequences_and_a_retest():
+    failed = inspection(
+        passing(93.0, source="locomotives", units=[NEW | {"number": "123"}]) | {"location": "MP 12"}
+    )
+    evaluation = procedures.evaluate(failed)
+    words = printed(line_haul.remarks(failed, evaluation))["Entry for form F 6180.49"]
+    assert "Noise test at MP 12. Pass-by test, 2026-07-14. Maximum level 93.0 dB(A)." in words
+    assert all(f"(49 CFR {section})" in words for section in ("210.7", "210.9", "210.31(c)"))
+    (retest,) = line_haul.follow_ups(failed, evaluation)
+    started = changed(procedures.find(retest.procedure).blank(), retest.values)
+    assert (started.equipment, str(started.subject.built)) == ("123", "1980-01-01")
+
+
+def test_failed_cars_need_no_retest_and_a_provisional_test_no_remarks():
+    cars = inspection(case("line-haul-45-mph"))
+    words = printed(line_haul.remarks(cars, procedures.evaluate(cars)))["Notice of a noise defect"]
+    assert "210.9" in words and "210.31(c)" not in words
+    unfinished = inspection(case("line-haul-no-closing-calibration"))
+    assert line_haul.remarks(unfinished, procedures.evaluate(unfinished)) == []
+
+
+@pytest.mark.parametrize(
+    ("subject", "idle", "throttle", "paragraph"),
+    [
+        (NEW, 70, 87, "b"),
+        (OLD, 73, 93, "a"),
+        ({"switcher": False}, 73, 93, "a"),
+        (OLD_SWITCHER, 70, 87, "c"),
+        (OLD | {"model": "sw-1500"}, 70, 87, "c"),
+        (OLD_SWITCHER | {"yard_below_trigger": True}, 73, 93, "a"),
+    ],
+)
+def test_a_stationary_locomotives_limits(subject, idle, throttle, paragraph):
+    assert_limit(lambda level: standing(level, "idle", **subject), idle, f"201.11({paragraph})")
+    assert_limit(lambda level: standing(level, "throttle", **subject), throttle, f"201.11({paragraph})")
+    assert_limit(lambda level: standing(level, "load-cell-stand", **subject), 78, "201.16(a)")
+
+
+@pytest.mark.parametrize(
+    ("model", "listed"),
+    [
+        ("SW1500", "EMD SW1500"),
+        ("emd sw 1200", "EMD SW1200"),
+        ("Alco RS-3", "ALCO or MLW RS3"),
+        ("GE 44-tons", "General Electric 44 ton"),
+        ("Lima 750 hp", "Lima 750 hp"),
+        *((other, None) for other in ("GP38-2", "SW15", "SW1500X", "1000 hp", "GE SW1500", "", None)),
+    ],
+)
+def test_switcher_models_are_recognised(model, listed):
+    assert locomotives.listed_switcher(model) == listed
+
+
+@pytest.mark.parametrize(
+    ("exemption", "throttle", "stand"),
+    [("none", "fail", "fail"), ("gas-turbine", "measured", "fail"), ("steam", "measured", "measured")],
+)
+def test_exemptions(exemption, throttle, stand):
+    verdicts = [
+        judged(standing(99.0, c, exemption=exemption, **NEW)).verdict for c in ("throttle", "load-cell-stand")
+    ]
+    assert verdicts == [throttle, stand]
+
+
+def test_a_steam_locomotive_has_no_pass_by_limit():
+    assert judged(passing(105.0, source="locomotives", units=[{"steam": True}])).verdict == "measured"
+
+
+@pytest.mark.parametrize(("lasting", "verdict"), [(30, "pass"), (29.9, "invalid"), (None, "incomplete")])
+def test_thirty_seconds_of_observing(lasting, verdict):
+    evaluation = judged(standing(lasting=lasting, **NEW))
+    assert (evaluation.verdict, "duration" in evaluation.codes) == (verdict, verdict != "pass")
+
+
+@pytest.mark.parametrize(("waited", "codes"), [(40, []), (39, ["duration"])])
+def test_forty_seconds_to_stabilise_after_the_throttle_moves(waited, codes):
+    document = standing(**NEW)
+    document["log"].append(entry("event", 630 + waited, 30, level=85.0, condition="throttle"))
+    assert problems(judged(document), "2") == codes
+
+
+def test_the_remarks_give_the_highest_idle_and_throttle_readings():
+    tested = inspection(case("stationary-handbook-4.1.6"))
+    words = printed(stationary.remarks(tested, procedures.evaluate(tested)))["Entry for form F 6180.49"]
+    assert "Stationary load cell test, 2026-07-14. Idle 69.2 dB(A); maximum throttle 85.1 dB(A)." in words
+    assert "210.7" not in words
+
+
+def test_a_stand_without_a_conforming_site_is_offered_the_secondary_standard():
+    document = standing(condition="load-cell-stand")
+    document["site"]["deviations"] = ["Shop wall 40 ft away"]
+    (offer,) = stationary.follow_ups(inspection(document), judged(document))
+    assert changed(procedures.find(offer.procedure).blank(), offer.values).subject.secondary_standard
