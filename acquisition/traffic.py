@@ -25,6 +25,10 @@ class TrafficLog:
                 (time.time(), direction, data[:_WIDEST])
             )
 
+    @property
+    def empty(self) -> bool:
+        return not self._count
+
     def text(self) -> str:
         """A line for each transfer: UTC time, > to the meter or < from it, then text or hexadecimal bytes."""
         with self._lock:

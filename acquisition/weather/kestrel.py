@@ -127,7 +127,7 @@ def _dated_readings(rows: list[list[str]]) -> Iterator[tuple[int, str, Condition
     table, filled = None, [(line, row) for line, row in enumerate(rows, 1) if any(row)]
     for index, (line, row) in enumerate(filled):
         if any(cell[:1] in "fF" and _name(cell) == _TIME for cell in row):
-            table = _Table(row, filled[index + 1][1] if index + 1 < len(filled) else (), line)
+            table = _Table(row, filled[index + 1][1], line) if index + 1 < len(filled) else None
         elif table is not None and not _name(row[0]).startswith(("device", "serial")):
             form = stamps.form_of(written := _cell(row, table.time))
             if form and form.date and form.clock:

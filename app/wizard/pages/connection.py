@@ -1,0 +1,74 @@
+"""Where the levels come from: a live meter, an imported file, or typing."""
+
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from app.session import Session
+from app.wizard.details import Answers, Details
+from app.wizard.live_source import LiveSourcePanel
+from app.wizard.page import StepPage
+from compliance.steps import Connection
+from widgets.parts import Choice, Label, Message, column, panel, scrolled
+
+_LIVE, _IMPORT, _TYPE = "Live", "Import", "Type"
+
+
+class ConnectionPage(StepPage[Connection]):
+    def __init__(self, session: Session, step: Connection) -> None:
+        super().__init__(session, step)
+        self.live, self.details = LiveSourcePanel(session), Details(session, step)
+        self.answers, self.wrong_setting = Answers(session, ("meter.weighting", "meter.response")), Message()
+        self._needed = Label(role="heading")
+        hint = Label("Each step then has a place to type what the meter shows.", "hint")
+        self._typing = panel(column(self.answers, self.wrong_setting, hint))
+        self._importing: QWidget | None = None
+        self._views = QStackedWidget()
+        self._views.addWidget(
+            scrolled(column(self._needed, self.live, self._typing, self.details, None, spacing=10))
+        )
+        self.setLayout(column(self._views))
+        self.modes = self._way = Choice("Levels come from", {name: name for name in (_LIVE, _IMPORT, _TYPE)})
+        self._way.chosen.connect(self._choose)
+        inspection = session.inspection
+        if session.live.state.status != "off":
+            self._show(_LIVE)
+        elif any(history.source.digest for history in inspection.histories):
+            self._show(_IMPORT)
+        else:
+            self._show(_TYPE if inspection.meter.weighting or inspection.meter.response else _LIVE)
+
+    def _choose(self, way: str) -> None:
+        # A meter that never answered is given up. One that is recording goes on, whatever else is added.
+        live = self.session.live
+        if way != _LIVE and live.state.status == "failed":
+            self.live.give_up()
+        self._show(way)
+
+    def _show(self, way: str) -> None:
+        self._way.select(way)
+        self.live.setVisible(way == _LIVE)
+        self._typing.setVisible(way == _TYPE)
+        if way == _IMPORT and self._importing is None:
+            from app.wizard.importing import ImportPanel
+
+            self._importing = ImportPanel(self.session)
+            self._views.addWidget(self._importing)
+        self._views.setCurrentIndex(way == _IMPORT)
+
+    def refresh(self) -> None:
+        setting, meter = self.session.procedure.setting, self.session.inspection.meter
+        self._needed.setText(f"This test needs {setting}." if setting else "")
+        wrong = setting is not None and (
+            meter.weighting not in (None, setting.weighting) or meter.response not in (None, setting.response)
+        )
+        self.wrong_setting.say(
+            "Readings typed with this setting cannot be used. Change it on the meter, then here." * wrong
+        )
+        self.live.refresh()
+        self.answers.refresh()
+        self.details.refresh()
+
+    def tick(self) -> None:
+        self.live.tick()
+
+
+PAGE = ConnectionPage
