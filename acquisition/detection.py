@@ -32,7 +32,8 @@ def find_sounds(history: History, onset: Onset, after: float) -> tuple[list[Soun
     # The lowest level in each row's memory rules out nearly all rows without a Python loop.
     edges = np.column_stack([back, np.arange(len(rows))]).ravel()
     lowest = np.fmin.reduceat(floors, edges)[::2]
-    sounds, free_from = [], max(1, int(np.searchsorted(times, after)))
+    sounds: list[Sound] = []
+    free_from = max(1, int(np.searchsorted(times, after)))
     for row in np.flatnonzero(peaks - lowest >= onset.rise - 0.06):
         if row < free_from:
             continue

@@ -23,6 +23,8 @@ class GrowingHistory:
         return np.empty((self._capacity, *like.shape[1:]), like.dtype)
 
     def append(self, rows: History) -> None:
+        if not len(rows):
+            return
         given, old, new = rows.arrays(), self._length, self._length + len(rows)
         with self._lock:
             if new > self._capacity:

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from acquisition import meters
 from acquisition.clock import Clock
-from acquisition.feed import Feed, Request
+from acquisition.feed import Request
 from acquisition.growing import GrowingHistory
-from acquisition.link import Traffic
+from acquisition.hookup import Hookup
 from acquisition.recorder import LinkState, Recorder
+from acquisition.traffic import TrafficLog
 from compliance.history import History
 
 if TYPE_CHECKING:
@@ -35,8 +34,8 @@ class Live(QObject):
         self._writer: LevelWriter | None = None
         self._growing: list[GrowingHistory] = []
         self._waiting = threading.Event()
-        # The meter's name and its port, while the source is a meter.
-        self.connection: tuple[str, str] | None = None
+        self.hookup: Hookup | None = None
+        self.traffic = TrafficLog()
         # The newest rows.
         self.latest: History | None = None
         self._rows.connect(self._pass_rows_on, Qt.ConnectionType.QueuedConnection)
@@ -55,16 +54,16 @@ class Live(QObject):
         """What was recorded since the inspection was opened."""
         return tuple(growing.snapshot() for growing in list(self._growing))
 
-    def connect_meter(self, name: str, port: str, traffic: Traffic | None = None) -> None:
+    def hook_up(self, hookup: Hookup) -> None:
         """Start recording, and keep trying until `stop`. Once it has worked, it is remembered."""
-        meters.driver(name)
-        self.connect_feed(lambda: meters.connect(name, port, self.clock, traffic))
-        self.connection = (name, port)
-
-    def connect_feed(self, open_feed: Callable[[], Feed]) -> None:
         self.stop()
+        self.hookup = hookup
         self._recorder = Recorder(
-            open_feed, self.request, self.clock, self._take, lambda _: self._state.emit()
+            lambda: hookup.open(self.clock, self.traffic),
+            self.request,
+            self.clock,
+            self._take,
+            lambda _: self._state.emit(),
         )
         self._recorder.start()
 
@@ -72,7 +71,8 @@ class Live(QObject):
         if self._recorder is not None:
             self._recorder.stop()
         self._close_writer()
-        self._recorder = self.connection = self.latest = None
+        self._recorder = self.hookup = self.latest = None
+        self._state.emit()
 
     def _close_writer(self) -> None:
         writer, self._writer = self._writer, None

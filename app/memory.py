@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from tzlocal import get_localzone_name
 
+from acquisition.hookup import Hookup
 from compliance import editing, procedures
 from compliance.errors import BadInput
 from compliance.inspection import AnyInspection
@@ -15,7 +17,7 @@ from compliance.steps import Values
 if TYPE_CHECKING:
     from app.store import Store
 
-_CARRIED = ("inspectors", "location", "railroad", "personnel", "meter", "calibrator", "site")
+_CARRIED = ("inspectors", "location", "railroad", "personnel", "meter", "calibrator", "site", "sketch")
 # Where the microphone stands belongs to one kind of test.
 _OF_THE_TEST = ("mic_height", "mic_distance", "deviations")
 _MOST = 12
@@ -25,6 +27,8 @@ def carried(inspection: AnyInspection) -> dict[str, Any]:
     values = inspection.model_dump(mode="json", include={*_CARRIED, "procedure"}, exclude_none=True)
     # How the meter is set must be stated anew each time.
     values["meter"] = {k: v for k, v in values["meter"].items() if k not in ("weighting", "response")}
+    # A picture under the sketch stays with its own inspection.
+    values.get("sketch", {}).pop("backdrop", None)
     return values
 
 
@@ -50,14 +54,14 @@ def known_kit(store: Store) -> dict[str, list[Any]]:
     return {"inspectors": [], "meter": [], "calibrator": [], **store.setting("kit", {})}
 
 
-def note_connection(store: Store, connection: tuple[str, str] | None) -> None:
-    """None forgets the meter, so that it is not connected again unasked."""
-    store.set_setting("connection", connection and list(connection))
+def note_connection(store: Store, hookup: Hookup | None) -> None:
+    """None forgets the meter. That the inspector vouched for its setting is never remembered."""
+    store.set_setting("connection", hookup and asdict(replace(hookup, confirmed="")))
 
 
-def connection(store: Store) -> tuple[str, str] | None:
+def connection(store: Store) -> Hookup | None:
     stored = store.setting("connection")
-    return (stored[0], stored[1]) if stored else None
+    return Hookup(**stored) if stored else None
 
 
 def in_local_zone(inspection: AnyInspection) -> AnyInspection:
@@ -71,5 +75,6 @@ def starting_point(procedure: str, last: dict[str, Any], values: Values | None =
     """A new inspection with what `carried` gave of the last one, and further `values`."""
     taken = {name: last[name] for name in _CARRIED if name in last}
     if last.get("procedure") != procedure:
+        taken.pop("sketch", None)
         taken["site"] = {k: v for k, v in taken.get("site", {}).items() if k not in _OF_THE_TEST}
     return editing.changed(in_local_zone(procedures.find(procedure).blank()), taken | dict(values or {}))

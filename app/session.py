@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from acquisition.clock import Clock
-from acquisition.feed import Request
-from app import memory
+from app import measuring, memory
 from app.background import Job
 from app.live import Live
 from app.paths import documents_folder
@@ -45,6 +44,8 @@ class Session(QObject):
     step_wanted = Signal(str)
     inspection_wanted = Signal(str)
     follow_up_wanted = Signal(object)
+    # The last moment to enter anything.
+    closing = Signal()
 
     def __init__(self, store: Store, id: str, clock: Clock | None = None) -> None:
         super().__init__()
@@ -54,9 +55,9 @@ class Session(QObject):
         self._stored = self.inspection.histories
         # Recorded levels, not typed times: a slip in a typed year must not move the clock.
         recorded = [h.span[1] for h in self._stored if len(h) and h.source.origin == "meter"]
-        setting = self.procedure.setting
-        request = Request(setting.weighting, setting.response, self.procedure.bands) if setting else Request()
-        self.live = Live(store, id, clock or Clock(max(recorded, default=0.0)), request)
+        self.recorded_to = max(recorded, default=0.0)
+        request = measuring.request_of(self.procedure)
+        self.live = Live(store, id, clock or Clock(self.recorded_to), request)
         self.live.setParent(self)
         self.live.state_changed.connect(self._remember_meter)
         # Set for a demo.
@@ -125,7 +126,7 @@ class Session(QObject):
 
     def change(self, values: Values, why: str = "") -> None:
         """Enter new values at dotted paths, or raise `BadInput` and change nothing."""
-        self._save(editing.changed(self.inspection, values), why)
+        self._save(editing.numbered(editing.changed(self.inspection, values)), why)
         memory.note(self.store, self.inspection, values)
 
     def put(self, *entries: Entry | Values, why: str = "") -> list[Any]:
@@ -177,8 +178,8 @@ class Session(QObject):
             self.why_needed.emit()
 
     def _remember_meter(self) -> None:
-        if self.live.connection and self.live.state.status == "live" and self.simulation is None:
-            memory.note_connection(self.store, self.live.connection)
+        if self.live.hookup and self.live.state.status == "live" and self.simulation is None:
+            memory.note_connection(self.store, self.live.hookup)
 
     def tick(self) -> None:
         # A costly evaluation is repeated less often, for the battery's sake.
@@ -224,6 +225,7 @@ class Session(QObject):
         self.changed.emit()
 
     def close(self) -> None:
+        self.closing.emit()
         self._timer.stop()
         self.live.stop()
         if self.simulation is not None:

@@ -173,7 +173,7 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
     site: Site = ask("Site", default=Site.model_construct())
     sketch: Sketch | None = None
     weather: tuple[Observation, ...] = ()
-    subject: SubjectT = Field(default={}, validate_default=True)  # type: ignore[assignment]
+    subject: SubjectT = Field(default={}, validate_default=True)
     log: tuple[EntryT, ...] = ()
     # The ids of the ticked items, as "checklist.item".
     checklist: tuple[str, ...] = ()

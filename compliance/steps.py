@@ -73,6 +73,8 @@ class Step:
     # Worked-out content under the fields, redrawn as the inspection changes.
     panel: Callable[[AnyInspection, Evaluation], Sequence[Block]] | None = None
     actions: tuple[Action | TableImport, ...] = ()
+    # Whether the procedure's follow-ups are offered here, as they are under Review.
+    follow_ups: bool = False
     # The step is left out while this says no.
     applies: Callable[[AnyInspection], bool] | None = None
 
@@ -130,6 +132,10 @@ class Measuring(Step):
     reasons: tuple[str, ...] = ("Another noise at the same time",)
     # Whether stretches can be dragged on the plot and excluded, and the reasons offered for that.
     exclusions: tuple[str, ...] = ()
+    # Which entries of its kind are this step's, where two steps log the same kind.
+    shows: Callable[[Any], bool] | None = None
+    # What to do next, in a line by the plot: "Set 2 of 3: go to L3".
+    prompt: Callable[[AnyInspection, Evaluation], str] | None = None
     entry_actions: tuple[EntryAction, ...] = ()
     # The one of `asks` that is a speed, to be timed with two taps over a known length.
     stopwatch: str | None = None

@@ -32,3 +32,13 @@ def shared():
     if not (SHARED / "samples").is_dir():
         pytest.skip("the real meters' sample files are not beside this checkout")
     return SHARED
+
+
+@pytest.fixture
+def inspector(qapp, home):
+    """The real window at Home, and somebody to work it."""
+    from tests.app.driving import Inspector
+
+    inspector = Inspector()
+    yield inspector
+    inspector.close()

@@ -137,7 +137,7 @@ class QuantityInput(LineInput):
         self.unit.setFixedWidth(86 if dimension is units.SPEED else 72)
         metric = "m/s" if self.spec.name in ("wind", "gust") else dimension.metric
         self.unit.select(metric if self.context.metric else dimension.us)
-        self.unit.chosen.connect(lambda _: self.edit.text() and self.edited.emit())
+        self.unit.chosen.connect(lambda _: self.edited.emit() if self.edit.text() else None)
         self._row.addWidget(self.unit)
 
     def _parse(self, text: str) -> str:

@@ -150,8 +150,10 @@ class LevelPlot(QWidget):
             low, high = (min(known) - 3) // 10 * 10, max(known)
             # Headroom for the marks' words.
             high = max(low + 30, (high + 0.2 * (high - low)) // 10 * 10 + 10)
-            if [low - 1, high] != list(self._view.state["viewRange"][1]):
-                self._view.setYRange(low - 1, high, padding=0)
+            # Off the round figures, whose labels would be cut in half.
+            wanted = [low - 0.04 * (high - low), high - 1]
+            if wanted != list(self._view.state["viewRange"][1]):
+                self._view.setYRange(*wanted, padding=0)
 
     def show_histories(self, histories: Sequence[History]) -> None:
         """Call it as often as rows arrive: only what is new is worked out and painted."""

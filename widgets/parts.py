@@ -83,6 +83,14 @@ class Button(QPushButton):
         super().setText(text.replace("&", "&&"))
         self.setAccessibleName(text)
 
+    def sizeHint(self) -> QSize:
+        hint = super().sizeHint()
+        # With room for the bold of a chosen one.
+        return QSize(round(hint.width() * 1.12), hint.height()) if self.isCheckable() else hint
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.click()
@@ -135,8 +143,6 @@ class Choice(QWidget):
         button = Button(words, lambda: self._tapped(value))
         button.setCheckable(True)
         button.setAccessibleDescription(self.accessibleName())
-        # Room for the bold of the chosen one.
-        button.setMinimumWidth(max(TOUCH, round(button.fontMetrics().horizontalAdvance(words) * 1.16) + 26))
         return button
 
     def _tapped(self, value: Any) -> None:

@@ -78,7 +78,7 @@ class Trace(QGraphicsItem):
 
     def _gaps(self, start: float, end: float) -> list[Span]:
         """What no history covers, between the first row and the last."""
-        covered = []
+        covered: list[Span] = []
         for envelope in self.envelopes:
             if len(envelope.history):
                 first, last = envelope.history.span
@@ -95,7 +95,7 @@ class Trace(QGraphicsItem):
     def paint(
         self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None
     ) -> None:
-        exposed: QRectF = option.exposedRect.intersected(self._box)  # type: ignore[attr-defined]
+        exposed: QRectF = option.exposedRect.intersected(self._box)
         if exposed.width() < 1 or exposed.height() < 1:
             return
         start, end = self._view.state["viewRange"][0]
@@ -176,4 +176,6 @@ class Trace(QGraphicsItem):
                 painter.fillRect(QRectF(left, y - 1, right - left, 3), theme.colour(ink))
             painter.drawText(QRectF(x - 10, y - 19, 20, 20), Qt.AlignmentFlag.AlignCenter, sign)
             if worded:
-                painter.drawText(QRectF(x - 80, y - 36, 160, 20), Qt.AlignmentFlag.AlignCenter, mark.text)
+                words = QRectF(x - half, y - 34, 2 * half, 16)
+                painter.fillRect(words, theme.colour("paper"))
+                painter.drawText(words.adjusted(-20, -2, 20, 2), Qt.AlignmentFlag.AlignCenter, mark.text)

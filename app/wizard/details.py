@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import QFileDialog, QGridLayout, QWidget
-from widgets.blocks_view import BlocksView
-from widgets.diagram_view import DiagramView
 
 from app.background import JobBar, Progress
 from app.session import Session
@@ -16,9 +15,11 @@ from compliance import editing
 from compliance.checklists import checklists
 from compliance.errors import BadInput
 from compliance.steps import Action, Step, TableImport
+from widgets.blocks_view import BlocksView
 from widgets.checklist import ChecklistView
+from widgets.diagram_view import DiagramView
 from widgets.form import Form
-from widgets.parts import Button, column
+from widgets.parts import Button, clear, column
 
 
 class Answers(Form):
@@ -53,14 +54,16 @@ class Details(QWidget):
             view.ticked.connect(self._tick)
         self._panel = BlocksView() if step.panel else None
         self._shown: dict[str, object] = {}
+        self._follow_ups = column(spacing=4)
         buttons = QGridLayout()
         for place, action in enumerate(step.actions):
-            buttons.addWidget(Button(action.label, lambda a=action: self._act(a)), place // 2, place % 2)  # type: ignore[misc]
+            buttons.addWidget(Button(action.label, partial(self._act, action)), place // 2, place % 2)
         parts = (
             self._diagram,
             self.answers if step.fields else None,
             buttons if step.actions else None,
             self.jobs,
+            self._follow_ups if step.follow_ups else None,
             self._panel,
             *self._lists,
         )
@@ -94,25 +97,27 @@ class Details(QWidget):
     def import_tables(self, action: TableImport, paths: Sequence[Path]) -> None:
         from acquisition.files.cells import read_cells
 
-        def read(progress: Progress) -> list[Any]:
-            tables = []
-            for path in paths:
-                progress(len(tables) / len(paths))
-                tables.append(read_cells(path))
-            return tables
+        before = self._session.current()
 
-        def enter(tables: list[Any]) -> None:
-            # Against the inspection as it is now: entries made while the files were read are kept.
-            inspection, touched = self._session.current(), set()
-            for path, cells in zip(paths, tables, strict=True):
-                values = action.values(inspection, path.name, cells)
+        def work(progress: Progress) -> dict[str, Any]:
+            inspection, touched = before, set()
+            for done, path in enumerate(paths):
+                progress(done / len(paths))
+                values = action.values(inspection, path.name, read_cells(path))
                 inspection = editing.numbered(editing.changed(inspection, values))
                 touched |= {name.partition(".")[0] for name in values}
+            return {name: getattr(inspection, name) for name in touched}
+
+        def enter(values: dict[str, Any]) -> None:
+            if any(getattr(before, name) != getattr(self._session.inspection, name) for name in values):
+                # Something was entered meanwhile, and must not be overwritten.
+                self.import_tables(action, paths)
+                return
             names = ", ".join(path.name for path in paths[:3]) + (", …" if paths[3:] else "")
-            self._session.change({name: getattr(inspection, name) for name in touched}, f"Imported {names}")
+            self._session.change(values, f"Imported {names}")
             self.jobs.say(f"Imported {names}.", "good")
 
-        self.jobs.run(action.label, read, enter)
+        self.jobs.run(action.label, work, enter)
 
     def _is_new(self, part: str, content: object) -> bool:
         # By its text, as NaN in a chart never equals itself.
@@ -131,3 +136,10 @@ class Details(QWidget):
             blocks = step.panel(inspection, self._session.evaluation)
             if self._is_new("panel", blocks):
                 self._panel.show_blocks(blocks)
+        if step.follow_ups and (following := self._session.procedure.follow_ups):
+            offered = following(inspection, self._session.evaluation)
+            if self._is_new("follow-ups", offered):
+                clear(self._follow_ups)
+                for follow_up in offered:
+                    start = partial(self._session.follow_up_wanted.emit, follow_up)
+                    self._follow_ups.addWidget(Button(follow_up.label, start))

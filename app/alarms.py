@@ -1,0 +1,78 @@
+"""The banner that flashes and sounds for what must not wait."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication, QFrame
+
+from app.preferences import Preferences
+from widgets.parts import Button, Label, row, set_role
+
+_FLASHES = 6
+_REPEAT_MS = 60_000
+
+
+def sound(preferences: Preferences, pattern: str) -> None:
+    """ "tick" or "alarm"."""
+    from acquisition.audio.beep import beep
+
+    if preferences.sound and not beep(pattern):  # type: ignore[arg-type,unused-ignore]
+        QApplication.beep()
+
+
+class AlarmBar(QFrame):
+    """An alarm stays while its cause lasts. It sounds when it begins, and each minute until it is seen."""
+
+    def __init__(self, preferences: Callable[[], Preferences]) -> None:
+        super().__init__()
+        set_role(self, "alarm")
+        self._preferences, self._flashes_left = preferences, 0
+        self._standing: Mapping[str, str] = {}
+        # Things that happened once, and show until they are seen.
+        self._passed: dict[str, str] = {}
+        self.words, self._seen = Label(), Button("Seen", self._acknowledge)
+        self.setLayout(row((self.words, 1), self._seen))
+        self.setContentsMargins(12, 2, 4, 2)
+        self._flash, self._repeat = QTimer(self, interval=250), QTimer(self, interval=_REPEAT_MS)
+        self._flash.timeout.connect(self._blink)
+        self._repeat.timeout.connect(self._raise)
+        self.hide()
+
+    def show_causes(self, standing: Mapping[str, str]) -> None:
+        """Messages by cause."""
+        new, self._standing = standing.keys() - self._standing.keys(), standing
+        self._reword(bool(new))
+
+    def report(self, cause: str, message: str) -> None:
+        new, self._passed[cause] = cause not in self._passed, message
+        self._reword(new)
+
+    def _reword(self, new: bool) -> None:
+        messages = [*self._standing.values(), *self._passed.values()]
+        self.words.setText("\n".join(f"⚠ {message[:300]}" for message in messages))
+        self.setVisible(bool(messages))
+        if new:
+            self._raise()
+        elif not messages:
+            self._repeat.stop()
+
+    def _raise(self) -> None:
+        self._seen.show()
+        self._flashes_left = _FLASHES
+        self._flash.start()
+        self._repeat.start()
+        sound(self._preferences(), "alarm")
+
+    def _blink(self) -> None:
+        self._flashes_left -= 1
+        set_role(self, "side" if self._flashes_left % 2 else "alarm")
+        if self._flashes_left <= 0:
+            self._flash.stop()
+
+    def _acknowledge(self) -> None:
+        self._passed.clear()
+        self._repeat.stop()
+        self._seen.hide()
+        self._reword(False)

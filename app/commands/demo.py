@@ -1,0 +1,44 @@
+from pathlib import Path
+
+import click
+
+from app.launch import no_window, open_window
+from app.paths import data_folder, documents_folder
+from compliance import procedures
+
+
+def _walk(procedure: str, folder: Path) -> None:
+    from app.demo.walk import Walk
+    from app.store import Store
+    from compliance.evaluation import VERDICT_WORDS
+    from compliance.reports.pdf import write_report
+    from compliance.reports.saving import unused_path
+
+    folder.mkdir(parents=True, exist_ok=True)
+    store = Store.open(data_folder())
+    try:
+        inspection = Walk(store, procedure).run()
+    finally:
+        store.close()
+    evaluation = procedures.evaluate(inspection)
+    path = unused_path(folder, f"simulated-{procedure.replace('.', '-')}", ".pdf")
+    write_report(inspection, evaluation, path)
+    click.echo(f"{procedures.catalogue()[procedure].title} (SIMULATED): {VERDICT_WORDS[evaluation.verdict]}")
+    click.echo(path)
+
+
+@click.command()
+@click.argument("procedure", default="fra.car-coupling")
+@click.option(
+    "--out", type=click.Path(path_type=Path), help="Open no window, and write the PDF to this folder."
+)
+def command(procedure: str, out: Path | None) -> None:
+    """Try an inspection with a simulated meter. PROCEDURE is an id such as fra.locomotive-horn."""
+    procedures.find(procedure)
+    if out is None and (reason := no_window()):
+        click.echo(f"{reason}, so the demo runs without a window and writes its PDF.")
+        out = documents_folder()
+    if out is not None:
+        _walk(procedure, out)
+    else:
+        open_window(demo=procedure)

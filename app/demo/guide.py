@@ -1,0 +1,164 @@
+"""The strip that leads a newcomer through the demo, and plays the world's part."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QFrame
+
+from app.demo.simulation import LONGEST_WAIT, Simulation
+from app.wizard.frame import Wizard
+from compliance import steps
+from widgets.parts import Button, Label, row, set_role
+
+_HINTS: dict[type[steps.Step], str] = {
+    steps.Form: "Example answers are filled in. Tick any checklist, then press Next.",
+    steps.Kit: "An example crew and kit are filled in. Press Next.",
+    steps.Plan: "Use the plan that is offered, or move things about. Then press Next.",
+    steps.Connection: "A simulated XL2 is connected and recording. Press Next.",
+    steps.Calibration: "Press Capture: the demo fits the calibrator. Then press Next.",
+    steps.Weather: "Example weather is filled in. Press Record the weather, then Next.",
+    steps.Review: "Check the result, then press Save PDF.",
+    steps.Backup: "That was the whole inspection. Press Finish.",
+}
+_HOUR = 3600.0
+
+
+class Guide(QFrame):
+    def __init__(self, wizard: Wizard, simulation: Simulation) -> None:
+        super().__init__()
+        set_role(self, "guide")
+        self._wizard, self._session, self._simulation = wizard, wizard.session, simulation
+        self.hint = Label()
+        self._helping = Button("Confirm the rest for me")
+        self._helping.setCheckable(True)
+        self._cable = Button("Pull the cable", self._pull_or_plug)
+        self._cable.setVisible(self._session.procedure.setting is not None)
+        self.setLayout(
+            row(Label("DEMO", "heading", wrap=False), (self.hint, 1), self._helping, self._cable, spacing=12)
+        )
+        self.setContentsMargins(12, 2, 4, 2)
+        self._playing, self._ticked_at = "", 0.0
+        # On resuming, the steps so far have had their examples.
+        order = [step.id for step in self._session.procedure.steps]
+        self._visited = set(order[: order.index(wizard.step.id) + 1] if self._session.inspection.log else ())
+        self._timer = QTimer(self, interval=100)
+        self._timer.timeout.connect(self._direct)
+        self._timer.start()
+        wizard.moved.connect(self._moved)
+        self._session.closing.connect(self._timer.stop)
+        self._moved()
+
+    def _pull_or_plug(self) -> None:
+        port = self._simulation.port
+        port.unplug() if port.plugged else port.plug()
+        self._cable.setText("Pull the cable" if port.plugged else "Plug it back in")
+
+    def _moved(self) -> None:
+        self._playing = ""
+        self._simulation.clock.slow_down()
+        self._helping.setVisible(isinstance(self._wizard.step, steps.EventWatch))
+        if not self._session.signed:
+            self._import_examples()
+
+    def _import_examples(self) -> None:
+        step, script = self._wizard.step, self._simulation.script
+        if step.id in self._visited:
+            return
+        self._visited.add(step.id)
+        if later := script.later(step):
+            self._session.change(later, "Demo")
+        for table, path in script.tables(step):
+            self._session.change(
+                table.values(self._session.current(), path.name, script.cells(path)), f"Imported {path.name}"
+            )
+
+    def _play(self, scene: str) -> None:
+        if scene != self._playing:
+            self._playing = scene
+            self._simulation.play(scene)
+            self._simulation.script.began[self._wizard.step.id] = self._session.moment()
+
+    def _direct(self) -> None:
+        session, clock, step = self._session, self._simulation.clock, self._wizard.step
+        if session.signed:
+            self.hint.setText("Signed. Press Save PDF under Review.")
+            return
+        if clock.now() - self._ticked_at >= 2:
+            # The session ticks by the real clock, which is too slow while this one hurries.
+            self._ticked_at = clock.now()
+            session.tick()
+        if isinstance(step, steps.EventWatch):
+            hint = self._watch(step)
+        elif isinstance(step, steps.TimedReading | steps.LongRecord):
+            hint = self._read(step)
+        else:
+            listening = getattr(self._wizard.page, "listening", None)
+            self._play("quiet" if listening is None else "calibrator")
+            if listening is not None:
+                clock.hurry_to(listening + 12)
+            hint = _HINTS.get(type(step), "Follow the page, then press Next.")
+            if actions := self._simulation.script.actions(step):
+                hint = f"Press {', then '.join(action.label for action in actions)}. Then press Next."
+        self.hint.setText(hint + (f"  (time ×{clock.speed:.0f})" if clock.speed > 1 else ""))
+
+    def _read(self, step: steps.TimedReading | steps.LongRecord) -> str:
+        from app.wizard.pages.timed_reading import TimedReadingPage
+
+        page, script, clock = self._wizard.page, self._simulation.script, self._simulation.clock
+        assert isinstance(page, TimedReadingPage)
+        taken, wanted = sum(not entry.running for entry in page.entries), len(script.readings(step))
+        # The earlier background is listed on the later one's page too.
+        earlier = self._session.procedure.steps[: self._session.procedure.steps.index(step)]
+        taken -= sum(
+            len(script.readings(s))
+            for s in earlier
+            if isinstance(s, steps.Measuring) and s.kind == step.kind and not s.shows
+        )
+        self._play(script.scene(step, max(0, taken)))
+        if page.due is not None:
+            clock.hurry_to(page.due + 1)
+        elif page.running is not None:
+            left = page.running.span[0] + script.seconds(step) + 1 - clock.now()
+            if left > LONGEST_WAIT:
+                self._session.add_history(self._simulation.jump(left + 2, self._session.live.request))
+            elif left <= 0:
+                return "That is long enough. Press Stop."
+            else:
+                clock.hurry_to(clock.now() + left)
+        elif taken < wanted:
+            return f"Press Start for reading {max(0, taken) + 1} of {wanted}. The demo hurries the clock."
+        else:
+            return "The readings are in. Press Next."
+        return "Measuring."
+
+    def _watch(self, step: steps.EventWatch) -> str:
+        from app.wizard.pages.event_watch import EventWatchPage
+
+        page, script, clock = self._wizard.page, self._simulation.script, self._simulation.clock
+        assert isinstance(page, EventWatchPage)
+        taken = sum(not entry.invalid for entry in page.entries)
+        self._play(script.scene(step, taken))
+        if page.watch is None:
+            return "Press Start the watch. The demo hurries from one sound to the next."
+        if page.waiting:
+            if self._helping.isChecked():
+                page.attempt(lambda: page.confirm(page.waiting[0]))
+                page.refresh()
+            return f"You heard it too: confirm the {step.noun} with the big button or the space bar."
+        if step.loudest_period is None:
+            if taken >= len(script.readings(step)):
+                extra = "".join(
+                    f"Pick each in the log and press {a.label}. " for a in script.entry_actions(step)
+                )
+                return f"That is enough. {extra}Press Next."
+        elif page.watch[1] <= clock.now():
+            return "The watch is over. Press Next."
+        elif clock.now() - page.watch[0] > _HOUR and all(
+            p.have >= p.need for p in self._session.evaluation.progress
+        ):
+            return "That is enough. Press End the watch, then Next."
+        if clock.speed == 1 and (due := self._simulation.end_of_next_sound(step.onset)):
+            self._session.tick()
+            if not page.waiting:
+                clock.hurry_to(due)
+        return f"Listening for the next {step.noun}."

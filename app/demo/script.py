@@ -1,0 +1,89 @@
+"""A demo's example answers, from `resources/demo`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import resources
+from app import memory
+from compliance.inspection import AnyInspection
+from compliance.steps import Action, Cells, EntryAction, Measuring, Step, TableImport
+
+
+class Script:
+    def __init__(self, procedure: str) -> None:
+        self.procedure = procedure
+        self._own = resources.table("demo", procedure) if procedure in resources.names("demo") else {}
+        # When each step's scene began, for times that are written as "@step+seconds".
+        self.began: dict[str, datetime] = {}
+
+    def _dated(self, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {name: self._dated(inner) for name, inner in value.items()}
+        if isinstance(value, list):
+            return [self._dated(inner) for inner in value]
+        if isinstance(value, str) and (match := re.fullmatch(r"@([\w-]+)\+([\d.]+)", value)):
+            began = self.began.get(match[1]) or datetime.now().astimezone()
+            return (began + timedelta(seconds=float(match[2]))).isoformat()
+        return date.today() if value == "today" else value
+
+    def _merged(self, name: str) -> dict[str, Any]:
+        return {**resources.table("demo", "common")[name], **self._own.get(name, {})}
+
+    def _for(self, step: Step, name: str, default: Any) -> Any:
+        return self._own.get(name, {}).get(step.id, default)
+
+    def inspection(self) -> AnyInspection:
+        checked = date.today() - timedelta(days=90)
+        dates = {"meter.lab_calibration": checked, "calibrator.lab_calibration": checked}
+        return memory.starting_point(
+            self.procedure, {}, {"simulated": True, **dates, **self._dated(self._merged("answers"))}
+        )
+
+    @property
+    def weather(self) -> dict[str, Any]:
+        return self._merged("weather")
+
+    def readings(self, step: Measuring) -> list[dict[str, Any]]:
+        """The answers for each reading that the demo takes."""
+        return list(self._for(step, "readings", [{}]))
+
+    def answers(self, step: Measuring, taken: int) -> dict[str, Any]:
+        readings = self.readings(step) or [{}]
+        return readings[min(taken, len(readings) - 1)]
+
+    def seconds(self, step: Measuring) -> float:
+        return float(self._for(step, "seconds", getattr(step, "seconds", None) or 30))
+
+    def scene(self, step: Measuring, taken: int) -> str:
+        scenes = self._for(step, "scenes", [step.scene])
+        return str(scenes[min(taken, len(scenes) - 1)])
+
+    def tables(self, step: Step) -> list[tuple[TableImport, Path]]:
+        files = self._for(step, "tables", {})
+        return [
+            (action, resources.ROOT / "demo" / files[action.label])
+            for action in step.actions
+            if isinstance(action, TableImport) and action.label in files
+        ]
+
+    def cells(self, path: Path) -> Cells:
+        from acquisition.files.cells import read_cells
+
+        return self._dated(read_cells(path))  # type: ignore[no-any-return]
+
+    def later(self, step: Step) -> dict[str, Any]:
+        """Answers that are entered when the step is reached."""
+        return dict(self._dated(self._for(step, "later", {})))
+
+    def entry_actions(self, step: Measuring) -> list[EntryAction]:
+        by_label = {action.label: action for action in step.entry_actions}
+        return [by_label[label] for label in self._for(step, "entry_actions", [])]
+
+    def actions(self, step: Step) -> list[Action]:
+        by_label = {action.label: action for action in step.actions if isinstance(action, Action)}
+        return [by_label[label] for label in self._for(step, "actions", [])]

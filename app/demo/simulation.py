@@ -1,0 +1,100 @@
+"""The demo's world: an emulated XL2 on a port, the scene that it hears, and a clock that can hurry."""
+
+from __future__ import annotations
+
+import math
+import time
+
+import numpy as np
+
+from acquisition.clock import SimulatedClock
+from acquisition.emulators import scenes
+from acquisition.emulators.ports import serve
+from acquisition.emulators.stage import Stage
+from acquisition.emulators.xl2 import XL2Emulator
+from acquisition.feed import Request
+from app.demo.script import Script
+from compliance.history import History, Source
+from compliance.levels import THIRD_OCTAVES, energy
+from compliance.steps import Onset
+
+# A longer wait, in seconds, is not sent through the driver: the clock jumps, and the scene is rendered.
+LONGEST_WAIT = 7200.0
+_CHUNK = 600
+
+
+def rendered(stage: Stage, seconds: float, request: Request) -> History:
+    """The one-second levels that the stage will play from now on."""
+    start, count = stage.clock.now(), math.ceil(seconds)
+    into, parts = start - stage.began, []
+    for first in range(0, count, _CHUNK):
+        tenths = np.arange(10 * first, 10 * min(count, first + _CHUNK)) / 10
+        fast = stage.scene.levels(into + tenths).reshape(-1, 10)
+        leq = 10 * np.log10(energy(fast).mean(axis=1))
+        # Over a second, Slow is close to the Leq.
+        parts.append((fast[:, -1], fast.max(axis=1), leq) if request.response == "fast" else (leq,) * 3)
+    level, maximum, leq = np.round(np.concatenate(parts, axis=1), 1)
+    source = Source(
+        "Simulated log",
+        "file",
+        request.weighting,
+        request.response,
+        interval=1.0,
+        bands=THIRD_OCTAVES if request.bands else (),
+        simulated=True,
+    )
+    bands = leq[:, None] + stage.spectrum(0.0) if request.bands else None
+    return History.of(
+        source, start + np.arange(count), 1.0, level=level, maximum=maximum, leq=leq, bands=bands
+    )
+
+
+class HurryingClock(SimulatedClock):
+    """It keeps real time, except on the way to a moment that the demo is waiting for."""
+
+    _target = 0.0
+
+    def hurry_to(self, moment: float) -> None:
+        if moment > max(self._target, self.now()):
+            self._target, self.speed = moment, min(240.0, max(6.0, (moment - self.now()) / 1.5))
+
+    def slow_down(self) -> None:
+        self._target, self.speed = 0.0, 1.0
+
+    def advance(self, seconds: float) -> None:
+        super().advance(seconds)
+        if self._target and self.now() >= self._target:
+            self.slow_down()
+
+
+class Simulation:
+    meter = "xl2"
+
+    def __init__(self, procedure: str, not_before: float = 0.0) -> None:
+        self.script = Script(procedure)
+        self.clock = HurryingClock(float(math.ceil(max(time.time(), not_before))))
+        self.stage = Stage(self.clock, scenes.find("quiet"))
+        self.port = serve(XL2Emulator(self.stage))
+
+    def play(self, scene: str) -> None:
+        self.stage.play(scenes.find(scene))
+
+    def end_of_next_sound(self, onset: Onset) -> float | None:
+        """When the scene's next sound will have died down for long enough to be proposed."""
+        scene, into = self.stage.scene, self.clock.now() - self.stage.began
+        spans = sorted(
+            (sound.at, sound.at + sound.hold + (sound.level - scene.ambient) / sound.fall)
+            for sound in scene.sounds
+        )
+        lap = into // scene.length * scene.length
+        ends = [start + end + onset.hold + 3 for start in (lap, lap + scene.length) for _, end in spans]
+        return next((self.stage.began + end for end in sorted(ends) if end > into), None)
+
+    def jump(self, seconds: float, request: Request) -> History:
+        """Move the clock on at once, and give the one-second levels of the time that was skipped."""
+        history = rendered(self.stage, seconds, request)
+        self.clock.advance(len(history))
+        return history
+
+    def close(self) -> None:
+        self.port.close()

@@ -1,0 +1,45 @@
+"""The choices that hold for this laptop."""
+
+from dataclasses import replace
+from functools import partial
+from importlib.metadata import version
+from typing import Any
+
+from PySide6.QtWidgets import QGridLayout
+
+from app.paths import data_folder
+from app.preferences import Preferences
+from app.screens.screen import Screen, Shell
+from widgets import theme
+from widgets.parts import Choice, Label, column, scrolled
+
+
+class Settings(Screen):
+    title = "Settings"
+
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        questions: dict[str, tuple[str, dict[Any, str]]] = {
+            "theme": ("Colours", theme.themes()),
+            "metric": ("Units offered first", {False: "US", True: "Metric"}),
+            "paper": ("Paper", {"letter": "Letter", "a4": "A4"}),
+            "number_pad": ("Number pad", {None: "With a touch screen", True: "Always", False: "Never"}),
+            "sound": ("Alarms and beeps", {True: "Sound and flash", False: "Flash only"}),
+        }
+        grid, chosen = QGridLayout(), Preferences.of(shell.store)
+        grid.setSpacing(12)
+        grid.setColumnStretch(1, 1)
+        for place, (name, (label, options)) in enumerate(questions.items()):
+            choice = Choice(label, options)
+            choice.select(getattr(chosen, name))
+            choice.chosen.connect(partial(self._choose, name))
+            grid.addWidget(Label(label, "strong", wrap=False), place, 0)
+            grid.addWidget(choice, place, 1)
+        about = Label(f"Trackside {version('trackside')}. Its records are in {data_folder()}", "hint")
+        self.setLayout(column(scrolled(column(grid, None, about))))
+
+    def _choose(self, name: str, value: Any) -> None:
+        self.shell.prefer(replace(Preferences.of(self.shell.store), **{name: value}))
+
+
+SCREEN = Settings

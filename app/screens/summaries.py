@@ -1,0 +1,17 @@
+"""A stored inspection in two lines."""
+
+from app.store import Summary
+from compliance.procedures import catalogue
+
+
+def summary_words(summary: Summary) -> tuple[str, str]:
+    listing = catalogue().get(summary.procedure)
+    title = ", ".join(filter(None, (listing.title if listing else "Recording", summary.location[:60])))
+    details = (
+        f"{summary.started:%Y-%m-%d %H:%M}",
+        summary.equipment[:30],
+        (summary.verdict or "").capitalize(),
+        "signed" * summary.signed,
+        "SIMULATED" * summary.simulated,
+    )
+    return title, " · ".join(filter(None, details))

@@ -1,0 +1,112 @@
+"""An inspection from opening to closing: its session and wizard, its meter, and keeping the laptop awake."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from acquisition.clock import Clock
+from acquisition.hookup import Hookup
+from app import memory
+from app.awake import KeepAwake
+from app.session import Session
+from app.store import Store
+from app.weather_logging import WeatherLogging
+from app.wizard.frame import Wizard
+from compliance import units
+from compliance.evaluation import Finding
+from compliance.inspection import AnyInspection
+from compliance.procedure import FollowUp
+
+# An inspection that was last worked on longer ago than this, in seconds, does not start recording unasked.
+_STILL_ON_SITE = 12 * 3600
+
+
+def new_inspection(store: Store, procedure: str, *, demo: bool) -> AnyInspection:
+    if demo:
+        from app.demo.script import Script
+
+        return Script(procedure).inspection()
+    return memory.starting_point(procedure, store.setting("last", {}))
+
+
+def following(inspection: AnyInspection, follow_up: FollowUp) -> AnyInspection:
+    values = {"simulated": inspection.simulated, **follow_up.values}
+    return memory.starting_point(follow_up.procedure, memory.carried(inspection), values)
+
+
+class Visit:
+    def __init__(
+        self,
+        store: Store,
+        id: str,
+        clock: Clock | None,
+        home: Callable[[], None],
+        next_theme: Callable[[], None],
+    ) -> None:
+        inspection, simulation = store.load(id, histories=False), None
+        if inspection.simulated and inspection.seal is None:
+            from app.demo.simulation import Simulation
+
+            simulation = Simulation(inspection.procedure, store.load(id).latest or 0.0)
+        self.session = session = Session(store, id, simulation.clock if simulation else clock)
+        session.simulation = simulation
+        self._awake = KeepAwake()
+        session.live.state_changed.connect(self._keep_awake)
+        session.ticked.connect(self._warn)
+        self.wizard = Wizard(session, home, next_theme)
+        session.setParent(self.wizard)
+        hookup = None
+        if simulation is not None:
+            from app.demo.guide import Guide
+
+            self.wizard.above.addWidget(Guide(self.wizard, simulation))
+            hookup = Hookup(simulation.meter, simulation.port.name)
+        elif not session.signed and self._on_site():
+            hookup = memory.connection(store)
+            WeatherLogging.of(session)
+        if hookup is not None and session.procedure.setting is not None:
+            session.live.hook_up(hookup)
+
+    def _on_site(self) -> bool:
+        inspection = self.session.inspection
+        if any(entry.running for entry in inspection.log) or not (inspection.log or inspection.histories):
+            return True
+        return self.session.now() - self.session.recorded_to < _STILL_ON_SITE
+
+    def _keep_awake(self) -> None:
+        self._awake.hold() if self.session.live.recording else self._awake.release()
+
+    def _warn(self) -> None:
+        ahead = self.session.live.clock.ahead()
+        moved = (
+            f"The laptop's clock was set; this record keeps its own time, {units.spoken(abs(ahead))} apart."
+        )
+        for cause, message in (("awake", self._awake.trouble), ("clock", abs(ahead) > 60 and moved)):
+            self.session.notices.pop(cause, None)
+            if message and self.session.live.recording and not self.session.live.clock.simulated:
+                self.session.notices[cause] = Finding(cause, "warning", message, step="meter")
+
+    @property
+    def measuring(self) -> bool:
+        """Whether closing now would cut a measurement short."""
+        session = self.session
+        unclosed = any(finding.step == "closing" for finding in session.evaluation.findings)
+        running = any(entry.running for entry in session.inspection.log)
+        watching = (
+            getattr(session.inspection.subject, "watch_start", None)
+            and not session.inspection.subject.watch_end
+        )
+        return session.simulation is None and session.live.recording and bool(running or unclosed or watching)
+
+    @property
+    def busy(self) -> bool:
+        """Whether it should stay open behind Home: its meter is linked, and it is not finished."""
+        return self.measuring or (self.session.live.recording and self.session.evaluation.provisional)
+
+    def close(self) -> None:
+        self.wizard.finish_typing()
+        self.wizard.page.leaving()
+        self.session.close()
+        self._awake.release()
+        self.wizard.hide()
+        self.wizard.deleteLater()

@@ -1,0 +1,214 @@
+"""The one window: Home and its screens, or the wizard of the open inspection.
+
+Whatever only an inspection needs is imported when one is opened, so that Home comes up quickly.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QCloseEvent, QIcon, QInputDevice, QKeySequence, QShortcut
+from PySide6.QtWidgets import QWidget
+
+import resources
+from app.alarms import AlarmBar
+from app.preferences import Preferences
+from app.store import Store
+from compliance.errors import BadInput
+from widgets import theme
+from widgets.number_pad import NumberPad
+from widgets.parts import Button, Label, Message, column, panel, row
+
+if TYPE_CHECKING:
+    from acquisition.clock import Clock
+    from app.screens.screen import Screen
+    from app.visit import Visit
+    from app.wizard.frame import Wizard
+    from compliance.procedure import FollowUp
+
+
+class Window(QWidget):
+    def __init__(self, store: Store, clock: Clock | None = None) -> None:
+        """`clock` stands in for the system's in every inspection."""
+        super().__init__()
+        self.store, self._clock = store, clock
+        self.visit: Visit | None = None
+        self.screen_shown: Screen | None = None
+        self._outside: QWidget | None = None
+        self.setWindowTitle("Trackside")
+        self.setWindowIcon(QIcon(str(resources.ROOT / "icons" / "trackside.png")))
+        self.alarms, self.message = AlarmBar(lambda: Preferences.of(store)), Message()
+        self.message.setMargin(8)
+        self._question, self._agreed = Label(role="strong"), Button("", self._agree, "danger")
+        self._if_agreed: Callable[[], object] = str
+        self._asking = panel(
+            row((self._question, 1), self._agreed, Button("Stay", lambda: self._asking.hide()), margin=6),
+            "prompt",
+        )
+        self._asking.hide()
+        self._body = column(spacing=0)
+        self.setLayout(column(self.alarms, self._asking, self.message, (self._body, 1), spacing=0))
+        self.number_pad = NumberPad(self)
+        self._leaving = False
+        self._watch = QTimer(self, interval=500)
+        self._watch.timeout.connect(self.check_alarms)
+        self._watch.start()
+        QShortcut(
+            QKeySequence("F11"),
+            self,
+            lambda: self.showMaximized() if self.isFullScreen() else self.showFullScreen(),
+        )
+        self._apply(Preferences.of(store))
+        self.resize(1280, 720)
+        self.show_screen("home")
+
+    @property
+    def wizard(self) -> Wizard:
+        assert self.visit is not None
+        return self.visit.wizard
+
+    @property
+    def open_id(self) -> str | None:
+        return self.visit.session.id if self.visit else None
+
+    def _apply(self, preferences: Preferences) -> None:
+        theme.apply(preferences.theme)
+        touch = any(device.type() == QInputDevice.DeviceType.TouchScreen for device in QInputDevice.devices())
+        self.number_pad.wanted = touch if preferences.number_pad is None else preferences.number_pad
+
+    def prefer(self, preferences: Preferences) -> None:
+        preferences.keep(self.store)
+        self._apply(preferences)
+
+    def _next_theme(self) -> None:
+        names = list(theme.themes())
+        self.prefer(
+            replace(Preferences.of(self.store), theme=names[(names.index(theme.current()) + 1) % len(names)])
+        )
+
+    def _leave_screen(self) -> None:
+        self.message.say()
+        self._asking.hide()
+        if self._outside is not None:
+            self._outside.hide()
+            self._outside.deleteLater()
+        self._outside = self.screen_shown = None
+
+    def show_screen(self, name: str) -> None:
+        """An open inspection goes on recording behind it."""
+        if self.visit is not None:
+            self.wizard.finish_typing()
+            self.wizard.hide()
+            if not self.visit.busy:
+                self.close_inspection()
+        self._leave_screen()
+        screen: Screen = import_module(f"app.screens.{name}").SCREEN(self)
+        self._outside = self.screen_shown = screen
+        if name != "home":
+            heading = row(
+                Button("Home", lambda: self.show_screen("home")),
+                (Label(screen.title, "title"), 1),
+                spacing=16,
+            )
+            self._outside = panel(column(heading, (screen, 1), margin=10))
+        self._body.addWidget(self._outside)
+
+    def _ask(self, question: str, answer: str, action: Callable[[], object]) -> None:
+        self._question.setText(question)
+        self._agreed.setText(answer)
+        self._if_agreed = action
+        self._asking.show()
+
+    def _agree(self) -> None:
+        self._asking.hide()
+        self._if_agreed()
+
+    def _switch(self, stored: Callable[[], str]) -> None:
+        """Open the inspection whose id `stored` gives, once any measurement under way may end."""
+
+        def go() -> None:
+            from app.visit import Visit
+
+            try:
+                id = stored()
+                self.close_inspection()
+                self.visit = Visit(
+                    self.store, id, self._clock, lambda: self.show_screen("home"), self._next_theme
+                )
+            except BadInput as error:
+                self.show_screen("home")
+                self.message.say(str(error))
+                return
+            session = self.visit.session
+            session.inspection_wanted.connect(self.open)
+            session.follow_up_wanted.connect(self._follow_up)
+            session.live.state_changed.connect(self.check_alarms)
+            self.wizard.top.overloaded.connect(self._overloaded)
+            self._body.addWidget(self.wizard)
+            self._show_wizard()
+
+        if self.visit is not None and self.visit.measuring:
+            self._ask(
+                "A measurement is under way, and opening another inspection stops it.",
+                "Stop it and go on",
+                go,
+            )
+        else:
+            go()
+
+    def _show_wizard(self) -> None:
+        self._leave_screen()
+        self.wizard.show()
+        self.wizard.go_to(self.wizard.step.id)
+
+    def open(self, id: str) -> None:
+        if id == self.open_id:
+            self._show_wizard()
+        else:
+            self._switch(lambda: id)
+
+    def start(self, procedure: str, *, demo: bool = False) -> None:
+        from app import visit
+
+        self._switch(lambda: self.store.create(visit.new_inspection(self.store, procedure, demo=demo)))
+
+    def _follow_up(self, follow_up: FollowUp) -> None:
+        from app import visit
+
+        inspection = self.wizard.session.inspection
+        self._switch(lambda: self.store.create(visit.following(inspection, follow_up)))
+
+    def close_inspection(self) -> None:
+        visit, self.visit = self.visit, None
+        if visit is not None:
+            visit.close()
+
+    def _overloaded(self, message: str) -> None:
+        self.alarms.report("overload", message)
+
+    def check_alarms(self) -> None:
+        causes = {"store": trouble} if (trouble := self.store.trouble) else {}
+        self.alarms.show_causes(causes | (self.wizard.top.alarms() if self.visit else {}))
+
+    def _quit(self) -> None:
+        self._leaving = True
+        self.close()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.visit is not None:
+            self.wizard.finish_typing()
+        if not self._leaving and (self.store.trouble or (self.visit and self.visit.measuring)):
+            why = (
+                "What is not on the disk yet will be lost."
+                if self.store.trouble
+                else "A measurement is under way."
+            )
+            self._ask(f"{why} Quit all the same?", "Quit", self._quit)
+            event.ignore()
+            return
+        self._watch.stop()
+        self.close_inspection()

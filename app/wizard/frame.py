@@ -1,0 +1,225 @@
+"""The wizard: steps on the left, one task in the middle, the running result on the right."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QComboBox,
+    QLineEdit,
+    QPlainTextEdit,
+    QStackedLayout,
+    QWidget,
+)
+
+from app.session import Session
+from app.wizard.details import Answers
+from app.wizard.page import Page, page_for
+from app.wizard.result_panel import ResultPanel
+from app.wizard.step_list import StepList
+from app.wizard.top_bar import TopBar
+from compliance.steps import Connection, Kit, Measuring, Step
+from widgets.parts import Button, Label, column, panel, row, scrolled
+from widgets.reason_bar import ReasonBar
+
+_NARROW = 1100
+_WHY = ("Typing slip", "Misread the instrument", "Checked again on site", "Information came later")
+
+
+class Wizard(QWidget):
+    # A step has come into view.
+    moved = Signal()
+
+    def __init__(self, session: Session, home: Callable[[], None], next_theme: Callable[[], None]) -> None:
+        super().__init__()
+        self.session, self.pages = session, dict[str, Page]()
+        # Each page with its message and its modes.
+        self._parts_of: dict[str, list[QWidget]] = {}
+        self.top, self.steps, self.result = (
+            TopBar(session, home, next_theme),
+            StepList(session),
+            ResultPanel(session),
+        )
+        self._task, self._why, self.reason = Label(role="strong"), Label(), ReasonBar()
+        self._help = panel(column(self._why, margin=10), "prompt")
+        self._help.hide()
+        self._help_button = Button("Why?", lambda: self._help.setVisible(self._help_button.isChecked()))
+        self._help_button.setCheckable(True)
+        self._modes, self._messages, self._stage = row(), column(), column()
+        header = row(self.steps.folded, (self._task, 1), self._modes, self._help_button)
+        middle = column(
+            header, self._help, self._messages, (scrolled(self._stage), 1), self.reason, spacing=6, margin=8
+        )
+        self._back, self._next = (
+            Button("Back", lambda: self._move(-1)),
+            Button("Next", lambda: self._move(1), "primary"),
+        )
+        self._side = panel(column((self.result, 1), row((self._back, 2), (self._next, 3)), margin=8), "side")
+        # The demo's guide goes in here.
+        self.above = column(self.top, spacing=0)
+        self._main = panel(
+            column(self.above, (row(self.steps, (middle, 1), self._side, spacing=0), 1), spacing=0)
+        )
+        self._views = QStackedLayout(self)
+        self._views.addWidget(self._main)
+        self._views.addWidget(self.top.large)
+        self.top.readout.clicked.connect(self._toggle_large)
+        self.top.large.clicked.connect(self._toggle_large)
+        self._home = home
+        for keys, action in (
+            ("Ctrl+PgDown", lambda: self._move(1)),
+            ("Ctrl+PgUp", lambda: self._move(-1)),
+            ("F1", self._help_button.click),
+            ("F2", self._toggle_large),
+        ):
+            QShortcut(QKeySequence(keys), self, action)
+        self._mark = QShortcut(QKeySequence(Qt.Key.Key_Space), self.top.large, self._press_big)
+        session.changed.connect(self.refresh)
+        session.ticked.connect(self._tick)
+        session.step_wanted.connect(self.go_to)
+        session.why_needed.connect(self._ask_why)
+        self.step = session.procedure.steps[0]
+        # A reading that was left running is tended, whichever step is shown.
+        running = {entry.kind for entry in session.inspection.log if entry.running}
+        for step in session.procedure.steps:
+            if isinstance(step, Measuring) and step.kind in running:
+                self._page(step)
+        self.go_to(session.store.step(session.id) or self.step.id)
+
+    @property
+    def page(self) -> Page:
+        return self._page(self.step)
+
+    def _page(self, step: Step) -> Page:
+        if step.id not in self.pages:
+            self.pages[step.id] = page = page_for(self.session, step)
+            self._stage.addWidget(page)
+            self._messages.addWidget(holder := panel(column(page.message)))
+            self._parts_of[step.id] = [page, holder]
+            if page.modes is not None:
+                self._modes.addWidget(page.modes)
+                self._parts_of[step.id].append(page.modes)
+            for part in self._parts_of[step.id]:
+                part.hide()
+        return self.pages[step.id]
+
+    def _toggle_large(self) -> None:
+        self._views.setCurrentIndex(1 - self._views.currentIndex())
+        if self._views.currentIndex():
+            self.top.large.setFocus()
+        else:
+            self.page.entered()
+
+    def _press_big(self) -> None:
+        # The space bar still marks an event from three metres away.
+        if (big := getattr(self.page, "big", None)) is not None:
+            self.page.refresh()
+            big.click()
+
+    def finish_typing(self) -> None:
+        for form in self.findChildren(Answers):
+            form.finish()
+
+    def go_to(self, id: str) -> None:
+        """Show a step; or, for one that this procedure lacks, its review."""
+        steps = {step.id: step for step in self.session.procedure.steps}
+        self.finish_typing()
+        if self.step.id in self.pages:
+            self.page.leaving()
+            for part in self._parts_of[self.step.id]:
+                part.hide()
+        self.step = step = steps.get(id) or steps.get("review") or self.step
+        page = self.page
+        for part in self._parts_of[step.id]:
+            part.show()
+        self._task.setText(step.task)
+        self._why.setText(f"{step.why}\n\n{step.citation}")
+        self.session.store.set_step(self.session.id, step.id)
+        self._next.setFocus()
+        self._order_tabs()
+        self.moved.emit()
+        page.entered()
+        self.refresh()
+
+    def _order_tabs(self) -> None:
+        """A page is made late, which would put it last for the Tab key. It comes after Why?."""
+        previous: QWidget = self._help_button
+        for part in reversed(self._parts_of[self.step.id]):
+            chain, widget = [], part.nextInFocusChain()
+            while widget is not None and widget is not part:
+                if (
+                    part.isAncestorOf(widget)
+                    and widget.focusPolicy() & Qt.FocusPolicy.TabFocus
+                    and not widget.focusProxy()
+                ):
+                    chain.append(widget)
+                widget = widget.nextInFocusChain()
+            for widget in chain:
+                QWidget.setTabOrder(previous, widget)
+                previous = widget
+
+    def _applying(self) -> list[Step]:
+        applying = self.session.procedure.steps_for(self.session.inspection)
+        return [
+            step
+            for step in self.session.procedure.steps
+            if step is self.step or any(step is s for s in applying)
+        ]
+
+    def _settled(self, step: Step) -> bool:
+        """Whether Next may pass over a step: the saved kit's own meter is recording, and nothing is asked."""
+        session = self.session
+        inspection, state = session.inspection, session.live.state
+        if not isinstance(step, Kit | Connection) or state.status != "live" or session.simulation:
+            return False
+        same_meter = state.identity is not None and state.identity.serial == inspection.meter.serial
+        whole = bool(inspection.inspectors) and inspection.calibrator.level is not None
+        asks = step.checklists or any(f.step == step.id for f in session.evaluation.findings)
+        return same_meter and whole and not asks
+
+    def _move(self, by: int) -> None:
+        self.finish_typing()
+        ids = [step.id for step in self._applying() if by < 0 or step is self.step or not self._settled(step)]
+        place = ids.index(self.step.id) + by
+        if place == len(ids):
+            self._home()
+        elif place >= 0:
+            self.go_to(ids[place])
+
+    def _ask_why(self) -> None:
+        self.reason.ask("Saved. Why was it changed?", _WHY, self.session.explain, way_out="Skip")
+
+    def _tick(self) -> None:
+        if not self.session.signed:
+            for page in list(self.pages.values()):
+                page.tick()
+        self.top.refresh()
+
+    def _lock(self, page: Page) -> None:
+        """A signed inspection can be read, scrolled and zoomed, and nothing else."""
+        for control in page.findChildren(QWidget):
+            if isinstance(control, QLineEdit | QPlainTextEdit):
+                control.setReadOnly(True)
+            elif isinstance(control, QAbstractButton | QComboBox) and control.property("role") != "key":
+                control.setEnabled(False)
+
+    def refresh(self) -> None:
+        steps = self._applying()
+        self.top.refresh()
+        self.steps.refresh(steps, self.step)
+        self._back.setEnabled(self.step is not steps[0])
+        self._next.setText("Finish" if self.step is steps[-1] else "Next")
+        self.page.refresh()
+        self.result.refresh(self.step.id)
+        if self.session.signed and not self.page.after_signing:
+            self._lock(self.page)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        narrow = self.width() < _NARROW
+        self.steps.setVisible(not narrow)
+        self.steps.folded.setVisible(narrow)
+        self.steps.folded.setFixedWidth(170)
+        self._side.setFixedWidth(200 if narrow else 276)

@@ -1,0 +1,1 @@
+"""The parts of the pages that add readings to the log."""

@@ -1,0 +1,155 @@
+"""A page with the plot above, and below it one big button and the log, or the form for typing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
+
+from app.session import Session
+from app.wizard.measuring import log_view
+from app.wizard.measuring.entry_form import EntryForm
+from app.wizard.measuring.session_plot import SessionPlot
+from app.wizard.page import Page
+from compliance.evaluation import Finding
+from compliance.steps import Step
+from widgets.parts import Button, Choice, Label, column, row, scrolled
+from widgets.reason_bar import ReasonBar
+from widgets.table import Line, Table
+
+
+class LogPage(Page):
+    """Subclasses give the entries, the big button's words and what it does."""
+
+    reasons: Sequence[str] = ()
+
+    def __init__(self, session: Session, step: Step, form: EntryForm, seconds: float) -> None:
+        super().__init__(session, step)
+        self.plot, self.form = SessionPlot(session, seconds), form
+        self.prompt, self.reason = Label(role="strong"), ReasonBar()
+        self.big = Button("", self.press, "big")
+        self.table = Table("Log", log_view.HEAD)
+        self.table.picked.connect(lambda _: self.picked())
+        self._offered: list[tuple[Button, Callable[[Any], bool]]] = []
+        self._offers = QGridLayout()
+        self._offers.setSpacing(4)
+        # Subclasses add to these: beside the plot, beside the big button, and between it and the log.
+        self.top, self.beside, self.between = row((self.plot, 3)), row((self.big, 1)), column(spacing=4)
+        log = row((self.table, 1), column(self._offers, None), spacing=4)
+        measure = column(self.prompt, self.beside, (scrolled(column(self.between, (log, 1))), 1), spacing=4)
+        self._views, self._stack = dict[str, QWidget](), QStackedWidget()
+        self.add_view("Measure", QWidget()).setLayout(measure)
+        self.add_view("Type", form)
+        form.done.connect(self._corrected)
+        self._layout = column((self.top, 4), self.reason, (self._stack, 5), spacing=4)
+        self.setLayout(self._layout)
+        self.offer("Edit", self.edit, lambda entry: not entry.running)
+        self.offer("Reject", self.reject, lambda entry: not entry.invalid and not entry.running, "danger")
+        self.offer("Restore", self._restore, lambda entry: bool(entry.invalid))
+        self._space = QShortcut(QKeySequence(Qt.Key.Key_Space), self._views["Measure"])
+        self._space.setAutoRepeat(False)
+        self._space.activated.connect(self.big.click)
+
+    def add_view(self, name: str, view: QWidget) -> QWidget:
+        self._views[name] = view
+        self._stack.addWidget(view)
+        return view
+
+    def offer_views(self) -> None:
+        """Call it once every view is added."""
+        self.modes = self._choice = Choice("View", {name: name for name in self._views})
+        self._choice.select("Measure")
+        self._choice.chosen.connect(self.show_view)
+
+    @property
+    def view(self) -> str:
+        return str(self._choice.value)
+
+    def show_view(self, name: str) -> None:
+        self._choice.select(name)
+        self._stack.setCurrentWidget(self._views[name])
+        self.message.say()
+        self.refresh()
+
+    def offer(
+        self, words: str, action: Callable[[Any], object], applies: Callable[[Any], bool], role: str = ""
+    ) -> None:
+        """A button for the selected entry, shown while it applies."""
+        button = Button(words, lambda: self.attempt(partial(action, self.selected)), role)
+        button.setParent(self.table.parentWidget())
+        button.hide()
+        self._offered.append((button, applies))
+
+    @property
+    def selected(self) -> Any:
+        return self.session.entry(self.table.selected)
+
+    def lines(self) -> list[Line]:
+        raise NotImplementedError
+
+    def act(self) -> None:
+        """What the big button, and the space bar, do."""
+        raise NotImplementedError
+
+    def press(self) -> None:
+        self.attempt(self.act)
+        self.refresh()
+
+    def picked(self) -> None:
+        self.refresh()
+
+    def edit(self, entry: Any) -> None:
+        self.form.open(entry)
+        self.show_view("Type")
+        self.form.form.focus("level" if "level" in self.form.form.fields else None)
+
+    def _corrected(self) -> None:
+        self.show_view("Measure")
+        self.big.setFocus()
+
+    def ask_reason(self, question: str, offers: Sequence[str], given: Callable[[str], object]) -> None:
+        self.reason.ask(question, offers, lambda why: self.attempt(partial(given, why)), self.refresh)
+
+    def reject(self, entry: Any) -> None:
+        def give(why: str) -> None:
+            self.session.amend_entry(self.session.entry(entry.id), {"invalid": why}, why)
+
+        self.ask_reason(f"Why is {entry.name.lower()} not valid?", self.reasons, give)
+
+    def _restore(self, entry: Any) -> None:
+        self.session.amend_entry(entry, {"invalid": None})
+
+    def refresh(self) -> None:
+        self.plot.refresh()
+        self._layout.setStretch(0, 0 if self.plot.isHidden() else 6 if self.view == "Measure" else 3)
+        self.table.show_lines(self.lines())
+        entry = self.selected
+        shown = [button for button, applies in self._offered if entry is not None and applies(entry)]
+        if shown != [button for button, _ in self._offered if not button.isHidden()]:
+            for button, _ in self._offered:
+                self._offers.removeWidget(button)
+                button.setVisible(button in shown)
+            for place, button in enumerate(shown):
+                self._offers.addWidget(button, *divmod(place, 2 if len(shown) > 2 else 1))
+
+    def say_next(self, words: str, prompt: str = "", *, enabled: bool = True) -> None:
+        self.big.setText(words)
+        self.big.setEnabled(enabled)
+        self.prompt.setText(prompt)
+        self.prompt.setVisible(bool(prompt))
+
+    def leaving(self) -> None:
+        self.form.form.finish()
+        if self.form.unsent:
+            message = f"What you typed under {self.step.title} is not in the log yet."
+            self.session.notices[f"unsent {self.step.id}"] = Finding(
+                "unsent", "warning", message, step=self.step.id
+            )
+
+    def entered(self) -> None:
+        self.session.notices.pop(f"unsent {self.step.id}", None)
+        self.big.setFocus()

@@ -1,0 +1,56 @@
+"""Entries of the log as table lines and as marks on the plot."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from app.session import Session
+from compliance import units
+from compliance.fields import describe, facts
+from compliance.levels import rounded
+from widgets.table import Line
+from widgets.trace import Mark
+
+HEAD = ("No.", "Time", "dB", "Remarks")
+
+
+def _state(session: Session, entry: Any) -> tuple[float | None, str]:
+    """An entry's level as read, and why it does not count."""
+    reading = session.evaluation.readings.get(entry.id)
+    if reading is None:
+        return entry.level, entry.invalid or ""
+    return reading.raw, "; ".join(problem.reason for problem in reading.problems)
+
+
+def _figure(level: float | None) -> str:
+    return "–" if level is None else f"{rounded(level):.1f}"
+
+
+def line(session: Session, entry: Any, names: Sequence[str] = ()) -> Line:
+    level, problem = _state(session, entry)
+    start, end = entry.span
+    specs = describe(session.procedure.entry)
+    remarks = [
+        f"✗ {problem}" if problem else "measuring…" if entry.running else "",
+        "excluded" if entry.kind == "exclusion" else "",
+        units.spoken(end - start) if end - start >= 5 else "",
+        *(
+            text if specs[name].kind == "choice" else f"{label}: {text}"
+            for name in (*names, "adjusted_to", "comment")
+            for label, text in facts(entry, name)
+        ),
+    ]
+    cells = (entry.id, session.inspection.clock(start), _figure(level), ", ".join(filter(None, remarks)))
+    return entry.id, cells, "bad" if problem else "ink"
+
+
+def mark(session: Session, entry: Any, *, own: bool) -> Mark:
+    level, problem = _state(session, entry)
+    reading = session.evaluation.readings.get(entry.id)
+    text = f"{entry.id}: {_figure(level)}" if own and level is not None else entry.id
+    state: Any = "unusable" if problem else "valid" if own else "other"
+    # A running entry is drawn at its start, so that the plot need not be repainted as it grows.
+    if entry.running:
+        return Mark((entry.span[0], entry.span[0]), None, entry.id, state)
+    return Mark(entry.span, level, text, state, reading.peak_time if reading else None)

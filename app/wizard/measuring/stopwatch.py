@@ -1,0 +1,57 @@
+"""A speed from two taps over a known length."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from app.session import Session
+from compliance import editing, units
+from compliance.errors import BadInput
+from compliance.fields import Length, Record, ask
+from widgets.form import Form
+from widgets.parts import Button, Message, column, row
+
+
+class _Course(Record):
+    length: Length | None = ask("Timed length: between two marks, or of the cars counted")
+
+
+class Stopwatch(QWidget):
+    # The speed, with its unit.
+    timed = Signal(str)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._began = session, 0.0
+        self._course = Form(_Course, ["length"], session.context, columns=1)
+        self._button, self._message = Button("Start stopwatch", self._tapped), Message()
+        self._button.setMinimumWidth(190)
+        self.setLayout(
+            row((self._course, 1), (column(None, self._message, self._button, spacing=2), 1), spacing=16)
+        )
+        self._seconds = 0.0
+        self._course.edited.connect(lambda *_: self._work_out())
+
+    def _tapped(self) -> None:
+        now = self._session.now()
+        self._began, self._seconds = (0.0, now - self._began) if self._began else (now, 0.0)
+        self._button.setText("Stop stopwatch" if self._began else "Start stopwatch")
+        self._message.say()
+        self._work_out()
+
+    def _work_out(self) -> None:
+        """The length may also be typed after the train has gone."""
+        if self._seconds <= 0:
+            return
+        try:
+            length = editing.build(_Course, self._course.values()).length
+            if length is None:
+                raise BadInput(f"{self._seconds:.1f} s. Now enter the length.")
+            metric = self._session.context.metric
+            speed = units.metres(length) / self._seconds / units.SPEED.sizes["km/h" if metric else "mph"]
+            text = f"{speed:.1f} {'km/h' if metric else 'mph'}"
+            units.metres_per_second(text)
+        except BadInput as error:
+            self._message.say(str(error), "warn")
+            return
+        self._message.say(f"{length} in {self._seconds:.1f} s", "good")
+        self.timed.emit(text)

@@ -1,0 +1,153 @@
+"""Ten seconds of steady tone: captured live, taken from an imported log, or typed."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Any
+
+from acquisition.detection import steady_tone
+from app import measuring
+from app.measuring import TONE_SECONDS
+from app.session import Session
+from app.wizard.details import Details
+from app.wizard.measuring import log_view
+from app.wizard.measuring.entry_form import EntryForm
+from app.wizard.measuring.log_page import LogPage
+from app.wizard.pages.weather import WeatherLog
+from compliance.checks.calibration import calibrations, query
+from compliance.errors import BadInput
+from compliance.history import History, timeline
+from compliance.levels import rounded
+from compliance.steps import Calibration, Weather
+from widgets.parts import Button
+from widgets.table import Line
+
+
+class CalibrationPage(LogPage):
+    reasons = ("Calibrator not seated", "Wrong calibrator level", "Noise during the tone")
+
+    def __init__(self, session: Session, step: Calibration) -> None:
+        def doubt(entry: Any) -> str | None:
+            if entry.level is None:
+                raise BadInput("Type the level that the meter showed.")
+            return query(session.inspection, entry.level)
+
+        super().__init__(
+            session,
+            step,
+            EntryForm(session, "calibration", ("level", "start", "adjusted_to"), query=doubt),
+            60,
+        )
+        # Since when a tone is awaited; and one that was captured, but is in doubt.
+        self.listening: float | None = None
+        self._doubted: dict[str, Any] | None = None
+        self._keep = Button("Keep it", lambda: self.attempt(self._keep_doubted))
+        self.beside.addWidget(self._keep)
+        self.details = Details(session, step)
+        self.between.addWidget(self.details)
+        self._weather = None
+        if step.closing and any(isinstance(other, Weather) for other in session.procedure.steps):
+            self._weather = WeatherLog(session)
+            self.add_view("Weather", self._weather)
+        self.offer_views()
+        self.plot.tapped.connect(lambda _: self.refresh())
+        session.live.rows_arrived.connect(self._listen)
+
+    def lines(self) -> list[Line]:
+        inspection = self.session.inspection
+        counted, found = calibrations(inspection), []
+        drifts = {
+            later.id: rounded((later.level or 0) - (earlier.adjusted_to or earlier.level or 0))
+            for earlier, later in pairwise(counted)
+        }
+        for entry in reversed(inspection.entries("calibration")):
+            key, (*cells, remarks), ink = log_view.line(self.session, entry)
+            drift = f"drift {drifts[key]:+.1f} dB" if key in drifts else ""
+            found.append((key, (*cells, ", ".join(filter(None, (drift, remarks)))), ink))
+        return found
+
+    def _tone(self) -> History | None:
+        """The steady tone that ends at the present, since listening began."""
+        now = self.session.now()
+        rows = timeline(
+            self.session.live.histories(), max(self.listening or now, now - 2 * TONE_SECONDS), now + 1
+        )
+        return steady_tone(rows) if rows else None
+
+    def act(self) -> None:
+        self._doubted = None
+        if self.listening is not None:
+            self.listening = None
+        elif self.session.live.recording:
+            self.listening = self.session.now()
+            self.plot.follow()
+        elif self.plot.cursor_time is not None:
+            self._take_at(self.plot.cursor_time)
+        else:
+            self.show_view("Type")
+            self.form.form.focus("level")
+
+    def _take_at(self, time: float) -> None:
+        for end in sorted(range(int(TONE_SECONDS) + 1), key=lambda after: abs(after - TONE_SECONDS / 2)):
+            rows = timeline(self.session.histories(), time + end - TONE_SECONDS, time + end)
+            if rows and (tone := steady_tone(rows)).measured >= TONE_SECONDS - 0.01:
+                self.plot.set_cursor(None)
+                self._captured(tone)
+                return
+        raise BadInput("There are not ten seconds of steady tone here. Tap the middle of the tone.")
+
+    def _listen(self) -> None:
+        if self.listening is None:
+            return
+        if (tone := self._tone()) is not None and tone.measured >= TONE_SECONDS - 0.01:
+            self.listening = None
+            self.attempt(lambda: self._captured(tone))
+        self._say_next()
+
+    def _captured(self, tone: History) -> None:
+        values = measuring.calibration(self.session.inspection, tone)
+        self._doubted = values
+        if doubt := query(self.session.inspection, values["level"]):
+            self.message.say(f"{doubt} Check the calibrator's fit and capture again, or keep it.", "warn")
+        else:
+            self._keep_doubted()
+
+    def _keep_doubted(self) -> None:
+        values, self._doubted = self._doubted, None
+        assert values is not None
+        (entry,) = self.session.put(values)
+        self.message.say(f"{entry.name}: {entry.level:.1f} dB. Take the calibrator off.", "good")
+
+    def leaving(self) -> None:
+        super().leaving()
+        self.listening = None
+        if self._weather is not None:
+            self._weather.finish()
+
+    def _say_next(self) -> None:
+        if self.listening is not None:
+            steady = int(tone.measured) if (tone := self._tone()) else 0
+            self.say_next(
+                f"Steady for {steady} of 10 s. Cancel" if steady else "Waiting for the tone. Cancel"
+            )
+        elif self.session.live.recording:
+            self.say_next("Capture 10 s of tone")
+        elif self.plot.cursor_time is not None:
+            self.say_next(f"Take the tone at {self.session.inspection.clock(self.plot.cursor_time)}")
+        else:
+            self.say_next(
+                "Type the calibration", "" if self.plot.isHidden() else "Or tap the tone on the plot."
+            )
+        self._keep.setVisible(self._doubted is not None)
+
+    def refresh(self) -> None:
+        super().refresh()
+        self._say_next()
+        self.details.refresh()
+        if self._weather is not None and self.view == "Weather":
+            self.plot.hide()
+            self._layout.setStretch(0, 0)
+            self._weather.refresh()
+
+
+PAGE = CalibrationPage

@@ -1,0 +1,244 @@
+"""Sounds are proposed as they come. The inspector confirms, rejects or adds them."""
+
+from __future__ import annotations
+
+import math
+
+from acquisition.detection import Sound
+from app import measuring
+from app.session import Session
+from app.wizard.details import Answers
+from app.wizard.pages.measuring import MeasuringPage
+from compliance import editing
+from compliance.errors import BadInput
+from compliance.evaluation import Finding
+from compliance.history import Span
+from compliance.inspection import Entry
+from compliance.steps import EventWatch
+from widgets.parts import Button, Label, column, row, scrolled
+from widgets.table import Line
+from widgets.trace import Mark
+
+# For this long after a sound, the space bar means that sound. Later it marks the present.
+_FRESH = 30.0
+_WATCH = ("period_start", "period_end", "watch_start", "watch_end")
+
+
+def _key(sound: Sound) -> str:
+    return f"?{sound.span[0]:.3f}"
+
+
+class EventWatchPage(MeasuringPage):
+    step: EventWatch
+
+    def __init__(self, session: Session, step: EventWatch) -> None:
+        super().__init__(session, step, max(180.0, 1.5 * step.onset.longest))
+        self._proposals = measuring.Proposals(step, self.setting)
+        self.waiting: list[Sound] = []
+        # Marked while the sound was still going on, and to be fitted to it once it is over.
+        self._marked: set[str] = set()
+        self._reject = Button("Reject", self._reject_proposal, "danger")
+        self._reject.setAccessibleDescription("The proposed sound")
+        self._end = Button("End the watch", lambda: self.attempt(self._end_watch))
+        self.beside.insertWidget(1, self._reject)
+        self.beside.addWidget(self._end)
+        if step.loudest_period is not None:
+            self._period = Answers(session, [f"subject.{name}" for name in _WATCH])
+            buttons = row(
+                Button("Loudest valid period", lambda: self.attempt(self._choose_loudest), "primary"),
+                Button(
+                    "The whole watch", lambda: self.attempt(lambda: self._choose(None, "The whole watch"))
+                ),
+                (Label("Or drag its ends on the plot.", "hint"), 1),
+            )
+            self.add_view("Period", scrolled(column(buttons, self._period, None)))
+        self.offer_views()
+
+    @property
+    def watch(self) -> Span | None:
+        """Always, for a procedure that has no watch."""
+        return measuring.watch(self.session.inspection) if self.step.loudest_period else (0.0, math.inf)
+
+    @property
+    def _watching(self) -> bool:
+        return self.watch is not None and self.watch[1] == math.inf
+
+    @property
+    def proposal(self) -> Sound | None:
+        """The sound that the big button would confirm."""
+        chosen = next((sound for sound in self.waiting if _key(sound) == self.table.selected), None)
+        if chosen or not self.waiting or self.plot.cursor_time is not None:
+            return chosen
+        if not (self.session.live.recording and self._watching):
+            return self.waiting[0]
+        fresh = self.session.now() - self.waiting[-1].span[1] < _FRESH + self.step.onset.hold
+        return self.waiting[-1] if fresh else None
+
+    def confirm(self, sound: Sound) -> None:
+        self.session.put(*measuring.sound_entries(self.session.current(), self.step, sound, self.asked()))
+
+    def act(self) -> None:
+        now, sound = self.session.now(), self.proposal
+        if self.watch is None:
+            self._start_watch()
+        elif sound is not None:
+            self.confirm(sound)
+        else:
+            time = now if self.plot.cursor_time is None else self.plot.cursor_time
+            (entry,) = self.session.put(
+                {"kind": self.step.kind, **self.asked(), "start": self.session.moment(time)}
+            )
+            self._marked.add(entry.id)
+            if self.plot.isHidden():
+                self.edit(entry)
+        self._move_on()
+
+    def _move_on(self) -> None:
+        self.table.select(None)
+        self.plot.set_cursor(None)
+        self._search()
+        if self.session.live.recording and self._watching:
+            self.plot.follow()
+        elif self.waiting:
+            self.refresh()
+            self.table.select(_key(self.waiting[0]))
+            self.picked()
+
+    def _start_watch(self) -> None:
+        session = self.session
+        spans = [history.span for history in session.histories() if len(history)]
+        if session.live.recording or not spans:
+            session.change({"subject.watch_start": session.moment(int(session.now()))})
+        else:
+            # An imported log: all of it was watched, until the inspector says otherwise.
+            start, end = min(span[0] for span in spans), max(span[1] for span in spans)
+            session.change(
+                {"subject.watch_start": session.moment(start), "subject.watch_end": session.moment(end)}
+            )
+
+    def _end_watch(self) -> None:
+        self.session.change({"subject.watch_end": self.session.moment(int(self.session.now()))})
+
+    def _reject_proposal(self) -> None:
+        if (sound := self.proposal) is None:
+            return
+
+        def give(why: str) -> None:
+            times = measuring.window(self.session.inspection, sound.span)
+            preset = (
+                self.step.preset(self.session.inspection, self.session.evaluation) if self.step.preset else {}
+            )
+            self.session.put({"kind": self.step.kind, **preset, **times, "invalid": why}, why=why)
+            self._move_on()
+            self.refresh()
+
+        when = self.session.inspection.clock(sound.peak_time)
+        self.ask_reason(f"What was the sound at {when}?", self.reasons, give)
+
+    def _choose(self, span: Span | None, why: str) -> None:
+        start, end = (self.session.moment(round(time)) for time in span) if span else (None, None)
+        self.session.change({"subject.period_start": start, "subject.period_end": end}, why)
+
+    def _choose_loudest(self) -> None:
+        assert self.step.loudest_period is not None
+        span = self.step.loudest_period(self.session.current())
+        if span is None:
+            raise BadInput(f"No part of the watch is long enough and has enough valid {self.step.noun}s yet.")
+        self._choose(span, "The loudest valid period")
+
+    def show_view(self, name: str) -> None:
+        if name == "Period":
+            self.plot.show_all()
+        super().show_view(name)
+
+    def selection(self) -> Span | None:
+        if self.view != "Period":
+            return super().selection()
+        subject = self.session.inspection.subject
+        start, end = subject.period_start or subject.watch_start, subject.period_end or subject.watch_end
+        return (start.timestamp(), end.timestamp() if end else self.session.now()) if start else None
+
+    def dragged(self, span: Span) -> None:
+        if self.view != "Period":
+            super().dragged(span)
+            return
+        low, high = self.watch or span
+        self._choose((max(span[0], low), min(span[1], high, self.session.now())), "Chosen on the plot")
+
+    def _search(self) -> None:
+        self._proposals.search(self.session.histories())
+        self.waiting = self._proposals.waiting(self.session.inspection)
+        self.session.notices.pop(self.step.id, None)
+        if self.waiting and not self.session.signed:
+            message = (
+                f"{len(self.waiting)} proposed sound{'s' * (len(self.waiting) > 1)} to confirm or reject."
+            )
+            self.session.notices[self.step.id] = Finding("proposals", "warning", message, step=self.step.id)
+
+    def tick(self) -> None:
+        self._search()
+        for entry in [entry for entry in self.entries if entry.end is None and entry.level is None]:
+            # A maximum can be read around a bare time; any other figure needs the sound's window.
+            if entry.invalid or (entry.id not in self._marked and self.setting.metric == "maximum"):
+                continue
+            sound = next(
+                (s for s in reversed(self._proposals.sounds) if measuring.is_mark_of(entry, s)), None
+            )
+            if sound is not None and not self.session.signed:
+                self._marked.discard(entry.id)
+                self._fit(entry, sound)
+
+    def _fit(self, entry: Entry, sound: Sound) -> None:
+        if any(other.end and other.span[0] <= sound.peak_time <= other.span[1] for other in self.entries):
+            # Marked twice: one sound must not count as two.
+            self.session.amend_entry(entry, {"invalid": "The same sound was already logged"}, "Marked twice")
+            return
+        asked = {name: getattr(entry, name) for name in self.step.asks}
+        made = measuring.sound_entries(self.session.current(), self.step, sound, asked)
+        own = next((values for values in made if values["kind"] == entry.kind), None)
+        if own is not None:
+            others = (values for values in made if values is not own)
+            self.session.put(editing.changed(entry, own), *others, why="Fitted to the sound that was marked")
+
+    def marks(self) -> dict[str, Mark]:
+        proposed = {
+            _key(s): Mark(s.span, s.maximum, f"{s.maximum:.1f}", "proposed", s.peak_time)
+            for s in self.waiting
+        }
+        return super().marks() | proposed
+
+    def lines(self) -> list[Line]:
+        clock = self.session.inspection.clock
+        proposed: list[Line] = [
+            (_key(s), ("?", clock(s.peak_time), f"{s.maximum:.1f}", "proposed: confirm or reject"), "warn")
+            for s in reversed(self.waiting)
+        ]
+        return proposed + super().lines()
+
+    def refresh(self) -> None:
+        self._search()
+        super().refresh()
+        sound, cursor, noun, clock = (
+            self.proposal,
+            self.plot.cursor_time,
+            self.step.noun,
+            self.session.inspection.clock,
+        )
+        enabled = True
+        if self.watch is None:
+            imported = not self.session.live.recording and not self.plot.isHidden()
+            words = f"Find the {noun}s in the log" if imported else "Start the watch"
+        elif sound is not None:
+            words = f"Confirm {sound.maximum:.1f} dB at {clock(sound.peak_time)}"
+        elif cursor is not None:
+            words, enabled = f"Add {noun} at {clock(cursor)}", self.selected is None
+        else:
+            words, enabled = f"Mark {noun} now" if self._watching else "The watch has ended", self._watching
+        self.say_next(words, self.coaching(), enabled=enabled)
+        self._reject.setVisible(sound is not None)
+        self._end.setVisible(self._watching and self.step.loudest_period is not None)
+        if self.view == "Period":
+            self._period.refresh()
+
+
+PAGE = EventWatchPage

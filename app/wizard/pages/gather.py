@@ -1,0 +1,77 @@
+"""Choose stored inspections, and take figures from them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from app.background import JobBar, Progress
+from app.screens.summaries import summary_words
+from app.session import Session
+from app.wizard.details import Details
+from app.wizard.page import Page
+from compliance import procedures
+from compliance.errors import BadInput
+from compliance.steps import Gather
+from widgets.parts import Button, Label, Tile, clear, column, row, scrolled
+
+_MOST = 200
+
+
+class GatherPage(Page):
+    step: Gather
+
+    def __init__(self, session: Session, step: Gather) -> None:
+        super().__init__(session, step)
+        self.details, self.jobs = Details(session, step), JobBar()
+        self._list = column(spacing=4)
+        self.tiles: dict[str, Tile] = {}
+        self._take = Button("Take the ticked ones", lambda: self.attempt(self._gather), "primary")
+        heading = row((Label("Stored inspections", "heading"), 1), self._take)
+        self.setLayout(column(scrolled(column(heading, self.jobs, self._list, self.details, None))))
+
+    def entered(self) -> None:
+        clear(self._list)
+        self.tiles = {}
+        for procedure in self.step.procedures:
+            for summary in self.session.store.listing(_MOST, procedure=procedure):
+                # A simulated figure must never find its way into a real report.
+                if summary.id != self.session.id and (
+                    self.session.inspection.simulated or not summary.simulated
+                ):
+                    self._add(summary.id, *summary_words(summary))
+        self._take.setVisible(bool(self.tiles))
+        if not self.tiles:
+            self._list.addWidget(Label("There are none of this kind on this laptop yet.", "hint"))
+
+    def _add(self, id: str, title: str, detail: str) -> None:
+        self.tiles[id] = tile = Tile(f"☐ {title}", detail)
+        tile.setCheckable(True)
+        tile.toggled.connect(lambda ticked: tile.reword(f"{'☑' if ticked else '☐'} {title}", detail))
+        self._list.addWidget(tile)
+
+    def _gather(self) -> None:
+        ids, store = [id for id, tile in self.tiles.items() if tile.isChecked()], self.session.store
+        if not ids:
+            raise BadInput("Tick at least one inspection first.")
+
+        def load(progress: Progress) -> list[Any]:
+            found: list[Any] = []
+            for id in ids:
+                progress(len(found) / len(ids))
+                inspection = store.load(id)
+                found.append((inspection, procedures.evaluate(inspection)))
+            return found
+
+        def take(found: list[Any]) -> None:
+            self.session.change(
+                self.step.take(self.session.current(), found), "Taken from stored inspections"
+            )
+            self.jobs.say(f"Taken from {len(found)}.", "good")
+
+        self.jobs.run("Reading", load, take)
+
+    def refresh(self) -> None:
+        self.details.refresh()
+
+
+PAGE = GatherPage

@@ -1,0 +1,70 @@
+"""Inspectors, meter and calibrator: entered once, and picked from then on."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from app import memory
+from app.session import Session
+from app.wizard.details import Answers, Details
+from app.wizard.page import Page
+from compliance.steps import Kit
+from widgets.parts import Dropdown, Label, column, row, scrolled
+
+_PARTS = {
+    "inspectors": ("Crew", ("inspectors",)),
+    "meter": ("Meter", ("meter.model", "meter.serial", "meter.type", "meter.lab_calibration")),
+    "calibrator": ("Calibrator", ("calibrator",)),
+}
+_LABELS = {"inspectors": ("Inspectors, one on each line", "")}
+
+
+class KitPage(Page):
+    def __init__(self, session: Session, step: Kit) -> None:
+        super().__init__(session, step)
+        self.details = Details(session, step)
+        self._forms, self._known, self._pickers = [], memory.known_kit(session.store), {}
+        body = column()
+        for name, (title, paths) in _PARTS.items():
+            if name != "inspectors" and session.procedure.setting is None:
+                continue
+            self._pickers[name] = picker = Dropdown(f"Saved {title.lower()}")
+            picker.setPlaceholderText("Add a saved name" if name == "inspectors" else f"Pick a saved {name}")
+            picker.chosen.connect(partial(self._pick, name))
+            self._forms.append(Answers(session, paths, labels=_LABELS))
+            body.addLayout(row((Label(title, "heading"), 1), (picker, 1), spacing=16))
+            body.addWidget(self._forms[-1])
+        self.setLayout(column(scrolled(column(body, self.details, None))))
+
+    def entered(self) -> None:
+        self._known = memory.known_kit(self.session.store)
+        for name, picker in self._pickers.items():
+            picker.offer(dict(enumerate(map(_words, self._known[name]))))
+            picker.select(None)
+            picker.setVisible(bool(self._known[name]))
+
+    def _pick(self, name: str, place: int) -> None:
+        value = self._known[name][place]
+        if name == "inspectors":
+            value = list(dict.fromkeys([*self.session.inspection.inspectors, value]))
+        elif name == "meter":
+            meter = self.session.inspection.meter
+            value = {**value, "weighting": meter.weighting, "response": meter.response}
+        self.attempt(lambda: self.session.change({name: value}))
+        self._pickers[name].select(None)
+
+    def leaving(self) -> None:
+        memory.note_kit(self.session.store, self.session.inspection)
+
+    def refresh(self) -> None:
+        for form in self._forms:
+            form.refresh()
+        self.details.refresh()
+
+
+def _words(known: Any) -> str:
+    return known if isinstance(known, str) else ", ".join(filter(None, (known["model"], known.get("serial"))))
+
+
+PAGE = KitPage

@@ -1,0 +1,215 @@
+"""What the pages that take readings share: questions asked with each, the plot's marks, exclusions."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from app import measuring, playback
+from app.session import Session
+from app.wizard.details import Details
+from app.wizard.measuring import log_view
+from app.wizard.measuring.entry_form import EntryForm
+from app.wizard.measuring.log_page import LogPage
+from app.wizard.measuring.stopwatch import Stopwatch
+from compliance import editing
+from compliance.errors import BadInput
+from compliance.history import Span
+from compliance.steps import EntryAction, Measuring
+from widgets.diagram_view import DiagramView
+from widgets.form import Form
+from widgets.parts import Button, column, scrolled
+from widgets.table import Line
+from widgets.trace import Mark
+
+# How near a tap must come to a mark to pick it, as a share of the plot's width.
+_REACH = 0.025
+
+
+class MeasuringPage(LogPage):
+    step: Measuring
+
+    def __init__(self, session: Session, step: Measuring, seconds: float = 120) -> None:
+        form = EntryForm(session, step.kind, (*step.asks, *step.typed), partial(_preset, session, step))
+        super().__init__(session, step, form, seconds)
+        self.reasons, self.setting = step.reasons, measuring.setting_of(session.procedure, step)
+        self.asks = Form(
+            session.procedure.entry, step.asks, session.context, columns=2 + (len(step.asks) == 3)
+        )
+        self._preset: object = None
+        self._drawn: object = None
+        if step.asks:
+            self.between.addWidget(self.asks)
+        if step.stopwatch:
+            stopwatch = Stopwatch(session)
+            stopwatch.timed.connect(self._timed)
+            self.between.addWidget(stopwatch)
+        self._diagram = DiagramView() if step.diagram else None
+        if self._diagram:
+            self.top.addWidget(self._diagram, 2)
+        self.details = Details(session, step, diagram=False)
+        self._excluding = False
+        if step.exclusions:
+            # Its own level matters only where it is taken out of one typed figure.
+            self._exclusion_form = EntryForm(
+                session, "exclusion", ("start", "end", "level", "samples", "interval"), query=_unexplained
+            )
+            self._exclusion_form.done.connect(lambda _: self.show_view("Measure"))
+        self._exclude = Button("Exclude on plot", self._begin_exclusion)
+        self.beside.addWidget(self._exclude)
+        self.offer("Play", lambda entry: playback.play(session, entry.span), self._playable)
+        for action in step.entry_actions:
+            self.offer(action.label, partial(self._apply, action), lambda entry: entry.kind == step.kind)
+        self.plot.tapped.connect(self._tapped)
+        self.plot.selection_moved.connect(lambda *span: self.attempt(partial(self.dragged, span)))
+
+    def offer_views(self) -> None:
+        if self.step.exclusions:
+            self.add_view("Exclude", self._exclusion_form)
+        if not self.details.empty:
+            self.add_view("Details", scrolled(column(self.details, None)))
+        super().offer_views()
+
+    def edit(self, entry: Any) -> None:
+        if entry.kind == "exclusion":
+            self._exclusion_form.open(entry)
+            self.show_view("Exclude")
+        else:
+            super().edit(entry)
+
+    def _playable(self, entry: Any) -> bool:
+        return playback.can_play(self.session, entry.span)
+
+    @property
+    def entries(self) -> list[Any]:
+        return measuring.own_entries(self.session.inspection, self.step)
+
+    def asked(self) -> dict[str, Any]:
+        """What goes on the next entry besides its time. An answer that cannot be used is refused here."""
+        try:
+            values = {**_preset(self.session, self.step), **self.asks.values()}
+            values = {name: value for name, value in values.items() if value is not None}
+            editing.build(
+                self.session.procedure.entry,
+                {"kind": self.step.kind, "start": self.session.moment(), **values},
+            )
+        except BadInput as error:
+            self.asks.refuse(error)
+            raise
+        return values
+
+    def _timed(self, speed: str) -> None:
+        assert self.step.stopwatch is not None
+        self.asks.fields[self.step.stopwatch].editor.show_value(speed)
+
+    def _apply(self, action: EntryAction, entry: Any) -> None:
+        entries = measuring.acted_on(self.session.current(), action, entry, self.plot.cursor_time)
+        self.session.put(*entries, why=action.label)
+
+    def marks(self) -> dict[str, Mark]:
+        """By the key of its line in the table."""
+        own = {entry.id for entry in self.entries}
+        return {
+            entry.id: log_view.mark(self.session, entry, own=entry.id in own)
+            for entry in self.session.inspection.log
+            if entry.kind in ("event", "background") or entry.id in own
+        }
+
+    def lines(self) -> list[Line]:
+        listed = self.entries + (self.session.inspection.entries("exclusion") if self.step.exclusions else [])
+        listed.sort(key=lambda entry: entry.start, reverse=True)
+        return [log_view.line(self.session, entry, self.step.asks) for entry in listed]
+
+    def _tapped(self, time: float) -> None:
+        start, end = self.plot.in_view
+        listed = {line[0] for line in self.table.lines}
+        away = {
+            key: max(m.span[0] - time, time - m.span[1]) for key, m in self.marks().items() if key in listed
+        }
+        near = min(away, key=lambda key: away[key], default=None)
+        self.table.select(near if near and away[near] < _REACH * (end - start) else None)
+        self.refresh()
+
+    def picked(self) -> None:
+        self.plot.set_cursor(None)
+        mark = self.marks().get(self.table.selected or "")
+        if span := mark.span if mark else self.selected and self.selected.span:
+            start, end = self.plot.in_view
+            # While recording, the view goes on following unless the entry is out of sight.
+            if not (self.session.live.recording and start <= span[0] and span[1] <= end):
+                margin = max(15.0, (span[1] - span[0]) / 2)
+                self.plot.view(span[0] - margin, span[1] + margin)
+        self.refresh()
+
+    def selection(self) -> Span | None:
+        """The stretch that can be dragged on the plot."""
+        entry = self.selected
+        return entry.span if entry and entry.end and entry.level is None and not entry.samples else None
+
+    def dragged(self, span: Span) -> None:
+        if not self._excluding and (entry := self.selected) is not None:
+            self.session.amend_entry(
+                entry, measuring.window(self.session.inspection, span), "Set on the plot"
+            )
+
+    def _begin_exclusion(self) -> None:
+        start, end = self.plot.in_view
+        middle, half = self.plot.cursor_time or (start + end) / 2, (end - start) / 16
+        self.table.select(None)
+        self.plot.view(start, end)
+        self.plot.select((middle - half, middle + half))
+        self._excluding = True
+        self.ask_reason(
+            "Drag the stretch on the plot. Why is it excluded?", self.step.exclusions, self._excluded
+        )
+
+    def _excluded(self, why: str) -> None:
+        span, self._excluding = self.plot.selection, False
+        assert span is not None
+        self.session.put(
+            {"kind": "exclusion", **measuring.window(self.session.inspection, span), "comment": why}, why=why
+        )
+
+    def coaching(self) -> str:
+        """What the procedure wants next, or why the source will not do."""
+        inspection = self.session.inspection
+        refusals = [self.setting.refusal(history) for history in inspection.histories if len(history)]
+        if refusals and all(refusals):
+            return f"⚠ These levels cannot be used: {refusals[-1]}."
+        if self.session.live.recording and not inspection.entries("calibration"):
+            return "⚠ Calibrate first: a reading before the first calibration does not count."
+        return self.step.prompt(inspection, self.session.evaluation) if self.step.prompt else ""
+
+    def refresh(self) -> None:
+        super().refresh()
+        self.plot.show_limit()
+        self.plot.set_marks(list(self.marks().values()))
+        self._excluding = self._excluding and not self.reason.isHidden()
+        if not self._excluding:
+            self.plot.select(self.selection())
+        self._exclude.setVisible(bool(self.step.exclusions) and not self.plot.isHidden())
+        # Answers hold for one reading; the next starts from the procedure's preset.
+        if self._preset != (preset := (len(self.entries), _preset(self.session, self.step))):
+            self._preset = preset
+            self.asks.show_record(preset[1], afresh=True)
+            self.form.preset_changed()
+        if self._diagram and self.step.diagram:
+            self._layout.setStretch(0, 6 if self.view == "Measure" else 3)
+            if self._drawn != (diagram := self.step.diagram(self.session.inspection)):
+                self._drawn = diagram
+                self._diagram.show_diagram(diagram)
+        if self.view == "Details":
+            self.details.refresh()
+
+
+def _unexplained(exclusion: Any) -> None:
+    if not exclusion.comment:
+        raise BadInput("Say under Comment why it is excluded.")
+
+
+def _preset(session: Session, step: Measuring) -> dict[str, Any]:
+    values = dict(step.preset(session.inspection, session.evaluation)) if step.preset else {}
+    if session.simulation is not None:
+        taken = len(measuring.own_entries(session.inspection, step))
+        values |= session.simulation.script.answers(step, taken)
+    return values

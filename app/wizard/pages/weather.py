@@ -1,0 +1,145 @@
+"""Weather observations, added as the weather changes."""
+
+from __future__ import annotations
+
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from app.session import Session
+from app.wizard.details import Details
+from app.wizard.page import Page
+from compliance import editing
+from compliance.errors import BadInput
+from compliance.fields import describe
+from compliance.inspection import Observation
+from compliance.steps import Weather
+from widgets.form import Form
+from widgets.parts import Button, Choice, Message, column, row, scrolled
+from widgets.table import Table
+
+_ASKED = ("wind", "gust", "precipitation", "temperature", "humidity", "direction", "time", "comment")
+_LISTED = {
+    "wind": "Wind",
+    "gust": "Gusts",
+    "precipitation": "Rain",
+    "temperature": "Temp.",
+    "humidity": "Humidity",
+}
+
+
+class WeatherLog(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._editing = session, -1
+        labels = {"time": ("Time, if not now", "")}
+        self.form, self.message = (
+            Form(Observation, _ASKED, session.context, labels=labels, columns=3),
+            Message(),
+        )
+        self._record = Button("", self._save, "big")
+        self._same = Button("No change", self._repeat)
+        self._remove = Button("Remove", lambda: self._keep(None), "danger")
+        self._cancel = Button("Cancel", self._reset)
+        self.table = Table("Weather observations", ("Time", *_LISTED.values()))
+        self.table.picked.connect(self._edit)
+        buttons = row((self._record, 1), self._same, self._remove, self._cancel)
+        self.setLayout(column(scrolled(column(self.form, buttons, self.message, (self.table, 1)))))
+        self._shown: object = None
+        self._touched = False
+        self.form.edited.connect(self._touch)
+        self._reset()
+
+    def _touch(self) -> None:
+        self._touched = True
+
+    def finish(self) -> None:
+        """What was typed is recorded even if the inspector moves on without the button."""
+        self.form.finish()
+        if self._touched and self._editing < 0 and not self._session.signed:
+            self._save()
+
+    def _reset(self) -> None:
+        self._touched = False
+        simulation, self._editing = self._session.simulation, -1
+        self.form.show_record(simulation.script.weather if simulation else {}, afresh=True)
+        self.table.select(None)
+        self.refresh()
+
+    def _edit(self, key: str) -> None:
+        self._editing = int(key)
+        self.form.show_record(self._session.inspection.weather[self._editing], afresh=True)
+        self.refresh()
+
+    def _repeat(self) -> None:
+        last = max(self._session.inspection.weather, key=lambda seen: seen.time)
+        self._keep(editing.changed(last, {"time": self._session.moment(int(self._session.now()))}))
+
+    def _save(self) -> None:
+        self.form.accept()
+        try:
+            values = {name: value for name, value in self.form.values().items() if value is not None}
+            if not values.keys() - {"time"}:
+                raise BadInput("Nothing is typed yet.")
+            values.setdefault("time", self._session.moment(int(self._session.now())))
+            self._keep(editing.build(Observation, values))
+        except BadInput as error:
+            self.message.say("" if self.form.refuse(error) else str(error))
+
+    def _keep(self, seen: Observation | None) -> None:
+        """Add an observation, or put it, or nothing, in the place of the one being corrected."""
+        weather = list(self._session.inspection.weather)
+        place = len(weather) if self._editing < 0 else self._editing
+        weather[place : place + 1] = [seen] if seen else []
+        self._session.change({"weather": weather})
+        self.message.say()
+        self._reset()
+
+    def refresh(self) -> None:
+        inspection, correcting = self._session.inspection, self._editing >= 0
+        self._record.setText("Save the correction" if correcting else "Record the weather")
+        self._same.setVisible(bool(inspection.weather) and not correcting)
+        self._remove.setVisible(correcting)
+        self._cancel.setVisible(correcting)
+        if inspection.weather != self._shown:
+            self._shown, specs = inspection.weather, describe(Observation)
+            newest_first = sorted(enumerate(inspection.weather), key=lambda pair: pair[1].time, reverse=True)
+            self.table.show_lines(
+                [
+                    (
+                        str(place),
+                        (
+                            f"{inspection.local(seen.time.timestamp()):%d %b %H:%M}",
+                            *(specs[name].show(getattr(seen, name)) for name in _LISTED),
+                        ),
+                        "ink",
+                    )
+                    for place, seen in newest_first
+                ]
+            )
+
+
+class WeatherPage(Page):
+    def __init__(self, session: Session, step: Weather) -> None:
+        from app.wizard.weather_station import StationPanel
+
+        super().__init__(session, step)
+        self.log, self.details = WeatherLog(session), Details(session, step)
+        views = {"Type": self.log, "Station": scrolled(column(StationPanel(session), None))}
+        if not self.details.empty:
+            views["Details"] = scrolled(column(self.details, None))
+        stack = QStackedWidget()
+        for view in views.values():
+            stack.addWidget(view)
+        self.modes = choice = Choice("View", {name: name for name in views})
+        choice.select("Type")
+        choice.chosen.connect(lambda name: stack.setCurrentWidget(views[name]))
+        self.setLayout(column(stack))
+
+    def leaving(self) -> None:
+        self.log.finish()
+
+    def refresh(self) -> None:
+        self.log.refresh()
+        self.details.refresh()
+
+
+PAGE = WeatherPage

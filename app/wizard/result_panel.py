@@ -1,0 +1,95 @@
+"""The running result and what stands in its way, each item a link to the step that mends it."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from app.session import Session
+from compliance.evaluation import VERDICT_WORDS, Finding
+from widgets.parts import Label, Tile, column, scrolled, set_role
+
+_VERDICTS = {"pass": ("✓", "good"), "fail": ("✗", "bad"), "invalid": ("✗", "bad"), "triggered": ("⚠", "warn")}
+_SEVERITIES = {"invalid": "✗", "incomplete": "○", "unusable": "✗", "warning": "⚠", "note": "•"}
+_MOST_ROWS, _MOST_FINDINGS = 4, 25
+
+
+class ResultPanel(QWidget):
+    """Its widgets are reused: it changes every second, perhaps under the inspector's finger."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.verdict, self.figure, self._rows = (
+            Label(wrap=False),
+            Label(role="figure", wrap=False),
+            Label(role="hint"),
+        )
+        self.verdict.setStyleSheet("font-size: 22px; font-weight: bold")
+        self._progress, self._list = column(spacing=4), column(spacing=4)
+        self._bars: list[QProgressBar] = []
+        self._tiles: list[Tile] = []
+        self.findings: list[Finding] = []
+        result = column(self.verdict, self.figure, self._rows, spacing=0)
+        self.setLayout(column(scrolled(column(result, self._progress, self._list, None))))
+
+    def _follow(self, place: int) -> None:
+        self._session.step_wanted.emit(self.findings[place].step or "review")
+
+    def _show_rows(self) -> None:
+        evaluation = self._session.evaluation
+        rows = [row for row in evaluation.rows if row.value is not None and not row.minor]
+        # Failures first; of many readings, the latest.
+        shown = sorted(rows, key=lambda row: row.verdict == "fail")[-_MOST_ROWS:]
+        self.figure.setVisible(len(rows) == 1)
+        lines = []
+        for row in (row for row in rows if row in shown):
+            self.figure.setText(row.value_text)
+            judged = " ".join(
+                filter(None, (evaluation.verdict_text(row), row.limit_text and f"({row.limit_text})"))
+            )
+            lines.append(
+                f"{row.label}. {judged}" if len(rows) == 1 else f"{row.label}: {row.value_text}, {judged}"
+            )
+        lines += [f"and {len(rows) - len(shown)} more under Review"] * (len(rows) > len(shown))
+        self._rows.setText("\n".join(lines))
+        self._rows.setVisible(bool(lines))
+
+    def _show_progress(self) -> None:
+        progress = self._session.evaluation.progress
+        while len(self._bars) < len(progress):
+            self._bars.append(QProgressBar())
+            self._bars[-1].setStyleSheet("font-size: 15px; font-weight: bold")
+            self._progress.addWidget(self._bars[-1])
+        for place, bar in enumerate(self._bars):
+            bar.setVisible(place < len(progress))
+            if place < len(progress) and bar.format() != (words := str(progress[place])):
+                bar.setFormat(words)
+                bar.setAccessibleName(words)
+                bar.setValue(round(100 * min(1, max(0, progress[place].have / (progress[place].need or 1)))))
+
+    def refresh(self, step: str) -> None:
+        session, evaluation = self._session, self._session.evaluation
+        sign, role = _VERDICTS.get(evaluation.verdict, ("○" if evaluation.provisional else "✓", "strong"))
+        self.verdict.setText(
+            "Working…" if session.evaluating else f"{sign} {VERDICT_WORDS[evaluation.verdict]}"
+        )
+        set_role(self.verdict, role)
+        self._show_rows()
+        self._show_progress()
+        # What voids the test comes first, then what can be mended right here.
+        everything = [*session.notices.values(), *evaluation.findings]
+        self.findings = sorted(everything, key=lambda f: (f.severity != "invalid", f.step != step))[
+            :_MOST_FINDINGS
+        ]
+        while len(self._tiles) < len(self.findings):
+            self._tiles.append(Tile("", "", partial(self._follow, len(self._tiles))))
+            self._tiles[-1].title.setStyleSheet("font-size: 14px")
+            self._list.addWidget(self._tiles[-1])
+        for place, tile in enumerate(self._tiles):
+            tile.setVisible(place < len(self.findings))
+            if place < len(self.findings):
+                finding = self.findings[place]
+                tile.reword(f"{_SEVERITIES[finding.severity]} {finding.message[:400]}")
+                set_role(tile.title, "bad" if finding.severity == "invalid" else "")

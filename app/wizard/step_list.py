@@ -1,0 +1,70 @@
+"""The steps down the left, with their state. On a narrow screen they fold into a list above the page."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from PySide6.QtWidgets import QFrame, QSizePolicy
+
+from app.session import Session
+from compliance.checklists import checklists
+from compliance.steps import Step
+from widgets.parts import Button, Dropdown, column, scrolled, set_role
+
+_STATES = {"done": "✓", "needs attention": "⚠", "to do": "○"}
+
+
+class StepList(QFrame):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        set_role(self, "side")
+        self.setFixedWidth(184)
+        self._session = session
+        self.buttons = {
+            step.id: Button("", partial(session.step_wanted.emit, step.id), "step")
+            for step in session.procedure.steps
+        }
+        for button in self.buttons.values():
+            button.setCheckable(True)
+            button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._area = scrolled(column(*self.buttons.values(), None, spacing=0))
+        self.setLayout(column(self._area))
+        self.folded = Dropdown("Step")
+        self.folded.chosen.connect(lambda id: session.step_wanted.emit(id))
+        self._shown: object = None
+        # The furthest step that the inspector has come to.
+        self._reached = 0
+
+    def _state(self, step: Step, place: int) -> str:
+        inspection = self._session.inspection
+        if place >= self._reached and not self._session.signed:
+            return "to do"
+        if any(
+            f.step == step.id and f.severity in ("invalid", "incomplete")
+            for f in self._session.evaluation.findings
+        ):
+            return "needs attention"
+        ticked = all(
+            item in inspection.checklist for key in step.checklists for item in checklists()[key].items
+        )
+        return "done" if ticked else "to do"
+
+    def refresh(self, steps: list[Step], current: Step) -> None:
+        order = [step.id for step in self._session.procedure.steps]
+        self._reached = max(self._reached, order.index(current.id))
+        states = {step.id: (step.title, self._state(step, order.index(step.id))) for step in steps}
+        for id, button in self.buttons.items():
+            button.setChecked(id == current.id)
+        if self._shown == (states, current.id):
+            return
+        self._shown = (states, current.id)
+        words = {id: f"{_STATES[state]} {title}" for id, (title, state) in states.items()}
+        for id, button in self.buttons.items():
+            button.setVisible(id in states)
+            if id in states:
+                button.setText(words[id])
+                button.setAccessibleName(states[id][0])
+                button.setAccessibleDescription(f"Step, {states[id][1]}")
+        self.folded.offer(words)
+        self.folded.select(current.id)
+        self._area.ensureWidgetVisible(self.buttons[current.id])

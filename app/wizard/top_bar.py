@@ -1,0 +1,150 @@
+"""Across the top, always: the live level, the setting, link and battery, and the time since calibration."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+import psutil
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFrame, QSizePolicy
+
+from app.session import Session
+from compliance.checks.calibration import calibrations
+from compliance.history import Flag
+from compliance.levels import rounded
+from widgets.parts import Button, Label, column, row, set_role
+from widgets.readout import Readout
+
+_LINK = {
+    "off": ("○ No meter linked", ""),
+    "connecting": ("… Connecting", "warn"),
+    "live": ("● Recording", "good"),
+    "failed": ("✗ Meter not found", "warn"),
+    "lost": ("✗ Link lost", "bad"),
+}
+_LOW_BATTERY = 15
+_BATTERY_EVERY = 30.0
+
+
+def _line(role: str = "") -> Label:
+    label = Label(role=role, wrap=False)
+    label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return label
+
+
+class TopBar(QFrame):
+    overloaded = Signal(str)
+
+    def __init__(self, session: Session, home: Callable[[], None], next_theme: Callable[[], None]) -> None:
+        super().__init__()
+        set_role(self, "side")
+        self._session = session
+        self.readout, self.large = (
+            Readout("Live level; press for the full screen", "shade"),
+            Readout("Live level; press to go back"),
+        )
+        self.readout.setFixedSize(156, 56)
+        self._title, self._place = _line("heading"), _line("hint")
+        self._setting, self._link, self._battery, self._calibrated = (
+            _line("strong"),
+            _line(),
+            _line("hint"),
+            _line("hint"),
+        )
+        colours = Button("◐", next_theme, "key")
+        colours.setAccessibleName("Next colours: day, sunlight, night")
+        self.setLayout(
+            row(
+                Button("Home", home),
+                (column(self._title, self._place, spacing=0), 8),
+                self.readout,
+                (column(self._setting, self._calibrated, spacing=0), 5),
+                (column(self._link, self._battery, spacing=0), 5),
+                colours,
+                spacing=12,
+                margin=4,
+            )
+        )
+        self._laptop: tuple[float, int | None] = (-_BATTERY_EVERY, None)
+        self._caption = ""
+        session.live.rows_arrived.connect(self._show_level)
+        session.live.state_changed.connect(self.refresh)
+
+    def _show_level(self) -> None:
+        rows = self._session.live.latest
+        column_name = rows.first_of("level", "leq", "maximum") if rows is not None else None
+        figure, overload = "–", False
+        # A level that is no longer being measured must not stay on the screen.
+        if rows is not None and column_name and self._session.live.state.status == "live":
+            level, overload = float(getattr(rows, column_name)[-1]), rows.flagged(Flag.OVERLOAD)
+            figure = "OVER" if overload else "–" if np.isnan(level) else f"{rounded(round(level, 4)):.1f}"
+            if overload:
+                self.overloaded.emit(
+                    f"The meter was overloaded at {self._session.inspection.clock(rows.span[1])}."
+                )
+        self.readout.show_level(figure, alarm=overload)
+        self.large.show_level(figure, self._caption, alarm=overload)
+
+    def _laptop_charge(self) -> int | None:
+        """Per cent, while it runs on its battery."""
+        if time.monotonic() - self._laptop[0] > _BATTERY_EVERY:
+            try:
+                battery = psutil.sensors_battery()
+            except OSError:
+                battery = None
+            self._laptop = (
+                time.monotonic(),
+                round(battery.percent) if battery and not battery.power_plugged else None,
+            )
+        return self._laptop[1]
+
+    def alarms(self) -> dict[str, str]:
+        session, found = self._session, {}
+        state, charge = session.live.state, self._laptop_charge()
+        if state.status == "lost":
+            found["link"] = f"{state.message} Reconnecting by itself; the gap is recorded."
+        if state.status == "live" and state.battery == "low":
+            found["meter battery"] = "The meter's battery is low."
+        if charge is not None and charge <= _LOW_BATTERY:
+            found["laptop battery"] = f"The laptop's battery is at {charge} %."
+        for finding in session.evaluation.findings:
+            # Not for an inspection that is opened again days later.
+            if finding.code == "calibration-due" and self._since_calibration() < 5 * 3600:
+                found["calibration"] = finding.message
+        return found
+
+    def _since_calibration(self) -> float:
+        done = calibrations(self._session.inspection)
+        return max(0.0, self._session.now() - done[-1].span[1]) if done else float("inf")
+
+    def refresh(self) -> None:
+        session = self._session
+        inspection, state, setting = session.inspection, session.live.state, session.procedure.setting
+        self._title.setText(session.procedure.listing.title)
+        marks = ("SIMULATED" * inspection.is_simulated, "Signed" * session.signed, inspection.location)
+        self._place.setText(" · ".join(filter(None, marks)) or session.procedure.listing.citation)
+        for part in (self.readout, self._setting, self._link, self._battery, self._calibrated):
+            part.setVisible(setting is not None)
+        if setting is None:
+            return
+        source = state.source or setting
+        self._setting.setText(f"dB({source.weighting}), {(source.response or 'Leq').capitalize()}")
+        words, role = _LINK[state.status]
+        self._link.setText(words)
+        set_role(self._link, role)
+        charge = self._laptop_charge()
+        batteries = [f"meter {state.battery}"] * bool(state.battery) + [f"laptop {charge} %"] * (
+            charge is not None
+        )
+        self._battery.setText(
+            f"Battery: {', '.join(batteries)}" if batteries else f"{session.moment():%H:%M:%S}"
+        )
+        minutes = self._since_calibration() / 60
+        if minutes < 600:
+            self._calibrated.setText(f"Calibrated {minutes // 1:.0f} min ago")
+        else:
+            self._calibrated.setText("Not calibrated" + " today" * (minutes != float("inf")))
+        self._caption = "   ·   ".join([self._setting.text(), *map(str, session.evaluation.progress[:2])])
+        self._show_level()
