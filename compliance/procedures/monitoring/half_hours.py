@@ -1,0 +1,253 @@
+"""A road campaign as half hours, and the checks that set abnormal ones aside (iMonitraf RG4 and 5.9)."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from statistics import median
+
+import numpy as np
+
+from compliance import units
+from compliance.history import Flag, History, Source, Span
+from compliance.inspection import AnyInspection, Observation
+from compliance.levels import exceeded, rounded
+from compliance.procedures.monitoring import spans
+from compliance.procedures.monitoring.campaign import Watch
+from compliance.procedures.monitoring.passages import equivalent
+from compliance.procedures.monitoring.road_site import PERCENTS, Interval, RoadInspection
+from compliance.procedures.monitoring.survey import Survey, spectrum
+from compliance.procedures.monitoring.traffic import Counter, Lanes, whole_road
+
+HALF_HOUR = 1800.0
+WET_BELOW_DB = 15
+OUTLIER_DB = 5.0
+# A typical level needs this many like days.
+_FEWEST_DAYS = 3
+# Percentiles need a level at least this often, in seconds.
+_SAMPLED = 10.5
+# Under this share of the usual count, the traffic was interrupted.
+_INTERRUPTED = 0.25
+WET, OUTLIER, INTERRUPTED = "wet road", "off the typical day", "traffic interrupted"
+
+
+@dataclass(frozen=True)
+class Levels:
+    leq: float
+    measured: float
+    maximum: float | None = None
+    minimum: float | None = None
+    # One for each of `PERCENTS`.
+    percentiles: tuple[float | None, ...] = (None,) * len(PERCENTS)
+    spectrum: dict[float, float] = field(default_factory=dict)
+    overload: bool = False
+
+    @property
+    def broadband(self) -> tuple[float | None, ...]:
+        return self.leq, self.maximum, self.minimum, *self.percentiles
+
+    def raised(self, by: float) -> Levels:
+        _, maximum, minimum, *percentiles = (
+            None if level is None else level + by for level in self.broadband
+        )
+        bands = {centre: level + by for centre, level in self.spectrum.items()}
+        return Levels(
+            self.leq + by, self.measured, maximum, minimum, tuple(percentiles), bands, self.overload
+        )
+
+    @property
+    def dryness(self) -> float | None:
+        """The A-weighted level at 1 kHz less that at 10 kHz. Spray from tyres narrows it."""
+        low, high = self.spectrum.get(1000.0), self.spectrum.get(10000.0)
+        return None if low is None or high is None else rounded(low - high)
+
+
+def levels_of(rows: History) -> Levels:
+    def known(column: np.ndarray | None) -> np.ndarray:
+        return np.empty(0) if column is None else column[~np.isnan(column)]
+
+    fast, highest, lowest = known(rows.level), known(rows.maximum), known(rows.minimum)
+    found = Levels(
+        equivalent(rows),
+        rows.measured,
+        round(float(highest.max()), 4) if len(highest) else None,
+        round(float(lowest.min()), 4) if len(lowest) else None,
+        spectrum=spectrum(rows),
+        overload=rows.flagged(Flag.OVERLOAD),
+    )
+    if len(fast) * _SAMPLED < rows.measured:
+        return found
+    return replace(found, percentiles=tuple(round(level, 4) for level in exceeded(fast, *PERCENTS)))
+
+
+@dataclass
+class HalfHour:
+    start: float
+    local: datetime
+    # At 20 m and 4 m, once the microphone's position is known.
+    levels: Levels
+    lanes: Lanes
+    weather: list[Observation]
+    road_temperature: float | None
+    # Why it does not count.
+    abnormal: str = ""
+    typical: float | None = None
+    day_kind: str = ""
+
+    @property
+    def vehicles(self) -> float | None:
+        return sum(flow.count for flow in whole_road([self.lanes])) if self.lanes else None
+
+    @property
+    def temperature(self) -> float | None:
+        known = [units.celsius(seen.temperature) for seen in self.weather if seen.temperature]
+        return sum(known) / len(known) if known else None
+
+    @property
+    def wind(self) -> float | None:
+        return max((units.metres_per_second(seen.wind) for seen in self.weather if seen.wind), default=None)
+
+    @property
+    def rain(self) -> bool | None:
+        return max(
+            (seen.precipitation for seen in self.weather if seen.precipitation is not None), default=None
+        )
+
+
+def typed_entries(inspection: RoadInspection) -> list[Interval]:
+    return [entry for entry in inspection.entries("event") if entry.level is not None]
+
+
+def typed_histories(inspection: RoadInspection, correction: float) -> list[History]:
+    """Typed intervals as rows, as at the microphone. One that overlaps the one before it is cut short."""
+    rows, reach = [], -math.inf
+    for entry in typed_entries(inspection):
+        start, end = entry.typed_span
+        if end > reach and entry.level is not None:
+            rows.append(
+                (max(start, reach), end - max(start, reach), entry.level - correction * entry.normalised)
+            )
+            reach = end
+    if not rows:
+        return []
+    starts, durations, levels = zip(*rows, strict=True)
+    return [
+        History.of(Source("the typed levels", "typed", interval=HALF_HOUR), starts, durations, leq=levels)
+    ]
+
+
+def half_hour_edges(inspection: AnyInspection, span: Span) -> list[float]:
+    """The local clock's full and half hours around `span`."""
+    local = inspection.local(span[0])
+    first = round(span[0] - (local.minute % 30 * 60 + local.second + local.microsecond / 1e6))
+    return [first + HALF_HOUR * step for step in range(math.ceil((span[1] - first) / HALF_HOUR) + 1)]
+
+
+class _Joined:
+    """Observations by time. Each holds until the next, and the first also covers what came before."""
+
+    def __init__(self, observations: Sequence[Observation]) -> None:
+        self._seen = sorted(observations, key=lambda seen: seen.time)
+        self._times = [seen.time.timestamp() for seen in self._seen]
+
+    def during(self, start: float) -> list[Observation]:
+        low, high = (bisect_right(self._times, moment) for moment in (start, start + HALF_HOUR - 1e-3))
+        return self._seen[max(0, low - 1) : max(1, high)]
+
+
+def _as_typed(entry: Interval, found: Levels, correction: float) -> Levels:
+    assert entry.level is not None
+    percentiles = tuple(getattr(entry, f"l{percent}") for percent in PERCENTS)
+    typed = Levels(
+        entry.level, found.measured, entry.maximum, entry.minimum, percentiles, dict(entry.spectrum)
+    )
+    return typed if entry.normalised else typed.raised(correction)
+
+
+def half_hours(
+    inspection: RoadInspection, survey: Survey, watched: Watch, correction: float
+) -> list[HalfHour]:
+    """Those with any levels. Bad weather sets a whole half hour aside; other losses only shorten it."""
+    bad_weather = [loss for loss in watched.losses if loss.code == "weather"]
+    heard = spans.joined(watched.valid, watched.lost("weather"))
+    road, edges = inspection.subject, half_hour_edges(inspection, watched.period)
+    counter, weather, surface = (
+        Counter(road.traffic),
+        _Joined(inspection.weather),
+        _Joined(road.surface_temperatures),
+    )
+    typed = {entry.typed_span[0]: entry for entry in typed_entries(inspection)}
+    rejected = [
+        (entry.typed_span if entry.level is not None else entry.span, entry.invalid)
+        for entry in inspection.entries("event")
+        if entry.invalid
+    ]
+    found = []
+    for start in edges[:-1]:
+        end = start + HALF_HOUR
+        if (levels := survey.figures(spans.within(heard, start, end), levels_of)) is None:
+            continue
+        entry = typed.get(start)
+        if entry is not None and abs(entry.typed_span[1] - start - levels.measured) < 1:
+            levels = _as_typed(entry, levels, correction)
+        else:
+            levels = levels.raised(correction)
+        reasons = [reason for (first, last), reason in rejected if first < end and last > start]
+        reasons += [loss.reason for loss in bad_weather if spans.within(loss.spans, start, end)]
+        reasons += ["meter overloaded"] if levels.overload else []
+        warmth = [
+            seen for seen in surface.during(start) if abs(seen.time.timestamp() - start) < 2 * HALF_HOUR
+        ]
+        found.append(
+            HalfHour(
+                start,
+                inspection.local(start),
+                levels,
+                counter.during([(start, end)]),
+                weather.during(start),
+                units.celsius(warmth[0].temperature) if warmth and warmth[0].temperature else None,
+                reasons[0] if reasons else "",
+            )
+        )
+    _screen(inspection, found)
+    return found
+
+
+def _screen(inspection: RoadInspection, every: list[HalfHour]) -> None:
+    """Flag a wet road, then whatever stands out from the same half hour on like days."""
+    road = inspection.subject
+    kept = {time.timestamp() for time in road.kept}
+    open_to_doubt = {
+        half.start for half in every if not any(0 <= time - half.start < HALF_HOUR for time in kept)
+    }
+    alike: dict[tuple[str, int, int], list[HalfHour]] = {}
+    for half in every:
+        dryness, local = half.levels.dryness, half.local
+        if (
+            not half.abnormal
+            and dryness is not None
+            and dryness < WET_BELOW_DB
+            and half.start in open_to_doubt
+        ):
+            half.abnormal = WET
+        half.day_kind = (
+            "Weekend or holiday" if local.weekday() > 4 or local.date() in road.holidays else "Working day"
+        )
+        alike.setdefault((half.day_kind, local.hour, local.minute), []).append(half)
+    for group in alike.values():
+        normal = [half for half in group if not half.abnormal]
+        if len(normal) < _FEWEST_DAYS:
+            continue
+        typical = median(half.levels.leq for half in normal)
+        usual = median([vehicles for half in normal if (vehicles := half.vehicles) is not None] or [0])
+        for half in group:
+            half.typical = typical
+        for half in normal:
+            if half.start in open_to_doubt and rounded(abs(half.levels.leq - typical)) > (
+                road.outlier_margin or OUTLIER_DB
+            ):
+                stopped = half.vehicles is not None and half.vehicles < _INTERRUPTED * usual
+                half.abnormal = INTERRUPTED if stopped else OUTLIER

@@ -1,0 +1,196 @@
+"""Intensive periods: attended, paused for other noise, and set against STL-86+ (iMonitraf RG3 and 5.4.3)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from compliance.assessment import Assessment
+from compliance.editing import changed
+from compliance.errors import BadInput
+from compliance.evaluation import Progress
+from compliance.levels import energy_mean
+from compliance.procedures.monitoring import spans
+from compliance.procedures.monitoring.campaign import Watch
+from compliance.procedures.monitoring.half_hours import WET_BELOW_DB, Levels, levels_of
+from compliance.procedures.monitoring.road_site import (
+    Intensive,
+    Interval,
+    LaneCount,
+    Pause,
+    Road,
+    RoadInspection,
+)
+from compliance.procedures.monitoring.survey import Survey
+from compliance.procedures.monitoring.traffic import Counter, Lanes, lanes_of, stl86, whole_road
+from compliance.steps import Values
+
+MINUTES, VEHICLES = 30, 1000
+CITATION = "iMonitraf RG3, 5.4.3"
+
+
+@dataclass
+class Attended:
+    number: int
+    period: Intensive
+    # Without the pauses.
+    seconds: float
+    lanes: Lanes
+    # At the microphone.
+    measured: float | None = None
+    modelled: float | None = None
+    # Why it gives no K.
+    fault: str = ""
+
+    @property
+    def vehicles(self) -> int:
+        return round(sum(flow.count for flow in whole_road([self.lanes])))
+
+    @property
+    def k(self) -> float | None:
+        return None if self.measured is None or self.modelled is None else self.measured - self.modelled
+
+
+def counting(inspection: RoadInspection, period: Intensive) -> spans.Spans:
+    if period.start is None:
+        return spans.joined()
+    end = (period.end or inspection.now or period.start).timestamp()
+    pauses = [(p.start.timestamp(), p.end.timestamp() if p.end else end) for p in period.pauses if p.start]
+    return spans.without(spans.joined([(period.start.timestamp(), end)]), spans.joined(pauses))
+
+
+def _counts(period: Intensive) -> list[LaneCount]:
+    """Typed or tallied. A speed typed for the whole road serves each lane that has none."""
+    typed = {count.lane: count for count in period.counts}
+    tallies = {"light": period.light_tally, "heavy": period.heavy_tally}
+    counts = []
+    for lane in dict.fromkeys([*typed, *sorted({*period.light_tally, *period.heavy_tally})]):
+        own, road = typed.get(lane, LaneCount(lane=lane)), typed.get(None, LaneCount())
+        lacking: dict[str, object] = {name: tally.count(lane) for name, tally in tallies.items()}
+        lacking |= {"light_speed": road.light_speed, "heavy_speed": road.heavy_speed}
+        counts.append(own.model_copy(update={k: v for k, v in lacking.items() if getattr(own, k) is None}))
+    return counts
+
+
+def _fault(found: Attended, levels: Levels | None, attended: spans.Spans, watched: Watch) -> str:
+    typed = found.period.level is not None
+    for loss in watched.losses:
+        if loss.code in ("weather", "calibration-drift") and len(spans.common(attended, loss.spans)):
+            return loss.reason
+    if found.period.end is None:
+        return "it has no end yet"
+    if not typed and (levels is None or levels.measured < 0.95 * found.seconds):
+        return "the record does not cover it; type its LAeq"
+    if levels and levels.overload:
+        return "the meter was overloaded"
+    if levels and levels.dryness is not None and levels.dryness < WET_BELOW_DB:
+        return "the road was wet"
+    if round(found.seconds) < MINUTES * 60:
+        return f"it has {found.seconds // 60:.0f} of {MINUTES} minutes without pauses"
+    return f"it has {found.vehicles} of {VEHICLES} vehicles" if found.vehicles < VEHICLES else ""
+
+
+def assess(
+    assessment: Assessment[Road, Interval], survey: Survey, watched: Watch
+) -> tuple[list[Attended], float | None]:
+    """Each period, and the K factor: the mean of measured less modelled over those that count."""
+    inspection = assessment.inspection
+    counter, every = Counter(inspection.subject.traffic), []
+    for number, period in enumerate(inspection.subject.intensive, 1):
+        attended = counting(inspection, period)
+        lanes = lanes_of((count, 1) for count in _counts(period)) or counter.during(spans.pairs(attended))
+        found = Attended(number, period, spans.seconds(attended), lanes)
+        # Hour by hour, since a period that nobody stopped can last for days.
+        hourly = [levels_of(rows) for rows in survey.hours(spans.common(attended, watched.valid))]
+        levels = _together(hourly) if hourly and period.level is None else None
+        found.measured = levels.leq if levels else period.level
+        found.fault = _fault(found, levels, attended, watched)
+        try:
+            found.modelled = stl86(inspection, lanes, found.seconds) if found.seconds else None
+        except BadInput as lack:
+            found.fault = found.fault or f"the model needs {lack}"
+        if found.fault:
+            message = f"Intensive period {number} gives no K: {found.fault}."
+            assessment.find("intensive", "warning", message, CITATION, "intensive")
+        if period.end is None:
+            assessment.progress += [
+                Progress(found.seconds // 60, MINUTES, "minutes"),
+                Progress(found.vehicles, VEHICLES, "vehicles"),
+            ]
+        every.append(found)
+    factors = {found.number: found.k for found in every if not found.fault and found.k is not None}
+    if not every:
+        message = f"The guidelines ask for an intensive period of {MINUTES} minutes and {VEHICLES} vehicles."
+        assessment.find("intensive", "warning", message, CITATION, "intensive")
+    if not factors:
+        return every, None
+    k = sum(factors.values()) / len(factors)
+    working = [
+        (f"Period {number}, measured less modelled", f"{each:+.2f} dB") for number, each in factors.items()
+    ]
+    assessment.row("k", "K factor of STL-86+", k, None, working, unit="dB", citation=CITATION)
+    return every, k
+
+
+def _together(parts: list[Levels]) -> Levels:
+    seconds = [part.measured for part in parts]
+    shared = [centre for centre in parts[0].spectrum if all(centre in part.spectrum for part in parts)]
+    return Levels(
+        energy_mean([part.leq for part in parts], seconds),
+        sum(seconds),
+        spectrum={
+            centre: energy_mean([part.spectrum[centre] for part in parts], seconds) for centre in shared
+        },
+        overload=any(part.overload for part in parts),
+    )
+
+
+def running(inspection: RoadInspection) -> Intensive | None:
+    periods = inspection.subject.intensive
+    return periods[-1] if periods and periods[-1].start and not periods[-1].end else None
+
+
+def paused(period: Intensive) -> bool:
+    return bool(period.pauses) and period.pauses[-1].end is None
+
+
+def _now(inspection: RoadInspection) -> datetime:
+    if inspection.now is None:
+        raise BadInput("This inspection is not open; type the times.")
+    return inspection.now.replace(microsecond=0)
+
+
+def _with_last(inspection: RoadInspection, values: Values) -> Values:
+    *earlier, last = inspection.subject.intensive
+    return {"subject.intensive": [*earlier, changed(last, values)]}
+
+
+def start_or_stop(inspection: RoadInspection) -> Values:
+    now, period = _now(inspection), running(inspection)
+    if period is None:
+        return {"subject.intensive": [*inspection.subject.intensive, Intensive(start=now)]}
+    return _with_last(
+        inspection, {"end": now, "pauses": [changed(p, {"end": p.end or now}) for p in period.pauses]}
+    )
+
+
+def pause_or_resume(inspection: RoadInspection) -> Values:
+    now, period = _now(inspection), running(inspection)
+    if period is None:
+        raise BadInput("Start an intensive period first.")
+    if paused(period):
+        return _with_last(
+            inspection, {"pauses": [*period.pauses[:-1], changed(period.pauses[-1], {"end": now})]}
+        )
+    return _with_last(inspection, {"pauses": [*period.pauses, Pause(start=now)]})
+
+
+def count_vehicle(inspection: RoadInspection, tally: str, lane: int) -> Values:
+    period = running(inspection)
+    if period is None or paused(period):
+        raise BadInput("Vehicles are counted only while a period runs and is not paused.")
+    return _with_last(inspection, {tally: (*getattr(period, tally), lane)})
+
+
+def uncount_vehicle(inspection: RoadInspection, tally: str) -> Values:
+    return _with_last(inspection, {tally: getattr(inspection.subject.intensive[-1], tally)[:-1]})

@@ -1,0 +1,145 @@
+"""Finding pass-bys by threshold, and the levels of each (iMonitraf RWG4, 6.1 and 7.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compliance.history import Flag, History, Span
+from compliance.levels import decibels, energy, exceeded
+from compliance.procedures.monitoring import spans
+from compliance.procedures.monitoring.survey import Survey, runs_where, spectrum
+
+# A level that stays under the threshold for this many seconds has ended the event.
+HOLD = 3.0
+SHORTEST = 2.0
+# An event is followed down its flanks to this far below its peak, which leaves out under 0.05 dB.
+_FLANK_DB, _FLANK_SECONDS = 25.0, 20.0
+# A two-second mean this far below the peaks on both sides parts two trains; the bogies of one dip less.
+_VALLEY_DB, _VALLEY_SECONDS = 12.0, 2.0
+# Near the track, a train's level changes by this much in this time at its front or its tail.
+_EDGE_DB, _EDGE_SECONDS = 10.0, 5.0
+
+
+@dataclass(frozen=True)
+class Passage:
+    sel: float
+    # LAFmax, and when it came.
+    maximum: float
+    peak_time: float
+    # Within 10 dB of the peak of the five-point moving average.
+    loud: Span
+    ten_down: float
+    # It swells and fades like an aircraft.
+    gradual: bool
+    overload: bool
+    spectrum: dict[float, float]
+
+
+def profile(rows: History) -> NDArray[np.float64]:
+    """LAF against time, or the short Leq where that is missing."""
+    assert rows.leq is not None
+    fast = rows.leq if rows.level is None else np.where(np.isnan(rows.level), rows.leq, rows.level)
+    return fast.astype(np.float64)
+
+
+def moving_mean(values: NDArray[np.float64], points: int) -> NDArray[np.float64]:
+    half = points // 2
+    padded = np.concatenate([np.full(half, values[0]), values, np.full(half, values[-1])])
+    return np.convolve(padded, np.full(2 * half + 1, 1 / (2 * half + 1)), "valid")
+
+
+def equivalent(rows: History) -> float:
+    assert rows.leq is not None
+    return decibels(float((energy(rows.leq) * rows.duration).sum() / rows.duration.sum(dtype=np.float64)))
+
+
+def measure(rows: History) -> Passage:
+    levels, (start, end) = profile(rows), rows.span
+    peaks = levels if rows.maximum is None else np.fmax(rows.maximum, levels)
+    smooth = moving_mean(levels, 5)
+    ten_down = float(smooth.max()) - 10
+    first, last = np.flatnonzero(smooth >= ten_down)[[0, -1]]
+    reach = np.minimum(np.searchsorted(rows.start, rows.start + _EDGE_SECONDS), len(rows) - 1)
+    return Passage(
+        # By the mean, so that a row lost on the way does not count as silence.
+        sel=equivalent(rows) + decibels(end - start),
+        maximum=round(float(peaks.max()), 4),
+        peak_time=float(rows.start[peaks.argmax()]),
+        loud=(float(rows.start[first]), float(rows.start[last]) + float(rows.duration[last])),
+        ten_down=ten_down,
+        gradual=bool(np.abs(levels[reach] - levels).max() < _EDGE_DB),
+        overload=rows.flagged(Flag.OVERLOAD),
+        spectrum=spectrum(rows),
+    )
+
+
+def suggest_threshold(survey: Survey, searched: spans.Spans) -> float | None:
+    """Halfway from the usual residual level to the usual loudest moment of an hour, and 10 dB clear."""
+    hourly = [(*exceeded(levels[::7], 90), levels.max()) for levels in map(profile, survey.hours(searched))]
+    if not hourly:
+        return None
+    quiet, loud = np.array(hourly).T
+    residual = float(np.median(quiet))
+    return float(round(max(residual + 10, (residual + exceeded(loud, 25)[0]) / 2)))
+
+
+def _valleys(rows: History, shortest: float) -> list[float]:
+    """The moments that part one train from the next."""
+    step = (rows.span[1] - rows.span[0]) / len(rows)
+    mean = 10 * np.log10(moving_mean(energy(profile(rows)), round(_VALLEY_SECONDS / step)))
+    margin, cuts, waiting = max(1, round(shortest / step)), [], [(0, len(rows))]
+    while waiting:
+        low, high = waiting.pop()
+        part = mean[low:high]
+        depth = np.minimum(np.maximum.accumulate(part), np.maximum.accumulate(part[::-1])[::-1]) - part
+        depth[:margin] = depth[-margin:] = 0
+        if depth.max() >= _VALLEY_DB:
+            cut = low + int(depth.argmax())
+            cuts.append(float(rows.start[cut]))
+            waiting += [(low, cut), (cut, high)]
+    return sorted(cuts)
+
+
+def _flanks(rows: History, crossing: Span) -> Span:
+    """From where the level leaves the residual noise, or is far below the peak, to where it is so again."""
+    levels = moving_mean(profile(rows), 5)
+    first, last = np.searchsorted(rows.start, np.subtract(crossing, 1e-3))
+    floor = max(levels[first : max(last, first + 1)].max() - _FLANK_DB, levels.min() + 3)
+    quiet = np.flatnonzero(levels <= floor)
+    first = quiet[quiet < first].max(initial=-1) + 1
+    last = quiet[quiet >= last].min(initial=len(rows)) - 1
+    return float(rows.start[first]), float(rows.start[last]) + float(rows.duration[last])
+
+
+def find_passages(
+    survey: Survey,
+    searched: spans.Spans,
+    threshold: float,
+    shortest: float = SHORTEST,
+    progress: Callable[[float], None] = lambda _: None,
+) -> list[Span]:
+    """t1 and t2 of each sound that stays above `threshold` for `shortest` seconds in all."""
+    loud, done, total = [], 0.0, spans.seconds(searched)
+    for hour in survey.hours(searched):
+        loud.append(runs_where(hour, profile(hour) >= threshold))
+        done += hour.span[1] - hour.span[0]
+        progress(min(1, done / total) / 2)
+    above = spans.joined(*loud)
+    crossings = spans.joined(above, bridge=HOLD)
+    crossings = crossings[np.diff(spans.seconds_before(above, crossings))[:, 0] >= shortest - 1e-3]
+    halfway = [-np.inf, *((crossings[:-1, 1] + crossings[1:, 0]) / 2).tolist(), np.inf]
+    heard, found = spans.common(searched, survey.covered), list[Span]()
+    for index, (start, end) in enumerate(spans.pairs(crossings)):
+        progress(0.5 + index / len(crossings) / 2)
+        low, high = max(start - _FLANK_SECONDS, halfway[index]), min(end + _FLANK_SECONDS, halfway[index + 1])
+        # A flank stops at a gap.
+        around = [part for part in spans.within(heard, low, high) if part[0] < end and part[1] > start]
+        if (rows := survey.rows(around)) is not None:
+            first, last = _flanks(rows, (start, end))
+            found += pairwise([first, *_valleys(rows.window(start, end), shortest), last])
+    return found

@@ -1,0 +1,118 @@
+"""A monitoring campaign beside a railway: iMonitraf RWG1 to RWG10."""
+
+from dataclasses import replace
+
+from compliance.procedure import Export, Procedure
+from compliance.procedures.monitoring import campaign_sheets, rail_sheets, rail_workbooks, train_list
+from compliance.procedures.monitoring import campaign_steps as shared
+from compliance.procedures.monitoring.campaign_steps import TrainReview, subject
+from compliance.procedures.monitoring.rail_result import SETTING, evaluate
+from compliance.procedures.monitoring.trains import PassBy, Railway
+from compliance.procedures.monitoring.weather_table import IMPORT_WEATHER
+from compliance.steps import Action, Form, TableImport
+
+SITE = Form(
+    id="site",
+    title="Site",
+    task="Set the microphone 7.5 m from the middle of the track and 1.2 m above the rail.",
+    why="Emission levels can be compared only if they come from this position, in a free field, beside "
+    "plain, straight track on which trains keep their speed.",
+    citation="iMonitraf RWG2, 6.2",
+    fields=(
+        "site.mic_distance",
+        "site.mic_height",
+        *subject(
+            "side",
+            "tracks",
+            "max_speed",
+            "slope",
+            "sleepers",
+            "trackbed",
+            "roughness",
+            "profile",
+            "obstacles",
+        ),
+        "site.description",
+        "site.deviations",
+    ),
+    offers={"site.mic_distance": ("7.5 m",), "site.mic_height": ("1.2 m",)},
+    checklists=("rail-monitoring-site",),
+    diagram=shared.position("Middle of the track", "7.5 m", "1.2 m above the rail"),
+)
+LIST = Form(
+    id="list",
+    title="Lists",
+    task="Import the timetable or axle counter's list, and the weather log. Or import workbooks.",
+    why="The list gives each pass-by its type, speed, length and axles. Speed and length give the pass-by "
+    "time, and with it TEL, TEL 80 and TEL 120. What you enter for a train overrules the list.",
+    citation="iMonitraf RWG7, 6.4, 6.7",
+    fields=subject("list_kind", "tolerance", "list_offset"),
+    actions=(
+        TableImport("Import a list of trains", train_list.read_list),
+        IMPORT_WEATHER,
+        TableImport("Import iMonitraf workbooks", rail_workbooks.read_workbook),
+    ),
+    panel=rail_sheets.list_panel,
+)
+TRAINS = TrainReview(
+    id="event",
+    title="Trains",
+    task="Find the trains, then go through them.",
+    why="A train spoilt by another noise is invalid: it takes the mean level of the others in its period, "
+    "and more than 10 % of such trains void the period. A sound that is not a train does not count at all. "
+    "Keys: V, X and N decide and move on; D goes to the next doubtful sound; P, F and S set the type; "
+    "J joins a sound to the next; C cuts it at the cursor; E edits it; A adds a train.",
+    citation="iMonitraf RWG4, RWG9, 6.9",
+    fields=subject("threshold", "shortest"),
+    actions=(Action("Find trains", train_list.find_trains),),
+)
+RESULTS = Form(
+    id="results",
+    title="Results",
+    task="See the indicators day by day, and TEL 80 by type of train.",
+    why="Each indicator is the sound exposure of the trains, spread over the time monitored. Lden adds "
+    "5 dB to the evening and 10 dB to the night.",
+    citation="iMonitraf RWG5, 7.2",
+    panel=rail_sheets.results,
+)
+
+PROCEDURE = Procedure(
+    id="monitoring.rail",
+    subject=Railway,
+    entry=PassBy,
+    setting=SETTING,
+    steps=(
+        shared.PLAN,
+        shared.KIT,
+        SITE,
+        shared.sketch("rail-monitoring"),
+        shared.METER,
+        shared.CALIBRATION,
+        shared.WEATHER,
+        # The events are the trains, so the record itself is logged as a note.
+        replace(shared.RECORD, kind="note", typed=("start", "end"), scene="main-line"),
+        shared.CLOSING,
+        LIST,
+        TRAINS,
+        shared.period("triggered"),
+        shared.LIMITS,
+        RESULTS,
+        shared.REVIEW,
+        shared.BACKUP,
+    ),
+    evaluate=evaluate,
+    sheets=(
+        "evaluation",
+        rail_sheets.indicator_sheets,
+        campaign_sheets.site_sheet,
+        campaign_sheets.coverage_sheet,
+        rail_sheets.train_sheet,
+        "checklist",
+    ),
+    exports=(
+        Export("Summary workbook", rail_workbooks.write_summary),
+        Export("A workbook for each pass-by", rail_workbooks.write_pass_bys),
+    ),
+    paper="a4",
+    bands=True,
+)

@@ -1,0 +1,203 @@
+"""A rail campaign's tables and charts."""
+
+from __future__ import annotations
+
+import math
+from statistics import fmean, median, stdev
+
+import numpy as np
+
+from compliance.blocks import Block, Chart, Facts, Heading, Series, Sheet, Table, Text
+from compliance.evaluation import Evaluation
+from compliance.levels import energy_mean
+from compliance.procedures.monitoring import campaign_sheets as shared
+from compliance.procedures.monitoring.campaign_sheets import figure
+from compliance.procedures.monitoring.rail_result import RailResult, Tally
+from compliance.procedures.monitoring.trains import TYPES, RailInspection, Train
+
+CLASS_DB = 2
+VOID_NOTE = "* More than 10 % of that period's trains are invalid, so the figure does not stand by itself."
+
+
+def tallies(result: RailResult) -> list[list[Tally]]:
+    """Day, evening and night of each day, and last of the campaign."""
+    days = [*range(len(result.indicators.days)), None] if result.indicators else []
+    return [[Tally.of(result.in_period(period, day)) for period in range(3)] for day in days]
+
+
+def voids(counts: list[Tally]) -> list[bool]:
+    """For Lday, Levening, Lnight and Lden."""
+    return [*(tally.void for tally in counts), any(tally.void for tally in counts)]
+
+
+def distribution(result: RailResult) -> tuple[list[int], dict[str, list[float]]]:
+    """The lower edges of the classes of TEL 80, and for each type the per cent of its trains in each."""
+    by_type = result.tel80()
+    every = [level for levels in by_type.values() for level in levels]
+    if not every:
+        return [], {}
+    low, high = (math.floor(level / CLASS_DB) * CLASS_DB for level in (min(every), max(every)))
+    edges = list(range(low, high + 2 * CLASS_DB, CLASS_DB))
+    return edges[:-1], {
+        TYPES[kind]: (100 * np.histogram(levels, edges)[0] / len(levels)).tolist()
+        for kind, levels in by_type.items()
+    }
+
+
+def _mean_spectrum(trains: list[Train]) -> dict[float, float]:
+    bands: dict[float, list[float]] = {}
+    for train in trains:
+        for centre, level in train.passage.spectrum.items() if train.passage else ():
+            bands.setdefault(centre, []).append(level)
+    return {centre: energy_mean(levels) for centre, levels in bands.items()}
+
+
+def _indicators(inspection: RailInspection, result: RailResult) -> list[Block]:
+    if result.indicators is None or result.watched is None:
+        return []
+    counts = tallies(result)
+    more = {
+        "Trains": [str(sum(tally.trains for tally in day)) for day in counts],
+        "Invalid": [str(sum(tally.invalid for tally in day)) for day in counts],
+    }
+    void = [voids(day) for day in counts]
+    series = [
+        Series(name, [train.start for train in trains], [train.sel or math.nan for train in trains], "points")
+        for name, state in (("Valid", "valid"), ("Invalid", "invalid"))
+        if (trains := [train for train in result.passed if train.state == state])
+    ]
+    return [
+        shared.daily_table(result.indicators, more, void),
+        *([Text(VOID_NOTE)] if any(map(any, void)) else []),
+        shared.daily_chart(result.indicators),
+        shared.time_chart(inspection, result.watched, series, "SEL of each train, dB(A)"),
+    ]
+
+
+def _emission(result: RailResult) -> list[Block]:
+    valid = {kind: [t for t in result.passed if t.state == "valid" and t.kind == kind] for kind in TYPES}
+    rows = []
+    for kind, levels in result.tel80().items():
+        timed = [train for train in valid[kind] if train.tel_at(80) is not None]
+        means = [fmean(getattr(train, name) for train in timed) for name in ("speed", "length", "tp")]
+        spread = stdev(levels) if len(levels) > 1 else None
+        figures = (
+            fmean(levels),
+            median(levels),
+            spread,
+            min(levels),
+            max(levels),
+            fmean(t.tel_at(120) or 0 for t in timed),
+        )
+        rows.append(
+            (
+                TYPES[kind],
+                str(len(levels)),
+                *map(figure, figures),
+                figure(means[0], 0),
+                figure(means[1], 0),
+                figure(means[2]),
+            )
+        )
+    blocks: list[Block] = []
+    if rows:
+        head = (
+            "Type",
+            "Trains",
+            "Mean",
+            "Median",
+            "Deviation",
+            "Lowest",
+            "Highest",
+            "TEL 120",
+            "km/h",
+            "m",
+            "Tp, s",
+        )
+        edges, shares = distribution(result)
+        series = [
+            Series(name, [edge + CLASS_DB / 2 for edge in edges], share, "bars")
+            for name, share in shares.items()
+        ]
+        ticks = [(float(edge), str(edge)) for edge in (*edges, edges[-1] + CLASS_DB)]
+        blocks += [
+            Heading("TEL 80 by type of train, dB(A)"),
+            Table(head, rows),
+            Chart(series, "TEL 80, dB(A)", "% of the type's trains", x_ticks=ticks, height=170),
+        ]
+    spectra = {TYPES[kind]: _mean_spectrum(trains) for kind, trains in valid.items()}
+    return blocks + shared.spectrum_chart(spectra, "Energy mean of the pass-bys' spectra, from t1 to t2.")
+
+
+def results(inspection: RailInspection, evaluation: Evaluation) -> list[Block]:
+    result: RailResult | None = evaluation.details
+    return [*_indicators(inspection, result), *_emission(result)] if result else []
+
+
+def list_panel(inspection: RailInspection, evaluation: Evaluation) -> list[Block]:
+    result: RailResult | None = evaluation.details
+    if result is None or not (listed := len(inspection.subject.train_list)):
+        return [Text("No list yet. Without one, trains have no type and no speed unless you type them.")]
+    matched = sum(len(train.listed) for train in result.trains)
+    unlisted = sum(not train.listed for train in result.trains)
+    counts = (("Trains listed", listed), ("Matched to a sound", matched), ("Sounds not listed", unlisted))
+    return [Facts([(name, str(count)) for name, count in counts])]
+
+
+def _line(inspection: RailInspection, train: Train) -> tuple[str, ...]:
+    remark = train.remark if train.state == "valid" else f"{train.state.capitalize()}: {train.remark}"
+    return (
+        train.entry.id,
+        f"{inspection.local(train.start):%d.%m. %H:%M:%S}",
+        inspection.clock(train.end) if train.end > train.start else "–",
+        TYPES[train.kind],
+        figure(train.speed, 0),
+        figure(train.length, 0),
+        str(train.axles or "–"),
+        *map(figure, (train.tp, train.maximum, train.sel, train.tel, train.tel_at(80), train.tel_at(120))),
+        remark,
+    )
+
+
+def indicator_sheets(inspection: RailInspection, evaluation: Evaluation) -> list[Sheet]:
+    result: RailResult = evaluation.details
+    return [Sheet("Indicators", _indicators(inspection, result)), Sheet("Emission", _emission(result))]
+
+
+def train_sheet(inspection: RailInspection, evaluation: Evaluation) -> list[Sheet]:
+    result: RailResult = evaluation.details
+    trains = [_line(inspection, train) for train in result.trains if train.state != "stray"]
+    strays = [
+        (
+            t.entry.id,
+            f"{inspection.local(t.start):%d.%m. %H:%M:%S}",
+            figure(t.end - t.start),
+            figure(t.maximum),
+            t.remark,
+        )
+        for t in result.trains
+        if t.state == "stray"
+    ]
+    head = (
+        "No.",
+        "t1",
+        "t2",
+        "Type",
+        "km/h",
+        "m",
+        "Axles",
+        "Tp, s",
+        "LAFmax",
+        "SEL",
+        "TEL",
+        "TEL 80",
+        "TEL 120",
+        "Remark",
+    )
+    blocks: list[Block] = [Table(head, trains)] if trains else []
+    if strays:
+        blocks += [
+            Heading("Sounds that were not trains"),
+            Table(("No.", "Start", "Seconds", "LAFmax", "Why"), strays),
+        ]
+    return [Sheet("Pass-bys", blocks)]

@@ -1,0 +1,299 @@
+"""The guidelines' railway workbooks, written and read: a summary, and one for each pass-by (6.10)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from compliance import written
+from compliance.editing import changed
+from compliance.errors import BadInput
+from compliance.evaluation import Evaluation
+from compliance.procedures.monitoring import passages, rail_sheets, spans, tables, train_list, workbooks
+from compliance.procedures.monitoring.campaign_sheets import NAMES
+from compliance.procedures.monitoring.rail_result import RailResult
+from compliance.procedures.monitoring.tables import Table, words
+from compliance.procedures.monitoring.trains import TYPES, PassBy, RailInspection, Train, rows_of
+from compliance.procedures.monitoring.workbooks import RAIL_ITEMS, Cell, Pen, tenth
+from compliance.reports.saving import unused_path
+from compliance.reports.workbook import workbook
+from compliance.steps import Cells, Values
+
+Progress = Callable[[float], None]
+RESULTS = (
+    *("N. Pass-by", "Date (dd.mm.yyyy)", "Time of pass-by (hh:mm:ss)", "Type of train"),
+    *("Duration of pass-by Tp (s)", "SEL (dB(A))", "TEL (dB(A))", "TEL 80 (dB(A))"),
+)
+_FURTHER = (
+    "TEL 120 (dB(A))",
+    "LAFmax (dB(A))",
+    "Residual (dB(A))",
+    "Speed (km/h)",
+    "Length (m)",
+    "Axles",
+    "Trains together",
+    "Invalid because",
+)
+_HEADINGS = {
+    "invalid": "invalid",
+    "trains": "together",
+    "residual": "residual",
+    "maximum": "lafmax",
+    "tel80": r"^tel ?80",
+    "tel120": r"^tel ?120",
+    "tel": r"^tel\b",
+    "sel": r"^sel\b",
+    **train_list.HEADINGS,
+}
+
+
+def _kind(train: Train) -> str:
+    return TYPES[train.kind] + " train" * (train.kind != "undefined")
+
+
+def _when(inspection: RailInspection, moment: float) -> tuple[Cell, Cell]:
+    local = inspection.local(moment)
+    return local.date(), local.time().replace(microsecond=0)
+
+
+def _results(book: Any, inspection: RailInspection, result: RailResult) -> None:
+    pen = Pen(book, "RESULTS", (10, 13, 13, 17, 11))
+    pen.title_line(
+        "Fast, 7.5 m from the middle of the track and 1.2 m above the rails. Abnormal levels are left out."
+    )
+    spectra = {t.entry.id: t.passage.spectrum for t in result.passed if t.passage and t.state == "valid"}
+    centres = sorted({centre for spectrum in spectra.values() for centre in spectrum})
+    pen.head(*RESULTS, *_FURTHER, *(f"{centre:g} Hz (dB(A))" for centre in centres), freeze=True)
+    for number, train in enumerate(result.passed, 1):
+        valid = train.state == "valid"
+        levels = (train.sel, train.tel, train.tel_at(80), train.tel_at(120), train.maximum, train.residual)
+        pen.line(
+            number,
+            *_when(inspection, train.start),
+            _kind(train),
+            tenth(train.tp, 2),
+            *(tenth(level) if valid else None for level in levels),
+            tenth(train.speed),
+            tenth(train.length),
+            train.axles,
+            train.count if train.count > 1 else None,
+            None if valid else train.remark,
+            *(tenth(spectra.get(train.entry.id, {}).get(centre)) for centre in centres),
+        )
+
+
+def _summary(book: Any, inspection: RailInspection, result: RailResult) -> None:
+    assert result.indicators is not None and result.watched is not None
+    pen = Pen(book, "SUMMARY", (14, 11))
+    counts = ("Trains, day", "Trains, evening", "Trains, night", "Invalid trains")
+    first = pen.head(
+        "Date (dd.mm.yyyy)", *(f"{name} (dB(A))" for name in NAMES), "Coverage (%)", *counts, "Void"
+    )
+    days = (*result.indicators.days, result.indicators.overall)
+    for day, tallies in zip(days, rail_sheets.tallies(result), strict=True):
+        void = ", ".join(name for name, void in zip(NAMES, rail_sheets.voids(tallies), strict=True) if void)
+        trains = (*(tally.trains for tally in tallies), sum(tally.invalid for tally in tallies))
+        pen.line(
+            day.date or "Campaign",
+            *map(tenth, day.levels),
+            tenth(100 * day.whole.coverage),
+            *trains,
+            void or None,
+        )
+    columns = {name: index for index, name in enumerate(NAMES, 1)}
+    pen.sheet.insert_chart(
+        0, 12, pen.chart("line", ("Noise indicators", "Date", "dB(A)"), (first, pen.at - 2), columns)
+    )
+    edges, shares = rail_sheets.distribution(result)
+    if shares:
+        pen.line()
+        first = pen.head("TEL 80 from (dB(A))", *(f"{name} (%)" for name in shares))
+        for edge, *each in zip(edges, *shares.values(), strict=True):
+            pen.line(edge, *map(tenth, each))
+        titles = ("TEL 80 by type of train", "TEL 80, dB(A)", "% of trains")
+        columns = {name: index for index, name in enumerate(shares, 1)}
+        pen.sheet.insert_chart(18, 12, pen.chart("column", titles, (first, pen.at - 1), columns))
+    if result.watched.losses:
+        pen.line()
+        pen.head("Left out from", "", "", "To", "", "", "Why", height=15)
+    for loss in result.watched.losses:
+        for start, end in spans.pairs(loss.spans):
+            first_moment, last_moment = (inspection.local(moment).isoformat() for moment in (start, end))
+            pen.line(first_moment, None, None, last_moment, None, None, loss.reason)
+
+
+def write_summary(
+    inspection: RailInspection, evaluation: Evaluation, folder: Path, progress: Progress
+) -> list[Path]:
+    result: RailResult = evaluation.details
+    if result.indicators is None:
+        raise BadInput("There is nothing to summarise yet: the campaign has no levels or no period.")
+    path = unused_path(folder, workbooks.file_name(inspection, "SOMMARIO_Ferrovie"), ".xlsx")
+    with workbook(path) as made:
+        workbooks.write_information(made.book, inspection, evaluation, RAIL_ITEMS)
+        progress(0.1)
+        _results(made.book, inspection, result)
+        progress(0.8)
+        _summary(made.book, inspection, result)
+    return [path]
+
+
+def _basis(book: Any, inspection: RailInspection, result: RailResult, train: Train) -> None:
+    pen = Pen(book, "BASIS_DATA", (30, 16))
+    day, clock = _when(inspection, train.start)
+    for label, value in (
+        *zip(RESULTS[1:4], (day, clock, _kind(train)), strict=True),
+        ("Speed (km/h)", tenth(train.speed)),
+        ("Number of axles", train.axles),
+        ("Length of train (m)", tenth(train.length)),
+        (RESULTS[4], tenth(train.tp, 2)),
+        *zip(RESULTS[5:], map(tenth, (train.sel, train.tel, train.tel_at(80))), strict=True),
+        ("Trains together", train.count if train.count > 1 else None),
+    ):
+        pen.line(label, value)
+    pen.line()
+    first = pen.head("t (s)", "LAF (dB(A))", "Moving average of 5", "Its maximum − 10 dB", height=30)
+    rows = rows_of(train.entry, result.survey)
+    if rows is None or train.passage is None:
+        return
+    levels, line = passages.profile(rows), tenth(train.passage.ten_down)
+    for moment, level, mean in zip(
+        rows.start.tolist(), levels.tolist(), passages.moving_mean(levels, 5).tolist(), strict=True
+    ):
+        pen.line(round(moment - train.start, 3), round(level, 2), round(mean, 2), line)
+    columns = {"LAF": 1, "10 dB below the peak": 3}
+    chart = pen.chart("scatter", ("Pass-by", "Seconds from t1", "dB(A)"), (first, pen.at - 1), columns)
+    chart.set_y_axis({"name": "dB(A)", "num_format": "0", "min": int(levels.min() // 10 * 10)})
+    pen.sheet.insert_chart(0, 5, chart)
+
+
+def write_pass_bys(
+    inspection: RailInspection, evaluation: Evaluation, folder: Path, progress: Progress
+) -> list[Path]:
+    """In a folder of their own, numbered as in RESULTS. If it is cancelled, none is left."""
+    result: RailResult = evaluation.details
+    numbered = [(number, train) for number, train in enumerate(result.passed, 1) if train.state == "valid"]
+    if not numbered:
+        raise BadInput("There is no valid pass-by to write.")
+    folder = unused_path(folder, workbooks.file_name(inspection, "BASE_Ferrovie"), "")
+    paths: list[Path] = []
+    try:
+        for number, train in numbered:
+            progress(len(paths) / len(numbered))
+            path = folder / f"{workbooks.file_name(inspection, 'BASE_Ferrovie', number)}.xlsx"
+            with workbook(path) as made:
+                workbooks.write_information(made.book, inspection, evaluation, RAIL_ITEMS, summary=False)
+                _basis(made.book, inspection, result, train)
+            paths.append(path)
+    except BaseException:
+        for path in paths:
+            path.unlink(missing_ok=True)
+        if folder.is_dir() and not any(folder.iterdir()):
+            folder.rmdir()
+        raise
+    return paths
+
+
+def _read_results(inspection: RailInspection, name: str, cells: Cells) -> list[PassBy]:
+    table = Table(name, cells, _HEADINGS, ("sel",), ", ".join(RESULTS))
+    # The form comes with its lines numbered in advance.
+    table.lines = [
+        line for line in table.lines if line.text("sel") or line.text("invalid") or line.text("time")
+    ]
+    if not table.lines:
+        raise BadInput(f"{table.name}: it lists no pass-by.")
+    entries = []
+    for line, start in zip(table.lines, table.times(inspection), strict=True):
+        values = train_list.particulars(line)
+        tel, tel80 = line.figure("tel"), line.figure("tel80")
+        if "speed" not in values and tel is not None and tel80 is not None and abs(tel - tel80) < 25:
+            values |= {
+                "speed": f"{80 * 10 ** ((tel - tel80) / 30):.1f} km/h",
+                "comment": "Speed worked back from TEL 80",
+            }
+        values |= {
+            "level": line.figure("sel"),
+            "maximum": line.figure("maximum"),
+            "residual": line.figure("residual"),
+        }
+        values |= {"invalid": line.text("invalid") or None, "trains": line.count("trains")}
+        entries.append(line.record(PassBy, kind="event", start=start, **values))
+    return entries
+
+
+def _read_left_out(name: str, cells: Cells) -> list[PassBy]:
+    rows = [row for sheet in cells.values() for row in sheet]
+    at = next((at for at, row in enumerate(rows) if row and words(row[0]) == "left out from"), len(rows))
+    if at + 1 >= len(rows):
+        return []
+    table = Table(name, {"SUMMARY": rows[at:]}, {"time": "from", "end": "^to", "why": "why"}, ("why",), "")
+    return [
+        line.record(
+            PassBy, kind="exclusion", start=line.text("time"), end=line.text("end"), comment=line.text("why")
+        )
+        for line in table.lines
+    ]
+
+
+def _read_basis(inspection: RailInspection, name: str, cells: Cells) -> PassBy:
+    rows = next(iter(cells.values()))
+    # Labels stand beside their values or over them; either way they become a table of one line.
+    pairs: dict[str, str] = {}
+    for at, row in enumerate(rows[:30]):
+        below = rows[at + 1] if at + 1 < len(rows) else []
+        across = sum(tables.heading_of(cell, _HEADINGS) is not None for cell in row) > 2
+        for column, cell in enumerate(row):
+            value = (below[column : column + 1] if across else row[column + 1 : column + 2]) or [""]
+            if tables.heading_of(cell, _HEADINGS) and not any(words(c).startswith("laf") for c in row):
+                pairs.setdefault(cell, value[0])
+    head = Table(
+        name, {"": [list(pairs), list(pairs.values())]}, _HEADINGS, ("date",), ", ".join(RESULTS[1:4])
+    )
+    line, values = head.lines[0], train_list.particulars(head.lines[0])
+    values |= {"trains": line.count("trains"), "level": line.figure("sel")}
+    profile = {"level": r"^l ?af\b", "t": r"^(t|time|tempo|zeit|seconds)\b"}
+    try:
+        table = Table(name, cells, profile, ("level",), "t (s), LAF (dB(A))", also=())
+    except BadInput:
+        if values["level"] is None:
+            raise
+    else:
+        lines = [each for each in table.lines if each.text("level")]
+        seconds = [written.number(each.text("t")) for each in lines]
+        if len(lines) > 1 and None not in seconds:
+            step = float(np.median(np.diff(np.array(seconds, np.float64))))
+            values |= {"samples": [each.figure("level") for each in lines], "interval": f"{step:.3f} s"}
+        elif values["level"] is None:
+            raise BadInput(f"{name}: beside LAF there must be a column of seconds, headed 't (s)'.")
+    return line.record(PassBy, kind="event", start=head.times(inspection)[0], **values)
+
+
+def read_workbook(inspection: RailInspection, name: str, cells: Cells) -> Values:
+    """A summary or a pass-by. A train already in the log gains what it lacked, and is not added again."""
+    values = workbooks.read_information(inspection, name, cells, RAIL_ITEMS)
+    inspection = changed(inspection, values) if values else inspection
+    if results := workbooks.sheet_named(cells, "RESULTS"):
+        new = _read_results(inspection, name, results) + _read_left_out(
+            name, workbooks.sheet_named(cells, "SUMMARY")
+        )
+    elif basis := workbooks.sheet_named(cells, "BASIS_DATA"):
+        new = [_read_basis(inspection, name, basis)]
+    else:
+        raise BadInput(f"{name} has neither a RESULTS nor a BASIS_DATA sheet.")
+    log = list(inspection.log)
+    places: dict[tuple[str, datetime], int] = {
+        (entry.kind, entry.start.replace(microsecond=0)): at for at, entry in enumerate(log)
+    }
+    for entry in new:
+        at = places.get((entry.kind, entry.start.replace(microsecond=0)))
+        if at is None:
+            log.append(entry)
+        elif not log[at].found:
+            log[at] = changed(
+                log[at], {field: value for field, value in entry if value and not getattr(log[at], field)}
+            )
+    return {**values, "log": log}

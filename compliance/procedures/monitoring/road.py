@@ -1,0 +1,120 @@
+"""A monitoring campaign beside a road: iMonitraf RG1 to RG10."""
+
+from dataclasses import replace
+
+from compliance.procedure import Export, Procedure
+from compliance.procedures.monitoring import campaign_sheets, road_sheets, road_workbook, traffic
+from compliance.procedures.monitoring import campaign_steps as shared
+from compliance.procedures.monitoring.campaign_steps import IntensiveCount, subject
+from compliance.procedures.monitoring.road_result import SETTING, evaluate
+from compliance.procedures.monitoring.road_site import Interval, Road
+from compliance.procedures.monitoring.weather_table import IMPORT_WEATHER
+from compliance.steps import Form, TableImport
+
+SITE = Form(
+    id="site",
+    title="Site",
+    task="Set the microphone 20 m from the middle of the road and 4 m above it, or as near that as you can.",
+    why="Levels from any other position are normalised to this one by the ratio of the distances. Raise the "
+    "microphone if a guardrail would screen it. The lanes' distances are needed for the STL-86+ model.",
+    citation="iMonitraf RG2, 5.2",
+    fields=(
+        "site.mic_distance",
+        "site.mic_height",
+        *subject(
+            "side", "lanes", "lane_distances", "max_speed", "slope", "surface", "paved", "surface_category"
+        ),
+        *subject("profile", "obstacles"),
+        "site.description",
+        "site.deviations",
+    ),
+    offers={"site.mic_distance": ("20 m",), "site.mic_height": ("4 m",)},
+    checklists=("road-monitoring-site",),
+    diagram=shared.position("Middle of the road", "20 m", "4 m above the road"),
+)
+INTENSIVE = IntensiveCount(
+    id="intensive",
+    title="Intensive",
+    task="Attend for 30 minutes and 1,000 vehicles. Pause for any noise that is not traffic.",
+    why="The STL-86+ model gives a level for the vehicles counted. What the meter reads above that is the "
+    "site's K factor, with which a year's counts can be turned into levels. Count here, type the counts, or "
+    "leave them to the traffic counter's table.",
+    citation="iMonitraf RG3, 5.3, 5.4.3",
+    fields=("subject.intensive",),
+    panel=road_sheets.intensive_panel,
+)
+TRAFFIC = Form(
+    id="traffic",
+    title="Traffic",
+    task="Import the traffic counts and the weather log. Or import a whole campaign's workbook.",
+    why="Counts of light and heavy vehicles, with their speeds, are joined to the levels by time. They show "
+    "why a level changed. Lanes are numbered from west to east.",
+    citation="iMonitraf RG4, 5.4.3, 5.10",
+    actions=(
+        TableImport("Import traffic counts", traffic.read_traffic),
+        IMPORT_WEATHER,
+        TableImport("Import an iMonitraf workbook", road_workbook.read_workbook),
+    ),
+    panel=road_sheets.traffic_panel,
+)
+HALF_HOURS = Form(
+    id="half-hours",
+    title="Half hours",
+    task="Check the half hours that were set aside. Keep any that you know to be normal.",
+    why="A road is wet when the 1 kHz band is less than 15 dB(A) above the 10 kHz band. An outlier lies far "
+    "from the median of the same half hour on like days: working days, or weekends and holidays.",
+    citation="iMonitraf RG9, 5.9",
+    fields=subject("outlier_margin", "holidays", "kept"),
+    panel=road_sheets.screening_panel,
+)
+RESULTS = Form(
+    id="results",
+    title="Results",
+    task="See the indicators day by day.",
+    why="Each indicator is the energy mean of the valid half hours of its period. Lden adds 5 dB to the "
+    "evening and 10 dB to the night.",
+    citation="iMonitraf RG5, 5.5",
+    panel=road_sheets.results,
+)
+
+PROCEDURE = Procedure(
+    id="monitoring.road",
+    subject=Road,
+    entry=Interval,
+    setting=SETTING,
+    steps=(
+        shared.PLAN,
+        shared.KIT,
+        SITE,
+        shared.sketch("road-monitoring"),
+        shared.METER,
+        shared.CALIBRATION,
+        shared.WEATHER,
+        replace(
+            shared.RECORD,
+            typed=("start", "end", "level", "maximum", "minimum", "l5", "l10", "l50", "l90", "l95", "l99"),
+            scene="motorway",
+        ),
+        INTENSIVE,
+        shared.CLOSING,
+        TRAFFIC,
+        HALF_HOURS,
+        shared.period(),
+        shared.LIMITS,
+        RESULTS,
+        shared.REVIEW,
+        shared.BACKUP,
+    ),
+    evaluate=evaluate,
+    sheets=(
+        "evaluation",
+        road_sheets.indicator_sheets,
+        campaign_sheets.site_sheet,
+        campaign_sheets.coverage_sheet,
+        road_sheets.half_hour_sheet,
+        "checklist",
+    ),
+    exports=(Export("Workbook", road_workbook.write_workbook),),
+    paper="a4",
+    bands=True,
+)

@@ -1,0 +1,208 @@
+"""A road campaign's tables and charts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+from compliance.blocks import Block, Chart, Heading, Series, Sheet, Table, Text
+from compliance.evaluation import Evaluation
+from compliance.indicators import or_nan
+from compliance.levels import energy_mean
+from compliance.procedures.monitoring import campaign_sheets as shared
+from compliance.procedures.monitoring import intensive
+from compliance.procedures.monitoring.campaign import lasting, stamp
+from compliance.procedures.monitoring.campaign_sheets import figure
+from compliance.procedures.monitoring.half_hours import HALF_HOUR, WET, HalfHour
+from compliance.procedures.monitoring.road_result import RoadResult
+from compliance.procedures.monitoring.road_site import PERCENTS, RoadInspection
+from compliance.procedures.monitoring.traffic import Flow, whole_road
+
+LEVEL_NAMES = ("LAeq", "Lmax", "Lmin", *(f"L{percent}" for percent in PERCENTS))
+
+
+def daily_flows(result: RoadResult) -> list[list[tuple[Flow, Flow] | None]]:
+    """Light and heavy vehicles by day, evening, night and all day, for each day and last for the campaign."""
+    edges = result.watched.calendar.edges.tolist() if result.watched else []
+    days = [
+        [result.flows(edges[at + low], edges[at + high]) for low, high in ((0, 1), (1, 2), (2, 3), (0, 3))]
+        for at in range(0, len(edges) - 1, 3)
+    ]
+    counted = [[{None: flows} for day in days if (flows := day[index])] for index in range(4)]
+    return [*days, [whole_road(each) if each else None for each in counted]]  # type: ignore[arg-type]
+
+
+def _unbroken(label: str, halves: Sequence[HalfHour], value: Callable[[HalfHour], float | None]) -> Series:
+    """A line that stops where half hours are missing."""
+    points: list[tuple[float, float]] = []
+    for half in halves:
+        if points and half.start - points[-1][0] > HALF_HOUR:
+            points.append((half.start, math.nan))
+        points.append((half.start + HALF_HOUR / 2, or_nan(value(half))))
+    return Series(label, [x for x, _ in points], [y for _, y in points])
+
+
+def _profile(inspection: RoadInspection, result: RoadResult) -> list[Block]:
+    if result.watched is None or not result.halves:
+        return []
+    aside = [half for half in result.halves if half.abnormal]
+    series = [
+        _unbroken("LAeq", result.valid, lambda half: half.levels.leq),
+        _unbroken("L90", result.valid, lambda half: half.levels.percentiles[PERCENTS.index(90)]),
+        Series(
+            "Set aside", [h.start + HALF_HOUR / 2 for h in aside], [h.levels.leq for h in aside], "points"
+        ),
+    ]
+    return [shared.time_chart(inspection, result.watched, series, "Half hours, dB(A)")]
+
+
+def _typical(result: RoadResult) -> list[Block]:
+    kinds: dict[str, dict[float, float]] = {}
+    for half in result.halves:
+        if half.typical is not None:
+            kinds.setdefault(half.day_kind, {})[half.local.hour + half.local.minute / 60 + 0.25] = (
+                half.typical
+            )
+    hours = [step / 2 + 0.25 for step in range(48)]
+    series = [
+        Series(kind, hours, [or_nan(levels.get(hour)) for hour in hours]) for kind, levels in kinds.items()
+    ]
+    ticks = [(float(hour), f"{hour:02}") for hour in range(0, 25, 2)]
+    caption = f"The typical day: the median of each half hour. {', '.join(kinds)}."
+    return [Chart(series, "Hour", "LAeq, dB(A)", caption, ticks, height=170)] if series else []
+
+
+def _spectra(result: RoadResult) -> list[Block]:
+    spectra = {}
+    for name, halves in (
+        ("Valid", result.valid),
+        ("Wet road", [h for h in result.halves if h.abnormal == WET]),
+    ):
+        centres = {centre for half in halves for centre in half.levels.spectrum}
+        spectra[name] = {
+            c: energy_mean([h.levels.spectrum[c] for h in halves if c in h.levels.spectrum]) for c in centres
+        }
+    return shared.spectrum_chart(spectra, "Energy mean of the half hours' spectra.")
+
+
+def results(inspection: RoadInspection, evaluation: Evaluation) -> list[Block]:
+    result: RoadResult | None = evaluation.details
+    if result is None or result.indicators is None:
+        return []
+    whole = [day[3] for day in daily_flows(result)]
+    more = {
+        name: [figure(flows and flows[index].count, 0) for flows in whole]
+        for index, name in enumerate(("Light", "Heavy"))
+    }
+    return [
+        Text(f"Levels are those at 20 m and 4 m: as measured, {result.correction:+.1f} dB."),
+        shared.daily_table(result.indicators, more),
+        shared.daily_chart(result.indicators),
+        *_profile(inspection, result),
+    ]
+
+
+def screening_panel(inspection: RoadInspection, evaluation: Evaluation) -> list[Block]:
+    result: RoadResult | None = evaluation.details
+    if result is None or not result.halves:
+        return [Text("No half hours yet.")]
+    rows = [
+        (
+            stamp(inspection, h.start),
+            figure(h.levels.leq),
+            figure(h.typical),
+            figure(h.levels.dryness),
+            h.abnormal,
+        )
+        for h in result.halves
+        if h.abnormal
+    ]
+    table = Table(("Set aside", "LAeq", "Typical", "1 kHz − 10 kHz", "Why"), rows)
+    return [
+        *_profile(inspection, result),
+        table if rows else Text("No half hour is set aside."),
+        *_typical(result),
+    ]
+
+
+def traffic_panel(inspection: RoadInspection, evaluation: Evaluation) -> list[Block]:
+    result: RoadResult | None = evaluation.details
+    if result is None or result.watched is None or not result.traffic:
+        lines = len(inspection.subject.traffic)
+        return [
+            Text(
+                f"{lines} counts, none of them for a whole half hour of the campaign."
+                if lines
+                else "No counts yet."
+            )
+        ]
+    series = [
+        _unbroken(name, result.halves, lambda h, i=index: whole_road([h.lanes])[i].count if h.lanes else None)  # type: ignore[misc]
+        for index, name in enumerate(("Light", "Heavy"))
+    ]
+    return [shared.time_chart(inspection, result.watched, series, "Vehicles a half hour")]
+
+
+def intensive_panel(inspection: RoadInspection, evaluation: Evaluation) -> list[Block]:
+    result: RoadResult | None = evaluation.details
+    rows = [
+        (
+            str(found.number),
+            stamp(inspection, found.period.start.timestamp()) if found.period.start else "–",
+            lasting(found.seconds),
+            str(found.vehicles),
+            *map(figure, (found.measured, found.modelled, None if found.fault else found.k)),
+            found.fault
+            or ", ".join(
+                filter(
+                    None,
+                    ("Counts", found.period.road_temperature and f"road at {found.period.road_temperature}"),
+                )
+            ),
+        )
+        for found in (result.attended if result else ())
+    ]
+    head = ("No.", "Start", "Without pauses", "Vehicles", "LAeq", "STL-86+", "K", "Remark")
+    return [Table(head, rows)] if rows else []
+
+
+def _lane_table(attended: list[intensive.Attended]) -> list[Block]:
+    rows = [
+        (
+            str(found.number),
+            str(lane or "All"),
+            *(figure(x, 0) for flow in flows for x in (flow.count, flow.speed)),
+        )
+        for found in attended
+        for lane, flows in found.lanes.items()
+    ]
+    return [Table(("Period", "Lane", "Light", "km/h", "Heavy", "km/h"), rows)] if rows else []
+
+
+def indicator_sheets(inspection: RoadInspection, evaluation: Evaluation) -> list[Sheet]:
+    result: RoadResult = evaluation.details
+    patterns = [*_typical(result), *_spectra(result)]
+    patterns += traffic_panel(inspection, evaluation) if result.traffic else []
+    if result.attended:
+        patterns += [
+            Heading("Intensive periods"),
+            *intensive_panel(inspection, evaluation),
+            *_lane_table(result.attended),
+        ]
+    return [Sheet("Indicators", results(inspection, evaluation)), Sheet("Patterns and traffic", patterns)]
+
+
+def half_hour_sheet(inspection: RoadInspection, evaluation: Evaluation) -> list[Sheet]:
+    result: RoadResult = evaluation.details
+    rows = [
+        (
+            f"{half.local:%d.%m. %H:%M}",
+            figure(half.levels.measured / 60, 0),
+            *map(figure, half.levels.broadband),
+            *(figure(flow.count if half.lanes else None, 0) for flow in whole_road([half.lanes])),
+            half.abnormal,
+        )
+        for half in result.halves
+    ]
+    table = Table(("From", "Min", *LEVEL_NAMES, "Light", "Heavy", "Set aside"), rows)
+    return [Sheet("Half hours at 20 m and 4 m", [table] if rows else [])]

@@ -1,0 +1,199 @@
+"""The campaigns of one site over the seasons, and the year that they stand for (iMonitraf RG3, RWG3)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
+
+from compliance.assessment import Assessment, listed
+from compliance.blocks import Block, Chart, Series, Sheet, Table
+from compliance.errors import BadInput
+from compliance.evaluation import Evaluation
+from compliance.fields import Day, Level, Number, Record, YesNo, ask
+from compliance.indicators import or_nan
+from compliance.inspection import AnyInspection, Entry, Inspection, Subject
+from compliance.levels import energy_mean, rounded
+from compliance.procedure import Procedure
+from compliance.procedures.monitoring import campaign_steps as shared
+from compliance.procedures.monitoring.campaign import DAY
+from compliance.procedures.monitoring.campaign_sheets import NAMES, figure
+from compliance.steps import Form, Gather, Values
+
+CITATION = "iMonitraf RG3, RWG3"
+CAMPAIGNS = ("monitoring.rail", "monitoring.road")
+_KEYS = tuple(name.lower() for name in NAMES)
+_SEASONS = ("December to February", "March to May", "June to August", "September to November")
+
+
+class Season(Record):
+    start: Day | None = ask("First day")
+    days: Number | None = ask("Days monitored")
+    lday: Level | None = ask("Lday")
+    levening: Level | None = ask("Levening")
+    lnight: Level | None = ask("Lnight")
+    lden: Level | None = ask("Lden")
+    tel80_passenger: Level | None = ask("TEL 80, passenger")
+    tel80_freight: Level | None = ask("TEL 80, freight")
+    # As the stored campaign had them.
+    place: str | None = None
+    mode: Literal["rail", "road"] | None = None
+    hours: str | None = None
+    provisional: YesNo = False
+
+
+class Year(Subject):
+    campaigns: tuple[Season, ...] = ask("Campaigns", "Those measured elsewhere can be typed.", default=())
+
+
+YearInspection = Inspection[Year, Entry]
+
+
+def take(inspection: AnyInspection, chosen: Sequence[tuple[AnyInspection, Evaluation]]) -> Values:
+    taken = []
+    for stored, evaluation in chosen:
+        found = evaluation.details.indicators
+        if found is None:
+            raise BadInput(f"The campaign at {stored.location or 'an unnamed place'} has no indicators yet.")
+        levels = {row.key.replace("-", "_"): row.value for row in evaluation.rows if not row.minor}
+        taken.append(
+            Season(
+                start=stored.local(evaluation.details.watched.period[0]).date(),
+                days=rounded(found.overall.whole.measured / DAY),
+                place=stored.location,
+                mode="rail" if stored.procedure == CAMPAIGNS[0] else "road",
+                hours=str(found.overall.hours),
+                provisional=evaluation.provisional,
+                **{key: levels.get(key) for key in (*_KEYS, "tel80_passenger", "tel80_freight")},
+            )
+        )
+    again = {(season.start, season.place, season.mode) for season in taken}
+    kept = [old for old in inspection.subject.campaigns if (old.start, old.place, old.mode) not in again]
+    return {
+        "subject.campaigns": [*kept, *taken],
+        "location": inspection.location or next((season.place for season in taken), None),
+        "simulated": inspection.simulated or any(stored.is_simulated for stored, _ in chosen),
+    }
+
+
+def _in_order(inspection: YearInspection) -> list[Season]:
+    return sorted(
+        (season for season in inspection.subject.campaigns if season.start), key=lambda s: str(s.start)
+    )
+
+
+def _check_alike(assessment: Assessment[Year, Entry], seasons: list[Season]) -> None:
+    def differing(name: str) -> list[str]:
+        values = sorted({getattr(season, name) for season in seasons} - {None})
+        return values if len(values) > 1 else []
+
+    if differing("mode"):
+        assessment.find(
+            "unlike", "invalid", "Rail and road campaigns cannot be averaged.", CITATION, "gather"
+        )
+    if hours := differing("hours"):
+        message = f"The periods begin at different hours: {'; '.join(hours)}."
+        assessment.find("unlike", "invalid", message, CITATION, "gather")
+    if places := differing("place"):
+        assessment.find("unlike", "warning", f"The places differ: {listed(places)}.", CITATION, "gather")
+    if doubtful := [f"{season.start:%d.%m.%Y}" for season in seasons if season.provisional]:
+        message = f"The campaign of {listed(doubtful)} is invalid or incomplete. Mend it and take it again."
+        assessment.find("provisional", "incomplete", message, CITATION, "gather")
+
+
+def evaluate(inspection: YearInspection) -> Evaluation:
+    assessment, seasons = Assessment(inspection), _in_order(inspection)
+    if len(seasons) < len(inspection.subject.campaigns) or any(season.lden is None for season in seasons):
+        assessment.find(
+            "fact-missing", "incomplete", "Each campaign needs its first day and its Lden.", step="gather"
+        )
+    if len(seasons) < 2:
+        assessment.find("too-few", "incomplete", "Choose or type two campaigns or more.", CITATION, "gather")
+    _check_alike(assessment, seasons)
+    quarters = [
+        [s for s in seasons if s.start and s.start.month % 12 // 3 == quarter] for quarter in range(4)
+    ]
+    if seasons and (missing := [name for name, each in zip(_SEASONS, quarters, strict=True) if not each]):
+        message = f"The mean is not yet that of a year: there is no campaign for {'; '.join(missing)}."
+        assessment.find("season-missing", "warning", message, CITATION, "gather")
+    for key, name in zip(_KEYS, NAMES, strict=True):
+        # Each season weighs the same, however often it was measured.
+        known = (
+            [level for season in each if (level := getattr(season, key)) is not None] for each in quarters
+        )
+        means = {
+            season: energy_mean(levels) for season, levels in zip(_SEASONS, known, strict=True) if levels
+        }
+        if means:
+            working = [(season, f"{level:.1f} dB(A)") for season, level in means.items()]
+            assessment.row(
+                key,
+                f"{name}, mean of the seasons",
+                energy_mean([*means.values()]),
+                None,
+                working,
+                citation=CITATION,
+            )
+    if len(levels := [season.lden for season in seasons if season.lden is not None]) > 1:
+        assessment.row("lden-range", "Lden, loudest less quietest", max(levels) - min(levels), unit="dB")
+        assessment.row("lden-change", "Lden, last less first", levels[-1] - levels[0], unit="dB")
+    return assessment.conclude()
+
+
+def comparison(inspection: YearInspection, evaluation: Evaluation) -> list[Block]:
+    if not (seasons := _in_order(inspection)):
+        return []
+    trains = any(season.tel80_passenger or season.tel80_freight for season in seasons)
+    columns = dict(zip(NAMES, _KEYS, strict=True))
+    columns |= {"TEL 80, passenger": "tel80_passenger", "TEL 80, freight": "tel80_freight"} if trains else {}
+    names = [f"{season.start:%d.%m.%Y}" for season in seasons]
+    rows = [
+        (name, figure(season.days), *(figure(getattr(season, key)) for key in columns.values()))
+        for name, season in zip(names, seasons, strict=True)
+    ]
+    series = [
+        Series(name, range(len(seasons)), [or_nan(getattr(season, key)) for season in seasons], "bars")
+        for name, key in columns.items()
+    ]
+    ticks = [(float(at), name) for at, name in enumerate(names)]
+    charts = [
+        Chart(some, "Campaign", "dB(A)", x_ticks=ticks, height=170)
+        for some in (series[:4], series[4:])
+        if some
+    ]
+    return [Table(("First day", "Days", *columns), rows), *charts]
+
+
+PROCEDURE = Procedure(
+    id="monitoring.seasons",
+    subject=Year,
+    setting=None,
+    steps=(
+        Gather(
+            id="gather",
+            title="Campaigns",
+            task="Choose the campaigns of one site.",
+            why="The indicators are meant for a whole year, so a site is measured four times, once in each "
+            "season. Comparing the campaigns shows the seasons, and the change over the years.",
+            citation=CITATION,
+            procedures=CAMPAIGNS,
+            take=take,
+            fields=("location", "inspectors", "subject.campaigns"),
+        ),
+        Form(
+            id="results",
+            title="Comparison",
+            task="See the campaigns side by side.",
+            why="The year's figure is the energy mean of the four seasons, each with the same weight.",
+            citation=CITATION,
+            panel=comparison,
+        ),
+        replace(shared.REVIEW, task="Check the result, then sign and print."),
+    ),
+    evaluate=evaluate,
+    sheets=(
+        "evaluation",
+        lambda inspection, evaluation: [Sheet("Campaigns", comparison(inspection, evaluation))],
+    ),
+    paper="a4",
+)

@@ -1,0 +1,316 @@
+"""The trains of a campaign: what each is, how loud it was, and whether it counts."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from compliance import units
+from compliance.fields import Count, Duration, Length, Level, Number, Offset, Record, Speed, Time, YesNo, ask
+from compliance.history import History, Source, Span
+from compliance.inspection import Entry, Inspection
+from compliance.levels import decibels, rounded
+from compliance.procedures.monitoring import passages, spans
+from compliance.procedures.monitoring.campaign import WEATHER_RULE, Campaign, Watch
+from compliance.procedures.monitoring.national import RailJudging
+from compliance.procedures.monitoring.survey import Survey
+from compliance.readings import Problem
+
+TrainType = Literal["passenger", "freight", "service", "undefined"]
+TYPES: dict[TrainType, str] = {
+    "passenger": "Passenger",
+    "freight": "Freight",
+    "service": "Service",
+    "undefined": "Undefined",
+}
+RESIDUAL_DB, RESIDUAL_SECONDS = 10, 20.0
+# A sound lasts this many seconds longer than its train, for each metre from the track (figure 15).
+SPREAD = 0.06
+_TOLERANCE = {"timetable": 180.0, "counter": 10.0}
+
+
+class Listed(Record):
+    """A line of a timetable or an axle counter's list."""
+
+    time: Time
+    name: str | None = None
+    train_type: TrainType | None = None
+    speed: Speed | None = None
+    length: Length | None = None
+    axles: Count | None = None
+    duration: Duration | None = None
+
+
+class Railway(Campaign):
+    tracks: Count | None = ask("Number of tracks")
+    sleepers: str | None = ask("Sleepers", offers=("concrete", "wood", "steel"))
+    trackbed: str | None = ask("Trackbed", offers=("ballast", "slab"))
+    roughness: Number | None = ask("Rail roughness Lλ,CA", "From the roughness report.", unit="dB")
+    triggered: YesNo | None = ask(
+        "The meter kept only the pass-bys", "Yes: it listened for the whole period, so no time is a gap."
+    )
+    threshold: Level | None = ask("Threshold", "Leave empty, and the search chooses one.")
+    shortest: Duration | None = ask("Shortest pass-by", "Time above the threshold; 2 s unless given.")
+    list_kind: Literal["timetable", "counter"] | None = ask(
+        "The list is",
+        "An axle counter sees every train, so a sound that it does not list is no train.",
+        choices={"timetable": "A timetable", "counter": "An axle counter's"},
+    )
+    list_offset: Offset | None = ask("Trains pass later than listed by", "Negative if earlier.")
+    tolerance: Duration | None = ask(
+        "Match within", "Unless given: 3 min for a timetable, 10 s for a counter."
+    )
+    limits: RailJudging | None = ask("Limits")
+    train_list: tuple[Listed, ...] = ()
+    # The time in which trains were sought.
+    searched: tuple[tuple[Time, Time], ...] = ()
+
+
+class PassBy(Entry):
+    """`level` is the SEL; `start` and `end` are t1 and t2. What is entered here overrules the list."""
+
+    train_type: TrainType | None = ask("Type of train", choices=TYPES)
+    speed: Speed | None = ask("Speed")
+    length: Length | None = ask("Length")
+    axles: Count | None = ask("Axles")
+    duration: Duration | None = ask("Pass-by time Tp", "Only if speed or length is unknown.")
+    maximum: Level | None = ask("LAFmax")
+    residual: Level | None = ask("Residual LAeq, 20 s")
+    trains: Annotated[Count, Field(ge=1, le=20)] | None = ask("Trains passing together")
+    stray: YesNo | None = ask("Not a train")
+    # Found by the search, which may replace it until someone has reviewed it.
+    found: YesNo = False
+    reviewed: YesNo | None = None
+
+
+RailInspection = Inspection[Railway, PassBy]
+State = Literal["valid", "invalid", "left out", "stray", "no level"]
+
+
+@dataclass
+class Train:
+    entry: PassBy
+    start: float
+    end: float
+    passage: passages.Passage | None
+    listed: list[Listed] = field(default_factory=list)
+    state: State = "valid"
+    problem: Problem | None = None
+    residual: float | None = None
+    kind: TrainType = "undefined"
+    # In km/h, metres and seconds.
+    speed: float | None = None
+    length: float | None = None
+    tp: float | None = None
+    tp_from: str = ""
+    axles: int | None = None
+    # The calendar's slot, and the SEL of each of its trains that enters the indicators.
+    slot: int = 0
+    counted: float | None = None
+
+    @property
+    def count(self) -> int:
+        return self.entry.trains or max(1, len(self.listed))
+
+    @property
+    def sel(self) -> float | None:
+        return self.passage.sel if self.entry.level is None and self.passage else self.entry.level
+
+    @property
+    def maximum(self) -> float | None:
+        return self.passage.maximum if self.entry.maximum is None and self.passage else self.entry.maximum
+
+    @property
+    def tel(self) -> float | None:
+        return None if (sel := self.sel) is None or self.tp is None else sel - decibels(self.tp)
+
+    def tel_at(self, speed: float) -> float | None:
+        return None if (tel := self.tel) is None or not self.speed else tel - 3 * decibels(self.speed / speed)
+
+    @property
+    def remark(self) -> str:
+        if self.problem:
+            return self.problem.reason
+        return f"{self.count} trains together" if self.count > 1 else self.entry.comment or ""
+
+    def set_aside(self, state: State, code: str, reason: str, citation: str = "") -> None:
+        if self.state == "valid":
+            self.state, self.problem = state, Problem(code, reason, citation)
+
+
+def rows_of(entry: PassBy, survey: Survey) -> History | None:
+    """The time profile: typed, or from the record."""
+    if not entry.samples or entry.interval is None:
+        return survey.rows([entry.span])
+    step, levels = units.seconds(entry.interval), np.array(entry.samples, dtype=np.float64)
+    starts = entry.start.timestamp() + step * np.arange(len(levels))
+    rows = History.of(Source(origin="typed"), starts, step, leq=levels).having("leq")
+    return rows if len(rows) else None
+
+
+def _passage(entry: PassBy, span: Span, survey: Survey) -> passages.Passage | None:
+    if entry.samples:
+        return None if (rows := rows_of(entry, survey)) is None else passages.measure(rows)
+    return survey.figures([span], passages.measure) if entry.level is None else None
+
+
+def listed_times(railway: Railway) -> list[float]:
+    offset = units.seconds(railway.list_offset or "0 s")
+    return [line.time.timestamp() + offset for line in railway.train_list]
+
+
+def nearest_pairs(moments: Sequence[float], sounds: Sequence[Span], tolerance: float) -> dict[int, int]:
+    """For each moment the sound that it belongs to, one to one and nearest first. Sounds are in order."""
+    starts = [start for start, _ in sounds]
+    reach = np.maximum.accumulate([end for _, end in sounds]).tolist() if sounds else []
+    candidates = [
+        (apart, abs(moment - starts[sound]), index, sound)
+        for index, moment in enumerate(moments)
+        for sound in range(bisect_left(reach, moment - tolerance), bisect_right(starts, moment + tolerance))
+        if (apart := max(starts[sound] - moment, moment - sounds[sound][1], 0)) <= tolerance
+    ]
+    pairs: dict[int, int] = {}
+    taken = set()
+    for *_, index, sound in sorted(candidates):
+        if index not in pairs and sound not in taken:
+            pairs[index] = sound
+            taken.add(sound)
+    return pairs
+
+
+def _match(railway: Railway, trains: list[Train]) -> list[int]:
+    """Give the trains their lines of the list. Returns the places of the lines left over."""
+    times = listed_times(railway)
+    tolerance = (
+        units.seconds(railway.tolerance)
+        if railway.tolerance
+        else _TOLERANCE[railway.list_kind or "timetable"]
+    )
+    left = list(range(len(times)))
+    heard = [train for train in trains if not train.entry.stray]
+    # A sound that may be no train gets only a line that no likelier one wants, and only if it fits closely.
+    for doubtful in (False, True):
+        group = [train for train in heard if _gradual(train) == doubtful]
+        within = min(tolerance, _TOLERANCE["counter"]) if doubtful else tolerance
+        pairs = nearest_pairs([times[line] for line in left], [(t.start, t.end) for t in group], within)
+        for index, sound in pairs.items():
+            group[sound].listed.append(railway.train_list[left[index]])
+        left = [line for index, line in enumerate(left) if index not in pairs]
+    starts, unheard = [train.start for train in heard], []
+    for line in left:
+        at = bisect_right(starts, times[line]) - 1
+        if at >= 0 and times[line] <= heard[at].end:
+            heard[at].listed.append(railway.train_list[line])
+        else:
+            unheard.append(line)
+    return unheard
+
+
+def _gradual(train: Train) -> bool:
+    return train.entry.found and train.entry.stray is None and bool(train.passage and train.passage.gradual)
+
+
+def _describe(train: Train, distance: float | None) -> None:
+    entry = train.entry
+    line = train.listed[0] if len(train.listed) == 1 else None
+    speed, length, duration = (
+        getattr(entry, name) or getattr(line, name, None) for name in ("speed", "length", "duration")
+    )
+    train.kind = entry.train_type or (line and line.train_type) or "undefined"
+    train.axles = entry.axles or (line.axles if line else None)
+    train.speed, train.length = units.kmh(speed) if speed else None, units.metres(length) if length else None
+    if train.count > 1:
+        return
+    if train.speed and train.length:
+        train.tp, train.tp_from = train.length / train.speed * 3.6, "length / speed"
+    elif duration and units.seconds(duration) > 0:
+        train.tp, train.tp_from = units.seconds(duration), "as given"
+    elif train.passage and distance is not None:
+        tp = train.passage.loud[1] - train.passage.loud[0] - SPREAD * distance
+        train.tp, train.tp_from = (tp, "from the 10 dB span") if tp > 0 else (None, "")
+    if train.speed and train.tp and not train.length:
+        train.length = train.speed / 3.6 * train.tp
+
+
+def _strays(railway: Railway, trains: list[Train]) -> None:
+    times = listed_times(railway) if railway.list_kind == "counter" else []
+    first, last = min(times, default=np.inf), max(times, default=-np.inf)
+    # Where a listed train's sound was cut in two, the other part is still that train's.
+    cuts = {round(edge, 2) for train in trains if train.listed for edge in (train.start, train.end)}
+    for train in trains:
+        entry = train.entry
+        if entry.stray:
+            train.set_aside("stray", "rejected", entry.invalid or "not a train")
+        elif entry.found and entry.stray is None and not train.listed:
+            if _gradual(train):
+                train.set_aside("stray", "rejected", "it swells and fades too slowly for a train")
+            elif first <= train.start <= last and not cuts & {round(train.start, 2), round(train.end, 2)}:
+                train.set_aside("stray", "rejected", "the axle counter saw no train")
+
+
+def _leave_out(trains: list[Train], watched: Watch) -> None:
+    """A train in time that does not count goes with that time. One that runs into it is invalid."""
+    edges = np.array([(train.start, train.end) for train in trains]).reshape(-1, 2)
+    for index in np.flatnonzero(~spans.holds(spans.joined([watched.period]), edges[:, 0])):
+        trains[index].set_aside("left out", "rejected", "outside the campaign")
+    for loss in watched.losses:
+        citation = WEATHER_RULE.citation if loss.code == "weather" else ""
+        for index in np.flatnonzero(spans.holds(loss.spans, edges[:, 0])):
+            trains[index].set_aside("left out", loss.code, loss.reason, citation)
+    for loss in watched.losses:
+        # A gap that begins or ends with the event has taken an unknown part of it.
+        reach = edges + ((-0.5, 0.5) if loss.code == "gap" else 0)
+        for index in np.flatnonzero(np.diff(spans.seconds_before(loss.spans, reach))[:, 0] > 0.01):
+            trains[index].set_aside("invalid", loss.code, f"part of it is lost ({loss.reason})")
+
+
+def _validate(train: Train, survey: Survey, quiet: spans.Spans) -> None:
+    entry = train.entry
+    train.residual = entry.residual
+    if train.residual is None and train.passage and not entry.samples:
+        sides = ((train.start - RESIDUAL_SECONDS, train.start), (train.end, train.end + RESIDUAL_SECONDS))
+        levels = [survey.figures(spans.within(quiet, *side), passages.equivalent) for side in sides]
+        train.residual = max((level for level in levels if level is not None), default=None)
+    if entry.invalid:
+        train.set_aside("invalid", "rejected", entry.invalid)
+    elif train.sel is None:
+        train.set_aside("no level", "rejected", "no level")
+    elif train.passage and train.passage.overload:
+        train.set_aside("invalid", "overload", "the meter was overloaded")
+    elif train.maximum is not None and train.residual is not None:  # noqa: SIM102
+        if rounded(train.maximum - train.residual) < RESIDUAL_DB:
+            reason = "the residual noise is within 10 dB of LAFmax"
+            train.set_aside("invalid", "background", reason, "iMonitraf RWG2, 6.2.1")
+
+
+def read_trains(
+    inspection: RailInspection, survey: Survey, watched: Watch | None
+) -> tuple[list[Train], list[int]]:
+    """Every event in time order, and the places of the listed trains that nothing matches."""
+    trains = [
+        Train(entry, *span, _passage(entry, span, survey))
+        for entry in inspection.entries("event")
+        for span in [entry.span]
+    ]
+    unheard = _match(inspection.subject, trains)
+    _strays(inspection.subject, trains)
+    busy = spans.joined([(train.start, train.end) for train in trains])
+    if watched is not None:
+        _leave_out(trains, watched)
+        busy = spans.joined(busy, watched.lost("calibration-tone", "exclusion"))
+        for train, slot in zip(
+            trains, watched.calendar.slots(np.array([t.start for t in trains])).tolist(), strict=True
+        ):
+            train.slot = slot
+    # Column by column, so that each search in it is quick.
+    quiet = np.asfortranarray(spans.without(survey.covered, busy))
+    distance = inspection.site.mic_distance
+    for train in trains:
+        _describe(train, units.metres(distance) if distance else None)
+        _validate(train, survey, quiet)
+    return trains, unheard

@@ -1,0 +1,141 @@
+"""Trolley (CPX) logs: tyre noise along a road, averaged by section (iMonitraf 5.6)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import pstdev
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from compliance import units, written
+from compliance.errors import BadInput
+from compliance.fields import Level, Number, Record
+from compliance.inspection import AnyInspection
+from compliance.levels import decibels, energy, energy_mean
+from compliance.procedures.monitoring import tables
+from compliance.procedures.monitoring.tables import Table
+from compliance.stamps import Stamps
+from compliance.steps import Cells, Values
+
+# A log is kept as pieces of this many metres, from which sections of any length are made.
+PIECE = 20.0
+# Tyre noise grows by this many dB for a tenfold speed; a piece this far off the reference speed is not used.
+SPEED_SLOPE, SPEED_TOLERANCE = 30, 0.2
+_LEVEL = r"\b(l ?a\w*|level|pegel|livello|niveau|db a?|mic\w*)\b"
+HEADINGS = {
+    "speed": tables.SPEED,
+    "temperature": r"temp(?![os]\b)",
+    "latitude": r"^lat(itud\w*)?\b",
+    "longitude": r"^(lon|lng|long|longitud\w*)\b",
+    "distance": r"dist|chainage|position|station|progressiv|strecke|^km$",
+    "second": rf"(?=.*({_LEVEL}|^l ?2\b)).*(2\b|right|rear|rechts|destr|droit)",
+    "first": rf"{_LEVEL}|^l ?1\b",
+    "time": r"time|zeit|tempo|temps|\bora\b|^t\b",
+}
+
+
+class Piece(Record):
+    # In metres along the road.
+    start: Annotated[Number, Field(ge=-1e7, le=1e7)]
+    level: Level
+    # In km/h and °C.
+    speed: Annotated[Number, Field(gt=0, le=600)]
+    temperature: Number | None = None
+    latitude: Number | None = None
+    longitude: Number | None = None
+
+
+class Run(Record):
+    name: str
+    pieces: tuple[Piece, ...]
+
+
+@dataclass(frozen=True)
+class Section:
+    start: float
+    end: float
+    # At the reference speed.
+    level: float
+    deviation: float
+    speed: float
+    first: Piece
+
+
+def sections(runs: Sequence[Run], length: float, speed: float) -> tuple[list[Section], int]:
+    """The energy mean of each section over all runs; and how many pieces were driven at the wrong speed."""
+    length = max(1, round(length / PIECE)) * PIECE
+    every = [piece for run in runs for piece in run.pieces]
+    usable = [piece for piece in every if abs(piece.speed / speed - 1) <= SPEED_TOLERANCE + 1e-9]
+    groups: dict[float, list[Piece]] = {}
+    for piece in sorted(usable, key=lambda piece: piece.start):
+        groups.setdefault(piece.start // length * length, []).append(piece)
+    found = []
+    for start, pieces in groups.items():
+        levels = [piece.level - SPEED_SLOPE / 10 * decibels(piece.speed / speed) for piece in pieces]
+        driven = sum(piece.speed for piece in pieces) / len(pieces)
+        found.append(Section(start, start + length, energy_mean(levels), pstdev(levels), driven, pieces[0]))
+    return found, len(every) - len(usable)
+
+
+def _column(table: Table, key: str) -> np.ndarray:
+    values = written.numbers(written.cells_of(line.text(key) for line in table.lines))
+    for index in np.flatnonzero(np.isnan(values)) if table.has(key) else ():
+        # Only to name a cell that is neither empty nor a number.
+        table.lines[index].figure(key)
+    return values
+
+
+def _along(table: Table, speeds: np.ndarray) -> np.ndarray:
+    """Metres along the road: as logged, or else from the speed and the time since the start."""
+    if table.has("distance"):
+        size = units.LENGTH.sizes[table.unit("distance", units.LENGTH, "m")]
+        return np.asarray(_column(table, "distance") * size)
+    cells = written.cells_of(line.text("time") for line in table.lines)
+    seconds = written.numbers(cells)
+    if np.isnan(seconds).any():
+        seconds = np.unwrap(Stamps.read(cells).clock, period=86400)
+    steps = np.diff(seconds, prepend=seconds[0])
+    if (wrong := np.flatnonzero(~(steps >= 0))).size:
+        with table.lines[wrong[0]].blamed("time"):
+            raise BadInput("this is not a time after the one before it")
+    return np.asarray(np.cumsum(steps * np.nan_to_num(speeds) / 3.6))
+
+
+def read_trolley(inspection: AnyInspection, name: str, cells: Cells) -> Values:
+    """One run. A run of the same name is replaced."""
+    example = "Distance (m), Speed (km/h), LA mic 1, LA mic 2, Temperature (°C), Latitude, Longitude"
+    table = Table(
+        name, cells, HEADINGS, ("first", "second"), example, also=(("speed",), ("distance", "time"))
+    )
+    speeds = _column(table, "speed") * units.SPEED.sizes[table.unit("speed", units.SPEED, "km/h")] * 3.6
+    along = _along(table, speeds)
+    power = np.mean(
+        [energy(_column(table, key).clip(max=999)) for key in ("first", "second") if table.has(key)], axis=0
+    )
+    others = {key: _column(table, key) for key in ("temperature", "latitude", "longitude")}
+    if table.has("temperature") and table.unit("temperature", units.TEMPERATURE, "°C") == "°F":
+        others["temperature"] = (others["temperature"] - 32) * 5 / 9
+    rows = np.flatnonzero(np.isfinite(along) & (power > 0) & (speeds > 0))
+    if not len(rows):
+        raise BadInput(f"{table.name}: no line has a place, a speed and its levels.")
+    rows = rows[np.argsort(along[rows], kind="stable")]
+    starts, firsts = np.unique((along[rows] + 1e-6) // PIECE * PIECE, return_index=True)
+    pieces = [
+        table.lines[part[0]].record(
+            Piece,
+            start=start,
+            level=round(decibels(float(power[part].mean())), 2),
+            speed=round(float(speeds[part].mean()), 2),
+            **{
+                key: round(float(values[part[0]]), 6)
+                for key, values in others.items()
+                if np.isfinite(values[part[0]])
+            },
+        )
+        for start, part in zip(starts.tolist(), np.split(rows, firsts[1:]), strict=True)
+    ]
+    kept = [run for run in inspection.subject.runs if run.name != name]
+    return {"subject.runs": [*kept, Run(name=name, pieces=tuple(pieces))]}

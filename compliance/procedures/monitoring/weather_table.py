@@ -1,0 +1,65 @@
+"""A weather station's log, joined to the campaign by time."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from compliance import units, written
+from compliance.errors import BadInput
+from compliance.inspection import AnyInspection, Observation
+from compliance.procedures.monitoring.tables import WHEN, Line, Table, merged, words
+from compliance.steps import Cells, TableImport, Values
+
+HEADINGS = {
+    "unused": r"dew|chill|taupunkt|rugiada|rosee",
+    "surface": r"asphalt|asfalto|road|surface|belag|chaussee",
+    "gust": r"gust|\bboe|raffic|rafale",
+    "direction": r"direction|\bdir\b|richtung|direzione",
+    "wind": r"wind|\bvento?\b",
+    "temperature": r"temp(?![os]\b)",
+    "humidity": r"humid|feucht|umidit|^rh\b",
+    "rain": r"rain|precip|snow|regen|niederschlag|pioggia|pluie",
+}
+_YES = {"yes", "y", "x", "true", "ja", "si", "oui", "rain", "snow", "wahr", "vero", "vrai"}
+_NO = {"no", "n", "false", "nein", "non", "dry", "falsch", "falso", "faux"}
+
+
+def _raining(line: Line) -> bool | None:
+    text = line.text("rain")
+    if not text or words(text) in _YES | _NO:
+        return words(text) in _YES if text else None
+    with line.blamed("rain"):
+        if (amount := written.number(text.removesuffix("mm"))) is None or amount < 0:
+            raise BadInput(f"{text!r} is neither an amount of rain nor yes or no")
+    return amount > 0
+
+
+def observations(inspection: AnyInspection, table: Table, times: Sequence[datetime]) -> dict[str, object]:
+    seen, surface = [], []
+    for line, time in zip(table.lines, times, strict=True):
+        values = {
+            "wind": line.quantity("wind", units.SPEED, None),
+            "gust": line.quantity("gust", units.SPEED, None),
+            "direction": line.text("direction") or None,
+            "temperature": line.quantity("temperature", units.TEMPERATURE, "°C"),
+            "humidity": written.number(line.text("humidity").rstrip("% ")),
+            "precipitation": _raining(line),
+        }
+        if any(value is not None for value in values.values()):
+            seen.append(line.record(Observation, time=time, **values))
+        if warmth := line.quantity("surface", units.TEMPERATURE, "°C"):
+            surface.append(line.record(Observation, time=time, temperature=warmth))
+    found: dict[str, object] = {"weather": merged(inspection.weather, seen, "time")}
+    if surface and hasattr(inspection.subject, "surface_temperatures"):
+        found["subject.surface_temperatures"] = merged(
+            inspection.subject.surface_temperatures, surface, "time"
+        )
+    return found
+
+
+def read_weather(inspection: AnyInspection, name: str, cells: Cells) -> Values:
+    example = "Date, Time, Wind (m/s), Rain (mm), Temperature (°C)"
+    table = Table(name, cells, HEADINGS | WHEN, ("wind", "rain", "temperature"), example)
+    return observations(inspection, table, [start for start, _ in table.intervals(inspection)])
+
+
+IMPORT_WEATHER = TableImport("Import a weather log", read_weather)
