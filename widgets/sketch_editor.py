@@ -5,18 +5,18 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QGridLayout, QLineEdit, QStackedWidget, QWidget
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QSizePolicy, QStackedWidget, QWidget
 
 from compliance import units
 from compliance.errors import BadInput
 from compliance.sketch import KINDS, Kind, Sketch, geometry, moves, rules
 from widgets.inputs import line_edit
-from widgets.parts import Button, Choice, Label, Tile, column, panel, row, set_role
+from widgets.parts import Button, Choice, Label, Tile, column, panel, row, scrolled, set_role
 from widgets.sketch_canvas import Mode, SketchCanvas
 
 _HINTS = {
     "template": "This is only a suggestion. Change it to match the site, or keep it.",
-    "draw": "Tap something to name it, turn it or give its distance. Drag to move it.",
+    "draw": "Tap to select, drag to move. By keyboard: Page Down, then the arrows.",
     "north": "Tap the side of the plan that lies north.",
     "picture": "Lay a photo or map image, seen from above, under the plan.",
     "scale": "Lay the ruler on a known length. Drag the picture to move it.",
@@ -37,12 +37,16 @@ class SketchEditor(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.canvas = SketchCanvas()
+        # The microphone distance on the Site step.
+        self.entered: str | None = None
         self._stored: Sketch | None = None
         self._template = Sketch()
         self._past: list[Sketch | None] = []
         self._future: list[Sketch | None] = []
         self._status, self._hint = Label(), Label(role="hint")
         self._middle = QStackedWidget()
+        self._middle.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self._middle.setMinimumHeight(140)
         self._middle.addWidget(self.canvas)
         self._middle.addWidget(self._palette())
         self.setLayout(column(self._tools(), (self._middle, 1), self._status, self._details(), spacing=4))
@@ -83,7 +87,7 @@ class SketchEditor(QWidget):
             grid.addWidget(Tile(nature.name, pressed=partial(self._add, kind)), place // 4, place % 4)
         for place in range(4):
             grid.setColumnStretch(place, 1)
-        return panel(grid)
+        return scrolled(grid)
 
     def _details(self) -> QWidget:
         """One row, of which each state shows its own few parts."""
@@ -116,10 +120,10 @@ class SketchEditor(QWidget):
         details.setMinimumHeight(50)
         return details
 
-    def show_sketch(self, stored: Sketch | None, template: Sketch) -> None:
+    def show_sketch(self, stored: Sketch | None, template: Sketch, entered: str | None = None) -> None:
         """What is stored, and the template to show while that is nothing."""
-        if (stored, template) != (self._stored, self._template):
-            self._stored, self._template = stored, template
+        if (stored, template, entered) != (self._stored, self._template, self.entered):
+            self._stored, self._template, self.entered = stored, template, entered
             self.canvas.show_sketch(stored or template)
 
     def finish(self) -> None:
@@ -259,7 +263,9 @@ class SketchEditor(QWidget):
 
     def _judge(self) -> None:
         sketch = self.canvas.sketch
-        found = sorted(rules.breaches(sketch), key=lambda breach: breach.item != self.canvas.selected)
+        found = sorted(
+            rules.breaches(sketch, self.entered), key=lambda breach: breach.item != self.canvas.selected
+        )
         if found:
             self._say(f"⚠ {f'1 of {len(found)}: ' if found[1:] else ''}{found[0].message}", "warn")
         elif sketch.template in rules.RULES:

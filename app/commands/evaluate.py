@@ -41,6 +41,7 @@ def command(file: Path, as_json: bool, pdf: Path | None, paper: str | None) -> N
     if pdf is not None:
         from compliance.reports.pdf import write_report
 
-        write_report(inspection, evaluation, pdf, paper)
+        # Anyone can edit the file, so a seal in it proves nothing here.
+        write_report(inspection, evaluation, pdf, paper, reprint=True)
     click.echo(json.dumps(evaluation.to_document()) if as_json else "\n".join(_table(inspection, evaluation)))
     sys.exit(0 if evaluation.verdict in ("pass", "measured") else 1)

@@ -91,7 +91,8 @@ def _tally() -> list[Sheet]:
     blocks: list[Block] = [
         _boxes(*_OPENING, "Location", "Source or background"),
         Text(
-            "Write in the tens. Every 10 s, put a cross in the next free box at the level read: 100 in all."
+            "Write in the tens. Every 10 s, cross the next free box at the level read: 100 in all. "
+            "When a row is full, go along it again with a second mark."
         ),
         Figure(Diagram(432, rows * high + 27, tuple(shapes))),
         _boxes(*(f"{name}, {words}" for name, words in places.items()), "L10 − L99, at most 4 dB"),

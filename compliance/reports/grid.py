@@ -60,7 +60,9 @@ def widths_by_content(
     for index, title in enumerate(head):
         texts = {row[index][:200] for row in rows}
         lines = [line for text in texts for line in text.splitlines()]
-        words = {word for line in (title, *lines) for word in line.split()}
+        # A time with its date, or a figure with its unit, is kept whole like a word.
+        words = {word for line in lines for word in (line.split() if len(line) > 15 else [line])}
+        words |= set(title.split())
         least = min(110.0, max((width_of(word, BOLD, size) for word in words), default=size))
         body = max((width_of(line, BOLD, size) for line in lines), default=0.0)
         most = max(least, body, min(90.0, width_of(title, BOLD, size)))

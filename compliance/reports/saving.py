@@ -33,7 +33,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """A draft to write, which becomes `path` only once it is whole and on the disk."""
     if path.is_dir():
         raise BadInput(f"{path}: this is a folder; give a file name")
-    draft = path.with_name(f".{os.getpid()}-{path.name}")
+    draft = path.with_name(f".{path.name[:50]}.{os.getpid()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:

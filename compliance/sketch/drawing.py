@@ -240,6 +240,10 @@ def draw(sketch: Sketch, view: View, attachments: Sequence[Attachment] = (), siz
     shapes += [Line(view.line((d.start, d.end)), "accent", 0.7) for d in drawn]
     for index in order:
         item = sketch.items[index]
+        if sketch.backdrop is not None and item.nature.form == "run":
+            shapes.append(
+                Line(view.line(outline(item)), "paper", max(5, 3 * view.scale * (item.kind == "track")))
+            )
         shapes += _symbol(view, item, "bad" if index in faulty else "ink", size)
         if item.nature.form != "run" and item.kind != "label":
             at = view.on_page(centre(item))
@@ -252,7 +256,9 @@ def draw(sketch: Sketch, view: View, attachments: Sequence[Attachment] = (), siz
         _name(lettering, sketch, sketch.items[index], names[index], index in faulty)
     for zone in zones[:1]:
         rim = sorted(map(view.on_page, zone.rim), key=lambda point: -point.imag - 0.8 * point.real)
-        lettering.put(f"Clear zone, {sketch.length(zone.radius)}", rim[::6], 3, "good")
+        words = f"Clear zone, {sketch.length(zone.radius)}"
+        outside = complex(text_width(words, size) / 2, size / 2)
+        lettering.put(words, [point + outside for point in rim[::6]], 0, "good")
     frame = box(0.5, 0.5, view.size.real - 1, view.size.imag - 1, "faint")
     return Diagram(
         view.size.real, view.size.imag, (*shapes, *lettering.shapes, *furniture, frame), clipped=True

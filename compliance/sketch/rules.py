@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from compliance.sketch import Item, Kind, Sketch, geometry
 from compliance.sketch.geometry import Path, apart, centre, direction, nearest, outline
-from compliance.units import FOOT
+from compliance.units import FOOT, metres
 
 REFLECTORS: tuple[Kind, ...] = ("house", "farm-home", "building", "parked", "barrier", "noise-barrier")
 # How far a drawn position may be from the rule's before it is queried.
@@ -252,13 +252,20 @@ def zones(sketch: Sketch) -> list[Zone]:
     return [zone for index, zone in enumerate(found) if zone not in found[:index]]
 
 
-def breaches(sketch: Sketch | None) -> list[Breach]:
-    """What the sketch shows to be against its site rule, or lacks."""
+def _disagrees(sketch: Sketch, entered: str) -> bool:
+    drawn = [d.metres for d in distances(sketch) if sketch.items[d.item].nature.role != "reflector"]
+    return bool(drawn) and all(abs(away - metres(entered)) > 2 * SLACK * metres(entered) for away in drawn)
+
+
+def breaches(sketch: Sketch | None, entered: str | None = None) -> list[Breach]:
+    """What the sketch shows to be against its site rule or the `entered` microphone distance, or lacks."""
     if sketch is None:
         return []
     rule, found = RULES.get(sketch.template), []
     if sketch.backdrop is not None and not sketch.backdrop.scaled:
         found.append(Breach("The picture under the sketch has not been scaled to a known length.", ""))
+    if entered is not None and _disagrees(sketch, entered):
+        found.append(Breach(f"The sketch shows no source or track at the {entered} that was entered.", ""))
     if rule is None:
         return found
     if not _microphones(sketch):

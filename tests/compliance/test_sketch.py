@@ -106,6 +106,12 @@ def test_a_misplaced_microphone_and_a_track_in_the_way_are_named():
     assert messages(crowded) == ["Track 2 lies between the microphone and the track under test."]
 
 
+def test_a_sketch_that_contradicts_the_entered_distance_is_queried():
+    sketch = plan("receiving-property", away=109)
+    assert rules.breaches(sketch, "100 m") == []
+    assert "no source or track at the 98 m" in rules.breaches(sketch, "98 m")[0].message
+
+
 def test_a_breach_warns_and_leaves_the_verdict():
     document = case("retarder-type-1")
     at = microphone(plan("receiving-property"))

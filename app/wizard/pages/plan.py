@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QStackedWidget
+from PySide6.QtWidgets import QFileDialog, QSizePolicy, QStackedWidget
 
 from app.background import JobBar, Progress
 from app.session import Session
@@ -31,6 +31,8 @@ class PlanPage(StepPage[Plan]):
         self._put_back = Button("Put back", self._restore)
         add = Button("Add photos…", lambda: self._ask("Add photos", self.add_photos, several=True), "primary")
         self._views = QStackedWidget()
+        # The canvas takes the room that there is, and never makes the page scroll under a finger.
+        self._views.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self._views.addWidget(self.editor)
         listed = scrolled(column(self.details, self.photos, None))
         self._views.addWidget(panel(column(row(add, None, self._put_back), listed)))
@@ -51,7 +53,7 @@ class PlanPage(StepPage[Plan]):
             self.step.template, units.metres(away) if away else None, self.session.context.metric
         )
         self.editor.canvas.attachments = list(self._backdrops.values())
-        self.editor.show_sketch(inspection.sketch, template)
+        self.editor.show_sketch(inspection.sketch, template, away)
         self.photos.show_photos([photo for photo in inspection.attachments if photo.kind == "photo"])
         self._put_back.setVisible(bool(self._removed))
         self.details.refresh()

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QStackedWidget
 
 from app.background import Job, Progress
@@ -41,7 +42,10 @@ class ReviewPage(StepPage[Review]):
         self._previewed: object = None
         self._job: Job | None = None
         self._views = QStackedWidget()
-        self._views.addWidget(scrolled(column(self._buttons, self.table, self.details, None)))
+        results = scrolled(column(self._buttons, self.table, self.details, None))
+        results.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        results.setAccessibleName("The result and its working")
+        self._views.addWidget(results)
         self._views.addWidget(self.sheets)
         self._views.addWidget(scrolled(column(self.signing, None)))
         self.setLayout(column((self._views, 1), self.bar))
@@ -102,7 +106,9 @@ class ReviewPage(StepPage[Review]):
             from compliance.reports.pdf import report_bytes
 
             signed = session.store.signed_report(session.id) if inspection.seal else None
-            return signed or report_bytes(inspection, session.procedure.evaluate(inspection), paper)
+            return signed or report_bytes(
+                inspection, session.procedure.evaluate(inspection), paper, reprint=True
+            )
 
         return particulars.file_name(inspection), make
 

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from hashlib import sha256
 from importlib.metadata import version
 
+import numpy as np
+
 from compliance import photos, units
 from compliance.blocks import Block, Facts, Figure, Heading, Sheet, Table, Text
 from compliance.diagram import Diagram, Picture
@@ -41,7 +43,7 @@ def _source(inspection: AnyInspection, history: History) -> str:
         source.meter_type and f"Type {source.meter_type}",
         f"{source.weighting}-weighting",
         source.response and source.response.capitalize(),
-        source.interval and f"a row every {source.interval:g} s",
+        len(history) and f"a row every {round(float(np.median(history.duration)), 3):g} s",
     ]
     lines = [", ".join(str(part) for part in kind if part) + "."]
     if len(history):

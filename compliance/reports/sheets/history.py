@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
@@ -149,6 +150,15 @@ def _levels_of(inspection: AnyInspection, readings: Sequence[Reading[Any]]) -> H
 def _plot(inspection: AnyInspection, evaluation: Evaluation) -> _Plot | None:
     readings = [reading for reading in evaluation.readings.values() if reading.raw is not None]
     rows = _levels_of(inspection, readings)
+    if rows is not None and readings:
+        # Of a logger's whole week, only the inspection and a little on either side.
+        ends = [
+            *(particulars.extent(inspection) or ()),
+            *(_period(inspection) or ()),
+            *(r.end for r in readings),
+        ]
+        around = max(120.0, (max(ends) - min(ends)) / 10)
+        rows = rows.window(min(ends) - around, max(ends) + around) or None
     tones = tone_spans(inspection)
     figures = [reading.raw for reading in readings if reading.raw is not None]
     if rows is not None:
@@ -171,7 +181,9 @@ def _plot(inspection: AnyInspection, evaluation: Evaluation) -> _Plot | None:
 
 def _period(inspection: AnyInspection) -> Span | None:
     start, end = (getattr(inspection.subject, name, None) for name in ("period_start", "period_end"))
-    return (start.timestamp(), end.timestamp()) if hasattr(start, "timestamp") and start and end else None
+    if isinstance(start, datetime) and isinstance(end, datetime):
+        return start.timestamp(), end.timestamp()
+    return None
 
 
 def _overview(plot: _Plot, span: Span, strips: int) -> Figure:
@@ -241,6 +253,7 @@ def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
         return []
     ends = [end for reading in plot.readings for end in (reading.start, reading.end)]
     ends += [*(plot.rows.span if plot.rows else ()), *(particulars.extent(inspection) or ())]
+    ends += _period(inspection) or ()
     spare = max(1.0, (max(ends) - min(ends)) / 200)
     span = (min(ends) - spare, max(ends) + spare)
     close_ups = list(_close_ups(plot, span))

@@ -15,10 +15,10 @@ from compliance.steps import Weather
 TITLE = "Site geometry and weather log sheet"
 
 
-def sketch_facts(sketch: Sketch) -> Iterator[Block]:
+def _sketch_facts(sketch: Sketch, entered: str | None) -> Iterator[Block]:
     """What a sketch shows to be wrong, its distances, and its labels in full."""
     names = sketch.names()
-    if found := rules.breaches(sketch):
+    if found := rules.breaches(sketch, entered):
         yield Table(
             ("⚠ Shown by the sketch", "Rule"), [(breach.message, breach.citation) for breach in found]
         )
@@ -36,7 +36,7 @@ def _plan(inspection: AnyInspection) -> Iterator[Block]:
     if (sketch := inspection.sketch) is not None:
         caption = "Plan view, to the scale shown. Distances are taken from the sketch, not surveyed."
         yield Figure(draw(sketch, View.fitting(sketch, complex(520, 300)), inspection.attachments), caption)
-        yield from sketch_facts(sketch)
+        yield from _sketch_facts(sketch, inspection.site.mic_distance)
         return
     for step in procedures.find(inspection.procedure).steps_for(inspection):
         if step.id == "site" and step.diagram is not None:
