@@ -118,6 +118,10 @@ def _form(shape: str, clock_only: bool) -> Form | None:
             between = r"(?:[\s,T_@:/-]+|\s+(?:at|um)\s+)"
             if clock := whole(between + _CLOCK, day.end()) or whole(between + _LOOSE_CLOCK, day.end()):
                 return Form(day, clock)
+    # As C programs write it: Jul 14 13:59:30 2026.
+    between = rf"(?P<name>{_WORD}) +(?P<day>00?) (?P<clock>00:00:00) (?P<year>0000)"
+    if (day := whole(between, begin)) and _month(day["name"]):
+        return Form(day, re.compile(_CLOCK).match(shape, *day.span("clock")))
     # Some loggers put the time first.
     if clock := re.compile(_CLOCK + r"[\s,]+", re.IGNORECASE).match(shape, begin):
         for pattern in _DATES:
@@ -184,7 +188,7 @@ def _clock(alike: Alike, parts: re.Match[str], minutes_first: bool, dated: bool)
     if half := parts.groupdict().get("half") or parts.groupdict().get("before"):
         after_noon = half[0] in "pP" or half in ("午後", "下午", "오후")
         hours = np.where(hours > 12, hours, hours % 12 + 12 * after_noon)
-    clock = (hours * 3600 + minutes * 60 + seconds).astype(np.float64)
+    clock: NDArray[np.float64] = (hours * 3600 + minutes * 60 + seconds).astype(np.float64)
     if parts["fraction"]:
         clock += alike.fraction(parts.span("fraction"))
     clock[(minutes > 59) | (seconds > 60) | (dated and clock > DAY)] = np.nan
@@ -197,7 +201,7 @@ def _offset(alike: Alike, parts: re.Match[str]) -> NDArray[np.int32] | int | Non
         seconds = (
             alike.digits(parts.span("zone_hours")) * 3600 + alike.digits(parts.span("zone_minutes")) * 60
         )
-        return np.minimum(seconds, 18 * 3600) * (1 if parts["sign"] == "+" else -1)
+        return np.asarray(np.minimum(seconds, 18 * 3600) * (1 if parts["sign"] == "+" else -1))
     if found.get("named"):
         return 3600 * _NAMED_ZONES.get(parts["named"].upper(), 0)
     return 0 if found.get("utc") else None
@@ -228,14 +232,16 @@ def _day(code: int, order: DateOrder) -> float:
 def days_of(
     stamps: Stamps, order: DateOrder | None = None, others: Sequence[str] = ()
 ) -> tuple[NDArray[np.float64], DateOrder | None]:
-    """Each stamp's day since 1970, NaN where it has no real date; and the order, if one had to be found.
+    """Each stamp's day since 1970, NaN where it has no real date; and the order, if one was needed.
 
     Without `order`, it is the one that makes every date real (with `others`, more dates from the same
     hand), or the only one in which midnight leads to the next day.
     """
     firsts = np.flatnonzero(np.diff(stamps.dates, prepend=-1))
     codes, runs = np.unique(stamps.dates[firsts], return_inverse=True)
-    readings = {each: np.array([_day(int(code), each) for code in codes])[runs] for each in DATE_ORDERS}
+    readings = {
+        each: np.array([_day(int(code), each) for code in codes], float)[runs] for each in DATE_ORDERS
+    }
     open_codes = codes[codes >= _YEAR_LAST * _KIND]
     lengths = np.diff(firsts, append=len(stamps.dates))
     if not len(open_codes):

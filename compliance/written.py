@@ -56,7 +56,7 @@ class Alike:
         """The whole number that each cell has in a span of the shape."""
         first, last = (len(self.shape[:end].encode(errors="surrogateescape")) for end in span)
         places = [place for place in range(first, last) if 48 <= self.characters[0, place] <= 57]
-        value = np.zeros(len(self.characters), np.int32 if len(places) < 9 else np.float64)
+        value: NDArray[Any] = np.zeros(len(self.characters), np.int32 if len(places) < 9 else np.float64)
         for place in places:
             value *= 10
             value += self.characters[:, place] & 15

@@ -4,7 +4,7 @@ import gzip
 import lzma
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -73,7 +73,7 @@ def naming(path: Path) -> Iterator[None]:
         raise BadInput(f"{path.name}: it cannot be read ({error.strerror or error}).") from None
 
 
-def sheets(path: Path, most_bytes: int = limits.TEXT_BYTES) -> Iterator[Sheet]:
+def sheets(path: Path, most_bytes: int = limits.TEXT_BYTES) -> Generator[Sheet, None, None]:
     """The sheets of a file, told by its content. Each must be read before the next is asked for."""
     if path.exists() and not path.is_file():
         raise BadInput("it is a folder or a device, not a file.")

@@ -23,7 +23,8 @@ _OTHER_SCRIPTS = ["cp932", "gb18030", "cp949", "big5", "cp1251", "cp1253"]
 # Columns lined up with spaces. A date keeps its time, and a name or number its unit.
 SPACES = " "
 _SPACED_CELL = re.compile(
-    r'(?:"[^"]*"|date[ /]time|\d+[-./]\d+[-./]\d+,? +\d+:\S+|\S+)'
+    r'(?:"[^"]*"|(?:dat\w+|fecha) +(?:time|\w*zeit|heure|h?ora)|'
+    r"\d+[-./]\d+[-./]\d+,? +\d+:\S+|\S+)"
     r"(?: +(?:[ap]m|k?hz|db\S*|[\[(][^\])]*[\])])(?!\S))*",
     re.IGNORECASE,
 )

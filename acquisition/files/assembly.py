@@ -1,0 +1,157 @@
+"""From gathered rows to measurements: ordered, timed, checked, and with a truthful source."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from acquisition.files import limits
+from acquisition.files.gathering import Gathering
+from acquisition.files.moments import Arrays, date_order, moments
+from acquisition.files.options import Measurement, Options
+from acquisition.files.ordering import picked, runs, without_level
+from acquisition.files.sourcing import history_of
+from acquisition.files.timing import time_rows
+from compliance.errors import BadInput
+from compliance.stamps import DateOrder, Unsettled
+
+_TALLIES = {
+    "damaged": "could not be read, and left gaps",
+    "skipped": "stand among the rows, and were passed over",
+    "no level": "held text in place of a level, and left gaps",
+    "not measured": "are marked as paused, invalid or calibration, and left gaps",
+    "other setting": "were taken with another weighting or response, and left gaps",
+    "excluded": "are marked for exclusion in the file, and are kept here",
+}
+
+
+def measurements(tables: list[Gathering], options: Options) -> list[Measurement]:
+    for table in tables:
+        _check_damage(table)
+    gathered = [(table, table.arrays()) for table in tables if table.count]
+    order = options.date_order or _common_order(gathered)
+    found: list[Measurement] = []
+    doubts: list[BadInput] = []
+    while gathered:
+        table, arrays = gathered.pop(0)
+        try:
+            found += _of_table(table, arrays, options, order)
+        except Unsettled as doubt:
+            # A lone row of totals, with no length, need not hold up the log beside it.
+            if table.count > 1:
+                raise
+            doubts.append(doubt)
+    if not found:
+        raise doubts[0] if doubts else BadInput("its table holds no level: every value is missing.")
+    logs = [each.history.span for each in found if len(each.history) > 1]
+    found = [
+        each
+        for each in found
+        if len(each.history) > 1
+        or not any(start - 1 <= each.history.span[0] < end - 1e-3 for start, end in logs)
+    ]
+    # A summary sheet repeats the one row of a short measurement.
+    found = [
+        each
+        for at, each in enumerate(found)
+        if len(each.history) > 1 or not any(_same_figure(each, other) for other in found[:at])
+    ]
+    if len(found) == 1:
+        return [replace(found[0], name="")]
+    names = [each.name for each in found]
+    return [
+        each
+        if each.name and names.count(each.name) == 1
+        else replace(each, name=f"{each.name or 'Measurement'} {number}")
+        for number, each in enumerate(found, 1)
+    ]
+
+
+def _same_figure(one: Measurement, other: Measurement) -> bool:
+    mine, theirs = one.history, other.history
+    if mine.leq is None or theirs.leq is None or len(theirs) > 1:
+        return False
+    return bool(mine.start[0] == theirs.start[0] and abs(mine.leq[0] - theirs.leq[0]) < 0.1)
+
+
+def _check_damage(table: Gathering) -> None:
+    if table.failure:
+        raise table.failure
+    pushed, damaged, text = (table.tallies[name] for name in ("pushed", "damaged", "no level"))
+    if pushed.count > 0.1 * table.count:
+        raise BadInput(
+            f"{table.place(pushed.first)} has more values than there are column names, as when commas are "
+            "both separator and decimal mark. Export it with semicolons or tabs between the values."
+        )
+    for tally, rows in ((damaged, table.count), (text, table.count * len(table.layout.levels))):
+        if tally.count > max(2, 0.2 * rows) or (tally.count and not table.count):
+            raise BadInput(
+                f"{table.place(tally.first)} cannot be read ({tally.example!r})"
+                + (f", nor can {tally.count - 1:,} more." if tally.count > 1 else ".")
+            )
+
+
+def _common_order(gathered: list[tuple[Gathering, Arrays]]) -> DateOrder | None:
+    """One hand wrote the whole file, so a table that shows the order of day and month speaks for all."""
+    others = [date for table, _ in gathered for date in table.layout.about.dates]
+    doubt = None
+    for table, arrays in gathered:
+        try:
+            if order := date_order(table.layout, arrays, others):
+                return order
+        except Unsettled as unsettled:
+            doubt = doubt or unsettled
+    if doubt:
+        raise doubt
+    return None
+
+
+def _of_table(
+    table: Gathering, arrays: Arrays, options: Options, order: DateOrder | None
+) -> Iterator[Measurement]:
+    layout = table.layout
+    found = moments(layout, arrays, options, order)
+    notes = [*layout.about.notes, *found.notes]
+    notes += [
+        f"Lines of the file that {_TALLIES[name]}: {tally.count:,}, from {table.place(tally.first)}."
+        for name, tally in table.tallies.items()
+        if tally.count and name in _TALLIES
+    ]
+    if table.breaks:
+        arrays["part"] = np.searchsorted(table.breaks, np.arange(table.count), side="right").astype(np.int32)
+    if unreal := np.count_nonzero(np.isnan(arrays["start"])):
+        if unreal > max(2, 0.1 * table.count) or unreal == table.count:
+            raise BadInput(f"{unreal:,} of its dates do not exist, or lie outside 1970 to 2199.")
+        notes.append(f"Rows with a date that does not exist left gaps: {unreal}.")
+        arrays = picked(arrays, ~np.isnan(arrays["start"]))
+    for name, group in _groups(table, arrays):
+        for rows, said in runs(group, found):
+            if without_level(rows).all():
+                continue
+            timing = time_rows(layout, rows, found, options)
+            for channel in layout.channels:
+                history = history_of(
+                    table, channel, rows, timing.interval, options, [*notes, *said, *timing.notes]
+                )
+                if len(history):
+                    yield Measurement(
+                        history,
+                        layout.about.format,
+                        found.zone,
+                        ", ".join(filter(None, (table.sheet, name, channel.name))),
+                        found.dated,
+                        layout.header.labels,
+                        layout.roles(channel),
+                        timing.stamps,
+                    )
+
+
+def _groups(table: Gathering, arrays: Arrays) -> Iterator[tuple[str, Arrays]]:
+    """The rows of each position that a column names."""
+    groups = arrays.pop("group", None)
+    if groups is None or not 1 < len(table.groups) <= min(limits.MEASUREMENTS, len(groups) / 2):
+        yield "", arrays
+        return
+    for name, code in table.groups.items():
+        if (groups == code).any():
+            yield name.decode(errors="replace"), picked(arrays, groups == code)

@@ -1,0 +1,28 @@
+"""One reader a format. Each has `recognises(first sheet)` and `read(sheets, options, progress)`.
+
+Most only tell the general table reader what the format leaves unsaid.
+"""
+
+from collections.abc import Callable, Iterator
+
+from acquisition.files.formats import (
+    bruel_kjaer,
+    cirrus,
+    convergence,
+    fusion,
+    larson_davis,
+    noisecapture,
+    nvspl,
+    svantek,
+    xl2,
+)
+from acquisition.files.options import Measurement, Options, Progress
+from acquisition.files.sheets import Sheet
+from acquisition.files.table import read_tables
+
+Reader = Callable[[Iterator[Sheet], Options, Progress | None], list[Measurement]]
+_FORMATS = (xl2, larson_davis, bruel_kjaer, cirrus, convergence, nvspl, fusion, svantek, noisecapture)
+
+
+def reader_for(sheet: Sheet) -> Reader:
+    return next((each.read for each in _FORMATS if each.recognises(sheet)), read_tables)

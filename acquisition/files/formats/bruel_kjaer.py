@@ -1,0 +1,16 @@
+"""Brüel & Kjær 2250 and its kin: logged broadband levels or spectra, exported as text."""
+
+from collections.abc import Iterator
+
+from acquisition.files.options import Measurement, Options, Progress
+from acquisition.files.preamble import About
+from acquisition.files.sheets import Sheet
+from acquisition.files.table import read_tables
+
+
+def recognises(sheet: Sheet) -> bool:
+    return any(row[:3] == ["Project Name", "Start Time", "Elapsed Time"] for row in sheet.top(5))
+
+
+def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -> list[Measurement]:
+    return read_tables(sheets, options, progress, About("bruel-kjaer", "Brüel & Kjær", stamps="start"))

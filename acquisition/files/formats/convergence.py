@@ -1,0 +1,17 @@
+"""Convergence Instruments Noise Sentry and NSRT exports, which do not say Fast or Slow."""
+
+import re
+from collections.abc import Iterator
+
+from acquisition.files.options import Measurement, Options, Progress
+from acquisition.files.preamble import About
+from acquisition.files.sheets import Sheet
+from acquisition.files.table import read_tables
+
+
+def recognises(sheet: Sheet) -> bool:
+    return any(re.search(r"Time \(Date hh:mm:ss\.ms\).*(L-Max|LEQ) dB", line) for line in sheet.head[:8])
+
+
+def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -> list[Measurement]:
+    return read_tables(sheets, options, progress, About("convergence", "Convergence Instruments"))

@@ -1,0 +1,25 @@
+"""01dB Fusion, Duo and Cube CSV. Only the first line has the date."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+from acquisition.files.options import Measurement, Options, Progress
+from acquisition.files.preamble import About
+from acquisition.files.sheets import Sheet
+from acquisition.files.table import read_tables
+
+
+def _title(sheet: Sheet) -> list[str] | None:
+    titles = (row for row in sheet.top(4) if len(row) > 2 and row[0] in ("FUSION", "DUO", "CUBE"))
+    return next(titles, None)
+
+
+def recognises(sheet: Sheet) -> bool:
+    return _title(sheet) is not None
+
+
+def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -> list[Measurement]:
+    sheet = next(sheets)
+    model, serial, *_ = _title(sheet) or ["", ""]
+    known = About("01db", f"01dB {model.capitalize()}", serial)
+    return read_tables(chain([sheet], sheets), options, progress, known)

@@ -1,0 +1,20 @@
+"""NVSPL, the US National Park Service format: one-second Leqs with 33 unweighted bands."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+from acquisition.files.options import Measurement, Options, Progress
+from acquisition.files.preamble import About
+from acquisition.files.sheets import Sheet
+from acquisition.files.table import read_tables
+
+
+def recognises(sheet: Sheet) -> bool:
+    return any(row[:3] == ["SiteID", "STime", "H12p5"] for row in sheet.top(5))
+
+
+def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -> list[Measurement]:
+    sheet = next(sheets)
+    in_gmt = any("GMT" in row for row in sheet.top(6))
+    known = About("nvspl", band_weighting="Z", zone="UTC" if in_gmt else None, plain_kind="leq")
+    return read_tables(chain([sheet], sheets), options, progress, known)

@@ -1,0 +1,30 @@
+"""NTi Audio XL2 logs and reports, broadband and spectral."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from acquisition.files.options import Measurement, Options, Progress
+from acquisition.files.preamble import About
+from acquisition.files.sheets import Sheet
+from acquisition.files.table import read_tables
+
+
+def recognises(sheet: Sheet) -> bool:
+    return any(re.match(r"\W*XL2 .*(Logging|Reporting)", line) for line in sheet.head[:10])
+
+
+def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -> list[Measurement]:
+    sheet = next(sheets)
+    head = "\n".join(sheet.head[:40])
+    serial = re.search(r"XL2\W+SNo\. ([\w-]+)", head)
+    # A log stamps the end of each row, and its columns without _dt run on from the start.
+    log = bool(re.search(r"XL2 .*Logging", head))
+    known = About(
+        "nti-xl2",
+        "NTi Audio XL2",
+        serial[1] if serial else "",
+        stamps="end" if log else "start",
+        running_unless_marked=log,
+    )
+    return read_tables(chain([sheet], sheets), options, progress, known)

@@ -1,0 +1,134 @@
+"""A table's rows as arrays, gathered a block at a time."""
+
+import re
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acquisition.files import limits
+from acquisition.files.layout import Layout
+from acquisition.files.lines import Lines
+from acquisition.files.values import NO_VALUE, Rows, Tally, Values, a_weighted_total
+from compliance.errors import BadInput
+from compliance.stamps import Stamps
+from compliance.written import by_shape, is_number, plain
+
+
+class Gathering:
+    def __init__(self, layout: Layout, sheet: str, expected_rows: float) -> None:
+        self.layout = layout
+        self.sheet = sheet
+        self.count = 0
+        # Row counts at which the header came again.
+        self.breaks: list[int] = []
+        self.has_level = False
+        # What is wrong with a side table, which matters only if the file has no better one.
+        self.failure: BadInput | None = None
+        self.groups: dict[bytes, int] = {}
+        self.tallies: dict[str, Tally] = defaultdict(Tally)
+        self.keeps_bands = bool(layout.spectrum) and expected_rows * len(layout.levels) <= limits.BAND_VALUES
+        self._parts: dict[str | int, list[NDArray[Any]]] = defaultdict(list)
+
+    def stamped(self, lines: Lines, first: int) -> tuple[Stamps | None, NDArray[np.bool_]]:
+        """The stamps of the lines from `first` on, and which of those lines are whole rows of this table."""
+        layout, rows = self.layout, slice(first, None)
+        moment, widths = layout.stamps.moment, lines.widths[rows]
+        if not moment.fields:
+            cells = lines.column(layout.levels[0], rows)
+            stamps, good = None, np.zeros(len(cells), bool)
+            for alike in by_shape(cells):
+                good[alike.rows] = is_number(alike.shape) or bool(NO_VALUE.fullmatch(plain(alike.shape)))
+            good &= (cells != b"") | (widths > 1) & (lines.column(0, rows) != b"")
+        else:
+            stamps = moment.read(lines, rows)
+            good = ~np.isnan(stamps.clock) if moment.time else stamps.dates > 0
+            if moment.date and moment.time and not stamps.dates.all():
+                # A date may be left out where it repeats, but not be something else.
+                good &= (stamps.dates > 0) | (
+                    np.strings.strip(lines.column(moment.date.column, rows), b' "') == b""
+                )
+        width = len(layout.header.names)
+        named = max((index + 1 for index, name in enumerate(layout.header.names) if name), default=width)
+        if lines.spaced:
+            good &= (widths > max(layout.levels)) & (widths <= named)
+        elif lines.separator == "," and widths.max(initial=0) > named:
+            # Decimal commas between commas push every later value into the wrong column.
+            pushed = np.strings.isdigit(lines.column(named, rows))
+            pushed &= np.strings.isdigit(lines.column(min(layout.levels), rows)) & good
+            self.tallies["pushed"].add(int(pushed.sum()), lines.first + first + int(pushed.argmax()))
+            good &= ~pushed
+        good &= widths > max(layout.levels)
+        if lines.unfinished and len(good) > 2 and good[-1]:
+            good[-1] = not self._cut_short(lines)
+        return stamps, good
+
+    def _cut_short(self, lines: Lines) -> bool:
+        """Whether the file ends within a level, so that 65.3 would be read as 6."""
+        last = int(lines.widths[-1]) - 1
+        if last not in self.layout.levels:
+            return False
+        *before, final = (cell.strip() for cell in lines.column(last, slice(-20, None)).tolist())
+        sizes = [len(re.sub(rb"^\D*\d+", b"", cell)) for cell in before if re.search(rb"\d", cell)]
+        lone_digit = len(final) == 1 and all(len(cell) > 1 for cell in before)
+        return lone_digit or (
+            len(sizes) > 5 and len(set(sizes)) == 1 and len(re.sub(rb"^\D*\d+", b"", final)) < sizes[0]
+        )
+
+    def take(self, lines: Lines, first: int, stamps: Stamps | None, good: NDArray[np.bool_]) -> None:
+        """Keep the `good` lines, counted from `first`."""
+        try:
+            if good.any():
+                self._take(lines, first, stamps, good)
+        except BadInput as failure:
+            if not self.layout.side_table:
+                raise
+            self.failure = self.failure or failure
+
+    def _take(self, lines: Lines, first: int, stamps: Stamps | None, good: NDArray[np.bool_]) -> None:
+        layout = self.layout
+        picked: Rows = slice(0, len(good)) if good.all() else np.flatnonzero(good)
+        rows: Rows = slice(first, first + len(good)) if isinstance(picked, slice) else picked + first
+        values = Values(layout, lines, rows, self.tallies, self.place)
+        found: dict[str | int, NDArray[Any]] = {}
+        for column in {column for channel in layout.channels for column in channel.columns.values()}:
+            found[column] = values.levels(column)
+        if layout.spectrum:
+            bands = values.bands(layout.spectrum)
+            for weighting in layout.spectrum.weighting or "ZA":
+                found[f"total {weighting}"] = a_weighted_total(bands, layout.spectrum, weighting)
+            if self.keeps_bands:
+                found["bands"] = bands
+        self.has_level = self.has_level or not all(np.isnan(array).all() for array in found.values())
+        found["flags"] = values.flags
+        if stamps:
+            found |= {"dates": stamps.dates[picked], "clock": stamps.clock[picked]}
+            if stamps.offset is not None:
+                self._parts.setdefault("offset", [np.full(self.count, np.nan, np.float32)])
+                found["offset"] = stamps.offset[picked]
+            elif "offset" in self._parts:
+                found["offset"] = np.full(len(values.flags), np.nan, np.float32)
+        if layout.stamps.end:
+            ends = layout.stamps.end.read(lines, slice(first, None))
+            found |= {"end dates": ends.dates[picked], "end clock": ends.clock[picked]}
+        if duration := layout.stamps.duration:
+            # Rion writes days before a length.
+            cells = np.strings.replace(lines.column(duration.column, rows), b"00d ", b"")
+            found["duration"] = duration.parse(cells).clock.astype(np.float32)
+        if layout.group is not None:
+            names, which = np.unique(lines.column(layout.group, rows), return_inverse=True)
+            codes = [self.groups.setdefault(name.strip(b' "'), len(self.groups)) for name in names.tolist()]
+            found["group"] = np.array(codes, np.int32)[which]
+        totals = np.count_nonzero(values.total) if not values.total.all() else 0
+        for name, array in found.items():
+            self._parts[name].append(array[~values.total] if totals else array)
+        self.count += len(values.flags) - int(totals)
+        limits.check_rows(self.count)
+
+    def place(self, line: int) -> str:
+        return f"{self.sheet}, row {line}" if self.sheet else f"line {line}"
+
+    def arrays(self) -> dict[str | int, NDArray[Any]]:
+        """All that was gathered, by name or by column. The parts are let go one by one, to spare memory."""
+        return {name: np.concatenate(self._parts.pop(name)) for name in list(self._parts)}

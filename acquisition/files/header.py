@@ -1,0 +1,140 @@
+"""A table's column names, from the one to four rows above its first values."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+from acquisition.files import words
+from acquisition.files.quantities import Quantity, quantities, quantity
+from compliance.stamps import Unsettled, form_of
+from compliance.written import is_number, plain
+
+Row = list[str]
+
+
+def is_blank(row: Row) -> bool:
+    """Empty, or a rule drawn with dashes."""
+    return not any(character.isalnum() for cell in row for character in cell)
+
+
+def holds_values(row: Row) -> bool:
+    filled = [cell for cell in row if cell]
+    if any(form_of(cell) for cell in filled):
+        return len(row) > 1
+    counted = [cell for cell in filled if is_number(cell)]
+    bands = [found.band for cell in counted if (found := quantity(cell)) and found.band]
+    if len(bands) >= 4 and len(bands) == len(counted):
+        return False
+    return bool(filled) and is_number(filled[0])
+
+
+def _has_figures(row: Row) -> bool:
+    return holds_values(row) or (sum(map(is_number, row)) > 0 and _score(row[1:]) == 0)
+
+
+def _is_stamp_name(cell: str) -> bool:
+    return any(pattern.search(plain(cell)) for pattern in (words.DATE, words.TIME, words.START, words.END))
+
+
+def _score(row: Row) -> int:
+    found = [quantity(cell) for cell in row if cell]
+    # A row of units says dB as often as the row of names says anything.
+    levels = sum(2 if each.certainty == 2 or each.kind or each.band else 1 for each in found if each)
+    return levels + 2 * sum(map(_is_stamp_name, row))
+
+
+@dataclass
+class Header:
+    names: list[str]
+    # The first rows of values, padded to the width of the names.
+    sample: list[Row]
+    # How many of the rows above it takes up.
+    height: int
+
+    @cached_property
+    def quantities(self) -> list[Quantity | None]:
+        found = quantities(self.names)
+        # Cheap loggers name no column, but write the unit after each level.
+        for column, cell in enumerate(self.sample[0] if not any(found) else ()):
+            if re.fullmatch(r"[\d.,]* ?db ?\(?[acz]?\)?", cell.lower()):
+                levels = column if is_number(cell) else column - 1
+                if levels >= 0 and not words.NOT_SOUND.search(plain(self.names[levels])):
+                    found[levels] = Quantity(certainty=1)
+        return found
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """The names, each made different from the others."""
+        counts = Counter(self.names)
+        return tuple(
+            name if name and counts[name] == 1 else f"{name} (column {number})".strip()
+            for number, name in enumerate(self.names, 1)
+        )
+
+    def values(self, column: int) -> list[str]:
+        return [row[column] for row in self.sample if row[column]]
+
+    def find(self, role: str, name: str) -> int:
+        """A column by its name, or by its number from 1."""
+        for index, label in enumerate(self.labels):
+            if plain(name) in (plain(label), re.sub(r"\s*[\[(][^\[(]*$", "", plain(label))):
+                return index
+        if name.isdecimal() and len(name) < 6 and 1 <= int(name) <= len(self.names):
+            return int(name) - 1
+        raise self.ask(f"it has no column {name!r}.", role)
+
+    def ask(self, problem: str, role: str) -> Unsettled:
+        listed = ", ".join(self.labels[:12]) + (", …" if len(self.labels) > 12 else "")
+        return Unsettled(
+            f"{problem} Its columns are: {listed}.", role, [(name, name) for name in self.labels]
+        )
+
+
+def header_of(above: list[Row], sample: list[Row]) -> Header:
+    width = max(len(row) for row in sample[:3])
+    last = [index for index, row in enumerate(above) if not is_blank(row)][-4:]
+    # A header is about as wide as its table, and holds no values.
+    usable = [
+        index for index in last if len(above[index]) >= min(2, width) and not _has_figures(above[index])
+    ]
+    parts: list[Row] = []
+    top = len(above)
+    if usable:
+        main = max(usable, key=lambda index: (_score(above[index]), index))
+        top = main
+        parts = [above[index] for index in usable if index >= main]
+        while top - 1 in usable and _belongs(above[top - 1], above[main]):
+            top -= 1
+            parts.insert(0, _spread(above[top], above[main]))
+    width = max([width, *map(len, parts)])
+    names = []
+    for index in range(width):
+        said = [" ".join(row[index].split()) for row in parts if index < len(row) and row[index]]
+        names.append(" ".join(dict.fromkeys(said)).lstrip("#% "))
+    return Header(names, [(row + [""] * width)[:width] for row in sample], len(above) - top)
+
+
+def _belongs(upper: Row, main: Row) -> bool:
+    """Whether a row is part of the header below it, and not the last line of a preamble."""
+    first = next((index for index, cell in enumerate(main) if cell), 0)
+    corner = upper[first] if first < len(upper) else ""
+    if not corner:
+        return True
+    named = [cell for cell in main if cell]
+    repeats = len(set(named)) < len(named) and not any(map(is_number, upper))
+    return repeats and not corner.endswith(":") and sum(map(bool, upper)) > 1
+
+
+def _spread(upper: Row, main: Row) -> Row:
+    """A heading over several columns is written only above the first."""
+    spread, heading = [], ""
+    for index in range(max(len(main), len(upper))):
+        cell = upper[index] if index < len(upper) else ""
+        heading = cell or heading
+        below = main[index] if index < len(main) else ""
+        apart = _is_stamp_name(heading) != _is_stamp_name(below) or not (
+            quantity(below) or _is_stamp_name(below)
+        )
+        spread.append(cell if apart else heading)
+    return spread

@@ -1,0 +1,105 @@
+"""One channel's history, with a source that says what its levels are and what was assumed."""
+
+from typing import Any, cast
+
+import numpy as np
+
+from acquisition.files import screening
+from acquisition.files.gathering import Gathering
+from acquisition.files.level_columns import Channel
+from acquisition.files.moments import Arrays
+from acquisition.files.options import Options
+from compliance.history import Flag, History, Levels, Response, Source, Weighting
+from compliance.levels import energy_mean
+
+# Band filters overlap and meters round, so a sum of bands is never quite the total.
+_AGREEMENT = 2.0
+
+
+def history_of(
+    table: Gathering, channel: Channel, rows: Arrays, interval: float, options: Options, notes: list[str]
+) -> History:
+    layout = table.layout
+    header, spectrum = layout.header, layout.spectrum
+    columns = {
+        role: rows[column] for role, column in channel.columns.items() if not np.isnan(rows[column]).all()
+    }
+    names = {role: header.labels[column] for role, column in channel.columns.items()}
+    if "leq" in columns and not options.columns.get("leq"):
+        named = header.quantities[channel.columns["leq"]]
+        sliding = named and named.period and named.period > 1.5 * interval
+        if sliding or (not (named and named.per_row) and screening.is_running_mean(columns["leq"])):
+            problem = f"{names['leq']} is an average over more than its own row"
+            if not (columns.keys() & {"level", "maximum"} or (spectrum and spectrum.gives_a_total)):
+                raise header.ask(f"{problem}, to judge by its {'name' if sliding else 'values'}.", "leq")
+            notes.append(f"{problem}, and is not used.")
+            del columns["leq"]
+    beside = columns.get("leq", columns.get("level"))
+    maximum = None if options.columns.get("maximum") else columns.get("maximum")
+    if maximum is not None and beside is not None and screening.is_held(maximum, beside):
+        notes.append(f"{names['maximum']} is the highest since the start, not of each row, and is not used.")
+        del columns["maximum"]
+    if channel.weighting is None:
+        notes.append("The file does not name its frequency weighting; the levels are taken as A-weighted.")
+    band_weighting = "Z"
+    if spectrum:
+        band_weighting = spectrum.weighting or "Z"
+        if spectrum.gives_a_total and channel.weighting in ("A", None):
+            band_weighting = _against_bands(columns, names, rows, table, notes)
+        if not table.keeps_bands:
+            notes.append("The file is too long for its bands to be kept.")
+    source = Source(
+        label=layout.about.model,
+        weighting=cast(Weighting, channel.weighting or "A"),
+        response=cast(Response | None, channel.response if columns.keys() - {"leq", "peak"} else None),
+        serial=layout.about.serial,
+        true_maximum="maximum" in columns,
+        interval=interval,
+        bands=spectrum.centres if spectrum and table.keeps_bands else (),
+        band_weighting=cast(Weighting, band_weighting),
+        notes=tuple(notes),
+    )
+    arrays: dict[str, Any] = {**columns, "bands": rows.get("bands")}
+    history = History.of(source, rows["start"], rows["duration"], rows["flags"], **arrays)
+    levels = [np.isnan(array) for role, array in columns.items() if role in ("leq", "level", "maximum")]
+    if not levels:
+        return history[:0]
+    # A row without a level is a gap; but an overload must stay in sight, to void the reading around it.
+    empty = np.logical_and.reduce(levels)
+    empty &= history.flags & np.uint8(Flag.OVERLOAD) == 0
+    return history[~empty] if empty.any() else history
+
+
+def _against_bands(
+    columns: dict[str, Levels], names: dict[str, str], rows: Arrays, table: Gathering, notes: list[str]
+) -> str:
+    """Check the Leq against the bands, or derive it from them. Gives the weighting of the bands."""
+    spectrum = table.layout.spectrum
+    assert spectrum
+    span = f"{spectrum.centres[0]:g} to {spectrum.centres[-1]:g} Hz"
+    weighting = spectrum.weighting or "Z"
+    total = rows[f"total {weighting}"]
+    if "leq" not in columns:
+        if not np.isnan(total).all():
+            columns["leq"] = total.round(2)
+            taken = (
+                f"{weighting}-weighted"
+                if spectrum.weighting
+                else "which the file gives no weighting, taken as unweighted"
+            )
+            notes.append(f"LAeq is derived from the bands of {span}, {taken}.")
+        return weighting
+    both = ~np.isnan(total) & ~np.isnan(columns["leq"])
+    if not both.any():
+        return weighting
+    stated = energy_mean(columns["leq"][both])
+    sums = {each: energy_mean(rows[f"total {each}"][both]) for each in spectrum.weighting or "ZA"}
+    if abs(sums[weighting] - stated) > 0.5:
+        weighting = min(sums, key=lambda each: abs(sums[each] - stated))
+    if abs(sums[weighting] - stated) > _AGREEMENT:
+        weighting = spectrum.weighting or "Z"
+        notes.append(
+            f"{names['leq']} disagrees with the file's spectrum: it gives {stated:.1f} dB, and the bands of "
+            f"{span} sum to {sums[weighting]:.1f} dB(A). Check which is right before relying on it."
+        )
+    return weighting

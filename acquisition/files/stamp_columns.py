@@ -1,0 +1,179 @@
+"""Which columns of a table say when a row was measured."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acquisition.files import words
+from acquisition.files.header import Header
+from acquisition.files.lines import Lines
+from acquisition.files.options import Options
+from acquisition.files.stamp_fields import DATED, Field, beside_a_date, field_of
+from compliance.stamps import Stamps
+from compliance.written import cells_of, plain
+
+_ROLES = ("date", "time", "duration")
+# "LASmax Time" is when something happened within the row.
+_WITHIN_A_ROW = re.compile(r"max|l\w*min|min\w* time|peak|pk|cali|overload")
+_PARTS = (
+    "year|yyyy|jahr|annee",
+    "month|mm|monat|mois",
+    "day|dd|tag|jour",
+    "hour|hh|stunde|heure",
+    "minute|min|mm",
+    "second|sec|ss|sekunde|seconde",
+)
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A date, a time, or both. With neither, rows are simply counted."""
+
+    date: Field | None = None
+    time: Field | None = None
+
+    @property
+    def fields(self) -> list[Field]:
+        return [field for field in (self.date, self.time) if field]
+
+    def read(self, lines: Lines, rows: slice) -> Stamps:
+        first, *others = (field.read(lines, rows) for field in self.fields)
+        return Stamps(first.dates, others[0].clock, others[0].offset) if others else first
+
+
+@dataclass(frozen=True)
+class StampColumns:
+    moment: Moment
+    # Whether the names say that the stamps are ends.
+    at_end: bool
+    # Beside the start.
+    end: Moment | None
+    duration: Field | None
+    # Whether times are counted from the start of the measurement.
+    elapsed: bool
+
+    @property
+    def columns(self) -> set[int]:
+        fields = [*self.moment.fields, *(self.end.fields if self.end else ()), self.duration]
+        used = [field for field in fields if field]
+        return {field.column for field in used} | {column for field in used for _, column in field.joined}
+
+
+def _in_parts(header: Header) -> Moment | None:
+    """Year, month, day, hour, minute and second in columns of their own."""
+    names, columns = [plain(name) for name in header.names], list[int]()
+    for part in _PARTS:
+        columns += [
+            i for i, name in enumerate(names) if i not in columns and re.fullmatch(f"({part})s?", name)
+        ][:1] or [-1]
+    if -1 in columns[3:5]:
+        return None
+    time = Field(columns[3], "clock", joined=tuple((b":", column) for column in columns[4:] if column >= 0))
+    if -1 in columns[:3]:
+        fields = (field_of(header, column) for column in range(len(names)) if column not in columns)
+        return Moment(next((field for field in fields if field and field.style in DATED), None), time)
+    return Moment(Field(columns[0], "dated", joined=((b"-", columns[1]), (b"-", columns[2]))), time)
+
+
+def _moment(header: Header, fields: list[Field]) -> Moment:
+    def clock(field: Field) -> NDArray[np.float64]:
+        return np.nan_to_num(field.parse(cells_of(header.values(field.column))).clock)
+
+    dated = [field for field in fields if field.style in DATED]
+    # A full stamp that never changes is the start of the measurement, repeated.
+    full = [field for field in dated if clock(field).any()]
+    moving = [field for field in full if np.ptp(clock(field))]
+    epochs = [field for field in fields if field.style == "epoch"]
+    times = [field for field in fields if field.style in ("clock", "elapsed")]
+    times.sort(
+        key=lambda field: (
+            bool(words.ELAPSED.search(plain(header.names[field.column]))),
+            field.style != "clock",
+        )
+    )
+    date = next((field for field in dated if field not in full), None)
+    if moving:
+        # Spreadsheets give a bare time the date of their own day zero.
+        dateless = header.values(moving[0].column)[0].startswith(("1899", "1900", "1904", "1970-01-01"))
+        return Moment(date, moving[0]) if dateless else Moment(moving[0])
+    if epochs:
+        return Moment(None, epochs[0])
+    if full and not (times and np.ptp(clock(times[0]))):
+        return Moment(full[0])
+    if not times:
+        return Moment(date)
+    time = times[0]
+    following = header.values(time.column + 1) if time.column + 1 < len(header.names) else []
+    if following and all(cell.upper() in ("AM", "PM") for cell in following):
+        time = replace(time, joined=((b" ", time.column + 1),))
+    if date and not words.ELAPSED.search(plain(header.names[time.column])):
+        return Moment(date, beside_a_date(header, time))
+    return Moment(None, time)
+
+
+def stamp_columns(header: Header, options: Options, levels: set[int]) -> StampColumns:
+    def says(pattern: re.Pattern[str], field: Field | None) -> bool:
+        return bool(field and pattern.search(plain(header.names[field.column])))
+
+    starts, ends, lengths = list[Field](), list[Field](), list[Field]()
+    for column in sorted(set(range(len(header.names))) - levels):
+        field = field_of(header, column)
+        if field is None or says(_WITHIN_A_ROW, field) or says(words.COUNTDOWN, field):
+            continue
+        if says(words.END, field):
+            ends.append(field)
+        elif (
+            says(words.DURATION, field)
+            and field.style in ("clock", "elapsed")
+            and not says(words.START, field)
+        ):
+            lengths.append(field)
+        else:
+            starts.append(field)
+    moment = _in_parts(header) or _moment(header, starts)
+    end = _moment(header, ends)
+    if end.fields and not _has_time_of_day(header, moment):
+        moment, end = _moment(header, starts + ends), Moment()
+    # A "Run time" that counts up may be the only clock.
+    if not moment.fields and lengths and len(set(header.values(lengths[0].column))) == len(header.sample) > 1:
+        moment = Moment(None, lengths.pop(0))
+    chosen = {role: _named(header, role, options.columns[role]) for role in _ROLES if role in options.columns}
+    if "date" in chosen or "time" in chosen:
+        moment, end = _chosen_moment(header, moment, chosen), Moment()
+    # B&K's "Elapsed Time" is a row's length; one that counts up is found out later.
+    lengths += [field for field in starts if field not in moment.fields and says(words.ELAPSED, field)]
+    time = moment.time
+    counted = not time or time.style == "elapsed" or time.minutes_first
+    return StampColumns(
+        moment,
+        at_end=says(words.END, time or moment.date),
+        end=end if end.fields else None,
+        duration=chosen.get("duration", lengths[0] if lengths else None),
+        elapsed=not moment.date and (counted or says(words.ELAPSED, time) or says(words.DURATION, time)),
+    )
+
+
+def _has_time_of_day(header: Header, moment: Moment) -> bool:
+    if moment.time or not moment.date:
+        return bool(moment.time)
+    return not np.isnan(moment.date.parse(cells_of(header.values(moment.date.column))).clock).all()
+
+
+def _chosen_moment(header: Header, found: Moment, chosen: dict[str, Field | None]) -> Moment:
+    date, time = chosen.get("date", found.date), chosen.get("time", found.time)
+    if time and time.style == "epoch":
+        return Moment(None, time)
+    if time and time.style in DATED and chosen.get("date") in (None, time):
+        return Moment(time)
+    return Moment(date, beside_a_date(header, time) if date and time else time)
+
+
+def _named(header: Header, role: str, name: str) -> Field | None:
+    if not name:
+        return None
+    column = header.find(role, name)
+    if (field := field_of(header, column, role)) is None:
+        raise header.ask(f"{header.labels[column]} does not hold a {role} that can be read.", role)
+    return field

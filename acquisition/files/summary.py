@@ -1,0 +1,53 @@
+"""Reports that list one measurement's figures down the page, turned into a table of one row."""
+
+import re
+
+from acquisition.files import words
+from acquisition.files.preamble import about, seconds_in
+from acquisition.files.quantities import quantity
+from acquisition.files.sheets import Sheet
+from compliance.written import is_number, plain
+
+
+def summary_sheet(name: str, rows: list[list[str]]) -> Sheet | None:
+    """None unless the rows give a start, a length or an end, and a level."""
+    facts = about(rows)
+    timing: dict[str, str] = {}
+    figures: list[tuple[str, str]] = []
+    across: list[str] = []
+    for row in rows:
+        cells = [cell for cell in row if cell]
+        if len(cells) < 2:
+            continue
+        label, text = cells[0].rstrip(":"), plain(cells[0])
+        values = [cell for cell in cells[1:] if is_number(cell)]
+        if set(cells) <= {"A", "C", "Z"}:
+            across = cells
+        elif re.match(r"band|frequen", text) and len(values) > 3:
+            across = [f"{cell} Hz" for cell in cells[1:]]
+        elif re.fullmatch(r"l[ω?w]\w+", text) and len(values) == len(across):
+            figures += [
+                (f"L{weighting}{label[2:]}", value) for weighting, value in zip(across, values, strict=True)
+            ]
+        elif (found := quantity(label)) and values and (found.certainty == 2 or found.band):
+            spectrum = len(values) == len(across) > 3
+            figures += (
+                [(f"{label} {band}", value) for band, value in zip(across, values, strict=True)]
+                if spectrum
+                else [(label, values[0])]
+            )
+        elif words.DURATION.fullmatch(text.rstrip(":")) and (seconds := seconds_in(" ".join(cells[1:]))):
+            timing["Duration [s]"] = f"{seconds:f}"
+        elif words.END.match(text):
+            timing.setdefault("End", " ".join(cells[1:]))
+    if not (facts.date and facts.time and timing and figures):
+        return None
+    # A figure that is given again is the same figure. Bands repeat as octaves and then as thirds.
+    seen: set[str] = set()
+    kept = []
+    for label, value in figures:
+        if label not in seen or "hz" in plain(label):
+            kept.append((label, value))
+        seen.add(label)
+    names, row_of_one = zip(("Start", f"{facts.date} {facts.time}"), *timing.items(), *kept, strict=True)
+    return Sheet.of_rows(name, [list(names), list(row_of_one)])

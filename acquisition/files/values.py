@@ -1,0 +1,151 @@
+"""The levels and marks in some rows of a table."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acquisition.files import words
+from acquisition.files.layout import Layout
+from acquisition.files.level_columns import Spectrum, setting_in
+from acquisition.files.lines import Lines
+from compliance.errors import BadInput
+from compliance.history import Flag, Levels
+from compliance.levels import a_weighted, energy
+from compliance.written import by_shape, numbers_in, plain
+
+Rows = slice | NDArray[np.intp]
+NO_VALUE = re.compile(r"[\W_]*(nan?|n/a|n\.a\.|null|none|nv|inf|missing|nd|undef\w*|value|num|div/0)?[\W_]*")
+_HIGHEST = 200
+# Written where there is no value, as are -99.9 and anything lower, and 0 for a broadband level.
+_FILLERS = (999, 9999, 99999, 999999, 32767, 65535)
+_FLAGS = {"overload": Flag.OVERLOAD, "under-range": Flag.UNDER_RANGE, "other setting": Flag.WRONG_SETTING}
+
+
+@dataclass
+class Tally:
+    """Lines that had something wrong with them."""
+
+    count: int = 0
+    first: int = 0
+    example: str = ""
+
+    def add(self, count: int, line: int, example: str = "") -> None:
+        if count and not self.count:
+            self.first, self.example = line, example[:60]
+        self.count += count
+
+
+class Values:
+    def __init__(
+        self, layout: Layout, lines: Lines, rows: Rows, tallies: dict[str, Tally], place: Callable[[int], str]
+    ) -> None:
+        self._layout, self._lines, self._rows, self._tallies, self._place = (
+            layout,
+            lines,
+            rows,
+            tallies,
+            place,
+        )
+        self._numbers = np.arange(lines.first, lines.first + len(lines))[rows]
+        self.flags = np.zeros(len(self._numbers), np.uint8)
+        # Rows that hold no measured level, and rows that are totals of others.
+        self._void, self.total = np.zeros((2, len(self.flags)), bool)
+        for column, mark in layout.marks.items():
+            cells = lines.column(column, rows)
+            distinct, which = np.unique(cells, return_inverse=True)
+            # The XL2 says "Leq/peak", and only the first matters.
+            said = (plain(cell.decode(errors="replace")).split("/")[0] for cell in distinct.tolist())
+            yes = np.array([re.sub(r"\W", "", text).strip("0") not in words.NO for text in said])
+            self._mark(mark, np.flatnonzero(yes[which]))
+        for column in layout.remarks:
+            for alike in by_shape(lines.column(column, rows)):
+                self._mark(
+                    self._meaning(plain(alike.shape).strip(' ":'), layout.header.names[column]), alike.rows
+                )
+
+    def _meaning(self, remark: str, column: str) -> str:
+        if words.SUMMARY.fullmatch(remark):
+            return "total"
+        if words.OVERLOAD.fullmatch(remark):
+            return "overload"
+        if words.UNDER_RANGE.fullmatch(remark) and remark != "low":
+            return "under-range"
+        if re.match("cal(ib|$)|kalib", remark):
+            return "not measured"
+        setting, value = setting_in(remark, column) or ("", "")
+        return (
+            "other setting" if getattr(self._layout.channels[0], setting, None) not in (value, None) else ""
+        )
+
+    def _mark(self, mark: str, rows: Rows, example: str = "") -> None:
+        if not len(numbers := self._numbers[rows]):
+            return
+        if mark == "total":
+            self.total[rows] = True
+        if mark in _FLAGS:
+            self.flags[rows] |= np.uint8(_FLAGS[mark])
+        if mark in ("not measured", "other setting"):
+            self._void[rows] = True
+        if mark in ("not measured", "other setting", "excluded", "no level"):
+            self._tallies[mark].add(len(numbers), int(numbers[0]), example)
+
+    def levels(self, column: int, broadband: bool = True) -> Levels:
+        """NaN for each mark of a missing level."""
+        cells = self._lines.column(column, self._rows)
+        values = np.full(len(cells), np.nan, np.float32)
+        for alike in by_shape(cells):
+            found, text = numbers_in(alike), plain(alike.shape).strip(' "')
+            if found is not None:
+                values[alike.rows] = np.clip(found, -1e30, 1e30)
+            if re.search("[>^]", text) or words.OVERLOAD.search(text):
+                self._mark("overload" if broadband else "", alike.rows)
+            elif "<" in text or words.UNDER_RANGE.search(text):
+                self._mark("under-range" if broadband else "", alike.rows)
+            elif found is None and not NO_VALUE.fullmatch(text):
+                self._mark("no level", alike.rows, cells[alike.rows][0].decode(errors="replace"))
+            elif broadband and "db" in text and column != self._layout.channels[0].columns.get("peak"):
+                self._mark(self._meaning(text, ""), alike.rows)
+        values[self._void] = np.nan
+        lowest = 0 if broadband else -98.9
+        if ((values <= lowest) | (values > _HIGHEST)).any():
+            self._check(values, self._layout.header.labels[column], broadband)
+            values[(values <= lowest) | (values > _HIGHEST)] = np.nan
+        return values
+
+    def _check(self, values: Levels, name: str, broadband: bool) -> None:
+        below = values[(values < -1) & (values > -98.9)]
+        if broadband and len(below) > 0.9 * len(values) and len(np.unique(below)) > 2:
+            raise BadInput(
+                f"{name} holds {below[0]:g} and the like, which are not sound pressure levels. "
+                "Levels relative to full scale need calibrating first."
+            )
+        absurd = (values > _HIGHEST) & ~np.isin(np.floor(values), _FILLERS) & ~self.total
+        if absurd.any():
+            row = int(absurd.argmax())
+            raise BadInput(
+                f"{self._place(int(self._numbers[row]))}: {name} is {values[row]:g}, which is not a sound "
+                "level in dB. Correct or delete it in a copy of the file."
+            )
+
+    def bands(self, spectrum: Spectrum) -> Levels:
+        bands = np.column_stack([self.levels(column, broadband=False) for column in spectrum.columns])
+        # Rows and bands that were not measured are often filled with zeros.
+        filled = np.nan_to_num(bands) != 0
+        bands[~filled.any(axis=1)] = bands[:, ~filled.any(axis=0)] = np.nan
+        return bands
+
+
+def a_weighted_total(bands: NDArray[np.float32], spectrum: Spectrum, weighting: str) -> NDArray[np.float32]:
+    """The A-weighted sum of each row's bands; NaN where one is missing that other rows have."""
+    used = ~np.isnan(bands).all(axis=0)
+    if used.sum() < 4:
+        return np.full(len(bands), np.nan, np.float32)
+    centres = np.array(spectrum.centres)[used]
+    energies = energy(a_weighted(bands[:, used], centres, weighting))
+    # The outermost bands weigh nothing, and meters leave them out when they are below range.
+    slight = (centres < 50) | (centres > 10000)
+    energies[:, slight] = np.nan_to_num(energies[:, slight])
+    return np.asarray(10 * np.log10(np.maximum(energies.sum(axis=1), 1e-10)), np.float32)
