@@ -16,6 +16,7 @@ from installer.run import install_system, say
 
 # The last 3.11 that python.org built for Windows.
 PYTHON = "3.11.9"
+_NAME = f"Trackside-{VERSION}-windows-setup.exe"
 _WINDOWS = {
     "os_name": "nt",
     "sys_platform": "win32",
@@ -25,7 +26,7 @@ _WINDOWS = {
     "python_full_version": PYTHON,
     "extra": "",
 }
-# A third of the size, and never loaded: tests, stubs, and Qt's QML and developer's tools.
+# Never loaded: tests, stubs, and Qt's QML and developer's tools.
 _UNUSED = (
     "bin",
     "**/*.pyi",
@@ -53,7 +54,7 @@ include_msvcrt=false
 
 [Build]
 directory=nsis
-installer_name=setup.exe
+installer_name={_NAME}
 nsi_template=trackside.nsi
 """
 
@@ -118,7 +119,7 @@ def build(wheel: Path, work: Path, out: Path, python: Path | None) -> Path:
     say("Compressing.")
     run(tools / "pynsist", "--no-makensis", "installer.cfg", cwd=work, PYNSIST_CACHE_DIR=str(work))
     run("makensis", "-V2", "-WX", work / "nsis" / "installer.nsi")
-    return Path(shutil.move(work / "nsis" / "setup.exe", out / f"Trackside-{VERSION}-windows-setup.exe"))
+    return Path(shutil.move(work / "nsis" / _NAME, out / _NAME))
 
 
 def _fetch(archive: Path) -> None:
