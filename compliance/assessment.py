@@ -111,13 +111,13 @@ class Assessment(Generic[SubjectT, EntryT]):
     ) -> list[Reading[EntryT]]:
         """The usable readings, reporting progress towards `count` of them, named `what` in the plural."""
         usable = [reading for reading in readings if reading.usable and reading.raw is not None]
-        self.progress.append(Progress(len(usable), count, what))
+        if count > 1:
+            self.progress.append(Progress(len(usable), count, what))
         if readings and not any(reading.usable for reading in readings):
             self.find("none-usable", "invalid", f"None of the {what} can be used.", citation, step)
         elif len(usable) < count:
-            self.find(
-                "too-few", "incomplete", f"{len(usable)} of {count} valid {what} so far.", citation, step
-            )
+            have = "No" if count == 1 else f"{len(usable)} of {count}"
+            self.find("too-few", "incomplete", f"{have} valid {what} so far.", citation, step)
         return usable
 
     def row(

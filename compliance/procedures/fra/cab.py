@@ -19,7 +19,7 @@ from compliance.levels import rounded
 from compliance.limits import Limit, limit
 from compliance.procedure import FollowUp, Procedure
 from compliance.procedures.fra import cab_record
-from compliance.procedures.fra.cab_drawing import POSITIONS, drawing
+from compliance.procedures.fra.cab_drawing import POSITIONS, plan
 from compliance.readings import Reading, Setting
 from compliance.steps import Form, Plan, TimedReading, Values
 
@@ -142,6 +142,7 @@ def follow_ups(inspection: AnyInspection, evaluation: Evaluation) -> list[Follow
     )
     values = {f"subject.{name}": value for name, value in subject if name not in ("cause", "conditions")}
     values |= {"subject.failed_tests": (*subject.failed_tests, failed), "equipment": inspection.equipment}
+    values["simulated"] = inspection.is_simulated
     return [FollowUp("Retest this cab", "fra.cab", values)]
 
 
@@ -159,7 +160,7 @@ def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
 def _drawing(inspection: AnyInspection) -> Diagram:
     evaluation = evaluate(inspection)
     running = next((entry.position for entry in inspection.entries("event") if entry.running), None)
-    return drawing(evaluation.details, running or _preset(inspection, evaluation)["position"])
+    return plan(evaluation.details, running or _preset(inspection, evaluation)["position"])
 
 
 _DRIFT = "The calibrations before and after must differ by less than 0.5 dB, or no reading can be used."

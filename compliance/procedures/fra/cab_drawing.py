@@ -10,26 +10,34 @@ POSITIONS = {
     "C": "30 in (0.76 m) above the middle of the right seat",
     "D": "56 in (1.42 m) above the floor, 1 ft (0.3 m) from mid back wall",
 }
-_PLACES = {"A": (34, 62), "B": (84, 62), "C": (134, 62), "D": (84, 106)}
+_PLACES = {"A": (34, 56), "B": (84, 56), "C": (134, 56), "D": (84, 108)}
 
 
-def drawing(levels: Mapping[str, float], due: str | None = None) -> Diagram:
+def plan(levels: Mapping[str, float], due: str | None = None) -> Diagram:
     """Positions that have a level are filled in, and the one that is `due` is ringed."""
     shapes: list[Shape] = [
-        Line(((4, 128), (4, 34), (30, 16), (138, 16), (164, 34), (164, 128)), width=1.5, closed=True),
-        Label((84, 27), "Front", 9, ink="faint"),
-        *(box(x - 20, 42, 40, 42, "faint", "shade") for x in (34, 134)),
+        Line(((4, 146), (4, 26), (30, 4), (138, 4), (164, 26), (164, 146)), width=1.5, closed=True),
+        Label((84, 16), "Front", 10, ink="faint"),
+        *(box(x - 21, 34, 42, 56, "faint", "shade") for x in (34, 134)),
     ]
-    for line, (name, (x, y)) in enumerate(_PLACES.items()):
+    for name, (x, y) in _PLACES.items():
         done = name in levels
         shapes.append(Circle((x, y), 12, fill="ink" if done else "paper"))
         shapes.append(Label((x, y), name, 13, ink="paper" if done else "ink", bold=True))
         if name == due:
-            shapes.append(Circle((x, y), 17, "accent", width=3))
-        state = f"{levels[name]:.1f} dB(A)" if done else "next" if name == due else "to do"
-        top = 20 + 30 * line
-        shapes.append(
-            Label((184, top), f"{name}: {state}", 11, "start", "accent" if name == due else "ink", True)
-        )
-        shapes.append(Label((184, top + 13), POSITIONS[name], 10, "start"))
-    return Diagram(520, 136, tuple(shapes))
+            shapes.append(Circle((x, y), 16, "accent", width=3))
+        if done:
+            shapes.append(Label((x, y + 25), f"{levels[name]:.1f}", 11, bold=True))
+    return Diagram(168, 150, tuple(shapes))
+
+
+def with_key(levels: Mapping[str, float]) -> Diagram:
+    """The plan, and beside it where each position is."""
+    key: list[Shape] = []
+    for line, (name, where) in enumerate(POSITIONS.items()):
+        level, top = f"{levels[name]:.1f} dB(A)" if name in levels else "not measured", 18 + 34 * line
+        key += [
+            Label((184, top), f"{name}: {level}", 10, "start", bold=True),
+            Label((184, top + 13), where, 10, "start"),
+        ]
+    return Diagram(520, 150, (*plan(levels).shapes, *key))

@@ -113,7 +113,8 @@ def _spread(inspection: AnyInspection, _: Evaluation) -> list[Block]:
         return []
     levels = range(min(counts), max(counts) + 1)
     bars = Series("Locomotives", list(levels), [counts[level] for level in levels], "bars")
-    return [Chart([bars], "Result, to the nearest dB(A)", "Locomotives", height=140)]
+    ticks = [(level, str(level)) for level in levels[:: 1 + len(levels) // 20]]
+    return [Chart([bars], "Result, to the nearest dB(A)", "Locomotives", x_ticks=ticks, height=140)]
 
 
 def certificate(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:

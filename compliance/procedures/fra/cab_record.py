@@ -5,7 +5,7 @@ from compliance.checks.calibration import calibrations
 from compliance.evaluation import VERDICT_WORDS, Evaluation
 from compliance.fields import describe
 from compliance.inspection import AnyInspection
-from compliance.procedures.fra.cab_drawing import drawing
+from compliance.procedures.fra.cab_drawing import with_key
 from compliance.reports.sheets.particulars import days
 
 
@@ -37,7 +37,7 @@ def record(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
         Heading("Instruments"),
         Table(("Instrument", "Make and model", "Type", "Serial number", "Laboratory check"), kit),
         Heading("Equivalent level at each position, corrected for drift"),
-        Figure(drawing(evaluation.details)),
+        Figure(with_key(evaluation.details)),
         Text(result + (f". Limit {row.limit_text} dB(A)." if row.limit else "."), boxed=True),
     ]
     if subject.cause:

@@ -104,7 +104,7 @@ def _ceiling_rows(assessment: Desk, parts: Sequence[Part]) -> None:
         assessment.find("peak", "warning", message, allowed.citation, "event")
 
 
-def _protection(assessment: Desk, average: float) -> None:
+def _protection(assessment: Desk, average: float, *, finished: bool) -> None:
     """What the TWA calls for, and whether the protector is enough. None of it changes the verdict."""
     subject = assessment.inspection.subject
     if not ACTION_LEVEL.allows(rounded(average)):
@@ -120,7 +120,7 @@ def _protection(assessment: Desk, average: float) -> None:
         message = "The TWA is 90 dB(A) or more: hearing protectors must be worn."
         assessment.find("protectors-required", "warning", message, "49 CFR 227.115(d)", "review")
     protector = subject.protector
-    if protector is None or (protector.type is None and protector.nrr is None):
+    if not finished or protector is None or (protector.type is None and protector.nrr is None):
         return
     if protector.type is None or protector.nrr is None:
         message = "Enter both the protector's kind and its rating, to learn whether it is adequate."
@@ -157,7 +157,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     average = _dose_rows(assessment, parts)
     _ceiling_rows(assessment, parts)
     if average is not None:
-        _protection(assessment, average)
+        _protection(assessment, average, finished=not any(part.reading.entry.running for part in parts))
     return assessment.conclude()
 
 

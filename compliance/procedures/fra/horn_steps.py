@@ -170,7 +170,7 @@ def steps(
             "site.mic_height": ("4 ft", "15 ft") if locomotive else ("4 ft",),
             "site.mic_distance": ("100 ft",),
         },
-        checklists=("safety", "horn-site", f"{rule.kind}-horn"),
+        checklists=("safety", "horn-site"),
         diagram=drawing,
     )
     watch = EventWatch(

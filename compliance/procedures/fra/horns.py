@@ -132,8 +132,8 @@ def _judge_end(assessment: Desk, rule: HornRule, end: str, blasts: Sequence[Read
     mean_of = [(f"Arithmetic mean of {len(levels)}", f"{rounded(mean, 2):.2f} dB(A)")] if mean else []
     name = "Horn" if rule.kind == "wayside" and end == "front" else end.capitalize()
     for key, label, figure, lines, decimals in (
-        ("minimum", "mean level, minimum", mean, [*working, *mean_of], 1),
-        ("maximum", "mean level, maximum", mean, mean_of, 1),
+        ("minimum", "mean, lower limit", mean, [*working, *mean_of], 1),
+        ("maximum", "mean, upper limit", mean, mean_of, 1),
         (
             "deviation",
             "standard deviation",
@@ -143,7 +143,7 @@ def _judge_end(assessment: Desk, rule: HornRule, end: str, blasts: Sequence[Read
         ),
     ):
         applied = limit("horns", f"{rule.kind}-{key}")
-        assessment.row(f"{end}-{key}", f"{name}: {label}", figure, applied, lines, decimals=decimals)
+        assessment.row(f"{end}-{key}", f"{name} {label}", figure, applied, lines, decimals=decimals)
 
 
 def assess(assessment: Desk, rule: HornRule, height: Position | None, both_ends: bool = False) -> Evaluation:

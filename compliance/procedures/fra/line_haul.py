@@ -18,7 +18,7 @@ from compliance.limits import Limit, limit
 from compliance.procedure import FollowUp, Procedure
 from compliance.procedures.fra import locomotives, sideline
 from compliance.readings import Reading, Setting
-from compliance.steps import EntryAction, EventWatch, Form, Onset, Values
+from compliance.steps import EntryAction, EventWatch, Onset, Values
 
 SETTING = Setting("maximum", "fast")
 SLOW_MPH = 45
@@ -210,6 +210,8 @@ def _prompt(inspection: AnyInspection, _: Evaluation) -> str:
         return "Time the train as it passes, and confirm it once it has gone."
     if latest[0].source == "rail-cars" or latest[0].level is not None:
         return "Before another train, measure the background again. After a failure, calibrate at once."
+    if not latest[0].units:
+        return f"Choose event {latest[0].id} and Edit, to enter its locomotives and their build dates."
     return "For its rail cars: tap the plot where the last locomotive passed, then Split 500 ft on."
 
 
@@ -230,27 +232,19 @@ PROCEDURE = Procedure(
     setting=SETTING,
     steps=sideline.steps(
         "line-haul",
-        Form(
-            id="subject",
-            title="Switchers",
-            task="Only for old switchers in a yard: has the yard passed the 65 dB test? Otherwise go on.",
-            why="Switchers built before 1980 must meet 90 dB(A), like new locomotives, unless their yard's "
-            "L90 on receiving property is 65 dB(A) or less. Then they keep the old 96.",
-            citation="40 CFR 201.12(c)",
-            fields=("subject.yard_below_trigger",),
-        ),
         EventWatch(
             id="event",
             title="Pass-bys",
-            task="Confirm each train and time it. Tap where its last locomotive passed, and split it there.",
+            task="Time and confirm each train, then split its locomotives from its cars.",
             why="Locomotives and rail cars have separate limits, so each needs its own window. Rail cars "
             "count only 500 ft or 10 cars from every locomotive, and their limit depends on the speed. A "
             "consist takes the limit of its oldest unit. Reject a window with a horn, a bell or brake "
             "squeal.",
             citation="40 CFR 201.24(c), (d); 49 CFR 210.29",
             noun="pass-by",
-            onset=Onset(memory=60, hold=5, shortest=3, longest=900),
-            asks=("source", "units", "speed", "speed_uncertain", "separation", "cars_between"),
+            onset=Onset(memory=60, hold=5, shortest=3, longest=600),
+            asks=("source", "speed"),
+            typed=("start", "end", "level", "units", "speed_uncertain", "separation", "cars_between"),
             reasons=("Horn or bell", "Brake squeal", "Another train", "Road or air traffic"),
             entry_actions=(
                 EntryAction("Split 500 ft on", split_500_ft_on),
@@ -262,6 +256,7 @@ PROCEDURE = Procedure(
             scene="freight-train",
         ),
         checklists=("line-haul",),
+        fields=("subject.yard_below_trigger",),
     ),
     evaluate=evaluate,
     sheets=("evaluation", remarks, "measurement-log", "site-weather", "history", "checklist"),

@@ -162,7 +162,11 @@ BACKGROUND = TimedReading(
 
 
 def steps(
-    template: str, subject: Form, *measuring: Step, checklists: tuple[str, ...] = ()
+    template: str,
+    *measuring: Step,
+    first: tuple[Step, ...] = (),
+    checklists: tuple[str, ...] = (),
+    fields: tuple[str, ...] = (),
 ) -> tuple[Step, ...]:
     site = Form(
         id="site",
@@ -171,7 +175,7 @@ def steps(
         why="The limits assume open ground. A test at a site outside the rule is reported, but cannot decide "
         "compliance.",
         citation="40 CFR 201.23, 201.24",
-        fields=("site.mic_height", "site.mic_distance", "site.deviations"),
+        fields=("site.mic_height", "site.mic_distance", *fields, "site.deviations"),
         offers={"site.mic_height": ("4 ft", "1.2 m"), "site.mic_distance": ("100 ft", "30 m")},
         checklists=("sideline-site", *checklists),
         diagram=_site_diagram,
@@ -187,7 +191,7 @@ def steps(
     return (
         usual_steps.PLANNING,
         usual_steps.KIT,
-        subject,
+        *first,
         site,
         sketch,
         usual_steps.METER,

@@ -180,7 +180,7 @@ def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
     if {"idle", "throttle"} <= done.keys():
         return "Idle and throttle are done. Have the engine shut down for the background."
     notch = "idle" if _due(inspection) == "idle" else "its highest notch"
-    return f"Have the throttle set to {notch}, then start."
+    return f"Next reading: throttle at {notch}, held from the start of the countdown."
 
 
 def _plot_limit(inspection: AnyInspection) -> Limit | None:
@@ -197,6 +197,21 @@ def _limits_panel(inspection: AnyInspection, _: Evaluation) -> list[Block]:
     return [Facts(pairs)]
 
 
+LOCOMOTIVE = Form(
+    id="subject",
+    title="Locomotive",
+    task="Say what the locomotive is. Its limits follow from that.",
+    why="Locomotives built after 1979 have lower limits, and so have older switchers unless their "
+    "yard passed the 65 dB test. Steam locomotives, gas turbines and types that fit no load cell "
+    "are exempt.",
+    citation="40 CFR 201.10, 201.11",
+    fields=tuple(
+        f"subject.{name}"
+        for name in ("model", "built", "switcher", "yard_below_trigger", "exemption", "stand")
+    ),
+    panel=_limits_panel,
+)
+
 PROCEDURE = Procedure(
     id="fra.stationary",
     subject=Locomotive,
@@ -204,20 +219,6 @@ PROCEDURE = Procedure(
     setting=SETTING,
     steps=sideline.steps(
         "stationary",
-        Form(
-            id="subject",
-            title="Locomotive",
-            task="Say what the locomotive is. Its limits follow from that.",
-            why="Locomotives built after 1979 have lower limits, and so have older switchers unless their "
-            "yard passed the 65 dB test. Steam locomotives, gas turbines and types that fit no load cell "
-            "are exempt.",
-            citation="40 CFR 201.10, 201.11",
-            fields=tuple(
-                f"subject.{name}"
-                for name in ("model", "built", "switcher", "yard_below_trigger", "exemption", "stand")
-            ),
-            panel=_limits_panel,
-        ),
         Form(
             id="warm-up",
             title="Warm-up",
@@ -242,6 +243,7 @@ PROCEDURE = Procedure(
             reasons=("Throttle moved", "Horn or bell", "Engine not warm", "Another noise at the same time"),
             scene="idling-locomotive",
         ),
+        first=(LOCOMOTIVE,),
     ),
     evaluate=evaluate,
     sheets=("evaluation", remarks, "measurement-log", "site-weather", "history", "checklist"),
