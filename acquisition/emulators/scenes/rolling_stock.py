@@ -1,48 +1,24 @@
-"""Trains, locomotives and horns at 30 m, and what their crews hear at work and at rest."""
+"""European type tests, heard from 7.5 m or in the cab."""
 
 from acquisition.emulators.scene import Scene, Sound
 
+_TEST_SITE = 42.0
 
-def _blasts(*levels: float) -> tuple[Sound, ...]:
-    """Fifteen seconds of horn in every forty."""
-    return tuple(Sound(20 + 40 * index, level, hold=15, rise=120) for index, level in enumerate(levels))
+
+def _pass_by(name: str, level: float, kmh: float) -> Scene:
+    """A multiple unit 75 m long, whose level holds for just as long as it takes to pass."""
+    passage = Sound(12, level, hold=75 / (kmh / 3.6), rise=kmh / 8, fall=kmh / 10)
+    return Scene(name, _TEST_SITE, sounds=(passage,), length=45)
 
 
 SCENES = (
-    # Locomotives at 88.4, then rail cars at 80 with one flat wheel at 84.2.
-    Scene(
-        "freight-train",
-        46.0,
-        sounds=(
-            Sound(40, 88.4, hold=4, rise=3, fall=3),
-            Sound(46, 80.0, hold=50, rise=20, fall=3),
-            Sound(75, 84.2, hold=1, rise=10, fall=10),
-        ),
-        length=300,
-    ),
-    Scene("idling-locomotive", 68.0, wander=0.6),
-    Scene("loaded-locomotive", 85.0, wander=0.6),
-    Scene("locomotive-horn", 52.0, sounds=_blasts(103.2, 103.6, 102.9, 103.4, 103.8, 103.1), length=240),
-    Scene("wayside-horn", 52.0, sounds=_blasts(95.1, 95.6, 95.3, 94.8, 95.4, 95.2), length=240),
-    Scene("cab", 80.5, wander=0.4),
-    # A switching move every half hour, and one siren in the night.
-    Scene(
-        "bunkhouse",
-        44.0,
-        sounds=(
-            *(Sound(300 + 1800 * index, 62.0, hold=90, rise=2, fall=2) for index in range(16)),
-            Sound(1200, 82.0, hold=60, rise=3, fall=3),
-        ),
-        length=28800,
-    ),
-    # Each hour: a climb at full throttle, and the horn for two crossings.
-    Scene(
-        "crew-shift",
-        83.0,
-        sounds=(
-            Sound(300, 89.0, hold=900, rise=0.5, fall=0.5),
-            *(Sound(at, 101.0, hold=15, rise=120) for at in (1800, 2700)),
-        ),
-        length=3600,
-    ),
+    Scene("tsi-background", _TEST_SITE),
+    Scene("tsi-standing", 62.0, wander=0.3),
+    Scene("tsi-compressor", 66.0, wander=0.3),
+    Scene("tsi-air-dryer", 62.0, wander=0.3, sounds=(Sound(3, 82.0),), length=8),
+    Scene("tsi-start", 62.0, wander=0.3, sounds=(Sound(7, 78.0, hold=2, rise=3, fall=3),), length=20),
+    _pass_by("tsi-pass-by", 78.0, 80),
+    _pass_by("tsi-pass-by-160", 88.0, 160),
+    Scene("tsi-cab-horn", 92.0, wander=0.3),
+    Scene("tsi-cab-running", 75.0, wander=0.5),
 )

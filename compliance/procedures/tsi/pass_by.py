@@ -1,0 +1,253 @@
+"""Pass-by noise: UTP NOI 4.2.1.1, 4.2.2.4 and annex E; TSI NOI 4.2.3 and 6.2.2.3."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from statistics import fmean
+
+from compliance import units
+from compliance.assessment import Assessment, listed
+from compliance.blocks import Block, Figure, Heading, Sheet, Table
+from compliance.evaluation import Evaluation
+from compliance.inspection import AnyInspection
+from compliance.levels import decibels, rounded
+from compliance.procedure import Procedure
+from compliance.procedures.tsi import conditions, pass_by_steps, passing_time, programme, sheets, track_sheet
+from compliance.procedures.tsi import track as reference_track
+from compliance.procedures.tsi.conditions import LEQ
+from compliance.procedures.tsi.programme import HIGH_SPEED, REFERENCE_SPEED, high_speed
+from compliance.procedures.tsi.runs import Passing, Run, Runs, off_speed
+from compliance.procedures.tsi.series import Sample, check_series, counting, one_side
+from compliance.procedures.tsi.tables import need_row, table_row
+
+REFERENCE_APL = 0.225
+SLAB_ALLOWANCE = 2.0
+STEEPEST, SPEED_ACCURACY = 5.0, 3.0
+
+
+@dataclass(frozen=True)
+class Worked:
+    due: Sequence[Runs]
+    counted: Sequence[Runs]
+    # LpAeq,Tp1 and its excess over the run's level, by run.
+    neutrality: dict[str, tuple[float, float]]
+    track: reference_track.Track
+
+
+def normalisation(unit: Passing, test_speed: float, kmh: float) -> float:
+    """What is added to a level measured at `kmh` before it is compared with the limit."""
+    by_axles = (
+        -decibels(unit.apl / REFERENCE_APL)
+        if unit.edition == "2023" and unit.category == "wagon" and unit.apl
+        else 0
+    )
+    if high_speed(unit, test_speed):
+        return -50 * math.log10(kmh / HIGH_SPEED)
+    # The 2011 edition takes the runs at 80 km/h as they are, and both take a slower unit's.
+    fastest = test_speed if unit.edition == "2011" else unit.top_speed or 0
+    return by_axles - (30 * math.log10(kmh / REFERENCE_SPEED) if fastest > REFERENCE_SPEED else 0)
+
+
+def normalised(unit: Passing, test_speed: float, run: Sample) -> float:
+    return passing_time.pass_by_level(unit, run) + normalisation(unit, test_speed, units.kmh(run.entry.speed))
+
+
+def mean(unit: Passing, series: Runs) -> float:
+    return fmean(normalised(unit, series.speed, run) for run in series.so_far)
+
+
+def _by_speed(unit: Passing, runs: Sequence[Sample]) -> dict[float, list[Sample]]:
+    """The runs of each test speed. One that is not within 5 % of any is set aside."""
+    found: dict[float, list[Sample]] = {speed: [] for speed in programme.speeds(unit)}
+    for run in runs:
+        if found and run.usable and run.entry.speed:
+            kmh = units.kmh(run.entry.speed)
+            nearest = min(found, key=lambda speed: abs(kmh / speed - 1))
+            if off_speed(kmh, nearest):
+                aims = " or ".join(f"{speed:.4g}" for speed in found)
+                run.refuse(
+                    "speed",
+                    f"{run.entry.speed} is not within 5 % of {aims} km/h",
+                    unit.cite("E.6.1", "6.2.2.3.2"),
+                )
+            elif run.entry.upper and not high_speed(unit, nearest):
+                run.refuse("position", "the position 3.5 m high counts only from 250 km/h", "TSI NOI 4.2.3")
+            else:
+                found[nearest].append(run)
+    return found
+
+
+def least_radius(kmh: float) -> int:
+    return 1000 if kmh <= 70 else 3000 if kmh <= 120 else 5000
+
+
+def _check_line(assessment: Assessment[Passing, Run]) -> None:
+    """Curve, gradient and the measurement of speed."""
+    unit = assessment.inspection.subject
+    citation, fastest = unit.cite("E.2.2", "6.2.2.3.1"), max(programme.speeds(unit), default=0)
+    radius = None if unit.straight or unit.curve_radius is None else rounded(units.metres(unit.curve_radius))
+    if radius is not None and radius < least_radius(fastest):
+        needs = f"a test at {fastest:.4g} km/h needs {least_radius(fastest)} m or more"
+        assessment.find(
+            "site", "invalid", f"The curve radius is {unit.curve_radius}; {needs}.", citation, "line"
+        )
+    if unit.powered and unit.gradient is not None and abs(unit.gradient) > STEEPEST:
+        message = f"The gradient is {abs(unit.gradient):g} ‰; a powered unit is tested on 5 ‰ or less."
+        assessment.find("site", "invalid", message, citation, "line")
+    unknown = {
+        "curve radius": radius is None and not unit.straight,
+        "gradient": unit.powered and unit.gradient is None,
+    }
+    if lacking := [name for name, is_unknown in unknown.items() if is_unknown]:
+        assessment.find("geometry-missing", "warning", f"Record the {listed(lacking)}.", citation, "line")
+    citation = unit.cite("E.6.1", "6.2.2.3.2")
+    if unit.speed_accuracy is None:
+        assessment.find("speed-accuracy", "warning", "Record how accurate the speeds are.", citation, "train")
+    elif unit.speed_accuracy >= SPEED_ACCURACY:
+        message = f"Speeds are good to {unit.speed_accuracy:g} %, and must be better than 3 %."
+        assessment.find("speed-accuracy", "invalid", message, citation, "train")
+
+
+def _series(unit: Passing, speed: float, runs: Sequence[Sample]) -> tuple[list[Runs], Sequence[Runs]]:
+    """Every series of one speed, and those that must be finished."""
+    sides = [
+        [
+            Runs(
+                f"{speed:.4g} km/h, {side}{', 3.5 m high' * upper}",
+                [run for run in runs if run.entry.side == side and bool(run.entry.upper) == upper],
+                speed,
+                side,
+                upper,
+                level=partial(passing_time.pass_by_level, unit),
+            )
+            for upper in ((False, True) if high_speed(unit, speed) else (False,))
+        ]
+        for side in ("left", "right")
+    ]
+    every = [*sides[0], *sides[1]]
+    return every, one_side(sides) if unit.symmetric else every
+
+
+def _result(assessment: Assessment[Passing, Run], worked: Worked, fast: bool) -> None:
+    """The loudest series, of those held to the limit for 80 km/h or to that for 250."""
+    unit = assessment.inspection.subject
+    row = need_row(assessment, "pass-by-250" if fast else "pass-by")
+    if fast and unit.slab_track and row.limit:
+        limit = replace(row.limit, value=row.limit.value + SLAB_ALLOWANCE, citation="TSI NOI 6.2.2.3.1")
+        row = replace(row, limit=limit, words=f"{row.words}, raised by 2 dB on slab track")
+    counted = [series for series in worked.counted if high_speed(unit, series.speed) == fast]
+    working = [(f"{s.name}: normalised mean", f"{rounded(mean(unit, s), 2):.2f} dB(A)") for s in counted]
+    if unit.category == "wagon" and unit.apl is not None:
+        working.append(("Axles per metre", f"{rounded(unit.apl, 3):.3f}"))
+    slow = (unit.top_speed or REFERENCE_SPEED) < REFERENCE_SPEED
+    result = assessment.row(
+        "result-250" if fast else "result",
+        f"Pass-by noise, LpAeq,Tp at {unit.top_speed if slow else 250 if fast else 80:.4g} km/h",
+        max((mean(unit, series) for series in counted), default=None),
+        row.limit,
+        [*working, ("Track", worked.track.mark), ("Limit", str(row))],
+        decimals=0,
+    )
+    if result.verdict == "fail" and worked.track.reasons:
+        message = "The track is not shown to be a reference track, on which the unit might be quieter."
+        assessment.find("consequence", "note", message, unit.cite("4.2", "6.2.2.3.1"), "track")
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment: Assessment[Passing, Run] = Assessment(inspection)
+    unit: Passing = inspection.subject
+    runs, clear = assessment.read("event", LEQ), unit.cite("E.1.2", "6.2.2.3.2")
+    background = conditions.check_outdoors(assessment, "pass-by", runs, clear)
+    assessment.need(unit.max_speed, "the top speed", "vehicle")
+    if unit.edition == "2023" and unit.category == "wagon":
+        assessment.need(unit.apl, "the axles and the length over buffers", "vehicle", "TSI NOI 6.2.2.3.2")
+    _check_line(assessment)
+
+    by_speed = _by_speed(unit, runs)
+    waiting = {run.entry.id for run in passing_time.check_intervals(assessment, runs)}
+    ready = [
+        run for run in runs if run.entry.id not in waiting and run.raw is not None and not run.entry.running
+    ]
+    conditions.check_clear(ready, background, clear)
+
+    def still_usable() -> dict[float, list[Sample]]:
+        ids = {run.entry.id for run in ready if run.usable}
+        return {speed: [run for run in found if run.entry.id in ids] for speed, found in by_speed.items()}
+
+    neutrality = passing_time.check_neutrality(assessment, still_usable())
+    conditions.usable(assessment, runs, "run")
+    found = [_series(unit, speed, usable) for speed, usable in still_usable().items()]
+    every, due = ([series for pair in found for series in pair[index]] for index in (0, 1))
+    check_series(assessment, due, "run", unit.cite("E.6", "6.2.2.3.2"))
+    counted = counting(assessment, every, due)
+
+    behind = {speed: [run for s in counted if s.speed == speed for run in s.so_far] for speed in by_speed}
+    worked = Worked(due, counted, neutrality, reference_track.assess(assessment, behind))
+    _result(assessment, worked, fast=False)
+    if any(high_speed(unit, speed) for speed in by_speed):
+        _result(assessment, worked, fast=True)
+    return assessment.conclude(worked)
+
+
+def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    unit, worked = inspection.subject, evaluation.details
+    shown = [*worked.counted, *(series for series in worked.due if series not in worked.counted)]
+    rows, charts = [], []
+    for series in worked.counted:
+        for run in series.samples:
+            level, result = passing_time.pass_by_level(unit, run), normalised(unit, series.speed, run)
+            tp = passing_time.passing_time(unit, run.entry)
+            times = (f"{passing_time.measuring_time(run):.2f}", f"{tp:.2f}" if tp else "")
+            figures = (
+                sheets.tenths(level),
+                f"{rounded(result - level, 2):+.2f}",
+                f"{rounded(result, 2):.2f}",
+            )
+            counts = "yes" if any(run is other for other in series.counted) else "no"
+            rows.append((run.entry.id, series.name, run.entry.speed, *times, *figures, counts))
+        caption = f"{series.so_far[-1].entry.name}, {series.name}. Shaded: from T1 to T2."
+        last = series.so_far[-1]
+        charts.append(sheets.level_chart(inspection, last, [(last.start, last.end)], 8, caption))
+    head = ("Event", "Series", "Speed", "T, s", "Tp, s", "LpAeq,Tp", "Added", "Normalised", "Counts")
+    blocks: list[Block] = [
+        *([Figure(passing_time.diagram(inspection))] if unit.timed else []),
+        Heading("Series"),
+        sheets.series_table(shown, {"Normalised": lambda series: sheets.tenths(mean(unit, series))}),
+        Heading("Usable runs, dB(A)"),
+        Table(head, rows),
+    ]
+    if worked.neutrality:
+        checks = [
+            (run, sheets.tenths(level), f"{over:+.1f}") for run, (level, over) in worked.neutrality.items()
+        ]
+        head_of_checks = ("Event", "LpAeq,Tp1, dB(A)", "Over LpAeq,Tp; 2.0 dB is the most")
+        blocks += [Heading("Neutrality of adjacent vehicles"), Table(head_of_checks, checks)]
+    if any(charts):
+        blocks += [Heading("The last run of each series"), *filter(None, charts)]
+    return [Sheet("Pass-by noise: series and runs", blocks)]
+
+
+PROCEDURE = Procedure(
+    id="tsi.pass-by",
+    subject=Passing,
+    entry=Run,
+    setting=LEQ,
+    bands=True,
+    steps=pass_by_steps.STEPS,
+    evaluate=evaluate,
+    sheets=(
+        "evaluation",
+        report,
+        track_sheet.report,
+        "measurement-log",
+        "site-weather",
+        "history",
+        "checklist",
+    ),
+    plot_limit=lambda inspection: table_row(inspection.subject, "pass-by").limit,
+    follow_ups=programme.follow_ups,
+    paper="a4",
+)

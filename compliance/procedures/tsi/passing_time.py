@@ -1,0 +1,289 @@
+"""T1 and T2, the recording margins and the neutrality of adjacent vehicles (E.3.4, E.6.2)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from compliance import units
+from compliance.assessment import Assessment, named
+from compliance.diagram import Diagram
+from compliance.errors import BadInput
+from compliance.history import History, timeline
+from compliance.inspection import AnyInspection
+from compliance.levels import decibels, energy, rounded
+from compliance.procedures.tsi import drawings
+from compliance.procedures.tsi.conditions import LEQ
+from compliance.procedures.tsi.runs import Passing, Run
+from compliance.procedures.tsi.series import Sample
+from compliance.procedures.tsi.unit import MULTIPLE_UNITS
+from compliance.readings import take
+from compliance.steps import EntryAction, Values
+
+MARGIN, NEUTRAL = 10.0, 2.0
+# How far, in seconds, the record is searched for the quiet before and after the train.
+REACH = 180.0
+# T2 - T1 may differ by this share from length over speed.
+_AGREEMENT = 0.1
+_WAYS: dict[str, tuple[list[tuple[float, bool]], tuple[float, float], str]] = {
+    "whole": ([(1, True), (1, False)], (0, 1), "From the unit's front buffers to its rear buffers."),
+    "centres": (
+        [(1, False), (1, True), (1, True), (1, False)],
+        (1.5, 2.5),
+        "From the centre of the first unit under test to the centre of the last.",
+    ),
+    "off-centre": (
+        [(1, False), (1, True), (1, True), (1, False)],
+        (1.25, 2.25),
+        "From the middle of the first unit's longest gap between wheelsets to the same place on the last.",
+    ),
+    "coupled-pair": (
+        [(1, False), (0.8, True), (1.2, True)],
+        (1.4, 2.4),
+        "From the centre of the unit's first vehicle to the centre of its second.",
+    ),
+    "single": (
+        [(1, False), (1, True)],
+        (1.5, 2.8),
+        "From the unit's centre until the level is 10 dB below its maximum.",
+    ),
+}
+
+
+def diagram(inspection: AnyInspection) -> Diagram:
+    return drawings.passing(*_WAYS[inspection.subject.timed or "centres"])
+
+
+def timed_metres(unit: Passing) -> float | None:
+    """The length that passes the microphone in Tp."""
+    if unit.metres is None or unit.timed is None:
+        return None
+    if unit.timed in ("centres", "off-centre"):
+        return unit.units_tested and (unit.units_tested - 1) * unit.metres
+    return unit.metres if unit.timed == "whole" else unit.metres / 2
+
+
+def passing_time(unit: Passing, run: Run) -> float | None:
+    length = timed_metres(unit)
+    return length / units.metres_per_second(run.speed) if length and run.speed else None
+
+
+def measuring_time(run: Sample) -> float:
+    typed = run.entry.duration if run.series is None else None
+    return units.seconds(typed) if typed else run.end - run.start
+
+
+def pass_by_level(unit: Passing, run: Sample) -> float:
+    """LpAeq,Tp. A single trailer's is its exposure level less 10 lg Tp, Tp being half its passage."""
+    tp = passing_time(unit, run.entry)
+    return run.level + decibels(measuring_time(run) / tp) if unit.timed == "single" and tp else run.level
+
+
+def _record(inspection: AnyInspection, run: Run, start: float, end: float) -> History | None:
+    """The levels about a run, in the column `level`."""
+    suited = [h for h in inspection.histories if run.history in (None, h.id) and not LEQ.refusal(h)]
+    rows = timeline(suited, start, end)
+    if rows is None or not (column := LEQ.column(rows)):
+        return None
+    rows = History(rows.source, rows.start, rows.duration, rows.flags, getattr(rows, column)).having("level")
+    return rows if len(rows) else None
+
+
+def _fall(inspection: AnyInspection, run: Run, moment: float, below: float, later: bool) -> float | None:
+    """When the unbroken record is first at or `below` a level, going back or on from a moment."""
+    span = (moment, moment + REACH) if later else (moment - REACH, moment)
+    if (rows := _record(inspection, run, *span)) is None:
+        return None
+    if gaps := rows.gaps(span):
+        rows = rows.window(moment, gaps[0][0]) if later else rows.window(gaps[-1][1], moment)
+    quiet = np.flatnonzero(np.round(rows.values("level") - below, 1) <= 0)
+    if not len(quiet):
+        return None
+    row = quiet[0 if later else -1]
+    return float(rows.start[row] + rows.duration[row])
+
+
+def _tail_end(inspection: AnyInspection, run: Run, t1: float, tp: float) -> float | None:
+    """When a single trailer has died away to 10 dB below its maximum."""
+    passage = _record(inspection, run, t1 - tp, t1 + tp)
+    if passage is None:
+        return None
+    return _fall(inspection, run, t1 + tp, passage.highest("level")[0] - MARGIN, later=True)
+
+
+def _unfinished(inspection: AnyInspection, run: Sample) -> str | None:
+    """What must still be done before a run can be judged."""
+    unit: Passing = inspection.subject
+    if run.entry.side is None or run.entry.speed is None:
+        return f"enter the {'side' if run.entry.side is None else 'measured speed'}"
+    tp, measured = passing_time(unit, run.entry), run.end - run.start
+    if run.series is None and unit.timed != "single":
+        return None
+    if tp is None:
+        return "say on the Train step what is timed, and enter the unit's length"
+    if run.series is None:
+        return None if measuring_time(run) > 0 else "enter the measuring time T"
+    if run.entry.samples:
+        return None
+    if unit.timed == "single":
+        t2 = _tail_end(inspection, run.entry, run.start, tp)
+        centre = _record(inspection, run.entry, run.start - tp, run.start + tp)
+        if centre and centre.highest("level")[0] < run.series.highest(LEQ.column(run.series) or "leq")[0] - 3:
+            return "set T1 where the unit's centre passes"
+        return None if t2 is None or run.end >= t2 - 0.05 else "T2 comes before the level is 10 dB down"
+    if abs(measured - tp) > _AGREEMENT * tp:
+        return f"set T1 and T2; they are {measured:.2f} s apart, and length over speed gives {tp:.2f} s"
+    return None
+
+
+def _check_record(assessment: Assessment[Passing, Run], run: Sample, citation: str) -> bool:
+    """Set aside a run whose record will not do. False while the level may yet fall."""
+    inspection, rows = assessment.inspection, run.series
+    if rows is None or run.entry.samples or not (column := LEQ.column(rows)):
+        return True
+    length, step = run.end - run.start, max(float(rows.duration.max()), rows.source.interval or 0)
+    if rows.gaps((run.start, run.end)):
+        run.refuse("gap", "part of the time from T1 to T2 went unrecorded", citation)
+    elif step > length / 2:
+        run.refuse("resolution", f"levels {step:.2g} s apart are too coarse for so short a passage", citation)
+    elif step > length / 5:
+        message = f"Levels {step:.2g} s apart place T1 and T2 only roughly. Log every 0.1 s if you can."
+        assessment.find("resolution", "warning", message, citation, "meter")
+    levels = rows.values(column)
+    if _fall(inspection, run.entry, run.start, levels[0] - MARGIN, later=False) is None:
+        run.refuse("margin", "the record does not start 10 dB below the level at T1", citation)
+    tp = passing_time(inspection.subject, run.entry)
+    if inspection.subject.timed == "single" and tp:
+        fallen = _tail_end(inspection, run.entry, run.start, tp)
+    else:
+        fallen = _fall(inspection, run.entry, run.end, levels[-1] - MARGIN, later=True)
+    if fallen is None and run.usable:
+        present = inspection.now.timestamp() if inspection.now else None
+        if present and present < run.end + REACH and _record(inspection, run.entry, present - 5, present):
+            return False
+        run.refuse("margin", "the record does not end 10 dB below the level at the unit's rear", citation)
+    return True
+
+
+def check_intervals(assessment: Assessment[Passing, Run], runs: Sequence[Sample]) -> list[Sample]:
+    """Check each run's interval and record. Gives the runs that cannot be judged yet."""
+    inspection, unit = assessment.inspection, assessment.inspection.subject
+    citation, waiting = unit.cite("E.6.2", "6.2.2.3.2"), []
+    if unit.timed is None and unit.category:
+        assessment.find("arrangement", "warning", "Say how the units are timed.", citation, "train")
+    if unit.timed in ("coupled-pair", "single") and not unit.point_symmetric:
+        message = "This way of timing is allowed only for point symmetric vehicles: confirm that they are."
+        assessment.find("arrangement", "incomplete", message, citation, "train")
+    if unit.timed not in (None, "whole") and unit.category == "coach" and unit.cabs:
+        message = "A driving trailer is tested at the head of the train, and timed as a whole."
+        assessment.find("arrangement", "invalid", message, citation, "train")
+    trailed = unit.category == "wagon" or (unit.category == "coach" and unit.cabs == 0)
+    if unit.timed == "whole" and trailed and len(unit.vehicles) < 2:
+        message = "A trailed unit is not timed as a whole: choose another way."
+        assessment.find("arrangement", "incomplete", message, citation, "train")
+    if unit.timed in ("off-centre", "coupled-pair", "single") and not unit.special_reason:
+        message = "Say why the general way of timing cannot be used."
+        assessment.find("arrangement", "warning", message, citation, "train")
+    for run in runs:
+        if not run.usable or run.raw is None or run.entry.running:
+            continue
+        task = _unfinished(inspection, run)
+        if task is None and not _check_record(assessment, run, citation):
+            task = "keep recording until the level has fallen by 10 dB"
+        if task is not None:
+            assessment.find("run-unfinished", "incomplete", f"{run.entry.name}: {task}.", citation, "event")
+            waiting.append(run)
+    return waiting
+
+
+def adjacent_level(assessment: Assessment[Passing, Run], run: Sample) -> float | None:
+    """LpAeq,Tp1, typed or from the record."""
+    entry = run.entry
+    if entry.adjacent_level is not None or not entry.adjacent_start or not entry.adjacent_end:
+        return entry.adjacent_level  # type: ignore[no-any-return]
+    start, end = sorted((entry.adjacent_start, entry.adjacent_end))
+    window = Run(kind="event", start=start, end=end, history=entry.history)
+    (reading,) = take(assessment.inspection, [window], LEQ, assessment.tones)
+    return reading.raw if reading.usable else None
+
+
+def check_neutrality(
+    assessment: Assessment[Passing, Run], by_speed: dict[float, list[Sample]]
+) -> dict[str, tuple[float, float]]:
+    """LpAeq,Tp1 and its excess, by run. At each speed a check holds until the next; the first also before."""
+    unit = assessment.inspection.subject
+    citation, excesses = unit.cite("E.3.4", "6.2.2.3.2"), {}
+    if unit.adjacent is None and unit.category and unit.category not in MULTIPLE_UNITS:
+        message = "Say which vehicles are adjacent: they must be acoustically neutral."
+        assessment.find("neutrality-missing", "warning", message, citation, "train")
+    for speed, runs in by_speed.items():
+        checks = [(run, level) for run in runs if (level := adjacent_level(assessment, run)) is not None]
+        for run, level in checks:
+            excesses[run.entry.id] = level, rounded(rounded(level) - rounded(pass_by_level(unit, run)))
+        if runs and not checks and unit.adjacent == "other":
+            message = (
+                f"Show once at {speed:.4g} km/h that the adjacent vehicles are neutral: mark or type Tp1."
+            )
+            assessment.find("neutrality-missing", "incomplete", message, citation, "event")
+        for run in runs if checks else ():
+            check = next((c for c, _ in reversed(checks) if c.start <= run.start), checks[0][0])
+            if (excess := excesses[check.entry.id][1]) > NEUTRAL:
+                reason = (
+                    f"an adjacent vehicle adds {excess:.1f} dB in {named([check]).lower()}; 2.0 is the most"
+                )
+                run.refuse("neutrality", reason, citation)
+    return excesses
+
+
+def _needed_time(inspection: AnyInspection, run: Run) -> float:
+    if run.speed is None:
+        raise BadInput("Enter the run's measured speed first.")
+    if (tp := passing_time(inspection.subject, run)) is None:
+        raise BadInput("Enter the unit's length, and on the Train step what is timed, first.")
+    return tp
+
+
+def _tapped(moment: float | None, what: str) -> float:
+    if moment is None:
+        raise BadInput(f"Tap the plot where {what} first.")
+    return moment
+
+
+def from_t1(inspection: AnyInspection, run: Run, tapped: float | None) -> Sequence[Values]:
+    """T1 where the plot was tapped, and T2 from length and speed."""
+    t1, tp = _tapped(tapped, "T1 is"), _needed_time(inspection, run)
+    t2 = _tail_end(inspection, run, t1, tp) if inspection.subject.timed == "single" else t1 + tp
+    if t2 is None:
+        raise BadInput("The record does not fall 10 dB below the unit's maximum after this moment.")
+    return [{"start": inspection.local(t1), "end": inspection.local(t2)}]
+
+
+def fitted(inspection: AnyInspection, run: Run, _: float | None) -> Sequence[Values]:
+    """The loudest stretch as long as Tp. Only a unit that runs alone can be found by its sound."""
+    unit, tp = inspection.subject, _needed_time(inspection, run)
+    if unit.timed != "whole" or not (unit.category in MULTIPLE_UNITS or unit.adjacent == "none"):
+        raise BadInput(
+            "A unit within a train is located by a trigger or wheel detector: tap its T1 on the plot."
+        )
+    if (rows := _record(inspection, run, run.span[0] - tp, run.span[1] + tp)) is None:
+        raise BadInput("No levels were recorded for this run.")
+    edges = np.append(rows.start, rows.span[1])
+    sums: Any = np.concatenate([[0], np.cumsum(energy(rows.values("level")) * rows.duration)])
+    t1 = float(rows.start[np.argmax(np.interp(rows.start + tp, edges, sums) - sums[:-1])])
+    return [{"start": inspection.local(t1), "end": inspection.local(t1 + tp)}]
+
+
+def _tp1(field: str, word: str) -> EntryAction:
+    return EntryAction(
+        f"Tp1 {word} here", lambda inspection, _, at: [{field: inspection.local(_tapped(at, f"Tp1 {word}"))}]
+    )
+
+
+ACTIONS = (
+    EntryAction("T1 here", from_t1),
+    EntryAction("Fit T1, T2", fitted),
+    _tp1("adjacent_start", "starts"),
+    _tp1("adjacent_end", "ends"),
+)

@@ -1,0 +1,244 @@
+"""The simplified evaluation of a wagon against a reference type: UTP NOI 6.2.3; TSI NOI 6.2.3 (Table 7)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from compliance import units
+from compliance.assessment import Assessment, listed
+from compliance.blocks import Block, Sheet, Table
+from compliance.evaluation import Evaluation, Row, Verdict
+from compliance.fields import Paragraph, Record, YesNo, ask, describe
+from compliance.inspection import AnyInspection, Entry
+from compliance.levels import rounded
+from compliance.procedure import Procedure
+from compliance.procedures.tsi import programme, wizard
+from compliance.procedures.tsi.unit import Axles, Tonnes, TrainSpeed, Unit, UnitLength, check_unit
+from compliance.reports.sheets.particulars import answers
+from compliance.steps import Form
+
+
+class Reference(Record):
+    type: str | None = ask("Reference type")
+    report: str | None = ask("Its test report")
+    basis: Literal["comparable", "2006", "non-comparable", "simplified"] | None = ask(
+        "How it was shown to comply",
+        choices={
+            "comparable": "Tested, marked comparable",
+            "2006": "Tested under Decision 2006/66/EC",
+            "non-comparable": "Tested, marked non-comparable",
+            "simplified": "By a simplified evaluation",
+        },
+    )
+    max_speed: TrainSpeed | None = ask("Its top speed")
+    length: UnitLength | None = ask("Its length over buffers")
+    axles: Axles | None = ask("Its axles")
+    tare: Tonnes | None = ask("Its tare weight", unit="t")
+
+
+class Compared(Unit):
+    reference: Reference = ask("Reference", default=Reference.model_construct())
+    same_family: YesNo | None = ask("Largely based on the reference's design", when=("edition", "2011"))
+    tare: Tonnes | None = ask("Tare weight", unit="t")
+    wheels: Literal["same", "quieter", "equal", "louder"] | None = ask(
+        "Type of wheel",
+        "By the acoustic characterisation of EN 13979-1, annex E.",
+        choices={"same": "The same type", "quieter": "Quieter", "equal": "As loud", "louder": "Louder"},
+    )
+    brakes: Literal["same", "approved-blocks", "other"] | None = ask(
+        "Brake system",
+        "Approved: with an EC declaration or listed in appendix G, where the reference has blocks too.",
+        choices={
+            "same": "Unchanged",
+            "approved-blocks": "Other approved blocks",
+            "other": "Changed otherwise",
+        },
+    )
+    same_class: YesNo | None = ask(
+        "The same class of wagon", "Tank, hopper, van, flat.", when=("edition", "2011")
+    )
+    changes: Paragraph | None = ask("Every change that bears on noise")
+    stationary_evidence: Paragraph | None = ask(
+        "Evidence that it is no louder at standstill",
+        "A calculation or a simplified measurement. Leave it empty to test stationary noise.",
+    )
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A line of Table 7."""
+
+    name: str
+    permitted: str
+    reference: str
+    wagon: str
+    # None while a fact is missing.
+    within: bool | None
+
+
+def _speed(unit: Compared) -> Parameter:
+    theirs, ours = unit.reference.max_speed, unit.top_speed
+    increase = None if theirs is None or ours is None else rounded(ours - units.kmh(theirs))
+    if unit.edition == "2023":
+        unchanged = increase is not None and increase <= 0
+        permitted, within = "any up to 160 km/h", None if ours is None else rounded(ours) <= 160 or unchanged
+    else:
+        permitted, within = "up to 10 km/h more", None if increase is None else increase <= 10
+    return Parameter("Top speed", permitted, theirs or "", unit.max_speed or "", within)
+
+
+def _tare(unit: Compared) -> Parameter:
+    theirs, ours, most = unit.reference.tare, unit.tare, 20 if unit.edition == "2023" else 5
+    change = rounded((ours / theirs - 1) * 100) if ours and theirs else None
+    shown = (f"{ours:g} t" if ours else "") + ("" if change is None else f" ({change:+.1f} %)")
+    within = None if change is None else -5 <= change <= most
+    return Parameter("Tare weight", f"−5 % to +{most} %", f"{theirs:g} t" if theirs else "", shown, within)
+
+
+def _axles(unit: Compared) -> Parameter:
+    axles, length = unit.reference.axles, unit.reference.length
+    theirs = round(axles / units.metres(length), 9) if axles and length else None
+    shown = [f"{apl:.4f}" if apl else "" for apl in (theirs, unit.apl)]
+    within = None if theirs is None or unit.apl is None else unit.apl <= theirs
+    return Parameter("Axles per metre", "no more", shown[0], shown[1], within)
+
+
+def table_7(unit: Compared) -> Iterator[Parameter]:
+    """The parameters that bear on pass-by noise, in the unit's edition."""
+    newer = unit.edition == "2023"
+
+    def choice(name: str, permitted: str, field: str, *allowed: object) -> Parameter:
+        value = getattr(unit, field)
+        return Parameter(
+            name,
+            permitted,
+            "",
+            describe(Compared)[field].show(value),
+            None if value is None else value in allowed,
+        )
+
+    yield _speed(unit)
+    if newer:
+        yield choice("Type of wheel", "as loud or quieter", "wheels", "same", "quieter", "equal")
+        yield _tare(unit)
+        yield choice("Brake blocks", "approved blocks for blocks", "brakes", "same", "approved-blocks")
+    else:
+        yield choice("Type of wheel", "quieter", "wheels", "same", "quieter")
+        yield _axles(unit)
+        yield _tare(unit)
+        yield choice("Brake system", "no change", "brakes", "same")
+        yield choice("Class of wagon", "no change", "same_class", True)
+
+
+def _check_eligible(assessment: Assessment[Compared, Entry], citation: str) -> None:
+    unit = assessment.inspection.subject
+    if unit.category not in (None, "wagon"):
+        assessment.find("not-applicable", "invalid", "Table 7 is for wagons only.", citation, "vehicle")
+    assessment.need(unit.reference.type, "the reference type", "reference", citation)
+    assessment.need(unit.reference.basis, "how the reference was shown to comply", "reference", citation)
+    assessment.need(
+        unit.changes, "the changes that bear on noise, or that there are none", "comparison", citation
+    )
+    if unit.reference.basis in ("non-comparable", "simplified"):
+        message = (
+            "A reference must itself have been tested, with a comparable result or under the 2006 rules."
+        )
+        assessment.find("reference", "invalid", message, citation, "reference")
+    if unit.edition == "2011" and not unit.renewed:
+        assessment.need(
+            unit.same_family, "whether it is based on the reference's design", "comparison", citation
+        )
+        if unit.same_family is False:
+            message = "Only a renewed wagon, or one of the reference's family, may be evaluated this way."
+            assessment.find("reference", "invalid", message, citation, "comparison")
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    """A wagon outside Table 7 has not failed: it is "triggered", and the test is due."""
+    assessment: Assessment[Compared, Entry] = Assessment(inspection)
+    unit: Compared = inspection.subject
+    citation = unit.cite("6.2.3.3, Table 7", "6.2.3, Table 7")
+    check_unit(assessment)
+    _check_eligible(assessment, unit.cite("6.2.3.1", "6.2.3"))
+    lines = list(table_7(unit))
+    if unknown := [line.name.lower() for line in lines if line.within is None]:
+        assessment.need(None, f"what is needed to compare {listed(unknown)}", "comparison", citation)
+    if outside := [line.name.lower() for line in lines if line.within is False]:
+        message = f"Outside Table 7 in {listed(outside)}: the pass-by test is due."
+        assessment.find("test-due", "warning", message, citation, "comparison")
+    verdict: Verdict = "triggered" if outside else "incomplete" if unknown else "pass"
+    working = tuple((line.name, _finding(line)) for line in lines)
+    assessment.rows.append(
+        Row("pass-by", "Pass-by noise, by comparison", None, verdict, None, citation, working=working)
+    )
+    if unit.stationary_evidence:
+        verdict = "triggered" if unit.edition == "2011" and unit.same_class is False else "pass"
+        label, evidence = (
+            "Stationary noise, on the tester's evidence",
+            (("Evidence", unit.stationary_evidence),),
+        )
+        assessment.rows.append(Row("stationary", label, None, verdict, None, citation, working=evidence))
+    return assessment.conclude(lines)
+
+
+def _finding(line: Parameter) -> str:
+    return {None: "not known", True: "within", False: "OUTSIDE"}[line.within]
+
+
+def comparison(_: AnyInspection, evaluation: Evaluation) -> list[Block]:
+    rows = [
+        (line.name, line.permitted, line.reference, line.wagon, _finding(line)) for line in evaluation.details
+    ]
+    outside = [index for index, line in enumerate(evaluation.details) if line.within is False]
+    return [Table(("Parameter", "Permitted", "Reference", "This wagon", "Finding"), rows, strong=outside)]
+
+
+def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    blocks = [*comparison(inspection, evaluation), *answers(inspection, inspection.subject, "subject")]
+    return [Sheet("Comparison with the reference type", blocks)]
+
+
+REFERENCE = Form(
+    id="reference",
+    title="Reference",
+    task="Describe the tested type that this wagon is compared with.",
+    why="The reference must have been tested, and its pass-by result marked comparable, or else have been "
+    "tested under the 2006 rules. For a renewed wagon, the reference is the wagon as it was.",
+    citation="UTP NOI 6.2.3.1 and 7.6.1",
+    fields=wizard.subject("reference"),
+)
+COMPARISON = Form(
+    id="comparison",
+    title="Comparison",
+    task="Say how this wagon differs. The table shows whether each difference is permitted.",
+    why="A wagon within every line of Table 7 is deemed to meet the pass-by limit without a test. Its "
+    "auxiliaries may differ freely, but stationary noise then needs evidence of its own.",
+    citation="UTP NOI 6.2.3.3, Table 7",
+    fields=wizard.subject(
+        "renewed", "same_family", "tare", "wheels", "brakes", "same_class", "changes", "stationary_evidence"
+    ),
+    panel=comparison,
+)
+
+PROCEDURE = Procedure(
+    id="tsi.simplified",
+    subject=Compared,
+    setting=None,
+    steps=(
+        replace(
+            wizard.VEHICLE,
+            fields=("equipment", *wizard.subject("edition", "category", "length", "max_speed", "axles")),
+        ),
+        REFERENCE,
+        COMPARISON,
+        wizard.AUTHOR,
+        wizard.REVIEW,
+        wizard.BACKUP,
+    ),
+    evaluate=evaluate,
+    sheets=("evaluation", report),
+    follow_ups=programme.follow_ups,
+    paper="a4",
+)

@@ -1,0 +1,226 @@
+"""Starting noise: UTP NOI 4.2.2.3 and annex D; TSI NOI 4.2.2 and 6.2.2.2."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from compliance.assessment import Assessment, named
+from compliance.blocks import Block, Figure, Heading, Sheet, Table
+from compliance.evaluation import Evaluation
+from compliance.fields import ask
+from compliance.inspection import AnyInspection, Entry
+from compliance.levels import rounded
+from compliance.procedure import Procedure
+from compliance.procedures.tsi import conditions, drawings, positions, programme, sheets, wizard
+from compliance.procedures.tsi.conditions import LEQ, MAXIMUM
+from compliance.procedures.tsi.series import (
+    Sample,
+    Series,
+    at_position,
+    check_series,
+    counting,
+    figures,
+    one_side,
+)
+from compliance.procedures.tsi.tables import need_row, table_row
+from compliance.procedures.tsi.unit import Unit
+from compliance.readings import Setting
+from compliance.steps import Form, TimedReading, Values
+
+# The 2023 edition also has starts to 40 km/h put on record, by two methods and with no limit.
+FURTHER = {"40-maximum": ("To 40 km/h, maximum level", MAXIMUM), "40-averaged": ("To 40 km/h, averaged", LEQ)}
+
+
+class Accelerating(Unit):
+    hauled_load: str | None = ask("Hauled load", "Enough for full tractive effort; none for a machine.")
+
+
+class Start(Entry):
+    position: str | None = ask("Position")
+    method: Literal["40-maximum", "40-averaged"] | None = ask(
+        "For the record only", choices={key: name for key, (name, _) in FURTHER.items()}
+    )
+
+
+@dataclass(frozen=True)
+class Worked:
+    # By method; None is the start to 30 km/h that is judged.
+    due: dict[str | None, Sequence[Series]]
+    counted: dict[str | None, Sequence[Series]]
+
+
+def _series(unit: Unit, samples: Sequence[Sample]) -> tuple[list[Series], Sequence[Series]]:
+    """Every position's series, and those that must be finished."""
+    every = [at_position(samples, name) for name in positions.starting_spots(unit)]
+    sides = [[series for series in every if series.name[0] == side] for side in "LR"]
+    return every, one_side(sides) if unit.symmetric else every
+
+
+def _highest(counted: Sequence[Series]) -> tuple[float | None, list[tuple[str, str]]]:
+    working = [(f"{s.name}: {figures(s.so_far)}", f"mean {rounded(s.mean(), 2):.2f} dB(A)") for s in counted]
+    return max((series.mean() for series in counted), default=None), working
+
+
+def _check_exclusions(
+    assessment: Assessment[Accelerating, Start], starts: Sequence[Sample], cite: str
+) -> None:
+    touched = [
+        s for s in starts if any(low < s.end and high > s.start for low, high in assessment.exclusions)
+    ]
+    if typed := [
+        start for start in touched if start.usable and start.entry.level is not None and not start.series
+    ]:
+        message = f"{named(typed)}: nothing can be excluded from a typed maximum, so it stands as typed."
+        assessment.find("exclusion", "warning", message, cite, "event")
+    for start in touched:
+        if start.usable and start.raw is None and start.recorded is not None and not start.entry.running:
+            start.refuse("exclusion", "all of it is excluded", cite)
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment: Assessment[Accelerating, Start] = Assessment(inspection)
+    unit, events = inspection.subject, inspection.entries("event")
+    procedure, clear = unit.cite("D.6", "6.2.2.2"), unit.cite("D.1.2", "6.2.2.2")
+    settings: dict[str | None, Setting] = {None: MAXIMUM}
+    settings.update((key, setting) for key, (_, setting) in FURTHER.items())
+    taken = {
+        method: assessment.read_entries(
+            [e for e in events if e.method == method], setting, assessment.exclusions
+        )
+        for method, setting in settings.items()
+    }
+    starts = list(assessment.readings.values())
+    _check_exclusions(assessment, starts, unit.cite("D.3.1", "6.2.2.2"))
+    conditions.check_clear(starts, conditions.check_outdoors(assessment, "starting", starts, clear), clear)
+    assessment.need(unit.metres, "the length over buffers", "vehicle", unit.cite("D.4", "6.2.2.2"))
+    conditions.check_positions(assessment, taken[None], positions.starting_spots(unit), procedure)
+
+    every, due = _series(unit, conditions.usable(assessment, taken[None], "start"))
+    check_series(assessment, due, "start", procedure)
+    worked = Worked({None: due}, {None: counting(assessment, every, due)})
+    (highest, working), row = _highest(worked.counted[None]), need_row(assessment, "starting")
+    label = "Starting noise, LpAFmax at the loudest position"
+    assessment.row("result", label, highest, row.limit, [*working, ("Limit", str(row))], decimals=0)
+
+    for method, (name, setting) in FURTHER.items():
+        every, worked.due[method] = _series(
+            unit, [s for s in taken[method] if s.usable and s.raw is not None]
+        )
+        worked.counted[method] = [series for series in every if series.samples]
+        if unit.edition == "2023" and any(series.lacking for series in worked.due[method]):
+            message = f"{name}: three starts at each position are still to be put on record."
+            assessment.find("further-starts", "warning", message, procedure, method)
+        if worked.counted[method]:
+            highest, working = _highest(worked.counted[method])
+            label = f"{name}, {setting.name}"
+            assessment.row(method, label, highest, None, working, decimals=0, citation=procedure)
+    return assessment.conclude(worked)
+
+
+def _next(evaluation: Evaluation, method: str | None) -> Series | None:
+    return next((series for series in evaluation.details.due[method] if series.lacking), None)
+
+
+def _positions(inspection: AnyInspection, _: Evaluation) -> list[Block]:
+    spots = positions.starting_spots(inspection.subject).values()
+    return [Table(("Position", "Where, with the unit at rest"), [(spot.id, spot.words) for spot in spots])]
+
+
+def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    worked: Worked = evaluation.details
+    blocks: list[Block] = [Figure(drawings.starting(inspection.subject)), *_positions(inspection, evaluation)]
+    for method, counted in worked.counted.items():
+        if method is None or counted:
+            shown = [*counted, *(series for series in worked.due[method] if series not in counted)]
+            blocks.append(Heading(FURTHER[method][0] if method else "To 30 km/h, LpAFmax"))
+            blocks.append(sheets.series_table(shown, {"Rounded": lambda s: f"{rounded(s.mean(), 0):.0f}"}))
+    exclusions = [entry for entry in inspection.entries("exclusion") if not entry.invalid]
+    charts = []
+    for start in (reading for reading in evaluation.readings.values() if reading.entry.kind == "event"):
+        if inside := [x for x in exclusions if x.span[0] < start.end and x.span[1] > start.start]:
+            reasons = "; ".join(f"{x.id}, {x.comment or 'no reason recorded'}" for x in inside)
+            caption = f"{start.entry.name} at {start.entry.position}. Shaded and excluded: {reasons}."
+            charts.append(sheets.level_chart(inspection, start, [x.span for x in inside], 2, caption))
+    if any(charts):
+        blocks += [Heading("Excluded stretches"), *filter(None, charts)]
+    return [Sheet("Starting noise: positions and series", blocks)]
+
+
+def _starts(method: str | None, title: str, task: str, why: str) -> TimedReading:
+    def preset(_: AnyInspection, evaluation: Evaluation) -> Values:
+        due = _next(evaluation, method)
+        return {"method": method, "position": due and due.name}
+
+    def prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
+        if (due := _next(evaluation, method)) is None:
+            return (
+                "Every position is finished." if evaluation.details.due[method] else "Enter the length first."
+            )
+        turn = (
+            f"Start {len(due.samples) + 1} of 3" if len(due.samples) < 3 else "Over 3 dB apart, start again"
+        )
+        return f"{turn}: {due.name}, {positions.starting_spots(inspection.subject)[due.name].words}"
+
+    return TimedReading(
+        id=method or "event",
+        title=title,
+        task=task,
+        why=why,
+        citation="TSI NOI 6.2.2.2" if method else "UTP NOI D.3, D.6 and D.7",
+        setting=FURTHER[method][1] if method else None,
+        seconds=None,
+        asks=("position",),
+        preset=preset,
+        prompt=prompt,
+        shows=lambda entry: entry.kind != "event" or entry.method == method,
+        diagram=lambda i: drawings.starting(i.subject, preset(i, evaluate(i))["position"]),
+        reasons=(*wizard.REASONS, "Wheels slipped"),
+        exclusions=("Air valve blew off", "Compressor cut in", "Other auxiliary that does not repeat"),
+        applies=(lambda inspection: inspection.subject.edition == "2023") if method else None,
+        scene="tsi-start",
+    )
+
+
+POSITIONS = Form(
+    id="positions",
+    title="Positions",
+    task="Mark where the front stands and where the microphone goes, and brief the driver.",
+    why="One position lies 10 m ahead of the front. A unit over 50 m long has another 10 m ahead of its "
+    "middle, and more between them so that none are over 50 m apart.",
+    citation="UTP NOI D.3 and D.4",
+    fields=wizard.subject("hauled_load"),
+    checklists=("tsi-unit", "tsi-starting"),
+    diagram=lambda inspection: drawings.starting(inspection.subject),
+    panel=_positions,
+)
+_ON_RECORD = "These starts have no limit. Their results go into the technical file and to the Agency."
+
+PROCEDURE = Procedure(
+    id="tsi.starting",
+    subject=Accelerating,
+    entry=Start,
+    setting=MAXIMUM,
+    steps=(
+        *wizard.outdoors("starting", "D.1", ("tsi-rails",), POSITIONS),
+        _starts(
+            None,
+            "Starts",
+            "Start as the unit moves off, to 30 km/h. Stop once it is 10 m past the front position.",
+            "Three starts within 3 dB are averaged at each position, and the loudest position decides. An "
+            "auxiliary that is loud and does not repeat may be excluded: drag over it on the plot, and the "
+            "report shows the stretch.",
+        ),
+        _starts("40-maximum", "40 km/h, max", "The same, but accelerating to 40 km/h.", _ON_RECORD),
+        _starts(
+            "40-averaged", "40 km/h, Leq", "To 40 km/h again: measure while the unit passes.", _ON_RECORD
+        ),
+        *wizard.CLOSE,
+    ),
+    evaluate=evaluate,
+    sheets=("evaluation", report, "measurement-log", "site-weather", "history", "checklist"),
+    plot_limit=lambda inspection: table_row(inspection.subject, "starting").limit,
+    follow_ups=programme.follow_ups,
+    paper="a4",
+)

@@ -1,0 +1,317 @@
+"""Stationary noise: UTP NOI 4.2.1.2, 4.2.2.2 and annex C; TSI NOI 4.2.1 and 6.2.2.1."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Literal
+
+from compliance import units
+from compliance.assessment import Assessment
+from compliance.blocks import Block, Figure, Heading, Sheet, Table, Text
+from compliance.checks.duration import check_duration
+from compliance.errors import BadInput
+from compliance.evaluation import Evaluation
+from compliance.fields import YesNo, ask
+from compliance.inspection import AnyInspection, Entry
+from compliance.levels import energy_mean, rounded
+from compliance.procedure import Procedure
+from compliance.procedures.tsi import conditions, drawings, positions, programme, sheets, wizard
+from compliance.procedures.tsi.conditions import LEQ, MAXIMUM
+from compliance.procedures.tsi.positions import MeshPoint
+from compliance.procedures.tsi.series import FEWEST, Sample, Series, at_position, check_series, figures
+from compliance.procedures.tsi.tables import need_row, table_row
+from compliance.procedures.tsi.unit import Unit
+from compliance.steps import Action, Form, TimedReading, Values
+
+USUAL_SECONDS, SHORTEST_SECONDS = 20, 5
+# The two sources that the 2023 edition limits at their nearest position.
+SOURCES = {"compressor": ("Main compressor", LEQ), "air-dryer": ("Air dryer exhaust", MAXIMUM)}
+
+
+class Standing(Unit):
+    mesh: tuple[MeshPoint, ...] = ask("Mesh entered by hand", "It replaces the generated one.", default=())
+    short_samples: str | None = ask(
+        "Why samples are shorter than 20 s", "Only if the source cannot be held that long; 5 s is the least."
+    )
+    compressor: YesNo | None = ask("It has a main air compressor", when=("edition", "2023"))
+    air_dryer: YesNo | None = ask("It has an air dryer", when=("edition", "2023"))
+
+
+class AtRest(Entry):
+    position: str | None = ask("Position")
+    source: Literal["compressor", "air-dryer"] | None = ask(
+        "Single source", choices={key: name for key, (name, _) in SOURCES.items()}
+    )
+
+
+@dataclass(frozen=True)
+class Worked:
+    mesh: Sequence[MeshPoint]
+    # By position, for those that are measured.
+    series: dict[str, Series]
+    # The unit's level in each set that is whole so far.
+    sets: Sequence[float]
+    sources: Sequence[Series]
+
+
+def mesh_of(unit: Standing) -> Sequence[MeshPoint]:
+    return unit.mesh or positions.generate_mesh(unit)
+
+
+def sources_due(unit: Standing) -> list[str]:
+    fitted = {"compressor": unit.compressor, "air-dryer": unit.air_dryer}
+    tables = programme.limit_tables(unit, "stationary")
+    return [source for source in SOURCES if source in tables and fitted[source] is not False]
+
+
+def _mesh(assessment: Assessment[Standing, AtRest]) -> Sequence[MeshPoint]:
+    """The mesh, if there is one that can be used."""
+    unit = assessment.inspection.subject
+    mesh, citation = mesh_of(unit), unit.cite("C.5", "6.2.2.1")
+    if not mesh:
+        assessment.need(unit.metres, "the length over buffers", "vehicle", citation)
+    if not mesh and unit.category:
+        assessment.need(positions.measured_ends(unit), "the number of driving cabs", "vehicle", citation)
+    faults = list(positions.mesh_faults(mesh))
+    for fault in faults:
+        assessment.find("mesh", "incomplete", fault, citation, "mesh")
+    for doubt in positions.mesh_doubts(unit, mesh) if mesh else ():
+        assessment.find("mesh", "warning", doubt, citation, "mesh")
+    if any(point.same_as for point in mesh):
+        conditions.check_justified(assessment, citation)
+    return () if faults else mesh
+
+
+def unit_levels(mesh: Sequence[MeshPoint], series: dict[str, Series]) -> list[float]:
+    """For each set, the energy mean over the whole mesh, each position weighted by its length (C.8)."""
+    columns = [
+        series[point.id if point.id in series else str(point.same_as)].so_far[-FEWEST:] for point in mesh
+    ]
+    lengths = [units.metres(point.length) for point in mesh]
+    return [energy_mean([sample.level for sample in one], lengths) for one in zip(*columns, strict=False)]
+
+
+def _single_source(
+    assessment: Assessment[Standing, AtRest],
+    source: str,
+    samples: Sequence[Sample],
+    background: Sample | None,
+) -> list[Series]:
+    unit, (name, setting), citation = assessment.inspection.subject, SOURCES[source], "TSI NOI 6.2.2.1"
+    if not samples:
+        if source in sources_due(unit):
+            message = f"{name}: not measured. If the unit has none, say so."
+            assessment.find("source-missing", "warning", message, citation, source)
+        return []
+    conditions.check_clear(samples, background, citation)
+    taken = conditions.usable(assessment, samples, f"{name.lower()} sample", source)
+    places = dict.fromkeys((sample.entry.position or "").strip().upper() for sample in taken) or [""]
+    every = [Series(f"{name.lower()} {place}".strip(), at_position(taken, place).samples) for place in places]
+    check_series(assessment, every, f"{name.lower()} sample", citation, source)
+    row = need_row(assessment, source)
+    working = [(series.name.capitalize(), figures(series.so_far)) for series in every]
+    highest = max((series.mean() for series in every if series.samples), default=None)
+    label = f"{name}, {setting.name} at the nearest position"
+    assessment.row(source, label, highest, row.limit, [*working, ("Limit", str(row))], decimals=0)
+    return every
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment: Assessment[Standing, AtRest] = Assessment(inspection)
+    unit: Standing = inspection.subject
+    events, procedure = inspection.entries("event"), unit.cite("C.7", "6.2.2.1")
+    samples = assessment.read_entries([event for event in events if not event.source], LEQ)
+    single = {
+        source: assessment.read_entries([event for event in events if event.source == source], setting)
+        for source, (_, setting) in SOURCES.items()
+    }
+    least = SHORTEST_SECONDS if unit.short_samples else USUAL_SECONDS
+    check_duration(assessment, samples, least, procedure)
+    clear = unit.cite("C.2.2", "6.2.2.1")
+    background = conditions.check_outdoors(
+        assessment, "stationary", list(assessment.readings.values()), clear
+    )
+
+    mesh = _mesh(assessment)
+    conditions.check_positions(assessment, samples, [point.id for point in mesh], procedure)
+    taken = conditions.usable(assessment, samples, "sample")
+    every = {point.id: at_position(taken, point.id) for point in mesh}
+    # An omitted position that was measured after all speaks for itself.
+    series = {point.id: every[point.id] for point in mesh if not point.same_as or every[point.id].counted}
+    check_series(assessment, list(series.values()), "sample", procedure)
+
+    sets, row = unit_levels(mesh, series), need_row(assessment, "stationary")
+    working = [
+        (f"Set {n}, energy mean over the mesh", f"{rounded(x, 2):.2f} dB(A)") for n, x in enumerate(sets, 1)
+    ]
+    working += [("Arithmetic mean", f"{rounded(fmean(sets), 2):.2f} dB(A)")] if sets else []
+    mean, label = fmean(sets) if sets else None, "Stationary noise, LpAeq,T"
+    result = assessment.row("result", label, mean, row.limit, [*working, ("Limit", str(row))], decimals=0)
+    if result.value is not None and (reason := conditions.too_near(result.value, background)):
+        assessment.find("background", "invalid", f"The result is {reason}.", clear, "background")
+
+    sources = [
+        s for source in SOURCES for s in _single_source(assessment, source, single[source], background)
+    ]
+    return assessment.conclude(Worked(mesh, series, sets, sources))
+
+
+def position_due(evaluation: Evaluation) -> Series | None:
+    """Round the unit set by set, and then back to any position whose samples disagree."""
+    unfinished = [series for series in evaluation.details.series.values() if series.lacking]
+    return min(unfinished, key=lambda series: min(len(series.samples), FEWEST), default=None)
+
+
+def _preset(_: AnyInspection, evaluation: Evaluation) -> Values:
+    due = position_due(evaluation)
+    return {"position": due.name} if due else {}
+
+
+def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
+    if (due := position_due(evaluation)) is None:
+        return "All three sets are measured." if evaluation.details.mesh else "Describe the vehicle first."
+    spot = positions.mesh_spots(inspection.subject, evaluation.details.mesh).get(due.name)
+    turn = f"Set {len(due.samples) + 1} of 3" if len(due.samples) < FEWEST else "Over 3 dB apart, repeat"
+    return f"{turn}: {due.name}" + (f", {spot.words}" if spot else "")
+
+
+def _by_hand(inspection: AnyInspection) -> Values:
+    if not (mesh := mesh_of(inspection.subject)):
+        raise BadInput("Enter the vehicle's length, and a trailer's cabs, first.")
+    return {"subject.mesh": mesh}
+
+
+def _omitted(mesh: Sequence[MeshPoint]) -> str:
+    return ", ".join(f"{point.id} as {point.same_as}" for point in mesh if point.same_as)
+
+
+def _mesh_panel(inspection: AnyInspection, _: Evaluation) -> list[Block]:
+    mesh = mesh_of(inspection.subject)
+    measured = sum(not point.same_as for point in mesh)
+    lines = [f"{measured} of the {len(mesh)} positions are measured, three times each."] if mesh else []
+    return [Text(line) for line in lines + ([f"Omitted: {_omitted(mesh)}."] if measured < len(mesh) else [])]
+
+
+def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    unit, worked = inspection.subject, evaluation.details
+    spots = positions.mesh_spots(unit, worked.mesh)
+    rows = []
+    for point in worked.mesh:
+        series = worked.series.get(point.id) or worked.series[point.same_as]
+        levels = [sheets.tenths(sample.level) for sample in series.so_far[-FEWEST:]]
+        source = ", ".join(sample.entry.id for sample in series.so_far[-FEWEST:])
+        where = spots[point.id].words if point.id in spots else ""
+        length = f"{units.metres(point.length):.2f}"
+        own = series.name == point.id
+        rows.append(
+            (point.id, where, length, *(*levels, "", "", "")[:3], source if own else f"as {series.name}")
+        )
+    total = f"{sum(units.metres(point.length) for point in worked.mesh):.2f}"
+    rows.append(
+        ("Unit", "energy mean by length", total, *(*map(sheets.tenths, worked.sets), "", "", "")[:3], "")
+    )
+    blocks: list[Block] = [
+        Figure(drawings.mesh(unit, worked.mesh), "The measurement mesh. Not to scale across the track."),
+        Heading("LpAeq,T at each position, dB(A)"),
+        Table(
+            ("Position", "Where", "Length, m", "Set 1", "Set 2", "Set 3", "Events"),
+            rows,
+            strong=[len(rows) - 1],
+        ),
+    ]
+    if omitted := _omitted([point for point in worked.mesh if point.id not in worked.series]):
+        why = unit.justification or "none is recorded."
+        blocks += [Heading("Omitted positions"), Text(f"{omitted}."), Text(f"Justification: {why}")]
+    if unit.short_samples:
+        blocks.append(Text(f"Samples may be shorter than 20 s, because: {unit.short_samples}"))
+    if worked.sources:
+        blocks += [Heading("Single sources"), sheets.series_table(worked.sources)]
+    return [Sheet("Stationary noise: mesh and sets", blocks)]
+
+
+def _source_step(source: str, title: str, task: str, why: str) -> TimedReading:
+    def preset(inspection: AnyInspection, _: Evaluation) -> Values:
+        places = [event.position for event in inspection.entries("event") if event.source == source]
+        return {"source": source, "position": places[-1] if places else None}
+
+    return TimedReading(
+        id=source,
+        title=title,
+        task=task,
+        why=f"{why} The mean of three samples within 3 dB is rounded to a whole decibel.",
+        citation="TSI NOI 4.2.1 and 6.2.2.1",
+        setting=SOURCES[source][1],
+        seconds=None,
+        asks=("position",),
+        preset=preset,
+        shows=lambda entry: entry.source == source,
+        reasons=wizard.REASONS,
+        applies=lambda inspection: source in sources_due(inspection.subject),
+        scene=f"tsi-{source}",
+    )
+
+
+MESH = Form(
+    id="mesh",
+    title="Mesh",
+    task="Mark these positions on the ground, and bring the unit into its normal standing state.",
+    why="Each vehicle is divided into equal areas 3 to 5 m long, with a position facing the middle of each "
+    "on both sides, and two more at each end (a trailer's only at a cab). An identical side or vehicle may "
+    "be omitted, and takes the levels of its equivalent.",
+    citation="UTP NOI C.4 and C.5",
+    fields=wizard.subject("compressor", "air_dryer", "short_samples", "mesh"),
+    checklists=("tsi-unit", "tsi-standing"),
+    diagram=lambda inspection: drawings.mesh(inspection.subject, mesh_of(inspection.subject)),
+    panel=_mesh_panel,
+    actions=(
+        Action("Edit this mesh by hand", _by_hand),
+        Action("Generate from the lengths", lambda _: {"subject.mesh": ()}),
+    ),
+)
+SETS = TimedReading(
+    id="event",
+    title="Three sets",
+    task="Measure 20 s at the position that is due, with the microphone level and facing the unit.",
+    why="A set is one sample at every position. Each set gives an energy mean over the whole mesh, and the "
+    "result is the mean of three sets. A position's three samples must lie within 3 dB.",
+    citation="UTP NOI C.7 and C.8",
+    seconds=USUAL_SECONDS,
+    asks=("position",),
+    preset=_preset,
+    prompt=_prompt,
+    shows=lambda entry: not entry.source,
+    diagram=lambda i: drawings.mesh(i.subject, mesh_of(i.subject), _preset(i, evaluate(i)).get("position")),
+    reasons=(*wizard.REASONS, "Compressor or valve ran"),
+    scene="tsi-standing",
+)
+
+PROCEDURE = Procedure(
+    id="tsi.stationary",
+    subject=Standing,
+    entry=AtRest,
+    setting=LEQ,
+    steps=(
+        *wizard.outdoors("stationary", "C.2", (), MESH),
+        SETS,
+        _source_step(
+            "compressor",
+            "Compressor",
+            "At the position nearest the main compressor, measure one whole operating cycle, three times.",
+            "Run only what the compressor needs, at its lowest speed.",
+        ),
+        _source_step(
+            "air-dryer",
+            "Air dryer",
+            "At the position nearest the air dryer, catch its valves blowing off, three times.",
+            "The figure is the highest Fast level of the exhaust.",
+        ),
+        *wizard.CLOSE,
+    ),
+    evaluate=evaluate,
+    sheets=("evaluation", report, "measurement-log", "site-weather", "history", "checklist"),
+    plot_limit=lambda inspection: table_row(inspection.subject, "stationary").limit,
+    follow_ups=programme.follow_ups,
+    paper="a4",
+)

@@ -1,0 +1,252 @@
+"""A vehicle's test plan, and the report that gathers its tests: UTP NOI 4.2 and 4.8.2."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Annotated, Any
+
+from pydantic import PlainSerializer, PlainValidator
+
+from compliance import inspection_file, procedures, units
+from compliance.assessment import Assessment, listed
+from compliance.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
+from compliance.evaluation import VERDICT_WORDS, Evaluation, Row, Severity, Verdict
+from compliance.fields import Record, describe
+from compliance.history import History
+from compliance.inspection import AnyInspection, Entry, Inspection
+from compliance.procedure import Procedure
+from compliance.procedures.tsi import passing_time, programme, wizard
+from compliance.procedures.tsi.programme import TITLES
+from compliance.procedures.tsi.sheets import tenths
+from compliance.procedures.tsi.track import KINDS, Track, beyond
+from compliance.procedures.tsi.unit import Unit, check_unit
+from compliance.reports.sheets import sheets_of
+from compliance.reports.sheets.particulars import answers, days
+from compliance.steps import Gather, Values
+
+GATHERED = (*(f"tsi.{test}" for test in TITLES), "tsi.simplified")
+# What does not decide a limit or a position, and so may differ between a vehicle's tests.
+_FREE = {"justification", "symmetry"}
+Tested = tuple[AnyInspection, Evaluation]
+
+
+def _read_test(value: object) -> AnyInspection:
+    name = value.get("procedure") if isinstance(value, dict) else getattr(value, "procedure", None)
+    if name not in GATHERED:
+        raise ValueError(f"{name!r} is not one of {', '.join(GATHERED)}")
+    return value if isinstance(value, Inspection) else inspection_file.from_document(value)
+
+
+class Copy(Record):
+    """A copy of one test's facts, from which its result is worked out afresh."""
+
+    inspection: Annotated[
+        Any, PlainValidator(_read_test), PlainSerializer(inspection_file.to_document, when_used="json")
+    ]
+    # The copy is not the sealed record, so this says where that is to be found.
+    standing: str = ""
+
+
+class Dossier(Unit):
+    tests: tuple[Copy, ...] = ()
+
+
+def _near_readings(test: AnyInspection, history: History) -> History:
+    """Only the levels about the entries: a day's waiting for the train stays with the test itself."""
+    reach = passing_time.REACH if test.procedure == "tsi.pass-by" else 5.0
+    spans = [(entry.span[0] - reach, entry.span[1] + reach) for entry in test.log]
+    return history[history.inside(spans)]
+
+
+def _copy(test: AnyInspection) -> Copy:
+    seal = test.seal
+    standing = (
+        f"Signed by {seal.name} on {seal.time:%Y-%m-%d}, digest {seal.digest}" if seal else "Not signed"
+    )
+    backdrops = tuple(file for file in test.attachments if file.kind == "backdrop")
+    whole = test.model_copy(update={"seal": None, "now": None, "attachments": backdrops})
+    trimmed = whole.model_copy(update={"histories": tuple(_near_readings(test, h) for h in test.histories)})
+    same = procedures.evaluate(trimmed).to_document() == procedures.evaluate(whole).to_document()
+    return Copy(inspection=trimmed if same else whole, standing=standing)
+
+
+def take(inspection: AnyInspection, chosen: Sequence[Tested]) -> Values:
+    """The chosen tests and, if the vehicle is not described yet, its description from the first."""
+    ordered = sorted(chosen, key=lambda pair: GATHERED.index(pair[0].procedure))
+    described = (
+        programme.description(ordered[0][0]) if ordered and inspection.subject.category is None else {}
+    )
+    simulated = {"simulated": True} if any(test.is_simulated for test, _ in chosen) else {}
+    return {**described, **simulated, "subject.tests": tuple(_copy(test) for test, _ in ordered)}
+
+
+def _title(test: AnyInspection) -> str:
+    return TITLES.get(test.procedure.removeprefix("tsi."), "Simplified evaluation")
+
+
+def _differences(inspection: AnyInspection, test: AnyInspection) -> Iterator[str]:
+    """The facts that both give, and give differently, and the reliefs that only the test claims."""
+    if inspection.equipment and test.equipment and inspection.equipment != test.equipment:
+        yield "vehicle type and number"
+    for name, spec in describe(Unit).items():
+        ours, theirs = getattr(inspection.subject, name), getattr(test.subject, name)
+        if name in _FREE or theirs in (None, ()) or (ours in (None, ()) and theirs is not True):
+            continue
+        if spec.dimension and ours is not None:
+            ours, theirs = (round(units.in_base_unit(text, spec.dimension), 2) for text in (ours, theirs))
+        if ours != theirs:
+            yield spec.question.label.lower()
+
+
+def _check_test(assessment: Assessment[Dossier, Entry], test: AnyInspection, evaluation: Evaluation) -> None:
+    title = _title(test)
+    if different := list(_differences(assessment.inspection, test)):
+        message = f"{title}: the test describes another vehicle; it differs in {listed(different)}."
+        assessment.find("other-vehicle", "incomplete", message, step="tests")
+    if evaluation.provisional:
+        message = f"{title} is {evaluation.verdict}. Mend the test, and choose it here again."
+        severity: Severity = "invalid" if evaluation.verdict == "invalid" else "incomplete"
+        assessment.find(f"test-{severity}", severity, message, step="tests")
+    if test.is_simulated and not assessment.inspection.is_simulated:
+        assessment.find("simulated", "invalid", f"{title} was simulated.", step="tests")
+    for finding in evaluation.findings:
+        if finding.code == "non-comparable":
+            assessment.findings.append(replace(finding, step="tests"))
+
+
+def _rows(name: str, tested: Sequence[Tested]) -> list[Row]:
+    """The rows for one kind of noise: measured if it was, or else from a simplified evaluation that holds."""
+    measured = [evaluation for test, evaluation in tested if test.procedure == f"tsi.{name}"]
+    rows = [
+        replace(row, key=f"{name}{f'-{count}' * (count > 1)}.{row.key}")
+        for count, evaluation in enumerate(measured, 1)
+        for row in evaluation.rows
+    ]
+    compared = (row for test, found in tested if test.procedure == "tsi.simplified" for row in found.rows)
+    return (
+        rows
+        or [replace(r, key=f"{name}.result") for r in compared if (r.key, r.verdict) == (name, "pass")][:1]
+    )
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment: Assessment[Dossier, Entry] = Assessment(inspection)
+    unit: Dossier = inspection.subject
+    check_unit(assessment)
+    tested = [(test.inspection, procedures.evaluate(test.inspection)) for test in unit.tests]
+    for test, evaluation in tested:
+        _check_test(assessment, test, evaluation)
+    for name, title in TITLES.items() if unit.category and unit.edition else ():
+        duty, rows = programme.duty(unit, name), _rows(name, tested)
+        if not rows and duty.status == "due":
+            assessment.find(
+                "test-missing", "incomplete", f"{title}: test it, then choose it here.", step="tests"
+            )
+        elif not rows and duty.status != "none":
+            verdict: Verdict = "pass" if duty.status == "deemed" else "measured"
+            working = (("Not tested", programme.excuse(duty)),)
+            rows = [Row(f"{name}.result", title, None, verdict, None, duty.citation, working=working)]
+        assessment.rows += rows
+    for message, citation in programme.remarks(unit):
+        assessment.find("special-case", "note", message, citation, "cases")
+    return assessment.conclude(tested)
+
+
+def _track_entries(track: Track) -> Iterator[tuple[str, str]]:
+    yield "Pass-by values are", track.mark
+    for kind, name in KINDS.items():
+        spectra = track.valid(kind)
+        dates = listed(sorted({str(spectrum.date) for spectrum in spectra}))
+        finding = "beyond the limit in some bands" if any(map(beyond, spectra)) else "within the limit"
+        yield name.capitalize(), f"measured {dates}, {finding}" if spectra else "no valid spectrum"
+    for deviation in track.deviations:
+        yield f"Small deviations at {deviation.kmh:.4g} km/h", f"{tenths(deviation.impact)} dB"
+
+
+def register(inspection: AnyInspection, evaluation: Evaluation) -> list[Block]:
+    """The entries for the register of admitted types."""
+    rows: list[tuple[str, ...]] = []
+    for name, title in TITLES.items():
+        own = [row for row in evaluation.rows if row.key.startswith(name)]
+        rows += [
+            (
+                row.label,
+                row.value_text if row.value is not None else "not measured",
+                row.limit_text,
+                evaluation.verdict_text(row),
+            )
+            for row in own
+        ]
+        if not own:
+            duty = programme.duty(inspection.subject, name)
+            rows.append((title, "–", "", "Test due" if duty.status == "due" else programme.excuse(duty)))
+    tracks = [found.details.track for test, found in evaluation.details if test.procedure == "tsi.pass-by"]
+    return [
+        Table(("Entry", "Value", "Limit", "Finding"), rows),
+        *(Facts(list(_track_entries(t))) for t in tracks),
+    ]
+
+
+def summary(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    unit: Dossier = inspection.subject
+    tests = [
+        (_title(test), days(test), test.location or "", VERDICT_WORDS[found.verdict], copy.standing)
+        for copy, (test, found) in zip(unit.tests, evaluation.details, strict=True)
+    ]
+    blocks: list[Block] = [
+        Heading("Entries for the register of types"),
+        *register(inspection, evaluation),
+        Heading("The vehicle"),
+        *answers(inspection, unit, "subject"),
+        Heading("Tests that apply"),
+        *programme.overview(unit),
+        Heading("Tests in this report"),
+        Table(("Test", "Date", "Place", "Verdict", "Its own record"), tests) if tests else Text("None yet."),
+        Text("Photographs, and the levels recorded between the samples, stay with each test's own record."),
+    ]
+    return [Sheet("Vehicle and register entries", blocks)]
+
+
+def tests_in_full(_: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    """Every sheet of every test, but for its signature, and the overview of a history that was trimmed."""
+    return [
+        Sheet(
+            sheet.title if sheet.title.startswith(_title(test)) else f"{_title(test)}: {sheet.title.lower()}",
+            [block for block in sheet.blocks if not isinstance(block, SignatureLine)],
+        )
+        for test, found in evaluation.details
+        for sheet in sheets_of(test, found)
+        if sheet.title != "Time history"
+    ]
+
+
+TESTS = Gather(
+    id="tests",
+    title="Gather tests",
+    task="When the vehicle's tests are made, choose them here.",
+    why="The report takes a copy of each test, with every sample, its conditions and its spectra, and gives "
+    "the entries for the register of types. After changing a test, choose it again.",
+    citation="UTP NOI 4.8.2",
+    procedures=GATHERED,
+    take=take,
+    panel=register,
+)
+
+PROCEDURE = Procedure(
+    id="tsi.vehicle",
+    subject=Dossier,
+    setting=None,
+    steps=(
+        wizard.VEHICLE,
+        replace(wizard.CASES, follow_ups=True),
+        TESTS,
+        wizard.AUTHOR,
+        wizard.REVIEW,
+        wizard.BACKUP,
+    ),
+    evaluate=evaluate,
+    sheets=("evaluation", summary, tests_in_full),
+    follow_ups=programme.follow_ups,
+    paper="a4",
+)
