@@ -13,17 +13,19 @@ from acquisition.growing import GrowingHistory
 from acquisition.hookup import Hookup
 from acquisition.recorder import LinkState, Recorder
 from acquisition.traffic import TrafficLog
-from compliance.history import History
+from compliance.history import Flag, History
 
 if TYPE_CHECKING:
     from app.store import LevelWriter, Store
 
 
 class Live(QObject):
-    """Both signals arrive on the window's thread. However fast rows come, only one signal is waiting."""
+    """Its signals arrive on the window's thread. However fast rows come, only one of theirs is waiting."""
 
     rows_arrived = Signal()
     state_changed = Signal()
+    # When it happened. Every overload is told, even in rows that are never the newest on screen.
+    overloaded = Signal(float)
     _rows = Signal()
     _state = Signal()
 
@@ -87,6 +89,8 @@ class Live(QObject):
         self._writer.append(rows)
         self._growing[-1].append(rows)
         self.latest = rows
+        if rows.flagged(Flag.OVERLOAD):
+            self.overloaded.emit(rows.span[1])
         if not self._waiting.is_set():
             self._waiting.set()
             self._rows.emit()

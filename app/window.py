@@ -147,7 +147,7 @@ class Window(QWidget):
             session.inspection_wanted.connect(self.open)
             session.follow_up_wanted.connect(self._follow_up)
             session.live.state_changed.connect(self.check_alarms)
-            self.wizard.top.overloaded.connect(self._overloaded)
+            session.live.overloaded.connect(self._overloaded)
             self._body.addWidget(self.wizard)
             self._show_wizard()
 
@@ -187,8 +187,10 @@ class Window(QWidget):
         if visit is not None:
             visit.close()
 
-    def _overloaded(self, message: str) -> None:
-        self.alarms.report("overload", message)
+    def _overloaded(self, moment: float) -> None:
+        if self.visit is not None:
+            when = self.visit.session.inspection.clock(moment)
+            self.alarms.report("overload", f"The meter was overloaded at {when}.")
 
     def check_alarms(self) -> None:
         causes = {"store": trouble} if (trouble := self.store.trouble) else {}

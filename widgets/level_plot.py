@@ -7,7 +7,7 @@ from datetime import UTC, datetime, tzinfo
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QEvent, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
@@ -101,6 +101,9 @@ class LevelPlot(QWidget):
             buttons.append(Button(sign, action, "key"))
             buttons[-1].setAccessibleName(name)
         return column(*buttons, None, spacing=4)
+
+    def sizeHint(self) -> QSize:
+        return QSize(480, 180)
 
     def _restyle(self) -> None:
         self.canvas.setBackground(theme.colour("paper"))

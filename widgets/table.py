@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from widgets import theme
@@ -64,6 +64,9 @@ class Table(QTableView):
         swipeable(self)
         self.selectionModel().selectionChanged.connect(self._picked)
         self._fit()
+
+    def sizeHint(self) -> QSize:
+        return QSize(320, 2 * TOUCH + 30)
 
     def _picked(self) -> None:
         if not self._quiet and (key := self.selected) is not None:

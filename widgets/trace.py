@@ -118,7 +118,8 @@ class Trace(QGraphicsItem):
             y = self._y_of(self.limit[0])
             painter.setPen(QPen(theme.colour("bad"), 2, Qt.PenStyle.DashLine))
             painter.drawLine(QPointF(0, y), QPointF(self._box.width(), y))
-            painter.drawText(QPointF(6, y - 5), self.limit[1])
+            words = QRectF(0, y - 22, self._box.width() - 6, 20)
+            painter.drawText(words, Qt.AlignmentFlag.AlignRight, self.limit[1])
         self._marks(painter, [m for m in self.marks if m.span[1] >= start and m.span[0] <= end], exposed)
         if self.cursor_time is not None:
             painter.fillRect(QRectF(self.x_of(self.cursor_time) - 1, 0, 2, 1e4), theme.colour("ink"))
@@ -170,7 +171,8 @@ class Trace(QGraphicsItem):
                 free_from = x + half
             if max(right, x + half) + 10 < exposed.left() or min(left, x - half) - 10 > exposed.right():
                 continue
-            y = 36 if mark.level is None else min(max(36, self._y_of(mark.level)), self._box.height() - 4)
+            floor = self._box.height() - 4
+            y = floor if mark.level is None else min(max(36, self._y_of(mark.level)), floor)
             painter.setPen(theme.colour(ink))
             if right - left > 12:
                 painter.fillRect(QRectF(left, y - 1, right - left, 3), theme.colour(ink))

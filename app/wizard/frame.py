@@ -44,14 +44,22 @@ class Wizard(QWidget):
             ResultPanel(session),
         )
         self._task, self._why, self.reason = Label(role="strong"), Label(), ReasonBar()
+        self._narrow_task = Label(role="strong")
         self._help = panel(column(self._why, margin=10), "prompt")
         self._help.hide()
         self._help_button = Button("Why?", lambda: self._help.setVisible(self._help_button.isChecked()))
         self._help_button.setCheckable(True)
         self._modes, self._messages, self._stage = row(), column(), column()
-        header = row(self.steps.folded, (self._task, 1), self._modes, self._help_button)
+        header = row((self.steps.folded, 1), (self._task, 1), self._modes, self._help_button)
         middle = column(
-            header, self._help, self._messages, (scrolled(self._stage), 1), self.reason, spacing=6, margin=8
+            header,
+            self._narrow_task,
+            self._help,
+            self._messages,
+            (scrolled(self._stage), 1),
+            self.reason,
+            spacing=6,
+            margin=8,
         )
         self._back, self._next = (
             Button("Back", lambda: self._move(-1)),
@@ -136,6 +144,7 @@ class Wizard(QWidget):
         for part in self._parts_of[step.id]:
             part.show()
         self._task.setText(step.task)
+        self._narrow_task.setText(step.task)
         self._why.setText(f"{step.why}\n\n{step.citation}")
         self.session.store.set_step(self.session.id, step.id)
         self._next.setFocus()
@@ -221,5 +230,6 @@ class Wizard(QWidget):
         narrow = self.width() < _NARROW
         self.steps.setVisible(not narrow)
         self.steps.folded.setVisible(narrow)
-        self.steps.folded.setFixedWidth(170)
+        self._task.setVisible(not narrow)
+        self._narrow_task.setVisible(narrow)
         self._side.setFixedWidth(200 if narrow else 276)

@@ -30,6 +30,10 @@ class Page(QWidget):
         self.message = Message()
         self.modes: QWidget | None = None
 
+    def hasHeightForWidth(self) -> bool:
+        # Or wrapped words would have the frame scroll the page at its preferred height, not fit it.
+        return False
+
     def refresh(self) -> None:
         """Show the session's present state. Called on entering, and on each change while showing."""
 

@@ -7,7 +7,6 @@ from collections.abc import Callable
 
 import numpy as np
 import psutil
-from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from app.session import Session
@@ -35,8 +34,6 @@ def _line(role: str = "") -> Label:
 
 
 class TopBar(QFrame):
-    overloaded = Signal(str)
-
     def __init__(self, session: Session, home: Callable[[], None], next_theme: Callable[[], None]) -> None:
         super().__init__()
         set_role(self, "side")
@@ -80,10 +77,6 @@ class TopBar(QFrame):
         if rows is not None and column_name and self._session.live.state.status == "live":
             level, overload = float(getattr(rows, column_name)[-1]), rows.flagged(Flag.OVERLOAD)
             figure = "OVER" if overload else "–" if np.isnan(level) else f"{rounded(round(level, 4)):.1f}"
-            if overload:
-                self.overloaded.emit(
-                    f"The meter was overloaded at {self._session.inspection.clock(rows.span[1])}."
-                )
         self.readout.show_level(figure, alarm=overload)
         self.large.show_level(figure, self._caption, alarm=overload)
 

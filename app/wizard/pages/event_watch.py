@@ -32,7 +32,7 @@ class EventWatchPage(MeasuringPage):
     step: EventWatch
 
     def __init__(self, session: Session, step: EventWatch) -> None:
-        super().__init__(session, step, max(180.0, 1.5 * step.onset.longest))
+        super().__init__(session, step, min(max(180.0, 1.5 * step.onset.longest), 420))
         self._proposals = measuring.Proposals(step, self.setting)
         self.waiting: list[Sound] = []
         # Marked while the sound was still going on, and to be fitted to it once it is over.

@@ -127,18 +127,22 @@ class MeasuringPage(LogPage):
             key: max(m.span[0] - time, time - m.span[1]) for key, m in self.marks().items() if key in listed
         }
         near = min(away, key=lambda key: away[key], default=None)
-        self.table.select(near if near and away[near] < _REACH * (end - start) else None)
+        hit = near if near and away[near] < _REACH * (end - start) else None
+        if hit and hit != self.table.selected:
+            self._bring_near(self.marks()[hit].span)
+        self.table.select(hit)
         self.refresh()
+
+    def _bring_near(self, span: Span) -> None:
+        """Close enough to drag its ends, or to split it, with a finger."""
+        margin = max(15.0, (span[1] - span[0]) / 2)
+        self.plot.view(span[0] - margin, span[1] + margin)
 
     def picked(self) -> None:
         self.plot.set_cursor(None)
         mark = self.marks().get(self.table.selected or "")
         if span := mark.span if mark else self.selected and self.selected.span:
-            start, end = self.plot.in_view
-            # While recording, the view goes on following unless the entry is out of sight.
-            if not (self.session.live.recording and start <= span[0] and span[1] <= end):
-                margin = max(15.0, (span[1] - span[0]) / 2)
-                self.plot.view(span[0] - margin, span[1] + margin)
+            self._bring_near(span)
         self.refresh()
 
     def selection(self) -> Span | None:
