@@ -24,6 +24,8 @@ _SLACK = 0.5
 _EASE = 0.001
 # A poll this much later than planned means that the laptop slept or hung.
 _STALL = 3.0
+# Seconds of polls without a level after which the inspector is told.
+_BLANK = 10.0
 
 log = logging.getLogger(__name__)
 
@@ -38,6 +40,12 @@ class LinkState:
     battery: str | None = None
     # The setting that the inspector must vouch for, because the meter cannot report it.
     unconfirmed: str = ""
+
+
+def _accounted_for(seconds: float, samples: list[Sample], longest: float) -> bool:
+    """Whether samples cover a time when nobody polled. One long figure, or a remnant, cannot be placed."""
+    durations = [sample.duration or 0.0 for sample in samples]
+    return all(0 < duration <= longest for duration in durations) and sum(durations) > seconds - _STALL
 
 
 class Recorder:
@@ -107,6 +115,7 @@ class Recorder:
             source = replace(source, simulated=source.simulated or clock.simulated)
             self._report(LinkState("live", "", identity, source, feed.battery()))
             polled = battery_asked = clock.now()
+            blank = 0.0
             self._end = max(self._end, polled)
             while True:
                 interval = max(feed.poll_interval, clock.poll_interval)
@@ -115,13 +124,13 @@ class Recorder:
                     return
                 since, polled = clock.now() - polled, clock.now()
                 samples = feed.read()
-                if since > interval + _STALL and not all(
-                    0 < (s.duration or 0) <= interval + _STALL for s in samples
-                ):
-                    # Nobody was watching: one figure for all that time is no record of it.
-                    self._end = max(self._end, polled)
+                if since > interval + _STALL and not _accounted_for(since, samples, interval + _STALL):
+                    self._end, blank = max(self._end, polled), 0.0
                 elif samples and len(rows := self._stamp(samples, source, interval)):
+                    blank = 0.0
                     self._on_rows(rows)
+                elif (blank := blank + min(since, 1.0)) > _BLANK:
+                    raise MeterError("The meter answers, but gives no levels. Check that it is measuring.")
                 if polled - battery_asked > _BATTERY_EVERY:
                     battery_asked = polled
                     self._report(replace(self.state, battery=feed.battery()))

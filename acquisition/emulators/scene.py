@@ -29,6 +29,8 @@ class Scene:
     length: float = 86400.0
     # A pure tone's frequency in Hz; otherwise the spectrum is broad.
     tone: float | None = None
+    # How fast a broad spectrum falls away from 500 Hz, in dB for each octave squared.
+    rolloff: float = 0.6
 
     def levels(self, times: NDArray[np.float64]) -> NDArray[np.float64]:
         """The Fast level at `times`, in seconds since the scene began."""

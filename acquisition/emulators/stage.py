@@ -61,17 +61,19 @@ class Heard:
 
 
 @cache
-def _shape(tone: float | None, centres: tuple[float, ...], weighting: str) -> tuple[float, ...]:
+def _shape(
+    tone: float | None, rolloff: float, centres: tuple[float, ...], weighting: str
+) -> tuple[float, ...]:
     """The band levels of a sound of 0 dB(A)."""
     octaves = np.log2(np.array(centres) / (tone or 500))
-    shape = np.maximum(-70, -90 * np.abs(octaves)) if tone else -0.6 * octaves**2
+    shape = np.maximum(-70, -90 * np.abs(octaves)) if tone else -rolloff * octaves**2
     shape = shape - energy_sum(a_weighted(shape, centres)) + weighting_gain(weighting, exact_centre(centres))
     return tuple(float(band) for band in shape)
 
 
 @cache
-def _excess(tone: float | None, weighting: str) -> float:
-    return 0.0 if weighting == "A" else energy_sum(_shape(tone, THIRD_OCTAVES, weighting))
+def _excess(tone: float | None, rolloff: float, weighting: str) -> float:
+    return 0.0 if weighting == "A" else energy_sum(_shape(tone, rolloff, THIRD_OCTAVES, weighting))
 
 
 class Stage:
@@ -108,7 +110,7 @@ class Stage:
 
     def excess(self, weighting: str) -> float:
         """How far the scene's level in `weighting` lies above its A-weighted level."""
-        return _excess(self.scene.tone, weighting)
+        return _excess(self.scene.tone, self.scene.rolloff, weighting)
 
     def peak(self, heard: Heard, weighting: str = "C") -> float:
         """A sine peaks 3 dB above its level; other sounds are given 10 dB."""
@@ -118,4 +120,4 @@ class Stage:
         self, level: float, centres: tuple[float, ...] = THIRD_OCTAVES, weighting: str = "Z"
     ) -> tuple[float, ...]:
         """The band levels of a sound whose A-weighted level is `level`."""
-        return tuple(level + band for band in _shape(self.scene.tone, centres, weighting))
+        return tuple(level + band for band in _shape(self.scene.tone, self.scene.rolloff, centres, weighting))

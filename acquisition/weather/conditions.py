@@ -94,8 +94,8 @@ def merged(log: Iterable[Observation], measured: Iterable[Observation]) -> list[
     reading must not end a gale, nor an anemometer's a shower.
     """
     log = list(log)
-    taken = {seen.time for seen in log}
-    new = [(seen, True) for seen in measured if seen.time not in taken]
+    taken = {(seen.time, (seen.comment or "").partition(";")[0]) for seen in log}
+    new = [(seen, True) for seen in measured if (seen.time, seen.comment or "") not in taken]
     ordered = sorted([*((seen, False) for seen in log), *new], key=lambda pair: pair[0].time)
     # The first observation also covers what came before it.
     before, added = min(log, key=lambda seen: seen.time, default=None), []

@@ -6,6 +6,7 @@ import platform
 from importlib.metadata import version
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from acquisition import meters
@@ -16,6 +17,7 @@ from app.session import Session
 from app.wizard.port_picker import PortPicker
 from app.wizard.sound_card import SoundCardPanel
 from compliance.errors import BadInput
+from compliance.evaluation import Finding
 from compliance.history import Source
 from compliance.reports import saving
 from widgets.parts import Button, Dropdown, Label, Message, column, panel, row
@@ -46,7 +48,7 @@ class LiveSourcePanel(QWidget):
         self.make.setPlaceholderText("Choose…")
         self.make.select(None)
         self.port, self.card = PortPicker("Meter's port"), SoundCardPanel(session)
-        self._port_column = panel(column(Label("Port", "strong"), self.port, None, spacing=2))
+        self._port_column = panel(column(Label("Port", "strong"), self.port, spacing=2))
         self._advice, self._abilities = Label(role="hint"), Label(role="hint")
         self.status, self.message, self._mismatch = Message(), Message(), Message()
         self._connect = Button("Connect", self._hook_up, "primary")
@@ -54,18 +56,22 @@ class LiveSourcePanel(QWidget):
         self._adopt = Button("Record this meter instead", self._record_instead)
         self._disconnect = Button("", self._unhook)
         self._save_log = Button("Save traffic log", self._save_traffic)
-        self._make_column = column(Label("Meter", "strong"), self.make, None, spacing=2)
-        self._choosing = panel(
-            column(row((self._make_column, 1), (self._port_column, 1), spacing=16), self.card, self._advice)
+        make_column = panel(column(Label("Meter", "strong"), self.make, spacing=2))
+        pickers = row((make_column, 1), (self._port_column, 1), spacing=16)
+        for part in (make_column, self._port_column):
+            pickers.setAlignment(part, Qt.AlignmentFlag.AlignTop)
+        self._choosing = panel(column(pickers, self.card, self._advice))
+        buttons = row(
+            (self._confirm, 1), (self._connect, 1), self._adopt, self._disconnect, None, self._save_log
         )
-        buttons = row(self._confirm, self._connect, self._adopt, self._disconnect, None, self._save_log)
-        self._connect.setMinimumWidth(160)
         self.setLayout(
             column(self._choosing, self.status, self._abilities, self._mismatch, buttons, self.message)
         )
         self._noted: Identity | None = None
         self._armed = 0
-        self.make.chosen.connect(lambda _: self.refresh())
+        self.make.chosen.connect(self._chosen_anew)
+        self.port.typed.textEdited.connect(self._chosen_anew)
+        self.card.full_scale.textChanged.connect(self._chosen_anew)
         self.port.list.chosen.connect(self._port_picked)
         self.port.entered.connect(self._hook_up)
         self._live.state_changed.connect(self.refresh)
@@ -96,19 +102,21 @@ class LiveSourcePanel(QWidget):
         for port in self.port.ports or ():
             if port.name == name and (meter := meters.recognise(port)):
                 self.make.select(meter)
+        self._chosen_anew()
+
+    def _chosen_anew(self, *_: object) -> None:
+        self.message.say()
         self.refresh()
 
     def _hook_up(self, confirmed: str = "") -> None:
         self.message.say()
         try:
-            if confirmed and (tried := self._live.hookup):
-                hookup = Hookup(tried.meter, tried.port, confirmed)
-            elif self.make.value == SOUND_CARD:
+            if self.make.value == SOUND_CARD:
                 hookup = self.card.hookup()
             elif not self.make.value or not self.port.value:
                 raise BadInput("Choose the meter's port." if self.make.value else "Choose the make of meter.")
             else:
-                hookup = Hookup(self.make.value, self.port.value)
+                hookup = Hookup(self.make.value, self.port.value, confirmed)
         except BadInput as error:
             self.message.say(str(error))
             return
@@ -159,7 +167,9 @@ class LiveSourcePanel(QWidget):
     def _enter(self, identity: Identity, instead: bool) -> None:
         """Fill in what the meter tells and what is remembered of it. Only `instead` replaces an answer."""
         kit = memory.known_kit(self._session.store)["meter"]
-        known = next((old for old in kit if identity.serial and old.get("serial") == identity.serial), {})
+        known: dict[str, Any] = next(
+            (old for old in kit if identity.serial and old.get("serial") == identity.serial), {}
+        )
         told: dict[str, Any] = {
             "model": identity.model,
             "serial": identity.serial,
@@ -185,20 +195,27 @@ class LiveSourcePanel(QWidget):
             self.refresh()
 
     def refresh(self) -> None:
-        session, state, hookup = self._session, self._live.state, self._live.hookup
-        demo, live = session.simulation is not None, state.status == "live"
-        identity = None if demo or session.signed else state.identity
+        self._note_identity()
+        self._show_link()
+
+    def _note_identity(self) -> None:
+        session = self._session
+        identity = None if session.simulation or session.signed else self._live.state.identity
         another = identity is not None and self._is_another(identity)
         if identity and identity != self._noted and not another:
             self._noted = identity
             self._enter(identity, instead=False)
         written = session.inspection.meter
-        self._mismatch.say(
-            f"This inspection names another meter: {written.model or 'serial'} {written.serial}." * another,
-            "warn",
-        )
+        mismatch = f"This inspection names another meter: {written.model or 'serial'} {written.serial}."
+        self._mismatch.say(mismatch * another, "warn")
+        session.notices.pop("another-meter", None)
+        if another:
+            session.notices["another-meter"] = Finding("another-meter", "warning", mismatch, step="meter")
         self._adopt.setVisible(another)
 
+    def _show_link(self) -> None:
+        state, hookup = self._live.state, self._live.hookup
+        demo, live = self._session.simulation is not None, state.status == "live"
         card = self.make.value == SOUND_CARD
         self._choosing.setVisible(not live and not demo)
         self._port_column.setVisible(not card)
@@ -219,8 +236,10 @@ class LiveSourcePanel(QWidget):
             self.status.say(state.message and f"{state.message} Trackside keeps trying.")
         self._abilities.setVisible(live)
         self._confirm.setText(f"It is set to {state.unconfirmed}")
-        self._confirm.setVisible(bool(state.unconfirmed))
-        self._connect.setVisible(not live and not demo and not state.unconfirmed)
+        same = hookup is not None and (hookup.meter, hookup.port) == (self.make.value, self.port.value)
+        asking = bool(state.unconfirmed) and same
+        self._confirm.setVisible(asking)
+        self._connect.setVisible(not live and not demo and not asking)
         self._disconnect.setText(
             "Tap again to stop recording"
             if self._armed

@@ -43,7 +43,6 @@ class StationPanel(QWidget):
             Button("Connect", self._start, "primary"),
             Button("Disconnect", self.logging.stop),
         )
-        self._connect.setMinimumWidth(160)
         self._log = Button("Log it now", self._log_now)
         self._place = Button("Use this position", self._use_position)
         self._rain = panel(
@@ -65,7 +64,7 @@ class StationPanel(QWidget):
                 self.status,
                 self.present,
                 self.position,
-                row(self._connect, self._log, self._place, self._stop, None),
+                row((self._connect, 1), self._log, self._place, self._stop, None),
                 self.message,
                 Label(
                     f"Every {period} it logs the means and the highest gust. Record rain under Type.", "hint"

@@ -199,3 +199,25 @@ def test_one_figure_for_the_time_that_the_laptop_slept_is_a_gap():
     history = recorded(clock, make, 610)
     assert history.measured <= 10
     assert sum(end - start for start, end in history.gaps()) == pytest.approx(600, abs=1)
+
+
+@pytest.mark.parametrize(("buffered", "measured"), [(61, 70), (2, 9)])
+def test_a_stream_that_waited_out_a_hang_is_kept_only_if_it_is_whole(buffered, measured):
+    clock = SimulatedClock(START, 1e6)
+
+    def make(since):
+        if clock.now() == START + 5:
+            clock.sleep = lambda *_: (vars(clock).pop("sleep"), clock.advance(61))
+        return [Sample(1.0, 60)] * (buffered if since > 60 else 1)
+
+    assert recorded(clock, make, 70).measured == measured
+
+
+def test_a_meter_that_gives_nothing_but_missing_values_is_not_shown_as_live():
+    clock, states = SimulatedClock(START, 1e6), []
+    clock.until = START + 11
+    recorder = Recorder(lambda: Made(clock, lambda _: [Sample()]), Request(), clock, print, states.append)
+    recorder.start()
+    wait_for(lambda: states[-1].status == "lost")
+    assert "gives no levels" in states[-1].message
+    recorder.stop()

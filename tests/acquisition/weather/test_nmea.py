@@ -95,6 +95,7 @@ def test_an_instrument_never_ends_weather_that_it_cannot_measure():
     assert [(o.wind, o.precipitation) for o in log[2:]] == [("15 mph", True), ("15 mph", True), (None, False)]
     assert log[2].comment == "Logger; wind carried over"
     assert merged(log, measured) == log
+    assert len(merged(typed, [Observation(time=at(0), wind="9 mph", comment="Logger")])) == 3
 
 
 @pytest.fixture
