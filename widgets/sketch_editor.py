@@ -163,34 +163,23 @@ class SketchEditor(QWidget):
         mode: Mode = "north" if tool == "north" else "picture" if tool == "picture" else "draw"
         self.canvas.mode, sketch = mode, self.canvas.sketch
         if mode == "picture" and sketch.backdrop and not sketch.of("ruler"):
-            self._put(moves.added(sketch, "ruler", *self._in_sight()))
+            self._place("ruler")
         rulers = [index for index, item in enumerate(self.canvas.sketch.items) if item.kind == "ruler"]
         self.canvas.select(rulers[-1] if mode == "picture" and sketch.backdrop else None)
         if tool != "add":
             self.canvas.setFocus()
 
-    def _in_sight(self) -> tuple[complex, float]:
-        """A free place near the middle of the view, and the view's width in metres."""
-        view = self.canvas.view
-        places = [
-            view.on_site(view.size / 2 + complex(x * view.size.real, y * view.size.imag) / 4)
-            for y in (0, 1, -1)
-            for x in (0, 1, -1)
-        ]
-        shapes = [geometry.outline(item) for item in self.canvas.sketch.items]
-
-        def room(place: complex) -> float:
-            return min([70 / view.scale, *(geometry.apart([place], shape) for shape in shapes)])
-
-        return max(places, key=room), view.size.real / view.scale
-
     def _put(self, sketch: Sketch) -> None:
         self.canvas.hold_view()
         self.apply(sketch)
 
+    def _place(self, kind: Kind) -> None:
+        sketch, view = self.canvas.sketch, self.canvas.view
+        self._put(moves.added(sketch, kind, view.free_place(sketch), view.size.real / view.scale))
+
     def _add(self, kind: Kind) -> None:
         self._take_tool(None)
-        self._put(moves.added(self.canvas.sketch, kind, *self._in_sight()))
+        self._place(kind)
         self.canvas.select(len(self.canvas.sketch.items) - 1)
         if kind == "label":
             self._label.setFocus()

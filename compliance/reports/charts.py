@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -46,26 +47,26 @@ class Axes:
         return box(left, self.top, max(0.6, self.x(end) - left), self.bottom - self.top, None, fill)
 
     def frame(self, x_ticks: Ticks, y_ticks: Ticks) -> Iterator[Shape]:
-        """The box, its rules and their figures. A figure that would touch the last is left out."""
+        """The box, its rules and their figures, thinned out evenly where they would touch."""
         for value, words in y_ticks:
             y = self.y(value)
             yield Line(((self.left, y), (self.right, y)), "faint", 0.25)
             yield Label((self.left - 4, y), words, SMALL, "end")
-        taken = -math.inf
-        for value, words in sorted(x_ticks):
-            x, half = self.x(value), text_width(words, SMALL) / 2
-            yield Line(((x, self.bottom), (x, self.bottom + 3)), width=0.5)
-            if x - half > taken + 1:
-                yield Label((min(x, WIDTH - half), self.bottom + 9), words, SMALL)
-                taken = x + half
+        ticks = [(self.x(value), text_width(words, SMALL) / 2, words) for value, words in sorted(x_ticks)]
+        yield from (Line(((x, self.bottom), (x, self.bottom + 3)), width=0.5) for x, _, _ in ticks)
+        for stride in range(1, len(ticks) + 1):
+            if all(a[0] + a[1] < b[0] - b[1] for a, b in pairwise(ticks[::stride])):
+                for x, half, words in ticks[::stride]:
+                    yield Label((min(x, WIDTH - half), self.bottom + 9), words, SMALL)
+                break
         yield box(self.left, self.top, self.right - self.left, self.bottom - self.top)
 
 
-def round_ticks(low: float, high: float, most: int = 7) -> list[tuple[float, str]]:
+def round_ticks(low: float, high: float, most: int = 7, finest: float = 0) -> list[tuple[float, str]]:
     """Round numbers, from the last at or under `low` to the first at or over `high`."""
     if high - low < 1e-9 * max(1, abs(high)):
         low, high = low - max(1, abs(low) / 100), high + max(1, abs(high) / 100)
-    rough = (high - low) / most
+    rough = max(finest, (high - low) / most)
     decade = 10.0 ** math.floor(math.log10(rough))
     step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= rough * 0.999)
     steps = range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)
@@ -129,6 +130,11 @@ def _trace(axes: Axes, series: Series, style: int, x: Numbers, y: Numbers) -> It
             )
 
 
+def _grain(values: Numbers) -> float:
+    """Counts and numbered things have no ticks between whole numbers."""
+    return float((values == values.round()).all())
+
+
 def chart_diagram(chart: Chart) -> Diagram:
     data = [_values(series, chart.log_y) for series in chart.series]
     xs = np.concatenate([[at for at, _ in chart.x_ticks], *(x[~np.isnan(y)] for x, y in data)])
@@ -147,11 +153,13 @@ def chart_diagram(chart: Chart) -> Diagram:
     else:
         # Bars of counts stand on zero. Decibels have no zero to stand on.
         floor = ys.min() if not bars else ys.min() - 5 if "dB" in chart.y_label else min(0, ys.min())
-        y_ticks = round_ticks(floor, ys.max(), max(3, int(chart.height / 28)))
+        y_ticks = round_ticks(
+            floor, ys.max() + 0.03 * (ys.max() - floor), max(3, int(chart.height / 28)), _grain(ys)
+        )
     margin = pitch * 0.6 if bars else (np.ptp(xs) * 0.02 or 1.0)
     across = (float(xs.min() - margin), float(xs.max() + margin))
     x_ticks = chart.x_ticks or [
-        tick for tick in round_ticks(*across, 10) if across[0] <= tick[0] <= across[1]
+        tick for tick in round_ticks(*across, 10, _grain(xs)) if across[0] <= tick[0] <= across[1]
     ]
     left = 20 + max(text_width(words, SMALL) for _, words in y_ticks)
     axes = Axes(left, 6, WIDTH - 8, chart.height - 28, across, (y_ticks[0][0], y_ticks[-1][0]))

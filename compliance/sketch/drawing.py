@@ -14,7 +14,7 @@ from compliance.diagram import Circle, Diagram, Ink, Label, Line, Picture, Point
 from compliance.errors import BadInput
 from compliance.evidence import Attachment
 from compliance.sketch import Item, Sketch, moves, rules
-from compliance.sketch.geometry import Path, centre, direction, outline, points
+from compliance.sketch.geometry import Path, apart, centre, direction, outline, points
 from compliance.units import FOOT
 
 LONGEST_NAME = 32
@@ -53,6 +53,17 @@ class View:
 
     def line(self, path: Path) -> tuple[Point, ...]:
         return tuple(xy(self.on_page(place)) for place in path)
+
+    def free_place(self, sketch: Sketch) -> complex:
+        """Near the middle of the view, and clear of what is drawn if that can be."""
+        quarter = self.size / 4 / self.scale
+        places = [
+            self.middle + complex(x * quarter.real, y * quarter.imag) for y in (0, 1, -1) for x in (0, 1, -1)
+        ]
+        shapes = [outline(item) for item in sketch.items]
+        return max(
+            places, key=lambda place: min([70 / self.scale, *(apart([place], shape) for shape in shapes)])
+        )
 
     def shows(self, point: complex) -> bool:
         return 0 <= point.real <= self.size.real and 0 <= point.imag <= self.size.imag
@@ -173,13 +184,9 @@ def _name(lettering: _Lettering, sketch: Sketch, item: Item, name: str, faulty: 
     lettering.put(f"⚠ {name}" if faulty else name, near, gap, "bad" if faulty else "ink", bold)
 
 
-def north_arrow_at(view: View, size: float) -> complex:
-    return complex(view.size.real - size * 3.2, size * 3.2)
-
-
 def _north(sketch: Sketch, lettering: _Lettering) -> Iterator[Shape]:
     size = lettering.size
-    at = north_arrow_at(lettering.view, size)
+    at = complex(lettering.view.size.real - size * 3.2, size * 3.2)
     lettering.reserve(at, (1 + 1j) * size * 2.8)
     yield Circle(xy(at), size * 2.7, "faint", 0.6, fill="paper")
     if sketch.north is None:

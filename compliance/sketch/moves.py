@@ -111,6 +111,7 @@ def with_length(sketch: Sketch, index: int, metres: float) -> Sketch:
 
 def over_picture(sketch: Sketch, attachment: str, shape: float, at: complex, view: float) -> Sketch:
     """A picture, `shape` times as high as wide, laid under the view. A ruler is added to scale it by."""
+    view = min(view, FARTHEST / 2 / max(1, shape))
     corner = _held(at - complex(view, view * shape) / 2)
     backdrop = {
         "attachment": attachment,

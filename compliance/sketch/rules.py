@@ -273,8 +273,8 @@ def breaches(sketch: Sketch | None, entered: str | None = None) -> list[Breach]:
     clear, names = zones(sketch), sketch.names()
     for index, item in enumerate(sketch.items):
         near = [(zone.distance(item), zone) for zone in clear if item.kind in zone.barred]
-        if entered := [(away, zone) for away, zone in near if round(away, 2) < round(zone.radius, 2)]:
-            away, zone = min(entered, key=lambda pair: pair[0])
+        if intruded := [(away, zone) for away, zone in near if round(away, 2) < round(zone.radius, 2)]:
+            away, zone = min(intruded, key=lambda pair: pair[0])
             where = f"{sketch.length(away)} from {zone.around}"
             message = f"{names[index]} is {where}, inside the clear zone of {sketch.length(zone.radius)}."
             found.append(Breach(message, rule.citation, index))

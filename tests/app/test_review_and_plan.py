@@ -94,6 +94,17 @@ def test_a_triggered_l90_offers_the_test_at_30_m(inspector):
     assert inspector.session.inspection.location == "Example site"
 
 
+def test_a_workbook_is_exported_into_a_folder_of_its_own(inspector):
+    page = open_case(inspector, "rail-campaign", "review")
+    minor = next(row for row in inspector.session.evaluation.rows if row.minor)
+    assert "Lden" in page.table.text and minor.label not in page.table.text
+    for count in (1, 2):
+        inspector.tap(inspector.session.procedure.exports[0].label)
+        inspector.until(lambda: not page.bar.jobs.busy)
+        folders = {path.parent for path in inspector.session.documents.glob("*/*.xlsx")}
+        assert len(folders) == count and "Saved" in page.bar.jobs.message.text()
+
+
 def test_a_sketch_over_a_map_and_its_photos_are_stored_and_printed(inspector, tmp_path):
     files = {"map.png": photo(size=(400, 200), kind="PNG"), "fence.jpg": photo(6), "notes.jpg": b"words"}
     for name, data in files.items():

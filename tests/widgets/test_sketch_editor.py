@@ -1,3 +1,5 @@
+import random
+
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -135,3 +137,38 @@ def test_every_button_in_sight_suits_a_glove(editor):
         shown = [button for button in editor.findChildren(QPushButton) if button.isVisible()]
         assert all(b.accessibleName() and min(b.width(), b.height()) >= 48 for b in shown)
     assert editor.size().toTuple() == (780, 520)
+
+
+def test_fumbling_at_random_breaks_nothing_and_can_all_be_undone(editor):
+    chance, canvas = random.Random(1), editor.canvas
+    keys = [
+        Key.Key_PageDown,
+        Key.Key_PageUp,
+        Key.Key_H,
+        Key.Key_Left,
+        Key.Key_R,
+        Key.Key_Delete,
+        Key.Key_Plus,
+    ]
+    for _ in range(150):
+        roll = chance.random()
+        if roll < 0.45:
+            buttons = [button for button in editor.findChildren(QPushButton) if button.isVisible()]
+            QTest.mouseClick(chance.choice(buttons), LEFT)
+        elif roll < 0.7:
+            QTest.keyClick(canvas, chance.choice(keys))
+        elif roll < 0.85:
+            drag(
+                canvas,
+                *(canvas.view.on_site(complex(chance.uniform(0, 780), chance.uniform(0, 380))) for _ in "ab"),
+            )
+        elif roll < 0.97:
+            for edit in (edit for edit in editor.findChildren(QLineEdit) if edit.isVisible()):
+                enter(editor, edit.accessibleName(), chance.choice(["0", "12", "600 mi", "x", ""]))
+        else:
+            editor.lay_picture("B1", 0.5)
+        QApplication.processEvents()
+    assert len(editor.states) > 10
+    for _ in list(editor.states):
+        editor.undo()
+    assert editor.states[-1] is None and canvas.sketch == TEMPLATE

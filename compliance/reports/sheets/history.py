@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import pairwise
 from typing import Any
@@ -25,9 +25,10 @@ _STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 2160
 _DAY = 86400
 _MOST_STRIPS, _STRIP_SECONDS = 3, 1200
 _MOST_CLOSE_UPS, _MOST_GAPS = 18, 40
+_COLUMN_WORDS = {"level": "level", "maximum": "maximum", "leq": "Leq"}
 _KEY = (
-    "Levels as recorded, before any correction; each stroke runs from the lowest to the highest level of its "
-    "moment. ● reading, ○ reading not used, with a bar for its duration. Hatched: nothing recorded. "
+    "The {} of each logged interval, before any correction; where they crowd, their lowest and highest. "
+    "● reading, ○ reading not used, with a bar for its duration. Hatched: nothing recorded. "
     "Shaded: calibration (C) or exclusion (X)."
 )
 _TYPED_KEY = "Typed readings, before any correction. ● used, ○ not used. Shaded: calibration or exclusion."
@@ -63,6 +64,7 @@ def _hatching(axes: Axes, span: Span) -> Iterator[Shape]:
 class _Plot:
     inspection: AnyInspection
     rows: History | None
+    quantity: str
     readings: Sequence[Reading[Any]]
     gaps: Sequence[Span]
     # Calibrations and exclusions, by id.
@@ -88,9 +90,10 @@ class _Plot:
         yield from axes.frame(ticks, self.levels)
         yield from self._trace(axes)
         for reading in self.readings:
-            if reading.raw is not None and reading.end >= start and reading.start <= end:
+            within = reading.end >= start and reading.start <= end
+            if within and reading.raw is not None and axes.up[0] <= reading.raw <= axes.up[1]:
                 yield from self._mark(axes, reading, reading.raw, names)
-        for limit in self.limits:
+        for limit in (limit for limit in self.limits if axes.up[0] <= limit.value <= axes.up[1]):
             y = axes.y(limit.value)
             yield Line(((axes.left, y), (axes.right, y)), "bad", 0.9, dashed=True)
         taken = -math.inf
@@ -128,28 +131,29 @@ class _Plot:
             names.append((x, reading.entry.id))
 
 
-def _levels_of(inspection: AnyInspection, readings: Sequence[Reading[Any]]) -> History | None:
-    """One line of levels from every source that suits the test."""
+def _levels_of(inspection: AnyInspection, readings: Sequence[Reading[Any]]) -> tuple[History | None, str]:
+    """One line of levels from every source that suits the test, and in words what they are."""
     setting = procedures.find(inspection.procedure).setting
     recorded = [history for history in inspection.histories if len(history)]
     suited = [history for history in recorded if not (setting and setting.refusal(history))]
     # Taken afresh, so that what was excluded or corrected shows as it was typed.
     afresh = [take(inspection, [r.entry], r.setting, [])[0] for r in readings if r.entry.samples]
     typed = [reading.series for reading in afresh if reading.series is not None]
-    lines = []
+    lines, kinds = [], []
     for history in (*(suited or recorded[:1]), *typed):
         if column := (setting and setting.column(history)) or history.first_of("level", "leq", "maximum"):
             line = History(
                 history.source, history.start, history.duration, history.flags, getattr(history, column)
             )
             lines.append(line.having("level"))
+            kinds.append(_COLUMN_WORDS[column])
     ends = [end for line in lines if len(line) for end in line.span]
-    return timeline(lines, min(ends), max(ends)) if ends else None
+    return timeline(lines, min(ends), max(ends)) if ends else None, " or ".join(dict.fromkeys(kinds))
 
 
 def _plot(inspection: AnyInspection, evaluation: Evaluation) -> _Plot | None:
     readings = [reading for reading in evaluation.readings.values() if reading.raw is not None]
-    rows = _levels_of(inspection, readings)
+    rows, quantity = _levels_of(inspection, readings)
     if rows is not None and readings:
         # Of a logger's whole week, only the inspection and a little on either side.
         ends = [
@@ -170,13 +174,14 @@ def _plot(inspection: AnyInspection, evaluation: Evaluation) -> _Plot | None:
     plot_limit = procedures.find(inspection.procedure).plot_limit
     # Where each reading is judged by itself, they can have different limits: at idle, under load.
     applied = [row.limit for row in evaluation.rows if row.key in evaluation.readings and row.limit]
-    limits = list(dict.fromkeys(filter(None, applied or [plot_limit(inspection) if plot_limit else None])))
+    usual = plot_limit(inspection) if plot_limit else None
+    limits = list(dict.fromkeys(applied)) or ([usual] if usual else [])
     figures += [limit.value for limit in limits]
     shaded = [(entry.id, tone) for entry, tone in zip(inspection.entries("calibration"), tones, strict=True)]
     shaded += [(entry.id, entry.span) for entry in inspection.entries("exclusion") if not entry.invalid]
     gaps = rows.gaps() if rows is not None and inspection.histories else []
     levels = round_ticks(min(figures) - 1, max(figures) + 1, 7)
-    return _Plot(inspection, rows, readings, gaps, shaded, limits, levels)
+    return _Plot(inspection, rows, quantity, readings, gaps, shaded, limits, levels)
 
 
 def _period(inspection: AnyInspection) -> Span | None:
@@ -198,7 +203,7 @@ def _overview(plot: _Plot, span: Span, strips: int) -> Figure:
         shapes.append(Label((5, (axes.top + axes.bottom) / 2), f"dB({source.weighting})", SMALL, angle=90))
         if period and period[1] > part[0] and period[0] < part[1]:
             shapes.append(Line(tuple((axes.x(moment), axes.bottom - 1.5) for moment in period), width=3))
-    notes = [_KEY if plot.rows else _TYPED_KEY]
+    notes = [_KEY.format(plot.quantity) if plot.rows else _TYPED_KEY]
     for limit in plot.limits:
         tolerance = f", before its tolerance of {limit.tolerance:g} dB" if limit.tolerance else ""
         notes.append(f"Dashed at {limit.value:g} {limit.unit}: the limit of {limit.citation}{tolerance}.")
@@ -222,9 +227,11 @@ def _close_ups(plot: _Plot, span: Span) -> Iterator[Block]:
         shapes: list[Shape] = []
         for place, event in enumerate(events[first : first + 3]):
             around, left = max(3.0, (event.end - event.start) / 3), place * WIDTH / 3
-            shapes += plot.draw(
-                plot.axes(left + 24, 12, left + 166, 100, (event.start - around, event.end + around))
-            )
+            part = (event.start - around, event.end + around)
+            near = plot.rows.window(*part).values("level") if plot.rows else np.empty(0)
+            figures = np.append(near, event.raw or 0)
+            own = replace(plot, levels=round_ticks(figures.min() - 1, figures.max() + 1, 5))
+            shapes += own.draw(own.axes(left + 24, 12, left + 166, 100, part))
         yield Figure(Diagram(WIDTH, 116, tuple(shapes)))
 
 

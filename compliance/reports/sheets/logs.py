@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from compliance import units
+from compliance import procedures, units
 from compliance.blocks import Block, Facts, Heading, Sheet, Table, Text
 from compliance.evaluation import Evaluation
 from compliance.fields import describe
@@ -11,6 +11,7 @@ from compliance.inspection import AnyInspection, Entry
 from compliance.levels import rounded
 from compliance.readings import Reading
 from compliance.reports.sheets import particulars
+from compliance.steps import Measuring
 
 MEASUREMENT_LOG = "Noise measurement data log sheet"
 EXPOSURE_LOG = "Noise exposure monitoring data log sheet"
@@ -23,12 +24,14 @@ def _sentence(words: str) -> str:
 
 
 def _remarks(inspection: AnyInspection, entry: Entry, reading: Reading[Any] | None) -> Iterator[str]:
+    steps = procedures.find(inspection.procedure).steps
     if entry.kind != "event":
         yield entry.kind.capitalize()
     for name, spec in describe(type(entry)).items():
         if name in Entry.model_fields or not spec.applies(dict(entry)):
             continue
-        if entry.kind != "event" and getattr(entry, name) == type(entry).model_fields[name].default:
+        asked = any(isinstance(s, Measuring) and s.kind == entry.kind and name in s.asks for s in steps)
+        if not asked and getattr(entry, name) == type(entry).model_fields[name].default:
             continue
         if words := particulars.shown(inspection, spec, getattr(entry, name)):
             yield f"{spec.question.label}: {words}"
@@ -117,7 +120,7 @@ def _sheet(inspection: AnyInspection, evaluation: Evaluation, title: str, about:
 
 
 def measurement_log(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    return _sheet(inspection, evaluation, MEASUREMENT_LOG, "Railroad and site")
+    return _sheet(inspection, evaluation, MEASUREMENT_LOG, "Site and subject")
 
 
 def exposure_log(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:

@@ -67,12 +67,16 @@ def opening(inspection: AnyInspection) -> Pairs:
 
 
 def place(inspection: AnyInspection) -> Pairs:
-    return [
-        ("Location", inspection.location or ""),
-        ("Railroad", inspection.railroad or ""),
-        ("Railroad personnel", inspection.personnel or ""),
-        ("Railroad equipment", inspection.equipment or ""),
-    ]
+    """An empty box is kept only for what the procedure asks: a road has no railroad."""
+    asked = {path for step in procedures.find(inspection.procedure).steps for path in step.fields}
+    labels = {
+        "location": "Location",
+        "railroad": "Railroad",
+        "personnel": "Railroad personnel",
+        "equipment": "Railroad equipment",
+    }
+    given = {name: getattr(inspection, name) or "" for name in labels}
+    return [(labels[name], text) for name, text in given.items() if text or name in asked]
 
 
 def instruments(inspection: AnyInspection) -> Pairs:

@@ -32,12 +32,14 @@ def _working(rows: list[Row]) -> list[Table]:
     if len(rows) > 1 and sum(len(row.working) + 2 for row in rows) > _SPELLED_OUT:
         run_on = [(row.label, "; ".join(f"{a}: {b}" for a, b in row.working), row.value_text) for row in rows]
         return [Table(("Quantity", "Working", "Result"), run_on)]
-    return [
-        Table((r.label, ""), [*r.working, ("Result", r.value_text)], (1, 1), [len(r.working)]) for r in rows
-    ]
+    tables = []
+    for row in rows:
+        result = [] if row.value is None else [("Result", row.value_text)]
+        tables.append(Table((row.label, ""), [*row.working, *result], (1, 1), [len(row.working)]))
+    return tables
 
 
-def blocks(evaluation: Evaluation) -> list[Block]:
+def blocks(evaluation: Evaluation, *, signature: bool = False) -> list[Block]:
     """The table, the findings and the working, for the sheet and for the window."""
     found: list[Block] = []
     if rows := [row for row in evaluation.rows if not row.minor]:
@@ -53,6 +55,9 @@ def blocks(evaluation: Evaluation) -> list[Block]:
             index for index, f in enumerate(findings) if f.severity in ("invalid", "incomplete", "warning")
         ]
         found += [Heading("Findings"), Table(("Kind", "Finding", "Rule"), notes, (), grave)]
+    if signature:
+        # Before the working, so that it stands on the verdict's page.
+        found.append(SignatureLine())
     if worked := [row for row in rows if row.working]:
         found += [Heading("Working"), *_working(worked)]
     return found
@@ -63,11 +68,11 @@ def verdict_words(evaluation: Evaluation) -> str:
 
 
 def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    given = [pair for pair in particulars.place(inspection) if pair[1]]
-    head: list[Block] = [Facts([*particulars.opening(inspection), *given])]
+    given = [pair for pair in (*particulars.opening(inspection), *particulars.place(inspection)) if pair[1]]
+    head: list[Block] = [Facts(given)]
     head.append(Text(verdict_words(evaluation), boxed=True))
     if inspection.is_simulated:
         head.append(
             Text("These levels were simulated. They are not a measurement, and are evidence of nothing.")
         )
-    return [Sheet("Evaluation", [*head, *blocks(evaluation), SignatureLine()])]
+    return [Sheet("Evaluation", [*head, *blocks(evaluation, signature=True)])]
