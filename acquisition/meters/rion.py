@@ -39,7 +39,10 @@ class Layout:
 class _Rion(Driver):
     bauds = (19200, 9600, 38400, 57600, 115200)
     rest = 1.0
-    advice = "Turn its communication on (RS-232: 19200 baud or more) and octave analysis off."
+    advice = (
+        "Turn its communication on (RS-232: 19200 baud or more) and octave analysis off. "
+        "Connect before fitting the calibrator; it takes about ten seconds."
+    )
 
     _snapshot: ClassVar[Layout]
     _streamed: ClassVar[Layout]

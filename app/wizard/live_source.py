@@ -157,7 +157,10 @@ class LiveSourcePanel(QWidget):
 
     def _is_another(self, identity: Identity) -> bool:
         """Whether the inspection names another meter. People often write only part of a serial number."""
-        written = _plain(self._session.inspection.meter.serial or "")
+        meter = self._session.inspection.meter
+        if identity.meter_type and meter.type not in (None, identity.meter_type):
+            return True
+        written = _plain(meter.serial or "")
         return (
             bool(identity.serial)
             and written not in _plain(identity.serial)
@@ -206,7 +209,8 @@ class LiveSourcePanel(QWidget):
             self._noted = identity
             self._enter(identity, instead=False)
         written = session.inspection.meter
-        mismatch = f"This inspection names another meter: {written.model or 'serial'} {written.serial}."
+        named = " ".join(filter(None, (written.model, written.serial))) or f"a Type {written.type}"
+        mismatch = f"This inspection names another meter: {named}."
         self._mismatch.say(mismatch * another, "warn")
         session.notices.pop("another-meter", None)
         if another:

@@ -10,6 +10,7 @@ from acquisition.emulators.dt8852 import DT8852Emulator
 from acquisition.emulators.ports import serve
 from acquisition.hookup import Hookup
 from app import memory
+from app.wizard.importing import ImportPanel
 from tests.acquisition.audio.fake_card import FakeCard
 from tests.app.driving import KIT
 
@@ -160,3 +161,23 @@ def test_a_sound_card_is_scaled_from_the_calibrator_and_then_reads_its_level(ins
     assert inspector.session.live.latest.leq[-1] == pytest.approx(114, abs=0.1)
     # The feed waits for samples, so they must go on until it has stopped.
     card.send(card.at_start[:9600])
+
+
+def test_the_import_panel_takes_the_page_and_gives_it_back(inspector, plugged):
+    panel = at_meter_step(inspector)
+    inspector.tap("Import")
+    inspector.shot()
+    assert inspector.page.findChild(ImportPanel).isVisible() and not panel.isVisible()
+    inspector.tap("Live")
+    assert panel.isVisible() and not inspector.page.findChild(ImportPanel).isVisible()
+
+
+def test_a_type_2_meter_is_not_passed_off_as_the_type_1_of_the_last_inspection(inspector, plugged):
+    with serve(DT8852Emulator(inspector.stage)) as port:
+        panel = at_meter_step(inspector, meter=KIT["meter"])
+        connect(inspector, "CEM", port.name)
+        run_until(inspector, lambda: "Recording" in panel.status.text())
+        assert "another meter" in inspector.session.notices["another-meter"].message
+        inspector.tap("Record this meter instead")
+        meter = inspector.session.inspection.meter
+        assert (meter.model, meter.serial, meter.type) == ("CEM DT-8852", None, 2)
