@@ -67,6 +67,8 @@ class Gathering:
     def _cut_short(self, lines: Lines) -> bool:
         """Whether the file ends within a level, so that 65.3 would be read as 6."""
         last = int(lines.widths[-1]) - 1
+        if last + 1 < lines.widths[-3:-1].min():
+            return True
         if last not in self.layout.levels:
             return False
         *before, final = (cell.strip() for cell in lines.column(last, slice(-20, None)).tolist())

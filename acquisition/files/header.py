@@ -30,14 +30,14 @@ def holds_values(row: Row) -> bool:
 
 
 def _has_figures(row: Row) -> bool:
-    return holds_values(row) or (sum(map(is_number, row)) > 0 and _score(row[1:]) == 0)
+    return holds_values(row) or (sum(map(is_number, row)) > 0 and names_score(row[1:]) == 0)
 
 
 def _is_stamp_name(cell: str) -> bool:
     return any(pattern.search(plain(cell)) for pattern in (words.DATE, words.TIME, words.START, words.END))
 
 
-def _score(row: Row) -> int:
+def names_score(row: Row) -> int:
     found = [quantity(cell) for cell in row if cell]
     # A row of units says dB as often as the row of names says anything.
     levels = sum(2 if each.certainty == 2 or each.kind or each.band else 1 for each in found if each)
@@ -86,9 +86,8 @@ class Header:
 
     def ask(self, problem: str, role: str) -> Unsettled:
         listed = ", ".join(self.labels[:12]) + (", …" if len(self.labels) > 12 else "")
-        return Unsettled(
-            f"{problem} Its columns are: {listed}.", role, [(name, name) for name in self.labels]
-        )
+        examples = [(name, f"{name}: {cell}") for name, cell in zip(self.labels, self.sample[0], strict=True)]
+        return Unsettled(f"{problem} Its columns are: {listed}.", role, examples)
 
 
 def header_of(above: list[Row], sample: list[Row]) -> Header:
@@ -101,7 +100,7 @@ def header_of(above: list[Row], sample: list[Row]) -> Header:
     parts: list[Row] = []
     top = len(above)
     if usable:
-        main = max(usable, key=lambda index: (_score(above[index]), index))
+        main = max(usable, key=lambda index: (names_score(above[index]), index))
         top = main
         parts = [above[index] for index in usable if index >= main]
         while top - 1 in usable and _belongs(above[top - 1], above[main]):

@@ -87,7 +87,7 @@ def moments(layout: Layout, arrays: Arrays, options: Options, order: DateOrder |
         arrays["clock"] = np.arange(len(arrays["flags"]), dtype=float) * interval
     dates, seconds = arrays.pop("dates", None), arrays.pop("clock")
     arrays["start"] = seconds
-    found = Moments(zone_named(options.zone or about.zone))
+    found = Moments(zone_named(options.zone or about.zone, options.site_zone))
     if moment.time and moment.time.style == "epoch":
         seconds[(seconds < 0) | (seconds > 7e9)] = np.nan
         _lengths_from_ends(arrays, order)

@@ -20,8 +20,10 @@ class Options:
     """Each is needed only where the file leaves it open, or is wrong."""
 
     date_order: DateOrder | None = None
-    # Of stamps that carry no offset: "America/Chicago" or "-05:00". Else the file's, else this computer's.
+    # Of stamps that carry no offset: "America/Chicago" or "-05:00". Otherwise the zone that the file
+    # names, then `site_zone`, then this computer's.
     zone: str | None = None
+    site_zone: tzinfo | None = None
     # Seconds by which the meter's clock was ahead.
     clock_offset: float = 0.0
     # For a file without a date.

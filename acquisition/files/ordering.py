@@ -85,12 +85,18 @@ def _repeats(rows: Arrays) -> NDArray[np.bool_]:
 
 
 def drop_totals(rows: Arrays) -> None:
-    """A row that lasts as long as all the others together is their total."""
-    lengths = np.nan_to_num(rows["duration"])
-    longest = int(lengths.argmax())
-    others = float(lengths.sum(dtype=np.float64) - lengths[longest])
-    if len(lengths) > 3 and others and 0.9 < lengths[longest] / others < 1.1:
-        rows.update(picked(rows, np.arange(len(lengths)) != longest))
+    """A long row is a total of others if they lie within it, or if it lasts as long as all of them."""
+    lengths, steps = np.nan_to_num(rows["duration"]), np.diff(rows["start"])
+    usual, step = float(np.median(lengths)), usual_step(steps)
+    if len(lengths) < 4 or not usual or step is None:
+        return
+    # In steps, since the unit of the durations is not yet known.
+    room = np.maximum(np.append(steps, 0), np.append(0, steps)) / step
+    totals = (lengths > 3 * usual) & (room < lengths / usual / 2)
+    totals[-1] &= lengths[-1] > 0.9 * lengths[:-1].sum(dtype=np.float64) or steps[-1] < SAME
+    totals[0] &= steps[0] / step < lengths[0] / usual / 2
+    if totals.any():
+        rows.update(picked(rows, ~totals))
 
 
 def part_equal_stamps(rows: Arrays) -> list[str]:

@@ -1,13 +1,16 @@
 """Any level file or recording, told by its content."""
 
 import hashlib
+from contextlib import closing
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
 from acquisition.files.formats import reader_for
+from acquisition.files.header import holds_values, names_score
 from acquisition.files.options import Measurement, Options, Progress
 from acquisition.files.sheets import naming, sheets
+from acquisition.files.timing import offset_note
 from acquisition.files.zones import zone_named
 from compliance.errors import BadInput
 from compliance.history import History
@@ -16,6 +19,7 @@ _DEFAULTS = Options()
 
 
 def is_recording(path: Path) -> bool:
+    # Told here, so that reading a table does not wait for the audio library.
     if not path.is_file():
         return False
     with path.open("rb") as stream:
@@ -29,14 +33,11 @@ def read_measurements(
     with naming(path):
         if is_recording(path):
             return [_recording(path, options, progress)]
-        rest = sheets(path)
-        try:
+        # Windows cannot move a file, or eject its card, while it is open.
+        with closing(sheets(path)) as rest:
             if (first := next(rest, None)) is None:
                 raise BadInput("it holds no table or text file.")
             found = reader_for(first)(chain([first], rest), options, progress)
-        finally:
-            # Windows cannot move a file, or eject its card, while it is open.
-            rest.close()
     return [_labelled(each, path) for each in found]
 
 
@@ -50,7 +51,7 @@ def _labelled(measurement: Measurement, path: Path) -> Measurement:
 def _recording(path: Path, options: Options, progress: Progress | None) -> Measurement:
     from acquisition.audio.files import describe, read_recording
 
-    zone = zone_named(options.zone)
+    zone = zone_named(options.zone, options.site_zone)
     start = options.start.replace(tzinfo=options.start.tzinfo or zone).timestamp() if options.start else None
     described = describe(path, zone)
     history = read_recording(
@@ -67,7 +68,20 @@ def _recording(path: Path, options: Options, progress: Progress | None) -> Measu
         progress=progress,
     )
     dated = start is not None or described.start is not None
-    return Measurement(history.delayed(-options.clock_offset), described.format.lower(), zone, dated=dated)
+    if options.clock_offset:
+        notes = (*history.source.notes, offset_note(options.clock_offset))
+        history = replace(history.delayed(-options.clock_offset), source=replace(history.source, notes=notes))
+    return Measurement(history, described.format.lower(), zone, dated=dated)
+
+
+def kind_of(path: Path) -> str:
+    """A key that files exported alike share, whatever their dates and levels."""
+    with naming(path), closing(sheets(path)) as rest:
+        first = None if is_recording(path) else next(rest, None)
+        if first is None:
+            return "recording"
+        names = max((row for row in first.top() if not holds_values(row)), key=names_score, default=[])
+        return hashlib.sha256(repr((first.separator, names)).encode()).hexdigest()[:16]
 
 
 def digest_of(path: Path) -> str:

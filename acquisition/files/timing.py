@@ -75,11 +75,13 @@ def time_rows(layout: Layout, rows: Arrays, found: Moments, options: Options) ->
         seconds -= lengths
     if offset := options.clock_offset:
         seconds -= offset
-        notes.append(
-            f"Times are corrected for a clock {abs(offset):g} s {'ahead' if offset > 0 else 'behind'}."
-        )
+        notes.append(offset_note(offset))
     rows["duration"] = lengths
     return Timing(float(f"{round(interval, 4):.6g}"), stamps, notes)
+
+
+def offset_note(offset: float) -> str:
+    return f"Times are corrected for a clock {abs(offset):g} s {'ahead' if offset > 0 else 'behind'}."
 
 
 def _begins_a_row_late(layout: Layout, seconds: Seconds, found: Moments, interval: float) -> bool:
@@ -128,7 +130,8 @@ def _from_steps(steps: Seconds, interval: float, slack: float) -> Durations:
 def _share(seconds: Seconds, lengths: Durations, way: int) -> Durations:
     """Rows with one stamp take equal shares of its time."""
     firsts, counts, places = stamp_groups(seconds)
-    shares = np.repeat(np.maximum.reduceat(lengths, firsts) / counts, counts)
+    room = np.diff(way * seconds[firsts][::way], append=np.inf)[::way]
+    shares = np.repeat(np.minimum(np.maximum.reduceat(lengths, firsts), room) / counts, counts)
     seconds += (places if way > 0 else places + 1 - np.repeat(counts, counts)) * shares
     return shares.astype(np.float32)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from pathlib import Path
+from typing import IO
 
 from acquisition.files import limits
 from compliance.errors import BadInput
@@ -21,23 +22,50 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
 def check_extent(archive: zipfile.ZipFile) -> None:
     """A sheet is loaded as a full rectangle, so one stray cell in a far corner would fill the memory."""
     for name in archive.namelist():
-        if not name.startswith("xl/worksheets/") or not name.endswith(".xml"):
-            continue
-        rows, letters, tail = 0, {b"A"}, b""
-        with archive.open(name) as stream:
-            while data := stream.read(limits.MEGABYTE):
-                data = tail + data
-                letters.update(re.findall(rb' r="([A-Z]{1,7})\d', data))
-                rows = max([rows, *map(int, set(re.findall(rb' r="[A-Z]*(\d{1,12})"', data)))])
-                tail = data[-32:]
-                columns = 0
-                for letter in max(letters, key=lambda found: (len(found), found)):
-                    columns = columns * 26 + letter - ord("A") + 1
-                if rows * columns > limits.SHEET_CELLS:
-                    raise BadInput(
-                        f"a sheet spans {rows:,} rows and {columns:,} columns or more, and the limit is "
-                        f"{limits.SHEET_CELLS:,} cells. Save it as CSV."
-                    )
+        if name == "content.xml" or (name.startswith("xl/worksheets/") and name.endswith(".xml")):
+            with archive.open(name) as stream:
+                for rows, columns in (_repeated_extent if name == "content.xml" else _named_extent)(stream):
+                    if rows * columns > limits.SHEET_CELLS:
+                        raise BadInput(
+                            f"a sheet spans {rows:,} rows and {columns:,} columns or more, and the limit is "
+                            f"{limits.SHEET_CELLS:,} cells. Save it as CSV."
+                        )
+
+
+def _whole_tags(stream: IO[bytes]) -> Iterator[bytes]:
+    rest = b""
+    while data := stream.read(limits.MEGABYTE):
+        data, bracket, rest = (rest[-4096:] + data).rpartition(b">")
+        yield data + bracket
+
+
+def _named_extent(stream: IO[bytes]) -> Iterator[tuple[int, int]]:
+    """Excel names each cell, as in B7."""
+    rows, letters = 0, {b"A"}
+    for data in _whole_tags(stream):
+        letters.update(re.findall(rb" r=[\"']([A-Z]{1,7})\d", data))
+        rows = max([rows, *map(int, set(re.findall(rb" r=[\"'][A-Z]*(\d{1,12})", data)))])
+        last = max(letters, key=lambda found: (len(found), found))
+        yield rows, sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
+
+
+def _repeated_extent(stream: IO[bytes]) -> Iterator[tuple[int, int]]:
+    """OpenDocument says how often a row or cell repeats. Blanks at the end cost nothing."""
+    row = column = widest = rows = 0
+    for data in _whole_tags(stream):
+        for kind, attributes in re.findall(rb"<table:(?:covered-)?table(-row|-cell|)(?![-\w])([^<>]*)", data):
+            repeated = re.search(rb"-repeated=.(\d{1,12})", attributes)
+            count = int(repeated[1]) if repeated else 1
+            if kind == b"-cell":
+                column += count
+                if b"value" in attributes:
+                    rows, widest = row, max(widest, column)
+            elif kind:
+                row, column = row + count, 0
+            else:
+                yield rows, widest
+                row = widest = rows = 0
+        yield rows, widest
 
 
 def _text(cell: object) -> str:
@@ -71,8 +99,9 @@ def sheets(path: Path) -> Iterator[tuple[str, Iterator[list[str]], int]]:
 
     def rows(sheet: CalamineSheet) -> Iterator[list[str]]:
         with _explained():
+            margin = [""] * min(sheet.start[1], 100) if sheet.start else []
             for row in sheet.iter_rows() if sheet.height else ():
-                yield [_text(cell) for cell in row]
+                yield margin + [_text(cell) for cell in row]
 
     with path.open("rb") as stream, _explained():
         # From the bytes, since the name may not say what kind it is.

@@ -15,14 +15,17 @@ from compliance.stamps import DAY, Unsettled
 Seconds = NDArray[np.float64]
 _EPOCH = datetime(1970, 1, 1)
 # Tried in turn for stamps whose offset changes, since day and night follow the local clock.
-_COMMON = (
-    *("Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York", "America/Chicago"),
-    *("America/Denver", "America/Los_Angeles", "America/Anchorage", "America/Halifax", "Australia/Sydney"),
+COMMON = (
+    *("Europe/Berlin", "Europe/London", "Europe/Helsinki", "Australia/Sydney", "America/Halifax"),
+    *("America/New_York", "America/Chicago", "America/Denver", "America/Phoenix", "America/Los_Angeles"),
+    "America/Anchorage",
 )
 
 
-def zone_named(name: str | None) -> tzinfo:
+def zone_named(name: str | None, otherwise: tzinfo | None = None) -> tzinfo:
     """A name such as Europe/Rome, or an offset such as -05:00. Without one, this computer's zone."""
+    if not name and otherwise:
+        return otherwise
     if not name:
         from tzlocal import get_localzone
 
@@ -52,7 +55,7 @@ def offset_at(wall: float, zone: tzinfo, fold: int = 0) -> float:
 def zone_with(utc: Seconds, offsets: NDArray[Any]) -> tzinfo:
     """A zone that gives the offsets that stamps carry."""
     firsts = np.flatnonzero(np.diff(offsets, prepend=np.inf))[:20]
-    for name in (None, *_COMMON) if len(firsts) > 1 else ():
+    for name in (None, *COMMON) if len(firsts) > 1 else ():
         zone = zone_named(name)
         if all(
             datetime.fromtimestamp(utc[i], zone).utcoffset() == timedelta(seconds=float(offsets[i]))

@@ -1,6 +1,7 @@
 """One known measurement, to be written out in many ways."""
 
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import xlsxwriter
 
 from acquisition.files import Options, read_measurements
 
+FIXTURES = Path(__file__).parents[2] / "fixtures" / "levels"
 START = datetime(2026, 7, 14, 13, 59, 30)
 COUNT = 60
 LEQ = np.round(np.random.default_rng(4).uniform(48, 79, COUNT), 1)
