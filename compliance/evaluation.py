@@ -70,8 +70,12 @@ class Progress:
     have: float
     need: float
     unit: str
+    # `need` is the most allowed, not the least.
+    at_most: bool = False
 
     def __str__(self) -> str:
+        if self.have > self.need and not self.at_most:
+            return f"{self.have:g} {self.unit}, {self.need:g} needed"
         return f"{self.have:g} of {self.need:g} {self.unit}"
 
 

@@ -20,8 +20,10 @@ _COARSE = 5.0
 
 def runs(marked: NDArray[np.bool_]) -> list[tuple[int, int]]:
     """The first and last row of each unbroken run of marked rows."""
-    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
-    return [(int(first), int(stop) - 1) for first, stop in edges.reshape(-1, 2)]
+    padded = np.zeros(len(marked) + 2, dtype=bool)
+    padded[1:-1] = marked
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).tolist()
+    return [(first, stop - 1) for first, stop in zip(edges[::2], edges[1::2], strict=True)]
 
 
 def died_away(rows: History, column: Column, after: float) -> float:

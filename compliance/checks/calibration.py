@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -51,15 +52,15 @@ class Bracket:
     correction: float
     usable: bool
 
-    @property
+    @cached_property
     def span(self) -> Span:
         return self.earlier.span[0], self.later.span[0]
 
     def covers_part_of(self, span: Span) -> bool:
         start, end = self.span
-        return (
-            start <= span[0] < end if span[0] == span[1] else span[0] < end and span[1] > self.earlier.span[1]
-        )
+        if span[0] >= end or span[1] < start:
+            return False
+        return span[0] == span[1] or span[1] > self.earlier.span[1]
 
     def __str__(self) -> str:
         return f"drift of {self.drift:+.1f} dB between calibrations {self.earlier.id} and {self.later.id}"

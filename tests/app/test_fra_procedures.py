@@ -160,7 +160,7 @@ def test_a_horn_goes_from_home_to_the_signed_report_in_25_taps(inspector, title,
     inspector.calibrate()
     inspector.next()
     sign(inspector)
-    assert inspector.taps <= 25, inspector.taps
+    assert inspector.taps <= 25
     text = inspector.save_pdf()
 
     evaluation = inspector.session.evaluation
@@ -284,3 +284,22 @@ def test_the_calculator_answers_as_it_is_typed(inspector):
     inspector.fill({"Unweighted band levels": "80 " * 11, "Lowest band": "16"})
     inspector.shot("calculator")
     assert (screen.answer.text(), "23.3 dB(A)" in screen.others.text) == ("A-weighted: 87.2 dB(A)", True)
+
+
+def test_a_dosimeters_figure_is_typed_without_a_meter(inspector):
+    begin(inspector, "Crew exposure", meter=False)
+    for step, lines in (
+        ("calibration", [{"Start": "07:30", "Level": "114.0"}, {"Start": "16:20", "Level": "114.1"}]),
+        ("event", [{"Start": "08:00", "End": "16:00", "Dosimeter's dose": "95", "Its highest": "112"}]),
+    ):
+        inspector.go_to(step)
+        for line in lines:
+            inspector.tap("Type")
+            inspector.fill(
+                {name: f"2026-07-13 {text}" if ":" in text else text for name, text in line.items()}
+            )
+            inspector.shot("typed")
+            inspector.tap("Add")
+    inspector.go_to("review")
+    assert (inspector.session.evaluation.verdict, value(inspector, "twa")) == ("pass", 89.6)
+    assert "reached the action level" in inspector.save_pdf()

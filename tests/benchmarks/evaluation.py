@@ -36,7 +36,7 @@ def logged(name, levels, *log, **subject):
 def inspections():
     whole = entry("event", 60, DAY - 120)
     sirens = [entry("exclusion", start, 90, comment="Siren") for start in range(1000, DAY, 4000)]
-    impacts = [start for start in range(100, 4 * 3600, 240) if start % 3600 > 60]
+    impacts = [start for start in range(100, 4 * 3600, 120) if start % 3600 > 60]
     watch = {"period_start": at(1), "period_end": at(241)}
     return {
         "sleeping quarters": logged("sleeping-quarters-handbook-c.3", day("slow"), whole, *sirens),
@@ -45,7 +45,7 @@ def inspections():
         f"car coupling, {len(impacts)} impacts": logged(
             "car-coupling-handbook-c.3",
             day("fast", impacts),
-            *(entry("event", start - 1, 3) for start in impacts),
+            *(entry("event", start - 1, 3, level_before=60.0) for start in impacts),
             **watch,
         ),
     }

@@ -13,7 +13,7 @@ from compliance.assessment import Assessment
 from compliance.blocks import Block, Chart, Facts, Heading, Series, Sheet, SignatureLine, Table, Text
 from compliance.errors import BadInput
 from compliance.evaluation import Evaluation, Progress
-from compliance.fields import Day, Level, Record, ask
+from compliance.fields import Day, Level, Record, ask, describe
 from compliance.inspection import AnyInspection, Entry, Subject
 from compliance.levels import rounded
 from compliance.limits import limit
@@ -145,7 +145,7 @@ def certificate(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet
         rows = [(test.locomotive, str(test.date or ""), f"{test.level:.1f}") for test in subject.tested]
         blocks += [Heading("Stored tests"), Table(("Locomotive", "Date", "Result, dB(A)"), rows)]
     if subject.levels:
-        blocks += [Heading("Typed results, dB(A)"), Text("; ".join(f"{level:g}" for level in subject.levels))]
+        blocks += [Heading("Typed results, dB(A)"), Text(describe(Fleet)["levels"].show(subject.levels))]
     return [Sheet("Cab noise certification", [*blocks, SignatureLine()])]
 
 

@@ -34,8 +34,9 @@ def _check_whole(assessment: Desk, stretches: Sequence[Reading[Stretch]]) -> Non
         assessment.find("none-usable", "invalid", "None of the readings can be used.", APPENDIX_A, "event")
     elif not stretches:
         assessment.find("too-few", "incomplete", "Monitor the employee's shift.", APPENDIX_A, "event")
-    for place, later in enumerate(counted):
-        twice = long_records.covered([(s.start, s.end) for s in counted[:place]], (later.start, later.end))
+    reached = 0.0
+    for later in counted:
+        twice, reached = min(reached, later.end) - later.start, max(reached, later.end)
         if twice > 1:
             # A loud moment logged within a longer stretch is a slip that barely moves the dose.
             severity: Severity = "incomplete" if twice > 60 else "warning"

@@ -11,7 +11,8 @@ _MEANING = (
     "85 dB(A), a dose of 50 %, employees are in the hearing conservation program: hearing tests, training "
     "and free protectors. From 90 dB(A), protectors must be worn."
 )
-_PERSONAL = ("hearing-conservation", "protectors-required", "protector", "ceiling-unknown", "duration")
+_PERSONAL = ("hearing-conservation", "protectors-required", "protector")
+_CAVEATS = ("ceiling-unknown", "duration")
 
 
 def _results(evaluation: Evaluation, *keys: str) -> list[Block]:
@@ -30,6 +31,7 @@ def _results(evaluation: Evaluation, *keys: str) -> list[Block]:
     return [
         Text(f"{outcome} of 49 CFR 227.105.", boxed=True),
         Table(("Figure", "Measured", "Limit"), rows, strong=[0]),
+        *(Text(finding.message) for finding in evaluation.findings if finding.code in _CAVEATS),
         Heading("What the figures mean"),
         Text(_MEANING),
     ]

@@ -5,10 +5,13 @@ from compliance.checks.background import neighbours
 from compliance.checks.calibration import calibrations
 from compliance.evaluation import VERDICT_WORDS, Evaluation
 from compliance.fields import facts
-from compliance.inspection import AnyInspection
+from compliance.inspection import AnyInspection, Observation
 from compliance.levels import rounded
 from compliance.procedures.fra.horns import HornRule
 from compliance.reports.sheets.particulars import days
+
+# A weather station logs many more; the site and weather sheet lists them all.
+_MOST_WEATHER = 3
 
 
 def _manner(inspection: AnyInspection, rule: HornRule) -> str:
@@ -21,6 +24,12 @@ def _manner(inspection: AnyInspection, rule: HornRule) -> str:
         f"horn. Meter: {meter.model or blank}, serial number {meter.serial or blank}, class "
         f"{meter.type or blank}. Calibration readings: {f'{tones} dB' if tones else 'none'}."
     )
+
+
+def _weather(inspection: AnyInspection, seen: Observation) -> str:
+    answers = facts(seen, "temperature", "humidity", "wind", "gust", "precipitation")
+    words = "; ".join(f"{label.lower()}: {text}" for label, text in answers)
+    return f"Weather at {inspection.clock(seen.time.timestamp())}: {words}."
 
 
 def _soundings(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) -> Table:
@@ -75,6 +84,7 @@ def report(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) ->
         ),
         Heading("Manner of testing"),
         Text(_manner(inspection, rule)),
+        *(Text(_weather(inspection, seen)) for seen in inspection.weather[:_MOST_WEATHER]),
         Heading("Soundings and their backgrounds, in dB(A), corrected for drift"),
         _soundings(inspection, evaluation, rule),
         Heading(f"Result: {VERDICT_WORDS[evaluation.verdict].lower()}"),

@@ -3,11 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from compliance import units
 from compliance.assessment import AnyAssessment
-from compliance.history import Span
+from compliance.checks.calibration import calibrations
+from compliance.evaluation import Severity
+from compliance.history import History, Span
 from compliance.inspection import AnyInspection, Entry
 from compliance.readings import Reading
+from compliance.tones import runs
 
 
 def exclusions_in(inspection: AnyInspection, reading: Reading[Any]) -> list[Entry]:
@@ -28,15 +33,35 @@ def covered(spans: Sequence[Span], within: Span) -> float:
     return total
 
 
+def _unlogged_tone(rows: History, level: float) -> float | None:
+    """When the level first stood at the calibrator's for ten seconds."""
+    column = rows.first_of("leq", "level")
+    if column is None or rows.source.origin == "typed":
+        return None
+    levels = getattr(rows, column)
+    # The rows are corrected for drift, so the tone is sought within the greatest correction.
+    for first, last in runs(np.abs(levels - level) <= 0.6):
+        if rows.start[last] - rows.start[first] >= 9 and np.ptp(levels[first + 1 : last + 1]) <= 0.25:
+            return float(rows.start[first])
+    return None
+
+
 def check_records(assessment: AnyAssessment, records: Sequence[Reading[Any]], citation: str) -> None:
-    """Disclose time that went unrecorded, and exclusions that give no reason."""
+    """Disclose tones that nobody logged, time that went unrecorded, and exclusions that give no reason."""
+    inspection = assessment.inspection
+    tones = [calibration.level for calibration in calibrations(inspection)]
     for record in records:
+        rows = record.series if record.usable else None
+        if rows and tones and tones[0] and (moment := _unlogged_tone(rows, tones[0])):
+            message = f"The level at {inspection.clock(moment)} is like the calibrator's. If it was, log it."
+            assessment.find("calibration-tone", "warning", message, step="calibration")
         if record.usable and record.recorded is not None:
             lost = record.end - record.start - record.recorded.measured
             # The newest rows are still on their way while a record runs.
             if lost > (5 if record.entry.running else 1):
                 message = f"{record.entry.name}: {units.spoken(lost)} went unrecorded or was calibration."
-                assessment.find("gap", "warning", f"{message} It does not count as measured.", step="event")
+                severity: Severity = "warning" if lost >= 60 else "note"
+                assessment.find("gap", severity, f"{message} It does not count as measured.", step="event")
     for exclusion in assessment.inspection.entries("exclusion"):
         if not exclusion.invalid and not exclusion.comment:
             assessment.find("exclusion", "warning", f"{exclusion.name} gives no reason.", citation, "event")

@@ -44,9 +44,9 @@ class Stretch(Entry):
     """A steady `level`, `samples`, a window on the history, or a dosimeter's own figures."""
 
     dose: Annotated[Number, Field(ge=0, le=1e6)] | None = ask("Dosimeter's dose", unit="%")
-    highest: Level | None = ask("Dosimeter's highest Slow level")
+    highest: Level | None = ask("Its highest Slow level", "Leaving out artifacts.")
     seconds_over_115: Annotated[Number, Field(ge=0, le=86400)] | None = ask(
-        "Its time over 115 dB(A)", unit="s"
+        "Its time over 115 dB(A)", "Leaving out artifacts.", unit="s"
     )
     peak: Level | None = ask("Peak level", "Unweighted, if the instrument gives it.")
 

@@ -68,15 +68,17 @@ def loudest_eight_hours(record: Reading[Entry], exclusions: list[Span]) -> Loude
         np.append(0, np.cumsum(part, dtype=np.float64))
         for part in (recorded.duration, recorded.duration * kept, energies)
     )
-    # The mean can only peak where the window begins or ends with a row.
-    starts = clock[clock <= clock[-1] - EIGHT_HOURS]
-    rows_to_window = int(np.searchsorted(clock, EIGHT_HOURS - 1e-3))
-    if np.ptp(recorded.duration) or abs(clock[rows_to_window] - EIGHT_HOURS) > 1e-3:
-        starts = np.append(starts, clock[clock >= EIGHT_HOURS] - EIGHT_HOURS)
-    seconds, sums = (
-        np.interp(starts + EIGHT_HOURS, clock, each) - np.interp(starts, clock, each)
-        for each in (counted, total)
-    )
+    # The mean can only peak where the window begins or ends with a row. Even rows do both at once.
+    rows = int(np.searchsorted(clock, EIGHT_HOURS - 1e-3))
+    if not np.ptp(recorded.duration) and abs(clock[rows] - EIGHT_HOURS) <= 1e-3:
+        starts = clock[:-rows]
+        seconds, sums = (each[rows:] - each[:-rows] for each in (counted, total))
+    else:
+        starts = np.append(clock[clock <= clock[-1] - EIGHT_HOURS], clock[clock >= EIGHT_HOURS] - EIGHT_HOURS)
+        seconds, sums = (
+            np.interp(starts + EIGHT_HOURS, clock, each) - np.interp(starts, clock, each)
+            for each in (counted, total)
+        )
     means = np.where(seconds > 0.01, sums / np.maximum(seconds, 0.01), 0)
     best = int(means.argmax())
     first = int(np.searchsorted(clock, starts[best] + 1e-3)) - 1

@@ -23,6 +23,7 @@ from compliance.steps import Form, TimedReading, Values
 
 SETTING = Setting("maximum", "slow")
 STABILISE, OBSERVE = 40.0, 30.0
+AS_RETEST = "If this was the retest after a failed pass-by, the locomotive is still noise defective."
 CONDITIONS = {"idle": "Idle", "throttle": "Throttle", "load-cell-stand": "Load cell stand"}
 EXEMPTIONS = {
     "none": "None",
@@ -132,7 +133,8 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         assessment.find("condition-missing", "warning", message, "49 CFR 210.31(b)(4)", "event")
     if (failed := sideline.failures(assessment.rows)) and assessment.settled:
         locomotive = any(conditions[row.key] != "load-cell-stand" for row in failed)
-        sideline.note_consequences(assessment, *([(sideline.MOVEMENT, "49 CFR 210.9")] if locomotive else []))
+        more = ((sideline.MOVEMENT, "49 CFR 210.9"), (AS_RETEST, "49 CFR 210.31(c)"))
+        sideline.note_consequences(assessment, *(more if locomotive else ()))
     return assessment.conclude()
 
 
@@ -140,9 +142,11 @@ def remarks(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     loudest = _loudest(evaluation.rows, _conditions(inspection))
     if not loudest.keys() & {"idle", "throttle"}:
         return sideline.remarks_sheet(evaluation, [])
+    notch = evaluation.readings[loudest["throttle"].key].entry.notch if "throttle" in loudest else None
+    throttle = "maximum throttle" if notch in (None, "8") else f"throttle notch {notch}"
     levels = "; ".join(
         f"{words} {loudest[condition].value_text if condition in loudest else 'not measured'}"
-        for condition, words in (("idle", "Idle"), ("throttle", "maximum throttle"))
+        for condition, words in (("idle", "Idle"), ("throttle", throttle))
     )
     first = min(evaluation.readings[row.key].start for row in loudest.values())
     words = sideline.remark(inspection, "Stationary load cell test", first, levels)

@@ -88,7 +88,7 @@ def unmeasured(inspection: AnyInspection, span: Span) -> list[Span]:
     """The gaps in the history. A stretch in which sounds were read off the meter by hand is no gap."""
     rows = timeline([history for history in inspection.histories if not SETTING.refusal(history)], *span)
     events = inspection.entries("event")
-    if rows is None or all(event.level is not None for event in events):
+    if rows is None or (events and all(event.level is not None for event in events)):
         return []
     by_hand = [event.span[0] for event in events if event.level is not None]
     return [

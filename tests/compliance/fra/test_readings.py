@@ -122,6 +122,12 @@ def test_a_tone_is_found_though_its_time_was_noted_a_minute_out(late):
     assert judged(quarters((1200 + late, None)), levels).row("1").value == 45.0
 
 
+def test_a_tone_that_nobody_logged_is_pointed_out():
+    levels = history(2800, 45, (1200, 15, 114.0), response="slow")
+    assert "calibration-tone" in judged(quarters(), levels).codes
+    assert "calibration-tone" not in judged(quarters((1200, 10)), levels).codes
+
+
 def test_minute_rows_that_hold_some_of_a_tone_are_left_out():
     seconds = history(2820, 45, (1195, 40, 114.0)).values("leq").reshape(-1, 60)
     minutes = History.of(Source(interval=60), T0 + 60 * np.arange(47), 60, leq=[*map(energy_mean, seconds)])

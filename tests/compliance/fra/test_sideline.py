@@ -215,6 +215,9 @@ def test_the_remarks_give_the_highest_idle_and_throttle_readings():
     words = printed(stationary.remarks(tested, procedures.evaluate(tested)))["Entry for form F 6180.49"]
     assert "Stationary load cell test, 2026-07-14. Idle 69.2 dB(A); maximum throttle 85.1 dB(A)." in words
     assert "210.7" not in words
+    failed = inspection(standing(90.0, "throttle", **NEW))
+    (words,) = printed(stationary.remarks(failed, procedures.evaluate(failed))).values()
+    assert all(part in words for part in ("Idle not measured", "210.7", "210.9", "210.31(c)"))
 
 
 def test_a_stand_without_a_conforming_site_is_offered_the_secondary_standard():

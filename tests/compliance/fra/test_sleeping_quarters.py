@@ -91,10 +91,10 @@ def test_one_level_for_twelve_hours_may_hide_a_louder_eight(level, warned):
     assert (evaluation.verdict, "duration" in evaluation.codes) == ("pass", warned)
 
 
-@given(st.integers(0, 10**6), st.booleans())
-def test_the_loudest_480_minutes_are_those_of_brute_force(seed, uneven):
+@given(st.integers(0, 10**6), st.sampled_from([None, 6, 7]))
+def test_the_loudest_480_minutes_are_those_of_brute_force(seed, row_minutes):
     draw = np.random.default_rng(seed)
-    minutes = draw.integers(1, 14, 110) if uneven else np.full(110, 7)
+    minutes = np.full(110, row_minutes) if row_minutes else draw.integers(1, 14, 110)
     # Each row starts where the last one ended, but for a few gaps.
     starts = 600 + 60 * np.cumsum(np.append(0, minutes[:-1]) + 9 * (draw.random(110) < 0.03))
     leq = draw.uniform(35, 62, 110).round(1)

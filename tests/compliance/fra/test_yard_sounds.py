@@ -134,6 +134,12 @@ def test_a_gap_is_not_measured_time():
     assert judged(document, levels.without([(T0 + 3000, T0 + 3061)])).verdict == "incomplete"
 
 
+def test_progress_leaves_out_a_gap_from_the_start_and_reads_well_past_its_goal():
+    levels = history(3800, 50).without([(T0 + 3000, T0 + 3120)])
+    assert str(judged(watched(count=0), levels).progress[1]) == "58 of 60 minutes"
+    assert str(judged(watched(count=36)).progress[0]) == "36 impacts, 30 needed"
+
+
 @pytest.mark.parametrize(
     ("shown", "verdict"),
     [
