@@ -165,16 +165,18 @@ def check_hourly(assessment: AnyAssessment) -> None:
             )
 
 
-def check_after_violation(assessment: AnyAssessment, what: str, end: float) -> None:
+def check_after_violation(
+    assessment: AnyAssessment, what: str, end: float, shows: str = "indicates a violation"
+) -> None:
     """A measurement that indicates a violation, ending at `end`, is followed at once by a calibration."""
     inspection = assessment.inspection
     after = next((c for c in calibrations(inspection) if c.span[1] >= end), None)
     if after is None:
-        message = f"{what} indicates a violation: calibrate now."
+        message = f"{what} {shows}: calibrate now."
     elif after.span[0] - end > _PROMPTLY or any(
         end < event.span[0] < after.span[0] for event in inspection.entries("event") if not event.invalid
     ):
-        message = f"{what} indicates a violation, and no calibration followed at once."
+        message = f"{what} {shows}, and no calibration followed at once."
     else:
         return
     assessment.find("calibration-after-violation", "warning", message, _FRA, "calibration")

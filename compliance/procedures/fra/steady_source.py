@@ -107,7 +107,7 @@ def _above_limit(
         assessment.find("background", "invalid", message, "40 CFR 201.27(c)(3)", "background")
         return
     if not run.entry.running:
-        check_after_violation(assessment, "The L90", run.end)
+        check_after_violation(assessment, "The L90", run.end, "is above its limit")
     if inspection.sketch is None:
         message = "Draw the sources and the microphone, with their distances."
         assessment.find("source-diagram", "warning", message, "40 CFR 201.27(c)(2)", "sketch")
