@@ -50,7 +50,7 @@ def _horn(
         message = f"The horn gives {unit.horn_level:.1f} dB(A) outside, and the test needs it below 125."
         assessment.find("horn-level", "invalid", message, "UTP NOI 4.2.3, Table 6", "cab")
     conditions.check_positions(assessment, samples, POSITIONS, cite)
-    taken = conditions.usable(assessment, samples, "horn sample")
+    taken = conditions.usable(assessment, samples)
     around = {name: list(at_position(taken, name).samples) for name in POSITIONS}
     means = {name: fmean(sample.level for sample in there) for name, there in around.items() if there}
     assessment.progress.append(Progress(len(means), len(POSITIONS), "horn positions"))
@@ -71,7 +71,7 @@ def _top_speed(assessment: Assessment[Driven, InCab], runs: Sequence[Sample], ci
     for run in runs:
         if top is not None and run.entry.speed and off_speed(units.kmh(run.entry.speed), top):
             run.refuse("speed", f"not within 5 % of the top speed, {top:.4g} km/h", cite)
-    taken = conditions.usable(assessment, runs, "top-speed run", "top-speed")
+    taken = conditions.usable(assessment, runs)
     assessment.progress.append(Progress(min(len(taken), 1), 1, "run at top speed"))
     if not taken:
         assessment.find("too-few", "incomplete", "Measure 60 s at top speed.", cite, "top-speed")
@@ -89,7 +89,10 @@ def _top_speed(assessment: Assessment[Driven, InCab], runs: Sequence[Sample], ci
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Assessment[Driven, InCab] = Assessment(inspection)
-    cite, samples = inspection.subject.cite("4.2.3, annex F", "6.2.2.4"), assessment.read("event", LEQ)
+    cite, samples = (
+        inspection.subject.cite("4.2.3, annex F", "6.2.2.4"),
+        assessment.read("event", LEQ, assessment.exclusions),
+    )
     horns = [sample for sample in samples if sample.entry.condition == "horn"]
     runs = [sample for sample in samples if sample.entry.condition == "maximum-speed"]
     if strays := [sample for sample in samples if sample.usable and sample.entry.condition is None]:
@@ -139,7 +142,7 @@ CAB = Form(
 HORN = TimedReading(
     id="event",
     title="Horn",
-    task="Press Start and have the horn sounded at once. Hold it until the 3 s are measured.",
+    task="Press Start, sound the horn at once, and hold it until the reading ends.",
     why="The result is the arithmetic mean of eight positions on a circle of 25 cm round the driver's "
     "head. Wear hearing protection.",
     citation="UTP NOI annex F",
@@ -149,7 +152,7 @@ HORN = TimedReading(
     preset=_preset,
     prompt=_prompt,
     shows=lambda entry: entry.condition != "maximum-speed",
-    diagram=lambda inspection: drawings.cab(_due(evaluate(inspection))),
+    diagram=lambda inspection: drawings.cab(_due(evaluate(inspection)), small=True),
     reasons=("Horn broke off", "Voices or radio", "Microphone knocked"),
     scene="tsi-cab-horn",
 )

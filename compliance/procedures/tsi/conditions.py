@@ -78,12 +78,11 @@ def check_positions(
         assessment.find("position", "incomplete", message, citation, "event")
 
 
-def usable(
-    assessment: AnyAssessment, samples: Sequence[Sample], noun: str, step: str = "event"
-) -> list[Sample]:
-    """The finished samples that can be used. If none of those taken can, the test is invalid."""
-    if samples and not any(sample.usable for sample in samples):
-        assessment.find("none-usable", "invalid", f"None of the {noun}s can be used.", step=step)
+def usable(assessment: AnyAssessment, samples: Sequence[Sample]) -> list[Sample]:
+    """The finished samples that can be used. If none in the whole test can, it is invalid."""
+    events = [reading for reading in assessment.readings.values() if reading.entry.kind == "event"]
+    if events and not any(event.usable for event in events):
+        assessment.find("none-usable", "invalid", "None of the samples can be used.", step="event")
     return [s for s in assessment.with_levels(samples) if s.usable and not s.entry.running]
 
 

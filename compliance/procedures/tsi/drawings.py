@@ -4,112 +4,134 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import accumulate
+from dataclasses import replace
+from itertools import accumulate, pairwise
 
 from compliance.diagram import Circle, Diagram, Label, Line, Point, Shape, box, dimension
+from compliance.history import Span
 from compliance.procedures.tsi import positions
 from compliance.procedures.tsi.positions import MeshPoint, Spot
 from compliance.procedures.tsi.unit import Unit
 
-WIDTH = 520.0
+WIDTH, _SMALL = 520.0, 210.0
 # A longer unit is drawn in several strips, so that the positions can still be told apart.
-_STRIP_METRES = 84.0
-_STRIP_HEIGHT, _ASIDE = 124.0, 40.0
+_STRIP_METRES, _CLOSE_METRES = 84.0, 32.0
+_STRIP_HEIGHT, _ASIDE = 128.0, 40.0
 
 
 def _notice(text: str) -> Diagram:
     return Diagram(WIDTH, 40, (Label((WIDTH / 2, 20), text, 11),))
 
 
-def _microphone(at: Point, name: str, below: bool, omitted: bool, due: bool) -> Iterator[Shape]:
+def _microphone(at: Point, place: Point, name: str, omitted: bool, due: bool) -> Iterator[Shape]:
     yield Circle(
         at, 4, "faint" if omitted else "ink", fill="paper" if omitted else "accent" if due else "ink"
     )
     if due:
         yield Circle(at, 8, "accent", 2)
-    place = (at[0], at[1] + (15 if below else -15))
     yield Label(place, name, 11 if due else 8, ink="accent" if due else "ink", bold=due)
 
 
-def _plan(
-    unit: Unit, spots: Mapping[str, Spot], omitted: Collection[str], due: str | None, margin: float, key: str
-) -> Diagram:
-    """The whole unit or, while a position is `due`, the strip that has it."""
+def _strip(
+    unit: Unit, spots: Mapping[str, Spot], omitted: Collection[str], due: str | None, view: Span, width: float
+) -> Iterator[Shape]:
+    """The stretch of the unit that is in `view`, in metres from its front, about the line y = 0."""
     edges = [0.0, *accumulate(positions.vehicle_lengths(unit) or [max(s.along for s in spots.values()) + 2])]
-    whole = edges[-1] + 2 * margin
-    count = min(8, math.ceil(whole / _STRIP_METRES)) if len(spots) > 14 else 1
-    reach = whole / count
-    scale = min((WIDTH - 40) / reach, 12.0)
-    left = (WIDTH - scale * reach) / 2
+    scale = min((width - 24) / (view[1] - view[0]), 12.0)
 
-    def strip_of(spot: Spot) -> int:
-        return min(count - 1, max(0, int((spot.along + margin) // reach)))
+    def x(along: float) -> float:
+        return width / 2 + (along - (view[0] + view[1]) / 2) * scale
 
-    strips = [strip_of(spots[due])] if due and due in spots else list(range(count))
-    shapes: list[Shape] = []
-    for row, strip in enumerate(strips):
-        first, y = strip * reach - margin, (row + 0.5) * _STRIP_HEIGHT
-        shapes.append(Line(((0, y), (WIDTH, y)), "faint", dashed=True))
-        for index in range(len(edges) - 1):
-            start, end = max(edges[index], first), min(edges[index + 1], first + reach)
-            if end > start:
-                shapes.append(
-                    box(left + (start - first) * scale, y - 10, (end - start) * scale, 20, fill="shade")
-                )
-        if strip == 0:
-            shapes.append(Label((left + margin * scale + 3, y), "◄ Front", 8, "start"))
-        for spot in (spot for spot in spots.values() if strip_of(spot) == strip):
-            at = (left + (spot.along - first) * scale, y + spot.across / positions.DISTANCE * _ASIDE)
-            if spot.id in positions.ENDS:
-                end = 0 if spot.id[0] == "F" else edges[-1]
-                shapes.append(Line(((left + (end - first) * scale, y), at), "faint", 0.6, dashed=True))
-            shapes += _microphone(at, spot.id, spot.across > 0, spot.id in omitted, spot.id == due)
-    height = len(strips) * _STRIP_HEIGHT
+    yield Line(((0, 0), (width, 0)), "faint", dashed=True)
+    for front, back in pairwise(edges):
+        if (start := max(front, view[0])) < (end := min(back, view[1])):
+            yield box(x(start), -10, (end - start) * scale, 20, fill="shade")
+    if view[0] <= 0 and x(min(edges[1], view[1])) - x(0) > 38:
+        yield Label((x(0) + 3, 0), "◄ Front", 8, "start")
+    for spot in (spot for spot in spots.values() if view[0] <= spot.along < view[1]):
+        at = (x(spot.along), spot.across / positions.DISTANCE * _ASIDE)
+        if spot.id in positions.ENDS:
+            yield Line(((x(0 if spot.id[0] == "F" else edges[-1]), 0), at), "faint", 0.6, dashed=True)
+        place = (at[0], at[1] + math.copysign(15, spot.across))
+        yield from _microphone(at, place, spot.id, spot.id in omitted, spot.id == due)
+
+
+def _lowered(shape: Shape, by: float) -> Shape:
+    if isinstance(shape, Line):
+        return replace(shape, points=tuple((x, y + by) for x, y in shape.points))
+    if isinstance(shape, Circle):
+        return replace(shape, centre=(shape.centre[0], shape.centre[1] + by))
+    assert isinstance(shape, Label)
+    return replace(shape, at=(shape.at[0], shape.at[1] + by))
+
+
+def _extent(unit: Unit, spots: Mapping[str, Spot]) -> Span:
+    places = [0, unit.metres or 0, *(spot.along for spot in spots.values())]
+    return min(places) - 2, max(places) + 2
+
+
+def _plan(unit: Unit, spots: Mapping[str, Spot], omitted: Collection[str], key: str) -> Diagram:
+    first, last = _extent(unit, spots)
+    count = min(8, math.ceil((last - first) / _STRIP_METRES)) if len(spots) > 14 else 1
+    edges = [first + (last - first) * index / count for index in range(count + 1)]
+    shapes = [
+        _lowered(shape, (row + 0.5) * _STRIP_HEIGHT)
+        for row, view in enumerate(pairwise(edges))
+        for shape in _strip(unit, spots, omitted, None, view, WIDTH)
+    ]
+    height = count * _STRIP_HEIGHT
     return Diagram(WIDTH, height + 16, (*shapes, Label((WIDTH / 2, height + 8), key, 9)))
 
 
-def mesh(unit: Unit, points: Sequence[MeshPoint], due: str | None = None) -> Diagram:
+def close_up(unit: Unit, spots: Mapping[str, Spot], omitted: Collection[str], due: str | None) -> Diagram:
+    """Small enough to stand beside the plot: the position that is due, and its neighbours."""
+    if not spots:
+        return Diagram(_SMALL, 20, (Label((_SMALL / 2, 10), "No positions yet"),))
+    first, last = _extent(unit, spots)
+    if len(spots) > 14 and last - first > _CLOSE_METRES:
+        centre = spots[due].along if due and due in spots else first
+        first = min(max(first, centre - _CLOSE_METRES / 2), last - _CLOSE_METRES)
+        last = first + _CLOSE_METRES
+    shapes = _strip(unit, spots, omitted, due, (first, last), _SMALL)
+    return Diagram(_SMALL, _STRIP_HEIGHT, tuple(_lowered(shape, _STRIP_HEIGHT / 2) for shape in shapes))
+
+
+def mesh(unit: Unit, points: Sequence[MeshPoint]) -> Diagram:
     if not (spots := positions.mesh_spots(unit, points)):
         return _notice("The mesh is drawn once the lengths, and a trailer's cabs, are known.")
     key = "● measured   ○ omitted.   7.5 m from the track's centre, 1.2 m above the rail."
     if any(name in positions.ENDS for name in spots):
         key += f" Ends: 7.5 m away, at {positions.end_angle(unit)}°."
-    return _plan(unit, spots, {point.id for point in points if point.same_as}, due, 9, key)
+    return _plan(unit, spots, {point.id for point in points if point.same_as}, key)
 
 
-def starting(unit: Unit, due: str | None = None) -> Diagram:
+def starting(unit: Unit) -> Diagram:
     if not (spots := positions.starting_spots(unit)):
         return _notice("The positions are drawn once the unit's length is known.")
-    key = (
-        "L1 and R1 are 10 m ahead of the front. All are 7.5 m from the track's centre, 1.2 m above the rail."
+    key = "7.5 m from the track's centre, 1.2 m above the rail." + " One side is enough." * bool(
+        unit.symmetric
     )
-    omitted = [name for name in spots if unit.symmetric and name[0] != (due or "L")[0]]
-    return _plan(unit, spots, omitted, due, 14, key)
+    return _plan(unit, spots, (), key)
 
 
-def cab(due: str | None = None) -> Diagram:
+def cab(due: str | None = None, *, small: bool = False) -> Diagram:
     """Eight positions round the driver's head, clockwise from straight ahead."""
-    x, y, radius = WIDTH / 2, 88.0, 48.0
+    width = _SMALL if small else WIDTH
+    x, y, radius = width / 2, 86.0, 45.0
     shapes: list[Shape] = [
-        box(x - 130, 16, 260, 146),
+        box(x - 100, 16, 200, 140),
         Label((x, 7), "Windscreen", 9),
         Circle((x, y), radius, "faint", dashed=True),
         Circle((x, y), 13, fill="shade"),
         Label((x, y), "Head", 8),
-        Label((x + 140, y - 14), "Level with the seated", 9, "start"),
-        Label((x + 140, y), "driver's ears, 25 ± 2.5 cm", 9, "start"),
-        Label((x + 140, y + 14), "from the head's centre", 9, "start"),
     ]
+    notes = () if small else ("Level with the seated", "driver's ears, 25 ± 2.5 cm", "from the head's centre")
+    shapes += (Label((x + 110, y + 14 * (line - 1)), note, 9, "start") for line, note in enumerate(notes))
     for index in range(8):
         across, up = math.sin(index * math.pi / 4), math.cos(index * math.pi / 4)
-        at, now = (x + radius * across, y - radius * up), due == str(index + 1)
-        shapes.append(Circle(at, 4, fill="accent" if now else "ink"))
-        shapes += [Circle(at, 8, "accent", 2)] if now else []
-        place = (x + (radius + 16) * across, y - (radius + 16) * up)
-        shapes.append(
-            Label(place, str(index + 1), 12 if now else 9, ink="accent" if now else "ink", bold=now)
-        )
-    return Diagram(WIDTH, 166, tuple(shapes))
+        at, place = ((x + out * across, y - out * up) for out in (radius, radius + 16))
+        shapes += _microphone(at, place, str(index + 1), False, due == str(index + 1))
+    return Diagram(width, 158, tuple(shapes))
 
 
 def site() -> Diagram:

@@ -21,7 +21,7 @@ from compliance.procedures.tsi.conditions import LEQ
 from compliance.procedures.tsi.programme import HIGH_SPEED, REFERENCE_SPEED, high_speed
 from compliance.procedures.tsi.runs import Passing, Run, Runs, off_speed
 from compliance.procedures.tsi.series import Sample, check_series, counting, one_side
-from compliance.procedures.tsi.tables import need_row, table_row
+from compliance.procedures.tsi.tables import need_row
 
 REFERENCE_APL = 0.225
 SLAB_ALLOWANCE = 2.0
@@ -159,7 +159,7 @@ def _result(assessment: Assessment[Passing, Run], worked: Worked, fast: bool) ->
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Assessment[Passing, Run] = Assessment(inspection)
     unit: Passing = inspection.subject
-    runs, clear = assessment.read("event", LEQ), unit.cite("E.1.2", "6.2.2.3.2")
+    runs, clear = assessment.read("event", LEQ, assessment.exclusions), unit.cite("E.1.2", "6.2.2.3.2")
     background = conditions.check_outdoors(assessment, "pass-by", runs, clear)
     assessment.need(unit.max_speed, "the top speed", "vehicle")
     if unit.edition == "2023" and unit.category == "wagon":
@@ -178,7 +178,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         return {speed: [run for run in found if run.entry.id in ids] for speed, found in by_speed.items()}
 
     neutrality = passing_time.check_neutrality(assessment, still_usable())
-    conditions.usable(assessment, runs, "run")
+    conditions.usable(assessment, runs)
     found = [_series(unit, speed, usable) for speed, usable in still_usable().items()]
     every, due = ([series for pair in found for series in pair[index]] for index in (0, 1))
     check_series(assessment, due, "run", unit.cite("E.6", "6.2.2.3.2"))
@@ -215,7 +215,7 @@ def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     blocks: list[Block] = [
         *([Figure(passing_time.diagram(inspection))] if unit.timed else []),
         Heading("Series"),
-        sheets.series_table(shown, {"Normalised": lambda series: sheets.tenths(mean(unit, series))}),
+        sheets.series_table(shown, {"Normalised": lambda series: f"{rounded(mean(unit, series), 2):.2f}"}),
         Heading("Usable runs, dB(A)"),
         Table(head, rows),
     ]
@@ -247,7 +247,6 @@ PROCEDURE = Procedure(
         "history",
         "checklist",
     ),
-    plot_limit=lambda inspection: table_row(inspection.subject, "pass-by").limit,
     follow_ups=programme.follow_ups,
     paper="a4",
 )

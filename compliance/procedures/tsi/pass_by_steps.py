@@ -64,19 +64,27 @@ TRAIN = Form(
     checklists=("tsi-unit", "tsi-train"),
     diagram=passing_time.diagram,
 )
+DATES = Form(
+    id="track-dates",
+    title="Track dates",
+    task="Say when the track was measured and last worked on. Spectra on paper can be typed here.",
+    why="Roughness holds for three months either side of its measurement, and decay rates for a year, "
+    "unless the track was worked on. The technical file must show that they held on the day of the test.",
+    citation="UTP NOI 4.2.1.1 and 4.2.2.4",
+    fields=(
+        *wizard.subject("last_maintenance", "track_unchanged", "roughness_date", "decay_date"),
+        *wizard.subject("roughness", "vertical_decay", "lateral_decay"),
+    ),
+)
 TRACK = Form(
     id="track",
     title="Track",
     task="Import the rail roughness and the decay rates. They decide whether the result is comparable.",
-    why="A pass counts on any track, but is comparable only on a reference track. Roughness holds for three "
-    "months either side of its measurement, and decay rates for a year, unless the track was worked on. "
-    "Roughness a little over the limit is accepted if it adds at most 1 dB to a pass-by at each speed.",
-    citation="UTP NOI 4.2.1.1, annexes A and B",
-    fields=(
-        *wizard.subject("wavelength_unit", "noise_weighting", "track_section", "last_maintenance"),
-        *wizard.subject("track_unchanged", "roughness_date", "decay_date"),
-        *wizard.subject("roughness", "vertical_decay", "lateral_decay"),
-    ),
+    why="A pass counts on any track, but is comparable only on a reference track. Roughness a little over "
+    "the limit is accepted if it adds at most 1 dB to a pass-by at each speed. That takes the pass-by's "
+    "one-third octaves, from the meter or from a file.",
+    citation="UTP NOI annexes A and B",
+    fields=wizard.subject("wavelength_unit", "noise_weighting", "track_section"),
     actions=(
         TableImport("Import roughness", spectrum_file.importer("roughness")),
         TableImport("Import decay rates", spectrum_file.importer("decay")),
@@ -117,4 +125,4 @@ UPPER_RUNS = replace(
     applies=lambda inspection: "pass-by-250" in programme.limit_tables(inspection.subject, "pass-by"),
 )
 
-STEPS = (*wizard.outdoors("pass-by", "E.1", (), LINE, TRAIN, TRACK), RUNS, UPPER_RUNS, *wizard.CLOSE)
+STEPS = (*wizard.outdoors("pass-by", "E.1", (), LINE, TRAIN, DATES, TRACK), RUNS, UPPER_RUNS, *wizard.CLOSE)

@@ -145,7 +145,7 @@ def _check_record(assessment: Assessment[Passing, Run], run: Sample, citation: s
         return True
     length, step = run.end - run.start, max(float(rows.duration.max()), rows.source.interval or 0)
     if rows.gaps((run.start, run.end)):
-        run.refuse("gap", "part of the time from T1 to T2 went unrecorded", citation)
+        run.refuse("gap", "part of the time from T1 to T2 went unrecorded or is excluded", citation)
     elif step > length / 2:
         run.refuse("resolution", f"levels {step:.2g} s apart are too coarse for so short a passage", citation)
     elif step > length / 5:

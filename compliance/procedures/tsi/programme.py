@@ -142,12 +142,12 @@ def overview(unit: Unit) -> list[Block]:
     for test, title in TITLES.items():
         found = duty(unit, test)
         if found.status != "due":
-            rows.append((title, excuse(found), found.citation))
+            rows.append((title, f"{excuse(found)} ({found.citation})", "–"))
             continue
         limits = (
             f"{name}{': ' * bool(name)}{table_row(unit, t)}" for t, name in limit_tables(unit, test).items()
         )
-        rows.append((title, _work(unit, test), ". ".join(limits)))
+        rows.append((title, _work(unit, test), "\n".join(limits)))
     notes = (Text(f"{message} ({citation})") for message, citation in remarks(unit))
     return [Table(("Test", "What is asked", "Limit"), rows, widths=(2, 4, 5)), *notes]
 

@@ -30,7 +30,10 @@ from compliance.readings import Setting
 from compliance.steps import Form, TimedReading, Values
 
 # The 2023 edition also has starts to 40 km/h put on record, by two methods and with no limit.
-FURTHER = {"40-maximum": ("To 40 km/h, maximum level", MAXIMUM), "40-averaged": ("To 40 km/h, averaged", LEQ)}
+FURTHER = {
+    "40-maximum": ("Starts to 40 km/h, maximum level", MAXIMUM),
+    "40-averaged": ("Starts to 40 km/h, averaged", LEQ),
+}
 
 
 class Accelerating(Unit):
@@ -97,7 +100,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment.need(unit.metres, "the length over buffers", "vehicle", unit.cite("D.4", "6.2.2.2"))
     conditions.check_positions(assessment, taken[None], positions.starting_spots(unit), procedure)
 
-    every, due = _series(unit, conditions.usable(assessment, taken[None], "start"))
+    every, due = _series(unit, conditions.usable(assessment, taken[None]))
     check_series(assessment, due, "start", procedure)
     worked = Worked({None: due}, {None: counting(assessment, every, due)})
     (highest, working), row = _highest(worked.counted[None]), need_row(assessment, "starting")
@@ -134,7 +137,7 @@ def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     for method, counted in worked.counted.items():
         if method is None or counted:
             shown = [*counted, *(series for series in worked.due[method] if series not in counted)]
-            blocks.append(Heading(FURTHER[method][0] if method else "To 30 km/h, LpAFmax"))
+            blocks.append(Heading(FURTHER[method][0] if method else "Starts to 30 km/h, LpAFmax"))
             blocks.append(sheets.series_table(shown, {"Rounded": lambda s: f"{rounded(s.mean(), 0):.0f}"}))
     exclusions = [entry for entry in inspection.entries("exclusion") if not entry.invalid]
     charts = []
@@ -175,9 +178,11 @@ def _starts(method: str | None, title: str, task: str, why: str) -> TimedReading
         preset=preset,
         prompt=prompt,
         shows=lambda entry: entry.kind != "event" or entry.method == method,
-        diagram=lambda i: drawings.starting(i.subject, preset(i, evaluate(i))["position"]),
+        diagram=lambda i: drawings.close_up(
+            i.subject, positions.starting_spots(i.subject), (), preset(i, evaluate(i))["position"]
+        ),
         reasons=(*wizard.REASONS, "Wheels slipped"),
-        exclusions=("Air valve blew off", "Compressor cut in", "Other auxiliary that does not repeat"),
+        exclusions=("Air valve blew off", "Compressor cut in", "Another auxiliary"),
         applies=(lambda inspection: inspection.subject.edition == "2023") if method else None,
         scene="tsi-start",
     )

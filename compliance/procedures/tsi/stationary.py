@@ -11,6 +11,7 @@ from compliance import units
 from compliance.assessment import Assessment
 from compliance.blocks import Block, Figure, Heading, Sheet, Table, Text
 from compliance.checks.duration import check_duration
+from compliance.diagram import Diagram
 from compliance.errors import BadInput
 from compliance.evaluation import Evaluation
 from compliance.fields import YesNo, ask
@@ -21,13 +22,13 @@ from compliance.procedures.tsi import conditions, drawings, positions, programme
 from compliance.procedures.tsi.conditions import LEQ, MAXIMUM
 from compliance.procedures.tsi.positions import MeshPoint
 from compliance.procedures.tsi.series import FEWEST, Sample, Series, at_position, check_series, figures
-from compliance.procedures.tsi.tables import need_row, table_row
+from compliance.procedures.tsi.tables import need_row
 from compliance.procedures.tsi.unit import Unit
 from compliance.steps import Action, Form, TimedReading, Values
 
 USUAL_SECONDS, SHORTEST_SECONDS = 20, 5
 # The two sources that the 2023 edition limits at their nearest position.
-SOURCES = {"compressor": ("Main compressor", LEQ), "air-dryer": ("Air dryer exhaust", MAXIMUM)}
+SOURCES = {"compressor": ("Main compressor", LEQ), "air-dryer": ("Air dryer", MAXIMUM)}
 
 
 class Standing(Unit):
@@ -106,12 +107,12 @@ def _single_source(
             assessment.find("source-missing", "warning", message, citation, source)
         return []
     conditions.check_clear(samples, background, citation)
-    taken = conditions.usable(assessment, samples, f"{name.lower()} sample", source)
+    taken = conditions.usable(assessment, samples)
     places = dict.fromkeys((sample.entry.position or "").strip().upper() for sample in taken) or [""]
     every = [Series(f"{name.lower()} {place}".strip(), at_position(taken, place).samples) for place in places]
     check_series(assessment, every, f"{name.lower()} sample", citation, source)
     row = need_row(assessment, source)
-    working = [(series.name.capitalize(), figures(series.so_far)) for series in every]
+    working = [(f"Samples at the {series.name}", figures(series.so_far)) for series in every]
     highest = max((series.mean() for series in every if series.samples), default=None)
     label = f"{name}, {setting.name} at the nearest position"
     assessment.row(source, label, highest, row.limit, [*working, ("Limit", str(row))], decimals=0)
@@ -122,7 +123,9 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Assessment[Standing, AtRest] = Assessment(inspection)
     unit: Standing = inspection.subject
     events, procedure = inspection.entries("event"), unit.cite("C.7", "6.2.2.1")
-    samples = assessment.read_entries([event for event in events if not event.source], LEQ)
+    samples = assessment.read_entries(
+        [event for event in events if not event.source], LEQ, assessment.exclusions
+    )
     single = {
         source: assessment.read_entries([event for event in events if event.source == source], setting)
         for source, (_, setting) in SOURCES.items()
@@ -136,7 +139,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
 
     mesh = _mesh(assessment)
     conditions.check_positions(assessment, samples, [point.id for point in mesh], procedure)
-    taken = conditions.usable(assessment, samples, "sample")
+    taken = conditions.usable(assessment, samples)
     every = {point.id: at_position(taken, point.id) for point in mesh}
     # An omitted position that was measured after all speaks for itself.
     series = {point.id: every[point.id] for point in mesh if not point.same_as or every[point.id].counted}
@@ -175,6 +178,12 @@ def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
     spot = positions.mesh_spots(inspection.subject, evaluation.details.mesh).get(due.name)
     turn = f"Set {len(due.samples) + 1} of 3" if len(due.samples) < FEWEST else "Over 3 dB apart, repeat"
     return f"{turn}: {due.name}" + (f", {spot.words}" if spot else "")
+
+
+def _close_up(inspection: AnyInspection) -> Diagram:
+    mesh, due = mesh_of(inspection.subject), position_due(evaluate(inspection))
+    spots, omitted = positions.mesh_spots(inspection.subject, mesh), {p.id for p in mesh if p.same_as}
+    return drawings.close_up(inspection.subject, spots, omitted, due.name if due else None)
 
 
 def _by_hand(inspection: AnyInspection) -> Values:
@@ -282,7 +291,7 @@ SETS = TimedReading(
     preset=_preset,
     prompt=_prompt,
     shows=lambda entry: not entry.source,
-    diagram=lambda i: drawings.mesh(i.subject, mesh_of(i.subject), _preset(i, evaluate(i)).get("position")),
+    diagram=_close_up,
     reasons=(*wizard.REASONS, "Compressor or valve ran"),
     scene="tsi-standing",
 )
@@ -311,7 +320,6 @@ PROCEDURE = Procedure(
     ),
     evaluate=evaluate,
     sheets=("evaluation", report, "measurement-log", "site-weather", "history", "checklist"),
-    plot_limit=lambda inspection: table_row(inspection.subject, "stationary").limit,
     follow_ups=programme.follow_ups,
     paper="a4",
 )

@@ -81,7 +81,7 @@ def _all_spectra(unit: Passing) -> Iterator[Spectrum]:
 def _lapsed(unit: Passing, spectrum: Spectrum, days: Sequence[date]) -> str | None:
     """Why a spectrum does not hold on the days of the test."""
     if spectrum.date is None:
-        return "it has no date"
+        return "it has no date (see Track dates)"
     months = resources.table("limits", "tsi-track")[spectrum.kind]["months"]
     first, last = _months_on(spectrum.date, -months), _months_on(spectrum.date, months)
     if any(not first <= day <= last for day in days):
@@ -115,7 +115,7 @@ def _choose(track: Track, unit: Passing, days: Sequence[date]) -> None:
     elif spectra and not days:
         track.reasons.append("The dates are checked once there is a run.")
     elif spectra and not (unit.track_unchanged or (unit.last_maintenance or date.max) <= min(dates)):
-        track.reasons.append("Nothing shows that the track was left alone: enter the last work on it.")
+        track.reasons.append("Nothing shows that the track was left alone: see Track dates.")
 
 
 def beyond(spectrum: Spectrum) -> list[int]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from compliance.assessment import listed
 from compliance.blocks import Block, Chart, Heading, Series, Sheet, Table, Text
@@ -14,7 +15,7 @@ from compliance.procedures.tsi.sheets import tenths
 from compliance.procedures.tsi.spectra import Bands, Deviation, Kind, band_names, energy_average, nominal
 from compliance.procedures.tsi.track import KINDS, NOISE_BANDS, Track, beyond, limit_curve, noise_spectrum
 
-_MOST_CURVES, _MOST_COLUMNS = 6, 8
+_MOST_CURVES, _MOST_COLUMNS = 6, 14
 
 
 def _curve(label: str, values: Bands, numbers: Sequence[int], dashed: bool = False) -> Series:
@@ -72,14 +73,18 @@ def panel(inspection: AnyInspection, evaluation: Evaluation) -> list[Block]:
     return [_verdict(track), *imported, *(c for kind in KINDS for c in _chart(track, kind)), *_status(track)]
 
 
-def _columns(unit: str, columns: Sequence[tuple[str, Bands]], numbers: Sequence[int]) -> Iterator[Table]:
-    for first in range(0, len(columns), _MOST_COLUMNS):
-        part = columns[first : first + _MOST_COLUMNS]
+def _figures(
+    unit: str, spectra: Sequence[tuple[str, Bands]], numbers: Sequence[int], decimals: int = 1
+) -> Iterator[Table]:
+    """A spectrum in each row, in as many tables as its bands need."""
+    width = math.ceil(len(numbers) / math.ceil(len(numbers) / _MOST_COLUMNS)) if numbers else 1
+    for first in range(0, len(numbers), width):
+        part = numbers[first : first + width]
         rows = [
-            (f"{nominal(n):g}", *(f"{rounded(values[n], 2):g}" if n in values else "" for _, values in part))
-            for n in numbers
+            (name, *(f"{rounded(values[n], decimals):.{decimals}f}" if n in values else "" for n in part))
+            for name, values in spectra
         ]
-        yield Table((unit, *(name for name, _ in part)), rows)
+        yield Table((unit, *band_names(part)), rows)
 
 
 def _annex_b(deviation: Deviation) -> Iterator[Block]:
@@ -98,7 +103,7 @@ def _annex_b(deviation: Deviation) -> Iterator[Block]:
         ("Correction", deviation.correction),
         ("Revised", deviation.revised),
     ]
-    yield from _columns("Hz", columns, [number for number in numbers if number in deviation.correction])
+    yield from _figures("Hz", columns, [number for number in numbers if number in deviation.correction], 2)
 
 
 def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
@@ -106,20 +111,24 @@ def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     blocks: list[Block] = [_verdict(track), *_status(track)]
     if files := sorted({spectrum.file for spectrum in inspection.subject.spectra} - {""}):
         blocks.append(Text(f"Imported from {listed(files, 20)}."))
-    for kind, name in KINDS.items():
+    for kind in KINDS:
         if charts := list(_chart(track, kind)):
-            blocks += [Heading(name.capitalize()), *charts]
+            blocks += [Heading(charts[0].caption), replace(charts[0], caption="")]
         if columns := [(spectrum.name, spectrum.by_band) for spectrum in track.valid(kind)]:
             if kind == "roughness" and len(columns) > 1:
                 columns.append(("Energy average", energy_average([values for _, values in columns])))
             unit = "mm" if kind == "roughness" else "Hz"
-            blocks += _columns(unit, [("Limit", limit_curve(kind)), *columns], sorted(limit_curve(kind)))
+            blocks += _figures(
+                unit,
+                [("Limit", limit_curve(kind)), *columns],
+                sorted(limit_curve(kind)),
+                1 if unit == "mm" else 2,
+            )
     blocks += [block for deviation in track.deviations for block in _annex_b(deviation)]
     runs = [run for run in evaluation.readings.values() if run.usable and run.entry.kind == "event"]
     if heard := [
         (run.entry.name, bands) for run in runs if (bands := noise_spectrum(inspection.subject, run))
     ]:
         numbers = [n for n in NOISE_BANDS if any(n in bands for _, bands in heard)]
-        to_tenths = [(name, {n: rounded(level) for n, level in bands.items()}) for name, bands in heard]
-        blocks += [Heading("Spectra of the runs, dB(A)"), *_columns("Hz", to_tenths, numbers)]
+        blocks += [Heading("Spectra of the runs, dB(A)"), *_figures("Hz", heard, numbers)]
     return [Sheet("Test track and spectra", blocks)]

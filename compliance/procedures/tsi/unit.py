@@ -133,8 +133,8 @@ class Unit(Subject):
     axle_load: Tonnes | None = ask("Highest axle load", unit="t", when=("heavy_case", True))
     both_powers: YesNo | None = ask(
         "Electric and diesel power run together",
-        "A dual-power unit is tested in each normal mode; in this one the laxer limit holds.",
-        when=("edition", "2023"),
+        "2023 only. A dual-power unit is tested in each normal mode; in this one the laxer limit holds.",
+        when=("category", *POWERED),
     )
     other_power: TractionPower | None = ask("Power of the other kind", when=("both_powers", True))
 

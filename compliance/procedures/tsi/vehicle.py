@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from pydantic import PlainSerializer, PlainValidator
@@ -14,7 +14,7 @@ from compliance.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table
 from compliance.evaluation import VERDICT_WORDS, Evaluation, Row, Severity, Verdict
 from compliance.fields import Record, describe
 from compliance.history import History
-from compliance.inspection import AnyInspection, Entry, Inspection
+from compliance.inspection import AnyInspection, Entry
 from compliance.procedure import Procedure
 from compliance.procedures.tsi import passing_time, programme, wizard
 from compliance.procedures.tsi.programme import TITLES
@@ -31,25 +31,40 @@ _FREE = {"justification", "symmetry"}
 Tested = tuple[AnyInspection, Evaluation]
 
 
-def _read_test(value: object) -> AnyInspection:
-    name = value.get("procedure") if isinstance(value, dict) else getattr(value, "procedure", None)
-    if name not in GATHERED:
-        raise ValueError(f"{name!r} is not one of {', '.join(GATHERED)}")
-    return value if isinstance(value, Inspection) else inspection_file.from_document(value)
+@dataclass(frozen=True, repr=False)
+class Copy:
+    """One test's facts, from which its result is worked out afresh. Revisions treat it as one value."""
+
+    inspection: AnyInspection
+    # The copy is not the sealed record, so this says whether that was signed.
+    standing: str
+
+    def __repr__(self) -> str:
+        test = self.inspection
+        extent = f"{len(test.log)} entries, {len(test.revisions)} revisions"
+        return f"{_title(test)} ({', '.join(filter(None, (days(test), extent, self.standing)))})"
 
 
-class Copy(Record):
-    """A copy of one test's facts, from which its result is worked out afresh."""
-
-    inspection: Annotated[
-        Any, PlainValidator(_read_test), PlainSerializer(inspection_file.to_document, when_used="json")
-    ]
-    # The copy is not the sealed record, so this says where that is to be found.
+class _Filed(Record):
+    inspection: dict[str, Any]
     standing: str = ""
 
 
+def _read(value: object) -> Copy:
+    if isinstance(value, Copy):
+        return value
+    filed = _Filed.model_validate(value)
+    if (name := filed.inspection.get("procedure")) not in GATHERED:
+        raise ValueError(f"{name!r} is not one of {', '.join(GATHERED)}")
+    return Copy(inspection_file.from_document(filed.inspection), filed.standing)
+
+
+def _write(copy: Copy) -> dict[str, Any]:
+    return {"inspection": inspection_file.to_document(copy.inspection), "standing": copy.standing}
+
+
 class Dossier(Unit):
-    tests: tuple[Copy, ...] = ()
+    tests: tuple[Annotated[Any, PlainValidator(_read), PlainSerializer(_write, when_used="json")], ...] = ()
 
 
 def _near_readings(test: AnyInspection, history: History) -> History:

@@ -226,8 +226,8 @@ def test_a_coach_has_no_starting_test():
     [
         (8, {"level": 78.0, "speed": "152 km/h"}, "pass", None),
         (8, {"level": 78.1}, "fail", "speed-missing"),
-        (8, {"speed": "151 km/h"}, "invalid", "speed"),
-        (8, {"end": at(13, 59)}, "invalid", "duration"),
+        (8, {"speed": "151 km/h"}, "incomplete", "speed"),
+        (8, {"end": at(13, 59)}, "incomplete", "duration"),
         (2, {"end": at(7, 2)}, "incomplete", "duration"),
         (2, {"position": "4"}, "incomplete", "too-few"),
         (2, {"condition": None}, "incomplete", "fact-missing"),

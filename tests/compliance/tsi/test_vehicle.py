@@ -2,12 +2,14 @@
 
 import json
 import tomllib
+from contextlib import closing
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import resources
+from app.store import Store
 from compliance import editing, inspection_file, procedures
 from compliance.checklists import checklists
 from compliance.errors import BadInput
@@ -138,13 +140,24 @@ def test_a_simplified_evaluation_stands_in_only_while_it_holds():
     assert "Pass-by" in said(procedures.evaluate(gathered(compared(silent=True, tare=30))), "test-missing")
 
 
+def test_dropping_a_test_from_a_stored_report_is_one_short_revision(home):
+    with closing(Store.open(home)) as store:
+        id = store.create(gathered(STANDING, PASSING))
+        kept = store.save(
+            id, editing.changed(store.load(id), {"subject.tests": gathered(PASSING).subject.tests})
+        )
+    (revision,) = kept.revisions
+    assert revision.before.startswith("Stationary noise (2026-07-14, 9 entries")
+    assert revision.after == "Pass-by noise (2026-07-14, 6 entries, 0 revisions, Not signed)"
+
+
 def test_only_european_tests_can_lie_in_a_report():
     made = {
         "format": 1,
         "procedure": "tsi.vehicle",
         "subject": {"tests": [{"inspection": case("retarder-type-1")}]},
     }
-    with pytest.raises(BadInput, match=r"subject.tests\[0\].inspection: 'fra.retarder' is not one of"):
+    with pytest.raises(BadInput, match=r"subject.tests\[0\]: 'fra.retarder' is not one of"):
         inspection_file.from_document(made)
 
 
