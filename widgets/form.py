@@ -13,7 +13,7 @@ from compliance.editing import BadField, spec_at, value_at
 from compliance.errors import BadInput
 from compliance.fields import FieldSpec, Record, describe
 from widgets.inputs import Context, Input, TimeInput, input_for
-from widgets.parts import Button, Label, Message, column, panel, row
+from widgets.parts import Button, Label, Message, column, panel, reveal, row
 
 _UNSHOWN = object()
 
@@ -159,6 +159,7 @@ class Form(QWidget):
             cause = error.cause if isinstance(error, BadField) else str(error)
             place = re.search(r"\[(\d+)\]", error.path) if isinstance(error, BadField) else None
             field.message.say(f"No. {int(place[1]) + 1}: {cause}" if place else cause)
+            reveal(field.editor)
         return field is not None
 
     def accept(self) -> None:

@@ -77,7 +77,7 @@ class LevelPlot(QWidget):
         self.canvas.scene().sigMouseClicked.connect(self._clicked)
         self._region = pg.LinearRegionItem()
         for line in self._region.lines:
-            line.addMarker("<|>", 0.5, TOUCH / 3)
+            line.addMarker("<|>", 0.5, TOUCH / 2)
         self._region.hide()
         self._region.sigRegionChangeFinished.connect(self._dragged)
         self._view.addItem(self._region, ignoreBounds=True)
@@ -230,7 +230,9 @@ class LevelPlot(QWidget):
             self._redraw()
 
     def set_limit(self, level: float | None, text: str = "") -> None:
-        self._set("limit", None if level is None else (level, text))
+        if (limit := None if level is None else (level, text)) != self._trace.limit:
+            self._set("limit", limit)
+            self._fit_levels()
 
     def set_marks(self, marks: Sequence[Mark]) -> None:
         self._set("marks", sorted(marks, key=lambda mark: mark.span))

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QApplication, QFrame, QGridLayout, QWidget
+from PySide6.QtWidgets import QApplication, QFrame, QGridLayout, QSizePolicy, QWidget
 
 from widgets.parts import Button, set_role
 
@@ -30,7 +30,7 @@ class NumberPad(QFrame):
             for place, sign in enumerate(signs.split()):
                 key = Button(sign, partial(self._press, sign), "key")
                 key.setAccessibleName(_SPECIAL[sign][0] if sign in _SPECIAL else sign)
-                key.setFixedSize(60, 56)
+                key.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
                 grid.addWidget(key, line, place)
         grid.addWidget(Button("Done", self._done), len(_ROWS), 0, 1, 4)
         for button in self.findChildren(Button):
@@ -45,7 +45,7 @@ class NumberPad(QFrame):
         if not (self.wanted and focused and focused.window() is window and focused.property("numeric")):
             self.hide()
             return
-        self.adjustSize()
+        self.resize(264, 290)
         x = window.width() - self.width() - 6
         covered = focused.mapTo(window, QPoint(focused.width(), 0)).x() > x
         self.move(6 if covered else x, max(0, window.height() - self.height() - 66))

@@ -116,7 +116,7 @@ class Guide(QFrame):
         )
         self._play(script.scene(step, max(0, taken)))
         if page.due is not None:
-            clock.hurry_to(page.due + 1)
+            clock.hurry_to(page.due + 5)
         elif page.running is not None:
             left = page.running.span[0] + script.seconds(step) + 1 - clock.now()
             if left > LONGEST_WAIT:
@@ -125,6 +125,9 @@ class Guide(QFrame):
                 return "That is long enough. Press Stop."
             else:
                 clock.hurry_to(clock.now() + left)
+        elif clock.speed > 1:
+            # The calibrator must not be fitted within the last reading's final seconds.
+            return "Measuring."
         elif taken < wanted:
             return f"Press Start for reading {max(0, taken) + 1} of {wanted}. The demo hurries the clock."
         else:

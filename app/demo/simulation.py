@@ -21,11 +21,12 @@ from compliance.steps import Onset
 # A longer wait, in seconds, is not sent through the driver: the clock jumps, and the scene is rendered.
 LONGEST_WAIT = 7200.0
 _CHUNK = 600
+_OVERLAP = 2
 
 
 def rendered(stage: Stage, seconds: float, request: Request) -> History:
-    """The one-second levels that the stage will play from now on."""
-    start, count = stage.clock.now(), math.ceil(seconds)
+    """The one-second levels that the stage will play from now on, overlapping the live rows at both ends."""
+    start, count = stage.clock.now() - _OVERLAP, math.ceil(seconds) + 2 * _OVERLAP
     into, parts = start - stage.began, []
     for first in range(0, count, _CHUNK):
         tenths = np.arange(10 * first, 10 * min(count, first + _CHUNK)) / 10
@@ -93,7 +94,7 @@ class Simulation:
     def jump(self, seconds: float, request: Request) -> History:
         """Move the clock on at once, and give the one-second levels of the time that was skipped."""
         history = rendered(self.stage, seconds, request)
-        self.clock.advance(len(history))
+        self.clock.advance(math.ceil(seconds))
         return history
 
     def close(self) -> None:

@@ -47,7 +47,13 @@ class ResultPanel(QWidget):
         for row in (row for row in rows if row in shown):
             self.figure.setText(row.value_text)
             judged = " ".join(
-                filter(None, (evaluation.verdict_text(row), row.limit_text and f"({row.limit_text})"))
+                filter(
+                    None,
+                    (
+                        evaluation.verdict_text(row),
+                        row.limit_text and f"({row.limit_text})".replace(" ", "\xa0"),
+                    ),
+                )
             )
             lines.append(
                 f"{row.label}. {judged}" if len(rows) == 1 else f"{row.label}: {row.value_text}, {judged}"

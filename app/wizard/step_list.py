@@ -6,12 +6,31 @@ from functools import partial
 
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
+from app import measuring
 from app.session import Session
 from compliance.checklists import checklists
-from compliance.steps import Step
+from compliance.editing import value_at
+from compliance.inspection import AnyInspection
+from compliance.steps import Calibration, Form, Measuring, Plan, Step, Weather
 from widgets.parts import Button, Dropdown, column, scrolled, set_role
 
 _STATES = {"done": "✓", "needs attention": "⚠", "to do": "○"}
+
+
+def _has_content(inspection: AnyInspection, step: Step) -> bool:
+    """Whether anything was done on a step. One that was only passed over gets no tick."""
+    match step:
+        case Measuring():
+            return len(measuring.own_entries(inspection, step)) > (step.id == "background-after")
+        case Calibration():
+            return len(inspection.entries("calibration")) > step.closing
+        case Weather():
+            return bool(inspection.weather)
+        case Plan():
+            return inspection.sketch is not None
+        case Form(fields=(_, *_)):
+            return any(value_at(inspection, path) not in (None, ()) for path in step.fields)
+    return True
 
 
 class StepList(QFrame):
@@ -47,7 +66,7 @@ class StepList(QFrame):
         ticked = all(
             item in inspection.checklist for key in step.checklists for item in checklists()[key].items
         )
-        return "done" if ticked else "to do"
+        return "done" if ticked and _has_content(inspection, step) else "to do"
 
     def refresh(self, steps: list[Step], current: Step) -> None:
         order = [step.id for step in self._session.procedure.steps]

@@ -124,7 +124,7 @@ class TopBar(QFrame):
             return
         source = state.source or setting
         self._setting.setText(f"dB({source.weighting}), {(source.response or 'Leq').capitalize()}")
-        words, role = _LINK[state.status]
+        words, role = ("⚠ Confirm the setting", "warn") if state.unconfirmed else _LINK[state.status]
         self._link.setText(words)
         set_role(self._link, role)
         charge = self._laptop_charge()

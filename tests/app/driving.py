@@ -11,7 +11,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QPlainTextEdit, QScrollArea
+from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QPlainTextEdit
 
 from acquisition.clock import SimulatedClock
 from acquisition.emulators import scenes
@@ -26,7 +26,7 @@ from app.preferences import Preferences
 from app.store import Store
 from app.window import Window
 from tests.helpers import NOON
-from widgets.parts import Dropdown
+from widgets.parts import Dropdown, reveal
 
 KIT = {
     "inspectors": ["Example inspector"],
@@ -123,11 +123,7 @@ class Inspector:
         return self.reveal(found[0])
 
     def reveal(self, control):
-        parent = control.parentWidget()
-        while parent is not None:
-            if isinstance(parent, QScrollArea):
-                parent.ensureWidgetVisible(control)
-            parent = parent.parentWidget()
+        reveal(control)
         return control
 
     def button(self, name, of=None, within=None):

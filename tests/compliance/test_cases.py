@@ -1,14 +1,11 @@
 import pytest
 
-from compliance import procedures
 from tests.helpers import case, evaluated
 
 EXPECTED = case("expected")
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in EXPECTED if case(name)["procedure"] in procedures.catalogue()]
-)
+@pytest.mark.parametrize("name", EXPECTED)
 def test_case_gives_its_expected_result(name):
     got, expected = evaluated(case(name)).to_document(), EXPECTED[name]
     rows = {row["key"]: row for row in got["rows"]}

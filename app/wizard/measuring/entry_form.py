@@ -90,12 +90,7 @@ class EntryForm(QWidget):
                 return
             (stored,) = self._session.put(entry)
         except BadInput as error:
-            path = getattr(error, "path", "")
-            if self.form.refuse(error):
-                field = self.form.fields[path.partition("[")[0]]
-                self.message.say(f"{field.label}: {field.message.text()[2:]}")
-            else:
-                self.message.say(str(error))
+            self.message.say("" if self.form.refuse(error) else str(error))
             return
         self._end(stored.id)
         self.message.say(f"{stored.name} is in the log.", "good")

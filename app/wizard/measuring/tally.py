@@ -26,7 +26,7 @@ class TallyView(QWidget):
         assert step.by_hand is not None
         self._session, self._step, (self._interval, self._fewest) = session, step, step.by_hand
         self._button = Button("", lambda: self._attempt(self._start_or_stop), "big")
-        self._call, self._marks, self.message = Label(role="figure"), Label(), Message()
+        self._call, self._marks, self.message = Label(role="figure"), Label(role="heading"), Message()
         self.reading = line_edit("Reading at the beep", numeric=True, placeholder="dB")
         self.reading.returnPressed.connect(lambda: self._attempt(self._enter))
         self._enter_button = Button("Enter", lambda: self._attempt(self._enter))

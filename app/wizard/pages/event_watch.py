@@ -83,6 +83,14 @@ class EventWatchPage(MeasuringPage):
             self._start_watch()
         elif sound is not None:
             self.confirm(sound)
+            self._move_on()
+            if self.step.entry_actions and not self.waiting:
+                # What comes next is most likely one of the new entry's own buttons.
+                self.refresh()
+                self.table.select(
+                    next((e.id for e in self.entries[::-1] if e.span[0] <= sound.span[1]), None)
+                )
+            return
         else:
             time = now if self.plot.cursor_time is None else self.plot.cursor_time
             (entry,) = self.session.put(

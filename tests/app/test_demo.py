@@ -1,0 +1,78 @@
+"""The demo, with a window and without."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pypdfium2
+import pytest
+
+from app.demo.walk import Walk
+from app.store import Store
+from compliance import procedures
+from compliance.reports.pdf import report_bytes
+from tests.helpers import CASES, trackside
+
+
+@pytest.mark.parametrize("name", [name for name in procedures.catalogue() if name != "fra.car-coupling"])
+def test_every_procedures_demo_comes_to_a_verdict_and_prints(home, name):
+    store = Store.open(home)
+    try:
+        inspection = Walk(store, name).run()
+    finally:
+        store.close()
+    evaluation = procedures.evaluate(inspection)
+    assert not evaluation.provisional, [finding.message for finding in evaluation.findings]
+    assert inspection.is_simulated
+    assert report_bytes(inspection, evaluation).startswith(b"%PDF")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack a display")
+def test_with_no_display_the_demo_says_so_and_writes_its_pdf(home):
+    hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    run = trackside("demo", env={name: value for name, value in os.environ.items() if name not in hidden})
+    assert run.returncode == 0, run.stderr
+    assert "There is no display" in run.stdout
+    document = pypdfium2.PdfDocument(run.stdout.splitlines()[-1])
+    assert all("SIMULATED" in page.get_textpage().get_text_range() for page in document)
+    document.close()
+    (stored,) = json.loads(trackside("list", "--json").stdout)
+    assert stored["simulated"] and stored["recorded_s"] > 3600
+
+
+def test_commands_without_a_window_never_import_qt(tmp_path):
+    script = "import atexit, sys; atexit.register(lambda: print('PySide6' in sys.modules))\n"
+    script += "import app.__main__"
+    for arguments in (
+        ["evaluate", CASES / "retarder-type-2.json", "--pdf", tmp_path / "out.pdf"],
+        ["demo", "fra.cab", "--out", tmp_path],
+        ["--help"],
+    ):
+        run = subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, text=True)
+        assert (run.returncode, run.stdout.splitlines()[-1]) == (0, "False"), run.stderr
+
+
+def test_a_newcomer_who_follows_the_guide_reaches_a_pdf(inspector):
+    inspector.tap("Try the demo")
+    inspector.tap("Locomotive cab")
+    guide = inspector.window.wizard.above.itemAt(1).widget()
+    while inspector.step != "review":
+        guide.hint.clear()
+        inspector.until(guide.hint.text)
+        hint, page = guide.hint.text(), inspector.page
+        if hint.startswith("Press Capture"):
+            inspector.until(lambda: inspector.session.live.recording)
+            inspector.tap("Capture")
+            inspector.until(lambda page=page: page.listening is None)
+        elif hint.startswith("Press Start"):
+            inspector.tap("Start")
+            inspector.until(lambda page=page: page.due is None)
+            continue
+        elif hint.startswith("Measuring"):
+            continue
+        inspector.next()
+    assert "SIMULATED" in inspector.save_pdf()
+    assert not inspector.session.evaluation.provisional
+    assert inspector.store.setting("last") is None
+    assert inspector.store.setting("connection") is None
