@@ -26,7 +26,9 @@ _BAND = re.compile(
     r"(\d[\d.,' \xa0\u202f]*(?:e[-+]\d+)?|[.,]\d+)[\s_]*[(\[]?([^\W\d]*)[)\]\"]?"
 )
 # What a laboratory's table often has beside its spectra.
-_NO_SPECTRUM = re.compile(r"\b(limits?|grenz\w+|tsi|iso ?3095|total|sum)\b|^(no|nr|#|band|index)\.?$")
+_NO_SPECTRUM = re.compile(
+    r"\b(limits?|grenzwert|grenzkurve)\b|^(tsi|(en )?iso ?3095[:\d]*|total|sum|no|nr|#|band|index)\.?$"
+)
 _NOT_MEASURED = ("", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none")
 _COLUMNS = {
     "date": r"\b(date|datum|data|day)\b",

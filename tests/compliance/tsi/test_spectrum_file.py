@@ -8,7 +8,7 @@ from compliance import editing, procedures
 from compliance.errors import BadInput
 from compliance.procedures.tsi import spectrum_file
 from compliance.procedures.tsi.runs import Passing
-from tests.compliance.tsi.made import document, inspection
+from tests.compliance.tsi.made import document, inspection, runs
 
 
 @pytest.fixture
@@ -48,6 +48,11 @@ def test_decay_rates_take_direction_date_and_section_from_the_file(read):
     assert wide[0].bands == (630, 800, 1000, 1250)
     tall = read("decay", "Hz,L vertical (dB/m),L lateral (dB/m)|250,1,2|315,1,2|400,1,2|500,1,2")
     assert [(s.kind, s.values[0]) for s in tall] == [("vertical", 1), ("lateral", 2)]
+
+
+def test_a_limit_curve_is_no_measurement_but_a_rail_named_after_the_rule_is(read):
+    found = read("roughness", "name,4 mm,5 mm,6.3 mm,8 mm|TSI,1,1,1,1|Upper limit,1,1,1,1|TSI site,2,2,2,2")
+    assert [spectrum.name for spectrum in found] == ["TSI site"]
 
 
 def test_unweighted_noise_is_a_weighted(read):
@@ -124,3 +129,17 @@ def test_the_real_track_of_two_sections_and_many_dates(shared):
         "The vertical decay rate is below its limit at 2000, 2500 and 4000 Hz.",
         "The lateral decay rate is below its limit at 5000 Hz.",
     ]
+
+
+def test_annex_b_refuses_the_real_track_while_it_was_corrugated(shared):
+    """In July 2014 section B2 lay 5.7 dB over the limit at 20 mm, which at 80 km/h is heard near 1100 Hz."""
+    subject = {"edition": "2011", "category": "emu", "max_speed": "80 km/h", "track_section": "B2"}
+    subject |= {"wavelength_unit": "cm", "noise_weighting": "A", "track_unchanged": True}
+    run = runs(80, 95.9, start="2014-07-15T12:00:00+02:00", end=None, spectrum_name="9")
+    made = inspection(document("pass-by", subject, []))
+    made = editing.numbered(editing.changed(made, {"log": [{"kind": "event", **run[0]}]}))
+    made = imported(made, "roughness", shared / "samples" / "rail-track-sbb" / "rail_roughness.csv")
+    made = imported(made, "noise", shared / "samples" / "rail-passby-sbb" / "passby_spectra.csv")
+    track = procedures.evaluate(made).details.track
+    assert sorted(track.deviations[0].correction) == [30, 31, 32]
+    assert any("annex B allows 1 dB" in reason for reason in track.reasons)
