@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import sys
 import tomllib
-import venv
 from pathlib import Path
 
 from installer.run import ROOT, say
@@ -34,7 +33,7 @@ def pip_install(*arguments: object, python: Path = Path(sys.executable)) -> None
 
 def environment(folder: Path, *requirements: object) -> Path:
     """A new environment that holds `requirements`. Returns the folder of its commands."""
-    venv.create(folder, with_pip=True, symlinks=os.name != "nt")
+    run(sys.executable, "-m", "venv", folder)
     pip_install(*requirements, python=folder / SCRIPTS / "python")
     return folder / SCRIPTS
 

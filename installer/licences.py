@@ -9,17 +9,17 @@ from installer.run import ROOT
 
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 _COMMON = Path("/usr/share/common-licenses")
-_OPENING = """\
-Trackside is built on the software and fonts below, each under its own licence.
-
-Qt and PySide6 are used under the GNU Lesser General Public License, version 3, and libsndfile under
-version 2.1. They are unchanged, and are separate libraries in Trackside's folder, which you may replace.
-Their source is at https://download.qt.io/official_releases/ and https://libsndfile.github.io/libsndfile/.
-"""
+_OPENING = (
+    "Trackside is built on the software and fonts below, each under its own licence.\n\n"
+    "Qt and PySide6 are used under the GNU Lesser General Public License, version 3, and libsndfile under "
+    "version 2.1. They are unchanged, and are separate libraries in Trackside's folder, which you may "
+    "replace. Their source is at https://download.qt.io/official_releases/ and "
+    "https://libsndfile.github.io/libsndfile/.\n"
+)
 
 
 def _section(title: str, text: str) -> str:
-    return f"{'=' * 78}\n{title}\n{'=' * 78}\n\n{text.strip()}\n"
+    return f"{'=' * 50}\n{title}\n{'=' * 50}\n\n{text.strip()}\n"
 
 
 def _texts(distribution: Distribution) -> Iterator[str]:

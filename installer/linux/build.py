@@ -30,7 +30,8 @@ def build(wheel: Path, work: Path, out: Path) -> Path:
     say("Gathering the wheels.")
     tools = environment(work / "tools", wheel, "pyinstaller")
     [packages] = (work / "tools").glob("lib/python*/site-packages")
-    shutil.copy(_HERE / "trackside.spec", work)
+    for name in ("trackside.spec", "starting.py"):
+        shutil.copy(_HERE / name, work)
     shutil.copy(packages / "app" / "__main__.py", work / "trackside.py")
     say("Bundling.")
     run(tools / "pyinstaller", "--log-level=WARN", "trackside.spec", cwd=work, PACKAGES=" ".join(PACKAGES))

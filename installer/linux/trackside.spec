@@ -1,5 +1,6 @@
 # For PyInstaller, which installer/linux/build.py runs on this.
 import os
+import re
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -20,11 +21,15 @@ analysis = Analysis(
     ["trackside.py"],
     hiddenimports=modules,
     datas=data,
+    runtime_hooks=["starting.py"],
     excludes=["readline", "setuptools", "tkinter", "pyqtgraph.examples", "pyqtgraph.opengl"],
 )
 # These must be the desktop's own, to match its graphics driver, sound, fonts and printers.
-OF_THE_DESKTOP = ("libstdc++", "libgcc_s", "libasound.", "libfontconfig.", "libcups.")
-binaries = [entry for entry in analysis.binaries if not entry[0].startswith(OF_THE_DESKTOP)]
+OF_THE_DESKTOP = re.compile(
+    r"lib(stdc\+\+|gcc_s|mvec|z|gbm|X11|X11-xcb|asound|portaudio|jack|db-.*|cups|fontconfig|freetype|harfbuzz|expat"
+    r"|(atk|cairo|pango|gdk_pixbuf).*|g(lib|io|module|object|thread)-2\.0)\.so"
+)
+binaries = [entry for entry in analysis.binaries if not OF_THE_DESKTOP.match(entry[0])]
 Path("libraries.txt").write_text("\n".join(source for _, source, _ in binaries), encoding="utf-8")
 
 program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="trackside")

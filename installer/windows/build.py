@@ -29,12 +29,16 @@ _WINDOWS = {
 # Never loaded: tests, stubs, and Qt's QML and developer's tools.
 _UNUSED = (
     "bin",
+    "*.whl",
     "**/*.pyi",
     *(f"{package}/**/tests" for package in ("numpy", "scipy", "psutil")),
     "pyqtgraph/examples",
-    *(f"PySide6/{name}" for name in ("qml", "include", "metatypes", "translations", "typesystems", "*.exe")),
-    *(f"PySide6/*{name}*" for name in ("Qml", "qml", "Quick", "Labs", "Designer")),
-    *(f"PySide6/plugins/{name}" for name in ("designer", "qml*", "sqldrivers")),
+    *(
+        f"PySide6/{name}"
+        for name in ("qml", "include", "metatypes", "resources", "translations", "typesystems", "*.exe")
+    ),
+    *(f"PySide6/*{name}*" for name in ("Qml", "qml", "Quick", "Labs", "Lottie", "Designer")),
+    *(f"PySide6/plugins/{name}" for name in ("designer", "qml*", "sqldrivers", "vectorimageformats")),
 )
 _CONFIGURATION = f"""\
 [Application]
