@@ -128,6 +128,7 @@ class Calendar:
     dates: tuple[date, ...]
     edges: Floats
     hours: Hours
+    span: Span
 
     @classmethod
     def over(cls, span: Span, zone: tzinfo, hours: Hours = EUROPEAN) -> Calendar:
@@ -140,7 +141,7 @@ class Calendar:
         first, last = date_of(span[0]), date_of(max(span[0], span[1] - 1e-3))
         dates = tuple(first + timedelta(days) for days in range((last - first).days + 1))
         edges = [moment(day, hour) for day in dates for hour in (hours.day, hours.evening, hours.night)]
-        return cls(dates, np.array([*edges, moment(last, hours.day + 24)]), hours)
+        return cls(dates, np.array([*edges, moment(last, hours.day + 24)]), hours, span)
 
     def slots(self, moments: Floats) -> NDArray[np.intp]:
         return np.clip(np.searchsorted(self.edges, moments, side="right") - 1, 0, len(self.edges) - 2)
@@ -150,7 +151,12 @@ class Calendar:
         figures = zip(exposure.tolist(), measured.tolist(), np.diff(self.edges).tolist(), strict=True)
         periods = [Period(*three) for three in figures]
         days = (Day(day, tuple(periods[3 * i : 3 * i + 3]), self.hours) for i, day in enumerate(self.dates))
-        overall = tuple(Period.total(periods[index::3]) for index in range(3))
+        # The whole record's coverage leaves out what lies before its start and after its end.
+        inside = np.diff(self.edges.clip(*self.span))
+        overall = tuple(
+            Period(*(float(each[index::3].sum()) for each in (exposure, measured, inside)))
+            for index in range(3)
+        )
         return Indicators(tuple(days), Day(None, overall, self.hours))
 
 

@@ -64,7 +64,7 @@ _STRAYS = (Sound(3600, 79.0, 4, rise=0.8, fall=0.8), Sound(7200, 92.0))
 
 SCENES = (
     Scene("main-line", 46.0, 2.0, (*(train.sound for train in TRAINS), *_STRAYS)),
-    Motorway("motorway", 72.0, 3.0),
+    Motorway("motorway", 72.0, 3.0, rolloff=1.2),
     Scene(
         "single-vehicles",
         52.0,

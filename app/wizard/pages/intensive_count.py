@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QGridLayout, QStackedWidget
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QStackedWidget
 
 from app.session import Session
 from app.wizard.details import Details
@@ -68,7 +68,7 @@ class IntensiveCountPage(Page):
         for line, (tally, keys) in enumerate(_KEYS.items()):
             for lane, key in enumerate(keys[:lanes], 1):
                 button = self._buttons[tally, lane] = Button("", partial(self._count, tally, lane))
-                button.setMinimumHeight(110)
+                button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
                 QShortcut(QKeySequence(key), button, button.click).setAutoRepeat(False)
                 self._grid.addWidget(button, line, lane - 1)
 

@@ -21,8 +21,9 @@ from compliance.errors import BadInput
 from compliance.procedures.monitoring import spans
 from compliance.procedures.monitoring.campaign_sheets import figure, spectrum_chart
 from compliance.procedures.monitoring.campaign_steps import TrainReview
+from compliance.procedures.monitoring.railway import TYPES, PassBy
 from compliance.procedures.monitoring.train_list import find_trains
-from compliance.procedures.monitoring.trains import TYPES, PassBy, Train
+from compliance.procedures.monitoring.trains import Train
 from compliance.steps import Values
 from widgets.blocks_view import BlocksView
 from widgets.level_plot import LevelPlot, Mark
@@ -105,6 +106,7 @@ class TrainReviewPage(Page):
         self._choice.select(name)
         self._stack.setCurrentWidget(self._views[name])
         self._top.setVisible(name != "Type")
+        self.message.say()
         if name == "List":
             self.table.setFocus()
         self.refresh()
@@ -234,7 +236,7 @@ class TrainReviewPage(Page):
 
     def _line(self, train: Train) -> Line:
         sign, words, ink = _LOOKS[train.state]
-        state = f"✓ {words}" if train.entry.reviewed else f"{'?' if self._doubtful(train) else sign} {words}"
+        state = f"{'?' if self._doubtful(train) else sign} {words}{' ✓' * bool(train.entry.reviewed)}"
         when = f"{self.session.moment(train.start):%d.%m. %H:%M:%S}"
         return train.entry.id, (when, figure(train.sel), state), ink
 

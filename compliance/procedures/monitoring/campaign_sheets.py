@@ -13,7 +13,8 @@ from compliance.indicators import PERIODS, Day, Indicators, or_nan
 from compliance.inspection import AnyInspection
 from compliance.levels import rounded
 from compliance.procedures.monitoring import spans
-from compliance.procedures.monitoring.campaign import DAY, DRIFT, Watch, lasting, stamp
+from compliance.procedures.monitoring.campaign import DAY, DRIFT, lasting, stamp
+from compliance.procedures.monitoring.watching import Watch
 from compliance.reports.sheets import particulars
 
 NAMES = ("Lday", "Levening", "Lnight", "Lden")

@@ -22,6 +22,11 @@ class IntensiveCount(Step):
     """Start, pause and stop an attended period, and count its vehicles."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class HalfHourReview(Step):
+    """The half hours that were flagged, each of which can be kept."""
+
+
 def subject(*names: str) -> tuple[str, ...]:
     return tuple(f"subject.{name}" for name in names)
 
@@ -58,6 +63,7 @@ CALIBRATION = replace(
     why="If a calibration differs from the one before by more than 0.5 dB, everything between the two is "
     "discarded. The more often you calibrate, the less a fault can cost.",
     citation="iMonitraf RG8, RWG8",
+    checklists=("campaign-calibration",),
 )
 CLOSING = replace(usual_steps.CLOSING, citation="iMonitraf RG8, RWG8")
 WEATHER = replace(
@@ -73,7 +79,10 @@ REVIEW = replace(
     citation="iMonitraf RG10, RWG10",
 )
 BACKUP = replace(
-    usual_steps.BACKUP, why="Two weeks of levels cannot be measured again.", citation="iMonitraf RG10, RWG10"
+    usual_steps.BACKUP,
+    why="Two weeks of levels cannot be measured again.",
+    checklists=("campaign-backup",),
+    citation="iMonitraf RG10, RWG10",
 )
 RECORD = LongRecord(
     id="record",

@@ -16,11 +16,11 @@ from compliance.history import Flag, History, Source, Span
 from compliance.inspection import AnyInspection, Observation
 from compliance.levels import exceeded, rounded
 from compliance.procedures.monitoring import spans
-from compliance.procedures.monitoring.campaign import Watch
 from compliance.procedures.monitoring.passages import equivalent
 from compliance.procedures.monitoring.road_site import PERCENTS, Interval, RoadInspection
 from compliance.procedures.monitoring.survey import Survey, spectrum
 from compliance.procedures.monitoring.traffic import Counter, Lanes, whole_road
+from compliance.procedures.monitoring.watching import Watch
 
 HALF_HOUR = 1800.0
 WET_BELOW_DB = 15

@@ -11,7 +11,6 @@ from compliance.errors import BadInput
 from compliance.evaluation import Progress
 from compliance.levels import energy_mean
 from compliance.procedures.monitoring import spans
-from compliance.procedures.monitoring.campaign import Watch
 from compliance.procedures.monitoring.half_hours import WET_BELOW_DB, Levels, levels_of
 from compliance.procedures.monitoring.road_site import (
     Intensive,
@@ -23,6 +22,7 @@ from compliance.procedures.monitoring.road_site import (
 )
 from compliance.procedures.monitoring.survey import Survey
 from compliance.procedures.monitoring.traffic import Counter, Lanes, lanes_of, stl86, whole_road
+from compliance.procedures.monitoring.watching import Watch
 from compliance.steps import Values
 
 MINUTES, VEHICLES = 30, 1000

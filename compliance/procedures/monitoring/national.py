@@ -14,7 +14,8 @@ from compliance.fields import Count, Length, Level, Number, Record, YesNo, ask
 from compliance.indicators import Calendar, Floats, Hours, Period
 from compliance.levels import decibels, energy_sum
 from compliance.limits import Limit, limit
-from compliance.procedures.monitoring.campaign import Between, Watch
+from compliance.procedures.monitoring.campaign import Between
+from compliance.procedures.monitoring.watching import Watch
 
 HOURS = Hours(6, 22, 22)
 # Day and night, as they stand among a calendar's three periods.

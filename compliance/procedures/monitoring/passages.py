@@ -107,12 +107,12 @@ def _valleys(rows: History, shortest: float) -> list[float]:
 
 def _flanks(rows: History, crossing: Span) -> Span:
     """From where the level leaves the residual noise, or is far below the peak, to where it is so again."""
-    levels = moving_mean(profile(rows), 5)
+    levels = profile(rows)
     first, last = np.searchsorted(rows.start, np.subtract(crossing, 1e-3))
     floor = max(levels[first : max(last, first + 1)].max() - _FLANK_DB, levels.min() + 3)
     quiet = np.flatnonzero(levels <= floor)
-    first = quiet[quiet < first].max(initial=-1) + 1
-    last = quiet[quiet >= last].min(initial=len(rows)) - 1
+    first = quiet[quiet < first].max(initial=0)
+    last = quiet[quiet >= last].min(initial=len(rows) - 1)
     return float(rows.start[first]), float(rows.start[last]) + float(rows.duration[last])
 
 

@@ -3,11 +3,17 @@
 from dataclasses import replace
 
 from compliance.procedure import Export, Procedure
-from compliance.procedures.monitoring import campaign_sheets, rail_sheets, rail_workbooks, train_list
+from compliance.procedures.monitoring import (
+    campaign_sheets,
+    rail_import,
+    rail_sheets,
+    rail_workbooks,
+    train_list,
+)
 from compliance.procedures.monitoring import campaign_steps as shared
 from compliance.procedures.monitoring.campaign_steps import TrainReview, subject
 from compliance.procedures.monitoring.rail_result import SETTING, evaluate
-from compliance.procedures.monitoring.trains import PassBy, Railway
+from compliance.procedures.monitoring.railway import PassBy, Railway
 from compliance.procedures.monitoring.weather_table import IMPORT_WEATHER
 from compliance.steps import Action, Form, TableImport
 
@@ -50,7 +56,7 @@ LIST = Form(
     actions=(
         TableImport("Import a list of trains", train_list.read_list),
         IMPORT_WEATHER,
-        TableImport("Import iMonitraf workbooks", rail_workbooks.read_workbook),
+        TableImport("Import iMonitraf workbooks", rail_import.read_workbook),
     ),
     panel=rail_sheets.list_panel,
 )

@@ -14,18 +14,11 @@ from compliance.evaluation import Evaluation, Row
 from compliance.indicators import PERIODS, Calendar, Floats, Indicators
 from compliance.levels import decibels, energy, rounded
 from compliance.procedures.monitoring import campaign, national, spans
-from compliance.procedures.monitoring.campaign import Watch, lasting, stamp
+from compliance.procedures.monitoring.campaign import lasting, stamp
+from compliance.procedures.monitoring.railway import TYPES, PassBy, RailInspection, Railway, TrainType
 from compliance.procedures.monitoring.survey import Survey
-from compliance.procedures.monitoring.trains import (
-    TYPES,
-    PassBy,
-    RailInspection,
-    Railway,
-    Train,
-    TrainType,
-    listed_times,
-    read_trains,
-)
+from compliance.procedures.monitoring.trains import Train, listed_times, read_trains
+from compliance.procedures.monitoring.watching import Watch, watch
 from compliance.readings import Reading, Setting
 
 SETTING = Setting("exposure", "fast")
@@ -151,14 +144,14 @@ def _check_search(assessment: RailAssessment, result: RailResult, watched: Watch
     if searched and spans.seconds(unsearched) > 1:
         message = f"{lasting(spans.seconds(unsearched))} is not yet searched. Find the trains again."
         assessment.find("not-searched", "incomplete", message, step="event")
-    elif not searched and any(train.passage and not train.entry.samples for train in result.passed):
+    elif not searched and result.passed and spans.seconds(unsearched) > 3600:
         message = "The record has not been searched, so any train that was not marked is missing."
         assessment.find("not-searched", "warning", message, step="event")
 
 
 def _check_list(assessment: RailAssessment, result: RailResult, watched: Watch, unheard: list[int]) -> None:
     inspection, railway = assessment.inspection, assessment.inspection.subject
-    if not railway.train_list:
+    if not railway.train_list or not result.trains:
         return
     assessment.need(railway.list_kind, "whether the list is a timetable or an axle counter's", "list")
     times = np.array(listed_times(railway))[unheard]
@@ -237,18 +230,18 @@ def evaluate(inspection: RailInspection) -> Evaluation:
     check_site(assessment, "iMonitraf RWG2, 6.2", HEIGHT, DISTANCE)
     survey = Survey(inspection.histories, short_rows=True)
     campaign.disclose(assessment, survey)
-    watched = campaign.watch(assessment, _recorded(inspection, survey))
+    watched = watch(assessment, _recorded(inspection, survey))
     trains, unheard = read_trains(inspection, survey, watched)
     result = RailResult(survey, trains, watched)
+    for kind, levels in result.tel80().items():
+        label = f"Mean TEL 80, {TYPES[kind].lower()} trains"
+        working = [("Arithmetic mean of", f"{len(levels)} trains")]
+        assessment.row(f"tel80-{kind}", label, fmean(levels), None, working, citation="iMonitraf 6.1, 7.2")
     if watched is not None:
         _indicators(assessment, result, watched)
         _check_search(assessment, result, watched)
         _check_list(assessment, result, watched, unheard)
     _check_trains(assessment, result)
-    for kind, levels in result.tel80().items():
-        label = f"Mean TEL 80, {TYPES[kind].lower()} trains"
-        working = [("Arithmetic mean of", f"{len(levels)} trains")]
-        assessment.row(f"tel80-{kind}", label, fmean(levels), None, working, citation="iMonitraf 6.1, 7.2")
     for train in trains:
         assessment.rows += _train_rows(train)
         assessment.readings[train.entry.id] = Reading(

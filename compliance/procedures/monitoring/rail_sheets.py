@@ -13,7 +13,8 @@ from compliance.levels import energy_mean
 from compliance.procedures.monitoring import campaign_sheets as shared
 from compliance.procedures.monitoring.campaign_sheets import figure
 from compliance.procedures.monitoring.rail_result import RailResult, Tally
-from compliance.procedures.monitoring.trains import TYPES, RailInspection, Train
+from compliance.procedures.monitoring.railway import TYPES, RailInspection
+from compliance.procedures.monitoring.trains import Train
 
 CLASS_DB = 2
 VOID_NOTE = "* More than 10 % of that period's trains are invalid, so the figure does not stand by itself."

@@ -1,27 +1,21 @@
-"""The guidelines' railway workbooks, written and read: a summary, and one for each pass-by (6.10)."""
+"""The guidelines' railway workbooks: a summary, and one for each pass-by (6.10)."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from compliance import written
-from compliance.editing import changed
 from compliance.errors import BadInput
 from compliance.evaluation import Evaluation
-from compliance.procedures.monitoring import passages, rail_sheets, spans, tables, train_list, workbooks
+from compliance.procedures.monitoring import passages, rail_sheets, spans, workbooks
 from compliance.procedures.monitoring.campaign_sheets import NAMES
 from compliance.procedures.monitoring.rail_result import RailResult
-from compliance.procedures.monitoring.tables import Table, words
-from compliance.procedures.monitoring.trains import TYPES, PassBy, RailInspection, Train, rows_of
+from compliance.procedures.monitoring.railway import TYPES, RailInspection
+from compliance.procedures.monitoring.trains import Train, rows_of
 from compliance.procedures.monitoring.workbooks import RAIL_ITEMS, Cell, Pen, tenth
 from compliance.reports.saving import unused_path
 from compliance.reports.workbook import workbook
-from compliance.steps import Cells, Values
 
 Progress = Callable[[float], None]
 RESULTS = (
@@ -35,20 +29,10 @@ _FURTHER = (
     "Speed (km/h)",
     "Length (m)",
     "Axles",
+    "t2 (hh:mm:ss)",
     "Trains together",
     "Invalid because",
 )
-_HEADINGS = {
-    "invalid": "invalid",
-    "trains": "together",
-    "residual": "residual",
-    "maximum": "lafmax",
-    "tel80": r"^tel ?80",
-    "tel120": r"^tel ?120",
-    "tel": r"^tel\b",
-    "sel": r"^sel\b",
-    **train_list.HEADINGS,
-}
 
 
 def _kind(train: Train) -> str:
@@ -80,6 +64,7 @@ def _results(book: Any, inspection: RailInspection, result: RailResult) -> None:
             tenth(train.speed),
             tenth(train.length),
             train.axles,
+            _when(inspection, train.end)[1] if train.end > train.start else None,
             train.count if train.count > 1 else None,
             None if valid else train.remark,
             *(tenth(spectra.get(train.entry.id, {}).get(centre)) for centre in centres),
@@ -196,104 +181,3 @@ def write_pass_bys(
             folder.rmdir()
         raise
     return paths
-
-
-def _read_results(inspection: RailInspection, name: str, cells: Cells) -> list[PassBy]:
-    table = Table(name, cells, _HEADINGS, ("sel",), ", ".join(RESULTS))
-    # The form comes with its lines numbered in advance.
-    table.lines = [
-        line for line in table.lines if line.text("sel") or line.text("invalid") or line.text("time")
-    ]
-    if not table.lines:
-        raise BadInput(f"{table.name}: it lists no pass-by.")
-    entries = []
-    for line, start in zip(table.lines, table.times(inspection), strict=True):
-        values = train_list.particulars(line)
-        tel, tel80 = line.figure("tel"), line.figure("tel80")
-        if "speed" not in values and tel is not None and tel80 is not None and abs(tel - tel80) < 25:
-            values |= {
-                "speed": f"{80 * 10 ** ((tel - tel80) / 30):.1f} km/h",
-                "comment": "Speed worked back from TEL 80",
-            }
-        values |= {
-            "level": line.figure("sel"),
-            "maximum": line.figure("maximum"),
-            "residual": line.figure("residual"),
-        }
-        values |= {"invalid": line.text("invalid") or None, "trains": line.count("trains")}
-        entries.append(line.record(PassBy, kind="event", start=start, **values))
-    return entries
-
-
-def _read_left_out(name: str, cells: Cells) -> list[PassBy]:
-    rows = [row for sheet in cells.values() for row in sheet]
-    at = next((at for at, row in enumerate(rows) if row and words(row[0]) == "left out from"), len(rows))
-    if at + 1 >= len(rows):
-        return []
-    table = Table(name, {"SUMMARY": rows[at:]}, {"time": "from", "end": "^to", "why": "why"}, ("why",), "")
-    return [
-        line.record(
-            PassBy, kind="exclusion", start=line.text("time"), end=line.text("end"), comment=line.text("why")
-        )
-        for line in table.lines
-    ]
-
-
-def _read_basis(inspection: RailInspection, name: str, cells: Cells) -> PassBy:
-    rows = next(iter(cells.values()))
-    # Labels stand beside their values or over them; either way they become a table of one line.
-    pairs: dict[str, str] = {}
-    for at, row in enumerate(rows[:30]):
-        below = rows[at + 1] if at + 1 < len(rows) else []
-        across = sum(tables.heading_of(cell, _HEADINGS) is not None for cell in row) > 2
-        for column, cell in enumerate(row):
-            value = (below[column : column + 1] if across else row[column + 1 : column + 2]) or [""]
-            if tables.heading_of(cell, _HEADINGS) and not any(words(c).startswith("laf") for c in row):
-                pairs.setdefault(cell, value[0])
-    head = Table(
-        name, {"": [list(pairs), list(pairs.values())]}, _HEADINGS, ("date",), ", ".join(RESULTS[1:4])
-    )
-    line, values = head.lines[0], train_list.particulars(head.lines[0])
-    values |= {"trains": line.count("trains"), "level": line.figure("sel")}
-    profile = {"level": r"^l ?af\b", "t": r"^(t|time|tempo|zeit|seconds)\b"}
-    try:
-        table = Table(name, cells, profile, ("level",), "t (s), LAF (dB(A))", also=())
-    except BadInput:
-        if values["level"] is None:
-            raise
-    else:
-        lines = [each for each in table.lines if each.text("level")]
-        seconds = [written.number(each.text("t")) for each in lines]
-        if len(lines) > 1 and None not in seconds:
-            step = float(np.median(np.diff(np.array(seconds, np.float64))))
-            values |= {"samples": [each.figure("level") for each in lines], "interval": f"{step:.3f} s"}
-        elif values["level"] is None:
-            raise BadInput(f"{name}: beside LAF there must be a column of seconds, headed 't (s)'.")
-    return line.record(PassBy, kind="event", start=head.times(inspection)[0], **values)
-
-
-def read_workbook(inspection: RailInspection, name: str, cells: Cells) -> Values:
-    """A summary or a pass-by. A train already in the log gains what it lacked, and is not added again."""
-    values = workbooks.read_information(inspection, name, cells, RAIL_ITEMS)
-    inspection = changed(inspection, values) if values else inspection
-    if results := workbooks.sheet_named(cells, "RESULTS"):
-        new = _read_results(inspection, name, results) + _read_left_out(
-            name, workbooks.sheet_named(cells, "SUMMARY")
-        )
-    elif basis := workbooks.sheet_named(cells, "BASIS_DATA"):
-        new = [_read_basis(inspection, name, basis)]
-    else:
-        raise BadInput(f"{name} has neither a RESULTS nor a BASIS_DATA sheet.")
-    log = list(inspection.log)
-    places: dict[tuple[str, datetime], int] = {
-        (entry.kind, entry.start.replace(microsecond=0)): at for at, entry in enumerate(log)
-    }
-    for entry in new:
-        at = places.get((entry.kind, entry.start.replace(microsecond=0)))
-        if at is None:
-            log.append(entry)
-        elif not log[at].found:
-            log[at] = changed(
-                log[at], {field: value for field, value in entry if value and not getattr(log[at], field)}
-            )
-    return {**values, "log": log}

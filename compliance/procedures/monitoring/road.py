@@ -5,7 +5,7 @@ from dataclasses import replace
 from compliance.procedure import Export, Procedure
 from compliance.procedures.monitoring import campaign_sheets, road_sheets, road_workbook, traffic
 from compliance.procedures.monitoring import campaign_steps as shared
-from compliance.procedures.monitoring.campaign_steps import IntensiveCount, subject
+from compliance.procedures.monitoring.campaign_steps import HalfHourReview, IntensiveCount, subject
 from compliance.procedures.monitoring.road_result import SETTING, evaluate
 from compliance.procedures.monitoring.road_site import Interval, Road
 from compliance.procedures.monitoring.weather_table import IMPORT_WEATHER
@@ -57,14 +57,14 @@ TRAFFIC = Form(
     ),
     panel=road_sheets.traffic_panel,
 )
-HALF_HOURS = Form(
+HALF_HOURS = HalfHourReview(
     id="half-hours",
     title="Half hours",
     task="Check the half hours that were set aside. Keep any that you know to be normal.",
     why="A road is wet when the 1 kHz band is less than 15 dB(A) above the 10 kHz band. An outlier lies far "
     "from the median of the same half hour on like days: working days, or weekends and holidays.",
     citation="iMonitraf RG9, 5.9",
-    fields=subject("outlier_margin", "holidays", "kept"),
+    fields=subject("outlier_margin", "holidays"),
     panel=road_sheets.screening_panel,
 )
 RESULTS = Form(

@@ -16,12 +16,13 @@ from compliance.evaluation import Evaluation
 from compliance.indicators import Calendar, Floats, Indicators
 from compliance.levels import energy
 from compliance.procedures.monitoring import campaign, half_hours, intensive, national
-from compliance.procedures.monitoring.campaign import Watch, stamp
+from compliance.procedures.monitoring.campaign import stamp
 from compliance.procedures.monitoring.half_hours import HALF_HOUR, HalfHour
 from compliance.procedures.monitoring.road_site import Interval, Road, RoadInspection, normalisation
 from compliance.procedures.monitoring.survey import Survey
 from compliance.procedures.monitoring.traffic import Counter as TrafficCounter
 from compliance.procedures.monitoring.traffic import Flow, Lanes, stl86, whole_road
+from compliance.procedures.monitoring.watching import Watch, watch
 from compliance.readings import Reading, Setting
 
 SETTING = Setting("leq", "fast")
@@ -164,7 +165,7 @@ def evaluate(inspection: RoadInspection) -> Evaluation:
     correction = normalisation(inspection) or 0.0
     survey = Survey([*half_hours.typed_histories(inspection, correction), *inspection.histories])
     campaign.disclose(assessment, survey)
-    result = RoadResult(survey, campaign.watch(assessment, survey.covered), correction)
+    result = RoadResult(survey, watch(assessment, survey.covered), correction)
     if result.watched is not None:
         _analyse(assessment, result, result.watched)
     for entry in half_hours.typed_entries(inspection):

@@ -106,23 +106,7 @@ def screening_panel(inspection: RoadInspection, evaluation: Evaluation) -> list[
     result: RoadResult | None = evaluation.details
     if result is None or not result.halves:
         return [Text("No half hours yet.")]
-    rows = [
-        (
-            stamp(inspection, h.start),
-            figure(h.levels.leq),
-            figure(h.typical),
-            figure(h.levels.dryness),
-            h.abnormal,
-        )
-        for h in result.halves
-        if h.abnormal
-    ]
-    table = Table(("Set aside", "LAeq", "Typical", "1 kHz − 10 kHz", "Why"), rows)
-    return [
-        *_profile(inspection, result),
-        table if rows else Text("No half hour is set aside."),
-        *_typical(result),
-    ]
+    return [*_profile(inspection, result), *_typical(result)]
 
 
 def traffic_panel(inspection: RoadInspection, evaluation: Evaluation) -> list[Block]:
@@ -156,14 +140,17 @@ def intensive_panel(inspection: RoadInspection, evaluation: Evaluation) -> list[
             or ", ".join(
                 filter(
                     None,
-                    ("Counts", found.period.road_temperature and f"road at {found.period.road_temperature}"),
+                    (
+                        found.period.road_temperature and f"Road at {found.period.road_temperature}",
+                        found.period.comment,
+                    ),
                 )
             ),
         )
         for found in (result.attended if result else ())
     ]
     head = ("No.", "Start", "Without pauses", "Vehicles", "LAeq", "STL-86+", "K", "Remark")
-    return [Table(head, rows)] if rows else []
+    return [Table(head, rows, (1, 2.4, 2, 2, 1.3, 2, 1.2, 4))] if rows else []
 
 
 def _lane_table(attended: list[intensive.Attended]) -> list[Block]:

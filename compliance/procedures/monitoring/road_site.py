@@ -55,6 +55,7 @@ class Intensive(Record):
     counts: tuple[LaneCount, ...] = ask("Counts", "Leave out to use the traffic counter's.", default=())
     level: Level | None = ask("LAeq", "Only if it is not in the record.")
     road_temperature: Temperature | None = ask("Road temperature")
+    comment: str | None = ask("Comment")
     # The lane of each vehicle that was counted by tapping. A typed count overrules them.
     light_tally: tuple[LaneNumber, ...] = ()
     heavy_tally: tuple[LaneNumber, ...] = ()

@@ -183,5 +183,5 @@ def read_workbook(inspection: RoadInspection, name: str, cells: Cells) -> Values
         fresh.pop(entry.start, entry) if old.get(entry.start) is entry else entry for entry in inspection.log
     ]
     counts = tables.merged(inspection.subject.traffic, traffic.counts_in(table, intervals), "start")
-    weather = weather_table.observations(inspection, table, [start for start, _ in intervals])
+    weather = weather_table.observations(inspection, table, [start for start, _ in intervals], lapsing=True)
     return {**values, **weather, "subject.traffic": counts, "log": [*log, *fresh.values()]}

@@ -71,7 +71,7 @@ def take(inspection: AnyInspection, chosen: Sequence[tuple[AnyInspection, Evalua
     kept = [old for old in inspection.subject.campaigns if (old.start, old.place, old.mode) not in again]
     return {
         "subject.campaigns": [*kept, *taken],
-        "location": inspection.location or next((season.place for season in taken), None),
+        "location": next((season.place for season in taken if season.place), inspection.location),
         "simulated": inspection.simulated or any(stored.is_simulated for stored, _ in chosen),
     }
 

@@ -13,9 +13,9 @@ from compliance.errors import BadInput
 from compliance.inspection import AnyInspection, free_id
 from compliance.procedures.monitoring import passages, spans, tables
 from compliance.procedures.monitoring.campaign import MOST_DAYS
+from compliance.procedures.monitoring.railway import Listed, PassBy, RailInspection, TrainType
 from compliance.procedures.monitoring.survey import Survey
 from compliance.procedures.monitoring.tables import Line, Table, words
-from compliance.procedures.monitoring.trains import Listed, PassBy, RailInspection, TrainType
 from compliance.steps import Cells, Values
 from compliance.tones import tone_spans
 

@@ -5,90 +5,26 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Literal
+from typing import Literal
 
 import numpy as np
-from pydantic import Field
 
 from compliance import units
-from compliance.fields import Count, Duration, Length, Level, Number, Offset, Record, Speed, Time, YesNo, ask
 from compliance.history import History, Source, Span
-from compliance.inspection import Entry, Inspection
 from compliance.levels import decibels, rounded
 from compliance.procedures.monitoring import passages, spans
-from compliance.procedures.monitoring.campaign import WEATHER_RULE, Campaign, Watch
-from compliance.procedures.monitoring.national import RailJudging
+from compliance.procedures.monitoring.campaign import WEATHER_RULE
+from compliance.procedures.monitoring.railway import Listed, PassBy, RailInspection, Railway, TrainType
 from compliance.procedures.monitoring.survey import Survey
+from compliance.procedures.monitoring.watching import Watch
 from compliance.readings import Problem
 
-TrainType = Literal["passenger", "freight", "service", "undefined"]
-TYPES: dict[TrainType, str] = {
-    "passenger": "Passenger",
-    "freight": "Freight",
-    "service": "Service",
-    "undefined": "Undefined",
-}
 RESIDUAL_DB, RESIDUAL_SECONDS = 10, 20.0
 # A sound lasts this many seconds longer than its train, for each metre from the track (figure 15).
 SPREAD = 0.06
 _TOLERANCE = {"timetable": 180.0, "counter": 10.0}
 
 
-class Listed(Record):
-    """A line of a timetable or an axle counter's list."""
-
-    time: Time
-    name: str | None = None
-    train_type: TrainType | None = None
-    speed: Speed | None = None
-    length: Length | None = None
-    axles: Count | None = None
-    duration: Duration | None = None
-
-
-class Railway(Campaign):
-    tracks: Count | None = ask("Number of tracks")
-    sleepers: str | None = ask("Sleepers", offers=("concrete", "wood", "steel"))
-    trackbed: str | None = ask("Trackbed", offers=("ballast", "slab"))
-    roughness: Number | None = ask("Rail roughness Lλ,CA", "From the roughness report.", unit="dB")
-    triggered: YesNo | None = ask(
-        "The meter kept only the pass-bys", "Yes: it listened for the whole period, so no time is a gap."
-    )
-    threshold: Level | None = ask("Threshold", "Leave empty, and the search chooses one.")
-    shortest: Duration | None = ask("Shortest pass-by", "Time above the threshold; 2 s unless given.")
-    list_kind: Literal["timetable", "counter"] | None = ask(
-        "The list is",
-        "An axle counter sees every train, so a sound that it does not list is no train.",
-        choices={"timetable": "A timetable", "counter": "An axle counter's"},
-    )
-    list_offset: Offset | None = ask("Trains pass later than listed by", "Negative if earlier.")
-    tolerance: Duration | None = ask(
-        "Match within", "Unless given: 3 min for a timetable, 10 s for a counter."
-    )
-    limits: RailJudging | None = ask("Limits")
-    train_list: tuple[Listed, ...] = ()
-    # The time in which trains were sought.
-    searched: tuple[tuple[Time, Time], ...] = ()
-
-
-class PassBy(Entry):
-    """`level` is the SEL; `start` and `end` are t1 and t2. What is entered here overrules the list."""
-
-    train_type: TrainType | None = ask("Type of train", choices=TYPES)
-    speed: Speed | None = ask("Speed")
-    length: Length | None = ask("Length")
-    axles: Count | None = ask("Axles")
-    duration: Duration | None = ask("Pass-by time Tp", "Only if speed or length is unknown.")
-    maximum: Level | None = ask("LAFmax")
-    residual: Level | None = ask("Residual LAeq, 20 s")
-    trains: Annotated[Count, Field(ge=1, le=20)] | None = ask("Trains passing together")
-    stray: YesNo | None = ask("Not a train")
-    # Found by the search, which may replace it until someone has reviewed it.
-    found: YesNo = False
-    reviewed: YesNo | None = None
-
-
-RailInspection = Inspection[Railway, PassBy]
 State = Literal["valid", "invalid", "left out", "stray", "no level"]
 
 

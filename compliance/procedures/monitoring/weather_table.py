@@ -33,8 +33,11 @@ def _raining(line: Line) -> bool | None:
     return amount > 0
 
 
-def observations(inspection: AnyInspection, table: Table, times: Sequence[datetime]) -> dict[str, object]:
-    seen, surface = [], []
+def observations(
+    inspection: AnyInspection, table: Table, times: Sequence[datetime], *, lapsing: bool = False
+) -> dict[str, object]:
+    """With `lapsing`, a blank line ends the observation before it."""
+    seen, surface, holding = [], [], False
     for line, time in zip(table.lines, times, strict=True):
         values = {
             "wind": line.quantity("wind", units.SPEED, None),
@@ -44,8 +47,10 @@ def observations(inspection: AnyInspection, table: Table, times: Sequence[dateti
             "humidity": written.number(line.text("humidity").rstrip("% ")),
             "precipitation": _raining(line),
         }
-        if any(value is not None for value in values.values()):
+        given = any(value is not None for value in values.values())
+        if given or (lapsing and holding):
             seen.append(line.record(Observation, time=time, **values))
+        holding = given
         if warmth := line.quantity("surface", units.TEMPERATURE, "°C"):
             surface.append(line.record(Observation, time=time, temperature=warmth))
     found: dict[str, object] = {"weather": merged(inspection.weather, seen, "time")}
