@@ -57,13 +57,15 @@ class Drives(QWidget):
         other = Button("Another folder…", lambda: ask_for(self, f"{verb} to", self.chosen.emit))
         self.setLayout(row(self._buttons, other, None))
         timer = QTimer(self, interval=1500)
-        timer.timeout.connect(lambda: self.isVisible() and self.look())
+        timer.timeout.connect(self.look)
         timer.start()
 
     def showEvent(self, event: QShowEvent) -> None:
         self.look()
 
     def look(self) -> None:
+        if not self.isVisible():
+            return
         usual: list[Path] = []
         with suppress(OSError):
             usual = [place for place in self._usual() if place.is_dir()]

@@ -48,8 +48,8 @@ class Restoring(Refusal):
 
         super().__init__(
             "The records are damaged",
-            f"{damage}\n\nThe damaged file is never overwritten. Restoring sets it aside, brings a backup "
-            "back, and then takes over any later work that is still whole in it.",
+            f"{damage.what}\n\nThe damaged file is never overwritten. Restoring sets it aside, brings a "
+            "backup back, and then takes over any later work that is still whole in it.",
         )
         self.resize(820, 560)
         self._folder = folder

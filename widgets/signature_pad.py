@@ -1,7 +1,7 @@
 """A box to sign in with finger, pen, mouse or arrow keys."""
 
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QTouchEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent, QTouchEvent
 from PySide6.QtWidgets import QWidget
 
 from widgets import theme
@@ -25,7 +25,9 @@ class SignaturePad(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setFixedSize(_WIDE, _HIGH)
+        self.setFixedHeight(_HIGH)
+        self.setMinimumWidth(_WIDE // 2)
+        self.setMaximumWidth(_WIDE)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Signature")
         self.setAccessibleDescription("The arrow keys draw; with Shift they move without drawing.")
@@ -35,13 +37,16 @@ class SignaturePad(QWidget):
         self._pen: Point = (0.1, 0.6)
         self._down = False
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.setFixedHeight(self.width() * _HIGH // _WIDE)
+
     def show_strokes(self, strokes: list[list[Point]]) -> None:
         self.strokes, self._down = strokes, False
         self.update()
         self.changed.emit()
 
     def _move(self, x: float, y: float, *, drawing: bool) -> None:
-        self._pen = (min(1.0, max(0.0, x / _WIDE)), min(1.0, max(0.0, y / _HIGH)))
+        self._pen = (min(1.0, max(0.0, x / self.width())), min(1.0, max(0.0, y / self.height())))
         if drawing:
             self.strokes += [] if self._down else [[]]
             self.strokes[-1].append(self._pen)
@@ -69,7 +74,7 @@ class SignaturePad(QWidget):
         if event.key() not in _ARROWS:
             super().keyPressEvent(event)
             return
-        (right, down), x, y = _ARROWS[event.key()], self._pen[0] * _WIDE, self._pen[1] * _HIGH
+        (right, down), x, y = _ARROWS[event.key()], self._pen[0] * self.width(), self._pen[1] * self.height()
         drawing = not event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         if drawing and not self._down:
             self._move(x, y, drawing=True)
@@ -81,14 +86,14 @@ class SignaturePad(QWidget):
             painter.setPen(QPen(theme.colour("accent" if self.hasFocus() else "line"), 2))
             painter.setBrush(theme.colour("paper"))
             painter.drawRoundedRect(self.rect().adjusted(1, 1, -1, -1), 6, 6)
-            painter.drawLine(24, _HIGH - 32, _WIDE - 24, _HIGH - 32)
+            painter.drawLine(24, self.height() - 32, self.width() - 24, self.height() - 32)
             if self.hasFocus():
-                painter.drawEllipse(QPointF(self._pen[0] * _WIDE, self._pen[1] * _HIGH), 4, 4)
+                painter.drawEllipse(QPointF(self._pen[0] * self.width(), self._pen[1] * self.height()), 4, 4)
             if not self.strokes:
                 painter.setPen(theme.colour("faint"))
-                painter.drawText(24, _HIGH - 12, "Sign here with a finger, a pen or the arrow keys")
+                painter.drawText(24, self.height() - 12, "Sign here with a finger, a pen or the arrow keys")
             painter.setPen(QPen(theme.colour("ink"), 3, c=Qt.PenCapStyle.RoundCap))
             for stroke in self.strokes:
-                points = [QPointF(x * _WIDE, y * _HIGH) for x, y in stroke]
+                points = [QPointF(x * self.width(), y * self.height()) for x, y in stroke]
                 painter.drawPolyline(points)
                 painter.drawPoints(points[:1])

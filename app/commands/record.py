@@ -15,7 +15,7 @@ from acquisition.feed import Request
 from acquisition.recorder import Recorder
 from app.awake import KeepAwake
 from app.paths import data_folder
-from app.store import Store
+from app.store import Store, backups
 from app.store.archive import SUFFIX, write_archive
 from app.store.histories import LevelWriter
 from compliance.errors import BadInput
@@ -104,13 +104,17 @@ def _see_it_saved(store: Store, id: str, stop: threading.Event) -> None:
 @click.option("--seconds", type=click.FloatRange(0, min_open=True), help="Stop after so long, not by Ctrl+C.")
 @click.option("--response", type=click.Choice(["fast", "slow"]), default="fast", show_default=True)
 @click.option("--place", default="", help="Where it is recorded, for the register.")
-def command(meter: str, port: str, seconds: float | None, response: Response, place: str) -> None:
+@click.option("--confirm-setting", is_flag=True, help="Vouch for a meter that cannot report how it is set.")
+def command(
+    meter: str, port: str, seconds: float | None, response: Response, place: str, confirm_setting: bool
+) -> None:
     """Record a meter into the store, printing one line for each second recorded."""
     meters.driver(meter)
-    clock, awake, limit = Clock(), KeepAwake(), seconds or float("inf")
+    clock, awake, request, limit = Clock(), KeepAwake(), Request("A", response), seconds or float("inf")
+    confirmed = str(request) if confirm_setting else ""
     arrived: queue.SimpleQueue[History] = queue.SimpleQueue()
     recorder = Recorder(
-        lambda: meters.connect(meter, port, clock), Request("A", response), clock, arrived.put
+        lambda: meters.connect(meter, port, clock, None, confirmed), request, clock, arrived.put
     )
     with Store.open(data_folder(), alone=True) as store, _interruption() as stop:
         recording = _Recording(store, place)
@@ -122,7 +126,8 @@ def command(meter: str, port: str, seconds: float | None, response: Response, pl
                     recording.take(arrived.get(timeout=0.1))
                 state = recorder.state
                 if state.status == "failed":
-                    raise BadInput(state.message)
+                    hint = " If it is set so, add --confirm-setting." if state.unconfirmed else ""
+                    raise BadInput(state.message + hint)
                 if recording.id and arrived.empty() and clock.now() - recording.began > limit + _GRACE:
                     break
                 lost = f"{state.message} Trying again; this leaves a gap." if state.status == "lost" else None
@@ -136,3 +141,7 @@ def command(meter: str, port: str, seconds: float | None, response: Response, pl
         if recording.id is not None:
             _see_it_saved(store, recording.id, stop)
             recording.warn(f"Recorded {recording.seconds:.1f} s as {recording.id}.")
+            try:
+                backups.daily(store)
+            except BadInput as error:
+                recording.warn(str(error))

@@ -42,7 +42,7 @@ def _line(one: Summary) -> Line:
 
 
 class RegisterScreen(Screen):
-    title = "Register"
+    title = "Register: all inspections"
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
@@ -52,7 +52,6 @@ class RegisterScreen(Screen):
         self.search, self.table, self.jobs = Search(), Table("Inspections", _HEAD), JobBar()
         self.search.changed.connect(self._search_anew)
         self.table.picked.connect(self._picked)
-        self.table.activated.connect(lambda _: self._open.click())
         self.table.verticalScrollBar().valueChanged.connect(self._scrolled)
         self.warning, self.notice = Message(), Message()
         self.warning.say(" ".join(nearly_due(self._store)), "warn")
@@ -60,6 +59,7 @@ class RegisterScreen(Screen):
         self._prompt = panel(self._asking, "prompt")
         self._prompt.hide()
         self._open, self._amend = Button("Open", self.open, "primary"), Button("Amend", self._ask_amendment)
+        self.table.activated.connect(lambda _: self._open.click())
         self._export = Button("Export", lambda: self._ask_export([self._chosen.id]))
         self._bin = Button("Move to bin", self._ask_bin)
         self._export_all = Button("Export all found", self._export_found)
@@ -130,10 +130,10 @@ class RegisterScreen(Screen):
         self._prompt.hide()
 
     def _ask_why(self, question: str, verb: str, then: Callable[[str], None]) -> None:
-        why = line_edit(question, placeholder=question)
+        why = line_edit(question)
         button = Button(verb, lambda: then(why.text().strip()), "primary")
         why.returnPressed.connect(button.click)
-        self._ask((why, 1), button, focus=why)
+        self._ask(Label(question, "strong", wrap=False), (why, 1), button, focus=why)
 
     def _tell(self, headline: str, role: str, lines: Sequence[str]) -> None:
         if lines:
@@ -148,16 +148,10 @@ class RegisterScreen(Screen):
     def _who(self) -> str:
         return ", ".join(self._store.setting("last", {}).get("inspectors", ()))
 
-    def _show(self, id: str) -> None:
-        try:
-            self.shell.open(id)
-        except BadInput as error:
-            self.jobs.say(str(error))
-
     def open(self) -> None:
         one = self._chosen
         if one.procedure:
-            self._show(one.id)
+            self.shell.open(one.id)
             return
         procedure = Dropdown("Procedure for the recording", {id: it.title for id, it in catalogue().items()})
         start = Button("Start with these levels", lambda: self._use(one, procedure.value), "primary")
@@ -173,13 +167,13 @@ class RegisterScreen(Screen):
                 begun.model_copy(update={"histories": self._store.histories(recording.id)})
             )
 
-        self.jobs.run("Copying the levels", work, self._show)
+        self.jobs.run("Copying the levels", work, self.shell.open)
 
     def _ask_amendment(self) -> None:
         one = self._chosen
 
         def amend(why: str) -> None:
-            self.jobs.run("Amending", lambda _: self._store.amend(one.id, self._who(), why), self._show)
+            self.jobs.run("Amending", lambda _: self._store.amend(one.id, self._who(), why), self.shell.open)
 
         def ask(needed: object) -> None:
             if not needed:

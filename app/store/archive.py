@@ -173,10 +173,10 @@ def write_archive(store: Store, ids: Sequence[str], path: Path, progress: Progre
         # Hours of silence can shrink further than an import would accept.
         for packing in (zipfile.ZIP_DEFLATED, zipfile.ZIP_STORED):
             with zipfile.ZipFile(draft, "w", packing, compresslevel=1) as file:
-                listed = {
-                    bundle.id: _pack(file, bundle, stage(stage(progress, 0, 2), number, len(bundles)))
+                listed = [
+                    (bundle.id, _pack(file, bundle, stage(stage(progress, 0, 2), number, len(bundles))))
                     for number, bundle in enumerate(bundles)
-                }
+                ]
                 now = datetime.now().astimezone().isoformat(timespec="seconds")
                 file.writestr(INDEX, parts.encode({"format": FORMAT, "exported": now, "inspections": listed}))
             if not _overblown(file, draft.stat().st_size):

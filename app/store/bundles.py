@@ -48,7 +48,7 @@ class Bundle(ABC):
         return bool(self.card.get("signed")) or parts.MANIFEST in self.stated
 
     def names(self) -> list[str]:
-        return parts.expected(self.read, signed=self.signed)
+        return parts.expected(self.read, len(self.stated), signed=self.signed)
 
     def fingerprint(self) -> str:
         """The same for two bundles only if they hold the same."""

@@ -54,7 +54,8 @@ def engine_for(path: Path, mode: str = "rw") -> Engine:
 
 
 def _damaged(path: Path, cause: str) -> Damaged:
-    return Damaged(f"The records in {path} are damaged ({cause}).")
+    advice = f'`trackside backup --restore "{path.parent}"` sets them aside and restores the last backup.'
+    return Damaged(f"The records in {path} are damaged ({cause}).", advice if path.name == FILE else "")
 
 
 def code_of(error: DBAPIError | sqlite3.Error) -> str:

@@ -10,6 +10,10 @@ class Newer(BadInput):
 class Damaged(BadInput):
     """The database file cannot be trusted."""
 
+    def __init__(self, what: str, advice: str = "") -> None:
+        super().__init__(f"{what} {advice}".strip())
+        self.what = what
+
 
 class InUse(BadInput):
     """Another copy of Trackside is writing to the store."""

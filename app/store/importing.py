@@ -87,6 +87,8 @@ def _card_for(bundle: Bundle) -> dict[str, Any]:
     contents = json.loads(bundle.read(parts.CONTENTS))
     if len(set(contents)) < len(contents) or not all(map(_PART_NAME.fullmatch, contents)):
         raise ValueError("its table of contents names parts that no inspection has")
+    if not set(bundle.names()) <= bundle.stated.keys():
+        raise ValueError("its seal does not cover all that its table of contents names")
     _check_levels(bundle)
     card = new_card(record.id, "", 0.0) | {"version": record.version, "amends": record.amends}
     card |= dict(given) | {"started": given.started.isoformat(timespec="seconds")}
@@ -126,11 +128,11 @@ def take_in(store: Store, bundle: Bundle, whence: str, progress: Progress = unwa
         more = f" (and {len(faults) - 1} more)" if faults[1:] else ""
         return Outcome("refused", "", f"{title} was not imported: {faults[0]}{more}.")
     try:
-        card = _card_for(bundle)
+        card, names, fingerprint = _card_for(bundle), bundle.names(), bundle.fingerprint()
     except MALFORMED as error:
         cause = str(error).splitlines()[0][:200] if str(error) else type(error).__name__
         return Outcome("refused", "", f"{title} was not imported, as it cannot be read: {cause}.")
-    fingerprint, id = bundle.fingerprint(), card["origin"]
+    id = card["origin"]
     with store.rows.view() as view:
         if here := _already_here(store, view, id, fingerprint):
             return Outcome("present", here[0], f"{title} {here[1]}.")
@@ -142,7 +144,6 @@ def take_in(store: Store, bundle: Bundle, whence: str, progress: Progress = unwa
         if file := bundle.original(digest, name):
             with file:
                 originals.keep(store.folder, digest, name, file)
-    names = bundle.names()
 
     def part(done: int, name: str) -> tuple[str, Part]:
         stage(progress, 1, 2)(done / len(names))

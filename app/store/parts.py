@@ -29,6 +29,9 @@ SEALING = (EVALUATION, SIGNATURE, MANIFEST, REPORT)
 # The fields of an inspection that are not kept as one part each.
 APART = frozenset({"log", "attachments", "revisions", "histories", "seal", "now"})
 
+# Beyond this, the parts that are missing are not named one by one.
+_MOST_MISSING = 10_000
+
 _WORDS = {
     RECORD: "the record of its id and version",
     CONTENTS: "the table of contents",
@@ -110,10 +113,12 @@ def assemble(names: Iterable[str], read: Read) -> dict[str, Any]:
     return document
 
 
-def expected(read: Read, *, signed: bool) -> list[str]:
-    """Every part that a whole inspection has, its originals apart."""
+def expected(read: Read, present: int, *, signed: bool) -> list[str]:
+    """Every part that a whole inspection has, its originals apart. `present` is how many there are."""
     names = [RECORD, CONTENTS, HISTORIES, *json.loads(read(CONTENTS)), *(SEALING if signed else ())]
     for number, listed in enumerate(json.loads(read(HISTORIES))):
+        if len(names) + listed["rows"] / listed["block_rows"] > present + _MOST_MISSING:
+            raise ValueError(f"level history {number + 1} claims far more rows than there are")
         names += block_names(number, listed)
     return names
 

@@ -87,7 +87,7 @@ def _values(record: Record, **options: Any) -> dict[str, Any]:
     return record.model_dump(mode="json", exclude_defaults=True, **options)
 
 
-def difference(held: Held, new: AnyInspection) -> tuple[dict[str, bytes | None], list[str]]:
+def difference(held: Held, new: AnyInspection, keep_old: bool) -> tuple[dict[str, bytes | None], list[str]]:
     """The parts to write or take out, and the new table of contents. Only what changed is encoded."""
     old = held.inspection
     _check_attachments(new)
@@ -126,6 +126,10 @@ def difference(held: Held, new: AnyInspection) -> tuple[dict[str, bytes | None],
 
     # What is removed leaves the inspection, but never the store.
     removed = [name for name in held.names if name.startswith("removed/")]
+    if keep_old:
+        edited = [_values(e) for e in old.log if parts.named("log", e.id) in written]
+        removed.append(f"removed/{len(removed) + 1}-before-revision-{len(old.revisions) + 1}.json")
+        written[removed[-1]] = parts.encode(_values(old, include=changed) | {"log": edited})
     for name, content in gone.items():
         removed.append(f"removed/{len(removed) + 1}-{name.replace('/', '-')}")
         written[removed[-1]] = content

@@ -112,7 +112,8 @@ def search(
     wanted += [c[name] == value for name, value in exact.items() if value is not None]
     wanted += [c.started >= since.isoformat()] if since else []
     wanted += [c.started < (until + timedelta(days=1)).isoformat()] if until and until < date.max else []
-    amended = exists().where(later.c.amends == c.origin, ~later.c.binned).label("amended")
+    # "IS NOT", or SQLite would walk the index of all that is outside the bin, for each row.
+    amended = exists().where(later.c.amends == c.origin, later.c.binned.is_not(True)).label("amended")
     query = select(cards, amended).where(c.binned == binned, *wanted)
     query = query if recordings else query.where(c.procedure != "")
     rows = view.connection.execute(query.order_by(c.touched.desc()).limit(limit).offset(offset)).mappings()

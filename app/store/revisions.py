@@ -20,6 +20,8 @@ _EMPTY: tuple[object, ...] = (None, "", ())
 _SKETCH = "Site sketch redrawn"
 # Moves of the sketch this close together, with no other revision between them, are one revision.
 _ONE_SITTING = 900.0
+# More edits than this to one list at once, as by an import, are told as one.
+_MOST_TOLD = 20
 _APART = {"log", "attachments", "revisions", "histories", "seal", "now", "checklist", "sketch"}
 
 
@@ -29,6 +31,8 @@ class Edit(NamedTuple):
     after: str = ""
     # Stands in where no reason was given with the change.
     why: str = ""
+    # The words do not hold all that was there before, so the store keeps that too.
+    abridged: bool = False
 
 
 def _shown(spec: FieldSpec | None, value: Any) -> str:
@@ -65,13 +69,25 @@ def _item_name(label: str, item: Record, place: int) -> str:
 
 
 def _list_edits(label: str, old: Sequence[Record], new: Sequence[Record]) -> Iterator[Edit]:
-    gone = [(place, item) for place, item in enumerate(old) if item not in new]
-    come = [item for item in new if item not in old]
+    # By their text, as not every record can be hashed, and comparing each with each takes too long.
+    was, now = [repr(item) for item in old], [repr(item) for item in new]
+    stayed = set(was) & set(now)
+    gone = [(place, item) for place, item in enumerate(old) if was[place] not in stayed]
+    come = [item for place, item in enumerate(new) if now[place] not in stayed]
     if len(gone) == len(come):
         for (place, before), after in zip(gone, come, strict=True):
             yield from _field_edits(before, after, f"{_item_name(label, before, place)}: ")
     else:
         yield from (Edit(f"{_item_name(label, item, place)} removed", _summary(item)) for place, item in gone)
+
+
+def _told(label: str, made: list[Edit]) -> list[Edit]:
+    if len(made) <= _MOST_TOLD:
+        return made
+    ends = (made[0], made[-1])
+    before, after = (" … ".join(filter(None, (e[side] for e in ends))) for side in (1, 2))
+    what = f'{label}: {len(made):,} changes at once, from "{ends[0].what}" to "{ends[1].what}"'
+    return [Edit(what, before, after, ends[0].why, abridged=True)]
 
 
 def _value_edit(model: type[Record], name: str, prefix: str, before: Any, after: Any) -> Edit:
@@ -105,7 +121,8 @@ def _field_edits(
             if revised and label in revised:
                 yield _value_edit(model, name, prefix, before, after)
         elif isinstance(before, tuple) and isinstance(before[0], Record):
-            yield from _list_edits(label, before, after or ())
+            if (after or ())[: len(before)] != before:
+                yield from _told(label, list(_list_edits(label, before, after or ())))
         elif not (isinstance(before, tuple) and _only_added(before, after or ())):
             yield _value_edit(model, name, prefix, before, after)
 
@@ -161,14 +178,16 @@ def edits(old: AnyInspection, new: AnyInspection, has_levels: bool) -> Iterator[
     if old.sketch is not None and old.sketch != new.sketch:
         last = old.revisions[-1] if old.revisions else None
         if new.sketch is None:
-            yield Edit("Site sketch removed")
+            yield Edit("Site sketch removed", abridged=True)
         elif not (last and last.what == _SKETCH and time.time() - last.time.timestamp() < _ONE_SITTING):
-            yield Edit(_SKETCH)
+            yield Edit(_SKETCH, abridged=True)
     before = {entry.id: entry for entry in old.log}
+    made: list[Edit] = []
     for entry in new.log:
         if (was := before.pop(entry.id, None)) is not entry and was != entry:
-            yield from _entry_edits(was, entry, has_levels)
-    yield from (Edit(f"{entry.name} removed", _summary(entry)) for entry in before.values())
+            made += _entry_edits(was, entry, has_levels)
+    made += [Edit(f"{entry.name} removed", _summary(entry)) for entry in before.values()]
+    yield from _told("Log", made)
     yield from _attachment_edits(old.attachments, new.attachments)
 
 
@@ -182,9 +201,10 @@ def author(inspection: AnyInspection | None, who: str = "") -> str:
 
 
 def present(inspection: AnyInspection) -> datetime:
-    """The time on site, and never before the last revision, however the clock has been set."""
+    """The time on site, and never before the last revision or level, however the clock has been set."""
     known = [inspection.now, *(revision.time for revision in inspection.revisions[-1:])]
-    moment = int(max([time.time(), *(one.timestamp() for one in known if one)]))
+    heard = [h.span[1] for h in inspection.histories if len(h) and h.source.origin == "meter"]
+    moment = int(max([time.time(), *heard, *(one.timestamp() for one in known if one)]))
     has_zone = inspection.time_zone or inspection.log or inspection.weather
     return inspection.local(moment) if has_zone else datetime.fromtimestamp(moment).astimezone()
 
@@ -193,5 +213,8 @@ def revised(inspection: AnyInspection, made: Sequence[Edit], who: str, why: str)
     if not made:
         return inspection
     when, who = present(inspection), author(inspection, who)
-    new = (Revision(time=when, who=who, **edit._replace(why=why or edit.why)._asdict()) for edit in made)
+    new = (
+        Revision(time=when, who=who, why=why or e.why, what=e.what, before=e.before, after=e.after)
+        for e in made
+    )
     return inspection.model_copy(update={"revisions": (*inspection.revisions, *new)})

@@ -16,7 +16,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, bindparam, delete, insert, select
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
 from sqlalchemy.exc import DBAPIError
 
 from app.store import database
@@ -29,9 +29,10 @@ _PIECE = 4 << 20
 _IF_FULL = "Keep Trackside open, and free some space or back up to another drive."
 _IF_DAMAGED = "Export this inspection from the register, then start Trackside again to restore a backup."
 _CARD = select(cards).where(cards.c.id == bindparam("id"))
+_MARK = update(cards).where(cards.c.id == bindparam("card"))
 _THIS_PART = (parts.c.inspection == bindparam("id"), parts.c.name == bindparam("part"))
 _PART = select(parts.c.checksum, parts.c.packed, parts.c.body).where(*_THIS_PART)
-_PUT = {table: insert(table).prefix_with("OR REPLACE") for table in (cards, parts, settings)}
+_PUT = {table: insert(table).prefix_with("OR REPLACE") for table in (parts, settings)}
 
 log = logging.getLogger(__name__)
 
@@ -112,11 +113,13 @@ class Change:
         connection.exec_driver_sql("BEGIN IMMEDIATE")
         for id, columns in self.cards.items():
             old = connection.execute(_CARD, {"id": id}).mappings().first()
-            card = {**dict.fromkeys(cards.c.keys()), **(old or {}), **columns, "id": id}
             # A card that was altered behind our back stays marked as such.
             if old is None or old["checksum"] == row_checksum(old):
-                card["checksum"] = row_checksum(card)
-            connection.execute(_PUT[cards], card)
+                columns = columns | {"checksum": row_checksum({**(old or {}), **columns, "id": id})}
+            if old is not None:
+                connection.execute(_MARK, {"card": id, **columns})
+            elif "origin" in columns:
+                connection.execute(insert(cards), {"id": id, **columns})
         if gone := [{"id": id, "part": name} for (id, name), part in self.parts.items() if part is None]:
             connection.execute(delete(parts).where(*_THIS_PART), gone)
         if new := [{"inspection": k[0], "name": k[1], **p._asdict()} for k, p in self.parts.items() if p]:
@@ -230,6 +233,8 @@ class Rows:
             raise BadInput("The store has been closed.")
         if change:
             with self._connection() as connection:
+                # Waiting again and again for another program's lock would freeze the window.
+                connection.exec_driver_sql(f"PRAGMA busy_timeout = {20 if self.trouble else 5000}")
                 change.write(connection)
         self._waiting, self.trouble = Change(), None
 
@@ -264,8 +269,8 @@ class Rows:
             except BadInput as problem:
                 if self.trouble is None:
                     log.warning("Holding the record in memory: %s", problem)
-                advice = _IF_DAMAGED if self.damage else _IF_FULL
-                self.trouble = f"NOT SAVED. {problem} The record goes on in memory. {advice}"
+                cause, advice = (self.damage.what, _IF_DAMAGED) if self.damage else (str(problem), _IF_FULL)
+                self.trouble = f"NOT SAVED. {cause} The record goes on in memory. {advice}"
             return self.trouble is None
 
     def _retry(self) -> None:

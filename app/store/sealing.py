@@ -58,7 +58,7 @@ def sign(store: Store, id: str, name: str, strokes: Strokes, paper: str | None) 
     with store.editing:
         with store.rows.view() as view:
             read, stored = parts.reader(view, id), view.checksums(id)
-            covered = {part: sha256(read(part)) for part in parts.expected(read, signed=False)}
+            covered = {part: sha256(read(part)) for part in parts.expected(read, len(stored), signed=False)}
             for digest, file in parts.originals(read).items():
                 if not originals.is_whole(store.folder, digest):
                     raise Altered(f"The kept copy of {file} is missing or altered. Import the file again.")
@@ -92,7 +92,7 @@ def _whole_parts(view: View, id: str) -> tuple[dict[str, Part], list[str]]:
     manifest = view.part(id, parts.MANIFEST)
     sealed = parts.listed_in(manifest.content() or b"") if manifest else {}
     kept, lost = {}, []
-    for name in parts.expected(parts.reader(view, id, sealed=sealed), signed=False):
+    for name in parts.expected(parts.reader(view, id, sealed=sealed), len(view.checksums(id)), signed=False):
         part = view.part(id, name)
         if part and part.content() is not None and sealed.get(name, part.checksum) == part.checksum:
             kept[name] = part

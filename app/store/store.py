@@ -188,7 +188,7 @@ class Store:
             new = numbered(inspection).model_copy(update={"revisions": old.revisions, "seal": old.seal})
             made = list(revisions.edits(old, new, self._card(id)["recorded_s"] > 0))
             new = revisions.revised(new, made, who, why)
-            if change := self._change_to(id, new):
+            if change := self._change_to(id, new, any(edit.abridged for edit in made)):
                 self.rows.keep(change)
             if made:
                 self._last_made[id] = range(len(old.revisions), len(new.revisions))
@@ -207,10 +207,10 @@ class Store:
                 self.rows.keep(change)
         return inspection
 
-    def _change_to(self, id: str, new: AnyInspection) -> Change:
+    def _change_to(self, id: str, new: AnyInspection, keep_old: bool = False) -> Change:
         from app.store import records
 
-        written, names = records.difference(self._stored(id), new)
+        written, names = records.difference(self._stored(id), new, keep_old)
         if not written:
             return Change()
         if self._card(id)["signed"]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta, tzinfo
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from app.store.disk import Progress
+from app.store.parts import EVALUATION
 from compliance import procedures
 from compliance.evaluation import VERDICT_WORDS, Evaluation
 from compliance.fields import FieldSpec, Record, describe, facts
@@ -104,6 +106,8 @@ def _particulars(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[
         yield from facts(group)
     if seal:
         yield from (("Signed by", seal.name), ("Signed at", seal.time.isoformat()), ("Digest", seal.digest))
+        # The tables are worked out now, by rules that a later Trackside may have corrected.
+        yield ("Verdict as signed", json.loads(seal.parts[EVALUATION])["verdict"].capitalize())
     yield from ((f"Levels {history.id}", history.source.label) for history in inspection.histories)
 
 

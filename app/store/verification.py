@@ -98,7 +98,7 @@ def check_rows(rows: Rows, folder: Path, progress: Progress = unwatched, only: s
                 faults += _against_journal(bundle, actions.get(id, {}), id in view.waiting.cards)
                 found.take(bundle, faults)
     except Damaged as damage:
-        found.faults.append(str(damage))
+        found.faults.append(damage.what)
     return found
 
 

@@ -36,9 +36,10 @@ class SignPanel(QWidget):
         beside = Label("An amendment is a new version beside this one, which stays as it was signed.")
         amending = row((self.reason, 1), Button("Amend", self.amend))
         self._amending = panel(column(self._digest, beside, amending))
-        pad = row(self.pad, column(self._clear, None), None)
+        pad = row((self.pad, 100), column(self._clear, None), None)
         self.setLayout(column(self._seal, self._typing, pad, self._signing, self._amending, self.jobs))
         self._offered = ""
+        self.pad.changed.connect(self.jobs.say)
         session.changed.connect(self.refresh)
         self.refresh()
 
@@ -54,7 +55,8 @@ class SignPanel(QWidget):
             version = f", as version {seal.version}" if seal.version > 1 else ""
             self._seal.setText(f"✓ Signed by {seal.name} on {seal.time:%Y-%m-%d at %H:%M}{version}.")
             self._digest.setText(f"Digest {seal.digest}")
-            self.pad.show_strokes([list(stroke) for stroke in seal.strokes])
+            if (strokes := [list(stroke) for stroke in seal.strokes]) != self.pad.strokes:
+                self.pad.show_strokes(strokes)
             return
         if self.name.text() == self._offered != (first := next(iter(inspection.inspectors), "")):
             self._offered = first
@@ -72,7 +74,6 @@ class SignPanel(QWidget):
             return
         session.live.stop()
         paper = self.paper or session.procedure.paper or session.preferences.paper
-        # Once begun it runs to its end, so the window must learn of it whatever is tapped meanwhile.
         self.jobs.run(
             "Sealing",
             lambda _: session.store.sign(session.id, name, strokes, paper),
