@@ -34,6 +34,8 @@ KINDS: dict[Kind, str] = {
     "lateral": "lateral decay rate",
 }
 SMALL_DEVIATION = 1.0
+# Spectra measured within this many days belong to one survey.
+_SURVEY_DAYS = 14
 NOISE_BANDS = range(band(31.5), band(8000) + 1)
 
 
@@ -92,6 +94,18 @@ def _lapsed(unit: Passing, spectrum: Spectrum, days: Sequence[date]) -> str | No
     return None
 
 
+def _keep_nearest_survey(track: Track, days: Sequence[date]) -> None:
+    """Annex B averages the spectra, and a smoother survey of another month must not dilute the nearest."""
+
+    def away(spectrum: Spectrum) -> int:
+        return min((abs((spectrum.date - day).days) for day in days if spectrum.date), default=0)
+
+    nearest = min(map(away, track.valid("roughness")), default=0)
+    for index, (spectrum, fault) in enumerate(track.spectra):
+        if spectrum.kind == "roughness" and fault is None and away(spectrum) > nearest + _SURVEY_DAYS:
+            track.spectra[index] = spectrum, "another survey is nearer to the test"
+
+
 def _choose(track: Track, unit: Passing, days: Sequence[date]) -> None:
     """The spectra that describe this section on these days."""
     spectra = list(_all_spectra(unit))
@@ -102,6 +116,7 @@ def _choose(track: Track, unit: Passing, days: Sequence[date]) -> None:
         return
     spectra = [spectrum for spectrum in spectra if not chosen or spectrum.section.casefold() in ("", chosen)]
     track.spectra = [(spectrum, _lapsed(unit, spectrum, days)) for spectrum in spectra]
+    _keep_nearest_survey(track, days)
     if absent := [name for kind, name in KINDS.items() if all(s.kind != kind for s in spectra)]:
         track.reasons.append(f"No spectrum of the {listed(absent)} is given.")
     for kind, name in KINDS.items():

@@ -142,4 +142,6 @@ def test_annex_b_refuses_the_real_track_while_it_was_corrugated(shared):
     made = imported(made, "noise", shared / "samples" / "rail-passby-sbb" / "passby_spectra.csv")
     track = procedures.evaluate(made).details.track
     assert sorted(track.deviations[0].correction) == [30, 31, 32]
+    # The smoother October survey is in date too, and averaging it in would bring the impact down to 0.8 dB.
+    assert track.deviations[0].impact == pytest.approx(1.54, abs=0.03)
     assert any("annex B allows 1 dB" in reason for reason in track.reasons)
