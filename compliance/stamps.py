@@ -101,8 +101,10 @@ def _month(name: str) -> int:
 def _form(shape: str, clock_only: bool) -> Form | None:
     if "0" not in shape:
         return None
-    shape = re.sub(r"""[\s"'\]]+$""", "", shape)
-    lead = re.match(rf"""[\s"'=\[]*(?:{_WEEKDAY})?""", shape, re.IGNORECASE)
+    shape = re.sub(r"""[\s"'\])]+$""", "", shape)
+    # Of a span such as 07:00 - 08:00, the start. Beside a date, 07:00-08:00 has an offset from UTC.
+    shape = re.sub(r"(?<=:00)(?: [-–] |–|-(?=00:00:00))00?:00(?::00)?$|(?<=^00:00)-00:00$", "", shape)
+    lead = re.match(rf"""[\s"'=\[(]*(?:{_WEEKDAY})?""", shape, re.IGNORECASE)
     begin = lead.end() if lead else 0
 
     def whole(pattern: str, start: int) -> re.Match[str] | None:

@@ -152,6 +152,9 @@ def _groups(table: Gathering, arrays: Arrays) -> Iterator[tuple[str, Arrays]]:
     if groups is None or not 1 < len(table.groups) <= min(limits.MEASUREMENTS, len(groups) / 2):
         yield "", arrays
         return
+    # A name that comes only once is a slip or a remark: its row stays with its neighbours.
+    usual = (np.bincount(groups) > 1)[groups]
+    groups = groups[np.maximum.accumulate(np.where(usual, np.arange(len(groups)), usual.argmax()))]
     for name, code in table.groups.items():
         if (groups == code).any():
             yield name.decode(errors="replace"), picked(arrays, groups == code)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from acquisition.files import words
 from acquisition.files.quantities import Quantity, quantities, quantity
@@ -24,9 +25,12 @@ def holds_values(row: Row) -> bool:
         return len(row) > 1
     counted = [cell for cell in filled if is_number(cell)]
     bands = [found.band for cell in counted if (found := quantity(cell)) and found.band]
-    if len(bands) >= 4 and len(bands) == len(counted):
+    rising = sum(lower < higher for lower, higher in pairwise(bands))
+    if len(bands) == len(counted) and rising >= max(3, 0.8 * len(bands) - 1):
         return False
-    return bool(filled) and is_number(filled[0])
+    if filled and is_number(filled[0]):
+        return True
+    return len(counted) >= max(2, len(filled) / 2) and not any(map(_is_stamp_name, filled))
 
 
 def _has_figures(row: Row) -> bool:
@@ -51,6 +55,8 @@ class Header:
     sample: list[Row]
     # How many of the rows above it takes up.
     height: int
+    # How many of those hold figures, and so were meant as rows of the table.
+    passed_over: int
 
     @cached_property
     def quantities(self) -> list[Quantity | None]:
@@ -98,10 +104,10 @@ def header_of(above: list[Row], sample: list[Row]) -> Header:
         index for index in last if len(above[index]) >= min(2, width) and not _has_figures(above[index])
     ]
     parts: list[Row] = []
-    top = len(above)
+    top, passed_over = len(above), 0
     if usable:
         main = max(usable, key=lambda index: (names_score(above[index]), index))
-        top = main
+        top, passed_over = main, sum(_has_figures(row) for row in above[main:])
         parts = [above[index] for index in usable if index >= main]
         while top - 1 in usable and _belongs(above[top - 1], above[main]):
             top -= 1
@@ -111,7 +117,7 @@ def header_of(above: list[Row], sample: list[Row]) -> Header:
     for index in range(width):
         said = [" ".join(row[index].split()) for row in parts if index < len(row) and row[index]]
         names.append(" ".join(dict.fromkeys(said)).lstrip("#% "))
-    return Header(names, [(row + [""] * width)[:width] for row in sample], len(above) - top)
+    return Header(names, [(row + [""] * width)[:width] for row in sample], len(above) - top, passed_over)
 
 
 def _belongs(upper: Row, main: Row) -> bool:

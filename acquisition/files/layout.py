@@ -103,7 +103,7 @@ def layout_of(header: Header, about: About, options: Options) -> Layout | None:
             )
         if (
             mark
-            and not re.search("oba|count|duration|time|limit|freq|batt|db", name)
+            and not re.search(r"oba|count|duration|time|limit|freq|batt|db|\d\d|^low$", name)
             and not any(map(form_of, values))
         ):
             marks[column] = mark

@@ -148,8 +148,10 @@ def _best(header: Header, columns: dict[int, Quantity]) -> list[int]:
             ("C", "Z", "A", None, "?").index(each.weighting),
             (each.response is None) != (each.kind == "leq"),
             -each.certainty,
+            bool(words.SUMMARY.search(each.rest)),
+            # A bare LAeq beside LAeq,1s is likely to be the running one, and beside LAeq,15min the row's own.
+            1.5 if each.period is None else each.period,
             bool(each.rest),
-            each.period or 0,
         )
 
     best = min(map(rank, columns), default=None)

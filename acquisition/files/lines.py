@@ -11,6 +11,8 @@ from acquisition.files.sheets import Sheet
 from compliance.written import CELL_BYTES, Cells
 
 _LINE_FEED, _QUOTE = 10, 34
+# Full-width digits, points and colons, and spaces that do not break.
+_USUAL = {wide: wide - 0xFEE0 for wide in range(0xFF0D, 0xFF1B)} | {0xA0: 32, 0x202F: 32}
 
 
 class Lines:
@@ -21,7 +23,7 @@ class Lines:
             lines = text.decoded(data).removesuffix("\n").split("\n")
             data = "".join("\t".join(text.split(line, separator)) + "\n" for line in lines).encode()
         elif not data.isascii():
-            data = text.decoded(data).encode()
+            data = text.decoded(data).translate(_USUAL).encode()
         self.spaced = separator == text.SPACES
         self.separator = "\t" if self.spaced else separator
         # The number of the first line in its file, from 1.

@@ -131,6 +131,10 @@ def _apply_offsets(arrays: Arrays, found: Moments, keep_zone: bool) -> None:
         return
     if not known.all():
         offsets = offsets[np.maximum.accumulate(np.where(known, np.arange(len(known)), known.argmax()))]
+    if len(np.unique(offsets[:100])) > 3:
+        raise BadInput(
+            "its times end in a different offset from UTC on each row. Give a row's end a column of its own."
+        )
     seconds -= offsets
     found.wall, found.announced = False, found.announced and found.announced - float(offsets[0])
     if not keep_zone and (real := ~np.isnan(seconds)).any():

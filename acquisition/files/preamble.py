@@ -18,6 +18,9 @@ _RESPONSE_LABEL = r"time.?weight|response|detector|zeitbewertung|time constant|t
 _INTERVAL = (
     r"interval|sampl(?:e|ing)(?: ?rate| time)?|log(?:ger|ging)? (?:step|period|rate)|period|abtast|pas\b"
 )
+_AT_THE_END = (
+    r"(stamp|times?\b).*\bend of (the |each |an? )?(\w+ )?(interval|period|row)|stamps?\W+(interval )?end\b"
+)
 _NOT_THE_DAY = r"cali|kali|etalon|export|print|creat|erstellt|saved|download|firmware|version|report|generat"
 _PIECES = re.compile(
     r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d\d?[- ][^\W\d]{3,9}[- ]\d{4}|[^\W\d]{3,9} \d\d?, \d{4})(?!\d)|"
@@ -126,6 +129,7 @@ def about(rows: list[list[str]]) -> About:
                 serial=_value(line, r"serial(?: number| no)?|s/n|seriennummer|numero d[ie] serie"),
                 zone=zone_in(line) if re.search(r"zone|zona|fuseau|times? (are|in)", text) else None,
                 date_order=order_in(line),
+                stamps="end" if re.search(_AT_THE_END, text) else None,
             )
         )
         pieces = [(form, piece) for piece in _PIECES.findall(line) if (form := form_of(piece))]

@@ -94,12 +94,14 @@ def _band(frequency: float) -> float | None:
 @lru_cache(maxsize=4096)
 def quantity(name: str) -> Quantity | None:
     """None if the name is not that of a sound level."""
+    # SoundLevelLeqA is several words, and LAFMax one.
+    name = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", name)
     text = re.sub(r"1/[13](?!\d)|\([^)]*20 ?[uμ]pa\)|re\.? ?20 ?[uμ]pa", " ", plain(name[:120]))
     text = re.sub(r"time.weight\w*|time history", " ", text)
     if words.NOT_SOUND.search(text) or re.search(r"\b[Ll]at\b", name):
         return None
     # A difference, or a count of exceedances.
-    if re.search(r"l[acz]\w*eq\s*[-−]\s*l[acz]|[<>]", text):
+    if re.search(r"l[acz]\w*eq\s*[-−–—]\s*l[acz]|[<>] ?\d", text):
         return Quantity("other")
     text = re.sub(r"(?<![a-z])l[_ -](?=[acz]?[fs]?(eq|max|min|peak)|[acz](?![a-z]))", "l", text)
     text = re.sub(r"db ?\(l\)", "dbz", text)
@@ -151,6 +153,8 @@ def quantity(name: str) -> Quantity | None:
                 response=RESPONSES.get(symbol["response"] or symbol["response_after"], found.response),
                 certainty=2,
             )
+        elif token in ("interval", "short", "th", "log", "logged", "period"):
+            found = replace(found, period=found.period or 0.0)
         elif words.RUNNING.fullmatch(token):
             found = replace(found, running=True)
         elif words.SOUND.search(token):

@@ -29,7 +29,6 @@ class Sheet:
     chunks: Iterator[bytes]
     # About how many lines there are.
     length: float
-    in_workbook: bool = False
 
     @classmethod
     def of_rows(cls, name: str, rows: Iterable[list[str]], length: int = 1) -> "Sheet":
@@ -37,7 +36,16 @@ class Sheet:
         head = list(islice(lines, 300))
         rest = chain(head, lines)
         chunks = iter(lambda: "".join(islice(rest, 5000)).encode(errors="replace"), b"")
-        return cls(name, "\t", [line[:-1] for line in head], chunks, length, in_workbook=True)
+        # A CSV file opened with the wrong separator has each line in one cell.
+        packed = all("\t" not in line for line in head) and sum(":" in line for line in head) > len(head) / 2
+        separator = text.separator_of(head) if packed else "\t"
+        return cls(
+            name,
+            "\t" if separator == text.SPACES else separator,
+            [line[:-1] for line in head],
+            chunks,
+            length,
+        )
 
     @classmethod
     def of_text(cls, name: str, stream: IO[bytes], size: int) -> "Sheet":

@@ -39,6 +39,10 @@ def history_of(
     if maximum is not None and beside is not None and screening.is_held(maximum, beside):
         notes.append(f"{names['maximum']} is the highest since the start, not of each row, and is not used.")
         del columns["maximum"]
+    main = next((role for role in ("leq", "level", "maximum") if role in columns), None)
+    # The last row may be a mere marker, such as "Stop".
+    if main and (missing := np.count_nonzero(np.isnan(columns[main][:-1]))):
+        notes.append(f"Rows without a value of {names[main]}, whose time does not count: {missing:,}.")
     if channel.weighting is None:
         notes.append("The file does not name its frequency weighting; the levels are taken as A-weighted.")
     band_weighting = "Z"
@@ -79,27 +83,21 @@ def _against_bands(
     span = f"{spectrum.centres[0]:g} to {spectrum.centres[-1]:g} Hz"
     weighting = spectrum.weighting or "Z"
     total = rows[f"total {weighting}"]
-    if "leq" not in columns:
-        if not np.isnan(total).all():
-            columns["leq"] = total.round(2)
-            taken = (
-                f"{weighting}-weighted"
-                if spectrum.weighting
-                else "which the file gives no weighting, taken as unweighted"
+    role = next((role for role in ("leq", "level") if role in columns), "")
+    both = ~np.isnan(total) & ~np.isnan(columns[role]) if role else None
+    if both is not None and both.any():
+        stated = energy_mean(columns[role][both])
+        sums = {each: energy_mean(rows[f"total {each}"][both]) for each in spectrum.weighting or "ZA"}
+        nearest = min(sums, key=lambda each: abs(sums[each] - stated))
+        if abs(sums[weighting] - stated) > 0.5 and abs(sums[nearest] - stated) <= _AGREEMENT:
+            weighting = nearest
+        if abs(sums[weighting] - stated) > _AGREEMENT:
+            notes.append(
+                f"{names[role]} disagrees with the file's spectrum: it gives {stated:.1f} dB, and the bands "
+                f"of {span} sum to {sums[weighting]:.1f} dB(A). Check which is right before relying on it."
             )
-            notes.append(f"LAeq is derived from the bands of {span}, {taken}.")
-        return weighting
-    both = ~np.isnan(total) & ~np.isnan(columns["leq"])
-    if not both.any():
-        return weighting
-    stated = energy_mean(columns["leq"][both])
-    sums = {each: energy_mean(rows[f"total {each}"][both]) for each in spectrum.weighting or "ZA"}
-    if abs(sums[weighting] - stated) > 0.5:
-        weighting = min(sums, key=lambda each: abs(sums[each] - stated))
-    if abs(sums[weighting] - stated) > _AGREEMENT:
-        weighting = spectrum.weighting or "Z"
-        notes.append(
-            f"{names['leq']} disagrees with the file's spectrum: it gives {stated:.1f} dB, and the bands of "
-            f"{span} sum to {sums[weighting]:.1f} dB(A). Check which is right before relying on it."
-        )
+    if role != "leq" and not np.isnan(total).all():
+        columns["leq"] = rows[f"total {weighting}"].round(2)
+        taken = "which are" if spectrum.weighting else "taken to be"
+        notes.append(f"LAeq is derived from the bands of {span}, {taken} {weighting}-weighted.")
     return weighting

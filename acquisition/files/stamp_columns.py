@@ -124,11 +124,7 @@ def stamp_columns(header: Header, options: Options, levels: set[int]) -> StampCo
             continue
         if says(words.END, field):
             ends.append(field)
-        elif (
-            says(words.DURATION, field)
-            and field.style in ("clock", "elapsed")
-            and not says(words.START, field)
-        ):
+        elif _is_a_length(header, field):
             lengths.append(field)
         else:
             starts.append(field)
@@ -137,7 +133,8 @@ def stamp_columns(header: Header, options: Options, levels: set[int]) -> StampCo
     if end.fields and not _has_time_of_day(header, moment):
         moment, end = _moment(header, starts + ends), Moment()
     # A "Run time" that counts up may be the only clock.
-    if not moment.fields and lengths and len(set(header.values(lengths[0].column))) == len(header.sample) > 1:
+    counts_up = lengths and len(set(header.values(lengths[0].column))) == len(header.sample) > 1
+    if not moment.fields and counts_up and (lengths[0].style == "clock" or not lengths[0].unit_unsaid):
         moment = Moment(None, lengths.pop(0))
     chosen = {role: _named(header, role, options.columns[role]) for role in _ROLES if role in options.columns}
     if "date" in chosen or "time" in chosen:
@@ -153,6 +150,13 @@ def stamp_columns(header: Header, options: Options, levels: set[int]) -> StampCo
         duration=chosen.get("duration", lengths[0] if lengths else None),
         elapsed=not moment.date and (counted or says(words.ELAPSED, time) or says(words.DURATION, time)),
     )
+
+
+def _is_a_length(header: Header, field: Field) -> bool:
+    """A "Period" may also be a row's start, or a span such as 07:00 - 08:00."""
+    name, first = plain(header.names[field.column]), header.values(field.column)[0]
+    named = words.DURATION.search(name) and not words.START.search(name)
+    return bool(named) and field.style in ("clock", "elapsed") and not re.search(r"\d ?[-–]", first)
 
 
 def _has_time_of_day(header: Header, moment: Moment) -> bool:

@@ -21,13 +21,13 @@ def summary_sheet(name: str, rows: list[list[str]]) -> Sheet | None:
             continue
         label, text = cells[0].rstrip(":"), plain(cells[0])
         values = [cell for cell in cells[1:] if is_number(cell)]
-        if set(cells) <= {"A", "C", "Z"}:
-            across = cells
+        if cells[:3] == ["A", "C", "Z"]:
+            across = cells[:3]
         elif re.match(r"band|frequen", text) and len(values) > 3:
             across = [f"{cell} Hz" for cell in cells[1:]]
-        elif re.fullmatch(r"l[ω?w]\w+", text) and len(values) == len(across):
+        elif re.fullmatch(r"l[ω?w]\w+", text) and len(values) >= len(across):
             figures += [
-                (f"L{weighting}{label[2:]}", value) for weighting, value in zip(across, values, strict=True)
+                (f"L{weighting}{label[2:]}", value) for weighting, value in zip(across, values, strict=False)
             ]
         elif (found := quantity(label)) and values and (found.certainty == 2 or found.band):
             spectrum = len(values) == len(across) > 3

@@ -160,6 +160,7 @@ class _Finder:
             raise BadInput(f"it holds more than {limits.MEASUREMENTS} tables. Export it in shorter parts.")
         self.carried = replace(about(preamble).over(self.carried), time="")
         self.table = Gathering(layout, self.sheet.name, self.sheet.length)
+        self.table.tallies["skipped"].add(header.passed_over, lines.first + at - 1)
         self.tables.append(self.table)
         self.above, self.strays = [], 0
         return True

@@ -61,6 +61,8 @@ def time_rows(layout: Layout, rows: Arrays, found: Moments, options: Options) ->
         lengths = lengths[::way]
     elif not len(steps) or interval - SAME < steps.min() <= steps.max() < interval + SAME:
         lengths = np.broadcast_to(np.float32(interval), len(seconds))
+    elif options.interval:
+        lengths = np.minimum(np.append(steps[::way], interval), interval).astype(np.float32)[::way]
     else:
         serial = any(field.style in ("serial", "fraction") for field in layout.stamps.moment.fields)
         cut = serial and abs(interval / _SERIAL_STEP - round(interval / _SERIAL_STEP)) < 0.003
@@ -115,6 +117,9 @@ def _from_steps(steps: Seconds, interval: float, slack: float) -> Durations:
     whole = np.append(steps <= 1.5 * interval + slack, False)
     lengths = np.append(steps, interval).astype(np.float32)
     alike = np.abs(np.diff(lengths[:-1])) <= 0.02 * lengths[1:-1]
+    # Among rows much shorter than most, a gap may be shorter than most rows too.
+    around = np.maximum(lengths[:-3], lengths[2:-1])
+    whole[1:-2] &= (2.5 * around > interval) | (lengths[1:-2] <= 1.5 * around + slack) | (around < SAME)
     # Three equal long steps are a change of the logging interval; every other row missing is not.
     changed = alike[1:] & alike[:-1] & (lengths[1:-2] > 2.5 * interval)
     for shift in range(3):
@@ -123,7 +128,7 @@ def _from_steps(steps: Seconds, interval: float, slack: float) -> Durations:
     last = np.flatnonzero(~whole)
     before, earlier = lengths[last - 1], lengths[np.maximum(last - 2, 0)]
     regular = (last > 1) & whole[last - 1] & (before > 0) & (np.abs(before - earlier) <= 0.02 * before)
-    lengths[last] = np.where(regular, np.minimum(before, np.append(steps, np.inf)[last]), interval)
+    lengths[last] = np.minimum(np.where(regular, before, interval), np.append(steps, np.inf)[last])
     return lengths
 
 

@@ -14,7 +14,7 @@ from acquisition.files.lines import Lines
 from compliance.errors import BadInput
 from compliance.history import Flag, Levels
 from compliance.levels import a_weighted, energy
-from compliance.written import by_shape, numbers_in, plain
+from compliance.written import by_shape, number, numbers_in, plain
 
 Rows = slice | NDArray[np.intp]
 NO_VALUE = re.compile(r"[\W_]*(nan?|n/a|n\.a\.|null|none|nv|inf|missing|nd|undef\w*|value|num|div/0)?[\W_]*")
@@ -58,7 +58,7 @@ class Values:
             distinct, which = np.unique(cells, return_inverse=True)
             # The XL2 says "Leq/peak", and only the first matters.
             said = (plain(cell.decode(errors="replace")).split("/")[0] for cell in distinct.tolist())
-            yes = np.array([re.sub(r"\W", "", text).strip("0") not in words.NO for text in said])
+            yes = np.array([re.sub(r"\W", "", text) not in words.NO and number(text) != 0 for text in said])
             self._mark(mark, np.flatnonzero(yes[which]))
         for column in layout.remarks:
             for alike in by_shape(lines.column(column, rows)):

@@ -44,7 +44,7 @@ SUMMARY = _words(
 NOT_SOUND = _words(
     r"temp|rh|rain|gain|range|count|time|zeit|date|heure|ora|speed|dose|prev|diff|lon|v|mv|pa|hpa|"
     r"std|stddev|sd|cal|rssi|snr|margin|flag|status",
-    r"batt|temperat|wind|volt|humid|limit|thresh|calib|criteri|grenz|loudness|vibrat|accel|°|signal|alarm|"
+    r"batt|temperat|wind|volt|humid|limit|thresh|calib(?!rated)|criteri|grenz|loudness|vibrat|accel|°|signal|alarm|"
     r"overload|duration|backgr|weighting|correction|offset|uncertain|sensitiv|floor",
 )
 RUNNING = _words(

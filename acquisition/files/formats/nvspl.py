@@ -10,7 +10,7 @@ from acquisition.files.table import read_tables
 
 
 def recognises(sheet: Sheet) -> bool:
-    return any(row[:3] == ["SiteID", "STime", "H12p5"] for row in sheet.top(5))
+    return any({"stime", "h12p5"} <= {cell.lower().replace(" ", "") for cell in row} for row in sheet.top(5))
 
 
 def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -> list[Measurement]:

@@ -11,7 +11,10 @@ from acquisition.files.table import read_tables
 
 
 def recognises(sheet: Sheet) -> bool:
-    return any(re.match(r"\W*XL2 .*(Logging|Reporting)", line) for line in sheet.head[:10])
+    # People cut the preamble off, and the stamps still mark the ends.
+    return any(
+        re.search(r"XL2 .*(Logging|Reporting)|Time\W+Timer\W.*_dt\b", line[:500]) for line in sheet.head[:10]
+    )
 
 
 def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -> list[Measurement]:
@@ -19,7 +22,7 @@ def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -
     head = "\n".join(sheet.head[:40])
     serial = re.search(r"XL2\W+SNo\. ([\w-]+)", head)
     # A log stamps the end of each row, and its columns without _dt run on from the start.
-    log = bool(re.search(r"XL2 .*Logging", head))
+    log = not re.search(r"XL2 .*Reporting", head)
     known = About(
         "nti-xl2",
         "NTi Audio XL2",

@@ -56,7 +56,6 @@ def in_words(name: str, value: Any) -> str:
         return ", ".join(f"{role} from {chosen or 'no column'}" for role, chosen in value.items())
     templates = {
         "clock_offset": "clock {:g} s ahead",
-        "interval": "rows of {:g} s",
         "stamps": "times at the {} of each row",
         "weighting": "{}-weighted",
         "zone": "times in {}",

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 # Fields of `Options`, as the inspector has set them.
 Corrections = dict[str, Any]
 # A start belongs to one file, and a recorder's gain to one day.
-_REMEMBERED = ("columns", "date_order", "zone", "clock_offset", "stamps", "interval", "weighting", "response")
+_REMEMBERED = ("columns", "date_order", "zone", "clock_offset", "stamps", "weighting", "response")
 _NEAR = 6 * 3600
 
 

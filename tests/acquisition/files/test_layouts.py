@@ -10,6 +10,7 @@ from acquisition.files import Options, read_levels
 from acquisition.files.quantities import quantity
 from compliance.stamps import Unsettled
 from tests.acquisition.files.logs import (
+    FIXTURES,
     LEQ,
     MAXIMUM,
     PLAIN,
@@ -64,6 +65,9 @@ LAYOUTS = {
     "declared separator": "sep=|\n" + PLAIN.replace(",", "|"),
     "trailing separators": PLAIN.replace("\n", ",,\n") + ",,,,\n",
     "leading column": "".join("," + line for line in PLAIN.splitlines(keepends=True)),
+    "words before numbers": "Site,Unix time,LAeq\n" + rows("Yard,{epoch:.0f},{leq}"),
+    "a slip in the site's name": "Site,Time,LAeq\n" + rows("Yard,{t},{leq}").replace("Yard", "yard.", 1),
+    "full-width digits": PLAIN.replace("7", "７"),
     "index column": ",Time,LAeq\n" + rows("{i},{t},{leq}"),
     "R row names": '"Time","LAeq"\n' + rows('"{t}",{leq}'),
     "commented header": "# logger 4\n# time, LAeq, LAFmax\n" + rows("{t}, {leq}, {max}"),
@@ -112,6 +116,13 @@ LAYOUTS = {
     "time of maximum": "LAFmax Time,Start,LAeq,LAFmax\n" + rows("{e},{t},{leq},{max}"),
     "Rion-like": "CSV\nAddress,Start Time,Measurement Time,Leq,LE,Lmax,Lmin,Ly,LN1,Over,Under\n"
     + rows("{i},{t:%Y/%m/%d %H:%M:%S},00d 00:00:01.0,{leq},{z},{max},40.0,-.-,{z},----,----"),
+    "names in brackets": "<Date Time>,<LAeq>,<LAFmax>\n" + BODY,
+    "numbered periods": "Period:\tTime:\tLAeq\tLAF(max)\n" + rows("{i}\t({t}.000)\t{leq}\t{max}"),
+    "words run together": "TimeStamp,SoundLevelLeqA,MaxLevelA\n" + BODY,
+    "overall beside interval": "Time,LAeq (overall),LAeq (interval)\n" + rows("{t},{z},{leq}"),
+    "whole time beside a second": 'Time,"LAeq,T","LAeq,1s"\n' + rows("{t},{z},{leq}"),
+    "spans": "Date,Period,LAeq\n" + rows("{t:%F},{t:%T} - {e:%T},{leq}"),
+    "end by a remark": "Timestamps mark the end of each interval\nTime,LAeq\n" + rows("{e},{leq}"),
     "start and end": "From,To,LAeq\n" + rows("{t},{e},{leq}"),
     "date, start and end": "Date,Start time,End time,LAeq\n" + rows("{t:%F,%T},{e:%T},{leq}"),
     "start and end with offsets": "Start,End,LAeq\n" + rows("{t}Z,{e}Z,{leq}"),
@@ -148,6 +159,11 @@ LAYOUTS = {
     "totals without a label": PLAIN + ",71.3,81.0\n",
     "subtotal within": "Time,LAeq,LAFmax\n" + "".join([*LINES[:30], "Total,99.0,99.0\n", *LINES[30:]]),
     "stamped totals below": PLAIN + "\nOverall\n2026-07-14 14:00:30,71.3,81.0\n",
+    "stamped subtotals": "Start,Duration,LAeq\n"
+    + "".join(
+        f"{line[:19]},00:00:20,99\n" * (at % 20 == 0) + f"{line[:19]},00:00:01,{line[20:24]}\n"
+        for at, line in enumerate(LINES)
+    ),
     "stamped total by type": "Type,Time,LAeq\nTotal,2026-07-14 13:59:30,71.3\n" + rows("Log,{t},{leq}"),
     "stamped total by length": "Start,Duration,LAeq\n2026-07-14 13:59:30,00:01:00,71.3\n"
     + rows("{t},00:00:01,{leq}"),
@@ -258,6 +274,15 @@ def test_workbook_with_settings_and_two_measurements(tmp_path):
         "0042",
     )
     assert len(south.source.digest) == 64
+
+
+def test_a_workbook_with_each_line_in_one_cell(tmp_path):
+    path = workbook(tmp_path / "log.xlsx", {"Log": [[line] for line in PLAIN.splitlines()]})
+    assert_known(*read_levels(path, Options(zone="UTC")))
+
+
+def test_an_old_excel_workbook():
+    assert_known(*read_levels(FIXTURES.parent / "old-excel-log.xls", Options(zone="UTC")))
 
 
 def test_archive_of_logs(tmp_path):

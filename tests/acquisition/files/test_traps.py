@@ -172,6 +172,26 @@ def test_rows_weigh_by_their_duration(tmp_path):
     assert not history.gaps()
 
 
+def test_a_given_interval_leaves_the_rest_as_gaps(tmp_path):
+    assert only(tmp_path, "Time,LAeq\n" + rows("{t},{leq}", step=3600), interval=900).measured == COUNT * 900
+
+
+def test_a_span_of_hours_is_no_offset_from_utc(tmp_path):
+    start = START.replace(minute=0, second=0)
+    content = "Date,Time,LAeq\n" + rows("{t:%F,%H:%M}-{e:%H:%M},{leq}", start, 3600)
+    assert_known(only(tmp_path, content), start, 3600)
+
+
+def test_a_gap_among_short_rows_is_not_filled(tmp_path):
+    quick = rows("{t},{leq}", count=10) + rows("{t},{leq}", START + timedelta(seconds=20), count=10)
+    history = only(tmp_path, "Time,LAeq\n" + quick + rows("{t},{leq}", START + timedelta(seconds=30), 60))
+    assert [end - start for start, end in history.gaps()] == [10]
+
+
+def test_a_damaged_first_row_is_named(tmp_path):
+    assert noted(only(tmp_path, "time_s,LAeq\nx," + rows("{s},{leq}")[2:]), "line 2")
+
+
 def test_a_stated_duration_is_kept_and_the_rest_is_a_gap(tmp_path):
     history = only(tmp_path, "Start,Duration (min),LAeq\n" + rows("{t},15,{leq}", step=3600))
     assert (history.measured, len(history.gaps())) == (COUNT * 900, COUNT - 1)
@@ -183,7 +203,7 @@ def test_a_stated_duration_is_kept_and_the_rest_is_a_gap(tmp_path):
 def test_a_missing_value_is_a_gap(tmp_path, mark):
     history = only(tmp_path, with_line(12, f"{{}},{mark},{mark}"))
     assert history.values("leq").tolist() == np.delete(LEQ, 10).tolist()
-    assert [end - start for start, end in history.gaps()] == [1]
+    assert [end - start for start, end in history.gaps()] == [1] and noted(history, "without a value")
 
 
 @pytest.mark.parametrize(
