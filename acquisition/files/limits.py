@@ -5,9 +5,10 @@ from compliance.errors import BadInput
 MEGABYTE = 2**20
 # 31 days of 100 ms rows are 26.8 million.
 ROWS = 30_000_000
-# Text is streamed, so only its rows cost memory. Workbooks, archives and small tables are held whole.
+# Text is streamed, so only its rows cost memory. Workbooks and small tables are held whole.
 TEXT_BYTES = 8192 * MEGABYTE
 UNPACKED_BYTES = 1024 * MEGABYTE
+WORKBOOK_BYTES = 400 * MEGABYTE
 TABLE_BYTES = 64 * MEGABYTE
 LINE_BYTES = MEGABYTE
 SHEET_CELLS = 20_000_000

@@ -41,6 +41,11 @@ class Lines:
     def __len__(self) -> int:
         return len(self.widths)
 
+    @cached_property
+    def filled(self) -> NDArray[np.bool_]:
+        """Which lines hold more than separators. A spreadsheet may save a million that do not."""
+        return np.asarray(np.diff(self._ends[self._closing]) > self.widths)
+
     def row(self, index: int) -> list[str]:
         start, end = self._ends[self._closing[index : index + 2]]
         return text.split(self._data[start + 1 : end].decode(errors="replace"), self.separator)

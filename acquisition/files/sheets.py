@@ -94,7 +94,7 @@ def sheets(path: Path, most_bytes: int = limits.TEXT_BYTES) -> Generator[Sheet, 
         mark = stream.read(4)
         stream.seek(0)
         if mark == workbooks.OLD_EXCEL:
-            limits.check_size(size, most_unpacked)
+            limits.check_size(size, limits.WORKBOOK_BYTES)
             yield from (Sheet.of_rows(*sheet) for sheet in workbooks.sheets(path))
         elif mark == b"PK\x03\x04":
             yield from _archived(path, most_unpacked)
@@ -114,6 +114,8 @@ def _archived(path: Path, most_bytes: int) -> Iterator[Sheet]:
     try:
         with zipfile.ZipFile(path) as archive:
             members = archive.infolist()
+            if workbooks.is_workbook(archive):
+                most_bytes = min(most_bytes, limits.WORKBOOK_BYTES)
             limits.check_size(sum(member.file_size for member in members), most_bytes, "it unpacks to")
             if any(member.flag_bits & 1 for member in members):
                 raise BadInput("the archive has a password. Unpack it first.")

@@ -71,6 +71,9 @@ class _Finder:
         ]
 
     def _seek(self, lines: Lines, at: int) -> int:
+        if not lines.filled[at]:
+            self._note([])
+            return at + (int(lines.filled[at:].argmax()) or len(lines) - at)
         row = lines.row(at)
         if holds_values(row):
             if self._begin(lines, at):
@@ -94,10 +97,13 @@ class _Finder:
     def _follow(self, table: Gathering, lines: Lines, first: int) -> int:
         """Take the table's rows from `first` on, up to the start of another table."""
         stamps, good = table.stamped(lines, first)
-        after_odd = np.concatenate([[bool(self.above)], ~good[:-1]])
+        filled = np.flatnonzero(lines.filled[first:])
+        odd = ~good[filled]
         end = len(good)
-        for index in np.flatnonzero(~good | after_odd).tolist():
+        for index in map(int, filled[odd | np.append(bool(self.above), odd)[:-1]]):
             at, row = first + index, lines.row(first + index)
+            if at and not lines.filled[at - 1]:
+                self._note([])
             said = [line for line in self.above[-6:] if not is_blank(line)]
             if said and (good[index] or holds_values(row)):
                 if self._begin(lines, at):

@@ -112,7 +112,7 @@ def separator_of(lines: list[str]) -> str:
     """The separator that cuts most lines into the same number of cells."""
     if lines and (declared := re.fullmatch(r'"?sep=([^"\w])"?\W*', lines[0])):
         return declared[1]
-    lines = [line[:4000] for line in lines if line.strip()]
+    lines = [line[:4000] for line in lines if line.strip(" \t,;")]
     # The end of a file's head is its table, however long the preamble.
     lines = lines if len(lines) <= 120 else lines[:30] + lines[-90:]
     agreeing: dict[str, list[str]] = {}

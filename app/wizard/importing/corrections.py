@@ -47,6 +47,12 @@ _CHOICES: dict[str, dict[Any, str]] = {
     "weighting": {"A": "A", "C": "C", "Z": "Z"},
     "response": {"fast": "Fast", "slow": "Slow"},
 }
+SCALE = ("full_scale", "tone_level", "tone_file")
+FOR_RECORDINGS = (*SCALE, "zone", "clock_offset", "start")
+FOR_TABLES = (
+    *("zone", "clock_offset", "date_order", "leq", "maximum", "level", "time", "date", "duration"),
+    *("stamps", "weighting", "response", "interval", "minimum", "peak"),
+)
 _ACROSS = 3
 
 

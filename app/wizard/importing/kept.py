@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from app.session import Session
@@ -12,6 +13,22 @@ from widgets.parts import Button, Label, Message, clear, column, panel, row
 
 # A campaign may have hundreds.
 _AT_FIRST = 20
+
+
+class Courier(QObject):
+    """Hands stored levels to the session, even if the page has been left meanwhile."""
+
+    stored = Signal(object)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self.stored.connect(self._adopt)
+
+    def _adopt(self, history: History) -> None:
+        if all(other.id != history.id for other in self._session.histories()):
+            self._session.adopt([history])
+        self.deleteLater()
 
 
 class KeptFiles(QWidget):

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFileDialog, QStackedWidget, QWidget
 
 from acquisition.files import Measurement
@@ -17,8 +17,8 @@ from acquisition.files.options import ROLES
 from app.background import Cancelled, JobBar, Progress
 from app.session import Session
 from app.wizard.importing import preview as previews
-from app.wizard.importing.corrections import CorrectionForm, in_words
-from app.wizard.importing.kept import KeptFiles
+from app.wizard.importing.corrections import FOR_RECORDINGS, FOR_TABLES, SCALE, CorrectionForm, in_words
+from app.wizard.importing.kept import Courier, KeptFiles
 from app.wizard.importing.preview import Corrections, Preview
 from compliance.errors import BadInput
 from compliance.history import History
@@ -27,41 +27,6 @@ from widgets.level_plot import LevelPlot
 from widgets.parts import Button, Dropdown, Label, Message, clear, column, panel, row, scrolled
 
 _FOLDER = "import.folder"
-_SCALE = ("full_scale", "tone_level", "tone_file")
-_FOR_TABLES = (
-    "zone",
-    "clock_offset",
-    "date_order",
-    "leq",
-    "maximum",
-    "level",
-    "time",
-    "date",
-    "duration",
-    "stamps",
-    "weighting",
-    "response",
-    "interval",
-    "minimum",
-    "peak",
-)
-_FOR_RECORDINGS = (*_SCALE, "zone", "clock_offset", "start")
-
-
-class _Courier(QObject):
-    """Hands stored levels to the session, even if the page has been left meanwhile."""
-
-    stored = Signal(object)
-
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        self._session = session
-        self.stored.connect(self._adopt)
-
-    def _adopt(self, history: History) -> None:
-        if all(other.id != history.id for other in self._session.histories()):
-            self._session.adopt([history])
-        self.deleteLater()
 
 
 class ImportPanel(QWidget):
@@ -124,7 +89,7 @@ class ImportPanel(QWidget):
     def _pick_files(self) -> None:
         self._pick("Import levels", self.open_files, several=True)
 
-    def _pick(self, title: str, picked: Any, several: bool = False) -> None:
+    def _pick(self, title: str, picked: Callable[[Any], None], several: bool = False) -> None:
         # Opened without waiting for it, so that a recording is still shown and tended.
         dialog = QFileDialog(self, title, self._session.store.setting(_FOLDER, ""))
         dialog.setFileMode(
@@ -213,8 +178,8 @@ class ImportPanel(QWidget):
         if name == "start":
             corrections.pop("clock_offset", None)
         # A recording has one scale: the last given.
-        if name in _SCALE and value is not None:
-            for other in _SCALE[1:] if name == "full_scale" else _SCALE[:1]:
+        if name in SCALE and value is not None:
+            for other in SCALE[1:] if name == "full_scale" else SCALE[:1]:
                 corrections.pop(other, None)
             if name == "tone_file" and (level := self._session.inspection.calibrator.level):
                 corrections.setdefault("tone_level", level)
@@ -271,17 +236,17 @@ class ImportPanel(QWidget):
         )
         self.problem.say(text[:1].upper() + text[1:], "warn" if isinstance(obstacle, Unsettled) else "bad")
         clear(self._answers)
-        names: Sequence[str] = _SCALE if obstacle and preview.channels and not preview.offers else ()
+        names: Sequence[str] = SCALE if obstacle and preview.channels and not preview.offers else ()
         if isinstance(obstacle, Unsettled) and obstacle.option in ROLES:
             self._header = dict(obstacle.choices)
             names = ("leq", "maximum", "level", "time", "date")
         elif isinstance(obstacle, Unsettled) and obstacle.choices:
             for value, meaning in obstacle.choices:
                 self._answers.addWidget(Button(meaning, partial(self._correct, obstacle.option, value)))
-        elif isinstance(obstacle, Unsettled) and obstacle.option not in _SCALE:
+        elif isinstance(obstacle, Unsettled) and obstacle.option not in SCALE:
             names = (obstacle.option,)
         if self._adjust.isChecked():
-            names = _FOR_RECORDINGS if preview.channels else _FOR_TABLES
+            names = FOR_RECORDINGS if preview.channels else FOR_TABLES
             undated = "start" in preview.corrections or (self.measurement and not self.measurement.dated)
             names = ("start", *names) if undated and "start" not in names else names
         names = (*names, "channel") if preview.channels > 1 and names else names
@@ -318,7 +283,7 @@ class ImportPanel(QWidget):
         if not self._form.finish() or self.jobs.busy or preview is None or measurement is None:
             return
         self._all = the_rest_too
-        store, id, who, courier = session.store, session.id, session.who, _Courier(session)
+        store, id, who, courier = session.store, session.id, session.who, Courier(session)
         history = previews.history_of(preview, measurement)
 
         def work(_: Progress) -> History | Exception:
@@ -340,7 +305,7 @@ class ImportPanel(QWidget):
             self.jobs.say(f"Not imported: {getattr(result, 'strerror', None) or result}")
             return
         corrections = self._preview.corrections if self._preview else {}
-        self._scale = {name: corrections[name] for name in (*_SCALE, "channel") if name in corrections}
+        self._scale = {name: corrections[name] for name in (*SCALE, "channel") if name in corrections}
         self._kept += 1
         self.imported.emit(result)
         self._next()

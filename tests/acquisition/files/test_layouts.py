@@ -64,6 +64,7 @@ LAYOUTS = {
     "blank lines": PLAIN.replace("\n", "\n\n"),
     "declared separator": "sep=|\n" + PLAIN.replace(",", "|"),
     "trailing separators": PLAIN.replace("\n", ",,\n") + ",,,,\n",
+    "a spreadsheet's empty rows": ",,\n" * 9000 + PLAIN + ",,\n" * 200_000,
     "leading column": "".join("," + line for line in PLAIN.splitlines(keepends=True)),
     "words before numbers": "Site,Unix time,LAeq\n" + rows("Yard,{epoch:.0f},{leq}"),
     "a slip in the site's name": "Site,Time,LAeq\n" + rows("Yard,{t},{leq}").replace("Yard", "yard.", 1),
