@@ -7,8 +7,10 @@ from acquisition.audio.files import read_recording
 from app import playback
 from app.store import Store
 from compliance import inspection_file
+from compliance.steps import EventWatch
 from tests.acquisition.audio.fake_card import FakeCard
-from tests.acquisition.audio.sounds import FULL_SCALE, saved, silence, tone
+from tests.acquisition.audio.sounds import FULL_SCALE, broadcast, noise, saved, silence, tone
+from tests.app.test_importing import Importer
 from tests.helpers import NOON, case
 
 # The recording begins at noon by the recorder's clock, which is 30 s slow. Its squeal is 5 s in.
@@ -46,3 +48,25 @@ def test_nothing_plays_outside_the_recording_or_without_an_output(session, monke
     assert not playback.can_play(session, later) and not playback.play(session, later)
     card.devices = []
     assert not playback.can_play(session, SQUEAL) and not playback.play(session, SQUEAL)
+
+
+def test_an_impact_proposed_from_an_imported_recording_is_played_with_a_tap(inspector, tmp_path, monkeypatch):
+    card, importer = FakeCard(monkeypatch), Importer(inspector)
+    samples = noise(40, 55)
+    samples[25 * 48000 : 25 * 48000 + 24000] += tone(1000, 0.5, 90)
+    importer.open(broadcast(saved(tmp_path / "yard.wav", samples), "0dBFS = 120.0 dBSPL"))
+    importer.tap("Import")
+    inspector.go_to(
+        next(step.id for step in inspector.session.procedure.steps if isinstance(step, EventWatch))
+    )
+    inspector.tap("Find the")
+    inspector.pick(inspector.page.table.lines[0][0])
+    inspector.shot("proposed")
+    inspector.tap("Confirm")
+    [impact] = inspector.session.inspection.entries("event")
+    inspector.pick(impact.id)
+    inspector.shot("play")
+    inspector.tap("Play")
+    playback._speaker._thread.join()
+    assert np.abs(np.fft.rfft(card.played, 480000)).argmax() / 10 == pytest.approx(1000, abs=1)
+    assert any("not a type-approved" in finding.message for finding in inspector.session.evaluation.findings)

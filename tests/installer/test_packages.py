@@ -15,7 +15,7 @@ from installer.run import ROOT
 from installer.windows import build as windows
 
 on_debian = pytest.mark.skipif(
-    not Path("/etc/debian_version").exists(), reason="packages are built on Debian"
+    os.name == "nt" or not Path("/etc/debian_version").exists(), reason="packages are built on Debian"
 )
 
 
