@@ -95,7 +95,7 @@ def test_a_day_beside_the_railway(inspector, tmp_path):
     assert [train.state for train in trains[:4]] == ["valid", "invalid", "valid", "stray"]
     assert inspector.page.table.selected == trains[3].entry.id
     inspector.shot("aircraft")
-    press(inspector, "N", "D")
+    assert press(inspector, " ", "D")[3].state == "stray"
     assert "No doubtful sound is left" in inspector.page.message.text()
     inspector.tap("More")
     inspector.shot("more")
@@ -138,6 +138,7 @@ def test_sounds_are_cut_joined_added_and_described(inspector):
     inspector.tap_plot(T0 + 345)
     inspector.tap("Add")
     assert settled(inspector).details.trains[2].sel == pytest.approx(75, abs=0.2)
+    assert press(inspector, "N")[1].state == "stray"
     inspector.tap("More")
     inspector.tap("Accept all")
     assert "not-reviewed" not in settled(inspector).codes

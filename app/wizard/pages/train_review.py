@@ -69,7 +69,8 @@ class TrainReviewPage(Page):
         self.modes = self._choice = Choice("View", {name: name for name in self._views})
         self._choice.select("List")
         self._choice.chosen.connect(self._show_view)
-        self._top = panel(row((self.summary, 1), Button("Find trains", self._find, "primary")))
+        edit = self._keyed("E", "Edit", self._edit)
+        self._top = panel(row((self.summary, 1), edit, Button("Find trains", self._find, "primary")))
         self.setLayout(column(self._top, self.jobs, (self._stack, 1), spacing=4))
         self.table.picked.connect(self._pick)
         self.plot.tapped.connect(self._tapped)
@@ -79,24 +80,25 @@ class TrainReviewPage(Page):
     def _lay_out_keys(self) -> None:
         """Each action has a key and a button."""
         decisions: list[tuple[str, str, Callable[[], object]]] = [
+            ("Space", "Agree", partial(self._decide, {})),
             ("V", "Valid", partial(self._decide, _VALID)),
             ("X", "Invalid", partial(self._decide, _INVALID)),
-            ("N", "Not a train", partial(self._decide, _STRAY)),
-            ("D", "Next doubtful", self._next_doubtful),
-            ("E", "Edit", self._edit),
+            ("N", "No train", partial(self._decide, _STRAY)),
+            ("D", "Doubtful", self._next_doubtful),
         ]
         kinds = [(TYPES[k][0], TYPES[k], partial(self._enter, {"train_type": k})) for k in list(TYPES)[:3]]
         shapes = [("J", "Join", self._join), ("C", "Cut", self._cut), ("A", "Add", self._add)]
         layout: Any = self._review.layout()
-        for line in (decisions, [*kinds, *shapes]):
-            buttons = []
-            for key, words, action in line:
-                buttons.append(Button(f"{words} ({key})", partial(self._press, action)))
-                shortcut = QShortcut(QKeySequence(key), self._review, partial(self._press, action))
-                shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-                shortcut.setAutoRepeat(False)
-            layout.addLayout(row(*buttons, spacing=4))
+        lines: list[list[tuple[str, str, Callable[[], object]]]] = [decisions, [*kinds, *shapes]]
+        for line in lines:
+            layout.addLayout(row(*(self._keyed(*each) for each in line), spacing=4))
         layout.setStretch(0, 1)
+
+    def _keyed(self, key: str, words: str, action: Callable[[], object]) -> Button:
+        shortcut = QShortcut(QKeySequence(key), self._review, partial(self._press, action))
+        shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+        shortcut.setAutoRepeat(False)
+        return Button(f"{words} ({key})", partial(self._press, action))
 
     def _press(self, action: Callable[[], object]) -> None:
         self.table.setFocus()

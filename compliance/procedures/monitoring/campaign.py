@@ -104,7 +104,7 @@ def indicator_rows(
         label = f"L{name}, {hours.words(index)}"
         assessment.row(f"l{name}", label, period.level, None, [*working[index], monitored], citation=citation)
         figure = "no traffic" if period.measured else "not monitored"
-        figure = figure if period.level is None else f"{period.level:.2f} dB(A)"
+        figure = figure if period.level is None else f"{period.level + PENALTIES[index]:.2f} dB(A)"
         if 0 < period.measured < 0.9 * 3600 * hours.lengths[index]:
             message = f"L{name} rests on {lasting(period.measured)}, less than one whole {name}."
             assessment.find("coverage", "warning", message, citation, "record")

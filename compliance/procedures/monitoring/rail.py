@@ -66,7 +66,8 @@ TRAINS = TrainReview(
     task="Find the trains, then go through them.",
     why="A train spoilt by another noise is invalid: it takes the mean level of the others in its period, "
     "and more than 10 % of such trains void the period. A sound that is not a train does not count at all. "
-    "Keys: V, X and N decide and move on; D goes to the next doubtful sound; P, F and S set the type; "
+    "Space agrees with what is shown, and V, X and N decide otherwise; each moves on. D goes to the next "
+    "doubtful sound; P, F and S set the type; "
     "J joins a sound to the next; C cuts it at the cursor; E edits it; A adds a train.",
     citation="iMonitraf RWG4, RWG9, 6.9",
     fields=subject("threshold", "shortest"),

@@ -32,6 +32,7 @@ _FURTHER = (
     "t2 (hh:mm:ss)",
     "Trains together",
     "Invalid because",
+    "Entry in the report",
 )
 
 
@@ -67,6 +68,7 @@ def _results(book: Any, inspection: RailInspection, result: RailResult) -> None:
             _when(inspection, train.end)[1] if train.end > train.start else None,
             train.count if train.count > 1 else None,
             None if valid else train.remark,
+            train.entry.id,
             *(tenth(spectra.get(train.entry.id, {}).get(centre)) for centre in centres),
         )
 

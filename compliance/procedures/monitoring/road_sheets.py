@@ -65,10 +65,12 @@ def _typical(result: RoadResult) -> list[Block]:
             )
     hours = [step / 2 + 0.25 for step in range(48)]
     series = [
-        Series(kind, hours, [or_nan(levels.get(hour)) for hour in hours]) for kind, levels in kinds.items()
+        Series(kind, hours, [or_nan(levels.get(hour)) for hour in hours])
+        for kind, levels in kinds.items()
+        if len(levels) >= 12
     ]
     ticks = [(float(hour), f"{hour:02}") for hour in range(0, 25, 2)]
-    caption = f"The typical day: the median of each half hour. {', '.join(kinds)}."
+    caption = f"The median of each half hour: {', '.join(line.label for line in series)}."
     return [Chart(series, "Hour", "LAeq, dB(A)", caption, ticks, height=170)] if series else []
 
 

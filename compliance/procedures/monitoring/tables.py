@@ -38,6 +38,15 @@ def words(text: str) -> str:
     return " ".join(re.sub(r"[^a-z0-9]+", " ", written.plain(text)).split())
 
 
+def _from_serial(text: str) -> str:
+    """A spreadsheet's count of days, left in a cell that lost its format, as a date or a time."""
+    if not re.fullmatch(r"[3-6]\d{4}([.,]\d+)?|0[.,]\d{3,}", text):
+        return text
+    days = float(text.replace(",", "."))
+    moment = datetime(1899, 12, 30) + timedelta(seconds=round(days * stamps.DAY))
+    return moment.isoformat() if days >= 1 else moment.time().isoformat()
+
+
 def extent(inspection: AnyInspection) -> Span | None:
     """When the campaign took place, as far as anything entered shows."""
     moments = [moment for history in inspection.histories if len(history) for moment in history.span]
@@ -173,13 +182,13 @@ class Table:
     def _stamp_texts(self, key: str) -> list[str]:
         texts, day = [], ""
         for line in self.lines:
-            clock = line.text(key)
+            clock = _from_serial(line.text(key))
             form = stamps.form_of(clock, clock_only=self.has("date") and key != "date")
             if key == "date" or (form and form.date and form.clock):
                 texts.append(clock)
                 continue
             # A date is often written only where it changes.
-            day = line.text("date").removesuffix("T00:00:00").removesuffix(" 00:00:00") or day
+            day = _from_serial(line.text("date")).removesuffix("T00:00:00").removesuffix(" 00:00:00") or day
             texts.append(f"{day} {clock}".strip() if clock else "")
         return texts
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import pstdev
@@ -13,6 +14,7 @@ from pydantic import Field
 from compliance import units, written
 from compliance.errors import BadInput
 from compliance.fields import Level, Number, Record
+from compliance.indicators import or_nan
 from compliance.inspection import AnyInspection
 from compliance.levels import decibels, energy, energy_mean
 from compliance.procedures.monitoring import tables
@@ -83,8 +85,8 @@ def sections(runs: Sequence[Run], length: float, speed: float) -> tuple[list[Sec
 def _column(table: Table, key: str) -> np.ndarray:
     values = written.numbers(written.cells_of(line.text(key) for line in table.lines))
     for index in np.flatnonzero(np.isnan(values)) if table.has(key) else ():
-        # Only to name a cell that is neither empty nor a number.
-        table.lines[index].figure(key)
+        # Slowly, to name a cell that is neither empty nor a number.
+        values[index] = or_nan(table.lines[index].figure(key))
     return values
 
 
@@ -92,7 +94,15 @@ def _along(table: Table, speeds: np.ndarray) -> np.ndarray:
     """Metres along the road: as logged, or else from the speed and the time since the start."""
     if table.has("distance"):
         size = units.LENGTH.sizes[table.unit("distance", units.LENGTH, "m")]
-        return np.asarray(_column(table, "distance") * size)
+        along = np.asarray(_column(table, "distance") * size)
+        # "1,020" is a thousand and twenty metres, unless the whole column is written to the millimetre.
+        texts = [(line, line.text("distance")) for line in table.lines]
+        doubtful = [line for line, text in texts if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text)]
+        fine = all(re.search(r"[.,]\d{3}$|^$", text) for _, text in texts)
+        if size == 1 and doubtful and not (fine and np.ptp(along[~np.isnan(along)]) > 0.05 * len(along)):
+            with doubtful[0].blamed("distance"):
+                raise BadInput(f"{doubtful[0].text('distance')!r} could be thousands; write it with no mark")
+        return along
     cells = written.cells_of(line.text("time") for line in table.lines)
     seconds = written.numbers(cells)
     if np.isnan(seconds).any():

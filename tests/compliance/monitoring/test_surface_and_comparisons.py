@@ -87,6 +87,8 @@ def test_trolley_sections_are_normalised_and_set_against_the_pass_bys():
 def test_a_bad_cell_in_a_trolley_log_is_named():
     with pytest.raises(BadInput, match="run, row 3, 'LA': 'loud'"):
         read_trolley(surface(), "run", cells("Distance,Speed,LA\n0,80,95\n3,80,loud"))
+    with pytest.raises(BadInput, match=r"row 2, 'Distance': '1\.000' could be thousands"):
+        read_trolley(surface(), "run", cells("Distance,Speed,LA\n1.000,80,95\n1.020,80,95"))
 
 
 def gathered(module, stored, **values):

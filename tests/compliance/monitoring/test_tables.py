@@ -25,6 +25,7 @@ def trains(text, inspection=RAIL):
         "01.06.2026,07:30,Güterzug,90,450,96",
         "Data,Ora,Tipo,Velocità,Lunghezza,Assi\n,,,km/h,m,\n01/06/2026,07:30,merci,90,450,96\nTotal,1",
         "axles,length,speed,type,timestamp\n96.0,450 m,90 km/h,cargo,6/1/2026 7:30 AM",
+        "Date,Time,Type,Speed,Length,Axles\n46174,0.3125,freight,90,450,96",
         "Time,Type,Speed,Length,Axles\n2026-06-01T05:30:00Z,freight,90,450,96",
     ],
 )
