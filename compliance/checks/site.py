@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 from compliance import units
@@ -27,9 +26,6 @@ class Position:
 
     def holds(self, length: str) -> bool:
         return self.least - 1e-6 <= units.metres(length) <= self.most + 1e-6
-
-
-ANYWHERE = Position(0, math.inf, "any distance")
 
 
 def check_site(

@@ -90,16 +90,18 @@ def check_weather(
     """Set aside readings taken in bad weather. A figure for a whole `period` falls with any part of it."""
     inspection = assessment.inspection
 
-    def missing(message: str) -> None:
-        severity: Severity = "incomplete" if rule.required else "warning"
+    def missing(message: str, *, decides: bool = True) -> None:
+        severity: Severity = "incomplete" if rule.required and decides else "warning"
         assessment.find("weather-missing", severity, message, rule.citation, "weather")
 
     if not inspection.weather:
         missing("Record the weather.")
-    for _, seen in spells(inspection):
+    measured = [(reading.start, reading.end) for reading in readings] + ([period] if period else [])
+    for spell, seen in spells(inspection):
         when = inspection.clock(seen.time.timestamp())
         if lacking := rule.lacking(seen):
-            missing(f"The weather at {when} lacks {' and '.join(lacking)}.")
+            decides = not measured or any(_meets(spell, span) for span in measured)
+            missing(f"The weather at {when} lacks {' and '.join(lacking)}.", decides=decides)
         for advice in _outside(seen, rule.advised_temperature, rule.advised_humidity):
             message = f"Measuring is not advised at {advice}, as at {when}."
             assessment.find("weather-advice", "warning", message, "FRA handbook 2.3.3", "weather")

@@ -110,7 +110,8 @@ def _checklist(title: str, keys: Sequence[str]) -> list[Sheet]:
 
 def _checklist_of(procedure: str) -> list[Sheet]:
     found = procedures.find(procedure)
-    return _checklist(f"Checklist: {found.listing.title}", checklist.keys_of(found.steps))
+    by_hand = [key for key, each in checklists().items() if procedure in each.by_hand_for]
+    return _checklist(f"Checklist: {found.listing.title}", [*checklist.keys_of(found.steps), *by_hand])
 
 
 def _every_checklist() -> list[Sheet]:

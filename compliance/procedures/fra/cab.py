@@ -9,6 +9,7 @@ from compliance import usual_steps
 from compliance.assessment import Assessment, listed
 from compliance.checks.calibration import check_calibration, under_half_a_decibel
 from compliance.checks.duration import check_duration
+from compliance.checks.entries import check_entries
 from compliance.checks.instruments import check_meter, check_setting
 from compliance.checks.site import check_site
 from compliance.diagram import Diagram
@@ -86,7 +87,8 @@ def _check_record(assessment: Assessment[Cab, AtPosition]) -> None:
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Assessment[Cab, AtPosition] = Assessment(inspection)
     subject: Cab = inspection.subject
-    readings = assessment.read("event", SETTING, lasting=SECONDS)
+    readings = assessment.read("event", SETTING, assessment.exclusions, lasting=SECONDS)
+    check_entries(assessment, readings)
     check_meter(assessment, APPENDIX_H, APPENDIX_H)
     check_setting(assessment, SETTING)
     check_site(assessment, APPENDIX_H, None, None)
@@ -223,6 +225,7 @@ PROCEDURE = Procedure(
             citation=APPENDIX_H,
             seconds=SECONDS,
             asks=("position",),
+            typed=("start", "end", "level", "samples", "interval"),
             preset=_preset,
             prompt=_prompt,
             diagram=_drawing,

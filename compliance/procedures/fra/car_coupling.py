@@ -17,6 +17,7 @@ RULE = yard_sounds.SoundRule(
     noun="impact",
     limit=limit("receiving-property", "car-coupling"),
     citation="40 CFR 201.26(b)",
+    definition="40 CFR 201.1(b)",
     type_2=2,
     nearest_track=30,
 )
@@ -71,7 +72,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     shown = inspection.subject.demonstration
     if row.verdict == "fail" and shown and any(value is not None for _, value in shown):
         _excuse(assessment, row, shown)
-    elif row.verdict == "fail" and assessment.settled:
+    elif row.verdict == "fail" and receiving_property.binding(assessment):
         message = "The railroad must change how it couples, or show that the limit is exceeded even at 8 mph."
         assessment.find("consequence", "note", message, "49 CFR 210.7(c); 40 CFR 201.15", "demonstration")
     return assessment.conclude()

@@ -92,10 +92,11 @@ def _ceiling_rows(assessment: Desk, parts: Sequence[Part]) -> None:
             assessment.row(key, label, figure, limit("employees", key))
     if unknown := [p.reading for p in parts if p.seconds_over is None or (p.highest is None and p.dose)]:
         message = (
-            f"{named(unknown)}: the highest level or the time above 115 dB(A) is not known, so not judged."
+            f"{named(unknown)}: the limits on levels above 115 dB(A) are not fully judged. That needs the "
+            "highest Slow level and, if it passed 115, the time above that."
         )
         assessment.find("ceiling-unknown", "warning", message, "49 CFR 227.105(c), (d)", "event")
-    if sum(over):
+    if sum(over) or max(highest, default=0) > shift.CEILING + dose.SLACK:
         message = "Levels passed 115 dB(A). Note their apparent source, and exclude any artifact."
         assessment.find("over-115", "note", message, "49 CFR 227.105(b)", "event")
     allowed = limit("employees", "peak")
@@ -148,7 +149,7 @@ def _protection(assessment: Desk, average: float, *, finished: bool) -> None:
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Desk = Assessment(inspection)
-    stretches = assessment.read("event", SETTING, assessment.exclusions, stated="dose")
+    stretches = assessment.read("event", SETTING, assessment.exclusions, stated="stated_dose")
     check_meter(assessment, "49 CFR 227.103(c)(2)", "49 CFR 227.103(c)(3)")
     check_setting(assessment, SETTING)
     check_calibration(assessment, stretches, US_DRIFT)
@@ -219,6 +220,7 @@ PROCEDURE = Procedure(
                 "start",
                 "end",
                 "dose",
+                "twa",
                 "highest",
                 "seconds_over_115",
                 "peak",

@@ -15,21 +15,23 @@ _PERSONAL = ("hearing-conservation", "protectors-required", "protector")
 _CAVEATS = ("ceiling-unknown", "duration")
 
 
+def _outcome(evaluation: Evaluation) -> str:
+    if evaluation.verdict == "fail":
+        return "The exposure was above the limits of 49 CFR 227.105."
+    reached = "reached the action level of 85 dB(A), but " * ("hearing-conservation" in evaluation.codes)
+    if "ceiling-unknown" in evaluation.codes:
+        return f"The TWA {reached}was within its limit. Levels above 115 dB(A) could not be judged."
+    return f"The exposure {reached}was within the limits of 49 CFR 227.105."
+
+
 def _results(evaluation: Evaluation, *keys: str) -> list[Block]:
     rows = [
         (row.label, "under the threshold" if row.value is None else row.value_text, row.limit_text)
         for row in evaluation.rows
         if row.key in ("twa", "dose", "seconds-over-115", "highest", *keys)
     ]
-    outcome = (
-        "The exposure was above the limits"
-        if evaluation.verdict == "fail"
-        else "The exposure was within the limits"
-    )
-    if evaluation.verdict == "pass" and "hearing-conservation" in evaluation.codes:
-        outcome = "The exposure reached the action level of 85 dB(A), but was within the limits"
     return [
-        Text(f"{outcome} of 49 CFR 227.105.", boxed=True),
+        Text(_outcome(evaluation), boxed=True),
         Table(("Figure", "Measured", "Limit"), rows, strong=[0]),
         *(Text(finding.message) for finding in evaluation.findings if finding.code in _CAVEATS),
         Heading("What the figures mean"),

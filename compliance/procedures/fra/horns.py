@@ -14,6 +14,7 @@ from compliance.assessment import Assessment, named
 from compliance.checks.background import check_background, neighbours
 from compliance.checks.calibration import check_calibration, under_half_a_decibel
 from compliance.checks.duration import check_duration
+from compliance.checks.entries import check_entries
 from compliance.checks.instruments import check_meter, check_setting
 from compliance.checks.site import Position, check_site
 from compliance.checks.weather import WeatherRule, check_weather
@@ -51,7 +52,7 @@ class Horn(Subject):
 
 class Blast(Entry):
     direction: Literal["front", "rear"] = ask(
-        "End", default="front", choices={"front": "Front", "rear": "Rear"}
+        "Locomotive's end", default="front", choices={"front": "Front", "rear": "Rear"}
     )
 
 
@@ -88,7 +89,8 @@ def _narrowed(assessment: Desk, entry: Blast) -> Blast:
 
 def _blasts(assessment: Desk) -> list[Reading[Blast]]:
     entries = [_narrowed(assessment, entry) for entry in assessment.inspection.entries("event")]
-    blasts = assessment.read_entries(entries, SETTING)
+    blasts = assessment.read_entries(entries, SETTING, assessment.exclusions)
+    check_entries(assessment, blasts)
     # A typed LAeq,10s says its own length.
     timed = [blast for blast in blasts if blast.entry.end is not None or blast.entry.level is None]
     check_duration(assessment, timed, SECONDS, METHOD)

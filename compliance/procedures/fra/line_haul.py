@@ -29,6 +29,7 @@ RETEST = (
 )
 # Windows nearer than this, in seconds, belong to one train, during which nobody can calibrate.
 _SAME_TRAIN = 120.0
+_APART = "40 CFR 201.24(c)(2)"
 _LOCOMOTIVES, _CARS = ("source", "locomotives"), ("source", "rail-cars")
 
 
@@ -54,15 +55,14 @@ class PassBy(Entry):
 Desk = Assessment[sideline.Sideline, PassBy]
 
 
-def _check_separation(assessment: Desk, passing: Reading[PassBy]) -> None:
+def _check_separation(passing: Reading[PassBy]) -> None:
     """Rail cars are measured 500 ft or 10 cars from every locomotive."""
-    entry, citation = passing.entry, "40 CFR 201.24(c)(2)"
+    entry = passing.entry
     if entry.separation is None and entry.cars_between is None:
-        assessment.need(None, f"how far event {entry.id} was from a locomotive", "event", citation)
         return
     far = entry.separation is not None and units.metres(entry.separation) >= units.metres(SEPARATION) - 1e-6
     if not far and (entry.cars_between or 0) < SEPARATION_CARS:
-        passing.refuse("separation", "under 500 ft (152.4 m) and under 10 cars from a locomotive", citation)
+        passing.refuse("separation", "under 500 ft (152.4 m) and under 10 cars from a locomotive", _APART)
 
 
 def _cars_limit(entry: PassBy) -> tuple[Limit, str]:
@@ -83,6 +83,17 @@ def _consist_limit(assessment: Desk, passing: Reading[PassBy]) -> Limit | None:
         message = f"{entry.name}: without every build date, the consist is judged as built before 1980."
         assessment.find("build-date", "warning", message, "49 CFR 210.29(a)(3)", "event")
     limits = locomotives.limits(entry.units, assessment.inspection.subject.yard_below_trigger, "moving")
+    old = [unit for unit in entry.units if locomotives.is_old(unit)]
+    switchers = [locomotives.is_switcher(unit) for unit in entry.units]
+    if passing.usable and False in switchers and any(map(locomotives.is_switcher, old)):
+        message = (
+            f"{entry.name}: an old switcher ran with a road locomotive, so the consist takes 96 dB(A). "
+            "The 90 of 201.12(c) is for switchers alone; test it apart to judge it by that."
+        )
+        assessment.find("switcher", "note", message, "49 CFR 210.29(a)(1)", "event")
+    if True not in switchers and any(unit.built is None for unit in entry.units):
+        # 210.29(a)(3) settles a consist about which nothing could be established.
+        return limits[0]
     return sideline.limit_in_doubt(assessment, passing, limits, "event")
 
 
@@ -101,17 +112,21 @@ def _train_end(passing: Reading[PassBy], passings: Sequence[Reading[PassBy]]) ->
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Desk = Assessment(inspection)
-    passings = assessment.read("event", SETTING)
+    passings = assessment.read("event", SETTING, assessment.exclusions)
+    backgrounds = assessment.read("background", SETTING, lasting=sideline.BACKGROUND_SECONDS)
     for passing in passings:
         if passing.usable and passing.entry.source == "rail-cars":
-            _check_separation(assessment, passing)
-    backgrounds = sideline.check_conditions(assessment, SETTING, passings)
+            _check_separation(passing)
+    sideline.check_conditions(assessment, SETTING, passings, backgrounds)
     assessment.need_usable(passings, 1, "pass-bys", "40 CFR 201.24")
 
     for passing in passings:
         entry, working = passing.entry, sideline.margins(passing, backgrounds)
         applied: Limit | None = None
         if entry.source == "rail-cars":
+            if passing.usable and entry.separation is None:
+                what = f"how far event {entry.id} was from a locomotive"
+                assessment.need(entry.cars_between, what, "event", _APART)
             applied, speed = _cars_limit(entry)
             label, working = "Rail cars", [*working, ("Speed", speed)]
         elif entry.source == "locomotives":
@@ -238,8 +253,8 @@ PROCEDURE = Procedure(
             task="Time and confirm each train, then split its locomotives from its cars.",
             why="Locomotives and rail cars have separate limits, so each needs its own window. Rail cars "
             "count only 500 ft or 10 cars from every locomotive, and their limit depends on the speed. A "
-            "consist takes the limit of its oldest unit. Reject a window with a horn, a bell or brake "
-            "squeal.",
+            "consist with any unit built before 1980 takes 96 dB(A), unless all are switchers. Reject a "
+            "window with a horn, a bell or brake squeal.",
             citation="40 CFR 201.24(c), (d); 49 CFR 210.29",
             noun="pass-by",
             onset=Onset(memory=60, hold=5, shortest=3, longest=600),

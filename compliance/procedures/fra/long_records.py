@@ -8,8 +8,9 @@ import numpy as np
 from compliance import units
 from compliance.assessment import AnyAssessment
 from compliance.checks.calibration import calibrations
+from compliance.checks.entries import check_samples
 from compliance.evaluation import Severity
-from compliance.history import History, Span
+from compliance.history import History
 from compliance.inspection import AnyInspection, Entry
 from compliance.readings import Reading
 from compliance.tones import runs
@@ -21,16 +22,6 @@ def exclusions_in(inspection: AnyInspection, reading: Reading[Any]) -> list[Entr
         for exclusion in inspection.entries("exclusion")
         if not exclusion.invalid and exclusion.span[0] < reading.end and exclusion.span[1] > reading.start
     ]
-
-
-def covered(spans: Sequence[Span], within: Span) -> float:
-    """The seconds of `within` that lie in one of `spans`, or in several."""
-    total, reached = 0.0, within[0]
-    for start, end in sorted(spans):
-        start, end = max(start, reached), min(end, within[1])
-        if end > start:
-            total, reached = total + end - start, end
-    return total
 
 
 def _unlogged_tone(rows: History, level: float) -> float | None:
@@ -49,6 +40,7 @@ def _unlogged_tone(rows: History, level: float) -> float | None:
 def check_records(assessment: AnyAssessment, records: Sequence[Reading[Any]], citation: str) -> None:
     """Disclose tones that nobody logged, time that went unrecorded, and exclusions that give no reason."""
     inspection = assessment.inspection
+    check_samples(assessment, records)
     tones = [calibration.level for calibration in calibrations(inspection)]
     for record in records:
         rows = record.series if record.usable else None

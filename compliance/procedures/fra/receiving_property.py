@@ -7,10 +7,10 @@ from compliance import units
 from compliance.assessment import AnyAssessment
 from compliance.checks.calibration import US_DRIFT, check_calibration, check_hourly
 from compliance.checks.instruments import check_meter, check_setting
-from compliance.checks.site import ANYWHERE, Position, check_site
+from compliance.checks.site import Position, check_site
 from compliance.checks.weather import WeatherRule, check_weather
 from compliance.diagram import Circle, Diagram, Label, Line, box, dimension
-from compliance.evaluation import Row
+from compliance.evaluation import Row, Severity
 from compliance.fields import YesNo, ask
 from compliance.history import Span
 from compliance.inspection import Subject
@@ -32,10 +32,22 @@ def check_conditions(
 ) -> None:
     check_meter(assessment, "40 CFR 201.22(a)", "49 CFR 210.25(b)(1)(ii)")
     check_setting(assessment, setting)
-    check_site(assessment, "40 CFR 201.25 to 201.27", HEIGHT, ANYWHERE)
+    check_site(assessment, "40 CFR 201.25 to 201.27", HEIGHT, None)
     check_calibration(assessment, readings, US_DRIFT, period)
     check_hourly(assessment)
     check_weather(assessment, readings, WEATHER_RULE, period)
+
+
+def check_distance(assessment: AnyAssessment, citation: str, *, decides: bool) -> None:
+    """The distance to the source belongs on the sheet, but only some verdicts turn on it."""
+    if assessment.inspection.site.mic_distance is None:
+        severity: Severity = "incomplete" if decides else "warning"
+        assessment.find("site-missing", severity, "Enter the distance to the source.", citation, "site")
+
+
+def binding(assessment: AnyAssessment) -> bool:
+    """Whether a failure has consequences. The railroad's own test has none (201.28(c))."""
+    return assessment.settled and not assessment.inspection.subject.railroad_test
 
 
 def note_railroad_test(assessment: AnyAssessment, row: Row) -> None:

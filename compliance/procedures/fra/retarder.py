@@ -1,5 +1,7 @@
 """Retarders on receiving property: 40 CFR 201.14 and 201.26(a); FRA handbook 4.3."""
 
+from dataclasses import replace
+
 from compliance.assessment import Assessment
 from compliance.evaluation import Evaluation
 from compliance.inspection import AnyInspection
@@ -11,13 +13,14 @@ RULE = yard_sounds.SoundRule(
     noun="squeal",
     limit=limit("receiving-property", "retarder"),
     citation="40 CFR 201.26(a)",
+    definition="40 CFR 201.1(z)",
     type_2=4,
 )
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment = Assessment(inspection)
-    if yard_sounds.assess(assessment, RULE).verdict == "fail" and assessment.settled:
+    if yard_sounds.assess(assessment, RULE).verdict == "fail" and receiving_property.binding(assessment):
         message = "The railroad must correct the noise defect or take the retarder out of service."
         assessment.find("consequence", "note", message, "49 CFR 210.7", "review")
     return assessment.conclude()
@@ -30,7 +33,10 @@ PROCEDURE = Procedure(
     setting=yard_sounds.SETTING,
     steps=yard_sounds.steps(
         RULE,
-        receiving_property.site_step("any distance", "To the nearest retarder; an estimate will do."),
+        replace(
+            receiving_property.site_step("any distance", "To the nearest retarder; an estimate will do."),
+            checklists=("receiving-site", "retarders"),
+        ),
         "retarder-squeals",
     ),
     evaluate=evaluate,

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Annotated, Literal
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from compliance import dose, units
 from compliance.assessment import Assessment
+from compliance.checks.entries import covered
 from compliance.fields import Duration, Level, Number, Paragraph, Record, YesNo, ask
 from compliance.inspection import Entry, Subject
 from compliance.limits import limit
@@ -44,11 +45,23 @@ class Stretch(Entry):
     """A steady `level`, `samples`, a window on the history, or a dosimeter's own figures."""
 
     dose: Annotated[Number, Field(ge=0, le=1e6)] | None = ask("Dosimeter's dose", unit="%")
+    twa: Level | None = ask("Or its eight-hour TWA", "Not a projected one, nor the average level.")
     highest: Level | None = ask("Its highest Slow level", "Leaving out artifacts.")
     seconds_over_115: Annotated[Number, Field(ge=0, le=86400)] | None = ask(
         "Its time over 115 dB(A)", "Leaving out artifacts.", unit="s"
     )
     peak: Level | None = ask("Peak level", "Unweighted, if the instrument gives it.")
+
+    @model_validator(mode="after")
+    def _one_figure(self) -> Self:
+        if self.dose is not None and self.twa is not None:
+            raise ValueError("give the dosimeter's dose or its TWA, not both")
+        return self
+
+    @property
+    def stated_dose(self) -> float | None:
+        """In percent, whichever way the dosimeter showed it."""
+        return self.dose if self.twa is None else dose.dose_at(self.twa)
 
 
 Desk = Assessment[Employee, Stretch]
@@ -91,7 +104,7 @@ def _from_rows(assessment: Desk, reading: Reading[Stretch]) -> Part:
 
 
 def _from_level(assessment: Desk, reading: Reading[Stretch]) -> Part:
-    seconds = reading.measured - long_records.covered(assessment.exclusions, (reading.start, reading.end))
+    seconds = reading.measured - covered(assessment.exclusions, (reading.start, reading.end))
     highest = reading.level if seconds > 0 else None
     over = seconds if reading.level > CEILING + dose.SLACK else 0.0
     return Part(
@@ -107,9 +120,7 @@ def _from_dosimeter(assessment: Desk, reading: Reading[Stretch], percent: float)
             heard = [level for level in artifact.samples if level is not None]
             percent -= dose.dose(heard, units.seconds(artifact.interval))
         elif artifact.level is not None:
-            percent -= dose.dose(
-                artifact.level, long_records.covered([artifact.span], (reading.start, reading.end))
-            )
+            percent -= dose.dose(artifact.level, covered([artifact.span], (reading.start, reading.end)))
         else:
             message = f"{artifact.name} has no level, so it stays in the dosimeter's figure."
             assessment.find("exclusion", "warning", message, citation, "event")
@@ -123,12 +134,33 @@ def _from_dosimeter(assessment: Desk, reading: Reading[Stretch], percent: float)
     return Part(reading, reading.measured, corrected, highest, over, entry.peak)
 
 
+def _with_noted(found: Part) -> Part:
+    """A maximum, a time or a peak that was noted beside the levels counts where it is the greater."""
+    entry = found.reading.entry
+
+    def greater(*figures: float | None) -> float | None:
+        return max((figure for figure in figures if figure is not None), default=None)
+
+    noted = None if entry.highest is None else entry.highest + found.reading.drift
+    over = greater(found.seconds_over, entry.seconds_over_115)
+    if not over and entry.seconds_over_115 is None and noted is not None and noted > CEILING + dose.SLACK:
+        over = None
+    return replace(
+        found, highest=greater(found.highest, noted), seconds_over=over, peak=greater(found.peak, entry.peak)
+    )
+
+
 def part(assessment: Desk, reading: Reading[Stretch]) -> Part | None:
     """None while the stretch has no figure."""
+    entry = reading.entry
+    if entry.stated_dose is not None and (entry.samples or entry.level is not None):
+        counted = "its readings count" if entry.samples else "the dosimeter's figure counts"
+        message = f"{entry.name} has both levels and a dosimeter's figure. Only {counted}."
+        assessment.find("dose", "warning", message, step="event")
     if reading.series is not None:
-        return _from_rows(assessment, reading)
-    if reading.entry.dose is not None:
-        return _from_dosimeter(assessment, reading, reading.entry.dose)
+        return _with_noted(_from_rows(assessment, reading))
+    if entry.stated_dose is not None:
+        return _from_dosimeter(assessment, reading, entry.stated_dose)
     if reading.recorded is not None:
         # Every row of it was an artifact.
         return Part(reading, reading.recorded.measured, 0.0, None, 0.0, None)
@@ -137,4 +169,4 @@ def part(assessment: Desk, reading: Reading[Stretch]) -> Part | None:
         return None
     if not reading.measured:
         assessment.need(None, f"when event {reading.entry.id} ended", "event", code="duration")
-    return _from_level(assessment, reading)
+    return _with_noted(_from_level(assessment, reading))

@@ -10,6 +10,7 @@ from compliance.blocks import Block, Heading, Sheet, SignatureLine, Text
 from compliance.checks.background import check_background, neighbours
 from compliance.checks.calibration import US_DRIFT, check_calibration, check_hourly
 from compliance.checks.duration import observed
+from compliance.checks.entries import check_entries
 from compliance.checks.instruments import check_meter, check_setting
 from compliance.checks.site import Position, check_site
 from compliance.checks.weather import WeatherRule, check_weather
@@ -43,10 +44,13 @@ class Sideline(Subject):
 
 
 def check_conditions(
-    assessment: AnyAssessment, setting: Setting, readings: Sequence[Reading[Any]]
-) -> list[Reading[Any]]:
-    """Everything that 201.22 to 201.24 ask of each reading. Returns the backgrounds."""
-    backgrounds = assessment.read("background", setting, lasting=BACKGROUND_SECONDS)
+    assessment: AnyAssessment,
+    setting: Setting,
+    readings: Sequence[Reading[Any]],
+    backgrounds: Sequence[Reading[Any]],
+) -> None:
+    """Everything that 201.22 to 201.24 ask of each reading."""
+    check_entries(assessment, readings)
     check_meter(assessment, "40 CFR 201.22(a)", "49 CFR 210.25(b)(1)(ii)")
     check_setting(assessment, setting)
     check_site(assessment, "40 CFR 201.23, 201.24", HEIGHT, DISTANCE)
@@ -60,7 +64,6 @@ def check_conditions(
             message = f"{background.entry.name} lasted {units.spoken(lasted)}; 30 s is advised."
             assessment.find("background-short", "warning", message, "FRA handbook 3.3, 4.1.3", "background")
     check_background(assessment, readings, backgrounds, OVER_BACKGROUND, "40 CFR 201.23(g)")
-    return backgrounds
 
 
 def margins(reading: Reading[Any], backgrounds: Sequence[Reading[Any]]) -> list[tuple[str, str]]:
@@ -167,6 +170,7 @@ def steps(
     first: tuple[Step, ...] = (),
     checklists: tuple[str, ...] = (),
     fields: tuple[str, ...] = (),
+    background: TimedReading = BACKGROUND,
 ) -> tuple[Step, ...]:
     site = Form(
         id="site",
@@ -197,9 +201,9 @@ def steps(
         usual_steps.METER,
         usual_steps.CALIBRATION,
         replace(usual_steps.WEATHER, citation=WEATHER_RULE.citation),
-        BACKGROUND,
+        background,
         *measuring,
-        replace(BACKGROUND, id="background-after", title="Background again"),
+        replace(background, id="background-after", title="Background again"),
         usual_steps.CLOSING,
         usual_steps.REVIEW,
         usual_steps.BACKUP,

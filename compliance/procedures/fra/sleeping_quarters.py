@@ -11,6 +11,7 @@ from compliance import units, usual_steps
 from compliance.assessment import Assessment
 from compliance.blocks import Block, Heading, Sheet, Table, Text
 from compliance.checks.calibration import US_DRIFT, check_calibration
+from compliance.checks.entries import check_entries
 from compliance.checks.instruments import check_meter, check_setting
 from compliance.checks.site import check_site
 from compliance.evaluation import Evaluation, Progress
@@ -112,9 +113,6 @@ def _check_lengths(assessment: Desk, records: list[Reading[Entry]]) -> None:
 def _check_one_figure(assessment: Desk, record: Reading[Entry]) -> None:
     """What a single typed level cannot show."""
     name = record.entry.name
-    if long_records.exclusions_in(assessment.inspection, record):
-        message = f"{name} is one typed level, so nothing can be excluded from it. Import the meter's log."
-        assessment.find("exclusion", "warning", message, "FRA handbook 5.3.5", "event")
     at_most = record.level + decibels(max(_length(record) / EIGHT_HOURS, 1))
     if LIMIT.allows(rounded(record.level)) and not LIMIT.allows(rounded(at_most)):
         message = (
@@ -126,6 +124,7 @@ def _check_one_figure(assessment: Desk, record: Reading[Entry]) -> None:
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Desk = Assessment(inspection)
     records = assessment.read("event", SETTING, assessment.exclusions, lasting=EIGHT_HOURS)
+    check_entries(assessment, records)
     check_meter(assessment, "FRA handbook 5.3.2", "FRA handbook 2.2.1")
     check_setting(assessment, SETTING)
     check_site(assessment, "FRA handbook 5.3.1", None, None)

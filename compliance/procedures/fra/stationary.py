@@ -3,25 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Literal
 
 from compliance import units
 from compliance.assessment import Assessment
 from compliance.blocks import Block, Facts, Sheet
+from compliance.checks.background import neighbours
 from compliance.checks.calibration import check_after_violation
 from compliance.checks.duration import check_duration
 from compliance.evaluation import Evaluation, Row
 from compliance.fields import Day, YesNo, ask
+from compliance.history import Response
 from compliance.inspection import AnyInspection, Entry
 from compliance.levels import rounded
 from compliance.limits import Limit, limit
 from compliance.procedure import FollowUp, Procedure
 from compliance.procedures.fra import locomotives, sideline
-from compliance.readings import Reading, Setting
+from compliance.readings import Reading, Setting, take
 from compliance.steps import Form, TimedReading, Values
 
 SETTING = Setting("maximum", "slow")
+# 201.23(g) wants the background on Fast, though the locomotive is read on Slow.
+FAST = Setting("maximum", "fast")
+# Fast can exceed Slow by at most the ratio of their time constants: 10 lg(1 s / 0.125 s), rounded up.
+FAST_OVER_SLOW = 9.1
 STABILISE, OBSERVE = 40.0, 30.0
 AS_RETEST = "If this was the retest after a failed pass-by, the locomotive is still noise defective."
 CONDITIONS = {"idle": "Idle", "throttle": "Throttle", "load-cell-stand": "Load cell stand"}
@@ -48,6 +55,10 @@ class Observed(Entry):
     notch: str | None = ask(
         "Throttle notch", offers=("8",), when=("condition", "throttle", "load-cell-stand")
     )
+    # Of a typed background.
+    response: Response | None = ask(
+        "Read on", "The rule asks for Fast.", choices={"fast": "Fast", "slow": "Slow"}
+    )
 
 
 Desk = Assessment[Locomotive, Observed]
@@ -72,10 +83,46 @@ def _limits(subject: Locomotive, condition: str) -> list[Limit]:
 def _check_stabilised(readings: Sequence[Reading[Observed]]) -> None:
     """The log itself shows when the throttle moved too shortly before a reading."""
     for earlier, later in pairwise(r for r in readings if r.entry.condition and not r.entry.invalid):
-        moved = (earlier.entry.condition == "idle") != (later.entry.condition == "idle")
+        idling = {reading.entry.condition == "idle" for reading in (earlier, later)}
+        notches = {reading.entry.notch for reading in (earlier, later)}
+        moved = len(idling) > 1 or (idling == {False} and len(notches - {None}) > 1)
         if moved and (waited := rounded(later.start - earlier.end)) < STABILISE:
             reason = f"only {units.spoken(max(waited, 0))} of the 40 s to stabilise after the throttle moved"
             later.refuse("duration", reason, "49 CFR 210.31(a)(2)")
+
+
+def _backgrounds(assessment: Desk) -> list[Reading[Observed]]:
+    """Each on Fast where it was typed so, or where a Fast history covers it; otherwise on Slow."""
+    backgrounds = assessment.read("background", SETTING, lasting=sideline.BACKGROUND_SECONDS)
+    for place, background in enumerate(backgrounds):
+        entry = background.entry
+        if entry.level is not None or entry.samples:
+            background.setting = FAST if entry.response == "fast" else SETTING
+            continue
+        (fast,) = take(
+            assessment.inspection, [entry], FAST, assessment.tones, lasting=sideline.BACKGROUND_SECONDS
+        )
+        if fast.usable and fast.raw is not None:
+            backgrounds[place] = assessment.readings[entry.id] = fast
+    return backgrounds
+
+
+def _check_fast(
+    assessment: Desk, readings: Sequence[Reading[Observed]], backgrounds: Sequence[Reading[Observed]]
+) -> None:
+    """A Slow background proves the rule's margin only with room for what Fast could have shown."""
+    for reading in readings:
+        if not reading.usable or reading.raw is None:
+            continue
+        for near in neighbours(reading, backgrounds).values():
+            if near is None or near.setting == FAST:
+                continue
+            if rounded(reading.level - near.level) < sideline.OVER_BACKGROUND + FAST_OVER_SLOW:
+                message = (
+                    f"{near.entry.name} is not known to be on Fast, and Fast could have been within 10 dB of "
+                    "a reading. Measure it on Fast, and type it."
+                )
+                assessment.find("background-response", "warning", message, "40 CFR 201.23(g)", "background")
 
 
 def _row(assessment: Desk, reading: Reading[Observed], backgrounds: Sequence[Reading[Observed]]) -> Row:
@@ -112,10 +159,12 @@ def _conditions(inspection: AnyInspection) -> dict[str, str | None]:
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Desk = Assessment(inspection)
-    readings = assessment.read("event", SETTING, lasting=OBSERVE)
+    readings = assessment.read("event", SETTING, assessment.exclusions, lasting=OBSERVE)
     check_duration(assessment, readings, OBSERVE, "49 CFR 210.31(a)(3)")
     _check_stabilised(readings)
-    backgrounds = sideline.check_conditions(assessment, SETTING, readings)
+    backgrounds = _backgrounds(assessment)
+    sideline.check_conditions(assessment, SETTING, readings, backgrounds)
+    _check_fast(assessment, readings, backgrounds)
     assessment.need_usable(readings, 1, "readings", "40 CFR 201.24(b)")
     for reading in readings:
         if _row(assessment, reading, backgrounds).verdict == "fail" and not reading.entry.running:
@@ -216,6 +265,15 @@ LOCOMOTIVE = Form(
     panel=_limits_panel,
 )
 
+BACKGROUND = replace(
+    sideline.BACKGROUND,
+    task="With the engine off and any load cell's fans on, measure for 30 seconds.",
+    why="A reading counts only if it is 10 dB or more above the highest Fast level before and after it, the "
+    "load cell's own noise included. A linked meter stays on Slow, which proves that if the reading is over "
+    "19 dB above it. If it is not, read the background on Fast, type it, and set the meter back to Slow.",
+    typed=("start", "end", "level", "response"),
+)
+
 PROCEDURE = Procedure(
     id="fra.stationary",
     subject=Locomotive,
@@ -248,6 +306,7 @@ PROCEDURE = Procedure(
             scene="idling-locomotive",
         ),
         first=(LOCOMOTIVE,),
+        background=BACKGROUND,
     ),
     evaluate=evaluate,
     sheets=("evaluation", remarks, "measurement-log", "site-weather", "history", "checklist"),

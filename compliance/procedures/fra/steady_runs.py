@@ -94,8 +94,12 @@ def validated(assessment: Assessment[Any, Run], runs: list[Reading[Run]]) -> lis
     unfinished = short[-1:] if not whole else []
     for found in short:
         for code, lack in shortfalls(found.run):
-            if found in unfinished or found.run.entry.running:
-                assessment.find(code, "incomplete", f"Run {found.run.entry.id} has {lack}.", _SAMPLE, "event")
+            entry = found.run.entry
+            if not found.run.measured and entry.end is None and not entry.running:
+                message = f"Run {entry.id}: enter the end, to show 15 minutes of measuring."
+                assessment.find(code, "incomplete", message, _SAMPLE, "event")
+            elif found in unfinished or entry.running:
+                assessment.find(code, "incomplete", f"Run {entry.id} has {lack}.", _SAMPLE, "event")
             else:
                 found.run.refuse(code, f"it has only {lack}", _SAMPLE)
         if found.run.entry.running and found.spread > STEADY_WITHIN:

@@ -9,6 +9,7 @@ from compliance import units, usual_steps
 from compliance.assessment import Assessment
 from compliance.checks.background import check_background, neighbours
 from compliance.checks.calibration import check_after_violation
+from compliance.checks.entries import check_entries
 from compliance.evaluation import Evaluation, Row
 from compliance.fields import Paragraph, YesNo, ask
 from compliance.inspection import AnyInspection
@@ -113,7 +114,8 @@ def _above_limit(
         assessment.find("source-diagram", "warning", message, "40 CFR 201.27(c)(2)", "sketch")
     distance = inspection.site.mic_distance
     if not _secondary(inspection.subject):
-        message = "This is no violation, but the test at 30 m (100 ft) is now due."
+        due = "would probably be due" if inspection.subject.railroad_test else "is now due"
+        message = f"This is no violation, but the test at 30 m (100 ft) {due}."
         assessment.find("triggered", "note", message, "49 CFR 210, appendix B", "review")
     elif distance is not None and units.metres(distance) <= SECONDARY_DISTANCE:
         message = (
@@ -124,11 +126,17 @@ def _above_limit(
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Assessment[Sources, Run] = Assessment(inspection)
-    runs = assessment.read("event", SETTING, stated="l90", lasting=SHORTEST)
-    backgrounds = assessment.read("background", SETTING, stated="l90", lasting=SHORTEST)
+    runs = assessment.read("event", SETTING, assessment.exclusions, stated="l90", lasting=SHORTEST)
+    backgrounds = assessment.read(
+        "background", SETTING, assessment.exclusions, stated="l90", lasting=SHORTEST
+    )
     for reading in (*runs, *backgrounds):
         if reading.entry.l90 is not None and not reading.entry.samples:
             reading.raw = reading.entry.l90
+    check_entries(assessment, [*runs, *backgrounds])
+    receiving_property.check_distance(
+        assessment, "40 CFR 201.27(c)(2)", decides=_secondary(inspection.subject)
+    )
     assessment.need(inspection.subject.sources, "what is running", "site", "40 CFR 201.27(c)(1)")
     receiving_property.check_conditions(assessment, SETTING, runs)
     # Checked aside, since a fault in a background matters only above the limit.

@@ -10,6 +10,7 @@ import numpy as np
 from compliance import units, usual_steps
 from compliance.assessment import Assessment
 from compliance.checks.calibration import US_DRIFT, brackets, check_after_violation
+from compliance.checks.entries import check_entries
 from compliance.checks.weather import bad_spells
 from compliance.evaluation import Progress, Row, Severity
 from compliance.fields import Length, Level, Time, ask
@@ -47,6 +48,8 @@ class SoundRule:
     noun: str
     limit: Limit
     citation: str
+    # Where such a sound is defined.
+    definition: str
     # Subtracted for a Type 2 meter (201.22(a), Table 1).
     type_2: float
     # Sounds from a track nearer than this, in metres, do not count.
@@ -109,14 +112,17 @@ def _level_before(histories: list[History], moment: float, tones: list[Span]) ->
 def _sounds(assessment: Assessment[Period, Sound], rule: SoundRule) -> list[Reading[Sound]]:
     """Every sound, with those set aside that the rule does not count."""
     inspection = assessment.inspection
-    sounds = assessment.read("event", SETTING)
+    sounds = assessment.read("event", SETTING, assessment.exclusions)
+    check_entries(assessment, sounds)
     fit = [history for history in inspection.histories if not SETTING.refusal(history)]
     for sound in sounds:
         before = sound.entry.level_before
         if before is None and sound.series is not None:
             before = _level_before(fit, sound.time, assessment.tones)
         if sound.raw is not None and before is not None and rounded(sound.raw - before) < RISE:
-            sound.refuse("background", "a rise of less than 10 dB over the level just before", "40 CFR 201.1")
+            sound.refuse(
+                "background", "a rise of less than 10 dB over the level just before", rule.definition
+            )
         distance = sound.entry.track_distance or inspection.site.mic_distance
         if distance is not None and units.metres(distance) < rule.nearest_track:
             code = "track-distance" if sound.entry.track_distance else "site"
@@ -161,6 +167,9 @@ def assess(assessment: Assessment[Period, Sound], rule: SoundRule) -> Row:
         if span and sound.usable and not span[0] <= sound.time <= span[1]:
             sound.refuse("outside-period", "outside the period")
     receiving_property.check_conditions(assessment, SETTING, sounds, span)
+    # The distance decides only where a track can be too near, and a sound does not give its own.
+    untold = not sounds or any(sound.usable and sound.entry.track_distance is None for sound in sounds)
+    receiving_property.check_distance(assessment, rule.citation, decides=bool(rule.nearest_track) and untold)
     assessment.with_levels(sounds)
     valid = assessment.need_usable(sounds, FEWEST_SOUNDS, f"{rule.noun}s", rule.citation)
     minutes = _minutes(assessment, rule, span)

@@ -71,6 +71,7 @@ def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     given = [pair for pair in (*particulars.opening(inspection), *particulars.place(inspection)) if pair[1]]
     head: list[Block] = [Facts(given)]
     head.append(Text(verdict_words(evaluation), boxed=True))
+    head += [Text(f.message, boxed=True) for f in evaluation.findings if f.code == "probable-compliance"]
     if inspection.is_simulated:
         head.append(
             Text("These levels were simulated. They are not a measurement, and are evidence of nothing.")

@@ -1,0 +1,52 @@
+"""Entries that bear on each other or on themselves: exclusions over readings, samples past their end."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from compliance import units
+from compliance.assessment import AnyAssessment
+from compliance.history import Span
+from compliance.readings import Reading
+
+
+def covered(spans: Sequence[Span], within: Span) -> float:
+    """The seconds of `within` that lie in one of `spans`, or in several."""
+    total, reached = 0.0, within[0]
+    for start, end in sorted(spans):
+        start, end = max(start, reached), min(end, within[1])
+        if end > start:
+            total, reached = total + end - start, end
+    return total
+
+
+def check_samples(assessment: AnyAssessment, readings: Sequence[Reading[Any]]) -> None:
+    """Samples must fit between their entry's start and end. By hand they may come a tenth early."""
+    for reading in readings:
+        entry = reading.entry
+        if reading.usable and entry.samples and entry.end is not None and not entry.running:
+            step, stated = units.seconds(entry.interval), reading.end - reading.start
+            if 0.9 * step * (len(entry.samples) - 1) > stated + 1e-3:
+                message = (
+                    f"{entry.name}: {len(entry.samples)} readings {entry.interval} apart do not fit in the "
+                    f"{units.spoken(stated)} from its start to its end. Check the times."
+                )
+                assessment.find("samples", "warning", message, step=entry.kind)
+
+
+def check_entries(assessment: AnyAssessment, readings: Sequence[Reading[Any]]) -> None:
+    """For readings taken less the exclusions: what is left of them, and what could not be taken out."""
+    check_samples(assessment, readings)
+    exclusions = assessment.exclusions
+    for reading in readings:
+        if not exclusions or not reading.usable or reading.series is not None or reading.entry.running:
+            continue
+        start, end = reading.start, reading.end
+        lost = covered(exclusions, (start, end))
+        begins_inside = any(low <= start < high for low, high in exclusions)
+        if reading.recorded is not None or (begins_inside and lost > end - start - 1e-3):
+            reading.refuse("excluded", "all of it lies in an exclusion")
+        elif lost and reading.raw is not None:
+            message = f"{reading.entry.name} is one typed level, so nothing can be excluded from it."
+            assessment.find(
+                "exclusion", "warning", f"{message} Import the meter's log.", step=reading.entry.kind
+            )
