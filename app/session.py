@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
 # An evaluation that takes longer than this, in seconds, moves off the window's thread.
 _SLOW = 0.15
+# The time since the newest row is no gap, for this many seconds: its row is still to come.
+_ON_ITS_WAY = 2.5
 _SETTING_UP = "Set-up, before any reading"
 
 
@@ -70,7 +72,7 @@ class Session(QObject):
         self._job: Job | None = None
         self._outdated = False
         self._timer = QTimer(self, interval=1000)
-        self._timer.timeout.connect(self.tick)
+        self._timer.timeout.connect(self._each_second)
         self._timer.start()
         self._refresh()
 
@@ -116,7 +118,10 @@ class Session(QObject):
 
     def current(self) -> AnyInspection:
         """The inspection at this very moment."""
-        now = None if self.signed else self.moment()
+        present, newest = self.now(), self.live.latest
+        if newest is not None and 0 < present - newest.span[1] < _ON_ITS_WAY:
+            present = newest.span[1]
+        now = None if self.signed else self.moment(present)
         return self.inspection.model_copy(update={"histories": self.histories(), "now": now})
 
     def record(self) -> tuple[AnyInspection, Evaluation]:
@@ -181,10 +186,17 @@ class Session(QObject):
         if self.live.hookup and self.live.state.status == "live" and self.simulation is None:
             memory.note_connection(self.store, self.live.hookup)
 
-    def tick(self) -> None:
+    def _each_second(self) -> None:
         # A costly evaluation is repeated less often, for the battery's sake.
-        due = time.monotonic() - self._evaluated_at > 40 * self._cost - 0.5
-        if due and not self.signed and (self.live.recording or self._cost < _SLOW):
+        rested = time.monotonic() - self._evaluated_at > 40 * self._cost - 0.5
+        if rested and (self.live.recording or self._cost < _SLOW):
+            self.tick()
+        else:
+            self.ticked.emit()
+
+    def tick(self) -> None:
+        """Take up the present moment and the newest levels."""
+        if not self.signed:
             self._refresh()
         self.ticked.emit()
 

@@ -161,7 +161,8 @@ class Trace(QGraphicsItem):
 
     def _marks(self, painter: QPainter, marks: list[Mark], exposed: QRectF) -> None:
         free_from = -1e9
-        for mark in marks[:: len(marks) // _MOST_MARKS + 1]:
+        # More than can be told apart are only hinted at, until the view comes nearer.
+        for mark in marks if len(marks) <= _MOST_MARKS else marks[:: len(marks) // 30 + 1]:
             sign, ink = _LOOKS[mark.state]
             left, right = self.x_of(mark.span[0]), self.x_of(mark.span[1])
             x = (left + right) / 2 if mark.peak_time is None else self.x_of(mark.peak_time)

@@ -15,7 +15,7 @@ _HINTS: dict[type[steps.Step], str] = {
     steps.Kit: "An example crew and kit are filled in. Press Next.",
     steps.Plan: "Use the plan that is offered, or move things about. Then press Next.",
     steps.Connection: "A simulated XL2 is connected and recording. Press Next.",
-    steps.Calibration: "Press Capture: the demo fits the calibrator. Then press Next.",
+    steps.Calibration: "Press Capture: the demo fits the calibrator.",
     steps.Weather: "Example weather is filled in. Press Record the weather, then Next.",
     steps.Review: "Check the result, then press Save PDF.",
     steps.Backup: "That was the whole inspection. Press Finish.",
@@ -97,9 +97,22 @@ class Guide(QFrame):
             if listening is not None:
                 clock.hurry_to(listening + 12)
             hint = _HINTS.get(type(step), "Follow the page, then press Next.")
+            if isinstance(step, steps.Calibration):
+                hint = self._calibration_hint(step) or hint
             if actions := self._simulation.script.actions(step):
                 hint = f"Press {', then '.join(action.label for action in actions)}. Then press Next."
         self.hint.setText(hint + (f"  (time ×{clock.speed:.0f})" if clock.speed > 1 else ""))
+
+    def _calibration_hint(self, step: steps.Calibration) -> str:
+        inspection, evaluation = self._session.inspection, self._session.evaluation
+        if step.closing:
+            done = not any(finding.step == "closing" for finding in evaluation.findings)
+        else:
+            done = bool(inspection.entries("calibration")) and "calibration-due" not in evaluation.codes
+        if done and not step.closing and inspection.entries("event"):
+            titles = {other.id: other.title for other in self._session.procedure.steps}
+            return f"Calibrated. Choose {titles['event']} on the left to go on."
+        return "Calibrated. Press Next." if done else ""
 
     def _read(self, step: steps.TimedReading | steps.LongRecord) -> str:
         from app.wizard.pages.timed_reading import TimedReadingPage
@@ -160,6 +173,8 @@ class Guide(QFrame):
             p.have >= p.need for p in self._session.evaluation.progress
         ):
             return "That is enough. Press End the watch, then Next."
+        elif "calibration-due" in self._session.evaluation.codes:
+            return "The hourly calibration is due. Choose Calibration on the left; the watch goes on."
         if clock.speed == 1 and (due := self._simulation.end_of_next_sound(step.onset)):
             self._session.tick()
             if not page.waiting:

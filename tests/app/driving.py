@@ -20,6 +20,7 @@ from acquisition.emulators.stage import Stage
 from acquisition.emulators.xl2 import XL2Emulator
 from acquisition.hookup import Hookup
 from app import measuring, memory
+from app.background import JobBar
 from app.demo.simulation import LONGEST_WAIT, rendered
 from app.paths import data_folder
 from app.preferences import Preferences
@@ -81,8 +82,16 @@ class Inspector:
     def step(self):
         return self.window.wizard.step.id
 
+    @property
+    def busy(self):
+        return any(bar.busy for bar in self.window.findChildren(JobBar))
+
     def settle(self):
         for _ in range(2):
+            QApplication.processEvents()
+        # A slow evaluation runs on a thread of its own.
+        while self.window.visit and self.session.evaluating:
+            time.sleep(0.002)
             QApplication.processEvents()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 

@@ -12,6 +12,7 @@ from app.demo.walk import Walk
 from app.store import Store
 from compliance import procedures
 from compliance.reports.pdf import report_bytes
+from tests.app.newcomer import follow_the_guide
 from tests.helpers import CASES, trackside
 
 
@@ -54,24 +55,7 @@ def test_commands_without_a_window_never_import_qt(tmp_path):
 
 
 def test_a_newcomer_who_follows_the_guide_reaches_a_pdf(inspector):
-    inspector.tap("Try the demo")
-    inspector.tap("Locomotive cab")
-    guide = inspector.window.wizard.above.itemAt(1).widget()
-    while inspector.step != "review":
-        guide.hint.clear()
-        inspector.until(guide.hint.text)
-        hint, page = guide.hint.text(), inspector.page
-        if hint.startswith("Press Capture"):
-            inspector.until(lambda: inspector.session.live.recording)
-            inspector.tap("Capture")
-            inspector.until(lambda page=page: page.listening is None)
-        elif hint.startswith("Press Start"):
-            inspector.tap("Start")
-            inspector.until(lambda page=page: page.due is None)
-            continue
-        elif hint.startswith("Measuring"):
-            continue
-        inspector.next()
+    follow_the_guide(inspector, "Locomotive cab")
     assert "SIMULATED" in inspector.save_pdf()
     assert not inspector.session.evaluation.provisional
     assert inspector.store.setting("last") is None

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from acquisition.detection import Sound
-from app import measuring
+from app import measuring, playback
 from app.session import Session
 from app.wizard.details import Answers
 from app.wizard.pages.measuring import MeasuringPage
@@ -40,7 +40,11 @@ class EventWatchPage(MeasuringPage):
         self._reject = Button("Reject", self._reject_proposal, "danger")
         self._reject.setAccessibleDescription("The proposed sound")
         self._end = Button("End the watch", lambda: self.attempt(self._end_watch))
+        self._play = Button(
+            "Play", lambda: self.attempt(lambda: self.proposal and self.play(self.proposal.span))
+        )
         self.beside.insertWidget(1, self._reject)
+        self.beside.insertWidget(2, self._play)
         self.beside.addWidget(self._end)
         if step.loudest_period is not None:
             self._period = Answers(session, [f"subject.{name}" for name in _WATCH])
@@ -184,7 +188,10 @@ class EventWatchPage(MeasuringPage):
             self.session.notices[self.step.id] = Finding("proposals", "warning", message, step=self.step.id)
 
     def tick(self) -> None:
+        shown = self.waiting
         self._search()
+        if self.waiting != shown and self.isVisible():
+            self.refresh()
         for entry in [entry for entry in self.entries if entry.end is None and entry.level is None]:
             # A maximum can be read around a bare time; any other figure needs the sound's window.
             if entry.invalid or (entry.id not in self._marked and self.setting.metric == "maximum"):
@@ -244,6 +251,7 @@ class EventWatchPage(MeasuringPage):
             words, enabled = f"Mark {noun} now" if self._watching else "The watch has ended", self._watching
         self.say_next(words, self.coaching(), enabled=enabled)
         self._reject.setVisible(sound is not None)
+        self._play.setVisible(sound is not None and playback.can_play(self.session, sound.span))
         self._end.setVisible(self._watching and self.step.loudest_period is not None)
         if self.view == "Period":
             self._period.refresh()

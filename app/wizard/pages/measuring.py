@@ -57,7 +57,7 @@ class MeasuringPage(LogPage):
             self._exclusion_form.done.connect(lambda _: self.show_view("Measure"))
         self._exclude = Button("Exclude on plot", self._begin_exclusion)
         self.beside.addWidget(self._exclude)
-        self.offer("Play", lambda entry: playback.play(session, entry.span), self._playable)
+        self.offer("Play", lambda entry: self.play(entry.span), self._playable)
         for action in step.entry_actions:
             self.offer(action.label, partial(self._apply, action), lambda entry: entry.kind == step.kind)
         self.plot.tapped.connect(self._tapped)
@@ -76,6 +76,17 @@ class MeasuringPage(LogPage):
             self.show_view("Exclude")
         else:
             super().edit(entry)
+
+    def play(self, span: Span) -> None:
+        """Pressed again, it stops."""
+        if playback.playing():
+            playback.stop()
+        elif not playback.play(self.session, span):
+            raise BadInput("This laptop has no sound output to play it on.")
+
+    def leaving(self) -> None:
+        super().leaving()
+        playback.stop()
 
     def _playable(self, entry: Any) -> bool:
         return playback.can_play(self.session, entry.span)

@@ -1,0 +1,105 @@
+"""Regenerates the manual's pictures, or walks procedures' demos with a screenshot of each step.
+
+python -m tests.screenshots                           the pictures in docs/images
+python -m tests.screenshots FOLDER [PROCEDURE ...]    every step, and each PDF, into FOLDER
+"""
+
+import os
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from PIL import Image
+from PySide6.QtWidgets import QApplication
+
+from acquisition.emulators import scenes
+from compliance.procedures import catalogue
+from tests.app.driving import Inspector
+from tests.app.newcomer import follow_the_guide
+
+IMAGES = Path(__file__).parents[1] / "docs" / "images"
+
+
+def manual(inspector):
+    def keep(name):
+        inspector.settle()
+        path = IMAGES / f"{name}.png"
+        inspector.window.grab().save(str(path))
+        Image.open(path).convert("RGB").quantize(128).save(path, optimize=True)
+
+    IMAGES.mkdir(exist_ok=True)
+    inspector.saved_kit()
+    keep("home")
+    inspector.start("Car coupling")
+    inspector.tick_all()
+    inspector.next()
+    inspector.tap("4 ft")
+    inspector.type("Distance to the source", "150")
+    inspector.tick_all()
+    inspector.next()
+    inspector.tap("Use this plan")
+    keep("sketch")
+    inspector.next()
+    inspector.tick_all()
+    inspector.next()
+    inspector.calibrate()
+    inspector.tick_all()
+    keep("calibration")
+    inspector.next()
+    inspector.record_weather()
+    inspector.next()
+    inspector.play("yard-impacts")
+    inspector.tap("Start the watch")
+    began = inspector.stage.began
+    for heard, sound in enumerate(scenes.find("yard-impacts").sounds):
+        inspector.wait(began + sound.at + 12 - inspector.clock.now())
+        if heard == 22:
+            inspector.tap("Zoom out")
+            inspector.tap("Zoom out")
+            keep("measuring")
+            for name in ("sunlight", "night", "day"):
+                inspector.tap("Next colours")
+                if name == "night":
+                    keep(name)
+        inspector.tap("Confirm")
+        if heard == 24:
+            inspector.go_to("calibration")
+            inspector.calibrate()
+            inspector.play("yard-impacts")
+            inspector.stage.began = began
+            inspector.go_to("event")
+    inspector.wait(began + 3600 - inspector.clock.now())
+    inspector.tap("End the watch")
+    inspector.next()
+    inspector.calibrate()
+    inspector.go_to("review")
+    keep("review")
+
+
+def walk(inspector, procedure):
+    began = time.monotonic()
+    follow_the_guide(inspector, catalogue()[procedure].title)
+    inspector.save_pdf()
+    verdict, seconds = inspector.session.evaluation.verdict, time.monotonic() - began
+    print(f"{procedure}: {verdict}, {inspector.taps} taps, {seconds:.0f} s")
+
+
+def in_a_new_home(work, *arguments):
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["TRACKSIDE_HOME"] = home
+        inspector = Inspector()
+        try:
+            work(inspector, *arguments)
+        finally:
+            inspector.close()
+
+
+if __name__ == "__main__":
+    application = QApplication([])
+    if len(sys.argv) == 1:
+        in_a_new_home(manual)
+    else:
+        os.environ["TRACKSIDE_SHOTS"] = sys.argv[1]
+        for name in sys.argv[2:] or catalogue():
+            in_a_new_home(walk, name)
