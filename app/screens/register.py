@@ -118,16 +118,21 @@ class RegisterScreen(Screen):
 
     def _ask(self, *items: Item, focus: QWidget | None = None) -> None:
         """One question at a time, under the table."""
-        self._dismiss()
+        if not self._dismiss():
+            return
         self.jobs.say()
         close = Button("Close", self._dismiss)
         self._asking.addLayout(row(*items, column(close, None)))
         self._prompt.show()
         (focus or close).setFocus()
 
-    def _dismiss(self) -> None:
+    def _dismiss(self) -> bool:
+        """A backup under way stays, since a stray tap must not call it off."""
+        if any(jobs.busy for jobs in self._prompt.findChildren(JobBar)):
+            return False
         clear(self._asking)
         self._prompt.hide()
+        return True
 
     def _ask_why(self, question: str, verb: str, then: Callable[[str], None]) -> None:
         why = line_edit(question)

@@ -85,7 +85,8 @@ def _told(label: str, made: list[Edit]) -> list[Edit]:
     if len(made) <= _MOST_TOLD:
         return made
     ends = (made[0], made[-1])
-    before, after = (" … ".join(filter(None, (e[side] for e in ends))) for side in (1, 2))
+    before = " … ".join(edit.before for edit in ends if edit.before)
+    after = " … ".join(edit.after for edit in ends if edit.after)
     what = f'{label}: {len(made):,} changes at once, from "{ends[0].what}" to "{ends[1].what}"'
     return [Edit(what, before, after, ends[0].why, abridged=True)]
 

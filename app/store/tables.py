@@ -82,7 +82,7 @@ def _log(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Sequence
     head, *rows = _records(procedures.find(inspection.procedure).entry, log)
     yield ["Kind", "Id", *head, _OFFSET, "Reading (dB)", "Drift correction (dB)", "Set aside because"]
     for entry, cells in zip(log, rows, strict=True):
-        judged: list[Cell] = []
+        judged: list[Cell] = [None] * 3
         if reading := evaluation.readings.get(entry.id):
             reasons = "; ".join(problem.reason for problem in reading.problems) or None
             judged = [

@@ -226,3 +226,18 @@ def test_a_stick_that_has_been_pulled_out_is_named_and_nothing_is_ticked(inspect
     inspector.click(button)
     assert "Is the drive plugged in?" in said(inspector, inspector.page.backup.jobs)
     assert "backup.copy" not in inspector.session.inspection.checklist
+
+
+def test_backing_up_from_the_register_on_a_small_screen(inspector, stick):
+    id = inspector.store.create(inspection(location="A very long place " * 40))
+    screen = register(inspector)
+    inspector.window.resize(853, 480)
+    inspector.pick(id, screen.table)
+    inspector.tap("Export")
+    inspector.shot("small")
+    assert inspector.window.minimumSizeHint().width() <= 853
+    inspector.tap("Back up")
+    inspector.tap("Back up to STICK")
+    inspector.pick(id, screen.table)
+    inspector.until(lambda: inspector.store.setting("backup"))
+    assert check_file(*backups.available(stick)).checked == 1

@@ -27,9 +27,9 @@ class Yard:
 
     poll_interval = 0.1
 
-    def __init__(self):
+    def __init__(self, clock):
         self._levels = np.random.default_rng(1).normal(60, 3, 100_003).round(1).tolist()
-        self._polls = 0
+        self._clock, self._rows = clock, 0
 
     def identify(self):
         return Identity("Benchmark")
@@ -38,9 +38,9 @@ class Yard:
         return Source("Benchmark", "meter", response="fast", interval=0.1)
 
     def read(self):
-        self._polls += 1
-        level = self._levels[self._polls % len(self._levels)]
-        return [Sample(0.1, level, round(level + 1.5, 1), level, round(level + 14, 1))]
+        first, self._rows = self._rows, round((self._clock.now() - START) * 10)
+        levels = (self._levels[row % len(self._levels)] for row in range(first, self._rows))
+        return [Sample(0.1, level, round(level + 1.5, 1), level, round(level + 14, 1)) for level in levels]
 
     def battery(self):
         return None
@@ -49,52 +49,56 @@ class Yard:
         pass
 
 
+class Recording:
+    def __init__(self, store):
+        self.store, self.id = store, store.create(procedures.find("fra.retarder").blank())
+        self.clock = SimulatedClock(START, speed=1e9)
+        self.clock.until = START
+        self.live = Live(store, self.id, self.clock, Request())
+        self.live.hook_up(SimpleNamespace(open=lambda *_: Yard(self.clock)))
+
+    def run(self, seconds):
+        """Then commit: at thousands of times the clock's speed, rows would queue up as they never do."""
+        self.clock.until += seconds
+        while not self.live.latest or self.live.latest.span[1] < self.clock.until - 0.05:
+            time.sleep(0.005)
+        self.store.flush()
+        QCoreApplication.processEvents()
+        self.live.histories()
+
+    def cost(self):
+        """CPU time for ten seconds as at the clock's own speed: a poll for each row, a commit for two."""
+        self.clock.coarsest, began = 0.1, time.process_time()
+        for _ in range(50):
+            self.run(0.2)
+        return time.process_time() - began
+
+
 def main():
     application, process = QCoreApplication([]), psutil.Process()
-    with tempfile.TemporaryDirectory() as folder, Store.open(Path(folder)) as store:
-        id = store.create(procedures.find("fra.retarder").blank())
-        clock = SimulatedClock(START, speed=1e9, coarsest=0.1)
-        live = Live(store, id, clock, Request())
-
-        def run_to(seconds):
-            """The CPU time that all threads took to get there."""
-            began, clock.until = time.process_time(), START + seconds
-            while not live.latest or live.latest.span[1] < clock.until - 0.05:
-                time.sleep(0.02)
-                application.processEvents()
-                live.histories()
-            return time.process_time() - began
-
-        def pace(start):
-            """CPU time for a minute with a commit for every two rows, as at the clock's own speed."""
-            costs = []
-            for minute in range(5):
-                began = time.process_time()
-                for pair in range(300):
-                    clock.until = START + start + 60 * minute + 0.2 * (pair + 1)
-                    while live.latest.span[1] < clock.until - 0.05:
-                        time.sleep(0.004)
-                    store.flush()
-                costs.append(time.process_time() - began)
-            return min(costs)
-
-        clock.until = START
-        live.hook_up(SimpleNamespace(open=lambda *_: Yard()))
-        run_to(60)
-        memory = process.memory_info().rss
-        first = pace(60)
-        run_to(HOURS * 3600 - 300)
-        last = pace(HOURS * 3600 - 300)
-        growth = (process.memory_info().rss - memory) / 1e6
-        live.stop()
-        (history,) = store.histories(id)
-        assert abs(len(history) - HOURS * 36_000) <= 1 and not history.gaps()
-        assert not check_rows(store.rows, store.folder).faults
-        size = sum(path.stat().st_size for path in Path(folder).glob("*.db")) / 1e6
+    with tempfile.TemporaryDirectory() as folder:
+        with Store.open(Path(folder) / "day") as store, Store.open(Path(folder) / "new") as other:
+            day = Recording(store)
+            day.run(60)
+            memory = process.memory_info().rss
+            for _ in range(HOURS * 12):
+                day.run(300)
+            growth = (process.memory_info().rss - memory) / 1e6
+            # Turn about with one that has just begun, so that both meet the same load on the machine.
+            new = Recording(other)
+            new.run(60)
+            first, last = np.array([(new.cost(), day.cost()) for _ in range(20)]).T
+            day.live.stop()
+            new.live.stop()
+            (history,) = store.histories(day.id)
+            assert len(history) >= HOURS * 36_000 and not history.gaps()
+            assert not check_rows(store.rows, store.folder).faults
+        size = store.rows.path.stat().st_size / 1e6
     report("Memory growth in 24 hours at 10 Hz, MB", growth, at_most=50, detail=f"{size:.1f} MB on disk")
-    # Two timings of the same work differ by up to a tenth.
-    detail = f"{first / 60:.1%} of a core at first, {last / 60:.1%} at last"
-    report("Cost of a minute at the end against the start", last / first, at_most=1.1, detail=detail)
+    # "No slower", within what two timings of the same work differ by.
+    detail = f"{np.median(first) / 10:.1%} of a core at the start, {np.median(last) / 10:.1%} at the end"
+    report("Cost at the end against the start", np.median(last / first), at_most=1.1, detail=detail)
+    application.quit()
     finish()
 
 

@@ -178,8 +178,7 @@ def test_a_copy_that_does_not_read_back_is_not_called_a_backup(store, tmp_path, 
     full(store, tmp_path, signed=False)
 
     def failing_stick(path):
-        if path.suffix == ".db":
-            path.write_bytes(path.read_bytes().replace(b"EX 4021", b"EX 4O21"))
+        path.write_bytes(path.read_bytes().replace(b"EX 4021", b"EX 4O21"))
 
     monkeypatch.setattr(backups, "uncache", failing_stick)
     with pytest.raises(BadInput, match="is not whole"):

@@ -1,0 +1,79 @@
+"""Write this version's store and exports for later versions to open: `python -m tests.app.store.keep`.
+
+Run it once for each release that changes what is stored. What it has written for a release never changes.
+"""
+
+import json
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+from app.store import Store
+from app.store.exporting import export
+from compliance import inspection_file, procedures
+from compliance.editing import changed
+from tests.app.store.making import METER, STROKES, full, levels
+
+KEPT = Path(__file__).parents[2] / "fixtures" / "kept"
+
+
+def described(store, id):
+    """What a later version must still find, in terms that do not depend on how it is stored."""
+    summary = store.summary(id)
+    found = {
+        "recorded_s": summary.recorded_s,
+        "levels": [
+            [history.id, len(history), history.span[0], history.highest(history.first_of("maximum"))[0]]
+            for history in store.histories(id)
+        ],
+        "standing": [*summary.remarks, *(["binned"] if summary.binned else [])],
+    }
+    if summary.procedure:
+        inspection = store.load(id, histories=False)
+        document = inspection_file.to_document(inspection)
+        document.pop("seal", None)
+        found |= {"inspection": document, "digest": inspection.seal and inspection.seal.digest}
+    return found
+
+
+def main():
+    from app.demo.walk import Walk
+
+    folder = KEPT / version("trackside")
+    folder.mkdir(parents=True)
+    with tempfile.TemporaryDirectory() as scratch, Store.open(folder / "store") as store:
+        signed = full(store, Path(scratch))
+        amendment = store.amend(signed, "Example inspector", "The wrong railroad")
+        draft = store.load(amendment)
+        store.save(
+            amendment, changed(draft, {"railroad": "Σιδηρόδρομος", "log": draft.log[1:]}), why="A slip"
+        )
+        recording = store.create_recording("Северный забор")
+        store.level_writer(recording, METER).append(levels(300))
+        store.set_binned(recording, True, "Example inspector", "A trial")
+        # Every procedure's own fields, as its demo fills them in; a few entries of each are enough.
+        with Store.open(Path(scratch)) as demos:
+            for procedure in procedures.catalogue():
+                demo = Walk(demos, procedure).run()
+                document = inspection_file.to_document(demo, histories=False) | {"simulated": True}
+                subject = document.get("subject", {})
+                subject |= {
+                    name: value[:3]
+                    for name, value in subject.items()
+                    if isinstance(value, list) and value[40:]
+                }
+                document["log"] = document.get("log", [])[:6]
+                id = store.create(inspection_file.from_document(document))
+        store.sign(id, "Example inspector", STROKES)
+        ids = [
+            one.id for binned in (False, True) for one in store.listing(None, recordings=True, binned=binned)
+        ]
+        export(store, ids, folder / "all.trackside")
+        export(store, [signed], folder / "signed.json")
+        expected = {id: described(store, id) for id in ids}
+    (folder / "expected.json").write_text(json.dumps(expected, ensure_ascii=False) + "\n", encoding="utf-8")
+    (folder / "store" / "writer.lock").unlink()
+
+
+if __name__ == "__main__":
+    main()
