@@ -130,8 +130,10 @@ def main():
     peer = parser.parse_args().peer
     record, trains = generated.railway()
     tenth = generated.railway(days=1.4, count=200)
-    # Turn about, so that a busy machine slows both alike.
-    timings = [[analysed(*each)[0] for each in (tenth, (record, trains))] for _ in range(3)]
+    # Turn about, and for equally long, so that a busy machine slows both alike.
+    timings = [
+        (np.mean([analysed(*tenth)[0] for _ in range(10)]), analysed(record, trains)[0]) for _ in range(5)
+    ]
     short, long = np.min(timings, axis=0)
     report(
         "Ten times the data, time", long / short, at_most=12, detail=f"{long:.2f} s for {len(record):,} rows"
