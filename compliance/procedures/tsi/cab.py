@@ -9,7 +9,6 @@ from typing import Literal
 from compliance import units
 from compliance.assessment import Assessment, listed, named
 from compliance.blocks import Figure, Heading, Sheet, Table
-from compliance.checks.duration import check_duration
 from compliance.evaluation import Evaluation, Progress
 from compliance.fields import Level, ask
 from compliance.inspection import AnyInspection, Entry
@@ -17,9 +16,9 @@ from compliance.procedure import Procedure
 from compliance.procedures.tsi import conditions, drawings, programme, sheets, wizard
 from compliance.procedures.tsi.conditions import LEQ
 from compliance.procedures.tsi.runs import off_speed
-from compliance.procedures.tsi.series import Sample, at_position, figures
+from compliance.procedures.tsi.series import Sample, at_position, elsewhere, figures
 from compliance.procedures.tsi.tables import need_row
-from compliance.procedures.tsi.unit import TrainSpeed, Unit
+from compliance.procedures.tsi.unit import MACHINES, TrainSpeed, Unit
 from compliance.steps import Form, TimedReading, Values
 
 POSITIONS = tuple("12345678")
@@ -49,12 +48,17 @@ def _horn(
     if unit.edition == "2011" and unit.horn_level is not None and unit.horn_level >= LOUDEST_HORN:
         message = f"The horn gives {unit.horn_level:.1f} dB(A) outside, and the test needs it below 125."
         assessment.find("horn-level", "invalid", message, "UTP NOI 4.2.3, Table 6", "cab")
-    conditions.check_positions(assessment, samples, POSITIONS, cite)
+    conditions.check_positions(assessment, samples, cite)
     taken = conditions.usable(assessment, samples)
-    around = {name: list(at_position(taken, name).samples) for name in POSITIONS}
+    numbered = [at_position(taken, name) for name in POSITIONS]
+    due = conditions.less_renamed(assessment, numbered, elsewhere(taken, POSITIONS), cite)
+    around = {series.name: list(series.samples) for series in due}
+    if len(around) > len(POSITIONS):
+        message = f"The horn is measured at eight positions, and the log has {listed(list(around), 12)}."
+        assessment.find("position", "incomplete", message, cite, "event")
     means = {name: fmean(sample.level for sample in there) for name, there in around.items() if there}
     assessment.progress.append(Progress(len(means), len(POSITIONS), "horn positions"))
-    if missing := [name for name in POSITIONS if name not in means]:
+    if missing := [name for name in around if name not in means]:
         message = f"The horn is still to be measured at position {listed(missing, 8)}."
         assessment.find("too-few", "incomplete", message, cite, "event")
     row = need_row(assessment, "horn")
@@ -67,7 +71,13 @@ def _horn(
 
 
 def _top_speed(assessment: Assessment[Driven, InCab], runs: Sequence[Sample], cite: str) -> None:
-    top = assessment.inspection.subject.top_speed
+    unit, row = assessment.inspection.subject, need_row(assessment, "maximum-speed")
+    top = unit.top_speed
+    # A machine's level goes on record in 2023 although it has no limit.
+    on_record = unit.edition == "2023" and unit.category in MACHINES
+    if not (runs or row.limit or row.lacking or on_record):
+        assessment.find("not-required", "note", f"No run is needed: {row.words}.", row.citation, "top-speed")
+        return
     for run in runs:
         if top is not None and run.entry.speed and off_speed(units.kmh(run.entry.speed), top):
             run.refuse("speed", f"not within 5 % of the top speed, {top:.4g} km/h", cite)
@@ -78,7 +88,6 @@ def _top_speed(assessment: Assessment[Driven, InCab], runs: Sequence[Sample], ci
     if untimed := [run for run in taken if run.entry.speed is None]:
         message = f"{named(untimed)}: the speed is not recorded."
         assessment.find("speed-missing", "warning", message, cite, "top-speed")
-    row = need_row(assessment, "maximum-speed")
     working = [
         ("Arithmetic mean of the runs" if len(taken) > 1 else "Run", figures(taken)),
         ("Limit", str(row)),
@@ -97,8 +106,8 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     runs = [sample for sample in samples if sample.entry.condition == "maximum-speed"]
     if strays := [sample for sample in samples if sample.usable and sample.entry.condition is None]:
         assessment.need(None, f"the condition of {named(strays).lower()}", "event", cite)
-    check_duration(assessment, horns, HORN_SECONDS, cite)
-    check_duration(assessment, runs, RUN_SECONDS, cite)
+    conditions.check_lasting(assessment, horns, HORN_SECONDS, cite)
+    conditions.check_lasting(assessment, runs, RUN_SECONDS, cite)
     conditions.check_basics(assessment, "cab", samples)
     around = _horn(assessment, horns, cite)
     _top_speed(assessment, runs, cite)

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
+from compliance import units
 from compliance.assessment import AnyAssessment, listed, named
 from compliance.checks.calibration import DriftRule, check_calibration
 from compliance.checks.duration import check_duration
+from compliance.checks.entries import check_entries
 from compliance.checks.instruments import check_meter, check_setting
 from compliance.checks.site import Position, check_site
 from compliance.checks.weather import WeatherRule, check_weather
 from compliance.levels import rounded
 from compliance.procedures.tsi.programme import check_duty
-from compliance.procedures.tsi.series import Sample
+from compliance.procedures.tsi.series import Sample, Series
 from compliance.procedures.tsi.unit import Unit, check_unit
 from compliance.readings import Setting
 
@@ -20,11 +22,20 @@ LEQ, MAXIMUM = Setting("leq", "fast"), Setting("maximum", "fast")
 # Both editions leave instruments and weather to this standard.
 STANDARD = "EN ISO 3095"
 DRIFT = DriftRule(0.5, STANDARD, corrected_above=None)
-WEATHER = WeatherRule(
-    STANDARD, wind=5, gust=None, unit="m/s", advised_temperature=None, advised_humidity=None, required=False
-)
+# The rules set no figure for wind. Trackside's general limit voids a sample, and the usual 5 m/s only warns.
+WEATHER = WeatherRule(STANDARD, advised_temperature=None, advised_humidity=None, required=False)
+ADVISED_WIND = 5.0
 HEIGHT, DISTANCE = Position.nominal("1.2 m", within=0.2), Position.nominal("7.5 m", within=0.2)
 BACKGROUND_SECONDS, BACKGROUND_MARGIN = 20.0, 10.0
+
+
+def check_lasting(assessment: AnyAssessment, samples: Sequence[Sample], seconds: float, cite: str) -> None:
+    """Set aside samples that are too short. A typed one need not give its end."""
+    untimed = [s for s in samples if s.entry.end is None and s.start == s.end and not s.entry.running]
+    check_duration(assessment, [sample for sample in samples if sample not in untimed], seconds, cite)
+    if untimed := [sample for sample in untimed if sample.usable and sample.raw is not None]:
+        message = f"{named(untimed)}: enter the end, to show {units.spoken(seconds)} of measuring."
+        assessment.find("duration", "warning", message, cite, untimed[0].entry.kind)
 
 
 def check_basics(assessment: AnyAssessment, test: str, samples: Sequence[Sample]) -> None:
@@ -36,6 +47,7 @@ def check_basics(assessment: AnyAssessment, test: str, samples: Sequence[Sample]
     if assessment.inspection.meter.type == 2:
         message = "A type test calls for a class 1 meter, and this one is class 2."
         assessment.find("meter-class", "warning", message, STANDARD, "kit")
+    check_entries(assessment, [sample for sample in samples if sample.entry.kind == "event"])
     check_calibration(assessment, samples, DRIFT)
 
 
@@ -44,10 +56,16 @@ def check_outdoors(
 ) -> Sample | None:
     """All that the three outdoor tests share. Gives the highest background."""
     backgrounds = assessment.read("background", LEQ)
-    check_duration(assessment, backgrounds, BACKGROUND_SECONDS, cite)
+    check_lasting(assessment, backgrounds, BACKGROUND_SECONDS, cite)
     check_basics(assessment, test, [*backgrounds, *samples])
     check_site(assessment, assessment.inspection.subject.cite("4.2, G.2", "4.2"), HEIGHT, DISTANCE)
     check_weather(assessment, [*backgrounds, *samples], WEATHER)
+    for seen in assessment.inspection.weather:
+        windy = seen.wind and rounded(units.metres_per_second(seen.wind)) > ADVISED_WIND
+        if windy and not WEATHER.breaches(seen):
+            when = assessment.inspection.clock(seen.time.timestamp())
+            message = f"The wind at {when} is {seen.wind}; 5 m/s or less is advised."
+            assessment.find("weather-advice", "warning", message, STANDARD, "weather")
     usable = [background for background in assessment.with_levels(backgrounds) if background.usable]
     if not usable:
         message = "Measure the background for 20 s, with the unit silent or away."
@@ -69,13 +87,29 @@ def check_clear(samples: Sequence[Sample], background: Sample | None, citation: 
 
 
 def check_positions(
-    assessment: AnyAssessment, samples: Sequence[Sample], known: Collection[str], citation: str
+    assessment: AnyAssessment, samples: Sequence[Sample], citation: str, only: Collection[str] = ()
 ) -> None:
-    """Every sample belongs to one of the positions, if those are known yet."""
-    usable, names = [sample for sample in samples if sample.usable], {name.upper() for name in known}
-    if strays := [s for s in usable if names and (s.entry.position or "").strip().upper() not in names]:
-        message = f"{named(strays)}: give the position, one of {listed(list(known))}."
-        assessment.find("position", "incomplete", message, citation, "event")
+    """Every sample names its position, which is one of `only` if those are given."""
+    names = {name.strip().upper() for name in only}
+    places = [(s, (s.entry.position or "").strip().upper()) for s in samples if s.usable]
+    if strays := [sample for sample, place in places if not place or (names and place not in names)]:
+        among = f", one of {listed(list(only))}" if only else ""
+        assessment.find(
+            "position", "incomplete", f"{named(strays)}: give the position{among}.", citation, "event"
+        )
+
+
+def less_renamed(
+    assessment: AnyAssessment, due: Sequence[Series], own: Sequence[Series], citation: str
+) -> list[Series]:
+    """Each position under a name of the tester's `own` stands for one that is due and not begun."""
+    if own:
+        message = (
+            f"Position {listed([s.name for s in own], 8)} is not on Trackside's plan: record where it lay."
+        )
+        assessment.find("position", "warning", message, citation, "event")
+    replaced = [series for series in due if not series.samples][: len(own)]
+    return [*own, *(series for series in due if series not in replaced)]
 
 
 def usable(assessment: AnyAssessment, samples: Sequence[Sample]) -> list[Sample]:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from bisect import insort
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import permutations
+from operator import attrgetter
 from statistics import fmean
 
 from compliance import units
@@ -20,7 +23,7 @@ from compliance.procedures.tsi import track as reference_track
 from compliance.procedures.tsi.conditions import LEQ
 from compliance.procedures.tsi.programme import HIGH_SPEED, REFERENCE_SPEED, high_speed
 from compliance.procedures.tsi.runs import Passing, Run, Runs, off_speed
-from compliance.procedures.tsi.series import Sample, check_series, counting, one_side
+from compliance.procedures.tsi.series import FEWEST, Sample, both_or_either, check_series
 from compliance.procedures.tsi.tables import need_row
 
 REFERENCE_APL = 0.225
@@ -80,6 +83,17 @@ def _by_speed(unit: Passing, runs: Sequence[Sample]) -> dict[float, list[Sample]
     return found
 
 
+def _share_out(by_speed: dict[float, list[Sample]]) -> dict[float, list[Sample]]:
+    """With a top speed near 80 km/h, a run can be within 5 % of both: it fills whichever series is short."""
+    for (aim, short), (_, long) in permutations(by_speed.items(), 2):
+        for run in sorted(long, key=lambda run: abs(units.kmh(run.entry.speed) - aim)):
+            have, spare = (sum(r.entry.side == run.entry.side for r in runs) for runs in (short, long))
+            if have < FEWEST < spare and not off_speed(units.kmh(run.entry.speed), aim):
+                long.remove(run)
+                insort(short, run, key=attrgetter("start"))
+    return by_speed
+
+
 def least_radius(kmh: float) -> int:
     return 1000 if kmh <= 70 else 3000 if kmh <= 120 else 5000
 
@@ -111,9 +125,9 @@ def _check_line(assessment: Assessment[Passing, Run]) -> None:
         assessment.find("speed-accuracy", "invalid", message, citation, "train")
 
 
-def _series(unit: Passing, speed: float, runs: Sequence[Sample]) -> tuple[list[Runs], Sequence[Runs]]:
-    """Every series of one speed, and those that must be finished."""
-    sides = [
+def _series(unit: Passing, speed: float, runs: Sequence[Sample]) -> list[Runs]:
+    """The series that are due at one speed."""
+    left, right = [
         [
             Runs(
                 f"{speed:.4g} km/h, {side}{', 3.5 m high' * upper}",
@@ -127,8 +141,7 @@ def _series(unit: Passing, speed: float, runs: Sequence[Sample]) -> tuple[list[R
         ]
         for side in ("left", "right")
     ]
-    every = [*sides[0], *sides[1]]
-    return every, one_side(sides) if unit.symmetric else every
+    return both_or_either(left, right, unit.symmetric)
 
 
 def _result(assessment: Assessment[Passing, Run], worked: Worked, fast: bool) -> None:
@@ -175,14 +188,18 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
 
     def still_usable() -> dict[float, list[Sample]]:
         ids = {run.entry.id for run in ready if run.usable}
-        return {speed: [run for run in found if run.entry.id in ids] for speed, found in by_speed.items()}
+        return _share_out({v: [run for run in found if run.entry.id in ids] for v, found in by_speed.items()})
 
     neutrality = passing_time.check_neutrality(assessment, still_usable())
     conditions.usable(assessment, runs)
-    found = [_series(unit, speed, usable) for speed, usable in still_usable().items()]
-    every, due = ([series for pair in found for series in pair[index]] for index in (0, 1))
-    check_series(assessment, due, "run", unit.cite("E.6", "6.2.2.3.2"))
-    counted = counting(assessment, every, due)
+    due = [series for speed, usable in still_usable().items() for series in _series(unit, speed, usable)]
+    # Like the compressor's level, the upper microphone is optional in a file, until it has a run.
+    required = due if any(run.entry.upper for run in runs) else [s for s in due if not s.upper]
+    if len(required) < len(due):
+        message = "At top speed the limit also holds 3.5 m above the rail, where nothing was measured."
+        assessment.find("upper-missing", "warning", message, "TSI NOI 4.2.3", "upper")
+    check_series(assessment, required, "run", unit.cite("E.6", "6.2.2.3.2"))
+    counted = [series for series in due if series.samples]
 
     behind = {speed: [run for s in counted if s.speed == speed for run in s.so_far] for speed in by_speed}
     worked = Worked(due, counted, neutrality, reference_track.assess(assessment, behind))

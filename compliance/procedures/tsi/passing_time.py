@@ -119,7 +119,7 @@ def _unfinished(inspection: AnyInspection, run: Sample) -> str | None:
     if run.entry.side is None or run.entry.speed is None:
         return f"enter the {'side' if run.entry.side is None else 'measured speed'}"
     tp, measured = passing_time(unit, run.entry), run.end - run.start
-    if run.series is None and unit.timed != "single":
+    if (run.series is None or run.entry.samples) and unit.timed != "single":
         return None
     if tp is None:
         return "say on the Train step what is timed, and enter the unit's length"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from compliance import units
@@ -50,11 +50,9 @@ def vehicle_lengths(unit: Unit) -> list[float]:
 
 def measured_ends(unit: Unit) -> str | None:
     """The ends with positions of their own, F and B: a trailer has them only at a cab."""
-    if unit.powered:
-        return "FB"
-    if unit.category == "wagon":
-        return ""
-    return None if unit.category is None or unit.cabs is None else "FB"[: unit.cabs]
+    if unit.category is None:
+        return None
+    return "FB" if unit.powered else "" if unit.category == "wagon" else "FB"[: unit.cabs or 0]
 
 
 def generate_mesh(unit: Unit) -> tuple[MeshPoint, ...]:
@@ -93,16 +91,33 @@ def generate_mesh(unit: Unit) -> tuple[MeshPoint, ...]:
     return (*end("FL"), *left, *end("BL"), *end("BR"), *right, *end("FR"))
 
 
-def mesh_faults(mesh: Sequence[MeshPoint]) -> Iterator[str]:
+def equivalent(mesh: Sequence[MeshPoint], point: MeshPoint, measured: Collection[str] = ()) -> str | None:
+    """The position whose levels `point` takes: R5 may be the same as L5, and that the same as L1."""
+    by_id = {other.id: other for other in mesh}
+    for _ in mesh:
+        if not point.same_as or point.id in measured:
+            return point.id
+        if point.same_as not in by_id:
+            break
+        point = by_id[point.same_as]
+    return None
+
+
+def mesh_faults(unit: Unit, mesh: Sequence[MeshPoint]) -> Iterator[str]:
     """What makes a mesh that was entered by hand impossible to use."""
-    by_id = {point.id: point for point in mesh}
+    by_id = {point.id.strip().upper(): point for point in mesh}
     for point in mesh:
-        if by_id[point.id] is not point:
+        if by_id[point.id.strip().upper()] is not point:
             yield f"The mesh has two positions called {point.id}."
         if units.metres(point.length) <= 0:
             yield f"Position {point.id} stands for no length."
-        if point.same_as and (point.same_as not in by_id or by_id[point.same_as].same_as):
-            yield f"Position {point.id} is the same as {point.same_as}, which is not a measured position."
+        if equivalent(mesh, point) is None:
+            yield f"Position {point.id} is the same as {point.same_as}, which leads to no measured position."
+    spots = mesh_spots(unit, mesh) if unit.symmetric is False else {}
+    for point in (point for point in mesh if point.id in spots and point.same_as in spots):
+        if spots[point.id].across * spots[str(point.same_as)].across < 0:
+            yield f"Position {point.id} takes the other side's levels, but the sides are said to differ."
+            break
 
 
 def mesh_doubts(unit: Unit, mesh: Sequence[MeshPoint]) -> Iterator[str]:
@@ -116,6 +131,8 @@ def mesh_doubts(unit: Unit, mesh: Sequence[MeshPoint]) -> Iterator[str]:
     covered = sum(sides.values())
     if unit.metres is not None and abs(covered - 2 * unit.metres) > max(0.4, 0.02 * unit.metres):
         yield f"The side positions cover {covered:.1f} m, and the unit's two sides {2 * unit.metres:.1f} m."
+    if unit.category not in (None, "wagon") and not unit.powered and unit.cabs is None:
+        yield "Say whether it has a driving cab: an end with one has two more positions."
     if (due := 2 * len(measured_ends(unit) or "")) > len(lengths) - len(sides):
         yield f"The mesh should have {due} end positions, each standing for {END_LENGTH:.2f} m."
 

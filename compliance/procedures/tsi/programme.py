@@ -100,6 +100,13 @@ def remarks(unit: Unit) -> list[tuple[str, str]]:
             "A wagon for Finland only may stay under the 2011 edition until the end of 2032 at the latest."
         )
         found.append((message, "TSI NOI 7.3.2"))
+    if unit.edition == "2023" and unit.uk_ireland:
+        found.append(("This edition has no other limits for the UK and Ireland.", "TSI NOI 7.3.2"))
+    if unit.edition == "2023" and unit.renewed:
+        message = (
+            "A changed unit is held to the edition under which it was first authorised: check the edition."
+        )
+        found.append((message, "TSI NOI 7.2"))
     if unit.edition == "2023" and unit.heavy_case:
         message = "The case for heavy locomotives holds in one state only: keep proof that it was granted."
         found.append((message, "TSI NOI 7.3.2"))
@@ -121,7 +128,7 @@ def limit_tables(unit: Unit, test: str) -> dict[str, str]:
 def _work(unit: Unit, test: str) -> str:
     if test == "stationary":
         count = sum(not point.same_as for point in positions.generate_mesh(unit))
-        return f"Three sets of {count} positions" if count else "Needs the lengths, and a trailer's cabs"
+        return f"Three sets of {count} positions" if count else "Needs the lengths"
     if test == "starting":
         count = len(positions.starting_spots(unit)) // 2
         where = f"{count} position{'s' * (count > 1)}"
@@ -162,7 +169,7 @@ def follow_ups(inspection: AnyInspection, _: Evaluation) -> Sequence[FollowUp]:
     """The unit's other tests, and the report that gathers them."""
     unit: Unit = inspection.subject
     offered = {f"tsi.{test}": title for test, title in TITLES.items() if duty(unit, test).status == "due"}
-    if unit.category == "wagon" and "tsi.pass-by" in offered:
+    if offered:
         offered["tsi.simplified"] = "Simplified evaluation"
     offered["tsi.vehicle"] = "The vehicle's report"
     values = description(inspection)

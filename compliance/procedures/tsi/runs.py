@@ -21,7 +21,8 @@ DecayRate = Annotated[Number, Field(ge=0, le=200)]
 
 
 def off_speed(kmh: float, aim: float) -> bool:
-    return rounded(abs(kmh / aim - 1) * 100) > SPEED_TOLERANCE
+    """A speed converted from another unit is given the benefit of rounding to 0.1 km/h."""
+    return min(abs(kmh - aim), abs(rounded(kmh) - aim)) > aim * SPEED_TOLERANCE / 100 + 1e-9
 
 
 class Passing(Unit):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
@@ -61,9 +61,18 @@ class Series:
 SeriesT = TypeVar("SeriesT", bound=Series)
 
 
-def one_side(sides: Sequence[Sequence[SeriesT]]) -> Sequence[SeriesT]:
-    """Of two identical sides, the one that is nearer to being finished."""
-    return min(sides, key=lambda side: sum(series.lacking for series in side))
+def both_or_either(
+    left: Sequence[SeriesT], right: Sequence[SeriesT], symmetric: bool | None
+) -> list[SeriesT]:
+    """The series that are due. Of identical sides either will do, but one that is begun must be finished."""
+    if not symmetric:
+        return [*left, *right]
+    usual = max(left, right, key=lambda side: sum(len(series.samples) for series in side))
+    return [
+        series
+        for *pair, otherwise in zip(left, right, usual, strict=True)
+        for series in [begun for begun in pair if begun.samples] or [otherwise]
+    ]
 
 
 def check_series(
@@ -87,17 +96,18 @@ def check_series(
         assessment.find("too-few", "incomplete", f"More {noun}s are needed: {listed(short)}.", citation, step)
 
 
-def counting(assessment: AnyAssessment, every: Sequence[SeriesT], due: Sequence[SeriesT]) -> list[SeriesT]:
-    """The series behind the result: those that are due, and any other that was finished all the same."""
-    extra = [series.name for series in every if series.samples and series.lacking and series not in due]
-    if extra:
-        message = f"The series at {listed(extra)} is not required and not finished, so it does not count."
-        assessment.find("unfinished-series", "warning", message, step="event")
-    return [series for series in every if series.samples and (series in due or series.counted)]
+def _place(sample: Sample) -> str:
+    return (sample.entry.position or "").strip().upper()
 
 
 def at_position(samples: Sequence[Sample], name: str) -> Series:
-    return Series(name, [s for s in samples if (s.entry.position or "").strip().upper() == name.upper()])
+    return Series(name, [sample for sample in samples if _place(sample) == name.strip().upper()])
+
+
+def elsewhere(samples: Sequence[Sample], known: Collection[str]) -> list[Series]:
+    """The series at positions that the tester named, beyond the `known` ones."""
+    names = {_place(sample): sample.entry.position for sample in samples}
+    return [at_position(samples, name) for key, name in names.items() if key and key not in known]
 
 
 def figures(samples: Sequence[Sample]) -> str:

@@ -27,7 +27,7 @@ def series_table(
             ", ".join(tenths(series.level(sample)) for sample in series.samples),
             ", ".join(sample.entry.id for sample in series.counted) or f"needs {series.lacking} more",
             f"{series.spread(series.so_far):.1f}" if series.samples else "",
-            tenths(series.mean()) if series.samples else "",
+            f"{rounded(series.mean(), 2):.2f}" if series.samples else "",
             *(column(series) if series.samples else "" for column in more.values()),
         )
         for series in every

@@ -1,4 +1,4 @@
-"""The simplified evaluation of a wagon against a reference type: UTP NOI 6.2.3; TSI NOI 6.2.3 (Table 7)."""
+"""The simplified evaluation against a reference type, point 6.2.3 of both editions. Table 7 is for wagons."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from compliance.inspection import AnyInspection, Entry
 from compliance.levels import rounded
 from compliance.procedure import Procedure
 from compliance.procedures.tsi import programme, wizard
+from compliance.procedures.tsi.estimates import Estimate, check_estimates
 from compliance.procedures.tsi.unit import Axles, Tonnes, TrainSpeed, Unit, UnitLength, check_unit
 from compliance.reports.sheets.particulars import answers
 from compliance.steps import Form
@@ -23,16 +24,17 @@ from compliance.steps import Form
 class Reference(Record):
     type: str | None = ask("Reference type")
     report: str | None = ask("Its test report")
-    basis: Literal["comparable", "2006", "non-comparable", "simplified"] | None = ask(
+    basis: Literal["comparable", "2006", "2008", "non-comparable", "simplified"] | None = ask(
         "How it was shown to comply",
         choices={
             "comparable": "Tested, marked comparable",
             "2006": "Tested under Decision 2006/66/EC",
+            "2008": "Tested under Decision 2008/232/EC",
             "non-comparable": "Tested, marked non-comparable",
             "simplified": "By a simplified evaluation",
         },
     )
-    max_speed: TrainSpeed | None = ask("Its top speed")
+    max_speed: TrainSpeed | None = ask("Its top speed", "This and the rest are for wagons only.")
     length: UnitLength | None = ask("Its length over buffers")
     axles: Axles | None = ask("Its axles")
     tare: Tonnes | None = ask("Its tare weight", unit="t")
@@ -40,7 +42,11 @@ class Reference(Record):
 
 class Compared(Unit):
     reference: Reference = ask("Reference", default=Reference.model_construct())
-    same_family: YesNo | None = ask("Largely based on the reference's design", when=("edition", "2011"))
+    same_family: YesNo | None = ask(
+        "Largely based on the reference's design",
+        "Or another formation of the same multiple unit.",
+        when=("edition", "2011"),
+    )
     tare: Tonnes | None = ask("Tare weight", unit="t")
     wheels: Literal["same", "quieter", "equal", "louder"] | None = ask(
         "Type of wheel",
@@ -64,6 +70,11 @@ class Compared(Unit):
         "Evidence that it is no louder at standstill",
         "A calculation or a simplified measurement. Leave it empty to test stationary noise.",
     )
+    estimates: tuple[Estimate, ...] = ask("Estimates", "One for each figure that is not tested.", default=())
+
+    @property
+    def by_table(self) -> bool:
+        return self.category in (None, "wagon")
 
 
 @dataclass(frozen=True)
@@ -134,34 +145,35 @@ def table_7(unit: Compared) -> Iterator[Parameter]:
 
 def _check_eligible(assessment: Assessment[Compared, Entry], citation: str) -> None:
     unit = assessment.inspection.subject
-    if unit.category not in (None, "wagon"):
-        assessment.find("not-applicable", "invalid", "Table 7 is for wagons only.", citation, "vehicle")
+    step = "comparison" if unit.by_table else "estimates"
     assessment.need(unit.reference.type, "the reference type", "reference", citation)
     assessment.need(unit.reference.basis, "how the reference was shown to comply", "reference", citation)
-    assessment.need(
-        unit.changes, "the changes that bear on noise, or that there are none", "comparison", citation
-    )
-    if unit.reference.basis in ("non-comparable", "simplified"):
-        message = (
-            "A reference must itself have been tested, with a comparable result or under the 2006 rules."
-        )
+    assessment.need(unit.changes, "the changes that bear on noise, or that there are none", step, citation)
+    barred = {"simplified", "non-comparable", "2008"} if unit.edition == "2011" else {"simplified"}
+    # In 2023 the track of the reference's test matters only where pass-by noise is compared.
+    if unit.by_table or any(str(estimate.noise).startswith("pass-by") for estimate in unit.estimates):
+        barred.add("non-comparable")
+    if unit.reference.basis in barred:
+        decisions = "2006/66/EC" if unit.edition == "2011" else "2006/66/EC or 2008/232/EC"
+        message = f"A reference must itself have been tested, with a comparable result or under {decisions}."
         assessment.find("reference", "invalid", message, citation, "reference")
     if unit.edition == "2011" and not unit.renewed:
-        assessment.need(
-            unit.same_family, "whether it is based on the reference's design", "comparison", citation
-        )
+        assessment.need(unit.same_family, "whether it is based on the reference's design", step, citation)
         if unit.same_family is False:
-            message = "Only a renewed wagon, or one of the reference's family, may be evaluated this way."
-            assessment.find("reference", "invalid", message, citation, "comparison")
+            message = "Only a renewed unit, or one of the reference's family, may be evaluated this way."
+            assessment.find("reference", "invalid", message, citation, step)
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
-    """A wagon outside Table 7 has not failed: it is "triggered", and the test is due."""
+    """A unit that the comparison does not cover has not failed: it is "triggered", and the test is due."""
     assessment: Assessment[Compared, Entry] = Assessment(inspection)
     unit: Compared = inspection.subject
     citation = unit.cite("6.2.3.3, Table 7", "6.2.3, Table 7")
     check_unit(assessment)
     _check_eligible(assessment, unit.cite("6.2.3.1", "6.2.3"))
+    if not unit.by_table:
+        check_estimates(assessment, unit.estimates)
+        return assessment.conclude([])
     lines = list(table_7(unit))
     if unknown := [line.name.lower() for line in lines if line.within is None]:
         assessment.need(None, f"what is needed to compare {listed(unknown)}", "comparison", citation)
@@ -192,7 +204,11 @@ def comparison(_: AnyInspection, evaluation: Evaluation) -> list[Block]:
         (line.name, line.permitted, line.reference, line.wagon, _finding(line)) for line in evaluation.details
     ]
     outside = [index for index, line in enumerate(evaluation.details) if line.within is False]
-    return [Table(("Parameter", "Permitted", "Reference", "This wagon", "Finding"), rows, strong=outside)]
+    return (
+        [Table(("Parameter", "Permitted", "Reference", "This wagon", "Finding"), rows, strong=outside)]
+        if rows
+        else []
+    )
 
 
 def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
@@ -203,9 +219,9 @@ def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
 REFERENCE = Form(
     id="reference",
     title="Reference",
-    task="Describe the tested type that this wagon is compared with.",
+    task="Describe the tested type that this unit is compared with.",
     why="The reference must have been tested, and its pass-by result marked comparable, or else have been "
-    "tested under the 2006 rules. For a renewed wagon, the reference is the wagon as it was.",
+    "tested under the 2006 rules. For a renewed unit, the reference is the unit as it was.",
     citation="UTP NOI 6.2.3.1 and 7.6.1",
     fields=wizard.subject("reference"),
 )
@@ -220,6 +236,17 @@ COMPARISON = Form(
         "renewed", "same_family", "tare", "wheels", "brakes", "same_class", "changes", "stationary_evidence"
     ),
     panel=comparison,
+    applies=lambda inspection: inspection.subject.by_table,
+)
+ESTIMATES = Form(
+    id="estimates",
+    title="Estimates",
+    task="Say how this unit differs, and enter the result of your calculation or measurement for each noise.",
+    why="In 2011 the unit must be shown to be no louder than its reference, and within the limit. In 2023 "
+    "the estimate, with its uncertainty added, must be within the limit. Any other noise is tested.",
+    citation="UTP NOI 6.2.3.2; TSI NOI 6.2.3",
+    fields=wizard.subject("renewed", "same_family", "changes", "estimates"),
+    applies=lambda inspection: not inspection.subject.by_table,
 )
 
 PROCEDURE = Procedure(
@@ -229,10 +256,14 @@ PROCEDURE = Procedure(
     steps=(
         replace(
             wizard.VEHICLE,
-            fields=("equipment", *wizard.subject("edition", "category", "length", "max_speed", "axles")),
+            fields=(
+                "equipment",
+                *wizard.subject("edition", "category", "length", "max_speed", "axles", "power", "cabs"),
+            ),
         ),
         REFERENCE,
         COMPARISON,
+        ESTIMATES,
         wizard.AUTHOR,
         wizard.REVIEW,
         wizard.BACKUP,

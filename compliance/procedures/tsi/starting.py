@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from compliance.assessment import Assessment, named
+from compliance.assessment import Assessment
 from compliance.blocks import Block, Figure, Heading, Sheet, Table
 from compliance.evaluation import Evaluation
 from compliance.fields import ask
@@ -19,10 +20,10 @@ from compliance.procedures.tsi.series import (
     Sample,
     Series,
     at_position,
+    both_or_either,
     check_series,
-    counting,
+    elsewhere,
     figures,
-    one_side,
 )
 from compliance.procedures.tsi.tables import need_row, table_row
 from compliance.procedures.tsi.unit import Unit
@@ -54,32 +55,21 @@ class Worked:
     counted: dict[str | None, Sequence[Series]]
 
 
-def _series(unit: Unit, samples: Sequence[Sample]) -> tuple[list[Series], Sequence[Series]]:
-    """Every position's series, and those that must be finished."""
-    every = [at_position(samples, name) for name in positions.starting_spots(unit)]
-    sides = [[series for series in every if series.name[0] == side] for side in "LR"]
-    return every, one_side(sides) if unit.symmetric else every
+def _due(assessment: Assessment[Accelerating, Start], samples: Sequence[Sample]) -> list[Series]:
+    """The series that must be finished. D.4 gives the fewest positions, so a further one counts too."""
+    unit = assessment.inspection.subject
+    spots = positions.starting_spots(unit)
+    left, right = ([at_position(samples, name) for name in spots if name[0] == side] for side in "LR")
+    others = elsewhere(samples, spots)
+    further = [series for series in others if re.fullmatch(r"[LR]\d+", series.name.strip().upper())]
+    own = [series for series in others if series not in further]
+    due = both_or_either(left, right, unit.symmetric)
+    return [*conditions.less_renamed(assessment, due, own, unit.cite("D.4", "6.2.2.2")), *further]
 
 
 def _highest(counted: Sequence[Series]) -> tuple[float | None, list[tuple[str, str]]]:
     working = [(f"{s.name}: {figures(s.so_far)}", f"mean {rounded(s.mean(), 2):.2f} dB(A)") for s in counted]
     return max((series.mean() for series in counted), default=None), working
-
-
-def _check_exclusions(
-    assessment: Assessment[Accelerating, Start], starts: Sequence[Sample], cite: str
-) -> None:
-    touched = [
-        s for s in starts if any(low < s.end and high > s.start for low, high in assessment.exclusions)
-    ]
-    if typed := [
-        start for start in touched if start.usable and start.entry.level is not None and not start.series
-    ]:
-        message = f"{named(typed)}: nothing can be excluded from a typed maximum, so it stands as typed."
-        assessment.find("exclusion", "warning", message, cite, "event")
-    for start in touched:
-        if start.usable and start.raw is None and start.recorded is not None and not start.entry.running:
-            start.refuse("exclusion", "all of it is excluded", cite)
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
@@ -95,23 +85,20 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         for method, setting in settings.items()
     }
     starts = list(assessment.readings.values())
-    _check_exclusions(assessment, starts, unit.cite("D.3.1", "6.2.2.2"))
     conditions.check_clear(starts, conditions.check_outdoors(assessment, "starting", starts, clear), clear)
     assessment.need(unit.metres, "the length over buffers", "vehicle", unit.cite("D.4", "6.2.2.2"))
-    conditions.check_positions(assessment, taken[None], positions.starting_spots(unit), procedure)
+    conditions.check_positions(assessment, taken[None], procedure)
 
-    every, due = _series(unit, conditions.usable(assessment, taken[None]))
+    due = _due(assessment, conditions.usable(assessment, taken[None]))
     check_series(assessment, due, "start", procedure)
-    worked = Worked({None: due}, {None: counting(assessment, every, due)})
+    worked = Worked({None: due}, {None: [series for series in due if series.samples]})
     (highest, working), row = _highest(worked.counted[None]), need_row(assessment, "starting")
     label = "Starting noise, LpAFmax at the loudest position"
     assessment.row("result", label, highest, row.limit, [*working, ("Limit", str(row))], decimals=0)
 
     for method, (name, setting) in FURTHER.items():
-        every, worked.due[method] = _series(
-            unit, [s for s in taken[method] if s.usable and s.raw is not None]
-        )
-        worked.counted[method] = [series for series in every if series.samples]
+        worked.due[method] = _due(assessment, [s for s in taken[method] if s.usable and s.raw is not None])
+        worked.counted[method] = [series for series in worked.due[method] if series.samples]
         if unit.edition == "2023" and any(series.lacking for series in worked.due[method]):
             message = f"{name}: three starts at each position are still to be put on record."
             assessment.find("further-starts", "warning", message, procedure, method)
@@ -164,7 +151,8 @@ def _starts(method: str | None, title: str, task: str, why: str) -> TimedReading
         turn = (
             f"Start {len(due.samples) + 1} of 3" if len(due.samples) < 3 else "Over 3 dB apart, start again"
         )
-        return f"{turn}: {due.name}, {positions.starting_spots(inspection.subject)[due.name].words}"
+        spot = positions.starting_spots(inspection.subject).get(due.name)
+        return f"{turn}: {due.name}" + (f", {spot.words}" if spot else "")
 
     return TimedReading(
         id=method or "event",

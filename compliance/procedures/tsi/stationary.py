@@ -10,7 +10,6 @@ from typing import Literal
 from compliance import units
 from compliance.assessment import Assessment
 from compliance.blocks import Block, Figure, Heading, Sheet, Table, Text
-from compliance.checks.duration import check_duration
 from compliance.diagram import Diagram
 from compliance.errors import BadInput
 from compliance.evaluation import Evaluation
@@ -73,9 +72,7 @@ def _mesh(assessment: Assessment[Standing, AtRest]) -> Sequence[MeshPoint]:
     mesh, citation = mesh_of(unit), unit.cite("C.5", "6.2.2.1")
     if not mesh:
         assessment.need(unit.metres, "the length over buffers", "vehicle", citation)
-    if not mesh and unit.category:
-        assessment.need(positions.measured_ends(unit), "the number of driving cabs", "vehicle", citation)
-    faults = list(positions.mesh_faults(mesh))
+    faults = list(positions.mesh_faults(unit, mesh))
     for fault in faults:
         assessment.find("mesh", "incomplete", fault, citation, "mesh")
     for doubt in positions.mesh_doubts(unit, mesh) if mesh else ():
@@ -87,9 +84,7 @@ def _mesh(assessment: Assessment[Standing, AtRest]) -> Sequence[MeshPoint]:
 
 def unit_levels(mesh: Sequence[MeshPoint], series: dict[str, Series]) -> list[float]:
     """For each set, the energy mean over the whole mesh, each position weighted by its length (C.8)."""
-    columns = [
-        series[point.id if point.id in series else str(point.same_as)].so_far[-FEWEST:] for point in mesh
-    ]
+    columns = [series[str(positions.equivalent(mesh, point, series))].so_far[-FEWEST:] for point in mesh]
     lengths = [units.metres(point.length) for point in mesh]
     return [energy_mean([sample.level for sample in one], lengths) for one in zip(*columns, strict=False)]
 
@@ -131,18 +126,18 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         for source, (_, setting) in SOURCES.items()
     }
     least = SHORTEST_SECONDS if unit.short_samples else USUAL_SECONDS
-    check_duration(assessment, samples, least, procedure)
+    conditions.check_lasting(assessment, samples, least, procedure)
     clear = unit.cite("C.2.2", "6.2.2.1")
     background = conditions.check_outdoors(
         assessment, "stationary", list(assessment.readings.values()), clear
     )
 
     mesh = _mesh(assessment)
-    conditions.check_positions(assessment, samples, [point.id for point in mesh], procedure)
+    conditions.check_positions(assessment, samples, procedure, [point.id for point in mesh])
     taken = conditions.usable(assessment, samples)
     every = {point.id: at_position(taken, point.id) for point in mesh}
     # An omitted position that was measured after all speaks for itself.
-    series = {point.id: every[point.id] for point in mesh if not point.same_as or every[point.id].counted}
+    series = {point.id: every[point.id] for point in mesh if not point.same_as or every[point.id].samples}
     check_series(assessment, list(series.values()), "sample", procedure)
 
     sets, row = unit_levels(mesh, series), need_row(assessment, "stationary")
@@ -188,7 +183,7 @@ def _close_up(inspection: AnyInspection) -> Diagram:
 
 def _by_hand(inspection: AnyInspection) -> Values:
     if not (mesh := mesh_of(inspection.subject)):
-        raise BadInput("Enter the vehicle's length, and a trailer's cabs, first.")
+        raise BadInput("Enter the vehicle's category and length first.")
     return {"subject.mesh": mesh}
 
 
@@ -208,7 +203,7 @@ def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     spots = positions.mesh_spots(unit, worked.mesh)
     rows = []
     for point in worked.mesh:
-        series = worked.series.get(point.id) or worked.series[point.same_as]
+        series = worked.series[positions.equivalent(worked.mesh, point, worked.series)]
         levels = [sheets.tenths(sample.level) for sample in series.so_far[-FEWEST:]]
         source = ", ".join(sample.entry.id for sample in series.so_far[-FEWEST:])
         where = spots[point.id].words if point.id in spots else ""

@@ -9,6 +9,7 @@ from typing import Any
 import resources
 from compliance import units
 from compliance.assessment import AnyAssessment
+from compliance.levels import rounded
 from compliance.limits import Limit
 from compliance.procedures.tsi.unit import POWERED, Unit
 
@@ -75,7 +76,9 @@ def _with_both_powers(unit: Unit, name: str, row: TableRow) -> TableRow:
 def _after_renewal(unit: Unit, name: str, row: TableRow) -> TableRow:
     """A renewed unit may also stay as loud as it was, unless it is a wagon with changed brakes."""
     before = getattr(unit.before_renewal, name.replace("-", "_"), None)
-    if unit.before_renewal is None or row.limit is None or before is None or before <= row.limit.value:
+    if unit.before_renewal is None or row.limit is None or before is None:
+        return row
+    if (before := rounded(before, 1 if name in ("horn", "maximum-speed") else 0)) <= row.limit.value:
         return row
     if unit.category == "wagon" and name == "pass-by" and not unit.before_renewal.same_brakes:
         return row

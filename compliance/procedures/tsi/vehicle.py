@@ -4,21 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from hashlib import sha256
+from itertools import takewhile
 from typing import Annotated, Any
 
 from pydantic import PlainSerializer, PlainValidator
 
-from compliance import inspection_file, procedures, units
+from compliance import inspection_file, photos, procedures, units
 from compliance.assessment import Assessment, listed
-from compliance.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
+from compliance.blocks import Block, Facts, Figure, Heading, Sheet, SignatureLine, Table, Text
+from compliance.errors import BadInput
 from compliance.evaluation import VERDICT_WORDS, Evaluation, Row, Severity, Verdict
+from compliance.evidence import Attachment
 from compliance.fields import Record, describe
 from compliance.history import History
 from compliance.inspection import AnyInspection, Entry
 from compliance.procedure import Procedure
 from compliance.procedures.tsi import passing_time, programme, wizard
+from compliance.procedures.tsi.estimates import FIGURES
 from compliance.procedures.tsi.programme import TITLES
 from compliance.procedures.tsi.sheets import tenths
+from compliance.procedures.tsi.stationary import SOURCES
+from compliance.procedures.tsi.tables import table_row
 from compliance.procedures.tsi.track import KINDS, Track, beyond
 from compliance.procedures.tsi.unit import Unit, check_unit
 from compliance.reports.sheets import sheets_of
@@ -28,6 +35,9 @@ from compliance.steps import Gather, Values
 GATHERED = (*(f"tsi.{test}" for test in TITLES), "tsi.simplified")
 # What does not decide a limit or a position, and so may differ between a vehicle's tests.
 _FREE = {"justification", "symmetry"}
+# What a test may lack without losing its verdict, and the report's first page must still say.
+_PASSED_ON = {"non-comparable", "source-missing", "upper-missing", "further-starts", "mesh"}
+_LEFT_OUT = "nothing recorded, or levels between the samples, which stay with the test's own record"
 Tested = tuple[AnyInspection, Evaluation]
 
 
@@ -74,13 +84,23 @@ def _near_readings(test: AnyInspection, history: History) -> History:
     return history[history.inside(spans)]
 
 
+def _for_print(file: Attachment) -> Attachment:
+    """A photograph at the size at which it is printed. Its name leads to the original."""
+    try:
+        smaller = photos.upright(file.data).data if file.kind == "photo" else file.data
+    except BadInput:
+        return file
+    name = f"Reduced from {file.name or 'the original'}, whose SHA-256 is {sha256(file.data).hexdigest()}"
+    return file.model_copy(update={"data": smaller, "name": name}) if len(smaller) < len(file.data) else file
+
+
 def _copy(test: AnyInspection) -> Copy:
     seal = test.seal
     standing = (
         f"Signed by {seal.name} on {seal.time:%Y-%m-%d}, digest {seal.digest}" if seal else "Not signed"
     )
-    backdrops = tuple(file for file in test.attachments if file.kind == "backdrop")
-    whole = test.model_copy(update={"seal": None, "now": None, "attachments": backdrops})
+    pictures = tuple(map(_for_print, test.attachments))
+    whole = test.model_copy(update={"seal": None, "now": None, "attachments": pictures})
     trimmed = whole.model_copy(update={"histories": tuple(_near_readings(test, h) for h in test.histories)})
     same = procedures.evaluate(trimmed).to_document() == procedures.evaluate(whole).to_document()
     return Copy(inspection=trimmed if same else whole, standing=standing)
@@ -126,23 +146,37 @@ def _check_test(assessment: Assessment[Dossier, Entry], test: AnyInspection, eva
     if test.is_simulated and not assessment.inspection.is_simulated:
         assessment.find("simulated", "invalid", f"{title} was simulated.", step="tests")
     for finding in evaluation.findings:
-        if finding.code == "non-comparable":
-            assessment.findings.append(replace(finding, step="tests"))
+        if finding.code in _PASSED_ON and finding.severity == "warning":
+            assessment.find(finding.code, "warning", f"{title}: {finding.message}", finding.citation, "tests")
 
 
-def _rows(name: str, tested: Sequence[Tested]) -> list[Row]:
-    """The rows for one kind of noise: measured if it was, or else from a simplified evaluation that holds."""
+def _compared(assessment: Assessment[Dossier, Entry], name: str, tested: Sequence[Tested]) -> list[Row]:
+    """The rows of a simplified evaluation, if it covers every limit of one kind of noise."""
+    unit = assessment.inspection.subject
+    tables = programme.limit_tables(unit, name)
+    found = [row for test, made in tested if test.procedure == "tsi.simplified" for row in made.rows]
+    rows = {row.key: row for row in found if row.key in tables}
+    lacking = [table for table in tables if table not in rows and table_row(unit, table).limit]
+    if (
+        not rows
+        or set(lacking) - set(SOURCES)
+        or any(r.verdict == "triggered" for r in found if r.key in tables)
+    ):
+        return []
+    for table in lacking:
+        message = f"{FIGURES[table]}: not estimated. That is in order only if the unit has none."
+        assessment.find("source-missing", "warning", message, "TSI NOI 6.2.3", "tests")
+    keys = {name: "result", "pass-by-250": "result-250"}
+    return [replace(row, key=f"{name}.{keys.get(table, table)}") for table, row in rows.items()]
+
+
+def _measured(name: str, tested: Sequence[Tested]) -> list[Row]:
     measured = [evaluation for test, evaluation in tested if test.procedure == f"tsi.{name}"]
-    rows = [
+    return [
         replace(row, key=f"{name}{f'-{count}' * (count > 1)}.{row.key}")
         for count, evaluation in enumerate(measured, 1)
         for row in evaluation.rows
     ]
-    compared = (row for test, found in tested if test.procedure == "tsi.simplified" for row in found.rows)
-    return (
-        rows
-        or [replace(r, key=f"{name}.result") for r in compared if (r.key, r.verdict) == (name, "pass")][:1]
-    )
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
@@ -153,7 +187,10 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     for test, evaluation in tested:
         _check_test(assessment, test, evaluation)
     for name, title in TITLES.items() if unit.category and unit.edition else ():
-        duty, rows = programme.duty(unit, name), _rows(name, tested)
+        duty, rows = (
+            programme.duty(unit, name),
+            _measured(name, tested) or _compared(assessment, name, tested),
+        )
         if not rows and duty.status == "due":
             assessment.find(
                 "test-missing", "incomplete", f"{title}: test it, then choose it here.", step="tests"
@@ -218,21 +255,28 @@ def summary(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
         *programme.overview(unit),
         Heading("Tests in this report"),
         Table(("Test", "Date", "Place", "Verdict", "Its own record"), tests) if tests else Text("None yet."),
-        Text("Photographs, and the levels recorded between the samples, stay with each test's own record."),
+        Text("The levels recorded between the samples stay with each test's own record."),
     ]
     return [Sheet("Vehicle and register entries", blocks)]
 
 
+def _as_copied(sheet: Sheet) -> Sequence[Block]:
+    """A copy has no signature, and its history has gaps where the test's own record may have none."""
+    if sheet.title != "Time history":
+        return [block for block in sheet.blocks if not isinstance(block, SignatureLine)]
+    overview, *rest = takewhile(lambda block: block != Heading("Gaps and exclusions"), sheet.blocks)
+    assert isinstance(overview, Figure)
+    return [replace(overview, caption=overview.caption.replace("nothing recorded", _LEFT_OUT)), *rest]
+
+
 def tests_in_full(_: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    """Every sheet of every test, but for its signature, and the overview of a history that was trimmed."""
     return [
         Sheet(
             sheet.title if sheet.title.startswith(_title(test)) else f"{_title(test)}: {sheet.title.lower()}",
-            [block for block in sheet.blocks if not isinstance(block, SignatureLine)],
+            _as_copied(sheet),
         )
         for test, found in evaluation.details
         for sheet in sheets_of(test, found)
-        if sheet.title != "Time history"
     ]
 
 

@@ -76,8 +76,9 @@ CALIBRATION = replace(
 )
 WEATHER = replace(
     usual_steps.WEATHER,
-    why="Wind and rain make noise at the microphone. Samples taken in wind over 5 m/s or in any "
-    "precipitation are set aside. An observation holds until the next one.",
+    why="Wind and rain make noise at the microphone. Keep to 5 m/s or less: samples in wind over 12 mph "
+    "(5.4 m/s), gusts over 20 mph (8.9 m/s) or any precipitation are set aside. An observation holds "
+    "until the next one.",
     citation=STANDARD,
 )
 REVIEW = replace(usual_steps.REVIEW, citation="UTP NOI 4.8.2")

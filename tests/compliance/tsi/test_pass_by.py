@@ -39,7 +39,10 @@ def test_a_slow_wagon_is_normalised_by_axles_but_not_by_speed():
 def test_from_250_there_is_a_second_limit_a_second_height_and_an_allowance_for_slab_track():
     fast = EMU | {"edition": "2023", "max_speed": "350 km/h"}
     events = [*runs(80, 79, 79, 79), *runs(320, 100, 100, 100)]
-    assert "320 km/h, left, 3.5 m high" in said(judged(fast, events), "too-few")
+    assert (judged(fast, events).verdict, "upper-missing" in judged(fast, events).codes) == ("pass", True)
+    assert "320 km/h, left, 3.5 m high" in said(
+        judged(fast, [*events, *runs(320, 99, upper=True)]), "too-few"
+    )
     events += runs(320, 102, 102, 102, upper=True)
     found = judged(fast, events)
     # 102 - 50 lg(320/250) = 96.6

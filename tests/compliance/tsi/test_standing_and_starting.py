@@ -68,7 +68,7 @@ def test_any_mesh_covers_both_sides_in_areas_of_3_to_5_metres(cars, symmetric, s
     assert all(3 <= length <= 5 for length in sides)
     assert len(mesh) - len(sides) == 2 * cabs
     assert all(lengths[point.same_as] == lengths[point.id] for point in mesh if point.same_as)
-    assert not [*positions.mesh_faults(mesh), *positions.mesh_doubts(coach, mesh)]
+    assert not [*positions.mesh_faults(coach, mesh), *positions.mesh_doubts(coach, mesh)]
 
 
 def test_end_positions_weigh_a_quarter_circle_each():
@@ -145,8 +145,8 @@ def test_drift_over_half_a_decibel_voids_and_less_is_not_corrected(closing, verd
         ({"site": {"mic_height": "1.4 m", "mic_distance": "7.3 m"}}, "pass", "justification"),
         ({"site": {"mic_height": "1.2 m", "mic_distance": "7.75 m"}}, "invalid", "site"),
         ({"weather": []}, "pass", "weather-missing"),
-        ({"weather": [{"time": at(), "wind": "5.1 m/s", "precipitation": False}]}, "invalid", "weather"),
-        ({"subject": COACH | {"cabs": None}}, "incomplete", "fact-missing"),
+        ({"weather": [{"time": at(), "wind": "5.5 m/s", "precipitation": False}]}, "invalid", "weather"),
+        ({"subject": COACH | {"cabs": None}}, "pass", "mesh"),
         ({"subject": COACH | {"symmetric": None}}, "incomplete", "too-few"),
         ({"subject": COACH | {"network": "baltic"}}, "measured", "not-required"),
         ({"subject": COACH | {"mesh": [{"id": "L1", "length": "4 m"}]}}, "incomplete", "position"),
@@ -184,11 +184,11 @@ def test_starting_positions(length, expected):
     assert [spot.along for spot in spots] == expected * 2
 
 
-def test_either_side_of_a_symmetric_unit_will_do_and_a_finished_second_side_counts():
+def test_either_side_of_a_symmetric_unit_will_do_and_a_second_side_that_is_begun_counts():
     right = samples("R1", 85, 85, 85)
     assert evaluated(document("starting", SHUNTER, right)).verdict == "pass"
     assert evaluated(document("starting", SHUNTER, [*right, *samples("L1", 87, 87, 87)])).verdict == "fail"
-    assert "unfinished-series" in evaluated(document("starting", SHUNTER, [*right, *samples("L1", 87)])).codes
+    assert "too-few" in evaluated(document("starting", SHUNTER, [*right, *samples("L1", 87)])).codes
     assert evaluated(document("starting", SHUNTER | {"length": "60 m"}, right)).verdict == "incomplete"
 
 

@@ -3,16 +3,20 @@
 import json
 import tomllib
 from contextlib import closing
+from hashlib import sha256
+from io import BytesIO
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from PIL import Image
 
 import resources
 from app.store import Store
 from compliance import editing, inspection_file, procedures
 from compliance.checklists import checklists
 from compliance.errors import BadInput
+from compliance.evidence import Attachment
 from compliance.procedures.tsi import vehicle
 from compliance.reports.sheets import sheets_of
 from tests.compliance.tsi.made import document, inspection, record, runs, said, samples
@@ -63,7 +67,9 @@ NEW = {"edition": "2023"}
         ({"reference__basis": "simplified"}, "invalid"),
         ({"same_family": False}, "invalid"),
         ({"same_family": None, "renewed": True}, "pass"),
-        ({"category": "coach"}, "invalid"),
+        ({"reference__basis": "2008"}, "invalid"),
+        (NEW | {"reference__basis": "2008"}, "pass"),
+        ({"category": "coach"}, "incomplete"),
         *(
             (change, "incomplete")
             for change in ({"reference__tare": None}, {"wheels": None}, {"changes": None})
@@ -72,6 +78,56 @@ NEW = {"edition": "2023"}
 )
 def test_table_7(changes, verdict):
     assert procedures.evaluate(compared(**changes)).verdict == verdict
+
+
+def estimate(noise="starting", **facts):
+    return {"noise": noise, "reference_level": 79, "method": "calculation", "evidence": "Report 2"} | facts
+
+
+@pytest.mark.parametrize(
+    ("changes", "facts", "verdict", "value"),
+    [
+        ({}, {"level": 79.4}, "pass", 79),
+        ({}, {"level": 79.5}, "triggered", 80),
+        ({"renewed": True}, {"level": 82.4}, "pass", 82),
+        ({}, {"method": "identical", "reference_level": 83}, "triggered", 83),
+        ({}, {"level": 79, "evidence": None}, "incomplete", None),
+        (NEW, {"level": 79}, "incomplete", None),
+        (NEW, {"level": 79.4, "uncertainty": 1}, "pass", 80),
+        (NEW, {"level": 79.5, "uncertainty": 1}, "triggered", 81),
+        (NEW | {"reference__basis": "non-comparable"}, {"method": "identical"}, "pass", 79),
+        (
+            NEW | {"reference__basis": "non-comparable"},
+            {"method": "identical", "noise": "pass-by"},
+            "invalid",
+            79,
+        ),
+    ],
+)
+def test_other_stock_is_estimated_against_its_reference_and_the_limit(changes, facts, verdict, value):
+    found = procedures.evaluate(compared(category="emu", estimates=[estimate(**facts)], **changes))
+    assert (found.verdict, found.rows[0].value) == (verdict, value)
+
+
+def test_estimates_stand_in_for_a_test_only_if_they_cover_all_its_limits():
+    noises = ("stationary", "starting", "pass-by", "horn", "maximum-speed")
+    every = [estimate(noise, method="identical", reference_level=64) for noise in noises]
+    found = procedures.evaluate(gathered(compared(category="emu", estimates=every, **NEW)))
+    assert (found.verdict, "Main compressor" in said(found, "source-missing")) == ("pass", True)
+    found = procedures.evaluate(gathered(compared(category="emu", estimates=every[:-1])))
+    assert said(found, "test-missing").startswith("Cab noise")
+
+
+def test_the_report_prints_photographs_and_time_histories():
+    Image.new("RGB", (2000, 40), "grey").save(original := BytesIO(), "PNG", compress_level=0)
+    photo = Attachment(id="P1", name="site.png", caption="From the east", data=original.getvalue())
+    report = gathered(STANDING.model_copy(update={"attachments": (photo,)}))
+    assert len(report.subject.tests[0].inspection.attachments[0].data) < len(photo.data) / 10
+    sheets = {sheet.title: sheet.blocks for sheet in sheets_of(report, procedures.evaluate(report))}
+    assert sheets["Stationary noise: photographs"][0].caption == "Photo P1: From the east"
+    assert sha256(photo.data).hexdigest() in str(sheets["Stationary noise: annex: sources and revisions"])
+    history = str(sheets["Stationary noise: time history"])
+    assert ("stay with the test's own record" in history, "Gap:" in history) == (True, False)
 
 
 def gathered(*tests, **subject):
@@ -101,7 +157,11 @@ PASSING = inspection(document("pass-by", COACH, runs(72, 78.3, 79.1, 78.7)))
 def test_the_description_is_carried_to_each_test_that_applies():
     plan = editing.changed(gathered(**COACH), {"equipment": "Example coach"})
     offered = vehicle.PROCEDURE.follow_ups(plan, procedures.evaluate(plan))
-    assert [follow_up.procedure for follow_up in offered] == ["tsi.stationary", "tsi.pass-by"]
+    assert [follow_up.procedure for follow_up in offered] == [
+        "tsi.stationary",
+        "tsi.pass-by",
+        "tsi.simplified",
+    ]
     test = editing.changed(procedures.find("tsi.pass-by").blank(), offered[1].values)
     assert (test.equipment, test.subject.model_dump(exclude_defaults=True)) == ("Example coach", COACH)
 
