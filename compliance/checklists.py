@@ -12,7 +12,7 @@ class Checklist:
     citation: str
     # Wording by item id, "checklist.item". Inspections store the ids, so an id never changes its meaning.
     items: dict[str, str]
-    # Those whose paper checklist it ends, as arithmetic that no wizard asks for.
+    # Those whose paper checklist it ends, with what the wizard otherwise does.
     by_hand_for: tuple[str, ...] = ()
 
 

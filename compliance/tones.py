@@ -14,6 +14,8 @@ _MISTIMED = 90.0
 SKIRT_DB, _SKIRT = 6.0, 15.0
 # Fitting and lifting the calibrator knocks the microphone.
 _HANDLING = 3.0
+# Where Slow seems to stop falling it can still be 2.7 dB high; this many seconds on, under 0.1 dB.
+_TAIL = 4.0
 # Rows longer than this, in seconds, mix the tone with other sound.
 _COARSE = 5.0
 
@@ -83,7 +85,10 @@ def _tone_in(history: History, calibration: Entry, level: float) -> Span | None:
     fall = next((b for a, b in skirts if a <= last <= b), last)
     began = max(float(rows.start[rise]), float(rows.start[first]) - _SKIRT)
     ended = min(float(ends[fall]), float(ends[last]) + _SKIRT)
-    return began - _HANDLING, max(ended + _HANDLING, died_away(rows, column, ended))
+    quiet = died_away(rows, column, ended)
+    if column != "leq" and history.source.response == "slow" and quiet > ended:
+        quiet += _TAIL
+    return began - _HANDLING, max(ended + _HANDLING, quiet)
 
 
 def _tone_span(inspection: AnyInspection, calibration: Entry) -> Span:

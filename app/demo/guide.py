@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFrame
 
+from app.demo.script import EXCLUDED, loudest
 from app.demo.simulation import LONGEST_WAIT, Simulation
 from app.wizard.frame import Wizard
 from compliance import steps
 from widgets.parts import Button, Label, row, set_role
+
+if TYPE_CHECKING:
+    from app.wizard.pages.measuring import MeasuringPage
 
 _HINTS: dict[type[steps.Step], str] = {
     steps.Form: "Example answers are filled in. Tick any checklist, then press Next.",
@@ -21,6 +27,8 @@ _HINTS: dict[type[steps.Step], str] = {
     steps.Backup: "That was the whole inspection. Press Finish.",
 }
 _HOUR = 3600.0
+# Slow takes about this many seconds to fall from one scene to the next.
+_FALL = 15.0
 
 
 class Guide(QFrame):
@@ -37,7 +45,7 @@ class Guide(QFrame):
             row(Label("DEMO", "heading", wrap=False), (self.hint, 1), self._helping, self._cable, spacing=12)
         )
         self.setContentsMargins(12, 2, 4, 2)
-        self._playing, self._ticked_at = "", 0.0
+        self._playing, self._ticked_at, self._shown_exclusion = "", 0.0, False
         # On resuming, the steps so far have had their examples.
         order = [step.id for step in self._session.procedure.steps]
         self._visited = set(order[: order.index(wizard.step.id) + 1] if self._session.inspection.log else ())
@@ -54,7 +62,7 @@ class Guide(QFrame):
         self._cable.setText("Pull the cable" if port.plugged else "Plug it back in")
 
     def _moved(self) -> None:
-        self._playing = ""
+        self._playing, self._shown_exclusion = "", False
         self._simulation.clock.slow_down()
         self._helping.setVisible(isinstance(self._wizard.step, steps.EventWatch))
         if not self._session.signed:
@@ -138,14 +146,30 @@ class Guide(QFrame):
                 return "That is long enough. Press Stop."
             else:
                 clock.hurry_to(clock.now() + left)
+        elif taken < wanted and clock.now() < (calm := self._simulation.stage.began + _FALL):
+            clock.hurry_to(calm)
+            return "Listening while the level settles."
         elif clock.speed > 1:
             # The calibrator must not be fitted within the last reading's final seconds.
             return "Measuring."
         elif taken < wanted:
             return f"Press Start for reading {max(0, taken) + 1} of {wanted}. The demo hurries the clock."
         else:
-            return "The readings are in. Press Next."
+            return self._exclusion_hint(page) or "The readings are in. Press Next."
         return "Measuring."
+
+    def _exclusion_hint(self, page: MeasuringPage) -> str:
+        reason = self._simulation.script.exclusion(page.step)
+        if not reason or self._session.inspection.entries("exclusion"):
+            return ""
+        if not self._shown_exclusion:
+            if (moment := loudest(self._session.evaluation, page.entries[0])) is None:
+                return "Measuring."
+            # Exclude on plot begins with an eighth of what is in view.
+            page.plot.view(moment - 8 * EXCLUDED, moment + 8 * EXCLUDED)
+            page.plot.set_cursor(moment)
+            self._shown_exclusion = True
+        return f"This peak is not the railroad's noise. Press Exclude on plot, then {reason}."
 
     def _watch(self, step: steps.EventWatch) -> str:
         from app.wizard.pages.event_watch import EventWatchPage
@@ -162,10 +186,12 @@ class Guide(QFrame):
                 page.refresh()
             return f"You heard it too: confirm the {step.noun} with the big button or the space bar."
         if step.loudest_period is None:
-            if taken >= len(script.readings(step)):
-                extra = "".join(
-                    f"Pick each in the log and press {a.label}. " for a in script.entry_actions(step)
-                )
+            wanted, actions = len(script.readings(step)), script.entry_actions(step)
+            if taken == wanted and script.tap(step) is not None:
+                return f"Tap the plot just after the highest peak, then press {actions[0].label}."
+            if taken >= wanted:
+                untapped = actions if script.tap(step) is None else ()
+                extra = "".join(f"Pick each in the log and press {a.label}. " for a in untapped)
                 return f"That is enough. {extra}Press Next."
         elif page.watch[1] <= clock.now():
             return "The watch is over. Press Next."

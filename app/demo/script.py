@@ -10,8 +10,20 @@ from typing import Any
 
 import resources
 from app import memory
+from compliance.evaluation import Evaluation
 from compliance.inspection import AnyInspection
 from compliance.steps import Action, Cells, EntryAction, Measuring, Step, TableImport
+
+# How far the demo's exclusion reaches on each side of the loudest moment, in seconds.
+EXCLUDED = 90.0
+
+
+def loudest(evaluation: Evaluation, entry: Any) -> float | None:
+    """The moment of an entry's highest level, if it was recorded."""
+    reading = evaluation.readings.get(entry.id)
+    rows = reading and reading.recorded
+    column = rows.first_of("maximum", "leq", "level") if rows else None
+    return rows.highest(column)[1] if rows and column else None
 
 
 class Script:
@@ -83,6 +95,14 @@ class Script:
     def entry_actions(self, step: Measuring) -> list[EntryAction]:
         by_label = {action.label: action for action in step.entry_actions}
         return [by_label[label] for label in self._for(step, "entry_actions", [])]
+
+    def tap(self, step: Measuring) -> float | None:
+        """Where the plot is tapped for the entry actions, in seconds after the entry's loudest moment."""
+        return self._for(step, "taps", None)  # type: ignore[no-any-return]
+
+    def exclusion(self, step: Measuring) -> str | None:
+        """The reason to exclude the first entry's loudest sound, if the scene holds such a one."""
+        return self._for(step, "exclusions", None)  # type: ignore[no-any-return]
 
     def actions(self, step: Step) -> list[Action]:
         by_label = {action.label: action for action in step.actions if isinstance(action, Action)}

@@ -11,6 +11,7 @@ from acquisition.detection import steady_tone
 from acquisition.growing import GrowingHistory
 from acquisition.recorder import Recorder
 from app import measuring
+from app.demo.script import EXCLUDED, loudest
 from app.demo.simulation import LONGEST_WAIT, Simulation
 from app.store import Store
 from compliance import editing, procedures
@@ -122,6 +123,20 @@ class Walk:
         if timed:
             self._change({"subject.watch_end": self._inspection.local(self._clock.now())})
 
+    def _loudest(self, entry: Any) -> float:
+        return loudest(self._procedure.evaluate(self._current()), entry) or entry.span[0]
+
+    def _work_on_entries(self, step: Measuring) -> None:
+        after = self._script.tap(step)
+        for action in self._script.entry_actions(step):
+            for entry in measuring.own_entries(self._inspection, step):
+                tapped = None if after is None else self._loudest(entry) + after
+                self._put(*measuring.acted_on(self._current(), action, entry, tapped))
+        if reason := self._script.exclusion(step):
+            moment = self._loudest(measuring.own_entries(self._inspection, step)[0])
+            span = measuring.window(self._inspection, (moment - EXCLUDED, moment + EXCLUDED))
+            self._put({"kind": "exclusion", **span, "comment": reason})
+
     def _do(self, step: Step) -> None:
         items = [item for key in step.checklists for item in checklists()[key].items]
         self._change({"checklist": list(dict.fromkeys([*self._inspection.checklist, *items]))})
@@ -140,9 +155,7 @@ class Walk:
         elif isinstance(step, Measuring):
             self._read(step)
         if isinstance(step, Measuring):
-            for entry_action in self._script.entry_actions(step):
-                for entry in measuring.own_entries(self._inspection, step):
-                    self._put(*measuring.acted_on(self._current(), entry_action, entry, None))
+            self._work_on_entries(step)
         for action in self._script.actions(step):
             self._change(action.values(self._current()))
 

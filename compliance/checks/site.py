@@ -44,7 +44,7 @@ def check_site(
         if length is not None and not position.holds(length):
             message = f"The microphone {name} is {length}; the rule asks for {position.words}."
             assessment.find("site", "invalid", message, citation, "site")
-    for deviation in site.deviations:
+    for deviation in filter(str.strip, site.deviations):
         assessment.find("site", "invalid", f"The site deviates from the rule: {deviation}", citation, "site")
     for breach in breaches(assessment.inspection.sketch, site.mic_distance):
         assessment.find("sketch", "warning", breach.message, breach.citation, "sketch")

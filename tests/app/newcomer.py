@@ -3,6 +3,8 @@
 import re
 import time
 
+from app.demo.script import loudest
+
 
 def _obey(inspector, hint):
     page = inspector.page
@@ -22,6 +24,15 @@ def _obey(inspector, hint):
         inspector.go_to(
             next(step.id for step in inspector.session.procedure.steps if step.title == choice[1])
         )
+    elif split := re.match(r"Tap the plot .* then press (.+)\.", hint):
+        session, (entry,) = inspector.session, page.entries
+        inspector.tap_plot(loudest(session.evaluation, entry) + session.simulation.script.tap(page.step))
+        inspector.shot("tapped")
+        inspector.tap(split[1])
+    elif reason := re.search(r"Press Exclude on plot, then (.+)\.", hint):
+        inspector.tap("Exclude on plot")
+        inspector.shot("excluding")
+        inspector.tap(reason[1])
     elif "Press End the watch" in hint:
         inspector.tap("End the watch")
     else:

@@ -26,6 +26,10 @@ def test_every_procedures_demo_comes_to_a_verdict_and_prints(home, name):
     evaluation = procedures.evaluate(inspection)
     assert not evaluation.provisional, [finding.message for finding in evaluation.findings]
     assert inspection.is_simulated
+    if name == "fra.line-haul":
+        assert [(row.value, row.limit.value) for row in evaluation.rows] == [(88.4, 90), (84.2, 88)]
+    if name == "fra.sleeping-quarters":
+        assert (evaluation.verdict, inspection.entries("exclusion")[0].comment) == ("pass", "Siren")
     assert report_bytes(inspection, evaluation).startswith(b"%PDF")
 
 

@@ -160,6 +160,9 @@ def part(assessment: Desk, reading: Reading[Stretch]) -> Part | None:
     if reading.series is not None:
         return _with_noted(_from_rows(assessment, reading))
     if entry.stated_dose is not None:
+        if not reading.measured and not entry.running:
+            message = f"{entry.name}: enter the end, to show that it covers the whole shift."
+            assessment.find("duration", "warning", message, "FRA handbook 6.2", "event")
         return _from_dosimeter(assessment, reading, entry.stated_dose)
     if reading.recorded is not None:
         # Every row of it was an artifact.

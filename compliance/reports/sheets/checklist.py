@@ -8,7 +8,7 @@ from compliance.blocks import Block, Sheet, Table, Text
 from compliance.checklists import checklists
 from compliance.evaluation import Evaluation
 from compliance.inspection import AnyInspection
-from compliance.steps import Step
+from compliance.steps import Backup, Step
 
 
 def keys_of(steps: Iterable[Step]) -> list[str]:
@@ -28,7 +28,9 @@ def tables(keys: Iterable[str], ticked: Collection[str] = ()) -> Iterator[Block]
 
 
 def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    keys = keys_of(procedures.find(inspection.procedure).steps_for(inspection))
+    # The backup follows the printing, so its empty boxes would read as something left undone.
+    steps = procedures.find(inspection.procedure).steps_for(inspection)
+    keys = keys_of(step for step in steps if not isinstance(step, Backup))
     items = [item for key in keys for item in checklists()[key].items]
     if not items:
         return []

@@ -27,7 +27,8 @@ def _sketch_facts(sketch: Sketch, entered: str | None) -> Iterator[Block]:
         for d in rules.distances(sketch)
     ]
     if rows:
-        yield Table(("On the plan", "Kind", "From the microphone", "Direction"), rows)
+        head = ("On the plan", "Kind", "From the microphone", "Direction")[: 3 + any(row[3] for row in rows)]
+        yield Table(head, [row[: len(head)] for row in rows])
     unmeasured = [item for item in sketch.items if item.nature.role in ("note", "microphone") or not rows]
     yield from (Text(f"{i.nature.name}: {i.label}") for i in unmeasured if len(i.label) > LONGEST_NAME)
 

@@ -170,8 +170,33 @@ def test_a_railroads_own_test_orders_nothing_and_says_so_under_the_verdict(name)
     assert "probable compliance only" in sheets(document)["Evaluation"].partition("Results")[0]
 
 
-def test_each_paper_checklist_ends_with_its_arithmetic():
+def test_each_paper_checklist_ends_with_its_method_and_arithmetic():
     for id in (id for id in procedures.catalogue() if id.startswith("fra.")):
         assert "By hand" in repr(blanks()[id].sheets()[0].blocks[-1]), id
+        assert ("On paper" in repr(blanks()[id].sheets())) == (id != "fra.cab-fleet"), id
     assert "By hand: horns" not in repr(blanks()["fra.cab"].sheets())
     assert {id for each in checklists().values() for id in each.by_hand_for} <= procedures.catalogue().keys()
+
+
+@pytest.mark.parametrize("ambient", [35, 40, 42.5, 46, 70])
+def test_no_tail_of_the_calibrator_raises_a_slow_background(ambient):
+    document = idling(level=None, start=at(seconds=12), end=at(seconds=70))
+    evaluation = judged(document, history(200, ambient, (0, 10, 114), response="slow"))
+    assert evaluation.readings["B1"].level == pytest.approx(ambient, abs=0.1)
+
+
+def test_the_printed_checklist_leaves_out_the_backup_that_comes_after_it():
+    checklist = sheets(case(STATIONARY))["Checklist"]
+    assert "Warm-up" in checklist and "Backup" not in checklist
+
+
+def test_a_dose_without_its_end_is_queried():
+    for lasting, queried in ((28800, False), (None, True)):
+        evaluation = judged(with_events(DOSIMETER, entry("event", 300, lasting, dose=40)))
+        assert (evaluation.verdict, "duration" in evaluation.codes) == ("pass", queried)
+
+
+def test_a_blank_line_is_no_site_deviation():
+    document = case(STATIONARY)
+    document["site"]["deviations"] = ["", " "]
+    assert judged(document).verdict == "pass"
