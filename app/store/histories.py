@@ -91,6 +91,10 @@ def _reserve(store: Store, id: str, history: History, **fields: Any) -> tuple[in
     return len(histories) - 1, listed
 
 
+def reserve_for_file(store: Store, id: str, name: str, digest: str) -> int:
+    return _reserve(store, id, History.of(Source(name, digest=digest), [], []))[0]
+
+
 def relist(store: Store, id: str, number: int, fields: Mapping[str, Any], change: Change) -> None:
     """Keep `change` together with new `fields` for one line of the list."""
     with store.editing:

@@ -245,6 +245,20 @@ class Store:
             histories.relist(self, id, number, listed, self._revision(id, edit, who))
         return replace(history, id=listed["id"])
 
+    def add_original(self, id: str, original: Path, digest: str, who: str = "") -> None:
+        """Keep a file that gave no levels, such as a weather log. It is listed as a history without rows."""
+        from app.store import histories
+        from app.store.revisions import Edit
+
+        self.read_json(id, parts.HISTORIES, to_change=True)
+        with original.open("rb") as file:
+            originals.keep(self.folder, digest, original.name, file)
+        name = originals.file_name(original.name)
+        edit = Edit("Original file kept", "", f"{name}, SHA-256 {digest}", "Imported")
+        with self.editing:
+            number = histories.reserve_for_file(self, id, name, digest)
+            histories.relist(self, id, number, {"original": name}, self._revision(id, edit, who))
+
     def withdraw_history(self, id: str, history_id: str, who: str = "", why: str = "") -> None:
         """Leave a history out of the inspection, such as a file imported by mistake. Its rows are kept."""
         from app.store import histories

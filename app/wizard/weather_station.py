@@ -175,20 +175,23 @@ class StationPanel(QWidget):
         return min(starts) - _MARGIN, max(ends) + _MARGIN
 
     def import_kestrel(self, path: Path, order: DateOrder | None = None) -> None:
+        from acquisition.files.reading import digest_of
         from acquisition.weather.kestrel import read_kestrel
 
         zone = self._session.inspection.zone
 
-        def read(_: object) -> KestrelLog | Unsettled:
+        def read(_: object) -> tuple[KestrelLog | Unsettled, str]:
             try:
-                return read_kestrel(path, zone, order)
+                return read_kestrel(path, zone, order), digest_of(path)
             except Unsettled as question:
-                return question
+                return question, ""
 
         clear(self._dates)
-        self.jobs.run(f"Reading {path.name}", read, lambda found: self._enter(path, found))
+        self.jobs.run(f"Reading {path.name}", read, lambda found: self._enter(path, *found))
 
-    def _enter(self, path: Path, found: KestrelLog | Unsettled) -> None:
+    def _enter(self, path: Path, found: KestrelLog | Unsettled, digest: str) -> None:
+        from acquisition.files.sheets import naming
+
         if isinstance(found, Unsettled):
             self.jobs.say(f"{found} Which is it?", "warn")
             for order, meaning in found.choices:
@@ -201,6 +204,8 @@ class StationPanel(QWidget):
         )
         if (count := len(weather) - len(before)) == 0:
             raise BadInput(f"The weather log already has what {path.name} tells of this inspection.")
+        with naming(path):
+            session.store.add_original(session.id, path, digest, session.who)
         session.change({"weather": weather}, f"Imported {path.name}")
         self.jobs.say(f"Added {count} observation{'s' * (count > 1)} from {found.device}.", "good")
 

@@ -1,5 +1,6 @@
 """The weather step's instruments, with mouse and keys."""
 
+from hashlib import sha256
 from pathlib import Path
 
 import pytest
@@ -111,6 +112,9 @@ def test_a_kestrel_file_is_asked_about_imported_once_and_only_for_this_inspectio
     inspector.tap("4 July 2026")
     inspector.until(lambda: "Added 2 observations" in panel.jobs.message.text())
     assert [seen.wind for seen in inspector.session.inspection.weather] == ["5 mph", "17 mph"]
+    session, digest = inspector.session, sha256(path.read_bytes()).hexdigest()
+    assert session.store.original(digest).read_bytes() == path.read_bytes()
+    assert any(digest in revision.after for revision in session.inspection.revisions)
     choose(path)
     inspector.tap("4 July 2026")
     inspector.until(lambda: "already has" in panel.jobs.message.text())

@@ -46,6 +46,20 @@ def outcomes(store, path):
     return [outcome.what for outcome in import_file(store, path)]
 
 
+def test_a_file_without_levels_is_sealed_and_handed_over_too(store, office, tmp_path):
+    id, path = store.create(inspection()), tmp_path / "wind.csv"
+    path.write_bytes(b"as it came")
+    digest = hashlib.sha256(b"as it came").hexdigest()
+    store.add_original(id, path, digest)
+    signed = store.sign(id, "Example inspector", STROKES)
+    assert f"originals/{digest}/wind.csv" in signed.seal.parts["manifest.txt"] and not signed.histories
+    for name in ("a.trackside", "a.json"):
+        export(store, [id], tmp_path / name)
+        assert check_file(tmp_path / name).faults == []
+    assert outcomes(office, tmp_path / "a.trackside") == ["imported"]
+    assert office.original(digest).read_bytes() == b"as it came" and faults(office) == []
+
+
 def test_an_archive_carries_everything_and_comes_in_once(exported, archive, office):
     _, id, signed, report = exported
     assert outcomes(office, archive) == ["imported"]
