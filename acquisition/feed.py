@@ -8,6 +8,8 @@ from compliance.history import Response, Source, Weighting
 
 # The serial number of every emulator that gives one, by which its levels are marked as simulated.
 EMULATED = "EMULATED"
+# How the name of an emulator's port ends, which tells the same of a protocol without a serial number.
+EMULATED_PORT = "/emulated-meter"
 
 
 class Unconfirmed(MeterError):

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Self
 
 from acquisition.emulators.emulator import Emulator
+from acquisition.feed import EMULATED_PORT
 
 _TICK = 0.02
 
@@ -82,7 +83,7 @@ class LoopbackPort(EmulatedPort):
     def _open(self) -> None:
         self._listener = socket.create_server(("127.0.0.1", self._number))
         self._number = self._listener.getsockname()[1]
-        self.name = f"socket://127.0.0.1:{self._number}"
+        self.name = f"socket://127.0.0.1:{self._number}{EMULATED_PORT}"
 
     def _hang_up(self) -> None:
         if self._client is not None:
@@ -122,7 +123,7 @@ if sys.platform != "win32":
 
         def __init__(self, emulator: Emulator) -> None:
             super().__init__(emulator)
-            self._link = Path(tempfile.mkdtemp(prefix="trackside-")) / "meter"
+            self._link = Path(tempfile.mkdtemp(prefix="trackside-") + EMULATED_PORT)
             self.name = str(self._link)
 
         def _open(self) -> None:

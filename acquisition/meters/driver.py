@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from acquisition.clock import Clock
-from acquisition.feed import EMULATED, Identity, Request, Sample, Unconfirmed
+from acquisition.feed import EMULATED, EMULATED_PORT, Identity, Request, Sample, Unconfirmed
 from acquisition.link import Garbled, Link, MeterError, Silent
 from acquisition.ports import UsbId
 from compliance.history import Source
@@ -149,7 +149,7 @@ class Driver(ABC):
             identity.meter_type,
             identity.serial,
             interval=self.poll_interval,
-            simulated=identity.serial == EMULATED,
+            simulated=identity.serial == EMULATED or self.link.name.endswith(EMULATED_PORT),
         )
         return replace(source, **abilities)
 

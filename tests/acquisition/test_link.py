@@ -1,6 +1,7 @@
 import re
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 
@@ -92,6 +93,17 @@ def test_the_traffic_log_keeps_its_beginning_and_its_end():
     lines = log.text().splitlines()
     assert lines[0].endswith(r" > *IDN?\r\n") and lines[-1].endswith(" < A5 0D 06 54")
     assert (len(lines), lines[300]) == (5301, "(702 transfers left out)")
+
+
+@pytest.mark.parametrize("port_of", [serve, LoopbackPort])
+@pytest.mark.parametrize("meter", ["nl42", "bswa", "dt8852"])
+def test_an_emulator_without_a_serial_number_is_known_by_its_port(meter, port_of):
+    with port_of(emulator(meter)(Stage(Clock(), scenes.find("calibrator")))) as port:
+        port.plug()
+        with closing(meters.connect(meter, port.name, Clock())) as driver:
+            driver.identify()
+            driver.confirmed = str(Request())
+            assert driver.prepare(Request()).simulated
 
 
 def test_emulate_prints_a_port_on_which_the_meter_answers():
