@@ -50,7 +50,11 @@ _CLOCK = (
 # Beside a date, a time may have other marks, or none.
 _LOOSE_CLOCK = rf"(?P<hours>00?)[-.]?(?P<minutes>00)(?:[-.]?(?P<seconds>00){_FRACTION})?{_ZONE}"
 _DOTTED_CLOCK = r"(?P<hours>00?)\.(?P<minutes>00)\.(?P<seconds>00)(?:[.,](?P<fraction>0{1,9}))?"
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so)\.?,?\s+"
+_WHOLE_HOUR = r"(?P<hours>00?)(?P<minutes>)(?P<seconds>)(?P<fraction>) ?(?P<half>[ap]\.?m\.?)"
+_WEEKDAY = (
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so|[a-z]{3,7}(?:tag|dag|d[iì])|mittwoch|"
+    r"dimanche|lunes|martes|mi[eé]rcoles|jueves|viernes|s[aá]bado|domingo|domenica)\.?,?\s+"
+)
 _NAMED_ZONES = {
     "EST": -5,
     "EDT": -4,
@@ -102,15 +106,23 @@ def _form(shape: str, clock_only: bool) -> Form | None:
     if "0" not in shape:
         return None
     shape = re.sub(r"""[\s"'\])]+$""", "", shape)
+    # JavaScript spells the zone out after its offset.
+    shape = re.sub(r"(?<=GMT[-+]0000) \(.*", "", shape)
     # Of a span such as 07:00 - 08:00, the start. Beside a date, 07:00-08:00 has an offset from UTC.
     shape = re.sub(r"(?<=:00)(?: [-–] |–|-(?=00:00:00))00?:00(?::00)?$|(?<=^00:00)-00:00$", "", shape)
+    shape = re.sub(r"(?i)(?<=:00) (?:to|bis) 00?:00(?::00)?$", "", shape)
+    shape = re.sub(r"(?i)(?<=[ap]m) ?(?:[-–]|to) ?00?(?::00){0,2} ?[ap]m$", "", shape)
     lead = re.match(rf"""[\s"'=\[(]*(?:{_WEEKDAY})?""", shape, re.IGNORECASE)
     begin = lead.end() if lead else 0
 
     def whole(pattern: str, start: int) -> re.Match[str] | None:
         return re.compile(pattern, re.IGNORECASE).fullmatch(shape, start)
 
-    if clock := whole(_CLOCK, begin) or (clock_only and whole(_DOTTED_CLOCK, begin)):
+    if (
+        clock := whole(_CLOCK, begin)
+        or whole(_WHOLE_HOUR, begin)
+        or (clock_only and whole(_DOTTED_CLOCK, begin))
+    ):
         return Form(None, clock)
     for pattern in _DATES:
         day = re.compile(pattern + "(?!0)", re.IGNORECASE).match(shape, begin)

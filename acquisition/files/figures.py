@@ -66,16 +66,24 @@ def _shown(level: float | None) -> float | None:
     return None if level is None or np.isnan(level) else rounded(round(level, 4), 2)
 
 
+def _time(measurement: Measurement, seconds: float) -> str | None:
+    time = datetime.fromtimestamp(round(seconds, 3), measurement.zone)
+    return (
+        time.isoformat(timespec="milliseconds" if time.microsecond else "seconds")
+        if measurement.dated
+        else None
+    )
+
+
 def _figures(measurement: Measurement) -> dict[str, Any]:
     history, source = measurement.history, measurement.history.source
-    start = datetime.fromtimestamp(round(history.span[0], 3), measurement.zone)
+    began = history.span[0]
     figures: dict[str, Any] = {
         "format": measurement.format,
-        "rows": len(history),
-        "interval_s": source.interval,
-        "start": start.isoformat(timespec="milliseconds" if start.microsecond else "seconds")
-        if measurement.dated
-        else None,
+        "rows": len(history) if measurement.written_rows is None else measurement.written_rows,
+        "interval_s": 1 / measurement.sample_rate if measurement.sample_rate else source.interval,
+        "start": _time(measurement, began + float(history.duration[0]) * (measurement.stamps == "end")),
+        "measured_from": _time(measurement, began),
         **dict.fromkeys(("laeq", "lamax", "l10", "l90", "l99")),
         "gaps": len(history.gaps()),
         "lden": None,

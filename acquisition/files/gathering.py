@@ -12,8 +12,8 @@ from acquisition.files.layout import Layout
 from acquisition.files.lines import Lines
 from acquisition.files.values import NO_VALUE, Rows, Tally, Values, a_weighted_total
 from compliance.errors import BadInput
-from compliance.stamps import Stamps
-from compliance.written import by_shape, is_number, plain
+from compliance.stamps import DAY, Stamps
+from compliance.written import by_shape, is_number, numbers, plain
 
 
 class Gathering:
@@ -116,8 +116,11 @@ class Gathering:
             found |= {"end dates": ends.dates[picked], "end clock": ends.clock[picked]}
         if duration := layout.stamps.duration:
             # Rion writes days before a length.
-            cells = np.strings.replace(lines.column(duration.column, rows), b"00d ", b"")
-            found["duration"] = duration.parse(cells).clock.astype(np.float32)
+            cells, days = lines.column(duration.column, rows), np.zeros(1)
+            if (np.strings.find(cells, b"d ") > 0).any():
+                counted, _, cells = np.strings.rpartition(cells, b"d ")
+                days = np.nan_to_num(numbers(counted))
+            found["duration"] = (days * DAY + duration.parse(cells).clock).astype(np.float32)
         if layout.group is not None:
             names, which = np.unique(lines.column(layout.group, rows), return_inverse=True)
             codes = [self.groups.setdefault(name.strip(b' "'), len(self.groups)) for name in names.tolist()]

@@ -34,6 +34,9 @@ def holds_values(row: Row) -> bool:
 
 
 def _has_figures(row: Row) -> bool:
+    # A preamble's "Max:71.3 @ 14-07-2026,13:59:42" is cut at its comma, and is still no header.
+    if row and re.match(r"[^\d:]+:\s*\d+[-./]\d", row[0]):
+        return True
     return holds_values(row) or (sum(map(is_number, row)) > 0 and names_score(row[1:]) == 0)
 
 

@@ -75,7 +75,8 @@ def _holds_levels(header: Header, column: int, each: Quantity, defaults: Quantit
     # A marker called "Sound" holds 0 and 1.
     if not any(map(is_number, values)) or (set(values) <= {"0", "1"} and not each.band):
         return False
-    named = each.certainty or each.kind or each.band or words.LEVEL.search(plain(header.names[column]))
+    name = plain(header.names[column])
+    named = each.certainty or each.kind or each.band or words.LEVEL.search(name) or name == "main"
     return bool(named or defaults.weighting or any("db" in cell.lower() for cell in header.sample[0]))
 
 
@@ -160,6 +161,29 @@ def _best(header: Header, columns: dict[int, Quantity]) -> list[int]:
     return sorted({(header.names[at], *header.values(at)): at for at in reversed(equals)}.values())
 
 
+def _without_strangers(header: Header, pool: dict[int, Quantity]) -> dict[int, Quantity]:
+    """Less the columns that may be of anything: a sub channel has its own settings, which no name gives."""
+    subs = {at for at, each in pool.items() if "sub" in each.rest.split() and not each.weighting}
+    if any(each.kind in _MAIN for at, each in pool.items() if at not in subs):
+        pool = {at: each for at, each in pool.items() if at not in subs or each.kind == "peak"}
+    # Beside an Leq, a "Typical dBA" is some statistic, and no momentary level.
+    leqs = {each.rest for each in pool.values() if each.kind == "leq"}
+    return {
+        at: each
+        for at, each in pool.items()
+        if not (leqs and each.rest and each.rest not in leqs and each.certainty < 2)
+        or (header.quantities[at] or each).kind
+    }
+
+
+def _paired(mains: list[int], others: list[int], found: dict[int, Quantity]) -> dict[int, int]:
+    """For each microphone, its own among `others`: the one that is named alike, or else by their order."""
+    mine, theirs = ({found[at].rest: at for at in columns if at in found} for columns in (mains, others))
+    if len(mine) == len(mains) and len(theirs) == len(others) and theirs.keys() <= mine.keys():
+        return {mine[name]: at for name, at in theirs.items()}
+    return dict(zip(mains, others, strict=True)) if len(mains) == len(others) else {}
+
+
 def choose(header: Header, about: About, options: Options) -> tuple[list[Channel], Spectrum | None]:
     """No channel if the table has no level that a history can hold."""
     defaults = _defaults(header, about, options)
@@ -176,6 +200,7 @@ def choose(header: Header, about: About, options: Options) -> tuple[list[Channel
         if each.kind in COLUMNS and each.kind not in options.columns and column not in named.values()
         if not (each.band or each.running or each.response == "impulse" or each.weighting == "B")
     }
+    pool = _without_strangers(header, pool)
     weighting = _weighting(given, list(pool.values()))
     stated = {each.weighting for each in found.values() if each.kind != "peak" and not each.band} - {None}
     # Beside LCeq, a bare "Level" is not known to be A-weighted, and bands are the better witness.
@@ -210,12 +235,15 @@ def choose(header: Header, about: About, options: Options) -> tuple[list[Channel
     main = next((role for roles in (named, candidates) for role in _MAIN if role in roles), None)
     if main is None:
         return [Channel("", {}, "A", None)] if derivable else [], spectrum
-    if (count := len(candidates[main])) == 1:
+    if len(candidates[main]) == 1:
         return [Channel("", {role: at[0] for role, at in candidates.items()}, weighting, response)], spectrum
-    each_has = {role: columns for role, columns in candidates.items() if len(columns) == count}
+    pairs = {role: _paired(candidates[main], columns, found) for role, columns in candidates.items()}
     return [
         Channel(
-            header.labels[column], {role: at[place] for role, at in each_has.items()}, weighting, response
+            header.labels[column],
+            {role: at[column] for role, at in pairs.items() if column in at},
+            weighting,
+            response,
         )
-        for place, column in enumerate(candidates[main])
+        for column in candidates[main]
     ], None

@@ -64,3 +64,6 @@ class Measurement:
     header: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
     stamps: Literal["start", "end"] = "start"
+    # Where the file's rows are not the history's: a summary has none, and a recording has its samples.
+    written_rows: int | None = None
+    sample_rate: int | None = None

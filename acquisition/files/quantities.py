@@ -16,7 +16,7 @@ _SYMBOL = re.compile(
 # Exposure, day-night, dosimeter and takt levels, and percentiles: levels, but none that a history holds.
 _OTHER = re.compile(
     r"l[acz]?[fs]?(e|ep|epd|ex|n|dn|den|day|d|night|evening|av|avg|tm|r)|sel[acz]?|twa|l[acz][fi]t(eq|m)?|"
-    r"l[acz]?eqst|lnst|percentile"
+    r"l[acz]?eqst|lnst|percentile|median[ae]?"
 )
 _KINDS = {
     **dict.fromkeys(("eq", "t", "equivalent", "aquivalent", "equivalente"), "leq"),
@@ -27,6 +27,12 @@ _KINDS = {
     **dict.fromkeys(("peak", "pk", "crete", "picco", "pico", "spitze", "spitzenpegel"), "peak"),
     **dict.fromkeys(("p", "inst", "instantaneous", "current"), "level"),
     **dict.fromkeys(("avg", "average", "mean", "mittelungspegel", "dauerschallpegel"), "leq"),
+}
+# Other words for those, some of which are written as part of a longer word.
+_SYNONYMS = {
+    " max ": r"\b(highest|maximaal|max(imal)?(wert|niva)|hochstwert)\b|最[大高][値值]?|최[고대]",
+    " min ": r"\b(lowest|minimaal|min(imal)?(wert|niva)|tiefstwert)\b|最[小低][値值]?|최[저소]",
+    " mean ": r"\b(mittelwert|moyen(ne)?|medi[ao]|promedio|gemiddelde?|ekvivalent(niva)?)\b|等価|等效|등가",
 }
 _WEIGHTINGS = {
     "a": "A",
@@ -105,6 +111,8 @@ def quantity(name: str) -> Quantity | None:
         return Quantity("other")
     text = re.sub(r"(?<![a-z])l[_ -](?=[acz]?[fs]?(eq|max|min|peak)|[acz](?![a-z]))", "l", text)
     text = re.sub(r"db ?\(l\)", "dbz", text)
+    for word, others in _SYNONYMS.items():
+        text = re.sub(others, word, text)
     # "Site C" and "Mic A" name no weighting.
     places = re.findall(rf"(?<![a-z])(?:{'|'.join(_PLACES - {'p'})})[ _.]+[a-z](?![a-z])", text)
     for place in places:
@@ -116,7 +124,8 @@ def quantity(name: str) -> Quantity | None:
         token, before = tokens[at], tokens[at - 1] if at else ""
         after = tokens[at + 1] if at + 1 < len(tokens) else ""
         at += 1
-        symbol = _SYMBOL.fullmatch(token)
+        # The word would otherwise spell an A-weighted, Slow LT.
+        symbol = _SYMBOL.fullmatch(token) if token != "last" else None
         if token[0].isdecimal():
             value = float(re.sub("[,p]", ".", token))
             band = _band(value * (1000 if after in ("k", "khz") else 1))

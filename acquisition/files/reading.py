@@ -71,7 +71,8 @@ def _recording(path: Path, options: Options, progress: Progress | None) -> Measu
     if options.clock_offset:
         notes = (*history.source.notes, offset_note(options.clock_offset))
         history = replace(history.delayed(-options.clock_offset), source=replace(history.source, notes=notes))
-    return Measurement(history, described.format.lower(), zone, dated=dated)
+    kind, samples = described.format.lower(), round(described.seconds * described.rate)
+    return Measurement(history, kind, zone, dated=dated, written_rows=samples, sample_rate=described.rate)
 
 
 def kind_of(path: Path) -> str:

@@ -22,6 +22,13 @@ def is_running_mean(leq: Levels) -> bool:
     return bool((steps < 0).sum() >= 5 and (steps > 0).any() and early > 3 * late)
 
 
+def lies_below(maximum: Levels, levels: Levels) -> bool:
+    """Whether a maximum is mostly lower than its row's other level, as when columns' names were swapped."""
+    apart = maximum[:_ROWS] - levels[:_ROWS]
+    apart = apart[~np.isnan(apart)]
+    return len(apart) >= 5 and bool((apart < -0.15).mean() > 0.8)
+
+
 def is_held(maximum: Levels, levels: Levels) -> bool:
     """Whether a maximum is the highest since the start: it never falls, though the level does."""
     known = ~np.isnan(maximum[:_ROWS]) & ~np.isnan(levels[:_ROWS])

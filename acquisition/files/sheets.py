@@ -59,6 +59,12 @@ class Sheet:
         """The cells of the first lines."""
         return [text.split(line, self.separator) for line in self.head[:count]]
 
+    def rows(self) -> Iterator[list[str]]:
+        """The cells of every line, but for an unfinished last one, whose last figure may be cut short."""
+        for chunk in self.chunks:
+            for line in text.decoded(chunk).split("\n")[:-1]:
+                yield text.split(line, self.separator)
+
 
 def _quoted(cell: str) -> str:
     return '"' + cell.replace('"', '""') + '"'

@@ -39,6 +39,14 @@ def history_of(
     if maximum is not None and beside is not None and screening.is_held(maximum, beside):
         notes.append(f"{names['maximum']} is the highest since the start, not of each row, and is not used.")
         del columns["maximum"]
+    elif (
+        maximum is not None
+        and (lower := next((role for role in ("minimum", "leq") if role in columns), ""))
+        and screening.lies_below(maximum, columns[lower])
+    ):
+        notes.append(f"{names['maximum']} lies below {names[lower]}, so it is no maximum, and is not used.")
+        del columns["maximum"]
+        columns.pop("minimum", None)
     main = next((role for role in ("leq", "level", "maximum") if role in columns), None)
     # The last row may be a mere marker, such as "Stop".
     if main and (missing := np.count_nonzero(np.isnan(columns[main][:-1]))):

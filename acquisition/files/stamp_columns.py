@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,19 +12,19 @@ from acquisition.files.header import Header
 from acquisition.files.lines import Lines
 from acquisition.files.options import Options
 from acquisition.files.stamp_fields import DATED, Field, beside_a_date, field_of
-from compliance.stamps import Stamps
+from compliance.stamps import DAY, Stamps
 from compliance.written import cells_of, plain
 
 _ROLES = ("date", "time", "duration")
 # "LASmax Time" is when something happened within the row.
 _WITHIN_A_ROW = re.compile(r"max|l\w*min|min\w* time|peak|pk|cali|overload")
 _PARTS = (
-    "year|yyyy|jahr|annee",
-    "month|mm|monat|mois",
-    "day|dd|tag|jour",
-    "hour|hh|stunde|heure",
-    "minute|min|mm",
-    "second|sec|ss|sekunde|seconde",
+    "year|yyyy|jahr|annee|ano|anno|any|jaar",
+    "month|mm|monat|mois|mes|mese|maand",
+    "day|dd|tag|jour|dia|giorno|dag",
+    "hour|hh|stunde|heure|h?ora|uur",
+    "minute|minuto|min|mm",
+    "second|sec|ss|sekunde|seconde|se[cg][ou]ndo",
 )
 
 
@@ -61,26 +62,40 @@ class StampColumns:
         return {field.column for field in used} | {column for field in used for _, column in field.joined}
 
 
-def _in_parts(header: Header) -> Moment | None:
-    """Year, month, day, hour, minute and second in columns of their own."""
-    names, columns = [plain(name) for name in header.names], list[int]()
-    for part in _PARTS:
-        columns += [
-            i for i, name in enumerate(names) if i not in columns and re.fullmatch(f"({part})s?", name)
-        ][:1] or [-1]
-    if -1 in columns[3:5]:
+def _clock(header: Header, field: Field) -> NDArray[np.float64]:
+    return np.nan_to_num(field.parse(cells_of(header.values(field.column))).clock)
+
+
+def _in_parts(header: Header, fields: list[Field]) -> Moment | None:
+    """Year, month, day, hour, minute and second in columns of their own, if `fields` have no full stamp."""
+    if any(field.style in (*DATED, "epoch") and np.ptp(_clock(header, field)) for field in fields):
         return None
-    time = Field(columns[3], "clock", joined=tuple((b":", column) for column in columns[4:] if column >= 0))
-    if -1 in columns[:3]:
-        fields = (field_of(header, column) for column in range(len(names)) if column not in columns)
-        return Moment(next((field for field in fields if field and field.style in DATED), None), time)
-    return Moment(Field(columns[0], "dated", joined=((b"-", columns[1]), (b"-", columns[2]))), time)
+    names, columns = [plain(name) for name in header.names], list[int]()
+    counts = [i for i in range(len(names)) if header.values(i) and all(map(str.isdecimal, header.values(i)))]
+    for part in _PARTS:
+        named = [i for i in counts if i not in columns and re.fullmatch(f"({part})s?", names[i])]
+        columns += named[:1] or [-1]
+    year, month, day, hour, *finer = columns
+    date = next((field for field in fields if field.style in DATED and field.column not in columns), None)
+    if in_parts := min(year, month, day) >= 0:
+        date = Field(year, "dated", joined=((b"-", month), (b"-", day)))
+    if clock := next((field for field in fields if field.style == "clock"), None):
+        return Moment(date, clock) if in_parts else None
+    if hour >= 0 and finer[0] >= 0:
+        return Moment(date, Field(hour, "clock", joined=tuple((b":", at) for at in finer if at >= 0)))
+    if date and hour >= 0 and max(map(float, header.values(hour))) <= 24:
+        return Moment(date, Field(hour, "elapsed", 3600))
+    return Moment(date) if in_parts else None
+
+
+def _hours_end_rows(header: Header, moment: Moment) -> bool:
+    """Hours that are numbered up to 24 are those that have just ended."""
+    time = moment.time
+    return bool(moment.date and time and time.unit == 3600 and _clock(header, time).max() == DAY)
 
 
 def _moment(header: Header, fields: list[Field]) -> Moment:
-    def clock(field: Field) -> NDArray[np.float64]:
-        return np.nan_to_num(field.parse(cells_of(header.values(field.column))).clock)
-
+    clock = partial(_clock, header)
     dated = [field for field in fields if field.style in DATED]
     # A full stamp that never changes is the start of the measurement, repeated.
     full = [field for field in dated if clock(field).any()]
@@ -128,7 +143,7 @@ def stamp_columns(header: Header, options: Options, levels: set[int]) -> StampCo
             lengths.append(field)
         else:
             starts.append(field)
-    moment = _in_parts(header) or _moment(header, starts)
+    moment = _in_parts(header, starts) or _moment(header, starts)
     end = _moment(header, ends)
     if end.fields and not _has_time_of_day(header, moment):
         moment, end = _moment(header, starts + ends), Moment()
@@ -145,7 +160,7 @@ def stamp_columns(header: Header, options: Options, levels: set[int]) -> StampCo
     counted = not time or time.style == "elapsed" or time.minutes_first
     return StampColumns(
         moment,
-        at_end=says(words.END, time or moment.date),
+        at_end=says(words.END, time or moment.date) or _hours_end_rows(header, moment),
         end=end if end.fields else None,
         duration=chosen.get("duration", lengths[0] if lengths else None),
         elapsed=not moment.date and (counted or says(words.ELAPSED, time) or says(words.DURATION, time)),
@@ -156,11 +171,15 @@ def _is_a_length(header: Header, field: Field) -> bool:
     """A "Period" may also be a row's start, or a span such as 07:00 - 08:00."""
     name, first = plain(header.names[field.column]), header.values(field.column)[0]
     named = words.DURATION.search(name) and not words.START.search(name)
-    return bool(named) and field.style in ("clock", "elapsed") and not re.search(r"\d ?[-–]", first)
+    return (
+        bool(named)
+        and field.style in ("clock", "elapsed")
+        and not re.search(r"(?i)[\dm] ?([-–]|to |bis )", first)
+    )
 
 
 def _has_time_of_day(header: Header, moment: Moment) -> bool:
-    if moment.time or not moment.date:
+    if moment.time or not moment.date or moment.date.joined:
         return bool(moment.time)
     return not np.isnan(moment.date.parse(cells_of(header.values(moment.date.column))).clock).all()
 

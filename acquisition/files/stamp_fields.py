@@ -78,7 +78,7 @@ def field_of(header: Header, column: int, role: str = "") -> Field | None:
     name, values = plain(header.names[column]), header.values(column)
     dated, timed = role == "date" or words.DATE.search(name), role or words.TIME.search(name)
     dotted_time = bool(timed and not dated)
-    values = [cell.removeprefix("00d ") for cell in values]
+    values = [re.sub(r"^\d+d ", "", cell) for cell in values]
     forms = [form for cell in values if (form := form_of(cell, dotted_time))]
     if forms and 2 * len(forms) >= len(values):
         if any(form.date for form in forms):

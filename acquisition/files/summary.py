@@ -6,6 +6,8 @@ from acquisition.files import words
 from acquisition.files.preamble import about, seconds_in
 from acquisition.files.quantities import quantity
 from acquisition.files.sheets import Sheet
+from compliance.errors import BadInput
+from compliance.stamps import form_of
 from compliance.written import is_number, plain
 
 
@@ -15,6 +17,7 @@ def summary_sheet(name: str, rows: list[list[str]]) -> Sheet | None:
     timing: dict[str, str] = {}
     figures: list[tuple[str, str]] = []
     across: list[str] = []
+    starts: dict[str, set[str]] = {}
     for row in rows:
         cells = [cell for cell in row if cell]
         if len(cells) < 2:
@@ -38,10 +41,17 @@ def summary_sheet(name: str, rows: list[list[str]]) -> Sheet | None:
             )
         elif words.DURATION.fullmatch(text.rstrip(":")) and (seconds := seconds_in(" ".join(cells[1:]))):
             timing["Duration [s]"] = f"{seconds:f}"
+        elif words.START.match(text) and form_of(cells[1]):
+            starts.setdefault(text, set()).add(" ".join(cells[1:]))
         elif words.END.match(text):
             timing.setdefault("End", " ".join(cells[1:]))
     if not (facts.date and facts.time and timing and figures):
         return None
+    if any(len(values) > 1 for values in starts.values()):
+        raise BadInput(
+            "it lists several measurements down the page, each under its own start. "
+            "Export it as a table, with a row for each."
+        )
     # A figure that is given again is the same figure. Bands repeat as octaves and then as thirds.
     seen: set[str] = set()
     kept = []

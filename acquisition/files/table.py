@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import starmap, takewhile
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from acquisition.files.sheets import Sheet
 from acquisition.files.summary import summary_sheet
 from compliance.errors import BadInput
 from compliance.stamps import form_of
-from compliance.written import is_number, plain
+from compliance.written import is_number, plain, shape_of
 
 _SAMPLE_ROWS = 30
 # Lines in a row that belong to no table, after which a sheet is given up.
@@ -166,7 +167,8 @@ class _Finder:
             raise BadInput(f"it holds more than {limits.MEASUREMENTS} tables. Export it in shorter parts.")
         self.carried = replace(about(preamble).over(self.carried), time="")
         self.table = Gathering(layout, self.sheet.name, self.sheet.length)
-        self.table.tallies["skipped"].add(header.passed_over, lines.first + at - 1)
+        lost = header.passed_over if header.height else _rows_like(header.sample[0], self.above)
+        self.table.tallies["skipped"].add(lost, lines.first + at - max(1, lost))
         self.tables.append(self.table)
         self.above, self.strays = [], 0
         return True
@@ -180,6 +182,12 @@ class _Finder:
         if any(each and each.kind == "leq" and each.certainty == 2 for each in header.quantities):
             raise header.ask("it has no Leq that belongs to each row alone.", "leq")
         raise header.ask("no column is named as a sound level that can be used.", "leq")
+
+
+def _rows_like(first: Row, above: list[Row]) -> int:
+    """How many of the lines just above a table without a header look like its rows."""
+    shape = shape_of(first[0])
+    return len(list(takewhile(lambda row: row and shape_of(row[0]) == shape, reversed(above))))
 
 
 def _is_summary_title(row: Row) -> bool:
@@ -222,11 +230,12 @@ def read_tables(
     for sheet in sheets:
         finder.scan(sheet, progress)
         if not finder.logs() and sheet.length < 1000:
-            summaries.append(summary_sheet(sheet.name, sheet.top()))
+            summaries.append((sheet.name, sheet.top()))
     tables = finder.logs()
-    if not tables and (summary := next(filter(None, summaries), None)):
+    if not tables and (summary := next(filter(None, starmap(summary_sheet, summaries)), None)):
         finder.scan(summary, None)
-        tables = finder.logs()
+        if tables := finder.logs():
+            return [replace(each, written_rows=0) for each in measurements(tables, options)]
     if not (tables or finder.tables):
         raise finder.doubt or BadInput(
             "no table of sound levels was found. It needs a row of names, such as "

@@ -135,5 +135,5 @@ def separator_of(lines: list[str]) -> str:
         in_remarks = len(commas) > len(found) and commas[0].count(",") > found[-1].count(separator)
         if not in_remarks or separator in commas[0]:
             return separator
-    spaced = sum(bool(re.search(r"\d\s+-?\d+([.,]\d+)?(\s|$)", line)) for line in lines)
+    spaced = sum(bool(re.search(r"\d\s+-?\d+([.,]\d+)?(\s|$|d[bB])", line)) for line in lines)
     return SPACES if spaced > 2 * len(commas) else ","

@@ -43,9 +43,10 @@ SUMMARY = _words(
 # In the name of a column that is no sound level, whatever else it says.
 NOT_SOUND = _words(
     r"temp|rh|rain|gain|range|count|time|zeit|date|heure|ora|speed|dose|prev|diff|lon|v|mv|pa|hpa|"
-    r"std|stddev|sd|cal|rssi|snr|margin|flag|status",
+    r"std|stddev|sd|cal|rssi|snr|margin|flag|status|fondo?",
     r"batt|temperat|wind|volt|humid|limit|thresh|calib(?!rated)|criteri|grenz|loudness|vibrat|accel|°|signal|alarm|"
-    r"overload|duration|backgr|weighting|correction|offset|uncertain|sensitiv|floor",
+    r"overload|duration|backgr|weighting|correction|offset|uncertain|sensitiv|floor|"
+    r"hintergrund|richtwert",
 )
 RUNNING = _words(
     r"run|running|cum|cumul[a-z]*|kumul[a-z]*|accum[a-z]*|moving|sliding|rolling|gliding|gleitend|"

@@ -52,8 +52,14 @@ def _start(text: str | None) -> datetime | None:
 
 def _lines(figures: dict[str, Any]) -> Iterator[str]:
     yield f"Format    {figures['format']}"
-    yield "Rows      {rows:,} of {interval_s:g} s, {measured_s:,.10g} s in all".format_map(figures)
-    yield f"Start     {figures['start'] or 'not given'}"
+    if "bands" in figures:
+        rows = f"Samples   {figures['rows']:,} at {1 / figures['interval_s']:g} Hz"
+    elif figures["rows"]:
+        rows = "Rows      {rows:,} of {interval_s:g} s".format_map(figures)
+    else:
+        rows = "Rows      none, only a summary"
+    yield f"{rows}, {figures['measured_s']:,.10g} s in all"
+    yield f"From      {figures['measured_from'] or 'not given'}"
     yield f"Gaps      {figures['gaps']}"
     if figures["overloads"]:
         yield f"Overload  in {figures['overloads']:,} rows"
@@ -69,7 +75,7 @@ def _lines(figures: dict[str, Any]) -> Iterator[str]:
     yield from (f"Note: {note}" for note in figures["notes"])
     for number, each in enumerate(figures.get("measurements", ()), 1):
         level = "" if each["laeq"] is None else f", LAeq {each['laeq']:.1f} dB"
-        start = f" from {each['start']}" if each["start"] else ""
+        start = f" from {each['measured_from']}" if each["measured_from"] else ""
         yield f"Measurement {number}: {each['name']}, {each['rows']:,} rows{start}{level}"
 
 

@@ -43,6 +43,11 @@ def test_the_summary_of_a_log(tmp_path):
     assert f"LAFmax    {MAXIMUM.max()} dB" in printed(path)
 
 
+def test_start_is_the_first_stamp_though_it_marks_an_end(tmp_path):
+    figures = levels(saved(tmp_path, PLAIN), "--zone", "UTC", "--stamps", "end")
+    assert (figures["start"][11:19], figures["measured_from"][11:19]) == ("13:59:30", "13:59:29")
+
+
 def test_null_for_what_a_file_cannot_give(tmp_path):
     figures = levels(saved(tmp_path, "Time (s),LZeq\n" + rows("{s},{z}")))
     assert [figures[key] for key in ("start", "laeq", "lamax", "l90", "lden")] == [None] * 5
@@ -103,6 +108,7 @@ def test_a_recording_adds_lafmax_and_bands(tmp_path):
         levels(tmp_path / "tone")
     figures = levels(tmp_path / "tone", "--full-scale", 117)
     assert [figures["laeq"], figures["lafmax"], figures["bands"]["1000"]] == pytest.approx([94] * 3, abs=0.1)
+    assert (figures["rows"], figures["interval_s"]) == (96000, 1 / 48000)
     assert figures["start"] is None and "1000 Hz  94.0 dB" in printed(tmp_path / "tone", "--full-scale", 117)
 
 

@@ -13,7 +13,9 @@ from acquisition.files.formats import (
     larson_davis,
     noisecapture,
     nvspl,
+    rion,
     svantek,
+    svantek_csv,
     xl2,
 )
 from acquisition.files.options import Measurement, Options, Progress
@@ -21,7 +23,19 @@ from acquisition.files.sheets import Sheet
 from acquisition.files.table import read_tables
 
 Reader = Callable[[Iterator[Sheet], Options, Progress | None], list[Measurement]]
-_FORMATS = (xl2, larson_davis, bruel_kjaer, cirrus, convergence, nvspl, fusion, svantek, noisecapture)
+_FORMATS = (
+    xl2,
+    larson_davis,
+    bruel_kjaer,
+    cirrus,
+    convergence,
+    nvspl,
+    fusion,
+    rion,
+    svantek,
+    svantek_csv,
+    noisecapture,
+)
 
 
 def reader_for(sheet: Sheet) -> Reader:

@@ -28,12 +28,12 @@ XL2 = (FIXTURES / "xl2-log.txt").read_text()
         ("xl2-log.txt", "nti-xl2", 5, 84.6, "fast"),
         ("xl2-report.txt", "nti-xl2", 1, 84.6, "fast"),
         ("xl2-bands-log.txt", "nti-xl2", 5, None, None),
-        ("xl2-bands-report.txt", "nti-xl2", 1, None, None),
+        ("xl2-bands-report.txt", "nti-xl2", 0, None, None),
         ("larson-davis-history.csv", "larson-davis", 5, 84.6, "fast"),
         ("larson-davis-summary.csv", "larson-davis", 1, 84.6, "fast"),
         ("bruel-kjaer.txt", "bruel-kjaer", 5, None, None),
         ("cirrus.csv", "cirrus-noisetools", 5, 84.6, "fast"),
-        ("cirrus-summary.csv", "cirrus-noisetools", 1, 84.6, "fast"),
+        ("cirrus-summary.csv", "cirrus-noisetools", 0, 84.6, "fast"),
         ("convergence.csv", "convergence", 5, 84.6, None),
         ("nvspl.txt", "nvspl", 5, None, None),
         ("01db.csv", "01db", 5, 84.6, "fast"),
@@ -147,6 +147,7 @@ def test_real_files_give_the_instruments_own_figures(shared, entry):
     from_bands = any("derived" in note for note in figures["notes"])
     if entry["meter_laeq"]:
         assert figures["laeq"] == pytest.approx(entry["meter_laeq"], abs=0.3 if from_bands else 0.1)
+    assert (figures["rows"], figures["interval_s"]) == (entry["rows"], entry["interval_s"])
     if entry["file"].endswith(".wav"):
         assert figures["lafmax"] == pytest.approx(entry["meter_lafmax"], abs=0.1)
         return
@@ -154,12 +155,12 @@ def test_real_files_give_the_instruments_own_figures(shared, entry):
     if mean := entry.get("laeq_duration_weighted") or entry["laeq"] or entry.get("laeq_from_bands"):
         assert figures["laeq"] == pytest.approx(mean, abs=0.02)
     assert figures["lamax"] == (entry["lamax"] if entry["rows"] else entry["meter"]["LAFMax"])
-    assert (figures["rows"], figures["interval_s"]) == (max(1, entry["rows"]), entry["interval_s"])
     if entry["start"]:
         written, start = map(datetime.fromisoformat, (entry["start"], figures["start"]))
         # An XL2 log stamps the end of each row.
         early = timedelta(seconds=entry["file"].endswith("_Log.txt"))
-        assert start + early == written.replace(tzinfo=written.tzinfo or start.tzinfo)
+        assert start == written.replace(tzinfo=written.tzinfo or start.tzinfo)
+        assert datetime.fromisoformat(figures["measured_from"]) == start - early
     assert any("disagrees" in note for note in figures["notes"]) == ("nvspl" in entry["file"])
     assert not any("gaps" in note or "passed over" in note for note in figures["notes"])
 

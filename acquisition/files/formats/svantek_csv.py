@@ -1,0 +1,70 @@
+"""The CSV that Svantek instruments write themselves: a stamp, then a line of results for each profile."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from acquisition.files.options import Measurement, Options, Progress
+from acquisition.files.preamble import About
+from acquisition.files.sheets import Sheet
+from acquisition.files.table import read_tables
+from compliance.errors import BadInput
+
+_NAMES = {
+    "TIME": "Duration [s]",
+    "PEAK": "L{w}peak",
+    "MAX": "L{w}{r}max",
+    "MIN": "L{w}{r}min",
+    "LEQ": "L{w}eq",
+}
+# By profile: how many results a line has at least, and the name of the one at each place.
+Profiles = dict[str, tuple[int, dict[int, str]]]
+
+
+def recognises(sheet: Sheet) -> bool:
+    head = "\n".join(sheet.head[:60])
+    return "// CSV file version" in head and "results, profile" in head
+
+
+def _profiles(head: str) -> Profiles:
+    found = {}
+    for number, w, r in re.findall(r"// Profile (\d), ([ACZ]), ([FSI])", head):
+        if listed := re.search(rf"// \w+ results, profile {number}, (.*)", head):
+            results = [name.strip().upper() for name in listed[1].strip(", ").split(",")]
+            # Lnn stands for several figures, so what follows it is counted from the end.
+            fixed = results[: results.index("LNN")] if "LNN" in results else results
+            names = {at: _NAMES[name].format(w=w, r=r) for at, name in enumerate(fixed) if name in _NAMES}
+            found[f"P{number}"] = len(results), names | ({-1: "Overload"} if results[-1] == "OVL" else {})
+    return found
+
+
+def _records(rows: Iterable[list[str]], profiles: Profiles) -> Iterator[dict[str, str]]:
+    record: dict[str, str] = {}
+    for label, *cells in filter(None, rows):
+        cells = [cell for cell in cells if cell]
+        if label == "DT":
+            if record:
+                yield record
+            record = {"End": " ".join(cells)}
+        elif record and label in profiles and len(cells) >= profiles[label][0]:
+            for at, name in profiles[label][1].items():
+                # An overload in any profile is one of the microphone.
+                if name not in record or (name == "Overload" and cells[at] != "0"):
+                    record[name] = cells[at]
+    if record:
+        yield record
+
+
+def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -> list[Measurement]:
+    sheet = next(sheets)
+    head = "\n".join(sheet.head[:60])
+    profiles = _profiles(head)
+    names = ["End", *dict.fromkeys(name for _, named in profiles.values() for name in named.values())]
+    if not any(name.endswith(("eq", "max")) for name in names):
+        raise BadInput("its header lists no Leq or maximum that is understood. Export it from SvanPC++.")
+    rows = ([record.get(name, "") for name in names] for record in _records(sheet.rows(), profiles))
+    unit = re.search(r"// Unit, (\w+), SN, (\w+)", head)
+    model, serial = unit.groups() if unit else ("", "")
+    known = About("svantek-csv", f"Svantek {model}".strip(), serial, date_order="dmy", stamps="end")
+    table = Sheet.of_rows("", chain([names], rows), int(sheet.length / 3) + 1)
+    return read_tables([table], options, progress, known)
