@@ -49,10 +49,12 @@ class Session(QObject):
     # The last moment to enter anything.
     closing = Signal()
 
-    def __init__(self, store: Store, id: str, clock: Clock | None = None) -> None:
+    def __init__(
+        self, store: Store, id: str, clock: Clock | None = None, loaded: AnyInspection | None = None
+    ) -> None:
         super().__init__()
         self.store, self.id = store, id
-        self.inspection: AnyInspection = store.load(id)
+        self.inspection: AnyInspection = loaded or store.load(id)
         self.procedure = procedures.find(self.inspection.procedure)
         self._stored = self.inspection.histories
         # Recorded levels, not typed times: a slip in a typed year must not move the clock.

@@ -39,16 +39,17 @@ class Visit:
         self,
         store: Store,
         id: str,
+        inspection: AnyInspection,
         clock: Clock | None,
         home: Callable[[], None],
         next_theme: Callable[[], None],
     ) -> None:
-        inspection, simulation = store.load(id, histories=False), None
+        simulation = None
         if inspection.simulated and inspection.seal is None:
             from app.demo.simulation import Simulation
 
-            simulation = Simulation(inspection.procedure, store.load(id).latest or 0.0)
-        self.session = session = Session(store, id, simulation.clock if simulation else clock)
+            simulation = Simulation(inspection.procedure, inspection.latest or 0.0)
+        self.session = session = Session(store, id, simulation.clock if simulation else clock, inspection)
         session.simulation = simulation
         self._awake = KeepAwake()
         session.live.state_changed.connect(self._keep_awake)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ from PySide6.QtWidgets import QWidget
 
 import resources
 from app.alarms import AlarmBar
+from app.background import JobBar
 from app.preferences import Preferences
 from app.store import Store
 from compliance.errors import BadInput
@@ -28,7 +30,11 @@ if TYPE_CHECKING:
     from app.screens.screen import Screen
     from app.visit import Visit
     from app.wizard.frame import Wizard
+    from compliance.inspection import AnyInspection
     from compliance.procedure import FollowUp
+
+# An inspection with more seconds of levels than this is read off the window's thread.
+_LONG_RECORD = 3 * 86400
 
 
 class Window(QWidget):
@@ -50,8 +56,11 @@ class Window(QWidget):
             "prompt",
         )
         self._asking.hide()
+        self._jobs = JobBar()
         self._body = column(spacing=0)
-        self.setLayout(column(self.alarms, self._asking, self.message, (self._body, 1), spacing=0))
+        self.setLayout(
+            column(self.alarms, self._asking, self.message, self._jobs, (self._body, 1), spacing=0)
+        )
         self.number_pad = NumberPad(self)
         self._leaving = False
         self._watch = QTimer(self, interval=500)
@@ -131,25 +140,17 @@ class Window(QWidget):
         """Open the inspection whose id `stored` gives, once any measurement under way may end."""
 
         def go() -> None:
-            from app.visit import Visit
-
             try:
                 id = stored()
                 self.close_inspection()
-                self.visit = Visit(
-                    self.store, id, self._clock, lambda: self.show_screen("home"), self._next_theme
-                )
+                if self.store.summary(id).recorded_s < _LONG_RECORD:
+                    self._enter(id, self.store.load(id))
+                else:
+                    self.show_screen("home")
+                    self._jobs.run("Opening", lambda _: self.store.load(id), partial(self._enter, id))
             except BadInput as error:
                 self.show_screen("home")
                 self.message.say(str(error))
-                return
-            session = self.visit.session
-            session.inspection_wanted.connect(self.open)
-            session.follow_up_wanted.connect(self._follow_up)
-            session.live.state_changed.connect(self.check_alarms)
-            session.live.overloaded.connect(self._overloaded)
-            self._body.addWidget(self.wizard)
-            self._show_wizard()
 
         if self.visit is not None and self.visit.measuring:
             self._ask(
@@ -159,6 +160,23 @@ class Window(QWidget):
             )
         else:
             go()
+
+    def _enter(self, id: str, inspection: AnyInspection) -> None:
+        from app.visit import Visit
+
+        if self.visit is not None:
+            # Another was opened while this one was being read.
+            return
+        self.visit = Visit(
+            self.store, id, inspection, self._clock, partial(self.show_screen, "home"), self._next_theme
+        )
+        session = self.visit.session
+        session.inspection_wanted.connect(self.open)
+        session.follow_up_wanted.connect(self._follow_up)
+        session.live.state_changed.connect(self.check_alarms)
+        session.live.overloaded.connect(self._overloaded)
+        self._body.addWidget(self.wizard)
+        self._show_wizard()
 
     def _show_wizard(self) -> None:
         self._leave_screen()

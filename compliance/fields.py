@@ -145,7 +145,7 @@ class FieldSpec:
                 figure = f"{value:.1f}" if round(value, 1) == value else f"{value:g}"
                 return figure if self.many else f"{figure} dB"
             case "number" | "count":
-                return f"{value:g} {self.question.unit}".strip()
+                return f"{value:.10g} {self.question.unit}".strip()
             case "yes-no":
                 return self.choices.get(value, "Yes" if value else "No")
             case "choice":

@@ -14,6 +14,8 @@ settings.register_profile(
     max_examples=50,
     suppress_health_check=list(HealthCheck),
 )
+# For hunting: pytest --hypothesis-profile thorough
+settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=1000)
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -42,3 +44,11 @@ def inspector(qapp, home):
     inspector = Inspector()
     yield inspector
     inspector.close()
+
+
+@pytest.fixture(scope="session")
+def screen(qapp):
+    """A touch screen."""
+    from PySide6.QtTest import QTest
+
+    return QTest.createTouchDevice()

@@ -237,26 +237,34 @@ class LinesInput(Input):
 
 
 class ChoiceInput(Input):
-    """Buttons while they fit, otherwise a list. Tapping the chosen button takes the answer back."""
+    """Buttons while they fit, otherwise a list. A second tap, as gloves make, never takes the answer back."""
 
     def __init__(self, spec: FieldSpec, name: str) -> None:
         super().__init__()
         options = {True: "Yes", False: "No", **spec.choices} if spec.kind == "yes-no" else spec.choices
         letters = sum(len(words) + 4 for words in options.values())
-        self.span = 1 if letters <= 38 or letters > 76 else 0
-        self.choice: Choice | Dropdown
-        if letters <= 76:
-            self.choice = Choice(name, options, clearable=True)
-        else:
-            self.choice = Dropdown(name, {None: "", **options})
-        self.choice.chosen.connect(lambda _: self.edited.emit())
-        self.setLayout(row(self.choice))
+        self.span = 1 if letters <= 32 or letters > 76 else 0
+        self.choice = Choice(name, options) if letters <= 76 else Dropdown(name, options)
+        self.choice.chosen.connect(self._chosen)
+        self._clear = Button("×", lambda: self._chosen(None), "key")
+        self._clear.setAccessibleName(f"Clear: {name}")
+        # Its place is kept, so that nothing moves under the finger.
+        policy = self._clear.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self._clear.setSizePolicy(policy)
+        self.setLayout(row((self.choice, 1), self._clear, spacing=4))
+        self.show_value(None)
+
+    def _chosen(self, value: Any) -> None:
+        self.show_value(value)
+        self.edited.emit()
 
     def value(self) -> Any:
         return self.choice.value
 
     def show_value(self, value: Any) -> None:
         self.choice.select(value)
+        self._clear.setVisible(value is not None)
 
 
 def input_for(spec: FieldSpec, name: str, context: Context, offers: Sequence[str] = ()) -> Input:

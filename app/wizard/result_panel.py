@@ -12,7 +12,7 @@ from widgets.parts import Label, Tile, column, scrolled, set_role
 
 _VERDICTS = {"pass": ("✓", "good"), "fail": ("✗", "bad"), "invalid": ("✗", "bad"), "triggered": ("⚠", "warn")}
 _SEVERITIES = {"invalid": "✗", "incomplete": "○", "unusable": "✗", "warning": "⚠", "note": "•"}
-_MOST_ROWS, _MOST_FINDINGS = 4, 25
+_MOST_ROWS, _MOST_FINDINGS = 3, 25
 
 
 class ResultPanel(QWidget):
@@ -21,17 +21,16 @@ class ResultPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.verdict, self.figure, self._rows = (
-            Label(wrap=False),
-            Label(role="figure", wrap=False),
-            Label(role="hint"),
-        )
+        self.verdict, self._more = Label(wrap=False), Label(role="hint")
+        self._rows = [(Label(wrap=False), Label(role="hint")) for _ in range(_MOST_ROWS)]
         self.verdict.setStyleSheet("font-size: 22px; font-weight: bold")
         self._progress, self._list = column(spacing=4), column(spacing=4)
         self._bars: list[QProgressBar] = []
         self._tiles: list[Tile] = []
         self.findings: list[Finding] = []
-        result = column(self.verdict, self.figure, self._rows, spacing=0)
+        result = column(
+            self.verdict, *(label for pair in self._rows for label in pair), self._more, spacing=0
+        )
         self.setLayout(column(scrolled(column(result, self._progress, self._list, None))))
 
     def _follow(self, place: int) -> None:
@@ -40,27 +39,22 @@ class ResultPanel(QWidget):
     def _show_rows(self) -> None:
         evaluation = self._session.evaluation
         rows = [row for row in evaluation.rows if row.value is not None and not row.minor]
-        # Failures first; of many readings, the latest.
-        shown = sorted(rows, key=lambda row: row.verdict == "fail")[-_MOST_ROWS:]
-        self.figure.setVisible(len(rows) == 1)
-        lines = []
-        for row in (row for row in rows if row in shown):
-            self.figure.setText(row.value_text)
-            judged = " ".join(
-                filter(
-                    None,
-                    (
-                        evaluation.verdict_text(row),
-                        row.limit_text and f"({row.limit_text})".replace(" ", "\xa0"),
-                    ),
-                )
-            )
-            lines.append(
-                f"{row.label}. {judged}" if len(rows) == 1 else f"{row.label}: {row.value_text}, {judged}"
-            )
-        lines += [f"and {len(rows) - len(shown)} more under Review"] * (len(rows) > len(shown))
-        self._rows.setText("\n".join(lines))
-        self._rows.setVisible(bool(lines))
+        # Failures first, then what has a limit. Of many readings, the latest.
+        readings = [row for row in rows if row.key in evaluation.readings]
+        ranked = [row for row in rows if row not in readings] + readings[::-1]
+        shown = sorted(ranked, key=lambda row: (row.verdict != "fail", row.limit is None))[:_MOST_ROWS]
+        for place, (figure, words) in enumerate(self._rows):
+            figure.setVisible(place < len(shown))
+            words.setVisible(place < len(shown))
+            if place < len(shown):
+                row = shown[place]
+                figure.setText(row.value_text)
+                set_role(figure, "figure" if len(rows) == 1 else "heading")
+                limit = row.limit_text.replace(" ", "\xa0")
+                judged = f": {evaluation.verdict_text(row).lower()} ({limit})" if limit else ""
+                words.setText(row.label + judged)
+        self._more.setText(f"{len(rows) - len(shown)} more under Review")
+        self._more.setVisible(len(rows) > len(shown))
 
     def _show_progress(self) -> None:
         progress = self._session.evaluation.progress

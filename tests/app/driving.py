@@ -53,7 +53,7 @@ class Inspector:
     def launch(self):
         self.store = Store.open(data_folder())
         if self.store.setting("preferences") is None:
-            Preferences(sound=False).keep(self.store)
+            Preferences(sound=False, number_pad=False).keep(self.store)
         self.window = Window(self.store, self.clock)
         self.window.show()
         self.window.activateWindow()

@@ -1,7 +1,5 @@
 import pytest
-import shiboken6
 from PySide6.QtCore import QPoint
-from PySide6.QtGui import QInputDevice
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
@@ -147,15 +145,6 @@ def test_a_sketch_over_a_map_and_its_photos_are_stored_and_printed(inspector, tm
     inspector.save_pdf()
     assert "Silo wall Wall, bank or sign 20 ft" in page_with(inspector.pdf.read_bytes(), "Site geometry")
     assert "Photo P1: From the <fence>" in page_with(inspector.pdf.read_bytes(), "Photographs")
-
-
-@pytest.fixture
-def screen(qapp):
-    """A touch screen, unplugged again so that later tests do not get the number pad."""
-    device = QTest.createTouchDevice()
-    yield device
-    shiboken6.delete(device)
-    assert all(found.type() != found.DeviceType.TouchScreen for found in QInputDevice.devices())
 
 
 def test_one_finger_moves_the_microphone_and_two_zoom(screen, inspector):

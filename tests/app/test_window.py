@@ -5,8 +5,10 @@ import sys
 import threading
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
@@ -21,6 +23,7 @@ from PySide6.QtWidgets import (
 
 from app.errors import ErrorReporter
 from app.preferences import Preferences
+from compliance.history import History, Source
 from compliance.procedures import catalogue, find
 from widgets import theme
 from widgets.parts import TOUCH
@@ -235,3 +238,45 @@ def test_an_unexpected_error_is_logged_and_shown_and_the_recording_goes_on(
     assert "ZeroDivisionError" in caplog.text
     inspector.wait(10)
     assert inspector.session.histories()[0].measured == pytest.approx(13, abs=0.5)
+
+
+def test_a_second_tap_never_takes_an_answer_back(inspector):
+    inspector.start("Switchers and load cells")
+    inspector.go_to("site")
+    for _ in range(2):
+        inspector.tap("Both")
+    assert inspector.session.inspection.subject.sources == "both"
+    inspector.tap("Clear: What is running")
+    assert inspector.session.inspection.subject.sources is None
+
+
+def test_a_finger_swipes_a_page_without_ticking_and_taps_to_tick(screen, inspector):
+    def touch(action, point):
+        handle = inspector.window.windowHandle()
+        getattr(QTest.touchEvent(handle, screen, False), action)(0, point, handle).commit()
+        QTest.qWait(20)
+
+    inspector.start("Retarders")
+    tile = inspector.button("Test chosen")
+    point = tile.mapTo(inspector.window, tile.rect().center())
+    touch("press", point)
+    touch("release", point)
+    assert inspector.session.inspection.checklist == ("planning.test",)
+
+    touch("press", point)
+    for step in range(1, 12):
+        touch("move", point - QPoint(0, 10 * step))
+    touch("release", point - QPoint(0, 110))
+    assert tile.mapTo(inspector.window, tile.rect().center()).y() < point.y() - 30
+    assert inspector.session.inspection.checklist == ("planning.test",)
+
+
+def test_a_long_record_is_opened_off_the_windows_thread(inspector):
+    id = inspector.store.create(find("monitoring.rail").blank())
+    inspector.store.add_history(
+        id, History.of(Source(), 1.78e9 + 3600 * np.arange(96), 3600, leq=np.full(96, 60))
+    )
+    inspector.window.open(id)
+    assert inspector.window.visit is None
+    inspector.until(lambda: inspector.window.visit)
+    assert len(inspector.session.inspection.histories[0]) == 96

@@ -30,17 +30,25 @@ class EntryForm(QWidget):
         names: Sequence[str],
         preset: Callable[[], Values] = dict,
         query: Callable[[Any], str | None] = lambda entry: None,
+        figure: str = "",
     ) -> None:
-        """`query` may doubt an entry, which is then taken only if it is sent again unchanged."""
+        """`query` may doubt an entry, which is then taken only if it is sent again unchanged.
+
+        `figure` names the metric, so that an Leq is not typed for a maximum.
+        """
         super().__init__()
         self._session, self._kind, self._preset, self._query = session, kind, preset, query
-        self.form = Form(session.procedure.entry, list(dict.fromkeys([*names, "comment"])), session.context)
+        labels = {"start": ("Start, if not now", "")} | (
+            {"level": (f"Level, {figure}", "")} if figure else {}
+        )
+        asked = list(dict.fromkeys([*names, "comment"]))
+        self.form = Form(session.procedure.entry, asked, session.context, labels=labels)
         for edit in self.form.findChildren(QLineEdit):
             edit.returnPressed.connect(self._entered)
         self.editing: str | None = None
         # Whether it holds something that the log does not.
         self.unsent = False
-        self.form.edited.connect(lambda *_: setattr(self, "unsent", True))
+        self.form.edited.connect(self._touch)
         self._doubted: object = None
         self._heading, self.message = Label(role="heading"), Message()
         self._save, self._cancel = Button("", self.save, "primary"), Button("Cancel", lambda: self._end(""))
@@ -57,6 +65,12 @@ class EntryForm(QWidget):
         self._cancel.setVisible(entry is not None)
         self.message.say()
         self.form.show_record(entry or dict(self._preset()), afresh=True)
+
+    def _touch(self) -> None:
+        self.unsent = True
+        # That the last entry is in the log must not be read as said of this one.
+        if self.message.property("role") == "good":
+            self.message.say()
 
     def preset_changed(self) -> None:
         if not self.unsent and self.editing is None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
@@ -17,9 +17,15 @@ from app.wizard.measuring.session_plot import SessionPlot
 from app.wizard.page import Page
 from compliance.evaluation import Finding
 from compliance.steps import Step
-from widgets.parts import Button, Choice, Label, column, row, scrolled
+from widgets.parts import Button, Choice, Label, column, reveal, row, scrolled
 from widgets.reason_bar import ReasonBar
 from widgets.table import Line, Table
+
+
+class _Views(QStackedWidget):
+    def hasHeightForWidth(self) -> bool:
+        # Or a wrapped prompt would claim the log's full height, and squeeze the plot.
+        return False
 
 
 class LogPage(Page):
@@ -40,12 +46,12 @@ class LogPage(Page):
         # Subclasses add to these: beside the plot, beside the big button, and between it and the log.
         self.top, self.beside, self.between = row((self.plot, 3)), row((self.big, 1)), column(spacing=4)
         log = row((self.table, 1), column(self._offers, None), spacing=4)
-        measure = column(self.prompt, self.beside, (scrolled(column(self.between, (log, 1))), 1), spacing=4)
-        self._views, self._stack = dict[str, QWidget](), QStackedWidget()
+        measure = column(self.beside, (scrolled(column(self.between, (log, 1))), 1), spacing=4)
+        self._views, self._stack = dict[str, QWidget](), _Views()
         self.add_view("Measure", QWidget()).setLayout(measure)
         self.add_view("Type", form)
         form.done.connect(self._corrected)
-        self._layout = column((self.top, 4), self.reason, (self._stack, 5), spacing=4)
+        self._layout = column((self.top, 4), self.reason, self.prompt, (self._stack, 5), spacing=4)
         self.setLayout(self._layout)
         self.offer("Edit", self.edit, lambda entry: not entry.running)
         self.offer("Reject", self.reject, lambda entry: not entry.invalid and not entry.running, "danger")
@@ -135,6 +141,9 @@ class LogPage(Page):
                 button.setVisible(button in shown)
             for place, button in enumerate(shown):
                 self._offers.addWidget(button, *divmod(place, 2 if len(shown) > 2 else 1))
+            if shown:
+                # They may lie below a step's questions. By then the layout has made room for them.
+                QTimer.singleShot(0, shown[-1], partial(reveal, shown[-1]))
 
     def say_next(self, words: str, prompt: str = "", *, enabled: bool = True) -> None:
         self.big.setText(words)

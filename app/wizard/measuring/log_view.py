@@ -36,7 +36,7 @@ def line(session: Session, entry: Any, names: Sequence[str] = ()) -> Line:
         "excluded" if entry.kind == "exclusion" else "",
         units.spoken(end - start) if end - start >= 5 else "",
         *(
-            text if specs[name].kind == "choice" else f"{label}: {text}"
+            text if specs[name].kind == "choice" or name == "comment" else f"{label}: {text}"
             for name in (*names, "adjusted_to", "comment")
             for label, text in facts(entry, name)
         ),

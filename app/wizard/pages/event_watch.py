@@ -40,9 +40,7 @@ class EventWatchPage(MeasuringPage):
         self._reject = Button("Reject", self._reject_proposal, "danger")
         self._reject.setAccessibleDescription("The proposed sound")
         self._end = Button("End the watch", lambda: self.attempt(self._end_watch))
-        self._play = Button(
-            "Play", lambda: self.attempt(lambda: self.proposal and self.play(self.proposal.span))
-        )
+        self._play = Button("Play", lambda: self.attempt(self._play_proposal))
         self.beside.insertWidget(1, self._reject)
         self.beside.insertWidget(2, self._play)
         self.beside.addWidget(self._end)
@@ -130,6 +128,10 @@ class EventWatchPage(MeasuringPage):
 
     def _end_watch(self) -> None:
         self.session.change({"subject.watch_end": self.session.moment(int(self.session.now()))})
+
+    def _play_proposal(self) -> None:
+        if (sound := self.proposal) is not None:
+            self.play(sound.span)
 
     def _reject_proposal(self) -> None:
         if (sound := self.proposal) is None:

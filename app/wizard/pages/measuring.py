@@ -30,9 +30,11 @@ class MeasuringPage(LogPage):
     step: Measuring
 
     def __init__(self, session: Session, step: Measuring, seconds: float = 120) -> None:
-        form = EntryForm(session, step.kind, (*step.asks, *step.typed), partial(_preset, session, step))
+        setting = measuring.setting_of(session.procedure, step)
+        names, preset = (*step.asks, *step.typed), partial(_preset, session, step)
+        form = EntryForm(session, step.kind, names, preset, figure=setting.name)
         super().__init__(session, step, form, seconds)
-        self.reasons, self.setting = step.reasons, measuring.setting_of(session.procedure, step)
+        self.reasons, self.setting = step.reasons, setting
         self.asks = Form(
             session.procedure.entry, step.asks, session.context, columns=2 + (len(step.asks) == 3)
         )

@@ -79,6 +79,8 @@ class TimedReadingPage(MeasuringPage):
     def _stop(self, entry: Any, end: float) -> None:
         end = max(end, entry.span[0])
         self.session.amend_entry(entry, {"end": self.session.moment(end), "running": False})
+        if end - entry.span[0] > 3600:
+            self.plot.show_all()
         if timeline(self.session.histories(), entry.span[0], end) is None and end > entry.span[0]:
             # No meter is linked, so the figure is read off it by eye.
             self.edit(self.session.entry(entry.id))
