@@ -28,7 +28,8 @@ from compliance.history import Column, Source
 from compliance.inspection import AnyInspection
 
 _MOST_BANDS = 128
-_PART_NAME = re.compile(r"(fields|log|attachments|revisions|removed)/[\w%~-]+\.(json|png|jpg)", re.ASCII)
+# An inspection file may give a picture an empty id.
+_PART_NAME = re.compile(r"(fields|log|attachments|revisions|removed)/[\w%~-]*\.(json|png|jpg)", re.ASCII)
 
 
 @dataclass(frozen=True)

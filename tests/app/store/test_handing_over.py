@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pypdfium2
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
@@ -105,6 +105,7 @@ ROWS = st.lists(
 def test_export_then_import_changes_nothing(store, office, tmp_path):
     @settings(max_examples=25)
     @given(TEXT, TEXT, ENTRIES, PICTURES, ROWS, st.booleans())
+    @example("", "", [], [{"id": "", "caption": "", "data": b""}], [(2.6, np.nan, 5)], False)
     def there_and_back(place, corrected, log, pictures, rows, binned):
         id = store.create(inspection(location=place, log=log, attachments=pictures))
         store.save(id, changed(store.load(id), {"location": corrected, "log": log[1:]}), place, corrected)
