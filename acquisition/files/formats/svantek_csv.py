@@ -9,6 +9,7 @@ from acquisition.files.preamble import About
 from acquisition.files.sheets import Sheet
 from acquisition.files.table import read_tables
 from compliance.errors import BadInput
+from compliance.written import plain
 
 _NAMES = {
     "TIME": "Duration [s]",
@@ -21,16 +22,20 @@ _NAMES = {
 Profiles = dict[str, tuple[int, dict[int, str]]]
 
 
+def _head(sheet: Sheet) -> str:
+    """In one spelling, whatever a spreadsheet has made of it."""
+    return "\n".join(", ".join(filter(None, row)) for row in sheet.top(60)).upper()
+
+
 def recognises(sheet: Sheet) -> bool:
-    head = "\n".join(sheet.head[:60])
-    return "// CSV file version" in head and "results, profile" in head
+    return bool(re.search(r"(?s)// CSV FILE VERSION.*RESULTS, PROFILE", _head(sheet)))
 
 
 def _profiles(head: str) -> Profiles:
     found = {}
-    for number, w, r in re.findall(r"// Profile (\d), ([ACZ]), ([FSI])", head):
-        if listed := re.search(rf"// \w+ results, profile {number}, (.*)", head):
-            results = [name.strip().upper() for name in listed[1].strip(", ").split(",")]
+    for number, w, r in re.findall(r"// PROFILE (\d), ([ACZ]), ([FSI])", head):
+        if listed := re.search(rf"// \w+ RESULTS, PROFILE {number}, (.*)", head):
+            results = listed[1].split(", ")
             # Lnn stands for several figures, so what follows it is counted from the end.
             fixed = results[: results.index("LNN")] if "LNN" in results else results
             names = {at: _NAMES[name].format(w=w, r=r) for at, name in enumerate(fixed) if name in _NAMES}
@@ -41,7 +46,7 @@ def _profiles(head: str) -> Profiles:
 def _records(rows: Iterable[list[str]], profiles: Profiles) -> Iterator[dict[str, str]]:
     record: dict[str, str] = {}
     for label, *cells in filter(None, rows):
-        cells = [cell for cell in cells if cell]
+        label, cells = plain(label).upper().rstrip("."), [cell for cell in cells if cell]
         if label == "DT":
             if record:
                 yield record
@@ -57,13 +62,13 @@ def _records(rows: Iterable[list[str]], profiles: Profiles) -> Iterator[dict[str
 
 def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -> list[Measurement]:
     sheet = next(sheets)
-    head = "\n".join(sheet.head[:60])
+    head = _head(sheet)
     profiles = _profiles(head)
     names = ["End", *dict.fromkeys(name for _, named in profiles.values() for name in named.values())]
     if not any(name.endswith(("eq", "max")) for name in names):
         raise BadInput("its header lists no Leq or maximum that is understood. Export it from SvanPC++.")
     rows = ([record.get(name, "") for name in names] for record in _records(sheet.rows(), profiles))
-    unit = re.search(r"// Unit, (\w+), SN, (\w+)", head)
+    unit = re.search(r"// UNIT, (\w+), SN, (\w+)", head)
     model, serial = unit.groups() if unit else ("", "")
     known = About("svantek-csv", f"Svantek {model}".strip(), serial, date_order="dmy", stamps="end")
     table = Sheet.of_rows("", chain([names], rows), int(sheet.length / 3) + 1)

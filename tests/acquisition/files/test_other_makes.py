@@ -48,6 +48,7 @@ def test_a_length_with_days_before_it(tmp_path):
 def test_a_svanteks_own_csv(tmp_path):
     history = only(tmp_path, SVANTEK)
     assert_known(history)
+    assert_known(only(tmp_path, SVANTEK.replace(", ", ";")))
     assert (history.source.serial, history.source.response) == ("12345", "fast")
     assert_known(only(tmp_path, SVANTEK + "// Record No, 61\nDT, 14/07/2026, 14:00:31\nP2, 1, 6"))
     assert only(tmp_path, SVANTEK.replace("40.0, 0", "40.0, 1", 1)).flags[0] == Flag.OVERLOAD
