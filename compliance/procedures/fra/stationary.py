@@ -57,7 +57,9 @@ class Observed(Entry):
     )
     # Of a typed background.
     response: Response | None = ask(
-        "Read on", "The rule asks for Fast.", choices={"fast": "Fast", "slow": "Slow"}
+        "Read on",
+        "The rule asks for Fast: then type its maximum as the level.",
+        choices={"fast": "Fast", "slow": "Slow"},
     )
 
 
