@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated
 
 from pydantic import Field
@@ -103,6 +104,10 @@ def indicator_rows(
         monitored = ("Time monitored", f"{lasting(period.measured)}, {period.coverage:.0%} of the {name}s")
         label = f"L{name}, {hours.words(index)}"
         assessment.row(f"l{name}", label, period.level, None, [*working[index], monitored], citation=citation)
+        if period.measured and period.level is None:
+            assessment.rows[-1] = replace(
+                assessment.rows[-1], label=f"{label}: no traffic", verdict="measured"
+            )
         figure = "no traffic" if period.measured else "not monitored"
         figure = figure if period.level is None else f"{period.level + PENALTIES[index]:.2f} dB(A)"
         if 0 < period.measured < 0.9 * 3600 * hours.lengths[index]:

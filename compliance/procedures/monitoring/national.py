@@ -227,7 +227,7 @@ def judge(assessment: AnyAssessment, watched: Watch, between: Between, rates: Ra
     judging: RailJudging | RoadJudging | None = assessment.inspection.subject.limits
     if judging is None or judging.law in (None, "none"):
         return
-    calendar = Calendar.over(watched.period, assessment.inspection.zone, HOURS)
+    calendar = Calendar.over(watched.period, watched.zone, HOURS)
     periods = calendar.indicators(*between(calendar.edges)).overall.periods
     if not all(periods[index].measured for _, index in _TIMES):
         message = "The limits need levels from both 06-22 and 22-06."

@@ -205,13 +205,15 @@ def _leave_out(trains: list[Train], watched: Watch) -> None:
             trains[index].set_aside("invalid", loss.code, f"part of it is lost ({loss.reason})")
 
 
-def _validate(train: Train, survey: Survey, quiet: spans.Spans) -> None:
+def _validate(train: Train, survey: Survey, quiet: spans.Spans, backgrounds: Sequence[PassBy]) -> None:
     entry = train.entry
     train.residual = entry.residual
     if train.residual is None and train.passage and not entry.samples:
         sides = ((train.start - RESIDUAL_SECONDS, train.start), (train.end, train.end + RESIDUAL_SECONDS))
         levels = [survey.figures(spans.within(quiet, *side), passages.equivalent) for side in sides]
         train.residual = max((level for level in levels if level is not None), default=None)
+    if train.residual is None and backgrounds:
+        train.residual = min(backgrounds, key=lambda logged: abs(logged.start - entry.start)).level
     if entry.invalid:
         train.set_aside("invalid", "rejected", entry.invalid)
     elif train.sel is None:
@@ -246,7 +248,8 @@ def read_trains(
     # Column by column, so that each search in it is quick.
     quiet = np.asfortranarray(spans.without(survey.covered, busy))
     distance = inspection.site.mic_distance
+    backgrounds = [b for b in inspection.entries("background") if b.level is not None and not b.invalid]
     for train in trains:
         _describe(train, units.metres(distance) if distance else None)
-        _validate(train, survey, quiet)
+        _validate(train, survey, quiet, backgrounds)
     return trains, unheard

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from datetime import datetime, tzinfo
 from typing import Literal
 
 from compliance.assessment import AnyAssessment
@@ -26,6 +27,8 @@ from compliance.procedures.monitoring.campaign import (
     lasting,
     stamp,
 )
+from compliance.procedures.monitoring.site_clock import Changing, site_clock
+from compliance.reports.sheets.particulars import zone_words
 
 # A log usually runs a little before the first calibration and after the last. This much is trimmed.
 _SETTING_UP = 3600.0
@@ -49,6 +52,7 @@ class Watch:
     valid: spans.Spans
     losses: tuple[Loss, ...]
     calendar: Calendar
+    zone: tzinfo
 
     def lost(self, *codes: str) -> spans.Spans:
         return spans.joined(*(loss.spans for loss in self.losses if loss.code in codes))
@@ -150,6 +154,14 @@ def _check_calibrated(assessment: AnyAssessment, valid: spans.Spans) -> None:
         assessment.find("calibration-missing", "incomplete", message, DRIFT.citation, "closing")
 
 
+def _with_events(inspection: AnyInspection, valid: spans.Spans) -> spans.Spans:
+    """From the first event that counts to the last: without a record, no level was taken outside them."""
+    events = [entry.span for entry in inspection.entries("event") if not entry.invalid]
+    counts = spans.holds(valid, [start for start, _ in events])
+    inside = [span for span, counted in zip(events, counts, strict=True) if counted]
+    return spans.joined([(inside[0][0], max(end for _, end in inside) + 1e-3)]) if inside else valid
+
+
 def _bad_weather(assessment: AnyAssessment, period: Span) -> list[Loss]:
     def warn(message: str) -> None:
         assessment.find("weather-missing", "warning", message, "iMonitraf RG4, RWG4", "weather")
@@ -204,8 +216,9 @@ def watch(assessment: AnyAssessment, recorded: spans.Spans | None) -> Watch | No
         if len(taken := spans.common(valid, loss.spans)):
             losses.append(Loss(loss.code, loss.reason, taken))
             valid = spans.without(valid, taken)
-    _check_calibrated(assessment, valid)
-    found = Watch(period, valid, tuple(losses), Calendar.over(period, inspection.zone, hours))
+    _check_calibrated(assessment, valid if recorded is not None else _with_events(inspection, valid))
+    zone = site_clock(inspection)
+    found = Watch(period, valid, tuple(losses), Calendar.over(period, zone, hours), zone)
     _report(assessment, found)
     return found
 
@@ -239,6 +252,13 @@ def _report(assessment: AnyAssessment, watched: Watch) -> None:
             )
             assessment.find("clock-change", "note", message, step="period")
     if inspection.time_zone is None:
-        offset = f"{inspection.local(watched.period[0]):%z}"
-        message = f"No time zone is named, so periods follow UTC{offset[:3]}:{offset[3:]} throughout."
+        first, printed = (
+            zone_words(datetime.fromtimestamp(watched.period[0], zone))
+            for zone in (watched.zone, inspection.zone)
+        )
+        followed = (
+            "the file's changing offsets" if isinstance(watched.zone, Changing) else f"{first} throughout"
+        )
+        message = f"No time zone is named, so periods follow {followed}."
+        message += "" if watched.zone == inspection.zone else f" Times are printed in {printed}."
         assessment.find("time-zone", "warning", message, step="period")
