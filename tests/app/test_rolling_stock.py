@@ -267,3 +267,19 @@ def test_a_wagon_is_described_once_compared_and_gathered_into_its_report(inspect
     assert all(
         words in text for words in ("Entries for the register of types", "Example unit 7", "Heavier frame")
     )
+
+
+def test_a_locomotive_is_judged_by_an_estimate_with_its_uncertainty(inspector):
+    describe(inspector, "Simplified evaluation", "TSI NOI", "Diesel locomotive", SHUNTER, meter=False)
+    inspector.next()
+    inspector.type("Reference type", "Example mark 1")
+    inspector.choose("How it was shown to comply", "Tested, marked comparable")
+    inspector.next()
+    inspector.type("Every change", "Larger cooling fan")
+    inspector.tap("Add one")
+    inspector.choose("Noise", "Starting noise")
+    inspector.type("The reference's result", "82")
+    inspector.choose("Shown by", "Calculation")
+    inspector.fill({"Estimated level": "83.2", "Uncertainty": "1.5", "Evidence": "Example report 2"})
+    inspector.shot("estimate")
+    assert "1.5 dB of uncertainty" in printed(inspector, "pass", {"starting": 85})

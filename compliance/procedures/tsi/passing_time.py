@@ -52,8 +52,14 @@ _WAYS: dict[str, tuple[list[tuple[float, bool]], tuple[float, float], str]] = {
 }
 
 
+def _alone(unit: Passing) -> bool:
+    return unit.timed == "whole" and (unit.category in MULTIPLE_UNITS or unit.adjacent == "none")
+
+
 def diagram(inspection: AnyInspection) -> Diagram:
-    return drawings.passing(*_WAYS[inspection.subject.timed or "centres"])
+    unit = inspection.subject
+    vehicles, interval, words = _WAYS[unit.timed or "centres"]
+    return drawings.passing(vehicles[:1] if _alone(unit) else vehicles, interval, words)
 
 
 def timed_metres(unit: Passing) -> float | None:
@@ -263,7 +269,7 @@ def from_t1(inspection: AnyInspection, run: Run, tapped: float | None) -> Sequen
 def fitted(inspection: AnyInspection, run: Run, _: float | None) -> Sequence[Values]:
     """The loudest stretch as long as Tp. Only a unit that runs alone can be found by its sound."""
     unit, tp = inspection.subject, _needed_time(inspection, run)
-    if unit.timed != "whole" or not (unit.category in MULTIPLE_UNITS or unit.adjacent == "none"):
+    if not _alone(unit):
         raise BadInput(
             "A unit within a train is located by a trigger or wheel detector: tap its T1 on the plot."
         )

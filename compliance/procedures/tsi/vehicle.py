@@ -3,24 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from hashlib import sha256
+from dataclasses import replace
 from itertools import takewhile
-from typing import Annotated, Any
 
-from pydantic import PlainSerializer, PlainValidator
-
-from compliance import inspection_file, photos, procedures, units
+from compliance import procedures, units
 from compliance.assessment import Assessment, listed
 from compliance.blocks import Block, Facts, Figure, Heading, Sheet, SignatureLine, Table, Text
-from compliance.errors import BadInput
 from compliance.evaluation import VERDICT_WORDS, Evaluation, Row, Severity, Verdict
-from compliance.evidence import Attachment
-from compliance.fields import Record, describe
-from compliance.history import History
+from compliance.fields import describe
 from compliance.inspection import AnyInspection, Entry
 from compliance.procedure import Procedure
-from compliance.procedures.tsi import passing_time, programme, wizard
+from compliance.procedures.tsi import programme, wizard
+from compliance.procedures.tsi.copies import GATHERED, FiledCopy, copy_of, title_of
 from compliance.procedures.tsi.estimates import FIGURES
 from compliance.procedures.tsi.programme import TITLES
 from compliance.procedures.tsi.sheets import tenths
@@ -32,7 +26,6 @@ from compliance.reports.sheets import sheets_of
 from compliance.reports.sheets.particulars import answers, days
 from compliance.steps import Gather, Values
 
-GATHERED = (*(f"tsi.{test}" for test in TITLES), "tsi.simplified")
 # What does not decide a limit or a position, and so may differ between a vehicle's tests.
 _FREE = {"justification", "symmetry"}
 # What a test may lack without losing its verdict, and the report's first page must still say.
@@ -41,69 +34,8 @@ _LEFT_OUT = "nothing recorded, or levels between the samples, which stay with th
 Tested = tuple[AnyInspection, Evaluation]
 
 
-@dataclass(frozen=True, repr=False)
-class Copy:
-    """One test's facts, from which its result is worked out afresh. Revisions treat it as one value."""
-
-    inspection: AnyInspection
-    # The copy is not the sealed record, so this says whether that was signed.
-    standing: str
-
-    def __repr__(self) -> str:
-        test = self.inspection
-        extent = f"{len(test.log)} entries, {len(test.revisions)} revisions"
-        return f"{_title(test)} ({', '.join(filter(None, (days(test), extent, self.standing)))})"
-
-
-class _Filed(Record):
-    inspection: dict[str, Any]
-    standing: str = ""
-
-
-def _read(value: object) -> Copy:
-    if isinstance(value, Copy):
-        return value
-    filed = _Filed.model_validate(value)
-    if (name := filed.inspection.get("procedure")) not in GATHERED:
-        raise ValueError(f"{name!r} is not one of {', '.join(GATHERED)}")
-    return Copy(inspection_file.from_document(filed.inspection), filed.standing)
-
-
-def _write(copy: Copy) -> dict[str, Any]:
-    return {"inspection": inspection_file.to_document(copy.inspection), "standing": copy.standing}
-
-
 class Dossier(Unit):
-    tests: tuple[Annotated[Any, PlainValidator(_read), PlainSerializer(_write, when_used="json")], ...] = ()
-
-
-def _near_readings(test: AnyInspection, history: History) -> History:
-    """Only the levels about the entries: a day's waiting for the train stays with the test itself."""
-    reach = passing_time.REACH if test.procedure == "tsi.pass-by" else 5.0
-    spans = [(entry.span[0] - reach, entry.span[1] + reach) for entry in test.log]
-    return history[history.inside(spans)]
-
-
-def _for_print(file: Attachment) -> Attachment:
-    """A photograph at the size at which it is printed. Its name leads to the original."""
-    try:
-        smaller = photos.upright(file.data).data if file.kind == "photo" else file.data
-    except BadInput:
-        return file
-    name = f"Reduced from {file.name or 'the original'}, whose SHA-256 is {sha256(file.data).hexdigest()}"
-    return file.model_copy(update={"data": smaller, "name": name}) if len(smaller) < len(file.data) else file
-
-
-def _copy(test: AnyInspection) -> Copy:
-    seal = test.seal
-    standing = (
-        f"Signed by {seal.name} on {seal.time:%Y-%m-%d}, digest {seal.digest}" if seal else "Not signed"
-    )
-    pictures = tuple(map(_for_print, test.attachments))
-    whole = test.model_copy(update={"seal": None, "now": None, "attachments": pictures})
-    trimmed = whole.model_copy(update={"histories": tuple(_near_readings(test, h) for h in test.histories)})
-    same = procedures.evaluate(trimmed).to_document() == procedures.evaluate(whole).to_document()
-    return Copy(inspection=trimmed if same else whole, standing=standing)
+    tests: tuple[FiledCopy, ...] = ()
 
 
 def take(inspection: AnyInspection, chosen: Sequence[Tested]) -> Values:
@@ -113,11 +45,7 @@ def take(inspection: AnyInspection, chosen: Sequence[Tested]) -> Values:
         programme.description(ordered[0][0]) if ordered and inspection.subject.category is None else {}
     )
     simulated = {"simulated": True} if any(test.is_simulated for test, _ in chosen) else {}
-    return {**described, **simulated, "subject.tests": tuple(_copy(test) for test, _ in ordered)}
-
-
-def _title(test: AnyInspection) -> str:
-    return TITLES.get(test.procedure.removeprefix("tsi."), "Simplified evaluation")
+    return {**described, **simulated, "subject.tests": tuple(copy_of(test) for test, _ in ordered)}
 
 
 def _differences(inspection: AnyInspection, test: AnyInspection) -> Iterator[str]:
@@ -135,7 +63,7 @@ def _differences(inspection: AnyInspection, test: AnyInspection) -> Iterator[str
 
 
 def _check_test(assessment: Assessment[Dossier, Entry], test: AnyInspection, evaluation: Evaluation) -> None:
-    title = _title(test)
+    title = title_of(test)
     if different := list(_differences(assessment.inspection, test)):
         message = f"{title}: the test describes another vehicle; it differs in {listed(different)}."
         assessment.find("other-vehicle", "incomplete", message, step="tests")
@@ -243,7 +171,7 @@ def register(inspection: AnyInspection, evaluation: Evaluation) -> list[Block]:
 def summary(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     unit: Dossier = inspection.subject
     tests = [
-        (_title(test), days(test), test.location or "", VERDICT_WORDS[found.verdict], copy.standing)
+        (title_of(test), days(test), test.location or "", VERDICT_WORDS[found.verdict], copy.standing)
         for copy, (test, found) in zip(unit.tests, evaluation.details, strict=True)
     ]
     blocks: list[Block] = [
@@ -272,7 +200,9 @@ def _as_copied(sheet: Sheet) -> Sequence[Block]:
 def tests_in_full(_: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     return [
         Sheet(
-            sheet.title if sheet.title.startswith(_title(test)) else f"{_title(test)}: {sheet.title.lower()}",
+            sheet.title
+            if sheet.title.startswith(title_of(test))
+            else f"{title_of(test)}: {sheet.title.lower()}",
             _as_copied(sheet),
         )
         for test, found in evaluation.details
