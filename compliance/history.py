@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntFlag
@@ -16,6 +17,7 @@ Weighting = Literal["A", "C", "Z"]
 Response = Literal["fast", "slow"]
 Column = Literal["level", "maximum", "leq", "minimum", "peak"]
 COLUMNS: tuple[Column, ...] = ("level", "maximum", "leq", "minimum", "peak")
+_ARRAYS = ("start", "duration", "flags", *COLUMNS, "bands")
 Levels = NDArray[np.float32]
 # Seconds since 1970 UTC, from and to.
 Span = tuple[float, float]
@@ -127,15 +129,19 @@ class History:
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """Every array that this history has, by field name."""
-        names = ("start", "duration", "flags", *COLUMNS, "bands")
-        return {name: array for name in names if (array := getattr(self, name)) is not None}
+        return {name: array for name in _ARRAYS if (array := getattr(self, name)) is not None}
 
     def __len__(self) -> int:
         return len(self.start)
 
     def __getitem__(self, rows: slice | NDArray[Any]) -> History:
-        picked: dict[str, Any] = {name: array[rows] for name, array in self.arrays().items()}
-        return History(self.source, id=self.id, **picked)
+        return self._with({name: array[rows] for name, array in self.arrays().items()})
+
+    def _with(self, arrays: dict[str, NDArray[Any]]) -> History:
+        """As `dataclasses.replace`, but quicker: the live panel cuts hundreds of windows at a time."""
+        changed = object.__new__(History)
+        vars(changed).update(vars(self), **arrays)
+        return changed
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, History):
@@ -149,7 +155,7 @@ class History:
     @property
     def span(self) -> Span:
         """From the first row's start to the last row's end. The history must not be empty."""
-        return float(self.start[0]), float(self.start[-1]) + float(self.duration[-1])
+        return self.start.item(0), self.start.item(-1) + self.duration.item(-1)
 
     @property
     def measured(self) -> float:
@@ -158,7 +164,10 @@ class History:
 
     def first_of(self, *columns: Column) -> Column | None:
         """The first of `columns` that this history has."""
-        return next((column for column in columns if getattr(self, column) is not None), None)
+        for column in columns:
+            if getattr(self, column) is not None:
+                return column
+        return None
 
     def values(self, column: Column) -> NDArray[np.float64]:
         """A column as the meter showed it: 92.05 comes back as 92.05, not as its 32-bit neighbour."""
@@ -167,24 +176,25 @@ class History:
     def having(self, column: Column) -> History:
         """Only the rows with a value in `column`."""
         missing = np.isnan(getattr(self, column))
-        return self[~missing] if missing.any() else self
+        return self[~missing] if np.count_nonzero(missing) else self
 
     def flagged(self, flag: Flag) -> bool:
-        return bool((self.flags & np.uint8(flag)).any())
+        return bool(np.count_nonzero(self.flags) and np.count_nonzero(self.flags & np.uint8(flag)))
 
     def window(self, start: float, end: float) -> History:
         """The rows that overlap a stretch of time, with those at its edges cut to fit."""
-        low = int(np.searchsorted(self.start, start, side="right"))
-        if low and self.start[low - 1] + float(self.duration[low - 1]) > start + _TOUCH:
+        low = int(self.start.searchsorted(start, "right"))
+        if low and self.start.item(low - 1) + self.duration.item(low - 1) > start + _TOUCH:
             low -= 1
-        rows = self[low : max(low, int(np.searchsorted(self.start, end - _TOUCH)))]
+        high = max(low, int(self.start.searchsorted(end - _TOUCH)))
+        rows = self if high - low == len(self) else self[low:high]
         if not len(rows) or (rows.span[0] >= start - _TOUCH and rows.span[1] <= end + _TOUCH):
             return rows
         starts, durations = rows.start.copy(), rows.duration.copy()
         durations[-1] = min(float(durations[-1]), end - starts[-1])
         durations[0] = float(durations[0]) - max(0.0, start - starts[0])
         starts[0] = max(starts[0], start)
-        return replace(rows, start=starts, duration=durations)
+        return rows._with({"start": starts, "duration": durations})
 
     def inside(self, spans: Iterable[Span]) -> NDArray[np.bool_]:
         """For each row, whether it starts inside one of `spans`."""
@@ -197,7 +207,7 @@ class History:
     def without(self, spans: Iterable[Span]) -> History:
         """All but the rows that start inside one of `spans`."""
         removed = self.inside(spans)
-        return self[~removed] if removed.any() else self
+        return self[~removed] if np.count_nonzero(removed) else self
 
     def gaps(self, within: Span | None = None) -> list[Span]:
         """Stretches with no row: between the rows, and out to the ends of `within` if given."""
@@ -208,14 +218,15 @@ class History:
             stretches = [(within[0], rows.span[0]), *rows.gaps(), (rows.span[1], within[1])]
             return [(start, end) for start, end in stretches if end - start > JITTER]
         ends = self.start[:-1] + self.duration[:-1]
-        return [
-            (float(ends[i]), float(self.start[i + 1])) for i in np.flatnonzero(self.start[1:] - ends > JITTER)
-        ]
+        (before,) = (self.start[1:] - ends > JITTER).nonzero()
+        return [(float(ends[i]), float(self.start[i + 1])) for i in before]
 
     def highest(self, column: Column) -> tuple[float, float]:
         """The greatest value of a column and the middle of its row. There must be a value."""
         values = getattr(self, column)
-        row = int(np.nanargmax(values))
+        row = int(values.argmax())
+        if math.isnan(values[row]):
+            row = int(np.nanargmax(values))
         return round(float(values[row]), 4), float(self.start[row]) + float(self.duration[row]) / 2
 
     def equivalent(self, column: Column = "leq") -> float:
@@ -225,12 +236,8 @@ class History:
 
     def corrected(self, by: float | NDArray[np.float64]) -> History:
         """Every level raised by `by` dB: one figure, or one for each row."""
-        changes: dict[str, Any] = {
-            name: (array.T + by).T.astype(np.float32)
-            for name, array in self.arrays().items()
-            if name in (*COLUMNS, "bands")
-        }
-        return replace(self, **changes)
+        levels = {name: array for name, array in self.arrays().items() if name in (*COLUMNS, "bands")}
+        return self._with({name: (a.T + by).T.astype(np.float32, copy=False) for name, a in levels.items()})
 
     def delayed(self, by: float) -> History:
         """Every row moved `by` seconds later."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -107,16 +108,19 @@ def check_calibration(
         assessment.find("calibration-missing", "incomplete", message, rule.citation, "calibration")
         return
     counted = [reading for reading in readings if reading.usable]
-    if early := [reading for reading in counted if reading.start < done[0].span[0]]:
+    opened, closed = done[0].span[0], done[-1].span[1]
+    if early := [reading for reading in counted if reading.start < opened]:
         message = f"{named(early)}: no calibration before."
         assessment.find("calibration-missing", "incomplete", message, rule.citation, "calibration")
-    if any(reading.end > done[-1].span[1] or reading.start >= done[-1].span[1] for reading in counted):
+    if any(reading.end > closed or reading.start >= closed for reading in counted):
         message = "Calibrate again after the last reading. Figures are provisional until then."
         assessment.find("calibration-missing", "incomplete", message, rule.citation, "closing")
 
     allowed = f"{rule.usable:.1f} dB is the most allowed"
+    edges = [calibration.span[0] for calibration in done]
     for reading in readings:
-        around = [bracket for bracket in between if bracket.covers_part_of((reading.start, reading.end))]
+        near = between[max(0, bisect_left(edges, reading.start) - 1) : bisect_right(edges, reading.end)]
+        around = [bracket for bracket in near if bracket.covers_part_of((reading.start, reading.end))]
         if drifted := [bracket for bracket in around if not bracket.usable]:
             reading.refuse("calibration-drift", f"{drifted[0]}; {allowed}", rule.citation)
         elif any(bracket.correction for bracket in around):
