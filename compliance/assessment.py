@@ -133,6 +133,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         citation: str = "",
         exceeding: Verdict = "fail",
         minor: bool = False,
+        headline: bool = False,
     ) -> Row:
         """Round a figure, judge the rounded figure, and add it to the table."""
         value = None if figure is None else rounded(figure, decimals)
@@ -144,7 +145,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         unit = unit if unit is not None else limit.unit if limit else "dB(A)"
         citation = citation or (limit.citation if limit else "")
         self.rows.append(
-            Row(key, label, value, verdict, limit, citation, unit, decimals, tuple(working), minor)
+            Row(key, label, value, verdict, limit, citation, unit, decimals, tuple(working), minor, headline)
         )
         return self.rows[-1]
 
@@ -206,6 +207,9 @@ class Assessment(Generic[SubjectT, EntryT]):
                 f"{named(low)}: the level fell below the meter's range.",
                 step="meter",
             )
+        if cut := [r for r in self.readings.values() if r.cut_by_tone and r.series and not r.entry.invalid]:
+            message = f"{named(cut)}: the part by a calibration is left out, and may hold the maximum."
+            self.find("calibration-tone", "warning", message, step=cut[0].entry.kind)
         for reading in counted:
             if reading.series is not None:
                 self._disclose(reading)

@@ -39,6 +39,8 @@ class Row:
     working: tuple[tuple[str, str], ...] = ()
     # One of very many, such as a single train's: in the JSON, but left out of tables.
     minor: bool = False
+    # Shown first where there is room for only a few.
+    headline: bool = False
 
     @property
     def value_text(self) -> str:

@@ -148,6 +148,14 @@ def test_a_tone_is_never_an_impact_nor_the_level_before_one():
     assert (problems(evaluation, "2"), evaluation.readings["2"].level) == ([], 85.0)
 
 
+@pytest.mark.parametrize(("tone", "level", "warned"), [(643, 88.0, False), (641, 50.0, True)])
+def test_a_maximum_that_a_calibration_cuts_short_is_pointed_out(tone, level, warned):
+    document = passing()
+    document["log"].append(entry("calibration", tone, 10, level=114.0))
+    evaluation = judged(document, history(900, 50, (638, 1, 88.0), (tone, 10, 114.0)))
+    assert (evaluation.row("1").value, "calibration-tone" in evaluation.codes) == (level, warned)
+
+
 def test_a_typed_sample_of_the_tone_is_left_out():
     record = entry("event", 300, interval="10 s", samples=[45.0, 114.0, 45.0])
     document = with_events(
