@@ -29,6 +29,8 @@ _HINTS: dict[type[steps.Step], str] = {
 _HOUR = 3600.0
 # Slow takes about this many seconds to fall from one scene to the next.
 _FALL = 15.0
+# The seconds before a tone are left out with it, so the calibrator waits this long after a reading.
+_CLEAR = 5.0
 
 
 class Guide(QFrame):
@@ -111,16 +113,22 @@ class Guide(QFrame):
                 hint = f"Press {', then '.join(action.label for action in actions)}. Then press Next."
         self.hint.setText(hint + (f"  (time ×{clock.speed:.0f})" if clock.speed > 1 else ""))
 
+    def _violation_unchecked(self) -> bool:
+        """Whether a reading above its limit still waits for the calibration that must follow it."""
+        codes = self._session.evaluation.codes
+        return "calibration-after-violation" in codes and "calibration-missing" in codes
+
     def _calibration_hint(self, step: steps.Calibration) -> str:
         inspection, evaluation = self._session.inspection, self._session.evaluation
         if step.closing:
             done = not any(finding.step == "closing" for finding in evaluation.findings)
         else:
-            done = bool(inspection.entries("calibration")) and "calibration-due" not in evaluation.codes
+            due = "calibration-due" in evaluation.codes or self._violation_unchecked()
+            done = bool(inspection.entries("calibration")) and not due
         if done and not step.closing and inspection.entries("event"):
             titles = {other.id: other.title for other in self._session.procedure.steps}
             return f"Calibrated. Choose {titles['event']} on the left to go on."
-        return "Calibrated. Press Next." if done else ""
+        return "Calibrated. Tick the checklist, then press Next." if done else ""
 
     def _read(self, step: steps.TimedReading | steps.LongRecord) -> str:
         from app.wizard.pages.timed_reading import TimedReadingPage
@@ -150,10 +158,13 @@ class Guide(QFrame):
             clock.hurry_to(calm)
             return "Listening while the level settles."
         elif clock.speed > 1:
-            # The calibrator must not be fitted within the last reading's final seconds.
             return "Measuring."
         elif taken < wanted:
             return f"Press Start for reading {max(0, taken) + 1} of {wanted}. The demo hurries the clock."
+        elif clock.now() < (clear := max((e.span[1] for e in page.entries), default=0) + _CLEAR):
+            clock.hurry_to(clear)
+        elif step.kind == "event" and self._violation_unchecked():
+            return "A level above the limit calls for a calibration at once. Choose Calibration on the left."
         else:
             return self._exclusion_hint(page) or "The readings are in. Press Next."
         return "Measuring."

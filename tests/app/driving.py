@@ -27,6 +27,7 @@ from app.preferences import Preferences
 from app.store import Store
 from app.window import Window
 from tests.helpers import NOON
+from widgets.checklist import ChecklistView
 from widgets.parts import Dropdown, reveal
 
 KIT = {
@@ -227,9 +228,13 @@ class Inspector:
         self.settle()
 
     def tick_all(self):
-        for button in self.page.findChildren(QAbstractButton):
-            if button.isVisible() and button.accessibleName() == "Tick all":
-                self.click(self.reveal(button))
+        """One tap for each checklist on the page."""
+        for checklist in self.page.findChildren(ChecklistView):
+            first, *others = checklist.tiles.values()
+            if checklist.isVisible() and others:
+                self.tap("Tick all", within=checklist)
+            elif checklist.isVisible() and not first.isChecked():
+                self.click(self.reveal(first))
 
     def next(self):
         self.shot()
