@@ -155,6 +155,7 @@ class TimeInput(LineInput):
     follows: TimeInput | None = None
 
     def _add_unit(self, name: str) -> None:
+        self.edit.setMinimumWidth(190)
         now = Button("Now", self._now)
         now.setAccessibleDescription(name)
         self._row.addWidget(now)

@@ -42,7 +42,8 @@ class ResultPanel(QWidget):
         # Failures first, then what has a limit. Of many readings, the latest.
         readings = [row for row in rows if row.key in evaluation.readings]
         ranked = [row for row in rows if row not in readings] + readings[::-1]
-        shown = sorted(ranked, key=lambda row: (row.verdict != "fail", row.limit is None))[:_MOST_ROWS]
+        ranked.sort(key=lambda row: (row.verdict != "fail", row.limit is None, not row.headline))
+        shown = ranked[:_MOST_ROWS]
         for place, (figure, words) in enumerate(self._rows):
             figure.setVisible(place < len(shown))
             words.setVisible(place < len(shown))

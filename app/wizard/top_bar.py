@@ -33,6 +33,15 @@ def _line(role: str = "") -> Label:
     return label
 
 
+def _calibrated(seconds_ago: float) -> str:
+    if seconds_ago == float("inf"):
+        return "Not calibrated"
+    size, unit = (
+        (60, "min") if seconds_ago < 7200 else (3600, "h") if seconds_ago < 2 * 86400 else (86400, "days")
+    )
+    return f"Calibrated {seconds_ago // size:.0f} {unit} ago"
+
+
 class TopBar(QFrame):
     def __init__(self, session: Session, home: Callable[[], None], next_theme: Callable[[], None]) -> None:
         super().__init__()
@@ -134,10 +143,6 @@ class TopBar(QFrame):
         self._battery.setText(
             f"Battery: {', '.join(batteries)}" if batteries else f"{session.moment():%H:%M:%S}"
         )
-        minutes = self._since_calibration() / 60
-        if minutes < 600:
-            self._calibrated.setText(f"Calibrated {minutes // 1:.0f} min ago")
-        else:
-            self._calibrated.setText("Not calibrated" + " today" * (minutes != float("inf")))
+        self._calibrated.setText(_calibrated(self._since_calibration()))
         self._caption = "   ·   ".join([self._setting.text(), *map(str, session.evaluation.progress[:2])])
         self._show_level()

@@ -102,12 +102,20 @@ def _stroke(points: tuple[Point, ...], series: Series, style: int) -> Shape:
     return Line(points, ink, width, dashed=series.style == "dashed")
 
 
-def _key(series: Series, style: int, x: float, y: float) -> Shape:
+def _bar(corners: tuple[Point, ...], style: int) -> list[Shape]:
+    """The palest grey prints much like white, so it is ruled."""
+    fill, (xs, ys) = _FILLS[style % len(_FILLS)], zip(*corners, strict=True)
+    rules = np.arange(max(ys) - 2.7, min(ys), -2.7).tolist() if fill == "shade" else []
+    ruled = (Line(((min(xs), y), (max(xs), y)), width=0.4) for y in rules)
+    return [Line(corners, width=0.4, fill=fill), *ruled]
+
+
+def _key(series: Series, style: int, x: float, y: float) -> list[Shape]:
     if series.style == "points":
-        return marker((x + 9, y), style)
+        return [marker((x + 9, y), style)]
     if series.style == "bars":
-        return box(x + 4, y - 4, 10, 8, fill=_FILLS[style % len(_FILLS)])
-    return _stroke(((x, y), (x + 18, y)), series, style)
+        return _bar(box(x + 4, y - 4, 10, 8).points, style)
+    return [_stroke(((x, y), (x + 18, y)), series, style)]
 
 
 def _values(series: Series, log_y: bool) -> tuple[Numbers, Numbers]:
@@ -174,12 +182,12 @@ def chart_diagram(chart: Chart) -> Diagram:
         [s.style for s in chart.series[:i]].count(series.style) for i, series in enumerate(chart.series)
     ]
     for index in bars:
-        wide, fill = pitch * 0.8 / len(bars), _FILLS[styles[index] % len(_FILLS)]
+        wide = pitch * 0.8 / len(bars)
         for x, y in zip(*data[index], strict=True):
             if not math.isnan(y):
                 start = x - pitch * 0.4 + styles[index] * wide
                 corners = axes.points((start, start, start + wide, start + wide), (0, y, y, 0))
-                shapes.append(Line(corners, width=0.4, fill=fill))
+                shapes += _bar(corners, styles[index])
     key_x, key_y = axes.left, chart.height + 7
     for series, style, values in zip(chart.series, styles, data, strict=True):
         if series.style != "bars":
@@ -189,7 +197,7 @@ def chart_diagram(chart: Chart) -> Diagram:
             if key_x + wide > WIDTH and key_x > axes.left:
                 key_x, key_y = axes.left, key_y + 11
             shapes += [
-                _key(series, style, key_x, key_y),
+                *_key(series, style, key_x, key_y),
                 Label((key_x + 22, key_y), series.label, SMALL, "start"),
             ]
             key_x += wide

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel
 
 from acquisition.emulators import scenes
 from acquisition.emulators.scenes.monitoring import TRAINS, VEHICLES
@@ -112,7 +113,7 @@ def test_a_day_beside_the_railway(inspector, tmp_path):
     exposure = sum(10 ** (t.level / 10) * (t.sound.hold + 2 * 4.343 / t.sound.rise) for t in day)
     assert evaluation.row("lday").value == pytest.approx(10 * math.log10(exposure / 43200), abs=0.3)
     assert evaluation.verdict == "pass" and f"{evaluation.row('lden').value:.1f} dB(A)" in text
-    assert "TEL 80 by type of train" in text and "Another noise" in text
+    assert "TEL 80 by type of train" in text and f"{trains[1].entry.id} Invalid Another noise" in text
     (summary,) = export(inspector, "Summary workbook")
     assert len(read_cells(summary)["RESULTS"]) == 2 + len(TRAINS)
     assert len(export(inspector, "A workbook for each pass-by")) == len(TRAINS) - 1
@@ -147,6 +148,8 @@ def test_sounds_are_cut_joined_added_and_described(inspector):
 def test_a_day_beside_the_motorway(inspector, tmp_path):
     set_up(inspector, "Road campaign", ("20 m", "Microphone distance"), ("4 m", "Microphone height"))
     inspector.session.change({"subject.lane_distances": ["23 m", "17 m"]})
+    # The quiet scene has the spectrum of a wet road.
+    assert "none-usable" in settled(inspector).codes and settled(inspector).verdict == "incomplete"
     began = record_a_day(inspector, "motorway")
     inspector.next()
     inspector.tap("Start a period")
@@ -180,6 +183,7 @@ def test_a_day_beside_the_motorway(inspector, tmp_path):
     lden = 10 * np.log10(np.mean(10 ** ((scenes.find("motorway").levels(seconds) + penalty) / 10)))
     assert (evaluation.verdict, evaluation.row("lden").value) == ("measured", pytest.approx(lden, abs=0.1))
     assert f"{evaluation.row('lden').value:.1f} dB(A)" in text
+    assert "Lden" in [label.text() for label in inspector.window.wizard.result.findChildren(QLabel)]
     (workbook,) = export(inspector, "Workbook")
     assert float(read_cells(workbook)["SUMMARY_T"][-1][16]) == evaluation.row("lden").value
 

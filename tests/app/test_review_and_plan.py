@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from app.screens.blanks import BlanksScreen
 from compliance import inspection_file
+from compliance.reports.sheets.particulars import file_name
 from compliance.sketch import geometry
 from tests.compliance.reports.paper import each_page, page_with, photo, texts
 from tests.helpers import case
@@ -52,6 +53,12 @@ def test_review_shows_the_working_and_saves_what_it_previews(inspector):
     assert texts(inspector.pdf.read_bytes()) == texts(page.sheets.data)
     assert inspector.pdf.name == "2026-07-14 - Car coupling - .. Łódź yard.pdf"
     inspector.until(lambda: str(inspector.pdf) in page.bar.jobs.message.text())
+
+
+def test_a_long_place_is_cut_between_words_and_never_hides_the_locomotive():
+    named = {"location": "Example classification yard, north fence", "equipment": "Example locomotive 4021"}
+    name = file_name(inspection_file.from_document(case("retarder-type-2") | named))
+    assert name == "2026-07-14 - Retarders - Example locomotive 4021 - Example classification yard"
 
 
 def test_once_signed_it_gives_the_very_pdf_that_was_signed(inspector):

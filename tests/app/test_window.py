@@ -240,6 +240,21 @@ def test_an_unexpected_error_is_logged_and_shown_and_the_recording_goes_on(
     assert inspector.session.histories()[0].measured == pytest.approx(13, abs=0.5)
 
 
+def test_the_top_bar_says_how_long_ago_the_meter_was_calibrated(inspector):
+    inspector.saved_kit(meter=False)
+    inspector.start("Sleeping quarters")
+
+    def said():
+        return [label.text() for label in inspector.window.findChildren(QLabel) if label.isVisible()]
+
+    assert "Not calibrated" in said()
+    inspector.session.put({"kind": "calibration", "start": inspector.session.moment(), "level": 114.0})
+    for seconds, words in ((5430, "90 min"), (36000, "11 h"), (3 * 86400, "3 days")):
+        inspector.clock.advance(seconds)
+        inspector.wait(1)
+        assert f"Calibrated {words} ago" in said()
+
+
 def test_a_second_tap_never_takes_an_answer_back(inspector):
     inspector.start("Switchers and load cells")
     inspector.go_to("site")

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QStackedWidget
+from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
 from app.background import Job, Progress
 from app.pdf_bar import PdfBar
@@ -21,10 +21,18 @@ from compliance.reports.saving import unused_path
 from compliance.reports.sheets import particulars, result
 from compliance.steps import Review
 from widgets.blocks_view import BlocksView
-from widgets.parts import Button, Choice, clear, column, scrolled
+from widgets.parts import Button, Choice, Label, clear, column, scrolled
 from widgets.pdf_view import PdfView
 
 _RESULT, _SHEETS, _SIGN = range(3)
+
+
+def _group(heading: str, buttons: Sequence[Button]) -> QWidget:
+    grid, group = QGridLayout(), QWidget()
+    for place, button in enumerate(buttons):
+        grid.addWidget(button, *divmod(place, 3 if len(buttons) > 4 else 2))
+    group.setLayout(column(Label(heading, "strong"), grid, spacing=4))
+    return group
 
 
 class ReviewPage(StepPage[Review]):
@@ -37,7 +45,7 @@ class ReviewPage(StepPage[Review]):
         self.bar = PdfBar(self._report, session.procedure.paper or session.preferences.paper)
         self.bar.paper.chosen.connect(self._choose_paper)
         self._follow_ups: Sequence[FollowUp] | None = None
-        self._buttons = QGridLayout()
+        self._buttons = column(spacing=4)
         # What the preview was made from, and the job that is making it.
         self._previewed: object = None
         self._job: Job | None = None
@@ -83,12 +91,12 @@ class ReviewPage(StepPage[Review]):
             return
         self._follow_ups = due
         clear(self._buttons)
-        buttons = [
-            Button(test.label, partial(session.follow_up_wanted.emit, test), "primary") for test in due
-        ]
-        buttons += [Button(export.label, partial(self._export, export)) for export in procedure.exports]
-        for place, button in enumerate(buttons):
-            self._buttons.addWidget(button, place // 2, place % 2)
+        role = "primary" if session.evaluation.verdict == "triggered" else ""
+        tests = [Button(test.label, partial(session.follow_up_wanted.emit, test), role) for test in due]
+        files = [Button(export.label, partial(self._export, export)) for export in procedure.exports]
+        for heading, buttons in (("Start another test with these details", tests), ("Export", files)):
+            if buttons:
+                self._buttons.addWidget(_group(heading, buttons))
 
     def _choose_paper(self, paper: str) -> None:
         if self.session.procedure.paper is None:

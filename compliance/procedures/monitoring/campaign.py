@@ -114,7 +114,7 @@ def indicator_rows(
             message = f"L{name} rests on {lasting(period.measured)}, less than one whole {name}."
             assessment.find("coverage", "warning", message, citation, "record")
         parts.append((f"L{name} + {PENALTIES[index]} dB, for {hours.lengths[index]} h", figure))
-    assessment.row("lden", "Lden", overall.lden, None, parts, citation=citation)
+    assessment.row("lden", "Lden", overall.lden, None, parts, citation=citation, headline=True)
     missing = [
         n for n, p, h in zip(PERIODS, overall.periods, hours.lengths, strict=True) if h and not p.measured
     ]

@@ -146,7 +146,6 @@ def list_panel(inspection: RailInspection, evaluation: Evaluation) -> list[Block
 
 
 def _line(inspection: RailInspection, train: Train) -> tuple[str, ...]:
-    remark = train.remark if train.state == "valid" else f"{train.state.capitalize()}: {train.remark}"
     return (
         train.entry.id,
         f"{inspection.local(train.start):%d.%m. %H:%M:%S}",
@@ -156,7 +155,7 @@ def _line(inspection: RailInspection, train: Train) -> tuple[str, ...]:
         figure(train.length, 0),
         str(train.axles or "–"),
         *map(figure, (train.tp, train.maximum, train.sel, train.tel, train.tel_at(80), train.tel_at(120))),
-        remark,
+        train.state.capitalize() if train.state != "valid" else "Remark" if train.remark else "",
     )
 
 
@@ -193,9 +192,17 @@ def train_sheet(inspection: RailInspection, evaluation: Evaluation) -> list[Shee
         "TEL",
         "TEL 80",
         "TEL 120",
-        "Remark",
+        "See below",
     )
     blocks: list[Block] = [Table(head, trains)] if trains else []
+    # Apart, since the table above leaves a sentence no room.
+    remarks: dict[tuple[str, str], list[str]] = {}
+    for train in result.trains:
+        if train.remark and train.state != "stray":
+            remarks.setdefault((train.state.capitalize(), train.remark), []).append(train.entry.id)
+    if remarks:
+        lines = [(", ".join(ids), *said) for said, ids in remarks.items()]
+        blocks += [Heading("Remarks"), Table(("No.", "State", "Remark"), lines)]
     if strays:
         blocks += [
             Heading("Sounds that were not trains"),

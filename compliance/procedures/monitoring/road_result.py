@@ -12,7 +12,7 @@ import numpy as np
 from compliance.assessment import Assessment, listed
 from compliance.checks.site import Position, check_site
 from compliance.errors import BadInput
-from compliance.evaluation import Evaluation
+from compliance.evaluation import Evaluation, Severity
 from compliance.indicators import Calendar, Floats, Indicators
 from compliance.levels import energy
 from compliance.procedures.monitoring import campaign, half_hours, intensive, national
@@ -97,7 +97,10 @@ def _report(assessment: RoadAssessment, result: RoadResult) -> None:
             message = f"{count} half hour{'s' * (count > 1)} set aside, {reason}: {when}."
             assessment.find(code, "unusable", message, citation, "half-hours")
     if result.halves and not result.valid:
-        assessment.find("none-usable", "invalid", "None of the half hours can be used.", step="half-hours")
+        # A meter that is still being set up hears little traffic, and that condemns nothing.
+        unfinished = any(finding.code == "calibration-missing" for finding in assessment.findings)
+        severity: Severity = "incomplete" if unfinished and inspection.now else "invalid"
+        assessment.find("none-usable", severity, "None of the half hours can be used.", step="half-hours")
     total = len(result.valid)
     if untested := sum(half.levels.dryness is None for half in result.valid):
         message = f"{untested} of {total} half hours lack the 1 kHz and 10 kHz bands that show a wet road."

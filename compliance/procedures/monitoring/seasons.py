@@ -133,6 +133,7 @@ def evaluate(inspection: YearInspection) -> Evaluation:
                 None,
                 working,
                 citation=CITATION,
+                headline=key == "lden",
             )
     if len(levels := [season.lden for season in seasons if season.lden is not None]) > 1:
         assessment.row("lden-range", "Lden, loudest less quietest", max(levels) - min(levels), unit="dB")

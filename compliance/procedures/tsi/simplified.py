@@ -265,7 +265,7 @@ PROCEDURE = Procedure(
         COMPARISON,
         ESTIMATES,
         wizard.AUTHOR,
-        wizard.REVIEW,
+        wizard.DESK_REVIEW,
         wizard.BACKUP,
     ),
     evaluate=evaluate,

@@ -207,6 +207,7 @@ def _small_deviations(
         return
     if not by_speed:
         track.reasons.append("The roughness is above its limit, and annex B needs the test speeds.")
+    wanting = []
     for speed, runs in by_speed.items():
         tried = []
         for run in runs:
@@ -217,8 +218,7 @@ def _small_deviations(
         sound = [(deviation, run) for deviation, doubt, run in tried if doubt is None]
         if not sound:
             why = f"that of event {tried[0][0].run} {tried[0][1]}" if tried else "no run has one"
-            needs = f"annex B needs a one-third-octave spectrum at {speed:.4g} km/h"
-            track.reasons.append(f"The roughness is above its limit, so {needs}: {why}.")
+            wanting.append(f"at {speed:.4g} km/h: {why}")
             continue
         worst, run = max(sound, key=lambda pair: pair[0].impact)
         track.deviations.append(worst)
@@ -232,6 +232,9 @@ def _small_deviations(
             track.cautions.append(f"The spectrum of event {worst.run} {sums}: is it that of T1 to T2?")
     if track.deviations and not any(backgrounds):
         track.cautions.append("No background has a spectrum, so the 10 dB margin is not shown band by band.")
+    if wanting:
+        needs = f"annex B needs a one-third-octave spectrum {'; and '.join(wanting)}"
+        track.reasons.append(f"The roughness is above its limit, so {needs}.")
 
 
 def assess(assessment: Assessment[Passing, Run], by_speed: Mapping[float, Sequence[Sample]]) -> Track:

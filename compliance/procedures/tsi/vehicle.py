@@ -231,7 +231,7 @@ PROCEDURE = Procedure(
         replace(wizard.CASES, follow_ups=True),
         TESTS,
         wizard.AUTHOR,
-        wizard.REVIEW,
+        wizard.DESK_REVIEW,
         wizard.BACKUP,
     ),
     evaluate=evaluate,

@@ -35,6 +35,12 @@ def photographs(inspection: AnyInspection) -> list[Sheet]:
     return [Sheet("Photographs", blocks)] if blocks else []
 
 
+def _intervals(history: History) -> str:
+    """The rows' usual length, or their range where it varies more than polling makes it."""
+    short, usual, long = np.percentile(history.duration, (5, 50, 95)).astype(float).round(3)
+    return f"{short:g} to {long:g}" if long > 2 * short else f"{usual:g}"
+
+
 def _source(inspection: AnyInspection, history: History) -> str:
     source = history.source
     kind = [
@@ -43,7 +49,7 @@ def _source(inspection: AnyInspection, history: History) -> str:
         source.meter_type and f"Type {source.meter_type}",
         f"{source.weighting}-weighting",
         source.response and source.response.capitalize(),
-        len(history) and f"a row every {round(float(np.median(history.duration)), 3):g} s",
+        len(history) and f"a row every {_intervals(history)} s",
     ]
     lines = [", ".join(str(part) for part in kind if part) + "."]
     if len(history):

@@ -26,12 +26,18 @@ def days(inspection: AnyInspection) -> str:
     return " to ".join(dates)
 
 
+def _shortened(text: str, most: int = 30) -> str:
+    """Cut between words, where there are any."""
+    return text if len(text) <= most else text[: most + 1].rsplit(" ", 1)[0][:most].rstrip(",;")
+
+
 def file_name(inspection: AnyInspection) -> str:
     """Less its suffix, and not yet made safe. It sorts by date."""
     title, seal = procedures.catalogue()[inspection.procedure].title, inspection.seal
-    where = " ".join(filter(None, (inspection.location, inspection.equipment)))[:40]
+    # The unit before the place: a day's tests in one yard differ by the locomotive's number.
+    what = (_shortened(text or "") for text in (inspection.equipment, inspection.location))
     standing = "signed" + (f" v{seal.version}" if seal.version > 1 else "") if seal else ""
-    parts = ("SIMULATED" * inspection.is_simulated, days(inspection)[:10], title, standing, where)
+    parts = ("SIMULATED" * inspection.is_simulated, days(inspection)[:10], title, standing, *what)
     return " - ".join(filter(None, parts))
 
 

@@ -192,6 +192,14 @@ def test_the_history_keeps_a_single_peak_and_lists_gaps_exclusions_and_originals
     assert DIGEST in page_with(data, "Annex") and "A remark." in page_with(data, "Annex")
 
 
+@pytest.mark.parametrize(("lengths", "words"), [((0.09, 0.1, 0.11), "0.1"), ((0.1, 0.1, 1.0), "0.1 to 1")])
+def test_the_annex_says_when_the_rows_differ_in_length(lengths, words):
+    durations = np.tile(lengths, 50)
+    rows = History.of(Source("a log"), 1784048400 + durations.cumsum() - durations, durations, leq=[50] * 150)
+    data = printed(inspection_of("retarder-type-1", histories=[rows]))
+    assert f"a row every {words} s" in page_with(data, "Annex")
+
+
 @given(st.lists(st.floats(0, 140), min_size=1, max_size=200), st.integers(1, 20))
 def test_thinning_keeps_the_extremes(levels, columns):
     _, kept = thinned(np.arange(len(levels), dtype=float), np.array(levels), columns)
