@@ -14,6 +14,7 @@ VERSION: str = _PROJECT["project"]["version"]
 PACKAGES: list[str] = [
     name.rstrip("*") for name in _PROJECT["tool"]["setuptools"]["packages"]["find"]["include"]
 ]
+PINS = ROOT / "constraints.txt"
 ICONS = ROOT / "resources" / "icons"
 SCRIPTS = "Scripts" if os.name == "nt" else "bin"
 
@@ -26,9 +27,9 @@ def run(*command: object, cwd: Path | None = None, **variables: str) -> None:
         sys.exit(f"This failed: {' '.join(words)}")
 
 
-def pip_install(*arguments: object, python: Path = Path(sys.executable)) -> None:
-    pins = ("--constraint", ROOT / "constraints.txt", "--constraint", ROOT / "installer" / "tools.txt")
-    run(python, "-m", "pip", "install", "--quiet", "--no-compile", *pins, *arguments)
+def pip_install(*arguments: object, python: Path = Path(sys.executable), pins: Path = PINS) -> None:
+    constraints = ("--constraint", pins, "--constraint", ROOT / "installer" / "tools.txt")
+    run(python, "-m", "pip", "install", "--quiet", "--no-compile", *constraints, *arguments)
 
 
 def environment(folder: Path, *requirements: object) -> Path:

@@ -10,7 +10,7 @@ from pathlib import Path
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from installer.building import ICONS, VERSION, environment, pip_install, run
+from installer.building import ICONS, PINS, VERSION, environment, pip_install, run
 from installer.licences import licences
 from installer.run import install_system, say
 
@@ -72,11 +72,19 @@ def missing_on_windows(packages: Path) -> list[str]:
     return sorted(wanted - names)
 
 
+def pins_for_windows() -> list[str]:
+    """pip would choose between pins by the Python that builds, and not by the one that is packed."""
+    lines = PINS.read_text(encoding="utf-8").splitlines()
+    pins = (Requirement(line) for line in lines if line and not line.startswith("#"))
+    return [f"{pin.name}{pin.specifier}" for pin in pins if not pin.marker or pin.marker.evaluate(_WINDOWS)]
+
+
 def _gather(wheel: Path, packages: Path) -> None:
-    wanted = [str(wheel)]
+    wanted, pins = [str(wheel)], packages.with_name("pins.txt")
+    pins.write_text("\n".join(pins_for_windows()), encoding="utf-8")
     while wanted:
         for_windows = ("--platform", "win_amd64", "--python-version", "3.11", "--only-binary", ":all:")
-        pip_install("--target", packages, *for_windows, *wanted)
+        pip_install("--target", packages, *for_windows, *wanted, pins=pins)
         wanted = missing_on_windows(packages)
     for pattern in _UNUSED:
         for path in list(packages.glob(pattern)):

@@ -48,6 +48,13 @@ def test_what_only_windows_needs_is_not_forgotten(tmp_path):
     assert windows.missing_on_windows(tmp_path) == ["colorama"]
 
 
+def test_windows_takes_the_pins_of_the_python_that_it_packs(tmp_path, monkeypatch):
+    pins = ["# Why", "a==1", 'b==2; python_version < "3.15"', 'b==3; python_version >= "3.15"']
+    monkeypatch.setattr(windows, "PINS", tmp_path / "pins.txt")
+    windows.PINS.write_text("\n".join([*pins, 'c==4; os_name == "nt"']))
+    assert windows.pins_for_windows() == ["a==1", "b==2", "c==4"]
+
+
 def test_another_file_is_not_taken_for_the_embeddable_python(tmp_path):
     with zipfile.ZipFile(tmp_path / "python.zip", "w") as archive:
         archive.writestr("python312.dll", "")
