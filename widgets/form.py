@@ -189,7 +189,11 @@ class GroupsInput(Input):
 
     def _add(self) -> Form:
         names = list(describe(self._group))
-        form = Form(self._group, names, self._context, columns=3 if len(names) in (3, 5, 6) else 2)
+        # A date and time with its button is too wide for a third of the page.
+        narrow = len(names) in (3, 5, 6) and all(
+            spec.kind != "time" for spec in describe(self._group).values()
+        )
+        form = Form(self._group, names, self._context, columns=3 if narrow else 2)
         form.edited.connect(lambda *_: self.edited.emit())
         remove = Button("✗", lambda: self._removed(form), "danger")
         remove.setAccessibleName(f"Remove from {self._name}")

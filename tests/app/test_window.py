@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLineEdit,
     QPlainTextEdit,
+    QPushButton,
     QScrollArea,
 )
 
@@ -40,6 +41,11 @@ def faults(window):
                 name = control.accessibleName()
                 found += [f"a {type(control).__name__} has no name"] * (not name)
                 found += [f"{name} is {control.size()}"] * (min(control.width(), control.height()) < TOUCH)
+    found += [
+        f"{button.text()!r} is clipped"
+        for button in window.findChildren(QPushButton)
+        if button.isVisible() and button.fontMetrics().size(0, button.text()).width() + 8 > button.width()
+    ]
     areas = [area for area in window.findChildren(QScrollArea) if area.isVisible()]
     found += ["it scrolls sideways"] * any(area.horizontalScrollBar().isVisible() for area in areas)
     labels = [label for label in window.findChildren(QLabel) if label.isVisible()]
@@ -295,3 +301,10 @@ def test_a_long_record_is_opened_off_the_windows_thread(inspector):
     assert inspector.window.visit is None
     inspector.until(lambda: inspector.window.visit)
     assert len(inspector.session.inspection.histories[0]) == 96
+
+
+def test_a_list_whose_items_hold_a_time_fits(inspector):
+    inspector.start("Ring calibration")
+    inspector.tap("Add one")
+    assert inspector.box("First half hour").width() >= 190
+    assert faults(inspector.window) == []
