@@ -76,6 +76,7 @@ def _results(book: Any, inspection: RailInspection, result: RailResult) -> None:
 def _summary(book: Any, inspection: RailInspection, result: RailResult) -> None:
     assert result.indicators is not None and result.watched is not None
     pen = Pen(book, "SUMMARY", (14, 11))
+    pen.print_one_page_wide()
     counts = ("Trains, day", "Trains, evening", "Trains, night", "Invalid trains")
     first = pen.head(
         "Date (dd.mm.yyyy)", *(f"{name} (dB(A))" for name in NAMES), "Coverage (%)", *counts, "Void"
@@ -131,6 +132,7 @@ def write_summary(
 
 def _basis(book: Any, inspection: RailInspection, result: RailResult, train: Train) -> None:
     pen = Pen(book, "BASIS_DATA", (30, 16))
+    pen.print_one_page_wide()
     day, clock = _when(inspection, train.start)
     for label, value in (
         *zip(RESULTS[1:4], (day, clock, _kind(train)), strict=True),

@@ -100,6 +100,7 @@ def _basis(book: Any, inspection: RoadInspection, result: RoadResult) -> None:
 def _summaries(book: Any, result: RoadResult) -> None:
     assert result.indicators is not None
     pen, hours = Pen(book, "SUMMARY_T", (14, 10)), result.indicators.overall.hours
+    pen.print_one_page_wide()
     groups = [*(f"{name.capitalize()} ({hours.words(index)})" for index, name in enumerate(PERIODS)), "Den"]
     pen.title_line("Indicators at 20 m and 4 m. A night belongs to the date on which it begins.")
     pen.head("", *(cell for group in groups for cell in (group, "", "", "", "")), "", height=30)
@@ -114,6 +115,7 @@ def _summaries(book: Any, result: RoadResult) -> None:
         ]
         pen.line(day.date or "Campaign", *cells, tenth(100 * day.whole.coverage))
     rows, graphs = (first, pen.at - 2), Pen(book, "SUMMARY_G", (10,)).sheet
+    graphs.fit_to_pages(1, 1)
     volumes = {"Light, all day": 17, "Heavy, all day": 18, "Light, night": 12, "Heavy, night": 13}
     charts = (
         pen.chart("line", ("Lden and Lnight", "Date", "dB(A)"), rows, {"Lden": 16, "Lnight": 11}),

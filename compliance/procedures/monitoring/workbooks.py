@@ -22,6 +22,9 @@ Cell = str | float | date | time | None
 # A label of the INFORMATION sheet, the field behind it, and what finds the label in another's workbook.
 Item = tuple[str, str, str]
 
+# In the list of paper sizes of the file format.
+_A4 = 9
+
 
 def _items(route: Sequence[str], side: str, own: Sequence[Item], centre: str) -> list[Item]:
     return [
@@ -103,6 +106,13 @@ class Pen:
         self._figure = book.add_format({"num_format": "0.0#"})
         for column, width in enumerate(widths):
             self.sheet.set_column(column, column if column + 1 < len(widths) else 120, width)
+        self.sheet.set_paper(_A4)
+
+    def print_one_page_wide(self, *, landscape: bool = True) -> None:
+        """Or labels, values and the halves of a chart come out on different pages."""
+        self.sheet.fit_to_pages(1, 0)
+        if landscape:
+            self.sheet.set_landscape()
 
     def line(self, *cells: Cell, style: Any = None) -> None:
         for column, value in enumerate(cells):
@@ -166,6 +176,7 @@ def write_information(
     summary: bool = True,
 ) -> None:
     pen = Pen(book, "INFORMATION", (62, 48, 12))
+    pen.print_one_page_wide(landscape=False)
     pen.title_line("GENERAL INFORMATION – SINGLE MEASURING POINT")
     for label, path, _ in items:
         pen.line(label, _stated(inspection, path))
