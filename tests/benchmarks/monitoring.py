@@ -1,6 +1,6 @@
 """A rail campaign at 100 ms: accuracy, memory, scaling and panning.
 
-python -m tests.benchmarks.monitoring [--peer PYTHON]
+python -m tests.benchmarks.monitoring [--peer PYTHON] [--seed N]
 
 With `--peer`, a Python that has noisemonitor, the real survey's daily Lden is compared with that package's.
 """
@@ -58,7 +58,12 @@ def accuracy(trains, inspection, evaluation):
     alone = procedures.evaluate(editing.changed(inspection, {"subject.train_list": ()}))
     for name, result in (("by sound alone", alone.details), ("with an axle counter", evaluation.details)):
         singly, false, heard = generated.score(trains, result)
-        report(f"% of trains found, {name}", 100 * heard, at_least=99, detail=f"{singly:.2%} told apart")
+        report(
+            f"% of trains inside an event, {name}",
+            100 * heard,
+            at_least=99,
+            detail=f"{singly:.2%} told apart",
+        )
         report(f"% of events false, {name}", 100 * false, at_most=1)
         error = abs(result.indicators.overall.lden - generated.true_lden(trains, 14))
         report(f"Lden error in dB, {name}", error, at_most=0.1)
@@ -127,8 +132,9 @@ def against_peer(python):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", metavar="PYTHON")
-    peer = parser.parse_args().peer
-    record, trains = generated.railway()
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    record, trains = generated.railway(seed=options.seed)
     tenth = generated.railway(days=1.4, count=200)
     # Turn about, and for equally long, so that a busy machine slows both alike.
     timings = [
@@ -158,8 +164,8 @@ def main():
         at_most=2,
         detail=f"{25 * fortnight:.1f} ms a step",
     )
-    if peer:
-        against_peer(peer)
+    if options.peer:
+        against_peer(options.peer)
     finish()
 
 
