@@ -83,6 +83,9 @@ class Step:
 class Form(Step):
     """Checklists and fields, and nothing else."""
 
+    # Done once one of these paths holds a value: by default its fields. With none, reading it is enough.
+    done_by: tuple[str, ...] | None = None
+
 
 @dataclass(frozen=True, kw_only=True)
 class Kit(Step):

@@ -28,9 +28,8 @@ def _has_content(inspection: AnyInspection, step: Step) -> bool:
             return bool(inspection.weather)
         case Plan():
             return inspection.sketch is not None
-        # A panel is there to be read, and the fields beside it may rightly stay empty.
-        case Form(fields=(_, *_), panel=None):
-            return any(value_at(inspection, path) not in (None, ()) for path in step.fields)
+        case Form() if paths := step.fields if step.done_by is None else step.done_by:
+            return any(value_at(inspection, path) not in (None, ()) for path in paths)
     return True
 
 

@@ -99,6 +99,14 @@ def test_a_triggered_l90_offers_the_test_at_30_m(inspector):
     assert inspector.session.inspection.location == "Example site"
 
 
+def test_further_tests_stand_out_only_while_the_verdict_calls_for_one(inspector):
+    name = next(n for n, e in case("expected").items() if n.startswith("tsi-") and e["verdict"] == "fail")
+    open_case(inspector, name, "review")
+    assert inspector.button("The vehicle's report").property("role") == "primary"
+    inspector.session.change({"log": []})
+    assert not inspector.button("The vehicle's report").property("role")
+
+
 def test_a_workbook_is_exported_into_a_folder_of_its_own(inspector):
     page = open_case(inspector, "rail-campaign", "review")
     minor = next(row for row in inspector.session.evaluation.rows if row.minor)

@@ -303,6 +303,16 @@ def test_a_long_record_is_opened_off_the_windows_thread(inspector):
     assert len(inspector.session.inspection.histories[0]) == 96
 
 
+def test_a_step_is_ticked_for_what_was_done_on_it_and_not_for_being_passed(inspector):
+    inspector.start("Pass-by noise")
+    inspector.go_to("meter")
+    steps = inspector.window.wizard.steps.buttons
+    assert (steps["cases"].text(), steps["track"].text()) == ("✓ Tests due", "○ Track")
+    inspector.session.change({"subject.vertical_decay": [2.0] * 14})
+    inspector.settle()
+    assert steps["track"].text() == "✓ Track"
+
+
 def test_a_list_whose_items_hold_a_time_fits(inspector):
     inspector.start("Ring calibration")
     inspector.tap("Add one")

@@ -44,7 +44,7 @@ class ReviewPage(StepPage[Review]):
         self.details = Details(session, step)
         self.bar = PdfBar(self._report, session.procedure.paper or session.preferences.paper)
         self.bar.paper.chosen.connect(self._choose_paper)
-        self._follow_ups: Sequence[FollowUp] | None = None
+        self._offered: tuple[Sequence[FollowUp], str] | None = None
         self._buttons = column(spacing=4)
         # What the preview was made from, and the job that is making it.
         self._previewed: object = None
@@ -87,11 +87,11 @@ class ReviewPage(StepPage[Review]):
     def _offer(self) -> None:
         session, procedure = self.session, self.session.procedure
         due = procedure.follow_ups(session.inspection, session.evaluation) if procedure.follow_ups else ()
-        if due == self._follow_ups:
+        role = "primary" if session.evaluation.verdict in ("fail", "triggered") else ""
+        if (due, role) == self._offered:
             return
-        self._follow_ups = due
+        self._offered = (due, role)
         clear(self._buttons)
-        role = "primary" if session.evaluation.verdict == "triggered" else ""
         tests = [Button(test.label, partial(session.follow_up_wanted.emit, test), role) for test in due]
         files = [Button(export.label, partial(self._export, export)) for export in procedure.exports]
         for heading, buttons in (("Start another test with these details", tests), ("Export", files)):

@@ -111,6 +111,7 @@ def period(*more: str) -> Form:
             ),
         ),
         panel=time_account,
+        done_by=(),
     )
 
 

@@ -59,6 +59,7 @@ LIST = Form(
         TableImport("Import iMonitraf workbooks", rail_import.read_workbook),
     ),
     panel=rail_sheets.list_panel,
+    done_by=("subject.train_list",),
 )
 TRAINS = TrainReview(
     id="event",

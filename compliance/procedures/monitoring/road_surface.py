@@ -132,6 +132,7 @@ TROLLEY = Form(
     fields=subject("chainage", "section", "trolley_speed"),
     actions=(TableImport("Import trolley logs", trolley.read_trolley),),
     panel=trolley_blocks,
+    done_by=("subject.runs",),
 )
 
 PROCEDURE = Procedure(

@@ -92,6 +92,7 @@ TRACK = Form(
         Action("Remove imports", lambda _: {"subject.spectra": ()}),
     ),
     panel=track_sheet.panel,
+    done_by=("subject.spectra", "subject.roughness", "subject.vertical_decay", "subject.lateral_decay"),
 )
 RUNS = EventWatch(
     id="event",

@@ -187,6 +187,7 @@ POSITIONS = Form(
     checklists=("tsi-unit", "tsi-starting"),
     diagram=lambda inspection: drawings.starting(inspection.subject),
     panel=_positions,
+    done_by=(),
 )
 _ON_RECORD = "These starts have no limit. Their results go into the technical file and to the Agency."
 

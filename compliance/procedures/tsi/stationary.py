@@ -269,6 +269,7 @@ MESH = Form(
     checklists=("tsi-unit", "tsi-standing"),
     diagram=lambda inspection: drawings.mesh(inspection.subject, mesh_of(inspection.subject)),
     panel=_mesh_panel,
+    done_by=(),
     actions=(
         Action("Edit this mesh by hand", _by_hand),
         Action("Generate from the lengths", lambda _: {"subject.mesh": ()}),

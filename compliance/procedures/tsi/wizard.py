@@ -43,6 +43,7 @@ CASES = Form(
         *subject("both_powers", "other_power"),
     ),
     panel=lambda inspection, _: programme.overview(inspection.subject),
+    done_by=(),
 )
 PLANNING = replace(
     usual_steps.PLANNING,
