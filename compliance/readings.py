@@ -117,8 +117,8 @@ class Reading(Generic[EntryT]):
     recorded: History | None = None
     # When the maximum came.
     peak_time: float | None = None
-    # Seconds of a maximum's window that were left out with a calibration tone.
-    cut_by_tone: float = 0.0
+    # Part of a maximum's window was left out with a calibration tone.
+    cut_by_tone: bool = False
     drift: float = 0.0
     problems: list[Problem] = field(default_factory=list)
 
@@ -185,7 +185,7 @@ def _from_history(
     if not len(heard):
         reading.refuse("calibration-tone", "it lies in a calibration tone")
     if setting.metric == "maximum" and entry.end is not None:
-        reading.cut_by_tone = 0.0 if heard is rows else round(rows.measured - heard.measured, 3)
+        reading.cut_by_tone = len(heard) < len(rows)
         lost = sum(end - start for start, end in rows.having(column).gaps(span))
         if lost > _UNWATCHED:
             reading.refuse("gap", f"{units.spoken(lost)} of it went unrecorded, and its maximum may be there")

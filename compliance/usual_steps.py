@@ -65,6 +65,8 @@ REVIEW = Review(
     "from the reading to the limit.",
     citation="FRA handbook 2.5",
 )
+# For a review that is not made on site.
+AT_A_DESK = "Check the result, then sign and print."
 BACKUP = Backup(
     id="backup",
     title="Backup",

@@ -188,12 +188,10 @@ class GroupsInput(Input):
         self.setLayout(column(self._list, row(add, None), spacing=4))
 
     def _add(self) -> Form:
-        names = list(describe(self._group))
+        specs = describe(self._group)
         # A date and time with its button is too wide for a third of the page.
-        narrow = len(names) in (3, 5, 6) and all(
-            spec.kind != "time" for spec in describe(self._group).values()
-        )
-        form = Form(self._group, names, self._context, columns=3 if narrow else 2)
+        in_thirds = len(specs) in (3, 5, 6) and all(spec.kind != "time" for spec in specs.values())
+        form = Form(self._group, list(specs), self._context, columns=3 if in_thirds else 2)
         form.edited.connect(lambda *_: self.edited.emit())
         remove = Button("✗", lambda: self._removed(form), "danger")
         remove.setAccessibleName(f"Remove from {self._name}")

@@ -63,12 +63,16 @@ nsi_template=trackside.nsi
 """
 
 
+def _on_windows(requirement: Requirement) -> bool:
+    return not requirement.marker or requirement.marker.evaluate(_WINDOWS)
+
+
 def missing_on_windows(packages: Path) -> list[str]:
     """pip reads conditions such as "on Windows only" for the machine it runs on, and so leaves those out."""
     installed = list(distributions(path=[str(packages)]))
     names = {canonicalize_name(distribution.name) for distribution in installed}
     required = (Requirement(line) for distribution in installed for line in distribution.requires or ())
-    wanted = {canonicalize_name(r.name) for r in required if not r.marker or r.marker.evaluate(_WINDOWS)}
+    wanted = {canonicalize_name(r.name) for r in required if _on_windows(r)}
     return sorted(wanted - names)
 
 
@@ -76,7 +80,7 @@ def pins_for_windows() -> list[str]:
     """pip would choose between pins by the Python that builds, and not by the one that is packed."""
     lines = PINS.read_text(encoding="utf-8").splitlines()
     pins = (Requirement(line) for line in lines if line and not line.startswith("#"))
-    return [f"{pin.name}{pin.specifier}" for pin in pins if not pin.marker or pin.marker.evaluate(_WINDOWS)]
+    return [f"{pin.name}{pin.specifier}" for pin in pins if _on_windows(pin)]
 
 
 def _gather(wheel: Path, packages: Path) -> None:

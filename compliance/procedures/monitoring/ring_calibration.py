@@ -9,6 +9,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from compliance import usual_steps
 from compliance.assessment import Assessment
 from compliance.blocks import Block, Chart, Series, Sheet, Table
 from compliance.errors import BadInput
@@ -184,7 +185,7 @@ PROCEDURE = Procedure(
             citation=CITATION,
             panel=comparison,
         ),
-        replace(shared.REVIEW, task="Check the result, then sign and print."),
+        replace(shared.REVIEW, task=usual_steps.AT_A_DESK),
     ),
     evaluate=evaluate,
     sheets=(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
+from compliance import usual_steps
 from compliance.assessment import Assessment, listed
 from compliance.blocks import Block, Chart, Series, Sheet, Table
 from compliance.errors import BadInput
@@ -189,7 +190,7 @@ PROCEDURE = Procedure(
             citation=CITATION,
             panel=comparison,
         ),
-        replace(shared.REVIEW, task="Check the result, then sign and print."),
+        replace(shared.REVIEW, task=usual_steps.AT_A_DESK),
     ),
     evaluate=evaluate,
     sheets=(

@@ -83,7 +83,7 @@ WEATHER = replace(
     citation=STANDARD,
 )
 REVIEW = replace(usual_steps.REVIEW, citation="UTP NOI 4.8.2")
-DESK_REVIEW = replace(REVIEW, task="Check the result, then sign and print.")
+DESK_REVIEW = replace(REVIEW, task=usual_steps.AT_A_DESK)
 BACKUP = replace(usual_steps.BACKUP, citation="UTP NOI 4.2")
 CLOSE = (replace(usual_steps.CLOSING, citation=STANDARD), REVIEW, BACKUP)
 
