@@ -128,7 +128,8 @@ class Guide(QFrame):
         if done and not step.closing and inspection.entries("event"):
             titles = {other.id: other.title for other in self._session.procedure.steps}
             return f"Calibrated. Choose {titles['event']} on the left to go on."
-        return "Calibrated. Tick the checklist, then press Next." if done else ""
+        onward = "Tick the checklist, then press Next." if step.checklists else "Press Next."
+        return f"Calibrated. {onward}" if done else ""
 
     def _read(self, step: steps.TimedReading | steps.LongRecord) -> str:
         from app.wizard.pages.timed_reading import TimedReadingPage
