@@ -17,8 +17,13 @@ class Sound:
     level_before: float
 
 
-def find_sounds(history: History, onset: Onset, after: float) -> tuple[list[Sound], float]:
-    """The finished sounds that begin from `after` on, and the moment from which to search next time."""
+def find_sounds(
+    history: History, onset: Onset, after: float, *, finished: bool = False
+) -> tuple[list[Sound], float]:
+    """The sounds that begin from `after` on, and the moment from which to search next time.
+
+    A sound that may still go on is held back, unless `finished` says that the log has ended.
+    """
     rows = history[int(np.searchsorted(history.start, after - onset.memory - 1)) :]
     peak_column, floor_column = (
         rows.first_of("maximum", "level", "leq"),
@@ -47,7 +52,7 @@ def find_sounds(history: History, onset: Onset, after: float) -> tuple[list[Soun
         first = int(row)
         while first > max(free_from, back[row]) and peaks[first - 1] > settled:
             first -= 1
-        last = _last_row(times, ends, peaks, int(row), settled, onset)
+        last = _last_row(times, ends, peaks, int(row), settled, onset, finished)
         if last is None:
             return sounds, float(times[first])
         free_from = last + 1
@@ -60,7 +65,13 @@ def find_sounds(history: History, onset: Onset, after: float) -> tuple[list[Soun
 
 
 def _last_row(
-    times: np.ndarray, ends: np.ndarray, peaks: np.ndarray, row: int, settled: float, onset: Onset
+    times: np.ndarray,
+    ends: np.ndarray,
+    peaks: np.ndarray,
+    row: int,
+    settled: float,
+    onset: Onset,
+    finished: bool,
 ) -> int | None:
     """The last loud row of the sound that is loud at `row`; None while it may still go on."""
     stop = int(np.searchsorted(times, times[row] + onset.longest))
@@ -68,7 +79,7 @@ def _last_row(
     lulls = np.flatnonzero(times[loud[1:]] - ends[loud[:-1]] >= onset.hold)
     if len(lulls):
         return int(loud[lulls[0]])
-    return int(loud[-1]) if stop < len(times) or ends[-1] - ends[loud[-1]] >= onset.hold else None
+    return int(loud[-1]) if finished or stop < len(times) or ends[-1] - ends[loud[-1]] >= onset.hold else None
 
 
 def steady_tone(history: History, seconds: float = 10.0, within: float = 0.3, least: float = 70.0) -> History:
