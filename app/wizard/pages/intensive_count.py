@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QStackedWidget
 from app.session import Session
 from app.wizard.details import Details
 from app.wizard.page import Page
-from compliance import units
+from compliance import spans, units
 from compliance.inspection import AnyInspection
-from compliance.procedures.monitoring import intensive, spans
+from compliance.procedures.monitoring import intensive
 from compliance.procedures.monitoring.campaign_steps import IntensiveCount
 from compliance.steps import Values
 from widgets.parts import Button, Choice, Label, clear, column, panel, row, scrolled

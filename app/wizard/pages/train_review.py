@@ -16,9 +16,8 @@ from app.session import Session
 from app.wizard.details import Answers
 from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.page import Page
-from compliance import editing
+from compliance import editing, spans
 from compliance.errors import BadInput
-from compliance.procedures.monitoring import spans
 from compliance.procedures.monitoring.campaign_sheets import figure, spectrum_chart
 from compliance.procedures.monitoring.campaign_steps import TrainReview
 from compliance.procedures.monitoring.railway import TYPES, PassBy

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from compliance import units
+from compliance import spans, units
 from compliance.assessment import AnyAssessment, listed
 from compliance.checks.calibration import DriftRule
 from compliance.checks.instruments import check_meter
@@ -16,7 +16,6 @@ from compliance.checks.weather import WeatherRule
 from compliance.fields import Count, Number, Speed, Time, ask
 from compliance.indicators import PENALTIES, PERIODS, Floats, Indicators
 from compliance.inspection import AnyInspection, Subject
-from compliance.procedures.monitoring import spans
 from compliance.procedures.monitoring.survey import Survey
 
 DAY = 86400.0

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from datetime import datetime, time
 
+from compliance import spans
 from compliance.blocks import Block, Chart, Facts, Heading, Series, Sheet, Table, Text
 from compliance.checks.calibration import brackets, calibrations
 from compliance.evaluation import Evaluation
@@ -12,7 +13,6 @@ from compliance.fields import describe, facts
 from compliance.indicators import PERIODS, Day, Indicators, or_nan
 from compliance.inspection import AnyInspection
 from compliance.levels import rounded
-from compliance.procedures.monitoring import spans
 from compliance.procedures.monitoring.campaign import DAY, DRIFT, lasting, stamp
 from compliance.procedures.monitoring.watching import Watch
 from compliance.reports.sheets import particulars

@@ -11,11 +11,10 @@ from statistics import median
 
 import numpy as np
 
-from compliance import units
+from compliance import spans, units
 from compliance.history import Flag, History, Source, Span
 from compliance.inspection import AnyInspection, Observation
 from compliance.levels import exceeded, rounded
-from compliance.procedures.monitoring import spans
 from compliance.procedures.monitoring.passages import equivalent
 from compliance.procedures.monitoring.road_site import PERCENTS, Interval, RoadInspection
 from compliance.procedures.monitoring.survey import Survey, spectrum

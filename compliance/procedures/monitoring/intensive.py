@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from datetime import datetime
 
+from compliance import spans
 from compliance.assessment import Assessment
 from compliance.editing import changed
 from compliance.errors import BadInput
 from compliance.evaluation import Progress
 from compliance.levels import energy_mean
-from compliance.procedures.monitoring import spans
 from compliance.procedures.monitoring.half_hours import WET_BELOW_DB, Levels, levels_of
 from compliance.procedures.monitoring.road_site import (
     Intensive,

@@ -9,9 +9,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from compliance import spans
 from compliance.history import Flag, History, Span
 from compliance.levels import decibels, energy, exceeded
-from compliance.procedures.monitoring import spans
 from compliance.procedures.monitoring.survey import Survey, runs_where, spectrum
 
 # A level that stays under the threshold for this many seconds has ended the event.

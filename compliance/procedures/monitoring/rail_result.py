@@ -8,12 +8,13 @@ from statistics import fmean
 
 import numpy as np
 
+from compliance import spans
 from compliance.assessment import Assessment, listed
 from compliance.checks.site import Position, check_site
 from compliance.evaluation import Evaluation, Row
 from compliance.indicators import PERIODS, Calendar, Floats, Indicators
 from compliance.levels import decibels, energy, rounded
-from compliance.procedures.monitoring import campaign, national, spans
+from compliance.procedures.monitoring import campaign, national
 from compliance.procedures.monitoring.campaign import lasting, stamp
 from compliance.procedures.monitoring.railway import TYPES, PassBy, RailInspection, Railway, TrainType
 from compliance.procedures.monitoring.survey import Survey

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from compliance import spans
 from compliance.errors import BadInput
 from compliance.evaluation import Evaluation
-from compliance.procedures.monitoring import passages, rail_sheets, spans, workbooks
+from compliance.procedures.monitoring import passages, rail_sheets, workbooks
 from compliance.procedures.monitoring.campaign_sheets import NAMES
 from compliance.procedures.monitoring.rail_result import RailResult
 from compliance.procedures.monitoring.railway import TYPES, RailInspection

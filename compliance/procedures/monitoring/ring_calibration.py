@@ -9,7 +9,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from compliance import usual_steps
+from compliance import spans, usual_steps
 from compliance.assessment import Assessment
 from compliance.blocks import Block, Chart, Series, Sheet, Table
 from compliance.errors import BadInput
@@ -20,7 +20,6 @@ from compliance.levels import energy_mean, rounded
 from compliance.limits import Limit
 from compliance.procedure import Procedure
 from compliance.procedures.monitoring import campaign_steps as shared
-from compliance.procedures.monitoring import spans
 from compliance.procedures.monitoring.campaign_sheets import figure
 from compliance.procedures.monitoring.half_hours import HALF_HOUR, half_hour_edges
 from compliance.procedures.monitoring.passages import equivalent

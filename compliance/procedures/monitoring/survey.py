@@ -11,10 +11,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance import units
+from compliance import spans, units
 from compliance.history import JITTER, Flag, History, Span
 from compliance.levels import a_weighted, energy
-from compliance.procedures.monitoring import spans
 from compliance.readings import Setting
 
 T = TypeVar("T")

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from compliance import units
+from compliance import spans, units
 from compliance.editing import build
 from compliance.errors import BadInput
 from compliance.inspection import AnyInspection, free_id
-from compliance.procedures.monitoring import passages, spans, tables
+from compliance.procedures.monitoring import passages, tables
 from compliance.procedures.monitoring.campaign import MOST_DAYS
 from compliance.procedures.monitoring.railway import Listed, PassBy, RailInspection, TrainType
 from compliance.procedures.monitoring.survey import Survey

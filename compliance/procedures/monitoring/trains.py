@@ -9,10 +9,10 @@ from typing import Literal
 
 import numpy as np
 
-from compliance import units
+from compliance import spans, units
 from compliance.history import History, Source, Span
 from compliance.levels import decibels, rounded
-from compliance.procedures.monitoring import passages, spans
+from compliance.procedures.monitoring import passages
 from compliance.procedures.monitoring.campaign import WEATHER_RULE
 from compliance.procedures.monitoring.railway import Listed, PassBy, RailInspection, Railway, TrainType
 from compliance.procedures.monitoring.survey import Survey

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from typing import Literal
 
+from compliance import spans
 from compliance.assessment import AnyAssessment
 from compliance.checks.calibration import brackets, calibrations, query
 from compliance.checks.weather import spells
@@ -15,7 +16,6 @@ from compliance.history import Span
 from compliance.indicators import EUROPEAN, Calendar, Hours
 from compliance.inspection import AnyInspection
 from compliance.levels import rounded
-from compliance.procedures.monitoring import spans
 from compliance.procedures.monitoring.campaign import (
     ADVISED_DAYS,
     DAY,

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acquisition.growing import GrowingHistory
+from compliance import spans
 from compliance.history import Flag
-from compliance.procedures.monitoring import spans
 from compliance.procedures.monitoring.passages import equivalent
 from compliance.procedures.monitoring.survey import Survey
 from tests.compliance.monitoring.generated import T0, history
