@@ -7,7 +7,7 @@ Findings link to steps by id. The shared checks use "plan", "kit", "site", "mete
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from compliance.blocks import Block
@@ -178,6 +178,16 @@ class Onset:
     hold: float = 2
     shortest: float = 0
     longest: float = 120
+    # Where it is given, the rise takes no longer than this, as that of passing traffic does. A sound that
+    # rises twice as far is proposed however slowly it came.
+    sudden: float | None = None
+    # A fresh rise of this many dB begins another sound. Twice as far below its maximum, a sound is over
+    # even if the level before it does not come back.
+    apart: float = 10
+    # How long it holds steady on Slow, at `least` dB or more. A source that passes by is never both
+    # abrupt and steady.
+    steady: float = 0
+    least: float = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -191,6 +201,25 @@ class EventWatch(Measuring):
     loudest_period: Callable[[AnyInspection], Span | None] | None = None
     # The entries that a confirmed sound becomes, given its span; by default, one event of that span.
     entries: Callable[[AnyInspection, Span], Sequence[Values]] | None = None
+
+
+@dataclass(frozen=True)
+class Found:
+    """A sound in a log, with the level that it would be logged at."""
+
+    span: Span
+    level: float
+    # Further figures, by their names in JSON.
+    figures: Mapping[str, float | None] = field(default_factory=dict)
+    remark: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search(Step):
+    """Sounds are sought in the whole record at once."""
+
+    # Those that would count. It may raise `BadInput`.
+    found: Callable[[AnyInspection], Sequence[Found]]
 
 
 @dataclass(frozen=True, kw_only=True)

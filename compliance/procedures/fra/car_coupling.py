@@ -11,7 +11,7 @@ from compliance.levels import rounded
 from compliance.limits import limit
 from compliance.procedure import Procedure
 from compliance.procedures.fra import receiving_property, yard_sounds
-from compliance.steps import Form
+from compliance.steps import Form, Onset
 
 RULE = yard_sounds.SoundRule(
     noun="impact",
@@ -20,6 +20,7 @@ RULE = yard_sounds.SoundRule(
     definition="40 CFR 201.1(b)",
     type_2=2,
     nearest_track=30,
+    onset=Onset(memory=3, sudden=1, longest=30),
 )
 DEMONSTRATION_MPH = 8
 

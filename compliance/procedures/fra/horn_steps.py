@@ -14,6 +14,10 @@ from compliance.readings import MARK_REACH
 from compliance.steps import EntryAction, EventWatch, Form, Onset, Plan, Step, TimedReading, Values
 from compliance.tones import tone_spans
 
+# A horn comes on at once and holds. It need be only 10 dB over the background, and one that is far
+# below its lower limit must still be proposed, so that it can fail.
+ONSET = Onset(memory=3, apart=15, steady=4, least=75)
+
 
 def _window(inspection: AnyInspection, span: Span, **values: str) -> Values:
     return {"start": inspection.local(span[0]), "end": inspection.local(span[1]), **values}
@@ -182,7 +186,7 @@ def steps(
         + (" A horn that serves both directions is tested from each end." if locomotive else ""),
         citation=horns.METHOD,
         noun="sounding",
-        onset=Onset(rise=20, shortest=3),
+        onset=ONSET,
         entries=entries,
         prompt=_prompt,
         asks=("direction",) if locomotive else (),

@@ -98,11 +98,10 @@ def _blasts(assessment: Desk) -> list[Reading[Blast]]:
         if later.start < earlier.end - 0.05:
             later.refuse("overlap", f"it is the same sounding as event {earlier.entry.id}", METHOD)
     for blast in blasts:
-        if blast.usable and blast.series is not None and (column := SETTING.column(blast.series)):
-            levels = blast.series.values(column)
-            if (spread := rounded(levels.max() - levels.min())) > _STEADY_DB:
-                message = f"{blast.entry.name} varies by {spread:.1f} dB. Was the horn stable?"
-                assessment.find("not-steady", "warning", message, METHOD, "event")
+        spread = soundings.spread_on_slow(blast.series) if blast.usable and blast.series else 0.0
+        if spread > _STEADY_DB:
+            message = f"{blast.entry.name} varies by {spread:.1f} dB on Slow. Was the horn stable?"
+            assessment.find("not-steady", "warning", message, METHOD, "event")
     return blasts
 
 

@@ -8,6 +8,7 @@ from compliance.inspection import AnyInspection
 from compliance.limits import limit
 from compliance.procedure import Procedure
 from compliance.procedures.fra import receiving_property, yard_sounds
+from compliance.steps import Onset
 
 RULE = yard_sounds.SoundRule(
     noun="squeal",
@@ -15,6 +16,7 @@ RULE = yard_sounds.SoundRule(
     citation="40 CFR 201.26(a)",
     definition="40 CFR 201.1(z)",
     type_2=4,
+    onset=Onset(sudden=2),
 )
 
 

@@ -1,13 +1,15 @@
 """Finding a horn's steady ten seconds in the level history, and the background on each side of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from compliance.history import JITTER, Column, History, Span, timeline
 from compliance.inspection import AnyInspection
+from compliance.levels import energy, rounded
 from compliance.readings import Setting
+from compliance.slow import slow_levels
 from compliance.tones import died_away, runs
 
 SETTING = Setting("leq", "slow")
@@ -15,8 +17,12 @@ SECONDS = 10.0
 BACKGROUND_SECONDS = 5.0
 # The horn is sounding while it is within this many dB of its usual level.
 _SOUNDING_DB = 3.0
-# The level falls this far between two soundings.
-_APART_DB = 20.0
+# It has stopped once it has been this far down for `_VALVE`; anything less is a dip.
+_DIP_DB = 6.0
+# A sound this far below the loudest is no sounding of the same horn.
+_OTHER_DB = 10.0
+# The chimes beat against each other, so the level of shorter rows is averaged over this many seconds.
+_FLUTTER = 1.0
 # Its valve takes a moment to open and close.
 _VALVE = 2.0
 # How far around a sound the rest of it and its backgrounds are sought.
@@ -31,23 +37,58 @@ class Sounding:
     after: Span
 
 
-def _usual(rows: History, column: Column) -> float:
-    """The median of the loudest ten seconds, which a short spike cannot move."""
-    order = np.argsort(-getattr(rows, column))
-    middle = np.searchsorted(np.cumsum(rows.duration[order]), min(SECONDS, rows.measured) / 2)
-    return float(getattr(rows, column)[order[middle]])
+def spread_on_slow(rows: History) -> float:
+    """How far the level of a reading ranges. A sound horn flutters by several dB on Fast."""
+    return rounded(float(np.ptp(slow_levels(rows))))
 
 
-def _blast(rows: History, column: Column) -> History:
-    """The longest part of a sound that is at the horn's level."""
-    parts = runs(getattr(rows, column) >= _usual(rows, column) - _SOUNDING_DB)
-    first, last = max(parts, key=lambda part: part[1] - part[0])
-    return rows[first : last + 1]
-
-
-def _steadiest(rows: History, column: Column) -> Span:
-    """The ten unbroken seconds in which the level varies least; all of `rows` if there are none."""
+def _smoothed(rows: History, column: Column) -> History:
+    """With Slow as `level`, and as `leq` the mean around each row, which does not lag as Slow does."""
     levels = rows.values(column)
+    if column == "leq":
+        middles = rows.start + rows.duration / 2
+        low, high = (np.searchsorted(middles, middles + side * (_FLUTTER / 2 - 0.01)) for side in (-1, 1))
+        exposure, seconds = (
+            np.append(0, np.cumsum(each * rows.duration.astype(np.float64))) for each in (energy(levels), 1)
+        )
+        levels = 10 * np.log10(
+            np.maximum(exposure[high] - exposure[low], 1e-9) / (seconds[high] - seconds[low])
+        )
+    return replace(rows, level=slow_levels(rows).astype(np.float32), leq=levels.astype(np.float32))
+
+
+def _usual(rows: History) -> float:
+    """The median of the loudest ten seconds, which a short spike cannot move."""
+    levels = rows.values("leq")
+    order = np.argsort(-levels)
+    middle = np.searchsorted(np.cumsum(rows.duration[order]), min(SECONDS, rows.measured) / 2)
+    return float(levels[order[middle]])
+
+
+def _above(rows: History, level: float) -> list[History]:
+    """The stretches at `level` or more, with the short dips in them."""
+    parts: list[tuple[int, int]] = []
+    for first, last in runs(rows.values("leq") >= level):
+        dip = bool(parts) and rows.start[first] - rows.start[parts[-1][1] + 1] < _VALVE
+        parts.append((parts.pop()[0] if dip else first, last))
+    return [rows[first : last + 1] for first, last in parts]
+
+
+def _blasts(rows: History) -> list[History]:
+    """Each stretch in which the horn sounds, from the opening of its valve to the closing."""
+    # A horn that stopped within seconds has no usual level, but its loudest moment shows it.
+    sounds = _above(rows, max(_usual(rows), rows.highest("leq")[0] - 2 * _OTHER_DB) - _OTHER_DB)
+    return [blast for sound in sounds for blast in _above(sound, _usual(sound) - _DIP_DB)]
+
+
+def _at_full_level(blast: History) -> History:
+    first, last = np.flatnonzero(blast.values("leq") >= _usual(blast) - _SOUNDING_DB)[[0, -1]]
+    return blast[first : last + 1]
+
+
+def _steadiest(rows: History) -> Span:
+    """The ten unbroken seconds in which Slow varies least; all of `rows` if there are none."""
+    levels = rows.values("level")
     levels -= levels.mean()
     edges = np.append(rows.start, rows.span[1])
     starts = rows.start[rows.start + SECONDS <= rows.span[1] + 1e-3]
@@ -75,21 +116,26 @@ def find(inspection: AnyInspection, span: Span, tones: Sequence[Span] = ()) -> l
     if not around or not column:
         return []
     around = around.having(column).without(tones)
-    if not len(rows := around.window(*span)):
+    if not len(around.window(*span)):
         return []
-    apart = rows.highest(column)[0] - _APART_DB
-    blasts = [_blast(rows[first : last + 1], column) for first, last in runs(getattr(rows, column) >= apart)]
-    whole = [blast for blast in blasts if blast.span[1] - blast.span[0] >= SECONDS - JITTER]
-    found = []
-    for blast in whole or [max(blasts, key=lambda blast: blast.measured)]:
-        began, ended = blast.span[0] - _VALVE, died_away(around, column, blast.span[1]) + 1
-        loud = around[getattr(around, column) >= _usual(blast, column) - _SOUNDING_DB]
-        # Each background stops short of a neighbouring sounding.
-        earlier = loud.start[loud.start < began - 1]
-        later = loud.start[loud.start > ended + _VALVE + 1]
-        quiet_from = died_away(around, column, float(earlier[-1]) + 1) if len(earlier) else -np.inf
-        quiet_to = float(later[0]) - _VALVE if len(later) else np.inf
-        before = (min(max(began - BACKGROUND_SECONDS, quiet_from), began - 1), began)
-        after = (ended, min(ended + BACKGROUND_SECONDS, quiet_to))
-        found.append(Sounding(_steadiest(blast, column), before, after))
-    return found
+    around = _smoothed(around, column)
+    blasts = [(blast, _at_full_level(blast)) for blast in _blasts(around.window(*span))]
+    whole = [(blast, full) for blast, full in blasts if full.span[1] - full.span[0] >= SECONDS - JITTER]
+    return [
+        Sounding(_steadiest(full), *_backgrounds(around, blast))
+        for blast, full in whole or [max(blasts, key=lambda each: each[1].measured)]
+    ]
+
+
+def _backgrounds(around: History, blast: History) -> tuple[Span, Span]:
+    """The quiet before and after a blast. Each stops short of a neighboring sounding."""
+    loud = _above(around, _usual(blast) - _DIP_DB)
+    # The blast may reach beyond the span in which it was sought.
+    own = [each.span for each in loud if each.span[0] < blast.span[1] and each.span[1] > blast.span[0]]
+    began, ended = own[0][0] - _VALVE, died_away(around, "leq", own[-1][1]) + 1
+    earlier = [each.span[1] for each in loud if each.span[1] < began - 1]
+    later = [each.span[0] for each in loud if each.span[0] > ended + _VALVE + 1]
+    quiet_from = died_away(around, "leq", earlier[-1]) if earlier else -np.inf
+    quiet_to = later[0] - _VALVE if later else np.inf
+    before = (min(max(began - BACKGROUND_SECONDS, quiet_from), began - 1), began)
+    return before, (ended, min(ended + BACKGROUND_SECONDS, quiet_to))

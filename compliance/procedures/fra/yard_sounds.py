@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from compliance.levels import decibels, energy, energy_mean, exceeded, rounded
 from compliance.limits import Limit
 from compliance.procedures.fra import receiving_property
 from compliance.readings import Reading, Setting
-from compliance.steps import EventWatch, Form, Step
+from compliance.steps import EventWatch, Form, Onset, Step
 
 SETTING = Setting("maximum", "fast")
 FEWEST_SOUNDS = 30
@@ -54,6 +54,8 @@ class SoundRule:
     type_2: float
     # Sounds from a track nearer than this, in metres, do not count.
     nearest_track: float = 0
+    # How such a sound is told from others, for proposing it.
+    onset: Onset = field(default_factory=Onset)
 
 
 def table_2(rate: float) -> int:
@@ -267,6 +269,7 @@ def steps(rule: SoundRule, site: Form, scene: str, *after: Step) -> tuple[Step, 
         "choose the period afterwards. Calibrate every hour.",
         citation=rule.citation,
         noun=rule.noun,
+        onset=rule.onset,
         typed=("start", "level", "level_before", *(("track_distance",) if rule.nearest_track else ())),
         reasons=("Horn or bell", "Road or air traffic", "Other yard noise", "Microphone knocked"),
         loudest_period=lambda inspection: loudest_period(inspection, rule),

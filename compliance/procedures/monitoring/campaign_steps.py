@@ -9,11 +9,11 @@ from compliance.inspection import AnyInspection
 from compliance.procedures.monitoring.campaign import ADVISED_DAYS, DAY
 from compliance.procedures.monitoring.campaign_sheets import time_account
 from compliance.procedures.monitoring.weather_table import IMPORT_WEATHER
-from compliance.steps import Form, LongRecord, Plan, Step
+from compliance.steps import Form, LongRecord, Plan, Search, Step
 
 
 @dataclass(frozen=True, kw_only=True)
-class TrainReview(Step):
+class TrainReview(Search):
     """The search for pass-bys, and their review by keyboard with the plot beside the list."""
 
 

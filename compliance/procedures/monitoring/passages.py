@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from compliance import spans
 from compliance.history import Flag, History, Span
 from compliance.levels import decibels, energy, exceeded
+from compliance.procedures.monitoring.pass_by_shape import Shape, moving_mean, shape_of
 from compliance.procedures.monitoring.survey import Survey, runs_where, spectrum
 
 # A level that stays under the threshold for this many seconds has ended the event.
@@ -21,8 +22,14 @@ SHORTEST = 2.0
 _FLANK_DB, _FLANK_SECONDS = 25.0, 20.0
 # A two-second mean this far below the peaks on both sides parts two trains; the bogies of one dip less.
 _VALLEY_DB, _VALLEY_SECONDS = 12.0, 2.0
-# Near the track, a train's level changes by this much in this time at its front or its tail.
-_EDGE_DB, _EDGE_SECONDS = 10.0, 5.0
+# The guidelines' distance in meters, and the level there of a quiet railcar at 50 km/h. A train is a line
+# of sources, which loses 3 dB each time the distance doubles.
+USUAL_DISTANCE, _QUIET_TRAIN_DB = 7.5, 70.0
+# A threshold more than this above that level would lose ordinary passenger trains.
+_QUIET_TRAIN_RANGE = 5.0
+# The threshold keeps this far from the residual level, and from the trains where they are screened or slow.
+_CLEAR_DB = 10.0
+_LOUDEST = 160
 
 
 @dataclass(frozen=True)
@@ -31,11 +38,11 @@ class Passage:
     # LAFmax, and when it came.
     maximum: float
     peak_time: float
-    # Within 10 dB of the peak of the five-point moving average.
-    loud: Span
+    # The line of the guidelines' chart: 10 dB below the peak of the five-point moving average.
     ten_down: float
-    # It swells and fades like an aircraft.
-    gradual: bool
+    shape: Shape
+    # The longest row, in seconds.
+    step: float
     overload: bool
     spectrum: dict[float, float]
 
@@ -47,12 +54,6 @@ def profile(rows: History) -> NDArray[np.float64]:
     return fast.astype(np.float64)
 
 
-def moving_mean(values: NDArray[np.float64], points: int) -> NDArray[np.float64]:
-    half = points // 2
-    padded = np.concatenate([np.full(half, values[0]), values, np.full(half, values[-1])])
-    return np.convolve(padded, np.full(2 * half + 1, 1 / (2 * half + 1)), "valid")
-
-
 def equivalent(rows: History) -> float:
     assert rows.leq is not None
     return decibels(float((energy(rows.leq) * rows.duration).sum() / rows.duration.sum(dtype=np.float64)))
@@ -61,31 +62,36 @@ def equivalent(rows: History) -> float:
 def measure(rows: History) -> Passage:
     levels, (start, end) = profile(rows), rows.span
     peaks = levels if rows.maximum is None else np.fmax(rows.maximum, levels)
-    smooth = moving_mean(levels, 5)
-    ten_down = float(smooth.max()) - 10
-    first, last = np.flatnonzero(smooth >= ten_down)[[0, -1]]
-    reach = np.minimum(np.searchsorted(rows.start, rows.start + _EDGE_SECONDS), len(rows) - 1)
     return Passage(
         # By the mean, so that a row lost on the way does not count as silence.
         sel=equivalent(rows) + decibels(end - start),
         maximum=round(float(peaks.max()), 4),
         peak_time=float(rows.start[peaks.argmax()]),
-        loud=(float(rows.start[first]), float(rows.start[last]) + float(rows.duration[last])),
-        ten_down=ten_down,
-        gradual=bool(np.abs(levels[reach] - levels).max() < _EDGE_DB),
+        ten_down=float(moving_mean(levels, 5).max()) - 10,
+        shape=shape_of(rows, levels),
+        step=float(rows.duration.max()),
         overload=rows.flagged(Flag.OVERLOAD),
         spectrum=spectrum(rows),
     )
 
 
-def suggest_threshold(survey: Survey, searched: spans.Spans) -> float | None:
-    """Halfway from the usual residual level to the usual loudest moment of an hour, and 10 dB clear."""
-    hourly = [(*exceeded(levels[::7], 90), levels.max()) for levels in map(profile, survey.hours(searched))]
+def suggest_threshold(survey: Survey, searched: spans.Spans, distance: float) -> float | None:
+    """Halfway from the residual level to the trains', but near that of the quietest train at `distance`."""
+    hourly, exposure = [], np.zeros(_LOUDEST)
+    for rows in survey.hours(searched):
+        levels = profile(rows)
+        hourly.append((*exceeded(levels[::7], 90), levels.max()))
+        seconds = np.bincount(levels.clip(0, _LOUDEST - 1).astype(np.intp), rows.duration, _LOUDEST)
+        exposure += seconds * energy(np.arange(_LOUDEST))
     if not hourly:
         return None
-    quiet, loud = np.array(hourly).T
+    quiet, maxima = np.array(hourly).T
     residual = float(np.median(quiet))
-    return float(round(max(residual + 10, (residual + exceeded(loud, 25)[0]) / 2)))
+    # Most hours of a branch line have no train, but its few trains still hold most of the day's energy.
+    loud = max(exceeded(maxima, 25)[0], float(np.searchsorted(exposure.cumsum(), exposure.sum() / 2)))
+    quietest = _QUIET_TRAIN_DB - decibels(distance / USUAL_DISTANCE)
+    threshold = min(max((residual + loud) / 2, quietest), quietest + _QUIET_TRAIN_RANGE, loud - _CLEAR_DB)
+    return float(round(max(threshold, residual + _CLEAR_DB)))
 
 
 def _valleys(rows: History, shortest: float) -> list[float]:

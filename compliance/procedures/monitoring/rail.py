@@ -73,6 +73,7 @@ TRAINS = TrainReview(
     citation="iMonitraf RWG4, RWG9, 6.9",
     fields=subject("threshold", "shortest"),
     actions=(Action("Find trains", train_list.find_trains),),
+    found=train_list.found_trains,
 )
 RESULTS = Form(
     id="results",

@@ -18,7 +18,7 @@ from compliance.procedures.monitoring import campaign, national
 from compliance.procedures.monitoring.campaign import lasting, stamp
 from compliance.procedures.monitoring.railway import TYPES, PassBy, RailInspection, Railway, TrainType
 from compliance.procedures.monitoring.survey import Survey
-from compliance.procedures.monitoring.trains import Train, listed_times, read_trains
+from compliance.procedures.monitoring.trains import FINE_ROWS, Train, listed_times, read_trains
 from compliance.procedures.monitoring.watching import Watch, watch
 from compliance.readings import Reading, Setting
 
@@ -189,6 +189,12 @@ def _check_trains(assessment: RailAssessment, result: RailResult) -> None:
     if slow := sum(train.speed is None and train.count == 1 for train in valid):
         message = f"{slow} of {len(valid)} trains have no speed, and so no TEL 80."
         assessment.find("speed-missing", "note", message, "iMonitraf 6.1", "list")
+    if rough := sum(train.roughly_timed for train in valid):
+        message = (
+            f"{rough} of {len(valid)} trains are timed from rows longer than {FINE_ROWS:g} s, so a short "
+            "train's Tp is too long and its TEL too low. Enter speed and length, or log every 0.1 s."
+        )
+        assessment.find("resolution", "warning", message, "iMonitraf 6.1", "list")
     reach, twice = -np.inf, []
     for train in valid:
         if train.entry.level is None and not train.entry.samples:

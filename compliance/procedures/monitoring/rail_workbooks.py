@@ -11,6 +11,7 @@ from compliance.errors import BadInput
 from compliance.evaluation import Evaluation
 from compliance.procedures.monitoring import passages, rail_sheets, workbooks
 from compliance.procedures.monitoring.campaign_sheets import NAMES
+from compliance.procedures.monitoring.pass_by_shape import moving_mean
 from compliance.procedures.monitoring.rail_result import RailResult
 from compliance.procedures.monitoring.railway import TYPES, RailInspection
 from compliance.procedures.monitoring.trains import Train, rows_of
@@ -152,7 +153,7 @@ def _basis(book: Any, inspection: RailInspection, result: RailResult, train: Tra
         return
     levels, line = passages.profile(rows), tenth(train.passage.ten_down)
     for moment, level, mean in zip(
-        rows.start.tolist(), levels.tolist(), passages.moving_mean(levels, 5).tolist(), strict=True
+        rows.start.tolist(), levels.tolist(), moving_mean(levels, 5).tolist(), strict=True
     ):
         pen.line(round(moment - train.start, 3), round(level, 2), round(mean, 2), line)
     columns = {"LAF": 1, "10 dB below the peak": 3}

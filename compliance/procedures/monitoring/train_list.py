@@ -8,7 +8,7 @@ from datetime import datetime, time, timedelta
 from typing import Any
 
 from compliance import spans, units
-from compliance.editing import build
+from compliance.editing import build, changed
 from compliance.errors import BadInput
 from compliance.inspection import AnyInspection, free_id
 from compliance.procedures.monitoring import passages, tables
@@ -16,7 +16,8 @@ from compliance.procedures.monitoring.campaign import MOST_DAYS
 from compliance.procedures.monitoring.railway import Listed, PassBy, RailInspection, TrainType
 from compliance.procedures.monitoring.survey import Survey
 from compliance.procedures.monitoring.tables import Line, Table, words
-from compliance.steps import Cells, Values
+from compliance.procedures.monitoring.trains import FINE_ROWS, Train, distance_of, read_trains
+from compliance.steps import Cells, Found, Values
 from compliance.tones import tone_spans
 
 HEADINGS = {
@@ -99,7 +100,7 @@ def find_trains(inspection: RailInspection, progress: Callable[[float], None] = 
     searched = spans.without(survey.covered, spans.joined(tone_spans(inspection)))
     threshold = railway.threshold
     if threshold is None:
-        threshold = passages.suggest_threshold(survey, searched)
+        threshold = passages.suggest_threshold(survey, searched, distance_of(inspection))
     if threshold is None or not len(searched):
         cause = f"{survey.refusals[0]}." if survey.refusals else "record or import them first."
         raise BadInput(f"There are no levels to search: {cause}")
@@ -137,3 +138,19 @@ def find_trains(inspection: RailInspection, progress: Callable[[float], None] = 
         "subject.threshold": threshold,
         "subject.searched": [tuple(map(inspection.local, stretch)) for stretch in stretches],
     }
+
+
+def found_trains(inspection: RailInspection) -> list[Found]:
+    """What a search finds and would count as trains, each with its SEL."""
+    inspection = changed(inspection, find_trains(inspection))
+    trains, _ = read_trains(inspection, Survey(inspection.histories, short_rows=True), None)
+    return [
+        Found((train.start, train.end), train.sel, {"tp_s": train.tp, "tel": train.tel}, _remark(train))
+        for train in trains
+        if train.state in ("valid", "invalid") and train.sel is not None
+    ]
+
+
+def _remark(train: Train) -> str:
+    rough = f"rows longer than {FINE_ROWS:g} s make a short train's Tp too long" * train.roughly_timed
+    return "; ".join(filter(None, (train.remark, rough)))

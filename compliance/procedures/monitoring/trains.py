@@ -22,6 +22,9 @@ from compliance.readings import Problem
 RESIDUAL_DB, RESIDUAL_SECONDS = 10, 20.0
 # A sound lasts this many seconds longer than its train, for each metre from the track (figure 15).
 SPREAD = 0.06
+# Longer rows, in seconds, blur the ends of a pass-by.
+FINE_ROWS = 0.2
+_FROM_SOUND = "from the 10 dB span"
 _TOLERANCE = {"timetable": 180.0, "counter": 10.0}
 
 
@@ -36,6 +39,8 @@ class Train:
     passage: passages.Passage | None
     listed: list[Listed] = field(default_factory=list)
     state: State = "valid"
+    # The search found it, nobody has called it a train, and it swells and fades like an aircraft.
+    gradual: bool = False
     problem: Problem | None = None
     residual: float | None = None
     kind: TrainType = "undefined"
@@ -64,6 +69,13 @@ class Train:
     @property
     def tel(self) -> float | None:
         return None if (sel := self.sel) is None or self.tp is None else sel - decibels(self.tp)
+
+    @property
+    def roughly_timed(self) -> bool:
+        """Whether Tp comes from rows too long to show where a short train begins and ends."""
+        return (
+            self.tp_from == _FROM_SOUND and self.passage is not None and self.passage.step > FINE_ROWS + 0.01
+        )
 
     def tel_at(self, speed: float) -> float | None:
         return None if (tel := self.tel) is None or not self.speed else tel - 3 * decibels(self.speed / speed)
@@ -131,7 +143,7 @@ def _match(railway: Railway, trains: list[Train]) -> list[int]:
     heard = [train for train in trains if not train.entry.stray]
     # A sound that may be no train gets only a line that no likelier one wants, and only if it fits closely.
     for doubtful in (False, True):
-        group = [train for train in heard if _gradual(train) == doubtful]
+        group = [train for train in heard if train.gradual == doubtful]
         within = min(tolerance, _TOLERANCE["counter"]) if doubtful else tolerance
         pairs = nearest_pairs([times[line] for line in left], [(t.start, t.end) for t in group], within)
         for index, sound in pairs.items():
@@ -147,8 +159,10 @@ def _match(railway: Railway, trains: list[Train]) -> list[int]:
     return unheard
 
 
-def _gradual(train: Train) -> bool:
-    return train.entry.found and train.entry.stray is None and bool(train.passage and train.passage.gradual)
+def distance_of(inspection: RailInspection) -> float:
+    """Meters to the track, for the search alone: the guidelines' own until the site's is entered."""
+    given = inspection.site.mic_distance
+    return (units.metres(given) if given else 0.0) or passages.USUAL_DISTANCE
 
 
 def _describe(train: Train, distance: float | None) -> None:
@@ -167,8 +181,8 @@ def _describe(train: Train, distance: float | None) -> None:
     elif duration and units.seconds(duration) > 0:
         train.tp, train.tp_from = units.seconds(duration), "as given"
     elif train.passage and distance is not None:
-        tp = train.passage.loud[1] - train.passage.loud[0] - SPREAD * distance
-        train.tp, train.tp_from = (tp, "from the 10 dB span") if tp > 0 else (None, "")
+        tp = train.passage.shape.loud - SPREAD * distance
+        train.tp, train.tp_from = (tp, _FROM_SOUND) if tp > 0 else (None, "")
     if train.speed and train.tp and not train.length:
         train.length = train.speed / 3.6 * train.tp
 
@@ -183,7 +197,7 @@ def _strays(railway: Railway, trains: list[Train]) -> None:
         if entry.stray:
             train.set_aside("stray", "rejected", entry.invalid or "not a train")
         elif entry.found and entry.stray is None and not train.listed:
-            if _gradual(train):
+            if train.gradual:
                 train.set_aside("stray", "rejected", "it swells and fades too slowly for a train")
             elif first <= train.start <= last and not cuts & {round(train.start, 2), round(train.end, 2)}:
                 train.set_aside("stray", "rejected", "the axle counter saw no train")
@@ -235,6 +249,10 @@ def read_trains(
         for entry in inspection.entries("event")
         for span in [entry.span]
     ]
+    metres = distance_of(inspection)
+    for train in trains:
+        if train.entry.found and train.entry.stray is None and train.passage:
+            train.gradual = train.passage.shape.is_gradual(metres)
     unheard = _match(inspection.subject, trains)
     _strays(inspection.subject, trains)
     busy = spans.joined([(train.start, train.end) for train in trains])

@@ -79,10 +79,10 @@ def test_a_pass_by_has_its_levels_and_its_time_from_the_ten_decibel_span():
     inspection = amended(searched(campaign("rail", [record])), "1", speed="160 km/h")
     (train,) = evaluate(inspection).details.trains
     assert (train.sel, train.maximum, train.residual) == pytest.approx((100, 90, 45), abs=0.01)
-    # The moving average takes a row off each end; then 0.06 s for each of 7.5 m.
-    assert train.tp == pytest.approx(9.8 - 0.45, abs=0.001)
-    assert train.length == pytest.approx(9.35 * 160 / 3.6, abs=0.1)
-    assert (train.tel, train.tel_at(80), train.tel_at(120)) == pytest.approx((90.29, 81.26, 86.54), abs=0.01)
+    # Less 0.06 s for each of 7.5 m.
+    assert train.tp == pytest.approx(10 - 0.45, abs=0.001)
+    assert train.length == pytest.approx(9.55 * 160 / 3.6, abs=0.1)
+    assert (train.tel, train.tel_at(80), train.tel_at(120)) == pytest.approx((90.20, 81.17, 86.45), abs=0.01)
     assert train.passage.spectrum[1000] - train.passage.spectrum[4000] == pytest.approx(17, abs=0.01)
 
 

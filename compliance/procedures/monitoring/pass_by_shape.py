@@ -1,0 +1,106 @@
+"""What the shape of a pass-by tells: how long the train took, and whether it was a train at all."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compliance.history import History
+
+Floats = NDArray[np.float64]
+# The train is passing while its level is within this many dB of its usual level.
+LOUD_DB = 10.0
+# One wagon or locomotive can be this much louder than the rest of its train.
+_LOUD_WAGON_DB = 20.0
+# A bang is shorter than half of the first; wheels and gusts come and go within the second.
+_BANG_SECONDS, _RIPPLE_SECONDS = 0.5, 1.0
+# An edge is timed over a fall of 10 dB, or of no less than 6 dB where the residual noise hides the rest.
+_EDGE_DB, _LEAST_EDGE_DB = 10.0, 6.0
+# The level falls 10 dB while a train's end moves twice the microphone's distance. This is 30 km/h, in m/s.
+_EDGE_DISTANCES, _SLOW_TRAIN = 2.0, 30 / 3.6
+# Rows of a second show no edge shorter than this.
+_SHARPEST = 2.0
+# A train that holds its level shows itself by that, and may be this many times slower.
+_CRAWL = 3.0
+
+
+@dataclass(frozen=True)
+class Shape:
+    # Seconds within 10 dB of the usual level of its loud part.
+    loud: float
+    # Seconds in which its front and its tail change by 10 dB, where they are steepest.
+    edge: float
+    # Its top lasts longer than its flanks, as that of a point that flies past never does.
+    flat: bool
+
+    def is_gradual(self, distance: float) -> bool:
+        """Whether it swells and fades too slowly for a train that passes `distance` meters away."""
+        slowest = max(_SHARPEST, _EDGE_DISTANCES * distance / _SLOW_TRAIN)
+        return self.edge > slowest * (_CRAWL if self.flat else 1)
+
+
+def moving_mean(values: Floats, points: int) -> Floats:
+    half = points // 2
+    padded = np.concatenate([np.full(half, values[0]), values, np.full(half, values[-1])])
+    return np.convolve(padded, np.full(2 * half + 1, 1 / (2 * half + 1)), "valid")
+
+
+def _moving_median(values: Floats, points: int) -> Floats:
+    half = points // 2
+    around = (np.arange(len(values))[:, None] + np.arange(-half, half + 1)).clip(0, len(values) - 1)
+    return np.sort(values[around])[:, half]
+
+
+def _loud_part(levels: Floats) -> tuple[int, int, float]:
+    """The first and last row within 10 dB of the median between them, and that median.
+
+    It is narrowed from a wide start, as one begun at the peak would stop at the loudest wagon.
+    """
+    lowest = float(levels.max()) - _LOUD_WAGON_DB
+    while True:
+        first, last = np.flatnonzero(levels >= lowest)[[0, -1]].tolist()
+        usual = float(np.sort(levels[first : last + 1])[(last + 1 - first) // 2])
+        if usual - LOUD_DB <= lowest:
+            first, last = np.flatnonzero(levels >= usual - LOUD_DB)[[0, -1]].tolist()
+            return first, last, usual
+        lowest = usual - LOUD_DB
+
+
+def _flank(levels: Floats, times: Floats, usual: float) -> tuple[float, float, float]:
+    """Of a rise: its steepest slope in dB a second, and when it comes within 15 and 5 dB of `usual`."""
+    reached = np.maximum.accumulate(levels)
+
+    def when(wanted: Floats) -> Floats:
+        row = np.searchsorted(reached, wanted).clip(1, len(levels) - 1)
+        step = np.maximum(reached[row] - reached[row - 1], 1e-9)
+        share = ((wanted - reached[row - 1]) / step).clip(0, 1)
+        return np.asarray(times[row - 1] + share * (times[row] - times[row - 1]))
+
+    low, high = float(reached[0]), float(reached[-1])
+    depth = min(_EDGE_DB, max(_LEAST_EDGE_DB, (high - low) * 2 / 3))
+    tops = np.arange(high, low + depth, -1.0)
+    quickest = float(np.abs(when(tops) - when(tops - depth)).min(initial=math.inf))
+    foot, shoulder = when(np.array([usual - 15, usual - 5])).tolist()
+    return depth / max(quickest, 1e-3), foot, shoulder
+
+
+def shape_of(rows: History, levels: Floats) -> Shape:
+    """`levels` is the time profile of `rows`."""
+    step = (rows.span[1] - rows.span[0]) / len(rows)
+    levels = _moving_median(levels, round(_BANG_SECONDS / step))
+    first, last, usual = _loud_part(levels)
+    loud = float(rows.start[last] - rows.start[first]) + float(rows.duration[last])
+    for row in {first, last}:
+        # A row that the train fills for a tenth of its time is already within 10 dB.
+        loud -= float(rows.duration[row]) * max(0.0, usual - float(levels[row])) / LOUD_DB
+    if len(rows) < 3:
+        return Shape(loud, 0.0, flat=False)
+    smooth = moving_mean(levels, round(_RIPPLE_SECONDS / step))
+    rise, foot, shoulder = _flank(smooth, rows.start, usual)
+    fall, last_foot, last_shoulder = _flank(smooth[::-1], rows.start[::-1], usual)
+    top = last_shoulder - shoulder
+    edge = 2 * _EDGE_DB / (rise + fall) if rise + fall else math.inf
+    return Shape(loud, edge, flat=top > 2 * (last_foot - foot - top))
