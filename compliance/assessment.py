@@ -1,60 +1,69 @@
-"""The desk on which a procedure works: it gathers readings, findings and rows into an `Evaluation`."""
+"""An evaluation in the making: a procedure adds readings, findings and rows, and then concludes."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Generic
 
+from compliance import accounting, disclosure, duplicates, proposals, unknowns
 from compliance.evaluation import SEVERITIES, Evaluation, Finding, Progress, Row, Severity, Verdict
-from compliance.history import Flag, Span
-from compliance.inspection import EntryKind, EntryT, Inspection, SubjectT
+from compliance.history import Span
+from compliance.inspection import Entry, EntryKind, EntryT, Inspection, Proposal, SubjectT
 from compliance.levels import rounded
 from compliance.limits import Limit
-from compliance.readings import Problem, Reading, Setting, take
+from compliance.readings import Reading, Setting
+from compliance.taking import take
 from compliance.tones import tone_spans
+from compliance.unknowns import Unknown
+from compliance.wording import listed as listed
+from compliance.wording import named as named
 
 _WORST_FIRST: tuple[Verdict, ...] = ("fail", "triggered", "pass", "measured")
-_STEP_THAT_MENDS = {"calibration-drift": "calibration", "weather": "weather", "setting": "meter"}
+# Readings, or names for groups of them such as "rear".
+Grounds = Iterable[Reading[Any] | str]
 
 
-def listed(names: Sequence[str], most: int = 6) -> str:
-    """Names for a sentence: "1, 2 and 3", or "1, 2, 3 and 27 more"."""
-    shown = [*names] if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
-    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
-
-
-def named(readings: Sequence[Reading[Any]]) -> str:
-    """Readings for the start of a sentence: "Event 3", "Events 3, 4 and 5"."""
-    if len(readings) > 1 and len({reading.entry.kind for reading in readings}) == 1:
-        return f"{readings[0].entry.kind.capitalize()}s {listed([r.entry.id for r in readings])}"
-    return listed([reading.entry.name for reading in readings])
+def _names(grounds: Grounds | None) -> frozenset[str] | None:
+    return None if grounds is None else frozenset(g if isinstance(g, str) else g.entry.id for g in grounds)
 
 
 class Assessment(Generic[SubjectT, EntryT]):
-    def __init__(self, inspection: Inspection[SubjectT, EntryT]) -> None:
+    def __init__(self, inspection: Inspection[SubjectT, EntryT], noun: str = "reading") -> None:
+        """`noun` is what the account calls an event."""
         self.inspection = inspection
         self.readings: dict[str, Reading[EntryT]] = {}
         self.findings: list[Finding] = []
         self.rows: list[Row] = []
         self.progress: list[Progress] = []
+        self.books = accounting.Books(noun=noun)
+        # The conditions that were never attempted.
+        self.untested: list[str] = []
+        # The bounded readings and the unanswered proposals that a row has allowed for.
+        self._allowed_for: set[str | Proposal] = set()
+        # Each unknown, with the rows whose verdict it leaves open.
+        self._unknowns: dict[tuple[str, str], tuple[Unknown, list[Row]]] = {}
 
     @cached_property
     def tones(self) -> list[Span]:
         return tone_spans(self.inspection)
 
-    @property
+    @cached_property
     def exclusions(self) -> list[Span]:
-        """The stretches that the inspector excluded."""
-        return [entry.span for entry in self.inspection.entries("exclusion") if not entry.invalid]
+        """The stretches that the inspector excluded. To ask for them is to count them."""
+        entries = [entry for entry in self.inspection.entries("exclusion") if not entry.invalid]
+        self.books.counted_entries.update(entry.id for entry in entries)
+        return [entry.span for entry in entries]
 
-    @property
-    def settled(self) -> bool:
-        """Whether, by the findings so far, the rows count as a result."""
-        return not any(
-            finding.severity in ("invalid", "incomplete") for finding in self.findings
-        ) and not any(reading.usable and reading.entry.running for reading in self.readings.values())
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {entry.id: place for place, entry in enumerate(self.inspection.log)}
+
+    def order(self, entry: Entry) -> tuple[float, int]:
+        """Which came first: by the time, and by the log only where two times are equal."""
+        return entry.start.timestamp(), self._places.get(entry.id, 0)
 
     def read(
         self,
@@ -79,46 +88,124 @@ class Assessment(Generic[SubjectT, EntryT]):
         lasting: float = 0.0,
     ) -> list[Reading[EntryT]]:
         readings = take(self.inspection, entries, setting, self.tones, excluded, stated, lasting)
+        duplicates.set_aside([r for r in readings if r.entry.kind == "event"], stated, lasting)
         self.readings.update((reading.entry.id, reading) for reading in readings)
+        self.findings += disclosure.of_rivals(readings)
         return readings
 
     def with_levels(self, readings: Iterable[Reading[EntryT]]) -> list[Reading[EntryT]]:
-        """Those that have a level. Any other still in play leaves the inspection incomplete."""
+        """Those that have a level. Any other that could be used prevents a pass."""
         readings = list(readings)
-        blank = [r for r in readings if r.raw is None and r.usable and not r.entry.running]
-        if blank:
-            advice = "Type it, import the meter's log, or reject the entry."
-            self.find(
-                "level-missing", "incomplete", f"{named(blank)}: no level. {advice}", step=blank[0].entry.kind
-            )
+        if blank := [r for r in readings if r.raw is None and r.usable and not r.entry.running]:
+            message = f"{named(blank)}: no level. Type it, import the meter's log, or reject the entry."
+            self.find("level-missing", "incomplete", message, step=blank[0].entry.kind, about=blank)
         return [reading for reading in readings if reading.raw is not None]
 
-    def find(self, code: str, severity: Severity, message: str, citation: str = "", step: str = "") -> None:
-        finding = Finding(code, severity, message, citation, step)
-        if finding not in self.findings:
-            self.findings.append(finding)
+    def find(
+        self,
+        code: str,
+        severity: Severity,
+        message: str,
+        citation: str = "",
+        step: str = "",
+        *,
+        about: Grounds | None = None,
+    ) -> None:
+        """`about` narrows what the finding holds back. If it is empty, the finding only prevents a pass."""
+        self.findings.append(Finding(code, severity, message, citation, step, _names(about)))
 
     def need(
-        self, value: object, what: str, step: str, citation: str = "", code: str = "fact-missing"
+        self,
+        value: object,
+        what: str,
+        step: str,
+        citation: str = "",
+        code: str = "fact-missing",
+        *,
+        about: Grounds | None = None,
     ) -> bool:
-        """Whether a fact is known. If not, the inspection is incomplete: a missing fact has no default."""
+        """Whether a fact is known that could void the test. If not, the test is incomplete."""
         if value is None:
-            self.find(code, "incomplete", f"Enter {what}.", citation, step)
+            self.find(code, "incomplete", f"Enter {what}.", citation, step, about=about)
         return value is not None
 
     def need_usable(
-        self, readings: Sequence[Reading[EntryT]], count: int, what: str, citation: str, step: str = "event"
+        self,
+        readings: Sequence[Reading[EntryT]],
+        count: int,
+        what: str,
+        citation: str,
+        step: str = "event",
+        *,
+        about: Grounds | None = None,
     ) -> list[Reading[EntryT]]:
-        """The usable readings, reporting progress towards `count` of them, named `what` in the plural."""
-        usable = [reading for reading in readings if reading.usable and reading.raw is not None]
+        """The readings in play, reporting progress towards `count` of them, named `what` in the plural."""
+        found = [reading for reading in readings if reading.in_play and reading.raw is not None]
         if count > 1:
-            self.progress.append(Progress(len(usable), count, what))
-        if readings and not any(reading.usable for reading in readings):
-            self.find("none-usable", "invalid", f"None of the {what} can be used.", citation, step)
-        elif len(usable) < count:
-            have = "No" if count == 1 else f"{len(usable)} of {count}"
-            self.find("too-few", "incomplete", f"{have} valid {what} so far.", citation, step)
-        return usable
+            self.progress.append(Progress(len(found), count, what))
+        if readings and not any(reading.in_play for reading in readings):
+            self.find(
+                "none-usable", "invalid", f"None of the {what} can be used.", citation, step, about=about
+            )
+        elif len(found) < count:
+            have = "No" if count == 1 else f"{len(found)} of {count}"
+            self.find("too-few", "incomplete", f"{have} valid {what} so far.", citation, step, about=about)
+        return found
+
+    def need_each(self, attempts: Mapping[str, Sequence[Reading[EntryT]]], citation: str) -> None:
+        """A condition with no usable reading prevents a pass. One never tried is named in the verdict."""
+        for condition, readings in attempts.items():
+            if not readings:
+                self.untested.append(condition)
+            elif not any(reading.in_play for reading in readings):
+                message = f"No reading of {condition} can be used. Measure again."
+                self.find("too-few", "incomplete", message, citation, "event", about=())
+
+    def leave_out(self, readings: Iterable[Reading[EntryT]], reason: str) -> None:
+        """For the account: why readings that could be used do not count."""
+        self.books.entries.update((reading.entry.id, reason) for reading in readings)
+
+    def account_for(self, period: Span, stretches: Mapping[str, accounting.Stretches], rest: str) -> None:
+        """For the account: the period, its stretches by what became of them, and what to call the rest."""
+        self.books.period, self.books.stretches, self.books.rest = period, stretches, rest
+
+    @cached_property
+    def _answers(self) -> dict[Proposal, Entry | None]:
+        return proposals.answers(
+            self.inspection, self.readings, self.tones if self.inspection.proposals else ()
+        )
+
+    @property
+    def unanswered(self) -> list[Proposal]:
+        """The proposed sounds that could still count. Read the events first."""
+        return [s for s, answer in self._answers.items() if answer is None and s not in self.books.proposals]
+
+    def unknown_sounds(self, sounds: Sequence[Proposal], below: float = 0.0, above: float = 0.0) -> Unknown:
+        """The unknown of unanswered proposals, given how far they can move a figure."""
+        self._allowed_for.update(sounds)
+        loudest = max(sounds, key=lambda sound: sound.level)
+        which = f"{loudest.level:.1f} dB at {self.inspection.clock(loudest.peak.timestamp())}"
+        if len(sounds) == 1:
+            what, them = f"A proposed sound of {which} is unanswered.", "it"
+        else:
+            what, them = f"{len(sounds)} proposed sounds are unanswered, the loudest {which}.", "each"
+        return Unknown("proposals", what, f"Confirm or reject {them}.", "", "event", below, above)
+
+    def unknown_levels(
+        self,
+        bounded: Sequence[Reading[EntryT]],
+        below: float = 0.0,
+        above: float = math.inf,
+        *,
+        suppliable: bool = False,
+    ) -> Unknown:
+        """The unknown of readings that are only bounds, given how far they can move a figure."""
+        self._allowed_for.update(reading.entry.id for reading in bounded)
+        return unknowns.of_readings(bounded, below, above, suppliable=suppliable)
+
+    def disclose(self, unknown: Unknown) -> None:
+        """Report an unknown that changes no verdict."""
+        self._unknowns.setdefault((unknown.code, unknown.what), (unknown, []))
 
     def row(
         self,
@@ -128,26 +215,52 @@ class Assessment(Generic[SubjectT, EntryT]):
         limit: Limit | None = None,
         working: Iterable[tuple[str, str]] = (),
         *,
+        rests_on: Grounds | None = None,
+        unknown: Sequence[Unknown] = (),
         decimals: int = 1,
         unit: str | None = None,
         citation: str = "",
         exceeding: Verdict = "fail",
         minor: bool = False,
         headline: bool = False,
+        judged: bool = True,
     ) -> Row:
-        """Round a figure, judge the rounded figure, and add it to the table."""
-        value = None if figure is None else rounded(figure, decimals)
-        verdict: Verdict = "measured"
-        if value is None:
-            verdict = "incomplete"
-        elif limit is not None:
-            verdict = "pass" if limit.allows(value) else exceeding
+        """Round a figure, judge it in its best case and its worst, and add it to the table.
+
+        The account counts only the readings on which some row `rests_on`. One of them that is only a bound,
+        and for which no `unknown` allows, can move the figure as far as it can move itself. A limit that is
+        not `judged` is shown only for comparison.
+        """
+        grounds = None if rests_on is None else list(rests_on)
+        readings = [each for each in grounds or () if not isinstance(each, str)]
+        if bounded := [r for r in readings if r.bounded and r.entry.id not in self._allowed_for]:
+            below, above = max(r.below for r in bounded), max(r.above for r in bounded)
+            unknown = (*unknown, unknowns.of_readings(bounded, below, above))
         unit = unit if unit is not None else limit.unit if limit else "dB(A)"
         citation = citation or (limit.citation if limit else "")
-        self.rows.append(
-            Row(key, label, value, verdict, limit, citation, unit, decimals, tuple(working), minor, headline)
+        names = _names(grounds)
+        if names is not None:
+            names = names.union(
+                near.entry.id for reading in readings for near in reading.backgrounds.values()
+            )
+        unknown = unknown if judged else [replace(each, limits=()) for each in unknown]
+        found = (
+            None
+            if figure is None
+            else unknowns.judge(figure, limit if judged else None, unknown, decimals, exceeding)
         )
-        return self.rows[-1]
+        least, most = (found.least, found.most) if found and unknown else (None, None)
+        value = None if figure is None else rounded(figure, decimals)
+        shown = (citation, unit, decimals, tuple(working), minor, headline)
+        row = Row(
+            key, label, value, found.verdict if found else "incomplete", limit, *shown, least, most, names
+        )
+        for each in unknown if found else ():
+            self.disclose(each)
+            if found and each in found.deciding:
+                self._unknowns[each.code, each.what][1].append(row)
+        self.rows.append(row)
+        return row
 
     def reading_row(
         self,
@@ -155,81 +268,109 @@ class Assessment(Generic[SubjectT, EntryT]):
         label: str,
         limit: Limit | None,
         working: Iterable[tuple[str, str]] = (),
+        unknown: Sequence[Unknown] = (),
+        exceeding: Verdict = "fail",
     ) -> Row:
         """A row for one reading, keyed by its id. An unusable one keeps its level, and its reason."""
         lines = [*(reading.working() if reading.raw is not None else ()), *working]
-        lines += [("Not usable", problem.reason) for problem in reading.problems]
-        row = self.row(reading.entry.id, label, None if reading.raw is None else reading.level, limit, lines)
-        if not reading.usable:
-            self.rows[-1] = row = replace(row, verdict="invalid")
+        lines += [("A bound only" if reading.in_play else "Not usable", p.reason) for p in reading.problems]
+        figure = None if reading.raw is None else reading.level
+        unknown = unknown if reading.in_play else ()
+        row = self.row(
+            reading.entry.id,
+            label,
+            figure,
+            limit,
+            lines,
+            rests_on=[reading],
+            unknown=unknown,
+            exceeding=exceeding,
+        )
+        if not reading.in_play:
+            self.rows[-1] = row = replace(row, verdict="invalid", rests_on=frozenset())
         return row
 
+    @property
+    def failures(self) -> list[Row]:
+        """The failures that stand, by the findings so far."""
+        running = [r for r in self.readings.values() if r.entry.running and r.in_play]
+        open_ = [
+            *(f for f in self.findings if f.blocking),
+            Finding("", "incomplete", "", about=_names(running)),
+        ]
+        return [
+            row for row in self.rows if row.verdict == "fail" and not any(f.holds_back(row) for f in open_)
+        ]
+
+    @property
+    def settled(self) -> bool:
+        """Whether, by the findings so far, the rows count as a result."""
+        open_rows = any(rows for _, rows in self._unknowns.values())
+        running = any(reading.in_play and reading.entry.running for reading in self.readings.values())
+        return bool(self.failures) or not (open_rows or running or any(f.blocking for f in self.findings))
+
+    def _report_unknowns(self, counted: Collection[str]) -> None:
+        """Also those for which no row allowed: they prevent a pass."""
+        forgotten = []
+        if sounds := [sound for sound in self.unanswered if sound not in self._allowed_for]:
+            forgotten.append(self.unknown_sounds(sounds))
+        events = [r for r in self.readings.values() if r.entry.kind == "event" and r.bounded]
+        judged = {name for row in self.rows if row.value is not None for name in row.rests_on or ()}
+        known = {*self._allowed_for, *judged, *self.books.entries, *self.books.counted_entries}
+        if bounded := [reading for reading in events if reading.entry.id not in known]:
+            others = any(self.readings[id].usable for id in counted if id in self.readings)
+            forgotten.append(unknowns.of_readings(bounded, suppliable=others))
+        has_limit = any(row.limit for row in self.rows)
+        for each in forgotten:
+            severity: Severity = (
+                "warning" if not has_limit else "incomplete" if each.suppliable else "invalid"
+            )
+            self.find(each.code, severity, f"{each.what} {each.remedy}", each.citation, each.step, about=())
+        for each, rows in self._unknowns.values():
+            if not rows:
+                self.find(
+                    each.code, "warning", f"{each.what} It changes no verdict.", each.citation, each.step
+                )
+                continue
+            row = rows[0]
+            where = f": the figure is {row.range_text}" if row.range_text and len(rows) == 1 else ""
+            message = f"{each.what} That leaves the verdict open{where}. {each.remedy}"
+            severity = "invalid" if all(row.verdict == "invalid" for row in rows) else "incomplete"
+            self.find(each.code, severity, message, each.citation, each.step, about=())
+
     def conclude(self, details: object = None) -> Evaluation:
-        self._report_readings()
-        severities = {finding.severity for finding in self.findings}
-        verdicts = {row.verdict for row in self.rows}
-        verdict: Verdict
-        if "invalid" in severities:
-            verdict = "invalid"
-        elif "incomplete" in severities:
-            verdict = "incomplete"
-        else:
-            verdict = next((worst for worst in _WORST_FIRST if worst in verdicts), "incomplete")
-        findings = sorted(self.findings, key=lambda finding: SEVERITIES.index(finding.severity))
-        return Evaluation(
-            verdict, tuple(self.rows), tuple(findings), tuple(self.progress), self.readings, details
+        counted = self.books.counted_entries.union(
+            *(row.rests_on or () for row in self.rows if row.value is not None)
         )
-
-    def _report_readings(self) -> None:
-        """One finding for each reason to set readings aside, and for what their sources must disclose."""
-        by_problem: dict[Problem, list[Reading[EntryT]]] = {}
-        for reading in self.readings.values():
-            for problem in reading.problems:
-                if problem.code != "rejected":
-                    by_problem.setdefault(problem, []).append(reading)
-        for problem, readings in by_problem.items():
-            step = _STEP_THAT_MENDS.get(problem.code, readings[0].entry.kind)
-            message = f"{named(readings)} set aside: {problem.reason}."
-            self.find(problem.code, "unusable", message, problem.citation, step)
-
-        counted = [reading for reading in self.readings.values() if reading.usable]
-        if running := [reading for reading in counted if reading.entry.running]:
-            self.find(
-                "running",
-                "incomplete",
-                f"{named(running)}: still being measured.",
-                step=running[0].entry.kind,
-            )
-        if low := [r for r in counted if r.series is not None and r.series.flagged(Flag.UNDER_RANGE)]:
-            self.find(
-                "under-range",
-                "warning",
-                f"{named(low)}: the level fell below the meter's range.",
-                step="meter",
-            )
-        if cut := [r for r in self.readings.values() if r.cut_by_tone and r.series and not r.entry.invalid]:
-            message = f"{named(cut)}: the part by a calibration is left out, and may hold the maximum."
-            self.find("calibration-tone", "warning", message, step=cut[0].entry.kind)
-        for reading in counted:
-            if reading.series is not None:
-                self._disclose(reading)
-
-    def _disclose(self, reading: Reading[EntryT]) -> None:
-        assert reading.series is not None
-        source, column = reading.series.source, reading.setting.column(reading.series)
-        if source.origin == "typed":
-            return
-        name = source.label or "the level history"
-        for note in source.notes:
-            self.find(
-                "source", "warning" if source.origin == "audio" else "note", f"{name}: {note}", step="meter"
-            )
-        if reading.setting.metric == "maximum" and (column == "level" or not source.true_maximum):
-            message = f"Maxima from {name} came from polling, and can fall short of the true maximum."
-            self.find("polled-maximum", "warning", message, step="meter")
-        if reading.setting.metric == "l90" and column == "leq":
-            message = f"{name} has no momentary Fast levels, so percentiles come from its short Leq values."
-            self.find("short-leq", "warning", message, step="meter")
+        self.findings += disclosure.of_readings(self.readings.values())
+        self._report_unknowns(counted)
+        excluded = self.exclusions if "exclusions" in vars(self) else []
+        tones = self.tones if self.books.period is None else []
+        account = accounting.draw_up(
+            self.inspection, self.readings, counted, self._answers, tones, excluded, self.books
+        )
+        findings = sorted(
+            dict.fromkeys(self.findings), key=lambda finding: SEVERITIES.index(finding.severity)
+        )
+        blocking = [finding for finding in findings if finding.blocking]
+        rows = [
+            replace(row, unfinished=True) if any(finding.holds_back(row) for finding in blocking) else row
+            for row in self.rows
+        ] if blocking else self.rows  # fmt: skip
+        standing = {row.verdict for row in rows if not row.unfinished}
+        verdict: Verdict = next((worst for worst in _WORST_FIRST if worst in standing), "incomplete")
+        if blocking and verdict not in ("fail", "triggered"):
+            verdict = "invalid" if blocking[0].severity == "invalid" else "incomplete"
+        return Evaluation(
+            verdict,
+            tuple(rows),
+            tuple(findings),
+            tuple(self.progress),
+            self.readings,
+            details,
+            account,
+            tuple(self.untested),
+        )
 
 
 AnyAssessment = Assessment[Any, Any]

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field
+import math
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from compliance.account import Account
 from compliance.limits import Limit
 from compliance.readings import Reading
 
 Verdict = Literal["pass", "fail", "triggered", "invalid", "incomplete", "measured"]
-# "invalid" and "incomplete" become the verdict; "unusable" sets one reading aside; the rest only inform.
+# "invalid" and "incomplete" become the verdict, unless a failure stands without what they are about.
+# "unusable" sets one reading aside; the rest only inform.
 Severity = Literal["invalid", "incomplete", "unusable", "warning", "note"]
 SEVERITIES: tuple[Severity, ...] = ("invalid", "incomplete", "unusable", "warning", "note")
 
@@ -41,6 +44,23 @@ class Row:
     minor: bool = False
     # Shown first where there is room for only a few.
     headline: bool = False
+    # The best and the worst case, where something is unknown. Either can be infinite.
+    least: float | None = None
+    most: float | None = None
+    # The entries behind it by id, and any names that findings use for a group of them. None: everything.
+    rests_on: frozenset[str] | None = None
+    # Something that it rests on is missing or void, although another row's failure stands.
+    unfinished: bool = False
+
+    @property
+    def range_text(self) -> str:
+        """The bounds in words, such as "at least 97.8"; empty where nothing is unknown."""
+        if self.least is None or self.most is None or self.least == self.most:
+            return ""
+        least, most = (f"{bound:.{self.decimals}f}" for bound in (self.least, self.most))
+        if math.isinf(self.most):
+            return "not known" if math.isinf(self.least) else f"at least {least}"
+        return f"at most {most}" if math.isinf(self.least) else f"{least} to {most}"
 
     @property
     def value_text(self) -> str:
@@ -63,6 +83,18 @@ class Finding:
     citation: str = ""
     # The id of the step that mends it.
     step: str = ""
+    # The entries or groups that it concerns; None for the whole inspection. An "invalid" or "incomplete"
+    # finding always prevents a pass, but holds back only the failures that rest on these.
+    about: frozenset[str] | None = None
+
+    @property
+    def blocking(self) -> bool:
+        return self.severity in ("invalid", "incomplete")
+
+    def holds_back(self, row: Row) -> bool:
+        if not self.blocking or self.about is None:
+            return self.blocking
+        return bool(self.about) if row.rests_on is None else not self.about.isdisjoint(row.rests_on)
 
 
 @dataclass(frozen=True)
@@ -91,6 +123,17 @@ class Evaluation:
     readings: dict[str, Reading[Any]] = field(default_factory=dict)
     # What a procedure worked out on the way and wants again for its own sheets.
     details: Any = None
+    account: Account = field(default_factory=Account)
+    # The conditions that were never attempted, of which the verdict says nothing.
+    untested: tuple[str, ...] = ()
+
+    @property
+    def verdict_line(self) -> str:
+        """The verdict with its reach: "Pass (not tested: throttle)"."""
+        words = VERDICT_WORDS[self.verdict]
+        if self.untested and not self.provisional:
+            return f"{words} (not tested: {', '.join(self.untested)})"
+        return words
 
     @property
     def provisional(self) -> bool:
@@ -107,7 +150,7 @@ class Evaluation:
     def verdict_text(self, row: Row) -> str:
         """A row's verdict in words, marked where it does not count."""
         words = VERDICT_WORDS[row.verdict]
-        if self.provisional and row.verdict not in ("invalid", "incomplete"):
+        if (self.provisional or row.unfinished) and row.verdict not in ("invalid", "incomplete"):
             return f"Provisional {words.lower()}" if row.limit else "Provisional"
         return words
 
@@ -118,15 +161,29 @@ class Evaluation:
                 "key": row.key,
                 "label": row.label,
                 "value": row.value,
+                "least": _bound(row, row.least),
+                "most": _bound(row, row.most),
                 "unit": row.unit,
                 "limit": row.limit and row.limit.value,
                 "tolerance": row.limit and row.limit.tolerance,
                 "bound": row.limit and row.limit.bound,
                 "verdict": row.verdict,
-                "provisional": self.provisional,
+                "provisional": self.provisional or row.unfinished,
                 "citation": row.citation,
                 "working": [{"label": label, "figure": figure} for label, figure in row.working],
             }
             for row in self.rows
         ]
-        return {"verdict": self.verdict, "rows": rows, "findings": [asdict(f) for f in self.findings]}
+        keys = ("code", "severity", "message", "citation", "step")
+        return {
+            "verdict": self.verdict,
+            "untested": list(self.untested),
+            "rows": rows,
+            "findings": [{key: getattr(finding, key) for key in keys} for finding in self.findings],
+            "account": self.account.to_document(),
+        }
+
+
+def _bound(row: Row, bound: float | None) -> float | None:
+    """The value itself where nothing is unknown, and None where there is no bound."""
+    return row.value if bound is None else None if math.isinf(bound) else bound

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from datetime import UTC, datetime, tzinfo
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
@@ -137,6 +137,38 @@ class Entry(Record):
         """As messages call it: "Event 3", "Calibration C1"."""
         return f"{self.kind.capitalize()} {self.id}"
 
+    @property
+    def tested(self) -> Hashable:
+        """What was measured, where one log holds several things: locomotives or rail cars."""
+        return None
+
+    @property
+    def place(self) -> Hashable:
+        """Where the microphone stood, in a test with several positions."""
+        return None
+
+
+class Proposal(Record):
+    """A sound that was found in a level history. An event or an exclusion over it is its answer."""
+
+    start: Time
+    end: Time
+    # When its maximum came, and that maximum.
+    peak: Time
+    level: Number
+    level_before: Number | None = None
+    history: str | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end < self.start:
+            raise ValueError(f"it ends at {self.end:%Y-%m-%d %H:%M:%S}, before its start")
+        return self
+
+    @property
+    def span(self) -> Span:
+        return self.start.timestamp(), self.end.timestamp()
+
 
 class Subject(Record):
     """What is under test. Each procedure declares its own."""
@@ -175,6 +207,7 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
     weather: tuple[Observation, ...] = ()
     subject: SubjectT = Field(default={}, validate_default=True)
     log: tuple[EntryT, ...] = ()
+    proposals: tuple[Proposal, ...] = ()
     # The ids of the ticked items, as "checklist.item".
     checklist: tuple[str, ...] = ()
     histories: tuple[FiledHistory, ...] = ()
@@ -194,7 +227,7 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
         return self
 
     def entries(self, kind: EntryKind) -> list[EntryT]:
-        """The log's entries of one kind, in time order."""
+        """The log's entries of one kind, in time order. Those with the same time keep the log's order."""
         return sorted((entry for entry in self.log if entry.kind == kind), key=lambda entry: entry.start)
 
     @property

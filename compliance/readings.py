@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
 from dataclasses import dataclass, field
-from typing import Generic, Literal
-
-import numpy as np
+from typing import Any, Generic, Literal
 
 from compliance import units
-from compliance.history import Column, Flag, History, Response, Source, Span, Weighting, timeline
-from compliance.inspection import AnyInspection, Entry, EntryT, Meter
+from compliance.history import Column, History, Response, Source, Weighting
+from compliance.inspection import EntryT, Meter
 from compliance.levels import decibels, exceeded, rounded
-from compliance.tones import SKIRT_DB
 
 # An event marked by one time has its maximum within this many seconds of it (FRA handbook 4.3.5).
 MARK_REACH = 15.0
-# The most time that a maximum can go unwatched without putting it in doubt.
-_UNWATCHED = 1.0
 
 
 @dataclass(frozen=True)
@@ -99,6 +94,8 @@ class Problem:
     code: str
     reason: str
     citation: str = ""
+    # The reading was properly taken, but its level is known only within bounds, as after an overload.
+    leaves_bounds: bool = False
 
 
 @dataclass
@@ -117,10 +114,17 @@ class Reading(Generic[EntryT]):
     recorded: History | None = None
     # When the maximum came.
     peak_time: float | None = None
-    # Part of a maximum's window was left out with a calibration tone.
-    cut_by_tone: bool = False
     drift: float = 0.0
     problems: list[Problem] = field(default_factory=list)
+    # How far, in dB, the true figure can lie below and above `level`. Both are 0 for a usable reading.
+    below: float = 0.0
+    above: float = 0.0
+    # The sources of the histories that hold it, by their ids.
+    sources: dict[str, Source] = field(default_factory=dict)
+    # Other histories that could serve as well, each with what it gives, where that differs by over 1 dB.
+    rivals: dict[str, float] = field(default_factory=dict)
+    # The nearest background "before" and "after" it, where there is one.
+    backgrounds: dict[str, Reading[Any]] = field(default_factory=dict)
 
     @property
     def level(self) -> float:
@@ -133,6 +137,16 @@ class Reading(Generic[EntryT]):
         return not self.problems
 
     @property
+    def in_play(self) -> bool:
+        """Usable, or at least known within bounds. The checks look at both kinds."""
+        return not self.problems or all(problem.leaves_bounds for problem in self.problems)
+
+    @property
+    def bounded(self) -> bool:
+        """Not usable, but able to prove a failure or to prevent a pass."""
+        return bool(self.problems) and self.in_play
+
+    @property
     def time(self) -> float:
         return self.start if self.peak_time is None else self.peak_time
 
@@ -141,131 +155,20 @@ class Reading(Generic[EntryT]):
         """Seconds measured: gaps do not count."""
         return round(self.end - self.start, 3) if self.series is None else self.series.measured
 
+    def has(self, code: str) -> bool:
+        return any(problem.code == code for problem in self.problems)
+
     def refuse(self, code: str, reason: str, citation: str = "") -> None:
         self.problems.append(Problem(code, reason, citation))
+
+    def bound(
+        self, code: str, reason: str, citation: str = "", *, below: float = 0.0, above: float = math.inf
+    ) -> None:
+        """Make the level a bound: by default a lower one. With `below` infinite it proves nothing."""
+        self.problems.append(Problem(code, reason, citation, leaves_bounds=True))
+        self.below, self.above = max(self.below, below), max(self.above, above)
 
     def working(self) -> list[tuple[str, str]]:
         """The first lines of a row's working."""
         lines = [(f"Reading, {self.setting.name}", f"{rounded(self.level - self.drift):.1f} dB(A)")]
         return [*lines, ("Drift correction", f"{self.drift:+.2f} dB")] if self.drift else lines
-
-
-def _typed_samples(entry: Entry, setting: Setting, calibrations: Sequence[Entry]) -> History:
-    assert entry.interval is not None
-    step = units.seconds(entry.interval)
-    source = Source("the typed readings", "typed", setting.weighting, setting.response, interval=step)
-    starts = entry.start.timestamp() + step * np.arange(len(entry.samples))
-    levels = np.array(entry.samples, dtype=np.float64)
-    for calibration in calibrations:
-        if calibration.level is not None:
-            during = (starts >= calibration.span[0]) & (starts < calibration.span[1])
-            levels[during & (levels >= calibration.level - SKIRT_DB)] = np.nan
-    return History.of(source, starts, step, level=levels).having("level")
-
-
-def _from_history(
-    reading: Reading[EntryT], refusals: Sequence[tuple[History, str | None]], span: Span, tones: list[Span]
-) -> None:
-    entry, setting = reading.entry, reading.setting
-    chosen = [(history, refusal) for history, refusal in refusals if entry.history in (None, history.id)]
-    rows = timeline([history for history, refusal in chosen if not refusal], *span)
-    if rows is None:
-        if (unfit := timeline([history for history, _ in chosen], *span)) is not None:
-            reading.refuse("setting", setting.refusal(unfit) or "")
-        return
-    column = setting.column(rows)
-    assert column is not None
-    interval = rows.source.interval or 0
-    # A long row that reaches well outside the reading would pass off other sound as the reading's.
-    if interval > max(1.05, (span[1] - span[0]) / 5) and interval * len(rows) - rows.measured > 1.05:
-        name = rows.source.label or "the source"
-        reading.refuse("setting", f"{name} has one row every {units.spoken(interval)}, too coarse for it")
-        return
-    heard = rows.without([tone for tone in tones if tone[0] < span[1] and tone[1] > span[0]])
-    if not len(heard):
-        reading.refuse("calibration-tone", "it lies in a calibration tone")
-    if setting.metric == "maximum" and entry.end is not None:
-        reading.cut_by_tone = len(heard) < len(rows)
-        lost = sum(end - start for start, end in rows.having(column).gaps(span))
-        if lost > _UNWATCHED:
-            reading.refuse("gap", f"{units.spoken(lost)} of it went unrecorded, and its maximum may be there")
-    if len(heard := heard.having(column)):
-        reading.series = heard
-
-
-def take(
-    inspection: AnyInspection,
-    entries: Sequence[EntryT],
-    setting: Setting,
-    tones: list[Span],
-    excluded: Sequence[Span] = (),
-    stated: str = "level",
-    lasting: float = 0.0,
-) -> list[Reading[EntryT]]:
-    """The readings of `entries`, which are in time order, with the faults that they show by themselves.
-
-    An entry with a `level`, `samples` or the field `stated` is typed, and is never read from a history.
-    Any other that has only a start is read for `lasting` seconds, or around that mark for a maximum.
-    """
-    readings = []
-    calibrations = inspection.entries("calibration")
-    logged = [calibration.span for calibration in calibrations]
-    refusals = [(history, setting.refusal(history)) for history in inspection.histories]
-    for index, entry in enumerate(entries):
-        start, end = entry.span
-        if entry.running and entry.interval is None:
-            end = max(start, inspection.latest or start)
-        reading = Reading(entry, setting, start, end, entry.level)
-        if entry.invalid:
-            reading.refuse("rejected", entry.invalid)
-        if entry.level is not None or entry.samples or getattr(entry, stated) is not None:
-            if entry.samples:
-                reading.series = _typed_samples(entry, setting, calibrations)
-            if not setting.matches(inspection.meter):
-                reading.refuse("setting", f"the meter was not set to {setting}")
-            if any(low < start < high and end <= high for low, high in logged):
-                reading.refuse("calibration-tone", "it lies in a calibration tone")
-        elif entry.interval is None and refusals:
-            if start == end and not entry.running:
-                reading.end = end = start + lasting
-            if start < end:
-                _from_history(reading, refusals, (start, end), tones)
-            elif setting.metric == "maximum" and not entry.running:
-                _from_history(reading, refusals, _around_mark(entries, index), tones)
-        _figure(reading, excluded)
-        readings.append(reading)
-    return readings
-
-
-def _around_mark(entries: Sequence[Entry], index: int) -> Span:
-    """Where to seek a marked event's maximum: never so far that two events could share one."""
-    mark = entries[index].span[0]
-    low, high = mark - MARK_REACH, mark + MARK_REACH
-    for other in (*entries[max(0, index - 1) : index], *entries[index + 1 : index + 2]):
-        start, end = other.span
-        if start < mark:
-            low = max(low, min(mark, end) if end > start else (start + mark) / 2)
-        else:
-            high = min(high, start if end > start else (start + mark) / 2)
-    return low, high
-
-
-def _figure(reading: Reading[EntryT], excluded: Sequence[Span]) -> None:
-    setting = reading.setting
-    if reading.series is None:
-        return
-    reading.recorded = reading.series
-    series = reading.series.without(excluded)
-    reading.series = series if len(series) else None
-    if reading.series is None:
-        return
-    if series.flagged(Flag.OVERLOAD):
-        reading.refuse("overload", "the meter was overloaded")
-    if series.flagged(Flag.WRONG_SETTING):
-        reading.refuse(
-            "setting", f"the meter was not on {setting.weighting}, {setting.response.capitalize()}"
-        )
-    if setting.metric == "maximum" and (column := setting.column(series)):
-        reading.raw, reading.peak_time = series.highest(column)
-    else:
-        reading.raw = setting.figure(series)

@@ -1,5 +1,7 @@
 """Where the calibrator was on the microphone. Those stretches never enter a result."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,6 +18,8 @@ SKIRT_DB, _SKIRT = 6.0, 15.0
 _HANDLING = 3.0
 # Where Slow seems to stop falling it can still be 2.7 dB high; this many seconds on, under 0.1 dB.
 _TAIL = 4.0
+# A calibrator holds its level within this many dB, and is seldom left on for more seconds than this.
+_STEADY_DB, _LONGEST = 0.25, 60.0
 # Rows longer than this, in seconds, mix the tone with other sound.
 _COARSE = 5.0
 
@@ -51,7 +55,25 @@ def _in_long_rows(rows: History, column: Column, logged: Span, level: float) -> 
     return float(rows.start[first]), float(ends[last])
 
 
-def _tone_in(history: History, calibration: Entry, level: float) -> Span | None:
+def _is_source(rows: History, column: Column, logged: Span, events: Sequence[Span], covers: bool) -> bool:
+    """Whether rows at the calibrator's level are rather a source that the inspector measured.
+
+    `covers` is whether the history holds the calibration's own time, and so shows that it was mistimed.
+    """
+    start, end = rows.span
+    for low, high in events:
+        if start - JITTER <= low and high <= end + JITTER and not (low < logged[1] and logged[0] < high):
+            levels = getattr(rows.window(low - _HANDLING, high + _HANDLING), column)
+            if (
+                not covers
+                or end - start > _LONGEST
+                or np.ptp(levels[1:-1] if len(levels) > 2 else levels) > _STEADY_DB
+            ):
+                return True
+    return False
+
+
+def _tone_in(history: History, calibration: Entry, level: float, events: Sequence[Span]) -> Span | None:
     start, end = calibration.span
     column = history.first_of("maximum", "level", "leq")
     if (
@@ -72,11 +94,23 @@ def _tone_in(history: History, calibration: Entry, level: float) -> Span | None:
     def within(reach: float, first: int, last: int) -> bool:
         return bool(ends[last] > start - reach and rows.start[first] < end + reach)
 
-    found = [run for run in runs(off <= 1.0) if within(_HANDLING, *run)] or [
-        (first, last)
-        for first, last in runs(off <= 0.3)
-        if within(_MISTIMED, first, last) and ends[last] - rows.start[first] >= 5 - JITTER
-    ][:1]
+    def source(first: int, last: int) -> bool:
+        covers = len(rows.window(start, max(end, start + 1))) > 0
+        return _is_source(rows[first : last + 1], column, (start, end), events, covers)
+
+    near = [run for run in runs(off <= 1.0) if within(_HANDLING, *run)]
+    if any(source(*run) for run in near):
+        # The source is as loud as the calibrator, so only the time that was noted tells them apart.
+        return start - _HANDLING, end + _HANDLING
+    found = (
+        near
+        or [
+            (first, last)
+            for first, last in runs(off <= 0.3)
+            if within(_MISTIMED, first, last) and ends[last] - rows.start[first] >= 5 - JITTER
+            if not any(source(*run) for run in runs(off <= 1.0) if run[0] <= first <= run[1])
+        ][:1]
+    )
     if not found:
         return None
     first, last = found[0][0], found[-1][1]
@@ -91,13 +125,41 @@ def _tone_in(history: History, calibration: Entry, level: float) -> Span | None:
     return began - _HANDLING, max(ended + _HANDLING, quiet)
 
 
-def _tone_span(inspection: AnyInspection, calibration: Entry) -> Span:
-    level = calibration.level or inspection.calibrator.level
-    heard = [_tone_in(history, calibration, level) for history in inspection.histories] if level else []
-    starts, ends = zip(calibration.span, *filter(None, heard), strict=True)
-    return min(starts), max(ends)
+def _unbroken(histories: Sequence[History], start: float, end: float) -> list[History]:
+    """The histories around a calibration, joined where one log follows another of its kind."""
+    found: list[History] = []
+    near = [h for h in histories if len(h) and h.span[0] < end + _REACH and h.span[1] > start - _REACH]
+    for history in sorted(near, key=lambda history: history.span) if len(near) > 1 else near:
+        rows = history.window(start - _REACH - 1, end + _REACH + 1) if len(near) > 1 else history
+        if not len(rows):
+            continue
+        if found and _follows(rows, found[-1]):
+            found[-1] = History.join([found[-1], rows])
+        else:
+            found.append(rows)
+    return found
+
+
+def _follows(later: History, earlier: History) -> bool:
+    kinds = {
+        (h.first_of("maximum", "level", "leq"), h.source.response, h.source.interval)
+        for h in (later, earlier)
+    }
+    return len(kinds) == 1 and later.span[0] >= earlier.span[1] - 0.01
 
 
 def tone_spans(inspection: AnyInspection) -> list[Span]:
     """Each calibration, widened to all of its tone that the histories show."""
-    return [_tone_span(inspection, calibration) for calibration in inspection.entries("calibration")]
+    calibrations = inspection.entries("calibration")
+    if not inspection.histories:
+        return [calibration.span for calibration in calibrations]
+    windows = (entry.span for entry in inspection.log if entry.kind == "event" and not entry.invalid)
+    events = [(start, end) for start, end in windows if 0 < end - start <= _REACH]
+    found = []
+    for calibration in calibrations:
+        level = calibration.level or inspection.calibrator.level
+        histories = _unbroken(inspection.histories, *calibration.span)
+        heard = [_tone_in(history, calibration, level, events) for history in histories] if level else []
+        starts, ends = zip(calibration.span, *filter(None, heard), strict=True)
+        found.append((min(starts), max(ends)))
+    return found

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from compliance import inspection_file, procedures
-from compliance.evaluation import VERDICT_WORDS, Evaluation
+from compliance.evaluation import Evaluation
 from compliance.inspection import AnyInspection
 
 
@@ -16,7 +16,8 @@ def _table(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[str]:
     for row in (row for row in evaluation.rows if not row.minor):
         limit = f", limit {row.limit_text}" if row.limit else ""
         cited = f" [{row.citation}]" if row.citation else ""
-        yield f"\n{row.label}: {row.value_text}{limit}: {evaluation.verdict_text(row)}{cited}"
+        bounds = f" ({row.range_text})" if row.range_text else ""
+        yield f"\n{row.label}: {row.value_text}{bounds}{limit}: {evaluation.verdict_text(row)}{cited}"
         width = max((len(label) for label, _ in row.working), default=0)
         yield from (f"    {label:<{width}}  {figure}" for label, figure in row.working)
     if minor := sum(row.minor for row in evaluation.rows):
@@ -26,7 +27,9 @@ def _table(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[str]:
     for finding in evaluation.findings:
         cited = f" [{finding.citation}]" if finding.citation else ""
         yield f"{finding.severity.capitalize()}: {finding.message}{cited}"
-    yield f"\nVerdict: {VERDICT_WORDS[evaluation.verdict]}"
+    if evaluation.account.summary:
+        yield f"\nAccount: {evaluation.account.summary}"
+    yield f"\nVerdict: {evaluation.verdict_line}"
 
 
 @click.command()

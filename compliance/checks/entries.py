@@ -38,7 +38,7 @@ def check_entries(assessment: AnyAssessment, readings: Sequence[Reading[Any]]) -
     check_samples(assessment, readings)
     exclusions = assessment.exclusions
     for reading in readings:
-        if not exclusions or not reading.usable or reading.series is not None or reading.entry.running:
+        if not exclusions or not reading.in_play or reading.series is not None or reading.entry.running:
             continue
         start, end = reading.start, reading.end
         lost = covered(exclusions, (start, end))

@@ -2,8 +2,10 @@
 
 from datetime import date
 
-from compliance.assessment import AnyAssessment
+from compliance.assessment import AnyAssessment, listed
+from compliance.inspection import AnyInspection
 from compliance.readings import Setting
+from compliance.unknowns import Unknown
 
 
 def years_after(day: date, years: int = 1) -> date:
@@ -11,15 +13,31 @@ def years_after(day: date, years: int = 1) -> date:
     return day.replace(year=day.year + years, day=min(day.day, 28) if day.month == 2 else day.day)
 
 
+def meter_types(inspection: AnyInspection) -> list[int]:
+    """The types that the meter could have, the likeliest first: a history's own goes before the typed one."""
+    stated = [*(history.source.meter_type for history in inspection.histories), inspection.meter.type]
+    return [*dict.fromkeys(each for each in stated if each is not None)] or [1, 2]
+
+
+def type_in_doubt(inspection: AnyInspection, citation: str) -> Unknown | None:
+    """What is not known about the meter's type. A rule that depends on it adds how far the figure moves."""
+    if len(meter_types(inspection)) == 1:
+        return None
+    own = [history.source for history in inspection.histories if history.source.meter_type]
+    if not own:
+        return Unknown("meter-missing", "The meter's type is not recorded.", "Enter it.", citation, "kit")
+    said = [f"{source.label or 'a history'} says Type {source.meter_type}" for source in own]
+    said += [f"it is entered as Type {inspection.meter.type}"] if inspection.meter.type else []
+    what = f"The meter's type is in doubt: {listed([*dict.fromkeys(said)])}."
+    return Unknown("meter-type", what, "Correct the type.", citation, "kit")
+
+
 def check_meter(assessment: AnyAssessment, citation: str, lab_citation: str, years: int = 1) -> None:
-    """The meter's type must be known, and a laboratory should have checked it within `years`."""
+    """The meter's type belongs in the record, and a laboratory should have checked it within `years`."""
     inspection = assessment.inspection
     meter = inspection.meter
-    assessment.need(meter.type, "the meter and its type", "kit", citation, code="meter-missing")
-    for history in inspection.histories:
-        if meter.type == 1 and history.source.meter_type == 2:
-            message = f"{history.source.label} is a Type 2 instrument, but the meter is entered as Type 1."
-            assessment.find("meter-type", "incomplete", message, citation, "kit")
+    if doubt := type_in_doubt(inspection, citation):
+        assessment.disclose(doubt)
     if meter.lab_calibration is None:
         if meter.type is not None:
             message = "The date of the meter's last laboratory check is not recorded."

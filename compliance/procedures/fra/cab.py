@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Hashable
 from dataclasses import replace
+from datetime import date
 from typing import Literal
 
 from compliance import usual_steps
 from compliance.assessment import Assessment, listed
+from compliance.build_date import BuildDate, known
 from compliance.checks.calibration import check_calibration, under_half_a_decibel
 from compliance.checks.duration import check_duration
 from compliance.checks.entries import check_entries
@@ -21,12 +25,15 @@ from compliance.limits import Limit, limit
 from compliance.procedure import FollowUp, Procedure
 from compliance.procedures.fra import cab_record
 from compliance.procedures.fra.cab_drawing import POSITIONS, plan
-from compliance.readings import Reading, Setting
+from compliance.readings import Setting
 from compliance.steps import Form, Plan, TimedReading, Values
+from compliance.unknowns import Unknown
 
 SETTING = Setting("leq", "slow")
 SECONDS = 30.0
 WITHOUT_LOAD = 3.0
+LAST_EXEMPT_DAY = date(2007, 10, 29)
+RULE = "49 CFR 229.121(a)"
 APPENDIX_H = "49 CFR 229, appendix H"
 
 
@@ -41,7 +48,7 @@ class Cab(Subject):
     make: str | None = ask("Locomotive make")
     model: str | None = ask("Locomotive model")
     serial: str | None = ask("Locomotive serial number")
-    built: Day | None = ask("Built")
+    built: BuildDate | None = ask("Built", "The limit holds for locomotives built after October 29, 2007.")
     self_loading: YesNo | None = ask("Self-load is used", "Without it, 3 dB is added.")
     new_model: YesNo | None = ask("A new model, to be certified", "Its limits then hold for the fleet.")
     original_level: Level | None = ask(
@@ -55,23 +62,52 @@ class Cab(Subject):
 class AtPosition(Entry):
     position: Literal["A", "B", "C", "D"] | None = ask("Position")
 
+    @property
+    def place(self) -> Hashable:
+        return self.position
+
 
 def _limit(subject: Cab) -> Limit | None:
-    if subject.new_model or subject.original_level is None:
+    """85 dB(A), unless the model is known to have begun below 82."""
+    if subject.new_model:
         return None
     quiet = limit("employees", "quiet-cab")
-    return quiet if rounded(subject.original_level) < quiet.value else limit("employees", "cab")
+    began_quiet = subject.original_level is not None and rounded(subject.original_level) < quiet.value
+    return quiet if began_quiet else limit("employees", "cab")
+
+
+def _too_old(assessment: Assessment[Cab, AtPosition]) -> bool:
+    """Whether the locomotive is known to be older than the rule."""
+    built = known(assessment.inspection.subject.built)
+    if built is None or built[0] > LAST_EXEMPT_DAY:
+        return False
+    if built[1] > LAST_EXEMPT_DAY:
+        message = "The limit holds only if it was built after October 29, 2007. Enter the day if it is known."
+        assessment.find("build-date", "warning", message, RULE, "subject")
+        return False
+    message = "It was built on or before October 29, 2007, so the limit is shown only for comparison."
+    assessment.find("exempt", "note", message, RULE, "subject")
+    return True
+
+
+def _unknown_facts(subject: Cab) -> list[Unknown]:
+    found = []
+    if subject.self_loading is None:
+        what = "It is not stated whether self-load was used; without it, 3 dB is added."
+        found.append(Unknown("fact-missing", what, "Enter it.", APPENDIX_H, "subject", above=WITHOUT_LOAD))
+    if subject.original_level is None and not subject.new_model:
+        what = "The model's level when new is not known; below 82 dB(A), it makes 82 the limit."
+        remedy, lower = "Enter it from the maker's certificate.", limit("employees", "quiet-cab")
+        found.append(Unknown("fact-missing", what, remedy, RULE, "subject", limits=(lower,)))
+    return found
 
 
 def _check_record(assessment: Assessment[Cab, AtPosition]) -> None:
     inspection, subject = assessment.inspection, assessment.inspection.subject
-    assessment.need(subject.self_loading, "whether self-load is used", "subject", APPENDIX_H)
-    if not subject.new_model:
-        assessment.need(subject.original_level, "the model's level when new", "subject", "49 CFR 229.121(a)")
     for place, failed in enumerate(subject.failed_tests, 1):
-        assessment.need(
-            failed.cause or None, f"the suspected cause of failed test {place}", "subject", APPENDIX_H
-        )
+        if not failed.cause:
+            message = f"The record must give the suspected cause of failed test {place}."
+            assessment.find("fact-missing", "warning", message, APPENDIX_H, "subject")
     meter, calibrator = inspection.meter, inspection.calibrator
     for step, what, values in (
         ("subject", "the locomotive's make, model, serial number and build date",
@@ -96,36 +132,55 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     check_calibration(assessment, readings, under_half_a_decibel(APPENDIX_H))
     _check_record(assessment)
 
-    highest: dict[str, Reading[AtPosition]] = {}
-    for reading in sorted(assessment.with_levels(readings), key=lambda reading: reading.level):
-        position = reading.entry.position
-        if reading.usable and assessment.need(position, f"the position of event {reading.entry.id}", "event"):
-            highest[str(position)] = reading
+    heard = [reading for reading in assessment.with_levels(readings) if reading.in_play]
+    highest = {r.entry.position: r for r in sorted(heard, key=lambda r: r.level) if r.entry.position}
     finished = [name for name, reading in highest.items() if not reading.entry.running]
     assessment.progress.append(Progress(len(finished), len(POSITIONS), "positions"))
-    if readings and not any(reading.usable for reading in readings):
+    lacking = [name for name in POSITIONS if name not in highest]
+    if readings and not any(reading.in_play for reading in readings):
         assessment.find("none-usable", "invalid", "None of the readings can be used.", APPENDIX_H, "event")
-    elif lacking := [name for name in POSITIONS if name not in highest]:
+    elif lacking:
+        # One position over the limit is a failure, whatever the others would give.
         message = f"Measure for 30 s at position{'s' * (len(lacking) > 1)} {listed(lacking)}."
-        assessment.find("too-few", "incomplete", message, APPENDIX_H, "event")
+        assessment.find("too-few", "incomplete", message, APPENDIX_H, "event", about=())
+    for reading in (reading for reading in heard if not reading.entry.position):
+        message = f"Enter the position of event {reading.entry.id}."
+        assessment.find(
+            "fact-missing", "incomplete" if lacking else "warning", message, step="event", about=[reading]
+        )
 
     levels = {name: rounded(highest[name].level) for name in sorted(highest)}
     working = [
         (f"Position {name}, event {highest[name].entry.id}", f"{levels[name]:.1f} dB(A)") for name in levels
     ]
-    figure = None
-    if highest:
-        loudest = max(highest.values(), key=lambda reading: reading.level)
+    figure, unknown, loudest = None, _unknown_facts(subject), max(heard, key=lambda r: r.level, default=None)
+    if loudest is not None:
         added = WITHOUT_LOAD if subject.self_loading is False else 0.0
         figure = loudest.level + added
         working += [
             ("Drift correction, included", f"{loudest.drift:+.2f} dB"),
-            ("Highest", f"position {loudest.entry.position}"),
+            ("Highest", f"position {loudest.entry.position or 'not stated'}"),
             ("Added without self-load", f"{added:+g} dB" if added else "none"),
         ]
-    label = "Highest of the four positions"
-    row = assessment.row("result", label, figure, _limit(subject), working, citation="49 CFR 229.121(a)")
-    if row.verdict == "fail" and assessment.settled:
+        assessment.books.counted_entries.update(reading.entry.id for reading in heard)
+        if bounded := [reading for reading in heard if reading.bounded]:
+            below = loudest.level - max(reading.level - reading.below for reading in heard)
+            again = len(bounded) < len(heard)
+            unknown.append(assessment.unknown_levels(bounded, below, math.inf, suppliable=again))
+    applied, label = _limit(subject), "Highest of the four positions"
+    compared = _too_old(assessment)
+    assessment.row(
+        "result",
+        label,
+        figure,
+        applied,
+        working,
+        rests_on=[loudest] if loudest else [],
+        unknown=unknown,
+        citation=RULE,
+        judged=not compared,
+    )
+    if assessment.failures:
         message = "The cab may be tested again. This test, and its suspected cause, stay in the record."
         assessment.find("consequence", "note", message, APPENDIX_H, "review")
     return assessment.conclude(levels)

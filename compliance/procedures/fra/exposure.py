@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from compliance import dose, units, usual_steps
 from compliance.assessment import Assessment, named
-from compliance.checks.calibration import US_DRIFT, check_calibration
+from compliance.checks.calibration import US_LONG_DRIFT, check_calibration
 from compliance.checks.instruments import check_meter, check_setting
 from compliance.evaluation import Evaluation, Progress, Severity
 from compliance.inspection import AnyInspection
@@ -152,7 +152,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     stretches = assessment.read("event", SETTING, assessment.exclusions, stated="stated_dose")
     check_meter(assessment, "49 CFR 227.103(c)(2)", "49 CFR 227.103(c)(3)")
     check_setting(assessment, SETTING)
-    check_calibration(assessment, stretches, US_DRIFT)
+    check_calibration(assessment, stretches, US_LONG_DRIFT)
     long_records.check_records(assessment, stretches, "49 CFR 227.105(b)")
     _check_whole(assessment, stretches)
     parts = [part for s in stretches if not s.entry.invalid and (part := shift.part(assessment, s))]

@@ -1,7 +1,6 @@
 """The written report of a horn test: 49 CFR 229.129(c)(10)."""
 
 from compliance.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
-from compliance.checks.background import neighbours
 from compliance.checks.calibration import calibrations
 from compliance.evaluation import VERDICT_WORDS, Evaluation
 from compliance.fields import facts
@@ -34,10 +33,9 @@ def _weather(inspection: AnyInspection, seen: Observation) -> str:
 
 def _soundings(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) -> Table:
     readings = list(evaluation.readings.values())
-    backgrounds = [reading for reading in readings if reading.entry.kind == "background"]
     rows = []
     for blast in (reading for reading in readings if reading.entry.kind == "event"):
-        near = neighbours(blast, backgrounds)
+        near = {side: blast.backgrounds.get(side) for side in ("before", "after")}
         levels = [
             "–" if reading is None or reading.raw is None else f"{rounded(reading.level):.1f}"
             for reading in (near["before"], blast, near["after"])

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Literal
 
 from compliance import units
 from compliance.assessment import Assessment
 from compliance.blocks import Sheet
-from compliance.checks.calibration import check_after_violation
+from compliance.build_date import BuildDate, known
+from compliance.checks.calibration import check_after_violations
 from compliance.errors import BadInput
-from compliance.evaluation import Evaluation
-from compliance.fields import Count, Day, Length, Record, Speed, YesNo, ask
+from compliance.evaluation import Evaluation, Row
+from compliance.fields import Count, Length, Record, Speed, YesNo, ask
 from compliance.inspection import AnyInspection, Entry
 from compliance.levels import rounded
 from compliance.limits import Limit, limit
@@ -19,6 +20,7 @@ from compliance.procedure import FollowUp, Procedure
 from compliance.procedures.fra import locomotives, sideline
 from compliance.readings import Reading, Setting
 from compliance.steps import EntryAction, EventWatch, Onset, Values
+from compliance.unknowns import Unknown
 
 SETTING = Setting("maximum", "fast")
 SLOW_MPH = 45
@@ -36,7 +38,7 @@ _LOCOMOTIVES, _CARS = ("source", "locomotives"), ("source", "rail-cars")
 class Unit(Record):
     number: str | None = ask("Number")
     model: str | None = ask("Model", "Such as GP38-2 or SW1500")
-    built: Day | None = ask("Built", "Leave it empty if it cannot be established.")
+    built: BuildDate | None = locomotives.ask_built()
     switcher: YesNo | None = ask("Switcher")
     steam: YesNo | None = ask("Steam")
 
@@ -50,6 +52,10 @@ class PassBy(Entry):
     speed_uncertain: YesNo | None = ask("The speed may be over 5 mph out", when=_CARS)
     separation: Length | None = ask("Distance to the nearest locomotive", offers=(SEPARATION,), when=_CARS)
     cars_between: Count | None = ask("Or cars from the nearest locomotive", when=_CARS)
+
+    @property
+    def tested(self) -> Hashable:
+        return self.source, self.units
 
 
 Desk = Assessment[sideline.Sideline, PassBy]
@@ -73,28 +79,31 @@ def _cars_limit(entry: PassBy) -> tuple[Limit, str]:
     return limit("sideline", "slow-cars" if mph <= SLOW_MPH else "fast-cars"), words
 
 
-def _consist_limit(assessment: Desk, passing: Reading[PassBy]) -> Limit | None:
+def _consist_limits(assessment: Desk, passing: Reading[PassBy]) -> list[Limit]:
+    """None for steam; two while it is not said whether old locomotives are switchers."""
     entry = passing.entry
     if any(unit.steam for unit in entry.units):
         message = f"{entry.name} includes a steam locomotive, which is outside the rule."
         assessment.find("exempt", "note", message, "40 CFR 201.10", "event")
-        return None
-    if passing.usable and (not entry.units or any(unit.built is None for unit in entry.units)):
+        return []
+    undated = not entry.units or not all(known(unit.built) for unit in entry.units)
+    if passing.in_play and undated:
+        stated = bool(entry.units) and all(unit.built for unit in entry.units)
         message = f"{entry.name}: without every build date, the consist is judged as built before 1980."
-        assessment.find("build-date", "warning", message, "49 CFR 210.29(a)(3)", "event")
+        assessment.find(
+            "build-date", "note" if stated else "warning", message, "49 CFR 210.29(a)(3)", "event"
+        )
     limits = locomotives.limits(entry.units, assessment.inspection.subject.yard_below_trigger, "moving")
     old = [unit for unit in entry.units if locomotives.is_old(unit)]
     switchers = [locomotives.is_switcher(unit) for unit in entry.units]
-    if passing.usable and False in switchers and any(map(locomotives.is_switcher, old)):
+    if passing.in_play and False in switchers and any(map(locomotives.is_switcher, old)):
         message = (
             f"{entry.name}: an old switcher ran with a road locomotive, so the consist takes 96 dB(A). "
             "The 90 of 201.12(c) is for switchers alone; test it apart to judge it by that."
         )
         assessment.find("switcher", "note", message, "49 CFR 210.29(a)(1)", "event")
-    if True not in switchers and any(unit.built is None for unit in entry.units):
-        # 210.29(a)(3) settles a consist about which nothing could be established.
-        return limits[0]
-    return sideline.limit_in_doubt(assessment, passing, limits, "event")
+    # 210.29(a)(3) settles a consist about which nothing could be established.
+    return limits[:1] if undated and True not in switchers else limits
 
 
 def _consist_name(entry: PassBy) -> str:
@@ -102,48 +111,75 @@ def _consist_name(entry: PassBy) -> str:
     return f"Locomotive{'' if len(entry.units) == 1 else 's'} {numbers}".strip()
 
 
-def _train_end(passing: Reading[PassBy], passings: Sequence[Reading[PassBy]]) -> float:
-    end = passing.end
-    for other in passings:
-        if passing.start <= other.start <= end + _SAME_TRAIN:
-            end = max(end, other.end)
-    return end
+def _train_ends(passings: Sequence[Reading[PassBy]]) -> dict[str, float]:
+    """By event, when the last window of its train ended."""
+    trains: list[tuple[list[str], float]] = []
+    for passing in passings:
+        ids, end = (
+            trains.pop() if trains and passing.start <= trains[-1][1] + _SAME_TRAIN else ([], passing.end)
+        )
+        ids.append(passing.entry.id)
+        trains.append((ids, max(end, passing.end)))
+    return {id: end for ids, end in trains for id in ids}
+
+
+def _row(assessment: Desk, passing: Reading[PassBy]) -> Row:
+    entry, working = passing.entry, sideline.margins(passing)
+    label, limits = "Pass-by", []
+    unknown: list[Unknown] = []
+    if entry.source == "rail-cars":
+        applied, speed = _cars_limit(entry)
+        label, limits, working = "Rail cars", [applied], [*working, ("Speed", speed)]
+        if passing.in_play and entry.separation is None:
+            what = f"how far event {entry.id} was from a locomotive"
+            assessment.need(entry.cars_between, what, "event", _APART, about=[passing])
+        if passing.in_play and entry.speed is None and not entry.speed_uncertain:
+            message = f"{entry.name}: without a speed, the cars are judged by the higher limit."
+            assessment.find("speed-missing", "warning", message, "49 CFR 210.29(b)", "event")
+    elif entry.source == "locomotives":
+        label, limits = _consist_name(entry), _consist_limits(assessment, passing)
+        working += [
+            (f"Locomotive {unit.number or place}", locomotives.described(unit))
+            for place, unit in enumerate(entry.units, 1)
+        ]
+        unknown = (
+            sideline.switcher_in_doubt(assessment, limits, "event") if limits and passing.in_play else []
+        )
+    elif passing.in_play:
+        assessment.need(None, f"what passed in event {entry.id}", "event", "40 CFR 201.24", about=[passing])
+    return assessment.reading_row(
+        passing, f"Event {entry.id}: {label}", next(iter(limits), None), working, unknown
+    )
+
+
+def _check_unanswered(assessment: Desk) -> None:
+    """A proposed sound that even the lowest limit allows cannot turn a pass into a failure."""
+    lowest = limit("sideline", "slow-cars")
+    # Half of the greatest usable drift could still be added to it.
+    if quiet := [sound for sound in assessment.unanswered if lowest.allows(rounded(sound.level + 0.5))]:
+        assessment.disclose(assessment.unknown_sounds(quiet))
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: Desk = Assessment(inspection)
+    assessment: Desk = Assessment(inspection, "pass-by")
     passings = assessment.read("event", SETTING, assessment.exclusions)
     backgrounds = assessment.read("background", SETTING, lasting=sideline.BACKGROUND_SECONDS)
     for passing in passings:
-        if passing.usable and passing.entry.source == "rail-cars":
+        if passing.in_play and passing.entry.source == "rail-cars":
             _check_separation(passing)
     sideline.check_conditions(assessment, SETTING, passings, backgrounds)
-    assessment.need_usable(passings, 1, "pass-bys", "40 CFR 201.24")
+    if assessment.need_usable(passings, 1, "pass-bys", "40 CFR 201.24", about=()):
+        # To reject a sound is to say that it was no pass-by to be judged.
+        tried = [passing for passing in passings if not passing.entry.invalid]
+        sources = {"the locomotives": "locomotives", "the rail cars": "rail-cars"}
+        attempts = {name: [p for p in tried if p.entry.source == source] for name, source in sources.items()}
+        assessment.need_each(attempts, "40 CFR 201.24")
+    _check_unanswered(assessment)
 
-    for passing in passings:
-        entry, working = passing.entry, sideline.margins(passing, backgrounds)
-        applied: Limit | None = None
-        if entry.source == "rail-cars":
-            if passing.usable and entry.separation is None:
-                what = f"how far event {entry.id} was from a locomotive"
-                assessment.need(entry.cars_between, what, "event", _APART)
-            applied, speed = _cars_limit(entry)
-            label, working = "Rail cars", [*working, ("Speed", speed)]
-        elif entry.source == "locomotives":
-            applied, label = _consist_limit(assessment, passing), _consist_name(entry)
-            working += [
-                (f"Locomotive {unit.number or place}", locomotives.described(unit))
-                for place, unit in enumerate(entry.units, 1)
-            ]
-        else:
-            label = "Pass-by"
-            if passing.usable:
-                assessment.need(None, f"what passed in event {entry.id}", "event", "40 CFR 201.24")
-        row = assessment.reading_row(passing, f"Event {entry.id}: {label}", applied, working)
-        if row.verdict == "fail":
-            check_after_violation(assessment, entry.name, _train_end(passing, passings))
-
-    if (failed := sideline.failures(assessment.rows)) and assessment.settled:
+    ends = _train_ends(passings)
+    violations = [(p.entry.name, ends[p.entry.id]) for p in passings if _row(assessment, p).verdict == "fail"]
+    check_after_violations(assessment, violations)
+    if failed := assessment.failures:
         locomotive = any(assessment.readings[row.key].entry.source == "locomotives" for row in failed)
         retest = [(RETEST, "49 CFR 210.31(c)")] if locomotive else []
         sideline.note_consequences(assessment, (sideline.MOVEMENT, "49 CFR 210.9"), *retest)
@@ -156,6 +192,7 @@ def _judged_consists(evaluation: Evaluation) -> list[tuple[Reading[PassBy], str,
         (passing, row.value_text, row.verdict == "fail")
         for row in evaluation.rows
         if row.verdict in ("pass", "fail")
+        and not row.unfinished
         and (passing := evaluation.readings[row.key]).entry.source == "locomotives"
     ]
 

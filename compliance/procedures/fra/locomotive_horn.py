@@ -20,7 +20,7 @@ class LocomotiveHorn(horns.Horn):
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: horns.Desk = Assessment(inspection)
+    assessment: horns.Desk = Assessment(inspection, "sounding")
     subject: LocomotiveHorn = inspection.subject
     assessment.need(subject.mounting, "where the horn is mounted", "site", RULE.citation)
     return horns.assess(assessment, RULE, HEIGHTS.get(subject.mounting or ""), bool(subject.both_ends))

@@ -4,9 +4,11 @@ import re
 from collections.abc import Sequence
 from datetime import date
 from functools import cache
-from typing import Protocol
+from typing import Any, Protocol
 
 import resources
+from compliance.build_date import NOT_ESTABLISHED, known
+from compliance.fields import ask
 from compliance.limits import Limit, limit
 
 LAST_OLD_DAY = date(1979, 12, 31)
@@ -16,9 +18,13 @@ class Locomotive(Protocol):
     @property
     def model(self) -> str | None: ...
     @property
-    def built(self) -> date | None: ...
+    def built(self) -> str | date | None: ...
     @property
     def switcher(self) -> bool | None: ...
+
+
+def ask_built() -> Any:
+    return ask("Built", "A year is enough.", offers=(NOT_ESTABLISHED,))
 
 
 def _plain(text: str) -> str:
@@ -49,7 +55,7 @@ def is_switcher(unit: Locomotive) -> bool | None:
 
 def is_old(unit: Locomotive) -> bool:
     """An unknown build date counts as old (49 CFR 210.29(a)(3))."""
-    return unit.built is None or unit.built <= LAST_OLD_DAY
+    return (built := known(unit.built)) is None or built[0] <= LAST_OLD_DAY
 
 
 def limits(units: Sequence[Locomotive], yard_below_trigger: bool | None, condition: str) -> list[Limit]:
@@ -66,7 +72,7 @@ def limits(units: Sequence[Locomotive], yard_below_trigger: bool | None, conditi
 
 def described(unit: Locomotive) -> str:
     """What its limit rests on, for a row's working."""
-    built = f"built {unit.built}" if unit.built else "build date unknown, so taken as before 1980"
+    built = f"built {unit.built}" if known(unit.built) else "build date unknown, so taken as before 1980"
     if listed := listed_switcher(unit.model):
         return f"{built}; {listed} is a listed switcher"
     return built + {True: "; a switcher", False: "; not a switcher", None: ""}[unit.switcher]

@@ -17,7 +17,7 @@ from compliance.inspection import Subject
 from compliance.readings import Reading, Setting
 from compliance.steps import Form, Plan
 
-WEATHER_RULE = WeatherRule("40 CFR 201.25(c), (d)")
+WEATHER_RULE = WeatherRule("40 CFR 201.25(c), (d)", mean_wind=True)
 HEIGHT = Position(1.2, units.metres("5 ft"), "1.2 to 1.5 m (4 to 5 ft)")
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from compliance import units, usual_steps
 from compliance.assessment import AnyAssessment
 from compliance.blocks import Block, Heading, Sheet, SignatureLine, Text
-from compliance.checks.background import check_background, neighbours
+from compliance.checks.background import check_background, find_backgrounds
 from compliance.checks.calibration import US_DRIFT, check_calibration, check_hourly
 from compliance.checks.duration import observed
 from compliance.checks.entries import check_entries
@@ -15,13 +15,14 @@ from compliance.checks.instruments import check_meter, check_setting
 from compliance.checks.site import Position, check_site
 from compliance.checks.weather import WeatherRule, check_weather
 from compliance.diagram import Circle, Diagram, Label, Line, box, dimension
-from compliance.evaluation import Evaluation, Row, Severity
+from compliance.evaluation import Evaluation
 from compliance.fields import YesNo, ask
 from compliance.inspection import AnyInspection, Subject
 from compliance.levels import rounded
 from compliance.limits import Limit
 from compliance.readings import Reading, Setting
 from compliance.steps import Form, Plan, Step, TimedReading
+from compliance.unknowns import Unknown
 
 HEIGHT = Position.nominal("1.2 m", "4 ft", within=0.1)
 DISTANCE = Position.nominal("30 m", "100 ft", within=0.3)
@@ -63,30 +64,32 @@ def check_conditions(
         if background.usable and not background.entry.running and 0 < lasted < BACKGROUND_SECONDS:
             message = f"{background.entry.name} lasted {units.spoken(lasted)}; 30 s is advised."
             assessment.find("background-short", "warning", message, "FRA handbook 3.3, 4.1.3", "background")
-    check_background(assessment, readings, backgrounds, OVER_BACKGROUND, "40 CFR 201.23(g)")
+    find_backgrounds(assessment, readings, backgrounds)
+    check_background(assessment, readings, OVER_BACKGROUND, "40 CFR 201.23(g)")
 
 
-def margins(reading: Reading[Any], backgrounds: Sequence[Reading[Any]]) -> list[tuple[str, str]]:
+def margins(reading: Reading[Any]) -> list[tuple[str, str]]:
     """For the working: how far a reading stands over its backgrounds."""
     return [
         (f"Over background {near.entry.id}, {side}", f"{rounded(reading.level - near.level):.1f} dB")
-        for side, near in neighbours(reading, backgrounds).items()
-        if near is not None and reading.raw is not None
+        for side, near in reading.backgrounds.items()
+        if reading.raw is not None
     ]
 
 
-def limit_in_doubt(
-    assessment: AnyAssessment, reading: Reading[Any], limits: Sequence[Limit], step: str
-) -> Limit:
-    """The first of `limits`. A second is the switchers': not knowing which holds is a gap if it decides."""
-    if len(limits) > 1 and reading.usable:
-        decides = (
-            reading.raw is not None and len({each.allows(rounded(reading.level)) for each in limits}) > 1
+def switcher_in_doubt(assessment: AnyAssessment, limits: Sequence[Limit], step: str) -> list[Unknown]:
+    """A second limit is the switchers', which holds or not by a fact that is missing."""
+    if limits[0].citation.endswith("(c)") and assessment.inspection.subject.yard_below_trigger is None:
+        message = (
+            "It is not stated that the yard passed the 65 dB test, so old switchers take the lower limits."
         )
-        message = "Say whether each locomotive is a switcher: old switchers have lower limits."
-        severity: Severity = "incomplete" if decides else "warning"
-        assessment.find("fact-missing", severity, message, limits[1].citation, step)
-    return limits[0]
+        assessment.find("yard-trigger", "warning", message, limits[0].citation, step)
+    if len(limits) == 1:
+        return []
+    what = "It is not stated whether each locomotive is a switcher, and old switchers have lower limits."
+    return [
+        Unknown("fact-missing", what, "Say which are.", limits[1].citation, step, limits=tuple(limits[1:]))
+    ]
 
 
 def note_consequences(assessment: AnyAssessment, *more: tuple[str, str]) -> None:
@@ -118,16 +121,13 @@ def remarks_sheet(evaluation: Evaluation, remarks: Sequence[tuple[str, str]]) ->
     if follows := [finding for finding in evaluation.findings if finding.code == "consequence"]:
         failed = [
             Text(f"{row.label}: {row.value_text}, limit {row.limit_text}.")
-            for row in failures(evaluation.rows)
+            for row in evaluation.rows
+            if row.verdict == "fail" and not row.unfinished
         ]
         blocks += [Heading("What follows from the failure"), *failed]
         blocks += [Text(f"{finding.message} ({finding.citation})") for finding in follows]
     title = "Entry for form F 6180.49" if remarks else "Notice of a noise defect"
     return [Sheet(title, [*blocks, SignatureLine()])] if blocks and not evaluation.provisional else []
-
-
-def failures(rows: Sequence[Row]) -> list[Row]:
-    return [row for row in rows if row.verdict == "fail"]
 
 
 def _site_diagram(_: AnyInspection) -> Diagram:

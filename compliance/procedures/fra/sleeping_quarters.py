@@ -10,7 +10,7 @@ import numpy as np
 from compliance import units, usual_steps
 from compliance.assessment import Assessment
 from compliance.blocks import Block, Heading, Sheet, Table, Text
-from compliance.checks.calibration import US_DRIFT, check_calibration
+from compliance.checks.calibration import US_LONG_DRIFT, check_calibration
 from compliance.checks.entries import check_entries
 from compliance.checks.instruments import check_meter, check_setting
 from compliance.checks.site import check_site
@@ -128,7 +128,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     check_meter(assessment, "FRA handbook 5.3.2", "FRA handbook 2.2.1")
     check_setting(assessment, SETTING)
     check_site(assessment, "FRA handbook 5.3.1", None, None)
-    check_calibration(assessment, records, US_DRIFT)
+    check_calibration(assessment, records, US_LONG_DRIFT)
     assessment.with_levels(records)
     long_records.check_records(assessment, records, "FRA handbook 5.3.5")
     _check_lengths(assessment, records)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Literal
@@ -10,19 +10,21 @@ from typing import Literal
 from compliance import units
 from compliance.assessment import Assessment
 from compliance.blocks import Block, Facts, Sheet
-from compliance.checks.background import neighbours
-from compliance.checks.calibration import check_after_violation
+from compliance.build_date import BuildDate, known
+from compliance.checks.calibration import check_after_violations
 from compliance.checks.duration import check_duration
-from compliance.evaluation import Evaluation, Row
-from compliance.fields import Day, YesNo, ask
+from compliance.evaluation import Evaluation, Row, Severity
+from compliance.fields import YesNo, ask
 from compliance.history import Response
 from compliance.inspection import AnyInspection, Entry
 from compliance.levels import rounded
 from compliance.limits import Limit, limit
 from compliance.procedure import FollowUp, Procedure
 from compliance.procedures.fra import locomotives, sideline
-from compliance.readings import Reading, Setting, take
+from compliance.readings import Reading, Setting
 from compliance.steps import Form, TimedReading, Values
+from compliance.taking import take
+from compliance.unknowns import Unknown
 
 SETTING = Setting("maximum", "slow")
 # 201.23(g) wants the background on Fast, though the locomotive is read on Slow.
@@ -42,12 +44,17 @@ EXEMPTIONS = {
 
 class Locomotive(sideline.Sideline):
     model: str | None = ask("Model", "Such as GP38-2 or SW1500. Listed switchers are recognised.")
-    built: Day | None = ask("Built", "Leave it empty if it cannot be established.")
+    built: BuildDate | None = locomotives.ask_built()
     switcher: YesNo | None = ask("Switcher", "By its builder's or its railroad's designation.")
     exemption: Literal["none", "steam", "gas-turbine", "no-load-cell"] | None = ask(
         "Exemption", choices=EXEMPTIONS
     )
     stand: YesNo | None = ask("It is the load cell stand that is under test")
+    stand_below_trigger: YesNo | None = ask(
+        "The stand passed its own 65 dB test",
+        "Its L90, measured on receiving property. It then complies.",
+        when=("stand", True),
+    )
 
 
 class Observed(Entry):
@@ -62,8 +69,17 @@ class Observed(Entry):
         choices={"fast": "Fast", "slow": "Slow"},
     )
 
+    @property
+    def tested(self) -> Hashable:
+        return self.condition
+
 
 Desk = Assessment[Locomotive, Observed]
+
+
+def _condition(subject: Locomotive, entry: Observed) -> str | None:
+    """A reading at a stand is the stand's, whatever its condition is called."""
+    return "load-cell-stand" if subject.stand else entry.condition
 
 
 def _exempt(subject: Locomotive, condition: str) -> bool:
@@ -84,7 +100,8 @@ def _limits(subject: Locomotive, condition: str) -> list[Limit]:
 
 def _check_stabilised(readings: Sequence[Reading[Observed]]) -> None:
     """The log itself shows when the throttle moved too shortly before a reading."""
-    for earlier, later in pairwise(r for r in readings if r.entry.condition and not r.entry.invalid):
+    taken = (r for r in readings if r.entry.condition and not r.entry.invalid and not r.has("duplicate"))
+    for earlier, later in pairwise(taken):
         idling = {reading.entry.condition == "idle" for reading in (earlier, later)}
         notches = {reading.entry.notch for reading in (earlier, later)}
         moved = len(idling) > 1 or (idling == {False} and len(notches - {None}) > 1)
@@ -109,15 +126,13 @@ def _backgrounds(assessment: Desk) -> list[Reading[Observed]]:
     return backgrounds
 
 
-def _check_fast(
-    assessment: Desk, readings: Sequence[Reading[Observed]], backgrounds: Sequence[Reading[Observed]]
-) -> None:
+def _check_fast(assessment: Desk, readings: Sequence[Reading[Observed]]) -> None:
     """A Slow background proves the rule's margin only with room for what Fast could have shown."""
     for reading in readings:
-        if not reading.usable or reading.raw is None:
+        if not reading.in_play or reading.raw is None:
             continue
-        for near in neighbours(reading, backgrounds).values():
-            if near is None or near.setting == FAST:
+        for near in reading.backgrounds.values():
+            if near.setting == FAST:
                 continue
             if rounded(reading.level - near.level) < sideline.OVER_BACKGROUND + FAST_OVER_SLOW:
                 message = (
@@ -127,36 +142,53 @@ def _check_fast(
                 assessment.find("background-response", "warning", message, "40 CFR 201.23(g)", "background")
 
 
-def _row(assessment: Desk, reading: Reading[Observed], backgrounds: Sequence[Reading[Observed]]) -> Row:
+def _stand_complies(assessment: Desk) -> bool:
+    """A stand that passed the 65 dB test on receiving property complies, whatever it gives at 30 m."""
+    subject = assessment.inspection.subject
+    stated = subject.stand_below_trigger is not None
+    if not (subject.stand_below_trigger if stated else subject.yard_below_trigger):
+        return False
+    message = "The stand complies, since it passed the 65 dB test on receiving property."
+    message += "" if stated else " That holds only if the yard's test was made with this stand running."
+    assessment.find("stand-trigger", "note" if stated else "warning", message, "40 CFR 201.16(a)", "subject")
+    return True
+
+
+def _row(assessment: Desk, reading: Reading[Observed]) -> Row:
     subject, entry = assessment.inspection.subject, reading.entry
-    working, applied = sideline.margins(reading, backgrounds), None
-    if entry.condition is None:
-        if reading.usable:
-            assessment.need(None, f"the condition of event {entry.id}", "event", "40 CFR 201.11")
-    elif _exempt(subject, entry.condition):
+    condition, working = _condition(subject, entry), sideline.margins(reading)
+    limits = _limits(subject, condition or "throttle")
+    unknown: list[Unknown] = []
+    if not limits:
         message = f"Exempt ({EXEMPTIONS[subject.exemption or 'none'].lower()}): its levels have no limit."
         assessment.find("exempt", "note", message, "40 CFR 201.10", "subject")
-    else:
-        applied = sideline.limit_in_doubt(assessment, reading, _limits(subject, entry.condition), "subject")
-        if entry.condition != "load-cell-stand":
-            working.append(("Locomotive", locomotives.described(subject)))
-            if subject.built is None:
-                message = "Without its build date, the locomotive is judged as built before 1980."
-                assessment.find("build-date", "warning", message, "FRA handbook, table 3", "subject")
-    label = f"Event {entry.id}: {CONDITIONS.get(entry.condition or '', 'Reading')}"
+    elif condition != "load-cell-stand":
+        working.append(("Locomotive", locomotives.described(subject)))
+        unknown += sideline.switcher_in_doubt(assessment, limits, "subject")
+        if not known(subject.built):
+            message = "Without its build date, the locomotive is judged as built before 1980."
+            severity: Severity = "note" if subject.built else "warning"
+            assessment.find("build-date", severity, message, "FRA handbook, table 3", "subject")
+    if condition is None:
+        others = tuple(each for other in CONDITIONS for each in _limits(subject, other))
+        what = f"The condition of event {entry.id} is not stated."
+        unknown.append(Unknown("fact-missing", what, "Enter it.", "40 CFR 201.11", "event", limits=others))
+    label = f"Event {entry.id}: {CONDITIONS.get(condition or '', 'Reading')}"
     if entry.notch and entry.condition != "idle":
         label += f", notch {entry.notch}"
-    return assessment.reading_row(reading, label, applied, working)
+    excused = condition == "load-cell-stand" and bool(limits) and _stand_complies(assessment)
+    applied = next(iter(limits), None)
+    return assessment.reading_row(reading, label, applied, working, unknown, "pass" if excused else "fail")
 
 
 def _loudest(rows: Sequence[Row], conditions: dict[str, str | None]) -> dict[str | None, Row]:
     """The highest row that has a verdict, for each condition."""
-    judged = [row for row in rows if row.verdict in ("pass", "fail")]
+    judged = [row for row in rows if row.verdict in ("pass", "fail") and not row.unfinished]
     return {conditions[row.key]: row for row in sorted(judged, key=lambda row: row.value or 0)}
 
 
 def _conditions(inspection: AnyInspection) -> dict[str, str | None]:
-    return {entry.id: entry.condition for entry in inspection.entries("event")}
+    return {entry.id: _condition(inspection.subject, entry) for entry in inspection.entries("event")}
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
@@ -166,23 +198,31 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     _check_stabilised(readings)
     backgrounds = _backgrounds(assessment)
     sideline.check_conditions(assessment, SETTING, readings, backgrounds)
-    _check_fast(assessment, readings, backgrounds)
-    assessment.need_usable(readings, 1, "readings", "40 CFR 201.24(b)")
-    for reading in readings:
-        if _row(assessment, reading, backgrounds).verdict == "fail" and not reading.entry.running:
-            check_after_violation(assessment, reading.entry.name, reading.end)
+    _check_fast(assessment, readings)
+    conditions = _conditions(inspection)
+    if assessment.need_usable(readings, 1, "readings", "40 CFR 201.24(b)", about=()):
+        # Idle and throttle are one test of the locomotive, and the stand is another.
+        tried = set(conditions.values())
+        due = {*tried, *(("idle", "throttle") if tried & {"idle", "throttle"} else ())}
+        attempts = {
+            words.lower(): [reading for reading in readings if conditions[reading.entry.id] == condition]
+            for condition, words in CONDITIONS.items()
+            if condition in due
+        }
+        assessment.need_each(attempts, "40 CFR 201.24(b)")
+    failing = [reading for reading in readings if _row(assessment, reading).verdict == "fail"]
+    check_after_violations(assessment, [(r.entry.name, r.end) for r in failing if not r.entry.running])
 
     subject: Locomotive = inspection.subject
     if subject.switcher is False and (listed := locomotives.listed_switcher(subject.model)):
         message = f"The {listed} is a switcher by definition, and is judged as one."
         assessment.find("switcher", "warning", message, "40 CFR 201, subpart A, appendix A", "subject")
-    conditions = _conditions(inspection)
     if len(lacking := {"idle", "throttle"} - _loudest(assessment.rows, conditions).keys()) == 1:
         message = (
             f"There is no valid {lacking.pop()} reading; form F 6180.49 asks for idle and full throttle."
         )
         assessment.find("condition-missing", "warning", message, "49 CFR 210.31(b)(4)", "event")
-    if (failed := sideline.failures(assessment.rows)) and assessment.settled:
+    if failed := assessment.failures:
         locomotive = any(conditions[row.key] != "load-cell-stand" for row in failed)
         more = ((sideline.MOVEMENT, "49 CFR 210.9"), (AS_RETEST, "49 CFR 210.31(c)"))
         sideline.note_consequences(assessment, *(more if locomotive else ()))
@@ -262,7 +302,15 @@ LOCOMOTIVE = Form(
     citation="40 CFR 201.10, 201.11",
     fields=tuple(
         f"subject.{name}"
-        for name in ("model", "built", "switcher", "yard_below_trigger", "exemption", "stand")
+        for name in (
+            "model",
+            "built",
+            "switcher",
+            "yard_below_trigger",
+            "exemption",
+            "stand",
+            "stand_below_trigger",
+        )
     ),
     panel=_limits_panel,
 )

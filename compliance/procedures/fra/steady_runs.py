@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -59,7 +60,9 @@ def _statistics(assessment: Assessment[Any, Run], run: Reading[Run]) -> Statisti
         l10, l99 = (round(level, 4) for level in exceeded(getattr(run.series, column), 10, 99))
         return Statistics(run, l10, l99)
     if run.entry.l10 is None or run.entry.l99 is None:
-        assessment.need(None, f"L10 and L99 of run {run.entry.id}", "event", "40 CFR 201.27(b)(3)")
+        assessment.need(
+            None, f"L10 and L99 of run {run.entry.id}", "event", "40 CFR 201.27(b)(3)", about=[run]
+        )
         return None
     return Statistics(run, run.entry.l10 + run.drift, run.entry.l99 + run.drift)
 
@@ -81,7 +84,7 @@ def validated(assessment: Assessment[Any, Run], runs: list[Reading[Run]]) -> lis
         # Ten seconds apart at most, and a second more by hand.
         if run.series is not None and (run.series.source.interval or 0) > (11 if run.entry.samples else 10):
             run.refuse("interval", "its readings are more than 10 s apart", _SAMPLE)
-        if not run.usable or (found := _statistics(assessment, run)) is None:
+        if not run.in_play or (found := _statistics(assessment, run)) is None:
             continue
         if shortfalls(run) or run.entry.running:
             short.append(found)
@@ -97,15 +100,20 @@ def validated(assessment: Assessment[Any, Run], runs: list[Reading[Run]]) -> lis
             entry = found.run.entry
             if not found.run.measured and entry.end is None and not entry.running:
                 message = f"Run {entry.id}: enter the end, to show 15 minutes of measuring."
-                assessment.find(code, "incomplete", message, _SAMPLE, "event")
+                assessment.find(code, "incomplete", message, _SAMPLE, "event", about=[found.run])
             elif found in unfinished or entry.running:
-                assessment.find(code, "incomplete", f"Run {entry.id} has {lack}.", _SAMPLE, "event")
+                assessment.find(
+                    code, "incomplete", f"Run {entry.id} has {lack}.", _SAMPLE, "event", about=[found.run]
+                )
+            elif found.run.sources and found.run.end - found.run.start >= SHORTEST > found.run.measured:
+                # It was run for long enough, and what was lost may have been the loudest.
+                found.run.bound(code, f"it has only {lack}", _SAMPLE, below=math.inf)
             else:
                 found.run.refuse(code, f"it has only {lack}", _SAMPLE)
         if found.run.entry.running and found.spread > STEADY_WITHIN:
             message = f"L10 − L99 is {found.spread:.1f} dB so far, and must end at 4 dB or less."
             assessment.find("not-steady", "warning", message, "40 CFR 201.27(b)(3)", "event")
-    if runs and not any(run.usable for run in runs):
+    if runs and not any(run.in_play for run in runs):
         assessment.find("none-usable", "invalid", "No run can be used.", _SAMPLE, "event")
     elif not runs:
         assessment.find("too-few", "incomplete", "Measure the source for 15 minutes.", _SAMPLE, "event")

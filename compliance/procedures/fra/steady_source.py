@@ -7,8 +7,8 @@ from typing import Literal
 
 from compliance import units, usual_steps
 from compliance.assessment import Assessment
-from compliance.checks.background import check_background, neighbours
-from compliance.checks.calibration import check_after_violation
+from compliance.checks.background import check_background, find_backgrounds
+from compliance.checks.calibration import check_after_violations
 from compliance.checks.entries import check_entries
 from compliance.evaluation import Evaluation, Row
 from compliance.fields import Paragraph, YesNo, ask
@@ -28,6 +28,7 @@ from compliance.procedures.fra.steady_runs import (
 )
 from compliance.readings import Reading
 from compliance.steps import TimedReading, Values
+from compliance.unknowns import Unknown
 
 CHANGE_OF_OPERATION = 10.0
 OVER_BACKGROUND = 5.0
@@ -58,23 +59,36 @@ def _secondary(subject: Sources) -> bool:
     return bool(subject.secondary_standard) and subject.sources != "switchers"
 
 
-def _result(
-    assessment: Assessment[Sources, Run], runs: list[Statistics], backgrounds: list[Reading[Run]]
-) -> Row:
+def _deciding(sources: str, runs: list[Statistics]) -> tuple[Statistics, float, str]:
+    """The run that decides, what is deducted from it, and why it is that one (201.27(c)(1))."""
+    loudest = max(runs, key=lambda run: run.l90)
+    if len(runs) > 1 and sources == "switchers":
+        return loudest, 0.0, "the highest"
+    # A change of 10 dB shows the load cell alone, so the higher run stands without a deduction.
+    if rounded(loudest.l90 - min(run.l90 for run in runs)) >= CHANGE_OF_OPERATION:
+        return loudest, 0.0, "the higher of two 10 dB apart"
+    return runs[0], BOTH_SOURCES if sources == "both" else 0.0, "the first" if len(runs) > 1 else ""
+
+
+def _unknown_sources(runs: list[Statistics], figure: float) -> Unknown:
+    possible = [
+        run.l90 - less for run, less, _ in (_deciding(s, runs) for s in ("switchers", "load-cell", "both"))
+    ]
+    what, citation = "It is not stated what was running.", "40 CFR 201.27(c)(1)"
+    return Unknown(
+        "fact-missing", what, "Enter it.", citation, "site", figure - min(possible), max(possible) - figure
+    )
+
+
+def _result(assessment: Assessment[Sources, Run], runs: list[Statistics]) -> Row:
     subject, applied = assessment.inspection.subject, _limit(assessment.inspection)
     if not runs:
+        assessment.need(subject.sources, "what is running", "site", "40 CFR 201.27(c)(1)")
         return assessment.row("result", "Validated L90", None, applied)
-    # A change of 10 dB shows the load cell alone, so the higher run stands without a deduction.
-    loudest = max(runs, key=lambda run: run.l90)
-    changed = rounded(loudest.l90 - min(run.l90 for run in runs)) >= CHANGE_OF_OPERATION
-    chosen = loudest if changed else runs[0]
-    deduction = BOTH_SOURCES if subject.sources == "both" and not changed else 0.0
-    run = chosen.run
+    chosen, deduction, why = _deciding(subject.sources or "switchers", runs)
+    run, figure = chosen.run, chosen.l90 - deduction
     working = [
-        (
-            f"Run {run.entry.id}" + (", the higher of two 10 dB apart" if changed else ""),
-            units.spoken(run.measured),
-        ),
+        (f"Run {run.entry.id}" + (why and f", {why}"), units.spoken(run.measured)),
         ("L90 as read", f"{rounded(run.level - run.drift):.1f} dB(A)"),
         ("Drift correction", f"{run.drift:+.2f} dB"),
         (
@@ -82,33 +96,49 @@ def _result(
             f"{rounded(chosen.l10):.1f} − {rounded(chosen.l99):.1f} = {chosen.spread:.1f} dB",
         ),
         ("Load cell and switchers together", f"-{deduction:g} dB" if deduction else "no deduction"),
+        *(
+            (f"Background L90 {side}", f"{rounded(near.level):.1f} dB(A)")
+            for side, near in run.backgrounds.items()
+        ),
     ]
-    working += [
-        (f"Background L90 {side}", f"{rounded(background.level):.1f} dB(A)")
-        for side, background in neighbours(run, backgrounds).items()
-        if background is not None
-    ]
+    unknown = [] if subject.sources else [_unknown_sources(runs, figure)]
+    if bounded := [each.run for each in runs if each.run.bounded]:
+        unknown.append(assessment.unknown_levels(bounded, run.below, suppliable=len(bounded) < len(runs)))
     exceeding: Literal["fail", "triggered"] = "fail" if _secondary(subject) else "triggered"
     row = assessment.row(
-        "result", "Validated L90", chosen.l90 - deduction, applied, working, exceeding=exceeding
+        "result",
+        "Validated L90",
+        figure,
+        applied,
+        working,
+        rests_on=[run],
+        unknown=unknown,
+        exceeding=exceeding,
     )
-    if row.verdict != "pass":
-        _above_limit(assessment, run, backgrounds)
+    if row.verdict == exceeding:
+        _above_limit(assessment, run)
+    for other in runs if len(runs) > 1 else ():
+        lines = [("L10 − L99", f"{other.spread:.1f} dB")]
+        name = other.run.entry.id
+        assessment.row(f"run-{name}", f"Run {name}, L90", other.l90, None, lines, rests_on=[other.run])
+        if why == "the first" and applied.allows(rounded(other.l90 - deduction)) != applied.allows(
+            rounded(figure)
+        ):
+            message = f"The first valid run decides. Run {name} would have given another verdict."
+            assessment.find("later-run", "warning", message, "40 CFR 201.27(c)(1)(iv)", "event")
     return row
 
 
-def _above_limit(
-    assessment: Assessment[Sources, Run], run: Reading[Run], backgrounds: list[Reading[Run]]
-) -> None:
+def _above_limit(assessment: Assessment[Sources, Run], run: Reading[Run]) -> None:
     """201.27(c): only an L90 above the limit has to stand clear of the background."""
     inspection = assessment.inspection
-    check_background(assessment, [run], backgrounds, OVER_BACKGROUND, "40 CFR 201.27(c)(3)")
-    if not run.usable:
+    check_background(assessment, [run], OVER_BACKGROUND, "40 CFR 201.27(c)(3)")
+    if not run.in_play or run.below:
         message = "The L90 is above the limit, but too near the background to be used."
         assessment.find("background", "invalid", message, "40 CFR 201.27(c)(3)", "background")
         return
     if not run.entry.running:
-        check_after_violation(assessment, "The L90", run.end, "is above its limit")
+        check_after_violations(assessment, [("The L90", run.end)], "is above its limit")
     if inspection.sketch is None:
         message = "Draw the sources and the microphone, with their distances."
         assessment.find("source-diagram", "warning", message, "40 CFR 201.27(c)(2)", "sketch")
@@ -125,7 +155,7 @@ def _above_limit(
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: Assessment[Sources, Run] = Assessment(inspection)
+    assessment: Assessment[Sources, Run] = Assessment(inspection, "run")
     runs = assessment.read("event", SETTING, assessment.exclusions, stated="l90", lasting=SHORTEST)
     backgrounds = assessment.read(
         "background", SETTING, assessment.exclusions, stated="l90", lasting=SHORTEST
@@ -134,10 +164,6 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         if reading.entry.l90 is not None and not reading.entry.samples:
             reading.raw = reading.entry.l90
     check_entries(assessment, [*runs, *backgrounds])
-    receiving_property.check_distance(
-        assessment, "40 CFR 201.27(c)(2)", decides=_secondary(inspection.subject)
-    )
-    assessment.need(inspection.subject.sources, "what is running", "site", "40 CFR 201.27(c)(1)")
     receiving_property.check_conditions(assessment, SETTING, runs)
     # Checked aside, since a fault in a background matters only above the limit.
     aside: Assessment[Sources, Run] = Assessment(inspection)
@@ -147,9 +173,13 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
             for _, lack in shortfalls(background)[-1:]:
                 message = f"{background.entry.name} has only {lack}."
                 assessment.find("background-short", "warning", message, "FRA handbook 4.2.3", "background")
-    row = _result(assessment, validated(assessment, runs), backgrounds)
+    find_backgrounds(assessment, runs, backgrounds)
+    row = _result(assessment, validated(assessment, runs))
+    receiving_property.check_distance(assessment, "40 CFR 201.27(c)(2)", decides=row.verdict == "fail")
     if row.verdict in ("fail", "triggered"):
-        assessment.findings += [finding for finding in aside.findings if finding not in assessment.findings]
+        assessment.findings += [
+            finding for finding in aside.findings if finding.about or not finding.blocking
+        ]
     receiving_property.note_railroad_test(assessment, row)
     return assessment.conclude()
 

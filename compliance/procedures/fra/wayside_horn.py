@@ -19,7 +19,7 @@ RULE = horns.HornRule(
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
-    return horns.assess(Assessment(inspection), RULE, horns.LOW)
+    return horns.assess(Assessment(inspection, "sounding"), RULE, horns.LOW)
 
 
 PROCEDURE = Procedure(

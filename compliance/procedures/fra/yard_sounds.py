@@ -9,7 +9,7 @@ import numpy as np
 
 from compliance import units, usual_steps
 from compliance.assessment import Assessment
-from compliance.checks.calibration import US_DRIFT, brackets, check_after_violation
+from compliance.checks.calibration import US_DRIFT, brackets, check_after_violations
 from compliance.checks.entries import check_entries
 from compliance.checks.weather import bad_spells
 from compliance.evaluation import Progress, Row, Severity
@@ -205,7 +205,7 @@ def assess(assessment: Assessment[Period, Sound], rule: SoundRule) -> Row:
         assessment.find("table-2", "warning", message, "40 CFR 201.26, Table 2", "review")
     if row.verdict == "fail" and len(valid) >= FEWEST_SOUNDS and minutes * 60 >= SHORTEST:
         last = max(span[1], (watch(inspection) or span)[1])
-        check_after_violation(assessment, "The result", last)
+        check_after_violations(assessment, [("The result", last)])
     receiving_property.note_railroad_test(assessment, row)
     return row
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated
@@ -20,7 +21,7 @@ from compliance.procedures.monitoring.survey import Survey
 
 DAY = 86400.0
 ADVISED_DAYS, FEWEST_DAYS, MOST_DAYS = 14, 7, 400
-DRIFT = DriftRule(0.5, "iMonitraf RG8, RWG8", corrected_above=None)
+DRIFT = DriftRule(0.5, "iMonitraf RG8, RWG8", corrected_above=None, reach=math.inf, calibrator_class=1)
 WEATHER_RULE = WeatherRule(
     "iMonitraf 5.9.1, 6.9", 5, None, "m/s", advised_temperature=None, advised_humidity=None, required=False
 )

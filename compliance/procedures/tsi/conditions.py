@@ -21,7 +21,7 @@ from compliance.readings import Setting
 LEQ, MAXIMUM = Setting("leq", "fast"), Setting("maximum", "fast")
 # Both editions leave instruments and weather to this standard.
 STANDARD = "EN ISO 3095"
-DRIFT = DriftRule(0.5, STANDARD, corrected_above=None)
+DRIFT = DriftRule(0.5, STANDARD, corrected_above=None, calibrator_class=1)
 # The rules set no figure for wind. Trackside's general limit voids a sample, and the usual 5 m/s only warns.
 WEATHER = WeatherRule(STANDARD, advised_temperature=None, advised_humidity=None, required=False)
 ADVISED_WIND = 5.0

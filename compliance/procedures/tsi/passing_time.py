@@ -19,8 +19,8 @@ from compliance.procedures.tsi.conditions import LEQ
 from compliance.procedures.tsi.runs import Passing, Run
 from compliance.procedures.tsi.series import Sample
 from compliance.procedures.tsi.unit import MULTIPLE_UNITS
-from compliance.readings import take
 from compliance.steps import EntryAction, Values
+from compliance.taking import take
 
 MARGIN, NEUTRAL = 10.0, 2.0
 # How far, in seconds, the record is searched for the quiet before and after the train.

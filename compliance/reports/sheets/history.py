@@ -16,9 +16,10 @@ from compliance.evaluation import Evaluation
 from compliance.history import JITTER, History, Span, timeline
 from compliance.inspection import AnyInspection
 from compliance.limits import Limit
-from compliance.readings import Reading, take
+from compliance.readings import Reading
 from compliance.reports.charts import SMALL, WIDTH, Axes, Ticks, round_ticks, thinned
 from compliance.reports.sheets import particulars
+from compliance.taking import take
 from compliance.tones import tone_spans
 
 _STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)

@@ -1,0 +1,147 @@
+"""Drawing up the account. It starts from the inspection, so nothing that a procedure forgets is missed."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from compliance import spans
+from compliance.account import Account, Item
+from compliance.history import History, Span
+from compliance.inspection import AnyInspection, Entry, Proposal
+from compliance.readings import Reading, Setting
+
+Stretches = spans.Spans | Sequence[Span]
+NO_RESULT = "no result rests on it"
+
+
+@dataclass
+class Books:
+    """What a procedure has said about the things that it was given."""
+
+    # Why an entry that could be used is left out, by its id; and likewise a proposal or a history.
+    entries: dict[str, str] = field(default_factory=dict)
+    proposals: dict[Proposal, str] = field(default_factory=dict)
+    histories: dict[str, str] = field(default_factory=dict)
+    # The ids of entries and of histories that count although no reading shows it.
+    counted_entries: set[str] = field(default_factory=set)
+    counted_histories: set[str] = field(default_factory=set)
+    # The period, and its stretches by what became of them. The first that holds a moment has it.
+    period: Span | None = None
+    stretches: Mapping[str, Stretches] = field(default_factory=dict)
+    # What any other time in the period is called.
+    rest: str = "between readings"
+    noun: str = "reading"
+
+
+def _entry(entry: Entry, reading: Reading[Any] | None, counted: Collection[str], books: Books) -> Item:
+    def set_aside(reason: str) -> Item:
+        return Item(entry.kind, entry.id, "set aside", reason)
+
+    if entry.invalid:
+        return Item(entry.kind, entry.id, "rejected", entry.invalid)
+    if entry.id in books.entries:
+        return set_aside(books.entries[entry.id])
+    reasons = "; ".join(problem.reason for problem in reading.problems) if reading else ""
+    if entry.id in counted and (reading is None or reading.in_play):
+        return Item(entry.kind, entry.id, "counted", reasons and f"as a bound only: {reasons}")
+    if reasons:
+        return set_aside(reasons)
+    if entry.kind == "note":
+        return Item(entry.kind, entry.id, "counted", "it is printed in the log")
+    if reading is None:
+        return set_aside(f"this test uses no {entry.kind}")
+    if reading.raw is None or entry.running:
+        return set_aside("it is still being measured" if entry.running else "it has no level")
+    return set_aside("no reading is checked against it" if entry.kind == "background" else NO_RESULT)
+
+
+def _proposal(inspection: AnyInspection, sound: Proposal, answer: Entry | None, books: Books) -> Item:
+    name = f"{inspection.clock(sound.peak.timestamp())}, {sound.level:.1f} dB"
+    if answer is None and sound in books.proposals:
+        return Item("proposal", name, "set aside", books.proposals[sound])
+    if answer is None:
+        return Item("proposal", name, "unanswered", "it was neither confirmed nor rejected")
+    if answer.kind != "event":
+        return Item("proposal", name, "set aside", f"it lies in {answer.kind} {answer.id}")
+    return Item("proposal", name, "rejected" if answer.invalid else "counted", f"it is event {answer.id}")
+
+
+def _history(history: History, used: Collection[str], settings: Collection[Setting], books: Books) -> Item:
+    name = history.source.label or history.id
+    if history.id in used:
+        return Item("history", name, "counted")
+    refusals = [setting.refusal(history) for setting in settings]
+    unfit = refusals[0] if refusals and all(refusals) else None
+    return Item(
+        "history", name, "set aside", books.histories.get(history.id) or unfit or "no reading comes from it"
+    )
+
+
+def _unrecorded(reading: Reading[Any], counted: Collection[str]) -> list[Span]:
+    window = reading.start, reading.end
+    if reading.recorded is not None:
+        return reading.recorded.gaps(window)
+    return [window] if reading.raw is None and reading.usable and reading.entry.id not in counted else []
+
+
+def _usual_stretches(
+    readings: Sequence[Reading[Any]], counted: Collection[str], tones: Stretches, excluded: Stretches
+) -> dict[str, Stretches]:
+    """For a test made of separate readings."""
+    timed = [reading for reading in readings if reading.end > reading.start]
+    unrecorded = [gap for reading in timed for gap in _unrecorded(reading, counted)]
+    in_use = spans.joined([(r.start, r.end) for r in timed if r.entry.id in counted and r.in_play])
+    return {
+        "calibrating": tones,
+        "excluded": excluded,
+        "not recorded": unrecorded,
+        "measured": in_use,
+        "set aside": [(reading.start, reading.end) for reading in timed],
+    }
+
+
+def _seconds(period: Span, stretches: Mapping[str, Stretches], rest: str) -> dict[str, float]:
+    """Each second of the period under one name, "measured" first."""
+    left, seconds = np.array([period], dtype=np.float64), {"measured": 0.0}
+    for name, each in stretches.items():
+        if len(each) and len(left):
+            before = spans.seconds(left)
+            left = spans.without(left, spans.joined(each))
+            seconds[name] = before - spans.seconds(left)
+    seconds[rest] = seconds.get(rest, 0.0) + spans.seconds(left)
+    return {name: round(time, 3) for name, time in seconds.items() if time >= 5e-4 or name == "measured"}
+
+
+def draw_up(
+    inspection: AnyInspection,
+    readings: Mapping[str, Reading[Any]],
+    counted: Collection[str],
+    answers: Mapping[Proposal, Entry | None],
+    tones: Sequence[Span],
+    excluded: Sequence[Span],
+    books: Books,
+) -> Account:
+    """`counted` are the ids of the entries on which a result rests."""
+    used = books.counted_histories.union(*(r.sources for id, r in readings.items() if id in counted))
+    settings = (
+        {reading.setting for reading in readings.values()} if len(used) < len(inspection.histories) else set()
+    )
+    period, stretches = books.period, books.stretches
+    if period is None and inspection.log:
+        times = [entry.span for entry in inspection.log] + [(r.start, r.end) for r in readings.values()]
+        period = min(start for start, _ in times), max(end for _, end in times)
+        stretches = _usual_stretches([*readings.values()], counted, tones, excluded)
+    if period is not None and period[1] <= period[0]:
+        period = None
+    return Account(
+        tuple(_entry(entry, readings.get(entry.id), counted, books) for entry in inspection.log),
+        tuple(_proposal(inspection, sound, answer, books) for sound, answer in answers.items()),
+        tuple(_history(history, used, settings, books) for history in inspection.histories),
+        period and (inspection.local(period[0]).isoformat(), inspection.local(period[1]).isoformat()),
+        _seconds(period, stretches, books.rest) if period else {},
+        books.noun,
+    )

@@ -1,0 +1,108 @@
+"""The rows of one stretch of time from several histories, whatever their columns and row widths."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from compliance.history import History, Source, Span
+from compliance.readings import Setting
+
+# Two histories of the same time that differ by more than this, in dB, are not of the same microphone.
+SAME_DB = 1.0
+
+
+def windows(histories: Sequence[History], setting: Setting, span: Span) -> list[History]:
+    """Of each history that has any, its rows with a level in `span`."""
+    found = []
+    for history in histories:
+        if len(history) and history.span[0] < span[1] and history.span[1] > span[0]:
+            column = setting.column(history)
+            if column is not None and len(rows := history.window(*span).having(column)):
+                found.append(rows)
+    return found
+
+
+def pieces(parts: Sequence[History], span: Span) -> list[History]:
+    """`parts` without overlaps: where two hold the same time, the earlier in the list is kept."""
+    kept = list(parts[:1])
+    for part in parts[1:]:
+        holes = History.join([_times(piece) for piece in kept]).gaps(span)
+        kept += [rows for hole in holes if len(rows := part.window(*hole))]
+    return kept
+
+
+def _times(rows: History) -> History:
+    return History(rows.source, rows.start, rows.duration, rows.flags)
+
+
+def _common(sources: Sequence[Source], setting: Setting) -> Source:
+    """What can be said of all the rows together."""
+    stated = any(source.response == setting.response for source in sources)
+    return replace(
+        sources[0],
+        response=setting.response if stated else None,
+        interval=max(source.interval or 0 for source in sources) or None,
+        true_maximum=all(source.true_maximum for source in sources),
+    )
+
+
+def _in_steps(rows: History, step: float) -> History:
+    """Long rows cut into rows of `step` seconds, so that each weighs in a ranking by its time."""
+    counts = np.maximum(np.round(rows.duration / step), 1).astype(int)
+    cut = rows[np.repeat(np.arange(len(rows)), counts)]
+    duration = cut.duration / np.repeat(counts, counts)
+    places = np.arange(len(cut)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return replace(cut, start=cut.start + places * duration, duration=duration.astype(np.float32))
+
+
+def joined(parts: Sequence[History], setting: Setting) -> History:
+    """One history from pieces that do not overlap, with a value in every row of the column that is read."""
+    if len(parts) == 1:
+        return parts[0]
+    source = _common([part.source for part in parts], setting)
+    finest = min(part.source.interval or np.inf for part in parts)
+    alike = []
+    for part in parts:
+        column = setting.column(part)
+        assert column is not None
+        levels = getattr(part, column)
+        if part.source.response not in (setting.response, None):
+            part = replace(part, level=None, maximum=None, minimum=None)
+        # Each piece's own best column stands in the one that the metric prefers.
+        if setting.metric == "maximum":
+            part = replace(part, maximum=levels)
+        elif setting.metric in ("l90", "series"):
+            part = replace(part, level=levels)
+        else:
+            part = replace(part, leq=levels)
+        if setting.metric == "l90" and (part.source.interval or 0) > 1.5 * finest:
+            part = _in_steps(part, finest)
+        alike.append(part)
+    return replace(History.join(alike), source=source)
+
+
+def rivals(parts: Sequence[History], setting: Setting) -> dict[str, float]:
+    """By label, what each history gives for the time that it shares with another that differs from it."""
+    found: dict[str, float] = {}
+    for place, one in enumerate(parts):
+        for other in parts[place + 1 :]:
+            start, end = max(one.span[0], other.span[0]), min(one.span[1], other.span[1])
+            if end - start <= 0.01:
+                continue
+            shared = [
+                mine.window(start, end).without(theirs.gaps((start, end)))
+                for mine, theirs in ((one, other), (other, one))
+            ]
+            # One log's last row often reaches a little into the next log.
+            least = min(max(one.source.interval or 0, other.source.interval or 0), one.measured / 2)
+            if min(rows.measured for rows in shared) <= least:
+                continue
+            figures = [setting.figure(rows) for rows in shared]
+            if round(abs(figures[0] - figures[1]), 1) > SAME_DB:
+                found |= {
+                    rows.source.label or rows.id: level for rows, level in zip(shared, figures, strict=True)
+                }
+    return found

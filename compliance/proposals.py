@@ -1,0 +1,87 @@
+"""Which proposed sounds the inspector has answered, by an event, a rejection or an exclusion."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from compliance.history import Span
+from compliance.inspection import AnyInspection, Entry, Proposal
+from compliance.readings import Reading
+from compliance.tones import tone_spans
+
+# An inspector marks a sound a little before it is loud, or a little after it is over.
+EARLY, LATE = 2.0, 5.0
+# A level typed from notes stands for a sound this near in seconds and in dB.
+_NOTED, _NOTED_DB = 60.0, 0.5
+
+
+def _mark_of(entry: Entry, reading: Reading[Any] | None, near: Sequence[Proposal]) -> Proposal | None:
+    """The one sound that an entry with only a time stands for."""
+    mark = entry.span[0]
+    if reading is not None and reading.sources:
+        middle = (reading.start + reading.end) / 2 if reading.peak_time is None else reading.peak_time
+        if holding := [sound for sound in near if sound.span[0] <= middle <= sound.span[1]]:
+            return holding[0]
+    fitting = [sound for sound in near if sound.span[0] - EARLY <= mark <= sound.span[1] + LATE]
+    if entry.level is not None:
+        level = entry.level
+        alike = [s for s in near if abs(s.level - level) <= _NOTED_DB and abs(s.span[0] - mark) <= _NOTED]
+        fitting = alike or fitting
+    return min(fitting, key=lambda sound: abs(sound.peak.timestamp() - mark), default=None)
+
+
+def answers(
+    inspection: AnyInspection,
+    readings: Mapping[str, Reading[Any]] | None = None,
+    tones: Sequence[Span] | None = None,
+) -> dict[Proposal, Entry | None]:
+    """Each proposal in time order, with the event, exclusion or calibration that answers it, if any.
+
+    `readings` are an evaluation's, and `tones` those of `tone_spans`, where they are at hand.
+    """
+    sounds = sorted(inspection.proposals, key=lambda sound: sound.span)
+    found: dict[Proposal, Entry | None] = dict.fromkeys(sounds)
+    if not sounds:
+        return found
+    spans = [sound.span for sound in sounds]
+    starts, longest = [start for start, _ in spans], max(end - start for start, end in spans)
+
+    def overlapping(start: float, end: float) -> list[Proposal]:
+        places = range(bisect_left(starts, start - longest), bisect_right(starts, end))
+        return [sounds[i] for i in places if spans[i][0] + 0.01 < end and start < spans[i][1] - 0.01]
+
+    def free(entry: Entry, among: Sequence[Proposal]) -> list[Proposal]:
+        return [sound for sound in among if found[sound] is None and entry.history in (None, sound.history)]
+
+    # Those that count come first, so that a sound with both kinds of answer has the one that counts.
+    events = sorted(inspection.entries("event"), key=lambda entry: (bool(entry.invalid), entry.end is None))
+    for entry in events:
+        start, end = entry.span
+        if start < end:
+            for sound in free(entry, overlapping(start, end)):
+                # A window that only clips a sound's tail does not speak for it.
+                shared = min(end, sound.span[1]) - max(start, sound.span[0])
+                most_of_one = shared >= min(end - start, sound.span[1] - sound.span[0]) / 2
+                if most_of_one or start <= sound.peak.timestamp() <= end:
+                    found[sound] = entry
+        elif marked := _mark_of(
+            entry, (readings or {}).get(entry.id), free(entry, overlapping(start - _NOTED, end + _NOTED))
+        ):
+            found[marked] = entry
+    heard = tone_spans(inspection) if tones is None else tones
+    for entry, (start, end) in zip(inspection.entries("calibration"), heard, strict=True):
+        found |= dict.fromkeys(free(entry, overlapping(start, end)), entry)
+    for entry in inspection.entries("exclusion"):
+        start, end = entry.span
+        if not entry.invalid:
+            inside = [s for s in free(entry, overlapping(start, end)) if start <= s.peak.timestamp() <= end]
+            found |= dict.fromkeys(inside, entry)
+    return found
+
+
+def unanswered(
+    inspection: AnyInspection, readings: Mapping[str, Reading[Any]] | None = None
+) -> list[Proposal]:
+    return [sound for sound, answer in answers(inspection, readings).items() if answer is None]
