@@ -76,7 +76,7 @@ def _qualifies(rows: History, before: float, onset: Onset) -> bool:
         return False
     if not onset.steady:
         return True
-    slow, lowest = slow_levels(rows), max(onset.least, before + onset.rise / 2)
+    slow, lowest = slow_levels(rows), max(onset.least, before + onset.rise - _HALF_DIGIT)
     lasts = np.searchsorted(rows.start + rows.duration, rows.start + onset.steady - _TOUCH)
     stretches = (slow[first : last + 1] for first, last in enumerate(lasts) if last < len(rows))
     return any(levels.min() >= max(lowest, levels.max() - _STEADY_DB) for levels in stretches)

@@ -132,10 +132,12 @@ def _backgrounds(around: History, blast: History) -> tuple[Span, Span]:
     loud = _above(around, _usual(blast) - _DIP_DB)
     # The blast may reach beyond the span in which it was sought.
     own = [each.span for each in loud if each.span[0] < blast.span[1] and each.span[1] > blast.span[0]]
-    began, ended = own[0][0] - _VALVE, died_away(around, "leq", own[-1][1]) + 1
-    earlier = [each.span[1] for each in loud if each.span[1] < began - 1]
-    later = [each.span[0] for each in loud if each.span[0] > ended + _VALVE + 1]
-    quiet_from = died_away(around, "leq", earlier[-1]) if earlier else -np.inf
-    quiet_to = later[0] - _VALVE if later else np.inf
+    start, end = own[0][0], own[-1][1]
+    last = max((each.span[1] for each in loud if each.span[1] < start), default=-np.inf)
+    following = min((each.span[0] for each in loud if each.span[0] > end), default=np.inf)
+    # In a short pause the valves leave less time, and Slow may never come down: the quietest second serves.
+    began, quiet_to = start - min(_VALVE, (start - last) / 4), following - min(_VALVE, (following - end) / 4)
+    quiet_from = died_away(around, "leq", last) if last > -np.inf else last
+    ended = min(died_away(around, "leq", end) + 1, quiet_to - 1)
     before = (min(max(began - BACKGROUND_SECONDS, quiet_from), began - 1), began)
     return before, (ended, min(ended + BACKGROUND_SECONDS, quiet_to))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compliance.history import History
+from compliance.levels import exceeded
 
 Floats = NDArray[np.float64]
 # The train is passing while its level is within this many dB of its usual level.
@@ -21,10 +22,10 @@ _BANG_SECONDS, _RIPPLE_SECONDS = 0.5, 1.0
 _EDGE_DB, _LEAST_EDGE_DB = 10.0, 6.0
 # The level falls 10 dB while a train's end moves twice the microphone's distance. This is 30 km/h, in m/s.
 _EDGE_DISTANCES, _SLOW_TRAIN = 2.0, 30 / 3.6
-# Rows of a second show no edge shorter than this.
-_SHARPEST = 2.0
-# A train that holds its level shows itself by that, and may be this many times slower.
-_CRAWL = 3.0
+# However near the microphone, the rails sing ahead of the train, and rows and averaging blur its edges.
+_SHARPEST = 2.5
+# A train whose quartiles lie this close shows itself by that, and may be twice as slow.
+_EVEN_DB, _CRAWL = 4.0, 2.0
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Shape:
     loud: float
     # Seconds in which its front and its tail change by 10 dB, where they are steepest.
     edge: float
-    # Its top lasts longer than its flanks, as that of a point that flies past never does.
+    # Its loud part holds one level, as that of a point that flies past never does.
     flat: bool
 
     def is_gradual(self, distance: float) -> bool:
@@ -69,8 +70,8 @@ def _loud_part(levels: Floats) -> tuple[int, int, float]:
         lowest = usual - LOUD_DB
 
 
-def _flank(levels: Floats, times: Floats, usual: float) -> tuple[float, float, float]:
-    """Of a rise: its steepest slope in dB a second, and when it comes within 15 and 5 dB of `usual`."""
+def _steepest(levels: Floats, times: Floats) -> float:
+    """The steepest lasting rise, in dB a second. A dip and the recovery from it are none."""
     reached = np.maximum.accumulate(levels)
 
     def when(wanted: Floats) -> Floats:
@@ -83,8 +84,7 @@ def _flank(levels: Floats, times: Floats, usual: float) -> tuple[float, float, f
     depth = min(_EDGE_DB, max(_LEAST_EDGE_DB, (high - low) * 2 / 3))
     tops = np.arange(high, low + depth, -1.0)
     quickest = float(np.abs(when(tops) - when(tops - depth)).min(initial=math.inf))
-    foot, shoulder = when(np.array([usual - 15, usual - 5])).tolist()
-    return depth / max(quickest, 1e-3), foot, shoulder
+    return depth / max(quickest, 1e-3)
 
 
 def shape_of(rows: History, levels: Floats) -> Shape:
@@ -94,13 +94,11 @@ def shape_of(rows: History, levels: Floats) -> Shape:
     first, last, usual = _loud_part(levels)
     loud = float(rows.start[last] - rows.start[first]) + float(rows.duration[last])
     for row in {first, last}:
-        # A row that the train fills for a tenth of its time is already within 10 dB.
-        loud -= float(rows.duration[row]) * max(0.0, usual - float(levels[row])) / LOUD_DB
+        # An end row that is just 10 dB down has the crossing in its middle; one at the usual level is whole.
+        loud -= float(rows.duration[row]) / 2 * max(0.0, usual - float(levels[row])) / LOUD_DB
     if len(rows) < 3:
         return Shape(loud, 0.0, flat=False)
     smooth = moving_mean(levels, round(_RIPPLE_SECONDS / step))
-    rise, foot, shoulder = _flank(smooth, rows.start, usual)
-    fall, last_foot, last_shoulder = _flank(smooth[::-1], rows.start[::-1], usual)
-    top = last_shoulder - shoulder
-    edge = 2 * _EDGE_DB / (rise + fall) if rise + fall else math.inf
-    return Shape(loud, edge, flat=top > 2 * (last_foot - foot - top))
+    slope = (_steepest(smooth, rows.start) + _steepest(smooth[::-1], rows.start[::-1])) / 2
+    upper, lower = exceeded(smooth[first : last + 1], 25, 75)
+    return Shape(loud, _EDGE_DB / slope if slope else math.inf, flat=upper - lower <= _EVEN_DB)
