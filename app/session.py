@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from acquisition.clock import Clock
-from app import measuring, memory
+from app import measuring, memory, proposing
 from app.background import Job
 from app.live import Live
 from app.paths import documents_folder
 from app.preferences import Preferences
-from compliance import editing, procedures
+from compliance import editing, procedures, signed
 from compliance.errors import BadInput
 from compliance.evaluation import Evaluation, Finding
 from compliance.history import History
-from compliance.inspection import AnyInspection, Entry
+from compliance.inspection import AnyInspection, Entry, Proposal
 from compliance.steps import Values
 from widgets.inputs import Context
 
@@ -32,6 +32,10 @@ if TYPE_CHECKING:
 _SLOW = 0.15
 # The time since the newest row is no gap, for this many seconds: its row is still to come.
 _ON_ITS_WAY = 2.5
+# More rows than this are searched for sounds off the window's thread.
+_LONG_SEARCH = 100_000
+# After this many seconds without a row, a sound that was going on is taken as it stands.
+_LINK_SILENT = 10.0
 _SETTING_UP = "Set-up, before any reading"
 
 
@@ -64,15 +68,19 @@ class Session(QObject):
         self.live = Live(store, id, clock or Clock(self.recorded_to), request)
         self.live.setParent(self)
         self.live.state_changed.connect(self._remember_meter)
+        self.live.state_changed.connect(self._recording_changed)
         # Set for a demo.
         self.simulation: Simulation | None = None
-        # What a page wants shown beside the findings, by a key of its own.
-        self.notices: dict[str, Finding] = {}
         self.evaluation = Evaluation("incomplete")
+        # Set where the inspection is signed, and `evaluation`, which is today's reading, is not what was.
+        self.difference: signed.Difference | None = None
         self._verdict, self._evaluated_at = "", 0.0
         self._cost = _SLOW * sum(map(len, self._stored)) / 2e6
         self._job: Job | None = None
-        self._outdated = False
+        self._search = proposing.Search(self.procedure)
+        self._searching: Job | None = None
+        self._search_fault = ""
+        self._outdated = self._closed = False
         self._timer = QTimer(self, interval=1000)
         self._timer.timeout.connect(self._each_second)
         self._timer.start()
@@ -126,11 +134,6 @@ class Session(QObject):
         now = None if self.signed else self.moment(present)
         return self.inspection.model_copy(update={"histories": self.histories(), "now": now})
 
-    def record(self) -> tuple[AnyInspection, Evaluation]:
-        """The inspection as a file would hold it, and its evaluation: what is printed and exported."""
-        inspection = self.current().model_copy(update={"now": None})
-        return inspection, self.procedure.evaluate(inspection)
-
     def change(self, values: Values, why: str = "") -> None:
         """Enter new values at dotted paths, or raise `BadInput` and change nothing."""
         self._save(editing.numbered(editing.changed(self.inspection, values)), why)
@@ -169,6 +172,8 @@ class Session(QObject):
         """After the store was changed directly, as by signing."""
         self.inspection = self.store.load(self.id)
         self._stored = self.inspection.histories
+        # The sounds of a history that was removed may be in another too.
+        self._search = proposing.Search(self.procedure)
         self._refresh()
 
     def _refuse_if_signed(self) -> None:
@@ -193,8 +198,56 @@ class Session(QObject):
         rested = time.monotonic() - self._evaluated_at > 40 * self._cost - 0.5
         if rested and (self.live.recording or self._cost < _SLOW):
             self.tick()
-        else:
-            self.ticked.emit()
+            return
+        if self._propose():
+            self._refresh()
+        self.ticked.emit()
+
+    def _recording_changed(self) -> None:
+        if not self._closed and not self.live.recording and self._propose():
+            self._refresh()
+
+    def _growing(self) -> str | None:
+        """The id of the history to which rows are still coming."""
+        live, newest = self.live, self.live.latest
+        if not live.recording or newest is None:
+            return None
+        silent = live.state.status == "lost" and self.now() - newest.span[1] > _LINK_SILENT
+        return None if silent else live.histories()[-1].id
+
+    def _propose(self) -> bool:
+        """Store the sounds in the levels that have arrived, and say whether there were any."""
+        if self._searching is not None:
+            return False
+        search, growing, inspection = self._search, self._growing(), self.current()
+        if search.backlog(inspection.histories) < _LONG_SEARCH:
+            return self._keep_proposals(search.proposals(inspection, growing))
+
+        def found(proposals: tuple[Proposal, ...]) -> None:
+            self._searching = None
+            if search is self._search:
+                self._keep_proposals(proposals)
+            self._refresh()
+
+        # If it fails, nothing more is searched, and the evaluation says so.
+        self._searching = Job(self, lambda _: search.proposals(inspection, growing))
+        self._searching.succeeded.connect(found)
+        self._searching.failed.connect(self._search_failed)
+        self._searching.start()
+        return False
+
+    def _search_failed(self, why: str) -> None:
+        self._search_fault = f"The levels could not be searched for sounds. {why}"
+        self._refresh()
+
+    def _keep_proposals(self, proposals: tuple[Proposal, ...]) -> bool:
+        if proposals == self.inspection.proposals:
+            return False
+        # Of a signed inspection they are part of today's reading, and never of the record.
+        if not self.store.summary(self.id).signed:
+            self.store.propose(self.id, proposals)
+        self.inspection = self.inspection.model_copy(update={"proposals": proposals})
+        return True
 
     def tick(self) -> None:
         """Take up the present moment and the newest levels."""
@@ -205,7 +258,7 @@ class Session(QObject):
     @property
     def evaluating(self) -> bool:
         """Whether `evaluation` is still that of an earlier state."""
-        return self._job is not None
+        return self._job is not None or (self._searching is not None and not self._search_fault)
 
     def _timed(self, inspection: AnyInspection) -> Evaluation:
         began = time.thread_time()
@@ -214,9 +267,15 @@ class Session(QObject):
         return evaluation
 
     def _refresh(self) -> None:
+        self._propose()
         self.inspection = inspection = self.current()
         if self._job is not None:
             self._outdated = True
+        elif self._search_fault:
+            self._evaluated(_failed(self._search_fault))
+            return
+        elif self._searching is not None:
+            pass  # It is evaluated once its sounds are known.
         elif self._cost < _SLOW:
             self._evaluated(self._timed(inspection))
             return
@@ -233,6 +292,7 @@ class Session(QObject):
             self._outdated = False
             self._refresh()
             return
+        self.difference = signed.difference(self.inspection.seal, evaluation)
         if evaluation.verdict != self._verdict and not self.signed:
             self._verdict = evaluation.verdict
             self.store.set_verdict(self.id, evaluation.verdict)
@@ -242,6 +302,9 @@ class Session(QObject):
         self.closing.emit()
         self._timer.stop()
         self.live.stop()
+        self._closed = True
+        if not self.signed and self._propose():
+            self._refresh()
         if self.simulation is not None:
             self.simulation.close()
 

@@ -13,12 +13,12 @@ from app.store import Store
 from app.weather_logging import WeatherLogging
 from app.wizard.frame import Wizard
 from compliance import units
-from compliance.evaluation import Finding
 from compliance.inspection import AnyInspection
 from compliance.procedure import FollowUp
 
 # An inspection that was last worked on longer ago than this, in seconds, does not start recording unasked.
 _STILL_ON_SITE = 12 * 3600
+_CLOCK_MOVED = 60
 
 
 def new_inspection(store: Store, procedure: str, *, demo: bool) -> AnyInspection:
@@ -51,9 +51,11 @@ class Visit:
             simulation = Simulation(inspection.procedure, inspection.latest or 0.0)
         self.session = session = Session(store, id, simulation.clock if simulation else clock, inspection)
         session.simulation = simulation
-        self._awake = KeepAwake()
+        self._awake, self._said_awake = KeepAwake(), False
+        self._clock_ahead = 0.0
+        self._reports: dict[str, str] = {}
         session.live.state_changed.connect(self._keep_awake)
-        session.ticked.connect(self._warn)
+        session.ticked.connect(self._note_clock)
         self.wizard = Wizard(session, home, next_theme)
         session.setParent(self.wizard)
         hookup = None
@@ -77,15 +79,30 @@ class Visit:
     def _keep_awake(self) -> None:
         self._awake.hold() if self.session.live.recording else self._awake.release()
 
-    def _warn(self) -> None:
-        ahead = self.session.live.clock.ahead()
-        moved = (
-            f"The laptop's clock was set; this record keeps its own time, {units.spoken(abs(ahead))} apart."
-        )
-        for cause, message in (("awake", self._awake.trouble), ("clock", abs(ahead) > 60 and moved)):
-            self.session.notices.pop(cause, None)
-            if message and self.session.live.recording and not self.session.live.clock.simulated:
-                self.session.notices[cause] = Finding(cause, "warning", message, step="meter")
+    def _note_clock(self) -> None:
+        """Log a change of the laptop's clock, which may mean that the record's times are off."""
+        session, clock = self.session, self.session.live.clock
+        if not session.live.recording or clock.simulated or session.signed:
+            return
+        if abs((ahead := clock.ahead()) - self._clock_ahead) > _CLOCK_MOVED:
+            self._clock_ahead = ahead
+            apart = f"{units.spoken(abs(ahead))} {'behind' if ahead > 0 else 'ahead of'}"
+            words = f"The laptop's clock is {apart} this record, which keeps its own time."
+            session.put({"kind": "note", "start": session.moment(), "comment": words})
+            self._reports["clock"] = words
+
+    def alarms(self) -> dict[str, str]:
+        """What is wrong with the equipment at present, by cause."""
+        weather = self.session.findChild(WeatherLogging)
+        lost = {"weather station": weather.trouble} if weather and weather.trouble else {}
+        return self.wizard.top.alarms() | lost
+
+    def reports(self) -> dict[str, str]:
+        """What needs saying only once, and has not been said, by cause."""
+        if self._awake.trouble and not self._said_awake and not self.session.live.clock.simulated:
+            self._reports["awake"], self._said_awake = self._awake.trouble, True
+        reports, self._reports = self._reports, {}
+        return reports
 
     @property
     def measuring(self) -> bool:
@@ -102,7 +119,9 @@ class Visit:
     @property
     def busy(self) -> bool:
         """Whether it should stay open behind Home: its meter is linked, and it is not finished."""
-        return self.measuring or (self.session.live.recording and self.session.evaluation.provisional)
+        evaluation = self.session.evaluation
+        unfinished = evaluation.provisional or any(finding.blocking for finding in evaluation.findings)
+        return self.measuring or (self.session.live.recording and unfinished)
 
     def close(self) -> None:
         self.wizard.finish_typing()

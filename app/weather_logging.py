@@ -10,7 +10,6 @@ from PySide6.QtCore import QObject, Signal
 from acquisition.weather.conditions import merged, observation
 from compliance import units
 from compliance.errors import BadInput
-from compliance.evaluation import Finding
 from compliance.inspection import Observation
 
 if TYPE_CHECKING:
@@ -51,6 +50,13 @@ class WeatherLogging(QObject):
     def last_port(self) -> str:
         return str(self._remembered.get("port", ""))
 
+    @property
+    def trouble(self) -> str | None:
+        """Why the station gives nothing, while it does not."""
+        if self.station is None or self.station.state.status not in ("failed", "lost"):
+            return None
+        return f"The weather is not being logged. {self.station.state.message}"
+
     def start(self, port: str) -> None:
         from acquisition.weather.station import Station
 
@@ -72,7 +78,6 @@ class WeatherLogging(QObject):
             self.station.stop()
             self.log(now=True)
             self.station = None
-            self._session.notices.pop(_REMEMBERED, None)
 
     def _tick(self) -> None:
         session = self._session
@@ -89,11 +94,6 @@ class WeatherLogging(QObject):
             self._placed = True
             if site.latitude is None and site.longitude is None:
                 self.place(state.position)
-        if state.status in ("failed", "lost"):
-            message = f"The weather is not being logged. {state.message}"
-            session.notices[_REMEMBERED] = Finding("weather-station", "warning", message, step="weather")
-        else:
-            session.notices.pop(_REMEMBERED, None)
         self.changed.emit()
 
     def place(self, position: Position) -> None:

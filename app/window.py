@@ -212,7 +212,9 @@ class Window(QWidget):
 
     def check_alarms(self) -> None:
         causes = {"store": trouble} if (trouble := self.store.trouble) else {}
-        self.alarms.show_causes(causes | (self.wizard.top.alarms() if self.visit else {}))
+        self.alarms.show_causes(causes | (self.visit.alarms() if self.visit else {}))
+        for cause, message in self.visit.reports().items() if self.visit else ():
+            self.alarms.report(cause, message)
 
     def _quit(self) -> None:
         self._leaving = True

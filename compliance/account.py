@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from compliance import units
+from compliance.inspection import Proposal
 
 # "rejected" is the inspector's decision, and "set aside" the rule's.
 State = Literal["counted", "rejected", "set aside", "unanswered"]
@@ -51,6 +52,8 @@ class Account:
     seconds: Mapping[str, float] = field(default_factory=dict)
     # What the procedure calls its events.
     noun: str = "reading"
+    # The sounds behind the unanswered items of `proposals`, in time order.
+    unanswered: tuple[Proposal, ...] = ()
 
     @property
     def left_out(self) -> list[Item]:

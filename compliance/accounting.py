@@ -144,4 +144,5 @@ def draw_up(
         period and (inspection.local(period[0]).isoformat(), inspection.local(period[1]).isoformat()),
         _seconds(period, stretches, books.rest) if period else {},
         books.noun,
+        tuple(sound for sound, answer in answers.items() if answer is None and sound not in books.proposals),
     )

@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from compliance.history import Span
+from compliance.history import JITTER, History, Span
 from compliance.inspection import AnyInspection, Entry, Proposal
 from compliance.readings import Reading
 from compliance.tones import tone_spans
@@ -17,18 +17,44 @@ EARLY, LATE = 2.0, 5.0
 _NOTED, _NOTED_DB = 60.0, 0.5
 
 
-def _mark_of(entry: Entry, reading: Reading[Any] | None, near: Sequence[Proposal]) -> Proposal | None:
+def recorded(histories: Sequence[History], span: Span) -> bool:
+    """Whether there are levels for all of a stretch of time, which may be a single moment."""
+    reached = span[0] - JITTER
+    windows = (history.window(span[0] - JITTER, span[1] + JITTER) for history in histories if len(history))
+    rows = sorted(pair for w in windows for pair in zip(w.start.tolist(), w.duration.tolist(), strict=True))
+    for start, duration in rows:
+        if start <= max(reached, span[0]) + JITTER:
+            reached = max(reached, start + duration)
+    return reached > span[1] - JITTER
+
+
+def _within_hearing(inspection: AnyInspection, mark: float, sound: Proposal) -> bool:
+    """A mark in a gap, or across one from the sound, may be of a sound that was never recorded."""
+    nearest = min(max(mark, sound.span[0]), sound.span[1])
+    return not inspection.histories or recorded(
+        inspection.histories, (min(mark, nearest), max(mark, nearest))
+    )
+
+
+def is_mark_of(inspection: AnyInspection, mark: float, sound: Proposal) -> bool:
+    """Whether an entry that is only a time can stand for `sound`."""
+    return sound.span[0] - EARLY <= mark <= sound.span[1] + LATE and _within_hearing(inspection, mark, sound)
+
+
+def _mark_of(
+    inspection: AnyInspection, entry: Entry, reading: Reading[Any] | None, near: Sequence[Proposal]
+) -> Proposal | None:
     """The one sound that an entry with only a time stands for."""
     mark = entry.span[0]
     if reading is not None and reading.sources:
         middle = (reading.start + reading.end) / 2 if reading.peak_time is None else reading.peak_time
         if holding := [sound for sound in near if sound.span[0] <= middle <= sound.span[1]]:
             return holding[0]
-    fitting = [sound for sound in near if sound.span[0] - EARLY <= mark <= sound.span[1] + LATE]
+    fitting = [sound for sound in near if is_mark_of(inspection, mark, sound)]
     if entry.level is not None:
         level = entry.level
         alike = [s for s in near if abs(s.level - level) <= _NOTED_DB and abs(s.span[0] - mark) <= _NOTED]
-        fitting = alike or fitting
+        fitting = [s for s in alike if _within_hearing(inspection, mark, s)] or fitting
     return min(fitting, key=lambda sound: abs(sound.peak.timestamp() - mark), default=None)
 
 
@@ -53,7 +79,9 @@ def answers(
         return [sounds[i] for i in places if spans[i][0] + 0.01 < end and start < spans[i][1] - 0.01]
 
     def free(entry: Entry, among: Sequence[Proposal]) -> list[Proposal]:
-        return [sound for sound in among if found[sound] is None and entry.history in (None, sound.history)]
+        # A sound that two histories hold may have been proposed from the other alone.
+        own = [sound for sound in among if entry.history in (None, sound.history)]
+        return [sound for sound in own or among if found[sound] is None]
 
     # Those that count come first, so that a sound with both kinds of answer has the one that counts.
     events = sorted(inspection.entries("event"), key=lambda entry: (bool(entry.invalid), entry.end is None))
@@ -67,7 +95,10 @@ def answers(
                 if most_of_one or start <= sound.peak.timestamp() <= end:
                     found[sound] = entry
         elif marked := _mark_of(
-            entry, (readings or {}).get(entry.id), free(entry, overlapping(start - _NOTED, end + _NOTED))
+            inspection,
+            entry,
+            (readings or {}).get(entry.id),
+            free(entry, overlapping(start - _NOTED, end + _NOTED)),
         ):
             found[marked] = entry
     heard = tone_spans(inspection) if tones is None else tones

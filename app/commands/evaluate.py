@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from compliance import inspection_file, procedures
+from compliance import inspection_file, procedures, signed
 from compliance.evaluation import Evaluation
 from compliance.inspection import AnyInspection
 
@@ -41,10 +41,19 @@ def command(file: Path, as_json: bool, pdf: Path | None, paper: str | None) -> N
     """Evaluate an inspection file. Exits 0 for pass or measured, otherwise 1."""
     inspection = inspection_file.read(file)
     evaluation = procedures.evaluate(inspection)
+    changed = signed.difference(inspection.seal, evaluation)
     if pdf is not None:
         from compliance.reports.pdf import write_report
 
         # Anyone can edit the file, so a seal in it proves nothing here.
         write_report(inspection, evaluation, pdf, paper, reprint=True)
-    click.echo(json.dumps(evaluation.to_document()) if as_json else "\n".join(_table(inspection, evaluation)))
+    if as_json:
+        as_signed = {"signed": {"verdict": changed.signed.verdict, "differs": True}} if changed else {}
+        click.echo(json.dumps(evaluation.to_document() | as_signed))
+    else:
+        click.echo("\n".join(_table(inspection, evaluation)))
+        if changed is not None:
+            click.echo(changed.sentence)
+            for label, before, today in changed.figures:
+                click.echo(f"    {label}: signed {before}; today {today}")
     sys.exit(0 if evaluation.verdict in ("pass", "measured") else 1)

@@ -6,22 +6,29 @@ from typing import Any
 import click
 
 from app.paths import data_folder
-from app.store import Store, Summary
+from app.store import Store, Summary, rereading
 from app.store.lab_checks import nearly_due
 from compliance.errors import BadInput
 from compliance.procedures import catalogue
 
 _DAY = click.DateTime(["%Y-%m-%d"])
 _VERDICTS = ("pass", "fail", "triggered", "invalid", "incomplete", "measured")
+_WORTH_SAYING = 50
 
 
-def _line(one: Summary) -> str:
+def _line(one: Summary, today: rereading.Rereading | None) -> str:
+    remarks = [*one.remarks, today.remark(one.verdict) if today else ""]
     about = [" ".join(text.split()) for text in (one.location, one.railroad, one.equipment) if text]
     levels = [f"{one.recorded_s:,.0f} s of levels"] if one.recorded_s else []
     columns = (
         f"{one.id}  {one.started:%Y-%m-%d %H:%M}  {one.procedure or 'recording':<22}  {one.verdict or '':<10}"
     )
-    return f"{columns}  {'; '.join([*about, *levels, *one.remarks])}".rstrip()
+    return f"{columns}  {'; '.join(filter(None, [*about, *levels, *remarks]))}".rstrip()
+
+
+def _document(one: Summary, today: rereading.Rereading | None) -> dict[str, Any]:
+    document = asdict(one) | {"started": one.started.isoformat(), "procedure": one.procedure or None}
+    return document | ({"verdict_today": today.verdict, "differs_today": today.differs} if today else {})
 
 
 @click.command()
@@ -41,10 +48,14 @@ def command(
     filters |= {"since": since and since.date(), "until": until and until.date(), "text": " ".join(words)}
     with Store.open(data_folder()) as store:
         found, warnings = store.listing(None, recordings=True, **filters), nearly_due(store)
+        today = rereading.known(store, found)
+        unread = [one.id for one in found if one.signed and one.id not in today]
+        if len(unread) > _WORTH_SAYING:
+            click.echo(f"Reading {len(unread):,} signed inspections by today's rules, once.", err=True)
+        today |= {id: rereading.reread(store, id) for id in unread}
     if as_json:
-        changes = ({"started": one.started.isoformat(), "procedure": one.procedure or None} for one in found)
-        click.echo(json.dumps([asdict(one) | more for one, more in zip(found, changes, strict=True)]))
+        click.echo(json.dumps([_document(one, today.get(one.id)) for one in found]))
     else:
-        click.echo("\n".join(map(_line, found)) or "Nothing found.")
+        click.echo("\n".join(_line(one, today.get(one.id)) for one in found) or "Nothing found.")
     for warning in warnings:
         click.echo(f"Warning: {warning}", err=True)

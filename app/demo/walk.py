@@ -10,11 +10,11 @@ from acquisition import meters
 from acquisition.detection import steady_tone
 from acquisition.growing import GrowingHistory
 from acquisition.recorder import Recorder
-from app import measuring
+from app import measuring, proposing
 from app.demo.script import EXCLUDED, loudest
 from app.demo.simulation import LONGEST_WAIT, Simulation
 from app.store import Store
-from compliance import editing, procedures
+from compliance import editing, procedures, proposals
 from compliance.checklists import checklists
 from compliance.errors import BadInput
 from compliance.history import History
@@ -35,6 +35,7 @@ class Walk:
         self._inspection = self._script.inspection()
         self.id = store.create(self._inspection)
         self._request = measuring.request_of(self._procedure)
+        self._search = proposing.Search(self._procedure)
         self._growing: GrowingHistory | None = None
         self._rendered: list[History] = []
         self._recorded_to, self._arrived = 0.0, threading.Condition()
@@ -59,6 +60,13 @@ class Walk:
         with self._arrived:
             if not self._arrived.wait_for(lambda: self._recorded_to >= until - 0.01, timeout=240):
                 raise BadInput("The emulated meter stopped answering.")
+        self._propose(self._writer.history_id)
+
+    def _propose(self, growing: str | None) -> None:
+        found = self._search.proposals(self._current(), growing)
+        if found is not self._inspection.proposals:
+            self._store.propose(self.id, found)
+            self._inspection = self._inspection.model_copy(update={"proposals": found})
 
     def _current(self) -> AnyInspection:
         live = [self._growing.snapshot()] if self._growing else []
@@ -100,7 +108,6 @@ class Walk:
             )
 
     def _watch(self, step: EventWatch) -> None:
-        proposals = measuring.Proposals(step, measuring.setting_of(self._procedure, step))
         began, taken, playing = self._clock.now(), 0, ""
         timed, calibrated = step.loudest_period is not None, False
         if timed:
@@ -110,9 +117,8 @@ class Walk:
                 self._simulation.play(playing)
             due = self._simulation.end_of_next_sound(step.onset) or began + _HOUR
             self._wait(min(due, began + _HOUR) - self._clock.now())
-            proposals.search(self._current().histories)
-            for sound in proposals.waiting(self._current()):
-                if sound.peak_time > began:
+            for sound in proposals.unanswered(self._current()):
+                if sound.peak.timestamp() > began:
                     self._put(
                         *measuring.sound_entries(self._current(), step, sound, self._asked(step, taken))
                     )
@@ -178,6 +184,7 @@ class Walk:
             for step in self._procedure.steps:
                 if step.applies is None or step.applies(self._current()):
                     self._do(step)
+        self._propose(None)
         inspection = self._store.load(self.id)
         self._store.set_verdict(self.id, self._procedure.evaluate(inspection).verdict)
         return inspection

@@ -8,14 +8,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from app.background import JobBar, Progress
+from app.background import Job, JobBar, Progress
 from app.backup_panel import BackupPanel
 from app.drives import Drives, ask_for
 from app.paths import documents_folder
 from app.preferences import Preferences
 from app.screens.register_search import Search
 from app.screens.screen import Screen, Shell
-from app.store import Summary, verification
+from app.store import Summary, rereading, verification
 from app.store.lab_checks import nearly_due
 from compliance.errors import BadInput
 from compliance.procedures import catalogue
@@ -24,7 +24,7 @@ from widgets.inputs import line_edit
 from widgets.parts import Button, Choice, Dropdown, Item, Label, Message, clear, column, panel, row, swipeable
 from widgets.table import Line, Table
 
-_PAGE = 50
+_PAGE, _REREAD_AT_ONCE = 50, 5
 _HEAD = ("Begun", "Procedure", "Place", "Railroad", "Locomotive", "Verdict", "Standing")
 _FORMS = {".trackside": "Archive", ".pdf": "PDF", ".xlsx": "Workbook", ".csv": "CSV", ".json": "JSON"}
 
@@ -34,11 +34,13 @@ def _title(one: Summary) -> str:
     return listing.title if listing else one.procedure or f"Recording, {one.recorded_s / 60:,.1f} min"
 
 
-def _line(one: Summary) -> Line:
+def _line(one: Summary, today: rereading.Rereading | None) -> Line:
     typed = (" ".join(text[:200].split()) for text in (one.location, one.railroad, one.equipment))
     standing = ", ".join(one.remarks) or ("not signed" if one.procedure else "")
-    cells = (f"{one.started:%Y-%m-%d %H:%M}", _title(one), *typed, (one.verdict or "").capitalize(), standing)
-    return one.id, cells, "faint" if one.amended else "ink"
+    remark = today.remark(one.verdict) if today else ""
+    verdict = (one.verdict or "").capitalize() + f" ⚠ {remark}" * bool(remark)
+    cells = (f"{one.started:%Y-%m-%d %H:%M}", _title(one), *typed, verdict, standing)
+    return one.id, cells, "faint" if one.amended else "warn" if remark else "ink"
 
 
 class RegisterScreen(Screen):
@@ -49,6 +51,10 @@ class RegisterScreen(Screen):
         self._store = shell.store
         self._found: dict[str, Summary] = {}
         self._limit = _PAGE
+        # Today's reading of signed inspections, by id, and the job that is working more out.
+        self._today: dict[str, rereading.Rereading] = {}
+        self.rereading: Job | None = None
+        self.differing = Message()
         self.search, self.table, self.jobs = Search(), Table("Inspections", _HEAD), JobBar()
         self.search.changed.connect(self._search_anew)
         self.table.picked.connect(self._picked)
@@ -71,7 +77,7 @@ class RegisterScreen(Screen):
             Button("Back up", lambda: self._ask((BackupPanel(self._store), 1))),
         )
         buttons = row(self._open, self._amend, self._export, self._bin, None, *others)
-        below = (self.notice, self._prompt, self.jobs, buttons)
+        below = (self.notice, self.differing, self._prompt, self.jobs, buttons)
         self.setLayout(column(self.warning, self.search, (self.table, 1), *below))
         self.refresh()
 
@@ -99,8 +105,33 @@ class RegisterScreen(Screen):
         except BadInput as error:
             self._found = {}
             self.notice.say(str(error))
-        self.table.show_lines([_line(one) for one in self._found.values()])
+        self._show_found()
         self._enable()
+
+    def _show_found(self) -> None:
+        found = self._found.values()
+        self._today |= rereading.known(self._store, found)
+        self.table.show_lines([_line(one, self._today.get(one.id)) for one in found])
+        differ = sum(today.differs for one in found if not one.amended and (today := self._today.get(one.id)))
+        words = (
+            f"Today's reading differs from the signed one for {differ:,} of these. The signed verdict and "
+            "PDF stand. Open one to compare them, or Amend it."
+        )
+        self.differing.say(words if differ else "", "warn")
+        unread = [one.id for one in found if one.signed and one.id not in self._today]
+        if unread and self.rereading is None:
+            self._reread(unread[:_REREAD_AT_ONCE])
+
+    def _reread(self, ids: list[str]) -> None:
+        def done(found: dict[str, rereading.Rereading]) -> None:
+            self._today, self.rereading = self._today | found, None
+            self._show_found()
+
+        store = self._store
+        self.rereading = Job(self, lambda _: {id: rereading.reread(store, id) for id in ids})
+        self.rereading.succeeded.connect(done)
+        self.rereading.failed.connect(lambda _: done(dict.fromkeys(ids, rereading.Rereading(None, False))))
+        self.rereading.start()
 
     def _picked(self) -> None:
         self._dismiss()

@@ -12,6 +12,8 @@ def summary_words(summary: Summary) -> tuple[str, str]:
         summary.equipment[:30],
         (summary.verdict or "").capitalize(),
         "signed" * summary.signed,
+        f"version {summary.version}" * (summary.version > 1),
+        "amended since" * summary.amended,
         "SIMULATED" * summary.simulated,
     )
     return title, " · ".join(filter(None, details))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
+from app.proposing import searched
 from app.store import archive, tables
 from app.store.disk import Progress, stage, unwatched, whole_file
 from app.store.importing import file_fingerprint
@@ -21,7 +22,7 @@ SUFFIXES = (archive.SUFFIX, ".json", ".xlsx", ".csv", ".pdf")
 def _tables(store: Store, id: str, progress: Progress) -> dict[str, workbook.Rows]:
     found, zone = {}, None
     if store.summary(id).procedure:
-        inspection = store.load(id)
+        inspection = searched(store.load(id))
         found = tables.inspection_tables(inspection, procedures.evaluate(inspection))
         histories, zone = inspection.histories, inspection.zone
     else:
@@ -36,9 +37,11 @@ def _tables(store: Store, id: str, progress: Progress) -> dict[str, workbook.Row
 def _report(store: Store, id: str, paper: str | None) -> bytes:
     from compliance.reports.pdf import report_bytes
 
-    inspection = store.load(id)
+    if signed := store.signed_report(id):
+        return signed
+    inspection = searched(store.load(id))
     paper = procedures.find(inspection.procedure).paper or paper
-    return store.signed_report(id) or report_bytes(inspection, procedures.evaluate(inspection), paper)
+    return report_bytes(inspection, procedures.evaluate(inspection), paper)
 
 
 def export(
@@ -67,6 +70,7 @@ def export(
         save(_report(store, ids[0], paper), path)
     elif suffix == ".json":
         inspection = store.load(ids[0])
+        inspection = inspection if inspection.seal else searched(inspection)
         with whole_file(path) as draft:
             inspection_file.write(inspection, draft)
         store.rows.keep(Change().note(ids[0], "exported", why=path.name, digest=file_fingerprint(inspection)))

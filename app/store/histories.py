@@ -19,6 +19,7 @@ from compliance.history import History, Source
 
 if TYPE_CHECKING:
     from app.store.store import Store
+    from compliance.inspection import AnyInspection
 
 # Well inside the second that may be lost, even when the disk is slow to flush.
 COMMIT_EVERY = 0.2
@@ -79,6 +80,16 @@ def listing_of(history: History, taken: list[dict[str, Any]]) -> dict[str, Any]:
         "seconds": history.measured,
         "block_rows": _IMPORTED_VALUES // (8 + len(history.source.bands)),
     }
+
+
+def named(inspection: AnyInspection) -> AnyInspection:
+    """With the histories that the store would keep, under the ids that it would give them."""
+    listed: list[dict[str, Any]] = []
+    kept = []
+    for history in filter(len, inspection.histories):
+        listed.append(listing_of(history, listed))
+        kept.append(replace(history, id=listed[-1]["id"]))
+    return inspection.model_copy(update={"histories": tuple(kept)})
 
 
 def _reserve(store: Store, id: str, history: History, **fields: Any) -> tuple[int, dict[str, Any]]:

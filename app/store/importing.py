@@ -13,6 +13,7 @@ import numpy as np
 from pydantic import BaseModel, Field, TypeAdapter
 from sqlalchemy import select
 
+from app.proposing import searched
 from app.store import archive, histories, level_blocks, originals, parts, records, revisions, verification
 from app.store.bundles import MALFORMED, Bundle, Stored
 from app.store.disk import Progress, stage, unwatched
@@ -29,7 +30,9 @@ from compliance.inspection import AnyInspection
 
 _MOST_BANDS = 128
 # An inspection file may give a picture an empty id.
-_PART_NAME = re.compile(r"(fields|log|attachments|revisions|removed)/[\w%~-]*\.(json|png|jpg)", re.ASCII)
+_PART_NAME = re.compile(
+    r"(fields|log|attachments|proposals|revisions|removed)/[\w%~-]*\.(json|png|jpg)", re.ASCII
+)
 
 
 @dataclass(frozen=True)
@@ -182,7 +185,8 @@ def _import_inspection_file(store: Store, path: Path) -> Outcome:
         inspection = revisions.revised(inspection, [edit], revisions.author(None), "Imported")
     id = sha256(fingerprint.encode())[:16]
     change = store.begin(id, inspection.procedure)
-    records.whole(id, inspection.model_copy(update={"seal": None}), change)
+    inspection = searched(histories.named(inspection)).model_copy(update={"seal": None})
+    records.whole(id, inspection, change)
     change.mark(id, verdict=procedures.evaluate(inspection).verdict)
     store.rows.commit(change.note(id, "imported", revisions.author(None), path.name, fingerprint))
     return Outcome("imported", id, f"{path.name} was imported as {id}.{remark}")

@@ -5,9 +5,9 @@ from __future__ import annotations
 import base64
 import json
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import quote, unquote
 
 from app.store.errors import Altered
@@ -15,7 +15,7 @@ from app.store.rows import View, sha256
 
 # Its id, its version and what it amends.
 RECORD = "record.json"
-# The names of its fields, entries, attachments, revisions and removed items, in order.
+# The names of its fields, entries, attachments, proposals, revisions and removed items, in order.
 CONTENTS = "contents.json"
 HISTORIES = "histories.json"
 EVALUATION = "evaluation.json"
@@ -27,7 +27,9 @@ REPORT = "report.pdf"
 
 SEALING = (EVALUATION, SIGNATURE, MANIFEST, REPORT)
 # The fields of an inspection that are not kept as one part each.
-APART = frozenset({"log", "attachments", "revisions", "histories", "seal", "now"})
+APART = frozenset({"log", "attachments", "proposals", "revisions", "histories", "seal", "now"})
+# Proposals are kept so many to a part, so that a new one rewrites only the last. Seals rest on this number.
+PROPOSALS_IN_A_PART = 50
 
 # Beyond this, the parts that are missing are not named one by one.
 _MOST_MISSING = 10_000
@@ -43,12 +45,14 @@ _WORDS = {
     "fields": "the field {}",
     "log": "log entry {}",
     "attachments": "attachment {}",
+    "proposals": "part {} of the proposed sounds",
     "revisions": "revision {}",
     "removed": "removed item {}",
     "originals": "the original file {}",
 }
 
 Read = Callable[[str], bytes]
+ItemT = TypeVar("ItemT")
 
 
 def encode(value: object) -> bytes:
@@ -65,6 +69,12 @@ def named(kind: str, key: str, suffix: str = "json") -> str:
 
 def revision_name(number: int) -> str:
     return f"revisions/{number}.json"
+
+
+def in_parts(proposals: Sequence[ItemT]) -> dict[str, Sequence[ItemT]]:
+    """By the name of the part that holds them."""
+    firsts = enumerate(range(0, len(proposals), PROPOSALS_IN_A_PART), 1)
+    return {f"proposals/{n}.json": proposals[first : first + PROPOSALS_IN_A_PART] for n, first in firsts}
 
 
 def block_name(history: int, block: int) -> str:
@@ -96,6 +106,7 @@ def split(document: Mapping[str, Any]) -> dict[str, bytes]:
     for attachment in document.get("attachments", ()):
         fields = {name: value for name, value in attachment.items() if name != "data"}
         found |= attachment_parts(fields, base64.b64decode(attachment["data"]))
+    found |= {name: encode(some) for name, some in in_parts(document.get("proposals", ())).items()}
     return found | {revision_name(n): encode(one) for n, one in enumerate(document.get("revisions", ()), 1)}
 
 
@@ -108,6 +119,8 @@ def assemble(names: Iterable[str], read: Read) -> dict[str, Any]:
             document[rest.removesuffix(".json")] = json.loads(read(name))
         elif kind == "attachments" and not name.endswith(".json"):
             document[kind][-1]["data"] = base64.b64encode(read(name)).decode()
+        elif kind == "proposals":
+            document.setdefault(kind, []).extend(json.loads(read(name)))
         elif kind != "removed":
             document.setdefault(kind, []).append(json.loads(read(name)))
     return document

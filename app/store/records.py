@@ -119,6 +119,13 @@ def difference(held: Held, new: AnyInspection, keep_old: bool) -> tuple[dict[str
     for before in pictures.values():
         gone |= parts.attachment_parts(_values(before, exclude={"data"}), before.data)
 
+    stored = parts.in_parts(old.proposals)
+    for name, sounds in parts.in_parts(new.proposals).items():
+        names.append(name)
+        if stored.pop(name, None) != sounds:
+            written[name] = parts.encode([_values(sound) for sound in sounds])
+    written |= dict.fromkeys(stored)
+
     names += map(parts.revision_name, range(1, len(new.revisions) + 1))
     for number, (was, revision) in enumerate(zip_longest(old.revisions, new.revisions), 1):
         if revision is not was:

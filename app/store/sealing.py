@@ -7,7 +7,8 @@ from typing import Any
 
 from sqlalchemy import select
 
-from app.store import histories, level_blocks, originals, parts, records, revisions
+from app.proposing import searched
+from app.store import histories, level_blocks, originals, parts, records, rereading, revisions
 from app.store.errors import Altered
 from app.store.revisions import Edit
 from app.store.rows import Change, Part, View, sha256
@@ -41,7 +42,8 @@ def sign(store: Store, id: str, name: str, strokes: Strokes, paper: str | None) 
     drawn = [[(round(x, 4), round(y, 4)) for x, y in stroke] for stroke in strokes]
     check_ready(store, store.load(id, histories=False), name, drawn)
     store.stop_recording(id)
-    inspection = store.load(id)
+    inspection = searched(store.load(id))
+    store.propose(id, inspection.proposals)
     evaluation = procedures.evaluate(inspection)
     version = store.read_json(id, parts.RECORD)["version"]
     signer = {
@@ -76,7 +78,7 @@ def sign(store: Store, id: str, name: str, strokes: Strokes, paper: str | None) 
         change.note(id, "signed", seal.name, digest=digest).note(
             id, "signed-pdf", digest=sha256(new[parts.REPORT])
         )
-        store.rows.commit(change)
+        store.rows.commit(change.add(rereading.noted(id, rereading.Rereading(evaluation.verdict, False))))
         return store.load(id, histories=False).model_copy(update={"histories": inspection.histories})
 
 

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from app.store.records import Held
     from app.store.revisions import Edit
     from compliance.history import History, Source
-    from compliance.inspection import AnyInspection
+    from compliance.inspection import AnyInspection, Proposal
 
 Strokes = Iterable[Iterable[Sequence[float]]]
 
@@ -185,7 +185,9 @@ class Store:
             old = self._stored(id).inspection
             if inspection.procedure != old.procedure:
                 raise BadInput("procedure: an inspection keeps the procedure that it began with")
-            new = numbered(inspection).model_copy(update={"revisions": old.revisions, "seal": old.seal})
+            # A proposal is answered by an entry, and no edit can take it away.
+            kept = {"revisions": old.revisions, "seal": old.seal, "proposals": old.proposals}
+            new = numbered(inspection).model_copy(update=kept)
             made = list(revisions.edits(old, new, self._card(id)["recorded_s"] > 0))
             new = revisions.revised(new, made, who, why)
             if change := self._change_to(id, new, any(edit.abridged for edit in made)):
@@ -193,6 +195,13 @@ class Store:
             if made:
                 self._last_made[id] = range(len(old.revisions), len(new.revisions))
         return new
+
+    def propose(self, id: str, proposals: tuple[Proposal, ...]) -> None:
+        """Store the proposals as they stand. Finding a sound is no edit, so it makes no revision."""
+        with self.editing:
+            new = self._stored(id).inspection.model_copy(update={"proposals": proposals})
+            if change := self._change_to(id, new):
+                self.rows.keep(change)
 
     def explain(self, id: str, why: str) -> AnyInspection:
         """Give a reason to the last save's revisions that have none. The result has no histories."""
@@ -218,12 +227,18 @@ class Store:
         self._hold(id, records.Held(new.model_copy(update={"histories": (), "now": None}), names))
         return Change().put(id, written).mark(id, touched=self.rows.touch(), **records.card_of(new))
 
-    def _revision(self, id: str, edit: Edit, who: str) -> Change:
+    def _revision(self, id: str, edit: Edit, who: str, withdrawn: str | None = None) -> Change:
+        """The proposals that were found in the history `withdrawn` go with it."""
         from app.store import revisions
 
         if not self._card(id)["procedure"]:
             return Change()
-        return self._change_to(id, revisions.revised(self._stored(id).inspection, [edit], who, ""))
+        inspection = self._stored(id).inspection
+        left = tuple(one for one in inspection.proposals if withdrawn is None or one.history != withdrawn)
+        if gone := len(inspection.proposals) - len(left):
+            edit = edit._replace(before=f"{edit.before}, with {gone:,} proposed sound{'s' * (gone > 1)}")
+            inspection = inspection.model_copy(update={"proposals": left})
+        return self._change_to(id, revisions.revised(inspection, [edit], who, ""))
 
     def add_history(self, id: str, history: History, original: Path | None = None, who: str = "") -> History:
         """Keep imported levels, and the file that they came from."""
@@ -268,9 +283,8 @@ class Store:
             for number, listed in enumerate(self.read_json(id, parts.HISTORIES, to_change=True)):
                 if listed["id"] == history_id:
                     name = listed.get("original") or listed["source"]["label"]
-                    change = self._revision(
-                        id, Edit(f"Level history {history_id} withdrawn", name, "", why), who
-                    )
+                    edit = Edit(f"Level history {history_id} withdrawn", name, "", why)
+                    change = self._revision(id, edit, who, history_id)
                     return histories.relist(self, id, number, {"withdrawn": True}, change)
         raise BadInput(f"This inspection has no level history {history_id!r}.")
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta, tzinfo
 from typing import Any
@@ -10,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from app.store.disk import Progress
-from app.store.parts import EVALUATION
-from compliance import procedures
+from compliance import procedures, signed
 from compliance.evaluation import VERDICT_WORDS, Evaluation
 from compliance.fields import FieldSpec, Record, describe, facts
 from compliance.history import COLUMNS, Flag, History
@@ -22,6 +20,8 @@ _CHUNK = 4096
 _FLAGS = {Flag.OVERLOAD: "overload", Flag.UNDER_RANGE: "under range", Flag.WRONG_SETTING: "wrong setting"}
 # A spreadsheet's times have no zone, and the clock on site repeats an hour each autumn.
 _OFFSET = "Hours from UTC"
+_RESULTS = ("Item", "Value", "Unit", "Limit", "Tolerance", "Verdict", "Citation")
+_FINDINGS = ("Severity", "Finding", "Citation")
 
 
 def _hours(moment: datetime) -> float:
@@ -77,10 +77,12 @@ def _records(model: type[Record], records: Sequence[Record]) -> list[list[Cell]]
     return [head, *([_cell(spec, getattr(record, spec.name)) for spec in specs] for record in records)]
 
 
-def _log(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Sequence[Cell]]:
+def _log(inspection: AnyInspection, evaluation: Evaluation, when: str) -> Iterator[Sequence[Cell]]:
     log = sorted(inspection.log, key=lambda entry: entry.start)
     head, *rows = _records(procedures.find(inspection.procedure).entry, log)
-    yield ["Kind", "Id", *head, _OFFSET, "Reading (dB)", "Drift correction (dB)", "Set aside because"]
+    left_out = {item.id: item.reason for item in evaluation.account.entries if item.state != "counted"}
+    worked_out = (f"Reading{when} (dB)", f"Drift correction{when} (dB)", f"Set aside{when} because")
+    yield ["Kind", "Id", *head, _OFFSET, *worked_out]
     for entry, cells in zip(log, rows, strict=True):
         judged: list[Cell] = [None] * 3
         if reading := evaluation.readings.get(entry.id):
@@ -90,15 +92,41 @@ def _log(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Sequence
                 round(reading.drift, 4),
                 reasons,
             ]
+        judged[2] = left_out.get(entry.id, judged[2])
         yield [entry.kind, entry.id, *cells, _hours(entry.start), *judged]
 
 
-def _particulars(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Sequence[Cell]]:
+def _proposals(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Sequence[Cell]]:
+    yield (
+        "Start",
+        "End",
+        "Maximum at",
+        _OFFSET,
+        "Maximum (dB)",
+        "Level before (dB)",
+        "History",
+        "State",
+        "Why",
+    )
+    sounds = sorted(dict.fromkeys(inspection.proposals), key=lambda sound: sound.span)
+    for one, item in zip(sounds, evaluation.account.proposals, strict=False):
+        levels = (one.level, one.level_before)
+        yield (one.start, one.end, one.peak, _hours(one.peak), *levels, one.history, item.state, item.reason)
+
+
+def _particulars(
+    inspection: AnyInspection, evaluation: Evaluation, changed: signed.Difference | None
+) -> Iterator[Sequence[Cell]]:
     listing, seal = procedures.catalogue()[inspection.procedure], inspection.seal
     yield ("Item", "Value")
     yield from [("SIMULATED", "These are not real measurements")] if inspection.is_simulated else []
     yield ("Procedure", f"{listing.title}, {listing.citation}")
-    yield ("Verdict", VERDICT_WORDS[evaluation.verdict])
+    verdict = VERDICT_WORDS[changed.signed.verdict if changed else evaluation.verdict]
+    yield ("Verdict", verdict if changed else evaluation.verdict_line)
+    if changed:
+        yield ("Today's reading differs", changed.sentence)
+    elif evaluation.account.summary:
+        yield ("Account", evaluation.account.summary)
     for name, spec in describe(type(inspection)).items():
         if spec.kind != "group":
             yield from facts(inspection, name)
@@ -106,26 +134,36 @@ def _particulars(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[
         yield from facts(group)
     if seal:
         yield from (("Signed by", seal.name), ("Signed at", seal.time.isoformat()), ("Digest", seal.digest))
-        # The tables are worked out now, by rules that a later Trackside may have corrected.
-        yield ("Verdict as signed", json.loads(seal.parts[EVALUATION])["verdict"].capitalize())
+        yield ("Verdict as signed", verdict)
     yield from ((f"Levels {history.id}", history.source.label) for history in inspection.histories)
+
+
+def _as_signed(kept: signed.SignedEvaluation) -> dict[str, Sequence[Sequence[Cell]]]:
+    rows = [(r.label, r.value, r.unit, r.limit, r.tolerance, r.verdict_text, r.citation) for r in kept.rows]
+    findings = [(one.severity, one.message, one.citation) for one in kept.findings]
+    return {"Evaluation": [_RESULTS, *rows], "Findings": [_FINDINGS, *findings]}
 
 
 def inspection_tables(inspection: AnyInspection, evaluation: Evaluation) -> dict[str, Rows]:
     """By title, leaving out those with no rows. Levels come from `level_rows`."""
-    results: list[Sequence[Cell]] = [("Item", "Value", "Unit", "Limit", "Tolerance", "Verdict", "Citation")]
+    changed = signed.difference(inspection.seal, evaluation)
+    when = " today" if changed else ""
+    results: list[Sequence[Cell]] = [(*_RESULTS, "Bounds")]
     for row in evaluation.rows:
         limit = (row.limit.value, row.limit.tolerance) if row.limit else (None, None)
-        results.append((row.label, row.value, row.unit, *limit, evaluation.verdict_text(row), row.citation))
+        judged = (evaluation.verdict_text(row), row.citation, row.range_text or None)
+        results.append((row.label, row.value, row.unit, *limit, *judged))
     findings = [(one.severity, one.message, one.citation) for one in evaluation.findings]
     revisions = [
         (r.time, _hours(r.time), r.who, r.what, r.before, r.after, r.why) for r in inspection.revisions
     ]
     tables: dict[str, Sequence[Sequence[Cell]]] = {
-        "Inspection": list(_particulars(inspection, evaluation)),
-        "Evaluation": results,
-        "Findings": [("Severity", "Finding", "Citation"), *findings],
-        "Log": list(_log(inspection, evaluation)),
+        "Inspection": list(_particulars(inspection, evaluation, changed)),
+        **(_as_signed(changed.signed) if changed else {}),
+        f"Evaluation{when}": results,
+        f"Findings{when}": [_FINDINGS, *findings],
+        "Log": list(_log(inspection, evaluation, when)),
+        f"Proposed sounds{when}": list(_proposals(inspection, evaluation)),
         "Weather": _records(Observation, inspection.weather),
         "Revisions": [("When", _OFFSET, "Who", "What", "Before", "After", "Why"), *revisions],
     }

@@ -22,7 +22,7 @@ from app.wizard.result_panel import ResultPanel
 from app.wizard.step_list import StepList
 from app.wizard.top_bar import TopBar
 from compliance.steps import Connection, Kit, Measuring, Step
-from widgets.parts import Button, Label, column, panel, row, scrolled
+from widgets.parts import Button, Label, Message, column, panel, row, scrolled
 from widgets.reason_bar import ReasonBar
 
 _NARROW = 1100
@@ -50,11 +50,14 @@ class Wizard(QWidget):
         self._help_button = Button("Why?", lambda: self._help.setVisible(self._help_button.isChecked()))
         self._help_button.setCheckable(True)
         self._modes, self._messages, self._stage = row(), column(), column()
+        # Of typing left on another page, which is no fact until it is in the log.
+        self.reminder = Message()
         header = row((self.steps.folded, 1), (self._task, 1), self._modes, self._help_button)
         middle = column(
             header,
             self._narrow_task,
             self._help,
+            self.reminder,
             self._messages,
             (scrolled(self._stage), 1),
             self.reason,
@@ -223,6 +226,9 @@ class Wizard(QWidget):
         self._next.setText("Finish" if self.step is steps[-1] else "Next")
         self.page.refresh()
         self.result.refresh(self.step.id)
+        left = [page.step.title for page in self.pages.values() if page.unsent and page is not self.page]
+        reminder = f"What you typed under {' and '.join(left)} is not in the log yet."
+        self.reminder.say(reminder if left and not self.session.signed else "", "warn")
         if self.session.signed and not self.page.after_signing:
             self._lock(self.page)
 

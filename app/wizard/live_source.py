@@ -16,18 +16,14 @@ from app import memory
 from app.session import Session
 from app.wizard.port_picker import PortPicker
 from app.wizard.sound_card import SoundCardPanel
+from compliance.checks.instruments import same_serial
 from compliance.errors import BadInput
-from compliance.evaluation import Finding
 from compliance.history import Source
 from compliance.reports import saving
 from widgets.parts import Button, Dropdown, Label, Message, column, panel, row
 
 # Seconds for which a first tap on Disconnect waits for the second.
 _SECOND_TAP = 4
-
-
-def _plain(serial: str) -> str:
-    return "".join(filter(str.isalnum, serial)).upper()
 
 
 def abilities(source: Source) -> str:
@@ -156,16 +152,11 @@ class LiveSourcePanel(QWidget):
             self.message.say(f"Saved as {path}", "good")
 
     def _is_another(self, identity: Identity) -> bool:
-        """Whether the inspection names another meter. People often write only part of a serial number."""
+        """Whether the inspection names another meter."""
         meter = self._session.inspection.meter
         if identity.meter_type and meter.type not in (None, identity.meter_type):
             return True
-        written = _plain(meter.serial or "")
-        return (
-            bool(identity.serial)
-            and written not in _plain(identity.serial)
-            and _plain(identity.serial).lstrip("0") not in written
-        )
+        return not same_serial(meter.serial, identity.serial)
 
     def _enter(self, identity: Identity, instead: bool) -> None:
         """Fill in what the meter tells and what is remembered of it. Only `instead` replaces an answer."""
@@ -212,9 +203,6 @@ class LiveSourcePanel(QWidget):
         named = " ".join(filter(None, (written.model, written.serial))) or f"a Type {written.type}"
         mismatch = f"This inspection names another meter: {named}."
         self._mismatch.say(mismatch * another, "warn")
-        session.notices.pop("another-meter", None)
-        if another:
-            session.notices["another-meter"] = Finding("another-meter", "warning", mismatch, step="meter")
         self._adopt.setVisible(another)
 
     def _show_link(self) -> None:

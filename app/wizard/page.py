@@ -34,6 +34,11 @@ class Page(QWidget):
         # Or wrapped words would have the frame scroll the page at its preferred height, not fit it.
         return False
 
+    @property
+    def unsent(self) -> bool:
+        """Whether it holds typing that is not in the record."""
+        return False
+
     def refresh(self) -> None:
         """Show the session's present state. Called on entering, and on each change while showing."""
 

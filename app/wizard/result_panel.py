@@ -10,7 +10,14 @@ from app.session import Session
 from compliance.evaluation import VERDICT_WORDS, Finding
 from widgets.parts import Label, Tile, column, scrolled, set_role
 
-_VERDICTS = {"pass": ("✓", "good"), "fail": ("✗", "bad"), "invalid": ("✗", "bad"), "triggered": ("⚠", "warn")}
+_VERDICTS = {
+    "pass": ("✓", "good"),
+    "fail": ("✗", "bad"),
+    "invalid": ("✗", "bad"),
+    "triggered": ("⚠", "warn"),
+    "incomplete": ("○", "strong"),
+    "measured": ("✓", "strong"),
+}
 _SEVERITIES = {"invalid": "✗", "incomplete": "○", "unusable": "✗", "warning": "⚠", "note": "•"}
 _MOST_ROWS, _MOST_FINDINGS = 3, 25
 
@@ -21,17 +28,27 @@ class ResultPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.verdict, self._more = Label(wrap=False), Label(role="hint")
+        self.verdict, self._more = Label(), Label(role="hint")
         self._rows = [(Label(wrap=False), Label(role="hint")) for _ in range(_MOST_ROWS)]
         self.verdict.setStyleSheet("font-size: 22px; font-weight: bold")
         self._progress, self._list = column(spacing=4), column(spacing=4)
         self._bars: list[QProgressBar] = []
         self._tiles: list[Tile] = []
         self.findings: list[Finding] = []
+        self._differs = Tile("", "", partial(session.step_wanted.emit, "review"))
+        set_role(self._differs.title, "warn")
+        self._today = Label("Today's reading, here and on each step. It is not signed.", "strong")
+        self._untested, self.account = Label(role="warn"), Label(role="hint")
         result = column(
-            self.verdict, *(label for pair in self._rows for label in pair), self._more, spacing=0
+            self.verdict,
+            self._untested,
+            self._differs,
+            self._today,
+            *(label for pair in self._rows for label in pair),
+            self._more,
+            spacing=0,
         )
-        self.setLayout(column(scrolled(column(result, self._progress, self._list, None))))
+        self.setLayout(column(scrolled(column(result, self._progress, self._list, self.account, None))))
 
     def _follow(self, place: int) -> None:
         self._session.step_wanted.emit(self.findings[place].step or "review")
@@ -53,7 +70,8 @@ class ResultPanel(QWidget):
                 set_role(figure, "figure" if len(rows) == 1 else "heading")
                 limit = row.limit_text.replace(" ", "\xa0")
                 judged = f": {evaluation.verdict_text(row).lower()} ({limit})" if limit else ""
-                words.setText(row.label + judged)
+                bounds = f", {row.range_text}" if row.range_text else ""
+                words.setText(row.label + bounds + judged)
         self._more.setText(f"{len(rows) - len(shown)} more under Review")
         self._more.setVisible(len(rows) > len(shown))
 
@@ -72,18 +90,32 @@ class ResultPanel(QWidget):
 
     def refresh(self, step: str) -> None:
         session, evaluation = self._session, self._session.evaluation
-        sign, role = _VERDICTS.get(evaluation.verdict, ("○" if evaluation.provisional else "✓", "strong"))
-        self.verdict.setText(
-            "Working…" if session.evaluating else f"{sign} {VERDICT_WORDS[evaluation.verdict]}"
-        )
+        changed = session.difference
+        verdict = changed.signed.verdict if changed else evaluation.verdict
+        sign, role = _VERDICTS[verdict]
+        words = f"{sign} {VERDICT_WORDS[verdict]}{', as signed' if changed else ''}"
+        self.verdict.setText("Working…" if session.evaluating else words)
+        for part in (self._differs, self._today):
+            part.setVisible(changed is not None)
+        if changed is not None:
+            self._differs.reword(f"⚠ {changed.sentence}", "Compare them, or amend it, under Review.")
         set_role(self.verdict, role)
+        untested = "" if changed or evaluation.provisional else ", ".join(evaluation.untested)
+        account = "\n".join(evaluation.account.summary.split("; "))
+        for label, text in (
+            (self._untested, untested and f"Not tested: {untested}"),
+            (self.account, account),
+        ):
+            label.setText(text)
+            label.setVisible(bool(text))
         self._show_rows()
         self._show_progress()
-        # What voids the test comes first, then what can be mended right here.
-        everything = [*session.notices.values(), *evaluation.findings]
-        self.findings = sorted(everything, key=lambda f: (f.severity != "invalid", f.step != step))[
-            :_MOST_FINDINGS
-        ]
+        # What voids the test comes first, then what can be mended right here, unanswered sounds first.
+        ranked = sorted(
+            evaluation.findings,
+            key=lambda f: (f.severity != "invalid", f.step != step, f.code != "proposals"),
+        )
+        self.findings = ranked[:_MOST_FINDINGS]
         while len(self._tiles) < len(self.findings):
             self._tiles.append(Tile("", "", partial(self._follow, len(self._tiles))))
             self._tiles[-1].title.setStyleSheet("font-size: 14px")

@@ -35,10 +35,11 @@ class SignPanel(QWidget):
         self.reason.returnPressed.connect(self.amend)
         beside = Label("An amendment is a new version beside this one, which stays as it was signed.")
         amending = row((self.reason, 1), Button("Amend", self.amend))
-        self._amending = panel(column(self._digest, beside, amending))
+        self._differs = Message()
+        self._amending = panel(column(self._digest, self._differs, beside, amending))
         pad = row((self.pad, 100), column(self._clear, None), None)
         self.setLayout(column(self._seal, self._typing, pad, self._signing, self._amending, self.jobs))
-        self._offered = ""
+        self._offered, self._suggested = "", False
         self.pad.changed.connect(self.jobs.say)
         session.changed.connect(self.refresh)
         self.refresh()
@@ -55,6 +56,11 @@ class SignPanel(QWidget):
             version = f", as version {seal.version}" if seal.version > 1 else ""
             self._seal.setText(f"✓ Signed by {seal.name} on {seal.time:%Y-%m-%d at %H:%M}{version}.")
             self._digest.setText(f"Digest {seal.digest}")
+            changed = self._session.difference
+            self._differs.say(changed.sentence if changed else "", "warn")
+            if changed and not self._suggested:
+                self._suggested = True
+                self.reason.setText(changed.sentence)
             if (strokes := [list(stroke) for stroke in seal.strokes]) != self.pad.strokes:
                 self.pad.show_strokes(strokes)
             return
@@ -63,7 +69,12 @@ class SignPanel(QWidget):
             self.name.setText(first)
         verdict = VERDICT_WORDS[evaluation.verdict].lower()
         caution = f"The inspection is {verdict}, and would be sealed as such. Can it still be put right?"
-        self._caution.say(caution if evaluation.provisional else "", "warn")
+        if not evaluation.provisional:
+            unfinished = any(finding.blocking for finding in evaluation.findings)
+            caution = (
+                "The result stands, but part of the test is unfinished. Can it be put right?" * unfinished
+            )
+        self._caution.say(caution, "warn")
 
     def sign(self) -> None:
         session, name, strokes = self._session, self.name.text(), [list(s) for s in self.pad.strokes]
@@ -72,7 +83,14 @@ class SignPanel(QWidget):
         except BadInput as error:
             self.jobs.say(str(error))
             return
+        before = len(session.evaluation.account.unanswered)
         session.live.stop()
+        session.tick()
+        if len(session.evaluation.account.unanswered) > before:
+            self.jobs.say(
+                "The recording ended during a sound. Confirm or reject it, or sign again as it is.", "warn"
+            )
+            return
         paper = self.paper or session.procedure.paper or session.preferences.paper
         self.jobs.run(
             "Sealing",

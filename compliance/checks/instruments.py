@@ -32,22 +32,40 @@ def type_in_doubt(inspection: AnyInspection, citation: str) -> Unknown | None:
     return Unknown("meter-type", what, "Correct the type.", citation, "kit")
 
 
+def same_serial(written: str | None, reported: str) -> bool:
+    """Whether an instrument can be the one that was entered. People often write only part of a number."""
+    entered, own = ("".join(filter(str.isalnum, serial)).upper() for serial in (written or "", reported))
+    return entered in own or own.lstrip("0") in entered
+
+
+def _check_identity(assessment: AnyAssessment, citation: str) -> None:
+    inspection = assessment.inspection
+    for source in (history.source for history in inspection.histories):
+        if not inspection.simulated and not same_serial(inspection.meter.serial, source.serial):
+            message = (
+                f"There are levels from another meter, serial number {source.serial}. "
+                f"The one that is entered is {inspection.meter.serial}."
+            )
+            assessment.find("another-meter", "warning", message, citation, "meter")
+
+
 def check_meter(assessment: AnyAssessment, citation: str, lab_citation: str, years: int = 1) -> None:
     """The meter's type belongs in the record, and a laboratory should have checked it within `years`."""
     inspection = assessment.inspection
     meter = inspection.meter
     if doubt := type_in_doubt(inspection, citation):
         assessment.disclose(doubt)
-    if meter.lab_calibration is None:
-        if meter.type is not None:
-            message = "The date of the meter's last laboratory check is not recorded."
-            assessment.find("laboratory-calibration", "warning", message, lab_citation, "kit")
-        return
-    last = max((entry.span[1] for entry in inspection.log), default=inspection.latest)
-    if last is not None and inspection.local(last).date() > years_after(meter.lab_calibration, years):
-        age = "a year" if years == 1 else f"{years} years"
-        message = f"The meter's laboratory check, on {meter.lab_calibration}, is over {age} old."
+    _check_identity(assessment, citation)
+    if meter.lab_calibration is None and meter.type is not None:
+        message = "The date of the meter's last laboratory check is not recorded."
         assessment.find("laboratory-calibration", "warning", message, lab_citation, "kit")
+    last = max((entry.span[1] for entry in inspection.log), default=inspection.latest)
+    checks = {"meter": meter.lab_calibration, "calibrator": inspection.calibrator.lab_calibration}
+    for name, day in checks.items():
+        if day is not None and last is not None and inspection.local(last).date() > years_after(day, years):
+            age = "a year" if years == 1 else f"{years} years"
+            message = f"The {name}'s laboratory check, on {day}, is over {age} old."
+            assessment.find("laboratory-calibration", "warning", message, lab_citation, "kit")
 
 
 def check_setting(assessment: AnyAssessment, setting: Setting) -> None:

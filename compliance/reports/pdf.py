@@ -1,8 +1,10 @@
 """An inspection's sheets as a PDF."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from compliance import procedures
+from compliance import procedures, signed
+from compliance.blocks import Text
 from compliance.evaluation import Evaluation
 from compliance.inspection import AnyInspection
 from compliance.reports.pages import Margins, bind
@@ -16,11 +18,16 @@ def report_bytes(
 ) -> bytes:
     """`paper` is "letter" or "a4"; by default the procedure's, or else Letter.
 
-    A `reprint` of a signed inspection says on every page that it is not the PDF that was signed.
+    A `reprint` of a signed inspection says on every page that it is not the PDF that was signed. If today's
+    reading differs from the signed one, it says so first, and carries no signature.
     """
     procedure, seal = procedures.find(inspection.procedure), inspection.seal
     standing = "Not signed in Trackside, and so not sealed."
-    if seal is not None:
+    changed = signed.difference(seal, evaluation)
+    if seal is not None and changed is not None:
+        standing = f"NOT SIGNED: today's reading of version {seal.version}, whose digest is {seal.digest}"
+        inspection = inspection.model_copy(update={"seal": None})
+    elif seal is not None:
         kind = "UNVERIFIED REPRINT of signed" if reprint else "Signed,"
         standing = f"{kind} version {seal.version}. Digest {seal.digest}"
     margins = Margins(
@@ -29,7 +36,11 @@ def report_bytes(
         standing,
         inspection.is_simulated,
     )
-    return bind(sheets_of(inspection, evaluation), margins, paper or procedure.paper or "letter", seal)
+    sheets = sheets_of(inspection, evaluation)
+    if changed is not None:
+        unsigned = Text("These sheets give today's reading, which nobody has signed.")
+        sheets[0] = replace(sheets[0], blocks=[*changed.blocks(), unsigned, *sheets[0].blocks])
+    return bind(sheets, margins, paper or procedure.paper or "letter", inspection.seal)
 
 
 def write_report(

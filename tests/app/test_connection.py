@@ -177,7 +177,7 @@ def test_a_type_2_meter_is_not_passed_off_as_the_type_1_of_the_last_inspection(i
         panel = at_meter_step(inspector, meter=KIT["meter"])
         connect(inspector, "CEM", port.name)
         run_until(inspector, lambda: "Recording" in panel.status.text())
-        assert "another meter" in inspector.session.notices["another-meter"].message
+        run_until(inspector, lambda: "meter-type" in inspector.session.evaluation.codes)
         inspector.tap("Record this meter instead")
         meter = inspector.session.inspection.meter
         assert (meter.model, meter.serial, meter.type) == ("CEM DT-8852", None, 2)

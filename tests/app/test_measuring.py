@@ -130,7 +130,7 @@ def test_reopening_resumes_at_the_step_and_records_on_after_a_gap(inspector):
     inspector.shot("resumed")
     assert inspector.step == "event"
     assert levels(inspector) == [91.0]
-    assert [sound.maximum for sound in inspector.page.waiting] == [85.5]
+    assert [sound.level for sound in inspector.page.waiting] == [85.5]
     assert "2 min" in next(f.message for f in inspector.session.evaluation.findings if f.code == "gap")
 
 
@@ -174,7 +174,7 @@ def test_typed_slips_are_refused_or_queried_and_nothing_typed_is_lost(inspector)
     assert "10.0 dB from the calibrator's" in inspector.page.form.message.text()
     inspector.type("Level", "114,1 dB")
     inspector.go_to("event")
-    assert "not in the log yet" in inspector.session.notices["unsent calibration"].message
+    assert "not in the log yet" in inspector.window.wizard.reminder.text()
     inspector.go_to("calibration")
     inspector.tap("Add to the log")
     (entry,) = inspector.store.load(inspector.session.id).log

@@ -56,11 +56,11 @@ def test_a_station_fills_in_weather_and_position_on_any_page_and_after_a_restart
         inspector.tap("No")
         inspector.tap("Log it now")
         inspector.go_to("plan")
-        port.emulator.wind = 7
+        port.emulator.wind = 10
         listen(inspector, 320)
         *_, calm, windy = inspector.session.inspection.weather
         assert (calm.temperature, calm.humidity, calm.precipitation) == ("68 °F", 45, False)
-        assert (windy.gust, windy.precipitation) == ("17.9 mph", False)
+        assert (windy.gust, windy.precipitation) == ("24.6 mph", False)
         assert all(revision.why for revision in inspector.session.inspection.revisions)
         assert any(finding.code == "weather" for finding in inspector.session.evaluation.findings)
 
@@ -72,12 +72,14 @@ def test_a_station_fills_in_weather_and_position_on_any_page_and_after_a_restart
         assert (inspector.session.id, len(inspector.session.inspection.weather)) == (id, count + 1)
         listen(inspector, 10)
         port.unplug()
-        inspector.until(lambda: inspector.wait(0) or inspector.session.notices.get("weather-station"))
+        inspector.until(
+            lambda: inspector.wait(0) or "not being logged" in inspector.window.alarms.words.text()
+        )
         inspector.go_to("weather")
         inspector.tap("Station")
         inspector.shot()
         inspector.tap("Disconnect")
-        assert "weather-station" not in inspector.session.notices
+        assert "not being logged" not in inspector.window.alarms.words.text()
 
 
 def test_a_position_already_entered_is_replaced_only_by_a_tap(inspector, panel):

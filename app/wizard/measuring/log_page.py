@@ -15,7 +15,6 @@ from app.wizard.measuring import log_view
 from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.measuring.session_plot import SessionPlot
 from app.wizard.page import Page
-from compliance.evaluation import Finding
 from compliance.steps import Step
 from widgets.parts import Button, Choice, Label, column, reveal, row, scrolled
 from widgets.reason_bar import ReasonBar
@@ -153,12 +152,10 @@ class LogPage(Page):
 
     def leaving(self) -> None:
         self.form.form.finish()
-        if self.form.unsent:
-            message = f"What you typed under {self.step.title} is not in the log yet."
-            self.session.notices[f"unsent {self.step.id}"] = Finding(
-                "unsent", "warning", message, step=self.step.id
-            )
+
+    @property
+    def unsent(self) -> bool:
+        return self.form.unsent
 
     def entered(self) -> None:
-        self.session.notices.pop(f"unsent {self.step.id}", None)
         self.big.setFocus()

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import math
 
-from acquisition.detection import Sound
 from app import measuring, playback
 from app.session import Session
 from app.wizard.details import Answers
 from app.wizard.pages.measuring import MeasuringPage
-from compliance import editing
+from compliance import editing, proposals
 from compliance.errors import BadInput
-from compliance.evaluation import Finding
 from compliance.history import Span
-from compliance.inspection import Entry
+from compliance.inspection import Entry, Proposal
 from compliance.steps import EventWatch
 from widgets.parts import Button, Label, column, row, scrolled
 from widgets.table import Line
@@ -24,8 +22,12 @@ _FRESH = 30.0
 _WATCH = ("period_start", "period_end", "watch_start", "watch_end")
 
 
-def _key(sound: Sound) -> str:
-    return f"?{sound.span[0]:.3f}"
+def _key(sound: Proposal) -> str:
+    return f"?{sound.span[0]:.3f} {sound.history}"
+
+
+def _apart(mark: float, sound: Proposal) -> float:
+    return max(sound.span[0] - mark, mark - sound.span[1])
 
 
 class EventWatchPage(MeasuringPage):
@@ -33,8 +35,7 @@ class EventWatchPage(MeasuringPage):
 
     def __init__(self, session: Session, step: EventWatch) -> None:
         super().__init__(session, step, min(max(180.0, 1.5 * step.onset.longest), 420))
-        self._proposals = measuring.Proposals(step, self.setting)
-        self.waiting: list[Sound] = []
+        self.waiting: list[Proposal] = []
         # Marked while the sound was still going on, and to be fitted to it once it is over.
         self._marked: set[str] = set()
         self._reject = Button("Reject", self._reject_proposal, "danger")
@@ -66,17 +67,22 @@ class EventWatchPage(MeasuringPage):
         return self.watch is not None and self.watch[1] == math.inf
 
     @property
-    def proposal(self) -> Sound | None:
+    def proposal(self) -> Proposal | None:
         """The sound that the big button would confirm."""
         chosen = next((sound for sound in self.waiting if _key(sound) == self.table.selected), None)
+        if self.watch is None:
+            return None
         if chosen or not self.waiting or self.plot.cursor_time is not None:
             return chosen
         if not (self.session.live.recording and self._watching):
             return self.waiting[0]
+        if self.session.live.state.status == "lost":
+            # What is heard while the cable is out is not the last sound that was recorded.
+            return None
         fresh = self.session.now() - self.waiting[-1].span[1] < _FRESH + self.step.onset.hold
         return self.waiting[-1] if fresh else None
 
-    def confirm(self, sound: Sound) -> None:
+    def confirm(self, sound: Proposal) -> None:
         self.session.put(*measuring.sound_entries(self.session.current(), self.step, sound, self.asked()))
 
     def act(self) -> None:
@@ -99,8 +105,8 @@ class EventWatchPage(MeasuringPage):
                 {"kind": self.step.kind, **self.asked(), "start": self.session.moment(time)}
             )
             self._marked.add(entry.id)
-            if self.plot.isHidden():
-                self.edit(entry)
+            if self._in_gap(time):
+                self._ask_level(entry)
         self._move_on()
 
     def _move_on(self) -> None:
@@ -146,7 +152,7 @@ class EventWatchPage(MeasuringPage):
             self._move_on()
             self.refresh()
 
-        when = self.session.inspection.clock(sound.peak_time)
+        when = self.session.inspection.clock(sound.peak.timestamp())
         self.ask_reason(f"What was the sound at {when}?", self.reasons, give)
 
     def _choose(self, span: Span | None, why: str) -> None:
@@ -180,33 +186,47 @@ class EventWatchPage(MeasuringPage):
         self._choose((max(span[0], low), min(span[1], high, self.session.now())), "Chosen on the plot")
 
     def _search(self) -> None:
-        self._proposals.search(self.session.histories())
-        self.waiting = self._proposals.waiting(self.session.inspection)
-        self.session.notices.pop(self.step.id, None)
-        if self.waiting and not self.session.signed:
-            message = (
-                f"{len(self.waiting)} proposed sound{'s' * (len(self.waiting) > 1)} to confirm or reject."
-            )
-            self.session.notices[self.step.id] = Finding("proposals", "warning", message, step=self.step.id)
+        session = self.session
+        self.waiting = measuring.waiting(session.inspection, self.step, session.evaluation)
 
     def tick(self) -> None:
-        shown = self.waiting
-        self._search()
-        if self.waiting != shown and self.isVisible():
-            self.refresh()
+        if self.isVisible():
+            shown = self.waiting
+            self._search()
+            if self.waiting != shown:
+                self.refresh()
         for entry in [entry for entry in self.entries if entry.end is None and entry.level is None]:
             # A maximum can be read around a bare time; any other figure needs the sound's window.
             if entry.invalid or (entry.id not in self._marked and self.setting.metric == "maximum"):
                 continue
-            sound = next(
-                (s for s in reversed(self._proposals.sounds) if measuring.is_mark_of(entry, s)), None
-            )
-            if sound is not None and not self.session.signed:
+            inspection = self.session.current()
+            if entry.id in self._marked and self._in_gap(entry.span[0]):
+                # The cable was out already, but the link had not yet been given up.
+                self._ask_level(entry)
+                continue
+            fitting = [s for s in inspection.proposals if proposals.is_mark_of(inspection, entry.span[0], s)]
+            if fitting:
                 self._marked.discard(entry.id)
-                self._fit(entry, sound)
+                self._fit(entry, min(fitting, key=lambda s: _apart(entry.span[0], s)))
 
-    def _fit(self, entry: Entry, sound: Sound) -> None:
-        if any(other.end and other.span[0] <= sound.peak_time <= other.span[1] for other in self.entries):
+    def _in_gap(self, moment: float) -> bool:
+        """Whether no level was recorded at a moment, and none is on its way."""
+        histories, live = self.session.histories(), self.session.live
+        awaited = live.state.status == "live" and live.latest is not None and live.latest.span[1] <= moment
+        return not awaited and not proposals.recorded(histories, (moment, moment))
+
+    def _ask_level(self, entry: Entry) -> None:
+        """What is being typed for another entry is left alone; the evaluation asks for this one too."""
+        self._marked.discard(entry.id)
+        if self.isVisible() and not (self.view == "Type" and self.form.unsent):
+            self.edit(entry)
+            if not self.plot.isHidden():
+                self.message.say("No level was recorded at that moment. Type what the meter showed.", "warn")
+
+    def _fit(self, entry: Entry, sound: Proposal) -> None:
+        if any(
+            other.end and other.span[0] <= sound.peak.timestamp() <= other.span[1] for other in self.entries
+        ):
             # Marked twice: one sound must not count as two.
             self.session.amend_entry(entry, {"invalid": "The same sound was already logged"}, "Marked twice")
             return
@@ -219,7 +239,7 @@ class EventWatchPage(MeasuringPage):
 
     def marks(self) -> dict[str, Mark]:
         proposed = {
-            _key(s): Mark(s.span, s.maximum, f"{s.maximum:.1f}", "proposed", s.peak_time)
+            _key(s): Mark(s.span, s.level, f"{s.level:.1f}", "proposed", s.peak.timestamp())
             for s in self.waiting
         }
         return super().marks() | proposed
@@ -227,7 +247,11 @@ class EventWatchPage(MeasuringPage):
     def lines(self) -> list[Line]:
         clock = self.session.inspection.clock
         proposed: list[Line] = [
-            (_key(s), ("?", clock(s.peak_time), f"{s.maximum:.1f}", "proposed: confirm or reject"), "warn")
+            (
+                _key(s),
+                ("?", clock(s.peak.timestamp()), f"{s.level:.1f}", "proposed: confirm or reject"),
+                "warn",
+            )
             for s in reversed(self.waiting)
         ]
         return proposed + super().lines()
@@ -246,7 +270,7 @@ class EventWatchPage(MeasuringPage):
             imported = not self.session.live.recording and not self.plot.isHidden()
             words = f"Find the {noun}s in the log" if imported else "Start the watch"
         elif sound is not None:
-            words = f"Confirm {sound.maximum:.1f} dB at {clock(sound.peak_time)}"
+            words = f"Confirm {sound.level:.1f} dB at {clock(sound.peak.timestamp())}"
         elif cursor is not None:
             words, enabled = f"Add {noun} at {clock(cursor)}", self.selected is None
         else:

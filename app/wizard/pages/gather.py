@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from app.background import JobBar, Progress
+from app.proposing import searched
 from app.screens.summaries import summary_words
 from app.session import Session
 from app.wizard.details import Details
 from app.wizard.page import Page
-from compliance import procedures
+from compliance import procedures, signed
 from compliance.errors import BadInput
 from compliance.steps import Gather
 from widgets.parts import Button, Label, Tile, clear, column, row, scrolled
@@ -58,8 +59,14 @@ class GatherPage(Page):
             found: list[Any] = []
             for id in ids:
                 progress(len(found) / len(ids))
-                inspection = store.load(id)
-                found.append((inspection, procedures.evaluate(inspection)))
+                inspection = searched(store.load(id))
+                evaluation = procedures.evaluate(inspection)
+                if changed := signed.difference(inspection.seal, evaluation):
+                    title, details = summary_words(store.summary(id))
+                    raise BadInput(
+                        f"{title} ({details}): {changed.sentence} Amend it, and take the new version."
+                    )
+                found.append((inspection, evaluation))
             return found
 
         def take(found: list[Any]) -> None:

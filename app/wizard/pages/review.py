@@ -10,18 +10,21 @@ from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
 from app.background import Job, Progress
 from app.pdf_bar import PdfBar
+from app.proposing import searched
 from app.session import Session
 from app.wizard.details import Details
 from app.wizard.page import StepPage
 from app.wizard.signing import SignPanel
-from compliance.blocks import Text
+from compliance.blocks import Heading, Text
+from compliance.errors import BadInput
 from compliance.inspection import AnyInspection
 from compliance.procedure import Export, FollowUp
 from compliance.reports.saving import unused_path
 from compliance.reports.sheets import particulars, result
+from compliance.signed import difference
 from compliance.steps import Review
 from widgets.blocks_view import BlocksView
-from widgets.parts import Button, Choice, Label, clear, column, scrolled
+from widgets.parts import Button, Choice, Label, clear, column, panel, row, scrolled
 from widgets.pdf_view import PdfView
 
 _RESULT, _SHEETS, _SIGN = range(3)
@@ -50,20 +53,30 @@ class ReviewPage(StepPage[Review]):
         self._previewed: object = None
         self._job: Job | None = None
         self._views = QStackedWidget()
-        results = scrolled(column(self._buttons, self.table, self.details, None))
+        self.differences = BlocksView()
+        kept = Label("The signed sheets stand, and are what prints. An amendment can be signed beside them.")
+        self._differs = panel(
+            column(self.differences, row((kept, 1), Button("Amend…", self._begin_amendment, "primary")))
+        )
+        results = scrolled(column(self._differs, self._buttons, self.table, self.details, None))
         results.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         results.setAccessibleName("The result and its working")
         self._views.addWidget(results)
         self._views.addWidget(self.sheets)
         self._views.addWidget(scrolled(column(self.signing, None)))
         self.setLayout(column((self._views, 1), self.bar))
-        self.modes = modes = Choice("Show", {_RESULT: "Result", _SHEETS: "Sheets", _SIGN: "Sign"})
-        modes.select(_RESULT)
-        modes.chosen.connect(self._show)
+        self.modes = self._mode = Choice("Show", {_RESULT: "Result", _SHEETS: "Sheets", _SIGN: "Sign"})
+        self._mode.select(_RESULT)
+        self._mode.chosen.connect(self._show)
 
     def _show(self, view: int) -> None:
         self._views.setCurrentIndex(view)
         self.entered()
+
+    def _begin_amendment(self) -> None:
+        self._mode.select(_SIGN)
+        self._show(_SIGN)
+        self.signing.reason.setFocus()
 
     def entered(self) -> None:
         # Levels that came in meanwhile belong in the preview too.
@@ -73,14 +86,18 @@ class ReviewPage(StepPage[Review]):
     def refresh(self) -> None:
         session, view = self.session, self._views.currentIndex()
         self.bar.paper.setVisible(not session.signed)
+        self._differs.setVisible(session.difference is not None)
         self.signing.paper = self.bar.paper.value
         if view == _SIGN:
             self.signing.refresh()
         elif view == _SHEETS:
             self._preview()
         elif not session.evaluating:
+            changed = session.difference
+            self.differences.show_blocks(changed.blocks() if changed else [])
+            unsigned = [Heading("Today's reading, which is not signed")] if changed else []
             verdict = Text(result.verdict_words(session.evaluation), boxed=True)
-            self.table.show_blocks([verdict, *result.blocks(session.evaluation)])
+            self.table.show_blocks([*unsigned, verdict, *result.blocks(session.evaluation)])
             self.details.refresh()
             self._offer()
 
@@ -113,10 +130,11 @@ class ReviewPage(StepPage[Review]):
         def make() -> bytes:
             from compliance.reports.pdf import report_bytes
 
-            signed = session.store.signed_report(session.id) if inspection.seal else None
-            return signed or report_bytes(
-                inspection, session.procedure.evaluate(inspection), paper, reprint=True
-            )
+            if inspection.seal and (signed := session.store.signed_report(session.id)):
+                return signed
+            # With the sound that is still going on, which is stored once it is over.
+            whole = searched(inspection)
+            return report_bytes(whole, session.procedure.evaluate(whole), paper, reprint=True)
 
         return particulars.file_name(inspection), make
 
@@ -147,9 +165,13 @@ class ReviewPage(StepPage[Review]):
         folder = unused_path(self.session.documents, particulars.file_name(inspection), "")
 
         def write(progress: Progress) -> Sequence[Path]:
+            whole = searched(inspection)
+            evaluation = evaluate(whole)
+            if changed := difference(inspection.seal, evaluation):
+                raise BadInput(f"{changed.sentence} Amend it, and export the new version.")
             folder.mkdir()
             try:
-                return export.write(inspection, evaluate(inspection), folder, progress)
+                return export.write(whole, evaluation, folder, progress)
             finally:
                 if not any(folder.iterdir()):
                     folder.rmdir()

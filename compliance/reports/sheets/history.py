@@ -14,7 +14,7 @@ from compliance.blocks import Block, Figure, Heading, Sheet, Table, Text
 from compliance.diagram import Circle, Diagram, Label, Line, Shape, text_width
 from compliance.evaluation import Evaluation
 from compliance.history import JITTER, History, Span, timeline
-from compliance.inspection import AnyInspection
+from compliance.inspection import AnyInspection, Proposal
 from compliance.limits import Limit
 from compliance.readings import Reading
 from compliance.reports.charts import SMALL, WIDTH, Axes, Ticks, round_ticks, thinned
@@ -72,6 +72,7 @@ class _Plot:
     shaded: Sequence[tuple[str, Span]]
     limits: Sequence[Limit]
     levels: Ticks
+    unanswered: Sequence[Proposal]
 
     def axes(self, left: float, top: float, right: float, bottom: float, span: Span) -> Axes:
         return Axes(left, top, right, bottom, span, (self.levels[0][0], self.levels[-1][0]))
@@ -94,6 +95,11 @@ class _Plot:
             within = reading.end >= start and reading.start <= end
             if within and reading.raw is not None and axes.up[0] <= reading.raw <= axes.up[1]:
                 yield from self._mark(axes, reading, reading.raw, names)
+        for sound in self.unanswered:
+            if start <= (moment := sound.peak.timestamp()) <= end and axes.up[0] <= sound.level <= axes.up[1]:
+                x, y = axes.x(moment), axes.y(sound.level)
+                yield Line(((x, y - 3.5), (x + 3.5, y), (x, y + 3.5), (x - 3.5, y), (x, y - 3.5)), "bad", 0.9)
+                names.append((x, "?"))
         for limit in (limit for limit in self.limits if axes.up[0] <= limit.value <= axes.up[1]):
             y = axes.y(limit.value)
             yield Line(((axes.left, y), (axes.right, y)), "bad", 0.9, dashed=True)
@@ -155,12 +161,14 @@ def _levels_of(inspection: AnyInspection, readings: Sequence[Reading[Any]]) -> t
 def _plot(inspection: AnyInspection, evaluation: Evaluation) -> _Plot | None:
     readings = [reading for reading in evaluation.readings.values() if reading.raw is not None]
     rows, quantity = _levels_of(inspection, readings)
+    unanswered = evaluation.account.unanswered
     if rows is not None and readings:
         # Of a logger's whole week, only the inspection and a little on either side.
         ends = [
             *(particulars.extent(inspection) or ()),
             *(_period(inspection) or ()),
             *(r.end for r in readings),
+            *(end for sound in unanswered for end in sound.span),
         ]
         around = max(120.0, (max(ends) - min(ends)) / 10)
         rows = rows.window(min(ends) - around, max(ends) + around) or None
@@ -177,12 +185,12 @@ def _plot(inspection: AnyInspection, evaluation: Evaluation) -> _Plot | None:
     applied = [row.limit for row in evaluation.rows if row.key in evaluation.readings and row.limit]
     usual = plot_limit(inspection) if plot_limit else None
     limits = list(dict.fromkeys(applied)) or ([usual] if usual else [])
-    figures += [limit.value for limit in limits]
+    figures += [limit.value for limit in limits] + [sound.level for sound in unanswered]
     shaded = [(entry.id, tone) for entry, tone in zip(inspection.entries("calibration"), tones, strict=True)]
     shaded += [(entry.id, entry.span) for entry in inspection.entries("exclusion") if not entry.invalid]
     gaps = rows.gaps() if rows is not None and inspection.histories else []
     levels = round_ticks(min(figures) - 1, max(figures) + 1, 7)
-    return _Plot(inspection, rows, quantity, readings, gaps, shaded, limits, levels)
+    return _Plot(inspection, rows, quantity, readings, gaps, shaded, limits, levels, unanswered)
 
 
 def _period(inspection: AnyInspection) -> Span | None:
@@ -205,6 +213,8 @@ def _overview(plot: _Plot, span: Span, strips: int) -> Figure:
         if period and period[1] > part[0] and period[0] < part[1]:
             shapes.append(Line(tuple((axes.x(moment), axes.bottom - 1.5) for moment in period), width=3))
     notes = [_KEY.format(plot.quantity) if plot.rows else _TYPED_KEY]
+    if plot.unanswered:
+        notes.append("◇ under a question mark: a proposed sound that was neither confirmed nor rejected.")
     for limit in plot.limits:
         tolerance = f", before its tolerance of {limit.tolerance:g} dB" if limit.tolerance else ""
         notes.append(f"Dashed at {limit.value:g} {limit.unit}: the limit of {limit.citation}{tolerance}.")
@@ -261,7 +271,7 @@ def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
         return []
     ends = [end for reading in plot.readings for end in (reading.start, reading.end)]
     ends += [*(plot.rows.span if plot.rows else ()), *(particulars.extent(inspection) or ())]
-    ends += _period(inspection) or ()
+    ends += [*(_period(inspection) or ()), *(end for sound in plot.unanswered for end in sound.span)]
     spare = max(1.0, (max(ends) - min(ends)) / 200)
     span = (min(ends) - spare, max(ends) + spare)
     close_ups = list(_close_ups(plot, span))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from compliance import procedures, units
+from compliance.account import Item
 from compliance.blocks import Block, Facts, Heading, Sheet, Table, Text
 from compliance.evaluation import Evaluation
 from compliance.fields import describe
@@ -23,7 +24,9 @@ def _sentence(words: str) -> str:
     return words if words.rstrip().endswith((".", "!", "?")) else f"{words}."
 
 
-def _remarks(inspection: AnyInspection, entry: Entry, reading: Reading[Any] | None) -> Iterator[str]:
+def _remarks(
+    inspection: AnyInspection, entry: Entry, reading: Reading[Any] | None, item: Item | None
+) -> Iterator[str]:
     steps = procedures.find(inspection.procedure).steps
     if entry.kind != "event":
         yield entry.kind.capitalize()
@@ -50,10 +53,13 @@ def _remarks(inspection: AnyInspection, entry: Entry, reading: Reading[Any] | No
         yield "Still being measured"
     if entry.comment:
         yield entry.comment
-    for reason in (
-        [problem.reason for problem in reading.problems] if reading else filter(None, [entry.invalid])
-    ):
-        yield f"NOT USED: {reason}"
+    if item is not None and item.state != "counted":
+        yield f"NOT USED: {item.reason}"
+    elif reading is not None:
+        words = "A BOUND ONLY" if reading.in_play else "NOT USED"
+        yield from (f"{words}: {problem.reason}" for problem in reading.problems)
+    elif entry.invalid:
+        yield f"NOT USED: {entry.invalid}"
 
 
 def _figure(level: float | None) -> str:
@@ -67,10 +73,11 @@ def _log(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Block]:
         return
     clock = particulars.Clock(inspection)
     metrics = {r.setting.name for r in evaluation.readings.values() if r.raw is not None}
+    items = {item.id: item for item in evaluation.account.entries}
     rows = []
     for entry in sorted(inspection.log, key=lambda entry: entry.start):
         reading, (start, end) = evaluation.readings.get(entry.id), entry.span
-        remarks = list(_remarks(inspection, entry, reading))
+        remarks = list(_remarks(inspection, entry, reading, items.get(entry.id)))
         raw = entry.level if reading is None or reading.raw is None else reading.raw
         read = reading is not None and reading.raw is not None
         rows.append(
@@ -88,6 +95,22 @@ def _log(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Block]:
     head = ["No.", "Start", "Stop", "Metric", level, "After drift, dB", "Comments"]
     kept = [index for index in range(len(head)) if index not in (3, 5) or any(row[index] for row in rows)]
     yield Table([head[index] for index in kept], [[row[index] for index in kept] for row in rows])
+
+
+def _unanswered(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Block]:
+    if not (sounds := evaluation.account.unanswered):
+        return
+    clock = particulars.Clock(inspection, (sounds[0].span[0], sounds[-1].span[1]))
+    rows = [
+        [
+            *map(clock, (*sound.span, sound.peak.timestamp())),
+            _figure(sound.level),
+            _figure(sound.level_before),
+        ]
+        for sound in sounds
+    ]
+    yield Heading("Proposed sounds that were neither confirmed nor rejected")
+    yield Table(("Start", "Stop", "Maximum at", "Maximum, dB", "Level before, dB"), rows)
 
 
 def _as_written(samples: Sequence[float | None]) -> Table:
@@ -114,6 +137,7 @@ def _sheet(inspection: AnyInspection, evaluation: Evaluation, title: str, about:
         Heading("Instruments"),
         Facts(particulars.instruments(inspection)),
         *_log(inspection, evaluation),
+        *_unanswered(inspection, evaluation),
         *_typed(inspection),
     ]
     return [Sheet(title, blocks)]

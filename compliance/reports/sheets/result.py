@@ -1,9 +1,9 @@
 """The evaluation: verdict, table, working and findings."""
 
 from compliance.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
-from compliance.evaluation import VERDICT_WORDS, Evaluation, Row, Severity, Verdict
+from compliance.evaluation import Evaluation, Row, Severity, Verdict
 from compliance.inspection import AnyInspection
-from compliance.reports.sheets import particulars
+from compliance.reports.sheets import account, particulars
 
 MEANINGS: dict[Verdict, str] = {
     "pass": "Every result meets its rule.",
@@ -28,22 +28,26 @@ def _limit(row: Row) -> str:
     return f"{row.limit_text} tolerance" if row.limit and row.limit.tolerance else row.limit_text
 
 
+def _value(row: Row) -> str:
+    return f"{row.value_text} ({row.range_text})" if row.range_text else row.value_text
+
+
 def _working(rows: list[Row]) -> list[Table]:
     if len(rows) > 1 and sum(len(row.working) + 2 for row in rows) > _SPELLED_OUT:
-        run_on = [(row.label, "; ".join(f"{a}: {b}" for a, b in row.working), row.value_text) for row in rows]
+        run_on = [(row.label, "; ".join(f"{a}: {b}" for a, b in row.working), _value(row)) for row in rows]
         return [Table(("Quantity", "Working", "Result"), run_on)]
     tables = []
     for row in rows:
-        result = [] if row.value is None else [("Result", row.value_text)]
+        result = [] if row.value is None else [("Result", _value(row))]
         tables.append(Table((row.label, ""), [*row.working, *result], (1, 1), [len(row.working)]))
     return tables
 
 
 def blocks(evaluation: Evaluation, *, signature: bool = False) -> list[Block]:
-    """The table, the findings and the working, for the sheet and for the window."""
+    """The table, the findings, the account and the working, for the sheet and for the window."""
     found: list[Block] = []
     if rows := [row for row in evaluation.rows if not row.minor]:
-        cells = [(r.label, r.value_text, _limit(r), evaluation.verdict_text(r), r.citation) for r in rows]
+        cells = [(r.label, _value(r), _limit(r), evaluation.verdict_text(r), r.citation) for r in rows]
         strong = [index for index, row in enumerate(rows) if row.verdict in ("fail", "triggered")]
         found += [
             Heading("Results"),
@@ -55,6 +59,7 @@ def blocks(evaluation: Evaluation, *, signature: bool = False) -> list[Block]:
             index for index, f in enumerate(findings) if f.severity in ("invalid", "incomplete", "warning")
         ]
         found += [Heading("Findings"), Table(("Kind", "Finding", "Rule"), notes, (), grave)]
+    found += account.blocks(evaluation.account)
     if signature:
         # Before the working, so that it stands on the verdict's page.
         found.append(SignatureLine())
@@ -64,7 +69,10 @@ def blocks(evaluation: Evaluation, *, signature: bool = False) -> list[Block]:
 
 
 def verdict_words(evaluation: Evaluation) -> str:
-    return f"Verdict: {VERDICT_WORDS[evaluation.verdict].upper()}. {MEANINGS[evaluation.verdict]}"
+    word, space, reach = evaluation.verdict_line.partition(" ")
+    unfinished = not evaluation.provisional and any(finding.blocking for finding in evaluation.findings)
+    stands = " It stands whatever becomes of the unfinished part of the test." * unfinished
+    return f"Verdict: {word.upper()}{space}{reach}. {MEANINGS[evaluation.verdict]}{stands}"
 
 
 def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:

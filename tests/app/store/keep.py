@@ -5,14 +5,14 @@ Run it once for each release that changes what is stored. What it has written fo
 
 import json
 import tempfile
-from importlib.metadata import version
 from pathlib import Path
 
 from app.store import Store
 from app.store.exporting import export
 from compliance import inspection_file, procedures
 from compliance.editing import changed
-from tests.app.store.making import METER, STROKES, full, levels
+from installer.building import VERSION
+from tests.app.store.making import METER, STROKES, full, impacts, inspection, levels
 
 KEPT = Path(__file__).parents[2] / "fixtures" / "kept"
 
@@ -29,17 +29,17 @@ def described(store, id):
         "standing": [*summary.remarks, *(["binned"] if summary.binned else [])],
     }
     if summary.procedure:
-        inspection = store.load(id, histories=False)
-        document = inspection_file.to_document(inspection)
+        stored = store.load(id, histories=False)
+        document = inspection_file.to_document(stored)
         document.pop("seal", None)
-        found |= {"inspection": document, "digest": inspection.seal and inspection.seal.digest}
+        found |= {"inspection": document, "digest": stored.seal and stored.seal.digest}
     return found
 
 
 def main():
     from app.demo.walk import Walk
 
-    folder = KEPT / version("trackside")
+    folder = KEPT / VERSION
     folder.mkdir(parents=True)
     with tempfile.TemporaryDirectory() as scratch, Store.open(folder / "store") as store:
         signed = full(store, Path(scratch))
@@ -48,6 +48,10 @@ def main():
         store.save(
             amendment, changed(draft, {"railroad": "Σιδηρόδρομος", "log": draft.log[1:]}), why="A slip"
         )
+        # More proposals than one part holds, some answered and some not.
+        proposed = store.create(inspection(location="Proposed sounds"))
+        store.add_history(proposed, impacts(dict.fromkeys(range(70, 620, 10), 90.0), 630))
+        store.sign(proposed, "Example inspector", STROKES)
         recording = store.create_recording("Северный забор")
         store.level_writer(recording, METER).append(levels(300))
         store.set_binned(recording, True, "Example inspector", "A trial")
@@ -62,7 +66,7 @@ def main():
                     for name, value in subject.items()
                     if isinstance(value, list) and value[40:]
                 }
-                document["log"] = document.get("log", [])[:6]
+                document |= {name: document.get(name, [])[:6] for name in ("log", "proposals")}
                 id = store.create(inspection_file.from_document(document))
         store.sign(id, "Example inspector", STROKES)
         ids = [
@@ -70,6 +74,7 @@ def main():
         ]
         export(store, ids, folder / "all.trackside")
         export(store, [signed], folder / "signed.json")
+        export(store, [proposed], folder / "signed-with-proposals.json")
         expected = {id: described(store, id) for id in ids}
     (folder / "expected.json").write_text(json.dumps(expected, ensure_ascii=False) + "\n", encoding="utf-8")
     (folder / "store" / "writer.lock").unlink()

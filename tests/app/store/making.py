@@ -5,12 +5,14 @@ import sqlite3
 import time
 import zipfile
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 from click.testing import CliRunner
 from PIL import Image
 
 from app.cli import trackside
+from app.store.importing import import_file
 from app.store.verification import check_rows
 from compliance import inspection_file
 from compliance.editing import changed
@@ -37,6 +39,22 @@ def levels(rows, first=0, source=METER):
     number = np.arange(first, first + rows)
     level = np.round(60 + 9 * np.sin(number / 7), 1)
     return History.of(source, START + number / 10, 0.1, level=level, maximum=level + 1, leq=level)
+
+
+def impacts(sounds, seconds, id=""):
+    """A quiet log with an impact of each level at its second."""
+    time = np.arange(seconds * 10) / 10
+    level = np.full(len(time), 50.0)
+    for moment, peak in sounds.items():
+        level = np.where(time > moment - 0.01, np.maximum(level, peak - 30 * (time - moment)), level).round(1)
+    source = Source("Example log", response="fast", interval=0.1)
+    return History.of(source, START + time, 0.1, maximum=level, leq=level, id=id)
+
+
+def signed_earlier(store):
+    """Import untidy inspections that Trackside 1.0.0 stored and signed. Gives their ids by place."""
+    import_file(store, Path(__file__).parents[2] / "fixtures" / "untidy-signed-by-1.0.0.trackside")
+    return {one.location: one.id for one in store.listing()}
 
 
 def full(store, folder, *, signed=True):

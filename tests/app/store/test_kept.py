@@ -41,5 +41,6 @@ def test_a_kept_archive_imports_whole(kept, office):
 
 def test_a_kept_inspection_file_still_verifies(kept):
     folder, expected = kept
-    (digest,) = check_file(folder / "signed.json").digests.values()
-    assert digest in [found.get("digest") for found in expected.values()]
+    for file in [folder / "signed.json", *folder.glob("signed-*.json")]:
+        (digest,) = check_file(file).digests.values()
+        assert digest in [found.get("digest") for found in expected.values()]
