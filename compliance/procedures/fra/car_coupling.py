@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from compliance import units
 from compliance.assessment import Assessment
-from compliance.evaluation import Evaluation, Row
+from compliance.evaluation import Evaluation
 from compliance.fields import Day, Record, Speed, YesNo, ask
 from compliance.inspection import AnyInspection
 from compliance.levels import rounded
@@ -49,30 +49,31 @@ def _shortcomings(shown: Demonstration) -> list[str]:
     return [fault for fault, present in faults.items() if present]
 
 
-def _excuse(
-    assessment: Assessment[yard_sounds.Period, yard_sounds.Sound], row: Row, shown: Demonstration
+def _note_demonstration(
+    assessment: Assessment[yard_sounds.Period, yard_sounds.Sound], shown: Demonstration
 ) -> None:
-    """Coupling that is too loud even at 8 mph complies."""
     if faults := _shortcomings(shown):
         message = f"The demonstration does not change the verdict: {'; '.join(faults)}."
         assessment.find("demonstration", "warning", message, RULE.limit.citation, "demonstration")
         return
     message = (
-        f"The level is above the limit, but the railroad showed that it is exceeded even at {shown.speed}."
+        f"The railroad showed that the limit is exceeded even at {shown.speed}, so the coupling complies."
     )
-    assessment.find(
-        "demonstration", "note", f"{message} The coupling complies.", RULE.limit.citation, "demonstration"
+    assessment.find("demonstration", "note", message, RULE.limit.citation, "demonstration")
+    row = assessment.rows[-1]
+    assessment.rows[-1] = replace(
+        row, working=(*row.working, ("Demonstrated at 8 mph or less", str(shown.speed)))
     )
-    working = (*row.working, ("Demonstrated at 8 mph or less", str(shown.speed)))
-    assessment.rows[-1] = replace(row, verdict="pass", working=working)
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment = Assessment(inspection)
-    row = yard_sounds.assess(assessment, RULE)
+    assessment = Assessment(inspection, RULE.noun)
     shown = inspection.subject.demonstration
-    if row.verdict == "fail" and shown and any(value is not None for _, value in shown):
-        _excuse(assessment, row, shown)
+    # Coupling that is too loud even at 8 mph complies.
+    row = yard_sounds.assess(assessment, RULE, "pass" if shown and not _shortcomings(shown) else "fail")
+    over = row.value is not None and not RULE.limit.allows(row.value if row.most is None else row.most)
+    if over and shown and any(value is not None for _, value in shown):
+        _note_demonstration(assessment, shown)
     elif row.verdict == "fail" and receiving_property.binding(assessment):
         message = "The railroad must change how it couples, or show that the limit is exceeded even at 8 mph."
         assessment.find("consequence", "note", message, "49 CFR 210.7(c); 40 CFR 201.15", "demonstration")

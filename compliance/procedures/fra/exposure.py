@@ -2,98 +2,223 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
 
-from compliance import dose, units, usual_steps
+import numpy as np
+
+from compliance import dose, spans, units, usual_steps
 from compliance.assessment import Assessment, named
 from compliance.checks.calibration import US_LONG_DRIFT, check_calibration
 from compliance.checks.instruments import check_meter, check_setting
-from compliance.evaluation import Evaluation, Progress, Severity
+from compliance.evaluation import Evaluation, Progress
+from compliance.history import Flag
 from compliance.inspection import AnyInspection
 from compliance.levels import rounded
 from compliance.limits import limit
 from compliance.procedure import Procedure
 from compliance.procedures.fra import exposure_notices, long_records, shift
 from compliance.procedures.fra.shift import SETTING, Desk, Employee, Part, Stretch
+from compliance.procedures.fra.work_days import ENOUGH, work_days
 from compliance.readings import Reading
 from compliance.steps import Form, LongRecord
+from compliance.unknowns import Unknown
 
 TWA = limit("employees", "twa")
 ACTION_LEVEL = limit("employees", "action-level")
 APPENDIX_A = "49 CFR 227, appendix A"
 
 
-def _check_whole(assessment: Desk, stretches: Sequence[Reading[Stretch]]) -> None:
-    """The dose is one figure for the day: no part of it may be void, and none may count twice."""
-    counted = [stretch for stretch in stretches if not stretch.entry.invalid]
-    if void := [stretch for stretch in counted if not stretch.usable]:
-        message = f"{named(void)} cannot be used, so the day's dose is not known."
-        assessment.find(void[0].problems[0].code, "invalid", message, APPENDIX_A, "event")
-    elif stretches and not counted:
+@dataclass(frozen=True)
+class Day:
+    """One work day."""
+
+    # Its stretches, void ones too, and those of them that have a figure.
+    stretches: Sequence[Reading[Stretch]]
+    parts: Sequence[Part]
+    # The length of its shift in seconds.
+    length: float
+    # What its findings begin with, where there are several days.
+    name: str
+
+    @property
+    def dose(self) -> float:
+        return sum(part.dose for part in self.parts)
+
+    @cached_property
+    def monitored(self) -> spans.Spans:
+        return spans.joined(*(part.monitored for part in self.parts))
+
+
+def _keep_right_setting(stretch: Reading[Stretch]) -> None:
+    """The rows on the right setting still prove the dose that they hold."""
+    rows = stretch.series
+    if rows is not None and rows.flagged(Flag.WRONG_SETTING):
+        right = rows[(rows.flags & np.uint8(Flag.WRONG_SETTING)) == 0]
+        if len(right):
+            stretch.series = right
+            stretch.problems = [
+                replace(p, leaves_bounds=True) if p.code == "setting" else p for p in stretch.problems
+            ]
+            stretch.above = math.inf
+
+
+def _days(assessment: Desk, stretches: Sequence[Reading[Stretch]]) -> list[Day]:
+    inspection, stated = assessment.inspection, assessment.inspection.subject.shift
+    usual = units.seconds(stated) if stated else dose.WORKDAY
+    grouped = work_days([s for s in stretches if not s.entry.invalid and not s.has("duplicate")], usual)
+    days = []
+    for group in grouped or [[]]:
+        parts = [
+            part for s in group if not s.has("setting") or s.in_play if (part := shift.part(assessment, s))
+        ]
+        length = (
+            usual if stated else max(usual, spans.seconds(spans.joined([(s.start, s.end) for s in group])))
+        )
+        name = f"{inspection.local(group[0].start):%Y-%m-%d}: " if len(grouped) > 1 else ""
+        days.append(Day(group, parts, length, name))
+        # The dose is one figure for the day, so it falls with any part that is void.
+        if void := [s for s in group if not s.in_play]:
+            lost = all(s.has("setting") for s in void) and len(void) < len(group)
+            message = f"{named(void)} cannot be used, so the day's dose is not known."
+            about = () if lost else group
+            assessment.find(void[0].problems[0].code, "invalid", message, APPENDIX_A, "event", about=about)
+    if stretches and not grouped:
         assessment.find("none-usable", "invalid", "None of the readings can be used.", APPENDIX_A, "event")
     elif not stretches:
         assessment.find("too-few", "incomplete", "Monitor the employee's shift.", APPENDIX_A, "event")
-    reached = 0.0
-    for later in counted:
-        twice, reached = min(reached, later.end) - later.start, max(reached, later.end)
-        if twice > 1:
-            # A loud moment logged within a longer stretch is a slip that barely moves the dose.
-            severity: Severity = "incomplete" if twice > 60 else "warning"
-            message = f"{later.entry.name} overlaps another by {units.spoken(twice)}, which counts twice."
-            assessment.find("overlap", severity, message, APPENDIX_A, "event")
+    return days
 
 
-def _dose_rows(assessment: Desk, parts: Sequence[Part]) -> float | None:
-    """Returns the TWA, not rounded."""
-    total = sum(part.dose for part in parts)
-    average = dose.twa(total)
-    formula = [("Dose, D", f"{rounded(total, 2):.2f} %"), ("Formula", "16.61 lg(D / 100) + 90")]
-    row = assessment.row("twa", "Eight-hour TWA", average, TWA, formula if average else [])
-    if parts and average is None:
-        assessment.rows[-1] = replace(
-            row, verdict="pass", working=(("No dose", "no level reached 80 dB(A)"),)
+def _counted_twice(day: Day) -> tuple[list[Reading[Stretch]], float]:
+    """The stretches that overlap an earlier one, and the most dose that can count twice through it."""
+    overlapping, twice = [], 0.0
+    for earlier, later in combinations(day.parts, 2):
+        if later.reading.start < earlier.reading.end - 1:
+            shared = spans.seconds(spans.common(earlier.monitored, later.monitored))
+            if shared > 1:
+                overlapping.append(later.reading)
+                # Only a steady level spreads its dose evenly.
+                twice += min(
+                    p.dose * (shared / p.seconds if p.reading.entry.level is not None else 1)
+                    for p in (earlier, later)
+                )
+    return overlapping, min(twice, day.dose - max((part.dose for part in day.parts), default=0))
+
+
+def _unknown_dose(assessment: Desk, day: Day) -> list[Unknown]:
+    """How far the dose, in percent, can lie from its figure."""
+    found = []
+    monitored, stated = spans.seconds(day.monitored), assessment.inspection.subject.shift
+    running = any(part.reading.entry.running for part in day.parts)
+    if day.parts and monitored < day.length - 60 and not running:
+        of = f"a shift of {stated}" if stated else f"a shift taken as {units.spoken(day.length)}"
+        what = f"{day.name}{units.spoken(monitored)} was monitored of {of}."
+        if monitored < ENOUGH * day.length - 1e-3:
+            untimed = any(not part.reading.measured for part in day.parts)
+            remedy = "Enter when each reading ended." if untimed else "Monitor at least 90 % of the shift."
+            remedy += "" if stated else " If the shift was shorter, enter its length."
+            found.append(Unknown("duration", what, remedy, "FRA handbook 6.2", "event", above=math.inf))
+        else:
+            assessment.find(
+                "duration", "warning", f"{what} Any other time adds no dose.", "FRA handbook 6.2", "event"
+            )
+    overlapping, twice = _counted_twice(day)
+    if overlapping:
+        what = f"{named(overlapping)} overlaps another, so part of the dose may count twice."
+        found.append(Unknown("overlap", what, "Correct the times.", APPENDIX_A, "event", below=twice))
+    if with_artifacts := [part for part in day.parts if part.artifacts]:
+        what = f"{named([p.reading for p in with_artifacts])}: an artifact with no level is in the dose."
+        most = sum(part.artifacts for part in with_artifacts)
+        found.append(Unknown("exclusion", what, "Enter its level.", "49 CFR 227.105(b)", "event", below=most))
+    return [*found, *_unknown_levels(assessment, day)]
+
+
+def _unknown_levels(assessment: Desk, day: Day) -> list[Unknown]:
+    bounded = [part.reading for part in day.parts if part.reading.bounded]
+    return [assessment.unknown_levels(bounded)] if bounded else []
+
+
+def _in_decibels(unknown: Unknown, percent: float) -> Unknown:
+    """An unknown of the dose as one of the TWA."""
+    least, value = dose.twa(percent - unknown.below), dose.twa(percent)
+    return replace(unknown, below=math.inf if least is None or value is None else value - least)
+
+
+def _dose_rows(assessment: Desk, day: Day, key: str) -> float | None:
+    """Returns the TWA, not rounded. `key` goes before the rows' keys."""
+    average, unknown = dose.twa(day.dose), _unknown_dose(assessment, day)
+    behind = [part.reading for part in day.parts]
+    formula = [("Dose, D", f"{rounded(day.dose, 2):.2f} %"), ("Formula", "16.61 lg(D / 100) + 90")]
+    label, in_db = f"{day.name}Eight-hour TWA", [_in_decibels(each, day.dose) for each in unknown]
+    if average is not None or not day.parts:
+        assessment.row(
+            f"{key}twa", label, average, TWA, formula if average else [], rests_on=behind, unknown=in_db
         )
+    else:
+        # No dose has no level, so any figure under the limit stands in for it.
+        lines = [("No dose", "no level reached 80 dB(A)")]
+        row = assessment.row(f"{key}twa", label, 0.0, TWA, lines, rests_on=behind, unknown=in_db)
+        assessment.rows[-1] = replace(row, value=None, least=None, most=None)
     working = [
         (
             f"{part.reading.entry.name}, {units.spoken(part.seconds)}"
             + (f", drift {part.reading.drift:+.2f} dB" if part.reading.drift else ""),
             f"{rounded(part.dose, 2):.2f} %",
         )
-        for part in parts
+        for part in day.parts
     ]
-    assessment.row("dose", "Dose", total if parts else None, None, working, unit="%", citation=APPENDIX_A)
-
-    stated = assessment.inspection.subject.shift
-    length = units.seconds(stated) if stated else dose.WORKDAY
-    monitored = sum(part.seconds for part in parts)
-    running = any(part.reading.entry.running for part in parts)
-    assessment.progress.append(Progress(monitored // 60, length // 60, "minutes"))
-    if 0 < monitored < length - 60:
-        label = f"TWA projected to {units.spoken(length)}"
-        if projected := dose.twa(total * length / monitored):
-            basis = [("If the rest is like the", f"{units.spoken(monitored)} monitored")]
-            assessment.row("projected-twa", label, projected, None, basis, citation="FRA handbook 6.2")
-        if not running:
-            of = f"a shift of {stated}" if stated else "the shift, whose length is not entered"
-            message = f"{units.spoken(monitored)} was monitored of {of}. Any other time adds no dose."
-            assessment.find("duration", "warning", message, "FRA handbook 6.2", "event")
+    total, label = day.dose if day.parts else None, f"{day.name}Dose"
+    assessment.row(
+        f"{key}dose",
+        label,
+        total,
+        None,
+        working,
+        rests_on=behind,
+        unknown=unknown,
+        unit="%",
+        citation=APPENDIX_A,
+    )
+    monitored = spans.seconds(day.monitored)
+    if 0 < monitored < day.length - 60 and (projected := dose.twa(day.dose * day.length / monitored)):
+        label = f"{day.name}TWA projected to {units.spoken(day.length)}"
+        basis = [("If the rest is like the", f"{units.spoken(monitored)} monitored")]
+        assessment.row(
+            f"{key}projected-twa", label, projected, None, basis, rests_on=behind, citation="FRA handbook 6.2"
+        )
     return average
 
 
-def _ceiling_rows(assessment: Desk, parts: Sequence[Part]) -> None:
-    over = [part.seconds_over for part in parts if part.seconds_over is not None]
+def _ceiling_rows(assessment: Desk, day: Day, key: str) -> None:
+    parts = day.parts
+    over = [part.seconds_over or 0.0 for part in parts if part.seconds_over is not None or part.perhaps_over]
     highest = [part.highest for part in parts if part.highest is not None]
-    for key, label, figure in (
-        ("seconds-over-115", "Time above 115 dB(A)", sum(over) if over else None),
-        ("highest", "Highest level", max(highest, default=None)),
+    of_level = _unknown_levels(assessment, day)
+    of_time = list(of_level)
+    if untimed := [part for part in parts if part.perhaps_over]:
+        what = f"{named([part.reading for part in untimed])} passed 115 dB(A) for a time that is not known."
+        remedy, most = "Enter its time over 115 dB(A).", sum(part.perhaps_over for part in untimed)
+        of_time.append(Unknown("ceiling-unknown", what, remedy, "49 CFR 227.105(c)", "event", above=most))
+    for name, label, figure, unknown in (
+        ("seconds-over-115", "Time above 115 dB(A)", sum(over) if over else None, of_time),
+        ("highest", "Highest level", max(highest, default=None), of_level),
     ):
         if figure is not None:
-            assessment.row(key, label, figure, limit("employees", key))
-    if unknown := [p.reading for p in parts if p.seconds_over is None or (p.highest is None and p.dose)]:
+            behind, applied = [part.reading for part in parts], limit("employees", name)
+            assessment.row(
+                f"{key}{name}", f"{day.name}{label}", figure, applied, rests_on=behind, unknown=unknown
+            )
+    unjudged = [
+        p for p in parts if (p.seconds_over is None or (p.highest is None and p.dose)) and not p.perhaps_over
+    ]
+    if unjudged:
         message = (
-            f"{named(unknown)}: the limits on levels above 115 dB(A) are not fully judged. That needs the "
-            "highest Slow level and, if it passed 115, the time above that."
+            f"{named([part.reading for part in unjudged])}: the limits on levels above 115 dB(A) are not "
+            "fully judged. That needs the highest Slow level, and any time above 115."
         )
         assessment.find("ceiling-unknown", "warning", message, "49 CFR 227.105(c), (d)", "event")
     if sum(over) or max(highest, default=0) > shift.CEILING + dose.SLACK:
@@ -147,19 +272,40 @@ def _protection(assessment: Desk, average: float, *, finished: bool) -> None:
     assessment.find("protector", "note" if adequate else "warning", message, target.citation, "protector")
 
 
+def _severity(day: Day) -> tuple[bool, float]:
+    """For ranking days: whether one breaks a limit, and its dose."""
+    figures = {
+        "twa": dose.twa(day.dose) or 0.0,
+        "seconds-over-115": sum(part.seconds_over or 0 for part in day.parts),
+        "highest": max((part.highest or 0 for part in day.parts), default=0),
+    }
+    breaks = any(not limit("employees", name).allows(rounded(figure)) for name, figure in figures.items())
+    return breaks and all(stretch.in_play for stretch in day.stretches), day.dose
+
+
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Desk = Assessment(inspection)
     stretches = assessment.read("event", SETTING, assessment.exclusions, stated="stated_dose")
+    for stretch in stretches:
+        _keep_right_setting(stretch)
     check_meter(assessment, "49 CFR 227.103(c)(2)", "49 CFR 227.103(c)(3)")
     check_setting(assessment, SETTING)
     check_calibration(assessment, stretches, US_LONG_DRIFT)
     long_records.check_records(assessment, stretches, "49 CFR 227.105(b)")
-    _check_whole(assessment, stretches)
-    parts = [part for s in stretches if not s.entry.invalid and (part := shift.part(assessment, s))]
-    average = _dose_rows(assessment, parts)
-    _ceiling_rows(assessment, parts)
+    days = _days(assessment, stretches)
+    worst = max(days, key=_severity)
+    assessment.progress.append(
+        Progress(spans.seconds(days[-1].monitored) // 60, days[-1].length // 60, "minutes")
+    )
+    average = _dose_rows(assessment, worst, "")
+    _ceiling_rows(assessment, worst, "")
+    for number, day in enumerate(days, 1):
+        if day is not worst:
+            _dose_rows(assessment, day, f"day-{number}-")
+            _ceiling_rows(assessment, day, f"day-{number}-")
     if average is not None:
-        _protection(assessment, average, finished=not any(part.reading.entry.running for part in parts))
+        loudest = dose.twa(max(day.dose for day in days)) or average
+        _protection(assessment, loudest, finished=not any(stretch.entry.running for stretch in stretches))
     return assessment.conclude()
 
 

@@ -43,11 +43,11 @@ def check_records(assessment: AnyAssessment, records: Sequence[Reading[Any]], ci
     check_samples(assessment, records)
     tones = [calibration.level for calibration in calibrations(inspection)]
     for record in records:
-        rows = record.series if record.usable else None
+        rows = record.series if record.in_play else None
         if rows and tones and tones[0] and (moment := _unlogged_tone(rows, tones[0])):
             message = f"The level at {inspection.clock(moment)} is like the calibrator's. If it was, log it."
             assessment.find("calibration-tone", "warning", message, step="calibration")
-        if record.usable and record.recorded is not None:
+        if record.in_play and record.recorded is not None:
             lost = record.end - record.start - record.recorded.measured
             # The newest rows are still on their way while a record runs.
             if lost > (5 if record.entry.running else 1):

@@ -21,7 +21,7 @@ RULE = yard_sounds.SoundRule(
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment = Assessment(inspection)
+    assessment = Assessment(inspection, RULE.noun)
     if yard_sounds.assess(assessment, RULE).verdict == "fail" and receiving_property.binding(assessment):
         message = "The railroad must correct the noise defect or take the retarder out of service."
         assessment.find("consequence", "note", message, "49 CFR 210.7", "review")

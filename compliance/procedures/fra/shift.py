@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from compliance import dose, units
+from compliance import dose, spans, units
 from compliance.assessment import Assessment
-from compliance.checks.entries import covered
 from compliance.fields import Duration, Level, Number, Paragraph, Record, YesNo, ask
+from compliance.history import History, Span
 from compliance.inspection import Entry, Subject
 from compliance.limits import limit
 from compliance.procedures.fra import long_records
@@ -18,6 +20,8 @@ from compliance.readings import Reading, Setting
 
 SETTING = Setting("series", "slow")
 CEILING = limit("employees", "ceiling").value
+# The top of a dosimeter's range, in dB(A) (49 CFR 227.103(c)(1)).
+_LOUDEST = 140.0
 
 
 class Protector(Record):
@@ -72,58 +76,81 @@ class Part:
     """One stretch, corrected for drift and without its artifacts. None is what its source cannot tell."""
 
     reading: Reading[Stretch]
-    seconds: float
+    # When it was monitored.
+    monitored: spans.Spans
     dose: float
     highest: float | None
     seconds_over: float | None
     peak: float | None
+    # Further seconds for which it may have been above 115 dB(A).
+    perhaps_over: float = 0.0
+    # The most dose that artifacts of unknown level can have added.
+    artifacts: float = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return spans.seconds(self.monitored)
 
 
-def _from_rows(assessment: Desk, reading: Reading[Stretch]) -> Part:
-    rows = reading.series
-    assert rows is not None and reading.recorded is not None
+def _from_rows(assessment: Desk, reading: Reading[Stretch], rows: History) -> Part:
     column = SETTING.column(rows)
     assert column is not None
     levels, source = getattr(rows, column), rows.source
     highest = rows.highest(column)[0]
-    over: float | None = float(rows.duration[levels > CEILING + dose.SLACK].sum(dtype=float))
+    above = levels > CEILING + dose.SLACK
+    seconds = float(rows.duration[above].sum(dtype=float))
     has_maxima = rows.maximum is not None and source.response == "slow" and len(rows.having("maximum")) > 0
-    if has_maxima:
+    coarse = source.origin != "typed" and (source.interval or 0) > 1.05
+    perhaps = 0.0
+    if rows.maximum is not None and has_maxima:
         highest = max(highest, rows.highest("maximum")[0])
-    if source.origin != "typed" and (source.interval or 0) > 1.05:
+        if coarse or not seconds or column == "leq":
+            perhaps = float(rows.duration[~above & (rows.maximum > CEILING + dose.SLACK)].sum(dtype=float))
+    over: float | None = seconds
+    if coarse:
         apart = units.spoken(source.interval or 0)
         message = f"{source.label or 'The history'} has one level every {apart}, so the dose is approximate."
         assessment.find("interval", "warning", message, "FRA handbook 6.1", "meter")
         # Long rows hide a short loud sound, unless their maxima show that there was none.
-        if not over and not (has_maxima and highest <= CEILING):
-            over = reading.entry.seconds_over_115
+        over = seconds if seconds or has_maxima else None
     peak = (
         rows.highest("peak")[0] if rows.peak is not None and len(rows.having("peak")) else reading.entry.peak
     )
-    return Part(reading, reading.recorded.measured, dose.dose(levels, rows.duration), highest, over, peak)
+    monitored = remaining([rows.span], rows.gaps())
+    return Part(reading, monitored, dose.dose(levels, rows.duration), highest, over, peak, perhaps)
+
+
+def remaining(stretches: Sequence[Span], lost: Sequence[Span]) -> spans.Spans:
+    return spans.without(spans.joined(stretches), spans.joined(lost))
 
 
 def _from_level(assessment: Desk, reading: Reading[Stretch]) -> Part:
-    seconds = reading.measured - covered(assessment.exclusions, (reading.start, reading.end))
-    highest = reading.level if seconds > 0 else None
+    monitored = remaining([(reading.start, reading.end)], assessment.exclusions)
+    seconds = spans.seconds(monitored)
+    highest = reading.level if seconds > 0 or not reading.measured else None
     over = seconds if reading.level > CEILING + dose.SLACK else 0.0
-    return Part(
-        reading, reading.measured, dose.dose(reading.level, seconds), highest, over, reading.entry.peak
-    )
+    return Part(reading, monitored, dose.dose(reading.level, seconds), highest, over, reading.entry.peak)
 
 
 def _from_dosimeter(assessment: Desk, reading: Reading[Stretch], percent: float) -> Part:
     """Artifacts come out of the dosimeter's figure at the 5 dB exchange rate, given their levels."""
     entry, citation = reading.entry, "49 CFR 227.105(b)"
+    taken: list[Span] = []
+    unknown = 0.0
     for artifact in long_records.exclusions_in(assessment.inspection, reading):
+        # Time that two exclusions share comes out once.
+        fresh = spans.common(remaining([artifact.span], taken), spans.joined([(reading.start, reading.end)]))
+        seconds, (start, end) = spans.seconds(fresh), artifact.span
         if artifact.samples and artifact.interval:
             heard = [level for level in artifact.samples if level is not None]
-            percent -= dose.dose(heard, units.seconds(artifact.interval))
+            percent -= dose.dose(heard, units.seconds(artifact.interval)) * (
+                seconds / (end - start) if seconds else 0
+            )
         elif artifact.level is not None:
-            percent -= dose.dose(artifact.level, covered([artifact.span], (reading.start, reading.end)))
+            percent -= dose.dose(artifact.level, seconds)
         else:
-            message = f"{artifact.name} has no level, so it stays in the dosimeter's figure."
-            assessment.find("exclusion", "warning", message, citation, "event")
+            unknown += dose.dose(_LOUDEST, seconds)
+        taken.append(artifact.span)
     if percent < 0:
         message = f"The artifacts hold more dose than all of event {entry.id}. Check their levels and times."
         assessment.find("exclusion", "incomplete", message, citation, "event")
@@ -131,7 +158,8 @@ def _from_dosimeter(assessment: Desk, reading: Reading[Stretch], percent: float)
     highest = None if entry.highest is None else entry.highest + reading.drift
     none_over = 0.0 if highest is not None and highest <= CEILING + dose.SLACK else None
     over = none_over if entry.seconds_over_115 is None else entry.seconds_over_115
-    return Part(reading, reading.measured, corrected, highest, over, entry.peak)
+    monitored = remaining([(reading.start, reading.end)], taken)
+    return Part(reading, monitored, corrected, highest, over, entry.peak, artifacts=min(unknown, corrected))
 
 
 def _with_noted(found: Part) -> Part:
@@ -142,12 +170,14 @@ def _with_noted(found: Part) -> Part:
         return max((figure for figure in figures if figure is not None), default=None)
 
     noted = None if entry.highest is None else entry.highest + found.reading.drift
-    over = greater(found.seconds_over, entry.seconds_over_115)
-    if not over and entry.seconds_over_115 is None and noted is not None and noted > CEILING + dose.SLACK:
-        over = None
-    return replace(
-        found, highest=greater(found.highest, noted), seconds_over=over, peak=greater(found.peak, entry.peak)
-    )
+    highest, over = greater(found.highest, noted), greater(found.seconds_over, entry.seconds_over_115)
+    perhaps = found.perhaps_over
+    if entry.seconds_over_115 is not None:
+        perhaps = 0.0
+    elif not (over or perhaps) and highest is not None and highest > CEILING + dose.SLACK:
+        perhaps = math.inf
+    peak = greater(found.peak, entry.peak)
+    return replace(found, highest=highest, seconds_over=over, peak=peak, perhaps_over=perhaps)
 
 
 def part(assessment: Desk, reading: Reading[Stretch]) -> Part | None:
@@ -158,18 +188,15 @@ def part(assessment: Desk, reading: Reading[Stretch]) -> Part | None:
         message = f"{entry.name} has both levels and a dosimeter's figure. Only {counted}."
         assessment.find("dose", "warning", message, step="event")
     if reading.series is not None:
-        return _with_noted(_from_rows(assessment, reading))
+        return _with_noted(_from_rows(assessment, reading, reading.series))
     if entry.stated_dose is not None:
-        if not reading.measured and not entry.running:
-            message = f"{entry.name}: enter the end, to show that it covers the whole shift."
-            assessment.find("duration", "warning", message, "FRA handbook 6.2", "event")
-        return _from_dosimeter(assessment, reading, entry.stated_dose)
-    if reading.recorded is not None:
-        # Every row of it was an artifact.
-        return Part(reading, reading.recorded.measured, 0.0, None, 0.0, None)
+        return _with_noted(_from_dosimeter(assessment, reading, entry.stated_dose))
+    if reading.recorded is not None or (reading.sources and reading.raw is not None):
+        # Every row of it was an artifact, or belongs to the stretch before.
+        return Part(reading, spans.joined(), 0.0, None, 0.0, None)
     if reading.raw is None:
         assessment.with_levels([reading])
         return None
     if not reading.measured:
-        assessment.need(None, f"when event {reading.entry.id} ended", "event", code="duration")
+        assessment.need(None, f"when event {reading.entry.id} ended", "event", code="duration", about=())
     return _with_noted(_from_level(assessment, reading))

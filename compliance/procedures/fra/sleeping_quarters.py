@@ -2,33 +2,39 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from compliance import units, usual_steps
-from compliance.assessment import Assessment
+from compliance import joining, units, usual_steps
+from compliance.assessment import Assessment, named
 from compliance.blocks import Block, Heading, Sheet, Table, Text
 from compliance.checks.calibration import US_LONG_DRIFT, check_calibration
-from compliance.checks.entries import check_entries
+from compliance.checks.entries import check_entries, covered
 from compliance.checks.instruments import check_meter, check_setting
 from compliance.checks.site import check_site
 from compliance.evaluation import Evaluation, Progress
 from compliance.fields import YesNo, ask
-from compliance.history import Span
+from compliance.history import History, Source, Span
 from compliance.inspection import AnyInspection, Entry, Subject
-from compliance.levels import decibels, energy, rounded
+from compliance.levels import decibels, energy, energy_sum, rounded
 from compliance.limits import limit
 from compliance.procedure import Procedure
 from compliance.procedures.fra import long_records
 from compliance.readings import Reading, Setting
 from compliance.reports.sheets.particulars import Clock
 from compliance.steps import Form, LongRecord, Plan
+from compliance.unknowns import Unknown
 
 SETTING = Setting("leq", "slow")
 LIMIT = limit("employees", "quarters")
 EIGHT_HOURS = 8 * 3600.0
+# Records with a break of up to this many seconds between them are of one night.
+_BREAK = 3600.0
 
 
 class Quarters(Subject):
@@ -46,124 +52,186 @@ Desk = Assessment[Quarters, Entry]
 
 @dataclass(frozen=True)
 class Loudest:
-    """The 480 measured minutes of a record that decide."""
+    """The 480 minutes on the clock that hold the most energy."""
 
     span: Span
+    # The mean of what remains in them after gaps and exclusions, and how many seconds that is.
     level: float
-    # Seconds that remain in it after exclusions.
     counted: float
 
 
-def loudest_eight_hours(record: Reading[Entry], exclusions: list[Span]) -> Loudest:
-    """The record has rows. Time runs only while they do, so a gap never counts towards the 480 minutes."""
-    recorded, series = record.recorded, record.series
-    assert recorded is not None and series is not None
-    column = SETTING.column(series)
+def loudest_eight_hours(rows: History) -> Loudest:
+    """Of rows that are corrected for drift and have lost their exclusions."""
+    column = SETTING.column(rows)
     assert column is not None
-    if recorded.measured <= EIGHT_HOURS:
-        return Loudest(recorded.span, record.level, series.measured)
-    kept = ~recorded.inside(exclusions)
-    energies = np.zeros(len(recorded))
-    energies[kept] = energy(getattr(series, column)) * series.duration
-    clock, counted, total = (
-        np.append(0, np.cumsum(part, dtype=np.float64))
-        for part in (recorded.duration, recorded.duration * kept, energies)
-    )
-    # The mean can only peak where the window begins or ends with a row. Even rows do both at once.
-    rows = int(np.searchsorted(clock, EIGHT_HOURS - 1e-3))
-    if not np.ptp(recorded.duration) and abs(clock[rows] - EIGHT_HOURS) <= 1e-3:
-        starts = clock[:-rows]
-        seconds, sums = (each[rows:] - each[:-rows] for each in (counted, total))
+    first, last = rows.span
+    if last - first <= EIGHT_HOURS + 1e-3:
+        return Loudest(rows.span, rows.equivalent(column), rows.measured)
+    energies = energy(getattr(rows, column)) * rows.duration
+    counted, total = (np.append(0, np.cumsum(part, dtype=np.float64)) for part in (rows.duration, energies))
+    count = int(counted.searchsorted(EIGHT_HOURS - 1e-3))
+    even = not np.ptp(rows.duration) and abs(last - first - counted[-1]) < 1e-2
+    if even and abs(counted[count] - EIGHT_HOURS) <= 1e-3:
+        starts = rows.start[: len(counted) - count]
+        seconds, sums = (each[count:] - each[:-count] for each in (counted, total))
     else:
-        starts = np.append(clock[clock <= clock[-1] - EIGHT_HOURS], clock[clock >= EIGHT_HOURS] - EIGHT_HOURS)
+        # The energy can only peak where the window begins or ends with a row.
+        ends = rows.start + rows.duration
+        edges = np.maximum.accumulate(np.column_stack([rows.start, ends]).ravel())
+        starts = np.unique(np.clip(np.append(rows.start, ends - EIGHT_HOURS), first, last - EIGHT_HOURS))
         seconds, sums = (
-            np.interp(starts + EIGHT_HOURS, clock, each) - np.interp(starts, clock, each)
-            for each in (counted, total)
+            np.interp(starts + EIGHT_HOURS, edges, at_edges) - np.interp(starts, edges, at_edges)
+            for at_edges in (np.repeat(each, 2)[1:-1] for each in (counted, total))
         )
-    means = np.where(seconds > 0.01, sums / np.maximum(seconds, 0.01), 0)
-    best = int(means.argmax())
-    first = int(np.searchsorted(clock, starts[best] + 1e-3)) - 1
-    last = min(int(np.searchsorted(clock, starts[best] + EIGHT_HOURS - 1e-3)), len(recorded)) - 1
-    start = float(recorded.start[first] + starts[best] - clock[first])
-    end = float(recorded.start[last] + starts[best] + EIGHT_HOURS - clock[last])
-    return Loudest((start, end), decibels(float(means[best])), float(seconds[best]))
+    best = int(sums.argmax())
+    start = float(starts[best])
+    return Loudest((start, start + EIGHT_HOURS), decibels(sums[best] / seconds[best]), float(seconds[best]))
+
+
+@dataclass(frozen=True)
+class Night:
+    """One record of eight hours or more, or shorter ones that follow one another."""
+
+    records: Sequence[Reading[Entry]]
+
+    @cached_property
+    def length(self) -> float:
+        """Seconds recorded, excluded or not."""
+        return sum(map(_length, self.records))
+
+    @property
+    def running(self) -> bool:
+        return self.records[-1].entry.running
+
+    @cached_property
+    def rows(self) -> History | None:
+        """None for one typed level."""
+        if len(self.records) == 1:
+            return self.records[0].series
+        typed = Source(origin="typed")
+        parts = [r.series or History.of(typed, [r.start], r.measured, leq=[r.level]) for r in self.records]
+        return joining.joined(parts, SETTING)
 
 
 def _length(record: Reading[Entry]) -> float:
-    """Seconds recorded, excluded or not."""
     return rounded(record.measured if record.recorded is None else record.recorded.measured)
 
 
-def _check_lengths(assessment: Desk, records: list[Reading[Entry]]) -> None:
-    """A short record leaves the test incomplete, unless another has its eight hours."""
-    in_play = [record for record in records if record.usable and record.raw is not None]
-    whole = any(_length(record) >= EIGHT_HOURS for record in in_play)
-    for record in in_play:
-        if (length := _length(record)) >= EIGHT_HOURS:
-            continue
-        if whole and length and not record.entry.running:
-            record.refuse("duration", f"only {units.spoken(length)} of 8 h", LIMIT.citation)
+def _nights(records: Sequence[Reading[Entry]]) -> list[Night]:
+    groups: list[list[Reading[Entry]]] = []
+    for record in records:
+        follows = groups and -1 <= record.start - groups[-1][-1].end <= _BREAK
+        if follows and all(0 < _length(each) < EIGHT_HOURS for each in (groups[-1][-1], record)):
+            groups[-1].append(record)
         else:
-            lack = f"has {units.spoken(length)} of 8 h" if length else "needs its end"
-            assessment.find("duration", "incomplete", f"{record.entry.name} {lack}.", LIMIT.citation, "event")
-    longest = max((_length(record) for record in in_play), default=0)
-    assessment.progress.append(Progress(longest // 60, EIGHT_HOURS / 60, "minutes"))
+            groups.append([record])
+    return [*map(Night, groups)]
 
 
-def _check_one_figure(assessment: Desk, record: Reading[Entry]) -> None:
+def _unknown_in_one_level(assessment: Desk, record: Reading[Entry]) -> list[Unknown]:
     """What a single typed level cannot show."""
-    name = record.entry.name
-    at_most = record.level + decibels(max(_length(record) / EIGHT_HOURS, 1))
-    if LIMIT.allows(rounded(record.level)) and not LIMIT.allows(rounded(at_most)):
-        message = (
-            f"{name} is one level for more than 8 h. Its loudest 8 h could reach {rounded(at_most)} dB(A)."
+    name, length, remedy = record.entry.name, _length(record), "Import the meter's log."
+    found = []
+    if length > EIGHT_HOURS:
+        what = f"{name} is one level for more than 8 h, so its loudest 8 h are not known."
+        found.append(
+            Unknown("duration", what, remedy, LIMIT.citation, "event", above=decibels(length / EIGHT_HOURS))
         )
-        assessment.find("duration", "warning", message, "49 CFR 228.309(h)", "event")
+    if 0 < (excluded := covered(assessment.exclusions, (record.start, record.end))) < length:
+        what = f"{name} is one typed level, which may hold the noise that is excluded."
+        above = decibels(length / (length - excluded))
+        found.append(Unknown("exclusion", what, remedy, "FRA handbook 5.3.5", "event", math.inf, above))
+    return found
+
+
+def _row(assessment: Desk, night: Night) -> None:
+    inspection, first = assessment.inspection, night.records[0]
+    name = named(night.records)
+    working = [("Recorded", units.spoken(night.length))]
+    if night.rows is None:
+        level, counted, unknown = first.level, night.length, _unknown_in_one_level(assessment, first)
+        working = [*first.working(), *working]
+    else:
+        loudest, unknown = loudest_eight_hours(night.rows), []
+        level, counted = loudest.level, loudest.counted
+        began, ended = (f"{inspection.local(moment):%Y-%m-%d %H:%M:%S}" for moment in loudest.span)
+        left_out = min(night.length, EIGHT_HOURS) - counted
+        working += [
+            ("Whole record, after exclusions", f"{rounded(SETTING.figure(night.rows)):.1f} dB(A)"),
+            ("Drift correction, included", f"{first.drift:+.2f} dB"),
+            ("Loudest 480 minutes" if night.length > EIGHT_HOURS else "Period", f"{began} to {ended}"),
+            ("Left out of them", units.spoken(left_out) if left_out > 0.05 else "nothing"),
+        ]
+    # At best, the rest of the eight hours was silent.
+    best = decibels(EIGHT_HOURS / counted) if 0 < counted < EIGHT_HOURS else math.inf
+    if night.length < EIGHT_HOURS:
+        lack = f"has {units.spoken(night.length)} of 8 h" if night.length else "needs its end"
+        remedy = "Record for 8 hours or more." if night.length else "Enter it."
+        if night.running:
+            assessment.find(
+                "duration", "incomplete", f"{name} {lack}.", LIMIT.citation, "event", about=night.records
+            )
+        else:
+            unknown.append(
+                Unknown("duration", f"{name} {lack}.", remedy, LIMIT.citation, "event", best, math.inf)
+            )
+    elif counted < EIGHT_HOURS / 2:
+        message = f"{name}: under half of the loudest 8 h remains after exclusions and gaps. Record again."
+        assessment.find("exclusion", "incomplete", message, "FRA handbook 5.3", "event", about=night.records)
+    assessment.row(
+        first.entry.id,
+        f"{name}: LAeq over 8 h",
+        level,
+        LIMIT,
+        working,
+        rests_on=night.records,
+        unknown=unknown,
+    )
+
+
+def _set_aside_false_starts(nights: Sequence[Night]) -> None:
+    """A short record beside a whole one is set aside, unless a loss cut it short or it proves a failure."""
+    if all(night.length < EIGHT_HOURS for night in nights):
+        return
+    for night in nights:
+        meant = night.records[-1].end - night.records[0].start
+        if 0 < meant < EIGHT_HOURS and not night.running:
+            least = energy_sum([r.level + decibels(r.measured / EIGHT_HOURS) for r in night.records])
+            for record in night.records if LIMIT.allows(rounded(least)) else ():
+                record.refuse("duration", f"only {units.spoken(night.length)} of 8 h", LIMIT.citation)
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: Desk = Assessment(inspection)
+    assessment: Desk = Assessment(inspection, "record")
     records = assessment.read("event", SETTING, assessment.exclusions, lasting=EIGHT_HOURS)
     check_entries(assessment, records)
     check_meter(assessment, "FRA handbook 5.3.2", "FRA handbook 2.2.1")
     check_setting(assessment, SETTING)
     check_site(assessment, "FRA handbook 5.3.1", None, None)
     check_calibration(assessment, records, US_LONG_DRIFT)
-    assessment.with_levels(records)
     long_records.check_records(assessment, records, "FRA handbook 5.3.5")
-    _check_lengths(assessment, records)
+    nights = _nights([record for record in assessment.with_levels(records) if record.in_play])
+    _set_aside_false_starts(nights)
+    longest = max((night.length for night in nights), default=0)
+    assessment.progress.append(Progress(longest // 60, EIGHT_HOURS / 60, "minutes"))
     if not records:
         assessment.find("too-few", "incomplete", "Record for 8 hours or more.", LIMIT.citation, "event")
-    elif not any(record.usable for record in records):
+    elif not any(record.in_play for record in records):
         assessment.find("none-usable", "invalid", "No record can be used.", LIMIT.citation, "event")
-
-    for record in records:
-        label = f"Event {record.entry.id}: LAeq over 8 h"
-        working = [("Recorded", units.spoken(_length(record)))]
-        if record.series is None or not record.usable:
-            if record.raw is not None and record.usable:
-                _check_one_figure(assessment, record)
-            assessment.reading_row(record, label, LIMIT, working)
-            continue
-        loudest = loudest_eight_hours(record, assessment.exclusions)
-        began, ended = (f"{inspection.local(moment):%Y-%m-%d %H:%M:%S}" for moment in loudest.span)
-        excluded = min(_length(record), EIGHT_HOURS) - loudest.counted
-        working += [
-            ("Whole record, after exclusions", f"{rounded(record.level):.1f} dB(A)"),
-            ("Drift correction, included", f"{record.drift:+.2f} dB"),
-            ("Loudest 480 minutes" if _length(record) > EIGHT_HOURS else "Period", f"{began} to {ended}"),
-            ("Excluded from them", units.spoken(excluded) if excluded > 0.05 else "nothing"),
-        ]
-        assessment.row(record.entry.id, label, loudest.level, LIMIT, working)
-        if excluded > EIGHT_HOURS / 2:
-            message = f"{record.entry.name}: over half of the deciding 8 h is excluded. Is the rest typical?"
-            assessment.find("exclusion", "warning", message, "FRA handbook 5.3", "event")
-
-    if (
-        assessment.settled
-        and not inspection.subject.observed
-        and any(r.verdict == "fail" for r in assessment.rows)
+    elif longest < EIGHT_HOURS and (
+        void := [r for r in records if r.has("calibration-drift") and not r.entry.invalid]
     ):
+        message = f"Part of the period is void: {named(void)} cannot be used."
+        assessment.find("calibration-drift", "invalid", message, LIMIT.citation, "event")
+
+    opens = {night.records[0].entry.id: night for night in nights}
+    for record in records:
+        if not record.in_play or record.raw is None:
+            working = [("Recorded", units.spoken(_length(record)))]
+            assessment.reading_row(record, f"Event {record.entry.id}: LAeq over 8 h", LIMIT, working)
+        elif record.entry.id in opens:
+            _row(assessment, opens[record.entry.id])
+    if assessment.failures and not inspection.subject.observed:
         message = "Noise beyond the railroad's control may be in this result. Repeat it with an observer."
         assessment.find("unobserved", "warning", message, "FRA handbook 5.3.5", "site")
     return assessment.conclude()

@@ -146,7 +146,9 @@ def _stand_complies(assessment: Desk) -> bool:
     """A stand that passed the 65 dB test on receiving property complies, whatever it gives at 30 m."""
     subject = assessment.inspection.subject
     stated = subject.stand_below_trigger is not None
-    if not (subject.stand_below_trigger if stated else subject.yard_below_trigger):
+    # Said of a switcher, the yard's test is the switchers' and not the stand's.
+    of_yard = subject.yard_below_trigger and (subject.stand or not locomotives.is_switcher(subject))
+    if not (subject.stand_below_trigger if stated else of_yard):
         return False
     message = "The stand complies, since it passed the 65 dB test on receiving property."
     message += "" if stated else " That holds only if the yard's test was made with this stand running."

@@ -4,36 +4,38 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
-from compliance import units, usual_steps
-from compliance.assessment import Assessment
-from compliance.checks.calibration import US_DRIFT, brackets, check_after_violations
+from compliance import spans, units, usual_steps
+from compliance.assessment import Assessment, named
+from compliance.checks.calibration import (
+    US_DRIFT,
+    brackets,
+    calibrations,
+    check_after_violations,
+    check_calibration,
+)
 from compliance.checks.entries import check_entries
-from compliance.checks.weather import bad_spells
-from compliance.evaluation import Progress, Row, Severity
-from compliance.fields import Length, Level, Time, ask
+from compliance.checks.instruments import meter_types, type_in_doubt
+from compliance.checks.weather import bad_spells, mean_wind, spells
+from compliance.evaluation import Progress, Row, Severity, Verdict
+from compliance.fields import Length, Level, ask
 from compliance.history import History, Span, timeline
 from compliance.inspection import AnyInspection, Entry
-from compliance.levels import decibels, energy, energy_mean, exceeded, rounded
+from compliance.levels import decibels, energy, energy_mean, energy_sum, exceeded, rounded
 from compliance.limits import Limit
 from compliance.procedures.fra import receiving_property
-from compliance.readings import Reading, Setting
+from compliance.procedures.fra.yard_period import LONGEST, SHORTEST, lost_time, period, remaining, watch
+from compliance.procedures.fra.yard_period import SETTING as SETTING
+from compliance.procedures.fra.yard_period import Period as Period
+from compliance.readings import Reading
 from compliance.steps import EventWatch, Form, Onset, Step
+from compliance.unknowns import Unknown
 
-SETTING = Setting("maximum", "fast")
 FEWEST_SOUNDS = 30
-SHORTEST, LONGEST = 60 * 60.0, 240 * 60.0
 RISE = 10.0
-
-
-class Period(receiving_property.Yard):
-    # When the inspector watched. The period is all of it, unless a part is chosen afterwards (201.1(s)).
-    watch_start: Time | None = ask("Watch began")
-    watch_end: Time | None = ask("Watch ended")
-    period_start: Time | None = ask("Period from")
-    period_end: Time | None = ask("Period to")
 
 
 class Sound(Entry):
@@ -68,39 +70,6 @@ def table_2(rate: float) -> int:
     return next(c for c in range(-40, 60) if rate <= rounded(10 ** ((c + 0.5) / 10), 3))
 
 
-def _stretch(inspection: AnyInspection, start: Time | None, end: Time | None) -> Span | None:
-    if start is None:
-        return None
-    return start.timestamp(), end.timestamp() if end else max(start.timestamp(), inspection.latest or 0)
-
-
-def watch(inspection: AnyInspection) -> Span | None:
-    """When the inspector watched, up to the present while that goes on."""
-    subject: Period = inspection.subject
-    return _stretch(inspection, subject.watch_start, subject.watch_end) or _stretch(
-        inspection, subject.period_start, subject.period_end
-    )
-
-
-def period(inspection: AnyInspection) -> Span | None:
-    subject: Period = inspection.subject
-    return _stretch(
-        inspection, subject.period_start or subject.watch_start, subject.period_end or subject.watch_end
-    )
-
-
-def unmeasured(inspection: AnyInspection, span: Span) -> list[Span]:
-    """The gaps in the history. A stretch in which sounds were read off the meter by hand is no gap."""
-    rows = timeline([history for history in inspection.histories if not SETTING.refusal(history)], *span)
-    events = inspection.entries("event")
-    if rows is None or (events and all(event.level is not None for event in events)):
-        return []
-    by_hand = [event.span[0] for event in events if event.level is not None]
-    return [
-        (start, end) for start, end in rows.gaps(span) if not any(start <= time <= end for time in by_hand)
-    ]
-
-
 def _level_before(histories: list[History], moment: float, tones: list[Span]) -> float | None:
     """The L90 of the half minute before a sound, where the observer noted no level."""
     start = max([moment - 30, *(end for _, end in tones if end < moment)])
@@ -119,12 +88,14 @@ def _sounds(assessment: Assessment[Period, Sound], rule: SoundRule) -> list[Read
     fit = [history for history in inspection.histories if not SETTING.refusal(history)]
     for sound in sounds:
         before = sound.entry.level_before
-        if before is None and sound.series is not None:
+        if before is None and fit and sound.raw is not None:
             before = _level_before(fit, sound.time, assessment.tones)
         if sound.raw is not None and before is not None and rounded(sound.raw - before) < RISE:
-            sound.refuse(
-                "background", "a rise of less than 10 dB over the level just before", rule.definition
-            )
+            if sound.bounded:
+                sound.below = math.inf
+            else:
+                reason = "a rise of less than 10 dB over the level just before"
+                sound.refuse("background", reason, rule.definition)
         distance = sound.entry.track_distance or inspection.site.mic_distance
         if distance is not None and units.metres(distance) < rule.nearest_track:
             code = "track-distance" if sound.entry.track_distance else "site"
@@ -132,56 +103,111 @@ def _sounds(assessment: Assessment[Period, Sound], rule: SoundRule) -> list[Read
     return sounds
 
 
-def _minutes(assessment: Assessment[Period, Sound], rule: SoundRule, span: Span | None) -> float:
-    """The measured minutes of the period, checked against the 60 and the 240."""
+def _measured(
+    assessment: Assessment[Period, Sound], rule: SoundRule, span: Span | None, sounds: int
+) -> tuple[float, list[Unknown]]:
+    """T in minutes, checked against the 60 and the 240; and what is unknown if lost time leaves it short."""
     inspection, subject = assessment.inspection, assessment.inspection.subject
-    start, end = span or (0.0, 0.0)
-    lost = sum(high - low for low, high in unmeasured(inspection, span)) if span else 0.0
-    measured = max(0.0, round(end - start - lost, 1))
-    assessment.progress.append(Progress(measured // 60, SHORTEST / 60, "minutes"))
+    start, end = span = span or (0.0, 0.0)
+    lost = lost_time(inspection, span, assessment.exclusions)
+    if start < end:
+        assessment.account_for(span, {"calibrating": assessment.tones, **lost}, "measured")
+    # A calibration is part of the method, so it never makes a period too short.
+    observed = round(spans.seconds(remaining(span, *lost.values())), 1)
+    measured = round(spans.seconds(remaining(span, assessment.tones, *lost.values())), 1)
+    length, ended = round(end - start, 1), subject.period_end or subject.watch_end
+    assessment.progress.append(Progress(observed // 60, SHORTEST / 60, "minutes"))
+    short = f"{observed // 60:.0f} of at least 60 minutes measured."
 
     def find(severity: Severity, message: str) -> None:
         assessment.find("duration", severity, message, rule.citation, "event")
 
+    unknown = []
     if end < start:
         find("invalid", "The period ends before it starts.")
-    elif round(end - start, 1) > LONGEST:
-        find("invalid", f"The period is {units.spoken(end - start)} long. Choose 240 minutes or less of it.")
+    elif length > LONGEST:
+        find("invalid", f"The period is {units.spoken(length)} long. Choose 240 minutes or less of it.")
     elif not (subject.period_start or subject.watch_start):
         find("incomplete", "Start the watch, or enter when it began and ended.")
     elif (watched := watch(inspection)) and (start < watched[0] - 1 or end > watched[1] + 1):
         find("invalid", "The period reaches outside the watch. Choose one within it.")
-    elif measured < SHORTEST:
-        find("incomplete", f"{measured // 60:.0f} of at least 60 minutes measured.")
-    elif not (subject.period_end or subject.watch_end):
+    elif observed < SHORTEST and (length < SHORTEST or not ended or sounds < FEWEST_SOUNDS or not measured):
+        find("incomplete", short)
+    elif observed < SHORTEST:
+        # At best no sound came in the time that was lost.
+        best = decibels(length / measured)
+        unknown.append(
+            Unknown("duration", short, "Measure for longer.", rule.citation, "event", best, math.inf)
+        )
+    elif not ended:
         find("incomplete", "The period is long enough. End the watch once you have 30 sounds.")
-    if lost:
-        message = f"{units.spoken(lost)} of the period went unrecorded, and does not count as measured."
-        assessment.find("gap", "warning", message, step="event")
-    return measured / 60
+    if length >= LONGEST and sounds < FEWEST_SOUNDS:
+        message = (
+            f"Four hours gave fewer than 30 {rule.noun}s. Repeat the measurement when the yard is busier. A "
+            "yard that never has 30 in four hours is not in violation."
+        )
+        assessment.find("quiet-yard", "note", message, "FRA handbook 4.3.3", "event")
+    for code, cause in (("gap", "not recorded"), ("setting", "on a wrong setting")):
+        if seconds := spans.seconds(lost.get(cause, spans.joined())):
+            message = f"{units.spoken(seconds)} of the period was {cause}, and does not count as measured."
+            assessment.find(code, "warning", message, step="event")
+    return measured / 60, unknown
 
 
-def assess(assessment: Assessment[Period, Sound], rule: SoundRule) -> Row:
+def _unknowns(
+    assessment: Assessment[Period, Sound], rule: SoundRule, valid: list[Reading[Sound]]
+) -> list[Unknown]:
+    """The result is 10 lg(sum of energies / T), so any further or louder sound can only raise it."""
+    found, total = [], energy_sum([sound.level for sound in valid])
+    if bounded := [sound for sound in valid if sound.bounded]:
+        least = energy_sum([sound.level - sound.below for sound in valid])
+        most = energy_sum([sound.level + sound.above for sound in valid])
+        found.append(assessment.unknown_levels(bounded, total - least, most - total))
+    if proposed := assessment.unanswered:
+        drift = max(sound.drift for sound in valid)
+        most = energy_sum([total, *(sound.level + drift for sound in proposed)])
+        found.append(assessment.unknown_sounds(proposed, above=most - total))
+    if doubt := type_in_doubt(assessment.inspection, "40 CFR 201.22(a)"):
+        as_type_2 = meter_types(assessment.inspection)[0] == 2
+        found.append(replace(doubt, above=rule.type_2) if as_type_2 else replace(doubt, below=rule.type_2))
+    return found
+
+
+def _keep_to_period(assessment: Assessment[Period, Sound], sounds: list[Reading[Sound]], span: Span) -> None:
+    for sound in sounds:
+        if not sound.entry.invalid and not span[0] <= sound.time <= span[1]:
+            sound.problems.clear()
+            sound.refuse("outside-period", "outside the period")
+    for proposed in assessment.unanswered:
+        if not span[0] <= proposed.peak.timestamp() <= span[1]:
+            assessment.books.proposals[proposed] = "outside the period"
+
+
+def assess(assessment: Assessment[Period, Sound], rule: SoundRule, exceeding: Verdict = "fail") -> Row:
     inspection = assessment.inspection
     sounds = _sounds(assessment, rule)
     span = period(inspection) or ((sounds[0].start, sounds[-1].end) if sounds else None)
-    for sound in sounds:
-        if span and sound.usable and not span[0] <= sound.time <= span[1]:
-            sound.refuse("outside-period", "outside the period")
+    if span and period(inspection):
+        _keep_to_period(assessment, sounds, span)
     receiving_property.check_conditions(assessment, SETTING, sounds, span)
     # The distance decides only where a track can be too near, and a sound does not give its own.
-    untold = not sounds or any(sound.usable and sound.entry.track_distance is None for sound in sounds)
+    untold = not sounds or any(sound.in_play and sound.entry.track_distance is None for sound in sounds)
     receiving_property.check_distance(assessment, rule.citation, decides=bool(rule.nearest_track) and untold)
     assessment.with_levels(sounds)
-    valid = assessment.need_usable(sounds, FEWEST_SOUNDS, f"{rule.noun}s", rule.citation)
-    minutes = _minutes(assessment, rule, span)
+    heard = [sound for sound in sounds if not math.isinf(sound.below) or not sound.in_play]
+    valid = assessment.need_usable(heard, FEWEST_SOUNDS, f"{rule.noun}s", rule.citation)
+    unmeasured = [s for s in sounds if s.has("setting") and not (s.entry.invalid or s.has("excluded"))]
+    if unmeasured and valid:
+        message = f"{named(unmeasured)} could raise the result. Choose a period with no wrong setting."
+        assessment.find("setting", "incomplete", message, rule.citation, "event", about=())
+    minutes, unknown = _measured(assessment, rule, span, len(valid))
 
     label = "Adjusted average maximum level"
     if not valid or not minutes or span is None:
         return assessment.row("result", label, None, rule.limit)
     average = energy_mean([sound.level for sound in valid])
     as_read = energy_mean([sound.level - sound.drift for sound in valid])
-    type_2 = rule.type_2 if inspection.meter.type == 2 else 0.0
+    type_2 = rule.type_2 if meter_types(inspection)[0] == 2 else 0.0
     rate = len(valid) / minutes
     adjustment = decibels(rate)
     working = [
@@ -194,54 +220,56 @@ def assess(assessment: Assessment[Period, Sound], rule: SoundRule) -> Row:
         (f"C = 10 lg(n/T), n/T = {rounded(rate, 3):.3f}", f"{rounded(adjustment, 2):+.2f} dB"),
         ("C by Table 2, for comparison", f"{table_2(rate):+d} dB"),
     ]
-    row = assessment.row("result", label, average - type_2 + adjustment, rule.limit, working)
+    figure, unknown = average - type_2 + adjustment, [*unknown, *_unknowns(assessment, rule, valid)]
+    row = assessment.row(
+        "result", label, figure, rule.limit, working, rests_on=valid, unknown=unknown, exceeding=exceeding
+    )
+    within = rule.limit.allows(rounded(figure))
 
     by_table = rounded(average - type_2 + table_2(rate))
-    if len(valid) >= FEWEST_SOUNDS and rule.limit.allows(by_table) != (row.verdict == "pass"):
-        other = "fail" if row.verdict == "pass" else "pass"
+    if len(valid) >= FEWEST_SOUNDS and rule.limit.allows(by_table) != within:
+        other = "fail" if within else "pass"
         message = (
             f"With Table 2's whole-decibel C the level would be {by_table:.1f} dB(A), and would {other}."
         )
         assessment.find("table-2", "warning", message, "40 CFR 201.26, Table 2", "review")
-    if row.verdict == "fail" and len(valid) >= FEWEST_SOUNDS and minutes * 60 >= SHORTEST:
+    if not within and len(valid) >= FEWEST_SOUNDS and span[1] - span[0] >= SHORTEST:
         last = max(span[1], (watch(inspection) or span)[1])
         check_after_violations(assessment, [("The result", last)])
     receiving_property.note_railroad_test(assessment, row)
     return row
 
 
-def _between(span: Span, holes: list[Span]) -> list[Span]:
-    """What remains of `span` around `holes`."""
-    parts, start = [], span[0]
-    for low, high in sorted(holes):
-        parts.append((start, min(low, span[1])))
-        start = max(start, high)
-    return [(low, high) for low, high in (*parts, (start, span[1])) if high > low]
-
-
 def loudest_period(inspection: AnyInspection, rule: SoundRule) -> Span | None:
     """The valid period of the watch with the highest result, in whole seconds."""
     assessment: Assessment[Period, Sound] = Assessment(inspection)
     sounds = _sounds(assessment, rule)
-    receiving_property.check_conditions(assessment, SETTING, sounds)
-    valid = sorted((s for s in sounds if s.usable and s.raw is not None), key=lambda sound: sound.time)
+    check_calibration(assessment, sounds, US_DRIFT)
+    heard = (s for s in sounds if s.in_play and s.raw is not None and not s.below)
+    valid = sorted(heard, key=lambda sound: sound.time)
     watched = watch(inspection)
     if watched is None or len(valid) < FEWEST_SOUNDS:
         return None
     void = [bracket.span for bracket in brackets(inspection, US_DRIFT) if not bracket.usable]
     void += [spell for spell, _ in bad_spells(inspection, receiving_property.WEATHER_RULE)]
+    if done := calibrations(inspection):
+        void.append((-math.inf, done[0].span[0]))
+        void += [(done[-1].span[1], math.inf)] if done[-1].span[1] >= valid[-1].time else []
+    lost, winds = lost_time(inspection, watched, assessment.exclusions), spells(inspection)
     times = np.array([sound.time for sound in valid])
     sums = np.concatenate([[0], np.cumsum(energy([sound.level for sound in valid]))])
 
     best, loudest = None, 0.0
-    for low, high in _between(watched, void):
+    for low, high in spans.pairs(remaining(watched, void)):
         low, high = math.ceil(low), math.floor(high)
         # A clock that stands still in the gaps turns "60 measured minutes" into plain subtraction.
-        recorded = _between((low, high), unmeasured(inspection, watched))
+        recorded = spans.pairs(remaining((low, high), *lost.values()))
         if not recorded:
             continue
         edges = np.ravel(recorded)
         elapsed = np.repeat(np.cumsum([0, *(end - start for start, end in recorded)]), 2)[1:-1]
+        changes = np.unique(np.clip([low, high, *(spell[0] for spell, _ in winds)], low, high))
+        wind_run = np.cumsum([0, *(mean_wind(winds, (a, b)) * (b - a) for a, b in pairwise(changes))])
         within = times[(times >= low) & (times <= high)]
         for first, time in enumerate(within):
             an_hour_on = np.interp(np.interp(math.floor(time), edges, elapsed) + SHORTEST, elapsed, edges)
@@ -251,6 +279,10 @@ def loudest_period(inspection: AnyInspection, rule: SoundRule) -> Span | None:
             measured = to_end - np.interp(starts, edges, elapsed)
             begin, stop = np.searchsorted(times, starts), np.searchsorted(times, ends, side="right")
             fit = (measured >= SHORTEST - 0.01) & (ends - starts <= LONGEST) & (stop - begin >= FEWEST_SOUNDS)
+            wind = (np.interp(ends, changes, wind_run) - np.interp(starts, changes, wind_run)) / np.maximum(
+                ends - starts, 1
+            )
+            fit &= (wind < receiving_property.WEATHER_RULE.wind + 0.05) & (ends <= high)
             # The result is 10 lg(sum of energies / T), so that quotient ranks the periods.
             scores = np.where(fit, (sums[stop] - sums[begin]) / np.maximum(measured, 1), 0)
             if scores.max() > loudest:

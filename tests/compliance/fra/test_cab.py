@@ -7,7 +7,7 @@ from compliance.editing import changed
 from compliance.errors import BadInput
 from compliance.procedures.fra import cab, cab_fleet, cab_record
 from tests.compliance.fra.building import drifted, entry, inspection, judged, printed, with_events
-from tests.helpers import case, entries
+from tests.helpers import case
 
 
 def measured(level=80.0, **subject):
@@ -34,26 +34,32 @@ def test_the_limit_follows_the_original_level(subject, passes):
     ]
 
 
-@pytest.mark.parametrize("missing", ["self_loading", "original_level"])
-def test_a_missing_fact_is_never_assumed(missing):
-    assert judged(measured(**{missing: None})).verdict == "incomplete"
+@pytest.mark.parametrize(
+    ("subject", "passes", "fails"),
+    [({"self_loading": None, "original_level": 80.0}, 79.0, 82.1), ({"original_level": None}, 82.0, 85.1)],
+)
+def test_a_missing_fact_blocks_only_where_it_decides(subject, passes, fails):
+    levels = (passes, passes + 0.1, fails - 0.1, fails)
+    evaluations = [judged(measured(round(level, 1), **subject)) for level in levels]
+    assert [each.verdict for each in evaluations] == ["pass", "incomplete", "incomplete", "fail"]
+    assert all("fact-missing" in each.codes for each in evaluations)
 
 
-def test_a_new_model_is_measured_and_judged_as_a_fleet():
-    assert judged(measured(88.0, new_model=True, original_level=None)).verdict == "measured"
+@pytest.mark.parametrize(
+    ("built", "verdict"),
+    [("2007-10-29", "measured"), ("2007-10-30", "fail"), ("2006", "measured"), ("2007-09", "measured"),
+     ("2007", "fail"), (None, "fail")],
+)  # fmt: skip
+def test_a_locomotive_older_than_the_rule_is_only_measured(built, verdict):
+    evaluation = judged(measured(90.0, built=built))
+    assert (evaluation.verdict, evaluation.row("result").limit.value) == (verdict, 82)
 
 
-@pytest.mark.parametrize(("drift", "verdict"), [(0.4, "pass"), (0.5, "invalid")])
-def test_drift_is_under_half_a_decibel(drift, verdict):
-    assert judged(drifted(measured(), drift)).verdict == verdict
-
-
-def test_each_position_needs_thirty_seconds():
-    document = measured()
-    entries(document, "event")[1] |= entry("event", 660, 29.9)
-    evaluation = judged(document)
-    assert (evaluation.verdict, {"duration", "too-few"} <= evaluation.codes) == ("incomplete", True)
-    assert cab._preset(inspection(document), evaluation) == {"position": "B"}
+@pytest.mark.parametrize(("level", "verdict"), [(82.0, "incomplete"), (82.1, "fail")])
+def test_one_position_over_the_limit_fails_without_the_others(level, verdict):
+    document = measured(level)
+    document["log"] = [each for each in document["log"] if each.get("position") != "A"]
+    assert judged(document).verdict == verdict
 
 
 def test_measuring_a_position_again_does_not_hide_a_loud_reading():
@@ -62,13 +68,14 @@ def test_measuring_a_position_again_does_not_hide_a_loud_reading():
     assert judged(document).verdict == "fail"
 
 
-@pytest.mark.parametrize(("cause", "verdict"), [("Loose door seal", "pass"), (None, "incomplete")])
-def test_a_retest_keeps_the_failed_test_and_needs_its_cause(cause, verdict):
+@pytest.mark.parametrize("cause", ["Loose door seal", None])
+def test_a_retest_keeps_the_failed_test_and_asks_for_its_cause(cause):
     failed = inspection(measured(83.0, serial="111A1", cause=cause))
     (offer,) = cab.follow_ups(failed, procedures.evaluate(failed))
     retest = changed(inspection(measured(80.0)), offer.values)
     evaluation = procedures.evaluate(retest)
-    assert (evaluation.verdict, cab.follow_ups(retest, evaluation)) == (verdict, [])
+    assert (evaluation.verdict, cab.follow_ups(retest, evaluation)) == ("pass", [])
+    assert ("fact-missing" in evaluation.codes) == (cause is None)
     words = printed(cab_record.record(retest, evaluation))["Static in-cab test record"]
     assert all(part in words for part in ("111A1", "83.0 dB", "A 70.0, B 70.0, C 70.0, D 83.0", cause or ""))
 

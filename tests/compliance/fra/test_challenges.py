@@ -136,7 +136,8 @@ def test_a_maximum_noted_beside_typed_levels_is_judged(levels):
     def noted(**figures):
         return judged(with_events(DOSIMETER, entry("event", 300, 28800, **levels, **figures)))
 
-    assert [noted(highest=level).verdict for level in (120.0, 120.1)] == ["pass", "fail"]
+    assert [noted(highest=level).verdict for level in (115.0, 120.0, 120.1)] == ["pass", "incomplete", "fail"]
+    assert noted(highest=120.0, seconds_over_115=5).verdict == "pass"
     assert [noted(seconds_over_115=seconds).verdict for seconds in (5, 6)] == ["pass", "fail"]
     assert ["ceiling-unknown" in noted(highest=level).codes for level in (115.0, 115.1)] == [False, True]
     assert "dose" in noted(dose=50).codes
@@ -190,10 +191,10 @@ def test_the_printed_checklist_leaves_out_the_backup_that_comes_after_it():
     assert "Warm-up" in checklist and "Backup" not in checklist
 
 
-def test_a_dose_without_its_end_is_queried():
-    for lasting, queried in ((28800, False), (None, True)):
-        evaluation = judged(with_events(DOSIMETER, entry("event", 300, lasting, dose=40)))
-        assert (evaluation.verdict, "duration" in evaluation.codes) == ("pass", queried)
+def test_a_dose_without_its_end_can_fail_but_not_pass():
+    for lasting, dose, verdict in ((28800, 40, "pass"), (None, 40, "incomplete"), (None, 140, "fail")):
+        evaluation = judged(with_events(DOSIMETER, entry("event", 300, lasting, dose=dose)))
+        assert (evaluation.verdict, "duration" in evaluation.codes) == (verdict, lasting is None)
 
 
 def test_a_blank_line_is_no_site_deviation():

@@ -88,7 +88,9 @@ def test_the_threshold_is_applied_after_drift(level, drift, percent, sampled):
     ],
 )
 def test_five_seconds_over_115_and_nothing_over_120(level, seconds, over, verdict):
-    evaluation = judged(worked(entry("event", 300, seconds, level=level)))
+    evaluation = judged(
+        worked(entry("event", 300, seconds, level=level), entry("event", 360, 8 * HOUR - 60, level=70.0))
+    )
     assert (evaluation.row("seconds-over-115").value, evaluation.verdict) == (over, verdict)
 
 
@@ -97,7 +99,10 @@ def test_a_peak_over_140_is_a_warning(peak, warned):
     levels = history(900, 82, response="slow")
     for evaluation in (
         judged(worked(entry("event", 300, 8 * HOUR, dose=40, peak=peak))),
-        judged(worked(entry("event", 300, 600)), replace(levels, peak=np.full(900, peak, np.float32))),
+        judged(
+            worked(entry("event", 300, 600), shift="10 min"),
+            replace(levels, peak=np.full(900, peak, np.float32)),
+        ),
     ):
         assert (evaluation.verdict, "peak" in evaluation.codes) == ("pass", warned)
 

@@ -179,7 +179,7 @@ def test_a_sounding_that_will_not_do_is_logged_with_its_reason(sounds, lost, cod
 def test_one_sounding_marked_twice_counts_once():
     document = with_events(LOCOMOTIVE, entry("event", 302), entry("event", 308))
     evaluation = judged(document, history(400, 50, (300, 15, 103.0), response="slow"))
-    assert (problems(evaluation, "1"), problems(evaluation, "2")) == ([], ["overlap"])
+    assert (problems(evaluation, "1"), problems(evaluation, "2")) == ([], ["duplicate"])
 
 
 def test_the_report_holds_what_the_rule_asks_for():

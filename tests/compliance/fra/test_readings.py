@@ -91,7 +91,7 @@ def test_a_flag_spoils_only_the_reading_that_holds_it(flag, code, second, spoilt
     assert problems(judged(passing(), replace(levels, flags=flags))) == [code] * spoilt
 
 
-@pytest.mark.parametrize(("lost", "codes"), [(1, []), (2, ["gap"])])
+@pytest.mark.parametrize(("lost", "codes"), [(0, []), (1, ["gap"])])
 def test_a_gap_puts_a_maximum_in_doubt(lost, codes):
     levels = history(900, 50, TRAIN).without([(T0 + 620, T0 + 620 + lost)])
     assert problems(judged(passing(), levels)) == codes

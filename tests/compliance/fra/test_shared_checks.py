@@ -229,7 +229,7 @@ def test_half_an_inspection_evaluates_and_prints(name, draw):
     evaluation = procedure.evaluate(half)
     if evaluation.provisional:
         assert any(finding.severity == evaluation.verdict for finding in evaluation.findings)
-    else:
+    elif evaluation.verdict in ("pass", "measured"):
         assert not any(row.verdict == "incomplete" for row in evaluation.rows)
     assert {finding.step for finding in evaluation.findings} <= {step.id for step in procedure.steps}
     for maker in procedure.sheets:

@@ -85,7 +85,8 @@ def test_rail_cars_are_500_ft_or_10_cars_from_a_locomotive(apart, verdict):
 
 def test_missing_facts_are_asked_for_where_they_decide():
     assert judged(passing()).verdict == "incomplete"
-    assert judged(standing(condition=None, **NEW)).verdict == "incomplete"
+    unnamed = [judged(standing(level, None, **NEW)).verdict for level in (72.0, 72.1, 89.0, 89.1)]
+    assert unnamed == ["pass", "incomplete", "incomplete", "fail"]
     verdicts = [judged(standing(level, built="1970-01-01")).verdict for level in (72.0, 72.1, 75.0, 75.1)]
     assert verdicts == ["pass", "incomplete", "incomplete", "fail"]
 

@@ -85,10 +85,10 @@ def test_drift_corrects_each_part_of_a_record_or_voids_it():
     assert judged(checked).row("1").value == 46.5
 
 
-@pytest.mark.parametrize(("level", "warned"), [(53.2, False), (53.3, True)])
-def test_one_level_for_twelve_hours_may_hide_a_louder_eight(level, warned):
+@pytest.mark.parametrize(("level", "verdict"), [(53.2, "pass"), (53.3, "incomplete"), (55.1, "fail")])
+def test_one_level_for_twelve_hours_may_hide_a_louder_eight(level, verdict):
     evaluation = judged(night(entry("event", HOUR, 12 * HOUR, level=level)))
-    assert (evaluation.verdict, "duration" in evaluation.codes) == ("pass", warned)
+    assert (evaluation.verdict, "duration" in evaluation.codes) == (verdict, True)
 
 
 @given(st.integers(0, 10**6), st.sampled_from([None, 6, 7]))
@@ -103,8 +103,12 @@ def test_the_loudest_480_minutes_are_those_of_brute_force(seed, row_minutes):
     exclusions = (entry("exclusion", int(start), 1, comment="Siren") for start in starts[excluded])
     evaluation = judged(night(entry("event", 600, 24 * HOUR), *exclusions), levels)
 
-    by_minute = np.repeat(np.where(excluded, np.nan, 10 ** (leq / 10)), minutes)
-    loudest = max(np.nanmean(by_minute[first : first + 480]) for first in range(len(by_minute) - 479))
+    by_minute = np.full(int(starts[-1] // 60 + minutes[-1]), np.nan)
+    for start, length, level in zip(starts[~excluded] // 60, minutes[~excluded], leq[~excluded], strict=True):
+        by_minute[start : start + length] = 10 ** (level / 10)
+    by_minute = by_minute[starts[~excluded][0] // 60 : (starts // 60 + minutes)[~excluded][-1]]
+    windows = [by_minute[first : first + 480] for first in range(len(by_minute) - 479)]
+    loudest = np.nanmean(max(windows, key=np.nansum))
     assert evaluation.row("1").value == pytest.approx(10 * np.log10(loudest), abs=0.0501)
 
 
@@ -132,4 +136,4 @@ def test_the_night_that_the_clocks_go_forward_is_an_hour_short():
         },
         {"kind": "calibration", "start": "2026-03-08T06:10:00-05:00", "level": 114.0},
     ]
-    assert "Event 1 has 7 h of 8 h." in [finding.message for finding in judged(document).findings]
+    assert judged(document).findings[0].message.startswith("Event 1 has 7 h of 8 h.")

@@ -29,7 +29,9 @@ def run(l90, spread=3.0, start=1000, lasting=900):
         (67.1, {}, 67.1, "triggered"),
         (70.0, {"sources": "both"}, 67.0, "pass"),
         (70.1, {"sources": "both"}, 67.1, "triggered"),
-        (60.0, {"sources": None}, 60.0, "incomplete"),
+        (67.0, {"sources": None}, 67.0, "pass"),
+        (70.0, {"sources": None}, 70.0, "incomplete"),
+        (70.1, {"sources": None}, 70.1, "triggered"),
     ],
 )
 def test_above_67_triggers_the_test_at_30_m(l90, subject, value, verdict):
