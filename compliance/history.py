@@ -135,7 +135,8 @@ class History:
         return len(self.start)
 
     def __getitem__(self, rows: slice | NDArray[Any]) -> History:
-        return self._with({name: array[rows] for name, array in self.arrays().items()})
+        own = vars(self)
+        return self._with({name: own[name][rows] for name in _ARRAYS if own[name] is not None})
 
     def _with(self, arrays: dict[str, NDArray[Any]]) -> History:
         """As `dataclasses.replace`, but quicker: the live panel cuts hundreds of windows at a time."""
@@ -188,7 +189,7 @@ class History:
             low -= 1
         high = max(low, int(self.start.searchsorted(end - _TOUCH)))
         rows = self if high - low == len(self) else self[low:high]
-        if not len(rows) or (rows.span[0] >= start - _TOUCH and rows.span[1] <= end + _TOUCH):
+        if high == low or ((span := rows.span)[0] >= start - _TOUCH and span[1] <= end + _TOUCH):
             return rows
         starts, durations = rows.start.copy(), rows.duration.copy()
         durations[-1] = min(float(durations[-1]), end - starts[-1])
@@ -236,7 +237,9 @@ class History:
 
     def corrected(self, by: float | NDArray[np.float64]) -> History:
         """Every level raised by `by` dB: one figure, or one for each row."""
-        levels = {name: array for name, array in self.arrays().items() if name in (*COLUMNS, "bands")}
+        levels = {name: array for name in (*COLUMNS, "bands") if (array := getattr(self, name)) is not None}
+        if isinstance(by, float):
+            return self._with({name: array + np.float32(by) for name, array in levels.items()})
         return self._with({name: (a.T + by).T.astype(np.float32, copy=False) for name, a in levels.items()})
 
     def delayed(self, by: float) -> History:

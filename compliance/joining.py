@@ -18,7 +18,7 @@ def windows(histories: Sequence[History], setting: Setting, span: Span) -> list[
     """Of each history that has any, its rows with a level in `span`."""
     found = []
     for history in histories:
-        if len(history) and history.span[0] < span[1] and history.span[1] > span[0]:
+        if len(history) and (whole := history.span)[0] < span[1] and whole[1] > span[0]:
             column = setting.column(history)
             if column is not None and len(rows := history.window(*span).having(column)):
                 found.append(rows)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from compliance import joining, units
-from compliance.history import Flag, History, Source, Span, timeline
+from compliance.history import JITTER, Flag, History, Source, Span, timeline
 from compliance.inspection import AnyInspection, Entry, EntryT
 from compliance.readings import MARK_REACH, Reading, Setting
 from compliance.tones import SKIRT_DB
@@ -115,6 +115,8 @@ class _Log:
         """A maximum is a lower bound where a gap, an exclusion or a tone could hide a higher level."""
         series, found, column = reading.series, reading.raw, self.setting.column(rows)
         assert series is not None and found is not None and column is not None
+        if series.duration.sum() >= span[1] - span[0] - JITTER:
+            return
         levels = getattr(series, column)
         for low, high in series.gaps(span):
             after = int(series.start.searchsorted(high - 1e-3))

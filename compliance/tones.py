@@ -1,5 +1,6 @@
 """Where the calibrator was on the microphone. Those stretches never enter a result."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
@@ -55,22 +56,15 @@ def _in_long_rows(rows: History, column: Column, logged: Span, level: float) -> 
     return float(rows.start[first]), float(ends[last])
 
 
-def _is_source(rows: History, column: Column, logged: Span, events: Sequence[Span], covers: bool) -> bool:
-    """Whether rows at the calibrator's level are rather a source that the inspector measured.
+def _is_source(rows: History, column: Column, events: Sequence[Span], mistimed: bool) -> bool:
+    """Whether rows at the calibrator's level, which hold `events`, are the source that was measured.
 
-    `covers` is whether the history holds the calibration's own time, and so shows that it was mistimed.
+    `mistimed` is whether the history holds the calibration's own time, and so shows that no tone was there.
     """
-    start, end = rows.span
-    for low, high in events:
-        if start - JITTER <= low and high <= end + JITTER and not (low < logged[1] and logged[0] < high):
-            levels = getattr(rows.window(low - _HANDLING, high + _HANDLING), column)
-            if (
-                not covers
-                or end - start > _LONGEST
-                or np.ptp(levels[1:-1] if len(levels) > 2 else levels) > _STEADY_DB
-            ):
-                return True
-    return False
+    if not mistimed or rows.span[1] - rows.span[0] > _LONGEST:
+        return True
+    heard = (getattr(rows.window(start - _HANDLING, end + _HANDLING), column) for start, end in events)
+    return any(np.ptp(levels[1:-1] if len(levels) > 2 else levels) > _STEADY_DB for levels in heard)
 
 
 def _tone_in(history: History, calibration: Entry, level: float, events: Sequence[Span]) -> Span | None:
@@ -95,8 +89,15 @@ def _tone_in(history: History, calibration: Entry, level: float, events: Sequenc
         return bool(ends[last] > start - reach and rows.start[first] < end + reach)
 
     def source(first: int, last: int) -> bool:
-        covers = len(rows.window(start, max(end, start + 1))) > 0
-        return _is_source(rows[first : last + 1], column, (start, end), events, covers)
+        began, ended = float(rows.start[first]) - JITTER, float(ends[last]) + JITTER
+        held = [
+            (low, high)
+            for low, high in events
+            if began <= low and high <= ended and not (low < end and start < high)
+        ]
+        return bool(held) and _is_source(
+            rows[first : last + 1], column, held, len(rows.window(start, end + 1)) > 0
+        )
 
     near = [run for run in runs(off <= 1.0) if within(_HANDLING, *run)]
     if any(source(*run) for run in near):
@@ -154,12 +155,14 @@ def tone_spans(inspection: AnyInspection) -> list[Span]:
     if not inspection.histories:
         return [calibration.span for calibration in calibrations]
     windows = (entry.span for entry in inspection.log if entry.kind == "event" and not entry.invalid)
-    events = [(start, end) for start, end in windows if 0 < end - start <= _REACH]
+    events = sorted((start, end) for start, end in windows if 0 < end - start <= _REACH)
     found = []
     for calibration in calibrations:
         level = calibration.level or inspection.calibrator.level
         histories = _unbroken(inspection.histories, *calibration.span)
-        heard = [_tone_in(history, calibration, level, events) for history in histories] if level else []
+        noted = calibration.span[0]
+        near = events[bisect_left(events, (noted - 2 * _REACH,)) : bisect_left(events, (noted + _REACH,))]
+        heard = [_tone_in(history, calibration, level, near) for history in histories] if level else []
         starts, ends = zip(calibration.span, *filter(None, heard), strict=True)
         found.append((min(starts), max(ends)))
     return found

@@ -30,7 +30,15 @@ def logged(name, levels, *log, **subject):
     starts = [*range(5, DAY, 3600), DAY - 15]
     tones = [entry("calibration", start, 10, level=114 + 0.4 * (n % 2)) for n, start in enumerate(starts)]
     document = case(name)
-    return inspection(document | {"log": [*tones, *log], "subject": document["subject"] | subject}, levels)
+    weather = [
+        seen | {"time": at(minutes)}
+        for seen in document.get("weather", ())
+        for minutes in range(0, 1440, 180)
+    ]
+    return inspection(
+        document | {"weather": weather} | {"log": [*tones, *log], "subject": document["subject"] | subject},
+        levels,
+    )
 
 
 def inspections():

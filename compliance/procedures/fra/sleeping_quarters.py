@@ -68,13 +68,21 @@ def loudest_eight_hours(rows: History) -> Loudest:
     if last - first <= EIGHT_HOURS + 1e-3:
         return Loudest(rows.span, rows.equivalent(column), rows.measured)
     energies = energy(getattr(rows, column)) * rows.duration
-    counted, total = (np.append(0, np.cumsum(part, dtype=np.float64)) for part in (rows.duration, energies))
-    count = int(counted.searchsorted(EIGHT_HOURS - 1e-3))
-    even = not np.ptp(rows.duration) and abs(last - first - counted[-1]) < 1e-2
-    if even and abs(counted[count] - EIGHT_HOURS) <= 1e-3:
-        starts = rows.start[: len(counted) - count]
+    step = float(rows.duration[0])
+    places, count = (rows.start - first) / step, round(EIGHT_HOURS / step)
+    slots = (places + 0.5).astype(np.intp)
+    even = not np.ptp(rows.duration) and abs(count * step - EIGHT_HOURS) <= 1e-3 and slots[-1] < 4 * len(rows)
+    if even and np.abs(places - slots).max() < 1e-3:
+        # Even rows, as most logs have, are summed far more quickly.
+        counted, total = (
+            np.append(0, np.bincount(slots, part).cumsum()) for part in (rows.duration, energies)
+        )
+        starts = first + step * np.arange(len(counted) - count, dtype=np.float64)
         seconds, sums = (each[count:] - each[:-count] for each in (counted, total))
     else:
+        counted, total = (
+            np.append(0, np.cumsum(part, dtype=np.float64)) for part in (rows.duration, energies)
+        )
         # The energy can only peak where the window begins or ends with a row.
         ends = rows.start + rows.duration
         edges = np.maximum.accumulate(np.column_stack([rows.start, ends]).ravel())
@@ -157,7 +165,10 @@ def _row(assessment: Desk, night: Night) -> None:
         began, ended = (f"{inspection.local(moment):%Y-%m-%d %H:%M:%S}" for moment in loudest.span)
         left_out = min(night.length, EIGHT_HOURS) - counted
         working += [
-            ("Whole record, after exclusions", f"{rounded(SETTING.figure(night.rows)):.1f} dB(A)"),
+            (
+                "Whole record, after exclusions",
+                f"{rounded(first.level if len(night.records) == 1 else SETTING.figure(night.rows)):.1f} dB(A)",
+            ),
             ("Drift correction, included", f"{first.drift:+.2f} dB"),
             ("Loudest 480 minutes" if night.length > EIGHT_HOURS else "Period", f"{began} to {ended}"),
             ("Left out of them", units.spoken(left_out) if left_out > 0.05 else "nothing"),
