@@ -5,6 +5,7 @@ import random
 from datetime import datetime
 from functools import cache
 
+import numpy as np
 import pytest
 
 from compliance import editing, inspection_file, procedures
@@ -39,8 +40,20 @@ def _typed_road():
     return generated.campaign("road", log=halves, span=(generated.T0, generated.T0 + generated.DAY))
 
 
-# For the procedures that have no case.
+def _recorded_rail():
+    """A day with a train each half hour."""
+    levels = np.full(generated.DAY, 40.0)
+    levels.reshape(48, -1)[:, 900:920] = 85.0
+    trains = [
+        {"kind": "event", "start": generated.iso(start), "end": generated.iso(start + 30)}
+        for start in range(895, generated.DAY, 1800)
+    ]
+    return generated.campaign("rail", [generated.history(levels)], log=trains)
+
+
+# For what no case covers.
 MADE = {
+    "rail from a log": _recorded_rail,
     "road from a log": roads.road,
     "road typed": _typed_road,
     "road surface": surfaces.surface,

@@ -3,7 +3,8 @@
 import copy
 import json
 import re
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone
+from itertools import pairwise
 
 import numpy as np
 
@@ -139,16 +140,38 @@ def _recordable(event):
     return "level" in event and "samples" not in event and span(event)[0] % 1 == 0 == span(event)[1] % 1
 
 
+def _samples_recorded(document, setting):
+    """Each entry's samples as a log of its own."""
+    histories = []
+    for entry in (entry for entry in document["log"] if "samples" in entry):
+        levels, step = entry.pop("samples"), units.seconds(entry.pop("interval"))
+        starts = span(entry)[0] + step * np.arange(len(levels))
+        entry["end"] = datetime.fromtimestamp(starts[-1] + step, UTC).isoformat()
+        source = {"label": f"log {entry['id']}", "response": setting.response, "interval": step}
+        rows = {"start": starts.tolist(), "duration": [step] * len(levels)}
+        histories.append(
+            {
+                "id": entry["id"],
+                "source": source,
+                **rows,
+                "leq" if setting.metric == "leq" else "level": levels,
+            }
+        )
+    return document | {"histories": histories}
+
+
 def recorded(document):
     """The typed levels of the events moved into a log of one-second rows. None where that cannot be done."""
     document = copy.deepcopy(document)
     setting = procedures.find(document["procedure"]).setting
+    if events(document) and all("samples" in event for event in events(document)):
+        return _samples_recorded(document, setting)
     moved = sorted(filter(_recordable, events(document)), key=span)
     if not moved or len(moved) < len(events(document)) or "histories" in document:
         return None
     if setting.metric != "maximum" and any("end" not in event for event in moved):
         return None
-    if any(span(one)[1] > span(other)[0] or span(one) == span(other) for one, other in zip(moved, moved[1:])):  # noqa: B905, RUF007
+    if any(span(one)[1] > span(other)[0] or span(one) == span(other) for one, other in pairwise(moved)):
         return None
     others = [entry for entry in document["log"] if entry["kind"] != "event"]
     if {span(event)[0] for event in moved} & {span(entry)[0] for entry in others}:
@@ -182,8 +205,8 @@ def calibrated_again(document, draw):
     added = {
         "kind": "calibration",
         "id": "added",
-        "start": datetime.fromtimestamp(when, timezone.utc).isoformat(),
-    }  # noqa: UP017
+        "start": datetime.fromtimestamp(when, UTC).isoformat(),
+    }
     added["level"] = round(level + share * (later["level"] - level), 1)
     return document | {"log": [*document["log"], added]}, when, end
 

@@ -126,6 +126,10 @@ def _unknown_dose(assessment: Desk, day: Day) -> list[Unknown]:
             assessment.find(
                 "duration", "warning", f"{what} Any other time adds no dose.", "FRA handbook 6.2", "event"
             )
+    if not found and not running and (gapped := [part for part in day.parts if part.in_gaps >= 0.05]):
+        what = f"{named([part.reading for part in gapped])}: the gaps may have been as loud as the levels beside them."
+        most = sum(part.in_gaps for part in gapped)
+        found.append(Unknown("gap", what, "Import the meter's own log.", APPENDIX_A, "event", above=most))
     overlapping, twice = _counted_twice(day)
     if overlapping:
         what = f"{named(overlapping)} overlaps another, so part of the dose may count twice."
@@ -144,8 +148,9 @@ def _unknown_levels(assessment: Desk, day: Day) -> list[Unknown]:
 
 def _in_decibels(unknown: Unknown, percent: float) -> Unknown:
     """An unknown of the dose as one of the TWA."""
-    least, value = dose.twa(percent - unknown.below), dose.twa(percent)
-    return replace(unknown, below=math.inf if least is None or value is None else value - least)
+    least, most = dose.twa(percent - unknown.below), dose.twa(percent + unknown.above)
+    value = dose.twa(percent) or 0.0
+    return replace(unknown, below=math.inf if least is None else value - least, above=(most or value) - value)
 
 
 def _dose_rows(assessment: Desk, day: Day, key: str) -> float | None:

@@ -86,6 +86,8 @@ class Part:
     perhaps_over: float = 0.0
     # The most dose that artifacts of unknown level can have added.
     artifacts: float = 0.0
+    # The dose that its gaps would add if each was as loud as the levels beside it, or as the mean.
+    in_gaps: float = 0.0
 
     @property
     def seconds(self) -> float:
@@ -117,7 +119,14 @@ def _from_rows(assessment: Desk, reading: Reading[Stretch], rows: History) -> Pa
         rows.highest("peak")[0] if rows.peak is not None and len(rows.having("peak")) else reading.entry.peak
     )
     monitored = remaining([rows.span], rows.gaps())
-    return Part(reading, monitored, dose.dose(levels, rows.duration), highest, over, peak, perhaps)
+    percent, in_gaps = dose.dose(levels, rows.duration), 0.0
+    for start, end in remaining(
+        rows.gaps((reading.start, reading.end)), [*assessment.exclusions, *assessment.tones]
+    ):
+        after = int(rows.start.searchsorted(start))
+        beside = dose.dose(levels[max(after - 1, 0) : after + 1].max(), end - start)
+        in_gaps += max(beside, percent * (end - start) / rows.measured)
+    return Part(reading, monitored, percent, highest, over, peak, perhaps, in_gaps=in_gaps)
 
 
 def remaining(stretches: Sequence[Span], lost: Sequence[Span]) -> spans.Spans:

@@ -163,11 +163,12 @@ def _row(assessment: Desk, night: Night) -> None:
         loudest, unknown = loudest_eight_hours(night.rows), []
         level, counted = loudest.level, loudest.counted
         began, ended = (f"{inspection.local(moment):%Y-%m-%d %H:%M:%S}" for moment in loudest.span)
+        whole = first.level if len(night.records) == 1 else SETTING.figure(night.rows)
         left_out = min(night.length, EIGHT_HOURS) - counted
         working += [
             (
                 "Whole record, after exclusions",
-                f"{rounded(first.level if len(night.records) == 1 else SETTING.figure(night.rows)):.1f} dB(A)",
+                f"{rounded(whole):.1f} dB(A)",
             ),
             ("Drift correction, included", f"{first.drift:+.2f} dB"),
             ("Loudest 480 minutes" if night.length > EIGHT_HOURS else "Period", f"{began} to {ended}"),
@@ -201,7 +202,7 @@ def _row(assessment: Desk, night: Night) -> None:
 
 
 def _set_aside_false_starts(nights: Sequence[Night]) -> None:
-    """A short record beside a whole one is set aside, unless a loss cut it short or it proves a failure."""
+    """Beside a whole record a short one is set aside, unless a loss cut it short or it proves a failure."""
     if all(night.length < EIGHT_HOURS for night in nights):
         return
     for night in nights:
