@@ -159,7 +159,9 @@ def test_typing_a_value_that_a_history_gives_changes_nothing(name):
             reading = evaluation.readings.get(event["id"])
             # One figure cannot stand for levels that are judged one by one.
             whole = (
-                reading and reading.setting.metric in ("maximum", "leq") and reading.end - reading.start < 600
+                reading
+                and reading.setting.metric in ("maximum", "leq", "exposure")
+                and reading.end - reading.start < 600
             )
             if whole and reading.raw is not None and not reading.rivals and draw.random() < 0.6:
                 event["level"] = reading.raw

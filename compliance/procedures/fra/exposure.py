@@ -127,7 +127,7 @@ def _unknown_dose(assessment: Desk, day: Day) -> list[Unknown]:
                 "duration", "warning", f"{what} Any other time adds no dose.", "FRA handbook 6.2", "event"
             )
     if not found and not running and (gapped := [part for part in day.parts if part.in_gaps >= 0.05]):
-        what = f"{named([part.reading for part in gapped])}: the gaps may have been as loud as the levels beside them."
+        what = f"{named([part.reading for part in gapped])}: a gap may be as loud as its edges."
         most = sum(part.in_gaps for part in gapped)
         found.append(Unknown("gap", what, "Import the meter's own log.", APPENDIX_A, "event", above=most))
     overlapping, twice = _counted_twice(day)

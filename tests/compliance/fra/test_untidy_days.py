@@ -81,7 +81,7 @@ def test_nothing_counts_from_more_than_twelve_hours_away(over, verdict):
     stale_weather["weather"][0]["time"] = at(seconds=640 - far)
     stale_weather["log"] = [e for e in stale_weather["log"] if e["kind"] != "background"]
     stale_weather["log"] += [entry("background", 500, 30, level=50.0), entry("background", 640, level=50.0)]
-    stale_calibration = pass_by(calibrations=((0, 114.0), (640 + far, 114.0)))
+    stale_calibration = pass_by(calibrations=((0, 114.0), (150 + far, 114.0)))
     stale_background = pass_by(
         calibrations=((-far, 114.0), (0, 114.0), (3000, 114.0)), backgrounds=(570 - far, 2900)
     )
