@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left, insort
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from acquisition.detection import Sound, find_sounds
 from app import measuring
@@ -12,10 +13,13 @@ from compliance import procedures
 from compliance.history import JITTER, History, Span
 from compliance.inspection import AnyInspection, Proposal
 from compliance.joining import SAME_DB
+from compliance.levels import rounded
 from compliance.procedure import Procedure
-from compliance.steps import EventWatch
+from compliance.steps import EventWatch, Onset
 
 _TOUCH = 0.01
+# What is sought, and the ids of the histories that are searched as one.
+_Key = tuple[Onset, tuple[str, ...]]
 
 
 def _chains(histories: Sequence[History]) -> Iterator[list[History]]:
@@ -84,9 +88,16 @@ def _take(held: _Held, sound: Proposal, chain: Sequence[History]) -> None:
         if [old.span for old in known] != [sound.span]:
             # Only a part of it was known before the next log came.
             held.add(sound, instead_of=known)
-    # A log imported over a live record holds the same sounds again, unless a gap hid their maximum.
-    elif all(not old.start <= sound.peak <= old.end and sound.level > old.level + SAME_DB for old in known):
+    # A log imported over a live record holds the same sounds again. Where they differ, either may be right.
+    elif all(rounded(abs(sound.level - old.level)) > SAME_DB for old in known):
         held.add(sound)
+
+
+class _Searched(NamedTuple):
+    rows: int = 0
+    ended: bool = False
+    # The moment from which to go on.
+    after: float = 0.0
 
 
 class Search:
@@ -95,39 +106,38 @@ class Search:
     def __init__(self, procedure: Procedure) -> None:
         steps = [step for step in procedure.steps if isinstance(step, EventWatch)]
         self._watches = list(dict.fromkeys((s.onset, measuring.setting_of(procedure, s)) for s in steps))
-        # By watch and histories: the rows searched, whether to their end, and where to go on.
-        self._searched: dict[tuple[int, tuple[str, ...]], tuple[int, bool, float]] = {}
-        self._rows: dict[str, int] = {}
+        self._searched: dict[_Key, _Searched] = {}
 
-    def backlog(self, histories: Sequence[History]) -> int:
+    def _due(self, histories: Sequence[History], growing: str | None) -> Iterator[tuple[_Key, list[History]]]:
+        """The chains that have rows, or an end, not yet searched."""
+        for onset, setting in self._watches:
+            suited = [history for history in histories if len(history) and not setting.refusal(history)]
+            live = [[history] for history in suited if history.id == growing]
+            for chain in (*_chains([history for history in suited if history.id != growing]), *live):
+                key = onset, tuple(history.id for history in chain)
+                done = self._searched.get(key, _Searched())
+                if (done.rows, done.ended) != (sum(map(len, chain)), chain[0].id != growing):
+                    yield key, chain
+
+    def backlog(self, histories: Sequence[History], growing: str | None = None) -> int:
         """How many rows wait to be searched."""
-        return sum(len(h) - self._rows.get(h.id, 0) for h in histories) if self._watches else 0
+        due = self._due(histories, growing)
+        return sum(sum(map(len, chain)) - self._searched.get(key, _Searched()).rows for key, chain in due)
 
     def proposals(self, inspection: AnyInspection, growing: str | None = None) -> tuple[Proposal, ...]:
         """The inspection's proposals and any new ones. The history named `growing` has not ended."""
         held: _Held | None = None
-        for chain, sounds in self._sounds(inspection.histories, growing):
+        for key, chain in self._due(inspection.histories, growing):
+            rows, ended = History.join(chain), chain[0].id != growing
+            sounds, after = find_sounds(
+                rows, key[0], self._searched.get(key, _Searched()).after, finished=ended
+            )
+            self._searched[key] = _Searched(len(rows), ended, after)
             for sound in sounds:
                 held = held or _Held(inspection.proposals)
                 _take(held, _proposal(inspection, sound, chain), chain)
-        self._rows = {history.id: len(history) for history in inspection.histories}
         found = inspection.proposals if held is None else tuple(held.proposals)
         return inspection.proposals if found == inspection.proposals else found
-
-    def _sounds(
-        self, histories: Sequence[History], growing: str | None
-    ) -> Iterator[tuple[list[History], list[Sound]]]:
-        for place, (onset, setting) in enumerate(self._watches):
-            suited = [history for history in histories if len(history) and not setting.refusal(history)]
-            live = [[history] for history in suited if history.id == growing]
-            for chain in (*_chains([history for history in suited if history.id != growing]), *live):
-                key = place, tuple(history.id for history in chain)
-                state = sum(map(len, chain)), chain[0].id != growing
-                *searched, after = self._searched.get(key, (0, False, 0.0))
-                if tuple(searched) != state:
-                    sounds, after = find_sounds(History.join(chain), onset, after, finished=state[1])
-                    self._searched[key] = (*state, after)
-                    yield chain, sounds
 
 
 def searched(inspection: AnyInspection) -> AnyInspection:

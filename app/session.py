@@ -220,7 +220,7 @@ class Session(QObject):
         if self._searching is not None:
             return False
         search, growing, inspection = self._search, self._growing(), self.current()
-        if search.backlog(inspection.histories) < _LONG_SEARCH:
+        if search.backlog(inspection.histories, growing) < _LONG_SEARCH:
             return self._keep_proposals(search.proposals(inspection, growing))
 
         def found(proposals: tuple[Proposal, ...]) -> None:

@@ -28,7 +28,9 @@ def _line(one: Summary, today: rereading.Rereading | None) -> str:
 
 def _document(one: Summary, today: rereading.Rereading | None) -> dict[str, Any]:
     document = asdict(one) | {"started": one.started.isoformat(), "procedure": one.procedure or None}
-    return document | ({"verdict_today": today.verdict, "differs_today": today.differs} if today else {})
+    return document | (
+        {"verdict_today": today.verdict, "differs_today": today.differs} if today and one.signed else {}
+    )
 
 
 @click.command()
@@ -49,10 +51,11 @@ def command(
     with Store.open(data_folder()) as store:
         found, warnings = store.listing(None, recordings=True, **filters), nearly_due(store)
         today = rereading.known(store, found)
-        unread = [one.id for one in found if one.signed and one.id not in today]
+        unread = [one.id for one in found if one.verdict and one.id not in today]
         if len(unread) > _WORTH_SAYING:
-            click.echo(f"Reading {len(unread):,} signed inspections by today's rules, once.", err=True)
+            click.echo(f"Reading {len(unread):,} inspections by today's rules, once.", err=True)
         today |= {id: rereading.reread(store, id) for id in unread}
+        found = store.listing(None, recordings=True, **filters) if unread else found
     if as_json:
         click.echo(json.dumps([_document(one, today.get(one.id)) for one in found]))
     else:

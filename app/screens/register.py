@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -51,7 +52,7 @@ class RegisterScreen(Screen):
         self._store = shell.store
         self._found: dict[str, Summary] = {}
         self._limit = _PAGE
-        # Today's reading of signed inspections, by id, and the job that is working more out.
+        # Today's reading of each inspection, by id, and the job that is working more out.
         self._today: dict[str, rereading.Rereading] = {}
         self.rereading: Job | None = None
         self.differing = Message()
@@ -118,16 +119,19 @@ class RegisterScreen(Screen):
             "PDF stand. Open one to compare them, or Amend it."
         )
         self.differing.say(words if differ else "", "warn")
-        unread = [one.id for one in found if one.signed and one.id not in self._today]
+        unread = [one.id for one in found if one.verdict and one.id not in self._today]
         if unread and self.rereading is None:
             self._reread(unread[:_REREAD_AT_ONCE])
 
     def _reread(self, ids: list[str]) -> None:
+        store = self._store
+
         def done(found: dict[str, rereading.Rereading]) -> None:
             self._today, self.rereading = self._today | found, None
+            for id in found.keys() & self._found.keys():
+                self._found[id] = replace(self._found[id], verdict=store.summary(id).verdict)
             self._show_found()
 
-        store = self._store
         self.rereading = Job(self, lambda _: {id: rereading.reread(store, id) for id in ids})
         self.rereading.succeeded.connect(done)
         self.rereading.failed.connect(lambda _: done(dict.fromkeys(ids, rereading.Rereading(None, False))))

@@ -1,4 +1,7 @@
-"""Reading signed inspections again by today's rules. The outcome is kept as a setting, outside any seal."""
+"""Reading stored inspections again by today's rules. The outcome is kept as a setting, outside any seal.
+
+A signed inspection keeps its signed verdict in the register. An unsigned one takes today's.
+"""
 
 from __future__ import annotations
 
@@ -62,8 +65,8 @@ def noted(id: str, found: Rereading) -> Change:
 
 
 def known(store: Store, summaries: Iterable[Summary]) -> dict[str, Rereading]:
-    """By id, those signed inspections that today's rules have read already."""
-    ids, settings = {_key(one.id): one.id for one in summaries if one.signed}, schema.settings.c
+    """By id, those inspections that today's rules have read already."""
+    ids, settings = {_key(one.id): one.id for one in summaries if one.verdict}, schema.settings.c
     keys, found = list(ids), {}
     with store.rows.view() as view:
         for first in range(0, len(keys), _AT_ONCE):
@@ -80,6 +83,7 @@ def reread(store: Store, id: str) -> Rereading:
     from app.proposing import searched
     from compliance import procedures, signed
 
+    before = store.summary(id).verdict
     try:
         inspection = searched(store.load(id))
         evaluation = procedures.evaluate(inspection)
@@ -87,5 +91,13 @@ def reread(store: Store, id: str) -> Rereading:
     except BadInput:
         # Not kept, since a restored backup can mend it.
         return Rereading(None, False)
-    store.rows.keep(noted(id, found))
+    change = noted(id, found)
+    with store.editing:
+        now = store.summary(id)
+        if now.signed != (inspection.seal is not None):
+            return reread(store, id)
+        # A verdict that was set meanwhile is of later facts.
+        if not now.signed and now.verdict == before != found.verdict:
+            change.mark(id, verdict=found.verdict)
+        store.rows.keep(change)
     return found

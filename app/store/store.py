@@ -99,9 +99,12 @@ class Store:
 
     def set_verdict(self, id: str, verdict: str) -> None:
         """For the register. A signed inspection keeps the verdict that was signed."""
-        card = self._card(id)
-        if not card["signed"] and card["verdict"] != verdict:
-            self.rows.keep(Change().mark(id, verdict=verdict))
+        from app.store.rereading import Rereading, noted
+
+        with self.editing:
+            card = self._card(id)
+            if not card["signed"] and card["verdict"] != verdict:
+                self.rows.keep(noted(id, Rereading(verdict, False)).mark(id, verdict=verdict))
 
     def set_binned(self, id: str, binned: bool, who: str = "", why: str = "") -> None:
         """Move to the bin, or back. The bin is never emptied."""

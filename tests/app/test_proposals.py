@@ -1,11 +1,17 @@
 """Proposals and marks in the window: stored whichever page shows, and never borrowed across a gap."""
 
+import json
+from dataclasses import replace
+from datetime import datetime
+
 import pytest
 from PySide6.QtCore import Qt
 
 from acquisition.emulators.scene import Scene, Sound
 from app import session
+from compliance.levels import rounded
 from tests.app.store.making import impacts, inspection, signed_earlier
+from tests.app.test_importing import Importer
 from tests.app.test_measuring import watching
 
 
@@ -73,6 +79,65 @@ def test_removing_a_log_proposes_the_same_sound_from_the_one_that_is_left(inspec
     inspector.store.withdraw_history(inspector.session.id, first.id)
     inspector.session.reload()
     assert [sound.history for sound in inspector.store.load(inspector.session.id).proposals] == [second.id]
+
+
+def test_where_two_logs_differ_both_are_proposed_and_the_inspector_chooses(inspector):
+    inspector.window.open(inspector.store.create(inspection()))
+    for label, level in (("near.csv", 99.0), ("far.csv", 92.0)):
+        log = impacts({130: level}, 200)
+        inspector.session.add_history(replace(log, source=replace(log.source, label=label)))
+    inspector.go_to("event")
+    assert [sound.level for sound in inspector.page.waiting] == [92.0, 99.0]
+    inspector.tap("Confirm")
+    assert inspector.page.waiting == []
+    id = inspector.session.inspection.log[-1].id
+    assert "histories-differ" in inspector.session.evaluation.codes
+    inspector.pick(id)
+    inspector.tap("Choose log")
+    inspector.shot("choose-log")
+    inspector.tap("H2: far.csv")
+    assert inspector.session.evaluation.readings[id].raw == 92.0
+    assert "histories-differ" not in inspector.session.evaluation.codes
+
+
+def test_levels_from_another_meter_and_an_overdue_calibrator_print(inspector):
+    inspector.window.open(inspector.store.create(inspection(**{"calibrator.lab_calibration": "2024-01-01"})))
+    log = impacts({}, 20)
+    inspector.session.add_history(replace(log, source=replace(log.source, serial="A-777")))
+    inspector.go_to("review")
+    printed = inspector.save_pdf()
+    assert "another meter, serial number A-777" in printed
+    assert "calibrator's laboratory check, on 2024-01-01" in printed
+
+
+@pytest.mark.parametrize(
+    ("title", "name"),
+    [("Locomotive horn", "horn-flutter.csv"), ("Car coupling", "impacts-engine-running-up.csv")],
+)
+def test_real_sounds_go_from_import_to_the_pdf(inspector, shared, title, name):
+    expected = json.loads((shared / "sounds" / "expected.json").read_bytes())[name]
+    importer = Importer(inspector, title)
+    importer.open(shared / "sounds" / name)
+    importer.tap("Import")
+    proposed = inspector.store.load(inspector.session.id).proposals
+    inspector.go_to("review")
+    printed = inspector.save_pdf()
+    assert all(f"{sound.peak:%H:%M:%S} {sound.level:.1f}" in printed for sound in proposed)
+
+    inspector.go_to("event")
+    if inspector.page.watch is None:
+        inspector.tap("Find the")
+    for _ in proposed:
+        inspector.tap("Confirm")
+    assert inspector.page.waiting == [] and "proposals" not in inspector.session.evaluation.codes
+    readings = [r for r in inspector.session.evaluation.readings.values() if r.entry.kind == "event"]
+    inspector.go_to("review")
+    printed = inspector.save_pdf()
+    for sound in expected["sounds"]:
+        moment = datetime.fromisoformat(sound["time"]).timestamp()
+        found = min(readings, key=lambda reading: max(reading.start - moment, moment - reading.end))
+        assert found.raw == pytest.approx(sound["level"], abs=expected["within_db"] + 1e-6)
+        assert f"{inspector.session.inspection.clock(found.end)} {rounded(found.raw):.1f}" in printed
 
 
 def test_a_mark_while_the_cable_is_out_asks_for_its_level_and_borrows_no_sound(inspector):

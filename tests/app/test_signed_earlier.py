@@ -13,6 +13,7 @@ def test_the_register_marks_them_and_keeps_their_signed_verdicts(inspector):
     assert verdicts[ids["Unanswered"]] == "Pass ⚠ incomplete today"
     assert verdicts[ids["Creeping meter"]].startswith("Pass ⚠ in")
     assert verdicts[ids["Tidy"]] == "Fail"
+    assert verdicts[ids["Unanswered draft"]] == "Incomplete"
     assert "Today's reading differs" in screen.differing.text()
     assert register(inspector).rereading is None
 

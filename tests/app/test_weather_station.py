@@ -79,6 +79,7 @@ def test_a_station_fills_in_weather_and_position_on_any_page_and_after_a_restart
         inspector.tap("Station")
         inspector.shot()
         inspector.tap("Disconnect")
+        inspector.wait(0)
         assert "not being logged" not in inspector.window.alarms.words.text()
 
 

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 from PySide6.QtWidgets import QApplication
 
 from app.screens.register import RegisterScreen
-from app.store import Store, parts
+from app.store import Store, parts, rereading
 from app.store.rows import Change
 from app.store.store import new_id
 from app.store.verification import check_rows
@@ -32,6 +32,7 @@ def fill(folder, count):
             change.parts |= {(id, name): part for name, part in stored.items()}
             change.put(id, {"fields/location.json": parts.encode(place)})
             change.mark(id, location=place, started=card["started"], verdict="pass")
+            change.add(rereading.noted(id, rereading.Rereading("pass", False)))
             if number % 100 == 99:
                 store.rows.commit(change)
                 change = Change()

@@ -20,7 +20,9 @@ def _state(session: Session, entry: Any) -> tuple[float | None, str]:
     reading = session.evaluation.readings.get(entry.id)
     if reading is None:
         return entry.level, entry.invalid or ""
-    return reading.raw, "; ".join(problem.reason for problem in reading.problems)
+    blank = reading.raw is None and not entry.running and "level-missing" in session.evaluation.codes
+    reasons = "; ".join(problem.reason for problem in reading.problems)
+    return reading.raw, reasons or "it has no level" * blank
 
 
 def _figure(level: float | None) -> str:

@@ -60,6 +60,7 @@ class MeasuringPage(LogPage):
         self._exclude = Button("Exclude on plot", self._begin_exclusion)
         self.beside.addWidget(self._exclude)
         self.offer("Play", lambda entry: self.play(entry.span), self._playable)
+        self.offer("Choose log", self._choose_history, lambda entry: bool(self._rivals(entry)))
         for action in step.entry_actions:
             self.offer(action.label, partial(self._apply, action), lambda entry: entry.kind == step.kind)
         self.plot.tapped.connect(self._tapped)
@@ -92,6 +93,27 @@ class MeasuringPage(LogPage):
 
     def _playable(self, entry: Any) -> bool:
         return playback.can_play(self.session, entry.span)
+
+    def _rivals(self, entry: Any) -> dict[str, float]:
+        """By label, what each history gives for a reading on which they differ."""
+        reading = self.session.evaluation.readings.get(entry.id)
+        return dict(reading.rivals) if reading else {}
+
+    def _choose_history(self, entry: Any) -> None:
+        rivals = self._rivals(entry)
+        ids = {
+            f"{history.id}: {history.source.label}": history.id
+            for history in self.session.histories()
+            if (history.source.label or history.id) in rivals
+        }
+
+        def give(answer: str) -> None:
+            if answer not in ids:
+                raise BadInput("Choose one of the logs that are offered.")
+            self.session.amend_entry(entry, {"history": ids[answer]}, "The logs differ")
+
+        figures = ", ".join(f"{label} gives {level:.1f} dB" for label, level in rivals.items())
+        self.ask_reason(f"Which log is {entry.name.lower()} from? {figures}.", list(ids), give)
 
     @property
     def entries(self) -> list[Any]:

@@ -26,6 +26,7 @@ def test_the_list_keeps_the_signed_verdict_and_says_what_today_gives(store, ids)
     assert horn["verdict_today"] in ("invalid", "incomplete")
     assert (tidy["verdict"], tidy["verdict_today"], tidy["differs_today"]) == ("fail", "fail", False)
     assert "verdict_today" not in listed["Unanswered draft"]
+    assert listed["Unanswered draft"]["verdict"] == "incomplete"
     assert f"signed; {horn['verdict_today']} today" in run("list", "creeping").stdout
     assert "today" not in run("list", "tidy").stdout
     assert faults(store) == []
