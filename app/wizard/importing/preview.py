@@ -168,6 +168,7 @@ def cautions(preview: Preview, measurement: Measurement, inspection: AnyInspecti
         len(other) and other.span[0] < end - 1 and other.span[1] > start + 1 for other in inspection.histories
     ):
         found.append(
-            "The inspection already has levels for some of this time. Where the two differ by over 1 dB, you will be asked which holds."
+            "The inspection already has levels for some of this time. "
+            "Where the two differ by over 1 dB, you will be asked which holds."
         )
     return found
