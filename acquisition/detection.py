@@ -56,7 +56,8 @@ def find_sounds(
         free = last + 1
         if search.is_sudden(row, last, before) and _qualifies(heard := rows[first:free], before, onset):
             maximum, peak_time = heard.highest(column)
-            sounds.append(Sound(heard.span, peak_time, maximum, before))
+            if maximum >= onset.least:
+                sounds.append(Sound(heard.span, peak_time, maximum, before))
     # A slow rise is traced back from where it crosses the threshold, so its beginning stays searchable.
     resume = max(free, int(search.back[-1]))
     return sounds, max(after, search.starts[resume] if resume < len(rows) else search.ends[-1] - _TOUCH)

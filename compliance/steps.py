@@ -184,10 +184,10 @@ class Onset:
     # A fresh rise of this many dB begins another sound. Twice as far below its maximum, a sound is over
     # even if the level before it does not come back.
     apart: float = 10
-    # How long it holds steady on Slow, at `least` dB or more. A source that passes by is never both
-    # abrupt and steady.
-    steady: float = 0
+    # The lowest level that its source could have at the rule's distance.
     least: float = 0
+    # How long it holds steady on Slow, at `least` or more. What passes by is never both abrupt and steady.
+    steady: float = 0
 
 
 @dataclass(frozen=True, kw_only=True)

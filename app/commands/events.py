@@ -6,9 +6,8 @@ from typing import Any
 
 import click
 
-from acquisition.detection import find_sounds
 from acquisition.files.figures import joined
-from app import file_options
+from app import file_options, proposing
 from compliance import editing, procedures, units
 from compliance.errors import BadInput
 from compliance.history import Flag, Span
@@ -32,8 +31,7 @@ def _proposed(inspection: AnyInspection, step: EventWatch, setting: Setting) -> 
     (history,) = inspection.histories
     column = setting.column(history)
     assert column is not None
-    sounds, _ = find_sounds(history, step.onset, 0.0, finished=True)
-    for sound in sounds:
+    for sound in proposing.searched(inspection).proposals:
         for span in _windows(inspection, step, sound.span):
             if len(rows := history.window(*span).having(column)):
                 remark = "the meter was overloaded" * rows.flagged(Flag.OVERLOAD)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.emulators.scene import Scene, Sound
+from acquisition.emulators.scene import Scene, Sound, Wagons, cars
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,13 @@ class Train:
 
     @property
     def sound(self) -> Sound:
-        slope = self.speed / 14
-        return Sound(self.at, self.level, self.length / self.speed * 3.6, rise=slope, fall=slope)
+        """Its wagons differ, and one of a freight train's has a flat wheel."""
+        draw, slope = random.Random(self.at), self.speed / 8
+        excess = [draw.gauss(0, 1.5) for _ in range(self.length // 25)]
+        if self.kind == "freight":
+            excess[draw.randrange(1, len(excess) - 1)] += draw.uniform(8, 14)
+        seconds = self.length / self.speed * 3.6
+        return Wagons(self.at, self.level, seconds, rise=slope, fall=slope, excess=tuple(excess))
 
 
 def _timetable() -> tuple[Train, ...]:
@@ -59,11 +64,18 @@ class Motorway(Scene):
 
 
 TRAINS, VEHICLES = _timetable(), _vehicles()
-# An aircraft and a bang, which are not trains.
-_STRAYS = (Sound(3600, 79.0, 4, rise=0.8, fall=0.8), Sound(7200, 92.0))
+# A low jet and a bang, which are not trains.
+_STRAYS = (Sound(3600, 86.0, 2, rise=2.2, fall=1.2, rough=5), Sound(7200, 92.0))
 
 SCENES = (
-    Scene("main-line", 46.0, 2.0, (*(train.sound for train in TRAINS), *_STRAYS)),
+    Scene(
+        "main-line",
+        46.0,
+        2.0,
+        (*(train.sound for train in TRAINS), *_STRAYS),
+        rough=3,
+        others=cars(6, 86400, 62.0, every=1800),
+    ),
     Motorway("motorway", 72.0, 3.0, rolloff=1.2),
     Scene(
         "single-vehicles",

@@ -1,11 +1,12 @@
 """Trains, locomotives and horns at 30 m, and what their crews hear at work and at rest."""
 
-from acquisition.emulators.scene import Scene, Sound
+from acquisition.emulators.scene import Blast, Scene, Sound, cars
 
 
-def _blasts(*levels: float) -> tuple[Sound, ...]:
-    """Fifteen seconds of horn in every forty."""
-    return tuple(Sound(20 + 40 * index, level, hold=15, rise=120) for index, level in enumerate(levels))
+def _horn(name: str, *levels: float) -> Scene:
+    """Fifteen seconds of horn in every forty, beside a road."""
+    blasts = tuple(Blast(20 + 40 * index, level, hold=15, rise=120) for index, level in enumerate(levels))
+    return Scene(name, 52.0, sounds=blasts, length=240, rough=4, others=cars(5, 240, 64.0, every=20))
 
 
 SCENES = (
@@ -14,16 +15,17 @@ SCENES = (
         "freight-train",
         46.0,
         sounds=(
-            Sound(40, 88.4, hold=4, rise=3, fall=3),
-            Sound(46, 80.0, hold=50, rise=20, fall=3),
+            Sound(40, 88.4, hold=4, rise=3, fall=3, rough=2),
+            Sound(46, 80.0, hold=50, rise=20, fall=3, rough=5),
             Sound(75, 84.2, hold=1, rise=10, fall=10),
         ),
         length=300,
+        rough=3,
     ),
     Scene("idling-locomotive", 68.0, wander=0.6),
     Scene("loaded-locomotive", 85.0, wander=0.6),
-    Scene("locomotive-horn", 52.0, sounds=_blasts(103.2, 103.6, 102.9, 103.4, 103.8, 103.1), length=240),
-    Scene("wayside-horn", 52.0, sounds=_blasts(95.1, 95.6, 95.3, 94.8, 95.4, 95.2), length=240),
+    _horn("locomotive-horn", 103.2, 103.6, 102.9, 103.4, 103.8, 103.1),
+    _horn("wayside-horn", 95.1, 95.6, 95.3, 94.8, 95.4, 95.2),
     Scene("cab", 80.5, wander=0.4),
     # A switching move every half hour, and one siren in the night.
     Scene(

@@ -1,14 +1,14 @@
 """European type tests, heard from 7.5 m or in the cab."""
 
-from acquisition.emulators.scene import Scene, Sound
+from acquisition.emulators.scene import Scene, Sound, Wagons
 
 _TEST_SITE = 42.0
 
 
 def _pass_by(name: str, level: float, kmh: float) -> Scene:
-    """A multiple unit 200 m long, whose level holds for just as long as it takes to pass."""
-    passage = Sound(12, level, hold=200 / (kmh / 3.6), rise=kmh / 8, fall=kmh / 10)
-    return Scene(name, _TEST_SITE, sounds=(passage,), length=45)
+    """A multiple unit 200 m long, with a motor car at each end. `level` is its LpAeq,Tp."""
+    passage = Wagons(12, level, 200 / (kmh / 3.6), kmh / 8, kmh / 10, excess=(1, 0, -1, 0, 0, -1, 0, 1))
+    return Scene(name, _TEST_SITE, sounds=(passage,), length=45, rough=2)
 
 
 SCENES = (

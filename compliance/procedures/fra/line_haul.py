@@ -294,7 +294,7 @@ PROCEDURE = Procedure(
             "window with a horn, a bell or brake squeal.",
             citation="40 CFR 201.24(c), (d); 49 CFR 210.29",
             noun="pass-by",
-            onset=Onset(memory=60, hold=5, shortest=3, longest=600, apart=20),
+            onset=Onset(memory=60, hold=5, shortest=3, longest=600, apart=20, least=65),
             asks=("source", "speed"),
             typed=("start", "end", "level", "units", "speed_uncertain", "separation", "cars_between"),
             reasons=("Horn or bell", "Brake squeal", "Another train", "Road or air traffic"),

@@ -20,6 +20,8 @@ HOLD = 3.0
 SHORTEST = 2.0
 # An event is followed down its flanks to this far below its peak, which leaves out under 0.05 dB.
 _FLANK_DB, _FLANK_SECONDS = 25.0, 20.0
+# And to this far below its median, so that one loud wagon does not cut off the train's front and tail.
+_UNDER_USUAL_DB = 20.0
 # A two-second mean this far below the peaks on both sides parts two trains; the bogies of one dip less.
 _VALLEY_DB, _VALLEY_SECONDS = 12.0, 2.0
 # The guidelines' distance in meters, and the level there of a quiet railcar at 50 km/h. A train is a line
@@ -27,8 +29,11 @@ _VALLEY_DB, _VALLEY_SECONDS = 12.0, 2.0
 USUAL_DISTANCE, _QUIET_TRAIN_DB = 7.5, 70.0
 # A threshold more than this above that level would lose ordinary passenger trains.
 _QUIET_TRAIN_RANGE = 5.0
-# The threshold keeps this far from the residual level, and from the trains where they are screened or slow.
+# The threshold keeps this far from the residual level, and from the loudest trains.
 _CLEAR_DB = 10.0
+# In seconds.
+_SHORT_TRAIN = 5.0
+# Levels are tallied by whole decibels up to this.
 _LOUDEST = 160
 
 
@@ -77,20 +82,21 @@ def measure(rows: History) -> Passage:
 
 def suggest_threshold(survey: Survey, searched: spans.Spans, distance: float) -> float | None:
     """Halfway from the residual level to the trains', but near that of the quietest train at `distance`."""
-    hourly, exposure = [], np.zeros(_LOUDEST)
+    hourly, seconds = [], np.zeros(_LOUDEST)
     for rows in survey.hours(searched):
         levels = profile(rows)
         hourly.append((*exceeded(levels[::7], 90), levels.max()))
-        seconds = np.bincount(levels.clip(0, _LOUDEST - 1).astype(np.intp), rows.duration, _LOUDEST)
-        exposure += seconds * energy(np.arange(_LOUDEST))
+        seconds += np.bincount(levels.clip(0, _LOUDEST - 1).astype(np.intp), rows.duration, _LOUDEST)
     if not hourly:
         return None
     quiet, maxima = np.array(hourly).T
-    residual = float(np.median(quiet))
+    residual, exposure = float(np.median(quiet)), np.cumsum(seconds * energy(np.arange(_LOUDEST)))
     # Most hours of a branch line have no train, but its few trains still hold most of the day's energy.
-    loud = max(exceeded(maxima, 25)[0], float(np.searchsorted(exposure.cumsum(), exposure.sum() / 2)))
+    loud = max(exceeded(maxima, 25)[0], float(np.searchsorted(exposure, exposure[-1] / 2)))
     quietest = _QUIET_TRAIN_DB - decibels(distance / USUAL_DISTANCE)
-    threshold = min(max((residual + loud) / 2, quietest), quietest + _QUIET_TRAIN_RANGE, loud - _CLEAR_DB)
+    # Where trains are screened or slow, not even one short train a day is that loud.
+    loudest = int(np.searchsorted(seconds.cumsum(), seconds.sum() * (1 - _SHORT_TRAIN / 86400)))
+    threshold = min(max((residual + loud) / 2, quietest), quietest + _QUIET_TRAIN_RANGE, loudest - _CLEAR_DB)
     return float(round(max(threshold, residual + _CLEAR_DB)))
 
 
@@ -115,7 +121,8 @@ def _flanks(rows: History, crossing: Span) -> Span:
     """From where the level leaves the residual noise, or is far below the peak, to where it is so again."""
     levels = profile(rows)
     first, last = np.searchsorted(rows.start, np.subtract(crossing, 1e-3))
-    floor = max(levels[first : max(last, first + 1)].max() - _FLANK_DB, levels.min() + 3)
+    loud = np.sort(levels[first : max(last, first + 1)])
+    floor = max(min(loud[-1] - _FLANK_DB, loud[len(loud) // 2] - _UNDER_USUAL_DB), levels.min() + 3)
     quiet = np.flatnonzero(levels <= floor)
     first = quiet[quiet < first].max(initial=0)
     last = quiet[quiet >= last].min(initial=len(rows) - 1)

@@ -103,7 +103,7 @@ RUNS = EventWatch(
     "front of the train until 10 dB below that at its rear.",
     citation="UTP NOI E.6 and E.7",
     noun="run",
-    onset=Onset(memory=30, hold=2, shortest=0.5, longest=180, apart=20),
+    onset=Onset(memory=30, hold=2, shortest=0.5, longest=180, apart=20, least=65),
     asks=("side", "speed"),
     typed=("start", "end", "level", "duration", "adjacent_level", "spectrum", "spectrum_name"),
     preset=partial(_preset, False),
