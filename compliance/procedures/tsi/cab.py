@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from statistics import fmean
 from typing import Literal
 
@@ -13,11 +15,11 @@ from compliance.evaluation import Evaluation, Progress
 from compliance.fields import Level, ask
 from compliance.inspection import AnyInspection, Entry
 from compliance.procedure import Procedure
-from compliance.procedures.tsi import conditions, drawings, programme, sheets, wizard
+from compliance.procedures.tsi import conditions, drawings, programme, results, sheets, wizard
 from compliance.procedures.tsi.conditions import LEQ
 from compliance.procedures.tsi.runs import off_speed
-from compliance.procedures.tsi.series import Sample, at_position, elsewhere, figures
-from compliance.procedures.tsi.tables import need_row
+from compliance.procedures.tsi.series import Sample, at_position, elsewhere, figures, finished, place_name
+from compliance.procedures.tsi.tables import possible_row
 from compliance.procedures.tsi.unit import MACHINES, TrainSpeed, Unit
 from compliance.steps import Form, TimedReading, Values
 
@@ -40,6 +42,10 @@ class InCab(Entry):
     position: str | None = ask("Position", offers=POSITIONS)
     speed: TrainSpeed | None = ask("Speed")
 
+    @property
+    def place(self) -> Hashable:
+        return self.condition, place_name(self.position) if self.condition == "horn" else ""
+
 
 def _horn(
     assessment: Assessment[Driven, InCab], samples: Sequence[Sample], cite: str
@@ -47,71 +53,103 @@ def _horn(
     unit = assessment.inspection.subject
     if unit.edition == "2011" and unit.horn_level is not None and unit.horn_level >= LOUDEST_HORN:
         message = f"The horn gives {unit.horn_level:.1f} dB(A) outside, and the test needs it below 125."
-        assessment.find("horn-level", "invalid", message, "UTP NOI 4.2.3, Table 6", "cab")
+        assessment.find("horn-level", "invalid", message, "UTP NOI 4.2.3, Table 6", "cab", about=["horn"])
     conditions.check_positions(assessment, samples, cite)
-    taken = conditions.usable(assessment, samples)
-    numbered = [at_position(taken, name) for name in POSITIONS]
-    due = conditions.less_renamed(assessment, numbered, elsewhere(taken, POSITIONS), cite)
-    around = {series.name: list(series.samples) for series in due}
-    if len(around) > len(POSITIONS):
-        message = f"The horn is measured at eight positions, and the log has {listed(list(around), 12)}."
-        assessment.find("position", "incomplete", message, cite, "event")
-    means = {name: fmean(sample.level for sample in there) for name, there in around.items() if there}
-    assessment.progress.append(Progress(len(means), len(POSITIONS), "horn positions"))
-    if missing := [name for name in around if name not in means]:
-        message = f"The horn is still to be measured at position {listed(missing, 8)}."
-        assessment.find("too-few", "incomplete", message, cite, "event")
-    row = need_row(assessment, "horn")
-    working = [("Arithmetic mean of the positions", ", ".join(map(sheets.tenths, means.values())))]
-    mean = fmean(means.values()) if means else None
-    assessment.row(
-        "horn", "Cab with the horn sounding, LpAeq,T", mean, row.limit, [*working, ("Limit", str(row))]
-    )
-    return around
+    numbered = [at_position(samples, name) for name in POSITIONS]
+    renamed = conditions.less_renamed(assessment, numbered, elsewhere(samples, POSITIONS), cite)
+    # One sample completes a position, and measuring again does not replace it.
+    due = [replace(series, fewest=1) for series in renamed]
+    if len(due) > len(POSITIONS):
+        message = (
+            f"The horn is measured at eight positions, and the log has {listed([s.name for s in due], 12)}."
+        )
+        assessment.find("position", "incomplete", message, cite, "event", about=["horn"])
+    begun, missing = [series for series in due if series.taken], [series for series in due if series.lacking]
+    assessment.progress.append(Progress(len(due) - len(missing), len(POSITIONS), "horn positions"))
+    if missing:
+        message = f"The horn is still to be measured at position {listed([s.name for s in missing], 8)}."
+        assessment.find("too-few", "incomplete", message, cite, "event", about=[s.key for s in missing])
+    for series in begun:
+        results.account_for(assessment, series, cite)
+    table, held = possible_row(unit, "horn"), results.held_back(assessment)
+    rests_on = [ground for series in due for ground in results.grounds(assessment, series)]
+    mean, unknown = fmean(series.result for series in begun) if begun else None, []
+    if mean is not None:
+        if results.exceeds(fmean(series.least(held) for series in due), table, 1):
+            rests_on = [sample for series in due for sample in series.so_far if sample.entry.id not in held]
+        least, most = fmean(s.least(pending=False) for s in begun), fmean(s.most for s in begun)
+        unknown = results.unknown_levels(assessment, [b for s in begun for b in s.bounded], mean, least, most)
+    working = [("Arithmetic mean of the positions", ", ".join(sheets.tenths(s.result) for s in begun))]
+    label = "Cab with the horn sounding, LpAeq,T"
+    results.judged_row(assessment, "horn", label, mean, table, working, rests_on, unknown, decimals=1)
+    return {series.name: [sample for sample in series.so_far if sample.usable] for series in due}
 
 
 def _top_speed(assessment: Assessment[Driven, InCab], runs: Sequence[Sample], cite: str) -> None:
-    unit, row = assessment.inspection.subject, need_row(assessment, "maximum-speed")
-    top = unit.top_speed
+    """The highest run decides."""
+    unit = assessment.inspection.subject
+    table = possible_row(unit, "maximum-speed")
     # A machine's level goes on record in 2023 although it has no limit.
     on_record = unit.edition == "2023" and unit.category in MACHINES
-    if not (runs or row.limit or row.lacking or on_record):
-        assessment.find("not-required", "note", f"No run is needed: {row.words}.", row.citation, "top-speed")
+    if not (runs or table.limit or table.lacking or on_record):
+        assessment.find(
+            "not-required", "note", f"No run is needed: {table.words}.", table.citation, "top-speed"
+        )
         return
-    for run in runs:
-        if top is not None and run.entry.speed and off_speed(units.kmh(run.entry.speed), top):
-            run.refuse("speed", f"not within 5 % of the top speed, {top:.4g} km/h", cite)
-    taken = conditions.usable(assessment, runs)
-    assessment.progress.append(Progress(min(len(taken), 1), 1, "run at top speed"))
-    if not taken:
-        assessment.find("too-few", "incomplete", "Measure 60 s at top speed.", cite, "top-speed")
+    taken = list(filter(finished, runs))
+    usable = [run for run in taken if run.usable]
+    assessment.progress.append(Progress(min(len(usable), 1), 1, "run at top speed"))
+    if not usable:
+        assessment.find("too-few", "incomplete", "Measure 60 s at top speed.", cite, "top-speed", about=())
     if untimed := [run for run in taken if run.entry.speed is None]:
         message = f"{named(untimed)}: the speed is not recorded."
         assessment.find("speed-missing", "warning", message, cite, "top-speed")
-    working = [
-        ("Arithmetic mean of the runs" if len(taken) > 1 else "Run", figures(taken)),
-        ("Limit", str(row)),
+    if runs:
+        conditions.check_load(assessment, unit.hauled_load, cite, "cab")
+    held = results.held_back(assessment)
+    proven = [
+        run for run in taken if run.entry.id not in held and results.exceeds(run.level - run.below, table, 1)
     ]
-    mean = fmean(run.level for run in taken) if taken else None
-    assessment.row("maximum-speed", "Cab at top speed, LpAeq,T", mean, row.limit, working)
+    deciding = proven or taken
+    highest, unknown = max((run.level for run in deciding), default=None), []
+    if highest is not None:
+        least, bounded = max(run.level - run.below for run in deciding), [run for run in taken if run.bounded]
+        unknown = results.unknown_levels(assessment, bounded, highest, least, math.inf)
+    assessment.books.counted_entries.update(run.entry.id for run in taken)
+    working = [("Highest of the runs" if len(taken) > 1 else "Run", figures(taken))]
+    label = "Cab at top speed, LpAeq,T"
+    results.judged_row(
+        assessment, "maximum-speed", label, highest, table, working, deciding, unknown, decimals=1
+    )
 
 
-def evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: Assessment[Driven, InCab] = Assessment(inspection)
+def _evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment: Assessment[Driven, InCab] = Assessment(inspection, "sample")
+    unit: Driven = inspection.subject
     cite, samples = (
-        inspection.subject.cite("4.2.3, annex F", "6.2.2.4"),
+        unit.cite("4.2.3, annex F", "6.2.2.4"),
         assessment.read("event", LEQ, assessment.exclusions),
     )
     horns = [sample for sample in samples if sample.entry.condition == "horn"]
     runs = [sample for sample in samples if sample.entry.condition == "maximum-speed"]
-    if strays := [sample for sample in samples if sample.usable and sample.entry.condition is None]:
-        assessment.need(None, f"the condition of {named(strays).lower()}", "event", cite)
     conditions.check_lasting(assessment, horns, HORN_SECONDS, cite)
     conditions.check_lasting(assessment, runs, RUN_SECONDS, cite)
     conditions.check_basics(assessment, "cab", samples)
+    for run in runs:
+        if unit.top_speed and run.entry.speed and off_speed(units.kmh(run.entry.speed), unit.top_speed):
+            run.refuse("speed", f"not within 5 % of the top speed, {unit.top_speed:.4g} km/h", cite)
+    conditions.check_usable(assessment)
+    if strays := [sample for sample in samples if sample.in_play and sample.entry.condition is None]:
+        # One more run cannot lower the highest, but one more horn sample can lower the mean.
+        assessment.need(None, f"the condition of {named(strays).lower()}", "event", cite, about=["horn"])
+        assessment.leave_out(strays, "its condition is not known")
     around = _horn(assessment, horns, cite)
     _top_speed(assessment, runs, cite)
     return assessment.conclude(around)
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    return results.whatever_the_facts(_evaluate, inspection)
 
 
 def _due(evaluation: Evaluation) -> str | None:

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Collection, Sequence
 
 from compliance import units
 from compliance.assessment import AnyAssessment, listed, named
-from compliance.checks.calibration import DriftRule, check_calibration
+from compliance.checks.background import apart
+from compliance.checks.calibration import HOUR, REACH, DriftRule, check_calibration
 from compliance.checks.duration import check_duration
 from compliance.checks.entries import check_entries
-from compliance.checks.instruments import check_meter, check_setting
+from compliance.checks.instruments import check_meter, check_setting, meter_types
 from compliance.checks.site import Position, check_site
 from compliance.checks.weather import WeatherRule, check_weather
 from compliance.levels import rounded
 from compliance.procedures.tsi.programme import check_duty
-from compliance.procedures.tsi.series import Sample, Series
-from compliance.procedures.tsi.unit import Unit, check_unit
+from compliance.procedures.tsi.series import Sample, Series, place_name
+from compliance.procedures.tsi.unit import LOCOMOTIVES, Unit, check_unit
 from compliance.readings import Setting
 
 LEQ, MAXIMUM = Setting("leq", "fast"), Setting("maximum", "fast")
@@ -27,6 +30,9 @@ WEATHER = WeatherRule(STANDARD, advised_temperature=None, advised_humidity=None,
 ADVISED_WIND = 5.0
 HEIGHT, DISTANCE = Position.nominal("1.2 m", within=0.2), Position.nominal("7.5 m", within=0.2)
 BACKGROUND_SECONDS, BACKGROUND_MARGIN = 20.0, 10.0
+_NO_LOAD = re.compile(
+    r"(none|nil|no (hauled )?load|unloaded|light (engine|locomotive)|0+( ?t\w*)?)\s*([.,;](\s.*)?)?", re.I
+)
 
 
 def check_lasting(assessment: AnyAssessment, samples: Sequence[Sample], seconds: float, cite: str) -> None:
@@ -44,17 +50,28 @@ def check_basics(assessment: AnyAssessment, test: str, samples: Sequence[Sample]
     check_duty(assessment, test)
     check_meter(assessment, STANDARD, STANDARD, years=2)
     check_setting(assessment, MAXIMUM if test == "starting" else LEQ)
-    if assessment.inspection.meter.type == 2:
+    if meter_types(assessment.inspection) in ([2], [2, 1]):
         message = "A type test calls for a class 1 meter, and this one is class 2."
         assessment.find("meter-class", "warning", message, STANDARD, "kit")
     check_entries(assessment, [sample for sample in samples if sample.entry.kind == "event"])
     check_calibration(assessment, samples, DRIFT)
 
 
-def check_outdoors(
-    assessment: AnyAssessment, test: str, samples: Sequence[Sample], cite: str
-) -> Sample | None:
-    """All that the three outdoor tests share. Gives the highest background."""
+def check_load(
+    assessment: AnyAssessment, load: str | None, cite: str, step: str, alone: bool = False
+) -> None:
+    """A locomotive is tested under load. It is no louder without, so a failure stands."""
+    if assessment.inspection.subject.category in LOCOMOTIVES and (
+        alone or _NO_LOAD.fullmatch((load or "").strip())
+    ):
+        message = (
+            "The locomotive hauls no load, so this test cannot show that it complies. Test it under load."
+        )
+        assessment.find("load", "invalid", message, cite, step, about=())
+
+
+def check_outdoors(assessment: AnyAssessment, test: str, samples: Sequence[Sample], cite: str) -> None:
+    """All that the three outdoor tests share. Each sample is given its highest background."""
     backgrounds = assessment.read("background", LEQ)
     check_lasting(assessment, backgrounds, BACKGROUND_SECONDS, cite)
     check_basics(assessment, test, [*backgrounds, *samples])
@@ -66,23 +83,57 @@ def check_outdoors(
             when = assessment.inspection.clock(seen.time.timestamp())
             message = f"The wind at {when} is {seen.wind}; 5 m/s or less is advised."
             assessment.find("weather-advice", "warning", message, STANDARD, "weather")
-    usable = [background for background in assessment.with_levels(backgrounds) if background.usable]
-    if not usable:
+    _find_backgrounds(assessment, samples, assessment.with_levels(backgrounds), cite)
+
+
+def _find_backgrounds(
+    assessment: AnyAssessment, samples: Sequence[Sample], backgrounds: Sequence[Sample], cite: str
+) -> None:
+    """Of those within 12 hours. One that is only a bound can void a sample, but cannot clear it."""
+    serving = [background for background in backgrounds if background.in_play]
+    lacking, distant = [], []
+    for sample in (sample for sample in samples if sample.in_play):
+        near = [background for background in serving if apart(background, sample) <= REACH]
+        assessment.books.counted_entries.update(background.entry.id for background in near)
+        if near:
+            sample.backgrounds = {"highest": max(near, key=lambda b: b.level - b.below)}
+        if not any(background.usable for background in near):
+            lacking.append(sample)
+        elif min(apart(background, sample) for background in near) > HOUR:
+            distant.append(sample)
+    if not any(background.usable for background in serving):
         message = "Measure the background for 20 s, with the unit silent or away."
         assessment.find("background-missing", "incomplete", message, cite, "background")
-    return max(usable, key=lambda background: background.level, default=None)
+    elif lacking:
+        message = f"{named(lacking)}: no background within 12 hours."
+        assessment.find("background-missing", "incomplete", message, cite, "background", about=lacking)
+    if distant:
+        message = f"{named(distant)}: the nearest background is more than an hour away."
+        assessment.find("background-interval", "warning", message, cite, "background")
+
+
+def highest_background(samples: Sequence[Sample]) -> Sample | None:
+    found = [background for sample in samples for background in sample.backgrounds.values()]
+    return max(found, key=lambda background: background.level - background.below, default=None)
 
 
 def too_near(level: float, background: Sample | None) -> str | None:
     """Why a level does not stand clear of the background, if it does not."""
-    if background is None or rounded(level - background.level) >= BACKGROUND_MARGIN:
+    if background is None or background.below == math.inf:
+        return None
+    if rounded(level - background.level + background.below) >= BACKGROUND_MARGIN:
         return None
     return f"less than 10 dB above background {background.entry.id}, {rounded(background.level):.1f} dB(A)"
 
 
-def check_clear(samples: Sequence[Sample], background: Sample | None, citation: str) -> None:
-    for sample in samples:
-        if sample.usable and sample.raw is not None and (reason := too_near(sample.level, background)):
+def check_clear(samples: Sequence[Sample], citation: str) -> None:
+    for sample in (sample for sample in samples if sample.in_play and sample.raw is not None):
+        if not (reason := too_near(sample.level, highest_background([sample]))):
+            continue
+        if sample.above:
+            # What is left of it may be background alone.
+            sample.below = math.inf
+        else:
             sample.refuse("background", reason, citation)
 
 
@@ -90,13 +141,13 @@ def check_positions(
     assessment: AnyAssessment, samples: Sequence[Sample], citation: str, only: Collection[str] = ()
 ) -> None:
     """Every sample names its position, which is one of `only` if those are given."""
-    names = {name.strip().upper() for name in only}
-    places = [(s, (s.entry.position or "").strip().upper()) for s in samples if s.usable]
+    names = set(map(place_name, only))
+    places = [(sample, place_name(sample.entry.position)) for sample in samples if sample.in_play]
     if strays := [sample for sample, place in places if not place or (names and place not in names)]:
         among = f", one of {listed(list(only))}" if only else ""
-        assessment.find(
-            "position", "incomplete", f"{named(strays)}: give the position{among}.", citation, "event"
-        )
+        message = f"{named(strays)}: give the position{among}."
+        assessment.find("position", "incomplete", message, citation, "event", about=strays)
+        assessment.leave_out(strays, "its position is not known")
 
 
 def less_renamed(
@@ -108,16 +159,16 @@ def less_renamed(
             f"Position {listed([s.name for s in own], 8)} is not on Trackside's plan: record where it lay."
         )
         assessment.find("position", "warning", message, citation, "event")
-    replaced = [series for series in due if not series.samples][: len(own)]
+    replaced = [series for series in due if not series.taken][: len(own)]
     return [*own, *(series for series in due if series not in replaced)]
 
 
-def usable(assessment: AnyAssessment, samples: Sequence[Sample]) -> list[Sample]:
-    """The finished samples that can be used. If none in the whole test can, it is invalid."""
+def check_usable(assessment: AnyAssessment) -> None:
+    """Every sample has a level. If none can be used the test is invalid, unless bounds prove a failure."""
     events = [reading for reading in assessment.readings.values() if reading.entry.kind == "event"]
+    assessment.with_levels(events)
     if events and not any(event.usable for event in events):
-        assessment.find("none-usable", "invalid", "None of the samples can be used.", step="event")
-    return [s for s in assessment.with_levels(samples) if s.usable and not s.entry.running]
+        assessment.find("none-usable", "invalid", "None of the samples can be used.", step="event", about=())
 
 
 def check_justified(assessment: AnyAssessment, citation: str) -> None:

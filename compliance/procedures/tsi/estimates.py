@@ -15,8 +15,8 @@ from compliance.assessment import AnyAssessment
 from compliance.evaluation import Row
 from compliance.fields import Level, Number, Paragraph, Record, ask
 from compliance.levels import rounded
-from compliance.procedures.tsi import programme
-from compliance.procedures.tsi.tables import table_row
+from compliance.procedures.tsi import programme, results
+from compliance.procedures.tsi.tables import possible_row
 from compliance.procedures.tsi.unit import Unit
 
 # By the name of the limit table.
@@ -69,7 +69,7 @@ class Estimate(Record):
 
 def _judge(assessment: AnyAssessment, estimate: Estimate, key: str, citation: str) -> Row:
     unit: Unit = assessment.inspection.subject
-    name, table, identical = FIGURES[key], table_row(unit, key), estimate.method == "identical"
+    name, table, identical = FIGURES[key], possible_row(unit, key), estimate.method == "identical"
     reference, newer = estimate.reference_level, unit.edition == "2023"
     level = reference if identical else estimate.level
     added = estimate.uncertainty if newer and not identical else 0.0
@@ -81,24 +81,23 @@ def _judge(assessment: AnyAssessment, estimate: Estimate, key: str, citation: st
         "the evidence": estimate.evidence or None,
     }
     known = [
-        assessment.need(value, f"{what} ({name.lower()})", STEP, citation) for what, value in facts.items()
+        assessment.need(value, f"{what} ({name.lower()})", STEP, citation, about=[key])
+        for what, value in facts.items()
     ]
-    if table.lacking:
-        assessment.need(None, table.lacking, "vehicle")
-    working = [("Shown by", METHODS.get(estimate.method or "", "")), ("Limit", str(table))]
+    working = [("Shown by", METHODS.get(estimate.method or "", ""))]
     figure = None
     decimals = 1 if key in ("horn", "maximum-speed") else 0
     if all(known) and reference is not None and level is not None and added is not None:
         figure = level + added
         plus = f" + {added:g} dB of uncertainty" if added else ""
         working[1:1] = [("Reference", f"{reference:.1f} dB(A)"), ("This unit", f"{level:.1f} dB(A){plus}")]
-    row = assessment.row(
-        key, f"{name}, by comparison", figure, table.limit, working, decimals=decimals, exceeding="triggered"
+    row = results.judged_row(
+        assessment, key, f"{name}, by comparison", figure, table, working, (), (), decimals, "triggered"
     )
     why = "the estimate is over the limit" if row.verdict == "triggered" else None
     # In 2011 the unit must also be no louder than its reference, unless it is a renewed one (7.6.2).
     louder = row.value is not None and reference is not None and row.value > rounded(reference, decimals)
-    if row.verdict == "pass" and louder and not newer and not unit.renewed:
+    if row.verdict in ("pass", "incomplete") and louder and not newer and not unit.renewed:
         why = "the unit is louder than its reference"
         row = assessment.rows[-1] = replace(row, verdict="triggered")
     if why:
@@ -117,11 +116,11 @@ def check_estimates(assessment: AnyAssessment, estimates: Sequence[Estimate]) ->
     )
     for estimate in estimates:
         if (key := estimate.noise) is None:
-            assessment.need(None, "the kind of noise of each estimate", STEP, citation)
+            assessment.need(None, "the kind of noise of each estimate", STEP, citation, about=())
         elif key in judged or key not in applying:
             fault = "is estimated twice" if key in judged else "does not apply to this unit"
-            assessment.find("estimate", "incomplete", f"{FIGURES[key]} {fault}.", citation, STEP)
+            assessment.find("estimate", "incomplete", f"{FIGURES[key]} {fault}.", citation, STEP, about=[key])
         else:
             judged.add(_judge(assessment, estimate, key, citation).key)
     if "pass-by" in judged:
-        assessment.need(unit.max_speed, "the top speed", "vehicle", citation)
+        assessment.need(unit.max_speed, "the top speed", "vehicle", citation, about=())

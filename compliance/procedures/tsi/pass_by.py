@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations
 from operator import attrgetter
-from statistics import fmean
 
 from compliance import units
 from compliance.assessment import Assessment, listed
@@ -18,15 +17,26 @@ from compliance.evaluation import Evaluation
 from compliance.inspection import AnyInspection
 from compliance.levels import decibels, rounded
 from compliance.procedure import Procedure
-from compliance.procedures.tsi import conditions, pass_by_steps, passing_time, programme, sheets, track_sheet
+from compliance.procedures.tsi import (
+    conditions,
+    pass_by_steps,
+    passing_time,
+    programme,
+    results,
+    sheets,
+    track_sheet,
+)
 from compliance.procedures.tsi import track as reference_track
 from compliance.procedures.tsi.conditions import LEQ
 from compliance.procedures.tsi.programme import HIGH_SPEED, REFERENCE_SPEED, high_speed
 from compliance.procedures.tsi.runs import Passing, Run, Runs, off_speed
-from compliance.procedures.tsi.series import FEWEST, Sample, both_or_either, check_series
-from compliance.procedures.tsi.tables import need_row
+from compliance.procedures.tsi.series import FEWEST, Sample, both_or_either, check_series, finished
+from compliance.procedures.tsi.tables import possible_row, table_row
+from compliance.unknowns import Unknown
 
 REFERENCE_APL = 0.225
+# The fewest and the most axles a metre that a wagon can have.
+POSSIBLE_APL = 0.03, 1.0
 SLAB_ALLOWANCE = 2.0
 STEEPEST, SPEED_ACCURACY = 5.0, 3.0
 
@@ -54,19 +64,15 @@ def normalisation(unit: Passing, test_speed: float, kmh: float) -> float:
     return by_axles - (30 * math.log10(kmh / REFERENCE_SPEED) if fastest > REFERENCE_SPEED else 0)
 
 
-def normalised(unit: Passing, test_speed: float, run: Sample) -> float:
-    return passing_time.pass_by_level(unit, run) + normalisation(unit, test_speed, units.kmh(run.entry.speed))
-
-
-def mean(unit: Passing, series: Runs) -> float:
-    return fmean(normalised(unit, series.speed, run) for run in series.so_far)
+def _shift(unit: Passing, test_speed: float, run: Sample) -> float:
+    return normalisation(unit, test_speed, units.kmh(run.entry.speed))
 
 
 def _by_speed(unit: Passing, runs: Sequence[Sample]) -> dict[float, list[Sample]]:
     """The runs of each test speed. One that is not within 5 % of any is set aside."""
     found: dict[float, list[Sample]] = {speed: [] for speed in programme.speeds(unit)}
     for run in runs:
-        if found and run.usable and run.entry.speed:
+        if found and run.in_play and run.entry.speed:
             kmh = units.kmh(run.entry.speed)
             nearest = min(found, key=lambda speed: abs(kmh / speed - 1))
             if off_speed(kmh, nearest):
@@ -125,7 +131,7 @@ def _check_line(assessment: Assessment[Passing, Run]) -> None:
         assessment.find("speed-accuracy", "invalid", message, citation, "train")
 
 
-def _series(unit: Passing, speed: float, runs: Sequence[Sample]) -> list[Runs]:
+def _series(unit: Passing, speed: float, runs: Sequence[Sample], pending: Sequence[Sample]) -> list[Runs]:
     """The series that are due at one speed."""
     left, right = [
         [
@@ -135,7 +141,15 @@ def _series(unit: Passing, speed: float, runs: Sequence[Sample]) -> list[Runs]:
                 speed,
                 side,
                 upper,
+                pending=[
+                    run
+                    for run in pending
+                    if run.entry.side in (side, None)
+                    and bool(run.entry.upper) == upper
+                    and not (run.entry.speed and off_speed(units.kmh(run.entry.speed), speed))
+                ],
                 level=partial(passing_time.pass_by_level, unit),
+                shift=partial(_shift, unit, speed),
             )
             for upper in ((False, True) if high_speed(unit, speed) else (False,))
         ]
@@ -144,62 +158,91 @@ def _series(unit: Passing, speed: float, runs: Sequence[Sample]) -> list[Runs]:
     return both_or_either(left, right, unit.symmetric)
 
 
+def _unknown_axles(assessment: Assessment[Passing, Run], judged: bool) -> list[Unknown]:
+    """In 2023 a wagon's level is normalised by its axles a metre."""
+    unit, citation = assessment.inspection.subject, "TSI NOI 6.2.2.3.2"
+    if unit.edition != "2023" or unit.category != "wagon" or unit.apl is not None:
+        return []
+    facts = "the axles and the length over buffers"
+    if not judged:
+        assessment.need(None, facts, "vehicle", citation, about=())
+    above, below = (abs(decibels(apl / REFERENCE_APL)) for apl in POSSIBLE_APL)
+    what = "The level cannot be normalised to 0.225 axles a metre."
+    return [Unknown("fact-missing", what, f"Enter {facts}.", citation, "vehicle", below, above)]
+
+
 def _result(assessment: Assessment[Passing, Run], worked: Worked, fast: bool) -> None:
     """The loudest series, of those held to the limit for 80 km/h or to that for 250."""
     unit = assessment.inspection.subject
-    row = need_row(assessment, "pass-by-250" if fast else "pass-by")
+    row = possible_row(unit, "pass-by-250" if fast else "pass-by")
     if fast and unit.slab_track and row.limit:
         limit = replace(row.limit, value=row.limit.value + SLAB_ALLOWANCE, citation="TSI NOI 6.2.2.3.1")
         row = replace(row, limit=limit, words=f"{row.words}, raised by 2 dB on slab track")
     counted = [series for series in worked.counted if high_speed(unit, series.speed) == fast]
-    working = [(f"{s.name}: normalised mean", f"{rounded(mean(unit, s), 2):.2f} dB(A)") for s in counted]
+    working = [(f"{s.name}: normalised mean", f"{rounded(s.result, 2):.2f} dB(A)") for s in counted]
     if unit.category == "wagon" and unit.apl is not None:
         working.append(("Axles per metre", f"{rounded(unit.apl, 3):.3f}"))
     slow = (unit.top_speed or REFERENCE_SPEED) < REFERENCE_SPEED
-    result = assessment.row(
+    result = results.loudest_row(
+        assessment,
         "result-250" if fast else "result",
         f"Pass-by noise, LpAeq,Tp at {unit.top_speed if slow else 250 if fast else 80:.4g} km/h",
-        max((mean(unit, series) for series in counted), default=None),
-        row.limit,
-        [*working, ("Track", worked.track.mark), ("Limit", str(row))],
-        decimals=0,
+        counted,
+        row,
+        [*working, ("Track", worked.track.mark)],
+        _unknown_axles(assessment, bool(counted)),
     )
+    if (
+        result.verdict == "fail"
+        and unit.edition == "2011"
+        and unit.category == "wagon"
+        and unit.renewed is None
+    ):
+        renewed = possible_row(unit.model_copy(update={"renewed": True}), "pass-by")
+        if result.value is not None and not results.exceeds(result.value, renewed):
+            message = "The wagon is taken as new. If it is renewed, say so: its limit is then 2 dB higher."
+            assessment.find("renewed", "warning", message, "UTP NOI 4.2.1.1, Table 1", "cases")
     if result.verdict == "fail" and worked.track.reasons:
         message = "The track is not shown to be a reference track, on which the unit might be quieter."
         assessment.find("consequence", "note", message, unit.cite("4.2", "6.2.2.3.1"), "track")
 
 
-def evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: Assessment[Passing, Run] = Assessment(inspection)
+def _evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment: Assessment[Passing, Run] = Assessment(inspection, "run")
     unit: Passing = inspection.subject
     runs, clear = assessment.read("event", LEQ, assessment.exclusions), unit.cite("E.1.2", "6.2.2.3.2")
-    background = conditions.check_outdoors(assessment, "pass-by", runs, clear)
+    conditions.check_outdoors(assessment, "pass-by", runs, clear)
+    conditions.check_load(
+        assessment, unit.traction, unit.cite("E.3.2", "6.2.2.3.2"), "train", unit.adjacent == "none"
+    )
     assessment.need(unit.max_speed, "the top speed", "vehicle")
-    if unit.edition == "2023" and unit.category == "wagon":
-        assessment.need(unit.apl, "the axles and the length over buffers", "vehicle", "TSI NOI 6.2.2.3.2")
     _check_line(assessment)
 
     by_speed = _by_speed(unit, runs)
     waiting = {run.entry.id for run in passing_time.check_intervals(assessment, runs)}
-    ready = [
-        run for run in runs if run.entry.id not in waiting and run.raw is not None and not run.entry.running
-    ]
-    conditions.check_clear(ready, background, clear)
+    ready = [run for run in runs if run.entry.id not in waiting and finished(run)]
+    pending = [run for run in runs if run.in_play and (run.entry.id in waiting or not finished(run))]
+    conditions.check_clear(ready, clear)
 
-    def still_usable() -> dict[float, list[Sample]]:
-        ids = {run.entry.id for run in ready if run.usable}
+    def in_play() -> dict[float, list[Sample]]:
+        ids = {run.entry.id for run in ready if run.in_play}
         return _share_out({v: [run for run in found if run.entry.id in ids] for v, found in by_speed.items()})
 
-    neutrality = passing_time.check_neutrality(assessment, still_usable())
-    conditions.usable(assessment, runs)
-    due = [series for speed, usable in still_usable().items() for series in _series(unit, speed, usable)]
-    # Like the compressor's level, the upper microphone is optional in a file, until it has a run.
-    required = due if any(run.entry.upper for run in runs) else [s for s in due if not s.upper]
-    if len(required) < len(due):
-        message = "At top speed the limit also holds 3.5 m above the rail, where nothing was measured."
-        assessment.find("upper-missing", "warning", message, "TSI NOI 4.2.3", "upper")
-    check_series(assessment, required, "run", unit.cite("E.6", "6.2.2.3.2"))
-    counted = [series for series in due if series.samples]
+    neutrality = passing_time.check_neutrality(assessment, in_play())
+    conditions.check_usable(assessment)
+    if not by_speed:
+        assessment.leave_out((run for run in ready if run.in_play), "the test speeds are not known")
+    due = [series for speed, found in in_play().items() for series in _series(unit, speed, found, pending)]
+    required = (
+        due if any(series.upper and series.taken for series in due) else [s for s in due if not s.upper]
+    )
+    if len(required) < len(due) and table_row(unit, "pass-by-250").limit:
+        message = "At top speed the limit also holds 3.5 m above the rail. Measure three runs there."
+        assessment.find("upper-missing", "incomplete", message, "TSI NOI 4.2.3", "upper", about=())
+    procedure, counted = unit.cite("E.6", "6.2.2.3.2"), [series for series in due if series.taken]
+    check_series(assessment, required, "run", procedure)
+    for series in counted:
+        results.account_for(assessment, series, procedure)
 
     behind = {speed: [run for s in counted if s.speed == speed for run in s.so_far] for speed in by_speed}
     worked = Worked(due, counted, neutrality, reference_track.assess(assessment, behind))
@@ -209,13 +252,20 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     return assessment.conclude(worked)
 
 
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    """With no top speed entered, it could be that of the fastest run, or any higher one."""
+    fastest = max((units.kmh(run.speed) for run in inspection.log if run.speed), default=REFERENCE_SPEED)
+    tops = [f"{kmh:.4g} km/h" for kmh in (fastest, fastest / 1.05, fastest * 1.5, 500)]
+    return results.whatever_the_facts(_evaluate, inspection, max_speed=("the top speed", tops))
+
+
 def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     unit, worked = inspection.subject, evaluation.details
     shown = [*worked.counted, *(series for series in worked.due if series not in worked.counted)]
     rows, charts = [], []
     for series in worked.counted:
-        for run in series.samples:
-            level, result = passing_time.pass_by_level(unit, run), normalised(unit, series.speed, run)
+        for run in series.taken:
+            level, result = series.level(run), series.normalised(run)
             tp = passing_time.passing_time(unit, run.entry)
             times = (f"{passing_time.measuring_time(run):.2f}", f"{tp:.2f}" if tp else "")
             figures = (
@@ -223,7 +273,9 @@ def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
                 f"{rounded(result - level, 2):+.2f}",
                 f"{rounded(result, 2):.2f}",
             )
-            counts = "yes" if any(run is other for other in series.counted) else "no"
+            counts = (
+                "bound" if run.bounded else "yes" if any(run is other for other in series.counted) else "no"
+            )
             rows.append((run.entry.id, series.name, run.entry.speed, *times, *figures, counts))
         caption = f"{series.so_far[-1].entry.name}, {series.name}. Shaded: from T1 to T2."
         last = series.so_far[-1]
@@ -232,8 +284,8 @@ def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     blocks: list[Block] = [
         *([Figure(passing_time.diagram(inspection))] if unit.timed else []),
         Heading("Series"),
-        sheets.series_table(shown, {"Normalised": lambda series: f"{rounded(mean(unit, series), 2):.2f}"}),
-        Heading("Usable runs, dB(A)"),
+        sheets.series_table(shown, {"Normalised": lambda series: f"{rounded(series.result, 2):.2f}"}),
+        Heading("Runs, dB(A)"),
         Table(head, rows),
     ]
     if worked.neutrality:

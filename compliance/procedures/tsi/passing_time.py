@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ from compliance import units
 from compliance.assessment import Assessment, named
 from compliance.diagram import Diagram
 from compliance.errors import BadInput
-from compliance.history import History, timeline
+from compliance.history import History, Span, timeline
 from compliance.inspection import AnyInspection
 from compliance.levels import decibels, energy, rounded
 from compliance.procedures.tsi import drawings
@@ -119,6 +120,29 @@ def _tail_end(inspection: AnyInspection, run: Run, t1: float, tp: float) -> floa
     return _fall(inspection, run, t1 + tp, passage.highest("level")[0] - MARGIN, later=True)
 
 
+def _check_typed_time(unit: Passing, run: Sample) -> str | None:
+    """A typed T is held to E.6.2.2. A typed level's start and end only place it in time."""
+    if run.entry.samples:
+        typed = len(run.entry.samples) * units.seconds(run.entry.interval)
+    elif run.entry.duration:
+        typed = units.seconds(run.entry.duration)
+    else:
+        return None
+    tp = passing_time(unit, run.entry)
+    # Until more is said, the shortest time that the rule allows is the only one that can be recognized.
+    due = tp or (unit.metres and unit.metres / units.metres_per_second(run.entry.speed))
+    if due and abs(typed - due) <= _AGREEMENT * due:
+        return None
+    if tp is None:
+        return "say on the Train step what is timed, and enter the unit's length"
+    reason = f"T is {typed:.2f} s, and length over speed gives {tp:.2f} s"
+    if typed < tp or not _alone(unit):
+        return f"{reason}; enter the level from T1 to T2"
+    # Around a unit that runs alone, the further time can only have lowered the level.
+    run.bound("interval", reason, unit.cite("E.6.2.2", "6.2.2.3.2"))
+    return None
+
+
 def _unfinished(inspection: AnyInspection, run: Sample) -> str | None:
     """What must still be done before a run can be judged."""
     unit: Passing = inspection.subject
@@ -126,13 +150,14 @@ def _unfinished(inspection: AnyInspection, run: Sample) -> str | None:
         return f"enter the {'side' if run.entry.side is None else 'measured speed'}"
     tp, measured = passing_time(unit, run.entry), run.end - run.start
     if (run.series is None or run.entry.samples) and unit.timed != "single":
-        return None
+        return _check_typed_time(unit, run)
     if tp is None:
         return "say on the Train step what is timed, and enter the unit's length"
-    if run.series is None:
-        return None if measuring_time(run) > 0 else "enter the measuring time T"
-    if run.entry.samples:
-        return None
+    if run.series is None or run.entry.samples:
+        if (typed := measuring_time(run)) <= 0:
+            return "enter the measuring time T"
+        short = typed < (1 - _AGREEMENT) * tp
+        return f"T is {typed:.2f} s, and the unit's rear passes only after {tp:.2f} s" if short else None
     if unit.timed == "single":
         t2 = _tail_end(inspection, run.entry, run.start, tp)
         centre = _record(inspection, run.entry, run.start - tp, run.start + tp)
@@ -144,32 +169,48 @@ def _unfinished(inspection: AnyInspection, run: Sample) -> str | None:
     return None
 
 
+def _short_record(inspection: AnyInspection, run: Sample, span: Span, reason: str, citation: str) -> None:
+    """If the record breaks off, the run may have been sound: it proves nothing, but is not simply dropped."""
+    rows = _record(inspection, run.entry, *span)
+    if rows is None or rows.gaps(span):
+        run.bound("margin", reason, citation, below=math.inf, above=0.0)
+    else:
+        run.refuse("margin", reason, citation)
+
+
 def _check_record(assessment: Assessment[Passing, Run], run: Sample, citation: str) -> bool:
     """Set aside a run whose record will not do. False while the level may yet fall."""
     inspection, rows = assessment.inspection, run.series
     if rows is None or run.entry.samples or not (column := LEQ.column(rows)):
         return True
     length, step = run.end - run.start, max(float(rows.duration.max()), rows.source.interval or 0)
-    if rows.gaps((run.start, run.end)):
-        run.refuse("gap", "part of the time from T1 to T2 went unrecorded or is excluded", citation)
-    elif step > length / 2:
+    if step > length / 2:
         run.refuse("resolution", f"levels {step:.2g} s apart are too coarse for so short a passage", citation)
+    elif rows.gaps((run.start, run.end)):
+        # At best the part that was lost was silent.
+        below = decibels(length / rows.measured)
+        run.bound(
+            "gap", "part of the time from T1 to T2 went unrecorded or is excluded", citation, below=below
+        )
+        return True
     elif step > length / 5:
         message = f"Levels {step:.2g} s apart place T1 and T2 only roughly. Log every 0.1 s if you can."
         assessment.find("resolution", "warning", message, citation, "meter")
     levels = rows.values(column)
     if _fall(inspection, run.entry, run.start, levels[0] - MARGIN, later=False) is None:
-        run.refuse("margin", "the record does not start 10 dB below the level at T1", citation)
+        reason = "the record does not start 10 dB below the level at T1"
+        _short_record(inspection, run, (run.start - REACH, run.start), reason, citation)
     tp = passing_time(inspection.subject, run.entry)
     if inspection.subject.timed == "single" and tp:
         fallen = _tail_end(inspection, run.entry, run.start, tp)
     else:
         fallen = _fall(inspection, run.entry, run.end, levels[-1] - MARGIN, later=True)
-    if fallen is None and run.usable:
+    if fallen is None and run.in_play and not run.has("margin"):
         present = inspection.now.timestamp() if inspection.now else None
         if present and present < run.end + REACH and _record(inspection, run.entry, present - 5, present):
             return False
-        run.refuse("margin", "the record does not end 10 dB below the level at the unit's rear", citation)
+        reason = "the record does not end 10 dB below the level at the unit's rear"
+        _short_record(inspection, run, (run.end, run.end + REACH), reason, citation)
     return True
 
 
@@ -193,13 +234,16 @@ def check_intervals(assessment: Assessment[Passing, Run], runs: Sequence[Sample]
         message = "Say why the general way of timing cannot be used."
         assessment.find("arrangement", "warning", message, citation, "train")
     for run in runs:
-        if not run.usable or run.raw is None or run.entry.running:
+        if not run.in_play or run.raw is None or run.entry.running:
             continue
         task = _unfinished(inspection, run)
         if task is None and not _check_record(assessment, run, citation):
             task = "keep recording until the level has fallen by 10 dB"
         if task is not None:
-            assessment.find("run-unfinished", "incomplete", f"{run.entry.name}: {task}.", citation, "event")
+            assessment.find(
+                "run-unfinished", "incomplete", f"{run.entry.name}: {task}.", citation, "event", about=[run]
+            )
+            assessment.leave_out([run], f"it is unfinished: {task}")
             waiting.append(run)
     return waiting
 
@@ -218,28 +262,41 @@ def adjacent_level(assessment: Assessment[Passing, Run], run: Sample) -> float |
 def check_neutrality(
     assessment: Assessment[Passing, Run], by_speed: dict[float, list[Sample]]
 ) -> dict[str, tuple[float, float]]:
-    """LpAeq,Tp1 and its excess, by run. At each speed a check holds until the next; the first also before."""
+    """LpAeq,Tp1 and its excess, by run. A check holds on its side until the next; the first also before."""
     unit = assessment.inspection.subject
     citation, excesses = unit.cite("E.3.4", "6.2.2.3.2"), {}
     if unit.adjacent is None and unit.category and unit.category not in MULTIPLE_UNITS:
         message = "Say which vehicles are adjacent: they must be acoustically neutral."
         assessment.find("neutrality-missing", "warning", message, citation, "train")
+    if unit.adjacent == "none" and unit.category and not unit.powered:
+        message = "A trailed unit needs an acoustically neutral vehicle on one side, and this one has none."
+        assessment.find("neutrality", "invalid", message, citation, "train", about=())
     for speed, runs in by_speed.items():
-        checks = [(run, level) for run in runs if (level := adjacent_level(assessment, run)) is not None]
-        for run, level in checks:
-            excesses[run.entry.id] = level, rounded(rounded(level) - rounded(pass_by_level(unit, run)))
+        checks = []
+        for run in runs:
+            if (level := adjacent_level(assessment, run)) is not None:
+                excesses[run.entry.id] = level, rounded(rounded(level) - rounded(pass_by_level(unit, run)))
+                checks.append(run)
         if runs and not checks and unit.adjacent == "other":
             message = (
                 f"Show once at {speed:.4g} km/h that the adjacent vehicles are neutral: mark or type Tp1."
             )
-            assessment.find("neutrality-missing", "incomplete", message, citation, "event")
+            assessment.find("neutrality-missing", "incomplete", message, citation, "event", about=runs)
         for run in runs if checks else ():
-            check = next((c for c, _ in reversed(checks) if c.start <= run.start), checks[0][0])
+            own = [check for check in checks if check.entry.side == run.entry.side] or checks
+            moment = max((check.start for check in own if check.start <= run.start), default=own[0].start)
+            check = max((c for c in own if c.start == moment), key=lambda c: excesses[c.entry.id][1])
             if (excess := excesses[check.entry.id][1]) > NEUTRAL:
                 reason = (
                     f"an adjacent vehicle adds {excess:.1f} dB in {named([check]).lower()}; 2.0 is the most"
                 )
                 run.refuse("neutrality", reason, citation)
+        if failed := [check for check in checks if excesses[check.entry.id][1] > NEUTRAL]:
+            message = (
+                f"{named(failed)}: an adjacent vehicle is not neutral. Change the train, reject the runs "
+                "made with it, and measure again."
+            )
+            assessment.find("neutrality", "incomplete", message, citation, "event", about=())
     return excesses
 
 

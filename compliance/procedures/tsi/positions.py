@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -120,16 +121,32 @@ def mesh_faults(unit: Unit, mesh: Sequence[MeshPoint]) -> Iterator[str]:
             break
 
 
+def _on_sides(mesh: Sequence[MeshPoint]) -> dict[str, float]:
+    lengths = {point.id: units.metres(point.length) for point in mesh}
+    return {name: x for name, x in lengths.items() if name not in ENDS and abs(x - END_LENGTH) > 0.2}
+
+
+def uncovered(unit: Unit, mesh: Sequence[MeshPoint]) -> float:
+    """The metres of the unit's two sides for which no position stands."""
+    sides = {name.strip().upper(): length for name, length in _on_sides(mesh).items()}
+    left, right = (sum(x for name, x in sides.items() if re.fullmatch(rf"{side}\d+", name)) for side in "LR")
+    length = unit.metres or max(left, right)
+    short = max(0.0, length - left) + max(0.0, length - right) - (sum(sides.values()) - left - right)
+    return short if short > max(0.4, 0.02 * length) else 0.0
+
+
 def mesh_doubts(unit: Unit, mesh: Sequence[MeshPoint]) -> Iterator[str]:
     """Where a mesh departs from C.5.1."""
     lengths = {point.id: units.metres(point.length) for point in mesh}
-    sides = {name: length for name, length in lengths.items() if abs(length - END_LENGTH) > 0.2}
+    sides = _on_sides(mesh)
     if odd := [
         name for name, length in sides.items() if not SHORTEST_AREA <= round(length, 2) <= LONGEST_AREA
     ]:
         yield f"Position {odd[0]} stands for {lengths[odd[0]]:.2f} m; the areas should be 3 to 5 m long."
     covered = sum(sides.values())
-    if unit.metres is not None and abs(covered - 2 * unit.metres) > max(0.4, 0.02 * unit.metres):
+    if unit.metres is None:
+        yield "Enter the length over buffers, to show that the mesh covers the unit."
+    elif covered - 2 * unit.metres > max(0.4, 0.02 * unit.metres):
         yield f"The side positions cover {covered:.1f} m, and the unit's two sides {2 * unit.metres:.1f} m."
     if unit.category not in (None, "wagon") and not unit.powered and unit.cabs is None:
         yield "Say whether it has a driving cab: an end with one has two more positions."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -103,6 +104,10 @@ class Run(Entry):
         "Spectrum", "A-weighted, every third octave from 31.5 Hz up. Only for annex B.", default=()
     )
     spectrum_name: str | None = ask("Name of its imported spectrum", "If that is not the run's number.")
+
+    @property
+    def place(self) -> Hashable:
+        return self.side, bool(self.upper)
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,11 +24,11 @@ def series_table(
     rows = [
         (
             series.name,
-            ", ".join(tenths(series.level(sample)) for sample in series.samples),
+            ", ".join(f"{tenths(series.level(s))}{' (bound)' * s.bounded}" for s in series.taken),
             ", ".join(sample.entry.id for sample in series.counted) or f"needs {series.lacking} more",
-            f"{series.spread(series.so_far):.1f}" if series.samples else "",
-            f"{rounded(series.mean(), 2):.2f}" if series.samples else "",
-            *(column(series) if series.samples else "" for column in more.values()),
+            f"{series.spread(series.so_far):.1f}" if series.taken else "",
+            f"{rounded(series.mean(), 2):.2f}" if series.taken else "",
+            *(column(series) if series.taken else "" for column in more.values()),
         )
         for series in every
     ]

@@ -176,7 +176,9 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         return assessment.conclude([])
     lines = list(table_7(unit))
     if unknown := [line.name.lower() for line in lines if line.within is None]:
-        assessment.need(None, f"what is needed to compare {listed(unknown)}", "comparison", citation)
+        assessment.need(
+            None, f"what is needed to compare {listed(unknown)}", "comparison", citation, about=()
+        )
     if outside := [line.name.lower() for line in lines if line.within is False]:
         message = f"Outside Table 7 in {listed(outside)}: the pass-by test is due."
         assessment.find("test-due", "warning", message, citation, "comparison")

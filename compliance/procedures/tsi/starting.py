@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from compliance.assessment import Assessment
+from compliance.assessment import Assessment, named
 from compliance.blocks import Block, Figure, Heading, Sheet, Table
 from compliance.evaluation import Evaluation
 from compliance.fields import ask
 from compliance.inspection import AnyInspection, Entry
 from compliance.levels import rounded
 from compliance.procedure import Procedure
-from compliance.procedures.tsi import conditions, drawings, positions, programme, sheets, wizard
+from compliance.procedures.tsi import conditions, drawings, positions, programme, results, sheets, wizard
 from compliance.procedures.tsi.conditions import LEQ, MAXIMUM
 from compliance.procedures.tsi.series import (
     Sample,
@@ -24,8 +24,9 @@ from compliance.procedures.tsi.series import (
     check_series,
     elsewhere,
     figures,
+    place_name,
 )
-from compliance.procedures.tsi.tables import need_row, table_row
+from compliance.procedures.tsi.tables import possible_row, table_row
 from compliance.procedures.tsi.unit import Unit
 from compliance.readings import Setting
 from compliance.steps import Form, TimedReading, Values
@@ -35,6 +36,7 @@ FURTHER = {
     "40-maximum": ("Starts to 40 km/h, maximum level", MAXIMUM),
     "40-averaged": ("Starts to 40 km/h, averaged", LEQ),
 }
+_AUXILIARY = re.compile(r"auxiliar|valve|compressor|dryer|blow|\bfans?\b|\bpump", re.I)
 
 
 class Accelerating(Unit):
@@ -47,12 +49,20 @@ class Start(Entry):
         "For the record only", choices={key: name for key, (name, _) in FURTHER.items()}
     )
 
+    @property
+    def tested(self) -> Hashable:
+        return self.method
+
+    @property
+    def place(self) -> Hashable:
+        return place_name(self.position)
+
 
 @dataclass(frozen=True)
 class Worked:
     # By method; None is the start to 30 km/h that is judged.
-    due: dict[str | None, Sequence[Series]]
-    counted: dict[str | None, Sequence[Series]]
+    due: dict[str | None, list[Series]]
+    counted: dict[str | None, list[Series]]
 
 
 def _due(assessment: Assessment[Accelerating, Start], samples: Sequence[Sample]) -> list[Series]:
@@ -67,13 +77,46 @@ def _due(assessment: Assessment[Accelerating, Start], samples: Sequence[Sample])
     return [*conditions.less_renamed(assessment, due, own, unit.cite("D.4", "6.2.2.2")), *further]
 
 
-def _highest(counted: Sequence[Series]) -> tuple[float | None, list[tuple[str, str]]]:
-    working = [(f"{s.name}: {figures(s.so_far)}", f"mean {rounded(s.mean(), 2):.2f} dB(A)") for s in counted]
-    return max((series.mean() for series in counted), default=None), working
+def _working(counted: Sequence[Series]) -> list[tuple[str, str]]:
+    return [(f"{s.name}: {figures(s.so_far)}", f"mean {rounded(s.mean(), 2):.2f} dB(A)") for s in counted]
 
 
-def evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: Assessment[Accelerating, Start] = Assessment(inspection)
+def _allow_auxiliaries(assessment: Assessment[Accelerating, Start], starts: Sequence[Sample]) -> None:
+    """D.3.1 takes a loud auxiliary out of a start. Any other exclusion could hide the unit's own maximum."""
+    exclusions = [entry for entry in assessment.inspection.entries("exclusion") if not entry.invalid]
+    allowed = []
+    for start in starts:
+        inside = [x for x in exclusions if x.span[0] < start.end and x.span[1] > start.start]
+        only_excluded = {problem.code for problem in start.problems} == {"exclusion"}
+        if only_excluded and inside and all(_AUXILIARY.search(x.comment or "") for x in inside):
+            start.problems, start.above = [], 0.0
+            allowed.append(start)
+    if allowed:
+        message = f"{named(allowed)}: the loudest part is excluded as an auxiliary that does not repeat."
+        assessment.find("exclusion", "warning", message, "UTP NOI D.3.1", "event")
+
+
+def _on_record(assessment: Assessment[Accelerating, Start], method: str, due: Sequence[Series]) -> None:
+    """Starts that have no limit, and so never stand in the way of a verdict."""
+    unit, (name, setting) = assessment.inspection.subject, FURTHER[method]
+    procedure, begun = unit.cite("D.6", "6.2.2.2"), [series for series in due if series.taken]
+    if unit.edition == "2023" and any(series.lacking for series in due):
+        message = f"{name}: three starts at each position are still to be put on record."
+        assessment.find("further-starts", "warning", message, procedure, method)
+    placeless = [s for s in assessment.readings.values() if s.entry.method == method and not s.entry.place]
+    assessment.leave_out((start for start in placeless if start.in_play), "its position is not known")
+    for series in begun:
+        results.account_for(assessment, series, procedure, method)
+    if begun:
+        figure, used = max(series.result for series in begun), [s for series in begun for s in series.so_far]
+        label = f"{name}, {setting.name}"
+        assessment.row(
+            method, label, figure, None, _working(begun), rests_on=used, decimals=0, citation=procedure
+        )
+
+
+def _evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment: Assessment[Accelerating, Start] = Assessment(inspection, "start")
     unit, events = inspection.subject, inspection.entries("event")
     procedure, clear = unit.cite("D.6", "6.2.2.2"), unit.cite("D.1.2", "6.2.2.2")
     settings: dict[str | None, Setting] = {None: MAXIMUM}
@@ -85,28 +128,29 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         for method, setting in settings.items()
     }
     starts = list(assessment.readings.values())
-    conditions.check_clear(starts, conditions.check_outdoors(assessment, "starting", starts, clear), clear)
-    assessment.need(unit.metres, "the length over buffers", "vehicle", unit.cite("D.4", "6.2.2.2"))
+    _allow_auxiliaries(assessment, starts)
+    conditions.check_outdoors(assessment, "starting", starts, clear)
+    conditions.check_clear(starts, clear)
+    conditions.check_usable(assessment)
+    conditions.check_load(assessment, unit.hauled_load, unit.cite("D.3.2", "6.2.2.2"), "positions")
+    # The length can only add positions, and those cannot undo a failure.
+    assessment.need(unit.metres, "the length over buffers", "vehicle", unit.cite("D.4", "6.2.2.2"), about=())
     conditions.check_positions(assessment, taken[None], procedure)
 
-    due = _due(assessment, conditions.usable(assessment, taken[None]))
-    check_series(assessment, due, "start", procedure)
-    worked = Worked({None: due}, {None: [series for series in due if series.samples]})
-    (highest, working), row = _highest(worked.counted[None]), need_row(assessment, "starting")
-    label = "Starting noise, LpAFmax at the loudest position"
-    assessment.row("result", label, highest, row.limit, [*working, ("Limit", str(row))], decimals=0)
+    due = {method: _due(assessment, taken[method]) for method in settings}
+    begun = {method: [series for series in due[method] if series.taken] for method in settings}
+    check_series(assessment, due[None], "start", procedure)
+    for series in begun[None]:
+        results.account_for(assessment, series, procedure)
+    label, table = "Starting noise, LpAFmax at the loudest position", possible_row(unit, "starting")
+    results.loudest_row(assessment, "result", label, due[None], table, _working(begun[None]))
+    for method in FURTHER:
+        _on_record(assessment, method, due[method])
+    return assessment.conclude(Worked(due, begun))
 
-    for method, (name, setting) in FURTHER.items():
-        worked.due[method] = _due(assessment, [s for s in taken[method] if s.usable and s.raw is not None])
-        worked.counted[method] = [series for series in worked.due[method] if series.samples]
-        if unit.edition == "2023" and any(series.lacking for series in worked.due[method]):
-            message = f"{name}: three starts at each position are still to be put on record."
-            assessment.find("further-starts", "warning", message, procedure, method)
-        if worked.counted[method]:
-            highest, working = _highest(worked.counted[method])
-            label = f"{name}, {setting.name}"
-            assessment.row(method, label, highest, None, working, decimals=0, citation=procedure)
-    return assessment.conclude(worked)
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    return results.whatever_the_facts(_evaluate, inspection)
 
 
 def _next(evaluation: Evaluation, method: str | None) -> Series | None:

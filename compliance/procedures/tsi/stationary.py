@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Literal
 
@@ -15,15 +16,24 @@ from compliance.errors import BadInput
 from compliance.evaluation import Evaluation
 from compliance.fields import YesNo, ask
 from compliance.inspection import AnyInspection, Entry
-from compliance.levels import energy_mean, rounded
+from compliance.levels import decibels, energy_mean, rounded
 from compliance.procedure import Procedure
-from compliance.procedures.tsi import conditions, drawings, positions, programme, sheets, wizard
+from compliance.procedures.tsi import conditions, drawings, positions, programme, results, sheets, wizard
 from compliance.procedures.tsi.conditions import LEQ, MAXIMUM
 from compliance.procedures.tsi.positions import MeshPoint
-from compliance.procedures.tsi.series import FEWEST, Sample, Series, at_position, check_series, figures
-from compliance.procedures.tsi.tables import need_row
+from compliance.procedures.tsi.series import (
+    FEWEST,
+    Sample,
+    Series,
+    at_position,
+    check_series,
+    figures,
+    place_name,
+)
+from compliance.procedures.tsi.tables import possible_row
 from compliance.procedures.tsi.unit import Unit
 from compliance.steps import Action, Form, TimedReading, Values
+from compliance.unknowns import Unknown
 
 USUAL_SECONDS, SHORTEST_SECONDS = 20, 5
 # The two sources that the 2023 edition limits at their nearest position.
@@ -44,6 +54,14 @@ class AtRest(Entry):
     source: Literal["compressor", "air-dryer"] | None = ask(
         "Single source", choices={key: name for key, (name, _) in SOURCES.items()}
     )
+
+    @property
+    def tested(self) -> Hashable:
+        return self.source
+
+    @property
+    def place(self) -> Hashable:
+        return place_name(self.position)
 
 
 @dataclass(frozen=True)
@@ -71,10 +89,10 @@ def _mesh(assessment: Assessment[Standing, AtRest]) -> Sequence[MeshPoint]:
     unit = assessment.inspection.subject
     mesh, citation = mesh_of(unit), unit.cite("C.5", "6.2.2.1")
     if not mesh:
-        assessment.need(unit.metres, "the length over buffers", "vehicle", citation)
+        assessment.need(unit.metres, "the length over buffers", "vehicle", citation, about=["result"])
     faults = list(positions.mesh_faults(unit, mesh))
     for fault in faults:
-        assessment.find("mesh", "incomplete", fault, citation, "mesh")
+        assessment.find("mesh", "incomplete", fault, citation, "mesh", about=["result"])
     for doubt in positions.mesh_doubts(unit, mesh) if mesh else ():
         assessment.find("mesh", "warning", doubt, citation, "mesh")
     if any(point.same_as for point in mesh):
@@ -82,40 +100,125 @@ def _mesh(assessment: Assessment[Standing, AtRest]) -> Sequence[MeshPoint]:
     return () if faults else mesh
 
 
-def unit_levels(mesh: Sequence[MeshPoint], series: dict[str, Series]) -> list[float]:
-    """For each set, the energy mean over the whole mesh, each position weighted by its length (C.8)."""
-    columns = [series[str(positions.equivalent(mesh, point, series))].so_far[-FEWEST:] for point in mesh]
+def _sets(mesh: Sequence[MeshPoint], columns: Sequence[Sequence[float]]) -> list[float]:
+    """For each complete set, the energy mean over the whole mesh, weighted by length (C.8)."""
     lengths = [units.metres(point.length) for point in mesh]
-    return [energy_mean([sample.level for sample in one], lengths) for one in zip(*columns, strict=False)]
+    return [energy_mean(one, lengths) for one in zip(*columns, strict=False)]
+
+
+def _cases(
+    mesh: Sequence[MeshPoint], over: Sequence[Series], bound: Callable[[Series], float | None]
+) -> list[float]:
+    """The result for each number of sets that is possible, with a `bound` for each series that has one."""
+    bounds = {series: bound(series) for series in dict.fromkeys(over)}
+    if infinite := [level for level in bounds.values() if level is not None and math.isinf(level)]:
+        return infinite
+    columns = [
+        [sample.level for sample in series.so_far]
+        if level is None
+        else [level] * max(len(series.taken), FEWEST)
+        for series in over
+        for level in [bounds[series]]
+    ]
+    sets = _sets(mesh, columns)
+    fewest = len(sets) if set(bounds.values()) == {None} else min(FEWEST, len(sets))
+    return [fmean(sets[:count]) for count in range(fewest, len(sets) + 1)]
+
+
+def _uncovered(
+    assessment: Assessment[Standing, AtRest], mesh: Sequence[MeshPoint], judged: bool
+) -> list[Unknown]:
+    """A part of the unit that the mesh leaves out could be silent, or the loudest."""
+    unit = assessment.inspection.subject
+    if not mesh or not (short := positions.uncovered(unit, mesh)):
+        return []
+    what, citation = (
+        f"The mesh leaves out {short:.1f} m of the unit's two sides.",
+        unit.cite("C.5.1", "6.2.2.1"),
+    )
+    remedy = "Add the positions that it lacks, the omitted ones too."
+    if not judged:
+        assessment.find("mesh", "incomplete", f"{what} {remedy}", citation, "mesh", about=())
+    below = decibels(1 + short / sum(units.metres(point.length) for point in mesh))
+    return [Unknown("mesh", what, remedy, citation, "mesh", below, math.inf)]
+
+
+def _result(
+    assessment: Assessment[Standing, AtRest], mesh: Sequence[MeshPoint], series: dict[str, Series]
+) -> list[float]:
+    """The row of the whole unit. Gives the level of each set."""
+    unit = assessment.inspection.subject
+    over = [series[str(positions.equivalent(mesh, point, series))] for point in mesh]
+    sets = _sets(mesh, [[sample.level for sample in each.so_far] for each in over])
+    mean, table = fmean(sets) if sets else None, possible_row(unit, "stationary")
+    for each in series.values():
+        results.account_for(assessment, each, unit.cite("C.7", "6.2.2.1"))
+    if len(sets) >= FEWEST:
+        spare = [sample for each in series.values() for sample in each.so_far[len(sets) :] if sample.usable]
+        results.leave_out(assessment, spare, "its set is not complete", unit.cite("C.8", "6.2.2.1"))
+    rests_on = [ground for each in series.values() for ground in results.grounds(assessment, each)]
+    unknown, held = _uncovered(assessment, mesh, mean is not None), results.held_back(assessment)
+    used = [sample for each in series.values() for sample in each.so_far[: len(sets)]]
+    if mean is not None:
+        bounded = [sample for each in series.values() for sample in each.bounded]
+        least = _cases(mesh, over, lambda s: s.least(pending=False, cut_short=True) if s.bounded else None)
+        most = _cases(mesh, over, lambda s: s.loudest if s.bounded else None)
+
+        def surely(one: Series) -> float | None:
+            unsure = (
+                one.bounded or one.pending or not one.counted or any(s.entry.id in held for s in one.taken)
+            )
+            return one.least(held, cut_short=True) if unsure else None
+
+        if results.exceeds(min(_cases(mesh, over, surely)) - sum(each.below for each in unknown), table):
+            rests_on = [sample for sample in used if sample.entry.id not in held]
+        unknown += results.unknown_levels(assessment, bounded, mean, min(least), max(most))
+    working = [
+        (f"Set {n}, energy mean over the mesh", f"{rounded(x, 2):.2f} dB(A)") for n, x in enumerate(sets, 1)
+    ]
+    working += [("Arithmetic mean", f"{rounded(fmean(sets), 2):.2f} dB(A)")] if sets else []
+    label = "Stationary noise, LpAeq,T"
+    row = results.judged_row(assessment, "result", label, mean, table, working, rests_on, unknown)
+    if row.value is not None and (
+        reason := conditions.too_near(row.value, conditions.highest_background(used))
+    ):
+        message, clear = f"The result is {reason}.", unit.cite("C.2.2", "6.2.2.1")
+        assessment.find("background", "invalid", message, clear, "background", about=["result"])
+    return sets
 
 
 def _single_source(
-    assessment: Assessment[Standing, AtRest],
-    source: str,
-    samples: Sequence[Sample],
-    background: Sample | None,
+    assessment: Assessment[Standing, AtRest], source: str, samples: Sequence[Sample]
 ) -> list[Series]:
     unit, (name, setting), citation = assessment.inspection.subject, SOURCES[source], "TSI NOI 6.2.2.1"
     if not samples:
-        if source in sources_due(unit):
+        if source in sources_due(unit) and getattr(unit, source.replace("-", "_")):
+            message = f"{name}: the unit has one, and it is not measured."
+            assessment.find("source-missing", "incomplete", message, citation, source, about=())
+        elif source in sources_due(unit):
             message = f"{name}: not measured. If the unit has none, say so."
             assessment.find("source-missing", "warning", message, citation, source)
+            assessment.untested.append(name.lower())
         return []
-    conditions.check_clear(samples, background, citation)
-    taken = conditions.usable(assessment, samples)
-    places = dict.fromkeys((sample.entry.position or "").strip().upper() for sample in taken) or [""]
-    every = [Series(f"{name.lower()} {place}".strip(), at_position(taken, place).samples) for place in places]
+    places = dict.fromkeys(place_name(sample.entry.position) for sample in samples if sample.in_play) or [""]
+    every = [
+        replace(
+            at_position([s for s in samples if s.entry.place == place], place),
+            name=f"{name.lower()} {place}".strip(),
+        )
+        for place in places
+    ]
     check_series(assessment, every, f"{name.lower()} sample", citation, source)
-    row = need_row(assessment, source)
+    for series in every:
+        results.account_for(assessment, series, citation, source)
     working = [(f"Samples at the {series.name}", figures(series.so_far)) for series in every]
-    highest = max((series.mean() for series in every if series.samples), default=None)
     label = f"{name}, {setting.name} at the nearest position"
-    assessment.row(source, label, highest, row.limit, [*working, ("Limit", str(row))], decimals=0)
+    results.loudest_row(assessment, source, label, every, possible_row(unit, source), working)
     return every
 
 
-def evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: Assessment[Standing, AtRest] = Assessment(inspection)
+def _evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment: Assessment[Standing, AtRest] = Assessment(inspection, "sample")
     unit: Standing = inspection.subject
     events, procedure = inspection.entries("event"), unit.cite("C.7", "6.2.2.1")
     samples = assessment.read_entries(
@@ -128,32 +231,26 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     least = SHORTEST_SECONDS if unit.short_samples else USUAL_SECONDS
     conditions.check_lasting(assessment, samples, least, procedure)
     clear = unit.cite("C.2.2", "6.2.2.1")
-    background = conditions.check_outdoors(
-        assessment, "stationary", list(assessment.readings.values()), clear
-    )
+    conditions.check_outdoors(assessment, "stationary", list(assessment.readings.values()), clear)
+    conditions.check_clear([sample for source in SOURCES for sample in single[source]], "TSI NOI 6.2.2.1")
+    conditions.check_usable(assessment)
 
     mesh = _mesh(assessment)
+    if not mesh:
+        assessment.leave_out((s for s in samples if s.in_play), "there is no mesh that can be used")
     conditions.check_positions(assessment, samples, procedure, [point.id for point in mesh])
-    taken = conditions.usable(assessment, samples)
-    every = {point.id: at_position(taken, point.id) for point in mesh}
+    known = {place_name(point.id) for point in mesh}
+    every = {point.id: at_position(samples, point.id, known) for point in mesh}
     # An omitted position that was measured after all speaks for itself.
-    series = {point.id: every[point.id] for point in mesh if not point.same_as or every[point.id].samples}
+    series = {point.id: every[point.id] for point in mesh if not point.same_as or every[point.id].taken}
     check_series(assessment, list(series.values()), "sample", procedure)
-
-    sets, row = unit_levels(mesh, series), need_row(assessment, "stationary")
-    working = [
-        (f"Set {n}, energy mean over the mesh", f"{rounded(x, 2):.2f} dB(A)") for n, x in enumerate(sets, 1)
-    ]
-    working += [("Arithmetic mean", f"{rounded(fmean(sets), 2):.2f} dB(A)")] if sets else []
-    mean, label = fmean(sets) if sets else None, "Stationary noise, LpAeq,T"
-    result = assessment.row("result", label, mean, row.limit, [*working, ("Limit", str(row))], decimals=0)
-    if result.value is not None and (reason := conditions.too_near(result.value, background)):
-        assessment.find("background", "invalid", f"The result is {reason}.", clear, "background")
-
-    sources = [
-        s for source in SOURCES for s in _single_source(assessment, source, single[source], background)
-    ]
+    sets = _result(assessment, mesh, series)
+    sources = [each for source in SOURCES for each in _single_source(assessment, source, single[source])]
     return assessment.conclude(Worked(mesh, series, sets, sources))
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    return results.whatever_the_facts(_evaluate, inspection)
 
 
 def position_due(evaluation: Evaluation) -> Series | None:
@@ -201,26 +298,26 @@ def _mesh_panel(inspection: AnyInspection, _: Evaluation) -> list[Block]:
 def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     unit, worked = inspection.subject, evaluation.details
     spots = positions.mesh_spots(unit, worked.mesh)
-    rows = []
+    rows, count = [], max(FEWEST, len(worked.sets))
+
+    def padded(levels: Sequence[float]) -> list[str]:
+        return [*map(sheets.tenths, levels), *[""] * count][:count]
+
     for point in worked.mesh:
         series = worked.series[positions.equivalent(worked.mesh, point, worked.series)]
-        levels = [sheets.tenths(sample.level) for sample in series.so_far[-FEWEST:]]
-        source = ", ".join(sample.entry.id for sample in series.so_far[-FEWEST:])
+        levels = padded([sample.level for sample in series.so_far])
+        source = ", ".join(sample.entry.id for sample in series.so_far[:count])
         where = spots[point.id].words if point.id in spots else ""
         length = f"{units.metres(point.length):.2f}"
         own = series.name == point.id
-        rows.append(
-            (point.id, where, length, *(*levels, "", "", "")[:3], source if own else f"as {series.name}")
-        )
+        rows.append((point.id, where, length, *levels, source if own else f"as {series.name}"))
     total = f"{sum(units.metres(point.length) for point in worked.mesh):.2f}"
-    rows.append(
-        ("Unit", "energy mean by length", total, *(*map(sheets.tenths, worked.sets), "", "", "")[:3], "")
-    )
+    rows.append(("Unit", "energy mean by length", total, *padded(worked.sets), ""))
     blocks: list[Block] = [
         Figure(drawings.mesh(unit, worked.mesh), "The measurement mesh. Not to scale across the track."),
         Heading("LpAeq,T at each position, dB(A)"),
         Table(
-            ("Position", "Where", "Length, m", "Set 1", "Set 2", "Set 3", "Events"),
+            ("Position", "Where", "Length, m", *(f"Set {n + 1}" for n in range(count)), "Events"),
             rows,
             strong=[len(rows) - 1],
         ),
@@ -280,7 +377,7 @@ SETS = TimedReading(
     title="Three sets",
     task="Measure 20 s at the position that is due, with the microphone level and facing the unit.",
     why="A set is one sample at every position. Each set gives an energy mean over the whole mesh, and the "
-    "result is the mean of three sets. A position's three samples must lie within 3 dB.",
+    "result is the mean of all complete sets, at least three. A position's samples must lie within 3 dB.",
     citation="UTP NOI C.7 and C.8",
     seconds=USUAL_SECONDS,
     asks=("position",),

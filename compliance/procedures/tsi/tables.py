@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import operator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import resources
 from compliance import units
-from compliance.assessment import AnyAssessment
 from compliance.levels import rounded
 from compliance.limits import Limit
 from compliance.procedures.tsi.unit import POWERED, Unit
@@ -29,6 +29,9 @@ class TableRow:
     words: str = ""
     citation: str = ""
     lacking: str | None = None
+    # The subject's field that holds that fact, and the limits that its values could give.
+    field: str = ""
+    possible: tuple[Limit | None, ...] = ()
 
     def __str__(self) -> str:
         if self.lacking:
@@ -52,11 +55,13 @@ def _look_up(unit: Unit, name: str) -> TableRow:
             continue
         if any(getattr(unit, claim) != value for claim, value in row.get("claims", {}).items()):
             continue
-        ranges = [(*figures[key], kind, edge) for key in figures for kind, edge in row.get(key, {}).items()]
+        ranges = [
+            (figures[key][0], key, kind, edge) for key in figures for kind, edge in row.get(key, {}).items()
+        ]
         if any(figure is not None and not _BOUNDS[kind](figure, edge) for figure, _, kind, edge in ranges):
             continue
-        if lacking := next((what for figure, what, _, _ in ranges if figure is None), None):
-            return TableRow(lacking=lacking)
+        if lacking := next((key for figure, key, _, _ in ranges if figure is None), None):
+            return TableRow(lacking=figures[lacking][1], field=lacking)
         citation = row.get("citation") or table["citation"]
         limit = Limit(row["value"], citation, edition["since"]) if "value" in row else None
         return TableRow(limit, row["words"], citation)
@@ -67,7 +72,11 @@ def _with_both_powers(unit: Unit, name: str, row: TableRow) -> TableRow:
     twin = {"category": _OTHER_POWER[str(unit.category)], "power": unit.other_power}
     other = _look_up(unit.model_copy(update=twin), name)
     if other.lacking:
-        return TableRow(lacking="the power of the other kind")
+        return (
+            TableRow(lacking="the power of the other kind", field="other_power")
+            if other.field == "power"
+            else other
+        )
     if row.limit and other.limit and other.limit.value > row.limit.value:
         return replace(other, words=f"{other.words}, the laxer with both powers running")
     return row
@@ -95,10 +104,25 @@ def table_row(unit: Unit, name: str) -> TableRow:
     return _after_renewal(unit, name, row) if unit.edition == "2011" and unit.renewed else row
 
 
-def need_row(assessment: AnyAssessment, name: str) -> TableRow:
-    """The same, leaving the inspection incomplete while a fact that decides the row is missing."""
-    row = table_row(assessment.inspection.subject, name)
-    if row.lacking:
-        special = row.lacking in ("the axle load", "the power of the other kind")
-        assessment.need(None, row.lacking, "cases" if special else "vehicle")
-    return row
+def _trials(unit: Unit, name: str, field: str) -> Iterator[Unit]:
+    """The unit with a missing fact set at each edge that the table has for it, and on either side."""
+    rows = resources.table("limits", f"tsi-{unit.edition}")[name]["rows"]
+    edges = {edge for row in rows for edge in row.get(field.removeprefix("other_"), {}).values()}
+    for value in (edge * factor for edge in sorted(edges) for factor in (0.99, 1, 1.01)):
+        facts: dict[str, dict[str, object]] = {
+            "speed": {"max_speed": f"{value:g} km/h"},
+            "apl": {"axles": round(value * 1000), "length": "1000 m"},
+            "axle_load": {"axle_load": value},
+        }
+        yield unit.model_copy(update=facts.get(field, {field: f"{value:g} kW"}))
+
+
+def possible_row(unit: Unit, name: str) -> TableRow:
+    """The same, with the limits that could hold while a fact that decides the row is missing."""
+    row = table_row(unit, name)
+    if not row.field:
+        return row
+    found = [possible_row(trial, name) for trial in _trials(unit, name, row.field)]
+    return replace(
+        row, possible=tuple(dict.fromkeys(x for each in found for x in each.possible or (each.limit,)))
+    )

@@ -11,6 +11,7 @@ from compliance import units
 from compliance.assessment import AnyAssessment
 from compliance.fields import Count, Length, Level, Number, Paragraph, Power, Record, Speed, YesNo, ask
 from compliance.inspection import Subject
+from compliance.levels import rounded
 
 Category = Literal[
     "wagon", "coach", "emu", "dmu", "electric-locomotive", "diesel-locomotive", "electric-otm", "diesel-otm"
@@ -147,8 +148,8 @@ class Unit(Subject):
 
     @property
     def top_speed(self) -> float | None:
-        """In km/h."""
-        return None if self.max_speed is None else round(units.kmh(self.max_speed), 6)
+        """In km/h, to a tenth, so that 49.7 mph is 80."""
+        return None if self.max_speed is None else rounded(units.kmh(self.max_speed))
 
     @property
     def apl(self) -> float | None:

@@ -28,8 +28,6 @@ from compliance.steps import Gather, Values
 
 # What does not decide a limit or a position, and so may differ between a vehicle's tests.
 _FREE = {"justification", "symmetry"}
-# What a test may lack without losing its verdict, and the report's first page must still say.
-_PASSED_ON = {"non-comparable", "source-missing", "upper-missing", "further-starts", "mesh"}
 _LEFT_OUT = "nothing recorded, or levels between the samples, which stay with the test's own record"
 Tested = tuple[AnyInspection, Evaluation]
 
@@ -62,19 +60,31 @@ def _differences(inspection: AnyInspection, test: AnyInspection) -> Iterator[str
             yield spec.question.label.lower()
 
 
-def _check_test(assessment: Assessment[Dossier, Entry], test: AnyInspection, evaluation: Evaluation) -> None:
+def _of_procedure(name: str, tested: Sequence[Tested]) -> list[list[Row]]:
+    """The rows of each test of one kind. In the report they rest on that test alone."""
+    return [
+        [replace(row, rests_on=frozenset({f"test {place}"})) for row in evaluation.rows]
+        for place, (test, evaluation) in enumerate(tested)
+        if test.procedure == f"tsi.{name}"
+    ]
+
+
+def _check_test(assessment: Assessment[Dossier, Entry], place: int, tested: Tested) -> None:
+    """A fault in one test prevents a pass, and leaves another test's failure standing."""
+    (test, evaluation), about = tested, [f"test {place}"]
     title = title_of(test)
     if different := list(_differences(assessment.inspection, test)):
         message = f"{title}: the test describes another vehicle; it differs in {listed(different)}."
-        assessment.find("other-vehicle", "incomplete", message, step="tests")
+        assessment.find("other-vehicle", "incomplete", message, step="tests", about=about)
     if evaluation.provisional:
         message = f"{title} is {evaluation.verdict}. Mend the test, and choose it here again."
         severity: Severity = "invalid" if evaluation.verdict == "invalid" else "incomplete"
-        assessment.find(f"test-{severity}", severity, message, step="tests")
+        assessment.find(f"test-{severity}", severity, message, step="tests", about=about)
     if test.is_simulated and not assessment.inspection.is_simulated:
-        assessment.find("simulated", "invalid", f"{title} was simulated.", step="tests")
+        assessment.find("simulated", "invalid", f"{title} was simulated.", step="tests", about=about)
+    assessment.untested += [name for name in evaluation.untested if name not in assessment.untested]
     for finding in evaluation.findings:
-        if finding.code in _PASSED_ON and finding.severity == "warning":
+        if finding.severity != "note":
             assessment.find(finding.code, "warning", f"{title}: {finding.message}", finding.citation, "tests")
 
 
@@ -82,9 +92,13 @@ def _compared(assessment: Assessment[Dossier, Entry], name: str, tested: Sequenc
     """The rows of a simplified evaluation, if it covers every limit of one kind of noise."""
     unit = assessment.inspection.subject
     tables = programme.limit_tables(unit, name)
-    found = [row for test, made in tested if test.procedure == "tsi.simplified" for row in made.rows]
+    found = [row for rows in _of_procedure("simplified", tested) for row in rows]
     rows = {row.key: row for row in found if row.key in tables}
-    lacking = [table for table in tables if table not in rows and table_row(unit, table).limit]
+    lacking = [
+        table
+        for table in tables
+        if table not in rows and (table_row(unit, table).limit or table_row(unit, table).lacking)
+    ]
     if (
         not rows
         or set(lacking) - set(SOURCES)
@@ -99,11 +113,10 @@ def _compared(assessment: Assessment[Dossier, Entry], name: str, tested: Sequenc
 
 
 def _measured(name: str, tested: Sequence[Tested]) -> list[Row]:
-    measured = [evaluation for test, evaluation in tested if test.procedure == f"tsi.{name}"]
     return [
         replace(row, key=f"{name}{f'-{count}' * (count > 1)}.{row.key}")
-        for count, evaluation in enumerate(measured, 1)
-        for row in evaluation.rows
+        for count, rows in enumerate(_of_procedure(name, tested), 1)
+        for row in rows
     ]
 
 
@@ -112,8 +125,8 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     unit: Dossier = inspection.subject
     check_unit(assessment)
     tested = [(test.inspection, procedures.evaluate(test.inspection)) for test in unit.tests]
-    for test, evaluation in tested:
-        _check_test(assessment, test, evaluation)
+    for place, each in enumerate(tested):
+        _check_test(assessment, place, each)
     for name, title in TITLES.items() if unit.category and unit.edition else ():
         duty, rows = (
             programme.duty(unit, name),
@@ -121,7 +134,11 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         )
         if not rows and duty.status == "due":
             assessment.find(
-                "test-missing", "incomplete", f"{title}: test it, then choose it here.", step="tests"
+                "test-missing",
+                "incomplete",
+                f"{title}: test it, then choose it here.",
+                step="tests",
+                about=(),
             )
         elif not rows and duty.status != "none":
             verdict: Verdict = "pass" if duty.status == "deemed" else "measured"

@@ -21,7 +21,7 @@ def judged(subject, events, **options):
 
 def means(subject, events):
     made = inspection(document("pass-by", subject, events))
-    return [pass_by.mean(made.subject, series) for series in procedures.evaluate(made).details.counted]
+    return [series.result for series in procedures.evaluate(made).details.counted]
 
 
 @pytest.mark.parametrize(("edition", "lower"), [("2011", 80.0), ("2023", 80 - 30 * math.log10(84 / 80))])
@@ -39,7 +39,10 @@ def test_a_slow_wagon_is_normalised_by_axles_but_not_by_speed():
 def test_from_250_there_is_a_second_limit_a_second_height_and_an_allowance_for_slab_track():
     fast = EMU | {"edition": "2023", "max_speed": "350 km/h"}
     events = [*runs(80, 79, 79, 79), *runs(320, 100, 100, 100)]
-    assert (judged(fast, events).verdict, "upper-missing" in judged(fast, events).codes) == ("pass", True)
+    assert (judged(fast, events).verdict, "upper-missing" in judged(fast, events).codes) == (
+        "incomplete",
+        True,
+    )
     assert "320 km/h, left, 3.5 m high" in said(
         judged(fast, [*events, *runs(320, 99, upper=True)]), "too-few"
     )
@@ -111,6 +114,9 @@ def test_runs_count_again_once_the_train_is_reformed_and_shown_neutral():
         *runs(72, 80, adjacent_level=81),
         *runs(72, 80, 80),
     ]
+    assert judged(WAGON | {"adjacent": "other"}, events).verdict == "incomplete"
+    for run in events[:2]:
+        run["invalid"] = "The locomotive was next to it"
     found = judged(WAGON | {"adjacent": "other"}, events)
     assert (found.verdict, [run.entry.id for run in found.details.counted[0].counted]) == (
         "pass",
@@ -141,7 +147,7 @@ def passage(before=100, after=100):
 def recorded(levels, start=10, end=15, subject=SLOW, now=None, step=0.1, **fields):
     events = [
         *runs(72, None, start=at(5, start), end=at(5, end), **fields),
-        *runs(72, 80, 80, duration="0.5 s"),
+        *runs(72, 80, 80, duration="0.5 s" if subject.get("arrangement") == "single" else None),
     ]
     return inspection(document("pass-by", subject, events), record(levels, step=step), now=now)
 

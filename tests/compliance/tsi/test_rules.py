@@ -3,6 +3,7 @@
 import random
 from fractions import Fraction
 from math import floor, log10
+from statistics import fmean
 
 import pytest
 
@@ -39,28 +40,36 @@ def series(chance, about):
         round(10 * about) + chance.choice((-15, -10, -5, 0, 0, 5, 15, 16))
         for _ in range(chance.randint(3, 5))
     ]
-    every = range(len(tenths))
-    for choice in (every, *(every[n - 3 : n] for n in range(len(tenths), 2, -1))):
-        if max(tenths[i] for i in choice) - min(tenths[i] for i in choice) <= 30:
-            return [tenth / 10 for tenth in tenths], choice
+    for first in range(len(tenths) - 2):
+        for end in range(len(tenths), first + 2, -1):
+            if max(tenths[first:end]) - min(tenths[first:end]) <= 30:
+                return [tenth / 10 for tenth in tenths], range(first, end)
     return [tenth / 10 for tenth in tenths], None
 
 
 def stationary(chance, unit):
     limit = STANDING[unit["edition"]][KINDS.index(unit["category"])]
     limit = 77 if (unit["edition"], unit["category"], unit["uk_ireland"]) == ("2011", "dmu", True) else limit
-    lengths, events, sets = {"L1": 3, "L2": 5, "FL": 11.78}, [], [0, 0, 0]
+    lengths, events, sets = {"L1": 3, "L2": 5, "FL": 11.78}, [], [0] * 5
     unit["mesh"] = [{"id": name, "length": f"{length} m"} for name, length in lengths.items()]
     unit["mesh"].append({"id": "L3", "length": "4 m", "same_as": "L2"})
-    for name, length in (lengths | {"L2": 9}).items():
+    unit["mesh"] += [
+        {"id": f"R{n}", "length": f"{x} m", "same_as": f"L{n}"} for n, x in enumerate((3, 5, 4), 1)
+    ]
+    unit |= {"length": "12 m", "symmetric": True}
+    for name, length in (lengths | {"L1": 6, "L2": 18}).items():
         levels, counted = series(chance, limit + chance.randint(-2, 2))
         events += samples(name, *levels)
         sets = (
             counted
             and sets
-            and [e + length * 10 ** (levels[i] / 10) for e, i in zip(sets, counted[-3:], strict=True)]
+            and [e + length * 10 ** (levels[i] / 10) for e, i in zip(sets, counted, strict=False)]
         )
-    return events, sets and {"result": (whole(sum(10 * log10(e / 23.78) for e in sets) / 3), limit)}
+    return (
+        events,
+        bool(sets),
+        {"result": (whole(fmean(10 * log10(e / 35.78) for e in sets)), limit)} if sets else {},
+    )
 
 
 def starting(chance, unit):
@@ -77,7 +86,7 @@ def starting(chance, unit):
         levels, counted = series(chance, limit + chance.randint(-1, 1))
         events += samples(name, *levels)
         means.append(counted and whole(sum(levels[i] for i in counted) / len(counted)))
-    return events, all(means) and {"result": (max(means), limit)}
+    return events, all(means), {"result": (max(filter(None, means)), limit)} if any(means) else {}
 
 
 def pass_by(chance, unit):
@@ -102,6 +111,10 @@ def pass_by(chance, unit):
             levels, counted = series(chance, about + chance.randint(-2, 1))
             speeds = [aim * chance.choice((95, 98, 100, 105)) / 100 for _ in levels]
             events += [runs(v, level, side=side)[0] for v, level in zip(speeds, levels, strict=True)]
+            upper = [
+                runs(v, level, side=side, upper=True)[0] for v, level in zip(speeds, levels, strict=True)
+            ]
+            events += upper if fast else []
             events += runs(round(aim * 1.05 + 0.1, 2), 120.0, side=side)
             agreed = agreed and counted
             if counted:
@@ -109,7 +122,7 @@ def pass_by(chance, unit):
                     levels[i] - by_axles - slope * log10(speeds[i] / (250 if fast else 80)) for i in counted
                 )
                 rows[key] = max(whole(total / len(counted)), rows.get(key, [0])[0]), most
-    return events, agreed and rows
+    return events, agreed, rows
 
 
 @pytest.mark.parametrize("edition", ["2011", "2023"])
@@ -120,12 +133,14 @@ def test_verdicts_and_figures(make, kinds, edition, rounds=12):
         unit = {"edition": edition, "category": kinds[seed % len(kinds)], "length": "40 m"}
         unit |= {"max_speed": f"{chance.choice((60, 80, 120, 190, 200, 249, 250, 350))} km/h"}
         unit |= {claim: chance.random() < 0.5 for claim in ("symmetric", "renewed", "uk_ireland")}
-        events, rows = make(chance, unit)
+        events, complete, rows = make(chance, unit)
         found = evaluated(document(make.__name__.replace("_", "-"), unit, events))
-        if not rows:
-            assert (found.verdict, "spread" in found.codes) == ("incomplete", True), (unit, events)
+        over = {key: row for key, row in rows.items() if row[1] and row[0] > row[1]}
+        if not complete:
+            assert (found.verdict, "spread" in found.codes) == ("fail" if over else "incomplete", True), seed
+            assert all(found.row(key).value == value for key, (value, _) in over.items()), seed
             continue
-        verdict = "fail" if any(limit and value > limit for value, limit in rows.values()) else "pass"
+        verdict = "fail" if over else "pass"
         got = {row.key: (row.value, row.limit and row.limit.value) for row in found.rows}
         assert (found.verdict, got) == (verdict, rows), (unit, events)
 
@@ -154,6 +169,9 @@ def test_other_ways_to_write_the_same_test(name, form):
     for entry in (*entries(made, "event"), *entries(made, "background")):
         if form == "no end":
             del entry["end"]
+        elif form == "samples" and "speed" in entry:
+            tp = 19.9 * 3.6 / int(entry["speed"].split()[0])
+            entry |= {"samples": [entry.pop("level")] * 2, "interval": f"{tp / 2:.2f} s", "end": None}
         elif form == "samples":
             entry |= {
                 "samples": [entry.pop("level")] * 2,
@@ -169,12 +187,20 @@ def test_other_ways_to_write_the_same_test(name, form):
     )
 
 
-@pytest.mark.parametrize("name", ["stationary-coach", "starting-diesel", "pass-by-wagon", "cab"])
-def test_a_typed_sample_in_an_exclusion_does_not_count(name):
+@pytest.mark.parametrize(
+    ("name", "verdict"),
+    [
+        ("stationary-coach", "incomplete"),
+        ("starting-diesel", "incomplete"),
+        ("pass-by-wagon", "fail"),
+        ("cab", "fail"),
+    ],
+)
+def test_a_typed_sample_in_an_exclusion_does_not_count(name, verdict):
     made = case(f"tsi-{name}")
     made["log"].append({"kind": "exclusion", "start": at(4, 50), "end": at(5, 30)})
     found = evaluated(made)
-    assert (found.verdict, found.readings["1"].usable) == ("incomplete", False)
+    assert (found.verdict, found.readings["1"].usable, "too-few" in found.codes) == (verdict, False, True)
 
 
 def test_a_coach_needs_no_mesh_and_equivalents_may_be_chained():

@@ -99,7 +99,8 @@ def test_the_tester_is_led_round_the_mesh_set_by_set_and_back_to_a_doubtful_posi
         ((60, 63, 61), [60, 63, 61]),
         ((60, 63.1, 61), []),
         ((60, 61, 62, 63), [60, 61, 62, 63]),
-        ((60, 61, 62, 64), [61, 62, 64]),
+        ((60, 61, 62, 64), [60, 61, 62]),
+        ((56, 60, 61, 62, 63, 64, 61), [60, 61, 62, 63]),
         ((60, 61, 62, 69), [60, 61, 62]),
         ((60, 64, 60, 64, 60), []),
     ],
@@ -235,6 +236,7 @@ def test_a_coach_has_no_starting_test():
 )
 def test_cab(index, change, verdict, code):
     made = case("tsi-cab")
+    entries(made, "event")[8]["level"] = 77.0
     entries(made, "event")[index] |= change
     found = evaluated(made)
     assert (found.verdict, code is None or code in found.codes) == (verdict, True)
@@ -245,4 +247,6 @@ def test_the_cab_leads_to_the_missing_position_and_checks_the_horn_outside():
     entries(made, "event")[5]["invalid"] = "Horn broke off"
     assert measuring(cab.PROCEDURE).preset(inspection(made), evaluated(made))["position"] == "6"
     made["subject"]["horn_level"] = 125.0
+    assert evaluated(made).verdict == "fail"
+    entries(made, "event")[8]["level"] = 78.0
     assert evaluated(made).verdict == "invalid"

@@ -1,0 +1,145 @@
+"""Samples that are only bounds, unfinished or unanswered: they can prove a failure, and never a pass."""
+
+import random
+
+import numpy as np
+import pytest
+
+from compliance import procedures
+from compliance.accounting import NO_RESULT
+from compliance.history import Flag
+from tests.compliance.tsi.made import document, inspection, record, runs, said, samples
+from tests.helpers import at, evaluated
+
+# The limits: 86 starting, 81 passing, 65 standing, and 95 and 78 in the cab.
+SHUNTER = {"edition": "2011", "category": "diesel-locomotive", "length": "14 m", "power": "900 kW"}
+SHUNTER |= {"symmetric": True, "max_speed": "100 km/h"}
+EMU = {"edition": "2011", "category": "emu", "length": "400 m", "max_speed": "72 km/h", "symmetric": True}
+WAGON = {"edition": "2011", "category": "wagon", "length": "8 m", "symmetric": True}
+
+
+def logged(test, subject, events):
+    """Each level comes from a log of its own. "84+" is overloaded, and "84-" lost its second half."""
+    histories, log = [], []
+    for minute, event in enumerate(events, 5):
+        text, seconds = str(event["level"]), 60 if event.get("condition") == "maximum-speed" else 20
+        levels = np.array([40.0] * 4 + [float(text.rstrip("+-"))] * seconds * 2 + [40.0] * 4)
+        flags = np.where((levels > 40) & text.endswith("+"), Flag.OVERLOAD, 0).astype(np.uint8)
+        rows = record(levels, minute * 2, 0.5, flags=flags)
+        start = rows.span[0] + 2
+        histories.append(rows.without([(start + seconds / 2, start + seconds)]) if text[-1] == "-" else rows)
+        log.append(event | {"level": None, "start": at(minute * 2, 2), "end": at(minute * 2, 2 + seconds)})
+    found = procedures.evaluate(inspection(document(test, subject, log), *histories))
+    assert not [item for item in found.account.entries if item.reason == NO_RESULT]
+    return found
+
+
+def starts(*levels):
+    return logged("starting", SHUNTER, samples("L1", *levels))
+
+
+def passes(*levels):
+    return logged("pass-by", EMU, runs(72, *levels))
+
+
+def stands(*levels):
+    return logged("stationary", WAGON, [*samples("L1", *levels), *samples("L2", 65, 65, 65, 65)])
+
+
+def horns(*levels):
+    others = [samples(str(n), 95, condition="horn")[0] for n in range(2, 9)]
+    events = [*samples("1", *levels, condition="horn"), *others, {"condition": "maximum-speed", "level": 70}]
+    return logged("cab", SHUNTER, events)
+
+
+def drives(*levels):
+    around = [samples(str(n), 90, condition="horn")[0] for n in range(1, 9)]
+    return logged("cab", SHUNTER, [*around, *({"condition": "maximum-speed", "level": x} for x in levels)])
+
+
+@pytest.mark.parametrize(
+    ("test", "levels", "verdict"),
+    [
+        (starts, ("86.5+", 86.5, 86.5), "fail"),
+        (starts, ("86.4+", 86.4, 86.4), "incomplete"),
+        (starts, ("90+", "90+", "90+"), "fail"),
+        (starts, ("90+", "94+", "98+"), "fail"),
+        (starts, ("80+", "80+", "80+"), "invalid"),
+        (starts, ("90+", 90), "incomplete"),
+        (starts, (90, "90+", 90, 80, 80, 80), "fail"),
+        (starts, ("90+", "90+", "90+", 80, 80, 80), "fail"),
+        # To have counted, the overloaded start lay within 3 dB of the others.
+        (starts, (80, "80+", 80, 80), "pass"),
+        (starts, (86, "86+", 86, 86), "incomplete"),
+        (starts, (80, "90+", 80, 80), "incomplete"),
+        (starts, (80, "90+", 80, 80, 80), "pass"),
+        (starts, (88, 88, "88-", 80, 80, 80), "fail"),
+        # Half of the time lost: at best 3 dB less.
+        (passes, (83, 83, "83-"), "fail"),
+        (passes, (82, 82, "82-"), "incomplete"),
+        (passes, (75, 75, "75-", 75), "pass"),
+        (stands, (70, 70, "70+"), "fail"),
+        (stands, (65, 65, "65+"), "incomplete"),
+        (stands, (60, 60, "60+", 60), "pass"),
+        (horns, ("96+",), "fail"),
+        (horns, ("94+",), "incomplete"),
+        (horns, ("96+", 90), "fail"),
+        (horns, (96, 90), "fail"),
+        (horns, (96, 94), "pass"),
+        (drives, ("78.1+",), "fail"),
+        (drives, ("78+", 70), "incomplete"),
+        (drives, ("82-", 70), "fail"),
+        (drives, ("80-", 70), "incomplete"),
+    ],
+)
+def test_a_bound_proves_a_failure_and_never_a_pass(test, levels, verdict):
+    assert test(*levels).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("test", "limit"), [(starts, 86), (passes, 81), (stands, 65), (horns, 95), (drives, 78)]
+)
+def test_losing_or_overloading_never_turns_a_failure_into_a_pass(test, limit):
+    chance, failures = random.Random(limit), 0
+    for _ in range(40):
+        levels = [limit + chance.choice((-4, -2, -1, 0, 1, 1, 2, 3)) for _ in range(chance.randint(3, 7))]
+        if test(*levels).verdict == "fail":
+            failures += 1
+            spoiled = [chance.choice((x, x, f"{x - chance.choice((0, 2, 6))}+", f"{x}-")) for x in levels]
+            assert test(*spoiled).verdict != "pass", (levels, spoiled)
+    assert failures >= 5
+
+
+def test_a_record_that_breaks_off_does_not_let_later_runs_replace_a_series():
+    levels = [*[40] * 20, *[90] * 200]
+    events = [*runs(72, None, start=at(5, 2), end=at(5, 22)), *runs(72, 90, 90, 75, 75, 75)]
+    found = procedures.evaluate(inspection(document("pass-by", EMU, events), record(levels)))
+    assert (found.verdict, "margin" in found.codes) == ("incomplete", True)
+
+
+@pytest.mark.parametrize(("level", "verdict"), [(86.5, "fail"), (86.4, "incomplete")])
+@pytest.mark.parametrize("other", [(), (99,), (80, 90, 99)])
+def test_a_complete_series_fails_although_another_is_unfinished(level, verdict, other):
+    events = [*samples("L1", *[level] * 3), *samples("R1", *other)]
+    found = evaluated(document("starting", SHUNTER | {"symmetric": False}, events))
+    assert (found.verdict, verdict != "fail" or found.row("result").value == 87) == (verdict, True)
+
+
+@pytest.mark.parametrize(("level", "verdict"), [(90, "fail"), (86.6, "incomplete"), (80, "incomplete")])
+@pytest.mark.parametrize(
+    "fault", [{"level": None}, {"position": None}, {"start": at(130), "end": at(130, 20)}]
+)
+def test_an_unfinished_sample_holds_back_only_a_failure_that_it_could_undo(level, verdict, fault):
+    events = samples("L1", *[level] * 4)
+    events[-1] |= fault
+    assert evaluated(document("starting", SHUNTER, events)).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("level", "sound", "verdict"),
+    [(78, 81.4, "pass"), (78, 81.5, "incomplete"), (85, 95, "fail"), (82, 95, "incomplete")],
+)
+def test_an_unanswered_proposal_could_be_a_run(level, sound, verdict):
+    proposal = {"start": at(30), "end": at(30, 20), "peak": at(30, 5), "level": sound}
+    found = evaluated(document("pass-by", EMU, runs(72, *[level] * 3)) | {"proposals": [proposal]})
+    assert (found.verdict, f"{sound:.1f} dB" in said(found, "proposals")) == (verdict, True)
