@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
 from pydantic import Field
@@ -12,11 +13,14 @@ from pydantic import Field
 from compliance import spans, units
 from compliance.assessment import AnyAssessment, listed
 from compliance.checks.calibration import DriftRule
-from compliance.checks.instruments import check_meter
+from compliance.checks.instruments import check_meter, meter_types, type_in_doubt
 from compliance.checks.weather import WeatherRule
 from compliance.fields import Count, Number, Speed, Time, ask
-from compliance.indicators import PENALTIES, PERIODS, Floats, Indicators
+from compliance.indicators import PENALTIES, PERIODS, Calendar, Floats, Indicators
 from compliance.inspection import AnyInspection, Subject
+from compliance.levels import energy_mean
+from compliance.procedures.monitoring import doubts
+from compliance.procedures.monitoring.doubts import Doubt
 from compliance.procedures.monitoring.survey import Survey
 
 DAY = 86400.0
@@ -26,8 +30,6 @@ WEATHER_RULE = WeatherRule(
     "iMonitraf 5.9.1, 6.9", 5, None, "m/s", advised_temperature=None, advised_humidity=None, required=False
 )
 Hour = Annotated[Count, Field(le=24)]
-# The exposure and the seconds monitored from each of some moments to the next.
-Between = Callable[[Floats], tuple[Floats, Floats]]
 
 
 class Campaign(Subject):
@@ -66,15 +68,16 @@ def lasting(seconds: float) -> str:
 def check_instruments(assessment: AnyAssessment) -> None:
     inspection, citation = assessment.inspection, "iMonitraf RG7, RWG7"
     check_meter(assessment, citation, "iMonitraf 5.8", years=2)
-    if inspection.meter.type == 2:
+    if (types := meter_types(inspection)) == [2]:
         assessment.find("meter-type", "invalid", "The guidelines ask for a class 1 meter.", citation, "kit")
-    if inspection.calibrator.type == 2:
-        message = "The guidelines ask for a class 1 calibrator."
-        assessment.find("calibrator-type", "invalid", message, DRIFT.citation, "kit")
+    elif 2 in types and (doubt := type_in_doubt(inspection, citation)):
+        message = f"The guidelines ask for a class 1 meter. {doubt.what} {doubt.remedy}"
+        assessment.find(doubt.code, "incomplete", message, citation, "kit")
 
 
 def disclose(assessment: AnyAssessment, survey: Survey) -> None:
     """What became of each source."""
+    assessment.books.histories |= survey.unused
     for refusal in survey.refusals:
         assessment.find("setting", "unusable", f"Not used: {refusal}.", "iMonitraf RG7, RWG7", "meter")
     if survey.overlaps:
@@ -93,17 +96,31 @@ def disclose(assessment: AnyAssessment, survey: Survey) -> None:
 
 
 def indicator_rows(
-    assessment: AnyAssessment, found: Indicators, citation: str, working: list[list[tuple[str, str]]]
-) -> None:
+    assessment: AnyAssessment,
+    calendar: Calendar,
+    sums: Floats,
+    doubtful: Sequence[Doubt],
+    citation: str,
+    working: list[list[tuple[str, str]]],
+) -> Indicators:
     """Lday, Levening, Lnight and Lden, with the procedure's own `working` for each of the three periods."""
+    found = calendar.indicators(*sums[:2])
     overall, hours = found.overall, found.overall.hours
+
+    def lden(sums: Floats) -> float:
+        return energy_mean([doubts.level(sums, i) + PENALTIES[i] for i in range(3)], hours.lengths)
+
+    for doubt in doubtful:
+        assessment.disclose(doubt.unknown)
     parts = []
     for index, (name, period) in enumerate(zip(PERIODS, overall.periods, strict=True)):
         if not hours.lengths[index]:
             continue
         monitored = ("Time monitored", f"{lasting(period.measured)}, {period.coverage:.0%} of the {name}s")
         label = f"L{name}, {hours.words(index)}"
-        assessment.row(f"l{name}", label, period.level, None, [*working[index], monitored], citation=citation)
+        unknown = doubts.bounds(partial(doubts.level, period=index), sums, calendar.edges, doubtful)
+        lines = [*working[index], monitored]
+        assessment.row(f"l{name}", label, period.level, None, lines, unknown=unknown, citation=citation)
         if period.measured and period.level is None:
             assessment.rows[-1] = replace(
                 assessment.rows[-1], label=f"{label}: no traffic", verdict="measured"
@@ -114,10 +131,14 @@ def indicator_rows(
             message = f"L{name} rests on {lasting(period.measured)}, less than one whole {name}."
             assessment.find("coverage", "warning", message, citation, "record")
         parts.append((f"L{name} + {PENALTIES[index]} dB, for {hours.lengths[index]} h", figure))
-    assessment.row("lden", "Lden", overall.lden, None, parts, citation=citation, headline=True)
+    unknown = doubts.bounds(lden, sums, calendar.edges, doubtful)
+    assessment.row(
+        "lden", "Lden", overall.lden, None, parts, unknown=unknown, citation=citation, headline=True
+    )
     missing = [
         n for n, p, h in zip(PERIODS, overall.periods, hours.lengths, strict=True) if h and not p.measured
     ]
     if missing:
         message = f"Lden needs day, evening and night. Nothing valid yet for: {listed(missing)}."
-        assessment.find("too-few", "incomplete", message, citation, "record")
+        assessment.find("too-few", "incomplete", message, citation, "record", about=())
+    return found

@@ -30,6 +30,9 @@ _FEWEST_DAYS = 3
 _SAMPLED = 10.5
 # Under this share of the usual count, the traffic was interrupted.
 _INTERRUPTED = 0.25
+# A typed level this near the record's, in dB, was copied from it.
+_COPIED_DB = 0.15
+OVERLOADED = "meter overloaded"
 WET, OUTLIER, INTERRUPTED = "wet road", "off the typical day", "traffic interrupted"
 
 
@@ -120,15 +123,31 @@ def typed_entries(inspection: RoadInspection) -> list[Interval]:
     return [entry for entry in inspection.entries("event") if entry.level is not None]
 
 
+def repeats(inspection: RoadInspection) -> dict[str, Interval]:
+    """By its id, for each typed interval that lies wholly in those before it, the last of those."""
+    found, reach, last = {}, -math.inf, None
+    # Where one of two is marked invalid, the other stands for that time.
+    for entry in sorted(typed_entries(inspection), key=lambda entry: (entry.start, bool(entry.invalid))):
+        if last is not None and entry.typed_span[1] <= reach:
+            if not entry.invalid or entry.typed_span == last.typed_span:
+                found[entry.id] = last
+        else:
+            reach, last = entry.typed_span[1], entry
+    return found
+
+
+def at_microphone(entry: Interval, correction: float) -> float:
+    assert entry.level is not None
+    return entry.level - correction * entry.normalised
+
+
 def typed_histories(inspection: RoadInspection, correction: float) -> list[History]:
     """Typed intervals as rows, as at the microphone. One that overlaps the one before it is cut short."""
-    rows, reach = [], -math.inf
+    rows, reach, again = [], -math.inf, repeats(inspection)
     for entry in typed_entries(inspection):
         start, end = entry.typed_span
-        if end > reach and entry.level is not None:
-            rows.append(
-                (max(start, reach), end - max(start, reach), entry.level - correction * entry.normalised)
-            )
+        if end > reach and entry.id not in again:
+            rows.append((max(start, reach), end - max(start, reach), at_microphone(entry, correction)))
             reach = end
     if not rows:
         return []
@@ -178,11 +197,13 @@ def half_hours(
         _Joined(inspection.weather),
         _Joined(road.surface_temperatures),
     )
-    typed = {entry.typed_span[0]: entry for entry in typed_entries(inspection)}
+    again = repeats(inspection)
+    typed = {entry.typed_span[0]: entry for entry in typed_entries(inspection) if entry.id not in again}
+    record = Survey(inspection.histories if typed else [])
     rejected = [
         (entry.typed_span if entry.level is not None else entry.span, entry.invalid)
         for entry in inspection.entries("event")
-        if entry.invalid
+        if entry.invalid and entry.id not in again
     ]
     found = []
     for start in edges[:-1]:
@@ -191,19 +212,21 @@ def half_hours(
             continue
         entry = typed.get(start)
         if entry is not None and abs(entry.typed_span[1] - start - levels.measured) < 1:
-            levels = _as_typed(entry, levels, correction)
+            twin = record.figures([entry.typed_span], levels_of)
+            copied = twin is not None and twin.overload and abs(twin.leq - levels.leq) <= _COPIED_DB
+            levels = replace(_as_typed(entry, levels, correction), overload=copied)
         else:
             levels = levels.raised(correction)
         reasons = [reason for (first, last), reason in rejected if first < end and last > start]
         reasons += [loss.reason for loss in bad_weather if spans.within(loss.spans, start, end)]
-        reasons += ["meter overloaded"] if levels.overload else []
+        reasons += [OVERLOADED] if levels.overload else []
         warmth = [
             seen for seen in surface.during(start) if abs(seen.time.timestamp() - start) < 2 * HALF_HOUR
         ]
         found.append(
             HalfHour(
                 start,
-                inspection.local(start),
+                datetime.fromtimestamp(start, watched.zone),
                 levels,
                 counter.during([(start, end)]),
                 weather.during(start),

@@ -22,7 +22,7 @@ from compliance.procedures.monitoring.road_site import (
 )
 from compliance.procedures.monitoring.survey import Survey
 from compliance.procedures.monitoring.traffic import Counter, Lanes, lanes_of, stl86, whole_road
-from compliance.procedures.monitoring.watching import Watch
+from compliance.procedures.monitoring.watching import MISCALIBRATED, Watch
 from compliance.steps import Values
 
 MINUTES, VEHICLES = 30, 1000
@@ -75,7 +75,7 @@ def _counts(period: Intensive) -> list[LaneCount]:
 def _fault(found: Attended, levels: Levels | None, attended: spans.Spans, watched: Watch) -> str:
     typed = found.period.level is not None
     for loss in watched.losses:
-        if loss.code in ("weather", "calibration-drift") and len(spans.common(attended, loss.spans)):
+        if loss.code in ("weather", *MISCALIBRATED) and len(spans.common(attended, loss.spans)):
             return loss.reason
     if found.period.end is None:
         return "it has no end yet"

@@ -2,100 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
-from typing import Literal
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 import resources
-from compliance import units
 from compliance.assessment import AnyAssessment
-from compliance.fields import Count, Length, Level, Number, Record, YesNo, ask
-from compliance.indicators import Calendar, Floats, Hours, Period
+from compliance.indicators import Calendar, Floats, Hours
 from compliance.levels import decibels, energy_sum
-from compliance.limits import Limit, limit
-from compliance.procedures.monitoring.campaign import Between
+from compliance.procedures.monitoring import doubts
+from compliance.procedures.monitoring.campaign import lasting
+from compliance.procedures.monitoring.doubts import Doubt, Sums
+from compliance.procedures.monitoring.judging import RailJudging, RoadJudging, beyond_microphone, judging_of
+from compliance.procedures.monitoring.national_limits import Holding, holding
 from compliance.procedures.monitoring.watching import Watch
+from compliance.unknowns import Unknown
 
 HOURS = Hours(6, 22, 22)
 # Day and night, as they stand among a calendar's three periods.
-_TIMES = (("day", 0), ("night", 2))
-_SWISS, _STRIP = ("law", "swiss"), ("law", "italian-strip")
-_ROAD_TYPES = {
-    "A": "A: motorway",
-    "B": "B: main road outside towns",
-    "Ca": "Ca: secondary, two carriageways",
-    "Cb": "Cb: other secondary road",
-    "Da": "Da: urban, two carriageways",
-    "Db": "Db: other urban fast road",
-    "E": "E: district road",
-    "F": "F: local road",
-}
+TIMES = {"day": 0, "night": 2}
+CITATION = "iMonitraf 1.3, 1.4"
+_ANNEXES = "SR 814.41 annexes 3 and 4"
 Working = list[tuple[str, str]]
-# Trains or vehicles in each second of the day and of the night; None where they were not counted.
-Rates = Callable[[Calendar], Sequence[float | None]]
-
-
-class Judging(Record):
-    law: Literal["none", "swiss", "italian-zoning", "italian-strip"] | None = ask(
-        "Judge by",
-        choices={
-            "none": "No limits",
-            "swiss": "Swiss ordinance",
-            "italian-zoning": "Italian zoning",
-            "italian-strip": "Italian land strips",
-        },
-    )
-    attenuation: Number | None = ask(
-        "The receiver is quieter by",
-        "Limits hold at the receiver. Leave empty to judge the level at the microphone.",
-        unit="dB",
-        when=("law", "swiss", "italian-zoning", "italian-strip"),
-    )
-    sensitivity: Literal["I", "II", "III", "IV"] | None = ask("Sensitivity level", when=_SWISS)
-    swiss_value: Literal["planning", "impact", "alarm"] | None = ask(
-        "Which value",
-        choices={"planning": "Planning value", "impact": "Impact threshold", "alarm": "Alarm value"},
-        when=_SWISS,
-    )
-    land_use: Literal["I", "II", "III", "IV", "V", "VI"] | None = ask(
-        "Land use class",
-        "For land strips, needed only beside roads of type E and F.",
-        when=("law", "italian-zoning", "italian-strip"),
-    )
-    zoning_value: Literal["emission", "immission", "quality", "attention"] | None = ask(
-        "Which value",
-        choices={name: name.capitalize() for name in ("emission", "immission", "quality", "attention")},
-        when=("law", "italian-zoning"),
-    )
-    receiver: Literal["other", "care", "school"] | None = ask(
-        "Receiver",
-        choices={"other": "Any other", "care": "Hospital or care home", "school": "School"},
-        when=_STRIP,
-    )
-    receiver_distance: Length | None = ask(
-        "Receiver's distance", "From the road's edge, or the middle of the outer track.", when=_STRIP
-    )
-
-
-class RailJudging(Judging):
-    high_speed: YesNo | None = ask("A new line built for over 200 km/h", when=_STRIP)
-    second_day: Level | None = ask("Shunting Leq by day", "At the receiver, if there is any.", when=_SWISS)
-    second_night: Level | None = ask("Shunting Leq by night", when=_SWISS)
-    audibility: Literal["weak", "clear", "strong"] | None = ask(
-        "Bangs, tones and squeal in shunting are", when=_SWISS
-    )
-    occurrence: Literal["seldom", "occasional", "frequent"] | None = ask("And they are", when=_SWISS)
-
-
-class RoadJudging(Judging):
-    road_type: Literal["A", "B", "Ca", "Cb", "Da", "Db", "E", "F"] | None = ask(
-        "Type of road", choices=_ROAD_TYPES, when=_STRIP
-    )
-    daily_traffic: Count | None = ask("Vehicles a day", "Used where there are no counts.", when=_SWISS)
-    second_day: Level | None = ask("Tram Leq by day", "At the receiver, if there is any.", when=_SWISS)
-    second_night: Level | None = ask("Tram Leq by night", when=_SWISS)
-    screeching: YesNo | None = ask("Trams screech often and clearly", when=_SWISS)
+# The vehicles counted in one of a calendar's periods, and the seconds for which they were counted.
+Counted = Callable[[Calendar, int], tuple[float, float]]
 
 
 def rail_k1(trains: float) -> float:
@@ -108,136 +40,191 @@ def road_k1(hourly: float) -> float:
     return -5 if hourly < 31.6 else 0 if hourly > 100 else decibels(hourly / 100)
 
 
-def _k1(judging: Judging, time: str, rate: float | None) -> tuple[float, str] | None:
-    if isinstance(judging, RoadJudging):
-        if rate is None and judging.daily_traffic is None:
-            return None
-        share = resources.table("limits", "switzerland")["hourly-share"][time]
-        hourly = share * judging.daily_traffic if rate is None else rate * 3600
-        return road_k1(hourly), f"{hourly:.1f} vehicles an hour"
-    trains = (rate or 0) * 3600 * (16 if time == "day" else 8)
-    return rail_k1(trains), f"{trains:.1f} trains a {time}"
+def calendar_of(watched: Watch) -> Calendar:
+    return Calendar.over(watched.period, watched.zone, HOURS)
 
 
-def _k2(assessment: AnyAssessment, judging: RailJudging | RoadJudging) -> float | None:
-    if isinstance(judging, RoadJudging):
-        known = assessment.need(judging.screeching, "whether the trams screech", "limits")
-        return (0 if judging.screeching else -5) if known else None
-    if not assessment.need(judging.audibility and judging.occurrence, "how the shunting sounds", "limits"):
-        return None
-    return float(resources.table("limits", "switzerland")["shunting"][judging.audibility][judging.occurrence])
+def group(time: str) -> str:
+    """The name by which a finding holds back the rows of the day or of the night alone."""
+    return f"limits by {time}"
 
 
-def _at_receiver(judging: Judging, level: float | None) -> tuple[float | None, Working]:
-    if level is None:
-        return None, []
-    working = [("LAeq at the microphone", f"{level:.2f} dB(A)")]
-    if judging.attenuation:
-        working.append(("To the receiver", f"{-judging.attenuation:+.1f} dB"))
-    return level - (judging.attenuation or 0), working
+@dataclass
+class _Period:
+    """The days or the nights of a campaign, while they are judged."""
 
+    assessment: AnyAssessment
+    judging: RailJudging | RoadJudging
+    calendar: Calendar
+    time: str
+    sums: Sums
+    doubts: Sequence[Doubt]
 
-def _swiss(
-    assessment: AnyAssessment,
-    judging: RailJudging | RoadJudging,
-    periods: Sequence[Period],
-    rates: Sequence[float | None],
-) -> None:
-    if not assessment.need(
-        judging.sensitivity and judging.swiss_value, "the sensitivity level and value", "limits"
-    ):
-        return
-    for (time, index), rate, second in zip(
-        _TIMES, rates, (judging.second_day, judging.second_night), strict=True
-    ):
-        level, working = _at_receiver(judging, periods[index].level)
-        k1 = _k1(judging, time, rate)
-        k2 = 0.0 if second is None else _k2(assessment, judging)
-        if not assessment.need(k1, "the vehicles a day, or import traffic counts", "limits") or k2 is None:
-            continue
-        parts = []
-        if level is not None and k1 is not None:
-            parts.append(level + k1[0])
-            working.append((f"K1, for {k1[1]}", f"{k1[0]:+.2f} dB"))
-        if second is not None and periods[index].measured:
-            parts.append(second + k2)
-            source = "Trams" if isinstance(judging, RoadJudging) else "Shunting"
-            working += [(f"{source}, Leq", f"{second:.1f} dB(A)"), ("K2", f"{k2:+g} dB")]
-        most = limit("switzerland", f"{judging.sensitivity}-{judging.swiss_value}-{time}")
-        label = f"Lr, {time} {HOURS.words(index)}, sensitivity level {judging.sensitivity}"
-        assessment.row(f"lr-{time}", label, energy_sum(parts) if parts else None, most, working)
+    def __post_init__(self) -> None:
+        self.index, edges = TIMES[self.time], self.calendar.edges
+        self.by_slot = self.sums(edges)
+        self.exposure, self.monitored, _ = self.by_slot[:, self.index :: 3].sum(axis=1).tolist()
+        self.length = float(np.diff(edges.clip(*self.calendar.span))[self.index :: 3].sum())
+        # The night on which the clocks go forward is whole at 7 hours.
+        whole = min(3600 * HOURS.lengths[self.index], float(np.diff(edges)[self.index :: 3].min()))
+        self.needed = max(whole, self.length / 2)
+        # To the minute, as it is printed.
+        self.enough = round(self.monitored / 60) >= round(self.needed / 60)
 
+    def at_receiver(self, sums: Floats) -> float:
+        return doubts.level(sums, self.index) - (self.judging.attenuation or 0)
 
-def _strip(assessment: AnyAssessment, judging: RailJudging | RoadJudging) -> str | None:
-    """The name of the limits that hold in the receiver's strip, less its "-day" or "-night"."""
-    kind: object = judging.road_type if isinstance(judging, RoadJudging) else judging.high_speed
-    what = "the kind of line or road, the receiver and its distance"
-    given = None if None in (kind, judging.receiver) else judging.receiver_distance
-    if not assessment.need(given, what, "limits") or given is None:
-        return None
-    mode = "road" if isinstance(judging, RoadJudging) else "rail"
-    route = kind if mode == "road" else "high-speed" if kind else "ordinary"
-    strips = resources.table("limits", "italy")[f"{mode}-strips"][route]
-    name: str | None = next((name for reach, name in strips if units.metres(given) <= reach), None)
-    if name is None:
-        message = f"At {given} the receiver is outside the land strip of {strips[-1][0]} m. Judge by zoning."
-        assessment.find("outside-strip", "incomplete", message, "iMonitraf 1.4", "limits")
-        return None
-    if name == "zoning":
-        known = assessment.need(judging.land_use, "the land use class", "limits", "DPR 142/2004")
-        return f"{judging.land_use}-immission" if known else None
-    return f"{mode}-{name if judging.receiver == 'other' else 'sensitive'}"
+    def working(self, level: float) -> Working:
+        """From the microphone to a level at the receiver."""
+        quieter = self.judging.attenuation or 0
+        lines = [("Time monitored", f"{lasting(self.monitored)} of {lasting(self.length)}")]
+        lines += [("LAeq at the microphone", f"{level + quieter:.2f} dB(A)")] if self.exposure else []
+        return [*lines, ("To the receiver", f"{-quieter:+.1f} dB")] if quieter else lines
 
+    def _way_to_receiver(self) -> list[Unknown]:
+        farther = beyond_microphone(self.assessment.inspection, self.judging)
+        if self.judging.attenuation is not None or not farther:
+            return []
+        what = f"The receiver, at {self.judging.receiver_distance}, is not where the microphone stood."
+        reach = (math.inf, 0.0) if farther > 0 else (0.0, math.inf)
+        return [Unknown("receiver", what, "Enter how much quieter it is.", CITATION, "limits", *reach)]
 
-def _loudest_hour(calendar: Calendar, between: Between, index: int) -> float | None:
-    """Among clock hours of which at least half was monitored."""
-    edges: Floats = np.arange(calendar.edges[0], calendar.edges[-1] + 1, 3600)
-    exposure, measured = between(edges)
-    counted = (calendar.slots(edges[:-1]) % 3 == index) & (measured >= 1800) & (exposure > 0)
-    return decibels(float((exposure[counted] / measured[counted]).max())) if counted.any() else None
-
-
-def _italian(
-    assessment: AnyAssessment, judging: RailJudging | RoadJudging, calendar: Calendar, between: Between
-) -> None:
-    periods = calendar.indicators(*between(calendar.edges)).overall.periods
-    zoning = judging.law == "italian-zoning"
-    if zoning:
-        known = assessment.need(
-            judging.land_use and judging.zoning_value, "the land use class and value", "limits"
+    def row(
+        self,
+        key: str,
+        label: str,
+        figure: float,
+        held: Holding,
+        working: Working,
+        unknown: Sequence[Unknown],
+        *,
+        silent: bool,
+    ) -> None:
+        assessment = self.assessment
+        judged = self.enough or held.limit is None
+        unknown = [*unknown, *held.unknown, *self._way_to_receiver()] if judged else []
+        shown = figure if self.monitored else None
+        row = assessment.row(
+            key, label, shown, held.limit, working, rests_on=[group(self.time)], unknown=unknown
         )
-        name = f"{judging.land_use}-{judging.zoning_value}" if known else None
+        if silent and self.monitored:
+            row = replace(row, label=f"{label}: no traffic", value=None, least=None, most=None)
+        if not judged:
+            row = replace(row, verdict="incomplete")
+            message = (
+                f"The {self.time}, {HOURS.words(self.index)}, is not judged: {lasting(self.monitored)} of it "
+                f"was monitored, and {lasting(self.needed)} is needed. Monitor for longer."
+            )
+            assessment.find("coverage", "incomplete", message, CITATION, "record", about=[group(self.time)])
+        assessment.rows[-1] = row
+
+
+def _road_k1(period: _Period, judging: RoadJudging, counted: Counted | None) -> tuple[float, float, str]:
+    """The least and the most that K1 can be, and the traffic that gives it."""
+    vehicles, seconds = counted(period.calendar, period.index) if counted else (0.0, 0.0)
+    if seconds and seconds >= period.monitored / 2:
+        hourly = vehicles / seconds * 3600
+    elif judging.daily_traffic is not None:
+        hourly = resources.table("limits", "switzerland")["hourly-share"][period.time] * judging.daily_traffic
     else:
-        name = _strip(assessment, judging)
-    if name is None:
-        return
-    for time, index in _TIMES:
-        most: Limit | None = limit("italy", f"{name}-{time}")
-        if not zoning and judging.receiver == "school" and time == "night":
-            most = None
-        level, working = _at_receiver(judging, periods[index].level)
-        assessment.row(f"laeq-{time}", f"LAeq, {time} {HOURS.words(index)}", level, most, working)
-        if zoning and judging.zoning_value == "attention":
-            level, working = _at_receiver(judging, _loudest_hour(calendar, between, index))
-            hourly = limit("italy", f"{name}-{time}-hour")
-            assessment.row(f"laeq-{time}-hour", f"LAeq, loudest hour of the {time}", level, hourly, working)
+        return road_k1(vehicles / max(period.length, 1) * 3600), road_k1(math.inf), "traffic not counted"
+    return road_k1(hourly), road_k1(hourly), f"{hourly:.1f} vehicles an hour"
 
 
-def judge(assessment: AnyAssessment, watched: Watch, between: Between, rates: Rates) -> None:
-    judging: RailJudging | RoadJudging | None = assessment.inspection.subject.limits
-    if judging is None or judging.law in (None, "none"):
+def _k2(judging: RailJudging | RoadJudging) -> list[float]:
+    """Each value that K2 can have."""
+    if isinstance(judging, RoadJudging):
+        return [k2 for screeching, k2 in ((True, 0), (False, -5)) if judging.screeching in (None, screeching)]
+    return [
+        k2
+        for audibility, by_occurrence in resources.table("limits", "switzerland")["shunting"].items()
+        for occurrence, k2 in by_occurrence.items()
+        if judging.audibility in (None, audibility) and judging.occurrence in (None, occurrence)
+    ]
+
+
+def _swiss(period: _Period, held: Holding, counted: Counted | None) -> None:
+    """Where K1 or K2 is not known, the figure is that of the worst case."""
+    judging, time, index, sums = period.judging, period.time, period.index, period.by_slot
+    second, k2 = judging.second_day if time == "day" else judging.second_night, _k2(judging)
+    road = _road_k1(period, judging, counted) if isinstance(judging, RoadJudging) else None
+
+    def trains(sums: Floats) -> float:
+        return float(sums[2, index::3].sum()) / max(period.monitored, 1) * 3600 * HOURS.lengths[index]
+
+    def rating(sums: Floats, least_k1: bool = False, least_k2: bool = False) -> float:
+        k1 = rail_k1(trains(sums)) if road is None else road[0] if least_k1 else road[1]
+        others = [] if second is None else [second + (min(k2) if least_k2 else max(k2))]
+        return energy_sum([period.at_receiver(sums) + k1, *others])
+
+    figure, working = rating(sums), period.working(period.at_receiver(sums))
+    k1, traffic = road[1:] if road else (rail_k1(trains(sums)), f"{trains(sums):.1f} trains a {time}")
+    working.append((f"K1, for {traffic}", f"{k1:+.2f} dB"))
+    source = "Trams" if road else "Shunting"
+    if second is not None:
+        working += [(f"{source}, Leq", f"{second:.1f} dB(A)"), ("K2", f"{max(k2):+g} dB")]
+    unknown = doubts.bounds(rating, sums, period.calendar.edges, period.doubts)
+    sounds = "whether the trams screech" if road else "how the shunting sounds"
+    for name, remedy, below in (
+        ("K1", "Enter the vehicles a day, or import traffic counts.", figure - rating(sums, True)),
+        ("K2", f"Enter {sounds}.", rating(sums, True) - rating(sums, True, True)),
+    ):
+        if below > 0:
+            unknown.append(
+                Unknown("fact-missing", f"{name} is not known.", remedy, _ANNEXES, "limits", below)
+            )
+    label = f"Lr, {time} {HOURS.words(index)}"
+    label += f", sensitivity level {judging.sensitivity}" if judging.sensitivity else ""
+    silent = not period.exposure and second is None
+    period.row(f"lr-{time}", label, figure, held, working, unknown, silent=silent)
+
+
+def _italian(period: _Period, held: Holding) -> None:
+    time, calendar, silent = period.time, period.calendar, not period.exposure
+    figure = period.at_receiver(period.by_slot)
+    unknown = doubts.bounds(period.at_receiver, period.by_slot, calendar.edges, period.doubts)
+    label = f"LAeq, {time} {HOURS.words(period.index)}"
+    period.row(f"laeq-{time}", label, figure, held, period.working(figure), unknown, silent=silent)
+    if held.hourly is None:
         return
-    calendar = Calendar.over(watched.period, watched.zone, HOURS)
-    periods = calendar.indicators(*between(calendar.edges)).overall.periods
-    if not all(periods[index].measured for _, index in _TIMES):
-        message = "The limits need levels from both 06-22 and 22-06."
-        assessment.find("too-few", "incomplete", message, "iMonitraf 1.3, 1.4", "record")
+    edges: Floats = np.arange(calendar.edges[0], calendar.edges[-1] + 1, 3600)
+    own, sums = calendar.slots(edges[:-1]) % 3 == period.index, period.sums(edges)
+
+    def loudest_hour(sums: Floats) -> float:
+        # Of an hour that was mostly lost, what was heard is still the least that it held.
+        exposure, seconds, _ = sums[:, own]
+        power = (exposure / np.where(seconds >= 1800, seconds, 3600)).max(initial=1)
+        return decibels(float(power)) - (period.judging.attenuation or 0)
+
+    figure, unknown = loudest_hour(sums), doubts.bounds(loudest_hour, sums, edges, period.doubts)
+    label = f"LAeq, loudest hour of the {time}"
+    period.row(
+        f"laeq-{time}-hour", label, figure, held.hourly, period.working(figure), unknown, silent=silent
+    )
+
+
+def judge(
+    assessment: AnyAssessment,
+    watched: Watch,
+    sums: Sums,
+    doubtful: Sequence[Doubt],
+    counted: Counted | None = None,
+) -> None:
+    """`sums` are of the levels at the microphone."""
+    if (judging := judging_of(assessment.inspection)) is None:
+        return
+    calendar = calendar_of(watched)
+    for time in TIMES:
+        if (held := holding(assessment, judging, time)) is None:
+            return
+        period = _Period(assessment, judging, calendar, time, sums, doubtful)
+        if judging.law == "swiss":
+            _swiss(period, held, counted)
+        else:
+            _italian(period, held)
     if judging.law == "swiss":
-        _swiss(assessment, judging, periods, rates(calendar))
         message = "The ordinance rates a year's average traffic; this campaign stands in for it."
-        assessment.find("annual-average", "note", message, "SR 814.41 annexes 3 and 4", "limits")
-    else:
-        _italian(assessment, judging, calendar, between)
-    if judging.attenuation is None:
+        assessment.find("annual-average", "note", message, _ANNEXES, "limits")
+    if judging.attenuation is None and beyond_microphone(assessment.inspection, judging) is None:
         message = "Limits hold at the receiver. The level at the microphone is judged as if it stood there."
-        assessment.find("receiver", "warning", message, "iMonitraf 1.3, 1.4", "limits")
+        assessment.find("receiver", "warning", message, CITATION, "limits")

@@ -12,8 +12,9 @@ from compliance.procedures.monitoring import (
 )
 from compliance.procedures.monitoring import campaign_steps as shared
 from compliance.procedures.monitoring.campaign_steps import TrainReview, subject
-from compliance.procedures.monitoring.rail_result import SETTING, evaluate
+from compliance.procedures.monitoring.rail_result import evaluate
 from compliance.procedures.monitoring.railway import PassBy, Railway
+from compliance.procedures.monitoring.trains import SETTING
 from compliance.procedures.monitoring.weather_table import IMPORT_WEATHER
 from compliance.steps import Action, Form, TableImport
 
@@ -22,7 +23,8 @@ SITE = Form(
     title="Site",
     task="Set the microphone 7.5 m from the middle of the track and 1.2 m above the rail.",
     why="Emission levels can be compared only if they come from this position, in a free field, beside "
-    "plain, straight track on which trains keep their speed.",
+    "plain, straight track on which trains keep their speed. To judge national limits alone, it may "
+    "stand at the receiver.",
     citation="iMonitraf RWG2, 6.2",
     fields=(
         "site.mic_distance",

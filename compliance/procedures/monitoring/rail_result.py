@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import fmean
 
@@ -12,19 +13,31 @@ from compliance import spans
 from compliance.assessment import Assessment, listed
 from compliance.checks.site import Position, check_site
 from compliance.evaluation import Evaluation, Row
-from compliance.indicators import PERIODS, Calendar, Floats, Indicators
+from compliance.indicators import PERIODS, Floats, Indicators
 from compliance.levels import decibels, energy, rounded
-from compliance.procedures.monitoring import campaign, national
-from compliance.procedures.monitoring.campaign import lasting, stamp
+from compliance.procedures.monitoring import campaign, national, rail_doubts
+from compliance.procedures.monitoring.campaign import stamp
+from compliance.procedures.monitoring.doubts import Doubt, Part, summed
+from compliance.procedures.monitoring.judging import at_receiver, judging_of
+from compliance.procedures.monitoring.overlaps import check_overlaps, in_half_hours
 from compliance.procedures.monitoring.railway import TYPES, PassBy, RailInspection, Railway, TrainType
 from compliance.procedures.monitoring.survey import Survey
-from compliance.procedures.monitoring.trains import FINE_ROWS, Train, listed_times, read_trains
-from compliance.procedures.monitoring.watching import Watch, watch
-from compliance.readings import Reading, Setting
+from compliance.procedures.monitoring.trains import (
+    CLOSE_MATCH,
+    FINE_ROWS,
+    SETTING,
+    Train,
+    listed_times,
+    read_trains,
+)
+from compliance.procedures.monitoring.watching import Watch, account_for, moments, watch
+from compliance.readings import Problem, Reading
+from compliance.unknowns import Unknown
 
-SETTING = Setting("exposure", "fast")
 HEIGHT, DISTANCE = Position.nominal("1.2 m", within=0.1), Position.nominal("7.5 m", within=0.3)
 MOST_INVALID_PERCENT = 10
+_SITE = "iMonitraf RWG2, 6.2"
+_MISSED = "the axle counter lists it, and the meter missed it"
 _TEN_PERCENT = "iMonitraf RWG9, 6.9"
 RailAssessment = Assessment[Railway, PassBy]
 
@@ -49,11 +62,14 @@ class RailResult:
     trains: list[Train]
     watched: Watch | None
     indicators: Indicators | None = None
+    # Those that an axle counter lists and the meter missed. They have no entry in the log.
+    missed: list[Train] = field(default_factory=list)
 
     @cached_property
     def passed(self) -> list[Train]:
         """The trains of the monitored time, valid or not."""
-        return [train for train in self.trains if train.state in ("valid", "invalid")]
+        heard = [train for train in self.trains if train.state in ("valid", "invalid")]
+        return sorted([*heard, *self.missed], key=lambda train: train.start)
 
     @cached_property
     def by_slot(self) -> dict[int, list[Train]]:
@@ -75,22 +91,19 @@ class RailResult:
                 levels[train.kind].append(level)
         return {kind: found for kind, found in levels.items() if found}
 
-    def _monitored(self, edges: Floats) -> Floats:
+    def sums(self, edges: Floats, exposures: Floats) -> Floats:
+        """Given the exposure of each train that passed."""
         assert self.watched is not None
-        return np.diff(spans.seconds_before(self.watched.valid, edges)).round(3)
+        parts = [(t.start, each, 0, t.count) for t, each in zip(self.passed, exposures.tolist(), strict=True)]
+        sums = summed(parts, edges)
+        sums[1] = np.diff(spans.seconds_before(self.watched.valid, edges)).round(3)
+        return sums
 
-    def between(self, edges: Floats) -> tuple[Floats, Floats]:
-        counted = np.array([(t.start, t.counted, t.count) for t in self.passed if t.counted is not None])
-        starts, levels, counts = counted.reshape(-1, 3).T
-        slots = np.searchsorted(edges, starts, side="right")
-        exposure = np.bincount(slots, energy(levels) * counts, len(edges) + 1)[1:-1]
-        return exposure.astype(np.float64), self._monitored(edges)
-
-    def rates(self, calendar: Calendar) -> list[float | None]:
-        periods = calendar.slots(np.array([train.start for train in self.passed])) % 3
-        trains = np.bincount(periods, [train.count for train in self.passed], 3)
-        seconds = self._monitored(calendar.edges).reshape(-1, 3).sum(axis=0)
-        return [float(trains[index] / seconds[index]) if seconds[index] else None for index in (0, 2)]
+    @cached_property
+    def exposures(self) -> Floats:
+        """Of each train that passed, as it enters the indicators."""
+        levels = [-math.inf if train.counted is None else train.counted for train in self.passed]
+        return energy(levels) * [train.count for train in self.passed]
 
 
 def _recorded(inspection: RailInspection, survey: Survey) -> spans.Spans | None:
@@ -119,14 +132,45 @@ def _replace_invalid(assessment: RailAssessment, result: RailResult, period: int
             f"L{PERIODS[period]} is void: {tally.invalid} of its {tally.trains} trains are invalid, "
             f"and {MOST_INVALID_PERCENT} % is the most allowed."
         )
-        assessment.find("too-many-invalid", "invalid", message, _TEN_PERCENT, "event")
+        assessment.find("too-many-invalid", "invalid", message, _TEN_PERCENT, "event", about=())
     return working
+
+
+def _judge(assessment: RailAssessment, result: RailResult, watched: Watch, doubts: list[Doubt]) -> None:
+    """An invalid train counts for no less than was recorded of it. In a void period it takes no mean."""
+    passed, void = result.passed, [Tally.of(result.in_period(period)).void for period in range(3)]
+    without_mean = np.array([t.state == "invalid" and void[t.slot % 3] for t in passed], bool)
+    recorded = energy([-math.inf if train.at_least is None else train.at_least for train in passed])
+    exposures = np.maximum(np.where(without_mean, 0, result.exposures), recorded)
+    if (raised := int(((recorded > result.exposures) & ~without_mean).sum())) > 0:
+        message = (
+            f"Of the overloaded or partly lost trains, {raised} recorded more than the mean SEL. "
+            "Against the limits, what was recorded counts."
+        )
+        assessment.find("lower-bound", "warning", message, _TEN_PERCENT, "event")
+    lost: list[Part] = [(passed[at].start, math.inf, 0, 0) for at in np.flatnonzero(without_mean)]
+    what, remedy = "The invalid trains of a void period have no level.", "Monitor for longer."
+    doubt = Doubt(Unknown("too-many-invalid", what, remedy, _TEN_PERCENT, "event", suppliable=False), lost)
+    periods = (national.calendar_of(watched).slots(np.array([train.start for train in passed])) % 3).tolist()
+    for time, index in national.TIMES.items():
+        tally = Tally.of([train for train, period in zip(passed, periods, strict=True) if period == index])
+        if tally.void:
+            message = (
+                f"The {time}, {national.HOURS.words(index)}, is not judged: {tally.invalid} of its "
+                f"{tally.trains} trains are invalid."
+            )
+            about = [national.group(time)]
+            assessment.find("too-many-invalid", "invalid", message, _TEN_PERCENT, "event", about=about)
+    national.judge(assessment, watched, lambda edges: result.sums(edges, exposures), [*doubts, doubt])
 
 
 def _indicators(assessment: RailAssessment, result: RailResult, watched: Watch) -> None:
     working = [_replace_invalid(assessment, result, period) for period in range(3)]
-    result.indicators = watched.calendar.indicators(*result.between(watched.calendar.edges))
-    campaign.indicator_rows(assessment, result.indicators, "iMonitraf RWG5", working)
+    doubts = rail_doubts.of_campaign(assessment, result.survey, result.trains, watched)
+    sums = result.sums(watched.calendar.edges, result.exposures)
+    result.indicators = campaign.indicator_rows(
+        assessment, watched.calendar, sums, doubts, "iMonitraf RWG5", working
+    )
     void = [f"l{name}" for index, name in enumerate(PERIODS) if Tally.of(result.in_period(index)).void]
     assessment.rows = [
         replace(row, verdict="invalid") if void and row.key in (*void, "lden") else row
@@ -135,36 +179,50 @@ def _indicators(assessment: RailAssessment, result: RailResult, watched: Watch) 
     if not result.passed:
         message = "No train counts yet. Find the trains in the record, or type them."
         assessment.find("too-few", "incomplete", message, step="event")
-    national.judge(assessment, watched, result.between, result.rates)
+    if judging_of(assessment.inspection):
+        _judge(assessment, result, watched, doubts)
 
 
-def _check_search(assessment: RailAssessment, result: RailResult, watched: Watch) -> None:
-    """Time in which nobody looked for trains would pass for time without any."""
-    searched = [(start.timestamp(), end.timestamp()) for start, end in assessment.inspection.subject.searched]
-    unsearched = spans.without(spans.common(watched.valid, result.survey.covered), spans.joined(searched))
-    if searched and spans.seconds(unsearched) > 1:
-        message = f"{lasting(spans.seconds(unsearched))} is not yet searched. Find the trains again."
-        assessment.find("not-searched", "incomplete", message, step="event")
-    elif not searched and result.passed and spans.seconds(unsearched) > 3600:
-        message = "The record has not been searched, so any train that was not marked is missing."
-        assessment.find("not-searched", "warning", message, step="event")
+def _missed(inspection: RailInspection, watched: Watch, place: int, moment: float) -> Train:
+    line = inspection.subject.train_list[place]
+    entry = PassBy(kind="event", id=f"L{place + 1}", start=inspection.local(moment), invalid=_MISSED)
+    train = Train(entry, moment, moment, None, [line], "invalid", problem=Problem("missed", _MISSED))
+    train.kind, train.slot = (
+        line.train_type or "undefined",
+        int(watched.calendar.slots(np.array([moment]))[0]),
+    )
+    return train
 
 
 def _check_list(assessment: RailAssessment, result: RailResult, watched: Watch, unheard: list[int]) -> None:
     inspection, railway = assessment.inspection, assessment.inspection.subject
     if not railway.train_list or not result.trains:
         return
-    assessment.need(railway.list_kind, "whether the list is a timetable or an axle counter's", "list")
-    times = np.array(listed_times(railway))[unheard]
-    if len(times := times[spans.holds(watched.valid, times)]):
-        when = listed([stamp(inspection, moment) for moment in times], 4)
+    # A train in time that is not yet searched has not been missed.
+    sought = rail_doubts.searched(assessment)
+    listened = spans.common(watched.valid, sought) if len(sought) else watched.valid
+    times = np.array(listed_times(railway))
+    places = np.array(unheard, int)[spans.holds(listened, times[unheard])].tolist()
+    if railway.list_kind == "counter":
+        result.missed = [_missed(inspection, watched, place, float(times[place])) for place in places]
+    if places:
+        when = listed([stamp(inspection, moment) for moment in times[places]], 4)
+        invalid = " They count as invalid trains." * bool(result.missed)
         message = (
-            f"No sound matches {len(times)} of the listed trains: {when}. Check the threshold and the clocks."
+            f"No sound matches {len(places)} of the listed trains: {when}.{invalid} "
+            "Check the threshold and the clocks."
         )
         assessment.find("train-not-heard", "warning", message, "iMonitraf 6.9", "list")
-    if unlisted := [train.entry.id for train in result.passed if not train.listed]:
-        message = f"Counted as trains, but not on the list: {listed(unlisted)}."
+    if unlisted := [train.entry for train in result.passed if not train.listed]:
+        message = f"Counted as trains, but not on the list: {listed([entry.id for entry in unlisted])}."
         assessment.find("train-not-listed", "note", message, "iMonitraf 6.9", "event")
+    if railway.list_kind is None:
+        # The two kinds differ in what becomes of a line, or of a found sound, that has no close match.
+        heard = spans.joined([(t.start - CLOSE_MATCH, t.end + CLOSE_MATCH) for t in result.trains])
+        loose = not spans.holds(heard, times[spans.holds(listened, times)]).all()
+        decides = places or loose or any(entry.found and entry.stray is None for entry in unlisted)
+        message = "Enter whether the list is a timetable or an axle counter's."
+        assessment.find("fact-missing", "incomplete" if decides else "warning", message, step="list")
 
 
 def _check_trains(assessment: RailAssessment, result: RailResult) -> None:
@@ -173,16 +231,10 @@ def _check_trains(assessment: RailAssessment, result: RailResult) -> None:
         message = (
             f"No level for {listed(blank)}. Type the SEL, import the meter's log, or mark the train invalid."
         )
-        assessment.find("level-missing", "incomplete", message, step="event")
+        assessment.find("level-missing", "incomplete", message, step="event", about=())
     if unseen := sum(train.entry.found and not train.entry.reviewed for train in result.trains):
         message = f"{unseen} of {len(result.trains)} sounds have not been reviewed."
         assessment.find("not-reviewed", "note", message, "iMonitraf RWG9", "event")
-    if dropped := sum(
-        train.state == "stray" and not train.entry.stray and not train.entry.reviewed
-        for train in result.trains
-    ):
-        message = f"Trackside took {dropped} of the sounds for other noises. Check that none is a train."
-        assessment.find("stray", "warning", message, "iMonitraf RWG9", "event")
     if untested := sum(train.residual is None or train.maximum is None for train in valid):
         message = f"{untested} of {len(valid)} trains lack the LAFmax or residual level for the 10 dB rule."
         assessment.find("background-missing", "warning", message, "iMonitraf RWG2, 6.2.1", "event")
@@ -195,14 +247,6 @@ def _check_trains(assessment: RailAssessment, result: RailResult) -> None:
             "train's Tp is too long and its TEL too low. Enter speed and length, or log every 0.1 s."
         )
         assessment.find("resolution", "warning", message, "iMonitraf 6.1", "list")
-    reach, twice = -np.inf, []
-    for train in valid:
-        if train.entry.level is None and not train.entry.samples:
-            twice += [train.entry.id] if train.start < reach - 0.01 else []
-            reach = max(reach, train.end)
-    if twice:
-        message = f"Sound would count twice: train {listed(twice)} overlaps the one before it. Join them."
-        assessment.find("events-overlap", "incomplete", message, step="event")
 
 
 def _train_rows(train: Train) -> list[Row]:
@@ -231,28 +275,38 @@ def _train_rows(train: Train) -> list[Row]:
     ]
 
 
-def evaluate(inspection: RailInspection) -> Evaluation:
-    assessment = Assessment(inspection)
-    campaign.check_instruments(assessment)
-    check_site(assessment, "iMonitraf RWG2, 6.2", HEIGHT, DISTANCE)
-    survey = Survey(inspection.histories, short_rows=True)
-    campaign.disclose(assessment, survey)
-    watched = watch(assessment, _recorded(inspection, survey))
-    trains, unheard = read_trains(inspection, survey, watched)
-    result = RailResult(survey, trains, watched)
-    for kind, levels in result.tel80().items():
-        label = f"Mean TEL 80, {TYPES[kind].lower()} trains"
-        working = [("Arithmetic mean of", f"{len(levels)} trains")]
-        assessment.row(f"tel80-{kind}", label, fmean(levels), None, working, citation="iMonitraf 6.1, 7.2")
-    if watched is not None:
-        _indicators(assessment, result, watched)
-        _check_search(assessment, result, watched)
-        _check_list(assessment, result, watched, unheard)
-    _check_trains(assessment, result)
-    for train in trains:
-        assessment.rows += _train_rows(train)
-        assessment.readings[train.entry.id] = Reading(
-            train.entry,
+def _check_site(assessment: RailAssessment) -> bool:
+    """Whether the emission figures can be given. At the receiver they cannot, though the site is proper."""
+    site = assessment.inspection.site
+    measures = ((HEIGHT, site.mic_height), (DISTANCE, site.mic_distance))
+    usual = all(length is not None and position.holds(length) for position, length in measures)
+    if usual or not at_receiver(assessment.inspection):
+        check_site(assessment, _SITE, HEIGHT, DISTANCE)
+        return True
+    check_site(assessment, _SITE, None, None)
+    message = (
+        "The microphone is taken to stand at the receiver. The indicators hold for that place, and TEL, "
+        "which needs 7.5 m and 1.2 m, is withheld."
+    )
+    assessment.find("at-receiver", "note", message, _SITE, "site")
+    return False
+
+
+def _check_histories(assessment: RailAssessment, result: RailResult, watched: Watch) -> None:
+    """Histories must agree on each train that names none, and wherever only one of them was searched."""
+    if not result.survey.overlaps:
+        return
+    read = [t for t in result.passed if t.passage and not t.entry.samples and t.entry.history is None]
+    sought = in_half_hours(spans.common(watched.valid, rail_doubts.searched(assessment)))
+    check_overlaps(assessment, result.survey, [*((train.start, train.end) for train in read), *sought])
+
+
+def _account_for_entries(assessment: RailAssessment, result: RailResult) -> None:
+    books = assessment.books
+    for train in result.trains:
+        entry = train.entry
+        assessment.readings[entry.id] = Reading(
+            entry,
             SETTING,
             train.start,
             train.end,
@@ -260,4 +314,47 @@ def evaluate(inspection: RailInspection) -> Evaluation:
             peak_time=train.passage.peak_time if train.passage else None,
             problems=[train.problem] if train.problem else [],
         )
+        if train.state == "invalid" and train.counted is not None:
+            books.entries[entry.id] = f"{train.remark}; it takes the mean SEL of its period"
+        elif train.state == "valid" and result.watched is None:
+            books.entries[entry.id] = "the campaign has no period yet"
+        elif train.state == "valid":
+            books.counted_entries.add(entry.id)
+            books.counted_histories.update([entry.history] if entry.history and train.passage else [])
+    used = {train.background for train in result.passed}
+    for entry in assessment.inspection.entries("background"):
+        if entry.id in used:
+            books.counted_entries.add(entry.id)
+        else:
+            blank = entry.level is None
+            books.entries[entry.id] = "it has no level" if blank else "no train is checked against it"
+
+
+def evaluate(inspection: RailInspection) -> Evaluation:
+    assessment = Assessment(inspection, "sound")
+    campaign.check_instruments(assessment)
+    emission = _check_site(assessment)
+    survey = Survey(inspection.histories, short_rows=True)
+    campaign.disclose(assessment, survey)
+    watched = watch(assessment, _recorded(inspection, survey))
+    trains, unheard = read_trains(
+        inspection, survey, watched, moments(assessment, inspection.entries("event"))
+    )
+    for train in () if emission else trains:
+        train.tp, train.tp_from = None, ""
+    result = RailResult(survey, trains, watched)
+    if watched is not None:
+        _check_list(assessment, result, watched, unheard)
+    for kind, levels in result.tel80().items():
+        label = f"Mean TEL 80, {TYPES[kind].lower()} trains"
+        working = [("Arithmetic mean of", f"{len(levels)} trains")]
+        assessment.row(f"tel80-{kind}", label, fmean(levels), None, working, citation="iMonitraf 6.1, 7.2")
+    if watched is not None:
+        _indicators(assessment, result, watched)
+        _check_histories(assessment, result, watched)
+        account_for(assessment, watched, survey)
+    _check_trains(assessment, result)
+    for train in trains:
+        assessment.rows += _train_rows(train)
+    _account_for_entries(assessment, result)
     return assessment.conclude(result)

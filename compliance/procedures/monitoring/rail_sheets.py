@@ -166,7 +166,8 @@ def indicator_sheets(inspection: RailInspection, evaluation: Evaluation) -> list
 
 def train_sheet(inspection: RailInspection, evaluation: Evaluation) -> list[Sheet]:
     result: RailResult = evaluation.details
-    trains = [_line(inspection, train) for train in result.trains if train.state != "stray"]
+    every = sorted([*result.trains, *result.missed], key=lambda train: train.start)
+    trains = [_line(inspection, train) for train in every if train.state != "stray"]
     strays = [
         (
             t.entry.id,
@@ -197,7 +198,7 @@ def train_sheet(inspection: RailInspection, evaluation: Evaluation) -> list[Shee
     blocks: list[Block] = [Table(head, trains)] if trains else []
     # Apart, since the table above leaves a sentence no room.
     remarks: dict[tuple[str, str], list[str]] = {}
-    for train in result.trains:
+    for train in every:
         if train.remark and train.state != "stray":
             remarks.setdefault((train.state.capitalize(), train.remark), []).append(train.entry.id)
     if remarks:

@@ -9,7 +9,7 @@ from pydantic import Field
 from compliance.fields import Count, Duration, Length, Level, Number, Offset, Record, Speed, Time, YesNo, ask
 from compliance.inspection import Entry, Inspection
 from compliance.procedures.monitoring.campaign import Campaign
-from compliance.procedures.monitoring.national import RailJudging
+from compliance.procedures.monitoring.judging import RailJudging
 
 TrainType = Literal["passenger", "freight", "service", "undefined"]
 TYPES: dict[TrainType, str] = {

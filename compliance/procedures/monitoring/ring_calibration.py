@@ -10,7 +10,7 @@ from typing import Annotated
 from pydantic import Field
 
 from compliance import spans, usual_steps
-from compliance.assessment import Assessment
+from compliance.assessment import Assessment, listed
 from compliance.blocks import Block, Chart, Series, Sheet, Table
 from compliance.errors import BadInput
 from compliance.evaluation import Evaluation
@@ -21,8 +21,7 @@ from compliance.limits import Limit
 from compliance.procedure import Procedure
 from compliance.procedures.monitoring import campaign_steps as shared
 from compliance.procedures.monitoring.campaign_sheets import figure
-from compliance.procedures.monitoring.half_hours import HALF_HOUR, half_hour_edges
-from compliance.procedures.monitoring.passages import equivalent
+from compliance.procedures.monitoring.half_hours import HALF_HOUR, half_hour_edges, levels_of
 from compliance.procedures.monitoring.seasons import CAMPAIGNS
 from compliance.steps import Form, Gather, Values
 
@@ -70,8 +69,8 @@ def _participant(stored: AnyInspection, evaluation: Evaluation) -> Participant:
     for start in starts:
         parts = spans.within(spans.common(watched.valid, survey.covered), start, start + HALF_HOUR)
         whole = sum(last - first for first, last in parts) >= _WHOLE * HALF_HOUR
-        level = survey.figures(parts, equivalent) if whole else None
-        levels.append(None if level is None else rounded(level, 2))
+        found = survey.figures(parts, levels_of) if whole else None
+        levels.append(None if found is None or found.overload else rounded(found.leq, 2))
     if not any(levels):
         raise BadInput(f"{name} has no whole half hour of valid levels.")
     return Participant(name=name, start=stored.local(starts[0]), levels=tuple(levels))
@@ -114,10 +113,23 @@ def _compare(meters: Sequence[Participant]) -> list[Compared]:
 
 def evaluate(inspection: RingInspection) -> Evaluation:
     assessment, ring = Assessment(inspection), inspection.subject
-    compared = _compare(ring.meters) if len(ring.meters) > 1 else []
+    # Entered twice, a meter would pull the median toward itself. Only a name shows that two are one.
+    twice = [at for at, meter in enumerate(ring.meters) if meter.name and meter in ring.meters[:at]]
+    meters = [meter for at, meter in enumerate(ring.meters) if at not in twice]
+    if twice:
+        message = f"{listed([str(ring.meters[at].name) for at in twice])}: entered twice, and counted once."
+        assessment.find("duplicate", "unusable", message, CITATION, "gather")
+    compared = _compare(meters) if len(meters) > 1 else []
+    for given, meter in zip(meters, compared, strict=False):
+        if (measured := sum(level is not None for level in given.levels)) > len(meter.levels):
+            message = (
+                f"{meter.name}: {measured - len(meter.levels)} of its {measured} half hours are set aside, "
+                "since another meter lacks them."
+            )
+            assessment.find("not-compared", "note", message, CITATION, "gather")
     if not compared:
         message = "No half hour was measured by all of the meters. Check their first half hours."
-        message = message if len(ring.meters) > 1 else "Choose or type two meters or more."
+        message = message if len(meters) > 1 else "Choose or type two meters or more."
         assessment.find("too-few", "incomplete", message, CITATION, "gather")
     if len(compared) == 2:
         message = "Two meters share their difference equally. It takes a third to show which is wrong."

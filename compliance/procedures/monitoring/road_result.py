@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -9,21 +10,27 @@ from functools import cached_property
 
 import numpy as np
 
+from compliance import spans
 from compliance.assessment import Assessment, listed
 from compliance.checks.site import Position, check_site
 from compliance.errors import BadInput
 from compliance.evaluation import Evaluation, Severity
-from compliance.indicators import Calendar, Floats, Indicators
-from compliance.levels import energy
+from compliance.indicators import Calendar, Indicators
+from compliance.joining import SAME_DB
+from compliance.levels import energy, rounded
 from compliance.procedures.monitoring import campaign, half_hours, intensive, national
 from compliance.procedures.monitoring.campaign import stamp
+from compliance.procedures.monitoring.doubts import Doubt, Part, summed
 from compliance.procedures.monitoring.half_hours import HALF_HOUR, HalfHour
+from compliance.procedures.monitoring.judging import at_receiver
+from compliance.procedures.monitoring.overlaps import check_overlaps, in_half_hours
 from compliance.procedures.monitoring.road_site import Interval, Road, RoadInspection, normalisation
 from compliance.procedures.monitoring.survey import Survey
 from compliance.procedures.monitoring.traffic import Counter as TrafficCounter
 from compliance.procedures.monitoring.traffic import Flow, Lanes, stl86, whole_road
-from compliance.procedures.monitoring.watching import Watch, watch
+from compliance.procedures.monitoring.watching import Loss, Watch, account_for, watch
 from compliance.readings import Reading, Setting
+from compliance.unknowns import Unknown
 
 SETTING = Setting("leq", "fast")
 # Levels are normalised, so the position is free within reason.
@@ -35,19 +42,14 @@ _FLAGS = {
     half_hours.WET: ("wet-road", "iMonitraf 5.9.1"),
     half_hours.INTERRUPTED: ("traffic-interrupted", "iMonitraf 5.9.2"),
     half_hours.OUTLIER: ("outlier", "iMonitraf 5.9.3"),
-    "meter overloaded": ("overload", ""),
+    half_hours.OVERLOADED: ("overload", ""),
 }
+_SITE = "iMonitraf RG2, 5.2"
 RoadAssessment = Assessment[Road, Interval]
 
 
-def _between(edges: Floats, rows: list[tuple[float, float, float]]) -> tuple[Floats, Floats]:
-    """From the start, level and seconds of half hours."""
-    starts, levels, seconds = np.array(rows).reshape(-1, 3).T
-    slots = np.searchsorted(edges, starts, side="right")
-    exposure, measured = (
-        np.bincount(slots, w, len(edges) + 1)[1:-1] for w in (energy(levels) * seconds, seconds)
-    )
-    return exposure.astype(np.float64), measured.astype(np.float64)
+def _part(half: HalfHour, less: float = 0) -> Part:
+    return half.start, float(energy(half.levels.leq - less)) * half.levels.measured, half.levels.measured, 0
 
 
 @dataclass
@@ -65,25 +67,15 @@ class RoadResult:
     def valid(self) -> list[HalfHour]:
         return [half for half in self.halves if not half.abnormal]
 
-    def between(self, edges: Floats, less: float = 0) -> tuple[Floats, Floats]:
-        return _between(
-            edges, [(half.start, half.levels.leq - less, half.levels.measured) for half in self.valid]
-        )
-
     def flows(self, start: float, end: float) -> tuple[Flow, Flow] | None:
         counted = [lanes for moment, lanes in self.traffic.items() if start <= moment < end]
         return whole_road(counted) if counted else None
 
-    def rates(self, calendar: Calendar) -> list[float | None]:
+    def counted(self, calendar: Calendar, period: int) -> tuple[float, float]:
+        """The vehicles of one of the calendar's periods, and the seconds for which they were counted."""
         periods = (calendar.slots(np.array(list(self.traffic))) % 3).tolist()
-        counted = [
-            [lanes for lanes, at in zip(self.traffic.values(), periods, strict=True) if at == i]
-            for i in (0, 2)
-        ]
-        return [
-            sum(f.count for f in whole_road(each)) / len(each) / HALF_HOUR if each else None
-            for each in counted
-        ]
+        own = [lanes for lanes, at in zip(self.traffic.values(), periods, strict=True) if at == period]
+        return (sum(flow.count for flow in whole_road(own)) if own else 0.0), len(own) * HALF_HOUR
 
 
 def _report(assessment: RoadAssessment, result: RoadResult) -> None:
@@ -100,7 +92,9 @@ def _report(assessment: RoadAssessment, result: RoadResult) -> None:
         # A meter that is still being set up hears little traffic, and that condemns nothing.
         unfinished = any(finding.code == "calibration-missing" for finding in assessment.findings)
         severity: Severity = "incomplete" if unfinished and inspection.now else "invalid"
-        assessment.find("none-usable", severity, "None of the half hours can be used.", step="half-hours")
+        assessment.find(
+            "none-usable", severity, "None of the half hours can be used.", step="half-hours", about=()
+        )
     total = len(result.valid)
     if untested := sum(half.levels.dryness is None for half in result.valid):
         message = f"{untested} of {total} half hours lack the 1 kHz and 10 kHz bands that show a wet road."
@@ -117,19 +111,112 @@ def _report(assessment: RoadAssessment, result: RoadResult) -> None:
 
 def _modelled(assessment: RoadAssessment, result: RoadResult, calendar: Calendar, k: float) -> None:
     """The indicator that the counts give by themselves, as they would for a whole year."""
-    rows = []
+    rows: list[Part] = []
     for start, lanes in result.traffic.items():
         if not any(flow.count for flow in whole_road([lanes])):
-            rows.append((start, -np.inf, HALF_HOUR))
+            rows.append((start, 0, HALF_HOUR, 0))
         with suppress(BadInput):
-            rows.append(
-                (start, stl86(assessment.inspection, lanes, HALF_HOUR) + k + result.correction, HALF_HOUR)
-            )
-    if (lden := calendar.indicators(*_between(calendar.edges, rows)).overall.lden) is not None:
+            level = stl86(assessment.inspection, lanes, HALF_HOUR) + k + result.correction
+            rows.append((start, float(energy(level)) * HALF_HOUR, HALF_HOUR, 0))
+    if (lden := calendar.indicators(*summed(rows, calendar.edges)[:2]).overall.lden) is not None:
         working = [("Half hours with counts and speeds", str(len(rows))), ("K", f"{k:+.2f} dB")]
         assessment.row(
             "lden-model", "Lden from traffic, STL-86+ with K", lden, None, working, citation="iMonitraf 5.5"
         )
+
+
+def _judge(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> None:
+    """An overloaded half hour is a lower bound, and one that Trackside took for an outlier may be none."""
+    less = result.correction
+    overloaded = [half for half in result.halves if half.abnormal == half_hours.OVERLOADED]
+    # Spray may have raised the level of a wet one, which then proves nothing.
+    dry = [h for h in overloaded if h.levels.dryness is None or h.levels.dryness >= half_hours.WET_BELOW_DB]
+    parts = [_part(half, less) for half in (*result.valid, *dry)]
+    what, remedy = (
+        "The true level of an overloaded half hour is not known.",
+        "Measure again on a higher range.",
+    )
+    unknown = Unknown("overload", what, remedy, step="half-hours", suppliable=False)
+    overload = Doubt(unknown, [(half.start, math.inf, 0, 0) for half in dry])
+    outliers = [half for half in result.halves if half.abnormal == half_hours.OUTLIER]
+    what = "Nobody has checked that the half hours off the typical day were disturbed."
+    remedy = "Keep each, or exclude its time with the reason."
+    outlying = Doubt(
+        Unknown("outlier", what, remedy, "iMonitraf 5.9.3", "half-hours"),
+        [_part(half, less) for half in outliers if half.levels.leq > (half.typical or 0)],
+        [_part(half, less) for half in outliers if half.levels.leq < (half.typical or 0)],
+    )
+    national.judge(assessment, watched, lambda at: summed(parts, at), [outlying, overload], result.counted)
+
+
+def _account_for(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> None:
+    names = {loss.reason: loss.name for loss in watched.losses} | {reason: reason for reason in _FLAGS}
+    aside: dict[str, list[tuple[float, float]]] = {}
+    for half in result.halves:
+        if half.abnormal:
+            aside.setdefault(half.abnormal, []).append((half.start, half.start + HALF_HOUR))
+    losses = [Loss("", why, spans.joined(times), names.get(why, "rejected")) for why, times in aside.items()]
+    account_for(assessment, watched, result.survey, losses)
+    counting = spans.without(watched.valid, spans.joined(*(loss.spans for loss in losses)))
+    for entry in assessment.inspection.entries("event"):
+        span = entry.span if entry.level is None else entry.typed_span
+        reading = assessment.readings.get(entry.id)
+        if reading is not None and not reading.usable:
+            continue
+        if spans.within(counting, *span):
+            assessment.books.counted_entries.add(entry.id)
+            continue
+        reasons = (loss.reason for loss in (*watched.losses, *losses) if spans.within(loss.spans, *span))
+        otherwise = "outside the campaign" if span[1] > span[0] else "it has no level and no end"
+        assessment.books.entries[entry.id] = next(reasons, otherwise)
+
+
+def _check_histories(assessment: RoadAssessment, survey: Survey, watched: Watch) -> None:
+    """Histories must agree, except where a level is typed or the record names the one that holds."""
+    if not survey.overlaps:
+        return
+    settled = [spans.joined([entry.typed_span for entry in half_hours.typed_entries(assessment.inspection)])]
+    for entry in assessment.inspection.entries("event"):
+        if entry.history in survey.held:
+            settled.append(spans.common(spans.joined([entry.span]), survey.held[entry.history]))
+    check_overlaps(assessment, survey, in_half_hours(spans.without(watched.valid, spans.joined(*settled))))
+
+
+def _read_typed(assessment: RoadAssessment, correction: float) -> None:
+    """An interval that was typed twice counts once, provided that the two agree."""
+    again, reach, cut = half_hours.repeats(assessment.inspection), -math.inf, []
+    for entry in half_hours.typed_entries(assessment.inspection):
+        reading = assessment.readings[entry.id] = Reading(entry, SETTING, *entry.typed_span, entry.level)
+        if entry.invalid:
+            reading.refuse("rejected", entry.invalid)
+        elif (first := again.get(entry.id)) is not None:
+            reading.refuse("duplicate", f"event {first.id} holds the same time")
+            mine, theirs = (half_hours.at_microphone(each, correction) for each in (entry, first))
+            if not first.invalid and rounded(abs(mine - theirs)) > SAME_DB:
+                message = f"Events {first.id} and {entry.id} give different levels for one time. Reject one."
+                assessment.find("events-overlap", "incomplete", message, step="record")
+        else:
+            cut += [entry.id] if entry.typed_span[0] < reach else []
+            reach = entry.typed_span[1]
+    if cut:
+        message = f"Event {listed(cut)} overlaps the one before it, and counts only from the end of that."
+        assessment.find("events-overlap", "warning", message, step="record")
+
+
+def _check_site(assessment: RoadAssessment) -> bool:
+    """Whether levels can be normalised. At a distant receiver they cannot, and the site is still proper."""
+    site = assessment.inspection.site
+    measures = ((HEIGHT, site.mic_height), (DISTANCE, site.mic_distance))
+    usual = all(length is not None and position.holds(length) for position, length in measures)
+    # Levels that were typed as normalised need the position to be taken back to the microphone.
+    normalised = any(entry.normalised for entry in assessment.inspection.log)
+    if usual or normalised or not at_receiver(assessment.inspection):
+        check_site(assessment, _SITE, HEIGHT, DISTANCE)
+        return True
+    check_site(assessment, _SITE, None, None)
+    message = "The microphone is taken to stand at the receiver. Levels hold there, and are not normalised."
+    assessment.find("at-receiver", "note", message, _SITE, "site")
+    return False
 
 
 def _analyse(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> None:
@@ -142,7 +229,6 @@ def _analyse(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> 
     for start in half_hours.half_hour_edges(inspection, watched.period)[:-1]:
         if lanes := known[start] if start in known else counter.during([(start, start + HALF_HOUR)]):
             result.traffic[start] = lanes
-    result.indicators = calendar.indicators(*result.between(calendar.edges))
     periods = Counter((calendar.slots(np.array([half.start for half in result.valid])) % 3).tolist())
     working = [
         [
@@ -151,28 +237,29 @@ def _analyse(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> 
         ]
         for index in range(3)
     ]
-    campaign.indicator_rows(assessment, result.indicators, "iMonitraf RG5, 5.5", working)
+    sums = summed([_part(half) for half in result.valid], calendar.edges)
+    result.indicators = campaign.indicator_rows(assessment, calendar, sums, (), "iMonitraf RG5, 5.5", working)
     days = result.indicators.overall.whole.measured / campaign.DAY
     assessment.progress[0] = replace(assessment.progress[0], have=int(days * 10 + 0.01) / 10)
-    national.judge(assessment, watched, lambda edges: result.between(edges, result.correction), result.rates)
+    _judge(assessment, result, watched)
     result.attended, k = intensive.assess(assessment, result.survey, watched)
     if k is not None:
         _modelled(assessment, result, calendar, k)
     _report(assessment, result)
+    _check_histories(assessment, result.survey, watched)
+    _account_for(assessment, result, watched)
 
 
 def evaluate(inspection: RoadInspection) -> Evaluation:
-    assessment = Assessment(inspection)
+    assessment = Assessment(inspection, "interval")
     campaign.check_instruments(assessment)
-    check_site(assessment, "iMonitraf RG2, 5.2", HEIGHT, DISTANCE)
-    correction = normalisation(inspection) or 0.0
-    survey = Survey([*half_hours.typed_histories(inspection, correction), *inspection.histories])
+    correction = (normalisation(inspection) or 0.0) if _check_site(assessment) else 0.0
+    named = {entry.history for entry in inspection.entries("event")}
+    histories = sorted(inspection.histories, key=lambda history: history.id not in named)
+    survey = Survey([*half_hours.typed_histories(inspection, correction), *histories])
     campaign.disclose(assessment, survey)
+    _read_typed(assessment, correction)
     result = RoadResult(survey, watch(assessment, survey.covered), correction)
     if result.watched is not None:
         _analyse(assessment, result, result.watched)
-    for entry in half_hours.typed_entries(inspection):
-        reading = assessment.readings[entry.id] = Reading(entry, SETTING, *entry.typed_span, entry.level)
-        if entry.invalid:
-            reading.refuse("rejected", entry.invalid)
     return assessment.conclude(result)

@@ -13,7 +13,7 @@ from compliance.history import Span
 from compliance.inspection import AnyInspection, Entry, Inspection, Observation
 from compliance.levels import decibels
 from compliance.procedures.monitoring.campaign import Campaign
-from compliance.procedures.monitoring.national import RoadJudging
+from compliance.procedures.monitoring.judging import RoadJudging
 
 REFERENCE_DISTANCE, REFERENCE_HEIGHT = 20.0, 4.0
 PERCENTS = (5, 10, 50, 90, 95, 99)

@@ -78,9 +78,12 @@ def take(inspection: AnyInspection, chosen: Sequence[tuple[AnyInspection, Evalua
 
 
 def _in_order(inspection: YearInspection) -> list[Season]:
-    return sorted(
-        (season for season in inspection.subject.campaigns if season.start), key=lambda s: str(s.start)
-    )
+    """Those that have a first day. One that was entered twice, with the same levels, is there once."""
+    once: dict[tuple[object, ...], Season] = {}
+    for season in inspection.subject.campaigns:
+        if season.start:
+            once.setdefault((season.start, season.mode, *(getattr(season, key) for key in _KEYS)), season)
+    return sorted(once.values(), key=lambda season: str(season.start))
 
 
 def _check_alike(assessment: Assessment[Year, Entry], seasons: list[Season]) -> None:
@@ -104,7 +107,11 @@ def _check_alike(assessment: Assessment[Year, Entry], seasons: list[Season]) -> 
 
 def evaluate(inspection: YearInspection) -> Evaluation:
     assessment, seasons = Assessment(inspection), _in_order(inspection)
-    if len(seasons) < len(inspection.subject.campaigns) or any(season.lden is None for season in seasons):
+    dated = [season for season in inspection.subject.campaigns if season.start]
+    if twice := [f"{s.start:%d.%m.%Y}" for s in dated if not any(s is kept for kept in seasons)]:
+        message = f"The campaign of {listed(twice)} is entered twice, and counts once."
+        assessment.find("duplicate", "unusable", message, CITATION, "gather")
+    if len(dated) < len(inspection.subject.campaigns) or any(season.lden is None for season in seasons):
         assessment.find(
             "fact-missing", "incomplete", "Each campaign needs its first day and its Lden.", step="gather"
         )
@@ -125,6 +132,9 @@ def evaluate(inspection: YearInspection) -> Evaluation:
         means = {
             season: energy_mean(levels) for season, levels in zip(_SEASONS, known, strict=True) if levels
         }
+        if means and (lacking := [f"{s.start:%d.%m.%Y}" for s in seasons if getattr(s, key) is None]):
+            message = f"The mean of {name} is without the campaign of {listed(lacking)}, which has none."
+            assessment.find("level-missing", "warning", message, CITATION, "gather")
         if means:
             working = [(season, f"{level:.1f} dB(A)") for season, level in means.items()]
             assessment.row(

@@ -46,10 +46,18 @@ def _change(last: datetime, first: datetime) -> datetime:
     return min(nights, key=lambda at: at.weekday() != 6, default=first)
 
 
+def _first_local(inspection: AnyInspection) -> tzinfo:
+    """The offset of the earliest entry that is not written in UTC, wherever it stands in the log."""
+    local = [entry.start for entry in inspection.log if entry.start.utcoffset()]
+    return (min(local).tzinfo if local else None) or inspection.zone
+
+
 def site_clock(inspection: AnyInspection) -> tzinfo:
     subject = inspection.subject
-    if inspection.time_zone or subject.period_start is None:
+    if inspection.time_zone:
         return inspection.zone
+    if subject.period_start is None:
+        return _first_local(inspection)
     stated = [time for time in (subject.period_start, subject.period_end) if time]
     times = sorted([*stated, *(entry.start for entry in inspection.log if entry.kind == "event")])
     turns = [pair for pair in pairwise(times) if pair[0].utcoffset() != pair[1].utcoffset()]
@@ -62,4 +70,4 @@ def site_clock(inspection: AnyInspection) -> tzinfo:
     if turns and seasonal:
         return Changing(offsets, changes)
     offset = subject.period_start.utcoffset()
-    return timezone(offset) if offset else inspection.zone
+    return timezone(offset) if offset else _first_local(inspection)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import pstdev
 from typing import Annotated
 
@@ -12,6 +12,7 @@ from pydantic import Field
 from compliance import units
 from compliance.assessment import Assessment, named
 from compliance.checks.calibration import check_calibration
+from compliance.checks.entries import check_entries
 from compliance.checks.instruments import check_setting
 from compliance.checks.site import Position, check_site
 from compliance.checks.weather import check_weather
@@ -70,7 +71,13 @@ def _test(assessment: SurfaceAssessment, readings: list[Reading[Vehicle]]) -> No
     tolerance = _RISE_DB if inspection.subject.tolerance is None else inspection.subject.tolerance
     histories = [history for history in inspection.histories if not SETTING.refusal(history)]
     claimed: dict[float, Reading[Vehicle]] = {}
+    entered = set()
     for reading in readings:
+        facts = (reading.entry.start, reading.entry.category)
+        if reading.has("duplicate") and facts in entered:
+            # One vehicle entered twice, and not two that disturb each other.
+            continue
+        entered.add(facts)
         passed = reading.entry.leap
         if reading.peak_time is not None:
             rows = reading.series
@@ -111,7 +118,12 @@ def _level_row(assessment: SurfaceAssessment, key: str, name: str, fit: Fit, hea
 
 def _pass_bys(assessment: SurfaceAssessment, result: SurfaceResult) -> None:
     inspection = assessment.inspection
-    readings = assessment.with_levels(assessment.read("event", SETTING))
+    readings = assessment.read("event", SETTING, assessment.exclusions)
+    check_entries(assessment, readings)
+    readings = assessment.with_levels(readings)
+    for reading in readings:
+        # A regression cannot take a level that is only a bound.
+        reading.problems = [replace(problem, leaves_bounds=False) for problem in reading.problems]
     _test(assessment, readings)
     check_calibration(assessment, readings, campaign.DRIFT)
     check_weather(assessment, readings, campaign.WEATHER_RULE)
@@ -120,7 +132,9 @@ def _pass_bys(assessment: SurfaceAssessment, result: SurfaceResult) -> None:
     if lacking := [reading for reading in readings if reading.usable and reading.entry.id not in known]:
         message = f"{named(lacking)}: not counted until category and speed are entered."
         assessment.find("speed-missing", "warning", message, CITATION, "event")
+        assessment.leave_out(lacking, "its category or speed is not entered")
     usable = assessment.need_usable(described, FEWEST, "vehicles", CITATION)
+    assessment.books.counted_entries.update(reading.entry.id for reading in usable)
     # One vehicle is a point source, so its level falls by 20 lg of the distance.
     height = units.metres(inspection.site.mic_height or "1.2 m")
     raised = decibels((7.5**2 + height**2) / (7.5**2 + 1.2**2)) if height > 1.3 else 0.0
@@ -165,7 +179,7 @@ def _trolley(assessment: SurfaceAssessment, result: SurfaceResult) -> None:
 
 
 def evaluate(inspection: SurfaceInspection) -> Evaluation:
-    assessment, result = Assessment(inspection), SurfaceResult()
+    assessment, result = Assessment(inspection, "vehicle"), SurfaceResult()
     campaign.check_instruments(assessment)
     check_setting(assessment, SETTING)
     check_site(assessment, CITATION, HEIGHT, DISTANCE)

@@ -93,6 +93,11 @@ class Survey:
     def __init__(self, histories: Sequence[History], *, short_rows: bool = False) -> None:
         self.used: list[History] = []
         self.refusals: list[str] = []
+        # Why a history gives nothing, by its id.
+        self.unused: dict[str, str] = {}
+        # The time for which each history holds, by its id.
+        self.held: dict[str, spans.Spans] = {}
+        self._alone: dict[int, Survey] = {}
         # The later history, and the time in which it gives way.
         self.overlaps: list[tuple[History, spans.Spans]] = []
         covered = spans.joined()
@@ -104,18 +109,34 @@ class Survey:
                 refusal = f"{name} holds averages over {length}, and a pass-by needs 1 s or less"
             if refusal:
                 self.refusals.append(refusal)
+                self.unused[given.id] = refusal
                 continue
             history = _uniform(given)
             memo = _memo(history)
             own = _covered(history, memo)
             if spans.seconds(twice := spans.common(own, covered)) > JITTER:
                 self.overlaps.append((given, twice))
-            runs += [(start, end, history, memo) for start, end in spans.without(own, covered).tolist()]
+            held = self.held[given.id] = spans.without(own, covered)
+            if len(twice) and not len(held):
+                self.unused[given.id] = "other levels hold all of its time"
+            runs += [(start, end, history, memo) for start, end in held.tolist()]
             covered = spans.joined(covered, own)
             self.used.append(given)
         self.covered = spans.joined(covered, bridge=JITTER)
         self._runs = sorted(runs, key=lambda run: run[0])
         self._starts, self._ends = [run[0] for run in self._runs], [run[1] for run in self._runs]
+
+    def alone(self, history: History) -> Survey:
+        """One of the histories, also where it gives way to another."""
+        if id(history) not in self._alone:
+            self._alone[id(history)] = Survey([history])
+        return self._alone[id(history)]
+
+    def named(self, name: str | None) -> Survey:
+        """For an entry: the history that it names, or else all of them."""
+        if name is None:
+            return self
+        return next((self.alone(history) for history in self.used if history.id == name), None) or Survey([])
 
     def _parts(self, stretches: Sequence[Span]) -> list[tuple[float, float, History, dict[Hashable, Any]]]:
         return [

@@ -5,11 +5,12 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
-from compliance import spans, units
+from compliance import duplicates, spans, units
 from compliance.history import History, Source, Span
 from compliance.levels import decibels, rounded
 from compliance.procedures.monitoring import passages
@@ -17,15 +18,21 @@ from compliance.procedures.monitoring.campaign import WEATHER_RULE
 from compliance.procedures.monitoring.railway import Listed, PassBy, RailInspection, Railway, TrainType
 from compliance.procedures.monitoring.survey import Survey
 from compliance.procedures.monitoring.watching import Watch
-from compliance.readings import Problem
+from compliance.readings import Problem, Reading, Setting
 
+SETTING = Setting("exposure", "fast")
 RESIDUAL_DB, RESIDUAL_SECONDS = 10, 20.0
 # A sound lasts this many seconds longer than its train, for each metre from the track (figure 15).
 SPREAD = 0.06
 # Longer rows, in seconds, blur the ends of a pass-by.
 FINE_ROWS = 0.2
+# A typed SEL this near the record's, in dB, was copied from it.
+COPIED_DB = 0.15
+# Windows cut from one history can share this many seconds through rounding alone.
+_TOUCHING = 0.05
 _FROM_SOUND = "from the 10 dB span"
-_TOLERANCE = {"timetable": 180.0, "counter": 10.0}
+CLOSE_MATCH = 10.0
+_TOLERANCE = {"timetable": 180.0, "counter": CLOSE_MATCH}
 
 
 State = Literal["valid", "invalid", "left out", "stray", "no level"]
@@ -53,6 +60,12 @@ class Train:
     # The calendar's slot, and the SEL of each of its trains that enters the indicators.
     slot: int = 0
     counted: float | None = None
+    # Of an overloaded or partly lost train: the SEL that was recorded all the same.
+    at_least: float | None = None
+    # It is set aside as a duplicate, but its window holds time that the other's does not.
+    reaches_further: bool = False
+    # The id of the logged background that gave its residual level.
+    background: str | None = None
 
     @property
     def count(self) -> int:
@@ -94,7 +107,7 @@ class Train:
 def rows_of(entry: PassBy, survey: Survey) -> History | None:
     """The time profile: typed, or from the record."""
     if not entry.samples or entry.interval is None:
-        return survey.rows([entry.span])
+        return survey.named(entry.history).rows([entry.span])
     step, levels = units.seconds(entry.interval), np.array(entry.samples, dtype=np.float64)
     starts = entry.start.timestamp() + step * np.arange(len(levels))
     rows = History.of(Source(origin="typed"), starts, step, leq=levels).having("leq")
@@ -104,7 +117,7 @@ def rows_of(entry: PassBy, survey: Survey) -> History | None:
 def _passage(entry: PassBy, span: Span, survey: Survey) -> passages.Passage | None:
     if entry.samples:
         return None if (rows := rows_of(entry, survey)) is None else passages.measure(rows)
-    return survey.figures([span], passages.measure) if entry.level is None else None
+    return survey.named(entry.history).figures([span], passages.measure) if entry.level is None else None
 
 
 def listed_times(railway: Railway) -> list[float]:
@@ -131,6 +144,32 @@ def nearest_pairs(moments: Sequence[float], sounds: Sequence[Span], tolerance: f
     return pairs
 
 
+def _duplicates(trains: list[Train]) -> None:
+    """Of two with the same time and SEL, or with overlapping windows on the record, one is set aside."""
+    # Where one of the two is marked invalid, the other stands for the train.
+    ranked = sorted((t for t in trains if not t.entry.stray), key=lambda t: (t.start, bool(t.entry.invalid)))
+    reach, last = -np.inf, None
+    for train in (t for t in ranked if t.passage and not t.entry.samples):
+        if last is not None and train.start < reach - _TOUCHING:
+            train.set_aside("left out", "duplicate", f"it is the same reading as event {last.entry.id}")
+            train.reaches_further = train.end > reach + _TOUCHING and not train.entry.invalid
+        else:
+            reach, last = train.end, train
+    ranked = [train for train in ranked if train.state == "valid"]
+    near = {
+        place
+        for at, (first, second) in enumerate(pairwise(ranked))
+        if second.start <= first.end + _TOUCHING
+        for place in (at, at + 1)
+    }
+    close = [ranked[place] for place in sorted(near)]
+    readings = [Reading(train.entry, SETTING, train.start, train.end, train.sel) for train in close]
+    duplicates.set_aside(readings)
+    for train, reading in zip(close, readings, strict=True):
+        if reading.problems:
+            train.set_aside("left out", "duplicate", reading.problems[0].reason)
+
+
 def _match(railway: Railway, trains: list[Train]) -> list[int]:
     """Give the trains their lines of the list. Returns the places of the lines left over."""
     times = listed_times(railway)
@@ -139,8 +178,9 @@ def _match(railway: Railway, trains: list[Train]) -> list[int]:
         if railway.tolerance
         else _TOLERANCE[railway.list_kind or "timetable"]
     )
-    left = list(range(len(times)))
-    heard = [train for train in trains if not train.entry.stray]
+    # A line that is listed twice is one train.
+    left = sorted({line: place for place, line in enumerate(railway.train_list)}.values())
+    heard = [train for train in trains if not train.entry.stray and train.state == "valid"]
     # A sound that may be no train gets only a line that no likelier one wants, and only if it fits closely.
     for doubtful in (False, True):
         group = [train for train in heard if train.gradual == doubtful]
@@ -203,20 +243,43 @@ def _strays(railway: Railway, trains: list[Train]) -> None:
                 train.set_aside("stray", "rejected", "the axle counter saw no train")
 
 
-def _leave_out(trains: list[Train], watched: Watch) -> None:
+def _leave_out(trains: list[Train], watched: Watch, began: Sequence[float]) -> None:
     """A train in time that does not count goes with that time. One that runs into it is invalid."""
     edges = np.array([(train.start, train.end) for train in trains]).reshape(-1, 2)
-    for index in np.flatnonzero(~spans.holds(spans.joined([watched.period]), edges[:, 0])):
+    instants = edges[:, 0] == edges[:, 1]
+    edges[:, 0] = began
+    edges[:, 1] = np.where(instants, edges[:, 0], edges.max(axis=1))
+    stated = [train.start for train in trains]
+    for index in np.flatnonzero(~spans.holds(spans.joined([watched.period]), stated)):
         trains[index].set_aside("left out", "rejected", "outside the campaign")
     for loss in watched.losses:
         citation = WEATHER_RULE.citation if loss.code == "weather" else ""
-        for index in np.flatnonzero(spans.holds(loss.spans, edges[:, 0])):
+        inside = spans.holds(loss.spans, edges[:, 0])
+        if loss.code == "gap":
+            # The rest of a train that began in a gap was heard in time that counts.
+            inside &= np.diff(spans.seconds_before(watched.valid, edges))[:, 0] <= 0.01
+        for index in np.flatnonzero(inside):
             trains[index].set_aside("left out", loss.code, loss.reason, citation)
     for loss in watched.losses:
         # A gap that begins or ends with the event has taken an unknown part of it.
         reach = edges + ((-0.5, 0.5) if loss.code == "gap" else 0)
         for index in np.flatnonzero(np.diff(spans.seconds_before(loss.spans, reach))[:, 0] > 0.01):
             trains[index].set_aside("invalid", loss.code, f"part of it is lost ({loss.reason})")
+
+
+def _overloaded(train: Train, survey: Survey) -> bool:
+    """An SEL that was copied from the record shares its overload."""
+    if train.passage or train.sel is None or train.end == train.start:
+        return train.passage is not None and train.passage.overload
+    twin = survey.named(train.entry.history).figures([(train.start, train.end)], passages.measure)
+    return twin is not None and twin.overload and abs(twin.sel - train.sel) <= COPIED_DB
+
+
+def _recorded_sel(train: Train, survey: Survey) -> float | None:
+    """With nothing allowed for the rows that are lost."""
+    if train.entry.level is not None or (rows := rows_of(train.entry, survey)) is None:
+        return train.sel
+    return passages.equivalent(rows) + decibels(rows.measured)
 
 
 def _validate(train: Train, survey: Survey, quiet: spans.Spans, backgrounds: Sequence[PassBy]) -> None:
@@ -227,12 +290,16 @@ def _validate(train: Train, survey: Survey, quiet: spans.Spans, backgrounds: Seq
         levels = [survey.figures(spans.within(quiet, *side), passages.equivalent) for side in sides]
         train.residual = max((level for level in levels if level is not None), default=None)
     if train.residual is None and backgrounds:
-        train.residual = min(backgrounds, key=lambda logged: abs(logged.start - entry.start)).level
+        nearest = min(backgrounds, key=lambda logged: abs(logged.start - entry.start))
+        train.residual, train.background = nearest.level, nearest.id
+    overload = _overloaded(train, survey)
+    if not entry.invalid and (overload or (train.problem and train.problem.code == "gap")):
+        train.at_least = _recorded_sel(train, survey)
     if entry.invalid:
         train.set_aside("invalid", "rejected", entry.invalid)
     elif train.sel is None:
         train.set_aside("no level", "rejected", "no level")
-    elif train.passage and train.passage.overload:
+    elif overload:
         train.set_aside("invalid", "overload", "the meter was overloaded")
     elif train.maximum is not None and train.residual is not None:  # noqa: SIM102
         if rounded(train.maximum - train.residual) < RESIDUAL_DB:
@@ -241,9 +308,12 @@ def _validate(train: Train, survey: Survey, quiet: spans.Spans, backgrounds: Seq
 
 
 def read_trains(
-    inspection: RailInspection, survey: Survey, watched: Watch | None
+    inspection: RailInspection, survey: Survey, watched: Watch | None, began: Sequence[float] = ()
 ) -> tuple[list[Train], list[int]]:
-    """Every event in time order, and the places of the listed trains that nothing matches."""
+    """Every event in time order, and the places of the listed trains that nothing matches.
+
+    `began` are the events' starts, with ties settled as `watching.moments` does.
+    """
     trains = [
         Train(entry, *span, _passage(entry, span, survey))
         for entry in inspection.entries("event")
@@ -253,11 +323,12 @@ def read_trains(
     for train in trains:
         if train.entry.found and train.entry.stray is None and train.passage:
             train.gradual = train.passage.shape.is_gradual(metres)
+    _duplicates(trains)
     unheard = _match(inspection.subject, trains)
     _strays(inspection.subject, trains)
     busy = spans.joined([(train.start, train.end) for train in trains])
     if watched is not None:
-        _leave_out(trains, watched)
+        _leave_out(trains, watched, began or [train.start for train in trains])
         busy = spans.joined(busy, watched.lost("calibration-tone", "exclusion"))
         for train, slot in zip(
             trains, watched.calendar.slots(np.array([t.start for t in trains])).tolist(), strict=True

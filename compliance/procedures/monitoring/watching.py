@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
-from typing import Literal
 
 from compliance import spans
 from compliance.assessment import AnyAssessment
-from compliance.checks.calibration import brackets, calibrations, query
+from compliance.checks.calibration import brackets, calibrations, check_calibrator, fault_after, references
 from compliance.checks.weather import spells
 from compliance.evaluation import Progress
 from compliance.history import Span
 from compliance.indicators import EUROPEAN, Calendar, Hours
-from compliance.inspection import AnyInspection
+from compliance.inspection import AnyInspection, Entry
 from compliance.levels import rounded
 from compliance.procedures.monitoring.campaign import (
     ADVISED_DAYS,
@@ -28,20 +28,26 @@ from compliance.procedures.monitoring.campaign import (
     stamp,
 )
 from compliance.procedures.monitoring.site_clock import Changing, site_clock
+from compliance.procedures.monitoring.survey import Survey
 from compliance.reports.sheets.particulars import zone_words
 
 # A log usually runs a little before the first calibration and after the last. This much is trimmed.
 _SETTING_UP = 3600.0
 _STALE_WEATHER = 6 * 3600.0
+# Less than any two times that are written differently lie apart.
+_INSTANT = 0.005
+MISCALIBRATED = ("calibration-drift", "calibration-level")
 
 
 @dataclass(frozen=True, eq=False)
 class Loss:
     """Time that does not count, and why."""
 
-    code: Literal["gap", "calibration-tone", "calibration-drift", "exclusion", "weather"]
+    code: str
     reason: str
     spans: spans.Spans
+    # What the account calls it.
+    name: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,47 +125,66 @@ def _period(assessment: AnyAssessment, recorded: spans.Spans | None) -> Span | N
     return start, end
 
 
-def _drifted(assessment: AnyAssessment) -> list[Loss]:
-    """A failed calibration discards everything back to the one before it."""
-    inspection = assessment.inspection
-    fault = inspection.subject.fault_began and inspection.subject.fault_began.timestamp()
-    losses = []
-    for bracket in brackets(inspection, DRIFT):
-        start, end = bracket.span
-        if bracket.usable:
+def _drifted(inspection: AnyInspection) -> list[Loss]:
+    """A failed calibration discards all back to the one before it, and on until the meter is right again."""
+    began = inspection.subject.fault_began and inspection.subject.fault_began.timestamp()
+    done, losses = calibrations(inspection), []
+    following = [*brackets(inspection, DRIFT), None]
+    for earlier, reference, bracket in zip(done, references(done, DRIFT), following, strict=False):
+        standing = fault_after(inspection, earlier, reference, DRIFT)
+        if (fault := bracket.fault if bracket else standing) is None:
             continue
-        start = fault if fault and start < fault < end else start
-        reason = f"{bracket}; {DRIFT.usable:g} dB is the most allowed"
-        losses.append(Loss("calibration-drift", reason, spans.joined([(start, end)])))
-        if bracket.later.adjusted_to is None and bracket.later is not calibrations(inspection)[-1]:
-            message = f"{bracket.later.name} failed, and no adjustment is recorded. Later levels rest on it."
-            assessment.find("calibration-level", "warning", message, DRIFT.citation, "calibration")
+        start, end = bracket.span if bracket else (earlier.span[0], math.inf)
+        if began and start < began < end and not standing:
+            start = began
+        name = "drift" if fault.code == "calibration-drift" else "wrong calibration level"
+        losses.append(Loss(fault.code, fault.reason, spans.joined([(start, end)]), name))
     return losses
 
 
-def _check_calibrated(assessment: AnyAssessment, valid: spans.Spans) -> None:
-    inspection = assessment.inspection
-    done = calibrations(inspection)
-    for calibration in done:
-        if calibration.level is not None and (doubt := query(inspection, calibration.level)):
-            message = f"{calibration.name}: {doubt}"
-            assessment.find("calibration-level", "warning", message, step="calibration")
-    if not done or (len(valid) and valid[0, 0] < done[0].span[0]):
+def moments(assessment: AnyAssessment, events: Sequence[Entry]) -> list[float]:
+    """When each began. One with a calibration's own time lies before or after it, as the log has them."""
+    tied: dict[float, list[Entry]] = {}
+    for calibration in calibrations(assessment.inspection):
+        tied.setdefault(calibration.span[0], []).append(calibration)
+    found = []
+    for event in events:
+        start, end = event.span
+        if start in tied and end - start <= 60:
+            before = [c.span[1] for c in tied[start] if assessment.order(c) < assessment.order(event)]
+            if not before:
+                start -= _INSTANT
+            elif event.level is not None:
+                start = max(before) + _INSTANT
+        found.append(start)
+    return found
+
+
+def _check_calibrated(assessment: AnyAssessment, measured: Span | None) -> None:
+    done = check_calibrator(assessment, DRIFT)
+    if not done or (measured and measured[0] < done[0].span[0]):
         message = "Calibrate before the campaign starts."
         if done:
             message = f"Levels come before calibration {done[0].id}. Enter an earlier one, or a later start."
         assessment.find("calibration-missing", "incomplete", message, DRIFT.citation, "calibration")
-    if done and len(valid) and valid[-1, 1] > done[-1].span[1]:
+    if done and measured and measured[1] > done[-1].span[1]:
         message = "Calibrate at the end of the campaign. Figures are provisional until then."
         assessment.find("calibration-missing", "incomplete", message, DRIFT.citation, "closing")
 
 
-def _with_events(inspection: AnyInspection, valid: spans.Spans) -> spans.Spans:
-    """From the first event that counts to the last: without a record, no level was taken outside them."""
-    events = [entry.span for entry in inspection.entries("event") if not entry.invalid]
-    counts = spans.holds(valid, [start for start, _ in events])
-    inside = [span for span, counted in zip(events, counts, strict=True) if counted]
-    return spans.joined([(inside[0][0], max(end for _, end in inside) + 1e-3)]) if inside else valid
+def _measured(assessment: AnyAssessment, valid: spans.Spans, typed: bool) -> Span | None:
+    """From the first level that counts to the last. Without a record, none was taken outside the events."""
+    if typed:
+        events = [entry for entry in assessment.inspection.entries("event") if not entry.invalid]
+        starts = moments(assessment, events)
+        inside = [
+            (start, max(start, event.span[1]) if event.span[1] > event.span[0] else start)
+            for event, start, counts in zip(events, starts, spans.holds(valid, starts), strict=True)
+            if counts
+        ]
+        if inside:
+            return min(start for start, _ in inside), max(end for _, end in inside)
+    return (float(valid[0, 0]), float(valid[-1, 1])) if len(valid) else None
 
 
 def _bad_weather(assessment: AnyAssessment, period: Span) -> list[Loss]:
@@ -180,8 +205,13 @@ def _bad_weather(assessment: AnyAssessment, period: Span) -> list[Loss]:
         warn(f"One weather observation stands for {lasting(longest)}. One is due each half hour.")
     bad = [(span, seen) for span, seen in during if WEATHER_RULE.breaches(seen)]
     return [
-        Loss("weather", "rain or snow", spans.joined([span for span, seen in bad if seen.precipitation])),
-        Loss("weather", "wind above 5 m/s", spans.joined([span for span, _ in bad])),
+        Loss(
+            "weather",
+            "rain or snow",
+            spans.joined([span for span, seen in bad if seen.precipitation]),
+            "rain",
+        ),
+        Loss("weather", "wind above 5 m/s", spans.joined([span for span, _ in bad]), "wind"),
     ]
 
 
@@ -190,7 +220,7 @@ def watch(assessment: AnyAssessment, recorded: spans.Spans | None) -> Watch | No
     inspection = assessment.inspection
     hours, period = _hours(assessment), _period(assessment, recorded)
     if period is None:
-        _check_calibrated(assessment, spans.joined())
+        _check_calibrated(assessment, None)
         return None
     valid = spans.joined([period])
     excluded: dict[str, list[Span]] = {}
@@ -199,6 +229,7 @@ def watch(assessment: AnyAssessment, recorded: spans.Spans | None) -> Watch | No
             # A stretch of the record that was rejected.
             excluded.setdefault(f"rejected: {entry.invalid}", []).append(entry.span)
         elif entry.kind == "exclusion" and not entry.invalid:
+            assessment.books.counted_entries.add(entry.id)
             span = (entry.span[0], math.inf) if entry.running else entry.span
             excluded.setdefault(f"excluded: {entry.comment or 'no reason given'}", []).append(span)
     losses = []
@@ -207,20 +238,39 @@ def watch(assessment: AnyAssessment, recorded: spans.Spans | None) -> Watch | No
             "gap",
             "nothing usable was recorded",
             spans.joined() if recorded is None else spans.without(valid, recorded),
+            "not recorded",
         ),
-        Loss("calibration-tone", "calibrator on the microphone", spans.joined(assessment.tones)),
-        *_drifted(assessment),
-        *(Loss("exclusion", reason, spans.joined(times)) for reason, times in excluded.items()),
+        Loss(
+            "calibration-tone", "calibrator on the microphone", spans.joined(assessment.tones), "calibrating"
+        ),
+        *_drifted(inspection),
+        *(
+            Loss("exclusion", reason, spans.joined(times), "excluded")
+            for reason, times in sorted(excluded.items())
+        ),
         *_bad_weather(assessment, period),
     ):
         if len(taken := spans.common(valid, loss.spans)):
-            losses.append(Loss(loss.code, loss.reason, taken))
+            losses.append(replace(loss, spans=taken))
             valid = spans.without(valid, taken)
-    _check_calibrated(assessment, valid if recorded is not None else _with_events(inspection, valid))
+    _check_calibrated(assessment, _measured(assessment, valid, recorded is None))
     zone = site_clock(inspection)
     found = Watch(period, valid, tuple(losses), Calendar.over(period, zone, hours), zone)
     _report(assessment, found)
     return found
+
+
+def account_for(assessment: AnyAssessment, watched: Watch, survey: Survey, more: Sequence[Loss] = ()) -> None:
+    """Every second and every history. `more` is valid time that the procedure itself sets aside."""
+    stretches: dict[str, spans.Spans] = {}
+    for loss in (*watched.losses, *more):
+        stretches[loss.name] = spans.joined(stretches.get(loss.name, ()), loss.spans)
+    assessment.account_for(watched.period, stretches, "measured")
+    for id, held in survey.held.items():
+        if len(spans.common(held, watched.valid)):
+            assessment.books.counted_histories.add(id)
+        else:
+            assessment.books.histories.setdefault(id, "none of its time counts")
 
 
 def _report(assessment: AnyAssessment, watched: Watch) -> None:
@@ -229,7 +279,7 @@ def _report(assessment: AnyAssessment, watched: Watch) -> None:
         count, first = len(loss.spans), stamp(inspection, loss.spans[0, 0])
         when = f"from {first}" if count == 1 else f"in {count} stretches, the first from {first}"
         message = f"{lasting(spans.seconds(loss.spans))} left out {when}: {loss.reason}."
-        if loss.code == "calibration-drift":
+        if loss.code in MISCALIBRATED:
             assessment.find(loss.code, "unusable", message, DRIFT.citation, "calibration")
         elif loss.code == "weather":
             assessment.find(loss.code, "unusable", message, WEATHER_RULE.citation, "weather")
@@ -237,7 +287,7 @@ def _report(assessment: AnyAssessment, watched: Watch) -> None:
             assessment.find(
                 loss.code, "warning" if spans.seconds(loss.spans) > 60 else "note", message, step="record"
             )
-    if not len(watched.valid) and len(watched.lost("calibration-drift", "weather", "exclusion")):
+    if not len(watched.valid) and len(watched.lost(*MISCALIBRATED, "weather", "exclusion")):
         assessment.find("none-usable", "invalid", "None of the campaign can be used.", step="record")
     days = spans.seconds(watched.valid) / DAY
     assessment.progress.append(Progress(math.floor(days * 10 + 0.01) / 10, ADVISED_DAYS, "days"))

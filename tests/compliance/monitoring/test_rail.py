@@ -264,7 +264,10 @@ def test_the_swiss_rating_level_adds_k1_and_shunting_with_k2():
         (52.5, 60, "pass"),
         (52.8, 50, "fail"),
     ]
-    assert judged(**swiss, second_night=44.0).verdict == "incomplete"
+    # K2 is 0 to 8 dB: with 44 dB of shunting the night fails at any of them, and with 38 dB only at some.
+    assert judged(**swiss, second_night=44.0).verdict == "fail"
+    assert judged(**swiss, second_night=38.0).verdict == "incomplete"
+    assert judged(**swiss, second_night=30.0).verdict == "pass"
 
 
 @pytest.mark.parametrize(

@@ -161,7 +161,11 @@ def test_swiss_k1_for_roads(hourly, k1):
 
 def test_the_swiss_rating_takes_the_daily_traffic_where_nothing_was_counted():
     limits = {"law": "swiss", "sensitivity": "IV", "swiss_value": "impact"}
-    assert evaluate(road(subject={"limits": limits})).verdict == "incomplete"
+    # Without any count K1 is -5 to 0 dB, and the night's limit is 60.
+    verdicts = [
+        evaluate(road([leq] * 48, subject={"limits": limits})).verdict for leq in (60, 60.1, 65, 65.1)
+    ]
+    assert verdicts == ["pass", "incomplete", "incomplete", "fail"]
     evaluation = evaluate(road(subject={"limits": {**limits, "daily_traffic": 5000}}))
     assert [(evaluation.row(k).value, evaluation.row(k).verdict) for k in ("lr-day", "lr-night")] == [
         (70.0, "pass"),

@@ -1,0 +1,52 @@
+"""What may have to be added to a campaign's sums or taken from them, and how far that moves a figure."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from compliance.indicators import Floats
+from compliance.unknowns import Unknown
+
+# When it began, its exposure, the seconds that it adds to the time monitored, and its trains.
+Part = tuple[float, float, float, float]
+# For some moments, three rows: the exposure, the seconds monitored and the trains from each to the next.
+Sums = Callable[[Floats], Floats]
+
+
+def summed(parts: Sequence[Part], edges: Floats) -> Floats:
+    starts, *columns = np.array(parts, np.float64).reshape(-1, 4).T
+    slots = np.searchsorted(edges, starts, side="right")
+    return np.array([np.bincount(slots, each, len(edges) + 1)[1:-1] for each in columns], np.float64)
+
+
+@dataclass(frozen=True)
+class Doubt:
+    unknown: Unknown
+    # What the worst case adds to the sums, and what the best case adds.
+    worst: Sequence[Part] = ()
+    best: Sequence[Part] = ()
+
+
+def bounds(
+    figure: Callable[[Floats], float], sums: Floats, edges: Floats, doubts: Sequence[Doubt]
+) -> list[Unknown]:
+    """The doubts that move `figure`, each with how far it does on top of those before it."""
+    found, worst, best = [], sums, sums
+    for doubt in doubts:
+        more, less = summed(doubt.worst, edges), summed(doubt.best, edges)
+        start = sums if math.isinf(figure(worst)) else worst
+        above, below = figure(start + more) - figure(start), figure(best) - figure(best + less)
+        worst, best = worst + more if above > 0 else worst, best + less if below > 0 else best
+        if above > 0 or below > 0:
+            found.append(replace(doubt.unknown, above=max(above, 0), below=max(below, 0)))
+    return found
+
+
+def level(sums: Floats, period: int) -> float:
+    """The LAeq of one of a calendar's three periods. Without any traffic it is 0 dB."""
+    exposure, seconds, _ = sums[:, period::3].sum(axis=1)
+    return 10 * math.log10(max(1.0, exposure / seconds)) if seconds else 0.0

@@ -1,0 +1,109 @@
+"""The law by which a campaign is judged, and the receiver at which its limits hold."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from compliance import units
+from compliance.fields import Count, Length, Level, Number, Record, YesNo, ask
+from compliance.inspection import AnyInspection
+
+_ITALIAN = ("law", "italian-zoning", "italian-strip")
+_SWISS, _STRIP = ("law", "swiss"), ("law", "italian-strip")
+ROAD_TYPES = {
+    "A": "A: motorway",
+    "B": "B: main road outside towns",
+    "Ca": "Ca: secondary, two carriageways",
+    "Cb": "Cb: other secondary road",
+    "Da": "Da: urban, two carriageways",
+    "Db": "Db: other urban fast road",
+    "E": "E: district road",
+    "F": "F: local road",
+}
+# Meters. A receiver's distance starts at the road's edge or the outer track, a microphone's in the middle.
+_SAME_PLACE = 5.0
+
+
+class Judging(Record):
+    law: Literal["none", "swiss", "italian-zoning", "italian-strip"] | None = ask(
+        "Judge by",
+        choices={
+            "none": "No limits",
+            "swiss": "Swiss ordinance",
+            "italian-zoning": "Italian zoning",
+            "italian-strip": "Italian land strips",
+        },
+    )
+    attenuation: Number | None = ask(
+        "The receiver is quieter by",
+        "Limits hold at the receiver. Leave empty to judge the level at the microphone.",
+        unit="dB",
+        when=("law", "swiss", "italian-zoning", "italian-strip"),
+    )
+    sensitivity: Literal["I", "II", "III", "IV"] | None = ask("Sensitivity level", when=_SWISS)
+    swiss_value: Literal["planning", "impact", "alarm"] | None = ask(
+        "Which value",
+        choices={"planning": "Planning value", "impact": "Impact threshold", "alarm": "Alarm value"},
+        when=_SWISS,
+    )
+    land_use: Literal["I", "II", "III", "IV", "V", "VI"] | None = ask(
+        "Land use class",
+        "For land strips, needed only beside roads of type E and F.",
+        when=("law", "italian-zoning", "italian-strip"),
+    )
+    zoning_value: Literal["emission", "immission", "quality", "attention"] | None = ask(
+        "Which value",
+        choices={name: name.capitalize() for name in ("emission", "immission", "quality", "attention")},
+        when=("law", "italian-zoning"),
+    )
+    receiver: Literal["other", "care", "school"] | None = ask(
+        "Receiver",
+        choices={"other": "Any other", "care": "Hospital or care home", "school": "School"},
+        when=_STRIP,
+    )
+    receiver_distance: Length | None = ask(
+        "Receiver's distance", "From the road's edge, or the middle of the outer track.", when=_ITALIAN
+    )
+
+
+class RailJudging(Judging):
+    high_speed: YesNo | None = ask("A new line built for over 200 km/h", when=_STRIP)
+    second_day: Level | None = ask("Shunting Leq by day", "At the receiver, if there is any.", when=_SWISS)
+    second_night: Level | None = ask("Shunting Leq by night", when=_SWISS)
+    audibility: Literal["weak", "clear", "strong"] | None = ask(
+        "Bangs, tones and squeal in shunting are", when=_SWISS
+    )
+    occurrence: Literal["seldom", "occasional", "frequent"] | None = ask("And they are", when=_SWISS)
+
+
+class RoadJudging(Judging):
+    road_type: Literal["A", "B", "Ca", "Cb", "Da", "Db", "E", "F"] | None = ask(
+        "Type of road", choices=ROAD_TYPES, when=_ITALIAN
+    )
+    daily_traffic: Count | None = ask("Vehicles a day", "Used where there are no counts.", when=_SWISS)
+    second_day: Level | None = ask("Tram Leq by day", "At the receiver, if there is any.", when=_SWISS)
+    second_night: Level | None = ask("Tram Leq by night", when=_SWISS)
+    screeching: YesNo | None = ask("Trams screech often and clearly", when=_SWISS)
+
+
+def judging_of(inspection: AnyInspection) -> RailJudging | RoadJudging | None:
+    """None where the campaign only measures."""
+    judging: RailJudging | RoadJudging | None = inspection.subject.limits
+    return None if judging is None or judging.law in (None, "none") else judging
+
+
+def beyond_microphone(inspection: AnyInspection, judging: Judging) -> float | None:
+    """The meters by which the receiver is farther off: 0 at the same place, and None if not known."""
+    receiver, microphone = judging.receiver_distance, inspection.site.mic_distance
+    if receiver is None or microphone is None or judging.law == "swiss":
+        return None
+    farther = round(units.metres(receiver) - units.metres(microphone), 1)
+    return farther if abs(farther) > _SAME_PLACE else 0.0
+
+
+def at_receiver(inspection: AnyInspection) -> bool:
+    """Whether limits are judged, and the microphone stands where they hold."""
+    if (judging := judging_of(inspection)) is None:
+        return False
+    farther = beyond_microphone(inspection, judging)
+    return judging.attenuation == 0 or farther == 0 or (judging.attenuation is None and farther is None)

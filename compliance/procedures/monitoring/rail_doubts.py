@@ -1,0 +1,121 @@
+"""Sound that a rail campaign does not count, and that may yet have come from trains."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from compliance import spans
+from compliance.assessment import AnyAssessment, listed
+from compliance.history import Flag, History
+from compliance.levels import energy, exceeded
+from compliance.procedures.monitoring import passages
+from compliance.procedures.monitoring.campaign import lasting
+from compliance.procedures.monitoring.doubts import Doubt, Part
+from compliance.procedures.monitoring.judging import judging_of
+from compliance.procedures.monitoring.overlaps import in_half_hours
+from compliance.procedures.monitoring.survey import Survey, runs_where
+from compliance.procedures.monitoring.trains import RESIDUAL_DB, Train
+from compliance.procedures.monitoring.watching import Watch
+from compliance.unknowns import Unknown
+
+
+def _as_train(train: Train) -> Part:
+    unbounded = train.sel is None or (train.passage is not None and train.passage.overload)
+    return train.start, math.inf if unbounded else float(energy(train.sel or 0)), 0, train.count
+
+
+def _monitored(trains: Sequence[Train], watched: Watch) -> list[Train]:
+    inside = spans.holds(watched.valid, [train.start for train in trains])
+    return [train for train, counts in zip(trains, inside, strict=True) if counts]
+
+
+def _strays(trains: Sequence[Train], watched: Watch) -> list[Doubt]:
+    taken = [t for t in trains if t.state == "stray" and not t.entry.stray and not t.entry.reviewed]
+    if not (taken := _monitored(taken, watched)):
+        return []
+    names = f"sound{'s' * (len(taken) > 1)} {listed([train.entry.id for train in taken], 4)}"
+    what = f"Nobody has checked that {names}, which Trackside took for other noise, came from no train."
+    unknown = Unknown("stray", what, "Review the doubtful sounds.", "iMonitraf RWG9", "event")
+    return [Doubt(unknown, [*map(_as_train, taken)])]
+
+
+def _overlapping(trains: Sequence[Train], watched: Watch) -> list[Doubt]:
+    if not (partly := _monitored([train for train in trains if train.reaches_further], watched)):
+        return []
+    what = f"Event {listed([train.entry.id for train in partly])} overlaps another, and may hold more sound."
+    unknown = Unknown("events-overlap", what, "Join the two, or move their ends apart.", step="event")
+    return [Doubt(unknown, [*map(_as_train, partly)])]
+
+
+def _typed_in_gaps(trains: Sequence[Train]) -> list[Doubt]:
+    """Their level was measured, although the record says that their time was not."""
+    typed = [
+        train
+        for train in trains
+        if train.state == "left out" and train.problem and train.problem.code == "gap"
+        if train.sel is not None and not train.entry.invalid
+    ]
+    if not typed:
+        return []
+    what = (
+        f"Train {listed([train.entry.id for train in typed])} has a level, but lies in a gap of the record."
+    )
+    remedy = "Import the log of that time, or mark the train invalid."
+    return [Doubt(Unknown("gap", what, remedy, step="event"), [*map(_as_train, typed)])]
+
+
+def _standing_out(rows: History) -> tuple[float, int]:
+    """The exposure and the number of the sounds that rise as far above the residual level as a train must."""
+    levels = passages.profile(rows)
+    loud = levels >= exceeded(levels, 90)[0] + RESIDUAL_DB
+    sounds = spans.joined(runs_where(rows, loud), bridge=passages.HOLD)
+    if not len(sounds):
+        return 0.0, 0
+    exposure = float((energy(rows.values("leq")[loud]) * rows.duration[loud]).sum())
+    return math.inf if rows.flagged(Flag.OVERLOAD) else exposure, len(sounds)
+
+
+def searched(assessment: AnyAssessment) -> spans.Spans:
+    return spans.joined([(a.timestamp(), b.timestamp()) for a, b in assessment.inspection.subject.searched])
+
+
+def _unsearched(
+    assessment: AnyAssessment, survey: Survey, trains: Sequence[Train], watched: Watch
+) -> list[Doubt]:
+    """Time in which nobody looked for trains would pass for time without any."""
+    sought = searched(assessment)
+    left = spans.without(spans.common(watched.valid, survey.covered), sought)
+    if (seconds := spans.seconds(left)) <= 1:
+        return []
+    what, remedy = f"{lasting(seconds)} of the record is not yet searched.", "Find the trains."
+    if judging_of(assessment.inspection) is None:
+        if len(sought):
+            assessment.find("not-searched", "incomplete", f"{what} {remedy}", step="event")
+        elif trains and seconds > 3600:
+            message = "The record has not been searched, so any train that was not marked is missing."
+            assessment.find("not-searched", "warning", message, step="event")
+        return []
+    # A typed train has only a time, somewhere in its sound.
+    marked = [
+        (t.start, t.end) if t.end > t.start else (t.start - 30, t.start + 30 + (t.tp or 0)) for t in trains
+    ]
+    unmarked = np.asfortranarray(spans.without(left, spans.joined(marked)))
+    parts: list[Part] = []
+    for start, end in in_half_hours(left):
+        if found := survey.figures(spans.within(unmarked, start, end), _standing_out):
+            parts.append((start, found[0], 0, found[1]))
+    return [Doubt(Unknown("not-searched", what, remedy, step="event"), parts)]
+
+
+def of_campaign(
+    assessment: AnyAssessment, survey: Survey, trains: Sequence[Train], watched: Watch
+) -> list[Doubt]:
+    return [
+        *_strays(trains, watched),
+        *_overlapping(trains, watched),
+        *_typed_in_gaps(trains),
+        *_unsearched(assessment, survey, trains, watched),
+    ]
