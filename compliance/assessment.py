@@ -328,9 +328,10 @@ class Assessment(Generic[SubjectT, EntryT]):
             self.find(each.code, severity, f"{each.what} {each.remedy}", each.citation, each.step, about=())
         for each, rows in self._unknowns.values():
             if not rows:
-                self.find(
-                    each.code, "warning", f"{each.what} It changes no verdict.", each.citation, each.step
-                )
+                # A procedure may have found that it decides the whole test, and no single row.
+                if not any(finding.blocking and each.what in finding.message for finding in self.findings):
+                    message = f"{each.what} It changes no verdict."
+                    self.find(each.code, "warning", message, each.citation, each.step)
                 continue
             row = rows[0]
             where = f": the figure is {row.range_text}" if row.range_text and len(rows) == 1 else ""

@@ -17,6 +17,8 @@ from compliance.procedures.monitoring.passages import equivalent
 from compliance.procedures.monitoring.survey import SHORT, Survey, row_length
 
 _HALF_HOUR = 1800
+# Logs that follow one another share up to this many seconds, through their clocks alone.
+_JOIN = 5.0
 
 
 def in_half_hours(stretches: spans.Spans) -> list[Span]:
@@ -32,10 +34,11 @@ def check_overlaps(assessment: AnyAssessment, survey: Survey, stretches: Sequenc
     """In each of `stretches`, any two histories agree within 1 dB. Typed levels overrule a history."""
     alone = [survey.alone(history) for history in survey.used if history.source.origin != "typed"]
     for one, other in combinations(alone, 2):
-        if not len(both := spans.common(one.covered, other.covered)):
+        both = spans.common(one.covered, other.covered)
+        if not len(both := both[both[:, 1] - both[:, 0] > _JOIN]):
             continue
         histories = (one.used[0], other.used[0])
-        # One log's last row often reaches a little into the next log.
+        # Part of a long row says nothing about that part's level.
         least = max(SHORT, *(0.99 * row_length(history) for history in histories))
         for stretch in stretches:
             shared = spans.within(both, *stretch)

@@ -81,6 +81,12 @@ def test_histories_of_the_same_time_must_agree_unless_the_record_names_one(loude
     assert (named.verdict, named.row("laeq-night").value) == ("pass", 58 + louder)
 
 
+@pytest.mark.parametrize(("shared", "verdict"), [(5, "pass"), (6, "incomplete")])
+def test_logs_that_follow_one_another_may_share_a_few_seconds(shared, verdict):
+    later = history([50.0] * (DAY - 600 + shared), start=T0 + 600 - shared, label="later")
+    assert typed([], [history([58.0] * 600), later]).verdict == verdict
+
+
 def test_a_microphone_at_a_distant_receiver_is_a_proper_site():
     site = {"mic_distance": "240 m", "mic_height": "4 m"}
     evaluation = evaluate(road([59.0] * 48, site=site, subject=JUDGED))
