@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from compliance import units
+from compliance import joining, units
 from compliance.assessment import Assessment, named
 from compliance.diagram import Diagram
 from compliance.errors import BadInput
-from compliance.history import History, Span, timeline
+from compliance.history import History, Span
 from compliance.inspection import AnyInspection
 from compliance.levels import decibels, energy, rounded
 from compliance.procedures.tsi import drawings
@@ -91,9 +91,10 @@ def pass_by_level(unit: Passing, run: Sample) -> float:
 def _record(inspection: AnyInspection, run: Run, start: float, end: float) -> History | None:
     """The levels about a run, in the column `level`."""
     suited = [h for h in inspection.histories if run.history in (None, h.id) and not LEQ.refusal(h)]
-    rows = timeline(suited, start, end)
-    if rows is None or not (column := LEQ.column(rows)):
+    if not (parts := joining.windows(suited, LEQ, (start, end))):
         return None
+    rows = joining.joined(joining.pieces(parts, (start, end)), LEQ)
+    column = LEQ.column(rows) or "leq"
     rows = History(rows.source, rows.start, rows.duration, rows.flags, getattr(rows, column)).having("level")
     return rows if len(rows) else None
 

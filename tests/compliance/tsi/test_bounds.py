@@ -1,13 +1,14 @@
 """Samples that are only bounds, unfinished or unanswered: they can prove a failure, and never a pass."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from compliance import procedures
 from compliance.accounting import NO_RESULT
-from compliance.history import Flag
+from compliance.history import Flag, History
 from tests.compliance.tsi.made import document, inspection, record, runs, said, samples
 from tests.helpers import at, evaluated
 
@@ -143,3 +144,31 @@ def test_an_unanswered_proposal_could_be_a_run(level, sound, verdict):
     proposal = {"start": at(30), "end": at(30, 20), "peak": at(30, 5), "level": sound}
     found = evaluated(document("pass-by", EMU, runs(72, *[level] * 3)) | {"proposals": [proposal]})
     assert (found.verdict, f"{sound:.1f} dB" in said(found, "proposals")) == (verdict, True)
+
+
+@pytest.mark.parametrize("step", [0.1, 1.0])
+@pytest.mark.parametrize("columns", [("level", "maximum", "leq"), ("level",), ("leq",)])
+@pytest.mark.parametrize("cut", [3, 15, 25])
+def test_a_run_reads_the_same_from_one_log_or_two(step, columns, cut):
+    whole = record(np.repeat([40] * 5 + [82] * 20 + [40] * 5, round(1 / step)), step=step)
+    start, end = whole.span
+    first, rest = whole.window(start, start + cut), whole.window(start + cut, end)
+    second = History.of(rest.source, rest.start, step, id="next", **dict.fromkeys(columns, rest.level))
+    made = document("pass-by", EMU, [*runs(72, None, start=at(5, 5), end=at(5, 25)), *runs(72, 81.3, 81.3)])
+    for logs in ([whole], [first, second], [second, first]):
+        found = procedures.evaluate(inspection(made, *logs))
+        assert (found.verdict, found.readings["1"].usable, found.row("result").value) == ("fail", True, 82)
+
+
+@pytest.mark.parametrize(("named", "verdict"), [(True, "fail"), (False, "incomplete")])
+def test_each_side_reads_its_own_microphone(named, verdict):
+    logs, events = [], []
+    for side, level in (("left", 78), ("right", 84)):
+        rows = record(([40] * 5 + [level] * 20 + [40] * 35) * 3, step=1.0)
+        logs.append(History.of(replace(rows.source, label=side), rows.start, 1.0, id=side, leq=rows.leq))
+        for minute in (5, 6, 7):
+            times = {"start": at(minute, 5), "end": at(minute, 25), "history": side if named else None}
+            events += runs(72, None, side=side, **times)
+    for order in (logs, logs[::-1]):
+        found = procedures.evaluate(inspection(document("pass-by", EMU, events), *order))
+        assert (found.verdict, "histories-differ" in found.codes) == (verdict, not named)

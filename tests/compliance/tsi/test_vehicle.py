@@ -43,6 +43,7 @@ NEW = {"edition": "2023"}
         ),
         *((change, "triggered") for change in ({"max_speed": "131 km/h"}, {"tare": 21.1}, {"tare": 18.9})),
         ({"length": "19.8 m"}, "triggered"),
+        ({"length": "19.8 m", "tare": None}, "triggered"),
         ({"wheels": "quieter"}, "pass"),
         ({"wheels": "equal"}, "triggered"),
         ({"brakes": "approved-blocks"}, "triggered"),
