@@ -145,7 +145,8 @@ def test_splitting_a_history_or_shortening_its_rows_changes_nothing(name):
         assert outcome(vary.in_shorter_rows(document, 10 if short else 2)) == expected
 
 
-@pytest.mark.parametrize("name", TYPED)
+# The typed pass-by cases span 20 s, which is not their T1 to T2. tsi/test_bounds.py has runs that are timed.
+@pytest.mark.parametrize("name", [name for name in TYPED if "tsi-pass-by" not in name])
 def test_a_history_gives_what_typing_its_levels_gives(name):
     for document, _ in drawn(name):
         assert outcome(vary.recorded(document)) == outcome(document)

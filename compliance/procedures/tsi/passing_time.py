@@ -28,6 +28,8 @@ MARGIN, NEUTRAL = 10.0, 2.0
 REACH = 180.0
 # T2 - T1 may differ by this share from length over speed.
 _AGREEMENT = 0.1
+# A typed level this near a history's, in dB, was copied from it.
+_COPIED = 0.15
 _WAYS: dict[str, tuple[list[tuple[float, bool]], tuple[float, float], str]] = {
     "whole": ([(1, True), (1, False)], (0, 1), "From the unit's front buffers to its rear buffers."),
     "centres": (
@@ -121,12 +123,21 @@ def _tail_end(inspection: AnyInspection, run: Run, t1: float, tp: float) -> floa
     return _fall(inspection, run, t1 + tp, passage.highest("level")[0] - MARGIN, later=True)
 
 
-def _check_typed_time(unit: Passing, run: Sample) -> str | None:
-    """A typed T is held to E.6.2.2. A typed level's start and end only place it in time."""
+def _copied(inspection: AnyInspection, run: Sample) -> bool:
+    """Whether a typed level is what a history gives from the run's start to its end."""
+    rows = _record(inspection, run.entry, run.start, run.end) if run.end > run.start else None
+    return rows is not None and abs(rows.equivalent("level") - run.level) <= _COPIED
+
+
+def _check_typed_time(inspection: AnyInspection, run: Sample) -> str | None:
+    """A typed T is held to E.6.2.2. Start and end give T only where a history bears them out."""
+    unit: Passing = inspection.subject
     if run.entry.samples:
         typed = len(run.entry.samples) * units.seconds(run.entry.interval)
     elif run.entry.duration:
         typed = units.seconds(run.entry.duration)
+    elif _copied(inspection, run):
+        typed = run.end - run.start
     else:
         return None
     tp = passing_time(unit, run.entry)
@@ -137,7 +148,7 @@ def _check_typed_time(unit: Passing, run: Sample) -> str | None:
     if tp is None:
         return "say on the Train step what is timed, and enter the unit's length"
     reason = f"T is {typed:.2f} s, and length over speed gives {tp:.2f} s"
-    if typed < tp or not _alone(unit):
+    if typed < tp or not _alone(unit) or not (run.entry.duration or run.entry.samples):
         return f"{reason}; enter the level from T1 to T2"
     # Around a unit that runs alone, the further time can only have lowered the level.
     run.bound("interval", reason, unit.cite("E.6.2.2", "6.2.2.3.2"))
@@ -151,7 +162,7 @@ def _unfinished(inspection: AnyInspection, run: Sample) -> str | None:
         return f"enter the {'side' if run.entry.side is None else 'measured speed'}"
     tp, measured = passing_time(unit, run.entry), run.end - run.start
     if (run.series is None or run.entry.samples) and unit.timed != "single":
-        return _check_typed_time(unit, run)
+        return _check_typed_time(inspection, run)
     if tp is None:
         return "say on the Train step what is timed, and enter the unit's length"
     if run.series is None or run.entry.samples:

@@ -172,3 +172,16 @@ def test_each_side_reads_its_own_microphone(named, verdict):
     for order in (logs, logs[::-1]):
         found = procedures.evaluate(inspection(document("pass-by", EMU, events), *order))
         assert (found.verdict, "histories-differ" in found.codes) == (verdict, not named)
+
+
+@pytest.mark.parametrize(("level", "verdict"), [(81.4, "pass"), (81.5, "fail")])
+def test_a_run_gives_the_same_typed_or_recorded(level, verdict):
+    typed = evaluated(document("pass-by", EMU, runs(72, *[level] * 3, duration="20 s")))
+    assert (typed.verdict, passes(*[level] * 3).verdict) == (verdict, verdict)
+
+
+@pytest.mark.parametrize("level", [None, 75])
+def test_copying_a_level_from_too_long_a_window_does_not_make_it_count(level):
+    made = document("pass-by", EMU | {"length": "100 m"}, [*runs(72, level), *runs(72, 75, 75)])
+    found = procedures.evaluate(inspection(made, record([75] * 200)))
+    assert (found.verdict, "run-unfinished" in found.codes) == ("incomplete", True)
