@@ -14,6 +14,7 @@ from compliance import spans, units
 from compliance.assessment import AnyAssessment, listed
 from compliance.checks.calibration import DriftRule
 from compliance.checks.instruments import check_meter, meter_types, type_in_doubt
+from compliance.checks.site import Position, check_site
 from compliance.checks.weather import WeatherRule
 from compliance.fields import Count, Number, Speed, Time, ask
 from compliance.indicators import PENALTIES, PERIODS, Calendar, Floats, Indicators
@@ -21,6 +22,7 @@ from compliance.inspection import AnyInspection, Subject
 from compliance.levels import energy_mean
 from compliance.procedures.monitoring import doubts
 from compliance.procedures.monitoring.doubts import Doubt
+from compliance.procedures.monitoring.judging import at_receiver
 from compliance.procedures.monitoring.survey import Survey
 
 DAY = 86400.0
@@ -73,6 +75,39 @@ def check_instruments(assessment: AnyAssessment) -> None:
     elif 2 in types and (doubt := type_in_doubt(inspection, citation)):
         message = f"The guidelines ask for a class 1 meter. {doubt.what} {doubt.remedy}"
         assessment.find(doubt.code, "incomplete", message, citation, "kit")
+
+
+def check_typed(assessment: AnyAssessment) -> None:
+    """Typed levels must be A-weighted. An SEL or an LAeq has no time weighting that could be wrong."""
+    inspection = assessment.inspection
+    typed = any(e.kind == "event" and (e.level is not None or e.samples) for e in inspection.log)
+    if typed and inspection.meter.weighting not in (None, "A"):
+        message = f"The typed levels are {inspection.meter.weighting}-weighted, and A-weighting is needed."
+        assessment.find("setting", "invalid", message, "iMonitraf RG7, RWG7", "meter")
+
+
+def check_position(
+    assessment: AnyAssessment, citation: str, height: Position, distance: Position, withheld: str
+) -> bool:
+    """Whether the figures that need the guidelines' position are given. The receiver is a proper site too."""
+    site, receiver = assessment.inspection.site, at_receiver(assessment.inspection)
+    measures = ((height, site.mic_height), (distance, site.mic_distance))
+    lacking = any(length is None for _, length in measures)
+    off = any(length is not None and not position.holds(length) for position, length in measures)
+    if receiver is False or not (off or (lacking and receiver)):
+        check_site(assessment, citation, height, distance)
+        return True
+    check_site(assessment, citation, None, None)
+    if receiver:
+        message = f"The microphone stands at the receiver, and the indicators hold for that place. {withheld}"
+        assessment.find("at-receiver", "note", message, citation, "site")
+    else:
+        message = (
+            "The microphone is not at the guidelines' position. If it stands at the receiver, enter that "
+            "the receiver is quieter by 0 dB."
+        )
+        assessment.find("site", "incomplete", message, citation, "limits")
+    return False
 
 
 def disclose(assessment: AnyAssessment, survey: Survey) -> None:

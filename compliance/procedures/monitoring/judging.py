@@ -9,6 +9,7 @@ from compliance.fields import Count, Length, Level, Number, Record, YesNo, ask
 from compliance.inspection import AnyInspection
 
 _ITALIAN = ("law", "italian-zoning", "italian-strip")
+_ANY = (*_ITALIAN, "swiss")
 _SWISS, _STRIP = ("law", "swiss"), ("law", "italian-strip")
 ROAD_TYPES = {
     "A": "A: motorway",
@@ -36,9 +37,9 @@ class Judging(Record):
     )
     attenuation: Number | None = ask(
         "The receiver is quieter by",
-        "Limits hold at the receiver. Leave empty to judge the level at the microphone.",
+        "Limits hold at the receiver. Enter 0 if the microphone stands there.",
         unit="dB",
-        when=("law", "swiss", "italian-zoning", "italian-strip"),
+        when=_ANY,
     )
     sensitivity: Literal["I", "II", "III", "IV"] | None = ask("Sensitivity level", when=_SWISS)
     swiss_value: Literal["planning", "impact", "alarm"] | None = ask(
@@ -62,7 +63,7 @@ class Judging(Record):
         when=_STRIP,
     )
     receiver_distance: Length | None = ask(
-        "Receiver's distance", "From the road's edge, or the middle of the outer track.", when=_ITALIAN
+        "Receiver's distance", "From the road's edge, or the middle of the outer track.", when=_ANY
     )
 
 
@@ -95,15 +96,17 @@ def judging_of(inspection: AnyInspection) -> RailJudging | RoadJudging | None:
 def beyond_microphone(inspection: AnyInspection, judging: Judging) -> float | None:
     """The meters by which the receiver is farther off: 0 at the same place, and None if not known."""
     receiver, microphone = judging.receiver_distance, inspection.site.mic_distance
-    if receiver is None or microphone is None or judging.law == "swiss":
+    if receiver is None or microphone is None:
         return None
     farther = round(units.metres(receiver) - units.metres(microphone), 1)
     return farther if abs(farther) > _SAME_PLACE else 0.0
 
 
-def at_receiver(inspection: AnyInspection) -> bool:
-    """Whether limits are judged, and the microphone stands where they hold."""
+def at_receiver(inspection: AnyInspection) -> bool | None:
+    """Whether limits are judged, and the microphone stands where they hold. None if that is not known."""
     if (judging := judging_of(inspection)) is None:
         return False
     farther = beyond_microphone(inspection, judging)
-    return judging.attenuation == 0 or farther == 0 or (judging.attenuation is None and farther is None)
+    if judging.attenuation is None and farther is None:
+        return None
+    return judging.attenuation == 0 or farther == 0

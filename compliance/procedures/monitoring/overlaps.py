@@ -33,7 +33,10 @@ def in_half_hours(stretches: spans.Spans) -> list[Span]:
 def check_overlaps(assessment: AnyAssessment, survey: Survey, stretches: Sequence[Span]) -> None:
     """In each of `stretches`, any two histories agree within 1 dB. Typed levels overrule a history."""
     alone = [survey.alone(history) for history in survey.used if history.source.origin != "typed"]
-    for one, other in combinations(alone, 2):
+    reaching = [(each.covered[0, 0], each.covered[-1, 1], each) for each in alone if len(each.covered)]
+    for (start, end, one), (begins, ends, other) in combinations(reaching, 2):
+        if min(end, ends) - max(start, begins) <= _JOIN:
+            continue
         both = spans.common(one.covered, other.covered)
         if not len(both := both[both[:, 1] - both[:, 0] > _JOIN]):
             continue
@@ -42,13 +45,13 @@ def check_overlaps(assessment: AnyAssessment, survey: Survey, stretches: Sequenc
         least = max(SHORT, *(0.99 * row_length(history) for history in histories))
         for stretch in stretches:
             shared = spans.within(both, *stretch)
-            if sum(end - start for start, end in shared) < least:
+            if sum(last - first for first, last in shared) < least:
                 continue
-            first, second = (each.figures(shared, equivalent) for each in (one, other))
-            if first is not None and second is not None and rounded(abs(first - second)) > SAME_DB:
+            mine, theirs = (each.figures(shared, equivalent) for each in (one, other))
+            if mine is not None and theirs is not None and rounded(abs(mine - theirs)) > SAME_DB:
                 names = listed([history.source.label or history.id for history in histories])
                 message = (
-                    f"{names} differ by {abs(first - second):.1f} dB at "
+                    f"{names} differ by {abs(mine - theirs):.1f} dB at "
                     f"{stamp(assessment.inspection, shared[0][0])}. Remove the one that is not this "
                     "microphone's, or check their clocks."
                 )

@@ -37,7 +37,7 @@ def _strays(trains: Sequence[Train], watched: Watch) -> list[Doubt]:
     if not (taken := _monitored(taken, watched)):
         return []
     names = f"sound{'s' * (len(taken) > 1)} {listed([train.entry.id for train in taken], 4)}"
-    what = f"Nobody has checked that {names}, which Trackside took for other noise, came from no train."
+    what = f"Trackside took {names} for other noise, and nobody has reviewed that."
     unknown = Unknown("stray", what, "Review the doubtful sounds.", "iMonitraf RWG9", "event")
     return [Doubt(unknown, [*map(_as_train, taken)])]
 

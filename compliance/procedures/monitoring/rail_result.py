@@ -11,14 +11,14 @@ import numpy as np
 
 from compliance import spans
 from compliance.assessment import Assessment, listed
-from compliance.checks.site import Position, check_site
+from compliance.checks.site import Position
 from compliance.evaluation import Evaluation, Row
 from compliance.indicators import PERIODS, Floats, Indicators
 from compliance.levels import decibels, energy, rounded
 from compliance.procedures.monitoring import campaign, national, rail_doubts
 from compliance.procedures.monitoring.campaign import stamp
 from compliance.procedures.monitoring.doubts import Doubt, Part, summed
-from compliance.procedures.monitoring.judging import at_receiver, judging_of
+from compliance.procedures.monitoring.judging import judging_of
 from compliance.procedures.monitoring.overlaps import check_overlaps, in_half_hours
 from compliance.procedures.monitoring.railway import TYPES, PassBy, RailInspection, Railway, TrainType
 from compliance.procedures.monitoring.survey import Survey
@@ -109,8 +109,16 @@ class RailResult:
 def _recorded(inspection: RailInspection, survey: Survey) -> spans.Spans | None:
     """None where the trains were not taken from an unbroken record, so that the stated period holds."""
     events = [entry for entry in inspection.log if entry.kind == "event" and not entry.invalid]
-    typed = events and all(entry.level is not None or entry.samples for entry in events)
-    return None if typed or inspection.subject.triggered or not survey.used else survey.covered
+    railway = inspection.subject
+    if railway.triggered or not survey.used:
+        return None
+    if not events or any(entry.level is None and not entry.samples for entry in events):
+        return survey.covered
+    # Typed trains may have been read off the record, whose gaps are then the campaign's.
+    start, end = railway.period_start, railway.period_end
+    stated = end.timestamp() - start.timestamp() if start and end else 0
+    holds_all = spans.holds(survey.covered, [entry.span[0] for entry in events]).all()
+    return survey.covered if holds_all and spans.seconds(survey.covered) > stated / 2 else None
 
 
 def _replace_invalid(assessment: RailAssessment, result: RailResult, period: int) -> list[tuple[str, str]]:
@@ -275,23 +283,6 @@ def _train_rows(train: Train) -> list[Row]:
     ]
 
 
-def _check_site(assessment: RailAssessment) -> bool:
-    """Whether the emission figures can be given. At the receiver they cannot, though the site is proper."""
-    site = assessment.inspection.site
-    measures = ((HEIGHT, site.mic_height), (DISTANCE, site.mic_distance))
-    usual = all(length is not None and position.holds(length) for position, length in measures)
-    if usual or not at_receiver(assessment.inspection):
-        check_site(assessment, _SITE, HEIGHT, DISTANCE)
-        return True
-    check_site(assessment, _SITE, None, None)
-    message = (
-        "The microphone is taken to stand at the receiver. The indicators hold for that place, and TEL, "
-        "which needs 7.5 m and 1.2 m, is withheld."
-    )
-    assessment.find("at-receiver", "note", message, _SITE, "site")
-    return False
-
-
 def _check_histories(assessment: RailAssessment, result: RailResult, watched: Watch) -> None:
     """Histories must agree on each train that names none, and wherever only one of them was searched."""
     if not result.survey.overlaps:
@@ -333,7 +324,9 @@ def _account_for_entries(assessment: RailAssessment, result: RailResult) -> None
 def evaluate(inspection: RailInspection) -> Evaluation:
     assessment = Assessment(inspection, "sound")
     campaign.check_instruments(assessment)
-    emission = _check_site(assessment)
+    campaign.check_typed(assessment)
+    withheld = "TEL needs 7.5 m and 1.2 m, and is withheld."
+    emission = campaign.check_position(assessment, _SITE, HEIGHT, DISTANCE, withheld)
     survey = Survey(inspection.histories, short_rows=True)
     campaign.disclose(assessment, survey)
     watched = watch(assessment, _recorded(inspection, survey))

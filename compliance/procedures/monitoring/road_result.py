@@ -22,7 +22,6 @@ from compliance.procedures.monitoring import campaign, half_hours, intensive, na
 from compliance.procedures.monitoring.campaign import stamp
 from compliance.procedures.monitoring.doubts import Doubt, Part, summed
 from compliance.procedures.monitoring.half_hours import HALF_HOUR, HalfHour
-from compliance.procedures.monitoring.judging import at_receiver
 from compliance.procedures.monitoring.overlaps import check_overlaps, in_half_hours
 from compliance.procedures.monitoring.road_site import Interval, Road, RoadInspection, normalisation
 from compliance.procedures.monitoring.survey import Survey
@@ -163,6 +162,9 @@ def _account_for(assessment: RoadAssessment, result: RoadResult, watched: Watch)
         reading = assessment.readings.get(entry.id)
         if reading is not None and not reading.usable:
             continue
+        if entry.samples and entry.level is None:
+            assessment.books.entries[entry.id] = "it has samples, and an interval needs its LAeq"
+            continue
         if spans.within(counting, *span):
             assessment.books.counted_entries.add(entry.id)
             continue
@@ -203,20 +205,15 @@ def _read_typed(assessment: RoadAssessment, correction: float) -> None:
         assessment.find("events-overlap", "warning", message, step="record")
 
 
-def _check_site(assessment: RoadAssessment) -> bool:
-    """Whether levels can be normalised. At a distant receiver they cannot, and the site is still proper."""
-    site = assessment.inspection.site
-    measures = ((HEIGHT, site.mic_height), (DISTANCE, site.mic_distance))
-    usual = all(length is not None and position.holds(length) for position, length in measures)
-    # Levels that were typed as normalised need the position to be taken back to the microphone.
-    normalised = any(entry.normalised for entry in assessment.inspection.log)
-    if usual or normalised or not at_receiver(assessment.inspection):
+def _correction(assessment: RoadAssessment) -> float:
+    """To 20 m and 4 m. Levels from a distant receiver are left as they are."""
+    inspection = assessment.inspection
+    if any(entry.normalised for entry in inspection.log):
+        # They need the position, to be taken back to the microphone.
         check_site(assessment, _SITE, HEIGHT, DISTANCE)
-        return True
-    check_site(assessment, _SITE, None, None)
-    message = "The microphone is taken to stand at the receiver. Levels hold there, and are not normalised."
-    assessment.find("at-receiver", "note", message, _SITE, "site")
-    return False
+    elif not campaign.check_position(assessment, _SITE, HEIGHT, DISTANCE, "They are not normalized."):
+        return 0.0
+    return normalisation(inspection) or 0.0
 
 
 def _analyse(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> None:
@@ -253,7 +250,8 @@ def _analyse(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> 
 def evaluate(inspection: RoadInspection) -> Evaluation:
     assessment = Assessment(inspection, "interval")
     campaign.check_instruments(assessment)
-    correction = (normalisation(inspection) or 0.0) if _check_site(assessment) else 0.0
+    campaign.check_typed(assessment)
+    correction = _correction(assessment)
     named = {entry.history for entry in inspection.entries("event")}
     histories = sorted(inspection.histories, key=lambda history: history.id not in named)
     survey = Survey([*half_hours.typed_histories(inspection, correction), *histories])

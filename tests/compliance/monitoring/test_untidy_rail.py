@@ -83,6 +83,8 @@ def test_attention_values_do_not_apply_inside_the_strip(distance, verdict, code)
     [
         ({**STRIP, "attenuation": 0}, "pass"),
         (STRIP, "pass"),
+        ({"law": "swiss", "sensitivity": "II", "swiss_value": "impact", "attenuation": 0}, "pass"),
+        ({"law": "swiss", "sensitivity": "II", "swiss_value": "impact"}, "incomplete"),
         ({**QUIETER, "receiver_distance": "90 m"}, "invalid"),
         (None, "invalid"),
     ],
@@ -270,6 +272,21 @@ def test_a_train_that_begins_in_a_gap_is_invalid_and_one_typed_into_a_gap_is_an_
     for level, verdict in ((90.0, "pass"), (115.0, "incomplete")):
         noted = {"kind": "event", "id": "noted", "start": iso(at - 300), "level": level}
         assert evaluate(rail(levels, log=[mark, noted], subject={"limits": QUIETER})).verdict == verdict
+
+
+def test_typing_the_levels_that_a_record_gives_does_not_close_its_gaps():
+    levels = hourly_trains()
+    levels[16 * HOUR : 20 * HOUR] = np.nan
+    found = rail(levels, subject={"limits": QUIETER, "period_start": iso(0), "period_end": iso(DAY)})
+    log = [editing.changed(e, {"level": 100.0}) if e.kind == "event" else e for e in found.log]
+    for inspection in (found, editing.changed(found, {"log": log})):
+        evaluation = evaluate(inspection)
+        assert (blocking(evaluation), evaluation.row("lnight").value) == ({"coverage"}, 64.4)
+
+
+@pytest.mark.parametrize(("weighting", "verdict"), [("A", "pass"), ("C", "invalid")])
+def test_typed_levels_must_be_a_weighted(weighting, verdict):
+    assert evaluate(typed(meter={"type": 1, "weighting": weighting})).verdict == verdict
 
 
 def test_row_width_and_the_number_of_logs_change_nothing():
