@@ -119,6 +119,8 @@ class Reading(Generic[EntryT]):
     # How far, in dB, the true figure can lie below and above `level`. Both are 0 for a usable reading.
     below: float = 0.0
     above: float = 0.0
+    # The seconds of one typed figure that an exclusion covers.
+    excluded: float = 0.0
     # The sources of the histories that hold it, by their ids.
     sources: dict[str, Source] = field(default_factory=dict)
     # Other histories that could serve as well, each with what it gives, where that differs by over 1 dB.

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from compliance import joining, units
 from compliance.history import JITTER, Flag, History, Source, Span, timeline
 from compliance.inspection import AnyInspection, Entry, EntryT
+from compliance.levels import rounded
 from compliance.readings import MARK_REACH, Reading, Setting
 from compliance.tones import SKIRT_DB
 
@@ -150,17 +151,23 @@ class _Log:
                 reading.bound("calibration-tone", "a calibration may hide its maximum", above=above)
 
     def check_typed(self, reading: Reading[EntryT], span: Span) -> None:
-        """A level copied from a history shares that history's faults."""
+        """A typed level shares the faults of the log that it was copied from, and may not fall short of it."""
         assert reading.raw is not None
-        if not any(history.flagged(Flag.OVERLOAD | Flag.WRONG_SETTING) for history in self._over(span)):
+        logged = Reading(reading.entry, self.setting, reading.start, reading.end)
+        self.read(logged, span)
+        if logged.series is None or logged.raw is None or logged.rivals:
             return
-        twin = Reading(reading.entry, self.setting, reading.start, reading.end)
-        self.read(twin, span)
-        if twin.series is not None and twin.raw is not None and abs(twin.raw - reading.raw) <= _COPIED:
-            self.check_flags(reading, twin.series)
-
-    def _over(self, span: Span) -> list[History]:
-        return joining.windows([history for history, unfit in self.refusals if not unfit], self.setting, span)
+        over = rounded(logged.raw - reading.raw)
+        if abs(over) <= _COPIED:
+            self.check_flags(reading, logged.series)
+            return
+        # A time noted by hand may be nearer another sound, and part of a window says little of its mean.
+        timed = reading.start < reading.end or abs(logged.time - reading.start) <= _PROMPT
+        whole = self.setting.metric == "maximum" or not logged.series.gaps(span)
+        judged = reading.entry.kind == "event" and self.setting.metric != "series"
+        if over > joining.SAME_DB and timed and whole and judged and logged.in_play:
+            reason = f"the log shows {logged.raw:.1f} dB, more than was typed"
+            reading.bound("log-differs", reason, above=over + logged.above)
 
 
 def _too_coarse(rows: History, span: Span) -> bool:
@@ -189,7 +196,9 @@ def take(
     log = _Log(inspection, setting, tones, excluded)
     spans = [entry.span for entry in entries]
     starts = [start for start, _ in spans]
-    flagged = any(history.flagged(Flag.OVERLOAD | Flag.WRONG_SETTING) for history in inspection.histories)
+    places: dict[float, set[Hashable]] = {}
+    for entry, start in zip(entries, starts, strict=True):
+        places.setdefault(start, set()).add(entry.place)
     for entry, (start, end) in zip(entries, spans, strict=True):
         if entry.running and entry.interval is None:
             end = max(start, inspection.latest or start)
@@ -203,7 +212,8 @@ def take(
             if entry.samples:
                 reading.series = _typed_samples(entry, setting, calibrations)
                 log.work_out(reading)
-            elif flagged and reading.raw is not None and span[0] < span[1]:
+            # Readings of one time at several places are of several microphones, and the log is of one.
+            elif log.refusals and reading.raw is not None and span[0] < span[1] and len(places[start]) == 1:
                 log.check_typed(reading, span)
             if not setting.matches(inspection.meter):
                 reading.refuse("setting", f"the meter was not set to {setting}")

@@ -16,6 +16,7 @@ from compliance.wording import named
 _REMEDIES = {
     "overload": "Measure again on a higher range",
     "exclusion": "End its window before the exclusion, or measure again",
+    "log-differs": "Correct the level, or clear it so that the log is read",
     "calibration-tone": "Correct its times or the calibration's, or measure again",
 }
 _LOST = "Import the meter's own log, type the level that the meter held, or measure again"
@@ -46,7 +47,9 @@ def of_readings(
     reasons = dict.fromkeys(each.reason for reading in bounded for each in reading.problems)
     reason = problem.reason if len(reasons) == 1 else "the true level is not known"
     remedy = f"{_REMEDIES.get(problem.code, _LOST)}."
-    if suppliable:
+    if problem.code == "log-differs":
+        suppliable = True
+    elif suppliable:
         remedy += f" Then reject {'it' if len(bounded) == 1 else 'them'}, with the reason."
     what = f"{named(bounded)}: {reason}."
     return Unknown(

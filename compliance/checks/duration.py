@@ -13,7 +13,7 @@ from compliance.readings import Reading
 def observed(reading: Reading[Any]) -> float:
     """Seconds of a reading, to a tenth, less its gaps. A stamp's jitter is no gap."""
     if reading.series is None or reading.entry.samples:
-        return rounded(reading.measured)
+        return rounded(reading.measured - reading.excluded)
     gaps = reading.series.gaps((reading.start, reading.end))
     return rounded(reading.end - reading.start - sum(end - start for start, end in gaps))
 

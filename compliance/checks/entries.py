@@ -1,11 +1,13 @@
 """Entries that bear on each other or on themselves: exclusions over readings, samples past their end."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from compliance import units
 from compliance.assessment import AnyAssessment
 from compliance.history import Span
+from compliance.levels import decibels
 from compliance.readings import Reading
 
 
@@ -46,7 +48,13 @@ def check_entries(assessment: AnyAssessment, readings: Sequence[Reading[Any]]) -
         if reading.recorded is not None or (begins_inside and lost > end - start - 1e-3):
             reading.refuse("excluded", "all of it lies in an exclusion")
         elif lost and reading.raw is not None:
-            message = f"{reading.entry.name} is one typed level, so nothing can be excluded from it."
-            assessment.find(
-                "exclusion", "warning", f"{message} Import the meter's log.", step=reading.entry.kind
+            # The excluded noise may have made the figure. Without it, only a mean or a rank can rise.
+            metric, spread = reading.setting.metric, decibels((end - start) / (end - start - lost + 1e-9))
+            above = math.inf if metric == "l90" else spread if metric == "leq" else 0.0
+            reading.bound(
+                "exclusion",
+                "one typed level may hold the noise that is excluded",
+                below=math.inf,
+                above=above,
             )
+            reading.excluded = lost

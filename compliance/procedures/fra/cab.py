@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable
 from dataclasses import replace
 from datetime import date
@@ -166,7 +165,8 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         if bounded := [reading for reading in heard if reading.bounded]:
             below = loudest.level - max(reading.level - reading.below for reading in heard)
             again = len(bounded) < len(heard)
-            unknown.append(assessment.unknown_levels(bounded, below, math.inf, suppliable=again))
+            above = max(reading.level + reading.above for reading in heard) - loudest.level
+            unknown.append(assessment.unknown_levels(bounded, below, above, suppliable=again))
     applied, label = _limit(subject), "Highest of the four positions"
     compared = _too_old(assessment)
     assessment.row(

@@ -7,9 +7,10 @@ import statistics
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 from compliance import usual_steps
-from compliance.assessment import Assessment
+from compliance.assessment import Assessment, listed
 from compliance.blocks import Block, Chart, Facts, Heading, Series, Sheet, SignatureLine, Table, Text
 from compliance.errors import BadInput
 from compliance.evaluation import Evaluation, Progress
@@ -39,8 +40,15 @@ class Fleet(Subject):
     )
 
     @property
+    def counted(self) -> list[Tested]:
+        """A locomotive counts once, by its latest test; of two on one day, by the louder."""
+        in_order = sorted(self.tested, key=lambda test: (test.date or date.min, test.level))
+        latest = {test.locomotive.strip().casefold(): test for test in in_order}
+        return [latest[name] for name in dict.fromkeys(t.locomotive.strip().casefold() for t in self.tested)]
+
+    @property
     def results(self) -> list[float]:
-        return [*(test.level for test in self.tested), *self.levels]
+        return [*(test.level for test in self.counted), *self.levels]
 
 
 def student_t(count: int) -> float:
@@ -54,6 +62,12 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Assessment[Fleet, Entry] = Assessment(inspection)
     levels = inspection.subject.results
     count = len(levels)
+    times = Counter(test.locomotive.strip().casefold() for test in inspection.subject.tested)
+    if again := [
+        t.locomotive for t in inspection.subject.counted if times[t.locomotive.strip().casefold()] > 1
+    ]:
+        message = f"Listed more than once, and counted by its latest test alone: {listed(again)}."
+        assessment.find("duplicate", "unusable", message, "FRA handbook 5.2.5", "results")
     mean = statistics.fmean(levels) if levels else None
     upper, working = None, []
     if mean is None or count < 2:
@@ -142,7 +156,7 @@ def certificate(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet
         *_spread(inspection, evaluation),
     ]
     if subject.tested:
-        rows = [(test.locomotive, str(test.date or ""), f"{test.level:.1f}") for test in subject.tested]
+        rows = [(test.locomotive, str(test.date or ""), f"{test.level:.1f}") for test in subject.counted]
         blocks += [Heading("Stored tests"), Table(("Locomotive", "Date", "Result, dB(A)"), rows)]
     if subject.levels:
         blocks += [Heading("Typed results, dB(A)"), Text(describe(Fleet)["levels"].show(subject.levels))]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -14,7 +14,7 @@ from compliance import joining, units, usual_steps
 from compliance.assessment import Assessment, named
 from compliance.blocks import Block, Heading, Sheet, Table, Text
 from compliance.checks.calibration import US_LONG_DRIFT, check_calibration
-from compliance.checks.entries import check_entries, covered
+from compliance.checks.entries import check_entries
 from compliance.checks.instruments import check_meter, check_setting
 from compliance.checks.site import check_site
 from compliance.evaluation import Evaluation, Progress
@@ -125,39 +125,32 @@ def _length(record: Reading[Entry]) -> float:
     return rounded(record.measured if record.recorded is None else record.recorded.measured)
 
 
-def _nights(records: Sequence[Reading[Entry]]) -> list[Night]:
+def _following(records: Sequence[Reading[Entry]], joins: Callable[[Reading[Entry]], bool]) -> list[Night]:
+    """The records in runs: those that `joins` allows stay together across a short break."""
     groups: list[list[Reading[Entry]]] = []
     for record in records:
-        follows = groups and -1 <= record.start - groups[-1][-1].end <= _BREAK
-        if follows and all(0 < _length(each) < EIGHT_HOURS for each in (groups[-1][-1], record)):
+        last = groups[-1][-1] if groups else None
+        if last and -1 <= record.start - last.end <= _BREAK and joins(last) and joins(record):
             groups[-1].append(record)
         else:
             groups.append([record])
     return [*map(Night, groups)]
 
 
-def _unknown_in_one_level(assessment: Desk, record: Reading[Entry]) -> list[Unknown]:
-    """What a single typed level cannot show."""
-    name, length, remedy = record.entry.name, _length(record), "Import the meter's log."
-    found = []
-    if length > EIGHT_HOURS:
-        what = f"{name} is one level for more than 8 h, so its loudest 8 h are not known."
-        found.append(
-            Unknown("duration", what, remedy, LIMIT.citation, "event", above=decibels(length / EIGHT_HOURS))
-        )
-    if 0 < (excluded := covered(assessment.exclusions, (record.start, record.end))) < length:
-        what = f"{name} is one typed level, which may hold the noise that is excluded."
-        above = decibels(length / (length - excluded))
-        found.append(Unknown("exclusion", what, remedy, "FRA handbook 5.3.5", "event", math.inf, above))
-    return found
+def _unknown_in_one_level(record: Reading[Entry]) -> list[Unknown]:
+    if (length := _length(record)) <= EIGHT_HOURS:
+        return []
+    what = f"{record.entry.name} is one level for more than 8 h, so its loudest 8 h are not known."
+    above = decibels(length / EIGHT_HOURS)
+    return [Unknown("duration", what, "Import the meter's log.", LIMIT.citation, "event", above=above)]
 
 
-def _row(assessment: Desk, night: Night) -> None:
+def _row(assessment: Desk, night: Night, key: str) -> None:
     inspection, first = assessment.inspection, night.records[0]
     name = named(night.records)
     working = [("Recorded", units.spoken(night.length))]
     if night.rows is None:
-        level, counted, unknown = first.level, night.length, _unknown_in_one_level(assessment, first)
+        level, counted, unknown = first.level, night.length, _unknown_in_one_level(first)
         working = [*first.working(), *working]
     else:
         loudest, unknown = loudest_eight_hours(night.rows), []
@@ -191,7 +184,7 @@ def _row(assessment: Desk, night: Night) -> None:
         message = f"{name}: under half of the loudest 8 h remains after exclusions and gaps. Record again."
         assessment.find("exclusion", "incomplete", message, "FRA handbook 5.3", "event", about=night.records)
     assessment.row(
-        first.entry.id,
+        key,
         f"{name}: LAeq over 8 h",
         level,
         LIMIT,
@@ -222,7 +215,14 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     check_site(assessment, "FRA handbook 5.3.1", None, None)
     check_calibration(assessment, records, US_LONG_DRIFT)
     long_records.check_records(assessment, records, "FRA handbook 5.3.5")
-    nights = _nights([record for record in assessment.with_levels(records) if record.in_play])
+    heard = [record for record in assessment.with_levels(records) if record.in_play]
+    nights = _following(heard, lambda record: 0 < _length(record) < EIGHT_HOURS)
+    # Any 480 minutes count, so also those that reach from a whole record into the next.
+    runs = [run for run in _following(heard, lambda record: _length(record) > 0) if run not in nights]
+    joined = {record.entry.id for run in runs for record in run.records}
+    nights = [
+        n for n in nights if n.length >= EIGHT_HOURS or n.running or n.records[0].entry.id not in joined
+    ]
     _set_aside_false_starts(nights)
     longest = max((night.length for night in nights), default=0)
     assessment.progress.append(Progress(longest // 60, EIGHT_HOURS / 60, "minutes"))
@@ -242,7 +242,9 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
             working = [("Recorded", units.spoken(_length(record)))]
             assessment.reading_row(record, f"Event {record.entry.id}: LAeq over 8 h", LIMIT, working)
         elif record.entry.id in opens:
-            _row(assessment, opens[record.entry.id])
+            _row(assessment, opens[record.entry.id], record.entry.id)
+    for run in runs:
+        _row(assessment, run, "+".join(record.entry.id for record in run.records))
     if assessment.failures and not inspection.subject.observed:
         message = "Noise beyond the railroad's control may be in this result. Repeat it with an observer."
         assessment.find("unobserved", "warning", message, "FRA handbook 5.3.5", "site")

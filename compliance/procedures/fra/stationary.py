@@ -219,7 +219,8 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     if subject.switcher is False and (listed := locomotives.listed_switcher(subject.model)):
         message = f"The {listed} is a switcher by definition, and is judged as one."
         assessment.find("switcher", "warning", message, "40 CFR 201, subpart A, appendix A", "subject")
-    if len(lacking := {"idle", "throttle"} - _loudest(assessment.rows, conditions).keys()) == 1:
+    measured = {conditions[reading.entry.id] for reading in readings if reading.usable}
+    if len(lacking := {"idle", "throttle"} - measured) == 1 and not _exempt(subject, "idle"):
         message = (
             f"There is no valid {lacking.pop()} reading; form F 6180.49 asks for idle and full throttle."
         )

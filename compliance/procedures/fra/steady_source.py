@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Literal
 
 from compliance import units, usual_steps
-from compliance.assessment import Assessment
+from compliance.assessment import Assessment, named
 from compliance.checks.background import check_background, find_backgrounds
 from compliance.checks.calibration import check_after_violations
 from compliance.checks.entries import check_entries
@@ -129,6 +129,17 @@ def _result(assessment: Assessment[Sources, Run], runs: list[Statistics]) -> Row
     return row
 
 
+def _warn_of_unfinished(assessment: Assessment[Sources, Run], runs: list[Reading[Run]], row: Row) -> None:
+    short = [run for run in runs if run.has("duration") or run.has("too-few")]
+    if (
+        row.verdict == "pass"
+        and row.limit
+        and (loud := [r for r in short if not row.limit.allows(rounded(r.level))])
+    ):
+        message = f"{named(loud)} is too short to count, but above the limit. A whole run may not pass."
+        assessment.find("later-run", "warning", message, "40 CFR 201.27(b)(2)", "event")
+
+
 def _above_limit(assessment: Assessment[Sources, Run], run: Reading[Run]) -> None:
     """201.27(c): only an L90 above the limit has to stand clear of the background."""
     inspection = assessment.inspection
@@ -175,6 +186,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
                 assessment.find("background-short", "warning", message, "FRA handbook 4.2.3", "background")
     find_backgrounds(assessment, runs, backgrounds)
     row = _result(assessment, validated(assessment, runs))
+    _warn_of_unfinished(assessment, runs, row)
     receiving_property.check_distance(assessment, "40 CFR 201.27(c)(2)", decides=row.verdict == "fail")
     if row.verdict in ("fail", "triggered"):
         assessment.findings += [

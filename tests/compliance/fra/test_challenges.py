@@ -109,7 +109,7 @@ def test_a_typed_level_inside_an_exclusion_is_set_aside_and_one_across_its_edge_
     document["log"].append(entry("exclusion", 600, 40, comment="Horn"))
     assert (judged(document).verdict, problems(judged(document))) == ("pass", ["excluded"])
     document["log"][-1]["end"] = at(seconds=639)
-    assert (judged(document).verdict, "exclusion" in judged(document).codes) == ("fail", True)
+    assert (judged(document).verdict, "exclusion" in judged(document).codes) == ("invalid", True)
 
 
 def test_a_night_that_is_all_excluded_is_invalid():

@@ -308,3 +308,44 @@ def test_a_spoiled_sounding_prevents_a_pass_until_it_is_rejected():
     assert judged(document, log).verdict == "incomplete"
     document["log"][-2]["invalid"] = "Overloaded; sounded again"
     assert judged(document, log).verdict == "pass"
+
+
+def test_the_loudest_480_minutes_may_reach_from_one_record_into_the_next():
+    first = entry("event", HOUR, samples=[40.0] * 4 + [57.0] * 4, interval="1 h")
+    evaluation = judged(
+        night(first, entry("event", 9 * HOUR, samples=[57.0] * 4 + [40.0] * 4, interval="1 h"))
+    )
+    assert (evaluation.verdict, [row.value for row in evaluation.rows]) == ("fail", [54.1, 54.1, 57.0])
+    assert judged(night(first, entry("event", 9 * HOUR, HOUR, level=58.0))).verdict == "fail"
+
+
+def test_a_locomotive_listed_again_counts_once_in_its_fleet():
+    tested = [{"locomotive": name, "level": level} for name, level in [("9", 82.0)] * 4 + [("10", 84.0)]]
+    evaluation = judged(case("cab-fleet-of-four") | {"subject": {"tested": tested}})
+    assert (evaluation.verdict, evaluation.row("mean").value, "duplicate" in evaluation.codes) == (
+        "fail",
+        83,
+        True,
+    )
+
+
+@pytest.mark.parametrize(("level", "verdict"), [(92.0, "pass"), (92.1, "invalid")])
+def test_a_typed_maximum_with_an_exclusion_in_it_cannot_prove_a_failure(level, verdict):
+    document = pass_by(
+        entry("event", 600, 40, level=level, **NEW), entry("exclusion", 615, 3, comment="Horn")
+    )
+    assert judged(document).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("typed", "logged", "verdict", "doubted"),
+    [
+        (91.5, 92.5, "pass", False),
+        (91.5, 92.6, "incomplete", True),
+        (85, 90, "pass", True),
+        (93, 99, "fail", True),
+    ],
+)
+def test_a_typed_level_that_its_log_exceeds_is_judged_by_both(typed, logged, verdict, doubted):
+    evaluation = judged(pass_by(level=float(typed)), history(1000, 50, (610, 20, logged)))
+    assert (evaluation.verdict, "log-differs" in evaluation.codes) == (verdict, doubted)
