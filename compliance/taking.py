@@ -151,7 +151,7 @@ class _Log:
                 reading.bound("calibration-tone", "a calibration may hide its maximum", above=above)
 
     def check_typed(self, reading: Reading[EntryT], span: Span) -> None:
-        """A typed level shares the faults of the log that it was copied from, and may not fall short of it."""
+        """A typed level shares the faults of the log that gave it, and may not fall short of it."""
         assert reading.raw is not None
         logged = Reading(reading.entry, self.setting, reading.start, reading.end)
         self.read(logged, span)

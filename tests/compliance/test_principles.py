@@ -141,6 +141,9 @@ def test_splitting_a_history_or_shortening_its_rows_changes_nothing(name):
         expected = outcome(document)
         assert outcome(vary.split(document, draw)) == expected
         assert outcome(vary.typed_twice(document, draw)) == expected
+        if "95-readings" in name:
+            # More rows are more readings, and the rule counts those.
+            continue
         short = sum(len(history["start"]) for history in document["histories"]) < 5000
         assert outcome(vary.in_shorter_rows(document, 10 if short else 2)) == expected
 

@@ -46,9 +46,11 @@ def test_55_over_eight_hours(level, lasting, verdict):
 
 
 def test_each_record_is_judged_and_a_false_start_is_set_aside():
-    records = [entry("event", 60, 600, level=70.0), entry("event", HOUR, 8 * HOUR, level=50.0)]
-    assert judged(night(*records)).verdict == "pass"
-    assert judged(night(*records, entry("event", 10 * HOUR, 8 * HOUR, level=56.0))).verdict == "fail"
+    start, later = entry("event", 60, 600, level=70.0), entry("event", 2 * HOUR, 8 * HOUR, level=50.0)
+    assert judged(night(start, later)).verdict == "pass"
+    assert judged(night(start, later, entry("event", 12 * HOUR, 8 * HOUR, level=56.0))).verdict == "fail"
+    # With a shorter break it is part of the same night.
+    assert judged(night(start, entry("event", HOUR, 8 * HOUR, level=50.0))).verdict == "fail"
 
 
 @pytest.mark.parametrize(("lost", "verdict"), [(60, "pass"), (120, "incomplete")])
