@@ -12,16 +12,17 @@ from compliance.levels import energy
 def slow_levels(rows: History) -> NDArray[np.float64]:
     """Each row's level on Slow: the meter's own, or else worked out from the rows' energy.
 
-    Every row has a level. What came before the first is unknown, and is taken as the mean of them all.
+    Every row has a level in some column. What came before the first is taken as the mean of them all.
     """
     if rows.source.response == "slow" and rows.level is not None and not np.isnan(rows.level).any():
         return rows.values("level")
-    column = rows.first_of("leq", "level", "maximum")
-    assert column is not None
-    powers = energy(rows.values(column))
-    shown, levels = float(np.nanmean(powers)), []
+    known = np.full(len(rows), np.nan)
+    for column in ("leq", "level", "maximum"):
+        if rows.first_of(column):
+            known = np.where(np.isnan(known), rows.values(column), known)
+    powers = energy(known)
+    shown, levels = float(powers.mean()), []
     for power, seconds in zip(powers.tolist(), rows.duration.tolist(), strict=True):
-        if not math.isnan(power):
-            shown = power + (shown - power) * math.exp(-seconds)
+        shown = power + (shown - power) * math.exp(-seconds)
         levels.append(shown)
     return 10 * np.log10(levels)

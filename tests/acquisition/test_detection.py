@@ -1,10 +1,13 @@
 """The search for sounds, on rough made-up scenes."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
 from acquisition.detection import find_sounds
 from compliance import procedures
+from compliance.history import History, Source
 from compliance.steps import EventWatch
 from tests import rough
 from tests.rough import T0
@@ -119,3 +122,23 @@ def test_a_train_with_a_loud_wagon_is_one_pass_by(procedure, distance, seed):
     rough.add(powers, 60, sound)
     (heard,) = (each for each in found(rough.logged(powers), procedure) if each.maximum > 72)
     assert heard.span[0] <= T0 + 90 and T0 + 90 + tp <= heard.span[1]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_rows_give_sounds_in_order_and_the_same_ones_live(seed):
+    draw = np.random.default_rng(seed)
+    count, step = int(draw.integers(1, 200)), draw.choice([0.02, 0.125, 1.0, 60.0])
+    starts = T0 + np.cumsum(step + draw.choice([0, 0.01, 3], count, p=[0.8, 0.17, 0.03]))
+    levels = np.repeat(draw.uniform(40, 110, count), draw.integers(1, 12, count))[:count].round(1)
+    columns = {
+        name: np.where(draw.random(count) < 0.1, np.nan, levels + draw.integers(0, 3))
+        for name in draw.choice(["leq", "level", "maximum"], 2)
+    }
+    history = History.of(Source(response=("fast", "slow")[seed % 2]), starts, step, **columns)
+    for procedure in ("fra.car-coupling", "fra.wayside-horn", "fra.line-haul"):
+        live, after = [], 0.0
+        for rows in (*range(0, count, 3), count):
+            sounds, after = find_sounds(history[:rows], onset_of(procedure), after, finished=rows == count)
+            live += sounds
+        assert live == found(history, procedure)
+        assert all(earlier.span[1] <= later.span[0] + 1e-3 for earlier, later in pairwise(live))

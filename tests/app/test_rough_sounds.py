@@ -100,4 +100,4 @@ def test_each_impact_during_an_engines_run_up_prints(inspector, log):
     assert [impact.entry.level_before for impact in impacts] == pytest.approx([68] * 6, abs=1)
     clock = inspector.session.inspection.clock
     assert all(clock(sound.span[0]) in text or clock(sound.peak.timestamp()) in text for sound in proposed)
-    assert f"{len(proposed) - 6} rejected" in text
+    assert f"6 counted, {len(proposed) - 6} rejected" in text

@@ -73,17 +73,15 @@ def _loud_part(levels: Floats) -> tuple[int, int, float]:
 def _steepest(levels: Floats, times: Floats) -> float:
     """The steepest lasting rise, in dB a second. A dip and the recovery from it are none."""
     reached = np.maximum.accumulate(levels)
-
-    def when(wanted: Floats) -> Floats:
-        row = np.searchsorted(reached, wanted).clip(1, len(levels) - 1)
-        step = np.maximum(reached[row] - reached[row - 1], 1e-9)
-        share = ((wanted - reached[row - 1]) / step).clip(0, 1)
-        return np.asarray(times[row - 1] + share * (times[row] - times[row - 1]))
-
     low, high = float(reached[0]), float(reached[-1])
     depth = min(_EDGE_DB, max(_LEAST_EDGE_DB, (high - low) * 2 / 3))
     tops = np.arange(high, low + depth, -1.0)
-    quickest = float(np.abs(when(tops) - when(tops - depth)).min(initial=math.inf))
+    # When it first reaches each top, and the level `depth` below that.
+    wanted = np.array([tops, tops - depth])
+    row = np.maximum(np.searchsorted(reached, wanted), 1)
+    share = (wanted - reached[row - 1]) / np.maximum(reached[row] - reached[row - 1], 1e-9)
+    upper, lower = times[row - 1] + share * (times[row] - times[row - 1])
+    quickest = float(np.abs(upper - lower).min(initial=math.inf))
     return depth / max(quickest, 1e-3)
 
 
