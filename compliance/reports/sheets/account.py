@@ -29,7 +29,9 @@ def _groups(items: Sequence[Item]) -> list[list[Item]]:
     merge = len({(item.state, item.reason) for item in items}) > _TOLD_APART
     groups: dict[tuple[str, str], list[Item]] = {}
     for item in items:
-        reason = re.sub(r"[-+−]?\d[\d.,:]*", "#", item.reason) if merge else item.reason
+        # Each calibration's tone is a proposal, and they need no line each.
+        alike = merge or item.kind == "proposal"
+        reason = re.sub(r"[-+−]?\d[\d.,:]*", "#", item.reason) if alike else item.reason
         groups.setdefault((item.state, reason), []).append(item)
     return sorted(groups.values(), key=lambda group: (group[0].state != "unanswered", -len(group)))
 

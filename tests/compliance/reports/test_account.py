@@ -30,6 +30,14 @@ def test_a_campaigns_thousands_of_reasons_stay_a_few_lines():
     assert rest.text.startswith("Not counted for other reasons: 12.")
 
 
+def test_the_calibrators_tones_share_a_line():
+    tones = [
+        Item("proposal", f"12:0{n}:00, 114.0 dB", "set aside", f"it lies in calibration C{n}") for n in (1, 2)
+    ]
+    (row,) = account.blocks(Account((Item("event", "1", "counted"),), tuple(tones)))[-1].rows
+    assert row[:2] == ("2", "Sounds at 12:01:00 (114.0 dB) and 12:02:00 (114.0 dB)")
+
+
 def test_bounds_stand_beside_the_value_and_the_verdict_names_what_was_not_tested():
     row = Row("1", "Idle", 68.0, "pass", least=68.0, most=70.5)
     evaluation = Evaluation("pass", (row,), untested=("throttle",))
