@@ -171,9 +171,18 @@ class Assessment(Generic[SubjectT, EntryT]):
 
     @cached_property
     def _answers(self) -> dict[Proposal, Entry | None]:
-        return proposals.answers(
+        found = proposals.answers(
             self.inspection, self.readings, self.tones if self.inspection.proposals else ()
         )
+        opened = min((c.span[0] for c in self.inspection.entries("calibration")), default=-math.inf)
+        events = [
+            entry.span[0] for entry in self.inspection.log if entry.kind == "event" and not entry.invalid
+        ]
+        # Where readings come earlier still, that calibration closes the test, and its opening one is missing.
+        if opened <= min(events, default=math.inf):
+            early = (sound for sound, answer in found.items() if answer is None and sound.span[1] <= opened)
+            self.books.proposals |= dict.fromkeys(early, "it came before the first calibration")
+        return found
 
     @property
     def unanswered(self) -> list[Proposal]:
@@ -320,6 +329,11 @@ class Assessment(Generic[SubjectT, EntryT]):
         if bounded := [reading for reading in events if reading.entry.id not in known]:
             others = any(self.readings[id].usable for id in counted if id in self.readings)
             forgotten.append(unknowns.of_readings(bounded, suppliable=others))
+        told = {each.code for each in (*forgotten, *(unknown for unknown, _ in self._unknowns.values()))}
+        for code in sorted({problem.code for reading in events for problem in reading.problems} - told):
+            having = [reading for reading in events if reading.has(code)]
+            reason = next(problem.reason for problem in having[0].problems if problem.code == code)
+            self.find(code, "warning", f"{named(having)}: {reason}.", step="event")
         has_limit = any(row.limit for row in self.rows)
         for each in forgotten:
             severity: Severity = (

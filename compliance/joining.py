@@ -25,6 +25,20 @@ def windows(histories: Sequence[History], setting: Setting, span: Span) -> list[
     return found
 
 
+def best_first(parts: Sequence[History], setting: Setting) -> list[History]:
+    """In an order that does not depend on the order in which the histories were added.
+
+    Polling and long rows can only miss a maximum, so there the higher holds. Otherwise the meter's own
+    log goes before a live record, and shorter rows before longer.
+    """
+
+    def rank(rows: History) -> tuple[float, bool, float, str, str]:
+        highest = setting.figure(rows) if setting.metric == "maximum" else 0.0
+        return -highest, rows.source.origin != "file", rows.source.interval or 0, rows.source.label, rows.id
+
+    return sorted(parts, key=rank) if len(parts) > 1 else [*parts]
+
+
 def pieces(parts: Sequence[History], span: Span) -> list[History]:
     """`parts` without overlaps: where two hold the same time, the earlier in the list is kept."""
     kept = list(parts[:1])

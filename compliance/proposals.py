@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from compliance.history import JITTER, History, Span
+from compliance.history import JITTER, Flag, History, Span
 from compliance.inspection import AnyInspection, Entry, Proposal
 from compliance.readings import Reading
 from compliance.tones import tone_spans
@@ -26,6 +27,15 @@ def recorded(histories: Sequence[History], span: Span) -> bool:
         if start <= max(reached, span[0]) + JITTER:
             reached = max(reached, start + duration)
     return reached > span[1] - JITTER
+
+
+def at_most(inspection: AnyInspection, sound: Proposal) -> float:
+    """The highest level that a sound can have had: there is none if it overloaded the meter or met a gap."""
+    start, end = sound.span
+    holding = [h for h in inspection.histories if len(h) and h.span[0] < end and h.span[1] > start]
+    overloaded = any(history.window(start, end).flagged(Flag.OVERLOAD) for history in holding)
+    cut = bool(holding) and not recorded(inspection.histories, (start - 2 * JITTER, end + 2 * JITTER))
+    return math.inf if overloaded or cut else sound.level
 
 
 def _within_hearing(inspection: AnyInspection, mark: float, sound: Proposal) -> bool:

@@ -67,7 +67,7 @@ class _Log:
             elif (rows := timeline([history for history, unfit in chosen if unfit], *span)) is not None:
                 reading.refuse("setting", setting.refusal(rows) or "")
             return
-        pieces = joining.pieces(fine, span)
+        pieces = joining.pieces(joining.best_first(fine, setting), span)
         rows = joining.joined(pieces, setting)
         mark = reading.start if reading.start == reading.end else None
         if mark is not None and any(low <= mark < high for low, high in rows.gaps((span[0], span[1] + 1))):
@@ -89,6 +89,21 @@ class _Log:
             reading.refuse("excluded", "all of it lies in an exclusion")
         elif setting.metric == "maximum" and reading.raw is not None and not entry.running:
             self._check_hidden(reading, rows, span, mark)
+            if mark is None and (rows.source.interval or 0) > 2 * _OVERHANG:
+                self._check_edges(reading)
+
+    def _check_edges(self, reading: Reading[EntryT]) -> None:
+        """The maximum of a long row that the window cuts may have come outside the window."""
+        rows, found = reading.series, reading.raw
+        assert rows is not None and found is not None
+        column = self.setting.column(rows)
+        assert column is not None
+        whole = np.ones(len(rows), dtype=bool)
+        whole[[0, -1]] = rows.duration[[0, -1]] >= (rows.source.interval or 0) - _OVERHANG
+        inside = rows[whole].highest(column)[0] if whole.any() else -math.inf
+        if inside < found:
+            reason = "its maximum is that of a long row which reaches outside it"
+            reading.bound("resolution", reason, below=found - inside, above=0.0)
 
     def work_out(self, reading: Reading[EntryT]) -> None:
         """The figure of a reading that has rows, less the exclusions."""
@@ -146,7 +161,9 @@ class _Log:
                 reason = f"{units.spoken(unrecorded)} of it went unrecorded, and its maximum may be there"
                 reading.bound("gap", reason, above=above)
             elif _near(self.excluded, (low, high)):
-                reading.bound("exclusion", "an exclusion may hide its maximum", above=above)
+                # A background is what is heard without the noise that was excluded.
+                if reading.entry.kind == "event":
+                    reading.bound("exclusion", "an exclusion may hide its maximum", above=above)
             else:
                 reading.bound("calibration-tone", "a calibration may hide its maximum", above=above)
 

@@ -16,6 +16,7 @@ from compliance.wording import named
 _REMEDIES = {
     "overload": "Measure again on a higher range",
     "exclusion": "End its window before the exclusion, or measure again",
+    "resolution": "Type the level, or import a log with shorter rows",
     "log-differs": "Correct the level, or clear it so that the log is read",
     "calibration-tone": "Correct its times or the calibration's, or measure again",
 }

@@ -26,6 +26,7 @@ from compliance.levels import rounded
 from compliance.limits import limit
 from compliance.procedures.fra import soundings
 from compliance.procedures.fra.soundings import SECONDS, SETTING
+from compliance.proposals import at_most
 from compliance.readings import MARK_REACH, Reading
 from compliance.taking import take
 from compliance.unknowns import Unknown
@@ -177,7 +178,9 @@ def _unanswered_soundings(assessment: Desk) -> dict[Proposal, float]:
             assessment, Blast(kind="event", start=sound.start, end=sound.end, history=sound.history)
         )
         (reading,) = take(inspection, [entry], SETTING, assessment.tones)
-        found[sound] = sound.level if reading.raw is None else reading.raw
+        # One that is only a bound is left to prevent a pass.
+        if not reading.bounded and at_most(inspection, sound) < math.inf:
+            found[sound] = sound.level if reading.raw is None else reading.raw
     return found
 
 
@@ -251,7 +254,10 @@ def assess(assessment: Desk, rule: HornRule, height: Position | None, both_ends:
     inspection = assessment.inspection
     subject = inspection.subject
     blasts = _blasts(assessment)
-    backgrounds = assessment.read("background", SETTING, lasting=soundings.BACKGROUND_SECONDS)
+    backgrounds = assessment.read(
+        "background", SETTING, assessment.exclusions, lasting=soundings.BACKGROUND_SECONDS
+    )
+    check_entries(assessment, backgrounds)
     check_meter(assessment, "49 CFR 229.129(c)(1)", "49 CFR 229.129(c)(3)")
     check_setting(assessment, SETTING)
     check_site(assessment, rule.citation, height, DISTANCE)

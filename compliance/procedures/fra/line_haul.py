@@ -18,6 +18,7 @@ from compliance.levels import rounded
 from compliance.limits import Limit, limit
 from compliance.procedure import FollowUp, Procedure
 from compliance.procedures.fra import locomotives, sideline
+from compliance.proposals import at_most
 from compliance.readings import Reading, Setting
 from compliance.steps import EntryAction, EventWatch, Onset, Values
 from compliance.unknowns import Unknown
@@ -156,14 +157,17 @@ def _check_unanswered(assessment: Desk) -> None:
     """A proposed sound that even the lowest limit allows cannot turn a pass into a failure."""
     lowest = limit("sideline", "slow-cars")
     # Half of the greatest usable drift could still be added to it.
-    if quiet := [sound for sound in assessment.unanswered if lowest.allows(rounded(sound.level + 0.5))]:
+    most = {sound: at_most(assessment.inspection, sound) + 0.5 for sound in assessment.unanswered}
+    if quiet := [sound for sound, level in most.items() if lowest.allows(round(level, 1))]:
         assessment.disclose(assessment.unknown_sounds(quiet))
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Desk = Assessment(inspection, "pass-by")
     passings = assessment.read("event", SETTING, assessment.exclusions)
-    backgrounds = assessment.read("background", SETTING, lasting=sideline.BACKGROUND_SECONDS)
+    backgrounds = assessment.read(
+        "background", SETTING, assessment.exclusions, lasting=sideline.BACKGROUND_SECONDS
+    )
     for passing in passings:
         if passing.in_play and passing.entry.source == "rail-cars":
             _check_separation(passing)

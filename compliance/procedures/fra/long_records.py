@@ -48,6 +48,11 @@ def check_records(assessment: AnyAssessment, records: Sequence[Reading[Any]], ci
             message = f"The level at {inspection.clock(moment)} is like the calibrator's. If it was, log it."
             assessment.find("calibration-tone", "warning", message, step="calibration")
         if record.in_play and record.recorded is not None:
+            for exclusion in exclusions_in(inspection, record):
+                rows_in = record.recorded.inside([exclusion.span]).any()
+                if not rows_in and len(record.recorded.window(*exclusion.span)):
+                    message = f"{exclusion.name} removes nothing, since no row starts inside it. Widen it."
+                    assessment.find("exclusion", "warning", message, citation, "event")
             lost = record.end - record.start - record.recorded.measured
             # The newest rows are still on their way while a record runs.
             if lost > (5 if record.entry.running else 1):

@@ -51,7 +51,7 @@ def check_conditions(
     backgrounds: Sequence[Reading[Any]],
 ) -> None:
     """Everything that 201.22 to 201.24 ask of each reading."""
-    check_entries(assessment, readings)
+    check_entries(assessment, [*readings, *backgrounds])
     check_meter(assessment, "40 CFR 201.22(a)", "49 CFR 210.25(b)(1)(ii)")
     check_setting(assessment, setting)
     check_site(assessment, "40 CFR 201.23, 201.24", HEIGHT, DISTANCE)

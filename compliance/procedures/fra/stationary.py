@@ -112,14 +112,21 @@ def _check_stabilised(readings: Sequence[Reading[Observed]]) -> None:
 
 def _backgrounds(assessment: Desk) -> list[Reading[Observed]]:
     """Each on Fast where it was typed so, or where a Fast history covers it; otherwise on Slow."""
-    backgrounds = assessment.read("background", SETTING, lasting=sideline.BACKGROUND_SECONDS)
+    backgrounds = assessment.read(
+        "background", SETTING, assessment.exclusions, lasting=sideline.BACKGROUND_SECONDS
+    )
     for place, background in enumerate(backgrounds):
         entry = background.entry
         if entry.level is not None or entry.samples:
             background.setting = FAST if entry.response == "fast" else SETTING
             continue
         (fast,) = take(
-            assessment.inspection, [entry], FAST, assessment.tones, lasting=sideline.BACKGROUND_SECONDS
+            assessment.inspection,
+            [entry],
+            FAST,
+            assessment.tones,
+            assessment.exclusions,
+            lasting=sideline.BACKGROUND_SECONDS,
         )
         if fast.usable and fast.raw is not None:
             backgrounds[place] = assessment.readings[entry.id] = fast

@@ -6,12 +6,14 @@ import math
 from dataclasses import dataclass
 from typing import Any, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from compliance import units
 from compliance.assessment import Assessment
 from compliance.evaluation import Progress
-from compliance.fields import Level, ask
+from compliance.fields import HIGHEST_LEVEL, Level, ask
+from compliance.history import Flag
 from compliance.inspection import Entry
 from compliance.levels import exceeded, rounded
 from compliance.readings import Reading, Setting
@@ -58,6 +60,11 @@ class Statistics:
 def _statistics(assessment: Assessment[Any, Run], run: Reading[Run]) -> Statistics | None:
     if run.series is not None and (column := SETTING.column(run.series)):
         l10, l99 = (round(level, 4) for level in exceeded(getattr(run.series, column), 10, 99))
+        if run.has("overload"):
+            # Overloaded rows may have been any louder, so they must be too few to set L10.
+            overloaded = (run.series.flags & np.uint8(Flag.OVERLOAD)) > 0
+            (most,) = exceeded(np.where(overloaded, HIGHEST_LEVEL, getattr(run.series, column)), 10)
+            run.below = run.below if rounded(most - l99) <= STEADY_WITHIN else math.inf
         return Statistics(run, l10, l99)
     if run.entry.l10 is None or run.entry.l99 is None:
         assessment.need(

@@ -30,6 +30,7 @@ from compliance.procedures.fra import receiving_property
 from compliance.procedures.fra.yard_period import LONGEST, SHORTEST, lost_time, period, remaining, watch
 from compliance.procedures.fra.yard_period import SETTING as SETTING
 from compliance.procedures.fra.yard_period import Period as Period
+from compliance.proposals import at_most
 from compliance.readings import Reading
 from compliance.steps import EventWatch, Form, Onset, Step
 from compliance.unknowns import Unknown
@@ -165,7 +166,7 @@ def _unknowns(
         found.append(assessment.unknown_levels(bounded, total - least, most - total))
     if proposed := assessment.unanswered:
         drift = max(sound.drift for sound in valid)
-        most = energy_sum([total, *(sound.level + drift for sound in proposed)])
+        most = energy_sum([total, *(at_most(assessment.inspection, sound) + drift for sound in proposed)])
         found.append(assessment.unknown_sounds(proposed, above=most - total))
     if doubt := type_in_doubt(assessment.inspection, "40 CFR 201.22(a)"):
         as_type_2 = meter_types(assessment.inspection)[0] == 2

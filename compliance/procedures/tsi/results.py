@@ -17,6 +17,7 @@ from compliance.limits import Limit
 from compliance.procedures.tsi.agreement import Member
 from compliance.procedures.tsi.series import Sample, Series, figures
 from compliance.procedures.tsi.tables import TableRow
+from compliance.proposals import at_most
 from compliance.unknowns import Unknown
 
 Working = Iterable[tuple[str, str]]
@@ -143,7 +144,9 @@ def loudest_row(
         return judged_row(assessment, key, label, None, table, working, ())
     sounds = assessment.unanswered
     lift = max(0.0, *(series.normalised(s) - s.level for series in begun for s in series.taken))
-    unanswered = [Member(sound.span[0], most=sound.level + lift) for sound in sounds]
+    unanswered = [
+        Member(sound.span[0], most=at_most(assessment.inspection, sound) + lift) for sound in sounds
+    ]
     slack = sum(each.below for each in unknown)
     proven = [series for series in begun if exceeds(series.least(held, unanswered) - slack, table)]
     deciding = proven or begun

@@ -349,3 +349,43 @@ def test_a_typed_maximum_with_an_exclusion_in_it_cannot_prove_a_failure(level, v
 def test_a_typed_level_that_its_log_exceeds_is_judged_by_both(typed, logged, verdict, doubted):
     evaluation = judged(pass_by(level=float(typed)), history(1000, 50, (610, 20, logged)))
     assert (evaluation.verdict, "log-differs" in evaluation.codes) == (verdict, doubted)
+
+
+def test_an_unanswered_sound_that_overloaded_the_meter_or_met_a_gap_has_no_upper_bound():
+    document, log = pass_by() | {"proposals": [proposal(900, 80.0)]}, history(1000, 50, (900, 2, 80))
+    logs = (log, flagged(log, 901, 1, 1), log.without([(T0 + 902, T0 + 910)]))
+    assert [judged(document, each).verdict for each in logs] == ["pass", "incomplete", "incomplete"]
+
+
+def test_a_sound_before_the_first_calibration_needs_no_answer():
+    evaluation = judged(pass_by() | {"proposals": [proposal(-60, 110.0)]})
+    assert (evaluation.verdict, evaluation.account.proposals[0].state) == ("pass", "set aside")
+
+
+def test_the_order_of_two_logs_that_nearly_agree_decides_nothing():
+    logs = [replace(history(1000, 50, (610, 20, level)), id=str(level)) for level in (91.6, 92.5)]
+    document = pass_by(entry("event", 600, 40, **NEW))
+    assert [judged(document, *order).row("1").value for order in (logs, logs[::-1])] == [92.5, 92.5]
+
+
+@pytest.mark.parametrize(("split", "verdict"), [(660, "pass"), (655, "invalid")])
+def test_a_long_row_across_two_windows_proves_nothing_of_either(split, verdict):
+    cars = entry("event", split, 720 - split, source="rail-cars", speed="40 mph", separation="600 ft")
+    log = history(1000, 50, (600, 60, 91.5), (660, 60, 85), step=10.0, columns=("maximum",))
+    assert judged(pass_by(entry("event", 600, split - 600, **NEW), cars), log).verdict == verdict
+
+
+def test_an_exclusion_takes_a_siren_out_of_a_background():
+    document = pass_by(entry("event", 600, 40, **NEW), entry("background", 700, 40), backgrounds=(120,))
+    log = history(1000, 50, (610, 20, 94), (710, 5, 90))
+    assert judged(document, log).verdict == "invalid"
+    document["log"].append(entry("exclusion", 710, 5, comment="Siren"))
+    assert judged(document, log).verdict == "fail"
+
+
+@pytest.mark.parametrize(("seconds", "verdict"), [(80, "triggered"), (100, "invalid")])
+def test_an_overloaded_run_is_steady_only_while_its_l10_is_known(seconds, verdict):
+    backgrounds = (entry("background", start, 900, level=40.0) for start in (20, 2000))
+    tones = (entry("calibration", start, 10, level=114.0) for start in (0, 3000))
+    document = case("steady-source-triggered") | {"log": [*tones, *backgrounds, entry("event", 1000, 900)]}
+    assert judged(document, flagged(history(2000, 72), 1100, seconds, 1)).verdict == verdict
