@@ -57,10 +57,13 @@ def _are_one(first: Reading[Any], second: Reading[Any], stated: str) -> bool:
             return (later >= start - _TOUCHING and last <= end + _TOUCHING) or later <= start + _TOUCHING
         # One microphone is in one position at a time, so their places do not matter.
         return min(end, last) - max(start, later) > _TOUCHING or _one_sound(first, second)
-    if first.entry.place != second.entry.place or not _same_time(first, second):
+    if not _same_time(first, second) or (first.sources and second.sources and not shared):
         return False
-    if first.sources and second.sources and not shared:
-        return False
+    if first.entry.place != second.entry.place:
+        # A time without an end may have been noted to the minute.
+        return first.entry.microphone == second.entry.microphone and first.start == second.start < min(
+            first.end, second.end
+        )
     figure = _figure(first, stated)
     if figure is None:
         return _figure(second, stated) is None and (first.start, first.end) == (second.start, second.end)
@@ -74,7 +77,7 @@ def _tells_more(second: Reading[Any], first: Reading[Any], lasting: float) -> bo
     if first.setting.metric == "series" or lasting > 600:
         if abs(second.measured - first.measured) > _TOUCHING:
             return second.measured > first.measured
-    elif first.setting.metric != "maximum":
+    elif first.setting.metric != "maximum" and first.entry.place == second.entry.place:
         return False
     return first.raw is not None and second.raw is not None and rounded(second.raw) > rounded(first.raw)
 
@@ -89,7 +92,12 @@ def set_aside(readings: Sequence[Reading[Any]], stated: str = "level", lasting: 
         for other in kept:
             if other.in_play and _are_one(other, reading, stated):
                 stays, goes = (reading, other) if _tells_more(reading, other, lasting) else (other, reading)
-                goes.refuse("duplicate", f"it is the same reading as {stays.entry.kind} {stays.entry.id}")
+                same = (
+                    "it is the same reading as"
+                    if goes.entry.place == stays.entry.place
+                    else "the microphone was then at the place of"
+                )
+                goes.refuse("duplicate", f"{same} {stays.entry.kind} {stays.entry.id}")
                 if goes is reading:
                     break
         kept.append(reading)

@@ -147,6 +147,11 @@ class Entry(Record):
         """Where the microphone stood, in a test with several positions."""
         return None
 
+    @property
+    def microphone(self) -> Hashable:
+        """Which microphone the method allows for it. By default each place may have its own."""
+        return self.place
+
 
 class Proposal(Record):
     """A sound that was found in a level history. An event or an exclusion over it is its answer."""

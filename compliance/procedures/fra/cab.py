@@ -62,6 +62,11 @@ class AtPosition(Entry):
     position: Literal["A", "B", "C", "D"] | None = ask("Position")
 
     @property
+    def microphone(self) -> Hashable:
+        """One, which goes from place to place."""
+        return None
+
+    @property
     def place(self) -> Hashable:
         return self.position
 

@@ -14,6 +14,7 @@ from compliance.blocks import Figure, Heading, Sheet, Table
 from compliance.evaluation import Evaluation, Progress
 from compliance.fields import Level, ask
 from compliance.inspection import AnyInspection, Entry
+from compliance.levels import decibels
 from compliance.procedure import Procedure
 from compliance.procedures.tsi import conditions, drawings, programme, results, sheets, wizard
 from compliance.procedures.tsi.conditions import LEQ
@@ -41,6 +42,11 @@ class InCab(Entry):
     )
     position: str | None = ask("Position", offers=POSITIONS)
     speed: TrainSpeed | None = ask("Speed")
+
+    @property
+    def microphone(self) -> Hashable:
+        """One, which goes from place to place."""
+        return None
 
     @property
     def place(self) -> Hashable:
@@ -106,6 +112,14 @@ def _top_speed(assessment: Assessment[Driven, InCab], runs: Sequence[Sample], ci
         assessment.find("speed-missing", "warning", message, cite, "top-speed")
     if runs:
         conditions.check_load(assessment, unit.hauled_load, cite, "cab")
+    short = [run for run in runs if {p.code for p in run.problems} == {"duration"} and not run.in_play]
+    if loud := [
+        r
+        for r in short
+        if r.measured and results.exceeds(r.level + decibels(r.measured / RUN_SECONDS), table, 1)
+    ]:
+        message = f"{named(loud)}: too short to count, but over the limit even so. Reject it, or repeat it."
+        assessment.find("duration", "incomplete", message, cite, "top-speed", about=())
     held = results.held_back(assessment)
     proven = [
         run for run in taken if run.entry.id not in held and results.exceeds(run.level - run.below, table, 1)

@@ -150,8 +150,12 @@ def mesh_doubts(unit: Unit, mesh: Sequence[MeshPoint]) -> Iterator[str]:
         yield f"The side positions cover {covered:.1f} m, and the unit's two sides {2 * unit.metres:.1f} m."
     if unit.category not in (None, "wagon") and not unit.powered and unit.cabs is None:
         yield "Say whether it has a driving cab: an end with one has two more positions."
-    if (due := 2 * len(measured_ends(unit) or "")) > len(lengths) - len(sides):
-        yield f"The mesh should have {due} end positions, each standing for {END_LENGTH:.2f} m."
+
+
+def missing_ends(unit: Unit, mesh: Sequence[MeshPoint]) -> str | None:
+    if (due := 2 * len(measured_ends(unit) or "")) <= len(mesh) - len(_on_sides(mesh)):
+        return None
+    return f"The mesh should have {due} end positions, each standing for {END_LENGTH:.2f} m."
 
 
 def end_angle(unit: Unit) -> int:

@@ -60,6 +60,11 @@ class AtRest(Entry):
         return self.source
 
     @property
+    def microphone(self) -> Hashable:
+        """One on each side."""
+        return "R" in place_name(self.position)
+
+    @property
     def place(self) -> Hashable:
         return place_name(self.position)
 
@@ -95,6 +100,11 @@ def _mesh(assessment: Assessment[Standing, AtRest]) -> Sequence[MeshPoint]:
         assessment.find("mesh", "incomplete", fault, citation, "mesh", about=["result"])
     for doubt in positions.mesh_doubts(unit, mesh) if mesh else ():
         assessment.find("mesh", "warning", doubt, citation, "mesh")
+    if mesh and (ends := positions.missing_ends(unit, mesh)):
+        # A stated cab is a fact against the method, and the ends could move the mean either way.
+        assessment.find(
+            "mesh", "incomplete" if unit.cabs else "warning", ends, citation, "mesh", about=["result"]
+        )
     if any(point.same_as for point in mesh):
         conditions.check_justified(assessment, citation)
     return () if faults else mesh

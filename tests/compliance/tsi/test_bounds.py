@@ -185,3 +185,26 @@ def test_copying_a_level_from_too_long_a_window_does_not_make_it_count(level):
     made = document("pass-by", EMU | {"length": "100 m"}, [*runs(72, level), *runs(72, 75, 75)])
     found = procedures.evaluate(inspection(made, record([75] * 200)))
     assert (found.verdict, "run-unfinished" in found.codes) == ("incomplete", True)
+
+
+@pytest.mark.parametrize(("level", "verdict"), [(79.2, "pass"), (79.4, "incomplete")])
+def test_a_short_run_that_breaks_the_limit_by_itself_prevents_a_pass(level, verdict):
+    horn = [{"condition": "horn", "position": str(place), "level": 90.0} for place in range(1, 9)]
+    whole = {"condition": "maximum-speed", "level": 76.0, "start": at(30), "end": at(31)}
+    short = whole | {"level": level, "start": at(40), "end": at(40, 45)}
+    assert evaluated(document("cab", EMU, [*horn, whole, short])).verdict == verdict
+
+
+def test_one_microphone_is_at_one_position_at_a_time():
+    horn = [{"condition": "horn", "position": str(place), "level": 90.0} for place in range(1, 9)]
+    run = {"condition": "maximum-speed", "level": 76.0, "start": at(30), "end": at(31)}
+    together = [each | {"start": at(5), "end": at(5, 20)} for each in horn]
+    found = evaluated(document("cab", EMU, [*together, run]))
+    assert (found.verdict, "duplicate" in found.codes) == ("incomplete", True)
+
+
+@pytest.mark.parametrize(("cabs", "verdict"), [(0, "pass"), (1, "incomplete")])
+def test_a_mesh_needs_its_end_positions_at_a_stated_cab(cabs, verdict):
+    mesh = [{"id": "L1", "length": "4 m"}, {"id": "R1", "length": "4 m", "same_as": "L1"}]
+    coach = WAGON | {"category": "coach", "length": "4 m", "cabs": cabs, "mesh": mesh}
+    assert evaluated(document("stationary", coach, samples("L1", 60, 60, 60))).verdict == verdict
