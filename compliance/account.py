@@ -19,7 +19,7 @@ STATES: tuple[State, ...] = ("counted", "rejected", "set aside", "unanswered")
 class Item:
     """An entry, a proposed sound or a history."""
 
-    # A kind of entry, "proposal" or "history".
+    # A kind of entry, "proposal", "history" or "train".
     kind: str
     # A proposal has no id: its time and level name it.
     id: str
@@ -54,12 +54,15 @@ class Account:
     noun: str = "reading"
     # The sounds behind the unanswered items of `proposals`, in time order.
     unanswered: tuple[Proposal, ...] = ()
+    # The trains that an axle counter lists and the meter missed. They have no entry.
+    missed: tuple[Item, ...] = ()
 
     @property
     def left_out(self) -> list[Item]:
         """Everything that was not counted. A proposal that an event answers is listed as that event."""
         sounds = [item for item in self.proposals if item.state in ("unanswered", "set aside")]
-        return [item for item in (*self.entries, *sounds, *self.histories) if item.state != "counted"]
+        every = (*self.entries, *self.missed, *sounds, *self.histories)
+        return [item for item in every if item.state != "counted"]
 
     @property
     def summary(self) -> str:
@@ -71,6 +74,7 @@ class Account:
         parts = (
             spent and f"{_lasting(sum(self.seconds.values()))}: {spent}",
             _tally(events, self.noun, f"{self.noun}s"),
+            _tally(self.missed, "missed train", "missed trains"),
             _tally(others, "other entry", "other entries"),
             _tally(self.histories, "history", "histories"),
         )
@@ -78,5 +82,6 @@ class Account:
 
     def to_document(self) -> dict[str, Any]:
         lists = {name: [*map(asdict, getattr(self, name))] for name in ("entries", "proposals", "histories")}
+        lists |= {"missed": [*map(asdict, self.missed)]} if self.missed else {}
         period = self.period and {"start": self.period[0], "end": self.period[1], "seconds": {**self.seconds}}
         return {"summary": self.summary, "period": period, **lists}

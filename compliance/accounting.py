@@ -26,6 +26,8 @@ class Books:
     entries: dict[str, str] = field(default_factory=dict)
     proposals: dict[Proposal, str] = field(default_factory=dict)
     histories: dict[str, str] = field(default_factory=dict)
+    # What became of each train that has no entry, by its name.
+    missed: dict[str, str] = field(default_factory=dict)
     # The ids of entries and of histories that count although no reading shows it.
     counted_entries: set[str] = field(default_factory=set)
     counted_histories: set[str] = field(default_factory=set)
@@ -145,4 +147,5 @@ def draw_up(
         _seconds(period, stretches, books.rest) if period else {},
         books.noun,
         tuple(sound for sound, answer in answers.items() if answer is None and sound not in books.proposals),
+        tuple(Item("train", name, "set aside", reason) for name, reason in books.missed.items()),
     )

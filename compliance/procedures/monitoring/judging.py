@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Literal
 
 from compliance import units
@@ -100,6 +101,20 @@ def beyond_microphone(inspection: AnyInspection, judging: Judging) -> float | No
         return None
     farther = round(units.metres(receiver) - units.metres(microphone), 1)
     return farther if abs(farther) > _SAME_PLACE else 0.0
+
+
+def louder_at_receiver(inspection: AnyInspection, judging: Judging) -> float:
+    """The most by which the receiver can be louder than the microphone, or if negative quieter, in dB.
+
+    Close by, the level changes no faster than that of a point source. Farther off, anything may screen it.
+    """
+    receiver, microphone = judging.receiver_distance, inspection.site.mic_distance
+    if receiver is None or microphone is None:
+        return 0.0
+    if farther := beyond_microphone(inspection, judging):
+        return math.copysign(math.inf, -farther)
+    there, here = (max(round(units.metres(length), 1), 0.1) for length in (receiver, microphone))
+    return 20 * math.log10(here / there)
 
 
 def at_receiver(inspection: AnyInspection) -> bool | None:

@@ -15,7 +15,13 @@ from compliance.levels import decibels, energy_sum
 from compliance.procedures.monitoring import doubts
 from compliance.procedures.monitoring.campaign import lasting
 from compliance.procedures.monitoring.doubts import Doubt, Sums
-from compliance.procedures.monitoring.judging import RailJudging, RoadJudging, beyond_microphone, judging_of
+from compliance.procedures.monitoring.judging import (
+    RailJudging,
+    RoadJudging,
+    beyond_microphone,
+    judging_of,
+    louder_at_receiver,
+)
 from compliance.procedures.monitoring.national_limits import Holding, holding
 from compliance.procedures.monitoring.watching import Watch
 from compliance.unknowns import Unknown
@@ -82,11 +88,11 @@ class _Period:
         return [*lines, ("To the receiver", f"{-quieter:+.1f} dB")] if quieter else lines
 
     def _way_to_receiver(self) -> list[Unknown]:
-        farther = beyond_microphone(self.assessment.inspection, self.judging)
-        if self.judging.attenuation is not None or not farther:
+        louder = louder_at_receiver(self.assessment.inspection, self.judging)
+        if self.judging.attenuation is not None or not louder:
             return []
         what = f"The receiver, at {self.judging.receiver_distance}, is not where the microphone stood."
-        reach = (math.inf, 0.0) if farther > 0 else (0.0, math.inf)
+        reach = max(-louder, 0.0), max(louder, 0.0)
         return [Unknown("receiver", what, "Enter how much quieter it is.", CITATION, "limits", *reach)]
 
     def row(

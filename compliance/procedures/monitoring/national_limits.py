@@ -81,24 +81,32 @@ def _by_zoning(assessment: AnyAssessment, judging: RailJudging | RoadJudging, ti
     if not assessment.need(judging.zoning_value, "the value of the zoning to judge by", "limits"):
         return None
     name, facts = f"{judging.zoning_value}-{time}", {"the land use class": judging.land_use}
-    if judging.zoning_value != "attention":
-        return _among(_zoning(judging, name), facts)
+    whole = _among(_zoning(judging, name), facts)
+    if judging.zoning_value == "quality":
+        return whole
+    attention = judging.zoning_value == "attention"
     distance = _distance(assessment.inspection, judging)
     strips = _strips(judging, distance)
+    if not attention:
+        # Beside a district or local road the decree itself refers to the zoning.
+        strips = {_OUTSIDE if strip == "zoning" else strip for strip in strips}
+    values = "attention values" if attention else f"the zoning's {judging.zoning_value} values"
+    where = f"inside the land strip, where {values} do not apply"
+    citation = _ATTENTION if attention else "iMonitraf 1.4"
     if _OUTSIDE not in strips:
-        message = (
-            f"At {distance} the receiver is inside the land strip, where attention values do not apply. "
-            "Judge by land strips."
-        )
-        assessment.find("inside-strip", "warning", message, _ATTENTION, "limits")
-        return Holding(None, hourly=Holding(None))
-    what = "The receiver may be inside the land strip, where attention values do not apply."
+        message = f"At {distance} the receiver is {where}. Judge by land strips."
+        assessment.find("inside-strip", "warning", message, citation, "limits")
+        return Holding(None, hourly=Holding(None) if attention else None)
     remedy = "Enter the type of road." if distance else "Enter the receiver's distance."
-    inside = (Unknown("fact-missing", what, remedy, _ATTENTION, "limits", limits=(None,)),) * (
-        len(strips) > 1
+    unknown = Unknown(
+        "fact-missing", f"The receiver may be {where}.", remedy, citation, "limits", limits=(None,)
     )
-    whole, hourly = (_among(_zoning(judging, each), facts) for each in (name, f"{name}-hour"))
-    return Holding(whole.limit, whole.unknown + inside, replace(hourly, unknown=hourly.unknown + inside))
+    inside = (unknown,) * (len(strips) > 1)
+    whole = replace(whole, unknown=whole.unknown + inside)
+    if not attention:
+        return whole
+    hourly = _among(_zoning(judging, f"{name}-hour"), facts)
+    return replace(whole, hourly=replace(hourly, unknown=hourly.unknown + inside))
 
 
 def _by_strip(assessment: AnyAssessment, judging: RailJudging | RoadJudging, time: str) -> Holding | None:

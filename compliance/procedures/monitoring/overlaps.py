@@ -11,14 +11,17 @@ from compliance import spans
 from compliance.assessment import AnyAssessment, listed
 from compliance.history import Span
 from compliance.joining import SAME_DB
-from compliance.levels import rounded
+from compliance.levels import energy, rounded
 from compliance.procedures.monitoring.campaign import stamp
+from compliance.procedures.monitoring.doubts import Doubt
 from compliance.procedures.monitoring.passages import equivalent
 from compliance.procedures.monitoring.survey import SHORT, Survey, row_length
+from compliance.unknowns import Unknown
 
 _HALF_HOUR = 1800
 # Logs that follow one another share up to this many seconds, through their clocks alone.
 _JOIN = 5.0
+_REMEDY = "Remove the one that is not this microphone's, or check their clocks."
 
 
 def in_half_hours(stretches: spans.Spans) -> list[Span]:
@@ -30,8 +33,11 @@ def in_half_hours(stretches: spans.Spans) -> list[Span]:
     ]
 
 
-def check_overlaps(assessment: AnyAssessment, survey: Survey, stretches: Sequence[Span]) -> None:
+def check_overlaps(assessment: AnyAssessment, survey: Survey, stretches: Sequence[Span]) -> list[Doubt]:
     """In each of `stretches`, any two histories agree within 1 dB. Typed levels overrule a history."""
+    unknown: Unknown | None = None
+    more: dict[Span, float] = {}
+    less: dict[Span, float] = {}
     alone = [survey.alone(history) for history in survey.used if history.source.origin != "typed"]
     reaching = [(each.covered[0, 0], each.covered[-1, 1], each) for each in alone if len(each.covered)]
     for (start, end, one), (begins, ends, other) in combinations(reaching, 2):
@@ -43,17 +49,22 @@ def check_overlaps(assessment: AnyAssessment, survey: Survey, stretches: Sequenc
         histories = (one.used[0], other.used[0])
         # Part of a long row says nothing about that part's level.
         least = max(SHORT, *(0.99 * row_length(history) for history in histories))
+        reported = False
         for stretch in stretches:
             shared = spans.within(both, *stretch)
-            if sum(last - first for first, last in shared) < least:
+            if (seconds := sum(last - first for first, last in shared)) < least:
                 continue
             mine, theirs = (each.figures(shared, equivalent) for each in (one, other))
-            if mine is not None and theirs is not None and rounded(abs(mine - theirs)) > SAME_DB:
+            if mine is None or theirs is None or rounded(abs(mine - theirs)) <= SAME_DB:
+                continue
+            held = float(energy(survey.figures(shared, equivalent) or mine))
+            low, high = ((float(energy(level)) - held) * seconds for level in sorted((mine, theirs)))
+            more[stretch], less[stretch] = max(more.get(stretch, 0), high), min(less.get(stretch, 0), low)
+            if not reported:
                 names = listed([history.source.label or history.id for history in histories])
-                message = (
-                    f"{names} differ by {abs(mine - theirs):.1f} dB at "
-                    f"{stamp(assessment.inspection, shared[0][0])}. Remove the one that is not this "
-                    "microphone's, or check their clocks."
-                )
-                assessment.find("histories-differ", "incomplete", message, step="meter")
-                break
+                when = stamp(assessment.inspection, shared[0][0])
+                what = f"{names} differ by {abs(mine - theirs):.1f} dB at {when}."
+                assessment.find("histories-differ", "incomplete", f"{what} {_REMEDY}", step="meter")
+                unknown, reported = unknown or Unknown("histories-differ", what, _REMEDY, step="meter"), True
+    worst, best = ([(start, by, 0.0, 0.0) for (start, _), by in each.items()] for each in (more, less))
+    return [Doubt(unknown, worst, best)] if unknown else []

@@ -110,6 +110,27 @@ def _unsearched(
     return [Doubt(Unknown("not-searched", what, remedy, step="event"), parts)]
 
 
+def overloaded(passed: Sequence[Train]) -> list[Doubt]:
+    """The mean SEL stands in for such a train in the indicators. Against a limit it has no upper bound."""
+    if not (clipped := [train for train in passed if train.overloaded]):
+        return []
+    what = f"The meter was overloaded by train {listed([train.entry.id for train in clipped], 4)}."
+    unknown = Unknown("overload", what, "Measure again on a higher range.", step="event", suppliable=False)
+    return [Doubt(unknown, [(train.start, math.inf, 0, 0) for train in clipped])]
+
+
+def proposed(assessment: AnyAssessment, survey: Survey, watched: Watch) -> list[Doubt]:
+    """An unanswered proposal may be a train that held its maximum throughout."""
+    sounds = [s for s in assessment.unanswered if spans.holds(watched.valid, [s.start.timestamp()])[0]]
+    parts: list[Part] = []
+    for sound in sounds:
+        start, end = sound.start.timestamp(), sound.end.timestamp()
+        passage = survey.figures([(start, end)], passages.measure)
+        most = float(energy(sound.level)) * max(end - start, 1)
+        parts.append((start, math.inf if passage and passage.overload else most, 0, 1))
+    return [Doubt(assessment.unknown_sounds(sounds), parts)] if sounds else []
+
+
 def of_campaign(
     assessment: AnyAssessment, survey: Survey, trains: Sequence[Train], watched: Watch
 ) -> list[Doubt]:

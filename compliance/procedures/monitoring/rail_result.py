@@ -15,7 +15,7 @@ from compliance.checks.site import Position
 from compliance.evaluation import Evaluation, Row
 from compliance.indicators import PERIODS, Floats, Indicators
 from compliance.levels import decibels, energy, rounded
-from compliance.procedures.monitoring import campaign, national, rail_doubts
+from compliance.procedures.monitoring import campaign, national, rail_doubts, rail_log
 from compliance.procedures.monitoring.campaign import stamp
 from compliance.procedures.monitoring.doubts import Doubt, Part, summed
 from compliance.procedures.monitoring.judging import judging_of
@@ -106,19 +106,17 @@ class RailResult:
         return energy(levels) * [train.count for train in self.passed]
 
 
-def _recorded(inspection: RailInspection, survey: Survey) -> spans.Spans | None:
+def _recorded(inspection: RailInspection, survey: Survey, logs: Survey) -> spans.Spans | None:
     """None where the trains were not taken from an unbroken record, so that the stated period holds."""
     events = [entry for entry in inspection.log if entry.kind == "event" and not entry.invalid]
-    railway = inspection.subject
-    if railway.triggered or not survey.used:
+    if inspection.subject.triggered or not len(logs.covered):
         return None
     if not events or any(entry.level is None and not entry.samples for entry in events):
-        return survey.covered
-    # Typed trains may have been read off the record, whose gaps are then the campaign's.
-    start, end = railway.period_start, railway.period_end
-    stated = end.timestamp() - start.timestamp() if start and end else 0
-    holds_all = spans.holds(survey.covered, [entry.span[0] for entry in events]).all()
-    return survey.covered if holds_all and spans.seconds(survey.covered) > stated / 2 else None
+        return survey.covered if survey.used else None
+    # Typed trains may have been read off a log, however coarse, whose gaps are then the campaign's.
+    holds_all = spans.holds(logs.covered, [entry.span[0] for entry in events]).all()
+    unbroken = spans.seconds(logs.covered) > (logs.covered[-1, 1] - logs.covered[0, 0]) / 2
+    return logs.covered if holds_all and unbroken else None
 
 
 def _replace_invalid(assessment: RailAssessment, result: RailResult, period: int) -> list[tuple[str, str]]:
@@ -172,7 +170,7 @@ def _judge(assessment: RailAssessment, result: RailResult, watched: Watch, doubt
     national.judge(assessment, watched, lambda edges: result.sums(edges, exposures), [*doubts, doubt])
 
 
-def _indicators(assessment: RailAssessment, result: RailResult, watched: Watch) -> None:
+def _indicators(assessment: RailAssessment, result: RailResult, watched: Watch, logs: Survey) -> None:
     working = [_replace_invalid(assessment, result, period) for period in range(3)]
     doubts = rail_doubts.of_campaign(assessment, result.survey, result.trains, watched)
     sums = result.sums(watched.calendar.edges, result.exposures)
@@ -187,7 +185,17 @@ def _indicators(assessment: RailAssessment, result: RailResult, watched: Watch) 
     if not result.passed:
         message = "No train counts yet. Find the trains in the record, or type them."
         assessment.find("too-few", "incomplete", message, step="event")
+    survey, trains = result.survey, result.trains
+    against_logs = [
+        *rail_log.typed_too_low(survey, trains),
+        *rail_log.unexplained(assessment, survey, logs, trains, watched),
+        *rail_log.silences(assessment, logs, trains, watched),
+    ]
+    for doubt in against_logs:
+        assessment.disclose(doubt.unknown)
+    doubts += [*against_logs, *_check_histories(assessment, result, watched)]
     if judging_of(assessment.inspection):
+        doubts += [*rail_doubts.proposed(assessment, survey, watched), *rail_doubts.overloaded(result.passed)]
         _judge(assessment, result, watched, doubts)
 
 
@@ -283,18 +291,17 @@ def _train_rows(train: Train) -> list[Row]:
     ]
 
 
-def _check_histories(assessment: RailAssessment, result: RailResult, watched: Watch) -> None:
+def _check_histories(assessment: RailAssessment, result: RailResult, watched: Watch) -> list[Doubt]:
     """Histories must agree on each train that names none, and wherever only one of them was searched."""
     if not result.survey.overlaps:
-        return
+        return []
     read = [t for t in result.passed if t.passage and not t.entry.samples and t.entry.history is None]
     sought = in_half_hours(spans.common(watched.valid, rail_doubts.searched(assessment)))
-    check_overlaps(assessment, result.survey, [*((train.start, train.end) for train in read), *sought])
+    return check_overlaps(assessment, result.survey, [*((train.start, train.end) for train in read), *sought])
 
 
-def _account_for_entries(assessment: RailAssessment, result: RailResult) -> None:
-    books = assessment.books
-    for train in result.trains:
+def _take_readings(assessment: RailAssessment, trains: list[Train]) -> None:
+    for train in trains:
         entry = train.entry
         assessment.readings[entry.id] = Reading(
             entry,
@@ -305,6 +312,15 @@ def _account_for_entries(assessment: RailAssessment, result: RailResult) -> None
             peak_time=train.passage.peak_time if train.passage else None,
             problems=[train.problem] if train.problem else [],
         )
+
+
+def _account_for_entries(assessment: RailAssessment, result: RailResult) -> None:
+    books = assessment.books
+    for train in result.missed:
+        mean = "; it takes the mean SEL of its period" * (train.counted is not None)
+        books.missed[f"{train.entry.id}, {stamp(assessment.inspection, train.start)}"] = _MISSED + mean
+    for train in result.trains:
+        entry = train.entry
         if train.state == "invalid" and train.counted is not None:
             books.entries[entry.id] = f"{train.remark}; it takes the mean SEL of its period"
         elif train.state == "valid" and result.watched is None:
@@ -329,12 +345,15 @@ def evaluate(inspection: RailInspection) -> Evaluation:
     emission = campaign.check_position(assessment, _SITE, HEIGHT, DISTANCE, withheld)
     survey = Survey(inspection.histories, short_rows=True)
     campaign.disclose(assessment, survey)
-    watched = watch(assessment, _recorded(inspection, survey))
+    # A log that is too coarse for an SEL still shows when the meter ran, and how loud it was.
+    logs = Survey(inspection.histories)
+    watched = watch(assessment, _recorded(inspection, survey, logs))
     trains, unheard = read_trains(
         inspection, survey, watched, moments(assessment, inspection.entries("event"))
     )
     for train in () if emission else trains:
         train.tp, train.tp_from = None, ""
+    _take_readings(assessment, trains)
     result = RailResult(survey, trains, watched)
     if watched is not None:
         _check_list(assessment, result, watched, unheard)
@@ -343,8 +362,7 @@ def evaluate(inspection: RailInspection) -> Evaluation:
         working = [("Arithmetic mean of", f"{len(levels)} trains")]
         assessment.row(f"tel80-{kind}", label, fmean(levels), None, working, citation="iMonitraf 6.1, 7.2")
     if watched is not None:
-        _indicators(assessment, result, watched)
-        _check_histories(assessment, result, watched)
+        _indicators(assessment, result, watched, logs)
         account_for(assessment, watched, survey)
     _check_trains(assessment, result)
     for train in trains:

@@ -38,7 +38,8 @@ class Railway(Campaign):
     trackbed: str | None = ask("Trackbed", offers=("ballast", "slab"))
     roughness: Number | None = ask("Rail roughness Lλ,CA", "From the roughness report.", unit="dB")
     triggered: YesNo | None = ask(
-        "The meter kept only the pass-bys", "Yes: it listened for the whole period, so no time is a gap."
+        "The meter listened for the whole period",
+        "Yes: it kept only the pass-bys, and time without a train or a log is no gap.",
     )
     threshold: Level | None = ask("Threshold", "Leave empty, and the search chooses one.")
     shortest: Duration | None = ask("Shortest pass-by", "Time above the threshold; 2 s unless given.")

@@ -17,7 +17,7 @@ from compliance.errors import BadInput
 from compliance.evaluation import Evaluation, Severity
 from compliance.indicators import Calendar, Indicators
 from compliance.joining import SAME_DB
-from compliance.levels import energy, rounded
+from compliance.levels import decibels, energy, rounded
 from compliance.procedures.monitoring import campaign, half_hours, intensive, national
 from compliance.procedures.monitoring.campaign import stamp
 from compliance.procedures.monitoring.doubts import Doubt, Part, summed
@@ -124,6 +124,38 @@ def _modelled(assessment: RoadAssessment, result: RoadResult, calendar: Calendar
         )
 
 
+def _typed_too_low(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> list[Doubt]:
+    """A typed level may not fall short of the log. Time that the log lacks is taken as silent in it."""
+    inspection, parts, names = assessment.inspection, list[Part](), []
+    typed = [e for e in half_hours.typed_entries(inspection) if assessment.readings[e.id].usable]
+    if not typed or not inspection.histories:
+        return []
+    record = Survey(inspection.histories)
+    counting = spans.common(
+        watched.valid, spans.joined([(h.start, h.start + HALF_HOUR) for h in result.valid])
+    )
+    for entry in typed:
+        power = float(energy(half_hours.at_microphone(entry, result.correction)))
+        stretches = in_half_hours(spans.joined(spans.within(counting, *entry.typed_span)))
+        stated = power * sum(end - start for start, end in stretches)
+        for log in record.witnesses(entry.history):
+            heard = [(at[0], found) for at in stretches if (found := log.figures([at], half_hours.levels_of))]
+            logged = sum(float(energy(each.leq)) * each.measured for _, each in heard)
+            if heard and rounded(decibels(logged / stated)) > SAME_DB:
+                for start, each in heard:
+                    more = max(float(energy(each.leq)) - power, 0) * each.measured
+                    parts.append((start, math.inf if each.overload else more, 0, 0))
+                names.append(entry.id)
+                break
+    if not names:
+        return []
+    what = f"The log shows more than was typed for event {listed(names, 4)}."
+    remedy = "Correct the level, or clear it so that the log is read."
+    unknown = Unknown("log-differs", what, remedy, step="record")
+    assessment.disclose(unknown)
+    return [Doubt(unknown, parts)]
+
+
 def _judge(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> None:
     """An overloaded half hour is a lower bound, and one that Trackside took for an outlier may be none."""
     less = result.correction
@@ -145,7 +177,12 @@ def _judge(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> No
         [_part(half, less) for half in outliers if half.levels.leq > (half.typical or 0)],
         [_part(half, less) for half in outliers if half.levels.leq < (half.typical or 0)],
     )
-    national.judge(assessment, watched, lambda at: summed(parts, at), [outlying, overload], result.counted)
+    differing = [
+        *_typed_too_low(assessment, result, watched),
+        *_check_histories(assessment, result.survey, watched),
+    ]
+    doubts = [outlying, *differing, overload]
+    national.judge(assessment, watched, lambda at: summed(parts, at), doubts, result.counted)
 
 
 def _account_for(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> None:
@@ -173,15 +210,17 @@ def _account_for(assessment: RoadAssessment, result: RoadResult, watched: Watch)
         assessment.books.entries[entry.id] = next(reasons, otherwise)
 
 
-def _check_histories(assessment: RoadAssessment, survey: Survey, watched: Watch) -> None:
+def _check_histories(assessment: RoadAssessment, survey: Survey, watched: Watch) -> list[Doubt]:
     """Histories must agree, except where a level is typed or the record names the one that holds."""
     if not survey.overlaps:
-        return
+        return []
     settled = [spans.joined([entry.typed_span for entry in half_hours.typed_entries(assessment.inspection)])]
     for entry in assessment.inspection.entries("event"):
         if entry.history in survey.held:
             settled.append(spans.common(spans.joined([entry.span]), survey.held[entry.history]))
-    check_overlaps(assessment, survey, in_half_hours(spans.without(watched.valid, spans.joined(*settled))))
+    return check_overlaps(
+        assessment, survey, in_half_hours(spans.without(watched.valid, spans.joined(*settled)))
+    )
 
 
 def _read_typed(assessment: RoadAssessment, correction: float) -> None:
@@ -243,7 +282,6 @@ def _analyse(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> 
     if k is not None:
         _modelled(assessment, result, calendar, k)
     _report(assessment, result)
-    _check_histories(assessment, result.survey, watched)
     _account_for(assessment, result, watched)
 
 

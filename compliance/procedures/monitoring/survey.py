@@ -87,6 +87,17 @@ def _covered(history: History, memo: dict[Hashable, Any]) -> spans.Spans:
     return spans.joined(*found, bridge=JITTER)
 
 
+def wrongly_set(histories: Sequence[History]) -> spans.Spans:
+    """The time in which the meter ran on a setting that gives no LAeq."""
+    found = []
+    for history in filter(len, histories):
+        if history.source.weighting not in (None, "A"):
+            found.append(runs_where(history, np.ones(len(history), bool)))
+        elif history.flagged(Flag.WRONG_SETTING):
+            found.append(runs_where(history, history.flags & np.uint8(Flag.WRONG_SETTING) != 0))
+    return spans.joined(*found)
+
+
 class Survey:
     """Where histories overlap, the earlier in the list holds, so that no second counts twice."""
 
@@ -137,6 +148,10 @@ class Survey:
         if name is None:
             return self
         return next((self.alone(history) for history in self.used if history.id == name), None) or Survey([])
+
+    def witnesses(self, name: str | None) -> list[Survey]:
+        """For a typed entry: the history that it names, or else the record and each that gives way in it."""
+        return [self.named(name), *(self.alone(history) for history, _ in self.overlaps if name is None)]
 
     def _parts(self, stretches: Sequence[Span]) -> list[tuple[float, float, History, dict[Hashable, Any]]]:
         return [

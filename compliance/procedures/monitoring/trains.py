@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -32,6 +33,7 @@ COPIED_DB = 0.15
 _TOUCHING = 0.05
 _FROM_SOUND = "from the 10 dB span"
 CLOSE_MATCH = 10.0
+_OVERLOAD = re.compile(r"overload|clipp", re.IGNORECASE)
 _TOLERANCE = {"timetable": 180.0, "counter": CLOSE_MATCH}
 
 
@@ -62,6 +64,8 @@ class Train:
     counted: float | None = None
     # Of an overloaded or partly lost train: the SEL that was recorded all the same.
     at_least: float | None = None
+    # The meter overloaded, so that no level is too high for it.
+    overloaded: bool = False
     # It is set aside as a duplicate, but its window holds time that the other's does not.
     reaches_further: bool = False
     # The id of the logged background that gave its residual level.
@@ -293,6 +297,8 @@ def _validate(train: Train, survey: Survey, quiet: spans.Spans, backgrounds: Seq
         nearest = min(backgrounds, key=lambda logged: abs(logged.start - entry.start))
         train.residual, train.background = nearest.level, nearest.id
     overload = _overloaded(train, survey)
+    # A train that was rejected for its overload is no better known than one that the log flags.
+    train.overloaded = bool(_OVERLOAD.search(entry.invalid)) if entry.invalid else overload
     if not entry.invalid and (overload or (train.problem and train.problem.code == "gap")):
         train.at_least = _recorded_sel(train, survey)
     if entry.invalid:

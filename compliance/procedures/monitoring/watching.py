@@ -28,7 +28,7 @@ from compliance.procedures.monitoring.campaign import (
     stamp,
 )
 from compliance.procedures.monitoring.site_clock import Changing, site_clock
-from compliance.procedures.monitoring.survey import Survey
+from compliance.procedures.monitoring.survey import Survey, wrongly_set
 from compliance.reports.sheets.particulars import zone_words
 
 # A log usually runs a little before the first calibration and after the last. This much is trimmed.
@@ -233,13 +233,11 @@ def watch(assessment: AnyAssessment, recorded: spans.Spans | None) -> Watch | No
             span = (entry.span[0], math.inf) if entry.running else entry.span
             excluded.setdefault(f"excluded: {entry.comment or 'no reason given'}", []).append(span)
     losses = []
+    gaps = spans.joined() if recorded is None else spans.without(valid, recorded)
+    misset = spans.common(gaps, wrongly_set(inspection.histories)) if len(gaps) else gaps
     for loss in (
-        Loss(
-            "gap",
-            "nothing usable was recorded",
-            spans.joined() if recorded is None else spans.without(valid, recorded),
-            "not recorded",
-        ),
+        Loss("gap", "the meter was on a wrong setting", misset, "on a wrong setting"),
+        Loss("gap", "nothing usable was recorded", gaps, "not recorded"),
         Loss(
             "calibration-tone", "calibrator on the microphone", spans.joined(assessment.tones), "calibrating"
         ),

@@ -39,7 +39,7 @@ def test_minute_averages_give_no_percentiles_or_maximum():
 
 
 def test_levels_are_normalised_to_20_m_and_4_m_but_judged_as_measured():
-    limits = {"law": "italian-zoning", "land_use": "V", "zoning_value": "immission"}
+    limits = {"law": "italian-zoning", "land_use": "V", "zoning_value": "immission", "road_type": "E"}
     evaluation = evaluate(
         road(site={"mic_distance": "6.5 m", "mic_height": "3.2 m"}, subject={"limits": limits})
     )

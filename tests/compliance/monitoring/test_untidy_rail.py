@@ -63,7 +63,7 @@ def test_a_failure_stands_in_the_period_that_was_monitored_and_in_no_other():
 
 
 def test_a_night_without_trains_passes():
-    evaluation = evaluate(typed(trains()[:15]))
+    evaluation = evaluate(typed(trains()[:15], subject={"triggered": True}))
     night = evaluation.row("laeq-night")
     assert (evaluation.verdict, night.verdict, night.value) == ("pass", "pass", None)
 
@@ -105,7 +105,12 @@ def test_the_way_to_a_farther_receiver_matters_only_if_the_microphone_is_over_th
     ("night", "verdict"), [(40.0, "pass"), (40.1, "incomplete"), (70.0, "incomplete"), (70.1, "fail")]
 )
 def test_a_missing_land_use_class_blocks_only_between_the_classes_limits(night, verdict):
-    limits = {"law": "italian-zoning", "zoning_value": "immission", "attenuation": 64.44 - night}
+    limits = {
+        "law": "italian-zoning",
+        "zoning_value": "immission",
+        "attenuation": 64.44 - night,
+        "receiver_distance": "300 m",
+    }
     evaluation = evaluate(typed(limits=limits))
     assert evaluation.verdict == verdict
     assert any("land use class" in finding.message for finding in evaluation.findings)

@@ -12,7 +12,13 @@ from tests.compliance.monitoring.test_road import road
 from tests.compliance.monitoring.test_surface_and_comparisons import CARS, surface
 
 # 70 dB by day and 60 by night.
-LIMITS = {"law": "italian-zoning", "land_use": "V", "zoning_value": "immission", "attenuation": 0}
+LIMITS = {
+    "law": "italian-zoning",
+    "land_use": "V",
+    "zoning_value": "immission",
+    "attenuation": 0,
+    "road_type": "E",
+}
 JUDGED = {"limits": LIMITS}
 
 
