@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from acquisition import meters
-from acquisition.clock import Clock
-from acquisition.feed import Feed
-from acquisition.link import MeterError, Traffic
+from acquisition.live.clock import Clock
+from acquisition.live.feed import Feed
+from acquisition.transport.link import MeterError, Traffic
 
 SOUND_CARD = "audio"
 

@@ -12,7 +12,7 @@ from compliance.errors import BadInput
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__) if not module.ispkg)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
@@ -27,7 +27,7 @@ class _Commands(click.Group):
 def trackside(context: click.Context) -> None:
     """Railroad noise inspections, from live meter to printed log sheets. Alone, it opens the window."""
     if context.invoked_subcommand is None:
-        import_module("app.launch").open_window()
+        import_module("app.window.launch").open_window()
 
 
 def main() -> None:

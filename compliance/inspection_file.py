@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from compliance import procedures
-from compliance.editing import BadField, build, numbered
 from compliance.errors import BadInput
-from compliance.inspection import AnyInspection
+from compliance.record.editing import BadField, build, numbered
+from compliance.record.inspection import AnyInspection
 
 FORMAT = 1
 

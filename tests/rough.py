@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 import numpy as np
 from scipy.signal import lfilter
 
-from compliance.history import History, Source
+from compliance.acoustics.history import History, Source
 from tests.helpers import NOON
 
 TICK = 0.02

@@ -9,9 +9,9 @@ from PySide6.QtCore import QEvent, QSize
 from PySide6.QtGui import QAbstractTextDocumentLayout, QPainter, QPaintEvent, QTextDocument
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from compliance.blocks import Block, Chart, Facts, Figure, Heading, Table, Text
-from compliance.diagram import Diagram
-from compliance.reports.charts import chart_diagram
+from compliance.content.blocks import Block, Chart, Facts, Figure, Heading, Table, Text
+from compliance.content.charts import chart_diagram
+from compliance.content.diagram import Diagram
 from widgets import theme
 from widgets.diagram_view import DiagramView
 from widgets.parts import clear, column

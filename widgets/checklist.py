@@ -5,7 +5,7 @@ from collections.abc import Collection
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from compliance.checklists import Checklist
+from compliance.guide.checklists import Checklist
 from widgets.parts import Button, Label, Tile, column, row
 
 

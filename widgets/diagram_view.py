@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QFontMetricsF, QImage, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from compliance.diagram import Circle, Diagram, Label, Line, Picture
+from compliance.content.diagram import Circle, Diagram, Label, Line, Picture
 from widgets import theme
 
 # Letters are set at this size and scaled, because Qt's pixel sizes are whole numbers.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.history import JITTER, History, Span
+from compliance.acoustics.history import JITTER, History, Span
 
 _FAN = 8
 

@@ -9,9 +9,9 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from compliance.editing import BadField, spec_at, value_at
 from compliance.errors import BadInput
-from compliance.fields import FieldSpec, Record, describe
+from compliance.record.editing import BadField, spec_at, value_at
+from compliance.record.fields import FieldSpec, Record, describe
 from widgets.inputs import Context, Input, TimeInput, input_for
 from widgets.parts import Button, Label, Message, column, panel, reveal, row
 

@@ -12,9 +12,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
-from compliance import typed, units
 from compliance.errors import BadInput
-from compliance.fields import FieldSpec
+from compliance.parsing import keyboard, units
+from compliance.record.fields import FieldSpec
 from widgets.parts import Button, Choice, Dropdown, Label, row
 
 
@@ -111,9 +111,9 @@ class LineInput(Input):
     def _parse(self, text: str) -> Any:
         match self.spec.kind:
             case "level":
-                return typed.level(text)
+                return keyboard.level(text)
             case "day":
-                return typed.day(text)
+                return keyboard.day(text)
             case "number" | "count":
                 number = units.number(text.removesuffix(self.spec.question.unit))
                 return int(number) if self.spec.kind == "count" and number.is_integer() else number
@@ -177,7 +177,7 @@ class TimeInput(LineInput):
             start = None
         known = start or self._shown
         near = known.timestamp() if known else self.context.near()
-        return typed.moment(text, self.context.zone(), near, after=start is not None)
+        return keyboard.moment(text, self.context.zone(), near, after=start is not None)
 
     def show_value(self, value: Any) -> None:
         self._shown = value
@@ -222,9 +222,9 @@ class LinesInput(Input):
         if not self.spec.many:
             return text or None
         if self.spec.kind in ("level", "number"):
-            return typed.levels(text)
+            return keyboard.levels(text)
         if self.spec.kind == "count":
-            return tuple(int(n) if n is not None and n.is_integer() else n for n in typed.levels(text))
+            return tuple(int(n) if n is not None and n.is_integer() else n for n in keyboard.levels(text))
         return tuple(line.strip() for line in text.splitlines() if line.strip())
 
     def show_value(self, value: Any) -> None:

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QWidget
 # After PySide6, so that it binds to that.
 import pyqtgraph as pg  # isort: skip
 
-from compliance.history import History, Span
+from compliance.acoustics.history import History, Span
 from widgets import theme
 from widgets.envelope import Envelope
 from widgets.parts import TOUCH, Button, column, row

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QWidget
 
-from compliance import photos
 from compliance.errors import BadInput
-from compliance.evidence import Attachment
+from compliance.record import photos
+from compliance.record.evidence import Attachment
 from widgets.inputs import line_edit
 from widgets.parts import Button, Label, clear, column, panel, row
 

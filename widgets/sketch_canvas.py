@@ -10,10 +10,11 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QGestureEvent, QPinchGesture, QWidget
 
-from compliance.diagram import Circle, Diagram, Line, Shape, box
-from compliance.evidence import Attachment
-from compliance.sketch import Item, Sketch, geometry, moves
-from compliance.sketch.drawing import View, draw, xy
+from compliance.content.diagram import Circle, Diagram, Line, Shape, box
+from compliance.record.evidence import Attachment
+from compliance.record.sketch import geometry, moves
+from compliance.record.sketch.drawing import View, draw, xy
+from compliance.record.sketch.model import Item, Sketch
 from widgets import theme
 from widgets.diagram_view import paint
 from widgets.parts import TOUCH

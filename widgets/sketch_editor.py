@@ -7,9 +7,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QSizePolicy, QStackedWidget, QWidget
 
-from compliance import units
 from compliance.errors import BadInput
-from compliance.sketch import KINDS, Kind, Sketch, geometry, moves, rules
+from compliance.parsing import units
+from compliance.record.sketch import geometry, moves, rules
+from compliance.record.sketch.model import KINDS, Kind, Sketch
 from widgets.inputs import line_edit
 from widgets.parts import Button, Choice, Label, Tile, column, panel, row, scrolled, set_role
 from widgets.sketch_canvas import Mode, SketchCanvas

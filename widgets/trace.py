@@ -11,7 +11,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QImage, QPainter, QPen
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
-from compliance.history import Span
+from compliance.acoustics.history import Span
 from widgets import theme
 from widgets.envelope import Envelope
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy import signal
 
 from acquisition.audio.filters import EDGE, Filter, Samples, band_sections, bands_at
-from compliance.levels import exact_centre
+from compliance.acoustics.decibels import exact_centre
 
 # Below this a short row would hold no sample, and there is no time left to save.
 _LOWEST_RATE = 300

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from acquisition.audio.bands import BandFilters
 from acquisition.audio.filters import TIME_CONSTANTS, Filter, Samples, time_weighting, weighting_sections
 from acquisition.audio.scale import CLIPPED, check_full_scale
-from acquisition.feed import Request
-from compliance.history import Flag, History, Source
+from acquisition.live.feed import Request
+from compliance.acoustics.history import Flag, History, Source
 
 NOT_APPROVED = (
     "Levels were computed from audio by Trackside. This chain is not a type-approved sound level meter."

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from acquisition.audio.recording import Recording, Sound, is_recording, opened
 from acquisition.audio.scale import find_tone
-from acquisition.feed import Request
-from acquisition.growing import GrowingHistory
+from acquisition.live.feed import Request
+from acquisition.live.growing_history import GrowingHistory
+from compliance.acoustics.history import History, Response, Weighting
 from compliance.errors import BadInput
-from compliance.history import History, Response, Weighting
 
 __all__ = ["Recording", "describe", "is_recording", "read_recording"]
 

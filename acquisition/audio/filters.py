@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
-from compliance.history import Response, Weighting
-from compliance.levels import POLES, THIRD_OCTAVES, exact_centre, weighting_gain
+from compliance.acoustics.decibels import POLES, THIRD_OCTAVES, exact_centre, weighting_gain
+from compliance.acoustics.history import Response, Weighting
 
 Samples = NDArray[np.float64]
 Sections = NDArray[np.float64]

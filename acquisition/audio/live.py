@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from acquisition.audio.card import CardError, card
 from acquisition.audio.scale import check_full_scale, find_tone
-from acquisition.feed import Identity, Request, Sample
-from acquisition.link import MeterError
+from acquisition.live.feed import Identity, Request, Sample
+from acquisition.transport.link import MeterError
+from compliance.acoustics.history import History, Source
 from compliance.errors import BadInput
-from compliance.history import History, Source
 
 if TYPE_CHECKING:
     from acquisition.audio.chain import Chain

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from compliance.acoustics.decibels import decibels
 from compliance.errors import BadInput
-from compliance.levels import decibels
 
 # A sample this near to full scale, 0.01 dB, counts as clipped.
 CLIPPED = 0.999

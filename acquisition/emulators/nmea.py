@@ -7,7 +7,7 @@ from operator import xor
 
 from acquisition.emulators.emulator import Emulator, Ticker
 from acquisition.emulators.stage import Stage
-from acquisition.feed import EMULATED
+from acquisition.live.feed import EMULATED
 
 
 def sentence(body: str) -> bytes:

@@ -4,7 +4,7 @@ import struct
 
 from acquisition.emulators.emulator import Emulator
 from acquisition.emulators.stage import Heard, Stage
-from acquisition.feed import EMULATED
+from acquisition.live.feed import EMULATED
 
 _READ = 0x8000_0000
 _LEVEL, _LEQ, _WEIGHTING, _RATE, _TIME_CONSTANT, _LABEL = 0x10, 0x11, 0x20, 0x21, 0x22, 0x36

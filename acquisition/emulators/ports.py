@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Self
 
 from acquisition.emulators.emulator import Emulator
-from acquisition.feed import EMULATED_PORT
+from acquisition.live.feed import EMULATED_PORT
 
 _TICK = 0.02
 

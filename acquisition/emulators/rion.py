@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from acquisition.emulators.emulator import Emulator, Ticker
 from acquisition.emulators.stage import Heard, Stage
-from acquisition.feed import EMULATED
+from acquisition.live.feed import EMULATED
 
 _DONE, _UNKNOWN, _BAD_PARAMETER, _READ_ONLY, _NOT_NOW = (f"R+000{code}\r\n" for code in range(5))
 _END_STREAM = b"\x1a"

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.levels import energy_mean
+from compliance.acoustics.decibels import energy_mean
 
 Floats = NDArray[np.float64]
 _DRAW = random.Random(3)

@@ -9,9 +9,16 @@ from functools import cache
 
 import numpy as np
 
-from acquisition.clock import Clock
 from acquisition.emulators.scene import Scene
-from compliance.levels import THIRD_OCTAVES, a_weighted, energy, energy_sum, exact_centre, weighting_gain
+from acquisition.live.clock import Clock
+from compliance.acoustics.decibels import (
+    THIRD_OCTAVES,
+    a_weighted,
+    energy,
+    energy_sum,
+    exact_centre,
+    weighting_gain,
+)
 
 _STEP = 0.02
 # After a longer pause only this much is rendered: nobody was listening before.

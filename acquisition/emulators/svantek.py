@@ -4,7 +4,7 @@ import re
 
 from acquisition.emulators.emulator import Emulator, Ticker
 from acquisition.emulators.stage import Heard, Stage
-from acquisition.feed import EMULATED
+from acquisition.live.feed import EMULATED
 
 _SETTING = re.compile(r"F[123]:[123]|C[012]:[123]|D(?:0|[1-9]\d{0,3}[smh])|K\d{1,4}|M[1-4]|L[01]")
 _SECONDS = {"s": 1, "m": 60, "h": 3600}

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 from acquisition.emulators.emulator import Emulator
 from acquisition.emulators.stage import Heard, Stage
-from acquisition.feed import EMULATED
-from compliance.levels import OCTAVES, THIRD_OCTAVES
+from acquisition.live.feed import EMULATED
+from compliance.acoustics.decibels import OCTAVES, THIRD_OCTAVES
 
 _UNDEFINED = "-999 dB, UNDEF"
 _RESULT = re.compile(r"L(?P<weighting>[ACZ])(?:(?P<timed>F|S|PK)(?P<extreme>MAX|MIN)?|EQ)")

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from acquisition.files.options import Measurement
-from compliance.history import Flag, History, Levels
-from compliance.indicators import of_history
-from compliance.levels import decibels, energy, exceeded, rounded
+from compliance.acoustics.decibels import decibels, energy, exceeded, rounded
+from compliance.acoustics.history import Flag, History, Levels
+from compliance.acoustics.indicators import of_history
 
 # Longer averages, or sparser readings, do not show how the level varied.
 _MOMENTARY = 1.05

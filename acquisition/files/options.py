@@ -6,8 +6,8 @@ from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import Literal
 
-from compliance.history import History, Response, Weighting
-from compliance.stamps import DateOrder
+from compliance.acoustics.history import History, Response, Weighting
+from compliance.parsing.date_columns import DateOrder
 
 # What a column can be named as.
 ROLES = ("date", "time", "duration", "leq", "level", "maximum", "minimum", "peak")

@@ -6,14 +6,14 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
+from acquisition.files.columns.header import holds_values, names_score
+from acquisition.files.containers.sheets import naming, sheets
 from acquisition.files.formats import reader_for
-from acquisition.files.header import holds_values, names_score
 from acquisition.files.options import Measurement, Options, Progress
-from acquisition.files.sheets import naming, sheets
-from acquisition.files.timing import offset_note
-from acquisition.files.zones import zone_named
+from acquisition.files.times.row_lengths import offset_note
+from acquisition.files.times.zones import zone_named
+from compliance.acoustics.history import History
 from compliance.errors import BadInput
-from compliance.history import History
 
 _DEFAULTS = Options()
 

@@ -1,0 +1,1 @@
+"""Reading a live source: its feed, its clock and the recorder."""

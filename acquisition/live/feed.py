@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol, runtime_checkable
 
-from acquisition.link import MeterError
-from compliance.history import Response, Source, Weighting
+from acquisition.transport.link import MeterError
+from compliance.acoustics.history import Response, Source, Weighting
 
 # The serial number of every emulator that gives one, by which its levels are marked as simulated.
 EMULATED = "EMULATED"

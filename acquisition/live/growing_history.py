@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.history import History, Source
+from compliance.acoustics.history import History, Source
 
 
 class GrowingHistory:

@@ -11,10 +11,10 @@ from typing import Literal
 
 import numpy as np
 
-from acquisition.clock import Clock
-from acquisition.feed import Cancellable, Feed, Identity, Request, Sample, Unconfirmed
-from acquisition.link import MeterError
-from compliance.history import History, Source
+from acquisition.live.clock import Clock
+from acquisition.live.feed import Cancellable, Feed, Identity, Request, Sample, Unconfirmed
+from acquisition.transport.link import MeterError
+from compliance.acoustics.history import History, Source
 
 _RETRY = 1.0
 _BATTERY_EVERY = 60.0

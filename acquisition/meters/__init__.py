@@ -3,10 +3,10 @@
 import re
 from importlib import import_module
 
-from acquisition import ports
-from acquisition.clock import Clock
-from acquisition.link import Traffic, open_link
+from acquisition.live.clock import Clock
 from acquisition.meters.driver import Driver
+from acquisition.transport import ports
+from acquisition.transport.link import Traffic, open_link
 from compliance.errors import BadInput
 
 # Module and class, by the name that the command line takes.

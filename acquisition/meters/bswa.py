@@ -9,10 +9,10 @@ import re
 from functools import reduce
 from operator import xor
 
-from acquisition.feed import Identity, Request, Sample
-from acquisition.link import Garbled, MeterError
+from acquisition.live.feed import Identity, Request, Sample
 from acquisition.meters.driver import Driver, highest, plausible
-from compliance.history import Flag, Source
+from acquisition.transport.link import Garbled, MeterError
+from compliance.acoustics.history import Flag, Source
 
 START, END = b"\x02", b"\x03"
 COMMAND, DATA, ACCEPTED, REFUSED = b"C", b"A", b"\x06", b"\x15"

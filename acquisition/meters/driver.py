@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, ClassVar
 
-from acquisition.clock import Clock
-from acquisition.feed import EMULATED, EMULATED_PORT, Identity, Request, Sample, Unconfirmed
-from acquisition.link import Garbled, Link, MeterError, Silent
-from acquisition.ports import UsbId
-from compliance.history import Source
+from acquisition.live.clock import Clock
+from acquisition.live.feed import EMULATED, EMULATED_PORT, Identity, Request, Sample, Unconfirmed
+from acquisition.transport.link import Garbled, Link, MeterError, Silent
+from acquisition.transport.ports import UsbId
+from compliance.acoustics.history import Source
 
 # So many bad polls in a row are no accident, and the inspector is told.
 _BAD_POLLS = 5

@@ -4,11 +4,11 @@ It streams twenty levels a second among packets that show its state. Its command
 misses them.
 """
 
-from acquisition.feed import Identity, Request, Sample
-from acquisition.link import Garbled, MeterError, Silent
+from acquisition.live.feed import Identity, Request, Sample
 from acquisition.meters.driver import Driver
 from acquisition.meters.stream import Stream
-from compliance.history import Flag, Source
+from acquisition.transport.link import Garbled, MeterError, Silent
+from compliance.acoustics.history import Flag, Source
 
 START, FROZEN = b"\xa5", b"\xff"
 LEVEL, ON_DIGITS, ON_BAR = 0x0D, 0x0B, 0x0C

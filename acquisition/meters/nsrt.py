@@ -6,10 +6,10 @@ It gives a true Leq since the last poll, but no maximum and no overload flag.
 import math
 import struct
 
-from acquisition.feed import Identity, Request, Sample
-from acquisition.link import Garbled, MeterError
+from acquisition.live.feed import Identity, Request, Sample
 from acquisition.meters.driver import Driver, plausible
-from compliance.history import Flag, Source
+from acquisition.transport.link import Garbled, MeterError
+from compliance.acoustics.history import Flag, Source
 
 READ = 0x8000_0000
 LEVEL, LEQ, WEIGHTING, TIME_CONSTANT, MODEL, SERIAL, FIRMWARE = 0x10, 0x11, 0x20, 0x22, 0x31, 0x32, 0x33

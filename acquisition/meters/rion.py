@@ -9,11 +9,11 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
-from acquisition.feed import Identity, Request, Sample
-from acquisition.link import Garbled, MeterError
+from acquisition.live.feed import Identity, Request, Sample
 from acquisition.meters.driver import Driver, HeldMaximum, highest, plausible
 from acquisition.meters.stream import Stream
-from compliance.history import Flag, Source
+from acquisition.transport.link import Garbled, MeterError
+from compliance.acoustics.history import Flag, Source
 
 _REPLY_TIME = 3.0
 _END_STREAM = b"\x1a"

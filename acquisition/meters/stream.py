@@ -1,7 +1,7 @@
 """Data that a meter sends unasked."""
 
-from acquisition.clock import Clock
-from acquisition.link import Link, MeterError
+from acquisition.live.clock import Clock
+from acquisition.transport.link import Link, MeterError
 
 # Seconds without sense after which a stream counts as lost.
 _PATIENCE = 3.0

@@ -7,10 +7,10 @@ nothing is changed on them and the inspector vouches for the weighting.
 
 import re
 
-from acquisition.feed import Identity, Request, Sample
-from acquisition.link import Garbled, MeterError
+from acquisition.live.feed import Identity, Request, Sample
 from acquisition.meters.driver import Driver, HeldMaximum, highest, plausible
-from compliance.history import Flag, Source
+from acquisition.transport.link import Garbled, MeterError
+from compliance.acoustics.history import Flag, Source
 
 _REPLY_TIME = 1.5
 _SETTABLE = ("971", "973")

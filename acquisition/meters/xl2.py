@@ -8,11 +8,11 @@ import math
 import re
 from typing import cast
 
-from acquisition.feed import Identity, Request, Sample
-from acquisition.link import Garbled, MeterError, Silent
+from acquisition.live.feed import Identity, Request, Sample
 from acquisition.meters.driver import Driver, plausible
-from compliance.history import Flag, Source, Weighting
-from compliance.levels import THIRD_OCTAVES
+from acquisition.transport.link import Garbled, MeterError, Silent
+from compliance.acoustics.decibels import THIRD_OCTAVES
+from compliance.acoustics.history import Flag, Source, Weighting
 
 _REPLY_TIME = 2.0
 _NUMBER = r"-?\d{1,7}(?:\.\d+)?(?:e[-+]?\d{1,2})?"

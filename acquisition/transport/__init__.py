@@ -1,0 +1,1 @@
+"""The wire to an instrument, apart from any protocol."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from statistics import fmean
 
-from compliance import units
-from compliance.inspection import Observation
-from compliance.levels import rounded
+from compliance.acoustics.decibels import rounded
+from compliance.parsing import units
+from compliance.record.inspection import Observation
 
 # Seconds of readings that make one observation.
 PERIOD = 300.0

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
 from pathlib import Path
 
-from acquisition.files.cells import read_cells
+from acquisition.files.containers.cells import read_cells
 from acquisition.weather.conditions import PERIOD, Conditions, observation
-from compliance import stamps, units
+from compliance.acoustics.history import Span
 from compliance.errors import BadInput
-from compliance.history import Span
-from compliance.inspection import Observation
+from compliance.parsing import date_columns, units
+from compliance.record.inspection import Observation
 
 _TIME = "formatted date time"
 _SIZES = units.SPEED.sizes
@@ -129,7 +129,7 @@ def _dated_readings(rows: list[list[str]]) -> Iterator[tuple[int, str, Condition
         if any(cell[:1] in "fF" and _name(cell) == _TIME for cell in row):
             table = _Table(row, filled[index + 1][1], line) if index + 1 < len(filled) else None
         elif table is not None and not _name(row[0]).startswith(("device", "serial")):
-            form = stamps.form_of(written := _cell(row, table.time))
+            form = date_columns.form_of(written := _cell(row, table.time))
             if form and form.date and form.clock:
                 if not (reading := table.reading(row, line)).empty:
                     yield line, written, reading
@@ -154,7 +154,7 @@ def _device(rows: list[list[str]]) -> str:
     return f"{model.strip()} {about.get('serial number', '')}".strip()
 
 
-def read_kestrel(path: Path, zone: tzinfo, order: stamps.DateOrder | None = None) -> KestrelLog:
+def read_kestrel(path: Path, zone: tzinfo, order: date_columns.DateOrder | None = None) -> KestrelLog:
     """Its times have no zone, and are taken as `zone`'s. `stamps.Unsettled` asks for `order`."""
     sheets = read_cells(path)
     try:
@@ -162,12 +162,12 @@ def read_kestrel(path: Path, zone: tzinfo, order: stamps.DateOrder | None = None
         if not (found := list(_dated_readings(rows))):
             raise BadInput("it has no readings under a header FORMATTED DATE_TIME, as a Kestrel's export has")
         lines, written, readings = zip(*found, strict=True)
-        walls = stamps.wall_times(written, order).tolist()
+        walls = date_columns.wall_times(written, order).tolist()
         for line, text, wall in zip(lines, written, walls, strict=True):
             if math.isnan(wall):
                 raise BadInput(f"line {line}: {text[:30]!r} is not a date and time")
-    except stamps.Unsettled as question:
-        raise stamps.Unsettled(f"{path.name}: {question}", question.option, question.choices) from None
+    except date_columns.Unsettled as question:
+        raise date_columns.Unsettled(f"{path.name}: {question}", question.option, question.choices) from None
     except BadInput as error:
         raise BadInput(f"{path.name}: {error}.") from None
     dated = zip(_moments(walls, zone), readings, strict=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import pynmea2
 
-from acquisition.feed import EMULATED
+from acquisition.live.feed import EMULATED
 from acquisition.weather.conditions import Conditions
-from compliance import units
+from compliance.parsing import units
 
 _SPEEDS = {"N": units.SPEED.sizes["kn"], "M": 1.0, "K": units.SPEED.sizes["km/h"]}
 _LONGEST_SENTENCE = 512

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from statistics import median
 from typing import Literal
 
-from acquisition.clock import Clock
-from acquisition.link import Link, MeterError, open_link
+from acquisition.live.clock import Clock
+from acquisition.transport.link import Link, MeterError, open_link
 from acquisition.weather.conditions import PERIOD, Conditions
 from acquisition.weather.nmea import Decoder, Position
 

@@ -2,15 +2,15 @@ from pathlib import Path
 
 import click
 
-from app.launch import no_window, open_window
-from app.paths import data_folder, documents_folder
+from app.system.paths import data_folder, documents_folder
+from app.window.launch import no_window, open_window
 from compliance import procedures
 
 
 def _walk(procedure: str, folder: Path) -> None:
     from app.demo.walk import Walk
     from app.store import Store
-    from compliance.evaluation import VERDICT_WORDS
+    from compliance.judging.evaluation import VERDICT_WORDS
     from compliance.reports.pdf import write_report
     from compliance.reports.saving import unused_path
 

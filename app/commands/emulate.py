@@ -4,10 +4,10 @@ from contextlib import suppress
 
 import click
 
-from acquisition.clock import Clock
 from acquisition.emulators import EMULATORS, emulator, scenes
 from acquisition.emulators.ports import serve
 from acquisition.emulators.stage import Stage
+from acquisition.live.clock import Clock
 
 
 @click.command(epilog=f"METER is one of {', '.join(EMULATORS)}. The last is a weather station with GPS.")

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import click
 
-from compliance import inspection_file, procedures, signed
-from compliance.evaluation import Evaluation
-from compliance.inspection import AnyInspection
+from compliance import inspection_file, procedures
+from compliance.judging import signed_result
+from compliance.judging.evaluation import Evaluation
+from compliance.record.inspection import AnyInspection
 
 
 def _table(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[str]:
@@ -41,7 +42,7 @@ def command(file: Path, as_json: bool, pdf: Path | None, paper: str | None) -> N
     """Evaluate an inspection file. Exits 0 for pass or measured, otherwise 1."""
     inspection = inspection_file.read(file)
     evaluation = procedures.evaluate(inspection)
-    changed = signed.difference(inspection.seal, evaluation)
+    changed = signed_result.difference(inspection.seal, evaluation)
     if pdf is not None:
         from compliance.reports.pdf import write_report
 

@@ -7,14 +7,17 @@ from typing import Any
 import click
 
 from acquisition.files.figures import joined
-from app import file_options, proposing
-from compliance import editing, procedures, units
+from app.commands.shared import file_options
+from app.session import proposing
+from compliance import procedures
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import Flag, Span
 from compliance.errors import BadInput
-from compliance.history import Flag, Span
-from compliance.inspection import AnyInspection
-from compliance.levels import rounded
-from compliance.readings import Setting
-from compliance.steps import EventWatch, Found, Search
+from compliance.guide.steps import EventWatch, Found, Search
+from compliance.judging.readings.reading import Setting
+from compliance.parsing import units
+from compliance.record import editing
+from compliance.record.inspection import AnyInspection
 
 _FIGURES = {"tp_s": "Tp {:.2f} s", "tel": "TEL {:.1f} dB"}
 

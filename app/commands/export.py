@@ -2,10 +2,10 @@ from pathlib import Path
 
 import click
 
-from app.paths import data_folder
 from app.store import Store
 from app.store.exporting import export
 from app.store.register import full_id
+from app.system.paths import data_folder
 from compliance.errors import BadInput
 
 

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 import click
 
 from compliance import procedures
-from compliance.fields import FieldSpec, Record, describe
+from compliance.record.fields import FieldSpec, Record, describe
 
 _KINDS = {
     "paragraph": "text",

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import click
 
-from app.paths import data_folder
 from app.store import Store
 from app.store.importing import import_file
+from app.system.paths import data_folder
 
 
 @click.command()

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from acquisition.files.figures import figures_of
-from app import file_options
+from app.commands.shared import file_options
 
 _LEVELS = {"laeq": "LAeq", "lamax": "LAmax", "l10": "L10", "l90": "L90", "l99": "L99", "lden": "Lden"}
 

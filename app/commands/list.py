@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from app.paths import data_folder
 from app.store import Store, Summary, rereading
 from app.store.lab_checks import nearly_due
+from app.system.paths import data_folder
 from compliance.errors import BadInput
 from compliance.procedures import catalogue
 

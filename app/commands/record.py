@@ -10,16 +10,16 @@ from pathlib import Path
 import click
 
 from acquisition import meters
-from acquisition.clock import Clock
-from acquisition.feed import Request
-from acquisition.recorder import Recorder
-from app.awake import KeepAwake
-from app.paths import data_folder
+from acquisition.live.clock import Clock
+from acquisition.live.feed import Request
+from acquisition.live.recorder import Recorder
 from app.store import Store, backups
 from app.store.archive import SUFFIX, write_archive
 from app.store.histories import LevelWriter
+from app.system.awake import KeepAwake
+from app.system.paths import data_folder
+from compliance.acoustics.history import History, Response
 from compliance.errors import BadInput
-from compliance.history import History, Response
 
 # How long after its time is up a recording waits for a meter that has gone quiet.
 _GRACE = 2.0

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import click
 
-from app.paths import data_folder
 from app.store import Store, verification
+from app.system.paths import data_folder
 
 
 @click.command()

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFrame
 from app.demo.script import EXCLUDED, loudest
 from app.demo.simulation import LONGEST_WAIT, Simulation
 from app.wizard.frame import Wizard
-from compliance import steps
+from compliance.guide import steps
 from widgets.parts import Button, Label, row, set_role
 
 if TYPE_CHECKING:

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import resources
-from app import memory
-from compliance.evaluation import Evaluation
-from compliance.inspection import AnyInspection
-from compliance.steps import Action, Cells, EntryAction, Measuring, Step, TableImport
+from app.session import carry_over
+from compliance.guide.steps import Action, Cells, EntryAction, Measuring, Step, TableImport
+from compliance.judging.evaluation import Evaluation
+from compliance.record.inspection import AnyInspection
 
 # How far the demo's exclusion reaches on each side of the loudest moment, in seconds.
 EXCLUDED = 90.0
@@ -52,7 +52,7 @@ class Script:
     def inspection(self) -> AnyInspection:
         checked = date.today() - timedelta(days=90)
         dates = {"meter.lab_calibration": checked, "calibrator.lab_calibration": checked}
-        return memory.starting_point(
+        return carry_over.starting_point(
             self.procedure, {}, {"simulated": True, **dates, **self._dated(self._merged("answers"))}
         )
 
@@ -84,7 +84,7 @@ class Script:
         ]
 
     def cells(self, path: Path) -> Cells:
-        from acquisition.files.cells import read_cells
+        from acquisition.files.containers.cells import read_cells
 
         return self._dated(read_cells(path))  # type: ignore[no-any-return]
 

@@ -7,16 +7,16 @@ import time
 
 import numpy as np
 
-from acquisition.clock import SimulatedClock
 from acquisition.emulators import scenes
 from acquisition.emulators.ports import serve
 from acquisition.emulators.stage import Stage
 from acquisition.emulators.xl2 import XL2Emulator
-from acquisition.feed import Request
+from acquisition.live.clock import SimulatedClock
+from acquisition.live.feed import Request
 from app.demo.script import Script
-from compliance.history import History, Source
-from compliance.levels import THIRD_OCTAVES, energy
-from compliance.steps import Onset
+from compliance.acoustics.decibels import THIRD_OCTAVES, energy
+from compliance.acoustics.history import History, Source
+from compliance.guide.steps import Onset
 
 # A longer wait, in seconds, is not sent through the driver: the clock jumps, and the scene is rendered.
 LONGEST_WAIT = 7200.0

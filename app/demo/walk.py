@@ -7,19 +7,22 @@ from contextlib import ExitStack
 from typing import Any
 
 from acquisition import meters
-from acquisition.detection import steady_tone
-from acquisition.growing import GrowingHistory
-from acquisition.recorder import Recorder
-from app import measuring, proposing
+from acquisition.live.growing_history import GrowingHistory
+from acquisition.live.recorder import Recorder
 from app.demo.script import EXCLUDED, loudest
 from app.demo.simulation import LONGEST_WAIT, Simulation
+from app.session import entries as measuring
+from app.session import proposing
 from app.store import Store
-from compliance import editing, procedures, proposals
-from compliance.checklists import checklists
+from compliance import procedures
+from compliance.acoustics.detection import steady_tone
+from compliance.acoustics.history import History
 from compliance.errors import BadInput
-from compliance.history import History
-from compliance.inspection import AnyInspection
-from compliance.steps import Calibration, EventWatch, Measuring, Step, Values, Weather
+from compliance.guide.checklists import checklists
+from compliance.guide.steps import Calibration, EventWatch, Measuring, Step, Values, Weather
+from compliance.judging import proposals
+from compliance.record import editing
+from compliance.record.inspection import AnyInspection
 
 _HOUR = 3600.0
 

@@ -1,0 +1,1 @@
+"""Parts that both the wizard and the other screens show."""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QFrame
 
-from app.preferences import Preferences
+from app.session.preferences import Preferences
 from widgets.parts import Button, Label, row, set_role
 
 _FLASHES = 6

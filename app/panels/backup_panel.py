@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from app.background import JobBar, Progress
-from app.drives import Drives
+from app.system.drives import Drives
+from app.system.jobs import JobBar, Progress
 from widgets.parts import Label, column
 
 if TYPE_CHECKING:

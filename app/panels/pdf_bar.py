@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from app.background import JobBar
-from app.paths import documents_folder
+from app.system.jobs import JobBar
+from app.system.paths import documents_folder
 from compliance.errors import BadInput
 from compliance.reports.saving import save, unused_path
 from widgets import pdf_view

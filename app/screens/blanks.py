@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from app.pdf_bar import PdfBar
-from app.preferences import Preferences
+from app.panels.pdf_bar import PdfBar
 from app.screens.screen import Screen, Shell
+from app.session.preferences import Preferences
 from compliance.errors import BadInput
 from compliance.reports.blanks import blank_bytes, blanks
 from widgets.parts import Label, column, row

@@ -5,9 +5,9 @@ from functools import partial
 from PySide6.QtWidgets import QLineEdit
 
 from app.screens.screen import Screen, Shell
-from compliance.blocks import Facts
-from compliance.calculator import CALCULATIONS, Calculation
+from compliance.content.blocks import Facts
 from compliance.errors import BadInput
+from compliance.guide.calculator import CALCULATIONS, Calculation
 from widgets.blocks_view import BlocksView
 from widgets.inputs import line_edit
 from widgets.parts import Button, Label, Message, clear, column, row, scrolled

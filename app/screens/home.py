@@ -6,8 +6,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QGridLayout
 
+from app.panels.summaries import summary_words
 from app.screens.screen import Screen, Shell
-from app.screens.summaries import summary_words
 from app.store.lab_checks import nearly_due
 from compliance.procedures import Listing, catalogue
 from widgets.parts import Button, Label, Message, Tile, clear, column, panel, row, scrolled, set_role

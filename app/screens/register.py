@@ -9,15 +9,15 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from app.background import Job, JobBar, Progress
-from app.backup_panel import BackupPanel
-from app.drives import Drives, ask_for
-from app.paths import documents_folder
-from app.preferences import Preferences
+from app.panels.backup_panel import BackupPanel
 from app.screens.register_search import Search
 from app.screens.screen import Screen, Shell
+from app.session.preferences import Preferences
 from app.store import Summary, rereading, verification
 from app.store.lab_checks import nearly_due
+from app.system.drives import Drives, ask_for
+from app.system.jobs import Job, JobBar, Progress
+from app.system.paths import documents_folder
 from compliance.errors import BadInput
 from compliance.procedures import catalogue
 from compliance.reports.saving import unused_path
@@ -199,10 +199,10 @@ class RegisterScreen(Screen):
 
     def _use(self, recording: Summary, procedure: str) -> None:
         def work(_: Progress) -> str:
-            from app import memory
+            from app.session import carry_over
 
             place = {"location": recording.location} if recording.location else {}
-            begun = memory.starting_point(procedure, self._store.setting("last", {}), place)
+            begun = carry_over.starting_point(procedure, self._store.setting("last", {}), place)
             return self._store.create(
                 begun.model_copy(update={"histories": self._store.histories(recording.id)})
             )

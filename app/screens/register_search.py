@@ -43,7 +43,7 @@ class Search(QWidget):
         days = {}
         for name, edit in (("since", self.since), ("until", self.until)):
             if edit.text().strip():
-                from compliance.typed import day
+                from compliance.parsing.keyboard import day
 
                 days[name] = day(edit.text())
         if len(days) == 2 and days["since"] > days["until"]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 from PySide6.QtWidgets import QWidget
 
 if TYPE_CHECKING:
-    from app.preferences import Preferences
+    from app.session.preferences import Preferences
     from app.store import Store
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from PySide6.QtWidgets import QGridLayout
 
-from app.paths import data_folder
-from app.preferences import Preferences
 from app.screens.screen import Screen, Shell
+from app.session.preferences import Preferences
+from app.system.paths import data_folder
 from widgets import theme
 from widgets.parts import Choice, Label, column, scrolled
 

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from tzlocal import get_localzone_name
 
-from acquisition.hookup import Hookup
-from compliance import editing, procedures
+from acquisition.chosen_source import Hookup
+from compliance import procedures
 from compliance.errors import BadInput
-from compliance.inspection import AnyInspection
-from compliance.steps import Values
+from compliance.guide.steps import Values
+from compliance.record import editing
+from compliance.record.inspection import AnyInspection
 
 if TYPE_CHECKING:
     from app.store import Store

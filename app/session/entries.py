@@ -5,16 +5,17 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from acquisition.feed import Request
-from compliance import editing, proposals
-from compliance.evaluation import Evaluation
-from compliance.history import History, Span, timeline
-from compliance.inspection import AnyInspection, Proposal
-from compliance.levels import rounded
-from compliance.procedure import Procedure
-from compliance.readings import Setting
-from compliance.steps import EntryAction, EventWatch, Measuring, Values
-from compliance.tones import tone_spans
+from acquisition.live.feed import Request
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import History, Span, timeline
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import EntryAction, EventWatch, Measuring, Values
+from compliance.judging import proposals
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.readings.reading import Setting
+from compliance.judging.readings.tones import tone_spans
+from compliance.record import editing
+from compliance.record.inspection import AnyInspection, Proposal
 
 TONE_SECONDS = 10.0
 

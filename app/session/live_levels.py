@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from acquisition.clock import Clock
-from acquisition.feed import Request
-from acquisition.growing import GrowingHistory
-from acquisition.hookup import Hookup
-from acquisition.recorder import LinkState, Recorder
-from acquisition.traffic import TrafficLog
-from compliance.history import Flag, History
+from acquisition.chosen_source import Hookup
+from acquisition.live.clock import Clock
+from acquisition.live.feed import Request
+from acquisition.live.growing_history import GrowingHistory
+from acquisition.live.recorder import LinkState, Recorder
+from acquisition.transport.traffic_log import TrafficLog
+from compliance.acoustics.history import Flag, History
 
 if TYPE_CHECKING:
     from app.store import LevelWriter, Store

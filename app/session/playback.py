@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from acquisition.audio.excerpt import excerpt
 from acquisition.audio.speaker import Render, Speaker, has_output
-from compliance.history import Span
+from compliance.acoustics.history import Span
 
 if TYPE_CHECKING:
-    from app.session import Session
+    from app.session.session import Session
 
 # Seconds played before and after, since an impact is told by what leads up to it.
 _AROUND = 1.0

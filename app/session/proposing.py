@@ -7,15 +7,15 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from acquisition.detection import Sound, find_sounds
-from app import measuring
+from app.session import entries
 from compliance import procedures
-from compliance.history import JITTER, History, Span
-from compliance.inspection import AnyInspection, Proposal
-from compliance.joining import SAME_DB
-from compliance.levels import rounded
-from compliance.procedure import Procedure
-from compliance.steps import EventWatch, Onset
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.detection import Sound, find_sounds
+from compliance.acoustics.history import JITTER, History, Span
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import EventWatch, Onset
+from compliance.judging.readings.joining import SAME_DB
+from compliance.record.inspection import AnyInspection, Proposal
 
 _TOUCH = 0.01
 # What is sought, and the ids of the histories that are searched as one.
@@ -105,7 +105,7 @@ class Search:
 
     def __init__(self, procedure: Procedure) -> None:
         steps = [step for step in procedure.steps if isinstance(step, EventWatch)]
-        self._watches = list(dict.fromkeys((s.onset, measuring.setting_of(procedure, s)) for s in steps))
+        self._watches = list(dict.fromkeys((s.onset, entries.setting_of(procedure, s)) for s in steps))
         self._searched: dict[_Key, _Searched] = {}
 
     def _due(self, histories: Sequence[History], growing: str | None) -> Iterator[tuple[_Key, list[History]]]:

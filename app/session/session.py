@@ -10,18 +10,21 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from acquisition.clock import Clock
-from app import measuring, memory, proposing
-from app.background import Job
-from app.live import Live
-from app.paths import documents_folder
-from app.preferences import Preferences
-from compliance import editing, procedures, signed
+from acquisition.live.clock import Clock
+from app.session import carry_over, proposing
+from app.session import entries as measuring
+from app.session.live_levels import Live
+from app.session.preferences import Preferences
+from app.system.jobs import Job
+from app.system.paths import documents_folder
+from compliance import procedures
+from compliance.acoustics.history import History
 from compliance.errors import BadInput
-from compliance.evaluation import Evaluation, Finding
-from compliance.history import History
-from compliance.inspection import AnyInspection, Entry, Proposal
-from compliance.steps import Values
+from compliance.guide.steps import Values
+from compliance.judging import signed_result
+from compliance.judging.evaluation import Evaluation, Finding
+from compliance.record import editing
+from compliance.record.inspection import AnyInspection, Entry, Proposal
 from widgets.inputs import Context
 
 if TYPE_CHECKING:
@@ -73,7 +76,7 @@ class Session(QObject):
         self.simulation: Simulation | None = None
         self.evaluation = Evaluation("incomplete")
         # Set where the inspection is signed, and `evaluation`, which is today's reading, is not what was.
-        self.difference: signed.Difference | None = None
+        self.difference: signed_result.Difference | None = None
         self._verdict, self._evaluated_at = "", 0.0
         self._cost = _SLOW * sum(map(len, self._stored)) / 2e6
         self._job: Job | None = None
@@ -137,7 +140,7 @@ class Session(QObject):
     def change(self, values: Values, why: str = "") -> None:
         """Enter new values at dotted paths, or raise `BadInput` and change nothing."""
         self._save(editing.numbered(editing.changed(self.inspection, values)), why)
-        memory.note(self.store, self.inspection, values)
+        carry_over.note(self.store, self.inspection, values)
 
     def put(self, *entries: Entry | Values, why: str = "") -> list[Any]:
         """Add entries to the log, or replace those with the same ids, all or none. Gives them back."""
@@ -191,7 +194,7 @@ class Session(QObject):
 
     def _remember_meter(self) -> None:
         if self.live.hookup and self.live.state.status == "live" and self.simulation is None:
-            memory.note_connection(self.store, self.live.hookup)
+            carry_over.note_connection(self.store, self.live.hookup)
 
     def _each_second(self) -> None:
         # A costly evaluation is repeated less often, for the battery's sake.
@@ -292,7 +295,7 @@ class Session(QObject):
             self._outdated = False
             self._refresh()
             return
-        self.difference = signed.difference(self.inspection.seal, evaluation)
+        self.difference = signed_result.difference(self.inspection.seal, evaluation)
         if evaluation.verdict != self._verdict and not self.signed:
             self._verdict = evaluation.verdict
             self.store.set_verdict(self.id, evaluation.verdict)

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Signal
 
 from acquisition.weather.conditions import merged, observation
-from compliance import units
 from compliance.errors import BadInput
-from compliance.inspection import Observation
+from compliance.parsing import units
+from compliance.record.inspection import Observation
 
 if TYPE_CHECKING:
     from acquisition.weather.nmea import Position
     from acquisition.weather.station import Spell, Station
-    from app.session import Session
+    from app.session.session import Session
 
 _REMEMBERED = "weather-station"
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from app.proposing import searched
+from app.session.proposing import searched
 from app.store import archive, tables
 from app.store.disk import Progress, stage, unwatched, whole_file
 from app.store.importing import file_fingerprint

@@ -15,11 +15,11 @@ import numpy as np
 
 from app.store import level_blocks, parts
 from app.store.rows import Change, Part
-from compliance.history import History, Source
+from compliance.acoustics.history import History, Source
 
 if TYPE_CHECKING:
     from app.store.store import Store
-    from compliance.inspection import AnyInspection
+    from compliance.record.inspection import AnyInspection
 
 # Well inside the second that may be lost, even when the disk is slow to flush.
 COMMIT_EVERY = 0.2

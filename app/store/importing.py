@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import BaseModel, Field, TypeAdapter
 from sqlalchemy import select
 
-from app.proposing import searched
+from app.session.proposing import searched
 from app.store import archive, histories, level_blocks, originals, parts, records, revisions, verification
 from app.store.bundles import MALFORMED, Bundle, Stored
 from app.store.disk import Progress, stage, unwatched
@@ -22,11 +22,11 @@ from app.store.rows import Change, Part, View, plain, sha256
 from app.store.schema import cards, journal
 from app.store.store import Store
 from compliance import inspection_file, procedures
+from compliance.acoustics.history import Column, Source
 from compliance.errors import BadInput
-from compliance.evaluation import Verdict
-from compliance.fields import Time
-from compliance.history import Column, Source
-from compliance.inspection import AnyInspection
+from compliance.judging.evaluation import Verdict
+from compliance.record.fields import Time
+from compliance.record.inspection import AnyInspection
 
 _MOST_BANDS = 128
 # An inspection file may give a picture an empty id.

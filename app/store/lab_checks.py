@@ -21,7 +21,7 @@ def nearly_due(store: Store, today: date | None = None) -> list[str]:
             if age < 365 - NOTICE_DAYS or (place and age > 730):
                 continue
             # Late, since it brings in numpy, which Home does without.
-            from compliance.checks.instruments import years_after
+            from compliance.judging.checks.instruments import years_after
 
             due = years_after(checked)
             left = (due - today).days

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.store.parts import encode as as_json
-from compliance.history import History
+from compliance.acoustics.history import History
 
 _MISSING = -32768
 # "steps": the differences between 64-bit floats read as integers. "hundredths": of a decibel.

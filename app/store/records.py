@@ -12,8 +12,8 @@ from app.store import histories, parts
 from app.store.rows import Change, View, plain, sha256
 from compliance import inspection_file
 from compliance.errors import BadInput
-from compliance.fields import Record
-from compliance.inspection import AnyInspection
+from compliance.record.fields import Record
+from compliance.record.inspection import AnyInspection
 
 # What an inspection file needs beside its own content for its seal to be checked.
 SEAL_PARTS = (parts.MANIFEST, parts.RECORD, parts.CONTENTS, parts.HISTORIES, parts.EVALUATION)

@@ -80,8 +80,9 @@ def known(store: Store, summaries: Iterable[Summary]) -> dict[str, Rereading]:
 
 def reread(store: Store, id: str) -> Rereading:
     """It takes as long as opening the inspection, so it belongs off the window's thread."""
-    from app.proposing import searched
-    from compliance import procedures, signed
+    from app.session.proposing import searched
+    from compliance import procedures
+    from compliance.judging import signed_result as signed
 
     before = store.summary(id).verdict
     try:

@@ -11,10 +11,10 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from compliance.checklists import checklists
-from compliance.evidence import Attachment, Revision
-from compliance.fields import FieldSpec, Record, describe, facts
-from compliance.inspection import AnyInspection, Entry
+from compliance.guide.checklists import checklists
+from compliance.record.evidence import Attachment, Revision
+from compliance.record.fields import FieldSpec, Record, describe, facts
+from compliance.record.inspection import AnyInspection, Entry
 
 _EMPTY: tuple[object, ...] = (None, "", ())
 _SKETCH = "Site sketch redrawn"

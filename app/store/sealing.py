@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import select
 
-from app.proposing import searched
+from app.session.proposing import searched
 from app.store import histories, level_blocks, originals, parts, records, rereading, revisions
 from app.store.errors import Altered
 from app.store.revisions import Edit
@@ -15,11 +15,11 @@ from app.store.rows import Change, Part, View, sha256
 from app.store.schema import cards
 from app.store.store import Store, Strokes, new_id
 from compliance import inspection_file, procedures
-from compliance.editing import build
+from compliance.acoustics.history import History
 from compliance.errors import BadInput
-from compliance.evidence import Seal
-from compliance.history import History
-from compliance.inspection import AnyInspection
+from compliance.record.editing import build
+from compliance.record.evidence import Seal
+from compliance.record.inspection import AnyInspection
 
 
 def check_ready(store: Store, unsigned: AnyInspection, name: str, drawn: Strokes) -> None:

@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from app.store.histories import LevelWriter
     from app.store.records import Held
     from app.store.revisions import Edit
-    from compliance.history import History, Source
-    from compliance.inspection import AnyInspection, Proposal
+    from compliance.acoustics.history import History, Source
+    from compliance.record.inspection import AnyInspection, Proposal
 
 Strokes = Iterable[Iterable[Sequence[float]]]
 
@@ -132,7 +132,7 @@ class Store:
     def create(self, inspection: AnyInspection) -> str:
         """Store a new inspection with all that it holds. A seal is not carried over."""
         from app.store import records
-        from compliance.editing import numbered
+        from compliance.record.editing import numbered
 
         id = new_id()
         change = self.begin(id, inspection.procedure).note(id, "created")
@@ -182,7 +182,7 @@ class Store:
     def save(self, id: str, inspection: AnyInspection, who: str = "", why: str = "") -> AnyInspection:
         """Store what changed, with a revision for each edit. On the disk on return, unless in `trouble`."""
         from app.store import revisions
-        from compliance.editing import numbered
+        from compliance.record.editing import numbered
 
         with self.editing:
             old = self._stored(id).inspection

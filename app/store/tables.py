@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from app.store.disk import Progress
-from compliance import procedures, signed
-from compliance.evaluation import VERDICT_WORDS, Evaluation
-from compliance.fields import FieldSpec, Record, describe, facts
-from compliance.history import COLUMNS, Flag, History
-from compliance.inspection import AnyInspection, Observation
+from compliance import procedures
+from compliance.acoustics.history import COLUMNS, Flag, History
+from compliance.judging import signed_result
+from compliance.judging.evaluation import VERDICT_WORDS, Evaluation
+from compliance.record.fields import FieldSpec, Record, describe, facts
+from compliance.record.inspection import AnyInspection, Observation
 from compliance.reports.workbook import Cell, Rows
 
 _CHUNK = 4096
@@ -115,7 +116,7 @@ def _proposals(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Se
 
 
 def _particulars(
-    inspection: AnyInspection, evaluation: Evaluation, changed: signed.Difference | None
+    inspection: AnyInspection, evaluation: Evaluation, changed: signed_result.Difference | None
 ) -> Iterator[Sequence[Cell]]:
     listing, seal = procedures.catalogue()[inspection.procedure], inspection.seal
     yield ("Item", "Value")
@@ -138,7 +139,7 @@ def _particulars(
     yield from ((f"Levels {history.id}", history.source.label) for history in inspection.histories)
 
 
-def _as_signed(kept: signed.SignedEvaluation) -> dict[str, Sequence[Sequence[Cell]]]:
+def _as_signed(kept: signed_result.SignedEvaluation) -> dict[str, Sequence[Sequence[Cell]]]:
     rows = [(r.label, r.value, r.unit, r.limit, r.tolerance, r.verdict_text, r.citation) for r in kept.rows]
     findings = [(one.severity, one.message, one.citation) for one in kept.findings]
     return {"Evaluation": [_RESULTS, *rows], "Findings": [_FINDINGS, *findings]}
@@ -146,7 +147,7 @@ def _as_signed(kept: signed.SignedEvaluation) -> dict[str, Sequence[Sequence[Cel
 
 def inspection_tables(inspection: AnyInspection, evaluation: Evaluation) -> dict[str, Rows]:
     """By title, leaving out those with no rows. Levels come from `level_rows`."""
-    changed = signed.difference(inspection.seal, evaluation)
+    changed = signed_result.difference(inspection.seal, evaluation)
     when = " today" if changed else ""
     results: list[Sequence[Cell]] = [(*_RESULTS, "Bounds")]
     for row in evaluation.rows:

@@ -1,0 +1,1 @@
+"""Background jobs, drives, paths, and keeping the laptop awake."""

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from app.alarms import AlarmBar
+from app.panels.alarms import AlarmBar
 from compliance.errors import BadInput
 
 log = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ import sys
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
-from app.paths import data_folder
+from app.system.paths import data_folder
 from compliance.errors import BadInput
 
 
@@ -40,9 +40,9 @@ def open_window(demo: str | None = None) -> None:
         )
     from PySide6.QtWidgets import QApplication
 
-    from app.errors import ErrorReporter
-    from app.recovery import DailyBackup, open_store
-    from app.window import Window
+    from app.window.error_reporter import ErrorReporter
+    from app.window.main_window import Window
+    from app.window.recovery import DailyBackup, open_store
     from widgets import theme
 
     application = QApplication.instance() or QApplication(["trackside"])

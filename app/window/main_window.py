@@ -16,22 +16,22 @@ from PySide6.QtGui import QCloseEvent, QIcon, QInputDevice, QKeySequence, QShort
 from PySide6.QtWidgets import QWidget
 
 import resources
-from app.alarms import AlarmBar
-from app.background import JobBar
-from app.preferences import Preferences
+from app.panels.alarms import AlarmBar
+from app.session.preferences import Preferences
 from app.store import Store
+from app.system.jobs import JobBar
 from compliance.errors import BadInput
 from widgets import theme
 from widgets.number_pad import NumberPad
 from widgets.parts import Button, Label, Message, column, panel, row
 
 if TYPE_CHECKING:
-    from acquisition.clock import Clock
+    from acquisition.live.clock import Clock
     from app.screens.screen import Screen
-    from app.visit import Visit
+    from app.window.open_inspection import Visit
     from app.wizard.frame import Wizard
-    from compliance.inspection import AnyInspection
-    from compliance.procedure import FollowUp
+    from compliance.guide.procedure import FollowUp
+    from compliance.record.inspection import AnyInspection
 
 # An inspection with more seconds of levels than this is read off the window's thread.
 _LONG_RECORD = 3 * 86400
@@ -162,7 +162,7 @@ class Window(QWidget):
             go()
 
     def _enter(self, id: str, inspection: AnyInspection) -> None:
-        from app.visit import Visit
+        from app.window.open_inspection import Visit
 
         if self.visit is not None:
             # Another was opened while this one was being read.
@@ -190,12 +190,12 @@ class Window(QWidget):
             self._switch(lambda: id)
 
     def start(self, procedure: str, *, demo: bool = False) -> None:
-        from app import visit
+        from app.window import open_inspection as visit
 
         self._switch(lambda: self.store.create(visit.new_inspection(self.store, procedure, demo=demo)))
 
     def _follow_up(self, follow_up: FollowUp) -> None:
-        from app import visit
+        from app.window import open_inspection as visit
 
         inspection = self.wizard.session.inspection
         self._switch(lambda: self.store.create(visit.following(inspection, follow_up)))

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from acquisition.clock import Clock
-from acquisition.hookup import Hookup
-from app import memory
-from app.awake import KeepAwake
-from app.session import Session
+from acquisition.chosen_source import Hookup
+from acquisition.live.clock import Clock
+from app.session import carry_over
+from app.session.session import Session
+from app.session.weather_logging import WeatherLogging
 from app.store import Store
-from app.weather_logging import WeatherLogging
+from app.system.awake import KeepAwake
 from app.wizard.frame import Wizard
-from compliance import units
-from compliance.inspection import AnyInspection
-from compliance.procedure import FollowUp
+from compliance.guide.procedure import FollowUp
+from compliance.parsing import units
+from compliance.record.inspection import AnyInspection
 
 # An inspection that was last worked on longer ago than this, in seconds, does not start recording unasked.
 _STILL_ON_SITE = 12 * 3600
@@ -26,12 +26,12 @@ def new_inspection(store: Store, procedure: str, *, demo: bool) -> AnyInspection
         from app.demo.script import Script
 
         return Script(procedure).inspection()
-    return memory.starting_point(procedure, store.setting("last", {}))
+    return carry_over.starting_point(procedure, store.setting("last", {}))
 
 
 def following(inspection: AnyInspection, follow_up: FollowUp) -> AnyInspection:
     values = {"simulated": inspection.simulated, **follow_up.values}
-    return memory.starting_point(follow_up.procedure, memory.carried(inspection), values)
+    return carry_over.starting_point(follow_up.procedure, carry_over.carried(inspection), values)
 
 
 class Visit:
@@ -65,7 +65,7 @@ class Visit:
             self.wizard.above.addWidget(Guide(self.wizard, simulation))
             hookup = Hookup(simulation.meter, simulation.port.name)
         elif not session.signed and self._on_site():
-            hookup = memory.connection(store)
+            hookup = carry_over.connection(store)
             WeatherLogging.of(session)
         if hookup is not None and session.procedure.setting is not None:
             session.live.hook_up(hookup)

@@ -9,8 +9,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QDialog
 
-from app.background import Job, JobBar, Progress
 from app.store import Damaged, InUse, Newer, Store
+from app.system.jobs import Job, JobBar, Progress
 from compliance.errors import BadInput
 from widgets.parts import Button, Label, column, row, scrolled
 
@@ -43,8 +43,8 @@ class Refusal(QDialog):
 
 class Restoring(Refusal):
     def __init__(self, folder: Path, damage: Damaged) -> None:
-        from app.drives import ask_for, plugged_in
         from app.store import backups
+        from app.system.drives import ask_for, plugged_in
 
         super().__init__(
             "The records are damaged",

@@ -9,12 +9,12 @@ from typing import Any
 
 from PySide6.QtWidgets import QFileDialog, QGridLayout, QWidget
 
-from app.background import JobBar, Progress
-from app.session import Session
-from compliance import editing
-from compliance.checklists import checklists
+from app.session.session import Session
+from app.system.jobs import JobBar, Progress
 from compliance.errors import BadInput
-from compliance.steps import Action, Step, TableImport
+from compliance.guide.checklists import checklists
+from compliance.guide.steps import Action, Step, TableImport
+from compliance.record import editing
 from widgets.blocks_view import BlocksView
 from widgets.checklist import ChecklistView
 from widgets.diagram_view import DiagramView
@@ -95,7 +95,7 @@ class Details(QWidget):
             self.jobs.say(str(error))
 
     def import_tables(self, action: TableImport, paths: Sequence[Path]) -> None:
-        from acquisition.files.cells import read_cells
+        from acquisition.files.containers.cells import read_cells
 
         before = self._session.current()
 

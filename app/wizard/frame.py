@@ -15,13 +15,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.session import Session
+from app.session.session import Session
 from app.wizard.details import Answers
 from app.wizard.page import Page, page_for
 from app.wizard.result_panel import ResultPanel
 from app.wizard.step_list import StepList
 from app.wizard.top_bar import TopBar
-from compliance.steps import Connection, Kit, Measuring, Step
+from compliance.guide.steps import Connection, Kit, Measuring, Step
 from widgets.parts import Button, Label, Message, column, panel, row, scrolled
 from widgets.reason_bar import ReasonBar
 

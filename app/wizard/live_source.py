@@ -10,15 +10,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from acquisition import meters
-from acquisition.feed import Identity
-from acquisition.hookup import SOUND_CARD, Hookup
-from app import memory
-from app.session import Session
+from acquisition.chosen_source import SOUND_CARD, Hookup
+from acquisition.live.feed import Identity
+from app.session import carry_over
+from app.session.session import Session
 from app.wizard.port_picker import PortPicker
 from app.wizard.sound_card import SoundCardPanel
-from compliance.checks.instruments import same_serial
+from compliance.acoustics.history import Source
 from compliance.errors import BadInput
-from compliance.history import Source
+from compliance.judging.checks.instruments import same_serial
 from compliance.reports import saving
 from widgets.parts import Button, Dropdown, Label, Message, column, panel, row
 
@@ -71,7 +71,7 @@ class LiveSourcePanel(QWidget):
         self.port.list.chosen.connect(self._port_picked)
         self.port.entered.connect(self._hook_up)
         self._live.state_changed.connect(self.refresh)
-        if hookup := self._live.hookup or memory.connection(session.store):
+        if hookup := self._live.hookup or carry_over.connection(session.store):
             self.make.select(hookup.meter)
             if hookup.meter == SOUND_CARD:
                 self.card.show_hookup(hookup)
@@ -131,7 +131,7 @@ class LiveSourcePanel(QWidget):
         """Stop, and do not connect again unasked."""
         self._armed = 0
         self._live.stop()
-        memory.note_connection(self._session.store, None)
+        carry_over.note_connection(self._session.store, None)
         self.refresh()
 
     def _save_traffic(self) -> None:
@@ -160,7 +160,7 @@ class LiveSourcePanel(QWidget):
 
     def _enter(self, identity: Identity, instead: bool) -> None:
         """Fill in what the meter tells and what is remembered of it. Only `instead` replaces an answer."""
-        kit = memory.known_kit(self._session.store)["meter"]
+        kit = carry_over.known_kit(self._session.store)["meter"]
         known: dict[str, Any] = next(
             (old for old in kit if identity.serial and old.get("serial") == identity.serial), {}
         )

@@ -9,9 +9,9 @@ from typing import Any, Generic, TypeVar
 
 from PySide6.QtWidgets import QWidget
 
-from app.session import Session
+from app.session.session import Session
 from compliance.errors import BadInput
-from compliance.steps import Step
+from compliance.guide.steps import Step
 from widgets.parts import Message
 
 StepT = TypeVar("StepT", bound=Step)

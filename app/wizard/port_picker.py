@@ -3,7 +3,8 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from acquisition import meters, ports
+from acquisition import meters
+from acquisition.transport import ports
 from widgets.inputs import line_edit
 from widgets.parts import Dropdown, column
 

@@ -6,8 +6,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from app.session import Session
-from compliance.evaluation import VERDICT_WORDS, Finding
+from app.session.session import Session
+from compliance.judging.evaluation import VERDICT_WORDS, Finding
 from widgets.parts import Label, Tile, column, scrolled, set_role
 
 _VERDICTS = {

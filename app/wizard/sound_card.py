@@ -5,12 +5,12 @@ from __future__ import annotations
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from acquisition.hookup import SOUND_CARD, Hookup
-from acquisition.link import MeterError
-from app.background import JobBar, Progress
-from app.session import Session
-from compliance import units
+from acquisition.chosen_source import SOUND_CARD, Hookup
+from acquisition.transport.link import MeterError
+from app.session.session import Session
+from app.system.jobs import JobBar, Progress
 from compliance.errors import BadInput
+from compliance.parsing import units
 from widgets.inputs import line_edit
 from widgets.parts import Button, Dropdown, Label, column, row
 

@@ -6,12 +6,12 @@ from functools import partial
 
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
-from app import measuring
-from app.session import Session
-from compliance.checklists import checklists
-from compliance.editing import value_at
-from compliance.inspection import AnyInspection
-from compliance.steps import Calibration, Form, Measuring, Plan, Step, Weather
+from app.session import entries
+from app.session.session import Session
+from compliance.guide.checklists import checklists
+from compliance.guide.steps import Calibration, Form, Measuring, Plan, Step, Weather
+from compliance.record.editing import value_at
+from compliance.record.inspection import AnyInspection
 from widgets.parts import Button, Dropdown, column, scrolled, set_role
 
 _STATES = {"done": "✓", "needs attention": "⚠", "to do": "○"}
@@ -21,7 +21,7 @@ def _has_content(inspection: AnyInspection, step: Step) -> bool:
     """Whether anything was done on a step. One that was only passed over gets no tick."""
     match step:
         case Measuring():
-            return len(measuring.own_entries(inspection, step)) > (step.id == "background-after")
+            return len(entries.own_entries(inspection, step)) > (step.id == "background-after")
         case Calibration():
             return len(inspection.entries("calibration")) > step.closing
         case Weather():

@@ -9,10 +9,10 @@ import numpy as np
 import psutil
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
-from app.session import Session
-from compliance.checks.calibration import calibrations
-from compliance.history import Flag
-from compliance.levels import rounded
+from app.session.session import Session
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import Flag
+from compliance.judging.checks.calibration import calibrations
 from widgets.parts import Button, Label, column, row, set_role
 from widgets.readout import Readout
 

@@ -10,14 +10,14 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from acquisition.weather.conditions import PERIOD, merged, observation
-from app.background import JobBar
-from app.session import Session
-from app.weather_logging import WeatherLogging
+from app.session.session import Session
+from app.session.weather_logging import WeatherLogging
+from app.system.jobs import JobBar
 from app.wizard.port_picker import PortPicker
-from compliance import units
+from compliance.acoustics.history import Span
 from compliance.errors import BadInput
-from compliance.history import Span
-from compliance.stamps import DateOrder, Unsettled
+from compliance.parsing import units
+from compliance.parsing.date_columns import DateOrder, Unsettled
 from widgets.parts import Button, Label, Message, clear, column, panel, row
 
 if TYPE_CHECKING:
@@ -190,7 +190,7 @@ class StationPanel(QWidget):
         self.jobs.run(f"Reading {path.name}", read, lambda found: self._enter(path, *found))
 
     def _enter(self, path: Path, found: KestrelLog | Unsettled, digest: str) -> None:
-        from acquisition.files.sheets import naming
+        from acquisition.files.containers.sheets import naming
 
         if isinstance(found, Unsettled):
             self.jobs.say(f"{found} Which is it?", "warn")

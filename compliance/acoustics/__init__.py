@@ -1,0 +1,1 @@
+"""Decibels, level histories, sets of time, dose, indicators, and finding sounds."""

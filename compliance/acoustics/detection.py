@@ -12,9 +12,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from compliance.history import Column, History, Span
-from compliance.slow import slow_levels
-from compliance.steps import Onset
+from compliance.acoustics.history import Column, History, Span
+from compliance.acoustics.slow import slow_levels
+from compliance.guide.steps import Onset
 
 # Levels are compared as they print, to 0.1 dB, and times to the millisecond.
 _HALF_DIGIT, _TOUCH = 0.0501, 1e-3

@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from compliance.levels import energy_mean
+from compliance.acoustics.decibels import energy_mean
 
 Weighting = Literal["A", "C", "Z"]
 Response = Literal["fast", "slow"]

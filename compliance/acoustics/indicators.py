@@ -14,8 +14,8 @@ from datetime import date, datetime, timedelta, tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.history import History, Span
-from compliance.levels import decibels, energy
+from compliance.acoustics.decibels import decibels, energy
+from compliance.acoustics.history import History, Span
 
 PERIODS = ("day", "evening", "night")
 PENALTIES = (0, 5, 10)

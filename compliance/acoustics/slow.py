@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.history import History
-from compliance.levels import energy
+from compliance.acoustics.decibels import energy
+from compliance.acoustics.history import History
 
 
 def slow_levels(rows: History) -> NDArray[np.float64]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from compliance.history import Span
+from compliance.acoustics.history import Span
 
 Spans = NDArray[np.float64]
 # Anything shorter is rounding in the stamps.

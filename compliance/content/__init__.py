@@ -1,0 +1,1 @@
+"""Blocks, diagrams and charts, which the window and the PDF both draw."""

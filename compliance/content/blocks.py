@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from compliance.diagram import Diagram
+from compliance.content.diagram import Diagram
 
 
 @dataclass(frozen=True)

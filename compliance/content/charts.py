@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from compliance.blocks import Chart, Series
-from compliance.diagram import Circle, Diagram, Ink, Label, Line, Point, Shape, box, text_width
+from compliance.content.blocks import Chart, Series
+from compliance.content.diagram import Circle, Diagram, Ink, Label, Line, Point, Shape, box, text_width
 
 WIDTH = 520.0
 SMALL = 7.5

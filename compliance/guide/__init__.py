@@ -1,0 +1,1 @@
+"""How a procedure is declared: its steps, its checklists and its listing."""

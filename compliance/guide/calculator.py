@@ -5,10 +5,11 @@ import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from compliance import dose, levels, typed, units
+from compliance.acoustics import decibels, dose
+from compliance.acoustics.decibels import rounded
 from compliance.errors import BadInput
-from compliance.fields import HIGHEST_LEVEL, LOWEST_LEVEL
-from compliance.levels import rounded
+from compliance.parsing import keyboard, units
+from compliance.record.fields import HIGHEST_LEVEL, LOWEST_LEVEL
 
 Results = list[tuple[str, str]]
 # Ldn's night, from 22:00 to 07:00, and its penalty (40 CFR 201.1(g)).
@@ -19,16 +20,16 @@ def difference(total: float, part: float) -> float:
     """What remains of a level once another, such as the background, is taken out."""
     if part >= total:
         raise BadInput(f"{part:g} dB cannot be taken out of {total:g} dB: it must be the lower of the two")
-    return total + levels.decibels(1 - 10 ** ((part - total) / 10))
+    return total + decibels.decibels(1 - 10 ** ((part - total) / 10))
 
 
 def day_night(day: float, night: float) -> float:
     """Ldn, from the equivalent levels of the day's 15 hours and the night's 9."""
-    return levels.energy_mean([day, night + NIGHT_PENALTY], [24 - NIGHT_HOURS, NIGHT_HOURS])
+    return decibels.energy_mean([day, night + NIGHT_PENALTY], [24 - NIGHT_HOURS, NIGHT_HOURS])
 
 
 def band_centres(lowest: float, count: int, thirds: bool) -> tuple[float, ...]:
-    series, name = (levels.THIRD_OCTAVES, "one-third-octave") if thirds else (levels.OCTAVES, "octave")
+    series, name = (decibels.THIRD_OCTAVES, "one-third-octave") if thirds else (decibels.OCTAVES, "octave")
     if lowest not in series:
         raise BadInput(f"{lowest:g} Hz is no {name} band: they are {', '.join(f'{f:g}' for f in series)}")
     centres = series[series.index(lowest) :]
@@ -38,7 +39,7 @@ def band_centres(lowest: float, count: int, thirds: bool) -> tuple[float, ...]:
 
 
 def _numbers(text: str, what: str, least: float, most: float) -> list[float]:
-    given = typed.levels(text)
+    given = keyboard.levels(text)
     for number in given:
         if number is None or not least <= number <= most:
             shown = "a dash" if number is None else f"{number:g}"
@@ -72,7 +73,7 @@ def _db(level: float, unit: str = "dB", decimals: int = 1) -> str:
 
 
 def _add(text: str) -> Results:
-    return [("Sum", _db(levels.energy_sum(_levels(text))))]
+    return [("Sum", _db(decibels.energy_sum(_levels(text))))]
 
 
 def _subtract(total: str, part: str) -> Results:
@@ -85,12 +86,12 @@ def _average(text: str, times: str) -> Results:
         return [
             (
                 "Equivalent level",
-                _db(levels.energy_mean(heard, _durations(times, heard, "any one unit", 1e9))),
+                _db(decibels.energy_mean(heard, _durations(times, heard, "any one unit", 1e9))),
             )
         ]
     spread = [("Standard deviation", _db(statistics.stdev(heard), decimals=2))] if len(heard) > 1 else []
     means = [
-        ("Energy average", _db(levels.energy_mean(heard))),
+        ("Energy average", _db(decibels.energy_mean(heard))),
         ("Arithmetic mean", _db(statistics.fmean(heard))),
     ]
     return [*means, *spread, ("Levels", str(len(heard)))]
@@ -99,10 +100,10 @@ def _average(text: str, times: str) -> Results:
 def _weight(text: str, lowest: str, thirds: bool) -> Results:
     heard = _levels(text)
     centres = band_centres(units.number(lowest), len(heard), thirds)
-    weighted = levels.a_weighted(heard, centres)
+    weighted = decibels.a_weighted(heard, centres)
     totals = [
-        ("A-weighted", _db(levels.energy_sum(weighted), "dB(A)")),
-        ("Unweighted", _db(levels.energy_sum(heard))),
+        ("A-weighted", _db(decibels.energy_sum(weighted), "dB(A)")),
+        ("Unweighted", _db(decibels.energy_sum(heard))),
     ]
     return totals + [
         (f"{centre:g} Hz", _db(level, "dB(A)")) for centre, level in zip(centres, weighted, strict=True)

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from compliance.blocks import Sheet
-from compliance.evaluation import Evaluation
-from compliance.inspection import AnyInspection, Entry, Inspection, Subject
-from compliance.limits import Limit
+from compliance.content.blocks import Sheet
+from compliance.guide.steps import Step, Values
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.limits import Limit
+from compliance.judging.readings.reading import Setting
 from compliance.procedures import Listing, catalogue
-from compliance.readings import Setting
-from compliance.steps import Step, Values
+from compliance.record.inspection import AnyInspection, Entry, Inspection, Subject
 
 # The sheets that the reports can fill in for any procedure.
 StandardSheet = Literal[

@@ -10,12 +10,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from compliance.blocks import Block
-from compliance.diagram import Diagram
-from compliance.evaluation import Evaluation
-from compliance.history import Span
-from compliance.inspection import AnyInspection, EntryKind
-from compliance.readings import Setting
+from compliance.acoustics.history import Span
+from compliance.content.blocks import Block
+from compliance.content.diagram import Diagram
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.readings.reading import Setting
+from compliance.record.inspection import AnyInspection, EntryKind
 
 # New values by dotted path, as `editing.changed` takes them.
 Values = Mapping[str, Any]

@@ -1,6 +1,6 @@
 """Steps that most procedures share. A procedure changes their words with `dataclasses.replace`."""
 
-from compliance.steps import Backup, Calibration, Connection, Form, Kit, Review, Weather
+from compliance.guide.steps import Backup, Calibration, Connection, Form, Kit, Review, Weather
 
 PLANNING = Form(
     id="plan",

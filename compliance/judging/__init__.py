@@ -1,0 +1,1 @@
+"""From facts to a verdict: readings, shared checks, bounds and the account."""

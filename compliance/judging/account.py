@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
-from compliance import units
-from compliance.inspection import Proposal
+from compliance.parsing import units
+from compliance.record.inspection import Proposal
 
 # "rejected" is the inspector's decision, and "set aside" the rule's.
 State = Literal["counted", "rejected", "set aside", "unanswered"]

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from compliance import spans
-from compliance.account import Account, Item
-from compliance.history import History, Span
-from compliance.inspection import AnyInspection, Entry, Proposal
-from compliance.readings import Reading, Setting
+from compliance.acoustics import spans
+from compliance.acoustics.history import History, Span
+from compliance.judging.account import Account, Item
+from compliance.judging.readings.reading import Reading, Setting
+from compliance.record.inspection import AnyInspection, Entry, Proposal
 
 Stretches = spans.Spans | Sequence[Span]
 NO_RESULT = "no result rests on it"

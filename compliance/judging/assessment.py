@@ -8,18 +8,19 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, Generic
 
-from compliance import accounting, disclosure, duplicates, proposals, unknowns
-from compliance.evaluation import SEVERITIES, Evaluation, Finding, Progress, Row, Severity, Verdict
-from compliance.history import Span
-from compliance.inspection import Entry, EntryKind, EntryT, Inspection, Proposal, SubjectT
-from compliance.levels import rounded
-from compliance.limits import Limit
-from compliance.readings import Reading, Setting
-from compliance.taking import take
-from compliance.tones import tone_spans
-from compliance.unknowns import Unknown
-from compliance.wording import listed as listed
-from compliance.wording import named as named
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import Span
+from compliance.judging import accounting, proposals, reading_findings, unknowns
+from compliance.judging.evaluation import SEVERITIES, Evaluation, Finding, Progress, Row, Severity, Verdict
+from compliance.judging.limits import Limit
+from compliance.judging.readings import duplicates
+from compliance.judging.readings.from_entries import take
+from compliance.judging.readings.names import listed as listed
+from compliance.judging.readings.names import named as named
+from compliance.judging.readings.reading import Reading, Setting
+from compliance.judging.readings.tones import tone_spans
+from compliance.judging.unknowns import Unknown
+from compliance.record.inspection import Entry, EntryKind, EntryT, Inspection, Proposal, SubjectT
 
 _WORST_FIRST: tuple[Verdict, ...] = ("fail", "triggered", "pass", "measured")
 # Readings, or names for groups of them such as "rear".
@@ -90,7 +91,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         readings = take(self.inspection, entries, setting, self.tones, excluded, stated, lasting)
         duplicates.set_aside([r for r in readings if r.entry.kind == "event"], stated, lasting)
         self.readings.update((reading.entry.id, reading) for reading in readings)
-        self.findings += disclosure.of_rivals(readings)
+        self.findings += reading_findings.of_rivals(readings)
         return readings
 
     def with_levels(self, readings: Iterable[Reading[EntryT]]) -> list[Reading[EntryT]]:
@@ -357,7 +358,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         counted = self.books.counted_entries.union(
             *(row.rests_on or () for row in self.rows if row.value is not None)
         )
-        self.findings += disclosure.of_readings(self.readings.values())
+        self.findings += reading_findings.of_readings(self.readings.values())
         self._report_unknowns(counted)
         excluded = self.exclusions if "exclusions" in vars(self) else []
         tones = self.tones if self.books.period is None else []

@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from compliance.account import Account
-from compliance.limits import Limit
-from compliance.readings import Reading
+from compliance.judging.account import Account
+from compliance.judging.limits import Limit
+from compliance.judging.readings.reading import Reading
 
 Verdict = Literal["pass", "fail", "triggered", "invalid", "incomplete", "measured"]
 # "invalid" and "incomplete" become the verdict, unless a failure stands without what they are about.

@@ -7,10 +7,10 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from compliance.history import JITTER, Flag, History, Span
-from compliance.inspection import AnyInspection, Entry, Proposal
-from compliance.readings import Reading
-from compliance.tones import tone_spans
+from compliance.acoustics.history import JITTER, Flag, History, Span
+from compliance.judging.readings.reading import Reading
+from compliance.judging.readings.tones import tone_spans
+from compliance.record.inspection import AnyInspection, Entry, Proposal
 
 # An inspector marks a sound a little before it is loud, or a little after it is over.
 EARLY, LATE = 2.0, 5.0

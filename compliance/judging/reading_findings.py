@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from compliance.evaluation import Finding
-from compliance.history import Flag, Source
-from compliance.readings import Problem, Reading, Setting
-from compliance.wording import listed, named
+from compliance.acoustics.history import Flag, Source
+from compliance.judging.evaluation import Finding
+from compliance.judging.readings.names import listed, named
+from compliance.judging.readings.reading import Problem, Reading, Setting
 
 _STEP_THAT_MENDS = {
     "calibration-drift": "calibration",

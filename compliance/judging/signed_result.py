@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
-from compliance.blocks import Block, Table, Text
+from compliance.content.blocks import Block, Table, Text
 from compliance.errors import BadInput
-from compliance.evaluation import VERDICT_WORDS, Evaluation, Row, Verdict
-from compliance.evidence import Seal
+from compliance.judging.evaluation import VERDICT_WORDS, Evaluation, Row, Verdict
+from compliance.record.evidence import Seal
 
 # The part of a seal that holds the evaluation, as `Evaluation.to_document` gave it.
 EVALUATION = "evaluation.json"

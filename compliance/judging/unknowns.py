@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from compliance.evaluation import Verdict
-from compliance.levels import rounded
-from compliance.limits import Limit
-from compliance.readings import Reading
-from compliance.wording import named
+from compliance.acoustics.decibels import rounded
+from compliance.judging.evaluation import Verdict
+from compliance.judging.limits import Limit
+from compliance.judging.readings.names import named
+from compliance.judging.readings.reading import Reading
 
 _REMEDIES = {
     "overload": "Measure again on a higher range",

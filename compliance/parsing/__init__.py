@@ -1,0 +1,1 @@
+"""Numbers, dates, units and small tables as people write them."""

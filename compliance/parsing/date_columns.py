@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compliance.errors import BadInput
-from compliance.written import Alike, Cells, by_shape, cells_of, plain, shape_of
+from compliance.parsing.number_columns import Alike, Cells, by_shape, cells_of, plain, shape_of
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DATE_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")

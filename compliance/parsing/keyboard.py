@@ -3,8 +3,8 @@
 import re
 from datetime import date, datetime, time, timedelta, tzinfo
 
-from compliance import units
 from compliance.errors import BadInput
+from compliance.parsing import units
 
 _DAY = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", re.ASCII)
 _CLOCK = re.compile(

@@ -14,9 +14,9 @@ import resources
 from compliance.errors import BadInput
 
 if TYPE_CHECKING:
-    from compliance.evaluation import Evaluation
-    from compliance.inspection import AnyInspection
-    from compliance.procedure import Procedure
+    from compliance.guide.procedure import Procedure
+    from compliance.judging.evaluation import Evaluation
+    from compliance.record.inspection import AnyInspection
 
 
 @dataclass(frozen=True)

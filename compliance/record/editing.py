@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from compliance.errors import BadInput
-from compliance.fields import FieldSpec, Record, describe
-from compliance.inspection import AnyInspection, Entry, free_id
+from compliance.record.fields import FieldSpec, Record, describe
+from compliance.record.inspection import AnyInspection, Entry, free_id
 
 RecordT = TypeVar("RecordT", bound=Record)
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, PlainSerializer
 
-from compliance.fields import Record, Time
+from compliance.record.fields import Record, Time
 
 
 def _from_base64(value: object) -> object:

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Strict
 
-from compliance import units
+from compliance.parsing import units
 
 LOWEST_LEVEL, HIGHEST_LEVEL = -10.0, 160.0
 

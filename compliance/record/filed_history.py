@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator
 
-from compliance.history import History, Source
+from compliance.acoustics.history import History, Source
 
 _Values = list[float | None] | None
 

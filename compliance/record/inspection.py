@@ -10,9 +10,10 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field, model_validator
 
-from compliance import units
-from compliance.evidence import Attachment, Revision, Seal
-from compliance.fields import (
+from compliance.acoustics.history import Response, Span, Weighting
+from compliance.parsing import units
+from compliance.record.evidence import Attachment, Revision, Seal
+from compliance.record.fields import (
     Day,
     Duration,
     Frequency,
@@ -28,9 +29,8 @@ from compliance.fields import (
     YesNo,
     ask,
 )
-from compliance.history import Response, Span, Weighting
-from compliance.history_file import FiledHistory
-from compliance.sketch import Sketch
+from compliance.record.filed_history import FiledHistory
+from compliance.record.sketch.model import Sketch
 
 EntryKind = Literal["calibration", "background", "event", "exclusion", "note"]
 _ID_PREFIX = {"calibration": "C", "background": "B", "event": "", "exclusion": "X", "note": "N"}

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Literal
 
 from compliance.errors import BadInput
-from compliance.evidence import Attachment
+from compliance.record.evidence import Attachment
 
 LARGEST_FILE = 40_000_000
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from compliance import procedures
-from compliance.blocks import Block, Facts, Figure, Heading, Sheet, SignatureLine, Table, Text
-from compliance.checklists import checklists
-from compliance.diagram import Circle, Diagram, Label, Line, Shape, box
+from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, SignatureLine, Table, Text
+from compliance.content.diagram import Circle, Diagram, Label, Line, Shape, box
 from compliance.errors import BadInput
+from compliance.guide.checklists import checklists
 from compliance.reports.sheets import checklist, logs, site, tally
 
 _OPENING = ("Inspectors", "Date", "Type of measurement", "Start time")
@@ -141,7 +141,7 @@ def blanks() -> dict[str, Blank]:
 
 def blank_bytes(names: Sequence[str] = (), paper: str = "letter") -> bytes:
     """The forms of those names; without any, the four log sheets and every checklist."""
-    from compliance.reports.pages import Margins, bind
+    from compliance.reports.paper.pages import Margins, bind
 
     known = blanks()
     for name in names:

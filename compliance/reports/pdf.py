@@ -3,11 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
-from compliance import procedures, signed
-from compliance.blocks import Text
-from compliance.evaluation import Evaluation
-from compliance.inspection import AnyInspection
-from compliance.reports.pages import Margins, bind
+from compliance import procedures
+from compliance.content.blocks import Text
+from compliance.judging import signed_result
+from compliance.judging.evaluation import Evaluation
+from compliance.record.inspection import AnyInspection
+from compliance.reports.paper.pages import Margins, bind
 from compliance.reports.saving import save
 from compliance.reports.sheets import sheets_of
 from compliance.reports.sheets.particulars import days
@@ -23,7 +24,7 @@ def report_bytes(
     """
     procedure, seal = procedures.find(inspection.procedure), inspection.seal
     standing = "Not signed in Trackside, and so not sealed."
-    changed = signed.difference(seal, evaluation)
+    changed = signed_result.difference(seal, evaluation)
     if seal is not None and changed is not None:
         standing = f"NOT SIGNED: today's reading of version {seal.version}, whose digest is {seal.digest}"
         inspection = inspection.model_copy(update={"seal": None})

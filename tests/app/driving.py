@@ -13,19 +13,19 @@ from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QPlainTextEdit
 
-from acquisition.clock import SimulatedClock
+from acquisition.chosen_source import Hookup
 from acquisition.emulators import scenes
 from acquisition.emulators.ports import serve
 from acquisition.emulators.stage import Stage
 from acquisition.emulators.xl2 import XL2Emulator
-from acquisition.hookup import Hookup
-from app import measuring, memory
-from app.background import JobBar
+from acquisition.live.clock import SimulatedClock
 from app.demo.simulation import LONGEST_WAIT, rendered
-from app.paths import data_folder
-from app.preferences import Preferences
+from app.session import carry_over, entries
+from app.session.preferences import Preferences
 from app.store import Store
-from app.window import Window
+from app.system.jobs import JobBar
+from app.system.paths import data_folder
+from app.window.main_window import Window
 from tests.helpers import NOON
 from widgets.checklist import ChecklistView
 from widgets.parts import Dropdown, reveal
@@ -106,7 +106,7 @@ class Inspector:
     def saved_kit(self, *, meter=True):
         """As left by an earlier inspection: crew, kit, and the meter's port."""
         self.store.set_setting("last", KIT)
-        memory.note_connection(self.store, Hookup("xl2", self.port.name) if meter else None)
+        carry_over.note_connection(self.store, Hookup("xl2", self.port.name) if meter else None)
 
     def start(self, title):
         """From Home, by the tile's title."""
@@ -253,7 +253,7 @@ class Inspector:
         live = self.session.live
         if seconds > LONGEST_WAIT:
             self.session.add_history(
-                rendered(self.stage, seconds, measuring.request_of(self.session.procedure))
+                rendered(self.stage, seconds, entries.request_of(self.session.procedure))
             )
             self.clock.advance(seconds)
             seconds = 3

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-from acquisition import ports
+from acquisition.chosen_source import Hookup
 from acquisition.emulators import emulator
 from acquisition.emulators.dt8852 import DT8852Emulator
 from acquisition.emulators.ports import serve
-from acquisition.hookup import Hookup
-from app import memory
+from acquisition.transport import ports
+from app.session import carry_over
 from app.wizard.importing import ImportPanel
 from tests.acquisition.audio.fake_card import FakeCard
 from tests.app.driving import KIT
@@ -70,7 +70,7 @@ def test_a_known_usb_id_is_offered_and_one_tap_connects_and_names_the_meter(insp
     inspector.shot()
     assert "Recording from NTi Audio XL2 EMULATED" in panel.status.text()
     assert inspector.session.inspection.meter.model_dump(mode="json", exclude_none=True) == known
-    assert memory.connection(inspector.store) == Hookup("xl2", inspector.port.name)
+    assert carry_over.connection(inspector.store) == Hookup("xl2", inspector.port.name)
 
     inspector.tap("Save traffic log")
     (saved,) = inspector.session.documents.glob("Meter traffic*.txt")
@@ -81,7 +81,7 @@ def test_a_known_usb_id_is_offered_and_one_tap_connects_and_names_the_meter(insp
     inspector.tap("Disconnect")
     assert inspector.session.live.recording, "one slip of the glove ended the recording"
     inspector.tap("Tap again")
-    assert not inspector.session.live.recording and memory.connection(inspector.store) is None
+    assert not inspector.session.live.recording and carry_over.connection(inspector.store) is None
 
 
 def test_a_wrong_port_is_named_and_can_be_put_right_by_keyboard(inspector, plugged):
@@ -117,7 +117,7 @@ def test_a_meter_that_cannot_report_its_setting_records_only_on_the_inspectors_w
         inspector.tap("It is set to A, Fast")
         run_until(inspector, lambda: inspector.session.histories() and "Recording" in panel.status.text())
         assert "the inspector confirmed A, Fast" in inspector.session.histories()[0].source.notes[0]
-        assert memory.connection(inspector.store).confirmed == "", "the next inspection must ask again"
+        assert carry_over.connection(inspector.store).confirmed == "", "the next inspection must ask again"
 
 
 def test_typing_gives_up_a_meter_that_never_answered_and_queries_a_wrong_setting(inspector, plugged):

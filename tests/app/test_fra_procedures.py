@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from acquisition.emulators import scenes
 from app.screens.calculator import Calculator
 from compliance import inspection_file
-from compliance.levels import energy_mean
+from compliance.acoustics.decibels import energy_mean
 from tests.app.driving import LEFT, WEATHER
 from tests.helpers import case
 

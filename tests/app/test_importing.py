@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
 from app.wizard.importing import ImportPanel, preview
-from compliance.steps import Connection
+from compliance.guide.steps import Connection
 from tests.acquisition.files.logs import LEQ, PLAIN, START, assert_known, rows, saved
 
 MAY = START.replace(month=5, day=6)

@@ -9,8 +9,8 @@ import soundfile
 from click.testing import CliRunner
 
 from app.cli import trackside
+from compliance.acoustics.decibels import energy_mean
 from compliance.errors import BadInput
-from compliance.levels import energy_mean
 from tests.acquisition.files.logs import FIXTURES, LEQ, MAXIMUM, PLAIN, START, rows, saved
 
 

@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QLabel
 
 from acquisition.emulators import scenes
 from acquisition.emulators.scenes.monitoring import TRAINS, VEHICLES
-from acquisition.files.cells import read_cells
+from acquisition.files.containers.cells import read_cells
 from app.demo.script import Script
-from compliance import editing
 from compliance.procedures.monitoring.train_list import find_trains
+from compliance.record import editing
 from resources import ROOT
 from tests.app.test_review_and_plan import choose_files
-from tests.compliance.monitoring.generated import DAY, T0, campaign, history
+from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, history
 
 
 def settled(inspector):

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from acquisition.audio.files import read_recording
-from app import playback
+from app.session import playback
 from app.store import Store
 from compliance import inspection_file
-from compliance.steps import EventWatch
+from compliance.guide.steps import EventWatch
 from tests.acquisition.audio.fake_card import FakeCard
 from tests.acquisition.audio.sounds import FULL_SCALE, broadcast, noise, saved, silence, tone
 from tests.app.test_importing import Importer

@@ -8,8 +8,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 from acquisition.emulators.scene import Scene, Sound
-from app import session
-from compliance.levels import rounded
+from app.session import session
+from compliance.acoustics.decibels import rounded
 from tests.app.store.making import impacts, inspection, signed_earlier
 from tests.app.test_importing import Importer
 from tests.app.test_measuring import watching

@@ -6,9 +6,9 @@ import pytest
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QPushButton
 
-from app import awake
-from app.recovery import DailyBackup, open_store
 from app.store import Store, backups
+from app.system import awake
+from app.window.recovery import DailyBackup, open_store
 from tests.app.store.making import inspection, meddle, wait_for
 from widgets import theme
 

@@ -7,11 +7,11 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QLabel, QLineEdit
 
-from acquisition.hookup import Hookup
-from app import drives
+from acquisition.chosen_source import Hookup
 from app.store import Store, backups
 from app.store.exporting import export
 from app.store.verification import check_file
+from app.system import drives
 from tests.app.driving import LEFT
 from tests.app.store.making import faults, full, inspection, levels, meddle
 

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QFileDialog
 
 from app.screens.blanks import BlanksScreen
 from compliance import inspection_file
+from compliance.record.sketch import geometry
 from compliance.reports.sheets.particulars import file_name
-from compliance.sketch import geometry
 from tests.compliance.reports.paper import each_page, page_with, photo, texts
 from tests.helpers import case
 

@@ -8,10 +8,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QLineEdit
 
-from acquisition import ports
 from acquisition.emulators.nmea import StationEmulator
 from acquisition.emulators.ports import serve
-from app.weather_logging import WeatherLogging
+from acquisition.transport import ports
+from app.session.weather_logging import WeatherLogging
 from app.wizard.weather_station import StationPanel
 
 KESTREL = Path(__file__).parents[1] / "fixtures/kestrel.csv"

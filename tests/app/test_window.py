@@ -22,9 +22,9 @@ from PySide6.QtWidgets import (
     QScrollArea,
 )
 
-from app.errors import ErrorReporter
-from app.preferences import Preferences
-from compliance.history import History, Source
+from app.session.preferences import Preferences
+from app.window.error_reporter import ErrorReporter
+from compliance.acoustics.history import History, Source
 from compliance.procedures import catalogue, find
 from widgets import theme
 from widgets.parts import TOUCH
@@ -221,7 +221,7 @@ def test_a_small_screen_folds_the_steps_into_a_list(inspector):
 
 def test_a_low_laptop_battery_sounds_and_shows(inspector, monkeypatch):
     sounded = []
-    monkeypatch.setattr("app.alarms.sound", lambda _, pattern: sounded.append(pattern))
+    monkeypatch.setattr("app.panels.alarms.sound", lambda _, pattern: sounded.append(pattern))
     monkeypatch.setattr("psutil.sensors_battery", lambda: SimpleNamespace(percent=9.0, power_plugged=False))
     inspector.start("Retarders")
     inspector.wait(1)

@@ -11,7 +11,7 @@ import numpy as np
 import soundfile
 
 from acquisition.audio.files import read_recording
-from compliance.levels import energy_mean
+from compliance.acoustics.decibels import energy_mean
 from tests.benchmarks.harness import best_of, finish, report
 
 RATE, FULL_SCALE = 48000, 120.0

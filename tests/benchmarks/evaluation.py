@@ -8,9 +8,9 @@ import time
 import numpy as np
 
 from compliance import procedures
-from compliance.history import History, Source
+from compliance.acoustics.history import History, Source
 from tests.benchmarks import harness
-from tests.compliance.fra.building import T0, entry, inspection
+from tests.compliance.procedures.fra.building import T0, entry, inspection
 from tests.helpers import at, case
 
 DAY = 86400

@@ -15,12 +15,12 @@ import numpy as np
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
-from acquisition.hookup import Hookup
-from app import memory
-from app.preferences import Preferences
+from acquisition.chosen_source import Hookup
+from app.session import carry_over
+from app.session.preferences import Preferences
 from app.store import Store
-from app.window import Window
-from compliance.history import History, Source
+from app.window.main_window import Window
+from compliance.acoustics.history import History, Source
 from tests.benchmarks.harness import best_of, finish, report
 from widgets.level_plot import LevelPlot
 
@@ -83,7 +83,7 @@ def recording(folder):
         try:
             store = Store.open(folder)
             Preferences(sound=False).keep(store)
-            memory.note_connection(store, Hookup("xl2", emulator.stdout.readline().strip()))
+            carry_over.note_connection(store, Hookup("xl2", emulator.stdout.readline().strip()))
             window = Window(store)
             window.show()
             window.start("fra.car-coupling")

@@ -9,13 +9,13 @@ import numpy as np
 import psutil
 from PySide6.QtCore import QCoreApplication
 
-from acquisition.clock import SimulatedClock
-from acquisition.feed import Identity, Request, Sample
-from app.live import Live
+from acquisition.live.clock import SimulatedClock
+from acquisition.live.feed import Identity, Request, Sample
+from app.session.live_levels import Live
 from app.store import Store
 from app.store.verification import check_rows
 from compliance import procedures
-from compliance.history import Source
+from compliance.acoustics.history import Source
 from tests.benchmarks.harness import finish, report
 
 HOURS = 24

@@ -18,10 +18,12 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from compliance import editing, indicators, procedures
+from compliance import procedures
+from compliance.acoustics import indicators
 from compliance.procedures.monitoring.train_list import find_trains, read_list
+from compliance.record import editing
 from tests.benchmarks.harness import best_of, finish, report
-from tests.compliance.monitoring import generated
+from tests.compliance.procedures.monitoring import generated
 
 SURVEY = Path(__file__).parents[3] / "shared/samples/generic-csv/UA1_py.csv"
 PEER = """

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compliance.history import History, Source
+from compliance.acoustics.history import History, Source
 from widgets.envelope import Envelope
 
 

@@ -2,10 +2,10 @@ import pytest
 from PySide6.QtGui import QPageRanges
 from PySide6.QtPrintSupport import QPrinter
 
-from compliance.blocks import Facts, Sheet, Table, Text
-from compliance.diagram import Diagram, box
+from compliance.content.blocks import Facts, Sheet, Table, Text
+from compliance.content.diagram import Diagram, box
 from compliance.errors import BadInput
-from compliance.reports.pages import Margins, bind
+from compliance.reports.paper.pages import Margins, bind
 from tests.compliance.reports.paper import each_page
 from widgets import pdf_view, theme
 from widgets.blocks_view import MOST_ROWS, BlocksView

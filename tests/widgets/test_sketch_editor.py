@@ -5,9 +5,9 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QPushButton
 
-from compliance.sketch import geometry, rules
-from compliance.sketch.templates import starting_plan
-from compliance.units import FOOT
+from compliance.parsing.units import FOOT
+from compliance.record.sketch import geometry, rules
+from compliance.record.sketch.templates import starting_plan
 from widgets import theme
 from widgets.sketch_editor import SketchEditor
 

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.files import limits
-from acquisition.files.layout import Layout
-from acquisition.files.lines import Lines
-from acquisition.files.values import NO_VALUE, Rows, Tally, Values, a_weighted_total
+from acquisition.files.columns.layout import Layout
+from acquisition.files.columns.values import NO_VALUE, Rows, Tally, Values, a_weighted_total
+from acquisition.files.containers.lines import Lines
 from compliance.errors import BadInput
-from compliance.stamps import DAY, Stamps
-from compliance.written import by_shape, is_number, numbers, plain
+from compliance.parsing.date_columns import DAY, Stamps
+from compliance.parsing.number_columns import by_shape, is_number, numbers, plain
 
 
 class Gathering:

@@ -4,13 +4,13 @@ from typing import Any, cast
 
 import numpy as np
 
-from acquisition.files import screening
-from acquisition.files.gathering import Gathering
-from acquisition.files.level_columns import Channel
-from acquisition.files.moments import Arrays
+from acquisition.files.assembly.arrays import Gathering
+from acquisition.files.columns import implausible
+from acquisition.files.columns.level_columns import Channel
 from acquisition.files.options import Options
-from compliance.history import Flag, History, Levels, Response, Source, Weighting
-from compliance.levels import energy_mean
+from acquisition.files.times.utc import Arrays
+from compliance.acoustics.decibels import energy_mean
+from compliance.acoustics.history import Flag, History, Levels, Response, Source, Weighting
 
 # Band filters overlap and meters round, so a sum of bands is never quite the total.
 _AGREEMENT = 2.0
@@ -28,7 +28,7 @@ def history_of(
     if "leq" in columns and not options.columns.get("leq"):
         named = header.quantities[channel.columns["leq"]]
         sliding = named and named.period and named.period > 1.5 * interval
-        if sliding or (not (named and named.per_row) and screening.is_running_mean(columns["leq"])):
+        if sliding or (not (named and named.per_row) and implausible.is_running_mean(columns["leq"])):
             problem = f"{names['leq']} is an average over more than its own row"
             if not (columns.keys() & {"level", "maximum"} or (spectrum and spectrum.gives_a_total)):
                 raise header.ask(f"{problem}, to judge by its {'name' if sliding else 'values'}.", "leq")
@@ -36,13 +36,13 @@ def history_of(
             del columns["leq"]
     beside = columns.get("leq", columns.get("level"))
     maximum = None if options.columns.get("maximum") else columns.get("maximum")
-    if maximum is not None and beside is not None and screening.is_held(maximum, beside):
+    if maximum is not None and beside is not None and implausible.is_held(maximum, beside):
         notes.append(f"{names['maximum']} is the highest since the start, not of each row, and is not used.")
         del columns["maximum"]
     elif (
         maximum is not None
         and (lower := next((role for role in ("minimum", "leq") if role in columns), ""))
-        and screening.lies_below(maximum, columns[lower])
+        and implausible.lies_below(maximum, columns[lower])
     ):
         notes.append(f"{names['maximum']} lies below {names[lower]}, so it is no maximum, and is not used.")
         del columns["maximum"]

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from acquisition.files import limits
-from acquisition.files.gathering import Gathering
-from acquisition.files.moments import Arrays, date_order, moments
+from acquisition.files.assembly.arrays import Gathering
+from acquisition.files.assembly.channel_history import history_of
 from acquisition.files.options import Measurement, Options
-from acquisition.files.ordering import picked, runs, without_level
-from acquisition.files.sourcing import history_of
-from acquisition.files.timing import time_rows
+from acquisition.files.times.ordering import picked, runs, without_level
+from acquisition.files.times.row_lengths import time_rows
+from acquisition.files.times.utc import Arrays, date_order, moments
 from compliance.errors import BadInput
-from compliance.stamps import DateOrder, Unsettled
+from compliance.parsing.date_columns import DateOrder, Unsettled
 
 _TALLIES = {
     "damaged": "could not be read, and left gaps",

@@ -2,13 +2,13 @@
 
 import re
 
-from acquisition.files import words
-from acquisition.files.preamble import about, seconds_in
-from acquisition.files.quantities import quantity
-from acquisition.files.sheets import Sheet
+from acquisition.files.columns import vocabulary
+from acquisition.files.columns.level_names import quantity
+from acquisition.files.columns.preamble import about, seconds_in
+from acquisition.files.containers.sheets import Sheet
 from compliance.errors import BadInput
-from compliance.stamps import form_of
-from compliance.written import is_number, plain
+from compliance.parsing.date_columns import form_of
+from compliance.parsing.number_columns import is_number, plain
 
 
 def summary_sheet(name: str, rows: list[list[str]]) -> Sheet | None:
@@ -39,11 +39,11 @@ def summary_sheet(name: str, rows: list[list[str]]) -> Sheet | None:
                 if spectrum
                 else [(label, values[0])]
             )
-        elif words.DURATION.fullmatch(text.rstrip(":")) and (seconds := seconds_in(" ".join(cells[1:]))):
+        elif vocabulary.DURATION.fullmatch(text.rstrip(":")) and (seconds := seconds_in(" ".join(cells[1:]))):
             timing["Duration [s]"] = f"{seconds:f}"
-        elif words.START.match(text) and form_of(cells[1]):
+        elif vocabulary.START.match(text) and form_of(cells[1]):
             starts.setdefault(text, set()).add(" ".join(cells[1:]))
-        elif words.END.match(text):
+        elif vocabulary.END.match(text):
             timing.setdefault("End", " ".join(cells[1:]))
     if not (facts.date and facts.time and timing and figures):
         return None

@@ -7,19 +7,20 @@ from itertools import starmap, takewhile
 
 import numpy as np
 
-from acquisition.files import limits, words
-from acquisition.files.assembly import measurements
-from acquisition.files.gathering import Gathering
-from acquisition.files.header import Header, Row, header_of, holds_values, is_blank
-from acquisition.files.layout import Layout, layout_of
-from acquisition.files.lines import Lines, blocks
+from acquisition.files import limits
+from acquisition.files.assembly.arrays import Gathering
+from acquisition.files.assembly.measurements import measurements
+from acquisition.files.assembly.summary_report import summary_sheet
+from acquisition.files.columns import vocabulary
+from acquisition.files.columns.header import Header, Row, header_of, holds_values, is_blank
+from acquisition.files.columns.layout import Layout, layout_of
+from acquisition.files.columns.preamble import NOTHING, About, about
+from acquisition.files.containers.lines import Lines, blocks
+from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
-from acquisition.files.preamble import NOTHING, About, about
-from acquisition.files.sheets import Sheet
-from acquisition.files.summary import summary_sheet
 from compliance.errors import BadInput
-from compliance.stamps import form_of
-from compliance.written import is_number, plain, shape_of
+from compliance.parsing.date_columns import form_of
+from compliance.parsing.number_columns import is_number, plain, shape_of
 
 _SAMPLE_ROWS = 30
 # Lines in a row that belong to no table, after which a sheet is given up.
@@ -119,7 +120,7 @@ class _Finder:
                     lost = [
                         line
                         for line in self.above
-                        if not is_blank(line) and not words.SUMMARY.search(plain(" ".join(line)))
+                        if not is_blank(line) and not vocabulary.SUMMARY.search(plain(" ".join(line)))
                     ]
                     table.tallies["skipped"].add(len(lost), lines.first + at - 1, " ".join(said[-1]))
             if good[index]:
@@ -191,7 +192,7 @@ def _rows_like(first: Row, above: list[Row]) -> int:
 
 
 def _is_summary_title(row: Row) -> bool:
-    return not any(is_number(cell) for cell in row) and bool(words.SUMMARY.search(plain(" ".join(row))))
+    return not any(is_number(cell) for cell in row) and bool(vocabulary.SUMMARY.search(plain(" ".join(row))))
 
 
 def _is_a_table(header: Header) -> bool:
@@ -212,7 +213,7 @@ def _is_a_table(header: Header) -> bool:
 def _is_damaged(row: Row, table: Gathering) -> bool:
     """Whether a line was meant as a row of the table."""
     layout = table.layout
-    if is_blank(row) or words.SUMMARY.search(plain(" ".join(row))):
+    if is_blank(row) or vocabulary.SUMMARY.search(plain(" ".join(row))):
         return False
     stamp = " ".join(row[field.column] for field in layout.stamps.moment.fields if field.column < len(row))
     has_level = any(is_number(row[column]) for column in layout.levels if column < len(row))

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from acquisition.files import words
-from acquisition.files.quantities import Quantity, quantities, quantity
-from compliance.stamps import Unsettled, form_of
-from compliance.written import is_number, plain
+from acquisition.files.columns import vocabulary
+from acquisition.files.columns.level_names import Quantity, quantities, quantity
+from compliance.parsing.date_columns import Unsettled, form_of
+from compliance.parsing.number_columns import is_number, plain
 
 Row = list[str]
 
@@ -41,7 +41,10 @@ def _has_figures(row: Row) -> bool:
 
 
 def _is_stamp_name(cell: str) -> bool:
-    return any(pattern.search(plain(cell)) for pattern in (words.DATE, words.TIME, words.START, words.END))
+    return any(
+        pattern.search(plain(cell))
+        for pattern in (vocabulary.DATE, vocabulary.TIME, vocabulary.START, vocabulary.END)
+    )
 
 
 def names_score(row: Row) -> int:
@@ -68,7 +71,7 @@ class Header:
         for column, cell in enumerate(self.sample[0] if not any(found) else ()):
             if re.fullmatch(r"[\d.,]* ?db ?\(?[acz]?\)?", cell.lower()):
                 levels = column if is_number(cell) else column - 1
-                if levels >= 0 and not words.NOT_SOUND.search(plain(self.names[levels])):
+                if levels >= 0 and not vocabulary.NOT_SOUND.search(plain(self.names[levels])):
                     found[levels] = Quantity(certainty=1)
         return found
 

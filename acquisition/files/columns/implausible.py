@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compliance.history import Levels
+from compliance.acoustics.history import Levels
 
 # Enough rows to tell by, and few enough to cost nothing.
 _ROWS = 20_000

@@ -5,22 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from acquisition.files import words
-from acquisition.files.header import Header
-from acquisition.files.level_columns import Channel, Spectrum, choose, setting_in
+from acquisition.files.columns import vocabulary
+from acquisition.files.columns.header import Header
+from acquisition.files.columns.level_columns import Channel, Spectrum, choose, setting_in
+from acquisition.files.columns.level_names import quantity
+from acquisition.files.columns.preamble import About, order_in, zone_in
+from acquisition.files.columns.time_columns import StampColumns, stamp_columns
 from acquisition.files.options import Options
-from acquisition.files.preamble import About, order_in, zone_in
-from acquisition.files.quantities import quantity
-from acquisition.files.stamp_columns import StampColumns, stamp_columns
 from compliance.errors import BadInput
-from compliance.stamps import form_of
-from compliance.written import cells_of, is_number, plain
+from compliance.parsing.date_columns import form_of
+from compliance.parsing.number_columns import cells_of, is_number, plain
 
 _MARKS = {
-    "overload": words.OVERLOAD,
-    "under-range": words.UNDER_RANGE,
-    "not measured": words.NOT_MEASURED,
-    "excluded": words.EXCLUDED,
+    "overload": vocabulary.OVERLOAD,
+    "under-range": vocabulary.UNDER_RANGE,
+    "not measured": vocabulary.NOT_MEASURED,
+    "excluded": vocabulary.EXCLUDED,
 }
 
 
@@ -142,7 +142,7 @@ def _check_one_clock(header: Header, stamps: StampColumns, options: Options) -> 
 def _tells_rows_apart(header: Header, column: int, stamps: StampColumns) -> bool:
     """Whether a column is named like a position; or rows share their stamps, and it has words in turn."""
     values = header.values(column)
-    if words.GROUP.fullmatch(plain(header.names[column])):
+    if vocabulary.GROUP.fullmatch(plain(header.names[column])):
         return len(values) < 3 or len(set(values)) < len(values)
     times = [tuple(row[field.column] for field in stamps.moment.fields) for row in header.sample]
     names = [row[column] for row in header.sample]

@@ -3,15 +3,15 @@
 import re
 from dataclasses import dataclass, replace
 
-from acquisition.files import words
-from acquisition.files.header import Header
+from acquisition.files.columns import vocabulary
+from acquisition.files.columns.header import Header
+from acquisition.files.columns.level_names import RESPONSES, Quantity
+from acquisition.files.columns.preamble import About
 from acquisition.files.options import Options
-from acquisition.files.preamble import About
-from acquisition.files.quantities import RESPONSES, Quantity
+from compliance.acoustics.history import COLUMNS
 from compliance.errors import BadInput
-from compliance.history import COLUMNS
-from compliance.stamps import Unsettled, form_of
-from compliance.written import is_number, plain
+from compliance.parsing.date_columns import Unsettled, form_of
+from compliance.parsing.number_columns import is_number, plain
 
 _UNIT = re.compile(r"(?:[\d.,]+\s*)?db\s*[(\[_-]?([acz])[)\]]?")
 _MAIN = ("leq", "level", "maximum")
@@ -76,7 +76,7 @@ def _holds_levels(header: Header, column: int, each: Quantity, defaults: Quantit
     if not any(map(is_number, values)) or (set(values) <= {"0", "1"} and not each.band):
         return False
     name = plain(header.names[column])
-    named = each.certainty or each.kind or each.band or words.LEVEL.search(name) or name == "main"
+    named = each.certainty or each.kind or each.band or vocabulary.LEVEL.search(name) or name == "main"
     return bool(named or defaults.weighting or any("db" in cell.lower() for cell in header.sample[0]))
 
 
@@ -149,7 +149,7 @@ def _best(header: Header, columns: dict[int, Quantity]) -> list[int]:
             ("C", "Z", "A", None, "?").index(each.weighting),
             (each.response is None) != (each.kind == "leq"),
             -each.certainty,
-            bool(words.SUMMARY.search(each.rest)),
+            bool(vocabulary.SUMMARY.search(each.rest)),
             # A bare LAeq beside LAeq,1s is likely to be the running one, and beside LAeq,15min the row's own.
             1.5 if each.period is None else each.period,
             bool(each.rest),

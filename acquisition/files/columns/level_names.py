@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from acquisition.files import words
-from compliance.levels import THIRD_OCTAVES
-from compliance.written import plain
+from acquisition.files.columns import vocabulary
+from compliance.acoustics.decibels import THIRD_OCTAVES
+from compliance.parsing.number_columns import plain
 
 _TOKENS = re.compile(r"\d+(?:[.,p]\d+)?|[^\W\d_]+|[%'\"]")
 _SYMBOL = re.compile(
@@ -104,7 +104,7 @@ def quantity(name: str) -> Quantity | None:
     name = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", name)
     text = re.sub(r"1/[13](?!\d)|\([^)]*20 ?[uμ]pa\)|re\.? ?20 ?[uμ]pa", " ", plain(name[:120]))
     text = re.sub(r"time.weight\w*|time history", " ", text)
-    if words.NOT_SOUND.search(text) or re.search(r"\b[Ll]at\b", name):
+    if vocabulary.NOT_SOUND.search(text) or re.search(r"\b[Ll]at\b", name):
         return None
     # A difference, or a count of exceedances.
     if re.search(r"l[acz]\w*eq\s*[-−–—]\s*l[acz]|[<>] ?\d", text):
@@ -164,11 +164,13 @@ def quantity(name: str) -> Quantity | None:
             )
         elif token in ("interval", "short", "th", "log", "logged", "period"):
             found = replace(found, period=found.period or 0.0)
-        elif words.RUNNING.fullmatch(token):
+        elif vocabulary.RUNNING.fullmatch(token):
             found = replace(found, running=True)
-        elif words.SOUND.search(token):
+        elif vocabulary.SOUND.search(token):
             found = replace(found, certainty=found.certainty or 1)
-        elif token not in _FILLERS and not (words.LEVEL.search(token) or words.VALUE.fullmatch(token)):
+        elif token not in _FILLERS and not (
+            vocabulary.LEVEL.search(token) or vocabulary.VALUE.fullmatch(token)
+        ):
             rest.append(token)
     if (
         "leq" in kinds
@@ -180,7 +182,7 @@ def quantity(name: str) -> Quantity | None:
     kind = next(
         (each for each in ("other", "peak", "maximum", "minimum", "leq", "level") if each in kinds), ""
     )
-    named = kind or found.band or words.LEVEL.search(text) or words.VALUE.search(text)
+    named = kind or found.band or vocabulary.LEVEL.search(text) or vocabulary.VALUE.search(text)
     if not found.certainty and kind != "other" and (rest or not named):
         return None
     return replace(found, kind=kind, rest=" ".join(rest))

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from acquisition.files import words
-from acquisition.files.quantities import RESPONSES, SECONDS
-from compliance.stamps import DateOrder, form_of
-from compliance.written import plain
+from acquisition.files.columns import vocabulary
+from acquisition.files.columns.level_names import RESPONSES, SECONDS
+from compliance.parsing.date_columns import DateOrder, form_of
+from compliance.parsing.number_columns import plain
 
 _WEIGHTING = re.compile(
     r"(?:weight(?:ing)?|bewertung|ponderation|ponderacion|ponderazione|pesatura|weging|filter|filtre|周波数重み\S*)"
@@ -137,8 +137,8 @@ def about(rows: list[list[str]]) -> About:
         time = next((piece for form, piece in pieces if not form.date), "")
         dates += [piece for form, piece in pieces if form.date]
         label_text = re.split(r"\d", text)[0]
-        if pieces and not re.search(_NOT_THE_DAY, text) and not words.END.search(label_text):
-            if words.START.search(label_text):
+        if pieces and not re.search(_NOT_THE_DAY, text) and not vocabulary.END.search(label_text):
+            if vocabulary.START.search(label_text):
                 days.append((0, date, time))
             elif re.fullmatch(r"\W*(date|datum|time|zeit|uhrzeit|heure|date\W+time)\W*", label_text):
                 days.append((1, date, time))

@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.files import words
-from acquisition.files.header import Header
-from acquisition.files.lines import Lines
+from acquisition.files.columns import vocabulary
+from acquisition.files.columns.header import Header
+from acquisition.files.columns.time_formats import DATED, Field, beside_a_date, field_of
+from acquisition.files.containers.lines import Lines
 from acquisition.files.options import Options
-from acquisition.files.stamp_fields import DATED, Field, beside_a_date, field_of
-from compliance.stamps import DAY, Stamps
-from compliance.written import cells_of, plain
+from compliance.parsing.date_columns import DAY, Stamps
+from compliance.parsing.number_columns import cells_of, plain
 
 _ROLES = ("date", "time", "duration")
 # "LASmax Time" is when something happened within the row.
@@ -104,7 +104,7 @@ def _moment(header: Header, fields: list[Field]) -> Moment:
     times = [field for field in fields if field.style in ("clock", "elapsed")]
     times.sort(
         key=lambda field: (
-            bool(words.ELAPSED.search(plain(header.names[field.column]))),
+            bool(vocabulary.ELAPSED.search(plain(header.names[field.column]))),
             field.style != "clock",
         )
     )
@@ -123,7 +123,7 @@ def _moment(header: Header, fields: list[Field]) -> Moment:
     following = header.values(time.column + 1) if time.column + 1 < len(header.names) else []
     if following and all(cell.upper() in ("AM", "PM") for cell in following):
         time = replace(time, joined=((b" ", time.column + 1),))
-    if date and not words.ELAPSED.search(plain(header.names[time.column])):
+    if date and not vocabulary.ELAPSED.search(plain(header.names[time.column])):
         return Moment(date, beside_a_date(header, time))
     return Moment(None, time)
 
@@ -135,9 +135,9 @@ def stamp_columns(header: Header, options: Options, levels: set[int]) -> StampCo
     starts, ends, lengths = list[Field](), list[Field](), list[Field]()
     for column in sorted(set(range(len(header.names))) - levels):
         field = field_of(header, column)
-        if field is None or says(_WITHIN_A_ROW, field) or says(words.COUNTDOWN, field):
+        if field is None or says(_WITHIN_A_ROW, field) or says(vocabulary.COUNTDOWN, field):
             continue
-        if says(words.END, field):
+        if says(vocabulary.END, field):
             ends.append(field)
         elif _is_a_length(header, field):
             lengths.append(field)
@@ -155,22 +155,23 @@ def stamp_columns(header: Header, options: Options, levels: set[int]) -> StampCo
     if "date" in chosen or "time" in chosen:
         moment, end = _chosen_moment(header, moment, chosen), Moment()
     # B&K's "Elapsed Time" is a row's length; one that counts up is found out later.
-    lengths += [field for field in starts if field not in moment.fields and says(words.ELAPSED, field)]
+    lengths += [field for field in starts if field not in moment.fields and says(vocabulary.ELAPSED, field)]
     time = moment.time
     counted = not time or time.style == "elapsed" or time.minutes_first
     return StampColumns(
         moment,
-        at_end=says(words.END, time or moment.date) or _hours_end_rows(header, moment),
+        at_end=says(vocabulary.END, time or moment.date) or _hours_end_rows(header, moment),
         end=end if end.fields else None,
         duration=chosen.get("duration", lengths[0] if lengths else None),
-        elapsed=not moment.date and (counted or says(words.ELAPSED, time) or says(words.DURATION, time)),
+        elapsed=not moment.date
+        and (counted or says(vocabulary.ELAPSED, time) or says(vocabulary.DURATION, time)),
     )
 
 
 def _is_a_length(header: Header, field: Field) -> bool:
     """A "Period" may also be a row's start, or a span such as 07:00 - 08:00."""
     name, first = plain(header.names[field.column]), header.values(field.column)[0]
-    named = words.DURATION.search(name) and not words.START.search(name)
+    named = vocabulary.DURATION.search(name) and not vocabulary.START.search(name)
     return (
         bool(named)
         and field.style in ("clock", "elapsed")

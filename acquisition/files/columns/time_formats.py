@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.files import words
-from acquisition.files.header import Header
-from acquisition.files.lines import Lines
-from acquisition.files.quantities import SECONDS
-from compliance.stamps import DAY, Stamps, form_of, settled
-from compliance.written import Cells, cells_of, is_number, numbers, plain
+from acquisition.files.columns import vocabulary
+from acquisition.files.columns.header import Header
+from acquisition.files.columns.level_names import SECONDS
+from acquisition.files.containers.lines import Lines
+from compliance.parsing.date_columns import DAY, Stamps, form_of, settled
+from compliance.parsing.number_columns import Cells, cells_of, is_number, numbers, plain
 
 Style = Literal["dated", "clock", "serial", "yyyymmdd", "compact", "hhmmss", "fraction", "epoch", "elapsed"]
 DATED = ("dated", "serial", "yyyymmdd", "compact")
@@ -76,7 +76,7 @@ def _unit(name: str) -> float | None:
 def field_of(header: Header, column: int, role: str = "") -> Field | None:
     """How a column writes time, judged by its first values and its name."""
     name, values = plain(header.names[column]), header.values(column)
-    dated, timed = role == "date" or words.DATE.search(name), role or words.TIME.search(name)
+    dated, timed = role == "date" or vocabulary.DATE.search(name), role or vocabulary.TIME.search(name)
     dotted_time = bool(timed and not dated)
     values = [re.sub(r"^\d+d ", "", cell) for cell in values]
     forms = [form for cell in values if (form := form_of(cell, dotted_time))]
@@ -94,7 +94,10 @@ def field_of(header: Header, column: int, role: str = "") -> Field | None:
     named = (
         dated
         or timed
-        or any(each.search(name) for each in (words.START, words.END, words.ELAPSED, words.DURATION))
+        or any(
+            each.search(name)
+            for each in (vocabulary.START, vocabulary.END, vocabulary.ELAPSED, vocabulary.DURATION)
+        )
     )
     if named or column == 0:
         for unit in (1.0, 1e-3, 1e-6, 1e-9):
@@ -109,8 +112,8 @@ def field_of(header: Header, column: int, role: str = "") -> Field | None:
     # "Passing time" and "Relative humidity" are no clocks, unless they count on evenly.
     steps = np.diff(found)
     even = len(steps) > 1 and steps.min() > 0 and np.ptp(steps) < 0.5 * steps.min()
-    known = (words.TIME, words.START, words.END, words.ELAPSED, words.DURATION)
-    clear = words.DURATION.search(name) or all(
+    known = (vocabulary.TIME, vocabulary.START, vocabulary.END, vocabulary.ELAPSED, vocabulary.DURATION)
+    clear = vocabulary.DURATION.search(name) or all(
         word in SECONDS or word in _FILLERS or any(each.search(word) for each in known)
         for word in re.findall(r"[^\W\d_]+", name)
     )

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.files import words
-from acquisition.files.layout import Layout
-from acquisition.files.level_columns import Spectrum, setting_in
-from acquisition.files.lines import Lines
+from acquisition.files.columns import vocabulary
+from acquisition.files.columns.layout import Layout
+from acquisition.files.columns.level_columns import Spectrum, setting_in
+from acquisition.files.containers.lines import Lines
+from compliance.acoustics.decibels import a_weighted, energy
+from compliance.acoustics.history import Flag, Levels
 from compliance.errors import BadInput
-from compliance.history import Flag, Levels
-from compliance.levels import a_weighted, energy
-from compliance.written import by_shape, number, numbers_in, plain
+from compliance.parsing.number_columns import by_shape, number, numbers_in, plain
 
 Rows = slice | NDArray[np.intp]
 NO_VALUE = re.compile(r"[\W_]*(nan?|n/a|n\.a\.|null|none|nv|inf|missing|nd|undef\w*|value|num|div/0)?[\W_]*")
@@ -58,7 +58,9 @@ class Values:
             distinct, which = np.unique(cells, return_inverse=True)
             # The XL2 says "Leq/peak", and only the first matters.
             said = (plain(cell.decode(errors="replace")).split("/")[0] for cell in distinct.tolist())
-            yes = np.array([re.sub(r"\W", "", text) not in words.NO and number(text) != 0 for text in said])
+            yes = np.array(
+                [re.sub(r"\W", "", text) not in vocabulary.NO and number(text) != 0 for text in said]
+            )
             self._mark(mark, np.flatnonzero(yes[which]))
         for column in layout.remarks:
             for alike in by_shape(lines.column(column, rows)):
@@ -67,11 +69,11 @@ class Values:
                 )
 
     def _meaning(self, remark: str, column: str) -> str:
-        if words.SUMMARY.fullmatch(remark):
+        if vocabulary.SUMMARY.fullmatch(remark):
             return "total"
-        if words.OVERLOAD.fullmatch(remark):
+        if vocabulary.OVERLOAD.fullmatch(remark):
             return "overload"
-        if words.UNDER_RANGE.fullmatch(remark) and remark != "low":
+        if vocabulary.UNDER_RANGE.fullmatch(remark) and remark != "low":
             return "under-range"
         if re.match("cal(ib|$)|kalib", remark):
             return "not measured"
@@ -100,9 +102,9 @@ class Values:
             found, text = numbers_in(alike), plain(alike.shape).strip(' "')
             if found is not None:
                 values[alike.rows] = np.clip(found, -1e30, 1e30)
-            if re.search("[>^]", text) or words.OVERLOAD.search(text):
+            if re.search("[>^]", text) or vocabulary.OVERLOAD.search(text):
                 self._mark("overload" if broadband else "", alike.rows)
-            elif "<" in text or words.UNDER_RANGE.search(text):
+            elif "<" in text or vocabulary.UNDER_RANGE.search(text):
                 self._mark("under-range" if broadband else "", alike.rows)
             elif found is None and not NO_VALUE.fullmatch(text):
                 self._mark("no level", alike.rows, cells[alike.rows][0].decode(errors="replace"))

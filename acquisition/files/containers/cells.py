@@ -4,8 +4,9 @@ import csv
 import io
 from pathlib import Path
 
-from acquisition.files import limits, text
-from acquisition.files.sheets import Sheet, naming, sheets
+from acquisition.files import limits
+from acquisition.files.containers import text
+from acquisition.files.containers.sheets import Sheet, naming, sheets
 
 
 def read_cells(path: Path) -> dict[str, list[list[str]]]:

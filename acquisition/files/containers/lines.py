@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.files import text
-from acquisition.files.sheets import Sheet
-from compliance.written import CELL_BYTES, Cells
+from acquisition.files.containers import text
+from acquisition.files.containers.sheets import Sheet
+from compliance.parsing.number_columns import CELL_BYTES, Cells
 
 _LINE_FEED, _QUOTE = 10, 34
 # Full-width digits, points and colons, and spaces that do not break.

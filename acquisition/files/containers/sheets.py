@@ -11,7 +11,8 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import IO
 
-from acquisition.files import limits, text, workbooks
+from acquisition.files import limits
+from acquisition.files.containers import text, workbooks
 from compliance.errors import BadInput
 
 _TEXTS = (".csv", ".txt", ".tsv", ".rnd", ".log", ".dat", ".geojson", ".properties")

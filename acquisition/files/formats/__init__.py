@@ -5,6 +5,8 @@ Most only tell the general table reader what the format leaves unsaid.
 
 from collections.abc import Callable, Iterator
 
+from acquisition.files.assembly.table_reader import read_tables
+from acquisition.files.containers.sheets import Sheet
 from acquisition.files.formats import (
     bruel_kjaer,
     cirrus,
@@ -19,8 +21,6 @@ from acquisition.files.formats import (
     xl2,
 )
 from acquisition.files.options import Measurement, Options, Progress
-from acquisition.files.sheets import Sheet
-from acquisition.files.table import read_tables
 
 Reader = Callable[[Iterator[Sheet], Options, Progress | None], list[Measurement]]
 _FORMATS = (

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
+from acquisition.files.assembly.table_reader import read_tables
+from acquisition.files.columns.preamble import About
+from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
-from acquisition.files.preamble import About
-from acquisition.files.sheets import Sheet
-from acquisition.files.table import read_tables
 
 
 def recognises(sheet: Sheet) -> bool:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import chain
 
+from acquisition.files.assembly.table_reader import read_tables
+from acquisition.files.columns.preamble import About
+from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
-from acquisition.files.preamble import About
-from acquisition.files.sheets import Sheet
-from acquisition.files.table import read_tables
 
 
 def _title(sheet: Sheet) -> list[str] | None:

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
+from acquisition.files.assembly.summary_report import summary_sheet
+from acquisition.files.assembly.table_reader import read_tables
+from acquisition.files.columns.preamble import About, about, seconds_in
+from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
-from acquisition.files.preamble import About, about, seconds_in
-from acquisition.files.sheets import Sheet
-from acquisition.files.summary import summary_sheet
-from acquisition.files.table import read_tables
 
 _MODEL = re.compile(r"SoundExpert \d+|SoundAdvisor\W+831C|SoundTrack LxT|Model 831C?|Spartan \d+")
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from acquisition.files import limits
+from acquisition.files.assembly.table_reader import read_tables
+from acquisition.files.columns.preamble import About
+from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
-from acquisition.files.preamble import About
-from acquisition.files.sheets import Sheet
-from acquisition.files.table import read_tables
+from compliance.acoustics.decibels import THIRD_OCTAVES
 from compliance.errors import BadInput
-from compliance.levels import THIRD_OCTAVES
 
 _NOTE = "Measured with a phone app, which is not a sound level meter."
 

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from acquisition.files import text
+from acquisition.files.assembly.table_reader import read_tables
+from acquisition.files.columns.preamble import About
+from acquisition.files.containers import text
+from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
-from acquisition.files.preamble import About
-from acquisition.files.sheets import Sheet
-from acquisition.files.table import read_tables
+from compliance.acoustics.decibels import THIRD_OCTAVES
 from compliance.errors import BadInput
-from compliance.levels import THIRD_OCTAVES
 
 _FILTERS = {"0": "Z", "2": "A", "3": "C"}
 _RMS_ONLY = "0008h"

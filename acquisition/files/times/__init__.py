@@ -1,0 +1,1 @@
+"""When each row began, in UTC, and how long it lasted."""

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.files import limits
-from acquisition.files.moments import Arrays, Moments, local
-from acquisition.files.zones import Seconds, check_jump
+from acquisition.files.times.utc import Arrays, Moments, local
+from acquisition.files.times.zones import Seconds, check_jump
 from compliance.errors import BadInput
 
 # Stamps closer than this are the same.

@@ -6,10 +6,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.files.layout import Layout
-from acquisition.files.moments import Arrays, Moments
+from acquisition.files.columns.layout import Layout
 from acquisition.files.options import Options
-from acquisition.files.ordering import (
+from acquisition.files.times.ordering import (
     SAME,
     drop_totals,
     part_equal_stamps,
@@ -17,8 +16,9 @@ from acquisition.files.ordering import (
     usual_step,
     without_level,
 )
-from acquisition.files.zones import Seconds
-from compliance.stamps import Unsettled
+from acquisition.files.times.utc import Arrays, Moments
+from acquisition.files.times.zones import Seconds
+from compliance.parsing.date_columns import Unsettled
 
 Durations = NDArray[np.float32]
 # Five decimals of a day, to which spreadsheets' serial numbers are often cut.

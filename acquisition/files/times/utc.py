@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.files.layout import Layout
+from acquisition.files.columns.layout import Layout
 from acquisition.files.options import Options
-from acquisition.files.zones import Seconds, check_jump, offset_at, shown, to_utc, zone_named, zone_with
+from acquisition.files.times.zones import Seconds, check_jump, offset_at, shown, to_utc, zone_named, zone_with
 from compliance.errors import BadInput
-from compliance.stamps import DATE_ORDERS, DAY, DateOrder, Stamps, Unsettled, days_of
-from compliance.written import cells_of
+from compliance.parsing.date_columns import DATE_ORDERS, DAY, DateOrder, Stamps, Unsettled, days_of
+from compliance.parsing.number_columns import cells_of
 
 Arrays = dict[str | int, NDArray[Any]]
 

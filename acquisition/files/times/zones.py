@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compliance.errors import BadInput
-from compliance.stamps import DAY, Unsettled
+from compliance.parsing.date_columns import DAY, Unsettled
 
 Seconds = NDArray[np.float64]
 _EPOCH = datetime(1970, 1, 1)

@@ -11,7 +11,7 @@ import click
 from acquisition.files import Options, read_measurements
 from acquisition.files.options import ROLES, Measurement
 from compliance.errors import BadInput
-from compliance.stamps import DATE_ORDERS, Unsettled
+from compliance.parsing.date_columns import DATE_ORDERS, Unsettled
 
 _HOW = {
     "zone": "Give its time zone, such as --zone Europe/Berlin.",

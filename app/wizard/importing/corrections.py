@@ -12,10 +12,10 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from acquisition.files import Measurement
 from acquisition.files.options import ROLES
-from acquisition.files.zones import COMMON
+from acquisition.files.times.zones import COMMON
 from app.wizard.importing.preview import Corrections
-from compliance import typed, units
 from compliance.errors import BadInput
+from compliance.parsing import keyboard, units
 from widgets.inputs import Context, line_edit
 from widgets.parts import Button, Choice, Dropdown, Label, Message, column, panel
 
@@ -88,10 +88,10 @@ class CorrectionForm(QWidget):
         self._context = context
         self._parsers: dict[str, Callable[[str], Any]] = {
             "clock_offset": partial(_between, -1e9, 1e9),
-            "start": lambda text: typed.moment(text, context.zone(), context.near()),
+            "start": lambda text: keyboard.moment(text, context.zone(), context.near()),
             "interval": partial(_between, 0.001, 86400),
-            "full_scale": typed.level,
-            "tone_level": typed.level,
+            "full_scale": keyboard.level,
+            "tone_level": keyboard.level,
         }
         self._message, self._grid = Message(), QGridLayout()
         self._grid.setSpacing(8)

@@ -5,10 +5,10 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from app.session import Session
-from compliance import units
+from app.session.session import Session
+from compliance.acoustics.history import History
 from compliance.errors import BadInput
-from compliance.history import History
+from compliance.parsing import units
 from widgets.parts import Button, Label, Message, clear, column, panel, row
 
 # A campaign may have hundreds.

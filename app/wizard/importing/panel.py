@@ -14,15 +14,15 @@ from PySide6.QtWidgets import QFileDialog, QStackedWidget, QWidget
 
 from acquisition.files import Measurement
 from acquisition.files.options import ROLES
-from app.background import Cancelled, JobBar, Progress
-from app.session import Session
+from app.session.session import Session
+from app.system.jobs import Cancelled, JobBar, Progress
 from app.wizard.importing import preview as previews
 from app.wizard.importing.corrections import FOR_RECORDINGS, FOR_TABLES, SCALE, CorrectionForm, in_words
 from app.wizard.importing.kept import Courier, KeptFiles
 from app.wizard.importing.preview import Corrections, Preview
+from compliance.acoustics.history import History
 from compliance.errors import BadInput
-from compliance.history import History
-from compliance.stamps import Unsettled
+from compliance.parsing.date_columns import Unsettled
 from widgets.level_plot import LevelPlot
 from widgets.parts import Button, Dropdown, Label, Message, clear, column, panel, row, scrolled
 

@@ -11,12 +11,12 @@ from acquisition.files import Measurement, Options, read_measurements
 from acquisition.files.figures import figures_of, joined
 from acquisition.files.options import Progress
 from acquisition.files.reading import digest_of, is_recording, kind_of
-from compliance import units
+from compliance.acoustics.history import History
 from compliance.errors import BadInput
-from compliance.history import History
-from compliance.inspection import AnyInspection
-from compliance.procedure import Procedure
-from compliance.stamps import Unsettled
+from compliance.guide.procedure import Procedure
+from compliance.parsing import units
+from compliance.parsing.date_columns import Unsettled
+from compliance.record.inspection import AnyInspection
 
 if TYPE_CHECKING:
     from app.store import Store

@@ -8,11 +8,11 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from app.session import Session
-from compliance import editing
+from app.session.session import Session
 from compliance.errors import BadInput
-from compliance.inspection import EntryKind
-from compliance.steps import Values
+from compliance.guide.steps import Values
+from compliance.record import editing
+from compliance.record.inspection import EntryKind
 from widgets.form import Form
 from widgets.parts import Button, Label, Message, column, row, scrolled
 

@@ -10,12 +10,12 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
-from app.session import Session
+from app.session.session import Session
 from app.wizard.measuring import log_view
 from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.measuring.session_plot import SessionPlot
 from app.wizard.page import Page
-from compliance.steps import Step
+from compliance.guide.steps import Step
 from widgets.parts import Button, Choice, Label, column, reveal, row, scrolled
 from widgets.reason_bar import ReasonBar
 from widgets.table import Line, Table

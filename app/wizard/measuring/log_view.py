@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from app.session import Session
-from compliance import units
-from compliance.fields import describe, facts
-from compliance.levels import rounded
+from app.session.session import Session
+from compliance.acoustics.decibels import rounded
+from compliance.parsing import units
+from compliance.record.fields import describe, facts
 from widgets.table import Line
 from widgets.trace import Mark
 

@@ -2,8 +2,8 @@
 
 from PySide6.QtGui import QShowEvent
 
-from app.session import Session
-from compliance.tones import tone_spans
+from app.session.session import Session
+from compliance.judging.readings.tones import tone_spans
 from widgets.level_plot import LevelPlot
 
 

@@ -3,10 +3,11 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from app.session import Session
-from compliance import editing, units
+from app.session.session import Session
 from compliance.errors import BadInput
-from compliance.fields import Length, Record, ask
+from compliance.parsing import units
+from compliance.record import editing
+from compliance.record.fields import Length, Record, ask
 from widgets.form import Form
 from widgets.parts import Button, Message, column, row
 

@@ -9,13 +9,13 @@ from typing import Any
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
-from app import measuring
-from app.alarms import sound
-from app.session import Session
-from compliance import typed
+from app.panels.alarms import sound
+from app.session import entries as measuring
+from app.session.session import Session
+from compliance.acoustics.decibels import rounded
 from compliance.errors import BadInput
-from compliance.levels import rounded
-from compliance.steps import TimedReading
+from compliance.guide.steps import TimedReading
+from compliance.parsing import keyboard
 from widgets.inputs import line_edit
 from widgets.parts import Button, Label, Message, column, row, scrolled
 
@@ -81,7 +81,7 @@ class TallyView(QWidget):
         samples = [
             *entry.samples[:slot],
             *[None] * (slot - len(entry.samples)),
-            typed.level(self.reading.text()),
+            keyboard.level(self.reading.text()),
         ]
         count = sum(sample is not None for sample in samples)
         enough = count >= self._fewest and count * self._interval >= (self._step.seconds or 0)

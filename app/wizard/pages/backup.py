@@ -1,10 +1,10 @@
 """The last step: a verified copy on a second device."""
 
-from app.backup_panel import BackupPanel
-from app.session import Session
+from app.panels.backup_panel import BackupPanel
+from app.session.session import Session
 from app.wizard.details import Details
 from app.wizard.page import StepPage
-from compliance.steps import Backup
+from compliance.guide.steps import Backup
 from widgets.parts import column, scrolled
 
 _COPIED = "backup.copy"

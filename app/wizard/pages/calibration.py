@@ -5,20 +5,20 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import Any
 
-from acquisition.detection import steady_tone
-from app import measuring
-from app.measuring import TONE_SECONDS
-from app.session import Session
+from app.session import entries
+from app.session.entries import TONE_SECONDS
+from app.session.session import Session
 from app.wizard.details import Details
 from app.wizard.measuring import log_view
 from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.measuring.log_page import LogPage
 from app.wizard.pages.weather import WeatherLog
-from compliance.checks.calibration import calibrations, query
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.detection import steady_tone
+from compliance.acoustics.history import History, timeline
 from compliance.errors import BadInput
-from compliance.history import History, timeline
-from compliance.levels import rounded
-from compliance.steps import Calibration, Weather
+from compliance.guide.steps import Calibration, Weather
+from compliance.judging.checks.calibration import calibrations, query
 from widgets.parts import Button
 from widgets.table import Line
 
@@ -105,7 +105,7 @@ class CalibrationPage(LogPage):
         self._say_next()
 
     def _captured(self, tone: History) -> None:
-        values = measuring.calibration(self.session.inspection, tone)
+        values = entries.calibration(self.session.inspection, tone)
         self._doubted = values
         if doubt := query(self.session.inspection, values["level"]):
             self.message.say(f"{doubt} Check the calibrator's fit and capture again, or keep it.", "warn")

@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from app.session import Session
+from app.session.session import Session
 from app.wizard.details import Answers, Details
 from app.wizard.live_source import LiveSourcePanel
 from app.wizard.page import StepPage
-from compliance.steps import Connection
+from compliance.guide.steps import Connection
 from widgets.parts import Choice, Label, Message, column, panel, scrolled
 
 _LIVE, _IMPORT, _TYPE = "Live", "Import", "Type"

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 
-from app import measuring, playback
-from app.session import Session
+from app.session import entries, playback
+from app.session.session import Session
 from app.wizard.details import Answers
 from app.wizard.pages.measuring import MeasuringPage
-from compliance import editing, proposals
+from compliance.acoustics.history import Span
 from compliance.errors import BadInput
-from compliance.history import Span
-from compliance.inspection import Entry, Proposal
-from compliance.steps import EventWatch
+from compliance.guide.steps import EventWatch
+from compliance.judging import proposals
+from compliance.record import editing
+from compliance.record.inspection import Entry, Proposal
 from widgets.parts import Button, Label, column, row, scrolled
 from widgets.table import Line
 from widgets.trace import Mark
@@ -60,7 +61,7 @@ class EventWatchPage(MeasuringPage):
     @property
     def watch(self) -> Span | None:
         """Always, for a procedure that has no watch."""
-        return measuring.watch(self.session.inspection) if self.step.loudest_period else (0.0, math.inf)
+        return entries.watch(self.session.inspection) if self.step.loudest_period else (0.0, math.inf)
 
     @property
     def _watching(self) -> bool:
@@ -83,7 +84,7 @@ class EventWatchPage(MeasuringPage):
         return self.waiting[-1] if fresh else None
 
     def confirm(self, sound: Proposal) -> None:
-        self.session.put(*measuring.sound_entries(self.session.current(), self.step, sound, self.asked()))
+        self.session.put(*entries.sound_entries(self.session.current(), self.step, sound, self.asked()))
 
     def act(self) -> None:
         now, sound = self.session.now(), self.proposal
@@ -144,7 +145,7 @@ class EventWatchPage(MeasuringPage):
             return
 
         def give(why: str) -> None:
-            times = measuring.window(self.session.inspection, sound.span)
+            times = entries.window(self.session.inspection, sound.span)
             preset = (
                 self.step.preset(self.session.inspection, self.session.evaluation) if self.step.preset else {}
             )
@@ -187,7 +188,7 @@ class EventWatchPage(MeasuringPage):
 
     def _search(self) -> None:
         session = self.session
-        self.waiting = measuring.waiting(session.inspection, self.step, session.evaluation)
+        self.waiting = entries.waiting(session.inspection, self.step, session.evaluation)
 
     def tick(self) -> None:
         if self.isVisible():
@@ -231,7 +232,7 @@ class EventWatchPage(MeasuringPage):
             self.session.amend_entry(entry, {"invalid": "The same sound was already logged"}, "Marked twice")
             return
         asked = {name: getattr(entry, name) for name in self.step.asks}
-        made = measuring.sound_entries(self.session.current(), self.step, sound, asked)
+        made = entries.sound_entries(self.session.current(), self.step, sound, asked)
         own = next((values for values in made if values["kind"] == entry.kind), None)
         if own is not None:
             others = (values for values in made if values is not own)

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
-from app.background import JobBar, Progress
-from app.proposing import searched
-from app.screens.summaries import summary_words
-from app.session import Session
+from app.panels.summaries import summary_words
+from app.session.proposing import searched
+from app.session.session import Session
+from app.system.jobs import JobBar, Progress
 from app.wizard.details import Details
 from app.wizard.page import Page
-from compliance import procedures, signed
+from compliance import procedures
 from compliance.errors import BadInput
-from compliance.steps import Gather
+from compliance.guide.steps import Gather
+from compliance.judging import signed_result
 from widgets.parts import Button, Label, Tile, clear, column, row, scrolled
 
 _MOST = 200
@@ -61,7 +62,7 @@ class GatherPage(Page):
                 progress(len(found) / len(ids))
                 inspection = searched(store.load(id))
                 evaluation = procedures.evaluate(inspection)
-                if changed := signed.difference(inspection.seal, evaluation):
+                if changed := signed_result.difference(inspection.seal, evaluation):
                     title, details = summary_words(store.summary(id))
                     raise BadInput(
                         f"{title} ({details}): {changed.sentence} Amend it, and take the new version."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QStackedWidget
 
-from app.session import Session
+from app.session.session import Session
 from app.wizard.details import Details
 from app.wizard.page import Page
 from compliance.procedures.monitoring.campaign_sheets import figure

@@ -9,14 +9,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QStackedWidget
 
-from app.session import Session
+from app.session.session import Session
 from app.wizard.details import Details
 from app.wizard.page import Page
-from compliance import spans, units
-from compliance.inspection import AnyInspection
+from compliance.acoustics import spans
+from compliance.guide.steps import Values
+from compliance.parsing import units
 from compliance.procedures.monitoring import intensive
 from compliance.procedures.monitoring.campaign_steps import IntensiveCount
-from compliance.steps import Values
+from compliance.record.inspection import AnyInspection
 from widgets.parts import Button, Choice, Label, clear, column, panel, row, scrolled
 
 # A key for each lane, light vehicles on the row above heavy ones. These letters lie alike on most keyboards.

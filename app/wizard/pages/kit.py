@@ -5,11 +5,11 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from app import memory
-from app.session import Session
+from app.session import carry_over
+from app.session.session import Session
 from app.wizard.details import Answers, Details
 from app.wizard.page import Page
-from compliance.steps import Kit
+from compliance.guide.steps import Kit
 from widgets.parts import Dropdown, Label, column, row, scrolled
 
 _PARTS = {
@@ -24,7 +24,7 @@ class KitPage(Page):
     def __init__(self, session: Session, step: Kit) -> None:
         super().__init__(session, step)
         self.details = Details(session, step)
-        self._forms, self._known, self._pickers = [], memory.known_kit(session.store), {}
+        self._forms, self._known, self._pickers = [], carry_over.known_kit(session.store), {}
         body = column()
         for name, (title, paths) in _PARTS.items():
             if name != "inspectors" and session.procedure.setting is None:
@@ -38,7 +38,7 @@ class KitPage(Page):
         self.setLayout(column(scrolled(column(body, self.details, None))))
 
     def entered(self) -> None:
-        self._known = memory.known_kit(self.session.store)
+        self._known = carry_over.known_kit(self.session.store)
         for name, picker in self._pickers.items():
             picker.offer(dict(enumerate(map(_words, self._known[name]))))
             picker.select(None)
@@ -55,7 +55,7 @@ class KitPage(Page):
         self._pickers[name].select(None)
 
     def leaving(self) -> None:
-        memory.note_kit(self.session.store, self.session.inspection)
+        carry_over.note_kit(self.session.store, self.session.inspection)
 
     def refresh(self) -> None:
         for form in self._forms:

@@ -5,17 +5,18 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from app import measuring, playback
-from app.session import Session
+from app.session import entries as measuring
+from app.session import playback
+from app.session.session import Session
 from app.wizard.details import Details
 from app.wizard.measuring import log_view
 from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.measuring.log_page import LogPage
 from app.wizard.measuring.stopwatch import Stopwatch
-from compliance import editing
+from compliance.acoustics.history import Span
 from compliance.errors import BadInput
-from compliance.history import Span
-from compliance.steps import EntryAction, Measuring
+from compliance.guide.steps import EntryAction, Measuring
+from compliance.record import editing
 from widgets.diagram_view import DiagramView
 from widgets.form import Form
 from widgets.parts import Button, column, scrolled

@@ -5,16 +5,17 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QSizePolicy, QStackedWidget
 
-from app.background import JobBar, Progress
-from app.session import Session
+from app.session.session import Session
+from app.system.jobs import JobBar, Progress
 from app.wizard.details import Details
 from app.wizard.page import StepPage
-from compliance import photos, units
 from compliance.errors import BadInput
-from compliance.evidence import Attachment
-from compliance.sketch import Sketch
-from compliance.sketch.templates import starting_plan
-from compliance.steps import Plan
+from compliance.guide.steps import Plan
+from compliance.parsing import units
+from compliance.record import photos
+from compliance.record.evidence import Attachment
+from compliance.record.sketch.model import Sketch
+from compliance.record.sketch.templates import starting_plan
 from widgets.parts import Button, Choice, column, panel, row, scrolled
 from widgets.photo_list import PhotoList
 from widgets.sketch_editor import SketchEditor

@@ -8,21 +8,21 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
-from app.background import Job, Progress
-from app.pdf_bar import PdfBar
-from app.proposing import searched
-from app.session import Session
+from app.panels.pdf_bar import PdfBar
+from app.session.proposing import searched
+from app.session.session import Session
+from app.system.jobs import Job, Progress
 from app.wizard.details import Details
 from app.wizard.page import StepPage
 from app.wizard.signing import SignPanel
-from compliance.blocks import Heading, Text
+from compliance.content.blocks import Heading, Text
 from compliance.errors import BadInput
-from compliance.inspection import AnyInspection
-from compliance.procedure import Export, FollowUp
+from compliance.guide.procedure import Export, FollowUp
+from compliance.guide.steps import Review
+from compliance.judging.signed_result import difference
+from compliance.record.inspection import AnyInspection
 from compliance.reports.saving import unused_path
 from compliance.reports.sheets import particulars, result
-from compliance.signed import difference
-from compliance.steps import Review
 from widgets.blocks_view import BlocksView
 from widgets.parts import Button, Choice, Label, clear, column, panel, row, scrolled
 from widgets.pdf_view import PdfView

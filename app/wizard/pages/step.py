@@ -1,9 +1,9 @@
 """The page of a step that has only its own checklists, fields, actions and panel."""
 
-from app.session import Session
+from app.session.session import Session
 from app.wizard.details import Details
 from app.wizard.page import Page
-from compliance.steps import Step
+from compliance.guide.steps import Step
 from widgets.parts import column, scrolled
 
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from app import measuring
-from app.session import Session
+from app.session import entries
+from app.session.session import Session
 from app.wizard.measuring.tally import TallyView
 from app.wizard.pages.measuring import MeasuringPage
-from compliance import units
-from compliance.history import timeline
-from compliance.steps import LongRecord, TimedReading
+from compliance.acoustics.history import timeline
+from compliance.guide.steps import LongRecord, TimedReading
+from compliance.parsing import units
 from widgets.parts import Button
 
 # A shorter reading that was left running is not carried on after an interruption.
@@ -48,7 +48,7 @@ class TimedReadingPage(MeasuringPage):
             return self._settling[0]
         if self.running is None or self._seconds is None:
             return None
-        return measuring.end_of_reading(self.session.current(), self.running.span[0], self._seconds)
+        return entries.end_of_reading(self.session.current(), self.running.span[0], self._seconds)
 
     def _end_interrupted(self) -> None:
         entry = self.running
@@ -90,7 +90,7 @@ class TimedReadingPage(MeasuringPage):
         first, last = min(span[0] for span in spans), max(span[1] for span in spans)
         start = min(max(first, self.plot.cursor_time or first), last)
         end = min(last, start + self._seconds) if self._seconds else last
-        times = measuring.window(self.session.inspection, (start, end))
+        times = entries.window(self.session.inspection, (start, end))
         (entry,) = self.session.put({"kind": self.step.kind, **self.asked(), **times})
         self.table.select(entry.id)
         self.picked()

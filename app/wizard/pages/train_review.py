@@ -10,20 +10,21 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QStackedWidget
 
-from app import measuring
-from app.background import JobBar
-from app.session import Session
+from app.session import entries
+from app.session.session import Session
+from app.system.jobs import JobBar
 from app.wizard.details import Answers
 from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.page import Page
-from compliance import editing, spans
+from compliance.acoustics import spans
 from compliance.errors import BadInput
+from compliance.guide.steps import Values
 from compliance.procedures.monitoring.campaign_sheets import figure, spectrum_chart
 from compliance.procedures.monitoring.campaign_steps import TrainReview
 from compliance.procedures.monitoring.railway import TYPES, PassBy
 from compliance.procedures.monitoring.train_list import find_trains
 from compliance.procedures.monitoring.trains import Train
-from compliance.steps import Values
+from compliance.record import editing
 from widgets.blocks_view import BlocksView
 from widgets.level_plot import LevelPlot, Mark
 from widgets.parts import Button, Choice, Label, column, panel, row, scrolled
@@ -196,11 +197,11 @@ class TrainReviewPage(Page):
             raise BadInput("Tap the missed train on the plot, then press Add; or type it under Type.")
         start = max([at - 5, *(train.end for train in self.trains.values() if train.end < at)])
         end = min([at + 5, *(train.start for train in self.trains.values() if train.start > at)])
-        times = measuring.window(self.session.inspection, (start, end))
+        times = entries.window(self.session.inspection, (start, end))
         self.session.put({"kind": "event", "reviewed": True, **times})
 
     def _dragged(self, span: tuple[float, float]) -> None:
-        times = measuring.window(self.session.inspection, span)
+        times = entries.window(self.session.inspection, span)
         self.session.amend_entry(self._recorded(), {**times, "reviewed": True}, "Set on the plot")
 
     def _tapped(self, time: float) -> None:

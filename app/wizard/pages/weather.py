@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from app.session import Session
+from app.session.session import Session
 from app.wizard.details import Details
 from app.wizard.page import Page
-from compliance import editing
 from compliance.errors import BadInput
-from compliance.fields import describe
-from compliance.inspection import Observation
-from compliance.steps import Weather
+from compliance.guide.steps import Weather
+from compliance.record import editing
+from compliance.record.fields import describe
+from compliance.record.inspection import Observation
 from widgets.form import Form
 from widgets.parts import Button, Choice, Message, column, row, scrolled
 from widgets.table import Table

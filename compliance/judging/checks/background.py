@@ -5,10 +5,10 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any
 
-from compliance.assessment import AnyAssessment, named
-from compliance.checks.calibration import HOUR, REACH
-from compliance.levels import rounded
-from compliance.readings import Reading
+from compliance.acoustics.decibels import rounded
+from compliance.judging.assessment import AnyAssessment, named
+from compliance.judging.checks.calibration import HOUR, REACH
+from compliance.judging.readings.reading import Reading
 
 
 def apart(one: Reading[Any], other: Reading[Any]) -> float:

@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from compliance import units
-from compliance.assessment import AnyAssessment, named
-from compliance.history import Span, timeline
-from compliance.inspection import AnyInspection, Entry
-from compliance.levels import rounded
-from compliance.readings import Problem, Reading
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import Span, timeline
+from compliance.judging.assessment import AnyAssessment, named
+from compliance.judging.readings.reading import Problem, Reading
+from compliance.parsing import units
+from compliance.record.inspection import AnyInspection, Entry
 
 HOUR = 3600.0
 # A calibration, background or weather observation counts for readings up to this many seconds away.

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from compliance import units
-from compliance.assessment import AnyAssessment, named
-from compliance.levels import decibels, rounded
-from compliance.readings import Reading
+from compliance.acoustics.decibels import decibels, rounded
+from compliance.judging.assessment import AnyAssessment, named
+from compliance.judging.readings.reading import Reading
+from compliance.parsing import units
 
 
 def observed(reading: Reading[Any]) -> float:

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from compliance import units
-from compliance.assessment import AnyAssessment
-from compliance.history import Span
-from compliance.levels import decibels
-from compliance.readings import Reading
+from compliance.acoustics.decibels import decibels
+from compliance.acoustics.history import Span
+from compliance.judging.assessment import AnyAssessment
+from compliance.judging.readings.reading import Reading
+from compliance.parsing import units
 
 
 def covered(spans: Sequence[Span], within: Span) -> float:

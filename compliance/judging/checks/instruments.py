@@ -2,10 +2,10 @@
 
 from datetime import date
 
-from compliance.assessment import AnyAssessment, listed
-from compliance.inspection import AnyInspection
-from compliance.readings import Setting
-from compliance.unknowns import Unknown
+from compliance.judging.assessment import AnyAssessment, listed
+from compliance.judging.readings.reading import Setting
+from compliance.judging.unknowns import Unknown
+from compliance.record.inspection import AnyInspection
 
 
 def years_after(day: date, years: int = 1) -> date:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from compliance import units
-from compliance.assessment import AnyAssessment
-from compliance.sketch.rules import breaches
+from compliance.judging.assessment import AnyAssessment
+from compliance.parsing import units
+from compliance.record.sketch.rules import breaches
 
 
 @dataclass(frozen=True)

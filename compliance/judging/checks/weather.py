@@ -7,15 +7,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from compliance import spans, units
-from compliance.assessment import AnyAssessment, named
-from compliance.checks.calibration import HOUR, REACH
-from compliance.checks.entries import covered
-from compliance.evaluation import Severity
-from compliance.history import Span
-from compliance.inspection import AnyInspection, Observation
-from compliance.levels import rounded
-from compliance.readings import Reading
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import Span
+from compliance.judging.assessment import AnyAssessment, named
+from compliance.judging.checks.calibration import HOUR, REACH
+from compliance.judging.checks.entries import covered
+from compliance.judging.evaluation import Severity
+from compliance.judging.readings.reading import Reading
+from compliance.parsing import units
+from compliance.record.inspection import AnyInspection, Observation
 
 # An observation older than this, in seconds, gives a warning.
 _OLD = 4 * HOUR

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from compliance.levels import rounded
-from compliance.readings import MARK_REACH, Reading
+from compliance.acoustics.decibels import rounded
+from compliance.judging.readings.reading import MARK_REACH, Reading
 
 # Windows cut from one history can share this many seconds through rounding alone.
 _TOUCHING = 0.05

@@ -8,12 +8,13 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from compliance import joining, units
-from compliance.history import JITTER, Flag, History, Source, Span, timeline
-from compliance.inspection import AnyInspection, Entry, EntryT
-from compliance.levels import rounded
-from compliance.readings import MARK_REACH, Reading, Setting
-from compliance.tones import SKIRT_DB
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import JITTER, Flag, History, Source, Span, timeline
+from compliance.judging.readings import joining
+from compliance.judging.readings.reading import MARK_REACH, Reading, Setting
+from compliance.judging.readings.tones import SKIRT_DB
+from compliance.parsing import units
+from compliance.record.inspection import AnyInspection, Entry, EntryT
 
 # A window typed in whole seconds can reach this far past the end of a log.
 _OVERHANG = 1.0

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from compliance.history import History, Source, Span
-from compliance.readings import Setting
+from compliance.acoustics.history import History, Source, Span
+from compliance.judging.readings.reading import Setting
 
 # Two histories of the same time that differ by more than this, in dB, are not of the same microphone.
 SAME_DB = 1.0

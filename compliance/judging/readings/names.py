@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from compliance.readings import Reading
+from compliance.judging.readings.reading import Reading
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:

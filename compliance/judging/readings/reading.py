@@ -6,10 +6,10 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal
 
-from compliance import units
-from compliance.history import Column, History, Response, Source, Weighting
-from compliance.inspection import EntryT, Meter
-from compliance.levels import decibels, exceeded, rounded
+from compliance.acoustics.decibels import decibels, exceeded, rounded
+from compliance.acoustics.history import Column, History, Response, Source, Weighting
+from compliance.parsing import units
+from compliance.record.inspection import EntryT, Meter
 
 # An event marked by one time has its maximum within this many seconds of it (FRA handbook 4.3.5).
 MARK_REACH = 15.0

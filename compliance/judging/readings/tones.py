@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.history import JITTER, Column, History, Span
-from compliance.inspection import AnyInspection, Entry
+from compliance.acoustics.history import JITTER, Column, History, Span
+from compliance.record.inspection import AnyInspection, Entry
 
 # The tone sounds before and after the ten seconds that are logged; this far is searched for its ends.
 _REACH = 600.0

@@ -7,26 +7,26 @@ from dataclasses import replace
 from datetime import date
 from typing import Literal
 
-from compliance import usual_steps
-from compliance.assessment import Assessment, listed
-from compliance.build_date import BuildDate, known
-from compliance.checks.calibration import check_calibration, under_half_a_decibel
-from compliance.checks.duration import check_duration
-from compliance.checks.entries import check_entries
-from compliance.checks.instruments import check_meter, check_setting
-from compliance.checks.site import check_site
-from compliance.diagram import Diagram
-from compliance.evaluation import Evaluation, Progress
-from compliance.fields import Day, Level, Paragraph, Record, YesNo, ask
-from compliance.inspection import AnyInspection, Entry, Subject
-from compliance.levels import rounded
-from compliance.limits import Limit, limit
-from compliance.procedure import FollowUp, Procedure
+from compliance.acoustics.decibels import rounded
+from compliance.content.diagram import Diagram
+from compliance.guide import usual_steps
+from compliance.guide.procedure import FollowUp, Procedure
+from compliance.guide.steps import Form, Plan, TimedReading, Values
+from compliance.judging.assessment import Assessment, listed
+from compliance.judging.checks.calibration import check_calibration, under_half_a_decibel
+from compliance.judging.checks.duration import check_duration
+from compliance.judging.checks.entries import check_entries
+from compliance.judging.checks.instruments import check_meter, check_setting
+from compliance.judging.checks.site import check_site
+from compliance.judging.evaluation import Evaluation, Progress
+from compliance.judging.limits import Limit, limit
+from compliance.judging.readings.reading import Setting
+from compliance.judging.unknowns import Unknown
 from compliance.procedures.fra import cab_record
 from compliance.procedures.fra.cab_drawing import POSITIONS, plan
-from compliance.readings import Setting
-from compliance.steps import Form, Plan, TimedReading, Values
-from compliance.unknowns import Unknown
+from compliance.record.build_date import BuildDate, known
+from compliance.record.fields import Day, Level, Paragraph, Record, YesNo, ask
+from compliance.record.inspection import AnyInspection, Entry, Subject
 
 SETTING = Setting("leq", "slow")
 SECONDS = 30.0

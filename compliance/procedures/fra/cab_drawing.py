@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from compliance.diagram import Circle, Diagram, Label, Line, Shape, box
+from compliance.content.diagram import Circle, Diagram, Label, Line, Shape, box
 
 POSITIONS = {
     "A": "30 in (0.76 m) above the middle of the left seat",

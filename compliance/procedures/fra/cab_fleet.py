@@ -9,17 +9,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from compliance import usual_steps
-from compliance.assessment import Assessment, listed
-from compliance.blocks import Block, Chart, Facts, Heading, Series, Sheet, SignatureLine, Table, Text
+from compliance.acoustics.decibels import rounded
+from compliance.content.blocks import Block, Chart, Facts, Heading, Series, Sheet, SignatureLine, Table, Text
 from compliance.errors import BadInput
-from compliance.evaluation import Evaluation, Progress
-from compliance.fields import Day, Level, Record, ask, describe
-from compliance.inspection import AnyInspection, Entry, Subject
-from compliance.levels import rounded
-from compliance.limits import limit
-from compliance.procedure import Procedure
-from compliance.steps import Form, Gather, Values
+from compliance.guide import usual_steps
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import Form, Gather, Values
+from compliance.judging.assessment import Assessment, listed
+from compliance.judging.evaluation import Evaluation, Progress
+from compliance.judging.limits import limit
+from compliance.record.fields import Day, Level, Record, ask, describe
+from compliance.record.inspection import AnyInspection, Entry, Subject
 
 CONFIDENCE = 0.99
 RULE = "49 CFR 229.121(a)"

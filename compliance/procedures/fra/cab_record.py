@@ -1,11 +1,11 @@
 """The record of a static in-cab test, with what 49 CFR 229, appendix H asks for."""
 
-from compliance.blocks import Block, Facts, Figure, Heading, Sheet, SignatureLine, Table, Text
-from compliance.checks.calibration import calibrations
-from compliance.evaluation import VERDICT_WORDS, Evaluation
-from compliance.fields import describe
-from compliance.inspection import AnyInspection
+from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, SignatureLine, Table, Text
+from compliance.judging.checks.calibration import calibrations
+from compliance.judging.evaluation import VERDICT_WORDS, Evaluation
 from compliance.procedures.fra.cab_drawing import with_key
+from compliance.record.fields import describe
+from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets.particulars import days
 
 

@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from compliance import units
-from compliance.assessment import Assessment
-from compliance.evaluation import Evaluation
-from compliance.fields import Day, Record, Speed, YesNo, ask
-from compliance.inspection import AnyInspection
-from compliance.levels import rounded
-from compliance.limits import limit
-from compliance.procedure import Procedure
+from compliance.acoustics.decibels import rounded
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import Form, Onset
+from compliance.judging.assessment import Assessment
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.limits import limit
+from compliance.parsing import units
 from compliance.procedures.fra import receiving_property, yard_sounds
-from compliance.steps import Form, Onset
+from compliance.record.fields import Day, Record, Speed, YesNo, ask
+from compliance.record.inspection import AnyInspection
 
 RULE = yard_sounds.SoundRule(
     noun="impact",

@@ -10,22 +10,24 @@ from itertools import combinations
 
 import numpy as np
 
-from compliance import dose, spans, units, usual_steps
-from compliance.assessment import Assessment, named
-from compliance.checks.calibration import US_LONG_DRIFT, check_calibration
-from compliance.checks.instruments import check_meter, check_setting
-from compliance.evaluation import Evaluation, Progress
-from compliance.history import Flag
-from compliance.inspection import AnyInspection
-from compliance.levels import rounded
-from compliance.limits import limit
-from compliance.procedure import Procedure
+from compliance.acoustics import dose, spans
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import Flag
+from compliance.guide import usual_steps
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import Form, LongRecord
+from compliance.judging.assessment import Assessment, named
+from compliance.judging.checks.calibration import US_LONG_DRIFT, check_calibration
+from compliance.judging.checks.instruments import check_meter, check_setting
+from compliance.judging.evaluation import Evaluation, Progress
+from compliance.judging.limits import limit
+from compliance.judging.readings.reading import Reading
+from compliance.judging.unknowns import Unknown
+from compliance.parsing import units
 from compliance.procedures.fra import exposure_notices, long_records, shift
 from compliance.procedures.fra.shift import SETTING, Desk, Employee, Part, Stretch
 from compliance.procedures.fra.work_days import ENOUGH, work_days
-from compliance.readings import Reading
-from compliance.steps import Form, LongRecord
-from compliance.unknowns import Unknown
+from compliance.record.inspection import AnyInspection
 
 TWA = limit("employees", "twa")
 ACTION_LEVEL = limit("employees", "action-level")

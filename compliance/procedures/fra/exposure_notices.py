@@ -1,8 +1,8 @@
 """The employee's notice and the 30-day posting of 49 CFR 227.103(g)."""
 
-from compliance.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
-from compliance.evaluation import Evaluation
-from compliance.inspection import AnyInspection
+from compliance.content.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
+from compliance.judging.evaluation import Evaluation
+from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets.particulars import days
 
 _MEANING = (

@@ -1,12 +1,12 @@
 """The written report of a horn test: 49 CFR 229.129(c)(10)."""
 
-from compliance.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
-from compliance.checks.calibration import calibrations
-from compliance.evaluation import VERDICT_WORDS, Evaluation
-from compliance.fields import facts
-from compliance.inspection import AnyInspection, Observation
-from compliance.levels import rounded
+from compliance.acoustics.decibels import rounded
+from compliance.content.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
+from compliance.judging.checks.calibration import calibrations
+from compliance.judging.evaluation import VERDICT_WORDS, Evaluation
 from compliance.procedures.fra.horns import HornRule
+from compliance.record.fields import facts
+from compliance.record.inspection import AnyInspection, Observation
 from compliance.reports.sheets.particulars import days
 
 # A weather station logs many more; the site and weather sheet lists them all.

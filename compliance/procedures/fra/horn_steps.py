@@ -3,16 +3,16 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from compliance import usual_steps
-from compliance.diagram import Circle, Diagram, Label, Line, Shape, box, dimension
+from compliance.acoustics.history import Span
+from compliance.content.diagram import Circle, Diagram, Label, Line, Shape, box, dimension
 from compliance.errors import BadInput
-from compliance.evaluation import Evaluation
-from compliance.history import Span
-from compliance.inspection import AnyInspection
+from compliance.guide import usual_steps
+from compliance.guide.steps import EntryAction, EventWatch, Form, Onset, Plan, Step, TimedReading, Values
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.readings.reading import MARK_REACH
+from compliance.judging.readings.tones import tone_spans
 from compliance.procedures.fra import horns, soundings
-from compliance.readings import MARK_REACH
-from compliance.steps import EntryAction, EventWatch, Form, Onset, Plan, Step, TimedReading, Values
-from compliance.tones import tone_spans
+from compliance.record.inspection import AnyInspection
 
 # A horn comes on at once and holds. It need be only 10 dB over the background, and one that is far
 # below its lower limit must still be proposed, so that it can fail.

@@ -11,25 +11,25 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from compliance.assessment import Assessment, named
-from compliance.checks.background import check_background, find_backgrounds
-from compliance.checks.calibration import HOUR, check_calibration, under_half_a_decibel
-from compliance.checks.duration import check_duration
-from compliance.checks.entries import check_entries
-from compliance.checks.instruments import check_meter, check_setting
-from compliance.checks.site import Position, check_site
-from compliance.checks.weather import WeatherRule, check_weather
-from compliance.evaluation import Evaluation
-from compliance.fields import Number, ask
-from compliance.inspection import Entry, Proposal, Subject
-from compliance.levels import rounded
-from compliance.limits import limit
+from compliance.acoustics.decibels import rounded
+from compliance.judging.assessment import Assessment, named
+from compliance.judging.checks.background import check_background, find_backgrounds
+from compliance.judging.checks.calibration import HOUR, check_calibration, under_half_a_decibel
+from compliance.judging.checks.duration import check_duration
+from compliance.judging.checks.entries import check_entries
+from compliance.judging.checks.instruments import check_meter, check_setting
+from compliance.judging.checks.site import Position, check_site
+from compliance.judging.checks.weather import WeatherRule, check_weather
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.limits import limit
+from compliance.judging.proposals import at_most
+from compliance.judging.readings.from_entries import take
+from compliance.judging.readings.reading import MARK_REACH, Reading
+from compliance.judging.unknowns import Unknown
 from compliance.procedures.fra import soundings
 from compliance.procedures.fra.soundings import SECONDS, SETTING
-from compliance.proposals import at_most
-from compliance.readings import MARK_REACH, Reading
-from compliance.taking import take
-from compliance.unknowns import Unknown
+from compliance.record.fields import Number, ask
+from compliance.record.inspection import Entry, Proposal, Subject
 
 FEWEST = 6
 OVER_BACKGROUND = 10.0

@@ -5,23 +5,23 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Literal
 
-from compliance import units
-from compliance.assessment import Assessment
-from compliance.blocks import Sheet
-from compliance.build_date import BuildDate, known
-from compliance.checks.calibration import check_after_violations
+from compliance.acoustics.decibels import rounded
+from compliance.content.blocks import Sheet
 from compliance.errors import BadInput
-from compliance.evaluation import Evaluation, Row
-from compliance.fields import Count, Length, Record, Speed, YesNo, ask
-from compliance.inspection import AnyInspection, Entry
-from compliance.levels import rounded
-from compliance.limits import Limit, limit
-from compliance.procedure import FollowUp, Procedure
+from compliance.guide.procedure import FollowUp, Procedure
+from compliance.guide.steps import EntryAction, EventWatch, Onset, Values
+from compliance.judging.assessment import Assessment
+from compliance.judging.checks.calibration import check_after_violations
+from compliance.judging.evaluation import Evaluation, Row
+from compliance.judging.limits import Limit, limit
+from compliance.judging.proposals import at_most
+from compliance.judging.readings.reading import Reading, Setting
+from compliance.judging.unknowns import Unknown
+from compliance.parsing import units
 from compliance.procedures.fra import locomotives, sideline
-from compliance.proposals import at_most
-from compliance.readings import Reading, Setting
-from compliance.steps import EntryAction, EventWatch, Onset, Values
-from compliance.unknowns import Unknown
+from compliance.record.build_date import BuildDate, known
+from compliance.record.fields import Count, Length, Record, Speed, YesNo, ask
+from compliance.record.inspection import AnyInspection, Entry
 
 SETTING = Setting("maximum", "fast")
 SLOW_MPH = 45

@@ -2,14 +2,14 @@
 
 from functools import partial
 
-from compliance.assessment import Assessment
-from compliance.evaluation import Evaluation
-from compliance.fields import YesNo, ask
-from compliance.inspection import AnyInspection
-from compliance.limits import limit
-from compliance.procedure import Procedure
+from compliance.guide.procedure import Procedure
+from compliance.judging.assessment import Assessment
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.limits import limit
 from compliance.procedures.fra import horn_report, horn_steps, horns
 from compliance.procedures.fra.soundings import SETTING
+from compliance.record.fields import YesNo, ask
+from compliance.record.inspection import AnyInspection
 
 RULE = horns.HornRule("locomotive", "the top of the rail", "the front knuckle", "49 CFR 229.129(c)(5), (7)")
 HEIGHTS = {"cab": horns.LOW, "low": horns.LOW, "center": horns.HIGH}

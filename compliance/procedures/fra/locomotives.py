@@ -7,9 +7,9 @@ from functools import cache
 from typing import Any, Protocol
 
 import resources
-from compliance.build_date import NOT_ESTABLISHED, known
-from compliance.fields import ask
-from compliance.limits import Limit, limit
+from compliance.judging.limits import Limit, limit
+from compliance.record.build_date import NOT_ESTABLISHED, known
+from compliance.record.fields import ask
 
 LAST_OLD_DAY = date(1979, 12, 31)
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from compliance import units
-from compliance.assessment import AnyAssessment
-from compliance.checks.calibration import calibrations
-from compliance.checks.entries import check_samples
-from compliance.evaluation import Severity
-from compliance.history import History
-from compliance.inspection import AnyInspection, Entry
-from compliance.readings import Reading
-from compliance.tones import runs
+from compliance.acoustics.history import History
+from compliance.judging.assessment import AnyAssessment
+from compliance.judging.checks.calibration import calibrations
+from compliance.judging.checks.entries import check_samples
+from compliance.judging.evaluation import Severity
+from compliance.judging.readings.reading import Reading
+from compliance.judging.readings.tones import runs
+from compliance.parsing import units
+from compliance.record.inspection import AnyInspection, Entry
 
 
 def exclusions_in(inspection: AnyInspection, reading: Reading[Any]) -> list[Entry]:

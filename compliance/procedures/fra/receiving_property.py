@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
-from compliance import units
-from compliance.assessment import AnyAssessment
-from compliance.checks.calibration import US_DRIFT, check_calibration, check_hourly
-from compliance.checks.instruments import check_meter, check_setting
-from compliance.checks.site import Position, check_site
-from compliance.checks.weather import WeatherRule, check_weather
-from compliance.diagram import Circle, Diagram, Label, Line, box, dimension
-from compliance.evaluation import Row, Severity
-from compliance.fields import YesNo, ask
-from compliance.history import Span
-from compliance.inspection import Subject
-from compliance.readings import Reading, Setting
-from compliance.steps import Form, Plan
+from compliance.acoustics.history import Span
+from compliance.content.diagram import Circle, Diagram, Label, Line, box, dimension
+from compliance.guide.steps import Form, Plan
+from compliance.judging.assessment import AnyAssessment
+from compliance.judging.checks.calibration import US_DRIFT, check_calibration, check_hourly
+from compliance.judging.checks.instruments import check_meter, check_setting
+from compliance.judging.checks.site import Position, check_site
+from compliance.judging.checks.weather import WeatherRule, check_weather
+from compliance.judging.evaluation import Row, Severity
+from compliance.judging.readings.reading import Reading, Setting
+from compliance.parsing import units
+from compliance.record.fields import YesNo, ask
+from compliance.record.inspection import Subject
 
 WEATHER_RULE = WeatherRule("40 CFR 201.25(c), (d)", mean_wind=True)
 HEIGHT = Position(1.2, units.metres("5 ft"), "1.2 to 1.5 m (4 to 5 ft)")

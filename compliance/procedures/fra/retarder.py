@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from compliance.assessment import Assessment
-from compliance.evaluation import Evaluation
-from compliance.inspection import AnyInspection
-from compliance.limits import limit
-from compliance.procedure import Procedure
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import Onset
+from compliance.judging.assessment import Assessment
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.limits import limit
 from compliance.procedures.fra import receiving_property, yard_sounds
-from compliance.steps import Onset
+from compliance.record.inspection import AnyInspection
 
 RULE = yard_sounds.SoundRule(
     noun="squeal",

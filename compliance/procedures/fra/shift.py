@@ -9,14 +9,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from compliance import dose, spans, units
-from compliance.assessment import Assessment
-from compliance.fields import Duration, Level, Number, Paragraph, Record, YesNo, ask
-from compliance.history import History, Span
-from compliance.inspection import Entry, Subject
-from compliance.limits import limit
+from compliance.acoustics import dose, spans
+from compliance.acoustics.history import History, Span
+from compliance.judging.assessment import Assessment
+from compliance.judging.limits import limit
+from compliance.judging.readings.reading import Reading, Setting
+from compliance.parsing import units
 from compliance.procedures.fra import long_records
-from compliance.readings import Reading, Setting
+from compliance.record.fields import Duration, Level, Number, Paragraph, Record, YesNo, ask
+from compliance.record.inspection import Entry, Subject
 
 SETTING = Setting("series", "slow")
 CEILING = limit("employees", "ceiling").value

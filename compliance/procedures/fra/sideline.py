@@ -4,25 +4,26 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from compliance import units, usual_steps
-from compliance.assessment import AnyAssessment
-from compliance.blocks import Block, Heading, Sheet, SignatureLine, Text
-from compliance.checks.background import check_background, find_backgrounds
-from compliance.checks.calibration import US_DRIFT, check_calibration, check_hourly
-from compliance.checks.duration import observed
-from compliance.checks.entries import check_entries
-from compliance.checks.instruments import check_meter, check_setting
-from compliance.checks.site import Position, check_site
-from compliance.checks.weather import WeatherRule, check_weather
-from compliance.diagram import Circle, Diagram, Label, Line, box, dimension
-from compliance.evaluation import Evaluation
-from compliance.fields import YesNo, ask
-from compliance.inspection import AnyInspection, Subject
-from compliance.levels import rounded
-from compliance.limits import Limit
-from compliance.readings import Reading, Setting
-from compliance.steps import Form, Plan, Step, TimedReading
-from compliance.unknowns import Unknown
+from compliance.acoustics.decibels import rounded
+from compliance.content.blocks import Block, Heading, Sheet, SignatureLine, Text
+from compliance.content.diagram import Circle, Diagram, Label, Line, box, dimension
+from compliance.guide import usual_steps
+from compliance.guide.steps import Form, Plan, Step, TimedReading
+from compliance.judging.assessment import AnyAssessment
+from compliance.judging.checks.background import check_background, find_backgrounds
+from compliance.judging.checks.calibration import US_DRIFT, check_calibration, check_hourly
+from compliance.judging.checks.duration import observed
+from compliance.judging.checks.entries import check_entries
+from compliance.judging.checks.instruments import check_meter, check_setting
+from compliance.judging.checks.site import Position, check_site
+from compliance.judging.checks.weather import WeatherRule, check_weather
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.limits import Limit
+from compliance.judging.readings.reading import Reading, Setting
+from compliance.judging.unknowns import Unknown
+from compliance.parsing import units
+from compliance.record.fields import YesNo, ask
+from compliance.record.inspection import AnyInspection, Subject
 
 HEIGHT = Position.nominal("1.2 m", "4 ft", within=0.1)
 DISTANCE = Position.nominal("30 m", "100 ft", within=0.3)

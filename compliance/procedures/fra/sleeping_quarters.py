@@ -10,25 +10,27 @@ from typing import Literal
 
 import numpy as np
 
-from compliance import joining, units, usual_steps
-from compliance.assessment import Assessment, named
-from compliance.blocks import Block, Heading, Sheet, Table, Text
-from compliance.checks.calibration import US_LONG_DRIFT, check_calibration
-from compliance.checks.entries import check_entries
-from compliance.checks.instruments import check_meter, check_setting
-from compliance.checks.site import check_site
-from compliance.evaluation import Evaluation, Progress
-from compliance.fields import YesNo, ask
-from compliance.history import History, Source, Span
-from compliance.inspection import AnyInspection, Entry, Subject
-from compliance.levels import decibels, energy, energy_sum, rounded
-from compliance.limits import limit
-from compliance.procedure import Procedure
+from compliance.acoustics.decibels import decibels, energy, energy_sum, rounded
+from compliance.acoustics.history import History, Source, Span
+from compliance.content.blocks import Block, Heading, Sheet, Table, Text
+from compliance.guide import usual_steps
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import Form, LongRecord, Plan
+from compliance.judging.assessment import Assessment, named
+from compliance.judging.checks.calibration import US_LONG_DRIFT, check_calibration
+from compliance.judging.checks.entries import check_entries
+from compliance.judging.checks.instruments import check_meter, check_setting
+from compliance.judging.checks.site import check_site
+from compliance.judging.evaluation import Evaluation, Progress
+from compliance.judging.limits import limit
+from compliance.judging.readings import joining
+from compliance.judging.readings.reading import Reading, Setting
+from compliance.judging.unknowns import Unknown
+from compliance.parsing import units
 from compliance.procedures.fra import long_records
-from compliance.readings import Reading, Setting
+from compliance.record.fields import YesNo, ask
+from compliance.record.inspection import AnyInspection, Entry, Subject
 from compliance.reports.sheets.particulars import Clock
-from compliance.steps import Form, LongRecord, Plan
-from compliance.unknowns import Unknown
 
 SETTING = Setting("leq", "slow")
 LIMIT = limit("employees", "quarters")

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compliance.history import JITTER, Column, History, Span, timeline
-from compliance.inspection import AnyInspection
-from compliance.levels import energy, rounded
-from compliance.readings import Setting
-from compliance.slow import slow_levels
-from compliance.tones import died_away, runs
+from compliance.acoustics.decibels import energy, rounded
+from compliance.acoustics.history import JITTER, Column, History, Span, timeline
+from compliance.acoustics.slow import slow_levels
+from compliance.judging.readings.reading import Setting
+from compliance.judging.readings.tones import died_away, runs
+from compliance.record.inspection import AnyInspection
 
 SETTING = Setting("leq", "slow")
 SECONDS = 10.0

@@ -7,24 +7,24 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Literal
 
-from compliance import units
-from compliance.assessment import Assessment
-from compliance.blocks import Block, Facts, Sheet
-from compliance.build_date import BuildDate, known
-from compliance.checks.calibration import check_after_violations
-from compliance.checks.duration import check_duration
-from compliance.evaluation import Evaluation, Row, Severity
-from compliance.fields import YesNo, ask
-from compliance.history import Response
-from compliance.inspection import AnyInspection, Entry
-from compliance.levels import rounded
-from compliance.limits import Limit, limit
-from compliance.procedure import FollowUp, Procedure
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import Response
+from compliance.content.blocks import Block, Facts, Sheet
+from compliance.guide.procedure import FollowUp, Procedure
+from compliance.guide.steps import Form, TimedReading, Values
+from compliance.judging.assessment import Assessment
+from compliance.judging.checks.calibration import check_after_violations
+from compliance.judging.checks.duration import check_duration
+from compliance.judging.evaluation import Evaluation, Row, Severity
+from compliance.judging.limits import Limit, limit
+from compliance.judging.readings.from_entries import take
+from compliance.judging.readings.reading import Reading, Setting
+from compliance.judging.unknowns import Unknown
+from compliance.parsing import units
 from compliance.procedures.fra import locomotives, sideline
-from compliance.readings import Reading, Setting
-from compliance.steps import Form, TimedReading, Values
-from compliance.taking import take
-from compliance.unknowns import Unknown
+from compliance.record.build_date import BuildDate, known
+from compliance.record.fields import YesNo, ask
+from compliance.record.inspection import AnyInspection, Entry
 
 SETTING = Setting("maximum", "slow")
 # 201.23(g) wants the background on Fast, though the locomotive is read on Slow.

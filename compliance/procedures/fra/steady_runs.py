@@ -9,14 +9,14 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from compliance import units
-from compliance.assessment import Assessment
-from compliance.evaluation import Progress
-from compliance.fields import HIGHEST_LEVEL, Level, ask
-from compliance.history import Flag
-from compliance.inspection import Entry
-from compliance.levels import exceeded, rounded
-from compliance.readings import Reading, Setting
+from compliance.acoustics.decibels import exceeded, rounded
+from compliance.acoustics.history import Flag
+from compliance.judging.assessment import Assessment
+from compliance.judging.evaluation import Progress
+from compliance.judging.readings.reading import Reading, Setting
+from compliance.parsing import units
+from compliance.record.fields import HIGHEST_LEVEL, Level, ask
+from compliance.record.inspection import Entry
 
 SETTING = Setting("l90", "fast")
 SHORTEST = 15 * 60.0

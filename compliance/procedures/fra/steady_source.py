@@ -5,17 +5,19 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Literal
 
-from compliance import units, usual_steps
-from compliance.assessment import Assessment, named
-from compliance.checks.background import check_background, find_backgrounds
-from compliance.checks.calibration import check_after_violations
-from compliance.checks.entries import check_entries
-from compliance.evaluation import Evaluation, Row
-from compliance.fields import Paragraph, YesNo, ask
-from compliance.inspection import AnyInspection
-from compliance.levels import rounded
-from compliance.limits import Limit, limit
-from compliance.procedure import FollowUp, Procedure
+from compliance.acoustics.decibels import rounded
+from compliance.guide import usual_steps
+from compliance.guide.procedure import FollowUp, Procedure
+from compliance.guide.steps import TimedReading, Values
+from compliance.judging.assessment import Assessment, named
+from compliance.judging.checks.background import check_background, find_backgrounds
+from compliance.judging.checks.calibration import check_after_violations
+from compliance.judging.checks.entries import check_entries
+from compliance.judging.evaluation import Evaluation, Row
+from compliance.judging.limits import Limit, limit
+from compliance.judging.readings.reading import Reading
+from compliance.judging.unknowns import Unknown
+from compliance.parsing import units
 from compliance.procedures.fra import receiving_property
 from compliance.procedures.fra.steady_runs import (
     FEWEST_READINGS,
@@ -26,9 +28,8 @@ from compliance.procedures.fra.steady_runs import (
     shortfalls,
     validated,
 )
-from compliance.readings import Reading
-from compliance.steps import TimedReading, Values
-from compliance.unknowns import Unknown
+from compliance.record.fields import Paragraph, YesNo, ask
+from compliance.record.inspection import AnyInspection
 
 CHANGE_OF_OPERATION = 10.0
 OVER_BACKGROUND = 5.0

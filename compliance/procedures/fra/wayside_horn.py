@@ -2,13 +2,13 @@
 
 from functools import partial
 
-from compliance.assessment import Assessment
-from compliance.evaluation import Evaluation
-from compliance.inspection import AnyInspection
-from compliance.limits import limit
-from compliance.procedure import Procedure
+from compliance.guide.procedure import Procedure
+from compliance.judging.assessment import Assessment
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.limits import limit
 from compliance.procedures.fra import horn_report, horn_steps, horns
 from compliance.procedures.fra.soundings import SETTING
+from compliance.record.inspection import AnyInspection
 
 RULE = horns.HornRule(
     "wayside",

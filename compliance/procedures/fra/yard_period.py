@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compliance import joining, spans
-from compliance.checks.calibration import calibrations
-from compliance.fields import Time, ask
-from compliance.history import JITTER, Flag, Span
-from compliance.inspection import AnyInspection
+from compliance.acoustics import spans
+from compliance.acoustics.history import JITTER, Flag, Span
+from compliance.judging.checks.calibration import calibrations
+from compliance.judging.readings import joining
+from compliance.judging.readings.reading import Setting
 from compliance.procedures.fra import receiving_property
-from compliance.readings import Setting
+from compliance.record.fields import Time, ask
+from compliance.record.inspection import AnyInspection
 
 SETTING = Setting("maximum", "fast")
 SHORTEST, LONGEST = 60 * 60.0, 240 * 60.0

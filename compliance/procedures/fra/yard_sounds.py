@@ -8,32 +8,34 @@ from itertools import pairwise
 
 import numpy as np
 
-from compliance import spans, units, usual_steps
-from compliance.assessment import Assessment, named
-from compliance.checks.calibration import (
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import decibels, energy, energy_mean, energy_sum, exceeded, rounded
+from compliance.acoustics.history import History, Span, timeline
+from compliance.guide import usual_steps
+from compliance.guide.steps import EventWatch, Form, Onset, Step
+from compliance.judging.assessment import Assessment, named
+from compliance.judging.checks.calibration import (
     US_DRIFT,
     brackets,
     calibrations,
     check_after_violations,
     check_calibration,
 )
-from compliance.checks.entries import check_entries
-from compliance.checks.instruments import meter_types, type_in_doubt
-from compliance.checks.weather import bad_spells, mean_wind, spells
-from compliance.evaluation import Progress, Row, Severity, Verdict
-from compliance.fields import Length, Level, ask
-from compliance.history import History, Span, timeline
-from compliance.inspection import AnyInspection, Entry
-from compliance.levels import decibels, energy, energy_mean, energy_sum, exceeded, rounded
-from compliance.limits import Limit
+from compliance.judging.checks.entries import check_entries
+from compliance.judging.checks.instruments import meter_types, type_in_doubt
+from compliance.judging.checks.weather import bad_spells, mean_wind, spells
+from compliance.judging.evaluation import Progress, Row, Severity, Verdict
+from compliance.judging.limits import Limit
+from compliance.judging.proposals import at_most
+from compliance.judging.readings.reading import Reading
+from compliance.judging.unknowns import Unknown
+from compliance.parsing import units
 from compliance.procedures.fra import receiving_property
 from compliance.procedures.fra.yard_period import LONGEST, SHORTEST, lost_time, period, remaining, watch
 from compliance.procedures.fra.yard_period import SETTING as SETTING
 from compliance.procedures.fra.yard_period import Period as Period
-from compliance.proposals import at_most
-from compliance.readings import Reading
-from compliance.steps import EventWatch, Form, Onset, Step
-from compliance.unknowns import Unknown
+from compliance.record.fields import Length, Level, ask
+from compliance.record.inspection import AnyInspection, Entry
 
 FEWEST_SOUNDS = 30
 RISE = 10.0

@@ -10,20 +10,21 @@ from typing import Annotated
 
 from pydantic import Field
 
-from compliance import spans, units
-from compliance.assessment import AnyAssessment, listed
-from compliance.checks.calibration import DriftRule
-from compliance.checks.instruments import check_meter, meter_types, type_in_doubt
-from compliance.checks.site import Position, check_site
-from compliance.checks.weather import WeatherRule
-from compliance.fields import Count, Number, Speed, Time, ask
-from compliance.indicators import PENALTIES, PERIODS, Calendar, Floats, Indicators
-from compliance.inspection import AnyInspection, Subject
-from compliance.levels import energy_mean
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import energy_mean
+from compliance.acoustics.indicators import PENALTIES, PERIODS, Calendar, Floats, Indicators
+from compliance.judging.assessment import AnyAssessment, listed
+from compliance.judging.checks.calibration import DriftRule
+from compliance.judging.checks.instruments import check_meter, meter_types, type_in_doubt
+from compliance.judging.checks.site import Position, check_site
+from compliance.judging.checks.weather import WeatherRule
+from compliance.parsing import units
 from compliance.procedures.monitoring import doubts
 from compliance.procedures.monitoring.doubts import Doubt
 from compliance.procedures.monitoring.judging import at_receiver
 from compliance.procedures.monitoring.survey import Survey
+from compliance.record.fields import Count, Number, Speed, Time, ask
+from compliance.record.inspection import AnyInspection, Subject
 
 DAY = 86400.0
 ADVISED_DAYS, FEWEST_DAYS, MOST_DAYS = 14, 7, 400

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from datetime import datetime, time
 
-from compliance import spans
-from compliance.blocks import Block, Chart, Facts, Heading, Series, Sheet, Table, Text
-from compliance.checks.calibration import brackets, calibrations
-from compliance.evaluation import Evaluation
-from compliance.fields import describe, facts
-from compliance.indicators import PERIODS, Day, Indicators, or_nan
-from compliance.inspection import AnyInspection
-from compliance.levels import rounded
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.indicators import PERIODS, Day, Indicators, or_nan
+from compliance.content.blocks import Block, Chart, Facts, Heading, Series, Sheet, Table, Text
+from compliance.judging.checks.calibration import brackets, calibrations
+from compliance.judging.evaluation import Evaluation
 from compliance.procedures.monitoring.campaign import DAY, DRIFT, lasting, stamp
 from compliance.procedures.monitoring.watching import Watch
+from compliance.record.fields import describe, facts
+from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets import particulars
 
 NAMES = ("Lday", "Levening", "Lnight", "Lden")

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from compliance import usual_steps
-from compliance.diagram import Circle, Diagram, Label, Line, Shape, box, dimension
-from compliance.inspection import AnyInspection
+from compliance.content.diagram import Circle, Diagram, Label, Line, Shape, box, dimension
+from compliance.guide import usual_steps
+from compliance.guide.steps import Form, LongRecord, Plan, Search, Step
 from compliance.procedures.monitoring.campaign import ADVISED_DAYS, DAY
 from compliance.procedures.monitoring.campaign_sheets import time_account
 from compliance.procedures.monitoring.weather_table import IMPORT_WEATHER
-from compliance.steps import Form, LongRecord, Plan, Search, Step
+from compliance.record.inspection import AnyInspection
 
 
 @dataclass(frozen=True, kw_only=True)

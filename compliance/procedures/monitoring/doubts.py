@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compliance.indicators import Floats
-from compliance.unknowns import Unknown
+from compliance.acoustics.indicators import Floats
+from compliance.judging.unknowns import Unknown
 
 # When it began, its exposure, the seconds that it adds to the time monitored, and its trains.
 Part = tuple[float, float, float, float]

@@ -11,15 +11,16 @@ from statistics import median
 
 import numpy as np
 
-from compliance import spans, units
-from compliance.history import Flag, History, Source, Span
-from compliance.inspection import AnyInspection, Observation
-from compliance.levels import exceeded, rounded
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import exceeded, rounded
+from compliance.acoustics.history import Flag, History, Source, Span
+from compliance.parsing import units
 from compliance.procedures.monitoring.passages import equivalent
 from compliance.procedures.monitoring.road_site import PERCENTS, Interval, RoadInspection
 from compliance.procedures.monitoring.survey import Survey, spectrum
 from compliance.procedures.monitoring.traffic import Counter, Lanes, whole_road
 from compliance.procedures.monitoring.watching import Watch
+from compliance.record.inspection import AnyInspection, Observation
 
 HALF_HOUR = 1800.0
 WET_BELOW_DB = 15

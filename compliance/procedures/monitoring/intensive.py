@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from datetime import datetime
 
-from compliance import spans
-from compliance.assessment import Assessment
-from compliance.editing import changed
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import energy_mean
 from compliance.errors import BadInput
-from compliance.evaluation import Progress
-from compliance.levels import energy_mean
+from compliance.guide.steps import Values
+from compliance.judging.assessment import Assessment
+from compliance.judging.evaluation import Progress
 from compliance.procedures.monitoring.half_hours import WET_BELOW_DB, Levels, levels_of
 from compliance.procedures.monitoring.road_site import (
     Intensive,
@@ -23,7 +23,7 @@ from compliance.procedures.monitoring.road_site import (
 from compliance.procedures.monitoring.survey import Survey
 from compliance.procedures.monitoring.traffic import Counter, Lanes, lanes_of, stl86, whole_road
 from compliance.procedures.monitoring.watching import MISCALIBRATED, Watch
-from compliance.steps import Values
+from compliance.record.editing import changed
 
 MINUTES, VEHICLES = 30, 1000
 CITATION = "iMonitraf RG3, 5.4.3"

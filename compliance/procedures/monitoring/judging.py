@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Literal
 
-from compliance import units
-from compliance.fields import Count, Length, Level, Number, Record, YesNo, ask
-from compliance.inspection import AnyInspection
+from compliance.parsing import units
+from compliance.record.fields import Count, Length, Level, Number, Record, YesNo, ask
+from compliance.record.inspection import AnyInspection
 
 _ITALIAN = ("law", "italian-zoning", "italian-strip")
 _ANY = (*_ITALIAN, "swiss")

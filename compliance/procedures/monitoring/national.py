@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import resources
-from compliance.assessment import AnyAssessment
-from compliance.indicators import Calendar, Floats, Hours
-from compliance.levels import decibels, energy_sum
+from compliance.acoustics.decibels import decibels, energy_sum
+from compliance.acoustics.indicators import Calendar, Floats, Hours
+from compliance.judging.assessment import AnyAssessment
+from compliance.judging.unknowns import Unknown
 from compliance.procedures.monitoring import doubts
 from compliance.procedures.monitoring.campaign import lasting
 from compliance.procedures.monitoring.doubts import Doubt, Sums
@@ -24,7 +25,6 @@ from compliance.procedures.monitoring.judging import (
 )
 from compliance.procedures.monitoring.national_limits import Holding, holding
 from compliance.procedures.monitoring.watching import Watch
-from compliance.unknowns import Unknown
 
 HOURS = Hours(6, 22, 22)
 # Day and night, as they stand among a calendar's three periods.

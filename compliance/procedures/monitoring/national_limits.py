@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import resources
-from compliance import units
-from compliance.assessment import AnyAssessment, listed
-from compliance.inspection import AnyInspection
-from compliance.limits import Limit, limit
+from compliance.judging.assessment import AnyAssessment, listed
+from compliance.judging.limits import Limit, limit
+from compliance.judging.unknowns import Unknown
+from compliance.parsing import units
 from compliance.procedures.monitoring.judging import RailJudging, RoadJudging
-from compliance.unknowns import Unknown
+from compliance.record.inspection import AnyInspection
 
 _CLASSES = ("I", "II", "III", "IV", "V", "VI")
 _CITATION = "iMonitraf 1.3, 1.4"

@@ -7,16 +7,16 @@ from itertools import combinations
 
 import numpy as np
 
-from compliance import spans
-from compliance.assessment import AnyAssessment, listed
-from compliance.history import Span
-from compliance.joining import SAME_DB
-from compliance.levels import energy, rounded
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import energy, rounded
+from compliance.acoustics.history import Span
+from compliance.judging.assessment import AnyAssessment, listed
+from compliance.judging.readings.joining import SAME_DB
+from compliance.judging.unknowns import Unknown
 from compliance.procedures.monitoring.campaign import stamp
 from compliance.procedures.monitoring.doubts import Doubt
 from compliance.procedures.monitoring.passages import equivalent
 from compliance.procedures.monitoring.survey import SHORT, Survey, row_length
-from compliance.unknowns import Unknown
 
 _HALF_HOUR = 1800
 # Logs that follow one another share up to this many seconds, through their clocks alone.

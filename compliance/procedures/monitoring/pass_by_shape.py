@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.history import History
-from compliance.levels import exceeded
+from compliance.acoustics.decibels import exceeded
+from compliance.acoustics.history import History
 
 Floats = NDArray[np.float64]
 # The train is passing while its level is within this many dB of its usual level.

@@ -9,9 +9,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance import spans
-from compliance.history import Flag, History, Span
-from compliance.levels import decibels, energy, exceeded
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import decibels, energy, exceeded
+from compliance.acoustics.history import Flag, History, Span
 from compliance.procedures.monitoring.pass_by_shape import Shape, moving_mean, shape_of
 from compliance.procedures.monitoring.survey import Survey, runs_where, spectrum
 

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from compliance.procedure import Export, Procedure
+from compliance.guide.procedure import Export, Procedure
+from compliance.guide.steps import Action, Form, TableImport
 from compliance.procedures.monitoring import (
     campaign_sheets,
     rail_import,
@@ -16,7 +17,6 @@ from compliance.procedures.monitoring.rail_result import evaluate
 from compliance.procedures.monitoring.railway import PassBy, Railway
 from compliance.procedures.monitoring.trains import SETTING
 from compliance.procedures.monitoring.weather_table import IMPORT_WEATHER
-from compliance.steps import Action, Form, TableImport
 
 SITE = Form(
     id="site",

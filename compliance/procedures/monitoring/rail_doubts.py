@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compliance import spans
-from compliance.assessment import AnyAssessment, listed
-from compliance.history import Flag, History
-from compliance.levels import energy, exceeded
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import energy, exceeded
+from compliance.acoustics.history import Flag, History
+from compliance.judging.assessment import AnyAssessment, listed
+from compliance.judging.unknowns import Unknown
 from compliance.procedures.monitoring import passages
 from compliance.procedures.monitoring.campaign import lasting
 from compliance.procedures.monitoring.doubts import Doubt, Part
@@ -19,7 +20,6 @@ from compliance.procedures.monitoring.overlaps import in_half_hours
 from compliance.procedures.monitoring.survey import Survey, runs_where
 from compliance.procedures.monitoring.trains import RESIDUAL_DB, Train
 from compliance.procedures.monitoring.watching import Watch
-from compliance.unknowns import Unknown
 
 
 def _as_train(train: Train) -> Part:

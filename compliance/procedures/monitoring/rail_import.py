@@ -6,9 +6,9 @@ from datetime import datetime
 
 import numpy as np
 
-from compliance import written
-from compliance.editing import changed
 from compliance.errors import BadInput
+from compliance.guide.steps import Cells, Values
+from compliance.parsing import number_columns
 from compliance.procedures.monitoring import tables, train_list, workbooks
 from compliance.procedures.monitoring.rail_workbooks import (
     RESULTS,
@@ -16,7 +16,7 @@ from compliance.procedures.monitoring.rail_workbooks import (
 from compliance.procedures.monitoring.railway import PassBy, RailInspection
 from compliance.procedures.monitoring.tables import Table, words
 from compliance.procedures.monitoring.workbooks import RAIL_ITEMS
-from compliance.steps import Cells, Values
+from compliance.record.editing import changed
 
 _HEADINGS = {
     "invalid": "invalid",
@@ -96,7 +96,7 @@ def _read_basis(inspection: RailInspection, name: str, cells: Cells) -> PassBy:
             raise
     else:
         lines = [each for each in table.lines if each.text("level")]
-        seconds = [written.number(each.text("t")) for each in lines]
+        seconds = [number_columns.number(each.text("t")) for each in lines]
         if len(lines) > 1 and None not in seconds:
             step = float(np.median(np.diff(np.array(seconds, np.float64))))
             values |= {"samples": [each.figure("level") for each in lines], "interval": f"{step:.3f} s"}

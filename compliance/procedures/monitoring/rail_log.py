@@ -8,11 +8,12 @@ from statistics import fmean, median
 
 import numpy as np
 
-from compliance import spans
-from compliance.assessment import AnyAssessment, listed
-from compliance.history import Flag, History
-from compliance.joining import SAME_DB
-from compliance.levels import decibels, energy, exceeded, rounded
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import decibels, energy, exceeded, rounded
+from compliance.acoustics.history import Flag, History
+from compliance.judging.assessment import AnyAssessment, listed
+from compliance.judging.readings.joining import SAME_DB
+from compliance.judging.unknowns import Unknown
 from compliance.procedures.monitoring import national
 from compliance.procedures.monitoring.campaign import DAY, lasting, stamp
 from compliance.procedures.monitoring.doubts import Doubt, Part
@@ -20,7 +21,6 @@ from compliance.procedures.monitoring.overlaps import in_half_hours
 from compliance.procedures.monitoring.survey import Survey
 from compliance.procedures.monitoring.trains import COPIED_DB, Train
 from compliance.procedures.monitoring.watching import Watch
-from compliance.unknowns import Unknown
 
 # An L90 above this, in dB, is not taken for residual noise. Nor is one of fewer rows than this.
 _LOUDEST_RESIDUAL, _FEWEST_ROWS = 55.0, 6

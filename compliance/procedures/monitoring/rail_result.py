@@ -9,12 +9,14 @@ from statistics import fmean
 
 import numpy as np
 
-from compliance import spans
-from compliance.assessment import Assessment, listed
-from compliance.checks.site import Position
-from compliance.evaluation import Evaluation, Row
-from compliance.indicators import PERIODS, Floats, Indicators
-from compliance.levels import decibels, energy, rounded
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import decibels, energy, rounded
+from compliance.acoustics.indicators import PERIODS, Floats, Indicators
+from compliance.judging.assessment import Assessment, listed
+from compliance.judging.checks.site import Position
+from compliance.judging.evaluation import Evaluation, Row
+from compliance.judging.readings.reading import Problem, Reading
+from compliance.judging.unknowns import Unknown
 from compliance.procedures.monitoring import campaign, national, rail_doubts, rail_log
 from compliance.procedures.monitoring.campaign import stamp
 from compliance.procedures.monitoring.doubts import Doubt, Part, summed
@@ -31,8 +33,6 @@ from compliance.procedures.monitoring.trains import (
     read_trains,
 )
 from compliance.procedures.monitoring.watching import Watch, account_for, moments, watch
-from compliance.readings import Problem, Reading
-from compliance.unknowns import Unknown
 
 HEIGHT, DISTANCE = Position.nominal("1.2 m", within=0.1), Position.nominal("7.5 m", within=0.3)
 MOST_INVALID_PERCENT = 10

@@ -7,9 +7,9 @@ from statistics import fmean, median, stdev
 
 import numpy as np
 
-from compliance.blocks import Block, Chart, Facts, Heading, Series, Sheet, Table, Text
-from compliance.evaluation import Evaluation
-from compliance.levels import energy_mean
+from compliance.acoustics.decibels import energy_mean
+from compliance.content.blocks import Block, Chart, Facts, Heading, Series, Sheet, Table, Text
+from compliance.judging.evaluation import Evaluation
 from compliance.procedures.monitoring import campaign_sheets as shared
 from compliance.procedures.monitoring.campaign_sheets import figure
 from compliance.procedures.monitoring.rail_result import RailResult, Tally

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from compliance import spans
+from compliance.acoustics import spans
 from compliance.errors import BadInput
-from compliance.evaluation import Evaluation
+from compliance.judging.evaluation import Evaluation
 from compliance.procedures.monitoring import passages, rail_sheets, workbooks
 from compliance.procedures.monitoring.campaign_sheets import NAMES
 from compliance.procedures.monitoring.pass_by_shape import moving_mean

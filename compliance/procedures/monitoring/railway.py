@@ -6,10 +6,22 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from compliance.fields import Count, Duration, Length, Level, Number, Offset, Record, Speed, Time, YesNo, ask
-from compliance.inspection import Entry, Inspection
 from compliance.procedures.monitoring.campaign import Campaign
 from compliance.procedures.monitoring.judging import RailJudging
+from compliance.record.fields import (
+    Count,
+    Duration,
+    Length,
+    Level,
+    Number,
+    Offset,
+    Record,
+    Speed,
+    Time,
+    YesNo,
+    ask,
+)
+from compliance.record.inspection import Entry, Inspection
 
 TrainType = Literal["passenger", "freight", "service", "undefined"]
 TYPES: dict[TrainType, str] = {

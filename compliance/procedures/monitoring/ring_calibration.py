@@ -9,21 +9,22 @@ from typing import Annotated
 
 from pydantic import Field
 
-from compliance import spans, usual_steps
-from compliance.assessment import Assessment, listed
-from compliance.blocks import Block, Chart, Series, Sheet, Table
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import energy_mean, rounded
+from compliance.content.blocks import Block, Chart, Series, Sheet, Table
 from compliance.errors import BadInput
-from compliance.evaluation import Evaluation
-from compliance.fields import Level, Number, Record, Time, ask
-from compliance.inspection import AnyInspection, Entry, Inspection, Subject
-from compliance.levels import energy_mean, rounded
-from compliance.limits import Limit
-from compliance.procedure import Procedure
+from compliance.guide import usual_steps
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import Form, Gather, Values
+from compliance.judging.assessment import Assessment, listed
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.limits import Limit
 from compliance.procedures.monitoring import campaign_steps as shared
 from compliance.procedures.monitoring.campaign_sheets import figure
 from compliance.procedures.monitoring.half_hours import HALF_HOUR, half_hour_edges, levels_of
 from compliance.procedures.monitoring.seasons import CAMPAIGNS
-from compliance.steps import Form, Gather, Values
+from compliance.record.fields import Level, Number, Record, Time, ask
+from compliance.record.inspection import AnyInspection, Entry, Inspection, Subject
 
 CITATION = "iMonitraf 5.8"
 # A half hour is compared only if a meter has this share of it.

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from compliance.procedure import Export, Procedure
+from compliance.guide.procedure import Export, Procedure
+from compliance.guide.steps import Form, TableImport
 from compliance.procedures.monitoring import campaign_sheets, road_sheets, road_workbook, traffic
 from compliance.procedures.monitoring import campaign_steps as shared
 from compliance.procedures.monitoring.campaign_steps import HalfHourReview, IntensiveCount, subject
 from compliance.procedures.monitoring.road_result import SETTING, evaluate
 from compliance.procedures.monitoring.road_site import Interval, Road
 from compliance.procedures.monitoring.weather_table import IMPORT_WEATHER
-from compliance.steps import Form, TableImport
 
 SITE = Form(
     id="site",

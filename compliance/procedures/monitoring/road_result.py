@@ -10,14 +10,16 @@ from functools import cached_property
 
 import numpy as np
 
-from compliance import spans
-from compliance.assessment import Assessment, listed
-from compliance.checks.site import Position, check_site
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import decibels, energy, rounded
+from compliance.acoustics.indicators import Calendar, Indicators
 from compliance.errors import BadInput
-from compliance.evaluation import Evaluation, Severity
-from compliance.indicators import Calendar, Indicators
-from compliance.joining import SAME_DB
-from compliance.levels import decibels, energy, rounded
+from compliance.judging.assessment import Assessment, listed
+from compliance.judging.checks.site import Position, check_site
+from compliance.judging.evaluation import Evaluation, Severity
+from compliance.judging.readings.joining import SAME_DB
+from compliance.judging.readings.reading import Reading, Setting
+from compliance.judging.unknowns import Unknown
 from compliance.procedures.monitoring import campaign, half_hours, intensive, national
 from compliance.procedures.monitoring.campaign import stamp
 from compliance.procedures.monitoring.doubts import Doubt, Part, summed
@@ -28,8 +30,6 @@ from compliance.procedures.monitoring.survey import Survey
 from compliance.procedures.monitoring.traffic import Counter as TrafficCounter
 from compliance.procedures.monitoring.traffic import Flow, Lanes, stl86, whole_road
 from compliance.procedures.monitoring.watching import Loss, Watch, account_for, watch
-from compliance.readings import Reading, Setting
-from compliance.unknowns import Unknown
 
 SETTING = Setting("leq", "fast")
 # Levels are normalised, so the position is free within reason.

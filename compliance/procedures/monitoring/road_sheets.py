@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 
-from compliance.blocks import Block, Chart, Heading, Series, Sheet, Table, Text
-from compliance.evaluation import Evaluation
-from compliance.indicators import or_nan
-from compliance.levels import energy_mean
+from compliance.acoustics.decibels import energy_mean
+from compliance.acoustics.indicators import or_nan
+from compliance.content.blocks import Block, Chart, Heading, Series, Sheet, Table, Text
+from compliance.judging.evaluation import Evaluation
 from compliance.procedures.monitoring import campaign_sheets as shared
 from compliance.procedures.monitoring import intensive
 from compliance.procedures.monitoring.campaign import lasting, stamp

@@ -7,13 +7,25 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from compliance import units
-from compliance.fields import Count, Day, Length, Level, Number, Record, Speed, Temperature, Time, YesNo, ask
-from compliance.history import Span
-from compliance.inspection import AnyInspection, Entry, Inspection, Observation
-from compliance.levels import decibels
+from compliance.acoustics.decibels import decibels
+from compliance.acoustics.history import Span
+from compliance.parsing import units
 from compliance.procedures.monitoring.campaign import Campaign
 from compliance.procedures.monitoring.judging import RoadJudging
+from compliance.record.fields import (
+    Count,
+    Day,
+    Length,
+    Level,
+    Number,
+    Record,
+    Speed,
+    Temperature,
+    Time,
+    YesNo,
+    ask,
+)
+from compliance.record.inspection import AnyInspection, Entry, Inspection, Observation
 
 REFERENCE_DISTANCE, REFERENCE_HEIGHT = 20.0, 4.0
 PERCENTS = (5, 10, 50, 90, 95, 99)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from compliance.blocks import Block, Chart, Heading, Series, Sheet, Table, Text
-from compliance.evaluation import Evaluation
-from compliance.procedure import Procedure
+from compliance.content.blocks import Block, Chart, Heading, Series, Sheet, Table, Text
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import EventWatch, Form, Onset, TableImport
+from compliance.judging.evaluation import Evaluation
 from compliance.procedures.monitoring import campaign_steps as shared
 from compliance.procedures.monitoring import trolley, vehicles
 from compliance.procedures.monitoring.campaign_sheets import figure
@@ -21,7 +22,6 @@ from compliance.procedures.monitoring.surface_result import (
     evaluate,
 )
 from compliance.procedures.monitoring.vehicles import Vehicle
-from compliance.steps import EventWatch, Form, Onset, TableImport
 
 
 def speed_chart(inspection: SurfaceInspection, evaluation: Evaluation) -> list[Block]:

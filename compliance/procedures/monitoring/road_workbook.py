@@ -8,11 +8,11 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from compliance.editing import changed
+from compliance.acoustics.decibels import THIRD_OCTAVES, a_weighted
+from compliance.acoustics.indicators import PERIODS
 from compliance.errors import BadInput
-from compliance.evaluation import Evaluation
-from compliance.indicators import PERIODS
-from compliance.levels import THIRD_OCTAVES, a_weighted
+from compliance.guide.steps import Cells, Values
+from compliance.judging.evaluation import Evaluation
 from compliance.procedures.monitoring import road_sheets, tables, traffic, weather_table, workbooks
 from compliance.procedures.monitoring.campaign_sheets import NAMES
 from compliance.procedures.monitoring.half_hours import HALF_HOUR, half_hour_edges
@@ -21,9 +21,9 @@ from compliance.procedures.monitoring.road_site import PERCENTS, Interval, RoadI
 from compliance.procedures.monitoring.tables import Table, words
 from compliance.procedures.monitoring.traffic import Flow
 from compliance.procedures.monitoring.workbooks import ROAD_ITEMS, Cell, Pen, tenth
+from compliance.record.editing import changed
 from compliance.reports.saving import unused_path
 from compliance.reports.workbook import workbook
-from compliance.steps import Cells, Values
 
 BANDS = tuple(centre for centre in THIRD_OCTAVES if 20 <= centre <= 10000)
 FLOWS = ("Light vehicles", "Heavy vehicles", "Average speed light vehicles", "Average speed heavy vehicles")

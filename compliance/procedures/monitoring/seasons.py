@@ -6,20 +6,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
-from compliance import usual_steps
-from compliance.assessment import Assessment, listed
-from compliance.blocks import Block, Chart, Series, Sheet, Table
+from compliance.acoustics.decibels import energy_mean, rounded
+from compliance.acoustics.indicators import or_nan
+from compliance.content.blocks import Block, Chart, Series, Sheet, Table
 from compliance.errors import BadInput
-from compliance.evaluation import Evaluation
-from compliance.fields import Day, Level, Number, Record, YesNo, ask
-from compliance.indicators import or_nan
-from compliance.inspection import AnyInspection, Entry, Inspection, Subject
-from compliance.levels import energy_mean, rounded
-from compliance.procedure import Procedure
+from compliance.guide import usual_steps
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import Form, Gather, Values
+from compliance.judging.assessment import Assessment, listed
+from compliance.judging.evaluation import Evaluation
 from compliance.procedures.monitoring import campaign_steps as shared
 from compliance.procedures.monitoring.campaign import DAY
 from compliance.procedures.monitoring.campaign_sheets import NAMES, figure
-from compliance.steps import Form, Gather, Values
+from compliance.record.fields import Day, Level, Number, Record, YesNo, ask
+from compliance.record.inspection import AnyInspection, Entry, Inspection, Subject
 
 CITATION = "iMonitraf RG3, RWG3"
 CAMPAIGNS = ("monitoring.rail", "monitoring.road")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from itertools import pairwise
 
-from compliance.inspection import AnyInspection
+from compliance.record.inspection import AnyInspection
 
 _HOUR, _SEASON = timedelta(hours=1), timedelta(days=90)
 

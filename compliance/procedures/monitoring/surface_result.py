@@ -9,22 +9,22 @@ from typing import Annotated
 
 from pydantic import Field
 
-from compliance import units
-from compliance.assessment import Assessment, named
-from compliance.checks.calibration import check_calibration
-from compliance.checks.entries import check_entries
-from compliance.checks.instruments import check_setting
-from compliance.checks.site import Position, check_site
-from compliance.checks.weather import check_weather
-from compliance.evaluation import Evaluation
-from compliance.fields import Count, Length, Number, Speed, Temperature, ask
-from compliance.history import timeline
-from compliance.inspection import Inspection, Subject
-from compliance.levels import decibels, energy_mean
+from compliance.acoustics.decibels import decibels, energy_mean
+from compliance.acoustics.history import timeline
+from compliance.judging.assessment import Assessment, named
+from compliance.judging.checks.calibration import check_calibration
+from compliance.judging.checks.entries import check_entries
+from compliance.judging.checks.instruments import check_setting
+from compliance.judging.checks.site import Position, check_site
+from compliance.judging.checks.weather import check_weather
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.readings.reading import Reading, Setting
+from compliance.parsing import units
 from compliance.procedures.monitoring import campaign, trolley, vehicles
 from compliance.procedures.monitoring.campaign_sheets import figure
 from compliance.procedures.monitoring.vehicles import CATEGORIES, CLASSES, Fit, Vehicle
-from compliance.readings import Reading, Setting
+from compliance.record.fields import Count, Length, Number, Speed, Temperature, ask
+from compliance.record.inspection import Inspection, Subject
 
 CITATION = "iMonitraf 5.6"
 SETTING = Setting("maximum", "fast")

@@ -11,10 +11,11 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance import spans, units
-from compliance.history import JITTER, Flag, History, Span
-from compliance.levels import a_weighted, energy
-from compliance.readings import Setting
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import a_weighted, energy
+from compliance.acoustics.history import JITTER, Flag, History, Span
+from compliance.judging.readings.reading import Setting
+from compliance.parsing import units
 
 T = TypeVar("T")
 # Rows no longer than this follow a pass-by, and can stand in for Fast levels.

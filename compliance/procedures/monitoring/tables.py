@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from compliance import stamps, units, written
-from compliance.editing import RecordT, build
+from compliance.acoustics.history import Span
 from compliance.errors import BadInput
-from compliance.history import Span
-from compliance.inspection import AnyInspection
-from compliance.steps import Cells
+from compliance.guide.steps import Cells
+from compliance.parsing import date_columns, number_columns, units
+from compliance.record.editing import RecordT, build
+from compliance.record.inspection import AnyInspection
 
 # Headings in English, German, French and Italian, as `words` gives them. The first that fits a column has it.
 WHEN = {
@@ -35,7 +35,7 @@ _EPOCH = datetime(1970, 1, 1)
 
 
 def words(text: str) -> str:
-    return " ".join(re.sub(r"[^a-z0-9]+", " ", written.plain(text)).split())
+    return " ".join(re.sub(r"[^a-z0-9]+", " ", number_columns.plain(text)).split())
 
 
 def _from_serial(text: str) -> str:
@@ -43,7 +43,7 @@ def _from_serial(text: str) -> str:
     if not re.fullmatch(r"[3-6]\d{4}([.,]\d+)?|0[.,]\d{3,}", text):
         return text
     days = float(text.replace(",", "."))
-    moment = datetime(1899, 12, 30) + timedelta(seconds=round(days * stamps.DAY))
+    moment = datetime(1899, 12, 30) + timedelta(seconds=round(days * date_columns.DAY))
     return moment.isoformat() if days >= 1 else moment.time().isoformat()
 
 
@@ -82,7 +82,7 @@ class Line:
         try:
             return units.number(text)
         except BadInput:
-            if re.search("[^0-9,]", text) and (value := written.number(text)) is not None:
+            if re.search("[^0-9,]", text) and (value := number_columns.number(text)) is not None:
                 return value
             with self.blamed(key):
                 raise
@@ -103,7 +103,7 @@ class Line:
         """With the unit in the cell, or else in the heading, or else the `usual` one."""
         if not (text := self.text(key)):
             return None
-        if written.is_number(text):
+        if number_columns.is_number(text):
             text = f"{self.figure(key):.10g} {self.table.unit(key, dimension, usual)}"
         with self.blamed(key):
             units.in_base_unit(text, dimension)
@@ -154,7 +154,7 @@ class Table:
         if not self.lines:
             raise BadInput(f"{self.name}: there is nothing under the headings in row {at + 1}.")
         for line in self.lines:
-            if len(line.cells) > len(self.head) and written.is_number(line.cells[-1]):
+            if len(line.cells) > len(self.head) and number_columns.is_number(line.cells[-1]):
                 raise BadInput(
                     f"{self.name}, row {line.number}: there are more cells than headings. "
                     "Has a decimal comma split a number?"
@@ -183,7 +183,7 @@ class Table:
         texts, day = [], ""
         for line in self.lines:
             clock = _from_serial(line.text(key))
-            form = stamps.form_of(clock, clock_only=self.has("date") and key != "date")
+            form = date_columns.form_of(clock, clock_only=self.has("date") and key != "date")
             if key == "date" or (form and form.date and form.clock):
                 texts.append(clock)
                 continue
@@ -196,19 +196,19 @@ class Table:
         """Seconds since midnight, for a table that has times and no dates at all."""
         if self.has("date") or not self.has("time"):
             return None
-        read = stamps.Stamps.read(written.cells_of(self._stamp_texts("time")))
+        read = date_columns.Stamps.read(number_columns.cells_of(self._stamp_texts("time")))
         return None if read.dates.any() or np.isnan(read.clock).any() else read.clock.tolist()
 
     def times(self, inspection: AnyInspection, key: str | None = None, series: str = "") -> list[datetime]:
         """Each line's time. Lines that differ in the column `series` may share one."""
         key = key or next(key for key in ("time", "end", "date") if self.has(key))
         texts = self._stamp_texts(key)
-        read = stamps.Stamps.read(written.cells_of(texts))
+        read = date_columns.Stamps.read(number_columns.cells_of(texts))
         if np.isnan(read.clock).all() and read.dates.any():
             raise BadInput(
                 f"{self.name}: {self.heading(key)!r} has dates, but no column has the time of day."
             )
-        walls = self._days(inspection, read) * stamps.DAY + np.nan_to_num(read.clock)
+        walls = self._days(inspection, read) * date_columns.DAY + np.nan_to_num(read.clock)
         offsets = np.full(len(texts), np.nan) if read.offset is None else read.offset
         ascending, latest, found = not walls[-1] < walls[0], dict[str, float](), []
         for line, text, wall, offset in zip(self.lines, texts, walls.tolist(), offsets.tolist(), strict=True):
@@ -230,12 +230,12 @@ class Table:
             found.append(datetime.fromisoformat(moment.isoformat()))
         return found
 
-    def _days(self, inspection: AnyInspection, read: stamps.Stamps) -> Any:
+    def _days(self, inspection: AnyInspection, read: date_columns.Stamps) -> Any:
         try:
-            return stamps.days_of(read)[0]
-        except stamps.Unsettled as doubt:
-            start, end = np.array(extent(inspection) or (np.nan, np.nan)) / stamps.DAY
-            meanings = [stamps.days_of(read, order)[0] for order in stamps.DATE_ORDERS]
+            return date_columns.days_of(read)[0]
+        except date_columns.Unsettled as doubt:
+            start, end = np.array(extent(inspection) or (np.nan, np.nan)) / date_columns.DAY
+            meanings = [date_columns.days_of(read, order)[0] for order in date_columns.DATE_ORDERS]
             near = [days for days in meanings if ((days > start - 7) & (days < end + 7)).all()]
             if near and all(np.array_equal(days, near[0]) for days in near):
                 return near[0]

@@ -10,14 +10,14 @@ from datetime import datetime
 
 import numpy as np
 
-from compliance import units
+from compliance.acoustics.decibels import decibels, energy_sum
+from compliance.acoustics.history import Span
 from compliance.errors import BadInput
-from compliance.history import Span
-from compliance.levels import decibels, energy_sum
+from compliance.guide.steps import Cells, Values
+from compliance.parsing import units
 from compliance.procedures.monitoring import tables
 from compliance.procedures.monitoring.road_site import MOST_LANES, LaneCount, RoadInspection, Traffic
 from compliance.procedures.monitoring.tables import Table
-from compliance.steps import Cells, Values
 
 _LANE = r"(lane|corsia|spur|fahrstreifen|voie|direction|richtung|direzione|c)"
 _CLASSES = {

@@ -7,18 +7,19 @@ from collections.abc import Callable
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from compliance import spans, units
-from compliance.editing import build, changed
+from compliance.acoustics import spans
 from compliance.errors import BadInput
-from compliance.inspection import AnyInspection, free_id
+from compliance.guide.steps import Cells, Found, Values
+from compliance.judging.readings.tones import tone_spans
+from compliance.parsing import units
 from compliance.procedures.monitoring import passages, tables
 from compliance.procedures.monitoring.campaign import MOST_DAYS
 from compliance.procedures.monitoring.railway import Listed, PassBy, RailInspection, TrainType
 from compliance.procedures.monitoring.survey import Survey
 from compliance.procedures.monitoring.tables import Line, Table, words
 from compliance.procedures.monitoring.trains import FINE_ROWS, Train, distance_of, read_trains
-from compliance.steps import Cells, Found, Values
-from compliance.tones import tone_spans
+from compliance.record.editing import build, changed
+from compliance.record.inspection import AnyInspection, free_id
 
 HEADINGS = {
     "duration": r"duration|dauer|durata|duree|^tp\b|^pass(ing| by) time",

@@ -11,15 +11,17 @@ from typing import Literal
 
 import numpy as np
 
-from compliance import duplicates, spans, units
-from compliance.history import History, Source, Span
-from compliance.levels import decibels, rounded
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import decibels, rounded
+from compliance.acoustics.history import History, Source, Span
+from compliance.judging.readings import duplicates
+from compliance.judging.readings.reading import Problem, Reading, Setting
+from compliance.parsing import units
 from compliance.procedures.monitoring import passages
 from compliance.procedures.monitoring.campaign import WEATHER_RULE
 from compliance.procedures.monitoring.railway import Listed, PassBy, RailInspection, Railway, TrainType
 from compliance.procedures.monitoring.survey import Survey
 from compliance.procedures.monitoring.watching import Watch
-from compliance.readings import Problem, Reading, Setting
 
 SETTING = Setting("exposure", "fast")
 RESIDUAL_DB, RESIDUAL_SECONDS = 10, 20.0

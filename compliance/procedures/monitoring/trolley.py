@@ -11,16 +11,16 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from compliance import units, written
+from compliance.acoustics.decibels import decibels, energy, energy_mean
+from compliance.acoustics.indicators import or_nan
 from compliance.errors import BadInput
-from compliance.fields import Level, Number, Record
-from compliance.indicators import or_nan
-from compliance.inspection import AnyInspection
-from compliance.levels import decibels, energy, energy_mean
+from compliance.guide.steps import Cells, Values
+from compliance.parsing import number_columns, units
+from compliance.parsing.date_columns import Stamps
 from compliance.procedures.monitoring import tables
 from compliance.procedures.monitoring.tables import Table
-from compliance.stamps import Stamps
-from compliance.steps import Cells, Values
+from compliance.record.fields import Level, Number, Record
+from compliance.record.inspection import AnyInspection
 
 # A log is kept as pieces of this many metres, from which sections of any length are made.
 PIECE = 20.0
@@ -83,7 +83,7 @@ def sections(runs: Sequence[Run], length: float, speed: float) -> tuple[list[Sec
 
 
 def _column(table: Table, key: str) -> np.ndarray:
-    values = written.numbers(written.cells_of(line.text(key) for line in table.lines))
+    values = number_columns.numbers(number_columns.cells_of(line.text(key) for line in table.lines))
     for index in np.flatnonzero(np.isnan(values)) if table.has(key) else ():
         # Slowly, to name a cell that is neither empty nor a number.
         values[index] = or_nan(table.lines[index].figure(key))
@@ -103,8 +103,8 @@ def _along(table: Table, speeds: np.ndarray) -> np.ndarray:
             with doubtful[0].blamed("distance"):
                 raise BadInput(f"{doubtful[0].text('distance')!r} could be thousands; write it with no mark")
         return along
-    cells = written.cells_of(line.text("time") for line in table.lines)
-    seconds = written.numbers(cells)
+    cells = number_columns.cells_of(line.text("time") for line in table.lines)
+    seconds = number_columns.numbers(cells)
     if np.isnan(seconds).any():
         seconds = np.unwrap(Stamps.read(cells).clock, period=86400)
     steps = np.diff(seconds, prepend=seconds[0])

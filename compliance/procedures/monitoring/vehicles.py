@@ -11,17 +11,17 @@ from typing import Literal
 
 import numpy as np
 
-from compliance import units
-from compliance.editing import changed
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import History
 from compliance.errors import BadInput
-from compliance.fields import Speed, YesNo, ask
-from compliance.history import History
-from compliance.inspection import AnyInspection, Entry
-from compliance.levels import rounded
+from compliance.guide.steps import Cells, Values
+from compliance.parsing import units
 from compliance.procedures.monitoring import tables
 from compliance.procedures.monitoring.tables import Line, Table, words
 from compliance.procedures.monitoring.trains import nearest_pairs
-from compliance.steps import Cells, Values
+from compliance.record.editing import changed
+from compliance.record.fields import Speed, YesNo, ask
+from compliance.record.inspection import AnyInspection, Entry
 
 Category = Literal[
     "bus", "motorcycle", "car", "car-trailer", "van", "van-trailer", "van-semitrailer",

@@ -7,15 +7,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 
-from compliance import spans
-from compliance.assessment import AnyAssessment
-from compliance.checks.calibration import brackets, calibrations, check_calibrator, fault_after, references
-from compliance.checks.weather import spells
-from compliance.evaluation import Progress
-from compliance.history import Span
-from compliance.indicators import EUROPEAN, Calendar, Hours
-from compliance.inspection import AnyInspection, Entry
-from compliance.levels import rounded
+from compliance.acoustics import spans
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import Span
+from compliance.acoustics.indicators import EUROPEAN, Calendar, Hours
+from compliance.judging.assessment import AnyAssessment
+from compliance.judging.checks.calibration import (
+    brackets,
+    calibrations,
+    check_calibrator,
+    fault_after,
+    references,
+)
+from compliance.judging.checks.weather import spells
+from compliance.judging.evaluation import Progress
 from compliance.procedures.monitoring.campaign import (
     ADVISED_DAYS,
     DAY,
@@ -29,6 +34,7 @@ from compliance.procedures.monitoring.campaign import (
 )
 from compliance.procedures.monitoring.site_clock import Changing, site_clock
 from compliance.procedures.monitoring.survey import Survey, wrongly_set
+from compliance.record.inspection import AnyInspection, Entry
 from compliance.reports.sheets.particulars import zone_words
 
 # A log usually runs a little before the first calibration and after the last. This much is trimmed.

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from compliance import units, written
 from compliance.errors import BadInput
-from compliance.inspection import AnyInspection, Observation
+from compliance.guide.steps import Cells, TableImport, Values
+from compliance.parsing import number_columns, units
 from compliance.procedures.monitoring.tables import WHEN, Line, Table, merged, words
-from compliance.steps import Cells, TableImport, Values
+from compliance.record.inspection import AnyInspection, Observation
 
 HEADINGS = {
     "unused": r"dew|chill|taupunkt|rugiada|rosee",
@@ -28,7 +28,7 @@ def _raining(line: Line) -> bool | None:
     if not text or words(text) in _YES | _NO:
         return words(text) in _YES if text else None
     with line.blamed("rain"):
-        if (amount := written.number(text.removesuffix("mm"))) is None or amount < 0:
+        if (amount := number_columns.number(text.removesuffix("mm"))) is None or amount < 0:
             raise BadInput(f"{text!r} is neither an amount of rain nor yes or no")
     return amount > 0
 
@@ -44,7 +44,7 @@ def observations(
             "gust": line.quantity("gust", units.SPEED, None),
             "direction": line.text("direction") or None,
             "temperature": line.quantity("temperature", units.TEMPERATURE, "°C"),
-            "humidity": written.number(line.text("humidity").rstrip("% ")),
+            "humidity": number_columns.number(line.text("humidity").rstrip("% ")),
             "precipitation": _raining(line),
         }
         given = any(value is not None for value in values.values())

@@ -8,15 +8,15 @@ from datetime import date, time
 from io import BytesIO
 from typing import Any
 
-from compliance import units, written
-from compliance.editing import changed, spec_at, value_at
+from compliance.acoustics.decibels import rounded
 from compliance.errors import BadInput
-from compliance.evaluation import VERDICT_WORDS, Evaluation
-from compliance.inspection import AnyInspection
-from compliance.levels import rounded
+from compliance.guide.steps import Cells
+from compliance.judging.evaluation import VERDICT_WORDS, Evaluation
+from compliance.parsing import number_columns, units
 from compliance.procedures.monitoring.tables import words
+from compliance.record.editing import changed, spec_at, value_at
+from compliance.record.inspection import AnyInspection
 from compliance.reports.saving import safe_name
-from compliance.steps import Cells
 
 Cell = str | float | date | time | None
 # A label of the INFORMATION sheet, the field behind it, and what finds the label in another's workbook.
@@ -239,7 +239,7 @@ def read_information(
         if not text or (value_at(inspection, path) is not None and not overrule):
             continue
         spec = spec_at(type(inspection), path)
-        number = written.number(text.rstrip(" %"))
+        number = number_columns.number(text.rstrip(" %"))
         value: object = text
         if number is not None and spec.dimension:
             value = f"{number:g} {spec.dimension.metric}"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import TypeVar
 
-from compliance.levels import rounded
+from compliance.acoustics.decibels import rounded
 
 WIDEST_SPREAD = 3.0
 # The widest spread that still rounds to 3.0 dB.

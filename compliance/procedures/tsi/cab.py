@@ -8,21 +8,21 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Literal
 
-from compliance import units
-from compliance.assessment import Assessment, listed, named
-from compliance.blocks import Figure, Heading, Sheet, Table
-from compliance.evaluation import Evaluation, Progress
-from compliance.fields import Level, ask
-from compliance.inspection import AnyInspection, Entry
-from compliance.levels import decibels
-from compliance.procedure import Procedure
+from compliance.acoustics.decibels import decibels
+from compliance.content.blocks import Figure, Heading, Sheet, Table
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import Form, TimedReading, Values
+from compliance.judging.assessment import Assessment, listed, named
+from compliance.judging.evaluation import Evaluation, Progress
+from compliance.parsing import units
 from compliance.procedures.tsi import conditions, drawings, programme, results, sheets, wizard
 from compliance.procedures.tsi.conditions import LEQ
 from compliance.procedures.tsi.runs import off_speed
 from compliance.procedures.tsi.series import Sample, at_position, elsewhere, figures, finished, place_name
 from compliance.procedures.tsi.tables import possible_row
 from compliance.procedures.tsi.unit import MACHINES, TrainSpeed, Unit
-from compliance.steps import Form, TimedReading, Values
+from compliance.record.fields import Level, ask
+from compliance.record.inspection import AnyInspection, Entry
 
 POSITIONS = tuple("12345678")
 HORN_SECONDS, RUN_SECONDS = 3, 60

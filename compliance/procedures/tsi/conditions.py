@@ -6,20 +6,20 @@ import math
 import re
 from collections.abc import Collection, Sequence
 
-from compliance import units
-from compliance.assessment import AnyAssessment, listed, named
-from compliance.checks.background import apart
-from compliance.checks.calibration import HOUR, REACH, DriftRule, check_calibration
-from compliance.checks.duration import check_duration
-from compliance.checks.entries import check_entries
-from compliance.checks.instruments import check_meter, check_setting, meter_types
-from compliance.checks.site import Position, check_site
-from compliance.checks.weather import WeatherRule, check_weather
-from compliance.levels import rounded
+from compliance.acoustics.decibels import rounded
+from compliance.judging.assessment import AnyAssessment, listed, named
+from compliance.judging.checks.background import apart
+from compliance.judging.checks.calibration import HOUR, REACH, DriftRule, check_calibration
+from compliance.judging.checks.duration import check_duration
+from compliance.judging.checks.entries import check_entries
+from compliance.judging.checks.instruments import check_meter, check_setting, meter_types
+from compliance.judging.checks.site import Position, check_site
+from compliance.judging.checks.weather import WeatherRule, check_weather
+from compliance.judging.readings.reading import Setting
+from compliance.parsing import units
 from compliance.procedures.tsi.programme import check_duty
 from compliance.procedures.tsi.series import Sample, Series, place_name
 from compliance.procedures.tsi.unit import LOCOMOTIVES, Unit, check_unit
-from compliance.readings import Setting
 
 LEQ, MAXIMUM = Setting("leq", "fast"), Setting("maximum", "fast")
 # Both editions leave instruments and weather to this standard.

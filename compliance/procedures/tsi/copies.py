@@ -8,14 +8,15 @@ from typing import Annotated, Any
 
 from pydantic import PlainSerializer, PlainValidator
 
-from compliance import inspection_file, photos, procedures
+from compliance import inspection_file, procedures
+from compliance.acoustics.history import History
 from compliance.errors import BadInput
-from compliance.evidence import Attachment
-from compliance.fields import Record
-from compliance.history import History
-from compliance.inspection import AnyInspection
 from compliance.procedures.tsi import passing_time
 from compliance.procedures.tsi.programme import TITLES
+from compliance.record import photos
+from compliance.record.evidence import Attachment
+from compliance.record.fields import Record
+from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets.particulars import days
 
 GATHERED = (*(f"tsi.{test}" for test in TITLES), "tsi.simplified")

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from compliance.diagram import Circle, Diagram, Label, Line, Point, Shape, box, dimension
-from compliance.history import Span
+from compliance.acoustics.history import Span
+from compliance.content.diagram import Circle, Diagram, Label, Line, Point, Shape, box, dimension
 from compliance.procedures.tsi import positions
 from compliance.procedures.tsi.positions import MeshPoint, Spot
 from compliance.procedures.tsi.unit import Unit

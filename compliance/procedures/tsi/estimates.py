@@ -11,13 +11,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from compliance.assessment import AnyAssessment
-from compliance.evaluation import Row
-from compliance.fields import Level, Number, Paragraph, Record, ask
-from compliance.levels import rounded
+from compliance.acoustics.decibels import rounded
+from compliance.judging.assessment import AnyAssessment
+from compliance.judging.evaluation import Row
 from compliance.procedures.tsi import programme, results
 from compliance.procedures.tsi.tables import possible_row
 from compliance.procedures.tsi.unit import Unit
+from compliance.record.fields import Level, Number, Paragraph, Record, ask
 
 # By the name of the limit table.
 FIGURES = {

@@ -10,13 +10,13 @@ from functools import partial
 from itertools import permutations
 from operator import attrgetter
 
-from compliance import units
-from compliance.assessment import Assessment, listed
-from compliance.blocks import Block, Figure, Heading, Sheet, Table
-from compliance.evaluation import Evaluation
-from compliance.inspection import AnyInspection
-from compliance.levels import decibels, rounded
-from compliance.procedure import Procedure
+from compliance.acoustics.decibels import decibels, rounded
+from compliance.content.blocks import Block, Figure, Heading, Sheet, Table
+from compliance.guide.procedure import Procedure
+from compliance.judging.assessment import Assessment, listed
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.unknowns import Unknown
+from compliance.parsing import units
 from compliance.procedures.tsi import (
     conditions,
     pass_by_steps,
@@ -32,7 +32,7 @@ from compliance.procedures.tsi.programme import HIGH_SPEED, REFERENCE_SPEED, hig
 from compliance.procedures.tsi.runs import Passing, Run, Runs, off_speed
 from compliance.procedures.tsi.series import FEWEST, Sample, both_or_either, check_series, finished
 from compliance.procedures.tsi.tables import possible_row, table_row
-from compliance.unknowns import Unknown
+from compliance.record.inspection import AnyInspection
 
 REFERENCE_APL = 0.225
 # The fewest and the most axles a metre that a wagon can have.

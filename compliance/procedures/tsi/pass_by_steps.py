@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from compliance.evaluation import Evaluation
-from compliance.inspection import AnyInspection
+from compliance.guide.steps import Action, EventWatch, Form, Onset, TableImport, Values
+from compliance.judging.evaluation import Evaluation
 from compliance.procedures.tsi import passing_time, programme, spectrum_file, track_sheet, wizard
 from compliance.procedures.tsi.runs import Runs
 from compliance.procedures.tsi.series import FEWEST
-from compliance.steps import Action, EventWatch, Form, Onset, TableImport, Values
+from compliance.record.inspection import AnyInspection
 
 
 def _due(evaluation: Evaluation, upper: bool) -> Runs | None:

@@ -8,20 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from compliance import joining, units
-from compliance.assessment import Assessment, named
-from compliance.diagram import Diagram
+from compliance.acoustics.decibels import decibels, energy, rounded
+from compliance.acoustics.history import History, Span
+from compliance.content.diagram import Diagram
 from compliance.errors import BadInput
-from compliance.history import History, Span
-from compliance.inspection import AnyInspection
-from compliance.levels import decibels, energy, rounded
+from compliance.guide.steps import EntryAction, Values
+from compliance.judging.assessment import Assessment, named
+from compliance.judging.readings import joining
+from compliance.judging.readings.from_entries import take
+from compliance.parsing import units
 from compliance.procedures.tsi import drawings
 from compliance.procedures.tsi.conditions import LEQ
 from compliance.procedures.tsi.runs import Passing, Run
 from compliance.procedures.tsi.series import Sample
 from compliance.procedures.tsi.unit import MULTIPLE_UNITS
-from compliance.steps import EntryAction, Values
-from compliance.taking import take
+from compliance.record.inspection import AnyInspection
 
 MARGIN, NEUTRAL = 10.0, 2.0
 # How far, in seconds, the record is searched for the quiet before and after the train.

@@ -7,9 +7,9 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from compliance import units
-from compliance.fields import Length, Record, ask
+from compliance.parsing import units
 from compliance.procedures.tsi.unit import Unit
+from compliance.record.fields import Length, Record, ask
 
 DISTANCE = 7.5
 # An end position stands for a quarter of the circle on which it lies.

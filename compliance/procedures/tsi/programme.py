@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from compliance.assessment import AnyAssessment, listed
-from compliance.blocks import Block, Table, Text
-from compliance.evaluation import Evaluation
-from compliance.inspection import AnyInspection
-from compliance.procedure import FollowUp
+from compliance.content.blocks import Block, Table, Text
+from compliance.guide.procedure import FollowUp
+from compliance.guide.steps import Values
+from compliance.judging.assessment import AnyAssessment, listed
+from compliance.judging.evaluation import Evaluation
 from compliance.procedures.tsi import positions
 from compliance.procedures.tsi.tables import table_row
 from compliance.procedures.tsi.unit import MACHINES, Unit
-from compliance.steps import Values
+from compliance.record.inspection import AnyInspection
 
 TITLES = {
     "stationary": "Stationary noise",

@@ -8,17 +8,17 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from compliance import unknowns
-from compliance.assessment import AnyAssessment, Grounds, listed, named
-from compliance.evaluation import SEVERITIES, Evaluation, Finding, Row, Verdict
-from compliance.inspection import AnyInspection
-from compliance.levels import rounded
-from compliance.limits import Limit
+from compliance.acoustics.decibels import rounded
+from compliance.judging import unknowns
+from compliance.judging.assessment import AnyAssessment, Grounds, listed, named
+from compliance.judging.evaluation import SEVERITIES, Evaluation, Finding, Row, Verdict
+from compliance.judging.limits import Limit
+from compliance.judging.proposals import at_most
+from compliance.judging.unknowns import Unknown
 from compliance.procedures.tsi.agreement import Member
 from compliance.procedures.tsi.series import Sample, Series, figures
 from compliance.procedures.tsi.tables import TableRow
-from compliance.proposals import at_most
-from compliance.unknowns import Unknown
+from compliance.record.inspection import AnyInspection
 
 Working = Iterable[tuple[str, str]]
 

@@ -8,12 +8,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from compliance.fields import Count, Day, Duration, Length, Level, Number, Paragraph, Time, YesNo, ask
-from compliance.inspection import Entry
-from compliance.levels import rounded
+from compliance.acoustics.decibels import rounded
 from compliance.procedures.tsi.series import Series
 from compliance.procedures.tsi.spectra import Spectrum
 from compliance.procedures.tsi.unit import TrainSpeed, Unit
+from compliance.record.fields import Count, Day, Duration, Length, Level, Number, Paragraph, Time, YesNo, ask
+from compliance.record.inspection import Entry
 
 SPEED_TOLERANCE = 5.0
 Arrangement = Literal["whole", "centres", "off-centre", "coupled-pair", "single"]

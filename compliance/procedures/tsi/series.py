@@ -10,11 +10,11 @@ from operator import attrgetter
 from statistics import fmean
 from typing import Any, TypeVar
 
-from compliance.assessment import AnyAssessment, listed
-from compliance.evaluation import Progress
-from compliance.levels import rounded
+from compliance.acoustics.decibels import rounded
+from compliance.judging.assessment import AnyAssessment, listed
+from compliance.judging.evaluation import Progress
+from compliance.judging.readings.reading import Reading
 from compliance.procedures.tsi.agreement import Member, Stretch, agree, earliest, stretches
-from compliance.readings import Reading
 
 FEWEST = 3
 Sample = Reading[Any]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 
-from compliance.blocks import Chart, Table
-from compliance.blocks import Series as Curve
-from compliance.history import Span, timeline
-from compliance.inspection import AnyInspection
-from compliance.levels import rounded
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import Span, timeline
+from compliance.content.blocks import Chart, Table
+from compliance.content.blocks import Series as Curve
 from compliance.procedures.tsi.series import Sample, SeriesT
+from compliance.record.inspection import AnyInspection
 
 
 def tenths(level: float) -> str:

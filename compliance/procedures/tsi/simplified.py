@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from compliance import units
-from compliance.assessment import Assessment, listed
-from compliance.blocks import Block, Sheet, Table
-from compliance.evaluation import Evaluation, Row, Verdict
-from compliance.fields import Paragraph, Record, YesNo, ask, describe
-from compliance.inspection import AnyInspection, Entry
-from compliance.levels import rounded
-from compliance.procedure import Procedure
+from compliance.acoustics.decibels import rounded
+from compliance.content.blocks import Block, Sheet, Table
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import Form
+from compliance.judging.assessment import Assessment, listed
+from compliance.judging.evaluation import Evaluation, Row, Verdict
+from compliance.parsing import units
 from compliance.procedures.tsi import programme, wizard
 from compliance.procedures.tsi.estimates import Estimate, check_estimates
 from compliance.procedures.tsi.unit import Axles, Tonnes, TrainSpeed, Unit, UnitLength, check_unit
+from compliance.record.fields import Paragraph, Record, YesNo, ask, describe
+from compliance.record.inspection import AnyInspection, Entry
 from compliance.reports.sheets.particulars import answers
-from compliance.steps import Form
 
 
 class Reference(Record):

@@ -9,8 +9,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from compliance.fields import Day, Number, Record
-from compliance.levels import decibels, energy_mean, energy_sum
+from compliance.acoustics.decibels import decibels, energy_mean, energy_sum
+from compliance.record.fields import Day, Number, Record
 
 # Values by band number n, whose exact centre is 10^(n/10) Hz or mm.
 Bands = Mapping[int, float]

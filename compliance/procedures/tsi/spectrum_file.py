@@ -10,13 +10,13 @@ from datetime import date, timedelta
 from itertools import pairwise, zip_longest
 from typing import Literal
 
-from compliance import stamps, written
+from compliance.acoustics.decibels import a_weighted
 from compliance.errors import BadInput
-from compliance.inspection import AnyInspection
-from compliance.levels import a_weighted
+from compliance.guide.steps import Cells, Values
+from compliance.parsing import date_columns, number_columns
 from compliance.procedures.tsi.runs import Passing
 from compliance.procedures.tsi.spectra import POSSIBLE, Kind, Spectrum, band, nominal
-from compliance.steps import Cells, Values
+from compliance.record.inspection import AnyInspection
 
 What = Literal["roughness", "decay", "noise"]
 _FEWEST_BANDS = 4
@@ -44,13 +44,13 @@ _DIRECTIONS: dict[Kind, str] = {
 
 
 def _words(text: str) -> str:
-    return " ".join(re.sub("[_-]", " ", written.plain(text)).split())
+    return " ".join(re.sub("[_-]", " ", number_columns.plain(text)).split())
 
 
 def _centre(cell: str) -> tuple[float, str] | None:
     """A band's centre as written, and any unit after it."""
-    found = _BAND.fullmatch(written.plain(cell).strip())
-    value = found and written.number(re.sub("[' \xa0\u202f]", "", found[1]))
+    found = _BAND.fullmatch(number_columns.plain(cell).strip())
+    value = found and number_columns.number(re.sub("[' \xa0\u202f]", "", found[1]))
     return (value, found[2]) if found and value and 1e-5 < value < 1e6 else None
 
 
@@ -79,7 +79,7 @@ class _Table:
         """Whether a row has values under the bands, and does not just repeat them."""
         under = {column: cell for column, cell in enumerate(row) if column in self.centres}
         again = all(cell == self.rows[self.head][column] for column, cell in under.items())
-        return any(map(written.is_number, under.values())) and not again
+        return any(map(number_columns.is_number, under.values())) and not again
 
 
 def _is_scale(centres: dict[int, tuple[float, str]]) -> bool:
@@ -160,8 +160,8 @@ def _check_unit(what: What, text: str, named: str) -> None:
 def _days(table: _Table, cells: dict[int, str], column: int | None) -> dict[int, date]:
     given = {row: cell for row, cell in cells.items() if cell}
     try:
-        times = stamps.wall_times(list(given.values())).tolist() if given else []
-    except stamps.Unsettled as unsure:
+        times = date_columns.wall_times(list(given.values())).tolist() if given else []
+    except date_columns.Unsettled as unsure:
         raise BadInput(f"{unsure} Write the dates as year-month-day") from None
     for (row, cell), time in zip(given.items(), times, strict=True):
         if math.isnan(time):
@@ -186,8 +186,8 @@ def _direction(place: str, *texts: str) -> Kind:
 def _values(table: _Table, row: int, numbers: dict[int, int], kind: Kind) -> dict[int, float]:
     values, (least, most, unit) = {}, POSSIBLE[kind]
     for column, cell in enumerate(table.rows[row]):
-        if column in numbers and written.plain(cell) not in _NOT_MEASURED:
-            value = written.number(re.sub(r"(?i)db/m$", "", cell))
+        if column in numbers and number_columns.plain(cell) not in _NOT_MEASURED:
+            value = number_columns.number(re.sub(r"(?i)db/m$", "", cell))
             if value is None or not least <= value <= most:
                 wanted = "a number" if value is None else f"possible in {unit} ({least} to {most})"
                 raise BadInput(f"{table.place(row, column)}: {cell!r} is not {wanted}")
@@ -236,7 +236,7 @@ def _spectra(table: _Table, what: What, unit: Passing, file: str, sheet: str) ->
             _direction(place, cell(row, "direction"), name, sheet, table.legend) if what == "decay" else what
         )
         values = _values(table, row, numbers, kind)
-        if not table.turned and any(map(written.is_number, table.rows[row][len(head) :])):
+        if not table.turned and any(map(number_columns.is_number, table.rows[row][len(head) :])):
             raise BadInput(f"{place} has more values than there are bands")
         if what == "noise":
             values = _a_weighted(values, f"{_words(cell(row, 'unit'))} {text}", unit)

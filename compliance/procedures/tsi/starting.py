@@ -7,13 +7,13 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from compliance.assessment import Assessment, named
-from compliance.blocks import Block, Figure, Heading, Sheet, Table
-from compliance.evaluation import Evaluation
-from compliance.fields import ask
-from compliance.inspection import AnyInspection, Entry
-from compliance.levels import rounded
-from compliance.procedure import Procedure
+from compliance.acoustics.decibels import rounded
+from compliance.content.blocks import Block, Figure, Heading, Sheet, Table
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import Form, TimedReading, Values
+from compliance.judging.assessment import Assessment, named
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.readings.reading import Setting
 from compliance.procedures.tsi import conditions, drawings, positions, programme, results, sheets, wizard
 from compliance.procedures.tsi.conditions import LEQ, MAXIMUM
 from compliance.procedures.tsi.series import (
@@ -28,8 +28,8 @@ from compliance.procedures.tsi.series import (
 )
 from compliance.procedures.tsi.tables import possible_row, table_row
 from compliance.procedures.tsi.unit import Unit
-from compliance.readings import Setting
-from compliance.steps import Form, TimedReading, Values
+from compliance.record.fields import ask
+from compliance.record.inspection import AnyInspection, Entry
 
 # The 2023 edition also has starts to 40 km/h put on record, by two methods and with no limit.
 FURTHER = {

@@ -8,16 +8,16 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Literal
 
-from compliance import units
-from compliance.assessment import Assessment
-from compliance.blocks import Block, Figure, Heading, Sheet, Table, Text
-from compliance.diagram import Diagram
+from compliance.acoustics.decibels import decibels, energy_mean, rounded
+from compliance.content.blocks import Block, Figure, Heading, Sheet, Table, Text
+from compliance.content.diagram import Diagram
 from compliance.errors import BadInput
-from compliance.evaluation import Evaluation
-from compliance.fields import YesNo, ask
-from compliance.inspection import AnyInspection, Entry
-from compliance.levels import decibels, energy_mean, rounded
-from compliance.procedure import Procedure
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import Action, Form, TimedReading, Values
+from compliance.judging.assessment import Assessment
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.unknowns import Unknown
+from compliance.parsing import units
 from compliance.procedures.tsi import conditions, drawings, positions, programme, results, sheets, wizard
 from compliance.procedures.tsi.conditions import LEQ, MAXIMUM
 from compliance.procedures.tsi.positions import MeshPoint
@@ -32,8 +32,8 @@ from compliance.procedures.tsi.series import (
 )
 from compliance.procedures.tsi.tables import possible_row
 from compliance.procedures.tsi.unit import Unit
-from compliance.steps import Action, Form, TimedReading, Values
-from compliance.unknowns import Unknown
+from compliance.record.fields import YesNo, ask
+from compliance.record.inspection import AnyInspection, Entry
 
 USUAL_SECONDS, SHORTEST_SECONDS = 20, 5
 # The two sources that the 2023 edition limits at their nearest position.

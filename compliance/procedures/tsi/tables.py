@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import resources
-from compliance import units
-from compliance.levels import rounded
-from compliance.limits import Limit
+from compliance.acoustics.decibels import rounded
+from compliance.judging.limits import Limit
+from compliance.parsing import units
 from compliance.procedures.tsi.unit import POWERED, Unit
 
 _BOUNDS = {"below": operator.lt, "up_to": operator.le, "above": operator.gt}

@@ -10,9 +10,9 @@ from datetime import date
 import numpy as np
 
 import resources
-from compliance import units
-from compliance.assessment import Assessment, listed
-from compliance.levels import a_weighted, energy_mean, energy_sum, rounded
+from compliance.acoustics.decibels import a_weighted, energy_mean, energy_sum, rounded
+from compliance.judging.assessment import Assessment, listed
+from compliance.parsing import units
 from compliance.procedures.tsi import programme
 from compliance.procedures.tsi.runs import Passing, Run
 from compliance.procedures.tsi.series import Sample

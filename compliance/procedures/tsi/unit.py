@@ -7,11 +7,11 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from compliance import units
-from compliance.assessment import AnyAssessment
-from compliance.fields import Count, Length, Level, Number, Paragraph, Power, Record, Speed, YesNo, ask
-from compliance.inspection import Subject
-from compliance.levels import rounded
+from compliance.acoustics.decibels import rounded
+from compliance.judging.assessment import AnyAssessment
+from compliance.parsing import units
+from compliance.record.fields import Count, Length, Level, Number, Paragraph, Power, Record, Speed, YesNo, ask
+from compliance.record.inspection import Subject
 
 Category = Literal[
     "wagon", "coach", "emu", "dmu", "electric-locomotive", "diesel-locomotive", "electric-otm", "diesel-otm"

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from compliance import procedures, units
-from compliance.assessment import Assessment, listed
-from compliance.blocks import Block, Facts, Figure, Heading, Sheet, SignatureLine, Table, Text
-from compliance.evaluation import VERDICT_WORDS, Evaluation, Row, Severity, Verdict
-from compliance.fields import describe
-from compliance.inspection import AnyInspection, Entry
-from compliance.procedure import Procedure
+from compliance import procedures
+from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, SignatureLine, Table, Text
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import Gather, Values
+from compliance.judging.assessment import Assessment, listed
+from compliance.judging.evaluation import VERDICT_WORDS, Evaluation, Row, Severity, Verdict
+from compliance.parsing import units
 from compliance.procedures.tsi import programme, wizard
 from compliance.procedures.tsi.copies import GATHERED, FiledCopy, copy_of, title_of
 from compliance.procedures.tsi.estimates import FIGURES
@@ -22,9 +22,10 @@ from compliance.procedures.tsi.stationary import SOURCES
 from compliance.procedures.tsi.tables import table_row
 from compliance.procedures.tsi.track import KINDS, Track, beyond
 from compliance.procedures.tsi.unit import Unit, check_unit
+from compliance.record.fields import describe
+from compliance.record.inspection import AnyInspection, Entry
 from compliance.reports.sheets import sheets_of
 from compliance.reports.sheets.particulars import answers, days
-from compliance.steps import Gather, Values
 
 # What does not decide a limit or a position, and so may differ between a vehicle's tests.
 _FREE = {"justification", "symmetry"}

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from compliance import usual_steps
+from compliance.guide import usual_steps
+from compliance.guide.steps import Form, Plan, Step, TimedReading
 from compliance.procedures.tsi import drawings, programme
 from compliance.procedures.tsi.conditions import LEQ, STANDARD
-from compliance.steps import Form, Plan, Step, TimedReading
 
 REASONS = ("Another train", "Road or air traffic", "Voices or wind", "Microphone knocked")
 

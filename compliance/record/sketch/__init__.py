@@ -1,0 +1,1 @@
+"""The plan of the site: its model, its rules and its drawing."""

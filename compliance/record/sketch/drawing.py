@@ -9,13 +9,25 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
-from compliance import photos
-from compliance.diagram import Circle, Diagram, Ink, Label, Line, Picture, Point, Shape, box, text_width
+from compliance.content.diagram import (
+    Circle,
+    Diagram,
+    Ink,
+    Label,
+    Line,
+    Picture,
+    Point,
+    Shape,
+    box,
+    text_width,
+)
 from compliance.errors import BadInput
-from compliance.evidence import Attachment
-from compliance.sketch import Item, Sketch, moves, rules
-from compliance.sketch.geometry import Path, apart, centre, direction, outline, points
-from compliance.units import FOOT
+from compliance.parsing.units import FOOT
+from compliance.record import photos
+from compliance.record.evidence import Attachment
+from compliance.record.sketch import moves, rules
+from compliance.record.sketch.geometry import Path, apart, centre, direction, outline, points
+from compliance.record.sketch.model import Item, Sketch
 
 LONGEST_NAME = 32
 

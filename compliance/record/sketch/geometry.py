@@ -4,7 +4,7 @@ import cmath
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from compliance.sketch import Item
+from compliance.record.sketch.model import Item
 
 # A point, a run of points, or a convex outline that ends where it began.
 Path = Sequence[complex]

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from compliance import units
-from compliance.fields import Record, YesNo
+from compliance.parsing import units
+from compliance.record.fields import Record, YesNo
 
 FARTHEST = 100_000.0
 MOST_POINTS = 200

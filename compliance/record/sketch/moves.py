@@ -5,11 +5,12 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from compliance.editing import changed
 from compliance.errors import BadInput
-from compliance.sketch import FARTHEST, KINDS, MOST_POINTS, Backdrop, Item, Kind, Sketch, templates
-from compliance.sketch.geometry import centre, direction, points
-from compliance.sketch.rules import distances
+from compliance.record.editing import changed
+from compliance.record.sketch import templates
+from compliance.record.sketch.geometry import centre, direction, points
+from compliance.record.sketch.model import FARTHEST, KINDS, MOST_POINTS, Backdrop, Item, Kind, Sketch
+from compliance.record.sketch.rules import distances
 
 
 def _held(point: complex) -> complex:

@@ -8,9 +8,10 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from compliance.sketch import Item, Kind, Sketch, geometry
-from compliance.sketch.geometry import Path, apart, centre, direction, nearest, outline
-from compliance.units import FOOT, metres
+from compliance.parsing.units import FOOT, metres
+from compliance.record.sketch import geometry
+from compliance.record.sketch.geometry import Path, apart, centre, direction, nearest, outline
+from compliance.record.sketch.model import Item, Kind, Sketch
 
 REFLECTORS: tuple[Kind, ...] = ("house", "farm-home", "building", "parked", "barrier", "noise-barrier")
 # How far a drawn position may be from the rule's before it is queried.

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from compliance.sketch import KINDS, Item, Kind, Sketch
-from compliance.units import FOOT
+from compliance.parsing.units import FOOT
+from compliance.record.sketch.model import KINDS, Item, Kind, Sketch
 
 
 def item(kind: Kind, *points: complex, label: str = "", width: float | None = None) -> Item:

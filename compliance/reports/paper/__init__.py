@@ -1,0 +1,1 @@
+"""Putting blocks on the pages of a PDF."""

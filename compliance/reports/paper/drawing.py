@@ -6,8 +6,8 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable
 
-from compliance.diagram import Circle, Diagram, Ink, Label, Line, Picture
-from compliance.reports.lettering import BOLD, REGULAR, printable, width_of
+from compliance.content.diagram import Circle, Diagram, Ink, Label, Line, Picture
+from compliance.reports.paper.lettering import BOLD, REGULAR, printable, width_of
 
 GREYS: dict[Ink, float] = {
     "ink": 0.0,

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 from reportlab.platypus import Flowable
 
-from compliance.reports.lettering import BOLD, REGULAR, width_of, wrap
+from compliance.reports.paper.lettering import BOLD, REGULAR, width_of, wrap
 
 SIZE = 8.5
 PAD_X, PAD_Y = 4.0, 2.5

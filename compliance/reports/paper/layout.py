@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from reportlab.platypus import CondPageBreak, Flowable
 
-from compliance.blocks import Block, Chart, Facts, Figure, Heading, SignatureLine, Table, Text
-from compliance.evidence import Seal
-from compliance.reports.charts import chart_diagram
-from compliance.reports.drawing import Drawing
-from compliance.reports.grid import SIZE, Grid, GridRow, cell, share_out, widths_by_content
-from compliance.reports.signature import signature_diagram
+from compliance.content.blocks import Block, Chart, Facts, Figure, Heading, SignatureLine, Table, Text
+from compliance.content.charts import chart_diagram
+from compliance.record.evidence import Seal
+from compliance.reports.paper.drawing import Drawing
+from compliance.reports.paper.grid import SIZE, Grid, GridRow, cell, share_out, widths_by_content
+from compliance.reports.paper.signature import signature_diagram
 
 _HANDWRITING = 22.0
 _TALLEST_HEAD = 300.0

@@ -11,10 +11,10 @@ from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, NextPageTemplate, PageBreak, PageTemplate
 
-from compliance.blocks import Sheet
-from compliance.evidence import Seal
-from compliance.reports.layout import Layout
-from compliance.reports.lettering import BOLD, REGULAR, shortened, width_of
+from compliance.content.blocks import Sheet
+from compliance.record.evidence import Seal
+from compliance.reports.paper.layout import Layout
+from compliance.reports.paper.lettering import BOLD, REGULAR, shortened, width_of
 
 PAPERS = {"letter": LETTER, "a4": A4}
 _SIDE, _TOP, _FOOT = 40.0, 72.0, 58.0

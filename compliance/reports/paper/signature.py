@@ -1,7 +1,7 @@
 """The place for a signature, empty or signed."""
 
-from compliance.diagram import Diagram, Label, Line, Shape
-from compliance.evidence import Seal
+from compliance.content.diagram import Diagram, Label, Line, Shape
+from compliance.record.evidence import Seal
 
 # The drawn signature's box, which has the shape of the pad that it was drawn on.
 _WIDE, _HIGH = 168.0, 48.0

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from compliance import procedures
-from compliance.blocks import Sheet, SignatureLine
-from compliance.evaluation import Evaluation
-from compliance.inspection import AnyInspection
-from compliance.procedure import SheetMaker, StandardSheet
+from compliance.content.blocks import Sheet, SignatureLine
+from compliance.guide.procedure import SheetMaker, StandardSheet
+from compliance.judging.evaluation import Evaluation
+from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets import annex, checklist, history, logs, result, site, tally
 
 STANDARD: dict[StandardSheet, SheetMaker] = {

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from compliance.account import Account, Item
-from compliance.blocks import Block, Heading, Table, Text
-from compliance.wording import listed
+from compliance.content.blocks import Block, Heading, Table, Text
+from compliance.judging.account import Account, Item
+from compliance.judging.readings.names import listed
 
 _PLURALS = {"proposal": "Sounds at", "history": "Histories"}
 _MOST_NAMED, _MOST_REASONS = 12, 20

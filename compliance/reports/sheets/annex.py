@@ -6,12 +6,13 @@ from importlib.metadata import version
 
 import numpy as np
 
-from compliance import photos, units
-from compliance.blocks import Block, Facts, Figure, Heading, Sheet, Table, Text
-from compliance.diagram import Diagram, Picture
+from compliance.acoustics.history import History
+from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, Table, Text
+from compliance.content.diagram import Diagram, Picture
 from compliance.errors import BadInput
-from compliance.history import History
-from compliance.inspection import AnyInspection
+from compliance.parsing import units
+from compliance.record import photos
+from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets.particulars import zone_words
 
 _ORIGINS = {"meter": "Live meter", "file": "Imported file", "audio": "Sound recording", "typed": "Typed"}

@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import zip_longest
 
 from compliance import procedures
-from compliance.blocks import Block, Sheet, Table, Text
-from compliance.checklists import checklists
-from compliance.evaluation import Evaluation
-from compliance.inspection import AnyInspection
-from compliance.steps import Backup, Step
+from compliance.content.blocks import Block, Sheet, Table, Text
+from compliance.guide.checklists import checklists
+from compliance.guide.steps import Backup, Step
+from compliance.judging.evaluation import Evaluation
+from compliance.record.inspection import AnyInspection
 
 
 def keys_of(steps: Iterable[Step]) -> list[str]:

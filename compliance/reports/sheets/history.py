@@ -9,18 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from compliance import procedures, units
-from compliance.blocks import Block, Figure, Heading, Sheet, Table, Text
-from compliance.diagram import Circle, Diagram, Label, Line, Shape, text_width
-from compliance.evaluation import Evaluation
-from compliance.history import JITTER, History, Span, timeline
-from compliance.inspection import AnyInspection, Proposal
-from compliance.limits import Limit
-from compliance.readings import Reading
-from compliance.reports.charts import SMALL, WIDTH, Axes, Ticks, round_ticks, thinned
+from compliance import procedures
+from compliance.acoustics.history import JITTER, History, Span, timeline
+from compliance.content.blocks import Block, Figure, Heading, Sheet, Table, Text
+from compliance.content.charts import SMALL, WIDTH, Axes, Ticks, round_ticks, thinned
+from compliance.content.diagram import Circle, Diagram, Label, Line, Shape, text_width
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.limits import Limit
+from compliance.judging.readings.from_entries import take
+from compliance.judging.readings.reading import Reading
+from compliance.judging.readings.tones import tone_spans
+from compliance.parsing import units
+from compliance.record.inspection import AnyInspection, Proposal
 from compliance.reports.sheets import particulars
-from compliance.taking import take
-from compliance.tones import tone_spans
 
 _STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 _DAY = 86400

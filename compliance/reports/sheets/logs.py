@@ -3,16 +3,17 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from compliance import procedures, units
-from compliance.account import Item
-from compliance.blocks import Block, Facts, Heading, Sheet, Table, Text
-from compliance.evaluation import Evaluation
-from compliance.fields import describe
-from compliance.inspection import AnyInspection, Entry
-from compliance.levels import rounded
-from compliance.readings import Reading
+from compliance import procedures
+from compliance.acoustics.decibels import rounded
+from compliance.content.blocks import Block, Facts, Heading, Sheet, Table, Text
+from compliance.guide.steps import Measuring
+from compliance.judging.account import Item
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.readings.reading import Reading
+from compliance.parsing import units
+from compliance.record.fields import describe
+from compliance.record.inspection import AnyInspection, Entry
 from compliance.reports.sheets import particulars
-from compliance.steps import Measuring
 
 MEASUREMENT_LOG = "Noise measurement data log sheet"
 EXPOSURE_LOG = "Noise exposure monitoring data log sheet"

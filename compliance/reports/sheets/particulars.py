@@ -5,10 +5,10 @@ from datetime import datetime
 from typing import Any
 
 from compliance import procedures
-from compliance.blocks import Block, Facts, Heading, Table, Text
-from compliance.fields import FieldSpec, Record, describe
-from compliance.history import Span
-from compliance.inspection import AnyInspection
+from compliance.acoustics.history import Span
+from compliance.content.blocks import Block, Facts, Heading, Table, Text
+from compliance.record.fields import FieldSpec, Record, describe
+from compliance.record.inspection import AnyInspection
 
 Pairs = list[tuple[str, str]]
 # More rows of a subject's table than this, such as a year of traffic counts, stay in the inspection file.

@@ -1,8 +1,8 @@
 """The evaluation: verdict, table, working and findings."""
 
-from compliance.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
-from compliance.evaluation import Evaluation, Row, Severity, Verdict
-from compliance.inspection import AnyInspection
+from compliance.content.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
+from compliance.judging.evaluation import Evaluation, Row, Severity, Verdict
+from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets import account, particulars
 
 MEANINGS: dict[Verdict, str] = {

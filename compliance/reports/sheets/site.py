@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 
 from compliance import procedures
-from compliance.blocks import Block, Facts, Figure, Heading, Sheet, Table, Text
-from compliance.evaluation import Evaluation
-from compliance.fields import describe
-from compliance.inspection import AnyInspection, Observation
+from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, Table, Text
+from compliance.guide.steps import Weather
+from compliance.judging.evaluation import Evaluation
+from compliance.record.fields import describe
+from compliance.record.inspection import AnyInspection, Observation
+from compliance.record.sketch import rules
+from compliance.record.sketch.drawing import LONGEST_NAME, View, draw
+from compliance.record.sketch.model import Sketch
 from compliance.reports.sheets import particulars
-from compliance.sketch import Sketch, rules
-from compliance.sketch.drawing import LONGEST_NAME, View, draw
-from compliance.steps import Weather
 
 TITLE = "Site geometry and weather log sheet"
 

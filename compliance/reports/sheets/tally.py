@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance import units
-from compliance.blocks import Block, Facts, Figure, Heading, Sheet, Text
-from compliance.diagram import Circle, Diagram, Label, Line, Point, Shape, box
-from compliance.evaluation import Evaluation
-from compliance.inspection import AnyInspection
-from compliance.levels import percentile_rank, rounded
-from compliance.readings import Reading
+from compliance.acoustics.decibels import percentile_rank, rounded
+from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, Text
+from compliance.content.diagram import Circle, Diagram, Label, Line, Point, Shape, box
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.readings.reading import Reading
+from compliance.parsing import units
+from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets import particulars
 
 TITLE = "Receiving property tally sheet"

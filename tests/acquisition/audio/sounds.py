@@ -6,8 +6,8 @@ import numpy as np
 import soundfile
 
 from acquisition.audio.chain import Chain
-from acquisition.feed import Request
-from compliance.history import History
+from acquisition.live.feed import Request
+from compliance.acoustics.history import History
 
 FULL_SCALE = 120.0
 RATE = 48000

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from acquisition.audio.chain import Chain
-from acquisition.feed import Request
-from compliance.history import Flag
+from acquisition.live.feed import Request
+from compliance.acoustics.history import Flag
 from tests.acquisition.audio.sounds import FULL_SCALE, measured, noise, silence, tone
 
 

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from acquisition.audio.files import describe, is_recording, read_recording
+from compliance.acoustics.decibels import energy_mean
+from compliance.acoustics.history import Flag
 from compliance.errors import BadInput
-from compliance.history import Flag
-from compliance.levels import energy_mean
 from tests.acquisition.audio.sounds import FULL_SCALE, broadcast, noise, saved, silence, tone
 from tests.helpers import NOON
 

@@ -6,9 +6,9 @@ import pytest
 
 from acquisition.audio import live
 from acquisition.audio.beep import beep
-from acquisition.feed import Request
-from acquisition.link import MeterError
-from compliance.history import Flag
+from acquisition.live.feed import Request
+from acquisition.transport.link import MeterError
+from compliance.acoustics.history import Flag
 from tests.acquisition.audio.fake_card import FakeCard
 from tests.acquisition.audio.sounds import FULL_SCALE, noise, silence, tone
 

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from acquisition.files import Options, limits, read_measurements
-from acquisition.files.cells import read_cells
+from acquisition.files.containers.cells import read_cells
 from acquisition.files.figures import figures_of
 from acquisition.files.reading import kind_of
 from compliance.errors import BadInput

@@ -9,9 +9,9 @@ import pytest
 
 from acquisition.files import Options, read_measurements
 from acquisition.files.figures import figures_of
+from compliance.acoustics.decibels import energy_mean
+from compliance.acoustics.history import Flag
 from compliance.errors import BadInput
-from compliance.history import Flag
-from compliance.levels import energy_mean
 from tests.acquisition.files.logs import FIXTURES, only, saved, workbook
 from tests.conftest import SHARED
 

@@ -7,8 +7,8 @@ from datetime import timedelta
 import pytest
 
 from acquisition.files import Options, read_levels
-from acquisition.files.quantities import quantity
-from compliance.stamps import Unsettled
+from acquisition.files.columns.level_names import quantity
+from compliance.parsing.date_columns import Unsettled
 from tests.acquisition.files.logs import (
     FIXTURES,
     LEQ,

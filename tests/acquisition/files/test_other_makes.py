@@ -4,8 +4,8 @@ from datetime import timedelta
 
 import pytest
 
+from compliance.acoustics.history import Flag
 from compliance.errors import BadInput
-from compliance.history import Flag
 from tests.acquisition.files.logs import COUNT, LEQ, MAXIMUM, START, assert_known, only, read, rows
 
 HOUR = START.replace(minute=0, second=0)

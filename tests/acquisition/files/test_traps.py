@@ -6,10 +6,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
+from compliance.acoustics.decibels import OCTAVES, a_weighted, energy_mean, energy_sum
+from compliance.acoustics.history import Flag
 from compliance.errors import BadInput
-from compliance.history import Flag
-from compliance.levels import OCTAVES, a_weighted, energy_mean, energy_sum
-from compliance.stamps import Unsettled
+from compliance.parsing.date_columns import Unsettled
 from tests.acquisition.files.logs import COUNT, LEQ, PLAIN, START, assert_known, only, read, rows
 
 MAY = START.replace(month=5, day=6)

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from acquisition import meters
-from acquisition.clock import SimulatedClock
-from acquisition.detection import find_sounds, steady_tone
 from acquisition.emulators import emulator, scenes
 from acquisition.emulators.ports import LoopbackPort, serve
 from acquisition.emulators.stage import Stage
-from acquisition.feed import Identity, Request, Sample
-from acquisition.recorder import Recorder
-from compliance.history import History, Source
-from compliance.steps import Onset
+from acquisition.live.clock import SimulatedClock
+from acquisition.live.feed import Identity, Request, Sample
+from acquisition.live.recorder import Recorder
+from compliance.acoustics.detection import find_sounds, steady_tone
+from compliance.acoustics.history import History, Source
+from compliance.guide.steps import Onset
 
 START = 1_780_000_000.0
 

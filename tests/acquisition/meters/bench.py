@@ -4,11 +4,11 @@ from collections import deque
 from contextlib import contextmanager
 
 from acquisition import meters
-from acquisition.clock import SimulatedClock
 from acquisition.emulators import emulator, scenes
 from acquisition.emulators.stage import Stage
-from acquisition.feed import Request
-from acquisition.link import Link
+from acquisition.live.clock import SimulatedClock
+from acquisition.live.feed import Request
+from acquisition.transport.link import Link
 
 START = 1_780_000_000.0
 METERS = list(meters.drivers())

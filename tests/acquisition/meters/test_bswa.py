@@ -1,9 +1,9 @@
 import pytest
 
-from acquisition.feed import Sample
-from acquisition.link import MeterError
+from acquisition.live.feed import Sample
 from acquisition.meters.bswa import COMMAND, DATA, REFUSED, frame
-from compliance.history import Flag
+from acquisition.transport.link import MeterError
+from compliance.acoustics.history import Flag
 from tests.acquisition.meters.bench import Rig, poll, scripted, started
 
 STA1 = bytes.fromhex("02 01 43 53 54 41 31 03 34 0D 0A")

@@ -1,9 +1,9 @@
 import pytest
 
 from acquisition.emulators import dt8852
-from acquisition.feed import Sample
-from acquisition.link import MeterError
-from compliance.history import Flag
+from acquisition.live.feed import Sample
+from acquisition.transport.link import MeterError
+from compliance.acoustics.history import Flag
 from tests.acquisition.meters.bench import UNASKED, Rig, poll, scripted, started
 
 TIME = "A5 06 21 30 15"

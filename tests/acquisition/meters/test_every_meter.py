@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from acquisition.emulators import EMULATORS, emulator, scenes
 from acquisition.emulators.scene import Scene, Sound
 from acquisition.emulators.stage import Stage
-from acquisition.link import MeterError
-from compliance.history import Flag
+from acquisition.transport.link import MeterError
+from compliance.acoustics.history import Flag
 from tests.acquisition.meters.bench import METERS, START, Clock, Rig, started
 
 # Short, at awkward moments, and each softer than the one before, so that no held maximum can help.

@@ -1,7 +1,7 @@
 import pytest
 
-from acquisition.feed import Identity, Sample
-from compliance.history import Flag
+from acquisition.live.feed import Identity, Sample
+from compliance.acoustics.history import Flag
 from tests.acquisition.meters.bench import Rig, poll, scripted, started
 
 

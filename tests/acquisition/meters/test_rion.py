@@ -1,9 +1,9 @@
 import pytest
 
 from acquisition.emulators.scene import Scene, Sound
-from acquisition.feed import Sample, Unconfirmed
-from acquisition.link import MeterError
-from compliance.history import Flag
+from acquisition.live.feed import Sample, Unconfirmed
+from acquisition.transport.link import MeterError
+from compliance.acoustics.history import Flag
 from tests.acquisition.meters.bench import UNASKED, Rig, poll, scripted, started
 
 

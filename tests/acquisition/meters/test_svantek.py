@@ -1,8 +1,8 @@
 import pytest
 
-from acquisition.feed import Identity, Sample, Unconfirmed
-from acquisition.link import MeterError
-from compliance.history import Flag
+from acquisition.live.feed import Identity, Sample, Unconfirmed
+from acquisition.transport.link import MeterError
+from compliance.acoustics.history import Flag
 from tests.acquisition.meters.bench import Rig, poll, scripted, started
 
 HELLO = ("#1,U?,N?,W?;", "#1,U971,N1234,W1.05.1;")

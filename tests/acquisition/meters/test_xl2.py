@@ -2,10 +2,10 @@ import math
 
 import pytest
 
-from acquisition.feed import Identity, Sample
-from acquisition.link import MeterError
-from compliance.history import Flag
-from compliance.levels import THIRD_OCTAVES, a_weighted, energy_sum
+from acquisition.live.feed import Identity, Sample
+from acquisition.transport.link import MeterError
+from compliance.acoustics.decibels import THIRD_OCTAVES, a_weighted, energy_sum
+from compliance.acoustics.history import Flag
 from tests.acquisition.meters.bench import Rig, poll, scripted, started
 
 

@@ -5,14 +5,15 @@ from contextlib import closing
 
 import pytest
 
-from acquisition import meters, ports
-from acquisition.clock import Clock, SimulatedClock
+from acquisition import meters
 from acquisition.emulators import emulator, scenes
 from acquisition.emulators.ports import LoopbackPort, serve
 from acquisition.emulators.stage import Stage
-from acquisition.feed import Request
-from acquisition.link import MeterError, open_link
-from acquisition.traffic import TrafficLog
+from acquisition.live.clock import Clock, SimulatedClock
+from acquisition.live.feed import Request
+from acquisition.transport import ports
+from acquisition.transport.link import MeterError, open_link
+from acquisition.transport.traffic_log import TrafficLog
 from tests.acquisition.meters.bench import Rig
 from tests.helpers import trackside
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from acquisition.weather.kestrel import read_kestrel
 from compliance.errors import BadInput
-from compliance.stamps import Unsettled
+from compliance.parsing.date_columns import Unsettled
 from tests.helpers import NOON
 
 EXPORT = (Path(__file__).parents[2] / "fixtures/kestrel.csv").read_text(encoding="utf-8")

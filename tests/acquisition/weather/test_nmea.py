@@ -2,17 +2,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from acquisition.clock import SimulatedClock
 from acquisition.emulators import scenes
 from acquisition.emulators.dt8852 import DT8852Emulator
 from acquisition.emulators.nmea import StationEmulator, sentence
 from acquisition.emulators.ports import serve
 from acquisition.emulators.stage import Stage
+from acquisition.live.clock import SimulatedClock
 from acquisition.weather.conditions import Conditions, merged, observation
 from acquisition.weather.nmea import Decoder, Position
 from acquisition.weather.station import Station
-from compliance.inspection import Observation
-from tests.acquisition.test_recorder import START, wait_for
+from compliance.record.inspection import Observation
+from tests.acquisition.live.test_recorder import START, wait_for
 from tests.helpers import NOON, at
 
 SAMPLES = (

@@ -10,7 +10,7 @@ from pathlib import Path
 from app.store import Store
 from app.store.exporting import export
 from compliance import inspection_file, procedures
-from compliance.editing import changed
+from compliance.record.editing import changed
 from installer.building import VERSION
 from tests.app.store.making import METER, STROKES, full, impacts, inspection, levels
 

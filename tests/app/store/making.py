@@ -15,9 +15,9 @@ from app.cli import trackside
 from app.store.importing import import_file
 from app.store.verification import check_rows
 from compliance import inspection_file
-from compliance.editing import changed
-from compliance.evidence import Attachment
-from compliance.history import History, Source
+from compliance.acoustics.history import History, Source
+from compliance.record.editing import changed
+from compliance.record.evidence import Attachment
 from tests.helpers import NOON, case
 
 STROKES = [[(0.1, 0.7), (0.3, 0.2), (0.5, 0.8)], [(0.6, 0.5)]]

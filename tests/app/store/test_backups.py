@@ -9,8 +9,8 @@ from alembic.script import ScriptDirectory
 from app.store import Damaged, InUse, Newer, Store, backups, database, schema
 from app.store.exporting import export
 from app.store.verification import check_file
-from compliance.editing import changed
 from compliance.errors import BadInput
+from compliance.record.editing import changed
 from tests.app.store.making import METER, faults, full, inspection, levels, meddle, run
 
 SECOND = """

@@ -21,18 +21,18 @@ import numpy as np
 import pytest
 
 from acquisition import meters
-from acquisition.clock import Clock
 from acquisition.emulators import emulator, scenes
 from acquisition.emulators.ports import serve
 from acquisition.emulators.stage import Stage
-from acquisition.feed import Request
-from acquisition.recorder import Recorder
+from acquisition.live.clock import Clock
+from acquisition.live.feed import Request
+from acquisition.live.recorder import Recorder
 from app.store import Store, backups
 from app.store.exporting import export
 from app.store.verification import check_file
 from compliance import procedures
-from compliance.editing import changed, with_entry
 from compliance.errors import BadInput
+from compliance.record.editing import changed, with_entry
 from tests.app.store.making import METER, STROKES, faults, inspection, levels, run, wait_for
 
 posix = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals and limits")

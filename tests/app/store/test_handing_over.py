@@ -19,9 +19,9 @@ from app.store import Store, parts
 from app.store.exporting import export
 from app.store.importing import import_file
 from app.store.verification import check_file
-from compliance.editing import changed
+from compliance.acoustics.history import History, Source
 from compliance.errors import BadInput
-from compliance.history import History, Source
+from compliance.record.editing import changed
 from tests.app.store.making import START, STROKES, faults, full, inspection, levels, meddle, repack, run
 from tests.helpers import at
 

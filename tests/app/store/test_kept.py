@@ -9,7 +9,7 @@ from app.store import Store
 from app.store.importing import import_file
 from app.store.verification import check_file
 from compliance import procedures
-from compliance.editing import changed
+from compliance.record.editing import changed
 from tests.app.store.keep import KEPT, described
 from tests.app.store.making import STROKES, faults
 

@@ -5,13 +5,13 @@ import json
 import numpy as np
 import pytest
 
-from app.proposing import Search, searched
+from app.session.proposing import Search, searched
 from app.store import parts
 from app.store.exporting import export
 from app.store.importing import import_file
 from app.store.verification import check_file
 from compliance import inspection_file, procedures
-from compliance.editing import changed
+from compliance.record.editing import changed
 from tests.app.store.making import START, STROKES, faults, impacts, inspection, meddle
 from tests.compliance.reports.paper import page_with
 

@@ -3,7 +3,7 @@ import time
 import pytest
 
 from compliance import procedures
-from compliance.editing import changed, with_entry
+from compliance.record.editing import changed, with_entry
 from tests.app.store.making import faults, inspection, levels, photo
 from tests.helpers import at
 

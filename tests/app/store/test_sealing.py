@@ -8,8 +8,8 @@ import pypdfium2
 import pytest
 
 from app.store import Altered, Store
-from compliance.editing import changed
 from compliance.errors import BadInput
+from compliance.record.editing import changed
 from tests.app.store.making import METER, STROKES, faults, full, inspection, levels, meddle, run
 from tests.helpers import at
 

@@ -7,8 +7,9 @@ import pytest
 
 from app.store import rereading
 from app.store.exporting import export
-from compliance import inspection_file, procedures, signed
-from compliance.editing import changed
+from compliance import inspection_file, procedures
+from compliance.judging import signed_result
+from compliance.record.editing import changed
 from tests.app.store.making import STROKES, faults, run, signed_earlier
 from tests.compliance.reports.paper import texts
 from tests.helpers import trackside
@@ -75,7 +76,7 @@ def test_a_reprint_with_another_verdict_carries_no_signature(store, ids, tmp_pat
 def test_another_figure_under_the_same_verdict_is_a_difference(store, ids):
     tidy = store.load(ids["Tidy"])
     louder = [changed(e, {"level": e.level + 1}) if e.kind == "event" else e for e in tidy.log]
-    found = signed.difference(tidy.seal, procedures.evaluate(changed(tidy, {"log": louder})))
+    found = signed_result.difference(tidy.seal, procedures.evaluate(changed(tidy, {"log": louder})))
     assert "same verdict, but other figures" in found.sentence
     assert [figures[1:] for figures in found.figures] == [
         ("87.7 dB(A), limit 83: fail", "88.7 dB(A), limit 83: fail")

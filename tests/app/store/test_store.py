@@ -14,9 +14,9 @@ from app.store.lab_checks import nearly_due
 from app.store.rows import Change
 from app.store.store import new_id
 from compliance import inspection_file, procedures
-from compliance.editing import changed, with_entry
+from compliance.acoustics.history import History, Source
 from compliance.errors import BadInput
-from compliance.history import History, Source
+from compliance.record.editing import changed, with_entry
 from tests.app.store.making import METER, START, faults, full, inspection, levels, photo, wait_for
 from tests.helpers import CASES, at
 
@@ -183,7 +183,7 @@ def test_a_laboratory_check_is_announced(store, today, warning):
 def test_home_needs_no_heavy_library(store, home):
     store.create(inspection(log=[{"kind": "note", "start": at()}]))
     code = (
-        "import sys; from app.paths import data_folder; from app.store import Store, lab_checks\n"
+        "import sys; from app.system.paths import data_folder; from app.store import Store, lab_checks\n"
         "with Store.open(data_folder(), alone=True) as store:\n"
         "    print(len(store.listing()), lab_checks.nearly_due(store))\n"
         "print({'alembic', 'numpy', 'pydantic', 'PySide6', 'sqlalchemy.orm'} & set(sys.modules))"

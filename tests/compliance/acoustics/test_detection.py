@@ -5,10 +5,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from acquisition.detection import find_sounds
 from compliance import procedures
-from compliance.history import History, Source
-from compliance.steps import EventWatch
+from compliance.acoustics.detection import find_sounds
+from compliance.acoustics.history import History, Source
+from compliance.guide.steps import EventWatch
 from tests import rough
 from tests.rough import T0
 

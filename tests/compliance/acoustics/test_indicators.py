@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compliance.history import History, Source
-from compliance.indicators import Hours, exposure_between, of_history
+from compliance.acoustics.history import History, Source
+from compliance.acoustics.indicators import Hours, exposure_between, of_history
 
 ZURICH = ZoneInfo("Europe/Zurich")
 

@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compliance.calculator import CALCULATIONS, difference
+from compliance.acoustics.decibels import energy_sum
 from compliance.errors import BadInput
-from compliance.levels import energy_sum
+from compliance.guide.calculator import CALCULATIONS, difference
 
 BY_TITLE = {calculation.title: calculation for calculation in CALCULATIONS}
 

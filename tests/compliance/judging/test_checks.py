@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from compliance import procedures
-from compliance.checklists import checklists
-from compliance.editing import spec_at
-from compliance.fields import describe
-from compliance.steps import Measuring
-from tests.compliance.fra.building import drifted, entry, inspection, judged, problems, with_events
+from compliance.guide.checklists import checklists
+from compliance.guide.steps import Measuring
+from compliance.record.editing import spec_at
+from compliance.record.fields import describe
+from tests.compliance.procedures.fra.building import drifted, entry, inspection, judged, problems, with_events
 from tests.helpers import at, case, entries
 
 NEW = [{"built": "1995-03-01"}]

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compliance.history import Flag, History, Source
-from compliance.levels import energy_mean
-from tests.compliance.fra.building import T0, entry, history, judged, problems, with_events
+from compliance.acoustics.decibels import energy_mean
+from compliance.acoustics.history import Flag, History, Source
+from tests.compliance.procedures.fra.building import T0, entry, history, judged, problems, with_events
 from tests.helpers import entries
 
 NEW = {"source": "locomotives", "units": [{"built": "1995-03-01"}]}

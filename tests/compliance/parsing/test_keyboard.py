@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compliance import typed, units
 from compliance.errors import BadInput
+from compliance.parsing import keyboard, units
 
 CHICAGO = ZoneInfo("America/Chicago")
 
@@ -33,7 +33,7 @@ def stamp(text):
     ],
 )
 def test_a_time_without_a_date_is_the_nearest(text, near, after, expected):
-    assert typed.moment(text, CHICAGO, stamp(near), after=after).isoformat() == expected
+    assert keyboard.moment(text, CHICAGO, stamp(near), after=after).isoformat() == expected
 
 
 @pytest.mark.parametrize(
@@ -42,20 +42,20 @@ def test_a_time_without_a_date_is_the_nearest(text, near, after, expected):
 )
 def test_an_impossible_time_is_refused_with_its_cause(text, cause):
     with pytest.raises(BadInput, match=cause):
-        typed.moment(text, CHICAGO, stamp("2026-03-08T00:00-06:00"))
+        keyboard.moment(text, CHICAGO, stamp("2026-03-08T00:00-06:00"))
 
 
 def test_a_date_whose_order_is_unclear_is_refused():
-    assert typed.day("2026/2/1") == date(2026, 2, 1)
+    assert keyboard.day("2026/2/1") == date(2026, 2, 1)
     with pytest.raises(BadInput, match="year first"):
-        typed.day("01/02/2026")
+        keyboard.day("01/02/2026")
 
 
 def test_levels_as_people_type_them():
-    assert typed.level("92,5 dB(A)") == 92.5
-    assert typed.levels("64, 65,5; -\n66.5") == (64, 65.5, None, 66.5)
+    assert keyboard.level("92,5 dB(A)") == 92.5
+    assert keyboard.levels("64, 65,5; -\n66.5") == (64, 65.5, None, 66.5)
     with pytest.raises(BadInput, match="reading 2"):
-        typed.levels("64 6o")
+        keyboard.levels("64 6o")
 
 
 @pytest.mark.parametrize(
@@ -83,4 +83,4 @@ def test_an_unclear_quantity_is_refused(text, cause):
 @given(st.text("0123456789:-/., apmTZ+", max_size=26) | st.text(max_size=8))
 def test_any_text_gives_a_time_with_its_offset_or_a_plain_refusal(text):
     with suppress(BadInput):
-        assert typed.moment(text, CHICAGO, 1.8e9).utcoffset() is not None
+        assert keyboard.moment(text, CHICAGO, 1.8e9).utcoffset() is not None

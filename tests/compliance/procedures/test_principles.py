@@ -8,15 +8,16 @@ from functools import cache
 import numpy as np
 import pytest
 
-from compliance import editing, inspection_file, procedures
-from compliance.accounting import NO_RESULT
+from compliance import inspection_file, procedures
+from compliance.judging.accounting import NO_RESULT
 from compliance.procedures.monitoring import ring_calibration, seasons
-from tests.compliance import variations as vary
-from tests.compliance.monitoring import generated
-from tests.compliance.monitoring import test_road as roads
-from tests.compliance.monitoring import test_surface_and_comparisons as surfaces
-from tests.compliance.test_cases import EXPECTED
-from tests.compliance.tsi import test_vehicle as vehicles
+from compliance.record import editing
+from tests.compliance.procedures import variations as vary
+from tests.compliance.procedures.monitoring import generated
+from tests.compliance.procedures.monitoring import test_road as roads
+from tests.compliance.procedures.monitoring import test_surface_and_comparisons as surfaces
+from tests.compliance.procedures.test_cases import EXPECTED
+from tests.compliance.procedures.tsi import test_vehicle as vehicles
 from tests.helpers import case, evaluated
 
 SEEDS = range(3)

@@ -8,7 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from compliance import inspection_file, procedures, units
+from compliance import inspection_file, procedures
+from compliance.parsing import units
 
 _LISTS = ("start", "duration", "flags", "level", "maximum", "leq", "minimum", "peak", "bands")
 _TIME = re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+(Z|[-+]\d\d:\d\d)")

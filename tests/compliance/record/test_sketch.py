@@ -6,13 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from compliance import inspection_file, photos, procedures
-from compliance.diagram import Label
+from compliance import inspection_file, procedures
+from compliance.content.diagram import Label
 from compliance.errors import BadInput
-from compliance.sketch import KINDS, Sketch, geometry, moves, rules
-from compliance.sketch.drawing import View, draw
-from compliance.sketch.templates import TEMPLATES, item, starting_plan
-from compliance.steps import Plan
+from compliance.guide.steps import Plan
+from compliance.record import photos
+from compliance.record.sketch import geometry, moves, rules
+from compliance.record.sketch.drawing import View, draw
+from compliance.record.sketch.model import KINDS, Sketch
+from compliance.record.sketch.templates import TEMPLATES, item, starting_plan
 from tests.compliance.reports.paper import photo
 from tests.helpers import case, evaluated
 

@@ -1,8 +1,8 @@
 """The account, bounds and the verdict's reach on the sheets."""
 
 from compliance import inspection_file
-from compliance.account import Account, Item
-from compliance.evaluation import Evaluation, Row
+from compliance.judging.account import Account, Item
+from compliance.judging.evaluation import Evaluation, Row
 from compliance.reports.sheets import account, result
 from tests.compliance.reports.paper import page_with, printed
 from tests.helpers import at, case, entries

@@ -9,19 +9,20 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.cli import trackside
-from compliance import editing, inspection_file, procedures
-from compliance.blocks import Chart, Facts, Figure, Heading, Series, Sheet, Table, Text
-from compliance.checklists import checklists
-from compliance.diagram import Circle, Label, Line
+from compliance import inspection_file, procedures
+from compliance.acoustics.history import History, Source
+from compliance.content.blocks import Chart, Facts, Figure, Heading, Series, Sheet, Table, Text
+from compliance.content.charts import chart_diagram, thinned
+from compliance.content.diagram import Circle, Label, Line
 from compliance.errors import BadInput
-from compliance.evidence import Attachment
-from compliance.history import History, Source
+from compliance.guide.checklists import checklists
+from compliance.record import editing
+from compliance.record.evidence import Attachment
+from compliance.record.sketch.templates import starting_plan
 from compliance.reports.blanks import blank_bytes
-from compliance.reports.charts import chart_diagram, thinned
-from compliance.reports.pages import Margins, bind
+from compliance.reports.paper.pages import Margins, bind
 from compliance.reports.pdf import write_report
 from compliance.reports.sheets import history, tally
-from compliance.sketch.templates import starting_plan
 from tests.compliance.reports.paper import (
     body_letters,
     each_page,

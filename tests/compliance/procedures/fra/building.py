@@ -3,7 +3,7 @@
 import numpy as np
 
 from compliance import inspection_file, procedures
-from compliance.history import History, Source
+from compliance.acoustics.history import History, Source
 from tests.helpers import NOON, at, case, entries
 
 T0 = NOON.timestamp()

@@ -3,10 +3,10 @@
 import pytest
 
 from compliance import procedures
-from compliance.editing import changed
 from compliance.errors import BadInput
 from compliance.procedures.fra import cab, cab_fleet, cab_record
-from tests.compliance.fra.building import drifted, entry, inspection, judged, printed, with_events
+from compliance.record.editing import changed
+from tests.compliance.procedures.fra.building import drifted, entry, inspection, judged, printed, with_events
 from tests.helpers import case
 
 

@@ -3,11 +3,19 @@
 import pytest
 
 from compliance import procedures
-from compliance.checklists import checklists
 from compliance.errors import BadInput
+from compliance.guide.checklists import checklists
 from compliance.reports.blanks import blanks
 from compliance.reports.sheets import sheets_of
-from tests.compliance.fra.building import entry, history, inspection, judged, printed, problems, with_events
+from tests.compliance.procedures.fra.building import (
+    entry,
+    history,
+    inspection,
+    judged,
+    printed,
+    problems,
+    with_events,
+)
 from tests.helpers import at, case, entries
 
 STATIONARY, DOSIMETER = "stationary-handbook-4.1.6", "exposure-dosimeter-95-percent"

@@ -5,10 +5,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compliance import dose, procedures
-from compliance.levels import rounded
+from compliance import procedures
+from compliance.acoustics import dose
+from compliance.acoustics.decibels import rounded
 from compliance.procedures.fra import exposure_notices
-from tests.compliance.fra.building import drifted, entry, history, inspection, judged, printed, with_events
+from tests.compliance.procedures.fra.building import (
+    drifted,
+    entry,
+    history,
+    inspection,
+    judged,
+    printed,
+    with_events,
+)
 from tests.helpers import case
 
 HOUR = 3600

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from compliance import procedures
 from compliance.procedures.fra import horn_steps, locomotive_horn
-from tests.compliance.fra.building import (
+from tests.compliance.procedures.fra.building import (
     T0,
     drifted,
     entry,

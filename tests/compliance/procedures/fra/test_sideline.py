@@ -3,10 +3,18 @@
 import pytest
 
 from compliance import procedures
-from compliance.editing import changed
 from compliance.errors import BadInput
 from compliance.procedures.fra import line_haul, locomotives, stationary
-from tests.compliance.fra.building import T0, entry, inspection, judged, printed, problems, with_events
+from compliance.record.editing import changed
+from tests.compliance.procedures.fra.building import (
+    T0,
+    entry,
+    inspection,
+    judged,
+    printed,
+    problems,
+    with_events,
+)
 from tests.helpers import case
 
 OLD, NEW = {"built": "1979-12-31", "switcher": False}, {"built": "1980-01-01", "switcher": False}

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from compliance import procedures
-from compliance.history import Flag, History, Source
+from compliance.acoustics.history import Flag, History, Source
 from compliance.procedures.fra import sleeping_quarters
-from tests.compliance.fra.building import (
+from tests.compliance.procedures.fra.building import (
     T0,
     drifted,
     entry,

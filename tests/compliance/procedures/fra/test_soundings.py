@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from acquisition.detection import find_sounds
-from compliance import editing, procedures
+from compliance import procedures
+from compliance.acoustics.detection import find_sounds
 from compliance.procedures.fra import horn_steps, soundings
+from compliance.record import editing
 from tests import rough
 from tests.rough import T0
 

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from compliance import procedures
-from compliance.editing import changed
 from compliance.procedures.fra import steady_source
-from tests.compliance.fra.building import entry, history, inspection, judged, with_events
+from compliance.record.editing import changed
+from tests.compliance.procedures.fra.building import entry, history, inspection, judged, with_events
 from tests.helpers import case, entries
 
 

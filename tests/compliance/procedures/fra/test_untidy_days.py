@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from compliance.history import History, Source
-from tests.compliance.fra.building import T0, entry, history, judged, problems, with_events
+from compliance.acoustics.history import History, Source
+from tests.compliance.procedures.fra.building import T0, entry, history, judged, problems, with_events
 from tests.helpers import at, case, entries
 
 HOUR = 3600

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from compliance import procedures
-from compliance.editing import changed
 from compliance.procedures.fra import car_coupling, yard_sounds
-from tests.compliance.fra.building import (
+from compliance.record.editing import changed
+from tests.compliance.procedures.fra.building import (
     T0,
     drifted,
     entry,

@@ -6,8 +6,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from compliance import editing, procedures
-from compliance.history import History, Source
+from compliance import procedures
+from compliance.acoustics.history import History, Source
+from compliance.record import editing
 
 ZONE = ZoneInfo("Europe/Zurich")
 START = datetime(2026, 6, 1, 7, tzinfo=ZONE)

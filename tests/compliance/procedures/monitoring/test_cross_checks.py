@@ -3,10 +3,17 @@
 import numpy as np
 import pytest
 
-from compliance.history import Flag
+from compliance.acoustics.history import Flag
 from compliance.procedures import evaluate
-from tests.compliance.monitoring.generated import DAY, T0, campaign, history, iso
-from tests.compliance.monitoring.test_untidy_rail import HOUR, QUIETER, STRIP, blocking, trains, typed
+from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, history, iso
+from tests.compliance.procedures.monitoring.test_untidy_rail import (
+    HOUR,
+    QUIETER,
+    STRIP,
+    blocking,
+    trains,
+    typed,
+)
 
 ROAD = {"law": "italian-strip", "receiver": "other", "road_type": "A", "attenuation": 0}
 BY_DAY = trains()[:15]

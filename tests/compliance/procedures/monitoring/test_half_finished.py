@@ -7,13 +7,14 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compliance import editing, procedures
-from compliance.blocks import Chart
+from compliance import procedures
+from compliance.content.blocks import Chart
+from compliance.content.charts import chart_diagram
 from compliance.errors import BadInput
 from compliance.procedures.monitoring.train_list import find_trains
-from compliance.reports.charts import chart_diagram
+from compliance.record import editing
 from compliance.reports.sheets import sheets_of
-from tests.compliance.monitoring.generated import DAY, T0, campaign, history, iso
+from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, history, iso
 
 
 def some(**choices):

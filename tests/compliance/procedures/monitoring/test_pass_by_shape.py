@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from compliance import editing
 from compliance.procedures import evaluate
 from compliance.procedures.monitoring.train_list import find_trains, found_trains
+from compliance.record import editing
 from tests import rough
-from tests.compliance.monitoring.generated import DAY, T0, campaign, history
+from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, history
 
 
 def site(record, distance=7.5):

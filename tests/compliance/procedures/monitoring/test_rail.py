@@ -4,14 +4,15 @@ import numpy as np
 import pytest
 
 from acquisition.files import read_levels
-from compliance import editing, inspection_file
+from compliance import inspection_file
+from compliance.acoustics.history import Flag
 from compliance.errors import BadInput
-from compliance.history import Flag
 from compliance.procedures import evaluate
 from compliance.procedures.monitoring.national import rail_k1
 from compliance.procedures.monitoring.train_list import find_trains, read_list
-from tests.compliance.monitoring import generated
-from tests.compliance.monitoring.generated import DAY, T0, campaign, cells, history, iso
+from compliance.record import editing
+from tests.compliance.procedures.monitoring import generated
+from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, cells, history, iso
 from tests.helpers import case, entries, evaluated
 
 # Ten seconds at 90 dB, once an hour.

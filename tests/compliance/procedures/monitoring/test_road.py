@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from acquisition.files import Options, read_levels
-from compliance import editing
 from compliance.procedures import evaluate
 from compliance.procedures.monitoring.national import road_k1
 from compliance.procedures.monitoring.traffic import read_traffic
 from compliance.procedures.monitoring.weather_table import read_weather
-from tests.compliance.monitoring.generated import DAY, T0, campaign, cells, history, iso
+from compliance.record import editing
+from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, cells, history, iso
 
 LANES = {"lane_distances": ["24 m", "16 m"]}
 COUNTS = [

@@ -1,14 +1,15 @@
 import numpy as np
 import pytest
 
-from compliance import editing, procedures
+from compliance import procedures
 from compliance.errors import BadInput
 from compliance.procedures import evaluate
 from compliance.procedures.monitoring import ring_calibration, seasons
 from compliance.procedures.monitoring.trolley import read_trolley
 from compliance.procedures.monitoring.vehicles import leaps, read_vehicles
+from compliance.record import editing
 from compliance.reports.pdf import report_bytes
-from tests.compliance.monitoring.generated import DAY, T0, campaign, cells, history, iso
+from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, cells, history, iso
 
 SPEEDS = range(70, 110, 2)
 CARS = [

@@ -2,12 +2,12 @@
 
 import pytest
 
-from compliance import editing
 from compliance.errors import BadInput
 from compliance.procedures.monitoring.traffic import read_traffic
 from compliance.procedures.monitoring.train_list import read_list
 from compliance.procedures.monitoring.weather_table import read_weather
-from tests.compliance.monitoring.generated import DAY, T0, campaign, cells
+from compliance.record import editing
+from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, cells
 
 RAIL, ROAD = (campaign(kind, span=(T0, T0 + DAY)) for kind in ("rail", "road"))
 

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from acquisition.growing import GrowingHistory
-from compliance import spans
-from compliance.history import Flag
+from acquisition.live.growing_history import GrowingHistory
+from compliance.acoustics import spans
+from compliance.acoustics.history import Flag
 from compliance.procedures.monitoring.passages import equivalent
 from compliance.procedures.monitoring.survey import Survey
-from tests.compliance.monitoring.generated import T0, history
+from tests.compliance.procedures.monitoring.generated import T0, history
 
 STRETCHES = st.lists(st.tuples(st.integers(0, 60), st.integers(0, 60)), max_size=6)
 

@@ -6,13 +6,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from compliance import editing
-from compliance.accounting import NO_RESULT
-from compliance.history import Flag
+from compliance.acoustics.history import Flag
+from compliance.judging.accounting import NO_RESULT
 from compliance.procedures import evaluate
+from compliance.record import editing
 from compliance.reports.pdf import report_bytes
-from tests.compliance.monitoring.generated import DAY, T0, campaign, history, iso
-from tests.compliance.monitoring.test_rail import amended, hourly_trains, listed, rail, searched, states
+from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, history, iso
+from tests.compliance.procedures.monitoring.test_rail import (
+    amended,
+    hourly_trains,
+    listed,
+    rail,
+    searched,
+    states,
+)
 
 HOUR = 3600
 # 70 dB by day and 60 by night. An SEL of 100 dB once an hour gives 64.4.

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from compliance import editing
-from compliance.history import Flag
+from compliance.acoustics.history import Flag
 from compliance.procedures import evaluate
 from compliance.procedures.monitoring import ring_calibration, seasons
-from tests.compliance.monitoring.generated import DAY, T0, campaign, history, iso
-from tests.compliance.monitoring.test_road import road
-from tests.compliance.monitoring.test_surface_and_comparisons import CARS, surface
+from compliance.record import editing
+from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, history, iso
+from tests.compliance.procedures.monitoring.test_road import road
+from tests.compliance.procedures.monitoring.test_surface_and_comparisons import CARS, surface
 
 # 70 dB by day and 60 by night.
 LIMITS = {

@@ -5,18 +5,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from acquisition.files.cells import read_cells
-from compliance import editing, inspection_file, procedures
+from acquisition.files.containers.cells import read_cells
+from compliance import inspection_file, procedures
 from compliance.errors import BadInput
 from compliance.procedures import evaluate
 from compliance.procedures.monitoring import rail_import, rail_workbooks, road_workbook
 from compliance.procedures.monitoring.traffic import read_traffic
 from compliance.procedures.monitoring.train_list import find_trains, read_list
-from tests.compliance.monitoring import generated
-from tests.compliance.monitoring.generated import campaign, cells, history, iso
+from compliance.record import editing
+from tests.compliance.procedures.monitoring import generated
+from tests.compliance.procedures.monitoring.generated import campaign, cells, history, iso
 from tests.helpers import case
 
-FIXTURES = Path(__file__).parents[2] / "fixtures" / "monitoring"
+FIXTURES = Path(__file__).parents[3] / "fixtures" / "monitoring"
 INDICATORS = ("lday", "levening", "lnight", "lden")
 RAINY = [{"time": iso(0), "wind": "1 m/s"}, {"time": iso(3600), "precipitation": True}, {"time": iso(10800)}]
 

@@ -5,7 +5,7 @@ from datetime import datetime
 import numpy as np
 
 from compliance import inspection_file
-from compliance.history import History, Source
+from compliance.acoustics.history import History, Source
 from compliance.procedures.tsi.unit import Unit
 from tests.helpers import NOON, at, case
 

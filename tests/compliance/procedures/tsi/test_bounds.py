@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from compliance import procedures
-from compliance.accounting import NO_RESULT
-from compliance.history import Flag, History
-from tests.compliance.tsi.made import document, inspection, record, runs, said, samples
+from compliance.acoustics.history import Flag, History
+from compliance.judging.accounting import NO_RESULT
+from tests.compliance.procedures.tsi.made import document, inspection, record, runs, said, samples
 from tests.helpers import at, evaluated
 
 # The limits: 86 starting, 81 passing, 65 standing, and 95 and 78 in the cab.

@@ -6,8 +6,8 @@ from compliance.errors import BadInput
 from compliance.procedures.tsi import programme
 from compliance.procedures.tsi.tables import table_row
 from compliance.procedures.tsi.track import limit_curve
-from tests.compliance.tsi import made
-from tests.compliance.tsi.made import document, said, unit
+from tests.compliance.procedures.tsi import made
+from tests.compliance.procedures.tsi.made import document, said, unit
 from tests.helpers import evaluated
 
 E, D, EM, DM = "electric-locomotive", "diesel-locomotive", "electric-otm", "diesel-otm"

@@ -3,10 +3,11 @@ import math
 import numpy as np
 import pytest
 
-from compliance import editing, procedures
+from compliance import procedures
 from compliance.errors import BadInput
 from compliance.procedures.tsi import pass_by, passing_time
-from tests.compliance.tsi.made import document, inspection, measuring, record, runs, said
+from compliance.record import editing
+from tests.compliance.procedures.tsi.made import document, inspection, measuring, record, runs, said
 from tests.helpers import NOON, at, evaluated
 
 EMU = {"edition": "2011", "category": "emu", "length": "100 m", "max_speed": "160 km/h", "symmetric": True}

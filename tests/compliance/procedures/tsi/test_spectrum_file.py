@@ -3,12 +3,13 @@ from datetime import date
 import pytest
 
 import resources
-from acquisition.files.cells import read_cells
-from compliance import editing, procedures
+from acquisition.files.containers.cells import read_cells
+from compliance import procedures
 from compliance.errors import BadInput
 from compliance.procedures.tsi import spectrum_file
 from compliance.procedures.tsi.runs import Passing
-from tests.compliance.tsi.made import document, inspection, runs
+from compliance.record import editing
+from tests.compliance.procedures.tsi.made import document, inspection, runs
 
 
 @pytest.fixture

@@ -4,10 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compliance import procedures, units
-from compliance.blocks import Chart
+from compliance import procedures
+from compliance.content.blocks import Chart
+from compliance.parsing import units
 from compliance.procedures.tsi import cab, positions, starting, stationary
-from tests.compliance.tsi.made import document, inspection, measuring, record, said, samples, unit
+from tests.compliance.procedures.tsi.made import document, inspection, measuring, record, said, samples, unit
 from tests.helpers import at, case, entries, evaluated
 
 COACH = {"edition": "2011", "category": "coach", "length": "9 m", "cabs": 0, "symmetric": True}

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from compliance import procedures
-from compliance.levels import THIRD_OCTAVES
+from compliance.acoustics.decibels import THIRD_OCTAVES
 from compliance.procedures.tsi import spectra
-from tests.compliance.tsi import made
-from tests.compliance.tsi.made import document, inspection, record, runs, said
+from tests.compliance.procedures.tsi import made
+from tests.compliance.procedures.tsi.made import document, inspection, record, runs, said
 from tests.helpers import at, evaluated
 
 # The runs are on 14 July 2026.

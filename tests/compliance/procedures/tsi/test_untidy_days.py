@@ -4,9 +4,10 @@ import random
 
 import pytest
 
-from compliance import editing, procedures
+from compliance import procedures
 from compliance.procedures.tsi import vehicle
-from tests.compliance.tsi.made import document, inspection, record, runs, said, samples
+from compliance.record import editing
+from tests.compliance.procedures.tsi.made import document, inspection, record, runs, said, samples
 from tests.helpers import at, case, entries, evaluated
 
 ENGINE = {"edition": "2011", "category": "diesel-locomotive", "length": "20 m", "power": "900 kW"}

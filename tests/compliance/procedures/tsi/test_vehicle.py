@@ -13,13 +13,14 @@ from PIL import Image
 
 import resources
 from app.store import Store
-from compliance import editing, inspection_file, procedures
-from compliance.checklists import checklists
+from compliance import inspection_file, procedures
 from compliance.errors import BadInput
-from compliance.evidence import Attachment
+from compliance.guide.checklists import checklists
 from compliance.procedures.tsi import vehicle
+from compliance.record import editing
+from compliance.record.evidence import Attachment
 from compliance.reports.sheets import sheets_of
-from tests.compliance.tsi.made import document, inspection, record, runs, said, samples
+from tests.compliance.procedures.tsi.made import document, inspection, record, runs, said, samples
 from tests.helpers import at, case
 
 TSI = [name for name in procedures.catalogue() if name.startswith("tsi.")]
