@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from compliance import procedures
 from compliance.errors import BadInput
+from compliance.guide.procedure import find
 from compliance.record.editing import BadField, build, numbered
 from compliance.record.inspection import AnyInspection
 
@@ -26,7 +26,7 @@ def from_document(document: object) -> AnyInspection:
         raise BadField("now", "unknown field")
     # A null means the same as leaving the field out.
     given = {field: value for field, value in document.items() if value is not None}
-    return numbered(build(procedures.find(name).model, given))
+    return numbered(build(find(name).model, given))
 
 
 def to_document(inspection: AnyInspection, *, histories: bool = True) -> dict[str, Any]:

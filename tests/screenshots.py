@@ -14,7 +14,7 @@ from PIL import Image
 from PySide6.QtWidgets import QApplication
 
 from acquisition.emulators import scenes
-from compliance.procedures import catalogue
+from compliance.catalog import catalog
 from tests.app.driving import Inspector
 from tests.app.newcomer import follow_the_guide
 
@@ -79,7 +79,7 @@ def manual(inspector):
 
 def walk(inspector, procedure):
     began = time.monotonic()
-    follow_the_guide(inspector, catalogue()[procedure].title)
+    follow_the_guide(inspector, catalog()[procedure].title)
     inspector.save_pdf()
     verdict, seconds = inspector.session.evaluation.verdict, time.monotonic() - began
     print(f"{procedure}: {verdict}, {inspector.taps} taps, {seconds:.0f} s")
@@ -101,5 +101,5 @@ if __name__ == "__main__":
         in_a_new_home(manual)
     else:
         os.environ["TRACKSIDE_SHOTS"] = sys.argv[1]
-        for name in sys.argv[2:] or catalogue():
+        for name in sys.argv[2:] or catalog():
             in_a_new_home(walk, name)

@@ -23,7 +23,7 @@ def _walk(procedure: str, folder: Path) -> None:
     evaluation = procedures.evaluate(inspection)
     path = unused_path(folder, f"simulated-{procedure.replace('.', '-')}", ".pdf")
     write_report(inspection, evaluation, path)
-    click.echo(f"{procedures.catalogue()[procedure].title} (SIMULATED): {VERDICT_WORDS[evaluation.verdict]}")
+    click.echo(f"{procedures.catalog()[procedure].title} (SIMULATED): {VERDICT_WORDS[evaluation.verdict]}")
     click.echo(path)
 
 

@@ -12,7 +12,7 @@ from compliance.record.inspection import AnyInspection
 
 
 def _table(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[str]:
-    listing = procedures.catalogue()[inspection.procedure]
+    listing = procedures.catalog()[inspection.procedure]
     yield f"{listing.title}, {listing.citation}" + (" (SIMULATED)" if inspection.is_simulated else "")
     for row in (row for row in evaluation.rows if not row.minor):
         limit = f", limit {row.limit_text}" if row.limit else ""

@@ -38,7 +38,7 @@ def _lines(model: type[Record], path: str) -> Iterator[str]:
 def command(procedure: str | None) -> None:
     """List what can be typed into a procedure's inspection file. Alone, it lists the procedures."""
     if procedure is None:
-        listed = procedures.catalogue().values()
+        listed = procedures.catalog().values()
         click.echo("\n".join(f"{each.id:<30}{each.title} ({each.citation})" for each in listed))
     else:
         found = procedures.find(procedure)

@@ -8,8 +8,8 @@ import click
 from app.store import Store, Summary, rereading
 from app.store.lab_checks import nearly_due
 from app.system.paths import data_folder
+from compliance.catalog import catalog
 from compliance.errors import BadInput
-from compliance.procedures import catalogue
 
 _DAY = click.DateTime(["%Y-%m-%d"])
 _VERDICTS = ("pass", "fail", "triggered", "invalid", "incomplete", "measured")
@@ -45,8 +45,8 @@ def command(
     words: tuple[str, ...], as_json: bool, since: datetime | None, until: datetime | None, **filters: Any
 ) -> None:
     """List the stored inspections and recordings. WORDS search place, railroad and locomotive."""
-    if filters["procedure"] not in (None, *catalogue()):
-        raise BadInput(f"--procedure: {filters['procedure']!r} is not one of {', '.join(catalogue())}")
+    if filters["procedure"] not in (None, *catalog()):
+        raise BadInput(f"--procedure: {filters['procedure']!r} is not one of {', '.join(catalog())}")
     filters |= {"since": since and since.date(), "until": until and until.date(), "text": " ".join(words)}
     with Store.open(data_folder()) as store:
         found, warnings = store.listing(None, recordings=True, **filters), nearly_due(store)

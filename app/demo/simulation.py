@@ -15,8 +15,8 @@ from acquisition.live.clock import SimulatedClock
 from acquisition.live.feed import Request
 from app.demo.script import Script
 from compliance.acoustics.decibels import THIRD_OCTAVES, energy
+from compliance.acoustics.detection import Onset
 from compliance.acoustics.history import History, Source
-from compliance.guide.steps import Onset
 
 # A longer wait, in seconds, is not sent through the driver: the clock jumps, and the scene is rendered.
 LONGEST_WAIT = 7200.0

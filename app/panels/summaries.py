@@ -1,11 +1,11 @@
 """A stored inspection in two lines."""
 
 from app.store import Summary
-from compliance.procedures import catalogue
+from compliance.catalog import catalog
 
 
 def summary_words(summary: Summary) -> tuple[str, str]:
-    listing = catalogue().get(summary.procedure)
+    listing = catalog().get(summary.procedure)
     title = ", ".join(filter(None, (listing.title if listing else "Recording", summary.location[:60])))
     details = (
         f"{summary.started:%Y-%m-%d %H:%M}",

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout
 from app.panels.summaries import summary_words
 from app.screens.screen import Screen, Shell
 from app.store.lab_checks import nearly_due
-from compliance.procedures import Listing, catalogue
+from compliance.catalog import Listing, catalog
 from widgets.parts import Button, Label, Message, Tile, clear, column, panel, row, scrolled, set_role
 
 _RECENT = 4
@@ -50,7 +50,7 @@ class Home(Screen):
 
     def _families(self) -> list[Label | QGridLayout]:
         families: dict[str, list[Listing]] = {}
-        for listing in catalogue().values():
+        for listing in catalog().values():
             families.setdefault(listing.family, []).append(listing)
         parts: list[Label | QGridLayout] = []
         for family, listings in families.items():

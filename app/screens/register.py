@@ -18,8 +18,8 @@ from app.store.lab_checks import nearly_due
 from app.system.drives import Drives, ask_for
 from app.system.jobs import Job, JobBar, Progress
 from app.system.paths import documents_folder
+from compliance.catalog import catalog
 from compliance.errors import BadInput
-from compliance.procedures import catalogue
 from compliance.reports.saving import unused_path
 from widgets.inputs import line_edit
 from widgets.parts import Button, Choice, Dropdown, Item, Label, Message, clear, column, panel, row, swipeable
@@ -31,7 +31,7 @@ _FORMS = {".trackside": "Archive", ".pdf": "PDF", ".xlsx": "Workbook", ".csv": "
 
 
 def _title(one: Summary) -> str:
-    listing = catalogue().get(one.procedure)
+    listing = catalog().get(one.procedure)
     return listing.title if listing else one.procedure or f"Recording, {one.recorded_s / 60:,.1f} min"
 
 
@@ -193,7 +193,7 @@ class RegisterScreen(Screen):
         if one.procedure:
             self.shell.open(one.id)
             return
-        procedure = Dropdown("Procedure for the recording", {id: it.title for id, it in catalogue().items()})
+        procedure = Dropdown("Procedure for the recording", {id: it.title for id, it in catalog().items()})
         start = Button("Start with these levels", lambda: self._use(one, procedure.value), "primary")
         self._ask((procedure, 1), start, focus=procedure)
 

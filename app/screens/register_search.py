@@ -5,8 +5,8 @@ from typing import Any
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
+from compliance.catalog import catalog
 from compliance.errors import BadInput
-from compliance.procedures import catalogue
 from widgets.inputs import line_edit
 from widgets.parts import Choice, Dropdown, row
 
@@ -19,7 +19,7 @@ class Search(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.words = line_edit("Search", placeholder="Place, railroad or locomotive")
-        titles = {id: listing.title for id, listing in catalogue().items()}
+        titles = {id: listing.title for id, listing in catalog().items()}
         self.procedure = Dropdown("Procedure", {None: "Any procedure", **titles, "": "Recordings"})
         self.procedure.view().setMinimumWidth(380)
         self.verdict = Dropdown("Verdict", {None: "Any verdict", **{v: v.capitalize() for v in _VERDICTS}})

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from app.session import entries
 from compliance import procedures
 from compliance.acoustics.decibels import rounded
-from compliance.acoustics.detection import Sound, find_sounds
+from compliance.acoustics.detection import Onset, Sound, find_sounds
 from compliance.acoustics.history import JITTER, History, Span
 from compliance.guide.procedure import Procedure
-from compliance.guide.steps import EventWatch, Onset
+from compliance.guide.steps import EventWatch
 from compliance.judging.readings.joining import SAME_DB
 from compliance.record.inspection import AnyInspection, Proposal
 

@@ -118,7 +118,7 @@ def _proposals(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Se
 def _particulars(
     inspection: AnyInspection, evaluation: Evaluation, changed: signed_result.Difference | None
 ) -> Iterator[Sequence[Cell]]:
-    listing, seal = procedures.catalogue()[inspection.procedure], inspection.seal
+    listing, seal = procedures.catalog()[inspection.procedure], inspection.seal
     yield ("Item", "Value")
     yield from [("SIMULATED", "These are not real measurements")] if inspection.is_simulated else []
     yield ("Procedure", f"{listing.title}, {listing.citation}")

@@ -4,6 +4,8 @@ Each decision rests only on the rows up to the one at which it is made, so a gro
 same sounds as the finished log.
 """
 
+from __future__ import annotations
+
 import math
 from bisect import bisect_left
 from dataclasses import dataclass
@@ -14,7 +16,6 @@ from numpy.typing import NDArray
 
 from compliance.acoustics.history import Column, History, Span
 from compliance.acoustics.slow import slow_levels
-from compliance.guide.steps import Onset
 
 # Levels are compared as they print, to 0.1 dB, and times to the millisecond.
 _HALF_DIGIT, _TOUCH = 0.0501, 1e-3
@@ -22,6 +23,30 @@ _HALF_DIGIT, _TOUCH = 0.0501, 1e-3
 _STEADY_DB = 5.0
 # How many levels are compared at a time, which bounds the memory that a long log takes.
 _BATCH = 1 << 21
+
+
+@dataclass(frozen=True)
+class Onset:
+    """What counts as one sound, for proposing it. Times are in seconds."""
+
+    # How far it rises, in dB, over the level before it.
+    rise: float = 10
+    # How far back "the level before it" reaches. A slow approach needs longer.
+    memory: float = 5
+    # It has ended once it has stayed down this long, so that a run of slack action is one impact.
+    hold: float = 2
+    shortest: float = 0
+    longest: float = 120
+    # Where it is given, the rise takes no longer than this, as that of passing traffic does. A sound that
+    # rises twice as far is proposed however slowly it came.
+    sudden: float | None = None
+    # A fresh rise of this many dB begins another sound. Twice as far below its maximum, a sound is over
+    # even if the level before it does not come back.
+    apart: float = 10
+    # The lowest level that its source could have at the rule's distance.
+    least: float = 0
+    # How long it holds steady on Slow, at `least` or more. What passes by is never both abrupt and steady.
+    steady: float = 0
 
 
 @dataclass(frozen=True)

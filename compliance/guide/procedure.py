@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Literal
 
+from compliance.catalog import Listing, catalog
 from compliance.content.blocks import Sheet
+from compliance.errors import BadInput
 from compliance.guide.steps import Step, Values
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import Limit
 from compliance.judging.readings.reading import Setting
-from compliance.procedures import Listing, catalogue
 from compliance.record.inspection import AnyInspection, Entry, Inspection, Subject
 
 # The sheets that the reports can fill in for any procedure.
@@ -63,7 +65,7 @@ class Procedure:
 
     @property
     def listing(self) -> Listing:
-        return catalogue()[self.id]
+        return catalog()[self.id]
 
     @property
     def model(self) -> type[AnyInspection]:
@@ -74,3 +76,11 @@ class Procedure:
 
     def steps_for(self, inspection: AnyInspection) -> list[Step]:
         return [step for step in self.steps if step.applies is None or step.applies(inspection)]
+
+
+def find(name: str) -> Procedure:
+    """The procedure with that id. Each is loaded when it is first wanted."""
+    if name not in catalog():
+        raise BadInput(f"procedure: {name!r} is not one of {', '.join(catalog())}")
+    procedure: Procedure = import_module(f"compliance.procedures.{catalog()[name].module}").PROCEDURE
+    return procedure

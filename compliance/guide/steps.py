@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from compliance.acoustics.detection import Onset
 from compliance.acoustics.history import Span
 from compliance.content.blocks import Block
 from compliance.content.diagram import Diagram
@@ -164,30 +165,6 @@ class LongRecord(Measuring):
 
     # The length that the rule asks for, in seconds.
     seconds: float
-
-
-@dataclass(frozen=True)
-class Onset:
-    """What counts as one sound, for proposing it. Times are in seconds."""
-
-    # How far it rises, in dB, over the level before it.
-    rise: float = 10
-    # How far back "the level before it" reaches. A slow approach needs longer.
-    memory: float = 5
-    # It has ended once it has stayed down this long, so that a run of slack action is one impact.
-    hold: float = 2
-    shortest: float = 0
-    longest: float = 120
-    # Where it is given, the rise takes no longer than this, as that of passing traffic does. A sound that
-    # rises twice as far is proposed however slowly it came.
-    sudden: float | None = None
-    # A fresh rise of this many dB begins another sound. Twice as far below its maximum, a sound is over
-    # even if the level before it does not come back.
-    apart: float = 10
-    # The lowest level that its source could have at the rule's distance.
-    least: float = 0
-    # How long it holds steady on Slow, at `least` or more. What passes by is never both abrupt and steady.
-    steady: float = 0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from compliance import procedures
+from compliance.catalog import catalog
 from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, SignatureLine, Table, Text
 from compliance.content.diagram import Circle, Diagram, Label, Line, Shape, box
 from compliance.errors import BadInput
 from compliance.guide.checklists import checklists
+from compliance.guide.procedure import find
 from compliance.reports.sheets import checklist, logs, site, tally
 
 _OPENING = ("Inspectors", "Date", "Type of measurement", "Start time")
@@ -109,14 +110,14 @@ def _checklist(title: str, keys: Sequence[str]) -> list[Sheet]:
 
 
 def _checklist_of(procedure: str) -> list[Sheet]:
-    found = procedures.find(procedure)
+    found = find(procedure)
     by_hand = [key for key, each in checklists().items() if procedure in each.by_hand_for]
     return _checklist(f"Checklist: {found.listing.title}", [*checklist.keys_of(found.steps), *by_hand])
 
 
 def _every_checklist() -> list[Sheet]:
     """In the order in which they are first needed."""
-    steps = [step for name in procedures.catalogue() for step in procedures.find(name).steps]
+    steps = [step for name in catalog() for step in find(name).steps]
     return _checklist("Checklists", list(dict.fromkeys([*checklist.keys_of(steps), *checklists()])))
 
 
@@ -135,7 +136,7 @@ def blanks() -> dict[str, Blank]:
         "tally": Blank(tally.TITLE, _tally),
         "checklists": Blank("Every checklist", _every_checklist),
     }
-    listed = procedures.catalogue().items()
+    listed = catalog().items()
     return forms | {id: Blank(f"Checklist: {test.title}", partial(_checklist_of, id)) for id, test in listed}
 
 
@@ -147,7 +148,7 @@ def blank_bytes(names: Sequence[str] = (), paper: str = "letter") -> bytes:
     for name in names:
         if name not in known:
             raise BadInput(f"{name!r} is not a blank form; choose from {', '.join(known)}")
-    chosen = names or [name for name in known if name not in procedures.catalogue()]
+    chosen = names or [name for name in known if name not in catalog()]
     if not (sheets := [sheet for name in chosen for sheet in known[name].sheets()]):
         raise BadInput("That test has no checklist.")
     return bind(

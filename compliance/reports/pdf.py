@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from compliance import procedures
 from compliance.content.blocks import Text
+from compliance.guide.procedure import find
 from compliance.judging import signed_result
 from compliance.judging.evaluation import Evaluation
 from compliance.record.inspection import AnyInspection
@@ -22,7 +22,7 @@ def report_bytes(
     A `reprint` of a signed inspection says on every page that it is not the PDF that was signed. If today's
     reading differs from the signed one, it says so first, and carries no signature.
     """
-    procedure, seal = procedures.find(inspection.procedure), inspection.seal
+    procedure, seal = find(inspection.procedure), inspection.seal
     standing = "Not signed in Trackside, and so not sealed."
     changed = signed_result.difference(seal, evaluation)
     if seal is not None and changed is not None:

@@ -16,7 +16,7 @@ from tests.app.newcomer import follow_the_guide
 from tests.helpers import CASES, trackside
 
 
-@pytest.mark.parametrize("name", [name for name in procedures.catalogue() if name != "fra.car-coupling"])
+@pytest.mark.parametrize("name", [name for name in procedures.catalog() if name != "fra.car-coupling"])
 def test_every_procedures_demo_comes_to_a_verdict_and_prints(home, name):
     store = Store.open(home)
     try:

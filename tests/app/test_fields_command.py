@@ -34,5 +34,5 @@ def test_a_field_says_what_it_takes():
 
 def test_alone_it_lists_the_procedures_and_each_has_fields():
     listed = [line.split()[0] for line in CliRunner().invoke(command).output.splitlines()]
-    assert listed == list(procedures.catalogue())
+    assert listed == list(procedures.catalog())
     assert all("log[].start" in CliRunner().invoke(command, [name]).output for name in listed)

@@ -25,7 +25,7 @@ from PySide6.QtWidgets import (
 from app.session.preferences import Preferences
 from app.window.error_reporter import ErrorReporter
 from compliance.acoustics.history import History, Source
-from compliance.procedures import catalogue, find
+from compliance.catalog import catalog, find
 from widgets import theme
 from widgets.parts import TOUCH
 
@@ -54,11 +54,11 @@ def faults(window):
     ]
 
 
-@pytest.mark.parametrize("procedure", catalogue())
+@pytest.mark.parametrize("procedure", catalog())
 def test_every_step_fits_the_screen_with_named_controls_large_enough_for_gloves(inspector, procedure):
     inspector.window.start(procedure)
     found = {}
-    earlier = list(catalogue())[: list(catalogue()).index(procedure)]
+    earlier = list(catalog())[: list(catalog()).index(procedure)]
     seen = [step for name in earlier for step in find(name).steps]
     for step in (step for step in inspector.session.procedure.steps if step not in seen):
         inspector.window.wizard.go_to(step.id)

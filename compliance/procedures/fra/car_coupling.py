@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from compliance.acoustics.decibels import rounded
+from compliance.acoustics.detection import Onset
 from compliance.guide.procedure import Procedure
-from compliance.guide.steps import Form, Onset
+from compliance.guide.steps import Form
 from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import limit

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from compliance.acoustics.detection import Onset
 from compliance.acoustics.history import Span
 from compliance.content.diagram import Circle, Diagram, Label, Line, Shape, box, dimension
 from compliance.errors import BadInput
 from compliance.guide import usual_steps
-from compliance.guide.steps import EntryAction, EventWatch, Form, Onset, Plan, Step, TimedReading, Values
+from compliance.guide.steps import EntryAction, EventWatch, Form, Plan, Step, TimedReading, Values
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.readings.reading import MARK_REACH
 from compliance.judging.readings.tones import tone_spans

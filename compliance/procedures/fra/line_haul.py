@@ -6,10 +6,11 @@ from collections.abc import Hashable, Sequence
 from typing import Literal
 
 from compliance.acoustics.decibels import rounded
+from compliance.acoustics.detection import Onset
 from compliance.content.blocks import Sheet
 from compliance.errors import BadInput
 from compliance.guide.procedure import FollowUp, Procedure
-from compliance.guide.steps import EntryAction, EventWatch, Onset, Values
+from compliance.guide.steps import EntryAction, EventWatch, Values
 from compliance.judging.assessment import Assessment
 from compliance.judging.checks.calibration import check_after_violations
 from compliance.judging.evaluation import Evaluation, Row

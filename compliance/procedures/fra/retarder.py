@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from compliance.acoustics.detection import Onset
 from compliance.guide.procedure import Procedure
-from compliance.guide.steps import Onset
 from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import limit

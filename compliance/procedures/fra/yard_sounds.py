@@ -10,9 +10,10 @@ import numpy as np
 
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import decibels, energy, energy_mean, energy_sum, exceeded, rounded
+from compliance.acoustics.detection import Onset
 from compliance.acoustics.history import History, Span, timeline
 from compliance.guide import usual_steps
-from compliance.guide.steps import EventWatch, Form, Onset, Step
+from compliance.guide.steps import EventWatch, Form, Step
 from compliance.judging.assessment import Assessment, named
 from compliance.judging.checks.calibration import (
     US_DRIFT,

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from compliance.acoustics.detection import Onset
 from compliance.content.blocks import Block, Chart, Heading, Series, Sheet, Table, Text
 from compliance.guide.procedure import Procedure
-from compliance.guide.steps import EventWatch, Form, Onset, TableImport
+from compliance.guide.steps import EventWatch, Form, TableImport
 from compliance.judging.evaluation import Evaluation
 from compliance.procedures.monitoring import campaign_steps as shared
 from compliance.procedures.monitoring import trolley, vehicles

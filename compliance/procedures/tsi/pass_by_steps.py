@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from compliance.guide.steps import Action, EventWatch, Form, Onset, TableImport, Values
+from compliance.acoustics.detection import Onset
+from compliance.guide.steps import Action, EventWatch, Form, TableImport, Values
 from compliance.judging.evaluation import Evaluation
 from compliance.procedures.tsi import passing_time, programme, spectrum_file, track_sheet, wizard
 from compliance.procedures.tsi.runs import Runs

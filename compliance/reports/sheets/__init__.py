@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from compliance import procedures
+from compliance.catalog import catalog
 from compliance.content.blocks import Sheet, SignatureLine
-from compliance.guide.procedure import SheetMaker, StandardSheet
+from compliance.guide.procedure import SheetMaker, StandardSheet, find
 from compliance.judging.evaluation import Evaluation
 from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets import annex, checklist, history, logs, result, site, tally
@@ -21,7 +21,7 @@ STANDARD: dict[StandardSheet, SheetMaker] = {
 
 
 def sheets_of(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    declared = procedures.find(inspection.procedure).sheets
+    declared = find(inspection.procedure).sheets
     makers = [STANDARD[sheet] if isinstance(sheet, str) else sheet for sheet in declared]
     if inspection.sketch is not None and "site-weather" not in declared:
         makers.append(site.plan_only)

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable, Iterator
 from itertools import zip_longest
 
-from compliance import procedures
 from compliance.content.blocks import Block, Sheet, Table, Text
 from compliance.guide.checklists import checklists
+from compliance.guide.procedure import find
 from compliance.guide.steps import Backup, Step
 from compliance.judging.evaluation import Evaluation
 from compliance.record.inspection import AnyInspection
@@ -29,7 +29,7 @@ def tables(keys: Iterable[str], ticked: Collection[str] = ()) -> Iterator[Block]
 
 def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     # The backup follows the printing, so its empty boxes would read as something left undone.
-    steps = procedures.find(inspection.procedure).steps_for(inspection)
+    steps = find(inspection.procedure).steps_for(inspection)
     keys = keys_of(step for step in steps if not isinstance(step, Backup))
     items = [item for key in keys for item in checklists()[key].items]
     if not items:

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from compliance import procedures
 from compliance.acoustics.history import JITTER, History, Span, timeline
 from compliance.content.blocks import Block, Figure, Heading, Sheet, Table, Text
 from compliance.content.charts import SMALL, WIDTH, Axes, Ticks, round_ticks, thinned
 from compliance.content.diagram import Circle, Diagram, Label, Line, Shape, text_width
+from compliance.guide.procedure import find
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import Limit
 from compliance.judging.readings.from_entries import take
@@ -141,7 +141,7 @@ class _Plot:
 
 def _levels_of(inspection: AnyInspection, readings: Sequence[Reading[Any]]) -> tuple[History | None, str]:
     """One line of levels from every source that suits the test, and in words what they are."""
-    setting = procedures.find(inspection.procedure).setting
+    setting = find(inspection.procedure).setting
     recorded = [history for history in inspection.histories if len(history)]
     suited = [history for history in recorded if not (setting and setting.refusal(history))]
     # Taken afresh, so that what was excluded or corrected shows as it was typed.
@@ -181,7 +181,7 @@ def _plot(inspection: AnyInspection, evaluation: Evaluation) -> _Plot | None:
         figures += [float(extreme(heard.values("level"))) for extreme in (np.min, np.max)]
     if not figures:
         return None
-    plot_limit = procedures.find(inspection.procedure).plot_limit
+    plot_limit = find(inspection.procedure).plot_limit
     # Where each reading is judged by itself, they can have different limits: at idle, under load.
     applied = [row.limit for row in evaluation.rows if row.key in evaluation.readings and row.limit]
     usual = plot_limit(inspection) if plot_limit else None

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from compliance import procedures
 from compliance.acoustics.decibels import rounded
 from compliance.content.blocks import Block, Facts, Heading, Sheet, Table, Text
+from compliance.guide.procedure import find
 from compliance.guide.steps import Measuring
 from compliance.judging.account import Item
 from compliance.judging.evaluation import Evaluation
@@ -28,7 +28,7 @@ def _sentence(words: str) -> str:
 def _remarks(
     inspection: AnyInspection, entry: Entry, reading: Reading[Any] | None, item: Item | None
 ) -> Iterator[str]:
-    steps = procedures.find(inspection.procedure).steps
+    steps = find(inspection.procedure).steps
     if entry.kind != "event":
         yield entry.kind.capitalize()
     for name, spec in describe(type(entry)).items():

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from compliance import procedures
 from compliance.acoustics.history import Span
+from compliance.catalog import catalog
 from compliance.content.blocks import Block, Facts, Heading, Table, Text
+from compliance.guide.procedure import find
 from compliance.record.fields import FieldSpec, Record, describe
 from compliance.record.inspection import AnyInspection
 
@@ -33,7 +34,7 @@ def _shortened(text: str, most: int = 30) -> str:
 
 def file_name(inspection: AnyInspection) -> str:
     """Less its suffix, and not yet made safe. It sorts by date."""
-    title, seal = procedures.catalogue()[inspection.procedure].title, inspection.seal
+    title, seal = catalog()[inspection.procedure].title, inspection.seal
     # The unit before the place: a day's tests in one yard differ by the locomotive's number.
     what = (_shortened(text or "") for text in (inspection.equipment, inspection.location))
     standing = "signed" + (f" v{seal.version}" if seal.version > 1 else "") if seal else ""
@@ -62,7 +63,7 @@ class Clock:
 
 
 def opening(inspection: AnyInspection) -> Pairs:
-    listing, span = procedures.catalogue()[inspection.procedure], extent(inspection)
+    listing, span = catalog()[inspection.procedure], extent(inspection)
     start = inspection.local(span[0]) if span else None
     return [
         ("Inspectors", "; ".join(inspection.inspectors)),
@@ -74,7 +75,7 @@ def opening(inspection: AnyInspection) -> Pairs:
 
 def place(inspection: AnyInspection) -> Pairs:
     """An empty box is kept only for what the procedure asks: a road has no railroad."""
-    asked = {path for step in procedures.find(inspection.procedure).steps for path in step.fields}
+    asked = {path for step in find(inspection.procedure).steps for path in step.fields}
     labels = {
         "location": "Location",
         "railroad": "Railroad",
@@ -87,7 +88,7 @@ def place(inspection: AnyInspection) -> Pairs:
 
 def instruments(inspection: AnyInspection) -> Pairs:
     meter, calibrator = inspection.meter, inspection.calibrator
-    setting = procedures.find(inspection.procedure).setting
+    setting = find(inspection.procedure).setting
     tone = (calibrator.level is not None and f"{calibrator.level:.1f} dB", calibrator.frequency)
     stated = (
         meter.weighting and f"{meter.weighting}-weighting",
@@ -119,7 +120,7 @@ def shown(inspection: AnyInspection, spec: FieldSpec, value: Any) -> str:
 
 def answers(inspection: AnyInspection, record: Record, path: str) -> Iterator[Block]:
     """Every answered field of `record`, under the labels that the wizard used. Lists of groups are tables."""
-    steps = procedures.find(inspection.procedure).steps
+    steps = find(inspection.procedure).steps
     labels = {name: words[0] for step in steps for name, words in (step.labels or {}).items()}
     pairs: Pairs = []
     below: list[Block] = []

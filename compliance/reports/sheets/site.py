@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from compliance import procedures
 from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, Table, Text
+from compliance.guide.procedure import find
 from compliance.guide.steps import Weather
 from compliance.judging.evaluation import Evaluation
 from compliance.record.fields import describe
@@ -40,7 +40,7 @@ def _plan(inspection: AnyInspection) -> Iterator[Block]:
         yield Figure(draw(sketch, View.fitting(sketch, complex(520, 300)), inspection.attachments), caption)
         yield from _sketch_facts(sketch, inspection.site.mic_distance)
         return
-    for step in procedures.find(inspection.procedure).steps_for(inspection):
+    for step in find(inspection.procedure).steps_for(inspection):
         if step.id == "site" and step.diagram is not None:
             yield Figure(
                 step.diagram(inspection), "No sketch was drawn. This is the set-up that the rule asks for."
@@ -58,9 +58,7 @@ def _weather(inspection: AnyInspection) -> Iterator[Block]:
         yield Heading("Weather")
         yield Table(["Time", *(spec.question.label for spec in specs.values())], rows)
         yield Text("Each observation holds until the next. The first also covers the time before it.")
-    elif any(
-        isinstance(step, Weather) for step in procedures.find(inspection.procedure).steps_for(inspection)
-    ):
+    elif any(isinstance(step, Weather) for step in find(inspection.procedure).steps_for(inspection)):
         yield from (Heading("Weather"), Text("No weather was recorded."))
 
 

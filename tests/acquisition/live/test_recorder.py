@@ -10,9 +10,8 @@ from acquisition.emulators.stage import Stage
 from acquisition.live.clock import SimulatedClock
 from acquisition.live.feed import Identity, Request, Sample
 from acquisition.live.recorder import Recorder
-from compliance.acoustics.detection import find_sounds, steady_tone
+from compliance.acoustics.detection import Onset, find_sounds, steady_tone
 from compliance.acoustics.history import History, Source
-from compliance.guide.steps import Onset
 
 START = 1_780_000_000.0
 

@@ -57,7 +57,7 @@ def main():
         store.set_binned(recording, True, "Example inspector", "A trial")
         # Every procedure's own fields, as its demo fills them in; a few entries of each are enough.
         with Store.open(Path(scratch)) as demos:
-            for procedure in procedures.catalogue():
+            for procedure in procedures.catalog():
                 demo = Walk(demos, procedure).run()
                 document = inspection_file.to_document(demo, histories=False) | {"simulated": True}
                 subject = document.get("subject", {})

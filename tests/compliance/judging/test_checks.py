@@ -15,7 +15,7 @@ from tests.compliance.procedures.fra.building import drifted, entry, inspection,
 from tests.helpers import at, case, entries
 
 NEW = [{"built": "1995-03-01"}]
-FRA = [name for name in procedures.catalogue() if name.startswith("fra.")]
+FRA = [name for name in procedures.catalog() if name.startswith("fra.")]
 CASES = [name for name in case("expected") if case(name)["procedure"] in FRA]
 
 

@@ -104,8 +104,8 @@ def outcome(document):
 
 
 def test_every_procedure_is_covered():
-    assert {_base(name)["procedure"] for name in NAMES} == set(procedures.catalogue())
-    measuring = {name for name in procedures.catalogue() if procedures.find(name).setting}
+    assert {_base(name)["procedure"] for name in NAMES} == set(procedures.catalog())
+    measuring = {name for name in procedures.catalog() if procedures.find(name).setting}
     assert {_base(name)["procedure"] for name in RECORDED} == measuring
 
 

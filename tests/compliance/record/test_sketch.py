@@ -38,7 +38,7 @@ def test_each_template_keeps_its_own_rule(template):
 
 
 def test_every_sketch_step_names_a_template():
-    steps = [step for name in procedures.catalogue() for step in procedures.find(name).steps]
+    steps = [step for name in procedures.catalog() for step in procedures.find(name).steps]
     assert set() < {step.template for step in steps if isinstance(step, Plan)} <= set(TEMPLATES)
 
 

@@ -47,7 +47,7 @@ def cases_of(procedure):
     return [document for document in documents if document.get("procedure") == procedure]
 
 
-@pytest.mark.parametrize("procedure", procedures.catalogue())
+@pytest.mark.parametrize("procedure", procedures.catalog())
 def test_every_procedure_prints_from_empty_to_finished(procedure):
     inspections = [procedures.find(procedure).blank()]
     for document in cases_of(procedure)[:1]:

@@ -180,11 +180,11 @@ def test_a_railroads_own_test_orders_nothing_and_says_so_under_the_verdict(name)
 
 
 def test_each_paper_checklist_ends_with_its_method_and_arithmetic():
-    for id in (id for id in procedures.catalogue() if id.startswith("fra.")):
+    for id in (id for id in procedures.catalog() if id.startswith("fra.")):
         assert "By hand" in repr(blanks()[id].sheets()[0].blocks[-1]), id
         assert ("On paper" in repr(blanks()[id].sheets())) == (id != "fra.cab-fleet"), id
     assert "By hand: horns" not in repr(blanks()["fra.cab"].sheets())
-    assert {id for each in checklists().values() for id in each.by_hand_for} <= procedures.catalogue().keys()
+    assert {id for each in checklists().values() for id in each.by_hand_for} <= procedures.catalog().keys()
 
 
 @pytest.mark.parametrize("ambient", [35, 40, 42.5, 46, 70])

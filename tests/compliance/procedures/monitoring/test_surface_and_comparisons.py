@@ -130,7 +130,7 @@ def test_a_ring_calibration_shows_up_the_meter_that_is_off():
     assert gathered(ring_calibration, [steady(70), steady(70, 2)]).verdict == "incomplete"
 
 
-@pytest.mark.parametrize("name", [name for name in procedures.catalogue() if name.startswith("monitoring")])
+@pytest.mark.parametrize("name", [name for name in procedures.catalog() if name.startswith("monitoring")])
 def test_a_blank_inspection_evaluates_shows_and_prints(name):
     procedure = procedures.find(name)
     blank = procedure.blank()

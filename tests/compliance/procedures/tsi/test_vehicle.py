@@ -23,7 +23,7 @@ from compliance.reports.sheets import sheets_of
 from tests.compliance.procedures.tsi.made import document, inspection, record, runs, said, samples
 from tests.helpers import at, case
 
-TSI = [name for name in procedures.catalogue() if name.startswith("tsi.")]
+TSI = [name for name in procedures.catalog() if name.startswith("tsi.")]
 
 
 def compared(**changes):

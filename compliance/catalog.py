@@ -1,0 +1,33 @@
+"""The list of procedures in `resources/procedures`, from which Home offers them without loading any."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import resources
+
+
+@dataclass(frozen=True)
+class Listing:
+    id: str
+    # In the inspector's words.
+    title: str
+    citation: str
+    family: str
+    # Where its `PROCEDURE` is, below `compliance.procedures`.
+    module: str
+
+
+@cache
+def catalog() -> dict[str, Listing]:
+    tables = {name: resources.table("procedures", name) for name in resources.names("procedures")}
+    return {
+        f"{name}.{key}": Listing(
+            f"{name}.{key}",
+            listed["title"],
+            listed["citation"],
+            family["title"],
+            f"{name}.{listed.get('module', key.replace('-', '_'))}",
+        )
+        for name, family in sorted(tables.items(), key=lambda pair: pair[1]["order"])
+        for key, listed in family["procedures"].items()
+    }
