@@ -173,7 +173,7 @@ class EventWatch(Measuring):
 
     # What one is called: "impact".
     noun: str
-    onset: Onset = Onset()
+    onset: Onset = field(default_factory=Onset)
     # For a subject with a watch and a period within it (see `yard_sounds`): the loudest valid period.
     loudest_period: Callable[[AnyInspection], Span | None] | None = None
     # The entries that a confirmed sound becomes, given its span; by default, one event of that span.

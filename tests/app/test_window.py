@@ -25,7 +25,7 @@ from PySide6.QtWidgets import (
 from app.session.preferences import Preferences
 from app.window.error_reporter import ErrorReporter
 from compliance.acoustics.history import History, Source
-from compliance.catalog import catalog, find
+from compliance.procedures import catalog, find
 from widgets import theme
 from widgets.parts import TOUCH
 

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from compliance.catalog import catalog
 from compliance.content.blocks import Sheet, SignatureLine
 from compliance.guide.procedure import SheetMaker, StandardSheet, find
 from compliance.judging.evaluation import Evaluation
