@@ -8,13 +8,13 @@ import numpy as np
 
 from compliance.errors import BadInput
 from compliance.guide.steps import Cells, Values
-from compliance.parsing import number_columns
-from compliance.procedures.monitoring import tables, train_list, workbooks
+from compliance.parsing import number_columns, small_tables
+from compliance.parsing.small_tables import Table, words
+from compliance.procedures.monitoring import train_list, workbooks
 from compliance.procedures.monitoring.rail_workbooks import (
     RESULTS,
 )
 from compliance.procedures.monitoring.railway import PassBy, RailInspection
-from compliance.procedures.monitoring.tables import Table, words
 from compliance.procedures.monitoring.workbooks import RAIL_ITEMS
 from compliance.record.editing import changed
 
@@ -78,10 +78,10 @@ def _read_basis(inspection: RailInspection, name: str, cells: Cells) -> PassBy:
     pairs: dict[str, str] = {}
     for at, row in enumerate(rows[:30]):
         below = rows[at + 1] if at + 1 < len(rows) else []
-        across = sum(tables.heading_of(cell, _HEADINGS) is not None for cell in row) > 2
+        across = sum(small_tables.heading_of(cell, _HEADINGS) is not None for cell in row) > 2
         for column, cell in enumerate(row):
             value = (below[column : column + 1] if across else row[column + 1 : column + 2]) or [""]
-            if tables.heading_of(cell, _HEADINGS) and not any(words(c).startswith("laf") for c in row):
+            if small_tables.heading_of(cell, _HEADINGS) and not any(words(c).startswith("laf") for c in row):
                 pairs.setdefault(cell, value[0])
     head = Table(
         name, {"": [list(pairs), list(pairs.values())]}, _HEADINGS, ("date",), ", ".join(RESULTS[1:4])

@@ -13,12 +13,13 @@ from compliance.acoustics.indicators import PERIODS
 from compliance.errors import BadInput
 from compliance.guide.steps import Cells, Values
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.monitoring import road_sheets, tables, traffic, weather_table, workbooks
+from compliance.parsing import small_tables
+from compliance.parsing.small_tables import Table, words
+from compliance.procedures.monitoring import road_sheets, traffic, weather_table, workbooks
 from compliance.procedures.monitoring.campaign_sheets import NAMES
 from compliance.procedures.monitoring.half_hours import HALF_HOUR, half_hour_edges
 from compliance.procedures.monitoring.road_result import RoadResult
 from compliance.procedures.monitoring.road_site import PERCENTS, Interval, RoadInspection
-from compliance.procedures.monitoring.tables import Table, words
 from compliance.procedures.monitoring.traffic import Flow
 from compliance.procedures.monitoring.workbooks import ROAD_ITEMS, Cell, Pen, tenth
 from compliance.record.editing import changed
@@ -42,7 +43,7 @@ _HEADINGS = {
     **_LEVELS,
     **traffic.HEADINGS,
     **weather_table.HEADINGS,
-    **tables.WHEN,
+    **small_tables.WHEN,
 }
 
 
@@ -184,6 +185,6 @@ def read_workbook(inspection: RoadInspection, name: str, cells: Cells) -> Values
     log = [
         fresh.pop(entry.start, entry) if old.get(entry.start) is entry else entry for entry in inspection.log
     ]
-    counts = tables.merged(inspection.subject.traffic, traffic.counts_in(table, intervals), "start")
+    counts = small_tables.merged(inspection.subject.traffic, traffic.counts_in(table, intervals), "start")
     weather = weather_table.observations(inspection, table, [start for start, _ in intervals], lapsing=True)
     return {**values, **weather, "subject.traffic": counts, "log": [*log, *fresh.values()]}

@@ -14,10 +14,9 @@ from compliance.acoustics.decibels import decibels, energy_sum
 from compliance.acoustics.history import Span
 from compliance.errors import BadInput
 from compliance.guide.steps import Cells, Values
-from compliance.parsing import units
-from compliance.procedures.monitoring import tables
+from compliance.parsing import small_tables, units
+from compliance.parsing.small_tables import Table
 from compliance.procedures.monitoring.road_site import MOST_LANES, LaneCount, RoadInspection, Traffic
-from compliance.procedures.monitoring.tables import Table
 
 _LANE = r"(lane|corsia|spur|fahrstreifen|voie|direction|richtung|direzione|c)"
 _CLASSES = {
@@ -28,7 +27,10 @@ FIGURES = ("light_speed", "heavy_speed", "light", "heavy")
 
 
 def _heading(figure: str, lane: int | None) -> str:
-    parts = [_CLASSES[figure.removesuffix("_speed")], *([tables.SPEED] if figure.endswith("_speed") else [])]
+    parts = [
+        _CLASSES[figure.removesuffix("_speed")],
+        *([small_tables.SPEED] if figure.endswith("_speed") else []),
+    ]
     parts += [rf"\b{_LANE} ?{lane}\b"] if lane else []
     return "^" + "".join(f"(?=.*({part}))" for part in parts)
 
@@ -174,9 +176,9 @@ def counts_in(table: Table, intervals: Sequence[tuple[datetime, datetime]]) -> l
 
 def read_traffic(inspection: RoadInspection, name: str, cells: Cells) -> Values:
     example = "Date, Time, Lane, Light, Heavy, Speed light (km/h), Speed heavy (km/h)"
-    table = Table(name, cells, HEADINGS | tables.WHEN, COUNTS, example)
+    table = Table(name, cells, HEADINGS | small_tables.WHEN, COUNTS, example)
     new = counts_in(table, table.intervals(inspection, series="lane"))
     # A counter may give each lane a file of its own.
     lanes, old = {count.lane for count in new}, inspection.subject.traffic
-    same = tables.merged([count for count in old if count.lane in lanes], new, "start")
+    same = small_tables.merged([count for count in old if count.lane in lanes], new, "start")
     return {"subject.traffic": [*(count for count in old if count.lane not in lanes), *same]}

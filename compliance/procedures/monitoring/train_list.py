@@ -11,12 +11,12 @@ from compliance.acoustics import spans
 from compliance.errors import BadInput
 from compliance.guide.steps import Cells, Found, Values
 from compliance.judging.readings.tones import tone_spans
-from compliance.parsing import units
-from compliance.procedures.monitoring import passages, tables
+from compliance.parsing import small_tables, units
+from compliance.parsing.small_tables import Line, Table, words
+from compliance.procedures.monitoring import passages
 from compliance.procedures.monitoring.campaign import MOST_DAYS
 from compliance.procedures.monitoring.railway import Listed, PassBy, RailInspection, TrainType
 from compliance.procedures.monitoring.survey import Survey
-from compliance.procedures.monitoring.tables import Line, Table, words
 from compliance.procedures.monitoring.trains import FINE_ROWS, Train, distance_of, read_trains
 from compliance.record.editing import build, changed
 from compliance.record.inspection import AnyInspection, free_id
@@ -25,9 +25,9 @@ HEADINGS = {
     "duration": r"duration|dauer|durata|duree|^tp\b|^pass(ing| by) time",
     "axles": r"axle|achs|\bassi\b|essieu",
     "type": r"type|\btyp\b|tipo|categor|gattung|zugart|zugtyp|kind",
-    "speed": tables.SPEED,
+    "speed": small_tables.SPEED,
     "length": r"length|lange|laenge|lunghezza|longueur",
-    **tables.WHEN,
+    **small_tables.WHEN,
     "name": r"^(train|zug|treno)|number|nummer|numero",
 }
 _TYPES: dict[TrainType, str] = {
@@ -59,7 +59,7 @@ def particulars(line: Line) -> dict[str, Any]:
 
 def _daily(inspection: AnyInspection, table: Table, clocks: list[float]) -> list[tuple[Line, datetime]]:
     """A timetable without dates holds on every day of the campaign."""
-    span = tables.extent(inspection)
+    span = small_tables.extent(inspection)
     if span is None or span[1] - span[0] > MOST_DAYS * 86400:
         raise BadInput(f"{table.name} has no dates. Import the levels or enter the campaign's period first.")
     first, last = (inspection.local(moment).date() for moment in span)
@@ -81,7 +81,7 @@ def read_list(inspection: RailInspection, name: str, cells: Cells) -> Values:
         line.record(Listed, time=moment, name=line.text("name") or None, **particulars(line))
         for line, moment in timed
     ]
-    return {"subject.train_list": tables.merged(inspection.subject.train_list, listed, "time")}
+    return {"subject.train_list": small_tables.merged(inspection.subject.train_list, listed, "time")}
 
 
 def _untouched(entry: PassBy) -> bool:

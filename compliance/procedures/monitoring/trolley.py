@@ -15,10 +15,9 @@ from compliance.acoustics.decibels import decibels, energy, energy_mean
 from compliance.acoustics.indicators import or_nan
 from compliance.errors import BadInput
 from compliance.guide.steps import Cells, Values
-from compliance.parsing import number_columns, units
+from compliance.parsing import number_columns, small_tables, units
 from compliance.parsing.date_columns import Stamps
-from compliance.procedures.monitoring import tables
-from compliance.procedures.monitoring.tables import Table
+from compliance.parsing.small_tables import Table
 from compliance.record.fields import Level, Number, Record
 from compliance.record.inspection import AnyInspection
 
@@ -28,7 +27,7 @@ PIECE = 20.0
 SPEED_SLOPE, SPEED_TOLERANCE = 30, 0.2
 _LEVEL = r"\b(l ?a\w*|level|pegel|livello|niveau|db a?|mic\w*)\b"
 HEADINGS = {
-    "speed": tables.SPEED,
+    "speed": small_tables.SPEED,
     "temperature": r"temp(?![os]\b)",
     "latitude": r"^lat(itud\w*)?\b",
     "longitude": r"^(lon|lng|long|longitud\w*)\b",

@@ -15,9 +15,8 @@ from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
 from compliance.guide.steps import Cells, Values
-from compliance.parsing import units
-from compliance.procedures.monitoring import tables
-from compliance.procedures.monitoring.tables import Line, Table, words
+from compliance.parsing import small_tables, units
+from compliance.parsing.small_tables import Line, Table, words
 from compliance.procedures.monitoring.trains import nearest_pairs
 from compliance.record.editing import changed
 from compliance.record.fields import Speed, YesNo, ask
@@ -134,10 +133,10 @@ def read_vehicles(inspection: AnyInspection, name: str, cells: Cells) -> Values:
     headings = {
         "level": r"max|level",
         "type": r"type|\btyp\b|tipo|categor|class|klasse|vehicle$",
-        "speed": tables.SPEED,
+        "speed": small_tables.SPEED,
     }
     table = Table(
-        name, cells, headings | tables.WHEN, ("speed",), "Date, Time, Category, Speed (km/h), LAFmax"
+        name, cells, headings | small_tables.WHEN, ("speed",), "Date, Time, Category, Speed (km/h), LAFmax"
     )
     times, logged = table.times(inspection), inspection.entries("event")
     pairs = nearest_pairs([time.timestamp() for time in times], [entry.span for entry in logged], _REACH)

@@ -6,7 +6,7 @@ from datetime import datetime
 from compliance.errors import BadInput
 from compliance.guide.steps import Cells, TableImport, Values
 from compliance.parsing import number_columns, units
-from compliance.procedures.monitoring.tables import WHEN, Line, Table, merged, words
+from compliance.parsing.small_tables import WHEN, Line, Table, merged, words
 from compliance.record.inspection import AnyInspection, Observation
 
 HEADINGS = {

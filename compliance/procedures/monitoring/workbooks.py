@@ -13,7 +13,7 @@ from compliance.errors import BadInput
 from compliance.guide.steps import Cells
 from compliance.judging.evaluation import VERDICT_WORDS, Evaluation
 from compliance.parsing import number_columns, units
-from compliance.procedures.monitoring.tables import words
+from compliance.parsing.small_tables import words
 from compliance.record.editing import changed, spec_at, value_at
 from compliance.record.inspection import AnyInspection
 from compliance.reports.saving import safe_name
