@@ -57,13 +57,17 @@ def _are_one(first: Reading[Any], second: Reading[Any], stated: str) -> bool:
             return (later >= start - _TOUCHING and last <= end + _TOUCHING) or later <= start + _TOUCHING
         # One microphone is in one position at a time, so their places do not matter.
         return min(end, last) - max(start, later) > _TOUCHING or _one_sound(first, second)
-    if not _same_time(first, second) or (first.sources and second.sources and not shared):
+    if first.sources and second.sources and not shared:
         return False
-    if first.entry.place != second.entry.place:
-        # A time without an end may have been noted to the minute.
-        return first.entry.microphone == second.entry.microphone and first.start == second.start < min(
-            first.end, second.end
-        )
+    together = min(first.end, second.end) - second.start
+    if (
+        first.entry.place is not None
+        and together > min(first.end - first.start, second.end - second.start) / 2 > 0
+    ):
+        # One microphone takes one sample at a time, whatever levels were typed.
+        return bool(first.entry.microphone == second.entry.microphone)
+    if first.entry.place != second.entry.place or not _same_time(first, second):
+        return False
     figure = _figure(first, stated)
     if figure is None:
         return _figure(second, stated) is None and (first.start, first.end) == (second.start, second.end)
@@ -77,7 +81,7 @@ def _tells_more(second: Reading[Any], first: Reading[Any], lasting: float) -> bo
     if first.setting.metric == "series" or lasting > 600:
         if abs(second.measured - first.measured) > _TOUCHING:
             return second.measured > first.measured
-    elif first.setting.metric != "maximum" and first.entry.place == second.entry.place:
+    elif first.setting.metric != "maximum" and first.entry.place == second.entry.place and second.sources:
         return False
     return first.raw is not None and second.raw is not None and rounded(second.raw) > rounded(first.raw)
 

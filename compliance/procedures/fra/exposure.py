@@ -210,6 +210,14 @@ def _ceiling_rows(assessment: Desk, day: Day, key: str) -> None:
         what = f"{named([part.reading for part in untimed])} passed 115 dB(A) for a time that is not known."
         remedy, most = "Enter its time over 115 dB(A).", sum(part.perhaps_over for part in untimed)
         of_time.append(Unknown("ceiling-unknown", what, remedy, "49 CFR 227.105(c)", "event", above=most))
+    if doubted := [part for part in parts if part.loud_artifacts and (part.highest or 0) > shift.CEILING]:
+        what = (
+            f"{named([part.reading for part in doubted])}: the levels above 115 dB(A) may be the artifacts'."
+        )
+        doubt = Unknown("exclusion", what, "Import the dosimeter's log.", "49 CFR 227.105(b)", "event")
+        rest = max((part.highest or 0 for part in parts if part not in doubted), default=0.0)
+        of_level = [*of_level, replace(doubt, below=max(highest) - rest if rest else math.inf)]
+        of_time.append(replace(doubt, below=sum(min(p.loud_artifacts, p.seconds_over or 0) for p in doubted)))
     for name, label, figure, unknown in (
         ("seconds-over-115", "Time above 115 dB(A)", sum(over) if over else None, of_time),
         ("highest", "Highest level", max(highest, default=None), of_level),

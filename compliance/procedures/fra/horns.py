@@ -60,6 +60,11 @@ class Blast(Entry):
     )
 
     @property
+    def microphone(self) -> Hashable:
+        """One, which goes from end to end."""
+        return None
+
+    @property
     def place(self) -> Hashable:
         return self.direction
 

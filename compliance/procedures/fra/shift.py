@@ -72,7 +72,7 @@ class Stretch(Entry):
 Desk = Assessment[Employee, Stretch]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Part:
     """One stretch, corrected for drift and without its artifacts. None is what its source cannot tell."""
 
@@ -89,6 +89,8 @@ class Part:
     artifacts: float = 0.0
     # The dose that its gaps would add if each was as loud as the levels beside it, or as the mean.
     in_gaps: float = 0.0
+    # The seconds of artifacts that were, or may have been, above 115 dB(A) in a dosimeter's own figures.
+    loud_artifacts: float = 0.0
 
     @property
     def seconds(self) -> float:
@@ -146,7 +148,7 @@ def _from_dosimeter(assessment: Desk, reading: Reading[Stretch], percent: float)
     """Artifacts come out of the dosimeter's figure at the 5 dB exchange rate, given their levels."""
     entry, citation = reading.entry, "49 CFR 227.105(b)"
     taken: list[Span] = []
-    unknown = 0.0
+    unknown = loud = 0.0
     for artifact in long_records.exclusions_in(assessment.inspection, reading):
         # Time that two exclusions share comes out once.
         fresh = spans.common(remaining([artifact.span], taken), spans.joined([(reading.start, reading.end)]))
@@ -160,6 +162,8 @@ def _from_dosimeter(assessment: Desk, reading: Reading[Stretch], percent: float)
             percent -= dose.dose(artifact.level, seconds)
         else:
             unknown += dose.dose(_LOUDEST, seconds)
+        stated = [level for level in (artifact.level, *artifact.samples) if level is not None]
+        loud += seconds if max(stated, default=_LOUDEST) > CEILING else 0.0
         taken.append(artifact.span)
     if percent < 0:
         message = f"The artifacts hold more dose than all of event {entry.id}. Check their levels and times."
@@ -169,7 +173,16 @@ def _from_dosimeter(assessment: Desk, reading: Reading[Stretch], percent: float)
     none_over = 0.0 if highest is not None and highest <= CEILING + dose.SLACK else None
     over = none_over if entry.seconds_over_115 is None else entry.seconds_over_115
     monitored = remaining([(reading.start, reading.end)], taken)
-    return Part(reading, monitored, corrected, highest, over, entry.peak, artifacts=min(unknown, corrected))
+    return Part(
+        reading,
+        monitored,
+        corrected,
+        highest,
+        over,
+        entry.peak,
+        artifacts=min(unknown, corrected),
+        loud_artifacts=loud,
+    )
 
 
 def _with_noted(found: Part) -> Part:
@@ -182,7 +195,15 @@ def _with_noted(found: Part) -> Part:
     noted = None if entry.highest is None else entry.highest + found.reading.drift
     highest, over = greater(found.highest, noted), greater(found.seconds_over, entry.seconds_over_115)
     perhaps = found.perhaps_over
-    if entry.seconds_over_115 is not None:
+    # The instrument timed its levels before the drift was known.
+    crossed = (
+        noted is not None
+        and entry.highest is not None
+        and (entry.highest > CEILING) != (noted > CEILING + dose.SLACK)
+    )
+    if crossed and highest is not None and highest <= CEILING + dose.SLACK:
+        over = perhaps = 0.0
+    elif entry.seconds_over_115 is not None and not (crossed and not over):
         perhaps = 0.0
     elif not (over or perhaps) and highest is not None and highest > CEILING + dose.SLACK:
         perhaps = math.inf

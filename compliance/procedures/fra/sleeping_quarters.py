@@ -17,6 +17,7 @@ from compliance.guide import usual_steps
 from compliance.guide.procedure import Procedure
 from compliance.guide.steps import Form, LongRecord, Plan
 from compliance.judging.assessment import Assessment, named
+from compliance.judging.checks.background import apart
 from compliance.judging.checks.calibration import US_LONG_DRIFT, check_calibration
 from compliance.judging.checks.entries import check_entries
 from compliance.judging.checks.instruments import check_meter, check_setting
@@ -208,6 +209,12 @@ def _set_aside_false_starts(nights: Sequence[Night]) -> None:
                 record.refuse("duration", f"only {units.spoken(night.length)} of 8 h", LIMIT.citation)
 
 
+def _voids_part(record: Reading[Entry], heard: Sequence[Reading[Entry]]) -> bool:
+    """Whether the meter failed in a record that belongs to the same night as one that counts."""
+    failed = any(record.has(code) for code in ("calibration-drift", "calibration-level", "setting"))
+    return failed and not record.entry.invalid and any(apart(record, other) <= _BREAK for other in heard)
+
+
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Desk = Assessment(inspection, "record")
     records = assessment.read("event", SETTING, assessment.exclusions, lasting=EIGHT_HOURS)
@@ -232,11 +239,9 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         assessment.find("too-few", "incomplete", "Record for 8 hours or more.", LIMIT.citation, "event")
     elif not any(record.in_play for record in records):
         assessment.find("none-usable", "invalid", "No record can be used.", LIMIT.citation, "event")
-    elif longest < EIGHT_HOURS and (
-        void := [r for r in records if r.has("calibration-drift") and not r.entry.invalid]
-    ):
-        message = f"Part of the period is void: {named(void)} cannot be used."
-        assessment.find("calibration-drift", "invalid", message, LIMIT.citation, "event")
+    elif void := [record for record in records if _voids_part(record, heard)]:
+        message = f"Part of the night is void: {named(void)} cannot be used."
+        assessment.find(void[0].problems[0].code, "invalid", message, LIMIT.citation, "event", about=())
 
     opens = {night.records[0].entry.id: night for night in nights}
     for record in records:

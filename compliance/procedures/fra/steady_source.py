@@ -131,13 +131,13 @@ def _result(assessment: Assessment[Sources, Run], runs: list[Statistics]) -> Row
 
 
 def _warn_of_unfinished(assessment: Assessment[Sources, Run], runs: list[Reading[Run]], row: Row) -> None:
-    short = [run for run in runs if run.has("duration") or run.has("too-few")]
+    short = [run for run in runs if not run.in_play and run.raw is not None and not run.entry.invalid]
     if (
         row.verdict == "pass"
         and row.limit
         and (loud := [r for r in short if not row.limit.allows(rounded(r.level))])
     ):
-        message = f"{named(loud)} is too short to count, but above the limit. A whole run may not pass."
+        message = f"{named(loud)} cannot be used, but is above the limit. A valid run then may not pass."
         assessment.find("later-run", "warning", message, "40 CFR 201.27(b)(2)", "event")
 
 

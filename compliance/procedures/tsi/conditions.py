@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Collection, Sequence
 
-from compliance.acoustics.decibels import rounded
+from compliance.acoustics.decibels import decibels, rounded
 from compliance.judging.assessment import AnyAssessment, listed, named
 from compliance.judging.checks.background import apart
 from compliance.judging.checks.calibration import HOUR, REACH, DriftRule, check_calibration
@@ -74,6 +74,17 @@ def check_outdoors(assessment: AnyAssessment, test: str, samples: Sequence[Sampl
     """All that the three outdoor tests share. Each sample is given its highest background."""
     backgrounds = assessment.read("background", LEQ)
     check_lasting(assessment, backgrounds, BACKGROUND_SECONDS, cite)
+    for short in backgrounds:
+        if (
+            not short.in_play
+            and short.measured
+            and [problem.code for problem in short.problems] == ["duration"]
+        ):
+            # Even with silence for the rest, it shows how loud the site can be.
+            problem = short.problems.pop()
+            short.bound(
+                problem.code, problem.reason, cite, below=decibels(BACKGROUND_SECONDS / short.measured)
+            )
     check_basics(assessment, test, [*backgrounds, *samples])
     check_site(assessment, assessment.inspection.subject.cite("4.2, G.2", "4.2"), HEIGHT, DISTANCE)
     check_weather(assessment, [*backgrounds, *samples], WEATHER)

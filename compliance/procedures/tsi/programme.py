@@ -84,7 +84,11 @@ def check_duty(assessment: AnyAssessment, test: str) -> None:
     if found.status == "none" and test != "stationary":
         assessment.find("not-applicable", "invalid", f"{excuse(found)}.", found.citation, "vehicle")
     elif found.status != "due":
-        assessment.find("not-required", "note", f"{excuse(found)}.", found.citation, "cases")
+        measured = found.status == "deemed" and assessment.inspection.entries("event")
+        message = f"{excuse(found)}." + (
+            " That holds only without a test: once measured, the result decides." if measured else ""
+        )
+        assessment.find("not-required", "note", message, found.citation, "cases")
     for message, citation in remarks(unit):
         assessment.find("special-case", "note", message, citation, "cases")
 

@@ -389,3 +389,40 @@ def test_an_overloaded_run_is_steady_only_while_its_l10_is_known(seconds, verdic
     tones = (entry("calibration", start, 10, level=114.0) for start in (0, 3000))
     document = case("steady-source-triggered") | {"log": [*tones, *backgrounds, entry("event", 1000, 900)]}
     assert judged(document, flagged(history(2000, 72), 1100, seconds, 1)).verdict == verdict
+
+
+def test_a_night_is_void_if_drift_voids_the_record_that_continues_it():
+    tones = [
+        entry("calibration", start, level=level)
+        for start, level in ((0, 114.0), (9 * HOUR + 5, 114.0), (12 * HOUR, 115.5))
+    ]
+    records = entry("event", HOUR, 8 * HOUR, level=50.0), entry("event", 9 * HOUR + 60, 2 * HOUR, level=62.0)
+    assert judged(night() | {"log": [*tones, *records]}).verdict == "invalid"
+
+
+@pytest.mark.parametrize(
+    ("artifact", "over", "verdict"), [(123.0, 8, "incomplete"), (123.0, 14, "fail"), (110.0, 0, "fail")]
+)
+def test_a_loud_artifact_may_be_what_broke_a_dosimeters_ceiling(artifact, over, verdict):
+    dosimeter = entry("event", HOUR, 8 * HOUR, dose=50, highest=123.0, seconds_over_115=over)
+    assert (
+        judged(shift(dosimeter, entry("exclusion", 2 * HOUR, 8, level=artifact, comment="Knock"))).verdict
+        == verdict
+    )
+
+
+@pytest.mark.parametrize(
+    ("closing", "highest", "over", "verdict"), [(114.8, 115.3, 20, "pass"), (113.2, 114.9, 0, "incomplete")]
+)
+def test_drift_across_115_changes_the_time_above_it(closing, highest, over, verdict):
+    document = shift(entry("event", HOUR, 8 * HOUR, dose=50, highest=highest, seconds_over_115=over))
+    entries(document, "calibration")[1]["level"] = closing
+    assert judged(document).verdict == verdict
+
+
+def test_typed_windows_of_one_microphone_cannot_overlap():
+    readings = (
+        entry("event", 600 + 6 * n, 35, level=70.0 + n, position=name) for n, name in enumerate("ABCD")
+    )
+    evaluation = judged(with_events("cab-handbook-5.2.6", *readings))
+    assert (evaluation.verdict, "duplicate" in evaluation.codes) == ("incomplete", True)

@@ -208,3 +208,15 @@ def test_a_mesh_needs_its_end_positions_at_a_stated_cab(cabs, verdict):
     mesh = [{"id": "L1", "length": "4 m"}, {"id": "R1", "length": "4 m", "same_as": "L1"}]
     coach = WAGON | {"category": "coach", "length": "4 m", "cabs": cabs, "mesh": mesh}
     assert evaluated(document("stationary", coach, samples("L1", 60, 60, 60))).verdict == verdict
+
+
+def test_typed_samples_of_one_time_are_one_whatever_their_levels():
+    together = [run | {"start": at(5), "end": at(5, 20)} for run in runs(72, 79.0, 79.1, 79.2)]
+    assert evaluated(document("pass-by", EMU, together)).verdict == "incomplete"
+
+
+@pytest.mark.parametrize(("level", "verdict"), [(75.2, "pass"), (75.4, "invalid")])
+def test_a_short_background_still_shows_how_loud_the_site_was(level, verdict):
+    made = document("starting", SHUNTER, samples("L1", 84, 84, 84))
+    made["log"].append({"kind": "background", "start": at(3), "end": at(3, 15), "level": level})
+    assert evaluated(made).verdict == verdict
