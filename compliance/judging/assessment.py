@@ -13,6 +13,7 @@ from compliance.acoustics.history import Span
 from compliance.judging import accounting, proposals, reading_findings, unknowns
 from compliance.judging.evaluation import SEVERITIES, Evaluation, Finding, Progress, Row, Severity, Verdict
 from compliance.judging.limits import Limit
+from compliance.judging.open_unknowns import OpenUnknowns
 from compliance.judging.readings import duplicates
 from compliance.judging.readings.from_entries import take
 from compliance.judging.readings.names import listed as listed
@@ -42,10 +43,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         self.books = accounting.Books(noun=noun)
         # The conditions that were never attempted.
         self.untested: list[str] = []
-        # The bounded readings and the unanswered proposals that a row has allowed for.
-        self._allowed_for: set[str | Proposal] = set()
-        # Each unknown, with the rows whose verdict it leaves open.
-        self._unknowns: dict[tuple[str, str], tuple[Unknown, list[Row]]] = {}
+        self._unknowns = OpenUnknowns()
 
     @cached_property
     def tones(self) -> list[Span]:
@@ -192,7 +190,7 @@ class Assessment(Generic[SubjectT, EntryT]):
 
     def unknown_sounds(self, sounds: Sequence[Proposal], below: float = 0.0, above: float = 0.0) -> Unknown:
         """The unknown of unanswered proposals, given how far they can move a figure."""
-        self._allowed_for.update(sounds)
+        self._unknowns.allowed_for.update(sounds)
         loudest = max(sounds, key=lambda sound: sound.level)
         which = f"{loudest.level:.1f} dB at {self.inspection.clock(loudest.peak.timestamp())}"
         if len(sounds) == 1:
@@ -210,12 +208,12 @@ class Assessment(Generic[SubjectT, EntryT]):
         suppliable: bool = False,
     ) -> Unknown:
         """The unknown of readings that are only bounds, given how far they can move a figure."""
-        self._allowed_for.update(reading.entry.id for reading in bounded)
+        self._unknowns.allowed_for.update(reading.entry.id for reading in bounded)
         return unknowns.of_readings(bounded, below, above, suppliable=suppliable)
 
     def disclose(self, unknown: Unknown) -> None:
         """Report an unknown that changes no verdict."""
-        self._unknowns.setdefault((unknown.code, unknown.what), (unknown, []))
+        self._unknowns.note(unknown)
 
     def row(
         self,
@@ -243,7 +241,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         """
         grounds = None if rests_on is None else list(rests_on)
         readings = [each for each in grounds or () if not isinstance(each, str)]
-        if bounded := [r for r in readings if r.bounded and r.entry.id not in self._allowed_for]:
+        if bounded := [r for r in readings if r.bounded and r.entry.id not in self._unknowns.allowed_for]:
             below, above = max(r.below for r in bounded), max(r.above for r in bounded)
             unknown = (*unknown, unknowns.of_readings(bounded, below, above))
         unit = unit if unit is not None else limit.unit if limit else "dB(A)"
@@ -266,9 +264,7 @@ class Assessment(Generic[SubjectT, EntryT]):
             key, label, value, found.verdict if found else "incomplete", limit, *shown, least, most, names
         )
         for each in unknown if found else ():
-            self.disclose(each)
-            if found and each in found.deciding:
-                self._unknowns[each.code, each.what][1].append(row)
+            self._unknowns.note(each, row if found and each in found.deciding else None)
         self.rows.append(row)
         return row
 
@@ -315,51 +311,30 @@ class Assessment(Generic[SubjectT, EntryT]):
     @property
     def settled(self) -> bool:
         """Whether, by the findings so far, the rows count as a result."""
-        open_rows = any(rows for _, rows in self._unknowns.values())
         running = any(reading.in_play and reading.entry.running for reading in self.readings.values())
-        return bool(self.failures) or not (open_rows or running or any(f.blocking for f in self.findings))
+        blocked = self._unknowns.deciding or running or any(finding.blocking for finding in self.findings)
+        return bool(self.failures) or not blocked
 
-    def _report_unknowns(self, counted: Collection[str]) -> None:
-        """Also those for which no row allowed: they prevent a pass."""
-        forgotten = []
-        if sounds := [sound for sound in self.unanswered if sound not in self._allowed_for]:
-            forgotten.append(self.unknown_sounds(sounds))
-        events = [r for r in self.readings.values() if r.entry.kind == "event" and r.bounded]
-        judged = {name for row in self.rows if row.value is not None for name in row.rests_on or ()}
-        known = {*self._allowed_for, *judged, *self.books.entries, *self.books.counted_entries}
-        if bounded := [reading for reading in events if reading.entry.id not in known]:
+    def _forgotten(self, counted: Collection[str], bounded: Sequence[Reading[EntryT]]) -> list[Unknown]:
+        """The unknowns for which no row allowed."""
+        allowed_for = self._unknowns.allowed_for
+        sounds = [sound for sound in self.unanswered if sound not in allowed_for]
+        found = [self.unknown_sounds(sounds)] if sounds else []
+        known = {*allowed_for, *counted, *self.books.entries}
+        if readings := [reading for reading in bounded if reading.entry.id not in known]:
             others = any(self.readings[id].usable for id in counted if id in self.readings)
-            forgotten.append(unknowns.of_readings(bounded, suppliable=others))
-        told = {each.code for each in (*forgotten, *(unknown for unknown, _ in self._unknowns.values()))}
-        for code in sorted({problem.code for reading in events for problem in reading.problems} - told):
-            having = [reading for reading in events if reading.has(code)]
-            reason = next(problem.reason for problem in having[0].problems if problem.code == code)
-            self.find(code, "warning", f"{named(having)}: {reason}.", step="event")
-        has_limit = any(row.limit for row in self.rows)
-        for each in forgotten:
-            severity: Severity = (
-                "warning" if not has_limit else "incomplete" if each.suppliable else "invalid"
-            )
-            self.find(each.code, severity, f"{each.what} {each.remedy}", each.citation, each.step, about=())
-        for each, rows in self._unknowns.values():
-            if not rows:
-                # A procedure may have found that it decides the whole test, and no single row.
-                if not any(finding.blocking and each.what in finding.message for finding in self.findings):
-                    message = f"{each.what} It changes no verdict."
-                    self.find(each.code, "warning", message, each.citation, each.step)
-                continue
-            row = rows[0]
-            where = f": the figure is {row.range_text}" if row.range_text and len(rows) == 1 else ""
-            message = f"{each.what} That leaves the verdict open{where}. {each.remedy}"
-            severity = "invalid" if all(row.verdict == "invalid" for row in rows) else "incomplete"
-            self.find(each.code, severity, message, each.citation, each.step, about=())
+            found.append(unknowns.of_readings(readings, suppliable=others))
+        return found
 
     def conclude(self, details: object = None) -> Evaluation:
         counted = self.books.counted_entries.union(
             *(row.rests_on or () for row in self.rows if row.value is not None)
         )
         self.findings += reading_findings.of_readings(self.readings.values())
-        self._report_unknowns(counted)
+        bounded = [r for r in self.readings.values() if r.entry.kind == "event" and r.bounded]
+        limited = any(row.limit for row in self.rows)
+        forgotten = self._forgotten(counted, bounded)
+        self.findings += [*self._unknowns.findings(forgotten, bounded, self.findings, limited=limited)]
         excluded = self.exclusions if "exclusions" in vars(self) else []
         tones = self.tones if self.books.period is None else []
         account = accounting.draw_up(
@@ -370,9 +345,9 @@ class Assessment(Generic[SubjectT, EntryT]):
         )
         blocking = [finding for finding in findings if finding.blocking]
         rows = [
-            replace(row, unfinished=True) if any(finding.holds_back(row) for finding in blocking) else row
+            replace(row, unfinished=True) if any(f.holds_back(row) for f in blocking) else row
             for row in self.rows
-        ] if blocking else self.rows  # fmt: skip
+        ]
         standing = {row.verdict for row in rows if not row.unfinished}
         verdict: Verdict = next((worst for worst in _WORST_FIRST if worst in standing), "incomplete")
         if blocking and verdict not in ("fail", "triggered"):
