@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QStackedWidget
 from app.session.session import Session
 from app.wizard.details import Details
 from app.wizard.page import Page
-from compliance.procedures.monitoring.campaign_sheets import figure
-from compliance.procedures.monitoring.campaign_steps import HalfHourReview
-from compliance.procedures.monitoring.half_hours import INTERRUPTED, OUTLIER, WET, HalfHour
+from compliance.procedures.monitoring.common.sheets import figure
+from compliance.procedures.monitoring.common.steps import HalfHourReview
+from compliance.procedures.monitoring.road.half_hours import INTERRUPTED, OUTLIER, WET, HalfHour
 from widgets.parts import Button, Choice, Label, column, panel, row, scrolled
 from widgets.table import Table
 

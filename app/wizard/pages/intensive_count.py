@@ -15,8 +15,8 @@ from app.wizard.page import Page
 from compliance.acoustics import spans
 from compliance.guide.steps import Values
 from compliance.parsing import units
-from compliance.procedures.monitoring import intensive
-from compliance.procedures.monitoring.campaign_steps import IntensiveCount
+from compliance.procedures.monitoring.common.steps import IntensiveCount
+from compliance.procedures.monitoring.road import intensive
 from compliance.record.inspection import AnyInspection
 from widgets.parts import Button, Choice, Label, clear, column, panel, row, scrolled
 

@@ -19,11 +19,11 @@ from app.wizard.page import Page
 from compliance.acoustics import spans
 from compliance.errors import BadInput
 from compliance.guide.steps import Values
-from compliance.procedures.monitoring.campaign_sheets import figure, spectrum_chart
-from compliance.procedures.monitoring.campaign_steps import TrainReview
-from compliance.procedures.monitoring.railway import TYPES, PassBy
-from compliance.procedures.monitoring.train_list import find_trains
-from compliance.procedures.monitoring.trains import Train
+from compliance.procedures.monitoring.common.sheets import figure, spectrum_chart
+from compliance.procedures.monitoring.common.steps import TrainReview
+from compliance.procedures.monitoring.rail.fields import TYPES, PassBy
+from compliance.procedures.monitoring.rail.train_list import find_trains
+from compliance.procedures.monitoring.rail.trains import Train
 from compliance.record import editing
 from widgets.blocks_view import BlocksView
 from widgets.level_plot import LevelPlot, Mark

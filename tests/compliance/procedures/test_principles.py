@@ -10,12 +10,13 @@ import pytest
 
 from compliance import inspection_file, procedures
 from compliance.judging.accounting import NO_RESULT
-from compliance.procedures.monitoring import ring_calibration, seasons
+from compliance.procedures.monitoring.ring_calibration import rule as ring_calibration
+from compliance.procedures.monitoring.seasons import rule as seasons
 from compliance.record import editing
 from tests.compliance.procedures import variations as vary
 from tests.compliance.procedures.monitoring import generated
-from tests.compliance.procedures.monitoring import test_road as roads
 from tests.compliance.procedures.monitoring import test_surface_and_comparisons as surfaces
+from tests.compliance.procedures.monitoring.road import test_road as roads
 from tests.compliance.procedures.test_cases import EXPECTED
 from tests.compliance.procedures.tsi import test_vehicle as vehicles
 from tests.helpers import case, evaluated

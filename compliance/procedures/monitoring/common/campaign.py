@@ -19,10 +19,10 @@ from compliance.judging.checks.instruments import check_meter, meter_types, type
 from compliance.judging.checks.site import Position, check_site
 from compliance.judging.checks.weather import WeatherRule
 from compliance.parsing import units
-from compliance.procedures.monitoring import doubts
-from compliance.procedures.monitoring.doubts import Doubt
-from compliance.procedures.monitoring.judging import at_receiver
-from compliance.procedures.monitoring.survey import Survey
+from compliance.procedures.monitoring.common import uncertain_sound
+from compliance.procedures.monitoring.common.campaign_levels import Survey
+from compliance.procedures.monitoring.common.receiver import at_receiver
+from compliance.procedures.monitoring.common.uncertain_sound import Doubt
 from compliance.record.fields import Count, Number, Speed, Time, ask
 from compliance.record.inspection import AnyInspection, Subject
 
@@ -144,7 +144,7 @@ def indicator_rows(
     overall, hours = found.overall, found.overall.hours
 
     def lden(sums: Floats) -> float:
-        return energy_mean([doubts.level(sums, i) + PENALTIES[i] for i in range(3)], hours.lengths)
+        return energy_mean([uncertain_sound.level(sums, i) + PENALTIES[i] for i in range(3)], hours.lengths)
 
     for doubt in doubtful:
         assessment.disclose(doubt.unknown)
@@ -154,7 +154,9 @@ def indicator_rows(
             continue
         monitored = ("Time monitored", f"{lasting(period.measured)}, {period.coverage:.0%} of the {name}s")
         label = f"L{name}, {hours.words(index)}"
-        unknown = doubts.bounds(partial(doubts.level, period=index), sums, calendar.edges, doubtful)
+        unknown = uncertain_sound.bounds(
+            partial(uncertain_sound.level, period=index), sums, calendar.edges, doubtful
+        )
         lines = [*working[index], monitored]
         assessment.row(f"l{name}", label, period.level, None, lines, unknown=unknown, citation=citation)
         if period.measured and period.level is None:
@@ -167,7 +169,7 @@ def indicator_rows(
             message = f"L{name} rests on {lasting(period.measured)}, less than one whole {name}."
             assessment.find("coverage", "warning", message, citation, "record")
         parts.append((f"L{name} + {PENALTIES[index]} dB, for {hours.lengths[index]} h", figure))
-    unknown = doubts.bounds(lden, sums, calendar.edges, doubtful)
+    unknown = uncertain_sound.bounds(lden, sums, calendar.edges, doubtful)
     assessment.row(
         "lden", "Lden", overall.lden, None, parts, unknown=unknown, citation=citation, headline=True
     )

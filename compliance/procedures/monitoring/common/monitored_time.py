@@ -21,7 +21,7 @@ from compliance.judging.checks.calibration import (
 )
 from compliance.judging.checks.weather import spells
 from compliance.judging.evaluation import Progress
-from compliance.procedures.monitoring.campaign import (
+from compliance.procedures.monitoring.common.campaign import (
     ADVISED_DAYS,
     DAY,
     DRIFT,
@@ -32,8 +32,8 @@ from compliance.procedures.monitoring.campaign import (
     lasting,
     stamp,
 )
-from compliance.procedures.monitoring.site_clock import Changing, site_clock
-from compliance.procedures.monitoring.survey import Survey, wrongly_set
+from compliance.procedures.monitoring.common.campaign_levels import Survey, wrongly_set
+from compliance.procedures.monitoring.common.site_clock import Changing, site_clock
 from compliance.record.inspection import AnyInspection, Entry
 from compliance.reports.sheets.particulars import zone_words
 

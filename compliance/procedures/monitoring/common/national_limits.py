@@ -11,7 +11,7 @@ from compliance.judging.assessment import AnyAssessment, listed
 from compliance.judging.limits import Limit, limit
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
-from compliance.procedures.monitoring.judging import RailJudging, RoadJudging
+from compliance.procedures.monitoring.common.receiver import RailJudging, RoadJudging
 from compliance.record.inspection import AnyInspection
 
 _CLASSES = ("I", "II", "III", "IV", "V", "VI")

@@ -13,18 +13,18 @@ from compliance.acoustics.decibels import decibels, energy_sum
 from compliance.acoustics.indicators import Calendar, Floats, Hours
 from compliance.judging.assessment import AnyAssessment
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.monitoring import doubts
-from compliance.procedures.monitoring.campaign import lasting
-from compliance.procedures.monitoring.doubts import Doubt, Sums
-from compliance.procedures.monitoring.judging import (
+from compliance.procedures.monitoring.common import uncertain_sound as doubts
+from compliance.procedures.monitoring.common.campaign import lasting
+from compliance.procedures.monitoring.common.monitored_time import Watch
+from compliance.procedures.monitoring.common.national_limits import Holding, holding
+from compliance.procedures.monitoring.common.receiver import (
     RailJudging,
     RoadJudging,
     beyond_microphone,
     judging_of,
     louder_at_receiver,
 )
-from compliance.procedures.monitoring.national_limits import Holding, holding
-from compliance.procedures.monitoring.watching import Watch
+from compliance.procedures.monitoring.common.uncertain_sound import Doubt, Sums
 
 HOURS = Hours(6, 22, 22)
 # Day and night, as they stand among a calendar's three periods.

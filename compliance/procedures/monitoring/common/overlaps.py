@@ -13,10 +13,10 @@ from compliance.acoustics.history import Span
 from compliance.judging.assessment import AnyAssessment, listed
 from compliance.judging.readings.joining import SAME_DB
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.monitoring.campaign import stamp
-from compliance.procedures.monitoring.doubts import Doubt
-from compliance.procedures.monitoring.passages import equivalent
-from compliance.procedures.monitoring.survey import SHORT, Survey, row_length
+from compliance.procedures.monitoring.common.campaign import stamp
+from compliance.procedures.monitoring.common.campaign_levels import SHORT, Survey, row_length
+from compliance.procedures.monitoring.common.uncertain_sound import Doubt
+from compliance.procedures.monitoring.rail.passages import equivalent
 
 _HALF_HOUR = 1800
 # Logs that follow one another share up to this many seconds, through their clocks alone.

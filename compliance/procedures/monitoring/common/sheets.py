@@ -11,8 +11,8 @@ from compliance.acoustics.indicators import PERIODS, Day, Indicators, or_nan
 from compliance.content.blocks import Block, Chart, Facts, Heading, Series, Sheet, Table, Text
 from compliance.judging.checks.calibration import brackets, calibrations
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.monitoring.campaign import DAY, DRIFT, lasting, stamp
-from compliance.procedures.monitoring.watching import Watch
+from compliance.procedures.monitoring.common.campaign import DAY, DRIFT, lasting, stamp
+from compliance.procedures.monitoring.common.monitored_time import Watch
 from compliance.record.fields import describe, facts
 from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets import particulars

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from compliance.content.diagram import Circle, Diagram, Label, Line, Shape, box, dimension
 from compliance.guide import usual_steps
 from compliance.guide.steps import Form, LongRecord, Plan, Search, Step
-from compliance.procedures.monitoring.campaign import ADVISED_DAYS, DAY
-from compliance.procedures.monitoring.campaign_sheets import time_account
-from compliance.procedures.monitoring.weather_table import IMPORT_WEATHER
+from compliance.procedures.monitoring.common.campaign import ADVISED_DAYS, DAY
+from compliance.procedures.monitoring.common.sheets import time_account
+from compliance.procedures.monitoring.common.weather_import import IMPORT_WEATHER
 from compliance.record.inspection import AnyInspection
 
 

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from compliance.procedures.monitoring.campaign import Campaign
-from compliance.procedures.monitoring.judging import RailJudging
+from compliance.procedures.monitoring.common.campaign import Campaign
+from compliance.procedures.monitoring.common.receiver import RailJudging
 from compliance.record.fields import (
     Count,
     Duration,

@@ -14,13 +14,13 @@ from compliance.acoustics.history import Flag, History
 from compliance.judging.assessment import AnyAssessment, listed
 from compliance.judging.readings.joining import SAME_DB
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.monitoring import national
-from compliance.procedures.monitoring.campaign import DAY, lasting, stamp
-from compliance.procedures.monitoring.doubts import Doubt, Part
-from compliance.procedures.monitoring.overlaps import in_half_hours
-from compliance.procedures.monitoring.survey import Survey
-from compliance.procedures.monitoring.trains import COPIED_DB, Train
-from compliance.procedures.monitoring.watching import Watch
+from compliance.procedures.monitoring.common import national_rating
+from compliance.procedures.monitoring.common.campaign import DAY, lasting, stamp
+from compliance.procedures.monitoring.common.campaign_levels import Survey
+from compliance.procedures.monitoring.common.monitored_time import Watch
+from compliance.procedures.monitoring.common.overlaps import in_half_hours
+from compliance.procedures.monitoring.common.uncertain_sound import Doubt, Part
+from compliance.procedures.monitoring.rail.trains import COPIED_DB, Train
 
 # An L90 above this, in dB, is not taken for residual noise. Nor is one of fewer rows than this.
 _LOUDEST_RESIDUAL, _FEWEST_ROWS = 55.0, 6
@@ -80,7 +80,7 @@ def unexplained(
     A fine log is searched instead, which misses only a sound that never stops.
     """
     trains = [train for train in trains if train.state != "left out"]
-    calendar, parts = national.calendar_of(watched), list[Part]()
+    calendar, parts = national_rating.calendar_of(watched), list[Part]()
     coarse = spans.common(watched.valid, spans.without(logs.covered, survey.covered))
     fine = spans.common(watched.valid, survey.covered)
     starts = np.array([train.start for train in trains])

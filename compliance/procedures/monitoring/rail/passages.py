@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import decibels, energy, exceeded
 from compliance.acoustics.history import Flag, History, Span
-from compliance.procedures.monitoring.pass_by_shape import Shape, moving_mean, shape_of
-from compliance.procedures.monitoring.survey import Survey, runs_where, spectrum
+from compliance.procedures.monitoring.common.campaign_levels import Survey, runs_where, spectrum
+from compliance.procedures.monitoring.rail.pass_by_shape import Shape, moving_mean, shape_of
 
 # A level that stays under the threshold for this many seconds has ended the event.
 HOLD = 3.0

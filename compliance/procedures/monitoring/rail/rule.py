@@ -17,14 +17,16 @@ from compliance.judging.checks.site import Position
 from compliance.judging.evaluation import Evaluation, Row
 from compliance.judging.readings.reading import Problem, Reading
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.monitoring import campaign, national, rail_doubts, rail_log
-from compliance.procedures.monitoring.campaign import stamp
-from compliance.procedures.monitoring.doubts import Doubt, Part, summed
-from compliance.procedures.monitoring.judging import judging_of
-from compliance.procedures.monitoring.overlaps import check_overlaps, in_half_hours
-from compliance.procedures.monitoring.railway import TYPES, PassBy, RailInspection, Railway, TrainType
-from compliance.procedures.monitoring.survey import Survey
-from compliance.procedures.monitoring.trains import (
+from compliance.procedures.monitoring.common import campaign, national_rating
+from compliance.procedures.monitoring.common.campaign import stamp
+from compliance.procedures.monitoring.common.campaign_levels import Survey
+from compliance.procedures.monitoring.common.monitored_time import Watch, account_for, moments, watch
+from compliance.procedures.monitoring.common.overlaps import check_overlaps, in_half_hours
+from compliance.procedures.monitoring.common.receiver import judging_of
+from compliance.procedures.monitoring.common.uncertain_sound import Doubt, Part, summed
+from compliance.procedures.monitoring.rail import log_checks, uncounted_sound
+from compliance.procedures.monitoring.rail.fields import TYPES, PassBy, RailInspection, Railway, TrainType
+from compliance.procedures.monitoring.rail.trains import (
     CLOSE_MATCH,
     FINE_ROWS,
     SETTING,
@@ -32,7 +34,6 @@ from compliance.procedures.monitoring.trains import (
     listed_times,
     read_trains,
 )
-from compliance.procedures.monitoring.watching import Watch, account_for, moments, watch
 
 HEIGHT, DISTANCE = Position.nominal("1.2 m", within=0.1), Position.nominal("7.5 m", within=0.3)
 MOST_INVALID_PERCENT = 10
@@ -157,22 +158,24 @@ def _judge(assessment: RailAssessment, result: RailResult, watched: Watch, doubt
     lost: list[Part] = [(passed[at].start, math.inf, 0, 0) for at in np.flatnonzero(without_mean)]
     what, remedy = "The invalid trains of a void period have no level.", "Monitor for longer."
     doubt = Doubt(Unknown("too-many-invalid", what, remedy, _TEN_PERCENT, "event", suppliable=False), lost)
-    periods = (national.calendar_of(watched).slots(np.array([train.start for train in passed])) % 3).tolist()
-    for time, index in national.TIMES.items():
+    periods = (
+        national_rating.calendar_of(watched).slots(np.array([train.start for train in passed])) % 3
+    ).tolist()
+    for time, index in national_rating.TIMES.items():
         tally = Tally.of([train for train, period in zip(passed, periods, strict=True) if period == index])
         if tally.void:
             message = (
-                f"The {time}, {national.HOURS.words(index)}, is not judged: {tally.invalid} of its "
+                f"The {time}, {national_rating.HOURS.words(index)}, is not judged: {tally.invalid} of its "
                 f"{tally.trains} trains are invalid."
             )
-            about = [national.group(time)]
+            about = [national_rating.group(time)]
             assessment.find("too-many-invalid", "invalid", message, _TEN_PERCENT, "event", about=about)
-    national.judge(assessment, watched, lambda edges: result.sums(edges, exposures), [*doubts, doubt])
+    national_rating.judge(assessment, watched, lambda edges: result.sums(edges, exposures), [*doubts, doubt])
 
 
 def _indicators(assessment: RailAssessment, result: RailResult, watched: Watch, logs: Survey) -> None:
     working = [_replace_invalid(assessment, result, period) for period in range(3)]
-    doubts = rail_doubts.of_campaign(assessment, result.survey, result.trains, watched)
+    doubts = uncounted_sound.of_campaign(assessment, result.survey, result.trains, watched)
     sums = result.sums(watched.calendar.edges, result.exposures)
     result.indicators = campaign.indicator_rows(
         assessment, watched.calendar, sums, doubts, "iMonitraf RWG5", working
@@ -187,15 +190,18 @@ def _indicators(assessment: RailAssessment, result: RailResult, watched: Watch, 
         assessment.find("too-few", "incomplete", message, step="event")
     survey, trains = result.survey, result.trains
     against_logs = [
-        *rail_log.typed_too_low(survey, trains),
-        *rail_log.unexplained(assessment, survey, logs, trains, watched),
-        *rail_log.silences(assessment, logs, trains, watched),
+        *log_checks.typed_too_low(survey, trains),
+        *log_checks.unexplained(assessment, survey, logs, trains, watched),
+        *log_checks.silences(assessment, logs, trains, watched),
     ]
     for doubt in against_logs:
         assessment.disclose(doubt.unknown)
     doubts += [*against_logs, *_check_histories(assessment, result, watched)]
     if judging_of(assessment.inspection):
-        doubts += [*rail_doubts.proposed(assessment, survey, watched), *rail_doubts.overloaded(result.passed)]
+        doubts += [
+            *uncounted_sound.proposed(assessment, survey, watched),
+            *uncounted_sound.overloaded(result.passed),
+        ]
         _judge(assessment, result, watched, doubts)
 
 
@@ -215,7 +221,7 @@ def _check_list(assessment: RailAssessment, result: RailResult, watched: Watch, 
     if not railway.train_list or not result.trains:
         return
     # A train in time that is not yet searched has not been missed.
-    sought = rail_doubts.searched(assessment)
+    sought = uncounted_sound.searched(assessment)
     listened = spans.common(watched.valid, sought) if len(sought) else watched.valid
     times = np.array(listed_times(railway))
     places = np.array(unheard, int)[spans.holds(listened, times[unheard])].tolist()
@@ -296,7 +302,7 @@ def _check_histories(assessment: RailAssessment, result: RailResult, watched: Wa
     if not result.survey.overlaps:
         return []
     read = [t for t in result.passed if t.passage and not t.entry.samples and t.entry.history is None]
-    sought = in_half_hours(spans.common(watched.valid, rail_doubts.searched(assessment)))
+    sought = in_half_hours(spans.common(watched.valid, uncounted_sound.searched(assessment)))
     return check_overlaps(assessment, result.survey, [*((train.start, train.end) for train in read), *sought])
 
 

@@ -10,11 +10,11 @@ import numpy as np
 from compliance.acoustics.decibels import energy_mean
 from compliance.content.blocks import Block, Chart, Facts, Heading, Series, Sheet, Table, Text
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.monitoring import campaign_sheets as shared
-from compliance.procedures.monitoring.campaign_sheets import figure
-from compliance.procedures.monitoring.rail_result import RailResult, Tally
-from compliance.procedures.monitoring.railway import TYPES, RailInspection
-from compliance.procedures.monitoring.trains import Train
+from compliance.procedures.monitoring.common import sheets as shared
+from compliance.procedures.monitoring.common.sheets import figure
+from compliance.procedures.monitoring.rail.fields import TYPES, RailInspection
+from compliance.procedures.monitoring.rail.rule import RailResult, Tally
+from compliance.procedures.monitoring.rail.trains import Train
 
 CLASS_DB = 2
 VOID_NOTE = "* More than 10 % of that period's trains are invalid, so the figure does not stand by itself."

@@ -1,22 +1,11 @@
 """A monitoring campaign beside a railway: iMonitraf RWG1 to RWG10."""
 
-from dataclasses import replace
-
-from compliance.guide.procedure import Export, Procedure
 from compliance.guide.steps import Action, Form, TableImport
-from compliance.procedures.monitoring import (
-    campaign_sheets,
-    rail_import,
-    rail_sheets,
-    rail_workbooks,
-    train_list,
-)
-from compliance.procedures.monitoring import campaign_steps as shared
-from compliance.procedures.monitoring.campaign_steps import TrainReview, subject
-from compliance.procedures.monitoring.rail_result import evaluate
-from compliance.procedures.monitoring.railway import PassBy, Railway
-from compliance.procedures.monitoring.trains import SETTING
-from compliance.procedures.monitoring.weather_table import IMPORT_WEATHER
+from compliance.procedures.monitoring.common import steps as shared
+from compliance.procedures.monitoring.common.steps import TrainReview, subject
+from compliance.procedures.monitoring.common.weather_import import IMPORT_WEATHER
+from compliance.procedures.monitoring.rail import sheets as rail_sheets
+from compliance.procedures.monitoring.rail import train_list, workbook_import
 
 SITE = Form(
     id="site",
@@ -58,7 +47,7 @@ LIST = Form(
     actions=(
         TableImport("Import a list of trains", train_list.read_list),
         IMPORT_WEATHER,
-        TableImport("Import iMonitraf workbooks", rail_import.read_workbook),
+        TableImport("Import iMonitraf workbooks", workbook_import.read_workbook),
     ),
     panel=rail_sheets.list_panel,
     done_by=("subject.train_list",),
@@ -85,45 +74,4 @@ RESULTS = Form(
     "5 dB to the evening and 10 dB to the night.",
     citation="iMonitraf RWG5, 7.2",
     panel=rail_sheets.results,
-)
-
-PROCEDURE = Procedure(
-    id="monitoring.rail",
-    subject=Railway,
-    entry=PassBy,
-    setting=SETTING,
-    steps=(
-        shared.PLAN,
-        shared.KIT,
-        SITE,
-        shared.sketch("rail-monitoring"),
-        shared.METER,
-        shared.CALIBRATION,
-        shared.WEATHER,
-        # The events are the trains, so the record itself is logged as a note.
-        replace(shared.RECORD, kind="note", typed=("start", "end"), scene="main-line"),
-        shared.CLOSING,
-        LIST,
-        TRAINS,
-        shared.period("triggered"),
-        shared.LIMITS,
-        RESULTS,
-        shared.REVIEW,
-        shared.BACKUP,
-    ),
-    evaluate=evaluate,
-    sheets=(
-        "evaluation",
-        rail_sheets.indicator_sheets,
-        campaign_sheets.site_sheet,
-        campaign_sheets.coverage_sheet,
-        rail_sheets.train_sheet,
-        "checklist",
-    ),
-    exports=(
-        Export("Summary workbook", rail_workbooks.write_summary),
-        Export("A workbook for each pass-by", rail_workbooks.write_pass_bys),
-    ),
-    paper="a4",
-    bands=True,
 )

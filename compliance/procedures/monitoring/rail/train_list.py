@@ -13,11 +13,11 @@ from compliance.guide.steps import Cells, Found, Values
 from compliance.judging.readings.tones import tone_spans
 from compliance.parsing import small_tables, units
 from compliance.parsing.small_tables import Line, Table, words
-from compliance.procedures.monitoring import passages
-from compliance.procedures.monitoring.campaign import MOST_DAYS
-from compliance.procedures.monitoring.railway import Listed, PassBy, RailInspection, TrainType
-from compliance.procedures.monitoring.survey import Survey
-from compliance.procedures.monitoring.trains import FINE_ROWS, Train, distance_of, read_trains
+from compliance.procedures.monitoring.common.campaign import MOST_DAYS
+from compliance.procedures.monitoring.common.campaign_levels import Survey
+from compliance.procedures.monitoring.rail import passages
+from compliance.procedures.monitoring.rail.fields import Listed, PassBy, RailInspection, TrainType
+from compliance.procedures.monitoring.rail.trains import FINE_ROWS, Train, distance_of, read_trains
 from compliance.record.editing import build, changed
 from compliance.record.inspection import AnyInspection, free_id
 

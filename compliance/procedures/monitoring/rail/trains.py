@@ -17,11 +17,11 @@ from compliance.acoustics.history import History, Source, Span
 from compliance.judging.readings import duplicates
 from compliance.judging.readings.reading import Problem, Reading, Setting
 from compliance.parsing import units
-from compliance.procedures.monitoring import passages
-from compliance.procedures.monitoring.campaign import WEATHER_RULE
-from compliance.procedures.monitoring.railway import Listed, PassBy, RailInspection, Railway, TrainType
-from compliance.procedures.monitoring.survey import Survey
-from compliance.procedures.monitoring.watching import Watch
+from compliance.procedures.monitoring.common.campaign import WEATHER_RULE
+from compliance.procedures.monitoring.common.campaign_levels import Survey
+from compliance.procedures.monitoring.common.monitored_time import Watch
+from compliance.procedures.monitoring.rail import passages
+from compliance.procedures.monitoring.rail.fields import Listed, PassBy, RailInspection, Railway, TrainType
 
 SETTING = Setting("exposure", "fast")
 RESIDUAL_DB, RESIDUAL_SECONDS = 10, 20.0

@@ -12,14 +12,14 @@ from compliance.acoustics.decibels import energy, exceeded
 from compliance.acoustics.history import Flag, History
 from compliance.judging.assessment import AnyAssessment, listed
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.monitoring import passages
-from compliance.procedures.monitoring.campaign import lasting
-from compliance.procedures.monitoring.doubts import Doubt, Part
-from compliance.procedures.monitoring.judging import judging_of
-from compliance.procedures.monitoring.overlaps import in_half_hours
-from compliance.procedures.monitoring.survey import Survey, runs_where
-from compliance.procedures.monitoring.trains import RESIDUAL_DB, Train
-from compliance.procedures.monitoring.watching import Watch
+from compliance.procedures.monitoring.common.campaign import lasting
+from compliance.procedures.monitoring.common.campaign_levels import Survey, runs_where
+from compliance.procedures.monitoring.common.monitored_time import Watch
+from compliance.procedures.monitoring.common.overlaps import in_half_hours
+from compliance.procedures.monitoring.common.receiver import judging_of
+from compliance.procedures.monitoring.common.uncertain_sound import Doubt, Part
+from compliance.procedures.monitoring.rail import passages
+from compliance.procedures.monitoring.rail.trains import RESIDUAL_DB, Train
 
 
 def _as_train(train: Train) -> Part:

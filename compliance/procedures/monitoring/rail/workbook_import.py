@@ -10,12 +10,11 @@ from compliance.errors import BadInput
 from compliance.guide.steps import Cells, Values
 from compliance.parsing import number_columns, small_tables
 from compliance.parsing.small_tables import Table, words
-from compliance.procedures.monitoring import train_list, workbooks
-from compliance.procedures.monitoring.rail_workbooks import (
-    RESULTS,
-)
-from compliance.procedures.monitoring.railway import PassBy, RailInspection
-from compliance.procedures.monitoring.workbooks import RAIL_ITEMS
+from compliance.procedures.monitoring.common import workbooks
+from compliance.procedures.monitoring.common.workbooks import RAIL_ITEMS
+from compliance.procedures.monitoring.rail import train_list
+from compliance.procedures.monitoring.rail.fields import PassBy, RailInspection
+from compliance.procedures.monitoring.rail.workbooks import RESULTS
 from compliance.record.editing import changed
 
 _HEADINGS = {

@@ -9,13 +9,15 @@ from typing import Any
 from compliance.acoustics import spans
 from compliance.errors import BadInput
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.monitoring import passages, rail_sheets, workbooks
-from compliance.procedures.monitoring.campaign_sheets import NAMES
-from compliance.procedures.monitoring.pass_by_shape import moving_mean
-from compliance.procedures.monitoring.rail_result import RailResult
-from compliance.procedures.monitoring.railway import TYPES, RailInspection
-from compliance.procedures.monitoring.trains import Train, rows_of
-from compliance.procedures.monitoring.workbooks import RAIL_ITEMS, Cell, Pen, tenth
+from compliance.procedures.monitoring.common import workbooks
+from compliance.procedures.monitoring.common.sheets import NAMES
+from compliance.procedures.monitoring.common.workbooks import RAIL_ITEMS, Cell, Pen, tenth
+from compliance.procedures.monitoring.rail import passages
+from compliance.procedures.monitoring.rail import sheets as rail_sheets
+from compliance.procedures.monitoring.rail.fields import TYPES, RailInspection
+from compliance.procedures.monitoring.rail.pass_by_shape import moving_mean
+from compliance.procedures.monitoring.rail.rule import RailResult
+from compliance.procedures.monitoring.rail.trains import Train, rows_of
 from compliance.reports.saving import unused_path
 from compliance.reports.workbook import workbook
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from statistics import fmean, median, stdev
 from typing import Annotated
 
@@ -11,18 +11,14 @@ from pydantic import Field
 
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import energy_mean, rounded
-from compliance.content.blocks import Block, Chart, Series, Sheet, Table
+from compliance.content.blocks import Block, Chart, Series, Table
 from compliance.errors import BadInput
-from compliance.guide import usual_steps
-from compliance.guide.procedure import Procedure
-from compliance.guide.steps import Form, Gather, Values
+from compliance.guide.steps import Values
 from compliance.judging.assessment import Assessment, listed
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import Limit
-from compliance.procedures.monitoring import campaign_steps as shared
-from compliance.procedures.monitoring.campaign_sheets import figure
-from compliance.procedures.monitoring.half_hours import HALF_HOUR, half_hour_edges, levels_of
-from compliance.procedures.monitoring.seasons import CAMPAIGNS
+from compliance.procedures.monitoring.common.sheets import figure
+from compliance.procedures.monitoring.road.half_hours import HALF_HOUR, half_hour_edges, levels_of
 from compliance.record.fields import Level, Number, Record, Time, ask
 from compliance.record.inspection import AnyInspection, Entry, Inspection, Subject
 
@@ -170,40 +166,3 @@ def comparison(inspection: RingInspection, evaluation: Evaluation) -> list[Block
         for name, label in (("deviations", "From the median, dB"), ("levels", "LAeq, dB(A)"))
     ]
     return [Table(head, rows), *charts] if compared else []
-
-
-PROCEDURE = Procedure(
-    id="monitoring.ring-calibration",
-    subject=Ring,
-    setting=None,
-    steps=(
-        Gather(
-            id="gather",
-            title="Meters",
-            task="Choose the campaigns that the meters recorded side by side, one for each meter.",
-            why="Every two years the authorities bring their meters together and measure the same traffic. "
-            "A meter that always reads above or below the others has a systematic error.",
-            citation=CITATION,
-            procedures=CAMPAIGNS,
-            take=take,
-            fields=("location", "inspectors", "subject.tolerance", "subject.meters"),
-            checklists=("ring-calibration",),
-        ),
-        Form(
-            id="results",
-            title="Comparison",
-            task="See the meters side by side.",
-            why="In each half hour that all have measured, each meter is set against the median of them all.",
-            citation=CITATION,
-            panel=comparison,
-        ),
-        replace(shared.REVIEW, task=usual_steps.AT_A_DESK),
-    ),
-    evaluate=evaluate,
-    sheets=(
-        "evaluation",
-        lambda inspection, evaluation: [Sheet("Meters", comparison(inspection, evaluation))],
-        "checklist",
-    ),
-    paper="a4",
-)

@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 from compliance.acoustics.decibels import decibels
 from compliance.acoustics.history import Span
 from compliance.parsing import units
-from compliance.procedures.monitoring.campaign import Campaign
-from compliance.procedures.monitoring.judging import RoadJudging
+from compliance.procedures.monitoring.common.campaign import Campaign
+from compliance.procedures.monitoring.common.receiver import RoadJudging
 from compliance.record.fields import (
     Count,
     Day,

@@ -15,11 +15,11 @@ from compliance.acoustics import spans
 from compliance.acoustics.decibels import exceeded, rounded
 from compliance.acoustics.history import Flag, History, Source, Span
 from compliance.parsing import units
-from compliance.procedures.monitoring.passages import equivalent
-from compliance.procedures.monitoring.road_site import PERCENTS, Interval, RoadInspection
-from compliance.procedures.monitoring.survey import Survey, spectrum
-from compliance.procedures.monitoring.traffic import Counter, Lanes, whole_road
-from compliance.procedures.monitoring.watching import Watch
+from compliance.procedures.monitoring.common.campaign_levels import Survey, spectrum
+from compliance.procedures.monitoring.common.monitored_time import Watch
+from compliance.procedures.monitoring.rail.passages import equivalent
+from compliance.procedures.monitoring.road.fields import PERCENTS, Interval, RoadInspection
+from compliance.procedures.monitoring.road.traffic_import import Counter, Lanes, whole_road
 from compliance.record.inspection import AnyInspection, Observation
 
 HALF_HOUR = 1800.0

@@ -11,8 +11,9 @@ from compliance.errors import BadInput
 from compliance.guide.steps import Values
 from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Progress
-from compliance.procedures.monitoring.half_hours import WET_BELOW_DB, Levels, levels_of
-from compliance.procedures.monitoring.road_site import (
+from compliance.procedures.monitoring.common.campaign_levels import Survey
+from compliance.procedures.monitoring.common.monitored_time import MISCALIBRATED, Watch
+from compliance.procedures.monitoring.road.fields import (
     Intensive,
     Interval,
     LaneCount,
@@ -20,9 +21,8 @@ from compliance.procedures.monitoring.road_site import (
     Road,
     RoadInspection,
 )
-from compliance.procedures.monitoring.survey import Survey
-from compliance.procedures.monitoring.traffic import Counter, Lanes, lanes_of, stl86, whole_road
-from compliance.procedures.monitoring.watching import MISCALIBRATED, Watch
+from compliance.procedures.monitoring.road.half_hours import WET_BELOW_DB, Levels, levels_of
+from compliance.procedures.monitoring.road.traffic_import import Counter, Lanes, lanes_of, stl86, whole_road
 from compliance.record.editing import changed
 
 MINUTES, VEHICLES = 30, 1000

@@ -20,16 +20,17 @@ from compliance.judging.evaluation import Evaluation, Severity
 from compliance.judging.readings.joining import SAME_DB
 from compliance.judging.readings.reading import Reading, Setting
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.monitoring import campaign, half_hours, intensive, national
-from compliance.procedures.monitoring.campaign import stamp
-from compliance.procedures.monitoring.doubts import Doubt, Part, summed
-from compliance.procedures.monitoring.half_hours import HALF_HOUR, HalfHour
-from compliance.procedures.monitoring.overlaps import check_overlaps, in_half_hours
-from compliance.procedures.monitoring.road_site import Interval, Road, RoadInspection, normalisation
-from compliance.procedures.monitoring.survey import Survey
-from compliance.procedures.monitoring.traffic import Counter as TrafficCounter
-from compliance.procedures.monitoring.traffic import Flow, Lanes, stl86, whole_road
-from compliance.procedures.monitoring.watching import Loss, Watch, account_for, watch
+from compliance.procedures.monitoring.common import campaign, national_rating
+from compliance.procedures.monitoring.common.campaign import stamp
+from compliance.procedures.monitoring.common.campaign_levels import Survey
+from compliance.procedures.monitoring.common.monitored_time import Loss, Watch, account_for, watch
+from compliance.procedures.monitoring.common.overlaps import check_overlaps, in_half_hours
+from compliance.procedures.monitoring.common.uncertain_sound import Doubt, Part, summed
+from compliance.procedures.monitoring.road import half_hours, intensive
+from compliance.procedures.monitoring.road.fields import Interval, Road, RoadInspection, normalisation
+from compliance.procedures.monitoring.road.half_hours import HALF_HOUR, HalfHour
+from compliance.procedures.monitoring.road.traffic_import import Counter as TrafficCounter
+from compliance.procedures.monitoring.road.traffic_import import Flow, Lanes, stl86, whole_road
 
 SETTING = Setting("leq", "fast")
 # Levels are normalised, so the position is free within reason.
@@ -182,7 +183,7 @@ def _judge(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> No
         *_check_histories(assessment, result.survey, watched),
     ]
     doubts = [outlying, *differing, overload]
-    national.judge(assessment, watched, lambda at: summed(parts, at), doubts, result.counted)
+    national_rating.judge(assessment, watched, lambda at: summed(parts, at), doubts, result.counted)
 
 
 def _account_for(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> None:

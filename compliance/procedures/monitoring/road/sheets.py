@@ -9,14 +9,14 @@ from compliance.acoustics.decibels import energy_mean
 from compliance.acoustics.indicators import or_nan
 from compliance.content.blocks import Block, Chart, Heading, Series, Sheet, Table, Text
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.monitoring import campaign_sheets as shared
-from compliance.procedures.monitoring import intensive
-from compliance.procedures.monitoring.campaign import lasting, stamp
-from compliance.procedures.monitoring.campaign_sheets import figure
-from compliance.procedures.monitoring.half_hours import HALF_HOUR, WET, HalfHour
-from compliance.procedures.monitoring.road_result import RoadResult
-from compliance.procedures.monitoring.road_site import PERCENTS, RoadInspection
-from compliance.procedures.monitoring.traffic import Flow, whole_road
+from compliance.procedures.monitoring.common import sheets as shared
+from compliance.procedures.monitoring.common.campaign import lasting, stamp
+from compliance.procedures.monitoring.common.sheets import figure
+from compliance.procedures.monitoring.road import intensive
+from compliance.procedures.monitoring.road.fields import PERCENTS, RoadInspection
+from compliance.procedures.monitoring.road.half_hours import HALF_HOUR, WET, HalfHour
+from compliance.procedures.monitoring.road.rule import RoadResult
+from compliance.procedures.monitoring.road.traffic_import import Flow, whole_road
 
 LEVEL_NAMES = ("LAeq", "Lmax", "Lmin", *(f"L{percent}" for percent in PERCENTS))
 

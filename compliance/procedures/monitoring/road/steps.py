@@ -1,15 +1,11 @@
 """A monitoring campaign beside a road: iMonitraf RG1 to RG10."""
 
-from dataclasses import replace
-
-from compliance.guide.procedure import Export, Procedure
 from compliance.guide.steps import Form, TableImport
-from compliance.procedures.monitoring import campaign_sheets, road_sheets, road_workbook, traffic
-from compliance.procedures.monitoring import campaign_steps as shared
-from compliance.procedures.monitoring.campaign_steps import HalfHourReview, IntensiveCount, subject
-from compliance.procedures.monitoring.road_result import SETTING, evaluate
-from compliance.procedures.monitoring.road_site import Interval, Road
-from compliance.procedures.monitoring.weather_table import IMPORT_WEATHER
+from compliance.procedures.monitoring.common import steps as shared
+from compliance.procedures.monitoring.common.steps import HalfHourReview, IntensiveCount, subject
+from compliance.procedures.monitoring.common.weather_import import IMPORT_WEATHER
+from compliance.procedures.monitoring.road import sheets as road_sheets
+from compliance.procedures.monitoring.road import traffic_import, workbook
 
 SITE = Form(
     id="site",
@@ -51,9 +47,9 @@ TRAFFIC = Form(
     "why a level changed. Lanes are numbered from west to east.",
     citation="iMonitraf RG4, 5.4.3, 5.10",
     actions=(
-        TableImport("Import traffic counts", traffic.read_traffic),
+        TableImport("Import traffic counts", traffic_import.read_traffic),
         IMPORT_WEATHER,
-        TableImport("Import an iMonitraf workbook", road_workbook.read_workbook),
+        TableImport("Import an iMonitraf workbook", workbook.read_workbook),
     ),
     panel=road_sheets.traffic_panel,
 )
@@ -75,46 +71,4 @@ RESULTS = Form(
     "evening and 10 dB to the night.",
     citation="iMonitraf RG5, 5.5",
     panel=road_sheets.results,
-)
-
-PROCEDURE = Procedure(
-    id="monitoring.road",
-    subject=Road,
-    entry=Interval,
-    setting=SETTING,
-    steps=(
-        shared.PLAN,
-        shared.KIT,
-        SITE,
-        shared.sketch("road-monitoring"),
-        shared.METER,
-        shared.CALIBRATION,
-        shared.WEATHER,
-        replace(
-            shared.RECORD,
-            typed=("start", "end", "level", "maximum", "minimum", "l5", "l10", "l50", "l90", "l95", "l99"),
-            scene="motorway",
-        ),
-        INTENSIVE,
-        shared.CLOSING,
-        TRAFFIC,
-        HALF_HOURS,
-        shared.period(),
-        shared.LIMITS,
-        RESULTS,
-        shared.REVIEW,
-        shared.BACKUP,
-    ),
-    evaluate=evaluate,
-    sheets=(
-        "evaluation",
-        road_sheets.indicator_sheets,
-        campaign_sheets.site_sheet,
-        campaign_sheets.coverage_sheet,
-        road_sheets.half_hour_sheet,
-        "checklist",
-    ),
-    exports=(Export("Workbook", road_workbook.write_workbook),),
-    paper="a4",
-    bands=True,
 )

@@ -16,7 +16,7 @@ from compliance.errors import BadInput
 from compliance.guide.steps import Cells, Values
 from compliance.parsing import small_tables, units
 from compliance.parsing.small_tables import Table
-from compliance.procedures.monitoring.road_site import MOST_LANES, LaneCount, RoadInspection, Traffic
+from compliance.procedures.monitoring.road.fields import MOST_LANES, LaneCount, RoadInspection, Traffic
 
 _LANE = r"(lane|corsia|spur|fahrstreifen|voie|direction|richtung|direzione|c)"
 _CLASSES = {

@@ -15,13 +15,15 @@ from compliance.guide.steps import Cells, Values
 from compliance.judging.evaluation import Evaluation
 from compliance.parsing import small_tables
 from compliance.parsing.small_tables import Table, words
-from compliance.procedures.monitoring import road_sheets, traffic, weather_table, workbooks
-from compliance.procedures.monitoring.campaign_sheets import NAMES
-from compliance.procedures.monitoring.half_hours import HALF_HOUR, half_hour_edges
-from compliance.procedures.monitoring.road_result import RoadResult
-from compliance.procedures.monitoring.road_site import PERCENTS, Interval, RoadInspection
-from compliance.procedures.monitoring.traffic import Flow
-from compliance.procedures.monitoring.workbooks import ROAD_ITEMS, Cell, Pen, tenth
+from compliance.procedures.monitoring.common import weather_import, workbooks
+from compliance.procedures.monitoring.common.sheets import NAMES
+from compliance.procedures.monitoring.common.workbooks import ROAD_ITEMS, Cell, Pen, tenth
+from compliance.procedures.monitoring.road import sheets as road_sheets
+from compliance.procedures.monitoring.road import traffic_import
+from compliance.procedures.monitoring.road.fields import PERCENTS, Interval, RoadInspection
+from compliance.procedures.monitoring.road.half_hours import HALF_HOUR, half_hour_edges
+from compliance.procedures.monitoring.road.rule import RoadResult
+from compliance.procedures.monitoring.road.traffic_import import Flow
 from compliance.record.editing import changed
 from compliance.reports.saving import unused_path
 from compliance.reports.workbook import workbook
@@ -41,8 +43,8 @@ _HEADINGS = {
     "why": "^why",
     "seconds": "^measured",
     **_LEVELS,
-    **traffic.HEADINGS,
-    **weather_table.HEADINGS,
+    **traffic_import.HEADINGS,
+    **weather_import.HEADINGS,
     **small_tables.WHEN,
 }
 
@@ -185,6 +187,8 @@ def read_workbook(inspection: RoadInspection, name: str, cells: Cells) -> Values
     log = [
         fresh.pop(entry.start, entry) if old.get(entry.start) is entry else entry for entry in inspection.log
     ]
-    counts = small_tables.merged(inspection.subject.traffic, traffic.counts_in(table, intervals), "start")
-    weather = weather_table.observations(inspection, table, [start for start, _ in intervals], lapsing=True)
+    counts = small_tables.merged(
+        inspection.subject.traffic, traffic_import.counts_in(table, intervals), "start"
+    )
+    weather = weather_import.observations(inspection, table, [start for start, _ in intervals], lapsing=True)
     return {**values, **weather, "subject.traffic": counts, "log": [*log, *fresh.values()]}

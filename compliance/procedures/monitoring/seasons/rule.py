@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Literal
 
 from compliance.acoustics.decibels import energy_mean, rounded
 from compliance.acoustics.indicators import or_nan
-from compliance.content.blocks import Block, Chart, Series, Sheet, Table
+from compliance.content.blocks import Block, Chart, Series, Table
 from compliance.errors import BadInput
-from compliance.guide import usual_steps
-from compliance.guide.procedure import Procedure
-from compliance.guide.steps import Form, Gather, Values
+from compliance.guide.steps import Values
 from compliance.judging.assessment import Assessment, listed
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.monitoring import campaign_steps as shared
-from compliance.procedures.monitoring.campaign import DAY
-from compliance.procedures.monitoring.campaign_sheets import NAMES, figure
+from compliance.procedures.monitoring.common.campaign import DAY
+from compliance.procedures.monitoring.common.sheets import NAMES, figure
 from compliance.record.fields import Day, Level, Number, Record, YesNo, ask
 from compliance.record.inspection import AnyInspection, Entry, Inspection, Subject
 
@@ -174,38 +170,3 @@ def comparison(inspection: YearInspection, evaluation: Evaluation) -> list[Block
         if some
     ]
     return [Table(("First day", "Days", *columns), rows), *charts]
-
-
-PROCEDURE = Procedure(
-    id="monitoring.seasons",
-    subject=Year,
-    setting=None,
-    steps=(
-        Gather(
-            id="gather",
-            title="Campaigns",
-            task="Choose the campaigns of one site.",
-            why="The indicators are meant for a whole year, so a site is measured four times, once in each "
-            "season. Comparing the campaigns shows the seasons, and the change over the years.",
-            citation=CITATION,
-            procedures=CAMPAIGNS,
-            take=take,
-            fields=("location", "inspectors", "subject.campaigns"),
-        ),
-        Form(
-            id="results",
-            title="Comparison",
-            task="See the campaigns side by side.",
-            why="The year's figure is the energy mean of the four seasons, each with the same weight.",
-            citation=CITATION,
-            panel=comparison,
-        ),
-        replace(shared.REVIEW, task=usual_steps.AT_A_DESK),
-    ),
-    evaluate=evaluate,
-    sheets=(
-        "evaluation",
-        lambda inspection, evaluation: [Sheet("Campaigns", comparison(inspection, evaluation))],
-    ),
-    paper="a4",
-)

@@ -20,9 +20,10 @@ from compliance.judging.checks.weather import check_weather
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.readings.reading import Reading, Setting
 from compliance.parsing import units
-from compliance.procedures.monitoring import campaign, trolley, vehicles
-from compliance.procedures.monitoring.campaign_sheets import figure
-from compliance.procedures.monitoring.vehicles import CATEGORIES, CLASSES, Fit, Vehicle
+from compliance.procedures.monitoring.common import campaign
+from compliance.procedures.monitoring.common.sheets import figure
+from compliance.procedures.monitoring.surface import trolley_import, vehicle_import
+from compliance.procedures.monitoring.surface.vehicle_import import CATEGORIES, CLASSES, Fit, Vehicle
 from compliance.record.fields import Count, Length, Number, Speed, Temperature, ask
 from compliance.record.inspection import Inspection, Subject
 
@@ -50,7 +51,7 @@ class Surface(Subject):
     chainage: Length | None = ask(
         "The microphone's place in the log", "Its distance along the trolley's run."
     )
-    runs: tuple[trolley.Run, ...] = ()
+    runs: tuple[trolley_import.Run, ...] = ()
 
 
 SurfaceInspection = Inspection[Surface, Vehicle]
@@ -61,7 +62,7 @@ SurfaceAssessment = Assessment[Surface, Vehicle]
 class SurfaceResult:
     # By class, then by category, each under its name on the sheet.
     fits: dict[str, Fit] = field(default_factory=dict)
-    sections: list[trolley.Section] = field(default_factory=list)
+    sections: list[trolley_import.Section] = field(default_factory=list)
     # SPB less CPX at the microphone's place.
     offset: float | None = None
 
@@ -83,7 +84,7 @@ def _test(assessment: SurfaceAssessment, readings: list[Reading[Vehicle]]) -> No
             rows = reading.series
             if not reading.entry.samples:
                 rows = timeline(histories, reading.time - _SEARCHED_SECONDS, reading.time + _SEARCHED_SECONDS)
-            passed = rows is not None and vehicles.leaps(rows, reading.time, tolerance)
+            passed = rows is not None and vehicle_import.leaps(rows, reading.time, tolerance)
             if (
                 not reading.entry.invalid
                 and (other := claimed.setdefault(round(reading.time, 2), reading)) is not reading
@@ -153,9 +154,13 @@ def _pass_bys(assessment: SurfaceAssessment, result: SurfaceResult) -> None:
 def _trolley(assessment: SurfaceAssessment, result: SurfaceResult) -> None:
     surface = assessment.inspection.subject
     speed = units.kmh(surface.trolley_speed or "80 km/h") or 80
-    result.sections, unused = trolley.sections(surface.runs, units.metres(surface.section or "100 m"), speed)
+    result.sections, unused = trolley_import.sections(
+        surface.runs, units.metres(surface.section or "100 m"), speed
+    )
     if unused:
-        message = f"{unused * trolley.PIECE:g} m is not used: the trolley was over 20 % off {speed:g} km/h."
+        message = (
+            f"{unused * trolley_import.PIECE:g} m is not used: the trolley was over 20 % off {speed:g} km/h."
+        )
         assessment.find("trolley-speed", "unusable", message, CITATION, "trolley")
     if not (levels := [section.level for section in result.sections]):
         return

@@ -3,26 +3,20 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 from compliance.acoustics.detection import Onset
 from compliance.content.blocks import Block, Chart, Heading, Series, Sheet, Table, Text
-from compliance.guide.procedure import Procedure
 from compliance.guide.steps import EventWatch, Form, TableImport
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.monitoring import campaign_steps as shared
-from compliance.procedures.monitoring import trolley, vehicles
-from compliance.procedures.monitoring.campaign_sheets import figure
-from compliance.procedures.monitoring.campaign_steps import subject
-from compliance.procedures.monitoring.surface_result import (
+from compliance.procedures.monitoring.common import steps as shared
+from compliance.procedures.monitoring.common.sheets import figure
+from compliance.procedures.monitoring.common.steps import subject
+from compliance.procedures.monitoring.surface import trolley_import, vehicle_import
+from compliance.procedures.monitoring.surface.rule import (
     CITATION,
-    SETTING,
-    Surface,
     SurfaceInspection,
     SurfaceResult,
-    evaluate,
 )
-from compliance.procedures.monitoring.vehicles import Vehicle
 
 
 def speed_chart(inspection: SurfaceInspection, evaluation: Evaluation) -> list[Block]:
@@ -120,7 +114,7 @@ COUNTER = Form(
     task="If a counter logged each vehicle, import its list. See the levels against speed.",
     why="Vehicles are matched by time. Any other is added, with its level from the record.",
     citation=CITATION,
-    actions=(TableImport("Import a list of vehicles", vehicles.read_vehicles),),
+    actions=(TableImport("Import a list of vehicles", vehicle_import.read_vehicles),),
     panel=speed_chart,
 )
 TROLLEY = Form(
@@ -131,33 +125,7 @@ TROLLEY = Form(
     "here turns each section's level into the pass-by level to be expected there.",
     citation=CITATION,
     fields=subject("chainage", "section", "trolley_speed"),
-    actions=(TableImport("Import trolley logs", trolley.read_trolley),),
+    actions=(TableImport("Import trolley logs", trolley_import.read_trolley),),
     panel=trolley_blocks,
     done_by=("subject.runs",),
-)
-
-PROCEDURE = Procedure(
-    id="monitoring.road-surface",
-    subject=Surface,
-    entry=Vehicle,
-    setting=SETTING,
-    steps=(
-        replace(
-            shared.PLAN, fields=("location",), checklists=(), why="The road owner's safety rules come first."
-        ),
-        shared.KIT,
-        SITE,
-        replace(shared.METER, checklists=(), why="The 10 dB test needs Fast levels, best ten a second."),
-        shared.CALIBRATION,
-        shared.WEATHER,
-        WATCH,
-        shared.CLOSING,
-        COUNTER,
-        TROLLEY,
-        replace(shared.REVIEW, task="Check the result and the sheets while you are still on site."),
-        replace(shared.BACKUP, why="A laptop can be dropped or stolen on the way home."),
-    ),
-    evaluate=evaluate,
-    sheets=("evaluation", sheets, "measurement-log", "site-weather", "checklist"),
-    paper="a4",
 )

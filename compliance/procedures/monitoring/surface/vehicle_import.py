@@ -17,7 +17,7 @@ from compliance.errors import BadInput
 from compliance.guide.steps import Cells, Values
 from compliance.parsing import small_tables, units
 from compliance.parsing.small_tables import Line, Table, words
-from compliance.procedures.monitoring.trains import nearest_pairs
+from compliance.procedures.monitoring.rail.trains import nearest_pairs
 from compliance.record.editing import changed
 from compliance.record.fields import Speed, YesNo, ask
 from compliance.record.inspection import AnyInspection, Entry

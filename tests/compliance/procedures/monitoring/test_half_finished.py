@@ -11,7 +11,7 @@ from compliance import procedures
 from compliance.content.blocks import Chart
 from compliance.content.charts import chart_diagram
 from compliance.errors import BadInput
-from compliance.procedures.monitoring.train_list import find_trains
+from compliance.procedures.monitoring.rail.train_list import find_trains
 from compliance.record import editing
 from compliance.reports.sheets import sheets_of
 from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, history, iso

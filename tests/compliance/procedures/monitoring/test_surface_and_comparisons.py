@@ -4,9 +4,10 @@ import pytest
 from compliance import procedures
 from compliance.errors import BadInput
 from compliance.procedures import evaluate
-from compliance.procedures.monitoring import ring_calibration, seasons
-from compliance.procedures.monitoring.trolley import read_trolley
-from compliance.procedures.monitoring.vehicles import leaps, read_vehicles
+from compliance.procedures.monitoring.ring_calibration import rule as ring_calibration
+from compliance.procedures.monitoring.seasons import rule as seasons
+from compliance.procedures.monitoring.surface.trolley_import import read_trolley
+from compliance.procedures.monitoring.surface.vehicle_import import leaps, read_vehicles
 from compliance.record import editing
 from compliance.reports.pdf import report_bytes
 from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, cells, history, iso

@@ -3,9 +3,9 @@
 import pytest
 
 from compliance.errors import BadInput
-from compliance.procedures.monitoring.traffic import read_traffic
-from compliance.procedures.monitoring.train_list import read_list
-from compliance.procedures.monitoring.weather_table import read_weather
+from compliance.procedures.monitoring.common.weather_import import read_weather
+from compliance.procedures.monitoring.rail.train_list import read_list
+from compliance.procedures.monitoring.road.traffic_import import read_traffic
 from compliance.record import editing
 from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, cells
 

@@ -9,9 +9,10 @@ from acquisition.files.containers.cells import read_cells
 from compliance import inspection_file, procedures
 from compliance.errors import BadInput
 from compliance.procedures import evaluate
-from compliance.procedures.monitoring import rail_import, rail_workbooks, road_workbook
-from compliance.procedures.monitoring.traffic import read_traffic
-from compliance.procedures.monitoring.train_list import find_trains, read_list
+from compliance.procedures.monitoring.rail import workbook_import, workbooks
+from compliance.procedures.monitoring.rail.train_list import find_trains, read_list
+from compliance.procedures.monitoring.road import workbook
+from compliance.procedures.monitoring.road.traffic_import import read_traffic
 from compliance.record import editing
 from tests.compliance.procedures.monitoring import generated
 from tests.compliance.procedures.monitoring.generated import campaign, cells, history, iso
@@ -55,7 +56,7 @@ def railway():
 
 
 def test_the_rail_summary_has_the_guidelines_form_and_reads_back(railway, tmp_path):
-    (path,) = written(rail_workbooks.write_summary, railway, tmp_path)
+    (path,) = written(workbooks.write_summary, railway, tmp_path)
     sheets = read_cells(path)
     assert path.name == "DATI_FONOMETRICI_SOMMARIO_Ferrovie_Fré jus_3.xlsx"
     assert list(sheets) == ["INFORMATION", "RESULTS", "SUMMARY"]
@@ -65,7 +66,7 @@ def test_the_rail_summary_has_the_guidelines_form_and_reads_back(railway, tmp_pa
     ]
     assert [float(cell) for cell in sheets["SUMMARY"][2][1:5]] == indicators(railway)
     assert charts(path)[0][:2] == ["SUMMARY!$A$2", "SUMMARY!$B$2"] and len(charts(path)) == 2
-    again = imported("monitoring.rail", rail_import.read_workbook, path, path)
+    again = imported("monitoring.rail", workbook_import.read_workbook, path, path)
     assert (again.subject.municipality, again.subject.owner) == ("=1+1", "<r>x</r>")
     assert len(again.entries("event")) == len(evaluate(railway).details.passed) == 22
     assert indicators(again) == pytest.approx(indicators(railway), abs=0.11)
@@ -73,9 +74,9 @@ def test_the_rail_summary_has_the_guidelines_form_and_reads_back(railway, tmp_pa
 
 def test_invalid_trains_are_listed_without_levels_and_replaced_again(tmp_path):
     inspection = inspection_file.from_document(case("rail-campaign") | {"time_zone": "America/Chicago"})
-    (path,) = written(rail_workbooks.write_summary, inspection, tmp_path)
+    (path,) = written(workbooks.write_summary, inspection, tmp_path)
     assert read_cells(path)["RESULTS"][7][5:8] == ["", "", ""]
-    assert indicators(imported("monitoring.rail", rail_import.read_workbook, path)) == [
+    assert indicators(imported("monitoring.rail", workbook_import.read_workbook, path)) == [
         66.9,
         69.2,
         68.3,
@@ -84,10 +85,10 @@ def test_invalid_trains_are_listed_without_levels_and_replaced_again(tmp_path):
 
 
 def test_each_pass_by_has_a_workbook_from_whose_profile_its_levels_follow(railway, tmp_path):
-    paths = written(rail_workbooks.write_pass_bys, railway, tmp_path)
+    paths = written(workbooks.write_pass_bys, railway, tmp_path)
     assert (len(paths), paths[1].name) == (22, "DATI_FONOMETRICI_BASE_Ferrovie_Fré jus_2.xlsx")
     assert list(read_cells(paths[0])) == ["INFORMATION", "BASIS_DATA"] and len(charts(paths[0])) == 1
-    again = imported("monitoring.rail", rail_import.read_workbook, *paths[:3])
+    again = imported("monitoring.rail", workbook_import.read_workbook, *paths[:3])
     again = editing.changed(again, {"log": [editing.changed(entry, {"level": None}) for entry in again.log]})
     for read, true in zip(evaluate(again).details.trains, evaluate(railway).details.passed[:3], strict=True):
         assert (read.kind, read.axles) == (true.kind, true.axles)
@@ -100,7 +101,7 @@ def test_cancelling_leaves_no_workbook(railway, tmp_path):
             raise InterruptedError
 
     with pytest.raises(InterruptedError):
-        rail_workbooks.write_pass_bys(railway, evaluate(railway), tmp_path, progress)
+        workbooks.write_pass_bys(railway, evaluate(railway), tmp_path, progress)
     assert not list(tmp_path.iterdir())
 
 
@@ -113,7 +114,7 @@ def test_the_road_workbook_has_the_guidelines_form_and_reads_back(tmp_path):
     lines = [f"{iso(1800 * at)},{lane},100,10,110,85" for at in range(96) for lane in (1, 2)]
     text = "\n".join(["Time,Lane,Light,Heavy,Speed light,Speed heavy", *lines])
     road = editing.changed(road, read_traffic(road, "counts", cells(text)))
-    (path,) = written(road_workbook.write_workbook, road, tmp_path)
+    (path,) = written(workbook.write_workbook, road, tmp_path)
     sheets = read_cells(path)
     assert path.name == "DATI_FONOMETRICI_Strade_Gottardo_1.xlsx"
     assert list(sheets) == ["INFORMATION", "BASIS_DATA", "SUMMARY_T", "SUMMARY_G"]
@@ -122,7 +123,7 @@ def test_the_road_workbook_has_the_guidelines_form_and_reads_back(tmp_path):
     assert sheets["SUMMARY_T"][4][17:21] == ["9600", "960", "110", "85"]
     assert charts(path)[0][1] == "SUMMARY_T!$Q$5:$Q$6" and len(charts(path)) == 3
 
-    again = imported("monitoring.road", road_workbook.read_workbook, path, path)
+    again = imported("monitoring.road", workbook.read_workbook, path, path)
     assert indicators(again) == pytest.approx(indicators(road), abs=0.11)
     assert again.subject.traffic == road.subject.traffic
     for read, true in zip(evaluate(again).details.halves, evaluate(road).details.halves, strict=True):
@@ -132,7 +133,7 @@ def test_the_road_workbook_has_the_guidelines_form_and_reads_back(tmp_path):
 
 
 def test_an_old_xls_summary_gives_its_trains_and_their_speeds():
-    inspection = imported("monitoring.rail", rail_import.read_workbook, FIXTURES / "rail-summary.xls")
+    inspection = imported("monitoring.rail", workbook_import.read_workbook, FIXTURES / "rail-summary.xls")
     assert (inspection.subject.crossing, inspection.site.mic_distance) == ("Example", "7.5 m")
     first, second = inspection.entries("event")
     assert (f"{first.start:%d.%m.%Y %H:%M}", first.train_type, first.level) == (
@@ -144,7 +145,7 @@ def test_an_old_xls_summary_gives_its_trains_and_their_speeds():
 
 
 def test_an_old_xls_road_workbook_gives_half_hours_counts_and_weather():
-    inspection = imported("monitoring.road", road_workbook.read_workbook, FIXTURES / "road.xls")
+    inspection = imported("monitoring.road", workbook.read_workbook, FIXTURES / "road.xls")
     halves = evaluate(inspection).details.halves
     assert [(h.levels.leq, h.vehicles, h.road_temperature, bool(h.abnormal)) for h in halves] == [
         (75.5, 880, 21, False),
@@ -154,4 +155,4 @@ def test_an_old_xls_road_workbook_gives_half_hours_counts_and_weather():
 
 def test_another_workbook_is_refused_by_name():
     with pytest.raises(BadInput, match="neither a RESULTS nor a BASIS_DATA sheet"):
-        rail_import.read_workbook(procedures.find("monitoring.rail").blank(), "x.xlsx", cells("a,b"))
+        workbook_import.read_workbook(procedures.find("monitoring.rail").blank(), "x.xlsx", cells("a,b"))

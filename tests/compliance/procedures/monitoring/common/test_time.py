@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from acquisition.live.growing_history import GrowingHistory
 from compliance.acoustics import spans
 from compliance.acoustics.history import Flag
-from compliance.procedures.monitoring.passages import equivalent
-from compliance.procedures.monitoring.survey import Survey
+from compliance.procedures.monitoring.common.campaign_levels import Survey
+from compliance.procedures.monitoring.rail.passages import equivalent
 from tests.compliance.procedures.monitoring.generated import T0, history
 
 STRETCHES = st.lists(st.tuples(st.integers(0, 60), st.integers(0, 60)), max_size=6)

@@ -6,7 +6,7 @@ import pytest
 from compliance.acoustics.history import Flag
 from compliance.procedures import evaluate
 from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, history, iso
-from tests.compliance.procedures.monitoring.test_untidy_rail import (
+from tests.compliance.procedures.monitoring.rail.test_untidy_rail import (
     HOUR,
     QUIETER,
     STRIP,

@@ -12,7 +12,7 @@ from compliance.procedures import evaluate
 from compliance.record import editing
 from compliance.reports.pdf import report_bytes
 from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, history, iso
-from tests.compliance.procedures.monitoring.test_rail import (
+from tests.compliance.procedures.monitoring.rail.test_rail import (
     amended,
     hourly_trains,
     listed,

@@ -5,9 +5,9 @@ import pytest
 
 from acquisition.files import Options, read_levels
 from compliance.procedures import evaluate
-from compliance.procedures.monitoring.national import road_k1
-from compliance.procedures.monitoring.traffic import read_traffic
-from compliance.procedures.monitoring.weather_table import read_weather
+from compliance.procedures.monitoring.common.national_rating import road_k1
+from compliance.procedures.monitoring.common.weather_import import read_weather
+from compliance.procedures.monitoring.road.traffic_import import read_traffic
 from compliance.record import editing
 from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, cells, history, iso
 
