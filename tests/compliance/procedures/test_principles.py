@@ -10,8 +10,7 @@ import pytest
 
 from compliance import inspection_file, procedures
 from compliance.judging.accounting import NO_RESULT
-from compliance.procedures.monitoring.ring_calibration import rule as ring_calibration
-from compliance.procedures.monitoring.seasons import rule as seasons
+from compliance.procedures.monitoring import ring_calibration, seasons
 from compliance.record import editing
 from tests.compliance.procedures import variations as vary
 from tests.compliance.procedures.monitoring import generated

@@ -4,8 +4,7 @@ import pytest
 from compliance import procedures
 from compliance.errors import BadInput
 from compliance.procedures import evaluate
-from compliance.procedures.monitoring.ring_calibration import rule as ring_calibration
-from compliance.procedures.monitoring.seasons import rule as seasons
+from compliance.procedures.monitoring import ring_calibration, seasons
 from compliance.procedures.monitoring.surface.trolley_import import read_trolley
 from compliance.procedures.monitoring.surface.vehicle_import import leaps, read_vehicles
 from compliance.record import editing
@@ -94,10 +93,10 @@ def test_a_bad_cell_in_a_trolley_log_is_named():
 
 
 def gathered(module, stored, **values):
-    blank = module.PROCEDURE.blank()
+    blank, take = module.PROCEDURE.blank(), module.PROCEDURE.steps[0].take
     chosen = [(inspection, evaluate(inspection)) for inspection in stored]
-    once = editing.changed(blank, {**module.take(blank, chosen), **values})
-    assert editing.changed(once, module.take(once, chosen)) == once
+    once = editing.changed(blank, {**take(blank, chosen), **values})
+    assert editing.changed(once, take(once, chosen)) == once
     return evaluate(once)
 
 
