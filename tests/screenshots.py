@@ -15,8 +15,8 @@ from PySide6.QtWidgets import QApplication
 
 from acquisition.emulators import scenes
 from compliance.catalog import catalog
+from tests.app.demo.newcomer import follow_the_guide
 from tests.app.driving import Inspector
-from tests.app.newcomer import follow_the_guide
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 

@@ -13,8 +13,8 @@ from compliance.content.blocks import Block, Chart, Facts, Figure, Heading, Tabl
 from compliance.content.charts import chart_diagram
 from compliance.content.diagram import Diagram
 from widgets import theme
+from widgets.controls import clear, column
 from widgets.diagram_view import DiagramView
-from widgets.parts import clear, column
 
 # A longer table would make each change slow, and belongs on paper.
 MOST_ROWS = 150

@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from compliance.guide.checklists import Checklist
-from widgets.parts import Button, Label, Tile, column, row
+from widgets.controls import Button, Label, Tile, column, row
 
 
 class ChecklistView(QWidget):

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from compliance.errors import BadInput
 from compliance.record.editing import BadField, spec_at, value_at
 from compliance.record.fields import FieldSpec, Record, describe
+from widgets.controls import Button, Label, Message, column, panel, reveal, row
 from widgets.inputs import Context, Input, TimeInput, input_for
-from widgets.parts import Button, Label, Message, column, panel, reveal, row
 
 _UNSHOWN = object()
 

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 from compliance.errors import BadInput
 from compliance.parsing import keyboard, units
 from compliance.record.fields import FieldSpec
-from widgets.parts import Button, Choice, Dropdown, Label, row
+from widgets.controls import Button, Choice, Dropdown, Label, row
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ import pyqtgraph as pg  # isort: skip
 
 from compliance.acoustics.history import History, Span
 from widgets import theme
+from widgets.controls import TOUCH, Button, column, row
 from widgets.envelope import Envelope
-from widgets.parts import TOUCH, Button, column, row
 from widgets.trace import Mark, Trace
 
 __all__ = ["LevelPlot", "Mark"]

@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QFrame, QGridLayout, QSizePolicy, QWidget
 
-from widgets.parts import Button, set_role
+from widgets.controls import Button, set_role
 
 _ROWS = ("7 8 9 ⌫", "4 5 6 -", "1 2 3 :", "0 . ␣ ↵")
 _SPECIAL = {

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from compliance.errors import BadInput
 from widgets import theme
-from widgets.parts import Button, Label, column, row, scrolled
+from widgets.controls import Button, Label, column, row, scrolled
 
 if TYPE_CHECKING:
     from PySide6.QtPrintSupport import QPrinter

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 from compliance.errors import BadInput
 from compliance.record import photos
 from compliance.record.evidence import Attachment
+from widgets.controls import Button, Label, clear, column, panel, row
 from widgets.inputs import line_edit
-from widgets.parts import Button, Label, clear, column, panel, row
 
 _THUMBNAIL = (200, 150)
 

@@ -5,8 +5,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QFrame
 
+from widgets.controls import Button, Label, Tile, clear, column, row, set_role
 from widgets.inputs import line_edit
-from widgets.parts import Button, Label, Tile, clear, column, row, set_role
 
 
 class ReasonBar(QFrame):

@@ -16,8 +16,8 @@ from compliance.record.sketch import geometry, moves
 from compliance.record.sketch.drawing import View, draw, xy
 from compliance.record.sketch.model import Item, Sketch
 from widgets import theme
+from widgets.controls import TOUCH
 from widgets.diagram_view import paint
-from widgets.parts import TOUCH
 
 # What dragging the empty ground does: shift the view, point the north arrow, or move the picture.
 Mode = Literal["draw", "north", "picture"]

@@ -11,8 +11,8 @@ from compliance.errors import BadInput
 from compliance.parsing import units
 from compliance.record.sketch import geometry, moves, rules
 from compliance.record.sketch.model import KINDS, Kind, Sketch
+from widgets.controls import Button, Choice, Label, Tile, column, panel, row, scrolled, set_role
 from widgets.inputs import line_edit
-from widgets.parts import Button, Choice, Label, Tile, column, panel, row, scrolled, set_role
 from widgets.sketch_canvas import Mode, SketchCanvas
 
 _HINTS = {

@@ -7,7 +7,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from widgets import theme
-from widgets.parts import TOUCH, swipeable
+from widgets.controls import TOUCH, swipeable
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

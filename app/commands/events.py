@@ -8,7 +8,7 @@ import click
 
 from acquisition.files.figures import joined
 from app.commands.shared import file_options
-from app.session import proposing
+from app.store.records import proposing
 from compliance import procedures
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import Flag, Span

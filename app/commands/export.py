@@ -3,8 +3,8 @@ from pathlib import Path
 import click
 
 from app.store import Store
-from app.store.exporting import export
-from app.store.register import full_id
+from app.store.handover.exporting import export
+from app.store.records.register import full_id
 from app.system.paths import data_folder
 from compliance.errors import BadInput
 

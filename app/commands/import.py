@@ -4,7 +4,7 @@ from pathlib import Path
 import click
 
 from app.store import Store
-from app.store.importing import import_file
+from app.store.handover.importing import import_file
 from app.system.paths import data_folder
 
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import click
 
-from app.store import Store, Summary, rereading
-from app.store.lab_checks import nearly_due
+from app.store import Store, Summary
+from app.store.records.lab_checks import nearly_due
+from app.store.sealing import rereading
 from app.system.paths import data_folder
 from compliance.catalog import catalog
 from compliance.errors import BadInput

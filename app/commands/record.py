@@ -14,8 +14,8 @@ from acquisition.live.clock import Clock
 from acquisition.live.feed import Request
 from acquisition.live.recorder import Recorder
 from app.store import Store, backups
-from app.store.archive import SUFFIX, write_archive
-from app.store.histories import LevelWriter
+from app.store.handover.archive import SUFFIX, write_archive
+from app.store.records.histories import LevelWriter
 from app.system.awake import KeepAwake
 from app.system.paths import data_folder
 from compliance.acoustics.history import History, Response

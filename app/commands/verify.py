@@ -3,7 +3,9 @@ from pathlib import Path
 
 import click
 
-from app.store import Store, verification
+from app.store import Store
+from app.store.handover import checking
+from app.store.sealing import verification
 from app.system.paths import data_folder
 
 
@@ -15,7 +17,7 @@ def command(file: Path | None) -> None:
         with Store.open(data_folder()) as store:
             found = verification.check_rows(store.rows, store.folder)
     else:
-        found = verification.check_file(file)
+        found = checking.check_file(file)
     signed = [f"{title} is signed, digest {digest}" for title, digest in found.digests.items()]
     click.echo("\n".join([*signed, *found.faults, str(found)]))
     sys.exit(1 if found.faults else 0)

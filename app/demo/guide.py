@@ -11,7 +11,7 @@ from app.demo.script import EXCLUDED, loudest
 from app.demo.simulation import LONGEST_WAIT, Simulation
 from app.wizard.frame import Wizard
 from compliance.guide import steps
-from widgets.parts import Button, Label, row, set_role
+from widgets.controls import Button, Label, row, set_role
 
 if TYPE_CHECKING:
     from app.wizard.pages.measuring import MeasuringPage

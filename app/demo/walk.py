@@ -12,8 +12,8 @@ from acquisition.live.recorder import Recorder
 from app.demo.script import EXCLUDED, loudest
 from app.demo.simulation import LONGEST_WAIT, Simulation
 from app.session import entries as measuring
-from app.session import proposing
 from app.store import Store
+from app.store.records import proposing
 from compliance import procedures
 from compliance.acoustics.detection import steady_tone
 from compliance.acoustics.history import History

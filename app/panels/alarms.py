@@ -8,7 +8,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QFrame
 
 from app.session.preferences import Preferences
-from widgets.parts import Button, Label, row, set_role
+from widgets.controls import Button, Label, row, set_role
 
 _FLASHES = 6
 _REPEAT_MS = 60_000

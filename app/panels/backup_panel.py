@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from app.system.drives import Drives
 from app.system.jobs import JobBar, Progress
-from widgets.parts import Label, column
+from widgets.controls import Label, column
 
 if TYPE_CHECKING:
     from app.store import Store

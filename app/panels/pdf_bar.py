@@ -14,7 +14,7 @@ from app.system.paths import documents_folder
 from compliance.errors import BadInput
 from compliance.reports.saving import save, unused_path
 from widgets import pdf_view
-from widgets.parts import Button, Choice, column, row
+from widgets.controls import Button, Choice, column, row
 
 if TYPE_CHECKING:
     from PySide6.QtPrintSupport import QPrinter

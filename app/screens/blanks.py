@@ -8,7 +8,7 @@ from app.screens.screen import Screen, Shell
 from app.session.preferences import Preferences
 from compliance.errors import BadInput
 from compliance.reports.blanks import blank_bytes, blanks
-from widgets.parts import Label, column, row
+from widgets.controls import Label, column, row
 from widgets.pdf_view import PdfView
 from widgets.table import Table
 

@@ -9,8 +9,8 @@ from compliance.content.blocks import Facts
 from compliance.errors import BadInput
 from compliance.guide.calculator import CALCULATIONS, Calculation
 from widgets.blocks_view import BlocksView
+from widgets.controls import Button, Label, Message, clear, column, row, scrolled
 from widgets.inputs import line_edit
-from widgets.parts import Button, Label, Message, clear, column, row, scrolled
 
 
 class Calculator(Screen):

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QGridLayout
 
 from app.panels.summaries import summary_words
 from app.screens.screen import Screen, Shell
-from app.store.lab_checks import nearly_due
+from app.store.records.lab_checks import nearly_due
 from compliance.catalog import Listing, catalog
-from widgets.parts import Button, Label, Message, Tile, clear, column, panel, row, scrolled, set_role
+from widgets.controls import Button, Label, Message, Tile, clear, column, panel, row, scrolled, set_role
 
 _RECENT = 4
 _TOOLS = {

@@ -13,16 +13,29 @@ from app.panels.backup_panel import BackupPanel
 from app.screens.register_search import Search
 from app.screens.screen import Screen, Shell
 from app.session.preferences import Preferences
-from app.store import Summary, rereading, verification
-from app.store.lab_checks import nearly_due
+from app.store import Summary
+from app.store.records.lab_checks import nearly_due
+from app.store.sealing import rereading, verification
 from app.system.drives import Drives, ask_for
 from app.system.jobs import Job, JobBar, Progress
 from app.system.paths import documents_folder
 from compliance.catalog import catalog
 from compliance.errors import BadInput
 from compliance.reports.saving import unused_path
+from widgets.controls import (
+    Button,
+    Choice,
+    Dropdown,
+    Item,
+    Label,
+    Message,
+    clear,
+    column,
+    panel,
+    row,
+    swipeable,
+)
 from widgets.inputs import line_edit
-from widgets.parts import Button, Choice, Dropdown, Item, Label, Message, clear, column, panel, row, swipeable
 from widgets.table import Line, Table
 
 _PAGE, _REREAD_AT_ONCE = 50, 5
@@ -268,7 +281,7 @@ class RegisterScreen(Screen):
         paper = Preferences.of(self._store).paper
 
         def work(progress: Progress) -> Path:
-            from app.store.exporting import export
+            from app.store.handover.exporting import export
 
             if suffix == ".csv":
                 tables = unused_path(folder, name, "")
@@ -281,7 +294,7 @@ class RegisterScreen(Screen):
 
     def import_file(self, path: Path) -> None:
         def work(progress: Progress) -> tuple[str, str, list[str]]:
-            from app.store.importing import import_file
+            from app.store.handover.importing import import_file
 
             outcomes = import_file(self._store, path, progress)
             kinds = [outcome.what for outcome in outcomes]

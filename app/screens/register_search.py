@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from compliance.catalog import catalog
 from compliance.errors import BadInput
+from widgets.controls import Choice, Dropdown, row
 from widgets.inputs import line_edit
-from widgets.parts import Choice, Dropdown, row
 
 _VERDICTS = ("pass", "fail", "triggered", "invalid", "incomplete", "measured")
 

@@ -11,7 +11,7 @@ from app.screens.screen import Screen, Shell
 from app.session.preferences import Preferences
 from app.system.paths import data_folder
 from widgets import theme
-from widgets.parts import Choice, Label, column, scrolled
+from widgets.controls import Choice, Label, column, scrolled
 
 
 class Settings(Screen):

@@ -12,18 +12,11 @@ from compliance.guide.procedure import Procedure
 from compliance.guide.steps import EntryAction, EventWatch, Measuring, Values
 from compliance.judging import proposals
 from compliance.judging.evaluation import Evaluation
-from compliance.judging.readings.reading import Setting
 from compliance.judging.readings.tones import tone_spans
 from compliance.record import editing
 from compliance.record.inspection import AnyInspection, Proposal
 
 TONE_SECONDS = 10.0
-
-
-def setting_of(procedure: Procedure, step: Measuring) -> Setting:
-    setting = step.setting or procedure.setting
-    assert setting is not None, f"{procedure.id} measures on step {step.id} without a setting"
-    return setting
 
 
 def request_of(procedure: Procedure) -> Request:

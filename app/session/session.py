@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from acquisition.live.clock import Clock
-from app.session import carry_over, proposing
+from app.session import carry_over
 from app.session import entries as measuring
 from app.session.live_levels import Live
 from app.session.preferences import Preferences
+from app.store.records import proposing
 from app.system.jobs import Job
 from app.system.paths import documents_folder
 from compliance import procedures
@@ -28,7 +29,7 @@ from compliance.record.inspection import AnyInspection, Entry, Proposal
 from widgets.inputs import Context
 
 if TYPE_CHECKING:
-    from app.demo.simulation import Simulation
+    from app.session.simulated_source import SimulatedSource
     from app.store import Store
 
 # An evaluation that takes longer than this, in seconds, moves off the window's thread.
@@ -73,7 +74,7 @@ class Session(QObject):
         self.live.state_changed.connect(self._remember_meter)
         self.live.state_changed.connect(self._recording_changed)
         # Set for a demo.
-        self.simulation: Simulation | None = None
+        self.simulation: SimulatedSource | None = None
         self.evaluation = Evaluation("incomplete")
         # Set where the inspection is signed, and `evaluation`, which is today's reading, is not what was.
         self.difference: signed_result.Difference | None = None

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from app.store.errors import Altered, Damaged, InUse, Newer
-from app.store.register import Summary
+from app.store.records.register import Summary
 from app.store.store import Store
 
 if TYPE_CHECKING:
-    from app.store.histories import LevelWriter as LevelWriter
+    from app.store.records.histories import LevelWriter as LevelWriter
 
 __all__ = ["Altered", "Damaged", "InUse", "Newer", "Store", "Summary"]

@@ -11,22 +11,21 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from sqlalchemy import select
 
-from app.store import database, originals
-from app.store.bundles import Stored
 from app.store.disk import Progress, WritersLock, stage, sync_folder, uncache, unwatched, whole_file
 from app.store.errors import Damaged
-from app.store.rows import Rows
-from app.store.schema import VERSION, cards
-from app.store.verification import Findings, check_backup, check_rows
+from app.store.records import originals
+from app.store.records.inspections import StoredInspections
+from app.store.sealing.bundles import Stored
+from app.store.sealing.verification import Findings, check_backup, check_rows
+from app.store.sqlite import database, opening
+from app.store.sqlite.rows import Rows
+from app.store.sqlite.schema import VERSION, cards
+from app.store.sqlite.snapshots import new_backup_path, snapshot
 from compliance.errors import BadInput
 from compliance.reports.saving import unused_path
-
-if TYPE_CHECKING:
-    from app.store import Store
 
 FOLDER = "Trackside backup"
 _DAILIES_KEPT = 7
@@ -35,10 +34,6 @@ _ROOM_LEFT = 200 << 20
 _FILES = (database.FILE, f"{database.FILE}-wal", f"{database.FILE}-shm")
 
 log = logging.getLogger(__name__)
-
-
-def _new_path(folder: Path, label: str) -> Path:
-    return unused_path(folder, f"trackside-{datetime.now():%Y-%m-%d-%H%M%S}-{label}", ".db")
 
 
 def available(folder: Path) -> list[Path]:
@@ -54,21 +49,7 @@ def made(backup: Path) -> str:
     return f"{stamp[1]} {stamp[2]}:{stamp[3]}" if stamp else backup.name
 
 
-def snapshot(folder: Path, label: str) -> Path:
-    """A checked copy of the database, beside it. Originals never change, so they are not copied."""
-    path = _new_path(folder / database.BACKUPS, label)
-    with whole_file(path) as draft:
-        with database.connected(folder / database.FILE) as connection:
-            database.copy(connection, draft)
-        try:
-            database.examine(draft, thoroughly=True)
-        except Damaged:
-            database.examine(folder / database.FILE, thoroughly=True)
-            raise BadInput(f"The copy in {path.parent} did not read back as it was written.") from None
-    return path
-
-
-def daily(store: Store) -> Path | None:
+def daily(store: StoredInspections) -> Path | None:
     """Today's backup, unless it has been made or there is nothing to keep. Also checks the whole file."""
     folder = store.folder / database.BACKUPS
     if any(folder.glob(f"trackside-{date.today()}-*-daily.db")) or not store.listing(1, recordings=True):
@@ -112,12 +93,12 @@ def _copy_originals(source: Path, target: Path) -> None:
                     raise
 
 
-def back_up(store: Store, drive: Path, progress: Progress = unwatched) -> Copy:
+def back_up(store: StoredInspections, drive: Path, progress: Progress = unwatched) -> Copy:
     """Copy everything, with whatever waits in memory, and verify the copy. Earlier copies stay."""
     if not drive.is_dir():
         raise BadInput(f"{drive} is not there. Is the drive plugged in?")
     folder = drive if drive.name == FOLDER else drive / FOLDER
-    path = _new_path(folder, "copy")
+    path = new_backup_path(folder, "copy")
     store.flush()
     with whole_file(path) as draft:
         with store.rows.view() as view:
@@ -151,11 +132,10 @@ def _set_aside(folder: Path) -> Path | None:
 
 def _rescue(aside: Path, folder: Path) -> list[str]:
     """Take in whatever is still whole in the file that was set aside, and is not in the backup."""
-    from app.store import Store
-    from app.store.importing import take_in
+    from app.store.handover.importing import take_in
 
     messages = []
-    with tempfile.TemporaryDirectory(dir=folder) as scratch, Store.open(folder) as store:
+    with tempfile.TemporaryDirectory(dir=folder) as scratch, StoredInspections.open(folder) as store:
         # On a copy, since even reading can fold the log into the file.
         for path in aside.iterdir():
             shutil.copy(path, scratch)
@@ -196,7 +176,7 @@ def restore(folder: Path, backup: Path | None) -> list[str]:
                 with database.connected(backup, "ro") as connection:
                     database.copy(connection, draft)
             aside = _set_aside(folder)
-        database.prepare(folder, locked=True)
+        opening.prepare(folder, locked=True)
         said = [f"Restored {backup.name}." if backup else "A new store was made."]
         if aside is None:
             return said

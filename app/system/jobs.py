@@ -12,7 +12,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from compliance.errors import BadInput
-from widgets.parts import Button, Label, Message, column, panel, row
+from widgets.controls import Button, Label, Message, column, panel, row
 
 ResultT = TypeVar("ResultT")
 # Takes the share that is done, from 0 to 1. It raises `Cancelled` once the user has given up.

@@ -22,8 +22,8 @@ from app.store import Store
 from app.system.jobs import JobBar
 from compliance.errors import BadInput
 from widgets import theme
+from widgets.controls import Button, Label, Message, column, panel, row
 from widgets.number_pad import NumberPad
-from widgets.parts import Button, Label, Message, column, panel, row
 
 if TYPE_CHECKING:
     from acquisition.live.clock import Clock

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QDialog
 from app.store import Damaged, InUse, Newer, Store
 from app.system.jobs import Job, JobBar, Progress
 from compliance.errors import BadInput
-from widgets.parts import Button, Label, column, row, scrolled
+from widgets.controls import Button, Label, column, row, scrolled
 
 # Once Home is up and in use, and then each hour, in case the window stays open for days.
 _FIRST_BACKUP_MS, _NEXT_BACKUP_MS = 20_000, 3_600_000

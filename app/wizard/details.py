@@ -17,9 +17,9 @@ from compliance.guide.steps import Action, Step, TableImport
 from compliance.record import editing
 from widgets.blocks_view import BlocksView
 from widgets.checklist import ChecklistView
+from widgets.controls import Button, clear, column
 from widgets.diagram_view import DiagramView
 from widgets.form import Form
-from widgets.parts import Button, clear, column
 
 
 class Answers(Form):

@@ -22,7 +22,7 @@ from app.wizard.result_panel import ResultPanel
 from app.wizard.step_list import StepList
 from app.wizard.top_bar import TopBar
 from compliance.guide.steps import Connection, Kit, Measuring, Step
-from widgets.parts import Button, Label, Message, column, panel, row, scrolled
+from widgets.controls import Button, Label, Message, column, panel, row, scrolled
 from widgets.reason_bar import ReasonBar
 
 _NARROW = 1100

@@ -20,7 +20,7 @@ from compliance.acoustics.history import Source
 from compliance.errors import BadInput
 from compliance.judging.checks.instruments import same_serial
 from compliance.reports import saving
-from widgets.parts import Button, Dropdown, Label, Message, column, panel, row
+from widgets.controls import Button, Dropdown, Label, Message, column, panel, row
 
 # Seconds for which a first tap on Disconnect waits for the second.
 _SECOND_TAP = 4

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QWidget
 from app.session.session import Session
 from compliance.errors import BadInput
 from compliance.guide.steps import Step
-from widgets.parts import Message
+from widgets.controls import Message
 
 StepT = TypeVar("StepT", bound=Step)
 

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QWidget
 
 from acquisition import meters
 from acquisition.transport import ports
+from widgets.controls import Dropdown, column
 from widgets.inputs import line_edit
-from widgets.parts import Dropdown, column
 
 _TYPED = ""
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 
 from app.session.session import Session
 from compliance.judging.evaluation import VERDICT_WORDS, Finding
-from widgets.parts import Label, Tile, column, scrolled, set_role
+from widgets.controls import Label, Tile, column, scrolled, set_role
 
 _VERDICTS = {
     "pass": ("✓", "good"),

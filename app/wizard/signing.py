@@ -5,12 +5,12 @@ from __future__ import annotations
 from PySide6.QtWidgets import QWidget
 
 from app.session.session import Session
-from app.store.sealing import check_ready
+from app.store.sealing.signing import check_ready
 from app.system.jobs import JobBar
 from compliance.errors import BadInput
 from compliance.judging.evaluation import VERDICT_WORDS
+from widgets.controls import Button, Label, Message, column, panel, row
 from widgets.inputs import line_edit
-from widgets.parts import Button, Label, Message, column, panel, row
 from widgets.signature_pad import SignaturePad
 
 

@@ -11,8 +11,8 @@ from app.session.session import Session
 from app.system.jobs import JobBar, Progress
 from compliance.errors import BadInput
 from compliance.parsing import units
+from widgets.controls import Button, Dropdown, Label, column, row
 from widgets.inputs import line_edit
-from widgets.parts import Button, Dropdown, Label, column, row
 
 
 class SoundCardPanel(QWidget):

@@ -12,7 +12,7 @@ from compliance.guide.checklists import checklists
 from compliance.guide.steps import Calibration, Form, Measuring, Plan, Step, Weather
 from compliance.record.editing import value_at
 from compliance.record.inspection import AnyInspection
-from widgets.parts import Button, Dropdown, column, scrolled, set_role
+from widgets.controls import Button, Dropdown, column, scrolled, set_role
 
 _STATES = {"done": "✓", "needs attention": "⚠", "to do": "○"}
 

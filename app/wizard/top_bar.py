@@ -13,7 +13,7 @@ from app.session.session import Session
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import Flag
 from compliance.judging.checks.calibration import calibrations
-from widgets.parts import Button, Label, column, row, set_role
+from widgets.controls import Button, Label, column, row, set_role
 from widgets.readout import Readout
 
 _LINK = {

@@ -18,7 +18,7 @@ from compliance.acoustics.history import Span
 from compliance.errors import BadInput
 from compliance.parsing import units
 from compliance.parsing.date_columns import DateOrder, Unsettled
-from widgets.parts import Button, Label, Message, clear, column, panel, row
+from widgets.controls import Button, Label, Message, clear, column, panel, row
 
 if TYPE_CHECKING:
     from acquisition.weather.kestrel import KestrelLog

@@ -11,7 +11,7 @@ from typing import Literal
 from compliance.catalog import Listing, catalog
 from compliance.content.blocks import Sheet
 from compliance.errors import BadInput
-from compliance.guide.steps import Step, Values
+from compliance.guide.steps import Measuring, Step, Values
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import Limit
 from compliance.judging.readings.reading import Setting
@@ -84,3 +84,9 @@ def find(name: str) -> Procedure:
         raise BadInput(f"procedure: {name!r} is not one of {', '.join(catalog())}")
     procedure: Procedure = import_module(f"compliance.procedures.{catalog()[name].module}").PROCEDURE
     return procedure
+
+
+def setting_of(procedure: Procedure, step: Measuring) -> Setting:
+    setting = step.setting or procedure.setting
+    assert setting is not None, f"{procedure.id} measures on step {step.id} without a setting"
+    return setting

@@ -14,7 +14,7 @@ for package in os.environ["PACKAGES"].split():
         modules.append(".".join(path.relative_to(folder.parent).with_suffix("").parts).removesuffix(".__init__"))
     data += collect_data_files(package)
 # Alembic reads migrations as files. pyserial loads the handler of socket:// by name.
-data += collect_data_files("app.store.migrations", include_py_files=True)
+data += collect_data_files("app.store.sqlite.migrations", include_py_files=True)
 modules += ["serial.urlhandler.protocol_socket", "sqlalchemy.dialects.sqlite"]
 
 analysis = Analysis(

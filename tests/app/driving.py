@@ -28,7 +28,7 @@ from app.system.paths import data_folder
 from app.window.main_window import Window
 from tests.helpers import NOON
 from widgets.checklist import ChecklistView
-from widgets.parts import Dropdown, reveal
+from widgets.controls import Dropdown, reveal
 
 KIT = {
     "inspectors": ["Example inspector"],

@@ -13,7 +13,7 @@ from acquisition.live.clock import SimulatedClock
 from acquisition.live.feed import Identity, Request, Sample
 from app.session.live_levels import Live
 from app.store import Store
-from app.store.verification import check_rows
+from app.store.sealing.verification import check_rows
 from compliance import procedures
 from compliance.acoustics.history import Source
 from tests.benchmarks.harness import finish, report

@@ -9,10 +9,12 @@ from types import SimpleNamespace
 from PySide6.QtWidgets import QApplication
 
 from app.screens.register import RegisterScreen
-from app.store import Store, parts, rereading
-from app.store.rows import Change
-from app.store.store import new_id
-from app.store.verification import check_rows
+from app.store import Store
+from app.store.records import parts
+from app.store.records.inspections import new_id
+from app.store.sealing import rereading
+from app.store.sealing.verification import check_rows
+from app.store.sqlite.rows import Change
 from tests.app.store.making import inspection
 from tests.benchmarks.harness import best_of, finish, report
 from widgets import theme

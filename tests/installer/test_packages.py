@@ -24,7 +24,7 @@ def test_the_wheel_holds_every_file_of_the_product_and_no_other(tmp_path):
         packed = {name for name in wheel.namelist() if ".dist-info/" not in name}
     files = (path for name in building.PACKAGES for path in (ROOT / name).rglob("*") if path.is_file())
     assert packed == {path.relative_to(ROOT).as_posix() for path in files if "__pycache__" not in path.parts}
-    assert {"resources/icons/trackside.png", "app/store/migrations/env.py"} <= packed
+    assert {"resources/icons/trackside.png", "app/store/sqlite/migrations/env.py"} <= packed
 
 
 def distribution(folder, name, *lines, licence=None):

@@ -1,0 +1,1 @@
+"""Exporting and importing inspections, and checking a file that was handed over."""

@@ -14,18 +14,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO
 
-from app.store import originals, parts
-from app.store.bundles import MALFORMED, Bundle, Stored
 from app.store.disk import Progress, stage, uncache, unwatched, whole_file
 from app.store.errors import Altered, Newer
-from app.store.rows import Change, sha256
-from app.store.verification import Findings
+from app.store.records import originals, parts
+from app.store.records.inspections import StoredInspections
+from app.store.sealing.bundles import MALFORMED, Bundle, Stored
+from app.store.sealing.verification import Findings
+from app.store.sqlite.rows import Change, sha256
 from compliance.errors import BadInput
-
-if TYPE_CHECKING:
-    from app.store import Store
 
 SUFFIX = ".trackside"
 FORMAT = 1
@@ -165,7 +163,9 @@ def _pack(file: zipfile.ZipFile, bundle: Bundle, progress: Progress) -> str:
     return sha256(parts.manifest(checksums))
 
 
-def write_archive(store: Store, ids: Sequence[str], path: Path, progress: Progress = unwatched) -> None:
+def write_archive(
+    store: StoredInspections, ids: Sequence[str], path: Path, progress: Progress = unwatched
+) -> None:
     """The archive takes its name only once it has been read back and found whole."""
     store.flush()
     with whole_file(path) as draft, store.rows.view() as view:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from app.session.proposing import searched
-from app.store import archive, tables
 from app.store.disk import Progress, stage, unwatched, whole_file
-from app.store.importing import file_fingerprint
-from app.store.rows import Change
-from app.store.store import Store
+from app.store.handover import archive, tables
+from app.store.handover.importing import file_fingerprint
+from app.store.records.inspections import StoredInspections
+from app.store.records.proposing import searched
+from app.store.sqlite.rows import Change
 from compliance import inspection_file, procedures
 from compliance.errors import BadInput
 from compliance.reports import workbook
@@ -19,7 +19,7 @@ from compliance.reports.saving import safe_name, save
 SUFFIXES = (archive.SUFFIX, ".json", ".xlsx", ".csv", ".pdf")
 
 
-def _tables(store: Store, id: str, progress: Progress) -> dict[str, workbook.Rows]:
+def _tables(store: StoredInspections, id: str, progress: Progress) -> dict[str, workbook.Rows]:
     found, zone = {}, None
     if store.summary(id).procedure:
         inspection = searched(store.load(id))
@@ -34,7 +34,7 @@ def _tables(store: Store, id: str, progress: Progress) -> dict[str, workbook.Row
     return found
 
 
-def _report(store: Store, id: str, paper: str | None) -> bytes:
+def _report(store: StoredInspections, id: str, paper: str | None) -> bytes:
     from compliance.reports.pdf import report_bytes
 
     if signed := store.signed_report(id):
@@ -45,7 +45,11 @@ def _report(store: Store, id: str, paper: str | None) -> bytes:
 
 
 def export(
-    store: Store, ids: Sequence[str], path: Path, progress: Progress = unwatched, paper: str | None = None
+    store: StoredInspections,
+    ids: Sequence[str],
+    path: Path,
+    progress: Progress = unwatched,
+    paper: str | None = None,
 ) -> list[Path]:
     """Gives the files written: one, except that CSV takes one for each table. None is overwritten."""
     suffix = path.suffix.lower()

@@ -13,14 +13,17 @@ import numpy as np
 from pydantic import BaseModel, Field, TypeAdapter
 from sqlalchemy import select
 
-from app.session.proposing import searched
-from app.store import archive, histories, level_blocks, originals, parts, records, revisions, verification
-from app.store.bundles import MALFORMED, Bundle, Stored
 from app.store.disk import Progress, stage, unwatched
-from app.store.register import new_card
-from app.store.rows import Change, Part, View, plain, sha256
-from app.store.schema import cards, journal
-from app.store.store import Store
+from app.store.handover import archive, checking
+from app.store.records import contents as records
+from app.store.records import histories, level_blocks, originals, parts, revisions
+from app.store.records.inspections import StoredInspections
+from app.store.records.proposing import searched
+from app.store.records.register import new_card
+from app.store.sealing import verification
+from app.store.sealing.bundles import MALFORMED, Bundle, Stored
+from app.store.sqlite.rows import Change, Part, View, plain, sha256
+from app.store.sqlite.schema import cards, journal
 from compliance import inspection_file, procedures
 from compliance.acoustics.history import Column, Source
 from compliance.errors import BadInput
@@ -114,7 +117,9 @@ def _passed_through(view: View, fingerprint: str) -> str | None:
     return next((id for id in view.connection.scalars(lines).all() if view.find(id)), None)
 
 
-def _already_here(store: Store, view: View, origin: str, fingerprint: str) -> tuple[str, str] | None:
+def _already_here(
+    store: StoredInspections, view: View, origin: str, fingerprint: str
+) -> tuple[str, str] | None:
     """Its id and how it stands. A copy that is no longer whole does not count."""
     for id in view.connection.scalars(select(cards.c.id).where(cards.c.origin == origin)).all():
         local = Stored(view, id, store.folder)
@@ -126,7 +131,7 @@ def _already_here(store: Store, view: View, origin: str, fingerprint: str) -> tu
     return None
 
 
-def take_in(store: Store, bundle: Bundle, whence: str, progress: Progress = unwatched) -> Outcome:
+def take_in(store: StoredInspections, bundle: Bundle, whence: str, progress: Progress = unwatched) -> Outcome:
     title = bundle.title()
     if faults := list(bundle.faults(stage(progress, 0, 2))):
         more = f" (and {len(faults) - 1} more)" if faults[1:] else ""
@@ -171,7 +176,7 @@ def file_fingerprint(inspection: AnyInspection) -> str:
     return sha256(parts.encode(inspection_file.to_document(inspection)))
 
 
-def _import_inspection_file(store: Store, path: Path) -> Outcome:
+def _import_inspection_file(store: StoredInspections, path: Path) -> Outcome:
     inspection = inspection_file.read(path)
     fingerprint, remark = file_fingerprint(inspection), ""
     with store.rows.view() as view:
@@ -192,9 +197,9 @@ def _import_inspection_file(store: Store, path: Path) -> Outcome:
     return Outcome("imported", id, f"{path.name} was imported as {id}.{remark}")
 
 
-def import_file(store: Store, path: Path, progress: Progress = unwatched) -> list[Outcome]:
+def import_file(store: StoredInspections, path: Path, progress: Progress = unwatched) -> list[Outcome]:
     """An archive or an inspection file. Each inspection comes in whole or not at all."""
-    kind = verification.kind_of(path)
+    kind = checking.kind_of(path)
     if kind == "backup":
         raise BadInput(f"{path} is a backup of a whole store: `trackside backup --restore` brings it back.")
     if kind == "inspection":

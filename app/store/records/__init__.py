@@ -1,0 +1,1 @@
+"""Inspections and level histories as named parts, with their revisions and the register."""

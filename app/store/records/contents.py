@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
-from app.store import histories, parts
-from app.store.rows import Change, View, plain, sha256
+from app.store.records import histories, parts
+from app.store.sqlite.rows import Change, View, plain, sha256
 from compliance import inspection_file
 from compliance.errors import BadInput
 from compliance.record.fields import Record

@@ -13,12 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from app.store import level_blocks, parts
-from app.store.rows import Change, Part
+from app.store.records import level_blocks, parts
+from app.store.sqlite.rows import Change, Part, Rows
 from compliance.acoustics.history import History, Source
 
 if TYPE_CHECKING:
-    from app.store.store import Store
     from compliance.record.inspection import AnyInspection
 
 # Well inside the second that may be lost, even when the disk is slow to flush.
@@ -92,44 +91,44 @@ def named(inspection: AnyInspection) -> AnyInspection:
     return inspection.model_copy(update={"histories": tuple(kept)})
 
 
-def _reserve(store: Store, id: str, history: History, **fields: Any) -> tuple[int, dict[str, Any]]:
+def _reserve(rows: Rows, id: str, history: History, **fields: Any) -> tuple[int, dict[str, Any]]:
     """A place in the list, which counts for nothing until it is given rows."""
-    with store.editing:
-        histories = store.read_json(id, parts.HISTORIES, to_change=True)
+    with rows.editing:
+        histories = parts.read_json(rows, id, parts.HISTORIES, to_change=True)
         listed = listing_of(history, histories) | fields
         histories.append(listed | {"rows": 0, "seconds": 0})
-        store.rows.keep(Change().put(id, {parts.HISTORIES: parts.encode(histories)}))
+        rows.keep(Change().put(id, {parts.HISTORIES: parts.encode(histories)}))
     return len(histories) - 1, listed
 
 
-def reserve_for_file(store: Store, id: str, name: str, digest: str) -> int:
-    return _reserve(store, id, History.of(Source(name, digest=digest), [], []))[0]
+def reserve_for_file(rows: Rows, id: str, name: str, digest: str) -> int:
+    return _reserve(rows, id, History.of(Source(name, digest=digest), [], []))[0]
 
 
-def relist(store: Store, id: str, number: int, fields: Mapping[str, Any], change: Change) -> None:
+def relist(rows: Rows, id: str, number: int, fields: Mapping[str, Any], change: Change) -> None:
     """Keep `change` together with new `fields` for one line of the list."""
-    with store.editing:
-        histories = store.read_json(id, parts.HISTORIES, to_change=True)
+    with rows.editing:
+        histories = parts.read_json(rows, id, parts.HISTORIES, to_change=True)
         histories[number] |= fields
         change.put(id, {parts.HISTORIES: parts.encode(histories)})
-        store.rows.keep(change.mark(id, touched=store.rows.touch(), **totals(histories)))
+        rows.keep(change.mark(id, touched=rows.touch(), **totals(histories)))
 
 
-def write_blocks(store: Store, id: str, history: History) -> tuple[int, dict[str, Any]]:
+def write_blocks(rows: Rows, id: str, history: History) -> tuple[int, dict[str, Any]]:
     """Write the rows of an import. They count once the line that is returned has been listed."""
-    number, listed = _reserve(store, id, history)
+    number, listed = _reserve(rows, id, history)
     blocks = blocks_of(history, number, listed["block_rows"])
-    store.rows.commit_each(id, ((name, Part.of(name, block)) for name, block in blocks))
+    rows.commit_each(id, ((name, Part.of(name, block)) for name, block in blocks))
     return number, listed
 
 
 class LevelWriter:
     """Takes rows from the recorder's thread, and commits them on a thread of its own."""
 
-    def __init__(self, store: Store, id: str, source: Source) -> None:
-        self.id, self.source, self._store = id, source, store
+    def __init__(self, rows: Rows, id: str, source: Source) -> None:
+        self.id, self.source, self._rows = id, source, rows
         self._tail = History.of(source, [], [])
-        self._number, listed = _reserve(store, id, self._tail, block_rows=_LIVE_ROWS)
+        self._number, listed = _reserve(rows, id, self._tail, block_rows=_LIVE_ROWS)
         self.history_id: str = listed["id"]
         self._full_blocks = 0
         self._full_seconds = 0.0
@@ -144,7 +143,7 @@ class LevelWriter:
 
     @property
     def trouble(self) -> str | None:
-        return self.fault or self._store.rows.trouble
+        return self.fault or self._rows.trouble
 
     @property
     def closed(self) -> bool:
@@ -183,7 +182,7 @@ class LevelWriter:
         rows = self._full_blocks * _LIVE_ROWS + len(tail)
         seconds = round(self._full_seconds + tail.measured, 3)
         fields = {"rows": rows, "seconds": seconds, "columns": list(self._columns)}
-        relist(self._store, self.id, self._number, fields, change)
+        relist(self._rows, self.id, self._number, fields, change)
         full = len(tail) // _LIVE_ROWS
         self._full_blocks += full
         self._full_seconds += float(tail.duration[: full * _LIVE_ROWS].sum(dtype=np.float64))

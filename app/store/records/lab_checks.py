@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from datetime import date
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from app.store import Store
+from app.store.records.inspections import StoredInspections
 
 NOTICE_DAYS = 30
 
 
-def nearly_due(store: Store, today: date | None = None) -> list[str]:
+def nearly_due(store: StoredInspections, today: date | None = None) -> list[str]:
     today, warnings = today or date.today(), []
     for kind in ("meter", "calibrator"):
         for place, instrument in enumerate(store.setting("kit", {}).get(kind, ())):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app.store.parts import encode as as_json
+from app.store.records.parts import encode as as_json
 from compliance.acoustics.history import History
 
 _MISSING = -32768

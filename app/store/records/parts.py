@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 from urllib.parse import quote, unquote
 
 from app.store.errors import Altered
-from app.store.rows import View, sha256
+from app.store.sqlite.rows import Rows, View, sha256
+from compliance.errors import BadInput
 
 # Its id, its version and what it amends.
 RECORD = "record.json"
@@ -30,6 +31,8 @@ SEALING = (EVALUATION, SIGNATURE, MANIFEST, REPORT)
 APART = frozenset({"log", "attachments", "proposals", "revisions", "histories", "seal", "now"})
 # Proposals are kept so many to a part, so that a new one rewrites only the last. Seals rest on this number.
 PROPOSALS_IN_A_PART = 50
+
+UNCHANGEABLE = "This inspection is signed and cannot be changed. Amend it to make a new version."
 
 # Beyond this, the parts that are missing are not named one by one.
 _MOST_MISSING = 10_000
@@ -165,3 +168,10 @@ def reader(view: View, id: str, *, sealed: Mapping[str, str] | None = None) -> R
         return content
 
     return read
+
+
+def read_json(rows: Rows, id: str, name: str, *, to_change: bool = False) -> Any:
+    with rows.view() as view:
+        if view.card(id)["signed"] and to_change:
+            raise BadInput(UNCHANGEABLE)
+        return json.loads(reader(view, id)(name))

@@ -7,12 +7,11 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from app.session import entries
 from compliance import procedures
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.detection import Onset, Sound, find_sounds
 from compliance.acoustics.history import JITTER, History, Span
-from compliance.guide.procedure import Procedure
+from compliance.guide.procedure import Procedure, setting_of
 from compliance.guide.steps import EventWatch
 from compliance.judging.readings.joining import SAME_DB
 from compliance.record.inspection import AnyInspection, Proposal
@@ -105,7 +104,7 @@ class Search:
 
     def __init__(self, procedure: Procedure) -> None:
         steps = [step for step in procedure.steps if isinstance(step, EventWatch)]
-        self._watches = list(dict.fromkeys((s.onset, entries.setting_of(procedure, s)) for s in steps))
+        self._watches = list(dict.fromkeys((s.onset, setting_of(procedure, s)) for s in steps))
         self._searched: dict[_Key, _Searched] = {}
 
     def _due(self, histories: Sequence[History], growing: str | None) -> Iterator[tuple[_Key, list[History]]]:

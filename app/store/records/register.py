@@ -9,9 +9,9 @@ from typing import Any
 
 from sqlalchemy import exists, func, select
 
-from app.store.database import folded
-from app.store.rows import View, plain
-from app.store.schema import cards
+from app.store.sqlite.database import folded
+from app.store.sqlite.rows import View, plain
+from app.store.sqlite.schema import cards
 from compliance.errors import BadInput
 
 

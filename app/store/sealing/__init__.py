@@ -1,0 +1,1 @@
+"""Signing and amending inspections, and verifying what is stored."""

@@ -9,10 +9,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-from app.store import originals, parts
 from app.store.disk import Progress, unwatched
 from app.store.errors import Altered
-from app.store.rows import View, sha256
+from app.store.records import originals, parts
+from app.store.sqlite.rows import View, sha256
 
 # What reading a part can raise when it has the right checksum but is not what Trackside writes.
 MALFORMED = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)

@@ -15,10 +15,10 @@ from importlib.metadata import version
 from sqlalchemy import select
 
 import resources
-from app.store import schema
-from app.store.register import Summary
-from app.store.rows import Change
-from app.store.store import Store
+from app.store.records.inspections import StoredInspections
+from app.store.records.register import Summary
+from app.store.sqlite import schema
+from app.store.sqlite.rows import Change
 from compliance.errors import BadInput
 
 # SQLite takes only so many values in one statement.
@@ -45,12 +45,7 @@ class Rereading:
 def _rules() -> str:
     """Changes with the release and, in a checkout, with any rule, limit or detector."""
     root, digest = resources.ROOT.parent, hashlib.sha256(version("trackside").encode())
-    for pattern in (
-        "compliance/**/*.py",
-        "acquisition/detection.py",
-        "app/proposing.py",
-        "resources/limits/*",
-    ):
+    for pattern in ("compliance/**/*.py", "app/store/records/proposing.py", "resources/limits/*"):
         for path in sorted(root.glob(pattern)):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
@@ -64,7 +59,7 @@ def noted(id: str, found: Rereading) -> Change:
     return Change(settings={_key(id): json.dumps([_rules(), found.verdict, found.differs])})
 
 
-def known(store: Store, summaries: Iterable[Summary]) -> dict[str, Rereading]:
+def known(store: StoredInspections, summaries: Iterable[Summary]) -> dict[str, Rereading]:
     """By id, those inspections that today's rules have read already."""
     ids, settings = {_key(one.id): one.id for one in summaries if one.verdict}, schema.settings.c
     keys, found = list(ids), {}
@@ -78,9 +73,9 @@ def known(store: Store, summaries: Iterable[Summary]) -> dict[str, Rereading]:
     return found
 
 
-def reread(store: Store, id: str) -> Rereading:
+def reread(store: StoredInspections, id: str) -> Rereading:
     """It takes as long as opening the inspection, so it belongs off the window's thread."""
-    from app.session.proposing import searched
+    from app.store.records.proposing import searched
     from compliance import procedures
     from compliance.judging import signed_result as signed
 
@@ -93,7 +88,7 @@ def reread(store: Store, id: str) -> Rereading:
         # Not kept, since a restored backup can mend it.
         return Rereading(None, False)
     change = noted(id, found)
-    with store.editing:
+    with store.rows.editing:
         now = store.summary(id)
         if now.signed != (inspection.seal is not None):
             return reread(store, id)

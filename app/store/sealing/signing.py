@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sqlalchemy import select
 
-from app.session.proposing import searched
-from app.store import histories, level_blocks, originals, parts, records, rereading, revisions
 from app.store.errors import Altered
-from app.store.revisions import Edit
-from app.store.rows import Change, Part, View, sha256
-from app.store.schema import cards
-from app.store.store import Store, Strokes, new_id
+from app.store.records import contents, histories, level_blocks, originals, parts, revisions
+from app.store.records.inspections import StoredInspections, new_id
+from app.store.records.proposing import searched
+from app.store.records.revisions import Edit
+from app.store.sealing import rereading
+from app.store.sqlite.rows import Change, Part, View, sha256
+from app.store.sqlite.schema import cards
 from compliance import inspection_file, procedures
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
@@ -21,8 +23,10 @@ from compliance.record.editing import build
 from compliance.record.evidence import Seal
 from compliance.record.inspection import AnyInspection
 
+Strokes = Iterable[Iterable[Sequence[float]]]
 
-def check_ready(store: Store, unsigned: AnyInspection, name: str, drawn: Strokes) -> None:
+
+def check_ready(store: StoredInspections, unsigned: AnyInspection, name: str, drawn: Strokes) -> None:
     """Refuse to sign, while no recording has yet been stopped for it."""
     if not name.strip():
         raise BadInput("Type your name to sign.")
@@ -36,7 +40,7 @@ def check_ready(store: Store, unsigned: AnyInspection, name: str, drawn: Strokes
         raise BadInput(f"It cannot be signed until it is saved. {store.trouble}")
 
 
-def sign(store: Store, id: str, name: str, strokes: Strokes, paper: str | None) -> AnyInspection:
+def sign(store: StoredInspections, id: str, name: str, strokes: Strokes, paper: str | None) -> AnyInspection:
     from compliance.reports.pdf import report_bytes
 
     drawn = [[(round(x, 4), round(y, 4)) for x, y in stroke] for stroke in strokes]
@@ -45,7 +49,7 @@ def sign(store: Store, id: str, name: str, strokes: Strokes, paper: str | None) 
     inspection = searched(store.load(id))
     store.propose(id, inspection.proposals)
     evaluation = procedures.evaluate(inspection)
-    version = store.read_json(id, parts.RECORD)["version"]
+    version = parts.read_json(store.rows, id, parts.RECORD)["version"]
     signer = {
         "name": name.strip(),
         "time": revisions.present(inspection),
@@ -57,7 +61,7 @@ def sign(store: Store, id: str, name: str, strokes: Strokes, paper: str | None) 
         parts.EVALUATION: parts.encode(evaluation.to_document()),
         parts.SIGNATURE: parts.encode(seal.model_dump(mode="json", include=set(signer))),
     }
-    with store.editing:
+    with store.rows.editing:
         with store.rows.view() as view:
             read, stored = parts.reader(view, id), view.checksums(id)
             covered = {part: sha256(read(part)) for part in parts.expected(read, len(stored), signed=False)}
@@ -65,7 +69,7 @@ def sign(store: Store, id: str, name: str, strokes: Strokes, paper: str | None) 
                 if not originals.is_whole(store.folder, digest):
                     raise Altered(f"The kept copy of {file} is missing or altered. Import the file again.")
                 covered[originals.part_name(digest, file)] = digest
-            if records.read_held(view, id).inspection != inspection.model_copy(update={"histories": ()}):
+            if contents.read_held(view, id).inspection != inspection.model_copy(update={"histories": ()}):
                 raise BadInput("The inspection changed while it was being signed. Check it, and sign again.")
         new[parts.MANIFEST] = parts.manifest(covered | {part: sha256(body) for part, body in new.items()})
         digest = sha256(new[parts.MANIFEST])
@@ -120,7 +124,7 @@ def _without_lost_levels(kept: dict[str, Part], lost: list[str]) -> None:
     kept[parts.HISTORIES] = Part.of(parts.HISTORIES, parts.encode(listed))
 
 
-def amend(store: Store, id: str, who: str, why: str) -> str:
+def amend(store: StoredInspections, id: str, who: str, why: str) -> str:
     """Rows that are missing or altered are left out of the new version, each with a revision that says so."""
     if not why.strip():
         raise BadInput("Say why the inspection is being amended.")
@@ -152,7 +156,7 @@ def amend(store: Store, id: str, who: str, why: str) -> str:
     change.parts[new, parts.HISTORIES] = kept[parts.HISTORIES]
     store.rows.commit_each(new, ((name, part) for name, part in kept.items() if name.startswith("levels/")))
     carried = {name: card[name] for name in ("started", "step", "verdict", "simulated")}
-    carried |= records.card_of(amended) | histories.totals(json.loads(kept[parts.HISTORIES].body))
+    carried |= contents.card_of(amended) | histories.totals(json.loads(kept[parts.HISTORIES].body))
     change.mark(new, version=version, amends=card["origin"], **carried)
     store.rows.commit(change.note(new, "amended", amended.revisions[-1].who, why, digest))
     return new

@@ -1,4 +1,4 @@
-"""Finding every altered or missing row: in the store, a backup, an archive or an inspection file."""
+"""Finding every altered or missing row: in the store, a backup or an inspection file."""
 
 from __future__ import annotations
 
@@ -11,12 +11,13 @@ from typing import Any
 
 from sqlalchemy import select
 
-from app.store import database, parts
-from app.store.bundles import MALFORMED, Bundle, Stored
 from app.store.disk import Progress, stage, unwatched
 from app.store.errors import Damaged
-from app.store.rows import Rows, View, row_checksum, sha256
-from app.store.schema import VERSION, cards, journal
+from app.store.records import parts
+from app.store.sealing.bundles import MALFORMED, Bundle, Stored
+from app.store.sqlite import database
+from app.store.sqlite.rows import Rows, View, row_checksum, sha256
+from app.store.sqlite.schema import VERSION, cards, journal
 from compliance.errors import BadInput
 
 
@@ -113,7 +114,7 @@ def check_backup(path: Path, progress: Progress = unwatched) -> Findings:
 
 def _seal_faults(document: dict[str, Any]) -> Iterator[str]:
     """Build the parts of a signed inspection file again, and hold them to its manifest."""
-    from app.store import histories
+    from app.store.records import histories
     from compliance import inspection_file
 
     seal = dict(document["seal"])
@@ -157,19 +158,3 @@ def check_inspection_file(path: Path) -> Findings:
         faults = ["its seal is incomplete"]
     found.add(path.name, faults, seal.digest if seal else None)
     return found
-
-
-def kind_of(path: Path) -> str:
-    """ "archive", "backup" or "inspection", by its first bytes."""
-    with path.open("rb") as file:
-        start = file.read(15)
-    return "archive" if start[:2] == b"PK" else "backup" if start == b"SQLite format 3" else "inspection"
-
-
-def check_file(path: Path, progress: Progress = unwatched) -> Findings:
-    from app.store.archive import check_archive
-
-    kind = kind_of(path)
-    if kind == "inspection":
-        return check_inspection_file(path)
-    return (check_archive if kind == "archive" else check_backup)(path, progress)

@@ -1,18 +1,17 @@
-"""Opening the database file: looked at before it is touched, and backed up before it is migrated."""
+"""The database file: connecting to it, examining, copying and migrating it."""
 
 import re
 import sqlite3
 import unicodedata
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 from sqlalchemy import Connection, Engine, QueuePool, create_engine
 from sqlalchemy.exc import DBAPIError
 
-from app.store import schema
-from app.store.disk import WritersLock, whole_file
 from app.store.errors import Damaged, Newer
+from app.store.sqlite import schema
 from compliance.errors import BadInput
 
 FILE = "trackside.db"
@@ -53,7 +52,7 @@ def engine_for(path: Path, mode: str = "rw") -> Engine:
     return create_engine("sqlite://", creator=connect, poolclass=QueuePool, max_overflow=-1)
 
 
-def _damaged(path: Path, cause: str) -> Damaged:
+def damaged(path: Path, cause: str) -> Damaged:
     advice = f'`trackside backup --restore "{path.parent}"` sets them aside and restores the last backup.'
     return Damaged(f"The records in {path} are damaged ({cause}).", advice if path.name == FILE else "")
 
@@ -67,7 +66,7 @@ def refusal(error: DBAPIError | sqlite3.Error, path: Path) -> BadInput:
     cause = error.orig if isinstance(error, DBAPIError) else error
     code = code_of(error)
     if code.startswith((*CORRUPT, "SQLITE_ERROR", "SQLITE_CONSTRAINT")):
-        return _damaged(path, str(cause))
+        return damaged(path, str(cause))
     if code.startswith("SQLITE_FULL"):
         return BadInput(f"The disk that holds {path.parent} is full.")
     if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
@@ -93,7 +92,7 @@ def examine(path: Path, *, thoroughly: bool = False) -> str:
     with connected(path, "ro" if Path(f"{path}-wal").exists() else "rw") as connection:
         version = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
         if not isinstance(version, str):
-            raise _damaged(path, "they name no version")
+            raise damaged(path, "they name no version")
         if not (version.isdecimal() and len(version) == 4 and "0001" <= version <= schema.VERSION):
             raise Newer(
                 f"The records in {path} were written by a newer Trackside, and have been left untouched. "
@@ -103,7 +102,7 @@ def examine(path: Path, *, thoroughly: bool = False) -> str:
             check = "integrity_check" if thoroughly else "quick_check"
             found = str(connection.exec_driver_sql(f"PRAGMA {check}(1)").scalar())
             if found != "ok":
-                raise _damaged(path, found.splitlines()[-1])
+                raise damaged(path, found.splitlines()[-1])
         if version == schema.VERSION:
             for table in schema.metadata.tables.values():
                 connection.exec_driver_sql(f"SELECT {', '.join(table.c.keys())} FROM {table.name} LIMIT 0")
@@ -132,24 +131,3 @@ def migrate(path: Path) -> None:
         config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
         command.upgrade(config, schema.VERSION)
         connection.commit()
-
-
-def prepare(folder: Path, *, locked: bool) -> Path:
-    """The database file in `folder`, made or migrated if need be. `locked`: we hold the writer's lock."""
-    path = folder / FILE
-    version = examine(path, thoroughly=(folder / SUSPECT).exists()) if path.exists() else None
-    (folder / SUSPECT).unlink(missing_ok=True)
-    if version != schema.VERSION and not locked:
-        with closing(WritersLock(folder)):
-            return prepare(folder, locked=True)
-    if version is None:
-        if Path(f"{path}-wal").exists() or any((folder / BACKUPS).glob("*.db")):
-            raise _damaged(path, "the file is missing")
-        with whole_file(path) as draft:
-            migrate(draft)
-    elif version != schema.VERSION:
-        from app.store.backups import snapshot
-
-        snapshot(folder, f"before-{schema.VERSION}")
-        migrate(path)
-    return path

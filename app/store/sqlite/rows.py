@@ -19,9 +19,9 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, bindparam, delete, insert, select, update
 from sqlalchemy.exc import DBAPIError
 
-from app.store import database
 from app.store.errors import Damaged
-from app.store.schema import cards, journal, parts, settings
+from app.store.sqlite import database
+from app.store.sqlite.schema import cards, journal, parts, settings
 from compliance.errors import BadInput
 
 _RETRY = 1.0
@@ -181,6 +181,8 @@ class Rows:
         self._closed = threading.Event()
         self._retrying: threading.Thread | None = None
         self._touched = 0.0
+        # Held from reading a part until it has been written back.
+        self.editing = threading.RLock()
 
     @contextmanager
     def _connection(self) -> Iterator[Connection]:

@@ -16,8 +16,8 @@ from acquisition.files.times.zones import COMMON
 from app.wizard.importing.preview import Corrections
 from compliance.errors import BadInput
 from compliance.parsing import keyboard, units
+from widgets.controls import Button, Choice, Dropdown, Label, Message, column, panel
 from widgets.inputs import Context, line_edit
-from widgets.parts import Button, Choice, Dropdown, Label, Message, column, panel
 
 NAMES = {
     "date_order": "Order of the date",

@@ -9,7 +9,7 @@ from app.session.session import Session
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
 from compliance.parsing import units
-from widgets.parts import Button, Label, Message, clear, column, panel, row
+from widgets.controls import Button, Label, Message, clear, column, panel, row
 
 # A campaign may have hundreds.
 _AT_FIRST = 20

@@ -18,13 +18,13 @@ from app.session.session import Session
 from app.system.jobs import Cancelled, JobBar, Progress
 from app.wizard.importing import preview as previews
 from app.wizard.importing.corrections import FOR_RECORDINGS, FOR_TABLES, SCALE, CorrectionForm, in_words
-from app.wizard.importing.kept import Courier, KeptFiles
+from app.wizard.importing.kept_files import Courier, KeptFiles
 from app.wizard.importing.preview import Corrections, Preview
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
 from compliance.parsing.date_columns import Unsettled
+from widgets.controls import Button, Dropdown, Label, Message, clear, column, panel, row, scrolled
 from widgets.level_plot import LevelPlot
-from widgets.parts import Button, Dropdown, Label, Message, clear, column, panel, row, scrolled
 
 _FOLDER = "import.folder"
 

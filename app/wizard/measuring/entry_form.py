@@ -13,8 +13,8 @@ from compliance.errors import BadInput
 from compliance.guide.steps import Values
 from compliance.record import editing
 from compliance.record.inspection import EntryKind
+from widgets.controls import Button, Label, Message, column, row, scrolled
 from widgets.form import Form
-from widgets.parts import Button, Label, Message, column, row, scrolled
 
 
 class EntryForm(QWidget):

@@ -16,7 +16,7 @@ from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.measuring.session_plot import SessionPlot
 from app.wizard.page import Page
 from compliance.guide.steps import Step
-from widgets.parts import Button, Choice, Label, column, reveal, row, scrolled
+from widgets.controls import Button, Choice, Label, column, reveal, row, scrolled
 from widgets.reason_bar import ReasonBar
 from widgets.table import Line, Table
 

@@ -16,8 +16,8 @@ from compliance.acoustics.decibels import rounded
 from compliance.errors import BadInput
 from compliance.guide.steps import TimedReading
 from compliance.parsing import keyboard
+from widgets.controls import Button, Label, Message, column, row, scrolled
 from widgets.inputs import line_edit
-from widgets.parts import Button, Label, Message, column, row, scrolled
 
 
 class TallyView(QWidget):

@@ -8,8 +8,8 @@ from compliance.errors import BadInput
 from compliance.parsing import units
 from compliance.record import editing
 from compliance.record.fields import Length, Record, ask
+from widgets.controls import Button, Message, column, row
 from widgets.form import Form
-from widgets.parts import Button, Message, column, row
 
 
 class _Course(Record):

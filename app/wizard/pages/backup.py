@@ -5,7 +5,7 @@ from app.session.session import Session
 from app.wizard.details import Details
 from app.wizard.page import StepPage
 from compliance.guide.steps import Backup
-from widgets.parts import column, scrolled
+from widgets.controls import column, scrolled
 
 _COPIED = "backup.copy"
 

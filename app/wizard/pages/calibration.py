@@ -19,7 +19,7 @@ from compliance.acoustics.history import History, timeline
 from compliance.errors import BadInput
 from compliance.guide.steps import Calibration, Weather
 from compliance.judging.checks.calibration import calibrations, query
-from widgets.parts import Button
+from widgets.controls import Button
 from widgets.table import Line
 
 

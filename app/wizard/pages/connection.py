@@ -7,7 +7,7 @@ from app.wizard.details import Answers, Details
 from app.wizard.live_source import LiveSourcePanel
 from app.wizard.page import StepPage
 from compliance.guide.steps import Connection
-from widgets.parts import Choice, Label, Message, column, panel, scrolled
+from widgets.controls import Choice, Label, Message, column, panel, scrolled
 
 _LIVE, _IMPORT, _TYPE = "Live", "Import", "Type"
 

@@ -14,7 +14,7 @@ from compliance.guide.steps import EventWatch
 from compliance.judging import proposals
 from compliance.record import editing
 from compliance.record.inspection import Entry, Proposal
-from widgets.parts import Button, Label, column, row, scrolled
+from widgets.controls import Button, Label, column, row, scrolled
 from widgets.table import Line
 from widgets.trace import Mark
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from app.panels.summaries import summary_words
-from app.session.proposing import searched
 from app.session.session import Session
+from app.store.records.proposing import searched
 from app.system.jobs import JobBar, Progress
 from app.wizard.details import Details
 from app.wizard.page import Page
@@ -14,7 +14,7 @@ from compliance import procedures
 from compliance.errors import BadInput
 from compliance.guide.steps import Gather
 from compliance.judging import signed_result
-from widgets.parts import Button, Label, Tile, clear, column, row, scrolled
+from widgets.controls import Button, Label, Tile, clear, column, row, scrolled
 
 _MOST = 200
 

@@ -10,7 +10,7 @@ from app.wizard.page import Page
 from compliance.procedures.monitoring.common.sheets import figure
 from compliance.procedures.monitoring.common.steps import HalfHourReview
 from compliance.procedures.monitoring.road.half_hours import INTERRUPTED, OUTLIER, WET, HalfHour
-from widgets.parts import Button, Choice, Label, column, panel, row, scrolled
+from widgets.controls import Button, Choice, Label, column, panel, row, scrolled
 from widgets.table import Table
 
 _KEPT = "kept"

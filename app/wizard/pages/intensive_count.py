@@ -18,7 +18,7 @@ from compliance.parsing import units
 from compliance.procedures.monitoring.common.steps import IntensiveCount
 from compliance.procedures.monitoring.road import intensive
 from compliance.record.inspection import AnyInspection
-from widgets.parts import Button, Choice, Label, clear, column, panel, row, scrolled
+from widgets.controls import Button, Choice, Label, clear, column, panel, row, scrolled
 
 # A key for each lane, light vehicles on the row above heavy ones. These letters lie alike on most keyboards.
 _KEYS = {"light_tally": "ERTUIO", "heavy_tally": "DFGJKL"}

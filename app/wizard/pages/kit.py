@@ -10,7 +10,7 @@ from app.session.session import Session
 from app.wizard.details import Answers, Details
 from app.wizard.page import Page
 from compliance.guide.steps import Kit
-from widgets.parts import Dropdown, Label, column, row, scrolled
+from widgets.controls import Dropdown, Label, column, row, scrolled
 
 _PARTS = {
     "inspectors": ("Crew", ("inspectors",)),

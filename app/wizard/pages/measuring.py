@@ -15,11 +15,12 @@ from app.wizard.measuring.log_page import LogPage
 from app.wizard.measuring.stopwatch import Stopwatch
 from compliance.acoustics.history import Span
 from compliance.errors import BadInput
+from compliance.guide import procedure
 from compliance.guide.steps import EntryAction, Measuring
 from compliance.record import editing
+from widgets.controls import Button, column, scrolled
 from widgets.diagram_view import DiagramView
 from widgets.form import Form
-from widgets.parts import Button, column, scrolled
 from widgets.table import Line
 from widgets.trace import Mark
 
@@ -31,7 +32,7 @@ class MeasuringPage(LogPage):
     step: Measuring
 
     def __init__(self, session: Session, step: Measuring, seconds: float = 120) -> None:
-        setting = measuring.setting_of(session.procedure, step)
+        setting = procedure.setting_of(session.procedure, step)
         names, preset = (*step.asks, *step.typed), partial(_preset, session, step)
         form = EntryForm(session, step.kind, names, preset, figure=setting.name)
         super().__init__(session, step, form, seconds)

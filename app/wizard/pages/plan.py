@@ -16,7 +16,7 @@ from compliance.record import photos
 from compliance.record.evidence import Attachment
 from compliance.record.sketch.model import Sketch
 from compliance.record.sketch.templates import starting_plan
-from widgets.parts import Button, Choice, column, panel, row, scrolled
+from widgets.controls import Button, Choice, column, panel, row, scrolled
 from widgets.photo_list import PhotoList
 from widgets.sketch_editor import SketchEditor
 

@@ -9,8 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
 from app.panels.pdf_bar import PdfBar
-from app.session.proposing import searched
 from app.session.session import Session
+from app.store.records.proposing import searched
 from app.system.jobs import Job, Progress
 from app.wizard.details import Details
 from app.wizard.page import StepPage
@@ -24,7 +24,7 @@ from compliance.record.inspection import AnyInspection
 from compliance.reports.saving import unused_path
 from compliance.reports.sheets import particulars, result
 from widgets.blocks_view import BlocksView
-from widgets.parts import Button, Choice, Label, clear, column, panel, row, scrolled
+from widgets.controls import Button, Choice, Label, clear, column, panel, row, scrolled
 from widgets.pdf_view import PdfView
 
 _RESULT, _SHEETS, _SIGN = range(3)

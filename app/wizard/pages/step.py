@@ -4,7 +4,7 @@ from app.session.session import Session
 from app.wizard.details import Details
 from app.wizard.page import Page
 from compliance.guide.steps import Step
-from widgets.parts import column, scrolled
+from widgets.controls import column, scrolled
 
 
 class PlainPage(Page):

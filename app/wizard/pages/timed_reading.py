@@ -7,12 +7,12 @@ from typing import Any
 
 from app.session import entries
 from app.session.session import Session
-from app.wizard.measuring.tally import TallyView
+from app.wizard.measuring.manual_readings import TallyView
 from app.wizard.pages.measuring import MeasuringPage
 from compliance.acoustics.history import timeline
 from compliance.guide.steps import LongRecord, TimedReading
 from compliance.parsing import units
-from widgets.parts import Button
+from widgets.controls import Button
 
 # A shorter reading that was left running is not carried on after an interruption.
 _RESUMABLE = 600.0

@@ -26,8 +26,8 @@ from compliance.procedures.monitoring.rail.train_list import find_trains
 from compliance.procedures.monitoring.rail.trains import Train
 from compliance.record import editing
 from widgets.blocks_view import BlocksView
+from widgets.controls import Button, Choice, Label, column, panel, row, scrolled
 from widgets.level_plot import LevelPlot, Mark
-from widgets.parts import Button, Choice, Label, column, panel, row, scrolled
 from widgets.table import Line, Table
 
 _TYPED = (

@@ -12,8 +12,8 @@ from compliance.guide.steps import Weather
 from compliance.record import editing
 from compliance.record.fields import describe
 from compliance.record.inspection import Observation
+from widgets.controls import Button, Choice, Message, column, row, scrolled
 from widgets.form import Form
-from widgets.parts import Button, Choice, Message, column, row, scrolled
 from widgets.table import Table
 
 _ASKED = ("wind", "gust", "precipitation", "temperature", "humidity", "direction", "time", "comment")

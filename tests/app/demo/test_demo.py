@@ -12,7 +12,7 @@ from app.demo.walk import Walk
 from app.store import Store
 from compliance import procedures
 from compliance.reports.pdf import report_bytes
-from tests.app.newcomer import follow_the_guide
+from tests.app.demo.newcomer import follow_the_guide
 from tests.helpers import CASES, trackside
 
 

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFileDialog, QLabel, QLineEdit
 
 from acquisition.chosen_source import Hookup
 from app.store import Store, backups
-from app.store.exporting import export
-from app.store.verification import check_file
+from app.store.handover.checking import check_file
+from app.store.handover.exporting import export
 from app.system import drives
 from tests.app.driving import LEFT
 from tests.app.store.making import faults, full, inspection, levels, meddle

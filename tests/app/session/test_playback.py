@@ -10,7 +10,7 @@ from compliance import inspection_file
 from compliance.guide.steps import EventWatch
 from tests.acquisition.audio.fake_card import FakeCard
 from tests.acquisition.audio.sounds import FULL_SCALE, broadcast, noise, saved, silence, tone
-from tests.app.test_importing import Importer
+from tests.app.wizard.test_importing import Importer
 from tests.helpers import NOON, case
 
 # The recording begins at noon by the recorder's clock, which is 30 s slow. Its squeal is 5 s in.

@@ -11,8 +11,8 @@ from acquisition.emulators.scene import Scene, Sound
 from app.session import session
 from compliance.acoustics.decibels import rounded
 from tests.app.store.making import impacts, inspection, signed_earlier
-from tests.app.test_importing import Importer
-from tests.app.test_measuring import watching
+from tests.app.wizard.test_importing import Importer
+from tests.app.wizard.test_measuring import watching
 
 
 def stored(inspector):

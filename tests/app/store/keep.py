@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from app.store import Store
-from app.store.exporting import export
+from app.store.handover.exporting import export
 from compliance import inspection_file, procedures
 from compliance.record.editing import changed
 from installer.building import VERSION

@@ -12,8 +12,8 @@ from click.testing import CliRunner
 from PIL import Image
 
 from app.cli import trackside
-from app.store.importing import import_file
-from app.store.verification import check_rows
+from app.store.handover.importing import import_file
+from app.store.sealing.verification import check_rows
 from compliance import inspection_file
 from compliance.acoustics.history import History, Source
 from compliance.record.editing import changed

@@ -6,9 +6,10 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from app.store import Damaged, InUse, Newer, Store, backups, database, schema
-from app.store.exporting import export
-from app.store.verification import check_file
+from app.store import Damaged, InUse, Newer, Store, backups
+from app.store.handover.checking import check_file
+from app.store.handover.exporting import export
+from app.store.sqlite import database, schema
 from compliance.errors import BadInput
 from compliance.record.editing import changed
 from tests.app.store.making import METER, faults, full, inspection, levels, meddle, run

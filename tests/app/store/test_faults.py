@@ -28,8 +28,8 @@ from acquisition.live.clock import Clock
 from acquisition.live.feed import Request
 from acquisition.live.recorder import Recorder
 from app.store import Store, backups
-from app.store.exporting import export
-from app.store.verification import check_file
+from app.store.handover.checking import check_file
+from app.store.handover.exporting import export
 from compliance import procedures
 from compliance.errors import BadInput
 from compliance.record.editing import changed, with_entry
@@ -44,7 +44,7 @@ def processes():
     if os.name == "nt":
         return multiprocessing.get_context("spawn")
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([__name__, "app.store.records", "app.store.revisions"])
+    context.set_forkserver_preload([__name__, "app.store.records.contents", "app.store.records.revisions"])
     return context
 
 

@@ -15,10 +15,11 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
-from app.store import Store, parts
-from app.store.exporting import export
-from app.store.importing import import_file
-from app.store.verification import check_file
+from app.store import Store
+from app.store.handover.checking import check_file
+from app.store.handover.exporting import export
+from app.store.handover.importing import import_file
+from app.store.records import parts
 from compliance.acoustics.history import History, Source
 from compliance.errors import BadInput
 from compliance.record.editing import changed
@@ -234,7 +235,7 @@ def test_an_archive_cannot_expand_without_bound(exported, archive, office):
 
 
 def test_our_own_archive_of_silence_is_not_taken_for_a_bomb(store, office, tmp_path, monkeypatch):
-    monkeypatch.setattr("app.store.archive._ALLOWANCE", 0)
+    monkeypatch.setattr("app.store.handover.archive._ALLOWANCE", 0)
     (tmp_path / "silence.wav").write_bytes(bytes(8 << 20))
     id = store.create_recording()
     store.add_history(id, levels(10), tmp_path / "silence.wav")

@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 from app.store import Store
-from app.store.importing import import_file
-from app.store.verification import check_file
+from app.store.handover.checking import check_file
+from app.store.handover.importing import import_file
 from compliance import procedures
 from compliance.record.editing import changed
 from tests.app.store.keep import KEPT, described

@@ -5,11 +5,11 @@ import json
 import numpy as np
 import pytest
 
-from app.session.proposing import Search, searched
-from app.store import parts
-from app.store.exporting import export
-from app.store.importing import import_file
-from app.store.verification import check_file
+from app.store.handover.checking import check_file
+from app.store.handover.exporting import export
+from app.store.handover.importing import import_file
+from app.store.records import parts
+from app.store.records.proposing import Search, searched
 from compliance import inspection_file, procedures
 from compliance.record.editing import changed
 from tests.app.store.making import START, STROKES, faults, impacts, inspection, meddle

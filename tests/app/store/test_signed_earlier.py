@@ -5,8 +5,8 @@ import json
 
 import pytest
 
-from app.store import rereading
-from app.store.exporting import export
+from app.store.handover.exporting import export
+from app.store.sealing import rereading
 from compliance import inspection_file, procedures
 from compliance.judging import signed_result
 from compliance.record.editing import changed

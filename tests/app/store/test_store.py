@@ -9,10 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from app.store import Store, level_blocks, register
-from app.store.lab_checks import nearly_due
-from app.store.rows import Change
-from app.store.store import new_id
+from app.store import Store
+from app.store.records import level_blocks, register
+from app.store.records.inspections import new_id
+from app.store.records.lab_checks import nearly_due
+from app.store.sqlite.rows import Change
 from compliance import inspection_file, procedures
 from compliance.acoustics.history import History, Source
 from compliance.errors import BadInput
@@ -183,7 +184,8 @@ def test_a_laboratory_check_is_announced(store, today, warning):
 def test_home_needs_no_heavy_library(store, home):
     store.create(inspection(log=[{"kind": "note", "start": at()}]))
     code = (
-        "import sys; from app.system.paths import data_folder; from app.store import Store, lab_checks\n"
+        "import sys; from app.system.paths import data_folder; from app.store import Store\n"
+        "from app.store.records import lab_checks\n"
         "with Store.open(data_folder(), alone=True) as store:\n"
         "    print(len(store.listing()), lab_checks.nearly_due(store))\n"
         "print({'alembic', 'numpy', 'pydantic', 'PySide6', 'sqlalchemy.orm'} & set(sys.modules))"

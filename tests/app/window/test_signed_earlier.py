@@ -1,7 +1,7 @@
 """The window, with inspections that Trackside 1.0.0 signed and that today's rules read differently."""
 
+from tests.app.screens.test_register import register, said
 from tests.app.store.making import signed_earlier
-from tests.app.test_register import register, said
 
 
 def test_the_register_marks_them_and_keeps_their_signed_verdicts(inspector):

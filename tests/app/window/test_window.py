@@ -27,7 +27,7 @@ from app.window.error_reporter import ErrorReporter
 from compliance.acoustics.history import History, Source
 from compliance.procedures import catalog, find
 from widgets import theme
-from widgets.parts import TOUCH
+from widgets.controls import TOUCH
 
 AWKWARD = '=1+1 <b>"Łódź"</b> & Ωμέγα\'s Жук'
 

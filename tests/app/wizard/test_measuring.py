@@ -199,7 +199,9 @@ def test_without_a_meter_the_space_bar_notes_the_time_and_asks_for_the_level(ins
 
 def test_a_tally_by_hand_beeps_keeps_missed_readings_empty_and_ends_at_a_hundred(inspector, monkeypatch):
     beeps = []
-    monkeypatch.setattr("app.wizard.measuring.tally.sound", lambda _, pattern: beeps.append(pattern))
+    monkeypatch.setattr(
+        "app.wizard.measuring.manual_readings.sound", lambda _, pattern: beeps.append(pattern)
+    )
     inspector.saved_kit(meter=False)
     inspector.start("Switchers and load cells")
     inspector.go_to("event")

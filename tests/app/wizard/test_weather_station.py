@@ -14,7 +14,7 @@ from acquisition.transport import ports
 from app.session.weather_logging import WeatherLogging
 from app.wizard.weather_station import StationPanel
 
-KESTREL = Path(__file__).parents[1] / "fixtures/kestrel.csv"
+KESTREL = Path(__file__).parents[2] / "fixtures/kestrel.csv"
 
 
 class UnmarkedStation(StationEmulator):

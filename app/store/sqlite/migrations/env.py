@@ -1,6 +1,6 @@
 from alembic import context
 
-from app.store.schema import metadata
+from app.store.sqlite.schema import metadata
 
 context.configure(
     connection=context.config.attributes["connection"], target_metadata=metadata, render_as_batch=True

@@ -14,7 +14,7 @@ from app.demo.script import Script
 from compliance.procedures.monitoring.rail.train_list import find_trains
 from compliance.record import editing
 from resources import ROOT
-from tests.app.test_review_and_plan import choose_files
+from tests.app.wizard.test_review_and_plan import choose_files
 from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, history
 
 

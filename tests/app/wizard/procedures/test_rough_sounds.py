@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests import rough
-from tests.app.test_importing import Importer
+from tests.app.wizard.test_importing import Importer
 
 # The real logs begin just after this moment, and so do their made-up twins.
 START = datetime(2026, 7, 15, 12, tzinfo=UTC).timestamp()

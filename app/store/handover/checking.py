@@ -1,0 +1,23 @@
+"""Telling an archive, a backup and an inspection file apart, and verifying each."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from app.store.disk import Progress, unwatched
+from app.store.handover.archive import check_archive
+from app.store.sealing.verification import Findings, check_backup, check_inspection_file
+
+
+def kind_of(path: Path) -> str:
+    """ "archive", "backup" or "inspection", by its first bytes."""
+    with path.open("rb") as file:
+        start = file.read(15)
+    return "archive" if start[:2] == b"PK" else "backup" if start == b"SQLite format 3" else "inspection"
+
+
+def check_file(path: Path, progress: Progress = unwatched) -> Findings:
+    kind = kind_of(path)
+    if kind == "inspection":
+        return check_inspection_file(path)
+    return (check_archive if kind == "archive" else check_backup)(path, progress)
