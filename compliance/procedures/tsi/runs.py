@@ -9,9 +9,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from compliance.acoustics.decibels import rounded
-from compliance.procedures.tsi.series import Series
+from compliance.procedures.tsi.common.rule.series import Series
+from compliance.procedures.tsi.common.rule.unit import TrainSpeed, Unit
 from compliance.procedures.tsi.spectra import Spectrum
-from compliance.procedures.tsi.unit import TrainSpeed, Unit
 from compliance.record.fields import Count, Day, Duration, Length, Level, Number, Paragraph, Time, YesNo, ask
 from compliance.record.inspection import Entry
 

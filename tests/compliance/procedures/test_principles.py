@@ -17,7 +17,7 @@ from tests.compliance.procedures.monitoring import generated
 from tests.compliance.procedures.monitoring import test_surface_and_comparisons as surfaces
 from tests.compliance.procedures.monitoring.road import test_road as roads
 from tests.compliance.procedures.test_cases import EXPECTED
-from tests.compliance.procedures.tsi import test_vehicle as vehicles
+from tests.compliance.procedures.tsi.vehicle import test_vehicle as vehicles
 from tests.helpers import case, evaluated
 
 SEEDS = range(3)

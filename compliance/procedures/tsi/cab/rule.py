@@ -15,12 +15,21 @@ from compliance.guide.steps import Form, TimedReading, Values
 from compliance.judging.assessment import Assessment, listed, named
 from compliance.judging.evaluation import Evaluation, Progress
 from compliance.parsing import units
-from compliance.procedures.tsi import conditions, drawings, programme, results, sheets, wizard
-from compliance.procedures.tsi.conditions import LEQ
+from compliance.procedures.tsi.common import drawings, sheets
+from compliance.procedures.tsi.common import steps as wizard
+from compliance.procedures.tsi.common.rule import conditions, required_tests, results
+from compliance.procedures.tsi.common.rule.conditions import LEQ
+from compliance.procedures.tsi.common.rule.series import (
+    Sample,
+    at_position,
+    elsewhere,
+    figures,
+    finished,
+    place_name,
+)
+from compliance.procedures.tsi.common.rule.tables import possible_row
+from compliance.procedures.tsi.common.rule.unit import MACHINES, TrainSpeed, Unit
 from compliance.procedures.tsi.runs import off_speed
-from compliance.procedures.tsi.series import Sample, at_position, elsewhere, figures, finished, place_name
-from compliance.procedures.tsi.tables import possible_row
-from compliance.procedures.tsi.unit import MACHINES, TrainSpeed, Unit
 from compliance.record.fields import Level, ask
 from compliance.record.inspection import AnyInspection, Entry
 
@@ -250,6 +259,6 @@ PROCEDURE = Procedure(
     ),
     evaluate=evaluate,
     sheets=("evaluation", report, "measurement-log", "history", "checklist"),
-    follow_ups=programme.follow_ups,
+    follow_ups=required_tests.follow_ups,
     paper="a4",
 )

@@ -9,9 +9,9 @@ from itertools import accumulate, pairwise
 
 from compliance.acoustics.history import Span
 from compliance.content.diagram import Circle, Diagram, Label, Line, Point, Shape, box, dimension
-from compliance.procedures.tsi import positions
-from compliance.procedures.tsi.positions import MeshPoint, Spot
-from compliance.procedures.tsi.unit import Unit
+from compliance.procedures.tsi.common.rule import positions
+from compliance.procedures.tsi.common.rule.positions import MeshPoint, Spot
+from compliance.procedures.tsi.common.rule.unit import Unit
 
 WIDTH, _SMALL = 520.0, 210.0
 # A longer unit is drawn in several strips, so that the positions can still be told apart.

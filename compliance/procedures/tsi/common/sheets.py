@@ -8,7 +8,7 @@ from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import Span, timeline
 from compliance.content.blocks import Chart, Table
 from compliance.content.blocks import Series as Curve
-from compliance.procedures.tsi.series import Sample, SeriesT
+from compliance.procedures.tsi.common.rule.series import Sample, SeriesT
 from compliance.record.inspection import AnyInspection
 
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from compliance.guide import usual_steps
 from compliance.guide.steps import Form, Plan, Step, TimedReading
-from compliance.procedures.tsi import drawings, programme
-from compliance.procedures.tsi.conditions import LEQ, STANDARD
+from compliance.procedures.tsi.common import drawings
+from compliance.procedures.tsi.common.rule import required_tests
+from compliance.procedures.tsi.common.rule.conditions import LEQ, STANDARD
 
 REASONS = ("Another train", "Road or air traffic", "Voices or wind", "Microphone knocked")
 
@@ -42,7 +43,7 @@ CASES = Form(
         *subject("uk_ireland", "transitional", "high_speed_certified", "heavy_case", "axle_load"),
         *subject("both_powers", "other_power"),
     ),
-    panel=lambda inspection, _: programme.overview(inspection.subject),
+    panel=lambda inspection, _: required_tests.overview(inspection.subject),
     done_by=(),
 )
 PLANNING = replace(

@@ -1,0 +1,3 @@
+from compliance.procedures.tsi.pass_by.rule import PROCEDURE
+
+__all__ = ["PROCEDURE"]

@@ -17,11 +17,11 @@ from compliance.judging.assessment import Assessment, named
 from compliance.judging.readings import joining
 from compliance.judging.readings.from_entries import take
 from compliance.parsing import units
-from compliance.procedures.tsi import drawings
-from compliance.procedures.tsi.conditions import LEQ
+from compliance.procedures.tsi.common import drawings
+from compliance.procedures.tsi.common.rule.conditions import LEQ
+from compliance.procedures.tsi.common.rule.series import Sample
+from compliance.procedures.tsi.common.rule.unit import MULTIPLE_UNITS
 from compliance.procedures.tsi.runs import Passing, Run
-from compliance.procedures.tsi.series import Sample
-from compliance.procedures.tsi.unit import MULTIPLE_UNITS
 from compliance.record.inspection import AnyInspection
 
 MARGIN, NEUTRAL = 10.0, 2.0

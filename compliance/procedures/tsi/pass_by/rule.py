@@ -17,21 +17,22 @@ from compliance.judging.assessment import Assessment, listed
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
-from compliance.procedures.tsi import (
-    conditions,
-    pass_by_steps,
-    passing_time,
-    programme,
-    results,
-    sheets,
-    track_sheet,
+from compliance.procedures.tsi.common import sheets
+from compliance.procedures.tsi.common.rule import conditions, required_tests, results
+from compliance.procedures.tsi.common.rule.conditions import LEQ
+from compliance.procedures.tsi.common.rule.required_tests import HIGH_SPEED, REFERENCE_SPEED, high_speed
+from compliance.procedures.tsi.common.rule.series import (
+    FEWEST,
+    Sample,
+    both_or_either,
+    check_series,
+    finished,
 )
-from compliance.procedures.tsi import track as reference_track
-from compliance.procedures.tsi.conditions import LEQ
-from compliance.procedures.tsi.programme import HIGH_SPEED, REFERENCE_SPEED, high_speed
+from compliance.procedures.tsi.common.rule.tables import possible_row, table_row
+from compliance.procedures.tsi.pass_by import passing_time, track_sheet
+from compliance.procedures.tsi.pass_by import steps as pass_by_steps
+from compliance.procedures.tsi.pass_by import track as reference_track
 from compliance.procedures.tsi.runs import Passing, Run, Runs, off_speed
-from compliance.procedures.tsi.series import FEWEST, Sample, both_or_either, check_series, finished
-from compliance.procedures.tsi.tables import possible_row, table_row
 from compliance.record.inspection import AnyInspection
 
 REFERENCE_APL = 0.225
@@ -70,7 +71,7 @@ def _shift(unit: Passing, test_speed: float, run: Sample) -> float:
 
 def _by_speed(unit: Passing, runs: Sequence[Sample]) -> dict[float, list[Sample]]:
     """The runs of each test speed. One that is not within 5 % of any is set aside."""
-    found: dict[float, list[Sample]] = {speed: [] for speed in programme.speeds(unit)}
+    found: dict[float, list[Sample]] = {speed: [] for speed in required_tests.speeds(unit)}
     for run in runs:
         if found and run.in_play and run.entry.speed:
             kmh = units.kmh(run.entry.speed)
@@ -107,7 +108,7 @@ def least_radius(kmh: float) -> int:
 def _check_line(assessment: Assessment[Passing, Run]) -> None:
     """Curve, gradient and the measurement of speed."""
     unit = assessment.inspection.subject
-    citation, fastest = unit.cite("E.2.2", "6.2.2.3.1"), max(programme.speeds(unit), default=0)
+    citation, fastest = unit.cite("E.2.2", "6.2.2.3.1"), max(required_tests.speeds(unit), default=0)
     radius = None if unit.straight or unit.curve_radius is None else rounded(units.metres(unit.curve_radius))
     if radius is not None and radius < least_radius(fastest):
         needs = f"a test at {fastest:.4g} km/h needs {least_radius(fastest)} m or more"
@@ -316,6 +317,6 @@ PROCEDURE = Procedure(
         "history",
         "checklist",
     ),
-    follow_ups=programme.follow_ups,
+    follow_ups=required_tests.follow_ups,
     paper="a4",
 )

@@ -8,9 +8,11 @@ from functools import partial
 from compliance.acoustics.detection import Onset
 from compliance.guide.steps import Action, EventWatch, Form, TableImport, Values
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.tsi import passing_time, programme, spectrum_file, track_sheet, wizard
+from compliance.procedures.tsi.common import steps as wizard
+from compliance.procedures.tsi.common.rule import required_tests
+from compliance.procedures.tsi.common.rule.series import FEWEST
+from compliance.procedures.tsi.pass_by import passing_time, spectrum_file, track_sheet
 from compliance.procedures.tsi.runs import Runs
-from compliance.procedures.tsi.series import FEWEST
 from compliance.record.inspection import AnyInspection
 
 
@@ -124,7 +126,7 @@ UPPER_RUNS = replace(
     preset=partial(_preset, True),
     prompt=partial(_prompt, True),
     shows=lambda run: bool(run.upper),
-    applies=lambda inspection: "pass-by-250" in programme.limit_tables(inspection.subject, "pass-by"),
+    applies=lambda inspection: "pass-by-250" in required_tests.limit_tables(inspection.subject, "pass-by"),
 )
 
 STEPS = (*wizard.outdoors("pass-by", "E.1", (), LINE, TRAIN, DATES, TRACK), RUNS, UPPER_RUNS, *wizard.CLOSE)

@@ -13,9 +13,9 @@ import resources
 from compliance.acoustics.decibels import a_weighted, energy_mean, energy_sum, rounded
 from compliance.judging.assessment import Assessment, listed
 from compliance.parsing import units
-from compliance.procedures.tsi import programme
+from compliance.procedures.tsi.common.rule import required_tests
+from compliance.procedures.tsi.common.rule.series import Sample
 from compliance.procedures.tsi.runs import Passing, Run
-from compliance.procedures.tsi.series import Sample
 from compliance.procedures.tsi.spectra import (
     Bands,
     Deviation,
@@ -142,7 +142,7 @@ def beyond(spectrum: Spectrum) -> list[int]:
 
 
 def _check_bands(track: Track, unit: Passing) -> None:
-    longest = 250 if max(programme.speeds(unit), default=0) > 190 else 100
+    longest = 250 if max(required_tests.speeds(unit), default=0) > 190 else 100
     for kind, name in KINDS.items():
         needed = {n for n in limit_curve(kind) if kind != "roughness" or n <= band(longest)}
         for spectrum in track.valid(kind):
@@ -247,7 +247,7 @@ def assess(assessment: Assessment[Passing, Run], by_speed: Mapping[float, Sequen
     if any(beyond(spectrum) for spectrum in track.valid("roughness")):
         quiet = [r for r in assessment.readings.values() if r.entry.kind == "background" and r.usable]
         _small_deviations(track, unit, by_speed, [noise_spectrum(unit, sample) for sample in quiet])
-    if unit.slab_track and any(programme.high_speed(unit, speed) for speed in by_speed):
+    if unit.slab_track and any(required_tests.high_speed(unit, speed) for speed in by_speed):
         track.reasons.append("Slab track is not the reference track.")
 
     citation = unit.cite("4.2, annexes A and B", "6.2.2.3.1")

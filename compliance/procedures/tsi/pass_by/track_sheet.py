@@ -10,9 +10,16 @@ from compliance.acoustics.decibels import rounded
 from compliance.content.blocks import Block, Chart, Heading, Series, Sheet, Table, Text
 from compliance.judging.assessment import listed
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.tsi.sheets import tenths
+from compliance.procedures.tsi.common.sheets import tenths
+from compliance.procedures.tsi.pass_by.track import (
+    KINDS,
+    NOISE_BANDS,
+    Track,
+    beyond,
+    limit_curve,
+    noise_spectrum,
+)
 from compliance.procedures.tsi.spectra import Bands, Deviation, Kind, band_names, energy_average, nominal
-from compliance.procedures.tsi.track import KINDS, NOISE_BANDS, Track, beyond, limit_curve, noise_spectrum
 from compliance.record.inspection import AnyInspection
 
 _MOST_CURVES, _MOST_COLUMNS = 6, 14

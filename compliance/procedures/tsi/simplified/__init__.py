@@ -1,0 +1,3 @@
+from compliance.procedures.tsi.simplified.rule import PROCEDURE
+
+__all__ = ["PROCEDURE"]

@@ -14,9 +14,9 @@ from pydantic import Field
 from compliance.acoustics.decibels import rounded
 from compliance.judging.assessment import AnyAssessment
 from compliance.judging.evaluation import Row
-from compliance.procedures.tsi import programme, results
-from compliance.procedures.tsi.tables import possible_row
-from compliance.procedures.tsi.unit import Unit
+from compliance.procedures.tsi.common.rule import required_tests, results
+from compliance.procedures.tsi.common.rule.tables import possible_row
+from compliance.procedures.tsi.common.rule.unit import Unit
 from compliance.record.fields import Level, Number, Paragraph, Record, ask
 
 # By the name of the limit table.
@@ -109,8 +109,8 @@ def check_estimates(assessment: AnyAssessment, estimates: Sequence[Estimate]) ->
     """A row for each figure that is estimated. Each kind of noise stands by itself."""
     unit: Unit = assessment.inspection.subject
     citation, judged = unit.cite("6.2.3.2", "6.2.3"), set()
-    tests = [test for test in programme.TITLES if programme.duty(unit, test).status != "none"]
-    applying = {table for test in tests for table in programme.limit_tables(unit, test)}
+    tests = [test for test in required_tests.TITLES if required_tests.duty(unit, test).status != "none"]
+    applying = {table for test in tests for table in required_tests.limit_tables(unit, test)}
     assessment.need(
         estimates or None, "an estimate for each kind of noise that is not tested", STEP, citation
     )

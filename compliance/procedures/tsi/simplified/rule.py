@@ -13,9 +13,10 @@ from compliance.guide.steps import Form
 from compliance.judging.assessment import Assessment, listed
 from compliance.judging.evaluation import Evaluation, Row, Verdict
 from compliance.parsing import units
-from compliance.procedures.tsi import programme, wizard
-from compliance.procedures.tsi.estimates import Estimate, check_estimates
-from compliance.procedures.tsi.unit import Axles, Tonnes, TrainSpeed, Unit, UnitLength, check_unit
+from compliance.procedures.tsi.common import steps as wizard
+from compliance.procedures.tsi.common.rule import required_tests
+from compliance.procedures.tsi.common.rule.unit import Axles, Tonnes, TrainSpeed, Unit, UnitLength, check_unit
+from compliance.procedures.tsi.simplified.estimates import Estimate, check_estimates
 from compliance.record.fields import Paragraph, Record, YesNo, ask, describe
 from compliance.record.inspection import AnyInspection, Entry
 from compliance.reports.sheets.particulars import answers
@@ -272,6 +273,6 @@ PROCEDURE = Procedure(
     ),
     evaluate=evaluate,
     sheets=("evaluation", report),
-    follow_ups=programme.follow_ups,
+    follow_ups=required_tests.follow_ups,
     paper="a4",
 )

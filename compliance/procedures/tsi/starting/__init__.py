@@ -1,0 +1,3 @@
+from compliance.procedures.tsi.starting.rule import PROCEDURE
+
+__all__ = ["PROCEDURE"]

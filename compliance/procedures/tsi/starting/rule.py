@@ -14,9 +14,11 @@ from compliance.guide.steps import Form, TimedReading, Values
 from compliance.judging.assessment import Assessment, named
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.readings.reading import Setting
-from compliance.procedures.tsi import conditions, drawings, positions, programme, results, sheets, wizard
-from compliance.procedures.tsi.conditions import LEQ, MAXIMUM
-from compliance.procedures.tsi.series import (
+from compliance.procedures.tsi.common import drawings, sheets
+from compliance.procedures.tsi.common import steps as wizard
+from compliance.procedures.tsi.common.rule import conditions, positions, required_tests, results
+from compliance.procedures.tsi.common.rule.conditions import LEQ, MAXIMUM
+from compliance.procedures.tsi.common.rule.series import (
     Sample,
     Series,
     at_position,
@@ -26,8 +28,8 @@ from compliance.procedures.tsi.series import (
     figures,
     place_name,
 )
-from compliance.procedures.tsi.tables import possible_row, table_row
-from compliance.procedures.tsi.unit import Unit
+from compliance.procedures.tsi.common.rule.tables import possible_row, table_row
+from compliance.procedures.tsi.common.rule.unit import Unit
 from compliance.record.fields import ask
 from compliance.record.inspection import AnyInspection, Entry
 
@@ -259,6 +261,6 @@ PROCEDURE = Procedure(
     evaluate=evaluate,
     sheets=("evaluation", report, "measurement-log", "site-weather", "history", "checklist"),
     plot_limit=lambda inspection: table_row(inspection.subject, "starting").limit,
-    follow_ups=programme.follow_ups,
+    follow_ups=required_tests.follow_ups,
     paper="a4",
 )

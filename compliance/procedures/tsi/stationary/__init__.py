@@ -1,0 +1,3 @@
+from compliance.procedures.tsi.stationary.rule import PROCEDURE
+
+__all__ = ["PROCEDURE"]

@@ -18,10 +18,12 @@ from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
-from compliance.procedures.tsi import conditions, drawings, positions, programme, results, sheets, wizard
-from compliance.procedures.tsi.conditions import LEQ, MAXIMUM
-from compliance.procedures.tsi.positions import MeshPoint
-from compliance.procedures.tsi.series import (
+from compliance.procedures.tsi.common import drawings, sheets
+from compliance.procedures.tsi.common import steps as wizard
+from compliance.procedures.tsi.common.rule import conditions, positions, required_tests, results
+from compliance.procedures.tsi.common.rule.conditions import LEQ, MAXIMUM
+from compliance.procedures.tsi.common.rule.positions import MeshPoint
+from compliance.procedures.tsi.common.rule.series import (
     FEWEST,
     Sample,
     Series,
@@ -30,8 +32,8 @@ from compliance.procedures.tsi.series import (
     figures,
     place_name,
 )
-from compliance.procedures.tsi.tables import possible_row
-from compliance.procedures.tsi.unit import Unit
+from compliance.procedures.tsi.common.rule.tables import possible_row
+from compliance.procedures.tsi.common.rule.unit import Unit
 from compliance.record.fields import YesNo, ask
 from compliance.record.inspection import AnyInspection, Entry
 
@@ -85,7 +87,7 @@ def mesh_of(unit: Standing) -> Sequence[MeshPoint]:
 
 def sources_due(unit: Standing) -> list[str]:
     fitted = {"compressor": unit.compressor, "air-dryer": unit.air_dryer}
-    tables = programme.limit_tables(unit, "stationary")
+    tables = required_tests.limit_tables(unit, "stationary")
     return [source for source in SOURCES if source in tables and fitted[source] is not False]
 
 
@@ -423,6 +425,6 @@ PROCEDURE = Procedure(
     ),
     evaluate=evaluate,
     sheets=("evaluation", report, "measurement-log", "site-weather", "history", "checklist"),
-    follow_ups=programme.follow_ups,
+    follow_ups=required_tests.follow_ups,
     paper="a4",
 )

@@ -1,0 +1,3 @@
+from compliance.procedures.tsi.vehicle.rule import PROCEDURE
+
+__all__ = ["PROCEDURE"]

@@ -11,8 +11,8 @@ from pydantic import PlainSerializer, PlainValidator
 from compliance import inspection_file, procedures
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
-from compliance.procedures.tsi import passing_time
-from compliance.procedures.tsi.programme import TITLES
+from compliance.procedures.tsi.common.rule.required_tests import TITLES
+from compliance.procedures.tsi.pass_by import passing_time
 from compliance.record import photos
 from compliance.record.evidence import Attachment
 from compliance.record.fields import Record

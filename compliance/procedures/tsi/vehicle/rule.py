@@ -13,15 +13,16 @@ from compliance.guide.steps import Gather, Values
 from compliance.judging.assessment import Assessment, listed
 from compliance.judging.evaluation import VERDICT_WORDS, Evaluation, Row, Severity, Verdict
 from compliance.parsing import units
-from compliance.procedures.tsi import programme, wizard
-from compliance.procedures.tsi.copies import GATHERED, FiledCopy, copy_of, title_of
-from compliance.procedures.tsi.estimates import FIGURES
-from compliance.procedures.tsi.programme import TITLES
-from compliance.procedures.tsi.sheets import tenths
-from compliance.procedures.tsi.stationary import SOURCES
-from compliance.procedures.tsi.tables import table_row
-from compliance.procedures.tsi.track import KINDS, Track, beyond
-from compliance.procedures.tsi.unit import Unit, check_unit
+from compliance.procedures.tsi.common import steps as wizard
+from compliance.procedures.tsi.common.rule import required_tests
+from compliance.procedures.tsi.common.rule.required_tests import TITLES
+from compliance.procedures.tsi.common.rule.tables import table_row
+from compliance.procedures.tsi.common.rule.unit import Unit, check_unit
+from compliance.procedures.tsi.common.sheets import tenths
+from compliance.procedures.tsi.pass_by.track import KINDS, Track, beyond
+from compliance.procedures.tsi.simplified.estimates import FIGURES
+from compliance.procedures.tsi.stationary.rule import SOURCES
+from compliance.procedures.tsi.vehicle.copies import GATHERED, FiledCopy, copy_of, title_of
 from compliance.record.fields import describe
 from compliance.record.inspection import AnyInspection, Entry
 from compliance.reports.sheets import sheets_of
@@ -41,7 +42,7 @@ def take(inspection: AnyInspection, chosen: Sequence[Tested]) -> Values:
     """The chosen tests and, if the vehicle is not described yet, its description from the first."""
     ordered = sorted(chosen, key=lambda pair: GATHERED.index(pair[0].procedure))
     described = (
-        programme.description(ordered[0][0]) if ordered and inspection.subject.category is None else {}
+        required_tests.description(ordered[0][0]) if ordered and inspection.subject.category is None else {}
     )
     simulated = {"simulated": True} if any(test.is_simulated for test, _ in chosen) else {}
     return {**described, **simulated, "subject.tests": tuple(copy_of(test) for test, _ in ordered)}
@@ -92,7 +93,7 @@ def _check_test(assessment: Assessment[Dossier, Entry], place: int, tested: Test
 def _compared(assessment: Assessment[Dossier, Entry], name: str, tested: Sequence[Tested]) -> list[Row]:
     """The rows of a simplified evaluation, if it covers every limit of one kind of noise."""
     unit = assessment.inspection.subject
-    tables = programme.limit_tables(unit, name)
+    tables = required_tests.limit_tables(unit, name)
     found = [row for rows in _of_procedure("simplified", tested) for row in rows]
     rows = {row.key: row for row in found if row.key in tables}
     lacking = [
@@ -130,7 +131,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         _check_test(assessment, place, each)
     for name, title in TITLES.items() if unit.category and unit.edition else ():
         duty, rows = (
-            programme.duty(unit, name),
+            required_tests.duty(unit, name),
             _measured(name, tested) or _compared(assessment, name, tested),
         )
         if not rows and duty.status == "due":
@@ -143,10 +144,10 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
             )
         elif not rows and duty.status != "none":
             verdict: Verdict = "pass" if duty.status == "deemed" else "measured"
-            working = (("Not tested", programme.excuse(duty)),)
+            working = (("Not tested", required_tests.excuse(duty)),)
             rows = [Row(f"{name}.result", title, None, verdict, None, duty.citation, working=working)]
         assessment.rows += rows
-    for message, citation in programme.remarks(unit):
+    for message, citation in required_tests.remarks(unit):
         assessment.find("special-case", "note", message, citation, "cases")
     return assessment.conclude(tested)
 
@@ -177,8 +178,8 @@ def register(inspection: AnyInspection, evaluation: Evaluation) -> list[Block]:
             for row in own
         ]
         if not own:
-            duty = programme.duty(inspection.subject, name)
-            rows.append((title, "–", "", "Test due" if duty.status == "due" else programme.excuse(duty)))
+            duty = required_tests.duty(inspection.subject, name)
+            rows.append((title, "–", "", "Test due" if duty.status == "due" else required_tests.excuse(duty)))
     tracks = [found.details.track for test, found in evaluation.details if test.procedure == "tsi.pass-by"]
     return [
         Table(("Entry", "Value", "Limit", "Finding"), rows),
@@ -198,7 +199,7 @@ def summary(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
         Heading("The vehicle"),
         *answers(inspection, unit, "subject"),
         Heading("Tests that apply"),
-        *programme.overview(unit),
+        *required_tests.overview(unit),
         Heading("Tests in this report"),
         Table(("Test", "Date", "Place", "Verdict", "Its own record"), tests) if tests else Text("None yet."),
         Text("The levels recorded between the samples stay with each test's own record."),
@@ -254,6 +255,6 @@ PROCEDURE = Procedure(
     ),
     evaluate=evaluate,
     sheets=("evaluation", summary, tests_in_full),
-    follow_ups=programme.follow_ups,
+    follow_ups=required_tests.follow_ups,
     paper="a4",
 )

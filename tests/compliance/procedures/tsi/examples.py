@@ -6,7 +6,7 @@ import numpy as np
 
 from compliance import inspection_file
 from compliance.acoustics.history import History, Source
-from compliance.procedures.tsi.unit import Unit
+from compliance.procedures.tsi.common.rule.unit import Unit
 from tests.helpers import NOON, at, case
 
 ROUGHNESS_MM = [

@@ -9,7 +9,7 @@ import pytest
 from compliance import procedures
 from compliance.acoustics.history import Flag, History
 from compliance.judging.accounting import NO_RESULT
-from tests.compliance.procedures.tsi.made import document, inspection, record, runs, said, samples
+from tests.compliance.procedures.tsi.examples import document, inspection, record, runs, said, samples
 from tests.helpers import at, evaluated
 
 # The limits: 86 starting, 81 passing, 65 standing, and 95 and 78 in the cab.

@@ -7,7 +7,7 @@ from statistics import fmean
 
 import pytest
 
-from tests.compliance.procedures.tsi.made import document, runs, said, samples
+from tests.compliance.procedures.tsi.examples import document, runs, said, samples
 from tests.helpers import at, case, entries, evaluated
 
 KINDS = (

@@ -7,8 +7,19 @@ from hypothesis import strategies as st
 from compliance import procedures
 from compliance.content.blocks import Chart
 from compliance.parsing import units
-from compliance.procedures.tsi import cab, positions, starting, stationary
-from tests.compliance.procedures.tsi.made import document, inspection, measuring, record, said, samples, unit
+from compliance.procedures.tsi.cab import rule as cab
+from compliance.procedures.tsi.common.rule import positions
+from compliance.procedures.tsi.starting import rule as starting
+from compliance.procedures.tsi.stationary import rule as stationary
+from tests.compliance.procedures.tsi.examples import (
+    document,
+    inspection,
+    measuring,
+    record,
+    said,
+    samples,
+    unit,
+)
 from tests.helpers import at, case, entries, evaluated
 
 COACH = {"edition": "2011", "category": "coach", "length": "9 m", "cabs": 0, "symmetric": True}

@@ -5,9 +5,9 @@ import random
 import pytest
 
 from compliance import procedures
-from compliance.procedures.tsi import vehicle
+from compliance.procedures.tsi.vehicle import rule as vehicle
 from compliance.record import editing
-from tests.compliance.procedures.tsi.made import document, inspection, record, runs, said, samples
+from tests.compliance.procedures.tsi.examples import document, inspection, record, runs, said, samples
 from tests.helpers import at, case, entries, evaluated
 
 ENGINE = {"edition": "2011", "category": "diesel-locomotive", "length": "20 m", "power": "900 kW"}

@@ -1,0 +1,1 @@
+"""The fields, limits and checks that the European tests share."""

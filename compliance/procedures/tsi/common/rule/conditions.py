@@ -17,9 +17,9 @@ from compliance.judging.checks.site import Position, check_site
 from compliance.judging.checks.weather import WeatherRule, check_weather
 from compliance.judging.readings.reading import Setting
 from compliance.parsing import units
-from compliance.procedures.tsi.programme import check_duty
-from compliance.procedures.tsi.series import Sample, Series, place_name
-from compliance.procedures.tsi.unit import LOCOMOTIVES, Unit, check_unit
+from compliance.procedures.tsi.common.rule.required_tests import check_duty
+from compliance.procedures.tsi.common.rule.series import Sample, Series, place_name
+from compliance.procedures.tsi.common.rule.unit import LOCOMOTIVES, Unit, check_unit
 
 LEQ, MAXIMUM = Setting("leq", "fast"), Setting("maximum", "fast")
 # Both editions leave instruments and weather to this standard.

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from compliance.parsing import units
-from compliance.procedures.tsi.unit import Unit
+from compliance.procedures.tsi.common.rule.unit import Unit
 from compliance.record.fields import Length, Record, ask
 
 DISTANCE = 7.5

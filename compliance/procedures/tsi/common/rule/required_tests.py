@@ -11,9 +11,9 @@ from compliance.guide.procedure import FollowUp
 from compliance.guide.steps import Values
 from compliance.judging.assessment import AnyAssessment, listed
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.tsi import positions
-from compliance.procedures.tsi.tables import table_row
-from compliance.procedures.tsi.unit import MACHINES, Unit
+from compliance.procedures.tsi.common.rule import positions
+from compliance.procedures.tsi.common.rule.tables import table_row
+from compliance.procedures.tsi.common.rule.unit import MACHINES, Unit
 from compliance.record.inspection import AnyInspection
 
 TITLES = {

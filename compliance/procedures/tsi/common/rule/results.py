@@ -15,9 +15,9 @@ from compliance.judging.evaluation import SEVERITIES, Evaluation, Finding, Row, 
 from compliance.judging.limits import Limit
 from compliance.judging.proposals import at_most
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.tsi.agreement import Member
-from compliance.procedures.tsi.series import Sample, Series, figures
-from compliance.procedures.tsi.tables import TableRow
+from compliance.procedures.tsi.common.rule.agreement import Member
+from compliance.procedures.tsi.common.rule.series import Sample, Series, figures
+from compliance.procedures.tsi.common.rule.tables import TableRow
 from compliance.record.inspection import AnyInspection
 
 Working = Iterable[tuple[str, str]]

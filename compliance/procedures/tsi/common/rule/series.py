@@ -14,7 +14,7 @@ from compliance.acoustics.decibels import rounded
 from compliance.judging.assessment import AnyAssessment, listed
 from compliance.judging.evaluation import Progress
 from compliance.judging.readings.reading import Reading
-from compliance.procedures.tsi.agreement import Member, Stretch, agree, earliest, stretches
+from compliance.procedures.tsi.common.rule.agreement import Member, Stretch, agree, earliest, stretches
 
 FEWEST = 3
 Sample = Reading[Any]

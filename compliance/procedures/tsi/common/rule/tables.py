@@ -11,7 +11,7 @@ import resources
 from compliance.acoustics.decibels import rounded
 from compliance.judging.limits import Limit
 from compliance.parsing import units
-from compliance.procedures.tsi.unit import POWERED, Unit
+from compliance.procedures.tsi.common.rule.unit import POWERED, Unit
 
 _BOUNDS = {"below": operator.lt, "up_to": operator.le, "above": operator.gt}
 _OTHER_POWER = {

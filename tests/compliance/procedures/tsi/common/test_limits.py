@@ -3,11 +3,11 @@
 import pytest
 
 from compliance.errors import BadInput
-from compliance.procedures.tsi import programme
-from compliance.procedures.tsi.tables import table_row
-from compliance.procedures.tsi.track import limit_curve
-from tests.compliance.procedures.tsi import made
-from tests.compliance.procedures.tsi.made import document, said, unit
+from compliance.procedures.tsi.common.rule import required_tests
+from compliance.procedures.tsi.common.rule.tables import table_row
+from compliance.procedures.tsi.pass_by.track import limit_curve
+from tests.compliance.procedures.tsi import examples
+from tests.compliance.procedures.tsi.examples import document, said, unit
 from tests.helpers import evaluated
 
 E, D, EM, DM = "electric-locomotive", "diesel-locomotive", "electric-otm", "diesel-otm"
@@ -119,9 +119,9 @@ def test_limit(edition, table, category, facts, expected):
 
 def test_track_limit_curves():
     curves = {
-        "roughness": made.ROUGHNESS_LIMIT,
-        "vertical": made.VERTICAL_LIMIT,
-        "lateral": made.LATERAL_LIMIT,
+        "roughness": examples.ROUGHNESS_LIMIT,
+        "vertical": examples.VERTICAL_LIMIT,
+        "lateral": examples.LATERAL_LIMIT,
     }
     for kind, values in curves.items():
         assert limit_curve(kind) == dict(enumerate(values, 5 if kind == "roughness" else 24))
@@ -153,7 +153,7 @@ def test_a_missing_fact_gives_no_limit_by_default(edition, table, category, lack
     ],
 )
 def test_test_speeds(edition, kmh, expected):
-    assert programme.speeds(unit(edition, "emu", **top(kmh))) == expected
+    assert required_tests.speeds(unit(edition, "emu", **top(kmh))) == expected
 
 
 @pytest.mark.parametrize(
@@ -175,7 +175,7 @@ def test_test_speeds(edition, kmh, expected):
 )
 def test_which_tests_apply(category, facts, expected):
     described = unit("2011", category, **facts)
-    assert " ".join(programme.duty(described, test).status for test in programme.TITLES) == expected
+    assert " ".join(required_tests.duty(described, test).status for test in required_tests.TITLES) == expected
 
 
 @pytest.mark.parametrize(
@@ -208,6 +208,6 @@ def test_an_impossible_figure_is_refused_by_name(facts, message):
 )
 def test_an_impossible_vehicle_gets_no_verdict(facts, message):
     subject = {"edition": "2011", "category": "wagon", "max_speed": "80 km/h"} | facts
-    found = evaluated(document("pass-by", subject, made.runs(80, 70, 70, 70)))
+    found = evaluated(document("pass-by", subject, examples.runs(80, 70, 70, 70)))
     assert found.verdict == "incomplete"
     assert message in said(found, "vehicle")

@@ -5,9 +5,10 @@ import pytest
 
 from compliance import procedures
 from compliance.errors import BadInput
-from compliance.procedures.tsi import pass_by, passing_time
+from compliance.procedures.tsi.pass_by import passing_time
+from compliance.procedures.tsi.pass_by import rule as pass_by
 from compliance.record import editing
-from tests.compliance.procedures.tsi.made import document, inspection, measuring, record, runs, said
+from tests.compliance.procedures.tsi.examples import document, inspection, measuring, record, runs, said
 from tests.helpers import NOON, at, evaluated
 
 EMU = {"edition": "2011", "category": "emu", "length": "100 m", "max_speed": "160 km/h", "symmetric": True}

@@ -6,10 +6,10 @@ import resources
 from acquisition.files.containers.cells import read_cells
 from compliance import procedures
 from compliance.errors import BadInput
-from compliance.procedures.tsi import spectrum_file
+from compliance.procedures.tsi.pass_by import spectrum_file
 from compliance.procedures.tsi.runs import Passing
 from compliance.record import editing
-from tests.compliance.procedures.tsi.made import document, inspection, runs
+from tests.compliance.procedures.tsi.examples import document, inspection, runs
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from compliance import procedures
 from compliance.acoustics.decibels import THIRD_OCTAVES
 from compliance.procedures.tsi import spectra
-from tests.compliance.procedures.tsi import made
-from tests.compliance.procedures.tsi.made import document, inspection, record, runs, said
+from tests.compliance.procedures.tsi import examples
+from tests.compliance.procedures.tsi.examples import document, inspection, record, runs, said
 from tests.helpers import at, evaluated
 
 # The runs are on 14 July 2026.
@@ -19,9 +19,9 @@ AT_THE_LIMIT = {
     "length": "100 m",
     "max_speed": "80 km/h",
     "symmetric": True,
-    "roughness": made.ROUGHNESS_LIMIT[:16],
-    "vertical_decay": made.VERTICAL_LIMIT,
-    "lateral_decay": made.LATERAL_LIMIT,
+    "roughness": examples.ROUGHNESS_LIMIT[:16],
+    "vertical_decay": examples.VERTICAL_LIMIT,
+    "lateral_decay": examples.LATERAL_LIMIT,
     "roughness_date": "2026-07-01",
     "decay_date": "2026-07-01",
     "last_maintenance": "2025-03-01",
@@ -63,9 +63,9 @@ def test_a_track_on_its_limits_and_in_date_is_comparable(changes):
     [
         ({"roughness": []}, "No spectrum of the rail roughness"),
         ({"lateral_decay": []}, "No spectrum of the lateral decay rate"),
-        ({"roughness": made.ROUGHNESS_LIMIT[:14]}, "no value at 80 and 100 mm"),
-        ({"vertical_decay": made.VERTICAL_LIMIT[:-1]}, "no value at 5000 Hz"),
-        ({"vertical_decay": raised(made.VERTICAL_LIMIT, 5, -0.01)}, "below its limit at 800 Hz"),
+        ({"roughness": examples.ROUGHNESS_LIMIT[:14]}, "no value at 80 and 100 mm"),
+        ({"vertical_decay": examples.VERTICAL_LIMIT[:-1]}, "no value at 5000 Hz"),
+        ({"vertical_decay": raised(examples.VERTICAL_LIMIT, 5, -0.01)}, "below its limit at 800 Hz"),
         ({"roughness_date": "2026-04-13"}, "holds only from 2026-01-13 to 2026-07-13"),
         ({"roughness_date": "2026-10-15"}, "holds only from 2026-07-15"),
         ({"decay_date": "2025-07-13"}, "decay rate does not hold"),
@@ -74,7 +74,10 @@ def test_a_track_on_its_limits_and_in_date_is_comparable(changes):
         ({"last_maintenance": None}, "Nothing shows"),
         ({"last_maintenance": "2026-08-01"}, "Nothing shows"),
         ({"track_unchanged": False}, "worked on"),
-        ({"roughness": raised(made.ROUGHNESS_LIMIT, 9, 0.1)}, "needs a one-third-octave spectrum at 80 km/h"),
+        (
+            {"roughness": raised(examples.ROUGHNESS_LIMIT, 9, 0.1)},
+            "needs a one-third-octave spectrum at 80 km/h",
+        ),
     ],
 )
 def test_anything_less_is_non_comparable_with_its_cause_and_still_passes(changes, cause):
@@ -114,7 +117,9 @@ def test_annex_b_matches_a_case_worked_separately(excess, mark):
     )
     impact = 10 * math.log10(measured / (measured - removed))
 
-    track = judged(NOISE, roughness=raised(raised(made.ROUGHNESS_LIMIT, 8, excess), 9, excess)).details.track
+    track = judged(
+        NOISE, roughness=raised(raised(examples.ROUGHNESS_LIMIT, 8, excess), 9, excess)
+    ).details.track
     (deviation,) = track.deviations
     assert deviation.correction == pytest.approx(dict(zip((29, 30, 31), corrections, strict=True)), abs=0.002)
     assert (deviation.impact, track.mark) == (pytest.approx(impact, abs=0.001), mark)
@@ -124,15 +129,15 @@ def test_roughness_is_averaged_by_energy_before_annex_b():
     def rail(excess):
         return {
             "kind": "roughness",
-            "bands": made.ROUGHNESS_MM,
-            "values": raised(made.ROUGHNESS_LIMIT, 9, excess),
+            "bands": examples.ROUGHNESS_MM,
+            "values": raised(examples.ROUGHNESS_LIMIT, 9, excess),
         }
 
     assert judged(roughness=[], spectra=[rail(2), rail(-4)]).details.track.mark == "comparable"
     assert judged(roughness=[], spectra=[rail(3), rail(-4)]).details.track.mark == "non-comparable"
 
 
-ROUGH = raised(made.ROUGHNESS_LIMIT, 9, 2)
+ROUGH = raised(examples.ROUGHNESS_LIMIT, 9, 2)
 
 
 def test_a_noise_spectrum_with_a_hole_cannot_carry_annex_b():

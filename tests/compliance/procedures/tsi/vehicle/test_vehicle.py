@@ -16,11 +16,11 @@ from app.store import Store
 from compliance import inspection_file, procedures
 from compliance.errors import BadInput
 from compliance.guide.checklists import checklists
-from compliance.procedures.tsi import vehicle
+from compliance.procedures.tsi.vehicle import rule as vehicle
 from compliance.record import editing
 from compliance.record.evidence import Attachment
 from compliance.reports.sheets import sheets_of
-from tests.compliance.procedures.tsi.made import document, inspection, record, runs, said, samples
+from tests.compliance.procedures.tsi.examples import document, inspection, record, runs, said, samples
 from tests.helpers import at, case
 
 TSI = [name for name in procedures.catalog() if name.startswith("tsi.")]
