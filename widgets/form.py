@@ -13,7 +13,7 @@ from compliance.errors import BadInput
 from compliance.record.editing import BadField, spec_at, value_at
 from compliance.record.fields import FieldSpec, Record, describe
 from widgets.controls import Button, Label, Message, column, panel, reveal, row
-from widgets.inputs import Context, Input, TimeInput, input_for
+from widgets.inputs import Input, InputContext, TimeInput, input_for
 
 _UNSHOWN = object()
 
@@ -48,14 +48,14 @@ class Form(QWidget):
         self,
         model: type[Record],
         paths: Sequence[str],
-        context: Context | None = None,
+        context: InputContext | None = None,
         *,
         labels: Mapping[str, tuple[str, str]] | None = None,
         offers: Mapping[str, Sequence[str]] | None = None,
         columns: int = 2,
     ) -> None:
         super().__init__()
-        self._model, self._columns, self._context = model, columns, context or Context()
+        self._model, self._columns, self._context = model, columns, context or InputContext()
         self._record: Record | Mapping[str, Any] | None = None
         self.fields: dict[str, _Field] = {}
         for path, spec in _leaves(model, paths):
@@ -177,7 +177,7 @@ class GroupsInput(Input):
 
     span = 0
 
-    def __init__(self, group: type[Record], name: str, context: Context) -> None:
+    def __init__(self, group: type[Record], name: str, context: InputContext) -> None:
         super().__init__()
         self._group, self._name, self._context = group, name, context
         # Each form with its card, and the fields of its record that it does not ask for.

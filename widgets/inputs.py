@@ -19,7 +19,7 @@ from widgets.controls import Button, Choice, Dropdown, Label, row
 
 
 @dataclass(frozen=True)
-class Context:
+class InputContext:
     """What inputs need to know of the inspection, asked for at the moment of use."""
 
     metric: bool = False
@@ -68,7 +68,7 @@ def _plain(number: float) -> str:
 
 
 class LineInput(Input):
-    def __init__(self, spec: FieldSpec, name: str, context: Context, offers: Sequence[str]) -> None:
+    def __init__(self, spec: FieldSpec, name: str, context: InputContext, offers: Sequence[str]) -> None:
         super().__init__()
         self.spec, self.context = spec, context
         placeholder = {"day": "YYYY-MM-DD", "time": "HH:MM:SS"}.get(spec.kind, "")
@@ -268,7 +268,7 @@ class ChoiceInput(Input):
         self._clear.setVisible(value is not None)
 
 
-def input_for(spec: FieldSpec, name: str, context: Context, offers: Sequence[str] = ()) -> Input:
+def input_for(spec: FieldSpec, name: str, context: InputContext, offers: Sequence[str] = ()) -> Input:
     if spec.many or spec.kind == "paragraph":
         return LinesInput(spec, name)
     if spec.kind in ("choice", "yes-no"):

@@ -18,7 +18,7 @@ from compliance.acoustics.history import History, Span
 from widgets import theme
 from widgets.controls import TOUCH, Button, column, row
 from widgets.envelope import Envelope
-from widgets.trace import Mark, Trace
+from widgets.trace import LevelTrace, Mark
 
 __all__ = ["LevelPlot", "Mark"]
 
@@ -70,7 +70,7 @@ class LevelPlot(QWidget):
         self._view.setMouseEnabled(x=True, y=False)
         self._view.setLimits(minXRange=2, maxXRange=400 * _DAY)
         self._view.setRange(xRange=(0, 120), yRange=(30, 100), padding=0)
-        self._trace = Trace(self._view)
+        self._trace = LevelTrace(self._view)
         self._view.sigResized.connect(self._resized)
         self._view.sigRangeChanged.connect(self._redraw)
         self._view.sigRangeChangedManually.connect(self._moved_by_hand)

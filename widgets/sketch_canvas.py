@@ -20,7 +20,7 @@ from widgets.controls import TOUCH
 from widgets.diagram_view import paint
 
 # What dragging the empty ground does: shift the view, point the north arrow, or move the picture.
-Mode = Literal["draw", "north", "picture"]
+SketchMode = Literal["draw", "north", "picture"]
 KEYS = (
     "Page Down and Page Up select. Arrows move, finely with Shift. H takes the next handle, R turns, "
     "Delete removes. Plus and minus zoom, Home fits, Escape lets go."
@@ -48,7 +48,7 @@ class SketchCanvas(QWidget):
         super().__init__()
         self.sketch = self._settled = Sketch()
         self.attachments: Sequence[Attachment] = ()
-        self.mode: Mode = "draw"
+        self.mode: SketchMode = "draw"
         self.selected: int | None = None
         self._handle: int | None = None
         # None while the whole sketch is fitted to the canvas.

@@ -13,7 +13,7 @@ from compliance.record.sketch import geometry, moves, rules
 from compliance.record.sketch.model import KINDS, Kind, Sketch
 from widgets.controls import Button, Choice, Label, Tile, column, panel, row, scrolled, set_role
 from widgets.inputs import line_edit
-from widgets.sketch_canvas import Mode, SketchCanvas
+from widgets.sketch_canvas import SketchCanvas, SketchMode
 
 _HINTS = {
     "template": "This is only a suggestion. Change it to match the site, or keep it.",
@@ -161,7 +161,7 @@ class SketchEditor(QWidget):
         self.finish()
         self._tool.select(tool)
         self._middle.setCurrentIndex(tool == "add")
-        mode: Mode = "north" if tool == "north" else "picture" if tool == "picture" else "draw"
+        mode: SketchMode = "north" if tool == "north" else "picture" if tool == "picture" else "draw"
         self.canvas.mode, sketch = mode, self.canvas.sketch
         if mode == "picture" and sketch.backdrop and not sketch.of("ruler"):
             self._place("ruler")

@@ -1,4 +1,4 @@
-"""A table of plain text with rows that a glove can hit."""
+"""A table of plain text, with rows tall enough to tap in gloves."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -12,14 +12,14 @@ from widgets.controls import TOUCH, swipeable
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 # A key, the cells, and the ink: "ink", "faint", "bad" and so on.
-Line = tuple[str, tuple[str, ...], str]
+TableLine = tuple[str, tuple[str, ...], str]
 
 
 class _Model(QAbstractTableModel):
     def __init__(self, head: Sequence[str]) -> None:
         super().__init__()
         self.head = head
-        self.lines: list[Line] = []
+        self.lines: list[TableLine] = []
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
         return len(self.lines)
@@ -79,7 +79,7 @@ class Table(QTableView):
             self.setColumnWidth(place, min(260, max(widths) + 22))
 
     @property
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[TableLine]:
         return self._model.lines
 
     @property
@@ -95,7 +95,7 @@ class Table(QTableView):
                 self.selectRow(place)
         self._quiet = False
 
-    def show_lines(self, lines: list[Line]) -> None:
+    def show_lines(self, lines: list[TableLine]) -> None:
         if lines == self.lines:
             return
         key, scrolled = self.selected, self.verticalScrollBar().value()

@@ -37,7 +37,7 @@ class Mark:
     peak_time: float | None = None
 
 
-class Trace(QGraphicsItem):
+class LevelTrace(QGraphicsItem):
     """It draws in the view box's pixels, and only the columns that are exposed."""
 
     def __init__(self, view: Any) -> None:

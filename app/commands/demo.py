@@ -8,7 +8,7 @@ from compliance import procedures
 
 
 def _walk(procedure: str, folder: Path) -> None:
-    from app.demo.walk import Walk
+    from app.demo.walk import DemoWalk
     from app.store import Store
     from compliance.judging.evaluation import VERDICT_WORDS
     from compliance.reports.pdf import write_report
@@ -17,7 +17,7 @@ def _walk(procedure: str, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     store = Store.open(data_folder())
     try:
-        inspection = Walk(store, procedure).run()
+        inspection = DemoWalk(store, procedure).run()
     finally:
         store.close()
     evaluation = procedures.evaluate(inspection)

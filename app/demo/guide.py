@@ -1,4 +1,4 @@
-"""The strip that leads a newcomer through the demo, and plays the world's part."""
+"""The strip that leads a newcomer through the demo, and starts its sounds and example answers."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _FALL = 15.0
 _CLEAR = 5.0
 
 
-class Guide(QFrame):
+class DemoGuide(QFrame):
     def __init__(self, wizard: Wizard, simulation: Simulation) -> None:
         super().__init__()
         set_role(self, "guide")

@@ -26,7 +26,7 @@ def loudest(evaluation: Evaluation, entry: Any) -> float | None:
     return rows.highest(column)[1] if rows and column else None
 
 
-class Script:
+class DemoScript:
     def __init__(self, procedure: str) -> None:
         self.procedure = procedure
         self._own = resources.table("demo", procedure) if procedure in resources.names("demo") else {}

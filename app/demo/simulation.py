@@ -1,4 +1,4 @@
-"""The demo's world: an emulated XL2 on a port, the scene that it hears, and a clock that can hurry."""
+"""The demo's source: an emulated XL2 on a port, its simulated sounds, and a clock that can run fast."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from acquisition.emulators.stage import Stage
 from acquisition.emulators.xl2 import XL2Emulator
 from acquisition.live.clock import SimulatedClock
 from acquisition.live.feed import Request
-from app.demo.script import Script
+from app.demo.script import DemoScript
 from compliance.acoustics.decibels import THIRD_OCTAVES, energy
 from compliance.acoustics.detection import Onset
 from compliance.acoustics.history import History, Source
@@ -72,7 +72,7 @@ class Simulation:
     meter = "xl2"
 
     def __init__(self, procedure: str, not_before: float = 0.0) -> None:
-        self.script = Script(procedure)
+        self.script = DemoScript(procedure)
         self.clock = HurryingClock(float(math.ceil(max(time.time(), not_before))))
         self.stage = Stage(self.clock, scenes.find("quiet"))
         self.port = serve(XL2Emulator(self.stage))

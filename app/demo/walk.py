@@ -27,7 +27,7 @@ from compliance.record.inspection import AnyInspection
 _HOUR = 3600.0
 
 
-class Walk:
+class DemoWalk:
     def __init__(self, store: Store, procedure: str) -> None:
         self._store, self._procedure = store, procedures.find(procedure)
         self._cleanup = ExitStack()
@@ -38,7 +38,7 @@ class Walk:
         self._inspection = self._script.inspection()
         self.id = store.create(self._inspection)
         self._request = measuring.request_of(self._procedure)
-        self._search = proposing.Search(self._procedure)
+        self._search = proposing.SoundSearch(self._procedure)
         self._growing: GrowingHistory | None = None
         self._rendered: list[History] = []
         self._recorded_to, self._arrived = 0.0, threading.Condition()

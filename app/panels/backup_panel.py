@@ -15,7 +15,7 @@ from widgets.controls import Label, column
 
 if TYPE_CHECKING:
     from app.store import Store
-    from app.store.backups import Copy
+    from app.store.backups import BackupCopy
 
 
 class BackupPanel(QWidget):
@@ -41,14 +41,14 @@ class BackupPanel(QWidget):
         self._last.setText(f"{said} A USB stick gets a button here when it is plugged in.")
 
     def back_up(self, drive: Path) -> None:
-        def work(progress: Progress) -> Copy:
+        def work(progress: Progress) -> BackupCopy:
             from app.store.backups import back_up
 
             return back_up(self._store, drive, progress)
 
         self.jobs.run("Copying and verifying", work, self._done)
 
-    def _done(self, copy: Copy) -> None:
+    def _done(self, copy: BackupCopy) -> None:
         self._show_last()
         faults = copy.findings.faults
         self.jobs.say(" ".join([str(copy), *faults[:1]]), "warn" if faults or copy.same_drive else "good")

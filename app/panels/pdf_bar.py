@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     from PySide6.QtPrintSupport import QPrinter
 
 # Called on the window's thread. It gives the file's name, and the work that makes the PDF on another.
-Source = Callable[[], tuple[str, Callable[[], bytes]]]
+PdfSource = Callable[[], tuple[str, Callable[[], bytes]]]
 
 
 class PdfBar(QWidget):
-    def __init__(self, source: Source, paper: str) -> None:
+    def __init__(self, source: PdfSource, paper: str) -> None:
         super().__init__()
         self._source, self.jobs = source, JobBar()
         self.paper = Choice("Paper", {"letter": "Letter", "a4": "A4"})

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from app.panels.pdf_bar import PdfBar
-from app.screens.screen import Screen, Shell
+from app.screens.screen import Screen, ScreenHost
 from app.session.preferences import Preferences
 from compliance.errors import BadInput
 from compliance.reports.blanks import blank_bytes, blanks
@@ -16,7 +16,7 @@ from widgets.table import Table
 class BlanksScreen(Screen):
     title = "Blank sheets"
 
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, shell: ScreenHost) -> None:
         super().__init__(shell)
         self._titles = {"": "All log sheets and checklists"} | {key: b.title for key, b in blanks().items()}
         self.forms, self.preview = Table("Blank forms", ("Form",)), PdfView()

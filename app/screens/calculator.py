@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QLineEdit
 
-from app.screens.screen import Screen, Shell
+from app.screens.screen import Screen, ScreenHost
 from compliance.content.blocks import Facts
 from compliance.errors import BadInput
 from compliance.guide.calculator import CALCULATIONS, Calculation
@@ -16,7 +16,7 @@ from widgets.inputs import line_edit
 class Calculator(Screen):
     title = "Calculator"
 
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, shell: ScreenHost) -> None:
         super().__init__(shell)
         self._buttons = {each: Button(each.title, partial(self._choose, each)) for each in CALCULATIONS}
         for button in self._buttons.values():

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtWidgets import QGridLayout
 
 from app.panels.summaries import summary_words
-from app.screens.screen import Screen, Shell
+from app.screens.screen import Screen, ScreenHost
 from app.store.records.lab_checks import nearly_due
 from compliance.catalog import Listing, catalog
 from widgets.controls import Button, Label, Message, Tile, clear, column, panel, row, scrolled, set_role
@@ -22,7 +22,7 @@ _TOOLS = {
 
 
 class Home(Screen):
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, shell: ScreenHost) -> None:
         super().__init__(shell)
         self._demo = Button("Try the demo", self._offer_demos)
         self._demo.setCheckable(True)

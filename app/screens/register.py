@@ -10,8 +10,8 @@ from pathlib import Path
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from app.panels.backup_panel import BackupPanel
-from app.screens.register_search import Search
-from app.screens.screen import Screen, Shell
+from app.screens.register_search import RegisterSearch
+from app.screens.screen import Screen, ScreenHost
 from app.session.preferences import Preferences
 from app.store import Summary
 from app.store.records.lab_checks import nearly_due
@@ -36,7 +36,7 @@ from widgets.controls import (
     swipeable,
 )
 from widgets.inputs import line_edit
-from widgets.table import Line, Table
+from widgets.table import Table, TableLine
 
 _PAGE, _REREAD_AT_ONCE = 50, 5
 _HEAD = ("Begun", "Procedure", "Place", "Railroad", "Locomotive", "Verdict", "Standing")
@@ -48,7 +48,7 @@ def _title(one: Summary) -> str:
     return listing.title if listing else one.procedure or f"Recording, {one.recorded_s / 60:,.1f} min"
 
 
-def _line(one: Summary, today: rereading.Rereading | None) -> Line:
+def _line(one: Summary, today: rereading.Rereading | None) -> TableLine:
     typed = (" ".join(text[:200].split()) for text in (one.location, one.railroad, one.equipment))
     standing = ", ".join(one.remarks) or ("not signed" if one.procedure else "")
     remark = today.remark(one.verdict) if today else ""
@@ -60,7 +60,7 @@ def _line(one: Summary, today: rereading.Rereading | None) -> Line:
 class RegisterScreen(Screen):
     title = "Register: all inspections"
 
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, shell: ScreenHost) -> None:
         super().__init__(shell)
         self._store = shell.store
         self._found: dict[str, Summary] = {}
@@ -69,7 +69,7 @@ class RegisterScreen(Screen):
         self._today: dict[str, rereading.Rereading] = {}
         self.rereading: Job | None = None
         self.differing = Message()
-        self.search, self.table, self.jobs = Search(), Table("Inspections", _HEAD), JobBar()
+        self.search, self.table, self.jobs = RegisterSearch(), Table("Inspections", _HEAD), JobBar()
         self.search.changed.connect(self._search_anew)
         self.table.picked.connect(self._picked)
         self.table.verticalScrollBar().valueChanged.connect(self._scrolled)

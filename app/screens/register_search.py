@@ -13,7 +13,7 @@ from widgets.inputs import line_edit
 _VERDICTS = ("pass", "fail", "triggered", "invalid", "incomplete", "measured")
 
 
-class Search(QWidget):
+class RegisterSearch(QWidget):
     changed = Signal()
 
     def __init__(self) -> None:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from app.store import Store
 
 
-class Shell(Protocol):
+class ScreenHost(Protocol):
     """The window, as a screen sees it."""
 
     store: Store
@@ -36,6 +36,6 @@ class Screen(QWidget):
 
     title = ""
 
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, shell: ScreenHost) -> None:
         super().__init__()
         self.shell = shell

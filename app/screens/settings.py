@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QGridLayout
 
-from app.screens.screen import Screen, Shell
+from app.screens.screen import Screen, ScreenHost
 from app.session.preferences import Preferences
 from app.system.paths import data_folder
 from widgets import theme
@@ -17,7 +17,7 @@ from widgets.controls import Choice, Label, column, scrolled
 class Settings(Screen):
     title = "Settings"
 
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, shell: ScreenHost) -> None:
         super().__init__(shell)
         questions: dict[str, tuple[str, dict[Any, str]]] = {
             "theme": ("Colours", theme.themes()),

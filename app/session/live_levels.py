@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from app.store import LevelWriter, Store
 
 
-class Live(QObject):
+class LiveLevels(QObject):
     """Its signals arrive on the window's thread. However fast rows come, only one of theirs is waiting."""
 
     rows_arrived = Signal()

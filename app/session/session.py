@@ -13,7 +13,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from acquisition.live.clock import Clock
 from app.session import carry_over
 from app.session import entries as measuring
-from app.session.live_levels import Live
+from app.session.live_levels import LiveLevels
 from app.session.preferences import Preferences
 from app.store.records import proposing
 from app.system.jobs import Job
@@ -26,7 +26,7 @@ from compliance.judging import signed_result
 from compliance.judging.evaluation import Evaluation, Finding
 from compliance.record import editing
 from compliance.record.inspection import AnyInspection, Entry, Proposal
-from widgets.inputs import Context
+from widgets.inputs import InputContext
 
 if TYPE_CHECKING:
     from app.session.simulated_source import SimulatedSource
@@ -69,7 +69,7 @@ class Session(QObject):
         recorded = [h.span[1] for h in self._stored if len(h) and h.source.origin == "meter"]
         self.recorded_to = max(recorded, default=0.0)
         request = measuring.request_of(self.procedure)
-        self.live = Live(store, id, clock or Clock(self.recorded_to), request)
+        self.live = LiveLevels(store, id, clock or Clock(self.recorded_to), request)
         self.live.setParent(self)
         self.live.state_changed.connect(self._remember_meter)
         self.live.state_changed.connect(self._recording_changed)
@@ -81,7 +81,7 @@ class Session(QObject):
         self._verdict, self._evaluated_at = "", 0.0
         self._cost = _SLOW * sum(map(len, self._stored)) / 2e6
         self._job: Job | None = None
-        self._search = proposing.Search(self.procedure)
+        self._search = proposing.SoundSearch(self.procedure)
         self._searching: Job | None = None
         self._search_fault = ""
         self._outdated = self._closed = False
@@ -115,7 +115,7 @@ class Session(QObject):
         return documents_folder()
 
     @property
-    def context(self) -> Context:
+    def context(self) -> InputContext:
         """For forms."""
 
         def near() -> float:
@@ -123,7 +123,7 @@ class Session(QObject):
             return log[-1].span[0] if log else weather[-1].time.timestamp() if weather else self.now()
 
         metric = self.preferences.metric or self.procedure.paper == "a4"
-        return Context(metric, lambda: self.inspection.zone, self.now, near)
+        return InputContext(metric, lambda: self.inspection.zone, self.now, near)
 
     def histories(self) -> tuple[History, ...]:
         """Up to the newest row; `inspection.histories` can be a second behind."""
@@ -177,7 +177,7 @@ class Session(QObject):
         self.inspection = self.store.load(self.id)
         self._stored = self.inspection.histories
         # The sounds of a history that was removed may be in another too.
-        self._search = proposing.Search(self.procedure)
+        self._search = proposing.SoundSearch(self.procedure)
         self._refresh()
 
     def _refuse_if_signed(self) -> None:

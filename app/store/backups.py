@@ -18,8 +18,8 @@ from app.store.disk import Progress, WritersLock, stage, sync_folder, uncache, u
 from app.store.errors import Damaged
 from app.store.records import originals
 from app.store.records.inspections import StoredInspections
-from app.store.sealing.bundles import Stored
-from app.store.sealing.verification import Findings, check_backup, check_rows
+from app.store.sealing.bundles import StoredBundle
+from app.store.sealing.verification import VerificationReport, check_backup, check_rows
 from app.store.sqlite import database, opening
 from app.store.sqlite.rows import Rows
 from app.store.sqlite.schema import VERSION, cards
@@ -70,10 +70,10 @@ def daily(store: StoredInspections) -> Path | None:
 
 
 @dataclass(frozen=True)
-class Copy:
+class BackupCopy:
     path: Path
     # Any faults are the store's own, which were copied faithfully.
-    findings: Findings
+    findings: VerificationReport
     same_drive: bool
 
     def __str__(self) -> str:
@@ -93,7 +93,7 @@ def _copy_originals(source: Path, target: Path) -> None:
                     raise
 
 
-def back_up(store: StoredInspections, drive: Path, progress: Progress = unwatched) -> Copy:
+def back_up(store: StoredInspections, drive: Path, progress: Progress = unwatched) -> BackupCopy:
     """Copy everything, with whatever waits in memory, and verify the copy. Earlier copies stay."""
     if not drive.is_dir():
         raise BadInput(f"{drive} is not there. Is the drive plugged in?")
@@ -115,7 +115,7 @@ def back_up(store: StoredInspections, drive: Path, progress: Progress = unwatche
     same_drive = drive.stat().st_dev == store.folder.stat().st_dev
     now = datetime.now().astimezone().isoformat(timespec="seconds")
     store.set_setting("backup", {"drive": str(drive), "time": now})
-    return Copy(path, found, same_drive)
+    return BackupCopy(path, found, same_drive)
 
 
 def _set_aside(folder: Path) -> Path | None:
@@ -148,7 +148,7 @@ def _rescue(aside: Path, folder: Path) -> list[str]:
             for id in ids:
                 try:
                     with rows.view() as view:
-                        outcome = take_in(store, Stored(view, id, folder), aside.name)
+                        outcome = take_in(store, StoredBundle(view, id, folder), aside.name)
                     messages += [outcome.message] if outcome.what != "present" else []
                 except Damaged:
                     messages.append(f"Inspection {id} could not be read from the file that was set aside.")

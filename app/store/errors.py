@@ -3,7 +3,7 @@
 from compliance.errors import BadInput
 
 
-class Newer(BadInput):
+class NewerVersion(BadInput):
     """A later Trackside wrote it."""
 
 

@@ -28,7 +28,7 @@ from widgets.number_pad import NumberPad
 if TYPE_CHECKING:
     from acquisition.live.clock import Clock
     from app.screens.screen import Screen
-    from app.window.open_inspection import Visit
+    from app.window.open_inspection import OpenInspection
     from app.wizard.frame import Wizard
     from compliance.guide.procedure import FollowUp
     from compliance.record.inspection import AnyInspection
@@ -42,7 +42,7 @@ class Window(QWidget):
         """`clock` stands in for the system's in every inspection."""
         super().__init__()
         self.store, self._clock = store, clock
-        self.visit: Visit | None = None
+        self.opened: OpenInspection | None = None
         self.screen_shown: Screen | None = None
         self._outside: QWidget | None = None
         self.setWindowTitle("Trackside")
@@ -77,12 +77,12 @@ class Window(QWidget):
 
     @property
     def wizard(self) -> Wizard:
-        assert self.visit is not None
-        return self.visit.wizard
+        assert self.opened is not None
+        return self.opened.wizard
 
     @property
     def open_id(self) -> str | None:
-        return self.visit.session.id if self.visit else None
+        return self.opened.session.id if self.opened else None
 
     def _apply(self, preferences: Preferences) -> None:
         theme.apply(preferences.theme)
@@ -109,10 +109,10 @@ class Window(QWidget):
 
     def show_screen(self, name: str) -> None:
         """An open inspection goes on recording behind it."""
-        if self.visit is not None:
+        if self.opened is not None:
             self.wizard.finish_typing()
             self.wizard.hide()
-            if not self.visit.busy:
+            if not self.opened.busy:
                 self.close_inspection()
         self._leave_screen()
         screen: Screen = import_module(f"app.screens.{name}").SCREEN(self)
@@ -152,7 +152,7 @@ class Window(QWidget):
                 self.show_screen("home")
                 self.message.say(str(error))
 
-        if self.visit is not None and self.visit.measuring:
+        if self.opened is not None and self.opened.measuring:
             self._ask(
                 "A measurement is under way, and opening another inspection stops it.",
                 "Stop it and go on",
@@ -162,15 +162,15 @@ class Window(QWidget):
             go()
 
     def _enter(self, id: str, inspection: AnyInspection) -> None:
-        from app.window.open_inspection import Visit
+        from app.window.open_inspection import OpenInspection
 
-        if self.visit is not None:
+        if self.opened is not None:
             # Another was opened while this one was being read.
             return
-        self.visit = Visit(
+        self.opened = OpenInspection(
             self.store, id, inspection, self._clock, partial(self.show_screen, "home"), self._next_theme
         )
-        session = self.visit.session
+        session = self.opened.session
         session.inspection_wanted.connect(self.open)
         session.follow_up_wanted.connect(self._follow_up)
         session.live.state_changed.connect(self.check_alarms)
@@ -190,30 +190,32 @@ class Window(QWidget):
             self._switch(lambda: id)
 
     def start(self, procedure: str, *, demo: bool = False) -> None:
-        from app.window import open_inspection as visit
+        from app.window import open_inspection
 
-        self._switch(lambda: self.store.create(visit.new_inspection(self.store, procedure, demo=demo)))
+        self._switch(
+            lambda: self.store.create(open_inspection.new_inspection(self.store, procedure, demo=demo))
+        )
 
     def _follow_up(self, follow_up: FollowUp) -> None:
-        from app.window import open_inspection as visit
+        from app.window import open_inspection
 
         inspection = self.wizard.session.inspection
-        self._switch(lambda: self.store.create(visit.following(inspection, follow_up)))
+        self._switch(lambda: self.store.create(open_inspection.following(inspection, follow_up)))
 
     def close_inspection(self) -> None:
-        visit, self.visit = self.visit, None
-        if visit is not None:
-            visit.close()
+        opened, self.opened = self.opened, None
+        if opened is not None:
+            opened.close()
 
     def _overloaded(self, moment: float) -> None:
-        if self.visit is not None:
-            when = self.visit.session.inspection.clock(moment)
+        if self.opened is not None:
+            when = self.opened.session.inspection.clock(moment)
             self.alarms.report("overload", f"The meter was overloaded at {when}.")
 
     def check_alarms(self) -> None:
         causes = {"store": trouble} if (trouble := self.store.trouble) else {}
-        self.alarms.show_causes(causes | (self.visit.alarms() if self.visit else {}))
-        for cause, message in self.visit.reports().items() if self.visit else ():
+        self.alarms.show_causes(causes | (self.opened.alarms() if self.opened else {}))
+        for cause, message in self.opened.reports().items() if self.opened else ():
             self.alarms.report(cause, message)
 
     def _quit(self) -> None:
@@ -221,9 +223,9 @@ class Window(QWidget):
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.visit is not None:
+        if self.opened is not None:
             self.wizard.finish_typing()
-        if not self._leaving and (self.store.trouble or (self.visit and self.visit.measuring)):
+        if not self._leaving and (self.store.trouble or (self.opened and self.opened.measuring)):
             why = (
                 "What is not on the disk yet will be lost."
                 if self.store.trouble

@@ -23,9 +23,9 @@ _CLOCK_MOVED = 60
 
 def new_inspection(store: Store, procedure: str, *, demo: bool) -> AnyInspection:
     if demo:
-        from app.demo.script import Script
+        from app.demo.script import DemoScript
 
-        return Script(procedure).inspection()
+        return DemoScript(procedure).inspection()
     return carry_over.starting_point(procedure, store.setting("last", {}))
 
 
@@ -34,7 +34,7 @@ def following(inspection: AnyInspection, follow_up: FollowUp) -> AnyInspection:
     return carry_over.starting_point(follow_up.procedure, carry_over.carried(inspection), values)
 
 
-class Visit:
+class OpenInspection:
     def __init__(
         self,
         store: Store,
@@ -60,9 +60,9 @@ class Visit:
         session.setParent(self.wizard)
         hookup = None
         if simulation is not None:
-            from app.demo.guide import Guide
+            from app.demo.guide import DemoGuide
 
-            self.wizard.above.addWidget(Guide(self.wizard, simulation))
+            self.wizard.above.addWidget(DemoGuide(self.wizard, simulation))
             hookup = Hookup(simulation.meter, simulation.port.name)
         elif not session.signed and self._on_site():
             hookup = carry_over.connection(store)

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QDialog
 
-from app.store import Damaged, InUse, Newer, Store
+from app.store import Damaged, InUse, NewerVersion, Store
 from app.system.jobs import Job, JobBar, Progress
 from compliance.errors import BadInput
 from widgets.controls import Button, Label, column, row, scrolled
@@ -20,7 +20,7 @@ _FIRST_BACKUP_MS, _NEXT_BACKUP_MS = 20_000, 3_600_000
 log = logging.getLogger(__name__)
 
 
-class Refusal(QDialog):
+class CannotOpenDialog(QDialog):
     """Says why the store cannot be opened. It is accepted when opening should be tried again."""
 
     def __init__(self, heading: str, words: str) -> None:
@@ -41,7 +41,7 @@ class Refusal(QDialog):
             super().done(result)
 
 
-class Restoring(Refusal):
+class RestoreDialog(CannotOpenDialog):
     def __init__(self, folder: Path, damage: Damaged) -> None:
         from app.store import backups
         from app.system.drives import ask_for, plugged_in
@@ -93,14 +93,14 @@ def open_store(folder: Path, ask: Callable[[QDialog], int] = QDialog.exec) -> St
             return Store.open(folder, alone=True)
         except InUse as error:
             advice = "It has not been disturbed. Switch to its window, or close it and try again."
-            dialog = Refusal("Trackside is already running", f"{error} {advice}")
-        except Newer as error:
-            dialog = Refusal("These records need a newer Trackside", str(error))
+            dialog = CannotOpenDialog("Trackside is already running", f"{error} {advice}")
+        except NewerVersion as error:
+            dialog = CannotOpenDialog("These records need a newer Trackside", str(error))
         except Damaged as error:
-            dialog = Restoring(folder, error)
+            dialog = RestoreDialog(folder, error)
         except (BadInput, OSError) as error:
             cause = f"{error.filename or folder}: {error.strerror}" if isinstance(error, OSError) else error
-            dialog = Refusal("The records cannot be opened", str(cause))
+            dialog = CannotOpenDialog("The records cannot be opened", str(cause))
         if not ask(dialog):
             return None
 

@@ -22,7 +22,7 @@ from widgets.diagram_view import DiagramView
 from widgets.form import Form
 
 
-class Answers(Form):
+class InspectionForm(Form):
     """Fields of the inspection itself. Each is saved as soon as it is finished."""
 
     def __init__(self, session: Session, paths: Sequence[str], **options: Any) -> None:
@@ -40,14 +40,14 @@ class Answers(Form):
         self.show_record(self._session.inspection)
 
 
-class Details(QWidget):
+class StepDetails(QWidget):
     """Embed it in a page, and call `refresh` from the page's own."""
 
     def __init__(self, session: Session, step: Step, *, diagram: bool = True) -> None:
         super().__init__()
         self._session, self._step = session, step
         self._diagram = DiagramView() if step.diagram and diagram else None
-        self.answers = Answers(session, step.fields, labels=step.labels, offers=step.offers)
+        self.answers = InspectionForm(session, step.fields, labels=step.labels, offers=step.offers)
         self.jobs = JobBar()
         self._lists = [ChecklistView(checklists()[key]) for key in step.checklists]
         for view in self._lists:

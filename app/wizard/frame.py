@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from app.session.session import Session
-from app.wizard.details import Answers
+from app.wizard.details import InspectionForm
 from app.wizard.page import Page, page_for
 from app.wizard.result_panel import ResultPanel
 from app.wizard.step_list import StepList
@@ -131,7 +131,7 @@ class Wizard(QWidget):
             big.click()
 
     def finish_typing(self) -> None:
-        for form in self.findChildren(Answers):
+        for form in self.findChildren(InspectionForm):
             form.finish()
 
     def go_to(self, id: str) -> None:

@@ -91,7 +91,7 @@ class Inspector:
         for _ in range(2):
             QApplication.processEvents()
         # A slow evaluation runs on a thread of its own.
-        while self.window.visit and self.session.evaluating:
+        while self.window.opened and self.session.evaluating:
             time.sleep(0.002)
             QApplication.processEvents()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
@@ -127,7 +127,7 @@ class Inspector:
         pairs = list(zip(shown, names, strict=True))
         found = [c for c, n in pairs if n == name] or [c for c, n in pairs if n.startswith(name)]
         assert found, f"no {name!r} among {names}"
-        if within is None and self.window.visit and len(found) > 1:
+        if within is None and self.window.opened and len(found) > 1:
             # The page's own control goes before a step of the same name.
             found = [control for control in found if self.page.isAncestorOf(control)] or found
         return self.reveal(found[0])
@@ -309,7 +309,7 @@ class Inspector:
             self.settle()
             self._shots += 1
             place = (
-                f"{self.session.procedure.id}-{self._shots:02}-{self.step}" if self.window.visit else "home"
+                f"{self.session.procedure.id}-{self._shots:02}-{self.step}" if self.window.opened else "home"
             )
             Path(folder).mkdir(parents=True, exist_ok=True)
             self.window.grab().save(str(Path(folder) / f"{place}{name and '-' + name}.png"))

@@ -1,4 +1,4 @@
-"""A simulated day at 10 Hz, through the real recorder and `Live` into a real store."""
+"""A simulated day at 10 Hz, through the real recorder and `LiveLevels` into a real store."""
 
 import tempfile
 import time
@@ -11,7 +11,7 @@ from PySide6.QtCore import QCoreApplication
 
 from acquisition.live.clock import SimulatedClock
 from acquisition.live.feed import Identity, Request, Sample
-from app.session.live_levels import Live
+from app.session.live_levels import LiveLevels
 from app.store import Store
 from app.store.sealing.verification import check_rows
 from compliance import procedures
@@ -54,7 +54,7 @@ class Recording:
         self.store, self.id = store, store.create(procedures.find("fra.retarder").blank())
         self.clock = SimulatedClock(START, speed=1e9)
         self.clock.until = START
-        self.live = Live(store, self.id, self.clock, Request())
+        self.live = LiveLevels(store, self.id, self.clock, Request())
         self.live.hook_up(SimpleNamespace(open=lambda *_: Yard(self.clock)))
 
     def run(self, seconds):

@@ -17,11 +17,11 @@ from pathlib import Path
 from typing import IO
 
 from app.store.disk import Progress, stage, uncache, unwatched, whole_file
-from app.store.errors import Altered, Newer
+from app.store.errors import Altered, NewerVersion
 from app.store.records import originals, parts
 from app.store.records.inspections import StoredInspections
-from app.store.sealing.bundles import MALFORMED, Bundle, Stored
-from app.store.sealing.verification import Findings
+from app.store.sealing.bundles import MALFORMED, InspectionBundle, StoredBundle
+from app.store.sealing.verification import VerificationReport
 from app.store.sqlite.rows import Change, sha256
 from compliance.errors import BadInput
 
@@ -52,7 +52,9 @@ def _read(file: zipfile.ZipFile, name: str) -> bytes | None:
         return None
 
 
-class Packed(Bundle):
+class ArchivedBundle(InspectionBundle):
+    """An inspection's parts as members of an archive."""
+
     def __init__(self, file: zipfile.ZipFile, id: str, members: list[str], checksum: str) -> None:
         self._file, self._members = file, members
         listing = _read(file, f"{id}/{CHECKSUMS}")
@@ -94,7 +96,7 @@ class Packed(Bundle):
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[tuple[list[Packed], list[str]]]:
+def opened(path: Path) -> Iterator[tuple[list[ArchivedBundle], list[str]]]:
     """The inspections in an archive, and the names of members that belong to none."""
     with ExitStack() as stack:
         source = stack.enter_context(path.open("rb"))
@@ -118,7 +120,7 @@ def opened(path: Path) -> Iterator[tuple[list[Packed], list[str]]]:
         except MALFORMED:
             raise BadInput(f"{path} is not a Trackside archive, or its index, {INDEX}, is damaged.") from None
         if newer:
-            raise Newer(f"{path} was written by a newer Trackside. Install that version to open it.")
+            raise NewerVersion(f"{path} was written by a newer Trackside. Install that version to open it.")
         folders: dict[str, list[str]] = {id: [] for id in listed}
         strangers = []
         for member in members:
@@ -127,15 +129,15 @@ def opened(path: Path) -> Iterator[tuple[list[Packed], list[str]]]:
                 folders[id].append(name)
             elif member.filename != INDEX:
                 strangers.append(member.filename)
-        yield [Packed(file, id, names, listed[id]) for id, names in folders.items()], strangers
+        yield [ArchivedBundle(file, id, names, listed[id]) for id, names in folders.items()], strangers
 
 
 def is_id(text: object) -> bool:
     return isinstance(text, str) and re.fullmatch("[0-9a-f]{16}", text) is not None
 
 
-def check_archive(path: Path, progress: Progress = unwatched) -> Findings:
-    found = Findings()
+def check_archive(path: Path, progress: Progress = unwatched) -> VerificationReport:
+    found = VerificationReport()
     with opened(path) as (bundles, strangers):
         for number, bundle in enumerate(bundles):
             found.take(bundle, list(bundle.faults(stage(progress, number, len(bundles)))))
@@ -143,7 +145,7 @@ def check_archive(path: Path, progress: Progress = unwatched) -> Findings:
     return found
 
 
-def _pack(file: zipfile.ZipFile, bundle: Bundle, progress: Progress) -> str:
+def _pack(file: zipfile.ZipFile, bundle: InspectionBundle, progress: Progress) -> str:
     """Gives the checksum of the inspection's list of checksums."""
     card = parts.encode({name: bundle.card[name] for name in _CARRIED})
     file.writestr(f"{bundle.id}/{CARD}", card)
@@ -169,7 +171,7 @@ def write_archive(
     """The archive takes its name only once it has been read back and found whole."""
     store.flush()
     with whole_file(path) as draft, store.rows.view() as view:
-        bundles = [Stored(view, view.card(id)["id"], store.folder) for id in dict.fromkeys(ids)]
+        bundles = [StoredBundle(view, view.card(id)["id"], store.folder) for id in dict.fromkeys(ids)]
         # Hours of silence can shrink further than an import would accept.
         for packing in (zipfile.ZIP_DEFLATED, zipfile.ZIP_STORED):
             with zipfile.ZipFile(draft, "w", packing, compresslevel=1) as file:

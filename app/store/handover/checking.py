@@ -6,7 +6,7 @@ from pathlib import Path
 
 from app.store.disk import Progress, unwatched
 from app.store.handover.archive import check_archive
-from app.store.sealing.verification import Findings, check_backup, check_inspection_file
+from app.store.sealing.verification import VerificationReport, check_backup, check_inspection_file
 
 
 def kind_of(path: Path) -> str:
@@ -16,7 +16,7 @@ def kind_of(path: Path) -> str:
     return "archive" if start[:2] == b"PK" else "backup" if start == b"SQLite format 3" else "inspection"
 
 
-def check_file(path: Path, progress: Progress = unwatched) -> Findings:
+def check_file(path: Path, progress: Progress = unwatched) -> VerificationReport:
     kind = kind_of(path)
     if kind == "inspection":
         return check_inspection_file(path)

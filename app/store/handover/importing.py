@@ -21,8 +21,8 @@ from app.store.records.inspections import StoredInspections
 from app.store.records.proposing import searched
 from app.store.records.register import new_card
 from app.store.sealing import verification
-from app.store.sealing.bundles import MALFORMED, Bundle, Stored
-from app.store.sqlite.rows import Change, Part, View, plain, sha256
+from app.store.sealing.bundles import MALFORMED, InspectionBundle, StoredBundle
+from app.store.sqlite.rows import Change, Part, ReadView, plain, sha256
 from app.store.sqlite.schema import cards, journal
 from compliance import inspection_file, procedures
 from compliance.acoustics.history import Column, Source
@@ -39,7 +39,7 @@ _PART_NAME = re.compile(
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ImportOutcome:
     what: Literal["imported", "beside", "present", "refused"]
     # Its id in this store; empty if it was refused.
     id: str
@@ -60,7 +60,7 @@ class _Record(BaseModel, strict=True):
     amends: str | None = None
 
 
-class _Listed(BaseModel, strict=True, allow_inf_nan=False):
+class _ListedHistory(BaseModel, strict=True, allow_inf_nan=False):
     id: str
     source: Source
     columns: list[Column | Literal["start", "duration", "flags", "bands"]]
@@ -70,9 +70,9 @@ class _Listed(BaseModel, strict=True, allow_inf_nan=False):
     original: Annotated[str, Field(pattern=r"^[^/\\.][^/\\]*$")] | None = None
 
 
-def _check_levels(bundle: Bundle) -> None:
+def _check_levels(bundle: InspectionBundle) -> None:
     """Whoever made the checksums, the levels must be ones that can be loaded."""
-    lines = TypeAdapter(list[_Listed]).validate_json(bundle.read(parts.HISTORIES))
+    lines = TypeAdapter(list[_ListedHistory]).validate_json(bundle.read(parts.HISTORIES))
     for number, (line, raw) in enumerate(zip(lines, json.loads(bundle.read(parts.HISTORIES)), strict=True)):
         bands, latest = len(histories.source_of(raw).bands), 0.0
         if bands > _MOST_BANDS or not {"start", "duration", "flags"} <= set(line.columns):
@@ -88,7 +88,7 @@ def _check_levels(bundle: Bundle) -> None:
             latest = float(start[-1])
 
 
-def _card_for(bundle: Bundle) -> dict[str, Any]:
+def _card_for(bundle: InspectionBundle) -> dict[str, Any]:
     """Worked out from the parts, as far as they say: an archive's own card is outside the seal."""
     given, record = _Card.model_validate(bundle.card), _Record.model_validate_json(bundle.read(parts.RECORD))
     contents = json.loads(bundle.read(parts.CONTENTS))
@@ -109,7 +109,7 @@ def _card_for(bundle: Bundle) -> dict[str, Any]:
     return card | histories.totals(json.loads(bundle.read(parts.HISTORIES)))
 
 
-def _passed_through(view: View, fingerprint: str) -> str | None:
+def _passed_through(view: ReadView, fingerprint: str) -> str | None:
     """The inspection that came or went in exactly this state."""
     lines = select(journal.c.inspection).where(
         journal.c.digest == fingerprint, journal.c.action.in_(("imported", "exported"))
@@ -118,11 +118,11 @@ def _passed_through(view: View, fingerprint: str) -> str | None:
 
 
 def _already_here(
-    store: StoredInspections, view: View, origin: str, fingerprint: str
+    store: StoredInspections, view: ReadView, origin: str, fingerprint: str
 ) -> tuple[str, str] | None:
     """Its id and how it stands. A copy that is no longer whole does not count."""
     for id in view.connection.scalars(select(cards.c.id).where(cards.c.origin == origin)).all():
-        local = Stored(view, id, store.folder)
+        local = StoredBundle(view, id, store.folder)
         if not any(local.faults()):
             if local.fingerprint() == fingerprint:
                 return id, "is here already" + (", in the bin" if local.card["binned"] else "")
@@ -131,20 +131,22 @@ def _already_here(
     return None
 
 
-def take_in(store: StoredInspections, bundle: Bundle, whence: str, progress: Progress = unwatched) -> Outcome:
+def take_in(
+    store: StoredInspections, bundle: InspectionBundle, whence: str, progress: Progress = unwatched
+) -> ImportOutcome:
     title = bundle.title()
     if faults := list(bundle.faults(stage(progress, 0, 2))):
         more = f" (and {len(faults) - 1} more)" if faults[1:] else ""
-        return Outcome("refused", "", f"{title} was not imported: {faults[0]}{more}.")
+        return ImportOutcome("refused", "", f"{title} was not imported: {faults[0]}{more}.")
     try:
         card, names, fingerprint = _card_for(bundle), bundle.names(), bundle.fingerprint()
     except MALFORMED as error:
         cause = str(error).splitlines()[0][:200] if str(error) else type(error).__name__
-        return Outcome("refused", "", f"{title} was not imported, as it cannot be read: {cause}.")
+        return ImportOutcome("refused", "", f"{title} was not imported, as it cannot be read: {cause}.")
     id = card["origin"]
     with store.rows.view() as view:
         if here := _already_here(store, view, id, fingerprint):
-            return Outcome("present", here[0], f"{title} {here[1]}.")
+            return ImportOutcome("present", here[0], f"{title} {here[1]}.")
         while view.find(id):
             id = sha256(f"{id}{fingerprint}".encode())[:16]
         # From an earlier attempt that was cut short.
@@ -168,23 +170,25 @@ def take_in(store: StoredInspections, bundle: Bundle, whence: str, progress: Pro
         change.note(id, "signed-pdf", digest=bundle.stated[parts.REPORT])
     store.rows.commit(change)
     if id == card["origin"]:
-        return Outcome("imported", id, f"{title} was imported.")
-    return Outcome("beside", id, f"{title} differs from the one here, and was imported beside it as {id}.")
+        return ImportOutcome("imported", id, f"{title} was imported.")
+    return ImportOutcome(
+        "beside", id, f"{title} differs from the one here, and was imported beside it as {id}."
+    )
 
 
 def file_fingerprint(inspection: AnyInspection) -> str:
     return sha256(parts.encode(inspection_file.to_document(inspection)))
 
 
-def _import_inspection_file(store: StoredInspections, path: Path) -> Outcome:
+def _import_inspection_file(store: StoredInspections, path: Path) -> ImportOutcome:
     inspection = inspection_file.read(path)
     fingerprint, remark = file_fingerprint(inspection), ""
     with store.rows.view() as view:
         if id := _passed_through(view, fingerprint):
-            return Outcome("present", id, f"{path.name} is here already, as {id}.")
+            return ImportOutcome("present", id, f"{path.name} is here already, as {id}.")
     if seal := inspection.seal:
         if faults := verification.check_inspection_file(path).faults:
-            return Outcome("refused", "", f"Not imported. {faults[0]}")
+            return ImportOutcome("refused", "", f"Not imported. {faults[0]}")
         remark = " It is an unsigned copy: only an archive carries all that a signature covers."
         edit = revisions.Edit("Copied from a signed file", f"Signed by {seal.name}, digest {seal.digest}")
         inspection = revisions.revised(inspection, [edit], revisions.author(None), "Imported")
@@ -194,10 +198,10 @@ def _import_inspection_file(store: StoredInspections, path: Path) -> Outcome:
     records.whole(id, inspection, change)
     change.mark(id, verdict=procedures.evaluate(inspection).verdict)
     store.rows.commit(change.note(id, "imported", revisions.author(None), path.name, fingerprint))
-    return Outcome("imported", id, f"{path.name} was imported as {id}.{remark}")
+    return ImportOutcome("imported", id, f"{path.name} was imported as {id}.{remark}")
 
 
-def import_file(store: StoredInspections, path: Path, progress: Progress = unwatched) -> list[Outcome]:
+def import_file(store: StoredInspections, path: Path, progress: Progress = unwatched) -> list[ImportOutcome]:
     """An archive or an inspection file. Each inspection comes in whole or not at all."""
     kind = checking.kind_of(path)
     if kind == "backup":

@@ -1,4 +1,4 @@
-"""Between the inspection in memory and its parts in the store."""
+"""Turning an inspection into its parts in the store, and reading it back."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from itertools import zip_longest
 from typing import Any
 
 from app.store.records import histories, parts
-from app.store.sqlite.rows import Change, View, plain, sha256
+from app.store.sqlite.rows import Change, ReadView, plain, sha256
 from compliance import inspection_file
 from compliance.errors import BadInput
 from compliance.record.fields import Record
@@ -20,14 +20,14 @@ SEAL_PARTS = (parts.MANIFEST, parts.RECORD, parts.CONTENTS, parts.HISTORIES, par
 
 
 @dataclass(frozen=True)
-class Held:
+class LastStored:
     """An inspection as it was last stored, without its histories, and its table of contents."""
 
     inspection: AnyInspection
     names: Sequence[str]
 
 
-def checked_reader(view: View, id: str) -> parts.Read:
+def checked_reader(view: ReadView, id: str) -> parts.PartReader:
     """Reads parts, and holds those of a signed inspection to its manifest as well."""
     read = parts.reader(view, id)
     if not view.card(id)["signed"] and view.part(id, parts.MANIFEST) is None:
@@ -36,7 +36,7 @@ def checked_reader(view: View, id: str) -> parts.Read:
     return parts.reader(view, id, sealed=parts.listed_in(manifest) | {parts.MANIFEST: sha256(manifest)})
 
 
-def document_of(read: parts.Read, *, signed: bool) -> dict[str, Any]:
+def document_of(read: parts.PartReader, *, signed: bool) -> dict[str, Any]:
     """As an inspection file has it, without the histories."""
     document = parts.assemble(json.loads(read(parts.CONTENTS)), read)
     if signed:
@@ -46,12 +46,12 @@ def document_of(read: parts.Read, *, signed: bool) -> dict[str, Any]:
     return document
 
 
-def read_held(view: View, id: str) -> Held:
+def read_last_stored(view: ReadView, id: str) -> LastStored:
     card, read = view.card(id), checked_reader(view, id)
     if not card["procedure"]:
         raise BadInput(f"{id} is a recording: it has levels, but no inspection.")
     document = document_of(read, signed=view.part(id, parts.MANIFEST) is not None)
-    return Held(inspection_file.from_document(document), json.loads(read(parts.CONTENTS)))
+    return LastStored(inspection_file.from_document(document), json.loads(read(parts.CONTENTS)))
 
 
 def card_of(inspection: AnyInspection) -> dict[str, Any]:
@@ -64,7 +64,7 @@ def card_of(inspection: AnyInspection) -> dict[str, Any]:
     return card | ({"simulated": True} if inspection.simulated else {})
 
 
-def whole(id: str, inspection: AnyInspection, change: Change) -> Held:
+def whole(id: str, inspection: AnyInspection, change: Change) -> LastStored:
     """Add every part of a new inspection to `change`."""
     _check_attachments(inspection)
     found = parts.split(inspection_file.to_document(inspection, histories=False))
@@ -75,7 +75,7 @@ def whole(id: str, inspection: AnyInspection, change: Change) -> Held:
             change.put(id, {name: block})
     lists = {parts.CONTENTS: parts.encode(list(found)), parts.HISTORIES: parts.encode(listed)}
     change.put(id, found | lists).mark(id, **card_of(inspection) | histories.totals(listed))
-    return Held(inspection.model_copy(update={"histories": ()}), list(found))
+    return LastStored(inspection.model_copy(update={"histories": ()}), list(found))
 
 
 def _check_attachments(inspection: AnyInspection) -> None:
@@ -87,7 +87,9 @@ def _values(record: Record, **options: Any) -> dict[str, Any]:
     return record.model_dump(mode="json", exclude_defaults=True, **options)
 
 
-def difference(held: Held, new: AnyInspection, keep_old: bool) -> tuple[dict[str, bytes | None], list[str]]:
+def difference(
+    held: LastStored, new: AnyInspection, keep_old: bool
+) -> tuple[dict[str, bytes | None], list[str]]:
     """The parts to write or take out, and the new table of contents. Only what changed is encoded."""
     old = held.inspection
     _check_attachments(new)

@@ -34,7 +34,7 @@ def source_of(listed: Mapping[str, Any]) -> Source:
     return Source(**fields)
 
 
-def read_history(read: parts.Read, number: int, listed: Mapping[str, Any]) -> History:
+def read_history(read: parts.PartReader, number: int, listed: Mapping[str, Any]) -> History:
     source, length = source_of(listed), listed["rows"]
     arrays: dict[str, Any] = {}
     for name in listed["columns"]:
@@ -47,7 +47,7 @@ def read_history(read: parts.Read, number: int, listed: Mapping[str, Any]) -> Hi
     return History(source, id=listed["id"], **arrays)
 
 
-def read_histories(read: parts.Read) -> tuple[History, ...]:
+def read_histories(read: parts.PartReader) -> tuple[History, ...]:
     return tuple(
         read_history(read, number, listed)
         for number, listed in enumerate(json.loads(read(parts.HISTORIES)))

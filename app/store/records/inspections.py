@@ -19,7 +19,7 @@ from app.store.sqlite.rows import Change, Rows, plain
 from compliance.errors import BadInput
 
 if TYPE_CHECKING:
-    from app.store.records.contents import Held
+    from app.store.records.contents import LastStored
     from app.store.records.histories import LevelWriter
     from app.store.records.revisions import Edit
     from compliance.acoustics.history import History, Source
@@ -35,13 +35,13 @@ class StoredInspections:
 
     def __init__(self, folder: Path, rows: Rows, lock: WritersLock | None) -> None:
         self.folder, self.rows, self._lock = folder, rows, lock
-        self._held: dict[str, Held] = {}
+        self._last_stored: dict[str, LastStored] = {}
         self._last_made: dict[str, range] = {}
         self._writers: list[LevelWriter] = []
 
     @classmethod
     def open(cls, folder: Path, *, alone: bool = False) -> Self:
-        """Raises `Newer` or `Damaged`. Whoever edits or records opens it `alone`, or gets `InUse`."""
+        """Raises `NewerVersion` or `Damaged`. Whoever edits or records opens it `alone`, or gets `InUse`."""
         folder.mkdir(parents=True, exist_ok=True)
         with ExitStack() as on_failure:
             if lock := WritersLock(folder) if alone else None:
@@ -120,9 +120,9 @@ class StoredInspections:
 
         id = new_id()
         change = self.begin(id, inspection.procedure).note(id, "created")
-        held = contents.whole(id, numbered(inspection).model_copy(update={"seal": None}), change)
+        stored = contents.whole(id, numbered(inspection).model_copy(update={"seal": None}), change)
         self.rows.keep(change)
-        self._hold(id, held)
+        self._remember(id, stored)
         return id
 
     def create_recording(self, location: str = "") -> str:
@@ -131,19 +131,19 @@ class StoredInspections:
         self.rows.keep(self.begin(id, "").mark(id, location=plain(location)).note(id, "created"))
         return id
 
-    def _hold(self, id: str, held: Held) -> Held:
+    def _remember(self, id: str, stored: LastStored) -> LastStored:
         with self.rows.editing:
-            self._held = {**dict(list(self._held.items())[-3:]), id: held}
-        return held
+            self._last_stored = {**dict(list(self._last_stored.items())[-3:]), id: stored}
+        return stored
 
-    def _stored(self, id: str, *, afresh: bool = False) -> Held:
+    def _stored(self, id: str, *, afresh: bool = False) -> LastStored:
         from app.store.records import contents
 
         with self.rows.editing:
-            if id in self._held and not afresh:
-                return self._held[id]
+            if id in self._last_stored and not afresh:
+                return self._last_stored[id]
             with self.rows.view() as view:
-                return self._hold(id, contents.read_held(view, id))
+                return self._remember(id, contents.read_last_stored(view, id))
 
     def load(self, id: str, *, histories: bool = True) -> AnyInspection:
         """Raises `Altered` rather than give anything but what was stored."""
@@ -205,7 +205,7 @@ class StoredInspections:
             return Change()
         if self._card(id)["signed"]:
             raise BadInput(parts.UNCHANGEABLE)
-        self._hold(id, contents.Held(new.model_copy(update={"histories": (), "now": None}), names))
+        self._remember(id, contents.LastStored(new.model_copy(update={"histories": (), "now": None}), names))
         return Change().put(id, written).mark(id, touched=self.rows.touch(), **contents.card_of(new))
 
     def _revision(self, id: str, edit: Edit, who: str, withdrawn: str | None = None) -> Change:

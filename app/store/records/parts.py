@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from urllib.parse import quote, unquote
 
 from app.store.errors import Altered
-from app.store.sqlite.rows import Rows, View, sha256
+from app.store.sqlite.rows import ReadView, Rows, sha256
 from compliance.errors import BadInput
 
 # Its id, its version and what it amends.
@@ -54,7 +54,7 @@ _WORDS = {
     "originals": "the original file {}",
 }
 
-Read = Callable[[str], bytes]
+PartReader = Callable[[str], bytes]
 ItemT = TypeVar("ItemT")
 
 
@@ -113,7 +113,7 @@ def split(document: Mapping[str, Any]) -> dict[str, bytes]:
     return found | {revision_name(n): encode(one) for n, one in enumerate(document.get("revisions", ()), 1)}
 
 
-def assemble(names: Iterable[str], read: Read) -> dict[str, Any]:
+def assemble(names: Iterable[str], read: PartReader) -> dict[str, Any]:
     """The reverse of `split`."""
     document: dict[str, Any] = {}
     for name in names:
@@ -129,7 +129,7 @@ def assemble(names: Iterable[str], read: Read) -> dict[str, Any]:
     return document
 
 
-def expected(read: Read, present: int, *, signed: bool) -> list[str]:
+def expected(read: PartReader, present: int, *, signed: bool) -> list[str]:
     """Every part that a whole inspection has, its originals apart. `present` is how many there are."""
     names = [RECORD, CONTENTS, HISTORIES, *json.loads(read(CONTENTS)), *(SEALING if signed else ())]
     for number, listed in enumerate(json.loads(read(HISTORIES))):
@@ -139,7 +139,7 @@ def expected(read: Read, present: int, *, signed: bool) -> list[str]:
     return names
 
 
-def originals(read: Read) -> dict[str, str]:
+def originals(read: PartReader) -> dict[str, str]:
     """The name of each original file, by its digest."""
     return {h["source"]["digest"]: h["original"] for h in json.loads(read(HISTORIES)) if h.get("original")}
 
@@ -153,7 +153,7 @@ def listed_in(text: bytes) -> dict[str, str]:
     return {line[66:]: line[:64] for line in text.decode(errors="replace").splitlines()}
 
 
-def reader(view: View, id: str, *, sealed: Mapping[str, str] | None = None) -> Read:
+def reader(view: ReadView, id: str, *, sealed: Mapping[str, str] | None = None) -> PartReader:
     """Reads parts, refusing any that differs from its checksum or from the manifest `sealed`."""
 
     def read(name: str) -> bytes:

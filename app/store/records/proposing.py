@@ -53,7 +53,7 @@ def _proposal(inspection: AnyInspection, sound: Sound, chain: Sequence[History])
     )
 
 
-class _Held:
+class _ProposalsByTime:
     """Proposals in the order of their storing, to be looked up by time."""
 
     def __init__(self, proposals: Sequence[Proposal]) -> None:
@@ -80,32 +80,32 @@ def _start(sound: Proposal) -> float:
     return sound.span[0]
 
 
-def _take(held: _Held, sound: Proposal, chain: Sequence[History]) -> None:
-    known, ids = held.over(sound.span), {history.id for history in chain}
+def _take(stored: _ProposalsByTime, sound: Proposal, chain: Sequence[History]) -> None:
+    known, ids = stored.over(sound.span), {history.id for history in chain}
     across = any(sound.span[0] < later.span[0] < sound.span[1] for _, later in pairwise(chain))
     if across and all(old.history in ids for old in known):
         if [old.span for old in known] != [sound.span]:
             # Only a part of it was known before the next log came.
-            held.add(sound, instead_of=known)
+            stored.add(sound, instead_of=known)
     # A log imported over a live record holds the same sounds again. Where they differ, either may be right.
     elif all(rounded(abs(sound.level - old.level)) > SAME_DB for old in known):
-        held.add(sound)
+        stored.add(sound)
 
 
-class _Searched(NamedTuple):
+class _SearchPosition(NamedTuple):
     rows: int = 0
     ended: bool = False
     # The moment from which to go on.
     after: float = 0.0
 
 
-class Search:
+class SoundSearch:
     """It remembers how far each history has been searched, so a recording costs only its newest rows."""
 
     def __init__(self, procedure: Procedure) -> None:
         steps = [step for step in procedure.steps if isinstance(step, EventWatch)]
         self._watches = list(dict.fromkeys((s.onset, setting_of(procedure, s)) for s in steps))
-        self._searched: dict[_Key, _Searched] = {}
+        self._searched: dict[_Key, _SearchPosition] = {}
 
     def _due(self, histories: Sequence[History], growing: str | None) -> Iterator[tuple[_Key, list[History]]]:
         """The chains that have rows, or an end, not yet searched."""
@@ -114,32 +114,34 @@ class Search:
             live = [[history] for history in suited if history.id == growing]
             for chain in (*_chains([history for history in suited if history.id != growing]), *live):
                 key = onset, tuple(history.id for history in chain)
-                done = self._searched.get(key, _Searched())
+                done = self._searched.get(key, _SearchPosition())
                 if (done.rows, done.ended) != (sum(map(len, chain)), chain[0].id != growing):
                     yield key, chain
 
     def backlog(self, histories: Sequence[History], growing: str | None = None) -> int:
         """How many rows wait to be searched."""
         due = self._due(histories, growing)
-        return sum(sum(map(len, chain)) - self._searched.get(key, _Searched()).rows for key, chain in due)
+        return sum(
+            sum(map(len, chain)) - self._searched.get(key, _SearchPosition()).rows for key, chain in due
+        )
 
     def proposals(self, inspection: AnyInspection, growing: str | None = None) -> tuple[Proposal, ...]:
         """The inspection's proposals and any new ones. The history named `growing` has not ended."""
-        held: _Held | None = None
+        stored: _ProposalsByTime | None = None
         for key, chain in self._due(inspection.histories, growing):
             rows, ended = History.join(chain), chain[0].id != growing
             sounds, after = find_sounds(
-                rows, key[0], self._searched.get(key, _Searched()).after, finished=ended
+                rows, key[0], self._searched.get(key, _SearchPosition()).after, finished=ended
             )
-            self._searched[key] = _Searched(len(rows), ended, after)
+            self._searched[key] = _SearchPosition(len(rows), ended, after)
             for sound in sounds:
-                held = held or _Held(inspection.proposals)
-                _take(held, _proposal(inspection, sound, chain), chain)
-        found = inspection.proposals if held is None else tuple(held.proposals)
+                stored = stored or _ProposalsByTime(inspection.proposals)
+                _take(stored, _proposal(inspection, sound, chain), chain)
+        found = inspection.proposals if stored is None else tuple(stored.proposals)
         return inspection.proposals if found == inspection.proposals else found
 
 
 def searched(inspection: AnyInspection) -> AnyInspection:
     """The inspection with every sound of its histories, to their very ends, among its proposals."""
-    found = Search(procedures.find(inspection.procedure)).proposals(inspection)
+    found = SoundSearch(procedures.find(inspection.procedure)).proposals(inspection)
     return inspection if found is inspection.proposals else inspection.model_copy(update={"proposals": found})

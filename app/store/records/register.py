@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import exists, func, select
 
 from app.store.sqlite.database import folded
-from app.store.sqlite.rows import View, plain
+from app.store.sqlite.rows import ReadView, plain
 from app.store.sqlite.schema import cards
 from compliance.errors import BadInput
 
@@ -74,7 +74,7 @@ def new_card(id: str, procedure: str, touched: float) -> dict[str, Any]:
 
 
 def search(
-    view: View,
+    view: ReadView,
     limit: int | None = 50,
     offset: int = 0,
     *,
@@ -126,7 +126,7 @@ def search(
     return [Summary.of(card) for card in listed if card["binned"] == binned][:limit]
 
 
-def full_id(view: View, beginning: str) -> str:
+def full_id(view: ReadView, beginning: str) -> str:
     """The one id that begins so."""
     query = select(cards.c.id).where(cards.c.id.startswith(plain(beginning), autoescape=True)).limit(2)
     found: list[str] = list(view.connection.scalars(query)) if beginning else []

@@ -1,4 +1,4 @@
-"""One inspection's parts, wherever they lie, and what is wrong with them."""
+"""A bundle is all the parts of one inspection, in a store or an archive. This reads and checks them."""
 
 from __future__ import annotations
 
@@ -12,13 +12,13 @@ from typing import IO, Any
 from app.store.disk import Progress, unwatched
 from app.store.errors import Altered
 from app.store.records import originals, parts
-from app.store.sqlite.rows import View, sha256
+from app.store.sqlite.rows import ReadView, sha256
 
 # What reading a part can raise when it has the right checksum but is not what Trackside writes.
 MALFORMED = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
 
 
-class Bundle(ABC):
+class InspectionBundle(ABC):
     def __init__(self, id: str, card: Mapping[str, Any], stated: dict[str, str]) -> None:
         self.id, self.card = id, card
         # The checksum that comes with each part that is present.
@@ -91,8 +91,10 @@ class Bundle(ABC):
         return f"{kind} {self.id}" + (f" ({', '.join(filter(None, about))})" if any(about) else "")
 
 
-class Stored(Bundle):
-    def __init__(self, view: View, id: str, folder: Path) -> None:
+class StoredBundle(InspectionBundle):
+    """An inspection's parts as rows of a store or a backup."""
+
+    def __init__(self, view: ReadView, id: str, folder: Path) -> None:
         super().__init__(id, view.find(id) or {}, view.checksums(id))
         self._view, self._folder = view, folder
 

@@ -14,7 +14,7 @@ from app.store.records.inspections import StoredInspections, new_id
 from app.store.records.proposing import searched
 from app.store.records.revisions import Edit
 from app.store.sealing import rereading
-from app.store.sqlite.rows import Change, Part, View, sha256
+from app.store.sqlite.rows import Change, Part, ReadView, sha256
 from app.store.sqlite.schema import cards
 from compliance import inspection_file, procedures
 from compliance.acoustics.history import History
@@ -69,7 +69,9 @@ def sign(store: StoredInspections, id: str, name: str, strokes: Strokes, paper: 
                 if not originals.is_whole(store.folder, digest):
                     raise Altered(f"The kept copy of {file} is missing or altered. Import the file again.")
                 covered[originals.part_name(digest, file)] = digest
-            if contents.read_held(view, id).inspection != inspection.model_copy(update={"histories": ()}):
+            if contents.read_last_stored(view, id).inspection != inspection.model_copy(
+                update={"histories": ()}
+            ):
                 raise BadInput("The inspection changed while it was being signed. Check it, and sign again.")
         new[parts.MANIFEST] = parts.manifest(covered | {part: sha256(body) for part, body in new.items()})
         digest = sha256(new[parts.MANIFEST])
@@ -86,14 +88,14 @@ def sign(store: StoredInspections, id: str, name: str, strokes: Strokes, paper: 
         return store.load(id, histories=False).model_copy(update={"histories": inspection.histories})
 
 
-def _next_version(view: View, card: dict[str, Any]) -> int:
+def _next_version(view: ReadView, card: dict[str, Any]) -> int:
     later = select(cards.c.id, cards.c.version).where(cards.c.amends == card["origin"], ~cards.c.binned)
     if found := view.connection.execute(later).first():
         raise BadInput(f"It has been amended already. Go on with version {found.version} ({found.id}).")
     return int(card["version"]) + 1
 
 
-def _whole_parts(view: View, id: str) -> tuple[dict[str, Part], list[str]]:
+def _whole_parts(view: ReadView, id: str) -> tuple[dict[str, Part], list[str]]:
     """The parts that can be trusted, and the names of those that cannot."""
     manifest = view.part(id, parts.MANIFEST)
     sealed = parts.listed_in(manifest.content() or b"") if manifest else {}

@@ -14,15 +14,15 @@ from sqlalchemy import select
 from app.store.disk import Progress, stage, unwatched
 from app.store.errors import Damaged
 from app.store.records import parts
-from app.store.sealing.bundles import MALFORMED, Bundle, Stored
+from app.store.sealing.bundles import MALFORMED, InspectionBundle, StoredBundle
 from app.store.sqlite import database
-from app.store.sqlite.rows import Rows, View, row_checksum, sha256
+from app.store.sqlite.rows import ReadView, Rows, row_checksum, sha256
 from app.store.sqlite.schema import VERSION, cards, journal
 from compliance.errors import BadInput
 
 
 @dataclass
-class Findings:
+class VerificationReport:
     checked: int = 0
     faults: list[str] = field(default_factory=list)
     # The digest of each signed inspection that is whole, by its title.
@@ -34,7 +34,7 @@ class Findings:
         if digest and not faults:
             self.digests[title] = digest
 
-    def take(self, bundle: Bundle, faults: list[str]) -> None:
+    def take(self, bundle: InspectionBundle, faults: list[str]) -> None:
         self.add(bundle.title(), faults, bundle.stated.get(parts.MANIFEST))
 
     def __str__(self) -> str:
@@ -44,7 +44,7 @@ class Findings:
         return f"Whole: {records} checked, {len(self.digests):,} signed."
 
 
-def _journal(view: View, faults: list[str]) -> dict[str, dict[str, str]]:
+def _journal(view: ReadView, faults: list[str]) -> dict[str, dict[str, str]]:
     """Checks its chain, and gives the digest of each action by inspection."""
     actions: dict[str, dict[str, str]] = {}
     previous, count = "", 0
@@ -66,7 +66,7 @@ def _journal(view: View, faults: list[str]) -> dict[str, dict[str, str]]:
     return actions
 
 
-def _against_journal(bundle: Stored, actions: dict[str, str], waiting: bool) -> Iterator[str]:
+def _against_journal(bundle: StoredBundle, actions: dict[str, str], waiting: bool) -> Iterator[str]:
     if not bundle.card:
         yield "its card in the register (table cards) is missing"
     elif not waiting and bundle.card["checksum"] != row_checksum(bundle.card):
@@ -80,9 +80,11 @@ def _against_journal(bundle: Stored, actions: dict[str, str], waiting: bool) -> 
             yield f"{parts.in_words(name)} is not the one that the journal recorded at signing"
 
 
-def check_rows(rows: Rows, folder: Path, progress: Progress = unwatched, only: str | None = None) -> Findings:
+def check_rows(
+    rows: Rows, folder: Path, progress: Progress = unwatched, only: str | None = None
+) -> VerificationReport:
     """A store whose originals are in `folder`; with `only`, the journal and that one inspection."""
-    found = Findings()
+    found = VerificationReport()
     try:
         with rows.view() as view:
             if only is None:
@@ -91,7 +93,7 @@ def check_rows(rows: Rows, folder: Path, progress: Progress = unwatched, only: s
             actions = _journal(view, found.faults)
             ids = [only] if only else dict.fromkeys([*actions, *view.connection.scalars(select(cards.c.id))])
             for number, id in enumerate(ids):
-                bundle = Stored(view, id, folder)
+                bundle = StoredBundle(view, id, folder)
                 if not bundle.card and not bundle.stated:
                     found.take(bundle, ["it is missing altogether"])
                     continue
@@ -103,7 +105,7 @@ def check_rows(rows: Rows, folder: Path, progress: Progress = unwatched, only: s
     return found
 
 
-def check_backup(path: Path, progress: Progress = unwatched) -> Findings:
+def check_backup(path: Path, progress: Progress = unwatched) -> VerificationReport:
     if database.examine(path) != VERSION:
         raise BadInput(f"{path} was written by an earlier Trackside. Restore it, and then verify the store.")
     # The daily backups share the store's own originals.
@@ -148,10 +150,10 @@ def _seal_faults(document: dict[str, Any]) -> Iterator[str]:
             yield f"{parts.in_words(name)} {fault if name in actual else 'is missing'}"
 
 
-def check_inspection_file(path: Path) -> Findings:
+def check_inspection_file(path: Path) -> VerificationReport:
     from compliance import inspection_file
 
-    seal, found = inspection_file.read(path).seal, Findings()
+    seal, found = inspection_file.read(path).seal, VerificationReport()
     try:
         faults = list(_seal_faults(json.loads(path.read_bytes()))) if seal else []
     except MALFORMED:

@@ -10,7 +10,7 @@ from pathlib import Path
 from sqlalchemy import Connection, Engine, QueuePool, create_engine
 from sqlalchemy.exc import DBAPIError
 
-from app.store.errors import Damaged, Newer
+from app.store.errors import Damaged, NewerVersion
 from app.store.sqlite import schema
 from compliance.errors import BadInput
 
@@ -94,7 +94,7 @@ def examine(path: Path, *, thoroughly: bool = False) -> str:
         if not isinstance(version, str):
             raise damaged(path, "they name no version")
         if not (version.isdecimal() and len(version) == 4 and "0001" <= version <= schema.VERSION):
-            raise Newer(
+            raise NewerVersion(
                 f"The records in {path} were written by a newer Trackside, and have been left untouched. "
                 "Install that version to open them."
             )

@@ -135,7 +135,7 @@ class Change:
 
 
 @dataclass
-class View:
+class ReadView:
     """The store at one moment, with whatever is waiting to be written."""
 
     connection: Connection
@@ -219,14 +219,14 @@ class Rows:
         return self._touched
 
     @contextmanager
-    def view(self) -> Iterator[View]:
+    def view(self) -> Iterator[ReadView]:
         with self._connection() as connection:
             with self._lock:
                 connection.exec_driver_sql("BEGIN")
                 # The first read fixes the moment.
                 connection.exec_driver_sql("PRAGMA schema_version").scalar()
                 waiting = Change().add(self._waiting)
-            yield View(connection, waiting)
+            yield ReadView(connection, waiting)
 
     def _write(self, change: Change) -> None:
         if self.damage:

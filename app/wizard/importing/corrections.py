@@ -17,7 +17,7 @@ from app.wizard.importing.preview import Corrections
 from compliance.errors import BadInput
 from compliance.parsing import keyboard, units
 from widgets.controls import Button, Choice, Dropdown, Label, Message, column, panel
-from widgets.inputs import Context, line_edit
+from widgets.inputs import InputContext, line_edit
 
 NAMES = {
     "date_order": "Order of the date",
@@ -83,7 +83,7 @@ class CorrectionForm(QWidget):
     corrected = Signal(str, object)
     tone_wanted = Signal()
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: InputContext) -> None:
         super().__init__()
         self._context = context
         self._parsers: dict[str, Callable[[str], Any]] = {

@@ -15,7 +15,7 @@ from widgets.controls import Button, Label, Message, clear, column, panel, row
 _AT_FIRST = 20
 
 
-class Courier(QObject):
+class HistoryReceiver(QObject):
     """Hands stored levels to the session, even if the page has been left meanwhile."""
 
     stored = Signal(object)

@@ -18,8 +18,8 @@ from app.session.session import Session
 from app.system.jobs import Cancelled, JobBar, Progress
 from app.wizard.importing import preview as previews
 from app.wizard.importing.corrections import FOR_RECORDINGS, FOR_TABLES, SCALE, CorrectionForm, in_words
-from app.wizard.importing.kept_files import Courier, KeptFiles
-from app.wizard.importing.preview import Corrections, Preview
+from app.wizard.importing.kept_files import HistoryReceiver, KeptFiles
+from app.wizard.importing.preview import Corrections, FilePreview
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
 from compliance.parsing.date_columns import Unsettled
@@ -37,7 +37,7 @@ class ImportPanel(QWidget):
         self._session = session
         self._queue: list[Path] = []
         self._chosen = self._kept = 0
-        self._preview: Preview | None = None
+        self._preview: FilePreview | None = None
         # The scale of the last recording, for the others chosen with it.
         self._scale: Corrections = {}
         # The columns of the table, by name, in words.
@@ -129,7 +129,7 @@ class ImportPanel(QWidget):
         session, scale = self._session, self._scale
         store, inspection, procedure = session.store, session.inspection, session.procedure
 
-        def work(progress: Progress) -> Preview | None:
+        def work(progress: Progress) -> FilePreview | None:
             try:
                 return previews.preview_of(path, corrections, store, inspection, procedure, progress, scale)
             except Cancelled:
@@ -139,7 +139,7 @@ class ImportPanel(QWidget):
         self.jobs.run(f"Reading {path.name[:30]}", work, self._arrived)
         self._enable()
 
-    def _arrived(self, preview: Preview | None) -> None:
+    def _arrived(self, preview: FilePreview | None) -> None:
         if preview is None:
             self._queue = []
             self._next()
@@ -227,7 +227,7 @@ class ImportPanel(QWidget):
         self._ask(preview, self._obstacle())
         self._enable()
 
-    def _ask(self, preview: Preview, obstacle: BadInput | None) -> None:
+    def _ask(self, preview: FilePreview, obstacle: BadInput | None) -> None:
         """Say what stands in the way, with the answers that would settle it."""
         text = re.sub(
             r" Its columns are: .*| \(--[\w, -]+\)",
@@ -283,7 +283,7 @@ class ImportPanel(QWidget):
         if not self._form.finish() or self.jobs.busy or preview is None or measurement is None:
             return
         self._all = the_rest_too
-        store, id, who, courier = session.store, session.id, session.who, Courier(session)
+        store, id, who, receiver = session.store, session.id, session.who, HistoryReceiver(session)
         history = previews.history_of(preview, measurement)
 
         def work(_: Progress) -> History | Exception:
@@ -292,7 +292,7 @@ class ImportPanel(QWidget):
             except (BadInput, OSError) as error:
                 return error
             previews.remember(store, preview)
-            courier.stored.emit(stored)
+            receiver.stored.emit(stored)
             return stored
 
         self.jobs.run(f"Storing {preview.path.name[:30]}", work, self._stored)

@@ -29,7 +29,7 @@ _NEAR = 6 * 3600
 
 
 @dataclass
-class Preview:
+class FilePreview:
     path: Path
     corrections: Corrections = field(default_factory=dict)
     # Those of `corrections` that were remembered from an earlier file of the kind.
@@ -47,7 +47,7 @@ def _key(kind: str) -> str:
     return f"import.{kind}"
 
 
-def remember(store: Store, preview: Preview) -> None:
+def remember(store: Store, preview: FilePreview) -> None:
     kept = {name: value for name, value in preview.corrections.items() if name in _REMEMBERED}
     store.set_setting(_key(preview.kind), kept)
 
@@ -60,9 +60,9 @@ def preview_of(
     procedure: Procedure,
     progress: Progress,
     carried: Corrections,
-) -> Preview:
+) -> FilePreview:
     """Without `corrections`, those last used on a file of the kind; `carried` adds a recording's scale."""
-    preview = Preview(path, dict(corrections or {}))
+    preview = FilePreview(path, dict(corrections or {}))
     try:
         preview.kind = kind_of(path)
         if corrections is None:
@@ -95,7 +95,7 @@ def preview_of(
     return preview
 
 
-def _check_scale(preview: Preview) -> None:
+def _check_scale(preview: FilePreview) -> None:
     from acquisition.audio.files import describe
 
     recording = describe(preview.path)
@@ -105,7 +105,7 @@ def _check_scale(preview: Preview) -> None:
         raise Unsettled(f"This recording does not say how loud it is. {question}", "full_scale")
 
 
-def history_of(preview: Preview, measurement: Measurement) -> History:
+def history_of(preview: FilePreview, measurement: Measurement) -> History:
     history = measurement.history
     return replace(history, source=replace(history.source, digest=preview.digest))
 
@@ -127,7 +127,7 @@ def summary(measurement: Measurement, figures: dict[str, Any], inspection: AnyIn
 
 
 def obstacle(
-    preview: Preview, measurement: Measurement, inspection: AnyInspection, procedure: Procedure
+    preview: FilePreview, measurement: Measurement, inspection: AnyInspection, procedure: Procedure
 ) -> BadInput | None:
     """Why a measurement cannot be imported as it stands."""
     history, source = measurement.history, measurement.history.source
@@ -149,7 +149,7 @@ def obstacle(
     return None
 
 
-def cautions(preview: Preview, measurement: Measurement, inspection: AnyInspection) -> list[str]:
+def cautions(preview: FilePreview, measurement: Measurement, inspection: AnyInspection) -> list[str]:
     """The source's own notes, and signs that its clock is not the inspection's."""
     history = measurement.history
     found = list(history.source.notes)

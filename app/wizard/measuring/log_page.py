@@ -18,7 +18,7 @@ from app.wizard.page import Page
 from compliance.guide.steps import Step
 from widgets.controls import Button, Choice, Label, column, reveal, row, scrolled
 from widgets.reason_bar import ReasonBar
-from widgets.table import Line, Table
+from widgets.table import Table, TableLine
 
 
 class _Views(QStackedWidget):
@@ -93,7 +93,7 @@ class LogPage(Page):
     def selected(self) -> Any:
         return self.session.entry(self.table.selected)
 
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[TableLine]:
         raise NotImplementedError
 
     def act(self) -> None:

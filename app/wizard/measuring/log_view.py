@@ -9,7 +9,7 @@ from app.session.session import Session
 from compliance.acoustics.decibels import rounded
 from compliance.parsing import units
 from compliance.record.fields import describe, facts
-from widgets.table import Line
+from widgets.table import TableLine
 from widgets.trace import Mark
 
 HEAD = ("No.", "Time", "dB", "Remarks")
@@ -29,7 +29,7 @@ def _figure(level: float | None) -> str:
     return "–" if level is None else f"{rounded(level):.1f}"
 
 
-def line(session: Session, entry: Any, names: Sequence[str] = ()) -> Line:
+def line(session: Session, entry: Any, names: Sequence[str] = ()) -> TableLine:
     level, problem = _state(session, entry)
     start, end = entry.span
     specs = describe(session.procedure.entry)

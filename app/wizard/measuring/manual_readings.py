@@ -20,7 +20,7 @@ from widgets.controls import Button, Label, Message, column, row, scrolled
 from widgets.inputs import line_edit
 
 
-class TallyView(QWidget):
+class ManualReadingsView(QWidget):
     def __init__(self, session: Session, step: TimedReading) -> None:
         super().__init__()
         assert step.by_hand is not None

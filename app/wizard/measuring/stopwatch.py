@@ -12,7 +12,7 @@ from widgets.controls import Button, Message, column, row
 from widgets.form import Form
 
 
-class _Course(Record):
+class _TimedLength(Record):
     length: Length | None = ask("Timed length: between two marks, or of the cars counted")
 
 
@@ -23,7 +23,7 @@ class Stopwatch(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._began = session, 0.0
-        self._course = Form(_Course, ["length"], session.context, columns=1)
+        self._course = Form(_TimedLength, ["length"], session.context, columns=1)
         self._button, self._message = Button("Start stopwatch", self._tapped), Message()
         self._button.setMinimumWidth(190)
         self.setLayout(
@@ -44,7 +44,7 @@ class Stopwatch(QWidget):
         if self._seconds <= 0:
             return
         try:
-            length = editing.build(_Course, self._course.values()).length
+            length = editing.build(_TimedLength, self._course.values()).length
             if length is None:
                 raise BadInput(f"{self._seconds:.1f} s. Now enter the length.")
             metric = self._session.context.metric

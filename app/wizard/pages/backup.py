@@ -2,7 +2,7 @@
 
 from app.panels.backup_panel import BackupPanel
 from app.session.session import Session
-from app.wizard.details import Details
+from app.wizard.details import StepDetails
 from app.wizard.page import StepPage
 from compliance.guide.steps import Backup
 from widgets.controls import column, scrolled
@@ -15,7 +15,7 @@ class BackupPage(StepPage[Backup]):
 
     def __init__(self, session: Session, step: Backup) -> None:
         super().__init__(session, step)
-        self.backup, self.details = BackupPanel(session.store), Details(session, step)
+        self.backup, self.details = BackupPanel(session.store), StepDetails(session, step)
         self.backup.secured.connect(self._tick_copied)
         self.setLayout(column(scrolled(column(self.backup, self.details, None, spacing=16))))
 

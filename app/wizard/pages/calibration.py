@@ -8,7 +8,7 @@ from typing import Any
 from app.session import entries
 from app.session.entries import TONE_SECONDS
 from app.session.session import Session
-from app.wizard.details import Details
+from app.wizard.details import StepDetails
 from app.wizard.measuring import log_view
 from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.measuring.log_page import LogPage
@@ -20,7 +20,7 @@ from compliance.errors import BadInput
 from compliance.guide.steps import Calibration, Weather
 from compliance.judging.checks.calibration import calibrations, query
 from widgets.controls import Button
-from widgets.table import Line
+from widgets.table import TableLine
 
 
 class CalibrationPage(LogPage):
@@ -43,7 +43,7 @@ class CalibrationPage(LogPage):
         self._doubted: dict[str, Any] | None = None
         self._keep = Button("Keep it", lambda: self.attempt(self._keep_doubted))
         self.beside.addWidget(self._keep)
-        self.details = Details(session, step)
+        self.details = StepDetails(session, step)
         self.between.addWidget(self.details)
         self._weather = None
         if step.closing and any(isinstance(other, Weather) for other in session.procedure.steps):
@@ -53,7 +53,7 @@ class CalibrationPage(LogPage):
         self.plot.tapped.connect(lambda _: self.refresh())
         session.live.rows_arrived.connect(self._listen)
 
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[TableLine]:
         inspection = self.session.inspection
         counted, found = calibrations(inspection), []
         drifts = {

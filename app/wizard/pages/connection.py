@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from app.session.session import Session
-from app.wizard.details import Answers, Details
+from app.wizard.details import InspectionForm, StepDetails
 from app.wizard.live_source import LiveSourcePanel
 from app.wizard.page import StepPage
 from compliance.guide.steps import Connection
@@ -15,8 +15,11 @@ _LIVE, _IMPORT, _TYPE = "Live", "Import", "Type"
 class ConnectionPage(StepPage[Connection]):
     def __init__(self, session: Session, step: Connection) -> None:
         super().__init__(session, step)
-        self.live, self.details = LiveSourcePanel(session), Details(session, step)
-        self.answers, self.wrong_setting = Answers(session, ("meter.weighting", "meter.response")), Message()
+        self.live, self.details = LiveSourcePanel(session), StepDetails(session, step)
+        self.answers, self.wrong_setting = (
+            InspectionForm(session, ("meter.weighting", "meter.response")),
+            Message(),
+        )
         self._needed = Label(role="heading")
         hint = Label("Each step then has a place to type what the meter shows.", "hint")
         self._typing = panel(column(self.answers, self.wrong_setting, hint))

@@ -6,7 +6,7 @@ import math
 
 from app.session import entries, playback
 from app.session.session import Session
-from app.wizard.details import Answers
+from app.wizard.details import InspectionForm
 from app.wizard.pages.measuring import MeasuringPage
 from compliance.acoustics.history import Span
 from compliance.errors import BadInput
@@ -15,7 +15,7 @@ from compliance.judging import proposals
 from compliance.record import editing
 from compliance.record.inspection import Entry, Proposal
 from widgets.controls import Button, Label, column, row, scrolled
-from widgets.table import Line
+from widgets.table import TableLine
 from widgets.trace import Mark
 
 # For this long after a sound, the space bar means that sound. Later it marks the present.
@@ -47,7 +47,7 @@ class EventWatchPage(MeasuringPage):
         self.beside.insertWidget(2, self._play)
         self.beside.addWidget(self._end)
         if step.loudest_period is not None:
-            self._period = Answers(session, [f"subject.{name}" for name in _WATCH])
+            self._period = InspectionForm(session, [f"subject.{name}" for name in _WATCH])
             buttons = row(
                 Button("Loudest valid period", lambda: self.attempt(self._choose_loudest), "primary"),
                 Button(
@@ -245,9 +245,9 @@ class EventWatchPage(MeasuringPage):
         }
         return super().marks() | proposed
 
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[TableLine]:
         clock = self.session.inspection.clock
-        proposed: list[Line] = [
+        proposed: list[TableLine] = [
             (
                 _key(s),
                 ("?", clock(s.peak.timestamp()), f"{s.level:.1f}", "proposed: confirm or reject"),

@@ -8,7 +8,7 @@ from app.panels.summaries import summary_words
 from app.session.session import Session
 from app.store.records.proposing import searched
 from app.system.jobs import JobBar, Progress
-from app.wizard.details import Details
+from app.wizard.details import StepDetails
 from app.wizard.page import Page
 from compliance import procedures
 from compliance.errors import BadInput
@@ -24,7 +24,7 @@ class GatherPage(Page):
 
     def __init__(self, session: Session, step: Gather) -> None:
         super().__init__(session, step)
-        self.details, self.jobs = Details(session, step), JobBar()
+        self.details, self.jobs = StepDetails(session, step), JobBar()
         self._list = column(spacing=4)
         self.tiles: dict[str, Tile] = {}
         self._take = Button("Take the ticked ones", lambda: self.attempt(self._gather), "primary")

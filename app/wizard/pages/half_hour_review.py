@@ -5,7 +5,7 @@ from __future__ import annotations
 from PySide6.QtWidgets import QStackedWidget
 
 from app.session.session import Session
-from app.wizard.details import Details
+from app.wizard.details import StepDetails
 from app.wizard.page import Page
 from compliance.procedures.monitoring.common.sheets import figure
 from compliance.procedures.monitoring.common.steps import HalfHourReview
@@ -21,7 +21,7 @@ class HalfHourReviewPage(Page):
 
     def __init__(self, session: Session, step: HalfHourReview) -> None:
         super().__init__(session, step)
-        self.details, self.summary = Details(session, step), Label(role="strong")
+        self.details, self.summary = StepDetails(session, step), Label(role="strong")
         self.table = Table("Half hours", ("From", "LAeq", "Typical", "1 − 10 kHz", "Why"))
         self.table.picked.connect(lambda _: self.refresh())
         self._button = Button("Keep", lambda: self.attempt(self._toggle))

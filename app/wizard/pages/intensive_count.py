@@ -10,7 +10,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QStackedWidget
 
 from app.session.session import Session
-from app.wizard.details import Details
+from app.wizard.details import StepDetails
 from app.wizard.page import Page
 from compliance.acoustics import spans
 from compliance.guide.steps import Values
@@ -29,7 +29,7 @@ class IntensiveCountPage(Page):
 
     def __init__(self, session: Session, step: IntensiveCount) -> None:
         super().__init__(session, step)
-        self.details, self.state = Details(session, step), Label(role="heading")
+        self.details, self.state = StepDetails(session, step), Label(role="heading")
         self.big = Button("", self._press_big, "big")
         self._stop = Button("Stop", partial(self._do, intensive.start_or_stop))
         self._undo = Button("Take back the last", self._take_back)

@@ -7,7 +7,7 @@ from typing import Any
 
 from app.session import carry_over
 from app.session.session import Session
-from app.wizard.details import Answers, Details
+from app.wizard.details import InspectionForm, StepDetails
 from app.wizard.page import Page
 from compliance.guide.steps import Kit
 from widgets.controls import Dropdown, Label, column, row, scrolled
@@ -23,7 +23,7 @@ _LABELS = {"inspectors": ("Inspectors, one on each line", "")}
 class KitPage(Page):
     def __init__(self, session: Session, step: Kit) -> None:
         super().__init__(session, step)
-        self.details = Details(session, step)
+        self.details = StepDetails(session, step)
         self._forms, self._known, self._pickers = [], carry_over.known_kit(session.store), {}
         body = column()
         for name, (title, paths) in _PARTS.items():
@@ -32,7 +32,7 @@ class KitPage(Page):
             self._pickers[name] = picker = Dropdown(f"Saved {title.lower()}")
             picker.setPlaceholderText("Add a saved name" if name == "inspectors" else f"Pick a saved {name}")
             picker.chosen.connect(partial(self._pick, name))
-            self._forms.append(Answers(session, paths, labels=_LABELS))
+            self._forms.append(InspectionForm(session, paths, labels=_LABELS))
             body.addLayout(row((Label(title, "heading"), 1), (picker, 1), spacing=16))
             body.addWidget(self._forms[-1])
         self.setLayout(column(scrolled(column(body, self.details, None))))

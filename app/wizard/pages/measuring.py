@@ -8,7 +8,7 @@ from typing import Any
 from app.session import entries as measuring
 from app.session import playback
 from app.session.session import Session
-from app.wizard.details import Details
+from app.wizard.details import StepDetails
 from app.wizard.measuring import log_view
 from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.measuring.log_page import LogPage
@@ -21,7 +21,7 @@ from compliance.record import editing
 from widgets.controls import Button, column, scrolled
 from widgets.diagram_view import DiagramView
 from widgets.form import Form
-from widgets.table import Line
+from widgets.table import TableLine
 from widgets.trace import Mark
 
 # How near a tap must come to a mark to pick it, as a share of the plot's width.
@@ -51,7 +51,7 @@ class MeasuringPage(LogPage):
         self._diagram = DiagramView() if step.diagram else None
         if self._diagram:
             self.top.addWidget(self._diagram, 2)
-        self.details = Details(session, step, diagram=False)
+        self.details = StepDetails(session, step, diagram=False)
         self._excluding = False
         if step.exclusions:
             # Its own level matters only where it is taken out of one typed figure.
@@ -152,7 +152,7 @@ class MeasuringPage(LogPage):
             if entry.kind in ("event", "background") or entry.id in own
         }
 
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[TableLine]:
         listed = self.entries + (self.session.inspection.entries("exclusion") if self.step.exclusions else [])
         listed.sort(key=lambda entry: entry.start, reverse=True)
         return [log_view.line(self.session, entry, self.step.asks) for entry in listed]

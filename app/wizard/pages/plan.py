@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFileDialog, QSizePolicy, QStackedWidget
 
 from app.session.session import Session
 from app.system.jobs import JobBar, Progress
-from app.wizard.details import Details
+from app.wizard.details import StepDetails
 from app.wizard.page import StepPage
 from compliance.errors import BadInput
 from compliance.guide.steps import Plan
@@ -25,7 +25,7 @@ class PlanPage(StepPage[Plan]):
     def __init__(self, session: Session, step: Plan) -> None:
         super().__init__(session, step)
         self.editor, self.photos, self.jobs = SketchEditor(), PhotoList(), JobBar()
-        self.details = Details(session, step)
+        self.details = StepDetails(session, step)
         # Every picture that has lain under the plan here, so that undo can bring one back.
         self._backdrops = {a.id: a for a in session.inspection.attachments if a.kind == "backdrop"}
         self._removed: list[Attachment] = []

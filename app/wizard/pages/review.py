@@ -12,7 +12,7 @@ from app.panels.pdf_bar import PdfBar
 from app.session.session import Session
 from app.store.records.proposing import searched
 from app.system.jobs import Job, Progress
-from app.wizard.details import Details
+from app.wizard.details import StepDetails
 from app.wizard.page import StepPage
 from app.wizard.signing import SignPanel
 from compliance.content.blocks import Heading, Text
@@ -44,7 +44,7 @@ class ReviewPage(StepPage[Review]):
     def __init__(self, session: Session, step: Review) -> None:
         super().__init__(session, step)
         self.table, self.sheets, self.signing = BlocksView(), PdfView(), SignPanel(session)
-        self.details = Details(session, step)
+        self.details = StepDetails(session, step)
         self.bar = PdfBar(self._report, session.procedure.paper or session.preferences.paper)
         self.bar.paper.chosen.connect(self._choose_paper)
         self._offered: tuple[Sequence[FollowUp], str] | None = None

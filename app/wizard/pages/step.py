@@ -1,7 +1,7 @@
 """The page of a step that has only its own checklists, fields, actions and panel."""
 
 from app.session.session import Session
-from app.wizard.details import Details
+from app.wizard.details import StepDetails
 from app.wizard.page import Page
 from compliance.guide.steps import Step
 from widgets.controls import column, scrolled
@@ -10,7 +10,7 @@ from widgets.controls import column, scrolled
 class PlainPage(Page):
     def __init__(self, session: Session, step: Step) -> None:
         super().__init__(session, step)
-        self.details = Details(session, step)
+        self.details = StepDetails(session, step)
         self.setLayout(column(scrolled(column(self.details, None))))
 
     def refresh(self) -> None:

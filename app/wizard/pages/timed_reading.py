@@ -7,7 +7,7 @@ from typing import Any
 
 from app.session import entries
 from app.session.session import Session
-from app.wizard.measuring.manual_readings import TallyView
+from app.wizard.measuring.manual_readings import ManualReadingsView
 from app.wizard.pages.measuring import MeasuringPage
 from compliance.acoustics.history import timeline
 from compliance.guide.steps import LongRecord, TimedReading
@@ -30,10 +30,10 @@ class TimedReadingPage(MeasuringPage):
         self._settling: tuple[float, dict[str, Any]] | None = None
         self._from_plot = Button("Take from plot", lambda: self.attempt(self._take_from_plot))
         self.beside.addWidget(self._from_plot)
-        self._tally = None
+        self._manual_readings = None
         if isinstance(step, TimedReading) and step.by_hand:
-            self._tally = TallyView(session, step)
-            self.add_view("By hand", self._tally)
+            self._manual_readings = ManualReadingsView(session, step)
+            self.add_view("By hand", self._manual_readings)
         self.offer_views()
         self._end_interrupted()
 
@@ -121,8 +121,8 @@ class TimedReadingPage(MeasuringPage):
             length = f" {units.spoken(self._seconds)}" if self._seconds else ""
             self.say_next(f"Start{length} {'reading' if self._seconds else 'recording'}", self.coaching())
         self._from_plot.setVisible(not self.plot.isHidden() and entry is None and not self._settling)
-        if self._tally is not None and self.view == "By hand":
-            self._tally.refresh()
+        if self._manual_readings is not None and self.view == "By hand":
+            self._manual_readings.refresh()
 
 
 PAGE = TimedReadingPage

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QStackedWidget
 from app.session import entries
 from app.session.session import Session
 from app.system.jobs import JobBar
-from app.wizard.details import Answers
+from app.wizard.details import InspectionForm
 from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.page import Page
 from compliance.acoustics import spans
@@ -28,7 +28,7 @@ from compliance.record import editing
 from widgets.blocks_view import BlocksView
 from widgets.controls import Button, Choice, Label, column, panel, row, scrolled
 from widgets.level_plot import LevelPlot, Mark
-from widgets.table import Line, Table
+from widgets.table import Table, TableLine
 
 _TYPED = (
     *("start", "end", "level", "train_type", "speed", "length", "axles"),
@@ -60,7 +60,7 @@ class TrainReviewPage(Page):
         self._review = panel(column(row(self.table, (self.plot, 1)), self.facts, spacing=4))
         self._lay_out_keys()
         self.form, self._spectrum = EntryForm(session, "event", _TYPED), BlocksView()
-        self.answers = Answers(session, step.fields)
+        self.answers = InspectionForm(session, step.fields)
         accept = Button("Accept all that are not reviewed", lambda: self.attempt(self._accept_rest))
         more = scrolled(column(self.answers, row(accept, None), self._spectrum, None))
         self._views, self._stack = {"List": self._review, "Type": self.form, "More": more}, QStackedWidget()
@@ -236,7 +236,7 @@ class TrainReviewPage(Page):
             spectra = {"Pass-by": train.passage.spectrum} if train.passage else {}
             self._spectrum.show_blocks(spectrum_chart(spectra, f"The spectrum of no. {train.entry.id}."))
 
-    def _line(self, train: Train) -> Line:
+    def _line(self, train: Train) -> TableLine:
         sign, words, ink = _LOOKS[train.state]
         state = f"{'?' if self._doubtful(train) else sign} {words}{' ✓' * bool(train.entry.reviewed)}"
         when = f"{self.session.moment(train.start):%d.%m. %H:%M:%S}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from app.session.session import Session
-from app.wizard.details import Details
+from app.wizard.details import StepDetails
 from app.wizard.page import Page
 from compliance.errors import BadInput
 from compliance.guide.steps import Weather
@@ -122,7 +122,7 @@ class WeatherPage(Page):
         from app.wizard.weather_station import StationPanel
 
         super().__init__(session, step)
-        self.log, self.details = WeatherLog(session), Details(session, step)
+        self.log, self.details = WeatherLog(session), StepDetails(session, step)
         views = {"Type": self.log, "Station": scrolled(column(StationPanel(session), None))}
         if not self.details.empty:
             views["Details"] = scrolled(column(self.details, None))

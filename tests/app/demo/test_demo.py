@@ -8,7 +8,7 @@ import sys
 import pypdfium2
 import pytest
 
-from app.demo.walk import Walk
+from app.demo.walk import DemoWalk
 from app.store import Store
 from compliance import procedures
 from compliance.reports.pdf import report_bytes
@@ -20,7 +20,7 @@ from tests.helpers import CASES, trackside
 def test_every_procedures_demo_comes_to_a_verdict_and_prints(home, name):
     store = Store.open(home)
     try:
-        inspection = Walk(store, name).run()
+        inspection = DemoWalk(store, name).run()
     finally:
         store.close()
     evaluation = procedures.evaluate(inspection)

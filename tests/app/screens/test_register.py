@@ -136,7 +136,7 @@ def test_export_import_and_verify(inspector, tmp_path, stick):
     said(inspector, screen.jobs)
     inspector.type("What needs to change", "A row was lost")
     inspector.tap("Make a new version")
-    inspector.until(lambda: inspector.window.visit)
+    inspector.until(lambda: inspector.window.opened)
     assert "log entry 3" in inspector.session.inspection.revisions[-1].what
 
 
@@ -148,7 +148,7 @@ def test_a_recording_becomes_an_inspection(inspector):
     inspector.tap("Use in an inspection")
     inspector.choose("Procedure for the recording", "Retarder")
     inspector.tap("Start with these levels")
-    inspector.until(lambda: inspector.window.visit)
+    inspector.until(lambda: inspector.window.opened)
     begun = inspector.session.inspection
     assert (begun.procedure, begun.location, begun.histories) == ("fra.retarder", "Fence", (history,))
 

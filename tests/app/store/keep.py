@@ -37,7 +37,7 @@ def described(store, id):
 
 
 def main():
-    from app.demo.walk import Walk
+    from app.demo.walk import DemoWalk
 
     folder = KEPT / VERSION
     folder.mkdir(parents=True)
@@ -58,7 +58,7 @@ def main():
         # Every procedure's own fields, as its demo fills them in; a few entries of each are enough.
         with Store.open(Path(scratch)) as demos:
             for procedure in procedures.catalog():
-                demo = Walk(demos, procedure).run()
+                demo = DemoWalk(demos, procedure).run()
                 document = inspection_file.to_document(demo, histories=False) | {"simulated": True}
                 subject = document.get("subject", {})
                 subject |= {

@@ -6,7 +6,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from app.store import Damaged, InUse, Newer, Store, backups
+from app.store import Damaged, InUse, NewerVersion, Store, backups
 from app.store.handover.checking import check_file
 from app.store.handover.exporting import export
 from app.store.sqlite import database, schema
@@ -71,7 +71,7 @@ def test_a_newer_store_is_refused_untouched(closed, home, tmp_path):
         lambda: backups.restore(home, backup),
         lambda: run("list"),
     ):
-        with pytest.raises(Newer, match="newer Trackside"):
+        with pytest.raises(NewerVersion, match="newer Trackside"):
             attempt()
     assert files(home) == before
 

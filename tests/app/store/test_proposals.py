@@ -9,7 +9,7 @@ from app.store.handover.checking import check_file
 from app.store.handover.exporting import export
 from app.store.handover.importing import import_file
 from app.store.records import parts
-from app.store.records.proposing import Search, searched
+from app.store.records.proposing import SoundSearch, searched
 from compliance import inspection_file, procedures
 from compliance.record.editing import changed
 from tests.app.store.making import START, STROKES, faults, impacts, inspection, meddle
@@ -46,7 +46,7 @@ def test_splitting_a_log_in_two_changes_no_proposal(cut, order):
 def test_a_sound_that_is_going_on_waits_until_its_log_has_ended():
     recording, search = (
         with_histories(impacts({59.8: 95.6}, 60, id="H1")),
-        Search(procedures.find("fra.retarder")),
+        SoundSearch(procedures.find("fra.retarder")),
     )
     assert search.proposals(recording, growing="H1") == ()
     assert [sound.level for sound in search.proposals(recording)] == [95.6]

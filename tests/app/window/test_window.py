@@ -298,8 +298,8 @@ def test_a_long_record_is_opened_off_the_windows_thread(inspector):
         id, History.of(Source(), 1.78e9 + 3600 * np.arange(96), 3600, leq=np.full(96, 60))
     )
     inspector.window.open(id)
-    assert inspector.window.visit is None
-    inspector.until(lambda: inspector.window.visit)
+    assert inspector.window.opened is None
+    inspector.until(lambda: inspector.window.opened)
     assert len(inspector.session.inspection.histories[0]) == 96
 
 

@@ -67,7 +67,7 @@ def test_a_station_fills_in_weather_and_position_on_any_page_and_after_a_restart
         count, id = len(inspector.session.inspection.weather), inspector.session.id
         inspector.quit()
         inspector.launch()
-        if inspector.window.visit is None:
+        if inspector.window.opened is None:
             inspector.tap("Resume")
         assert (inspector.session.id, len(inspector.session.inspection.weather)) == (id, count + 1)
         listen(inspector, 10)

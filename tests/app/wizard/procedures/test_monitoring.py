@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLabel
 from acquisition.emulators import scenes
 from acquisition.emulators.scenes.monitoring import TRAINS, VEHICLES
 from acquisition.files.containers.cells import read_cells
-from app.demo.script import Script
+from app.demo.script import DemoScript
 from compliance.procedures.monitoring.rail.train_list import find_trains
 from compliance.record import editing
 from resources import ROOT
@@ -48,7 +48,7 @@ def import_table(inspector, button, path):
 
 def example(inspector, name, began, folder):
     """One of the demo's tables, dated for a scene that began at `began`."""
-    script = Script(inspector.session.procedure.id)
+    script = DemoScript(inspector.session.procedure.id)
     script.began["record"] = inspector.session.moment(began)
     (rows,) = script.cells(ROOT / "demo" / name).values()
     (folder / name).write_text("\n".join(";".join(row) for row in rows), encoding="utf-16")
