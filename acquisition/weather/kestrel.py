@@ -1,35 +1,30 @@
 """A Kestrel weather meter's CSV export: rows about the device, a header, a row of units, the readings."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from datetime import UTC, datetime, tzinfo
-from pathlib import Path
+from dataclasses import dataclass, replace
+from datetime import datetime, tzinfo
 
-from acquisition.files.containers.cells import read_cells
 from acquisition.weather.conditions import PERIOD, Conditions, observation
 from compliance.acoustics.history import Span
 from compliance.errors import BadInput
-from compliance.parsing import date_columns, units
+from compliance.parsing import date_columns, table_times, units
+from compliance.parsing.headings import bracketed_unit, cell_at, columns_of, without_unit
+from compliance.parsing.number_columns import bare_number
+from compliance.parsing.small_tables import Cells
+from compliance.parsing.vocabulary import is_missing, words
 from compliance.record.inspection import Observation
 
-_TIME = "formatted date time"
-_SIZES = units.SPEED.sizes
-_SPEEDS = {
-    **_SIZES,
-    **dict.fromkeys(("kt", "kts", "knots"), _SIZES["kn"]),
-    **dict.fromkeys(("kph", "kmh"), _SIZES["km/h"]),
-    **dict.fromkeys(("fpm", "ft/min"), units.FOOT / 60),
+_HEADINGS = {
+    "time": "^formatted date time$",
+    "wind": "^wind speed$",
+    "celsius": "^temperature$",
+    "humidity": "^relative humidity$",
+    "direction": "^compass true direction$",
 }
-_COLUMNS = {
-    "wind speed": "wind",
-    "temperature": "celsius",
-    "relative humidity": "humidity",
-    "compass true direction": "direction",
-}
-_MISSING = re.compile(r"[-–—*\s]*|#?n/?a|nan|null|none", re.IGNORECASE)
-_FIGURE = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,2})?", re.ASCII | re.IGNORECASE)
+# A Kestrel can also show the wind in feet a minute.
+_WIND = replace(units.SPEED, sizes=units.SPEED.sizes | dict.fromkeys(("fpm", "ft/min"), units.FOOT / 60))
+_DIMENSIONS = {"wind": _WIND, "celsius": units.TEMPERATURE}
 
 
 @dataclass(frozen=True)
@@ -63,112 +58,87 @@ class KestrelLog:
         return f"{self.device}, mean of {count} readings" if count > 1 else self.device
 
 
-def _name(cell: str) -> str:
-    """A column's name, without the unit that may follow it in brackets."""
-    return " ".join(re.split(r"[(\[]", cell)[0].replace("_", " ").lower().split())
+def _columns(row: Sequence[str]) -> dict[str, int]:
+    return columns_of([without_unit(cell) for cell in row], _HEADINGS)
 
 
-def _scale(quantity: str, unit: str) -> tuple[float, float] | None:
-    """The zero and size of a column's unit."""
-    unit = "".join(unit.lower().split())
-    if quantity == "wind":
-        return (0, _SPEEDS[unit]) if unit in _SPEEDS else None
-    if quantity == "celsius":
-        # The degree sign comes out differently in every code page.
-        return {"f": (32, 5 / 9), "c": (0, 1)}.get(re.sub("deg|[^a-z]", "", unit))
-    return 0, 1
-
-
-class _Table:
-    """The columns under one header."""
+class _Session:
+    """The columns under one header. An export of several sessions repeats the header."""
 
     def __init__(self, header: Sequence[str], below: Sequence[str], line: int) -> None:
-        names = [_name(cell) for cell in header]
-        self.time, self._width = names.index(_TIME), len(header)
-        self._columns: dict[str, tuple[int, str, float, float]] = {}
-        for at, name in enumerate(names):
-            if quantity := _COLUMNS.get(name):
-                bracketed = re.search(r"[(\[](.*)[)\]]", header[at])
-                unit = bracketed[1] if bracketed else _cell(below, at)
-                if (scale := _scale(quantity, unit)) is None:
+        self._header, self._columns = header, _columns(header)
+        self.time = self._columns.pop("time")
+        self._units: dict[str, str] = {}
+        for quantity, at in self._columns.items():
+            if dimension := _DIMENSIONS.get(quantity):
+                written = bracketed_unit(header[at]) or cell_at(below, at)
+                # The degree sign comes out differently in every code page.
+                spelled = re.sub("deg|[^a-z]", "", written.lower()) if quantity == "celsius" else written
+                if (unit := units.named(spelled, dimension)) is None:
                     raise BadInput(
-                        f"line {line}: the unit of {header[at]} is {unit[:20]!r}, which cannot be used"
+                        f"line {line}: the unit of {header[at]} is {written[:20]!r}, which cannot be used"
                     )
-                self._columns.setdefault(quantity, (at, header[at], *scale))
+                self._units[quantity] = unit
         if not self._columns.keys() - {"direction"}:
             raise BadInput(f"line {line}: there is no column Wind Speed, Temperature or Relative Humidity")
 
     def has_figures(self, row: Sequence[str]) -> bool:
-        return any(_FIGURE.fullmatch(_cell(row, column[0])) for column in self._columns.values())
+        return any(bare_number(cell_at(row, at)) is not None for at in self._columns.values())
 
     def reading(self, row: Sequence[str], line: int) -> Conditions:
-        if any(row[self._width :]):
+        if any(row[len(self._header) :]):
             raise BadInput(
                 f"line {line} has more cells than the header; a decimal comma needs quotes around it"
             )
         values = {}
-        for quantity, (at, name, zero, size) in self._columns.items():
-            if _MISSING.fullmatch(text := _cell(row, at)):
+        for quantity, at in self._columns.items():
+            text = cell_at(row, at)
+            # A Kestrel fills the cell of a sensor that gave nothing with stars or dashes.
+            if is_missing(text.strip("*-–—# ")):
                 continue
-            figure = text.removesuffix("%").strip() if quantity == "humidity" else text
-            if _FIGURE.fullmatch(figure):
-                values[quantity] = (float(figure.replace(",", ".").replace("−", "-")) - zero) * size
-            if quantity not in values or not Conditions(**values, relative=False).possible:
-                raise BadInput(f"line {line}: {text[:20]!r} is not a possible {name}")
+            value = bare_number(text.removesuffix("%").strip() if quantity == "humidity" else text)
+            if value is not None:
+                unit = self._units.get(quantity)
+                values[quantity] = units.converted(value, unit, _DIMENSIONS[quantity]) if unit else value
+            if value is None or not Conditions(**values, relative=False).possible:
+                raise BadInput(f"line {line}: {text[:20]!r} is not a possible {self._header[at]}")
         return Conditions(**values, relative=False)
 
 
-def _cell(row: Sequence[str], at: int) -> str:
-    return row[at] if at < len(row) else ""
-
-
-def _dated_readings(rows: list[list[str]]) -> Iterator[tuple[int, str, Conditions]]:
-    """Each with its line and its time as written. An export of several sessions repeats the header."""
-    table, filled = None, [(line, row) for line, row in enumerate(rows, 1) if any(row)]
+def _dated_readings(rows: Sequence[Sequence[str]]) -> Iterator[tuple[str, str, Conditions]]:
+    """Each with its place in the file and its time as written."""
+    session, filled = None, [(line, row) for line, row in enumerate(rows, 1) if any(row)]
     for index, (line, row) in enumerate(filled):
-        if any(cell[:1] in "fF" and _name(cell) == _TIME for cell in row):
-            table = _Table(row, filled[index + 1][1], line) if index + 1 < len(filled) else None
-        elif table is not None and not _name(row[0]).startswith(("device", "serial")):
-            form = date_columns.form_of(written := _cell(row, table.time))
+        if "time" in _columns([cell for cell in row if cell.startswith(("f", "F"))]):
+            session = _Session(row, filled[index + 1][1], line) if index + 1 < len(filled) else None
+        elif session is not None and not words(row[0]).startswith(("device", "serial")):
+            form = date_columns.form_of(written := cell_at(row, session.time))
             if form and form.date and form.clock:
-                if not (reading := table.reading(row, line)).empty:
-                    yield line, written, reading
-            elif table.has_figures(row):
+                if not (reading := session.reading(row, line)).empty:
+                    yield f"line {line}", written, reading
+            elif session.has_figures(row):
                 raise BadInput(f"line {line}: {written[:30]!r} is not a date and time")
 
 
-def _moments(walls: Sequence[float], zone: tzinfo) -> list[float]:
-    """When the clocks go back an hour comes twice, and only the order of the rows tells which is meant."""
-    step, moments = 1 if walls[0] <= walls[-1] else -1, list[float]()
-    for wall in walls[::step]:
-        shown = datetime.fromtimestamp(wall, UTC).replace(tzinfo=zone)
-        first = shown.timestamp()
-        moments.append(shown.replace(fold=1).timestamp() if moments and first < moments[-1] else first)
-    return moments[::step]
-
-
-def _device(rows: list[list[str]]) -> str:
-    about = {_name(row[0]).rstrip(":"): row[1][:40] for row in rows[:20] if len(row) > 1}
+def _device(rows: Sequence[Sequence[str]]) -> str:
+    about = {words(without_unit(row[0])): row[1][:40] for row in rows[:20] if len(row) > 1}
     model = about.get("device model", "")
     model = model if "kestrel" in model.lower() else f"Kestrel {model}"
     return f"{model.strip()} {about.get('serial number', '')}".strip()
 
 
-def read_kestrel(path: Path, zone: tzinfo, order: date_columns.DateOrder | None = None) -> KestrelLog:
-    """Its times have no zone, and are taken as `zone`'s. `stamps.Unsettled` asks for `order`."""
-    sheets = read_cells(path)
+def read_kestrel(
+    name: str, cells: Cells, zone: tzinfo, order: date_columns.DateOrder | None = None
+) -> KestrelLog:
+    """Its times have no zone, and are taken as `zone`'s. `Unsettled` asks for `order`."""
     try:
-        rows = [row for sheet in sheets.values() for row in sheet]
+        rows = [row for sheet in cells.values() for row in sheet]
         if not (found := list(_dated_readings(rows))):
             raise BadInput("it has no readings under a header FORMATTED DATE_TIME, as a Kestrel's export has")
-        lines, written, readings = zip(*found, strict=True)
-        walls = date_columns.wall_times(written, order).tolist()
-        for line, text, wall in zip(lines, written, walls, strict=True):
-            if math.isnan(wall):
-                raise BadInput(f"line {line}: {text[:30]!r} is not a date and time")
+        walls = table_times.wall_times([(place, text) for place, text, _ in found], "a date and time", order)
     except date_columns.Unsettled as question:
-        raise date_columns.Unsettled(f"{path.name}: {question}", question.option, question.choices) from None
+        raise date_columns.Unsettled(f"{name}: {question}", question.option, question.choices) from None
     except BadInput as error:
-        raise BadInput(f"{path.name}: {error}.") from None
-    dated = zip(_moments(walls, zone), readings, strict=True)
+        raise BadInput(f"{name}: {error}.") from None
+    dated = zip(table_times.logged_times(walls, zone), (reading for *_, reading in found), strict=True)
     return KestrelLog(_device(rows), sorted(dict.fromkeys(dated), key=lambda pair: pair[0]))

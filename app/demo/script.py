@@ -10,8 +10,9 @@ from typing import Any
 
 import resources
 from app.session import carry_over
-from compliance.guide.steps import Action, Cells, EntryAction, Measuring, Step, TableImport
+from compliance.guide.steps import Action, EntryAction, Measuring, Step, TableImport
 from compliance.judging.evaluation import Evaluation
+from compliance.parsing.small_tables import Cells
 from compliance.record.inspection import AnyInspection
 
 # How far the demo's exclusion reaches on each side of the loudest moment, in seconds.

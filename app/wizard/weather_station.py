@@ -175,6 +175,7 @@ class StationPanel(QWidget):
         return min(starts) - _MARGIN, max(ends) + _MARGIN
 
     def import_kestrel(self, path: Path, order: DateOrder | None = None) -> None:
+        from acquisition.files.containers.cells import read_cells
         from acquisition.files.reading import digest_of
         from acquisition.weather.kestrel import read_kestrel
 
@@ -182,7 +183,7 @@ class StationPanel(QWidget):
 
         def read(_: object) -> tuple[KestrelLog | Unsettled, str]:
             try:
-                return read_kestrel(path, zone, order), digest_of(path)
+                return read_kestrel(path.name, read_cells(path), zone, order), digest_of(path)
             except Unsettled as question:
                 return question, ""
 

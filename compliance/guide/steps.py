@@ -16,6 +16,7 @@ from compliance.content.blocks import Block
 from compliance.content.diagram import Diagram
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.readings.reading import Setting
+from compliance.parsing.small_tables import Cells
 from compliance.record.inspection import AnyInspection, EntryKind
 
 # New values by dotted path, as `editing.changed` takes them.
@@ -28,10 +29,6 @@ class Action:
 
     label: str
     values: Callable[[AnyInspection], Values]
-
-
-# A workbook's sheets by name, or a text table's one sheet, as rows of cells.
-Cells = Mapping[str, Sequence[Sequence[str]]]
 
 
 @dataclass(frozen=True)

@@ -124,3 +124,8 @@ def numbers(cells: Cells) -> NDArray[np.float64]:
 
 def number(text: str) -> float | None:
     return float(numbers(cells_of([text]))[0]) if is_number(text) else None
+
+
+def bare_number(text: str) -> float | None:
+    """As `number`, but None where a unit or a mark such as < stands beside it."""
+    return number(text) if re.fullmatch(r"[-+−0-9.,eE]+", text) else None

@@ -69,23 +69,32 @@ def number(text: str) -> float:
     return float(plain.replace(",", "."))
 
 
+def named(text: str, dimension: Dimension) -> str | None:
+    """The unit that `text` names, as `dimension` spells it."""
+    spelled = "".join(text.split()).lower()
+    spelled = _SPELLINGS.get(spelled, spelled)
+    return next((unit for unit in dimension.sizes if unit.lower() == spelled), None)
+
+
+def converted(value: float, unit: str, dimension: Dimension) -> float:
+    """From `unit` to the base unit."""
+    return (value - (32 if unit == "°F" else 0)) * dimension.sizes[unit]
+
+
 def split(text: str, dimension: Dimension) -> tuple[str, str]:
     """The number as typed, and its unit as `dimension` spells it."""
     match = _NUMBER_AND_UNIT.fullmatch(text.strip())
     if not match or not match[2]:
         raise BadInput(f"{text!r} needs a number and a unit, such as '10 {dimension.metric}'")
-    spelled = "".join(match[2].split()).lower()
-    spelled = _SPELLINGS.get(spelled, spelled)
-    for unit in dimension.sizes:
-        if unit.lower() == spelled:
-            return match[1], unit
+    if unit := named(match[2], dimension):
+        return match[1], unit
     raise BadInput(f"{match[2]!r} is not a unit of {dimension.name}; use {', '.join(dimension.sizes)}")
 
 
 @lru_cache(maxsize=4096)
 def in_base_unit(text: str, dimension: Dimension) -> float:
     figure, unit = split(text, dimension)
-    value = (number(figure) - (32 if unit == "°F" else 0)) * dimension.sizes[unit]
+    value = converted(number(figure), unit, dimension)
     if not dimension.least <= value <= dimension.most:
         raise BadInput(f"{text!r} is not a possible {dimension.name}")
     return value

@@ -2,11 +2,11 @@
 
 import re
 
-from acquisition.files.columns import vocabulary
 from acquisition.files.columns.level_names import quantity
 from acquisition.files.columns.preamble import about, seconds_in
 from acquisition.files.containers.sheets import Sheet
 from compliance.errors import BadInput
+from compliance.parsing import vocabulary
 from compliance.parsing.date_columns import form_of
 from compliance.parsing.number_columns import is_number, plain
 

@@ -11,7 +11,6 @@ from acquisition.files import limits
 from acquisition.files.assembly.arrays import Gathering
 from acquisition.files.assembly.measurements import measurements
 from acquisition.files.assembly.summary_report import summary_sheet
-from acquisition.files.columns import vocabulary
 from acquisition.files.columns.header import Header, Row, header_of, holds_values, is_blank
 from acquisition.files.columns.layout import Layout, layout_of
 from acquisition.files.columns.preamble import NOTHING, About, about
@@ -19,6 +18,7 @@ from acquisition.files.containers.lines import Lines, blocks
 from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 from compliance.errors import BadInput
+from compliance.parsing import vocabulary
 from compliance.parsing.date_columns import form_of
 from compliance.parsing.number_columns import is_number, plain, shape_of
 

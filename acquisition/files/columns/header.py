@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from acquisition.files.columns import vocabulary
+from acquisition.files.columns import level_vocabulary
 from acquisition.files.columns.level_names import Quantity, quantities, quantity
+from compliance.parsing import vocabulary
 from compliance.parsing.date_columns import Unsettled, form_of
 from compliance.parsing.number_columns import is_number, plain
 
@@ -71,7 +72,7 @@ class Header:
         for column, cell in enumerate(self.sample[0] if not any(found) else ()):
             if re.fullmatch(r"[\d.,]* ?db ?\(?[acz]?\)?", cell.lower()):
                 levels = column if is_number(cell) else column - 1
-                if levels >= 0 and not vocabulary.NOT_SOUND.search(plain(self.names[levels])):
+                if levels >= 0 and not level_vocabulary.NOT_SOUND.search(plain(self.names[levels])):
                     found[levels] = Quantity(certainty=1)
         return found
 

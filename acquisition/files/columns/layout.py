@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from acquisition.files.columns import vocabulary
+from acquisition.files.columns import level_vocabulary
 from acquisition.files.columns.header import Header
 from acquisition.files.columns.level_columns import Channel, Spectrum, choose, setting_in
 from acquisition.files.columns.level_names import quantity
@@ -17,10 +17,10 @@ from compliance.parsing.date_columns import form_of
 from compliance.parsing.number_columns import cells_of, is_number, plain
 
 _MARKS = {
-    "overload": vocabulary.OVERLOAD,
-    "under-range": vocabulary.UNDER_RANGE,
-    "not measured": vocabulary.NOT_MEASURED,
-    "excluded": vocabulary.EXCLUDED,
+    "overload": level_vocabulary.OVERLOAD,
+    "under-range": level_vocabulary.UNDER_RANGE,
+    "not measured": level_vocabulary.NOT_MEASURED,
+    "excluded": level_vocabulary.EXCLUDED,
 }
 
 
@@ -142,7 +142,7 @@ def _check_one_clock(header: Header, stamps: StampColumns, options: Options) -> 
 def _tells_rows_apart(header: Header, column: int, stamps: StampColumns) -> bool:
     """Whether a column is named like a position; or rows share their stamps, and it has words in turn."""
     values = header.values(column)
-    if vocabulary.GROUP.fullmatch(plain(header.names[column])):
+    if level_vocabulary.GROUP.fullmatch(plain(header.names[column])):
         return len(values) < 3 or len(set(values)) < len(values)
     times = [tuple(row[field.column] for field in stamps.moment.fields) for row in header.sample]
     names = [row[column] for row in header.sample]

@@ -3,13 +3,14 @@
 import re
 from dataclasses import dataclass, replace
 
-from acquisition.files.columns import vocabulary
+from acquisition.files.columns import level_vocabulary
 from acquisition.files.columns.header import Header
 from acquisition.files.columns.level_names import RESPONSES, Quantity
 from acquisition.files.columns.preamble import About
 from acquisition.files.options import Options
 from compliance.acoustics.history import COLUMNS
 from compliance.errors import BadInput
+from compliance.parsing import vocabulary
 from compliance.parsing.date_columns import Unsettled, form_of
 from compliance.parsing.number_columns import is_number, plain
 
@@ -76,7 +77,7 @@ def _holds_levels(header: Header, column: int, each: Quantity, defaults: Quantit
     if not any(map(is_number, values)) or (set(values) <= {"0", "1"} and not each.band):
         return False
     name = plain(header.names[column])
-    named = each.certainty or each.kind or each.band or vocabulary.LEVEL.search(name) or name == "main"
+    named = each.certainty or each.kind or each.band or level_vocabulary.LEVEL.search(name) or name == "main"
     return bool(named or defaults.weighting or any("db" in cell.lower() for cell in header.sample[0]))
 
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from acquisition.files.columns import vocabulary
+from acquisition.files.columns import level_vocabulary
 from compliance.acoustics.decibels import THIRD_OCTAVES
 from compliance.parsing.number_columns import plain
 
@@ -104,7 +104,7 @@ def quantity(name: str) -> Quantity | None:
     name = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", name)
     text = re.sub(r"1/[13](?!\d)|\([^)]*20 ?[uμ]pa\)|re\.? ?20 ?[uμ]pa", " ", plain(name[:120]))
     text = re.sub(r"time.weight\w*|time history", " ", text)
-    if vocabulary.NOT_SOUND.search(text) or re.search(r"\b[Ll]at\b", name):
+    if level_vocabulary.NOT_SOUND.search(text) or re.search(r"\b[Ll]at\b", name):
         return None
     # A difference, or a count of exceedances.
     if re.search(r"l[acz]\w*eq\s*[-−–—]\s*l[acz]|[<>] ?\d", text):
@@ -164,12 +164,12 @@ def quantity(name: str) -> Quantity | None:
             )
         elif token in ("interval", "short", "th", "log", "logged", "period"):
             found = replace(found, period=found.period or 0.0)
-        elif vocabulary.RUNNING.fullmatch(token):
+        elif level_vocabulary.RUNNING.fullmatch(token):
             found = replace(found, running=True)
-        elif vocabulary.SOUND.search(token):
+        elif level_vocabulary.SOUND.search(token):
             found = replace(found, certainty=found.certainty or 1)
         elif token not in _FILLERS and not (
-            vocabulary.LEVEL.search(token) or vocabulary.VALUE.fullmatch(token)
+            level_vocabulary.LEVEL.search(token) or level_vocabulary.VALUE.fullmatch(token)
         ):
             rest.append(token)
     if (
@@ -182,7 +182,7 @@ def quantity(name: str) -> Quantity | None:
     kind = next(
         (each for each in ("other", "peak", "maximum", "minimum", "leq", "level") if each in kinds), ""
     )
-    named = kind or found.band or vocabulary.LEVEL.search(text) or vocabulary.VALUE.search(text)
+    named = kind or found.band or level_vocabulary.LEVEL.search(text) or level_vocabulary.VALUE.search(text)
     if not found.certainty and kind != "other" and (rest or not named):
         return None
     return replace(found, kind=kind, rest=" ".join(rest))

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from acquisition.files.columns import vocabulary
 from acquisition.files.columns.level_names import RESPONSES, SECONDS
+from compliance.parsing import vocabulary
 from compliance.parsing.date_columns import DateOrder, form_of
 from compliance.parsing.number_columns import plain
 

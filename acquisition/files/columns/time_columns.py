@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.files.columns import vocabulary
+from acquisition.files.columns import level_vocabulary
 from acquisition.files.columns.header import Header
 from acquisition.files.columns.time_formats import DATED, Field, beside_a_date, field_of
 from acquisition.files.containers.lines import Lines
 from acquisition.files.options import Options
+from compliance.parsing import vocabulary
 from compliance.parsing.date_columns import DAY, Stamps
 from compliance.parsing.number_columns import cells_of, plain
 
@@ -104,7 +105,7 @@ def _moment(header: Header, fields: list[Field]) -> Moment:
     times = [field for field in fields if field.style in ("clock", "elapsed")]
     times.sort(
         key=lambda field: (
-            bool(vocabulary.ELAPSED.search(plain(header.names[field.column]))),
+            bool(level_vocabulary.ELAPSED.search(plain(header.names[field.column]))),
             field.style != "clock",
         )
     )
@@ -123,7 +124,7 @@ def _moment(header: Header, fields: list[Field]) -> Moment:
     following = header.values(time.column + 1) if time.column + 1 < len(header.names) else []
     if following and all(cell.upper() in ("AM", "PM") for cell in following):
         time = replace(time, joined=((b" ", time.column + 1),))
-    if date and not vocabulary.ELAPSED.search(plain(header.names[time.column])):
+    if date and not level_vocabulary.ELAPSED.search(plain(header.names[time.column])):
         return Moment(date, beside_a_date(header, time))
     return Moment(None, time)
 
@@ -135,7 +136,7 @@ def stamp_columns(header: Header, options: Options, levels: set[int]) -> StampCo
     starts, ends, lengths = list[Field](), list[Field](), list[Field]()
     for column in sorted(set(range(len(header.names))) - levels):
         field = field_of(header, column)
-        if field is None or says(_WITHIN_A_ROW, field) or says(vocabulary.COUNTDOWN, field):
+        if field is None or says(_WITHIN_A_ROW, field) or says(level_vocabulary.COUNTDOWN, field):
             continue
         if says(vocabulary.END, field):
             ends.append(field)
@@ -155,7 +156,9 @@ def stamp_columns(header: Header, options: Options, levels: set[int]) -> StampCo
     if "date" in chosen or "time" in chosen:
         moment, end = _chosen_moment(header, moment, chosen), Moment()
     # B&K's "Elapsed Time" is a row's length; one that counts up is found out later.
-    lengths += [field for field in starts if field not in moment.fields and says(vocabulary.ELAPSED, field)]
+    lengths += [
+        field for field in starts if field not in moment.fields and says(level_vocabulary.ELAPSED, field)
+    ]
     time = moment.time
     counted = not time or time.style == "elapsed" or time.minutes_first
     return StampColumns(
@@ -164,7 +167,7 @@ def stamp_columns(header: Header, options: Options, levels: set[int]) -> StampCo
         end=end if end.fields else None,
         duration=chosen.get("duration", lengths[0] if lengths else None),
         elapsed=not moment.date
-        and (counted or says(vocabulary.ELAPSED, time) or says(vocabulary.DURATION, time)),
+        and (counted or says(level_vocabulary.ELAPSED, time) or says(vocabulary.DURATION, time)),
     )
 
 

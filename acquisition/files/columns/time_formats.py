@@ -7,10 +7,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.files.columns import vocabulary
+from acquisition.files.columns import level_vocabulary
 from acquisition.files.columns.header import Header
 from acquisition.files.columns.level_names import SECONDS
 from acquisition.files.containers.lines import Lines
+from compliance.parsing import vocabulary
 from compliance.parsing.date_columns import DAY, Stamps, form_of, settled
 from compliance.parsing.number_columns import Cells, cells_of, is_number, numbers, plain
 
@@ -96,7 +97,7 @@ def field_of(header: Header, column: int, role: str = "") -> Field | None:
         or timed
         or any(
             each.search(name)
-            for each in (vocabulary.START, vocabulary.END, vocabulary.ELAPSED, vocabulary.DURATION)
+            for each in (vocabulary.START, vocabulary.END, level_vocabulary.ELAPSED, vocabulary.DURATION)
         )
     )
     if named or column == 0:
@@ -112,7 +113,7 @@ def field_of(header: Header, column: int, role: str = "") -> Field | None:
     # "Passing time" and "Relative humidity" are no clocks, unless they count on evenly.
     steps = np.diff(found)
     even = len(steps) > 1 and steps.min() > 0 and np.ptp(steps) < 0.5 * steps.min()
-    known = (vocabulary.TIME, vocabulary.START, vocabulary.END, vocabulary.ELAPSED, vocabulary.DURATION)
+    known = (vocabulary.TIME, vocabulary.START, vocabulary.END, level_vocabulary.ELAPSED, vocabulary.DURATION)
     clear = vocabulary.DURATION.search(name) or all(
         word in SECONDS or word in _FILLERS or any(each.search(word) for each in known)
         for word in re.findall(r"[^\W\d_]+", name)

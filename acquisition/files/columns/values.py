@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.files.columns import vocabulary
+from acquisition.files.columns import level_vocabulary
 from acquisition.files.columns.layout import Layout
 from acquisition.files.columns.level_columns import Spectrum, setting_in
 from acquisition.files.containers.lines import Lines
 from compliance.acoustics.decibels import a_weighted, energy
 from compliance.acoustics.history import Flag, Levels
 from compliance.errors import BadInput
+from compliance.parsing import vocabulary
 from compliance.parsing.number_columns import by_shape, number, numbers_in, plain
 
 Rows = slice | NDArray[np.intp]
@@ -71,9 +72,9 @@ class Values:
     def _meaning(self, remark: str, column: str) -> str:
         if vocabulary.SUMMARY.fullmatch(remark):
             return "total"
-        if vocabulary.OVERLOAD.fullmatch(remark):
+        if level_vocabulary.OVERLOAD.fullmatch(remark):
             return "overload"
-        if vocabulary.UNDER_RANGE.fullmatch(remark) and remark != "low":
+        if level_vocabulary.UNDER_RANGE.fullmatch(remark) and remark != "low":
             return "under-range"
         if re.match("cal(ib|$)|kalib", remark):
             return "not measured"
@@ -102,9 +103,9 @@ class Values:
             found, text = numbers_in(alike), plain(alike.shape).strip(' "')
             if found is not None:
                 values[alike.rows] = np.clip(found, -1e30, 1e30)
-            if re.search("[>^]", text) or vocabulary.OVERLOAD.search(text):
+            if re.search("[>^]", text) or level_vocabulary.OVERLOAD.search(text):
                 self._mark("overload" if broadband else "", alike.rows)
-            elif "<" in text or vocabulary.UNDER_RANGE.search(text):
+            elif "<" in text or level_vocabulary.UNDER_RANGE.search(text):
                 self._mark("under-range" if broadband else "", alike.rows)
             elif found is None and not NO_VALUE.fullmatch(text):
                 self._mark("no level", alike.rows, cells[alike.rows][0].decode(errors="replace"))

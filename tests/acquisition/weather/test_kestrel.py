@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from acquisition.files.containers.cells import read_cells
 from acquisition.weather.kestrel import read_kestrel
 from compliance.errors import BadInput
 from compliance.parsing.date_columns import Unsettled
@@ -22,7 +23,7 @@ def read(tmp_path_factory):
 
     def observations(text, span=ALWAYS, order=None, metric=False):
         path.write_bytes(text.encode() if isinstance(text, str) else text)
-        return read_kestrel(path, ZONE, order).observations(span, ZONE, metric)
+        return read_kestrel(path.name, read_cells(path), ZONE, order).observations(span, ZONE, metric)
 
     return observations
 

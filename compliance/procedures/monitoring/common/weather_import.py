@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from compliance.errors import BadInput
-from compliance.guide.steps import Cells, TableImport, Values
+from compliance.guide.steps import TableImport, Values
 from compliance.parsing import number_columns, units
-from compliance.parsing.small_tables import WHEN, Line, Table, merged, words
+from compliance.parsing.headings import TEMPERATURE, WHEN
+from compliance.parsing.small_tables import Cells, Line, Table
+from compliance.parsing.vocabulary import words
+from compliance.record.imported_rows import merged, record_from, time_frame
 from compliance.record.inspection import AnyInspection, Observation
 
 HEADINGS = {
@@ -15,7 +18,7 @@ HEADINGS = {
     "gust": r"gust|\bboe|raffic|rafale",
     "direction": r"direction|\bdir\b|richtung|direzione",
     "wind": r"wind|\bvento?\b",
-    "temperature": r"temp(?![os]\b)",
+    "temperature": TEMPERATURE,
     "humidity": r"humid|feucht|umidit|^rh\b",
     "rain": r"rain|precip|snow|regen|niederschlag|pioggia|pluie",
 }
@@ -49,10 +52,10 @@ def observations(
         }
         given = any(value is not None for value in values.values())
         if given or (lapsing and holding):
-            seen.append(line.record(Observation, time=time, **values))
+            seen.append(record_from(line, Observation, time=time, **values))
         holding = given
         if warmth := line.quantity("surface", units.TEMPERATURE, "°C"):
-            surface.append(line.record(Observation, time=time, temperature=warmth))
+            surface.append(record_from(line, Observation, time=time, temperature=warmth))
     found: dict[str, object] = {"weather": merged(inspection.weather, seen, "time")}
     if surface and hasattr(inspection.subject, "surface_temperatures"):
         found["subject.surface_temperatures"] = merged(
@@ -64,7 +67,7 @@ def observations(
 def read_weather(inspection: AnyInspection, name: str, cells: Cells) -> Values:
     example = "Date, Time, Wind (m/s), Rain (mm), Temperature (°C)"
     table = Table(name, cells, HEADINGS | WHEN, ("wind", "rain", "temperature"), example)
-    return observations(inspection, table, [start for start, _ in table.intervals(inspection)])
+    return observations(inspection, table, [start for start, _ in table.intervals(time_frame(inspection))])
 
 
 IMPORT_WEATHER = TableImport("Import a weather log", read_weather)

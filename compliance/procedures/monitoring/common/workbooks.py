@@ -10,10 +10,10 @@ from typing import Any
 
 from compliance.acoustics.decibels import rounded
 from compliance.errors import BadInput
-from compliance.guide.steps import Cells
 from compliance.judging.evaluation import VERDICT_WORDS, Evaluation
 from compliance.parsing import number_columns, units
-from compliance.parsing.small_tables import words
+from compliance.parsing.small_tables import Cells
+from compliance.parsing.vocabulary import words
 from compliance.record.editing import changed, spec_at, value_at
 from compliance.record.inspection import AnyInspection
 from compliance.reports.saving import safe_name

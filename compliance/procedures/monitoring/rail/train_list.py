@@ -9,25 +9,29 @@ from typing import Any
 
 from compliance.acoustics import spans
 from compliance.errors import BadInput
-from compliance.guide.steps import Cells, Found, Values
+from compliance.guide.steps import Found, Values
 from compliance.judging.readings.tones import tone_spans
-from compliance.parsing import small_tables, units
-from compliance.parsing.small_tables import Line, Table, words
+from compliance.parsing import units
+from compliance.parsing.headings import SPEED, WHEN
+from compliance.parsing.small_tables import Cells, Line, Table
+from compliance.parsing.vocabulary import words
 from compliance.procedures.monitoring.common.campaign import MOST_DAYS
 from compliance.procedures.monitoring.common.campaign_levels import Survey
 from compliance.procedures.monitoring.rail import passages
 from compliance.procedures.monitoring.rail.fields import Listed, PassBy, RailInspection, TrainType
 from compliance.procedures.monitoring.rail.trains import FINE_ROWS, Train, distance_of, read_trains
+from compliance.record import imported_rows
 from compliance.record.editing import build, changed
+from compliance.record.imported_rows import record_from, time_frame
 from compliance.record.inspection import AnyInspection, free_id
 
 HEADINGS = {
     "duration": r"duration|dauer|durata|duree|^tp\b|^pass(ing| by) time",
     "axles": r"axle|achs|\bassi\b|essieu",
     "type": r"type|\btyp\b|tipo|categor|gattung|zugart|zugtyp|kind",
-    "speed": small_tables.SPEED,
+    "speed": SPEED,
     "length": r"length|lange|laenge|lunghezza|longueur",
-    **small_tables.WHEN,
+    **WHEN,
     "name": r"^(train|zug|treno)|number|nummer|numero",
 }
 _TYPES: dict[TrainType, str] = {
@@ -59,7 +63,7 @@ def particulars(line: Line) -> dict[str, Any]:
 
 def _daily(inspection: AnyInspection, table: Table, clocks: list[float]) -> list[tuple[Line, datetime]]:
     """A timetable without dates holds on every day of the campaign."""
-    span = small_tables.extent(inspection)
+    span = imported_rows.extent(inspection)
     if span is None or span[1] - span[0] > MOST_DAYS * 86400:
         raise BadInput(f"{table.name} has no dates. Import the levels or enter the campaign's period first.")
     first, last = (inspection.local(moment).date() for moment in span)
@@ -76,12 +80,12 @@ def read_list(inspection: RailInspection, name: str, cells: Cells) -> Values:
     if (clocks := table.clock_times()) is not None:
         timed = _daily(inspection, table, clocks)
     else:
-        timed = list(zip(table.lines, table.times(inspection), strict=True))
+        timed = list(zip(table.lines, table.times(time_frame(inspection)), strict=True))
     listed = [
-        line.record(Listed, time=moment, name=line.text("name") or None, **particulars(line))
+        record_from(line, Listed, time=moment, name=line.text("name") or None, **particulars(line))
         for line, moment in timed
     ]
-    return {"subject.train_list": small_tables.merged(inspection.subject.train_list, listed, "time")}
+    return {"subject.train_list": imported_rows.merged(inspection.subject.train_list, listed, "time")}
 
 
 def _untouched(entry: PassBy) -> bool:

@@ -7,15 +7,18 @@ from datetime import datetime
 import numpy as np
 
 from compliance.errors import BadInput
-from compliance.guide.steps import Cells, Values
-from compliance.parsing import number_columns, small_tables
-from compliance.parsing.small_tables import Table, words
+from compliance.guide.steps import Values
+from compliance.parsing import number_columns
+from compliance.parsing.headings import heading_of
+from compliance.parsing.small_tables import Cells, Table
+from compliance.parsing.vocabulary import words
 from compliance.procedures.monitoring.common import workbooks
 from compliance.procedures.monitoring.common.workbooks import RAIL_ITEMS
 from compliance.procedures.monitoring.rail import train_list
 from compliance.procedures.monitoring.rail.fields import PassBy, RailInspection
 from compliance.procedures.monitoring.rail.workbooks import RESULTS
 from compliance.record.editing import changed
+from compliance.record.imported_rows import record_from, time_frame
 
 _HEADINGS = {
     "invalid": "invalid",
@@ -39,7 +42,7 @@ def _read_results(inspection: RailInspection, name: str, cells: Cells) -> list[P
     if not table.lines:
         raise BadInput(f"{table.name}: it lists no pass-by.")
     entries = []
-    for line, start in zip(table.lines, table.times(inspection), strict=True):
+    for line, start in zip(table.lines, table.times(time_frame(inspection)), strict=True):
         values = train_list.particulars(line)
         tel, tel80 = line.figure("tel"), line.figure("tel80")
         if "speed" not in values and tel is not None and tel80 is not None and abs(tel - tel80) < 25:
@@ -53,7 +56,7 @@ def _read_results(inspection: RailInspection, name: str, cells: Cells) -> list[P
             "residual": line.figure("residual"),
         }
         values |= {"invalid": line.text("invalid") or None, "trains": line.count("trains")}
-        entries.append(line.record(PassBy, kind="event", start=start, **values))
+        entries.append(record_from(line, PassBy, kind="event", start=start, **values))
     return entries
 
 
@@ -64,8 +67,13 @@ def _read_left_out(name: str, cells: Cells) -> list[PassBy]:
         return []
     table = Table(name, {"SUMMARY": rows[at:]}, {"time": "from", "end": "^to", "why": "why"}, ("why",), "")
     return [
-        line.record(
-            PassBy, kind="exclusion", start=line.text("time"), end=line.text("end"), comment=line.text("why")
+        record_from(
+            line,
+            PassBy,
+            kind="exclusion",
+            start=line.text("time"),
+            end=line.text("end"),
+            comment=line.text("why"),
         )
         for line in table.lines
     ]
@@ -77,10 +85,10 @@ def _read_basis(inspection: RailInspection, name: str, cells: Cells) -> PassBy:
     pairs: dict[str, str] = {}
     for at, row in enumerate(rows[:30]):
         below = rows[at + 1] if at + 1 < len(rows) else []
-        across = sum(small_tables.heading_of(cell, _HEADINGS) is not None for cell in row) > 2
+        across = sum(heading_of(cell, _HEADINGS) is not None for cell in row) > 2
         for column, cell in enumerate(row):
             value = (below[column : column + 1] if across else row[column + 1 : column + 2]) or [""]
-            if small_tables.heading_of(cell, _HEADINGS) and not any(words(c).startswith("laf") for c in row):
+            if heading_of(cell, _HEADINGS) and not any(words(c).startswith("laf") for c in row):
                 pairs.setdefault(cell, value[0])
     head = Table(
         name, {"": [list(pairs), list(pairs.values())]}, _HEADINGS, ("date",), ", ".join(RESULTS[1:4])
@@ -101,7 +109,7 @@ def _read_basis(inspection: RailInspection, name: str, cells: Cells) -> PassBy:
             values |= {"samples": [each.figure("level") for each in lines], "interval": f"{step:.3f} s"}
         elif values["level"] is None:
             raise BadInput(f"{name}: beside LAF there must be a column of seconds, headed 't (s)'.")
-    return line.record(PassBy, kind="event", start=head.times(inspection)[0], **values)
+    return record_from(line, PassBy, kind="event", start=head.times(time_frame(inspection))[0], **values)
 
 
 def read_workbook(inspection: RailInspection, name: str, cells: Cells) -> Values:

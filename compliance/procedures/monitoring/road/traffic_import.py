@@ -13,10 +13,13 @@ import numpy as np
 from compliance.acoustics.decibels import decibels, energy_sum
 from compliance.acoustics.history import Span
 from compliance.errors import BadInput
-from compliance.guide.steps import Cells, Values
-from compliance.parsing import small_tables, units
-from compliance.parsing.small_tables import Table
+from compliance.guide.steps import Values
+from compliance.parsing import units
+from compliance.parsing.headings import SPEED, WHEN
+from compliance.parsing.small_tables import Cells, Table
 from compliance.procedures.monitoring.road.fields import MOST_LANES, LaneCount, RoadInspection, Traffic
+from compliance.record import imported_rows
+from compliance.record.imported_rows import record_from, time_frame
 
 _LANE = r"(lane|corsia|spur|fahrstreifen|voie|direction|richtung|direzione|c)"
 _CLASSES = {
@@ -29,7 +32,7 @@ FIGURES = ("light_speed", "heavy_speed", "light", "heavy")
 def _heading(figure: str, lane: int | None) -> str:
     parts = [
         _CLASSES[figure.removesuffix("_speed")],
-        *([small_tables.SPEED] if figure.endswith("_speed") else []),
+        *([SPEED] if figure.endswith("_speed") else []),
     ]
     parts += [rf"\b{_LANE} ?{lane}\b"] if lane else []
     return "^" + "".join(f"(?=.*({part}))" for part in parts)
@@ -170,15 +173,17 @@ def counts_in(table: Table, intervals: Sequence[tuple[datetime, datetime]]) -> l
                 number = lane or (int(named[1]) if named else None)
                 if (start, number) in found:
                     raise BadInput(f"{start:%d.%m.%Y %H:%M} is counted twice; give each lane its number")
-            found[start, number] = line.record(Traffic, start=start, end=end, lane=number, **counts, **speeds)
+            found[start, number] = record_from(
+                line, Traffic, start=start, end=end, lane=number, **counts, **speeds
+            )
     return list(found.values())
 
 
 def read_traffic(inspection: RoadInspection, name: str, cells: Cells) -> Values:
     example = "Date, Time, Lane, Light, Heavy, Speed light (km/h), Speed heavy (km/h)"
-    table = Table(name, cells, HEADINGS | small_tables.WHEN, COUNTS, example)
-    new = counts_in(table, table.intervals(inspection, series="lane"))
+    table = Table(name, cells, HEADINGS | WHEN, COUNTS, example)
+    new = counts_in(table, table.intervals(time_frame(inspection), series="lane"))
     # A counter may give each lane a file of its own.
     lanes, old = {count.lane for count in new}, inspection.subject.traffic
-    same = small_tables.merged([count for count in old if count.lane in lanes], new, "start")
+    same = imported_rows.merged([count for count in old if count.lane in lanes], new, "start")
     return {"subject.traffic": [*(count for count in old if count.lane not in lanes), *same]}

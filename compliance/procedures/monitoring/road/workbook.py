@@ -11,10 +11,11 @@ from typing import Any
 from compliance.acoustics.decibels import THIRD_OCTAVES, a_weighted
 from compliance.acoustics.indicators import PERIODS
 from compliance.errors import BadInput
-from compliance.guide.steps import Cells, Values
+from compliance.guide.steps import Values
 from compliance.judging.evaluation import Evaluation
-from compliance.parsing import small_tables
-from compliance.parsing.small_tables import Table, words
+from compliance.parsing.headings import WHEN
+from compliance.parsing.small_tables import Cells, Table
+from compliance.parsing.vocabulary import words
 from compliance.procedures.monitoring.common import weather_import, workbooks
 from compliance.procedures.monitoring.common.sheets import NAMES
 from compliance.procedures.monitoring.common.workbooks import ROAD_ITEMS, Cell, Pen, tenth
@@ -24,7 +25,9 @@ from compliance.procedures.monitoring.road.fields import PERCENTS, Interval, Roa
 from compliance.procedures.monitoring.road.half_hours import HALF_HOUR, half_hour_edges
 from compliance.procedures.monitoring.road.rule import RoadResult
 from compliance.procedures.monitoring.road.traffic_import import Flow
+from compliance.record import imported_rows
 from compliance.record.editing import changed
+from compliance.record.imported_rows import record_from, time_frame
 from compliance.reports.saving import unused_path
 from compliance.reports.workbook import workbook
 
@@ -45,7 +48,7 @@ _HEADINGS = {
     **_LEVELS,
     **traffic_import.HEADINGS,
     **weather_import.HEADINGS,
-    **small_tables.WHEN,
+    **WHEN,
 }
 
 
@@ -165,7 +168,7 @@ def read_workbook(inspection: RoadInspection, name: str, cells: Cells) -> Values
     if not (basis := workbooks.sheet_named(cells, "BASIS_DATA")):
         raise BadInput(f"{name} has no BASIS_DATA sheet. A meter's own log is imported under Meter.")
     table = Table(name, basis, _HEADINGS, ("level",), "Date, Time, LAeq, Lmax, Lmin, L5")
-    intervals, gains, new = table.intervals(inspection), _band_columns(table), []
+    intervals, gains, new = table.intervals(time_frame(inspection)), _band_columns(table), []
     for line, (start, end) in zip(table.lines, intervals, strict=True):
         levels = {key: line.figure(key) for key in _LEVELS}
         if levels["level"] is None:
@@ -176,7 +179,7 @@ def read_workbook(inspection: RoadInspection, name: str, cells: Cells) -> Values
         spectrum = [(centre, round(level + gain, 2)) for centre, level, gain in bands if level is not None]
         invalid = (line.text("why") or "marked abnormal in the workbook") if line.text("abnormal") else None
         timing = {"kind": "event", "start": start, "end": end, "normalised": True}
-        new.append(line.record(Interval, **timing, **levels, spectrum=spectrum, invalid=invalid))
+        new.append(record_from(line, Interval, **timing, **levels, spectrum=spectrum, invalid=invalid))
     old = {
         entry.start: entry for entry in inspection.log if entry.kind == "event" and entry.level is not None
     }
@@ -187,7 +190,7 @@ def read_workbook(inspection: RoadInspection, name: str, cells: Cells) -> Values
     log = [
         fresh.pop(entry.start, entry) if old.get(entry.start) is entry else entry for entry in inspection.log
     ]
-    counts = small_tables.merged(
+    counts = imported_rows.merged(
         inspection.subject.traffic, traffic_import.counts_in(table, intervals), "start"
     )
     weather = weather_import.observations(inspection, table, [start for start, _ in intervals], lapsing=True)

@@ -14,11 +14,13 @@ from pydantic import Field
 from compliance.acoustics.decibels import decibels, energy, energy_mean
 from compliance.acoustics.indicators import or_nan
 from compliance.errors import BadInput
-from compliance.guide.steps import Cells, Values
-from compliance.parsing import number_columns, small_tables, units
+from compliance.guide.steps import Values
+from compliance.parsing import number_columns, units
 from compliance.parsing.date_columns import Stamps
-from compliance.parsing.small_tables import Table
+from compliance.parsing.headings import SPEED, TEMPERATURE
+from compliance.parsing.small_tables import Cells, Table
 from compliance.record.fields import Level, Number, Record
+from compliance.record.imported_rows import record_from
 from compliance.record.inspection import AnyInspection
 
 # A log is kept as pieces of this many metres, from which sections of any length are made.
@@ -27,8 +29,8 @@ PIECE = 20.0
 SPEED_SLOPE, SPEED_TOLERANCE = 30, 0.2
 _LEVEL = r"\b(l ?a\w*|level|pegel|livello|niveau|db a?|mic\w*)\b"
 HEADINGS = {
-    "speed": small_tables.SPEED,
-    "temperature": r"temp(?![os]\b)",
+    "speed": SPEED,
+    "temperature": TEMPERATURE,
     "latitude": r"^lat(itud\w*)?\b",
     "longitude": r"^(lon|lng|long|longitud\w*)\b",
     "distance": r"dist|chainage|position|station|progressiv|strecke|^km$",
@@ -133,7 +135,8 @@ def read_trolley(inspection: AnyInspection, name: str, cells: Cells) -> Values:
     rows = rows[np.argsort(along[rows], kind="stable")]
     starts, firsts = np.unique((along[rows] + 1e-6) // PIECE * PIECE, return_index=True)
     pieces = [
-        table.lines[part[0]].record(
+        record_from(
+            table.lines[part[0]],
             Piece,
             start=start,
             level=round(decibels(float(power[part].mean())), 2),

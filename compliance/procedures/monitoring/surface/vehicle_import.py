@@ -14,12 +14,15 @@ import numpy as np
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
-from compliance.guide.steps import Cells, Values
-from compliance.parsing import small_tables, units
-from compliance.parsing.small_tables import Line, Table, words
+from compliance.guide.steps import Values
+from compliance.parsing import units
+from compliance.parsing.headings import SPEED, WHEN
+from compliance.parsing.small_tables import Cells, Line, Table
+from compliance.parsing.vocabulary import words
 from compliance.procedures.monitoring.rail.trains import nearest_pairs
 from compliance.record.editing import changed
 from compliance.record.fields import Speed, YesNo, ask
+from compliance.record.imported_rows import record_from, time_frame
 from compliance.record.inspection import AnyInspection, Entry
 
 Category = Literal[
@@ -133,12 +136,10 @@ def read_vehicles(inspection: AnyInspection, name: str, cells: Cells) -> Values:
     headings = {
         "level": r"max|level",
         "type": r"type|\btyp\b|tipo|categor|class|klasse|vehicle$",
-        "speed": small_tables.SPEED,
+        "speed": SPEED,
     }
-    table = Table(
-        name, cells, headings | small_tables.WHEN, ("speed",), "Date, Time, Category, Speed (km/h), LAFmax"
-    )
-    times, logged = table.times(inspection), inspection.entries("event")
+    table = Table(name, cells, headings | WHEN, ("speed",), "Date, Time, Category, Speed (km/h), LAFmax")
+    times, logged = table.times(time_frame(inspection)), inspection.entries("event")
     pairs = nearest_pairs([time.timestamp() for time in times], [entry.span for entry in logged], _REACH)
     log = {entry.id: entry for entry in inspection.log}
     added, reach = [], timedelta(seconds=_REACH)
@@ -151,5 +152,7 @@ def read_vehicles(inspection: AnyInspection, name: str, cells: Cells) -> Values:
             )
         else:
             timing = {"start": time - reach, "end": time + reach}
-            added.append(line.record(Vehicle, kind="event", level=line.figure("level"), **timing, **values))
+            added.append(
+                record_from(line, Vehicle, kind="event", level=line.figure("level"), **timing, **values)
+            )
     return {"log": [*log.values(), *added]}

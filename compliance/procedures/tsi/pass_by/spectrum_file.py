@@ -12,8 +12,11 @@ from typing import Literal
 
 from compliance.acoustics.decibels import a_weighted
 from compliance.errors import BadInput
-from compliance.guide.steps import Cells, Values
-from compliance.parsing import date_columns, number_columns
+from compliance.guide.steps import Values
+from compliance.parsing import date_columns, number_columns, table_times
+from compliance.parsing.headings import ROWS_SEARCHED, cell_at
+from compliance.parsing.small_tables import Cells
+from compliance.parsing.vocabulary import is_missing
 from compliance.procedures.tsi.runs import Passing
 from compliance.procedures.tsi.spectra import POSSIBLE, Kind, Spectrum, band, nominal
 from compliance.record.inspection import AnyInspection
@@ -29,7 +32,6 @@ _BAND = re.compile(
 _NO_SPECTRUM = re.compile(
     r"\b(limits?|grenzwert|grenzkurve)\b|^(tsi|(en )?iso ?3095[:\d]*|total|sum|no|nr|#|band|index)\.?$"
 )
-_NOT_MEASURED = ("", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none")
 _COLUMNS = {
     "date": r"\b(date|datum|data|day)\b",
     "section": r"\b(section|abschnitt|site)\b",
@@ -94,7 +96,7 @@ def _is_scale(centres: dict[int, tuple[float, str]]) -> bool:
 def _find(sheet: Sequence[Sequence[str]], what: What) -> _Table | None:
     for turned in (False, True):
         rows = list(zip_longest(*sheet, fillvalue="")) if turned else sheet
-        for index, row in enumerate(rows[:60]):
+        for index, row in enumerate(rows[:ROWS_SEARCHED]):
             centres = {column: found for column, cell in enumerate(row) if (found := _centre(cell))}
             if what != "roughness" and any(value >= 100 for value, _ in centres.values()):
                 # Among hundreds of hertz, 1,250 and 1.250 can only be 1250.
@@ -158,14 +160,11 @@ def _check_unit(what: What, text: str, named: str) -> None:
 
 
 def _days(table: _Table, cells: dict[int, str], column: int | None) -> dict[int, date]:
-    given = {row: cell for row, cell in cells.items() if cell}
+    given = {row: (table.place(row, column or 0), cell) for row, cell in cells.items() if cell}
     try:
-        times = date_columns.wall_times(list(given.values())).tolist() if given else []
+        times = table_times.wall_times(list(given.values()), "a date, such as 2026-07-14")
     except date_columns.Unsettled as unsure:
         raise BadInput(f"{unsure} Write the dates as year-month-day") from None
-    for (row, cell), time in zip(given.items(), times, strict=True):
-        if math.isnan(time):
-            raise BadInput(f"{table.place(row, column or 0)}: {cell!r} is not a date, such as 2026-07-14")
     return {row: date(1970, 1, 1) + timedelta(seconds=time) for row, time in zip(given, times, strict=True)}
 
 
@@ -186,7 +185,7 @@ def _direction(place: str, *texts: str) -> Kind:
 def _values(table: _Table, row: int, numbers: dict[int, int], kind: Kind) -> dict[int, float]:
     values, (least, most, unit) = {}, POSSIBLE[kind]
     for column, cell in enumerate(table.rows[row]):
-        if column in numbers and number_columns.plain(cell) not in _NOT_MEASURED:
+        if column in numbers and not is_missing(cell):
             value = number_columns.number(re.sub(r"(?i)db/m$", "", cell))
             if value is None or not least <= value <= most:
                 wanted = "a number" if value is None else f"possible in {unit} ({least} to {most})"
@@ -215,7 +214,7 @@ def _spectra(table: _Table, what: What, unit: Passing, file: str, sheet: str) ->
     columns["name"] = columns["name"] or [column for column in range(min(numbers)) if column not in taken]
 
     def cell(row: int, role: str) -> str:
-        found = [table.rows[row][column] for column in columns[role] if column < len(table.rows[row])]
+        found = [cell_at(table.rows[row], column) for column in columns[role]]
         found = [text for text in found if text not in ("", "-")]
         return " ".join(found if role == "name" and what != "noise" else found[:1])
 
