@@ -20,7 +20,8 @@ import psutil
 
 from compliance import procedures
 from compliance.acoustics import indicators
-from compliance.procedures.monitoring.rail.train_list import find_trains, read_list
+from compliance.procedures.monitoring.rail.train_list import read_list
+from compliance.procedures.monitoring.rail.train_search import find_trains
 from compliance.record import editing
 from tests.benchmarks.harness import best_of, finish, report
 from tests.compliance.procedures.monitoring import generated

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QStackedWidget
 from app.session.session import Session
 from app.wizard.details import StepDetails
 from app.wizard.page import Page
-from compliance.procedures.monitoring.common.sheets import figure
 from compliance.procedures.monitoring.common.steps import HalfHourReview
+from compliance.procedures.monitoring.common.wording import figure
 from compliance.procedures.monitoring.road.half_hours import INTERRUPTED, OUTLIER, WET, HalfHour
 from widgets.controls import Button, Choice, Label, column, panel, row, scrolled
 from widgets.table import Table

@@ -16,7 +16,7 @@ from compliance.acoustics import spans
 from compliance.guide.steps import Values
 from compliance.parsing import units
 from compliance.procedures.monitoring.common.steps import IntensiveCount
-from compliance.procedures.monitoring.road import intensive
+from compliance.procedures.monitoring.road import intensive, intensive_actions
 from compliance.record.inspection import AnyInspection
 from widgets.controls import Button, Choice, Label, clear, column, panel, row, scrolled
 
@@ -31,7 +31,7 @@ class IntensiveCountPage(Page):
         super().__init__(session, step)
         self.details, self.state = StepDetails(session, step), Label(role="heading")
         self.big = Button("", self._press_big, "big")
-        self._stop = Button("Stop", partial(self._do, intensive.start_or_stop))
+        self._stop = Button("Stop", partial(self._do, intensive_actions.start_or_stop))
         self._undo = Button("Take back the last", self._take_back)
         self._grid, self._buttons, self._tapped = QGridLayout(), dict[tuple[str, int], Button](), list[str]()
         controls = row((self.big, 2), (self._stop, 1))
@@ -49,19 +49,19 @@ class IntensiveCountPage(Page):
         return self.attempt(lambda: self.session.change(values(self.session.current()), why))
 
     def _press_big(self) -> None:
-        if intensive.running(self.session.inspection) is None:
+        if intensive_actions.running(self.session.inspection) is None:
             self._tapped.clear()
-            self._do(intensive.start_or_stop)
+            self._do(intensive_actions.start_or_stop)
         else:
-            self._do(intensive.pause_or_resume)
+            self._do(intensive_actions.pause_or_resume)
 
     def _count(self, tally: str, lane: int) -> None:
-        if self._do(partial(intensive.count_vehicle, tally=tally, lane=lane)):
+        if self._do(partial(intensive_actions.count_vehicle, tally=tally, lane=lane)):
             self._tapped.append(tally)
             self._undo.setEnabled(True)
 
     def _take_back(self) -> None:
-        self._do(partial(intensive.uncount_vehicle, tally=self._tapped.pop()), "Counted by mistake")
+        self._do(partial(intensive_actions.uncount_vehicle, tally=self._tapped.pop()), "Counted by mistake")
 
     def _lay_out(self, lanes: int) -> None:
         clear(self._grid)
@@ -75,11 +75,11 @@ class IntensiveCountPage(Page):
 
     def refresh(self) -> None:
         inspection = self.session.current()
-        road, period = inspection.subject, intensive.running(inspection)
+        road, period = inspection.subject, intensive_actions.running(inspection)
         lanes = min(6, len(road.lane_distances) or 2 * (road.lanes or 1))
         if len(self._buttons) != 2 * lanes:
             self._lay_out(lanes)
-        pausing = period is not None and intensive.paused(period)
+        pausing = period is not None and intensive_actions.paused(period)
         for (tally, lane), button in self._buttons.items():
             count = getattr(period, tally).count(lane) if period else 0
             kind = tally.removesuffix("_tally").capitalize()
@@ -92,13 +92,13 @@ class IntensiveCountPage(Page):
         self.details.refresh()
 
     def _tell(self, inspection: AnyInspection) -> None:
-        if (period := intensive.running(inspection)) is None:
+        if (period := intensive_actions.running(inspection)) is None:
             done = len(inspection.subject.intensive)
             self.state.setText(f"{done} done. Enter the speeds under Periods." if done else "Not started")
             return
         gone = units.spoken(int(spans.seconds(intensive.counting(inspection, period))))
         vehicles = len(period.light_tally) + len(period.heavy_tally)
-        doing = "Paused" if intensive.paused(period) else "Counting"
+        doing = "Paused" if intensive_actions.paused(period) else "Counting"
         self.state.setText(
             f"{doing}: {gone} of {intensive.MINUTES} min, {vehicles} of {intensive.VEHICLES} vehicles"
         )

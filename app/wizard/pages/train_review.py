@@ -19,11 +19,12 @@ from app.wizard.page import Page
 from compliance.acoustics import spans
 from compliance.errors import BadInput
 from compliance.guide.steps import Values
-from compliance.procedures.monitoring.common.sheets import figure, spectrum_chart
+from compliance.procedures.monitoring.common.sheets import spectrum_chart
 from compliance.procedures.monitoring.common.steps import TrainReview
+from compliance.procedures.monitoring.common.wording import figure
 from compliance.procedures.monitoring.rail.fields import TYPES, PassBy
-from compliance.procedures.monitoring.rail.train_list import find_trains
-from compliance.procedures.monitoring.rail.trains import Train
+from compliance.procedures.monitoring.rail.train import Train
+from compliance.procedures.monitoring.rail.train_search import find_trains
 from compliance.record import editing
 from widgets.blocks_view import BlocksView
 from widgets.controls import Button, Choice, Label, column, panel, row, scrolled

@@ -11,9 +11,9 @@ from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, Tabl
 from compliance.content.diagram import Diagram, Picture
 from compliance.errors import BadInput
 from compliance.parsing import units
+from compliance.parsing.utc_offset import zone_words
 from compliance.record import photos
 from compliance.record.inspection import AnyInspection
-from compliance.reports.sheets.particulars import zone_words
 
 _ORIGINS = {"meter": "Live meter", "file": "Imported file", "audio": "Sound recording", "typed": "Typed"}
 # Two to a page.

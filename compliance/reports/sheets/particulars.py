@@ -8,6 +8,7 @@ from compliance.acoustics.history import Span
 from compliance.catalog import catalog
 from compliance.content.blocks import Block, Facts, Heading, Table, Text
 from compliance.guide.procedure import find
+from compliance.parsing.utc_offset import zone_words
 from compliance.record.fields import FieldSpec, Record, describe
 from compliance.record.inspection import AnyInspection
 
@@ -40,11 +41,6 @@ def file_name(inspection: AnyInspection) -> str:
     standing = "signed" + (f" v{seal.version}" if seal.version > 1 else "") if seal else ""
     parts = ("SIMULATED" * inspection.is_simulated, days(inspection)[:10], title, standing, *what)
     return " - ".join(filter(None, parts))
-
-
-def zone_words(moment: datetime) -> str:
-    offset = f"{moment:%z}"
-    return f"UTC{offset[:3]}:{offset[3:5]}".replace("-", "−")
 
 
 class Clock:

@@ -13,7 +13,7 @@ from compliance.judging.accounting import NO_RESULT
 from compliance.procedures.monitoring import ring_calibration, seasons
 from compliance.record import editing
 from tests.compliance.procedures import variations as vary
-from tests.compliance.procedures.monitoring import generated
+from tests.compliance.procedures.monitoring import generated, test_comparisons
 from tests.compliance.procedures.monitoring import test_surface_and_comparisons as surfaces
 from tests.compliance.procedures.monitoring.road import test_road as roads
 from tests.compliance.procedures.test_cases import EXPECTED
@@ -24,8 +24,8 @@ SEEDS = range(3)
 
 
 def _gathered(module, *stored):
-    blank = module.PROCEDURE.blank()
-    return editing.changed(blank, module.take(blank, [(each, procedures.evaluate(each)) for each in stored]))
+    blank, take = module.PROCEDURE.blank(), module.PROCEDURE.steps[0].take
+    return editing.changed(blank, take(blank, [(each, procedures.evaluate(each)) for each in stored]))
 
 
 def _typed_road():
@@ -58,8 +58,10 @@ MADE = {
     "road from a log": roads.road,
     "road typed": _typed_road,
     "road surface": surfaces.surface,
-    "seasons": lambda: _gathered(seasons, surfaces.steady(70), surfaces.steady(60, 120)),
-    "ring calibration": lambda: _gathered(ring_calibration, surfaces.steady(70), surfaces.steady(70.2)),
+    "seasons": lambda: _gathered(seasons, test_comparisons.steady(70), test_comparisons.steady(60, 120)),
+    "ring calibration": lambda: _gathered(
+        ring_calibration, test_comparisons.steady(70), test_comparisons.steady(70.2)
+    ),
     "simplified evaluation": vehicles.compared,
     "vehicle": lambda: vehicles.gathered(vehicles.STANDING, vehicles.PASSING),
 }

@@ -18,13 +18,13 @@ from compliance.judging.checks.calibration import DriftRule
 from compliance.judging.checks.instruments import check_meter, meter_types, type_in_doubt
 from compliance.judging.checks.site import Position, check_site
 from compliance.judging.checks.weather import WeatherRule
-from compliance.parsing import units
 from compliance.procedures.monitoring.common import uncertain_sound
-from compliance.procedures.monitoring.common.campaign_levels import Survey
+from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
 from compliance.procedures.monitoring.common.receiver import at_receiver
-from compliance.procedures.monitoring.common.uncertain_sound import Doubt
+from compliance.procedures.monitoring.common.uncertain_sound import UncertainSound
+from compliance.procedures.monitoring.common.wording import lasting
 from compliance.record.fields import Count, Number, Speed, Time, ask
-from compliance.record.inspection import AnyInspection, Subject
+from compliance.record.inspection import Subject
 
 DAY = 86400.0
 ADVISED_DAYS, FEWEST_DAYS, MOST_DAYS = 14, 7, 400
@@ -58,14 +58,6 @@ class Campaign(Subject):
         "A fault is known to have begun at",
         "Only if an automatic check shows when. Levels before it are then kept.",
     )
-
-
-def stamp(inspection: AnyInspection, moment: float) -> str:
-    return f"{inspection.local(moment):%d.%m.%Y %H:%M}"
-
-
-def lasting(seconds: float) -> str:
-    return units.spoken(seconds if seconds < 3600 else round(seconds / 60) * 60)
 
 
 def check_instruments(assessment: AnyAssessment) -> None:
@@ -111,7 +103,7 @@ def check_position(
     return False
 
 
-def disclose(assessment: AnyAssessment, survey: Survey) -> None:
+def disclose(assessment: AnyAssessment, survey: CampaignLevels) -> None:
     """What became of each source."""
     assessment.books.histories |= survey.unused
     for refusal in survey.refusals:
@@ -135,7 +127,7 @@ def indicator_rows(
     assessment: AnyAssessment,
     calendar: Calendar,
     sums: Floats,
-    doubtful: Sequence[Doubt],
+    doubtful: Sequence[UncertainSound],
     citation: str,
     working: list[list[tuple[str, str]]],
 ) -> Indicators:
@@ -180,3 +172,6 @@ def indicator_rows(
         message = f"Lden needs day, evening and night. Nothing valid yet for: {listed(missing)}."
         assessment.find("too-few", "incomplete", message, citation, "record", about=())
     return found
+
+
+CAMPAIGNS = ("monitoring.rail", "monitoring.road")

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compliance.acoustics import spans
-from compliance.acoustics.decibels import a_weighted, energy
+from compliance.acoustics.decibels import a_weighted, decibels, energy
 from compliance.acoustics.history import JITTER, Flag, History, Span
 from compliance.judging.readings.reading import Setting
 from compliance.parsing import units
@@ -99,7 +99,7 @@ def wrongly_set(histories: Sequence[History]) -> spans.Spans:
     return spans.joined(*found)
 
 
-class Survey:
+class CampaignLevels:
     """Where histories overlap, the earlier in the list holds, so that no second counts twice."""
 
     def __init__(self, histories: Sequence[History], *, short_rows: bool = False) -> None:
@@ -109,7 +109,7 @@ class Survey:
         self.unused: dict[str, str] = {}
         # The time for which each history holds, by its id.
         self.held: dict[str, spans.Spans] = {}
-        self._alone: dict[int, Survey] = {}
+        self._alone: dict[int, CampaignLevels] = {}
         # The later history, and the time in which it gives way.
         self.overlaps: list[tuple[History, spans.Spans]] = []
         covered = spans.joined()
@@ -138,19 +138,21 @@ class Survey:
         self._runs = sorted(runs, key=lambda run: run[0])
         self._starts, self._ends = [run[0] for run in self._runs], [run[1] for run in self._runs]
 
-    def alone(self, history: History) -> Survey:
+    def alone(self, history: History) -> CampaignLevels:
         """One of the histories, also where it gives way to another."""
         if id(history) not in self._alone:
-            self._alone[id(history)] = Survey([history])
+            self._alone[id(history)] = CampaignLevels([history])
         return self._alone[id(history)]
 
-    def named(self, name: str | None) -> Survey:
+    def named(self, name: str | None) -> CampaignLevels:
         """For an entry: the history that it names, or else all of them."""
         if name is None:
             return self
-        return next((self.alone(history) for history in self.used if history.id == name), None) or Survey([])
+        return next(
+            (self.alone(history) for history in self.used if history.id == name), None
+        ) or CampaignLevels([])
 
-    def witnesses(self, name: str | None) -> list[Survey]:
+    def witnesses(self, name: str | None) -> list[CampaignLevels]:
         """For a typed entry: the history that it names, or else the record and each that gives way in it."""
         return [self.named(name), *(self.alone(history) for history, _ in self.overlaps if name is None)]
 
@@ -205,3 +207,8 @@ def spectrum(rows: History) -> dict[float, float]:
     levels = 10 * np.log10(total[total > 0] / measured[total > 0], dtype=np.float64)
     weighted = a_weighted(levels, centres, rows.source.band_weighting)
     return dict(zip(centres.tolist(), weighted.tolist(), strict=True))
+
+
+def equivalent(rows: History) -> float:
+    assert rows.leq is not None
+    return decibels(float((energy(rows.leq) * rows.duration).sum() / rows.duration.sum(dtype=np.float64)))

@@ -21,6 +21,7 @@ from compliance.judging.checks.calibration import (
 )
 from compliance.judging.checks.weather import spells
 from compliance.judging.evaluation import Progress
+from compliance.parsing.utc_offset import zone_words
 from compliance.procedures.monitoring.common.campaign import (
     ADVISED_DAYS,
     DAY,
@@ -29,13 +30,11 @@ from compliance.procedures.monitoring.common.campaign import (
     MOST_DAYS,
     WEATHER_RULE,
     Campaign,
-    lasting,
-    stamp,
 )
-from compliance.procedures.monitoring.common.campaign_levels import Survey, wrongly_set
-from compliance.procedures.monitoring.common.site_clock import Changing, site_clock
+from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels, wrongly_set
+from compliance.procedures.monitoring.common.site_clock import ChangingOffsets, site_clock
+from compliance.procedures.monitoring.common.wording import lasting, stamp
 from compliance.record.inspection import AnyInspection, Entry
-from compliance.reports.sheets.particulars import zone_words
 
 # A log usually runs a little before the first calibration and after the last. This much is trimmed.
 _SETTING_UP = 3600.0
@@ -46,7 +45,7 @@ MISCALIBRATED = ("calibration-drift", "calibration-level")
 
 
 @dataclass(frozen=True, eq=False)
-class Loss:
+class LostTime:
     """Time that does not count, and why."""
 
     code: str
@@ -57,12 +56,12 @@ class Loss:
 
 
 @dataclass(frozen=True, eq=False)
-class Watch:
+class MonitoredTime:
     """The campaign's period, divided without remainder into valid time and losses."""
 
     period: Span
     valid: spans.Spans
-    losses: tuple[Loss, ...]
+    losses: tuple[LostTime, ...]
     calendar: Calendar
     zone: tzinfo
 
@@ -131,7 +130,7 @@ def _period(assessment: AnyAssessment, recorded: spans.Spans | None) -> Span | N
     return start, end
 
 
-def _drifted(inspection: AnyInspection) -> list[Loss]:
+def _drifted(inspection: AnyInspection) -> list[LostTime]:
     """A failed calibration discards all back to the one before it, and on until the meter is right again."""
     began = inspection.subject.fault_began and inspection.subject.fault_began.timestamp()
     done, losses = calibrations(inspection), []
@@ -144,7 +143,7 @@ def _drifted(inspection: AnyInspection) -> list[Loss]:
         if began and start < began < end and not standing:
             start = began
         name = "drift" if fault.code == "calibration-drift" else "wrong calibration level"
-        losses.append(Loss(fault.code, fault.reason, spans.joined([(start, end)]), name))
+        losses.append(LostTime(fault.code, fault.reason, spans.joined([(start, end)]), name))
     return losses
 
 
@@ -193,7 +192,7 @@ def _measured(assessment: AnyAssessment, valid: spans.Spans, typed: bool) -> Spa
     return (float(valid[0, 0]), float(valid[-1, 1])) if len(valid) else None
 
 
-def _bad_weather(assessment: AnyAssessment, period: Span) -> list[Loss]:
+def _bad_weather(assessment: AnyAssessment, period: Span) -> list[LostTime]:
     def warn(message: str) -> None:
         assessment.find("weather-missing", "warning", message, "iMonitraf RG4, RWG4", "weather")
 
@@ -211,17 +210,17 @@ def _bad_weather(assessment: AnyAssessment, period: Span) -> list[Loss]:
         warn(f"One weather observation stands for {lasting(longest)}. One is due each half hour.")
     bad = [(span, seen) for span, seen in during if WEATHER_RULE.breaches(seen)]
     return [
-        Loss(
+        LostTime(
             "weather",
             "rain or snow",
             spans.joined([span for span, seen in bad if seen.precipitation]),
             "rain",
         ),
-        Loss("weather", "wind above 5 m/s", spans.joined([span for span, _ in bad]), "wind"),
+        LostTime("weather", "wind above 5 m/s", spans.joined([span for span, _ in bad]), "wind"),
     ]
 
 
-def watch(assessment: AnyAssessment, recorded: spans.Spans | None) -> Watch | None:
+def monitored_time(assessment: AnyAssessment, recorded: spans.Spans | None) -> MonitoredTime | None:
     """Account for the campaign's time. With nothing `recorded`, all of the stated period was watched."""
     inspection = assessment.inspection
     hours, period = _hours(assessment), _period(assessment, recorded)
@@ -242,14 +241,14 @@ def watch(assessment: AnyAssessment, recorded: spans.Spans | None) -> Watch | No
     gaps = spans.joined() if recorded is None else spans.without(valid, recorded)
     misset = spans.common(gaps, wrongly_set(inspection.histories)) if len(gaps) else gaps
     for loss in (
-        Loss("gap", "the meter was on a wrong setting", misset, "on a wrong setting"),
-        Loss("gap", "nothing usable was recorded", gaps, "not recorded"),
-        Loss(
+        LostTime("gap", "the meter was on a wrong setting", misset, "on a wrong setting"),
+        LostTime("gap", "nothing usable was recorded", gaps, "not recorded"),
+        LostTime(
             "calibration-tone", "calibrator on the microphone", spans.joined(assessment.tones), "calibrating"
         ),
         *_drifted(inspection),
         *(
-            Loss("exclusion", reason, spans.joined(times), "excluded")
+            LostTime("exclusion", reason, spans.joined(times), "excluded")
             for reason, times in sorted(excluded.items())
         ),
         *_bad_weather(assessment, period),
@@ -259,12 +258,14 @@ def watch(assessment: AnyAssessment, recorded: spans.Spans | None) -> Watch | No
             valid = spans.without(valid, taken)
     _check_calibrated(assessment, _measured(assessment, valid, recorded is None))
     zone = site_clock(inspection)
-    found = Watch(period, valid, tuple(losses), Calendar.over(period, zone, hours), zone)
+    found = MonitoredTime(period, valid, tuple(losses), Calendar.over(period, zone, hours), zone)
     _report(assessment, found)
     return found
 
 
-def account_for(assessment: AnyAssessment, watched: Watch, survey: Survey, more: Sequence[Loss] = ()) -> None:
+def account_for(
+    assessment: AnyAssessment, watched: MonitoredTime, survey: CampaignLevels, more: Sequence[LostTime] = ()
+) -> None:
     """Every second and every history. `more` is valid time that the procedure itself sets aside."""
     stretches: dict[str, spans.Spans] = {}
     for loss in (*watched.losses, *more):
@@ -277,7 +278,7 @@ def account_for(assessment: AnyAssessment, watched: Watch, survey: Survey, more:
             assessment.books.histories.setdefault(id, "none of its time counts")
 
 
-def _report(assessment: AnyAssessment, watched: Watch) -> None:
+def _report(assessment: AnyAssessment, watched: MonitoredTime) -> None:
     inspection = assessment.inspection
     for loss in watched.losses:
         count, first = len(loss.spans), stamp(inspection, loss.spans[0, 0])
@@ -311,7 +312,9 @@ def _report(assessment: AnyAssessment, watched: Watch) -> None:
             for zone in (watched.zone, inspection.zone)
         )
         followed = (
-            "the file's changing offsets" if isinstance(watched.zone, Changing) else f"{first} throughout"
+            "the file's changing offsets"
+            if isinstance(watched.zone, ChangingOffsets)
+            else f"{first} throughout"
         )
         message = f"No time zone is named, so periods follow {followed}."
         message += "" if watched.zone == inspection.zone else f" Times are printed in {printed}."

@@ -11,7 +11,7 @@ from compliance.judging.assessment import AnyAssessment, listed
 from compliance.judging.limits import Limit, limit
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
-from compliance.procedures.monitoring.common.receiver import RailJudging, RoadJudging
+from compliance.procedures.monitoring.common.receiver import RailReceiver, RoadReceiver
 from compliance.record.inspection import AnyInspection
 
 _CLASSES = ("I", "II", "III", "IV", "V", "VI")
@@ -21,30 +21,32 @@ _OUTSIDE = "outside"
 
 
 @dataclass(frozen=True)
-class Holding:
+class ApplicableLimit:
     # The strictest of those that could hold. None where none does.
     limit: Limit | None
     unknown: tuple[Unknown, ...] = ()
     # For the loudest hour, under Italian attention values.
-    hourly: Holding | None = None
+    hourly: ApplicableLimit | None = None
 
 
 def _any(given: str | None, every: Sequence[str]) -> Sequence[str]:
     return every if given is None else [given]
 
 
-def _among(possible: Sequence[Limit | None], facts: Mapping[str, object]) -> Holding:
+def _among(possible: Sequence[Limit | None], facts: Mapping[str, object]) -> ApplicableLimit:
     """`facts` are those on which the choice depends, by their names."""
     strictest = min(possible, key=lambda each: each.value if each else math.inf)
     if len({each and each.value for each in possible}) == 1:
-        return Holding(strictest)
+        return ApplicableLimit(strictest)
     missing = listed([name for name, fact in facts.items() if fact is None])
     what, remedy = f"The limit depends on {missing}.", f"Enter {missing}."
     others = tuple(dict.fromkeys(possible))
-    return Holding(strictest, (Unknown("fact-missing", what, remedy, _CITATION, "limits", limits=others),))
+    return ApplicableLimit(
+        strictest, (Unknown("fact-missing", what, remedy, _CITATION, "limits", limits=others),)
+    )
 
 
-def _swiss(judging: RailJudging | RoadJudging, time: str) -> Holding:
+def _swiss(judging: RailReceiver | RoadReceiver, time: str) -> ApplicableLimit:
     possible = [
         limit("switzerland", f"{level}-{value}-{time}")
         for level in _any(judging.sensitivity, _CLASSES[:4])
@@ -54,14 +56,14 @@ def _swiss(judging: RailJudging | RoadJudging, time: str) -> Holding:
     return _among(possible, facts)
 
 
-def _distance(inspection: AnyInspection, judging: RailJudging | RoadJudging) -> str | None:
+def _distance(inspection: AnyInspection, judging: RailReceiver | RoadReceiver) -> str | None:
     """A receiver that is no quieter than the microphone stands where that does."""
     return judging.receiver_distance or (inspection.site.mic_distance if judging.attenuation == 0 else None)
 
 
-def _strips(judging: RailJudging | RoadJudging, distance: str | None) -> set[str]:
+def _strips(judging: RailReceiver | RoadReceiver, distance: str | None) -> set[str]:
     """The land strips in which the receiver can lie."""
-    if isinstance(judging, RoadJudging):
+    if isinstance(judging, RoadReceiver):
         table = resources.table("limits", "italy")["road-strips"]
         routes = _any(judging.road_type, [*table])
     else:
@@ -73,11 +75,13 @@ def _strips(judging: RailJudging | RoadJudging, distance: str | None) -> set[str
     return {next((name for reach, name in table[route] if metres <= reach), _OUTSIDE) for route in routes}
 
 
-def _zoning(judging: RailJudging | RoadJudging, name: str) -> list[Limit]:
+def _zoning(judging: RailReceiver | RoadReceiver, name: str) -> list[Limit]:
     return [limit("italy", f"{land_use}-{name}") for land_use in _any(judging.land_use, _CLASSES)]
 
 
-def _by_zoning(assessment: AnyAssessment, judging: RailJudging | RoadJudging, time: str) -> Holding | None:
+def _by_zoning(
+    assessment: AnyAssessment, judging: RailReceiver | RoadReceiver, time: str
+) -> ApplicableLimit | None:
     if not assessment.need(judging.zoning_value, "the value of the zoning to judge by", "limits"):
         return None
     name, facts = f"{judging.zoning_value}-{time}", {"the land use class": judging.land_use}
@@ -96,7 +100,7 @@ def _by_zoning(assessment: AnyAssessment, judging: RailJudging | RoadJudging, ti
     if _OUTSIDE not in strips:
         message = f"At {distance} the receiver is {where}. Judge by land strips."
         assessment.find("inside-strip", "warning", message, citation, "limits")
-        return Holding(None, hourly=Holding(None) if attention else None)
+        return ApplicableLimit(None, hourly=ApplicableLimit(None) if attention else None)
     remedy = "Enter the type of road." if distance else "Enter the receiver's distance."
     unknown = Unknown(
         "fact-missing", f"The receiver may be {where}.", remedy, citation, "limits", limits=(None,)
@@ -109,7 +113,9 @@ def _by_zoning(assessment: AnyAssessment, judging: RailJudging | RoadJudging, ti
     return replace(whole, hourly=replace(hourly, unknown=hourly.unknown + inside))
 
 
-def _by_strip(assessment: AnyAssessment, judging: RailJudging | RoadJudging, time: str) -> Holding | None:
+def _by_strip(
+    assessment: AnyAssessment, judging: RailReceiver | RoadReceiver, time: str
+) -> ApplicableLimit | None:
     distance = _distance(assessment.inspection, judging)
     strips = _strips(judging, distance)
     if strips == {_OUTSIDE}:
@@ -117,9 +123,9 @@ def _by_strip(assessment: AnyAssessment, judging: RailJudging | RoadJudging, tim
         assessment.find("outside-strip", "incomplete", message, "iMonitraf 1.4", "limits")
         return None
     if judging.receiver == "school" and time == "night":
-        return Holding(None)
+        return ApplicableLimit(None)
     facts: dict[str, object] = {"the kind of receiver": judging.receiver, "its distance": distance}
-    if isinstance(judging, RoadJudging):
+    if isinstance(judging, RoadReceiver):
         mode, facts["the type of road"] = "road", judging.road_type
     else:
         mode, facts["whether the line is for over 200 km/h"] = "rail", judging.high_speed
@@ -137,7 +143,9 @@ def _by_strip(assessment: AnyAssessment, judging: RailJudging | RoadJudging, tim
     return _among(possible, facts)
 
 
-def holding(assessment: AnyAssessment, judging: RailJudging | RoadJudging, time: str) -> Holding | None:
+def applicable_limit(
+    assessment: AnyAssessment, judging: RailReceiver | RoadReceiver, time: str
+) -> ApplicableLimit | None:
     """For the day or the night. None, with a finding, where nothing can be judged."""
     if judging.law == "swiss":
         return _swiss(judging, time)

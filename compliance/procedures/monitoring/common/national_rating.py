@@ -14,17 +14,17 @@ from compliance.acoustics.indicators import Calendar, Floats, Hours
 from compliance.judging.assessment import AnyAssessment
 from compliance.judging.unknowns import Unknown
 from compliance.procedures.monitoring.common import uncertain_sound as doubts
-from compliance.procedures.monitoring.common.campaign import lasting
-from compliance.procedures.monitoring.common.monitored_time import Watch
-from compliance.procedures.monitoring.common.national_limits import Holding, holding
+from compliance.procedures.monitoring.common.monitored_time import MonitoredTime
+from compliance.procedures.monitoring.common.national_limits import ApplicableLimit, applicable_limit
 from compliance.procedures.monitoring.common.receiver import (
-    RailJudging,
-    RoadJudging,
+    RailReceiver,
+    RoadReceiver,
     beyond_microphone,
-    judging_of,
     louder_at_receiver,
+    receiver_of,
 )
-from compliance.procedures.monitoring.common.uncertain_sound import Doubt, Sums
+from compliance.procedures.monitoring.common.uncertain_sound import Sums, UncertainSound
+from compliance.procedures.monitoring.common.wording import lasting
 
 HOURS = Hours(6, 22, 22)
 # Day and night, as they stand among a calendar's three periods.
@@ -46,7 +46,7 @@ def road_k1(hourly: float) -> float:
     return -5 if hourly < 31.6 else 0 if hourly > 100 else decibels(hourly / 100)
 
 
-def calendar_of(watched: Watch) -> Calendar:
+def calendar_of(watched: MonitoredTime) -> Calendar:
     return Calendar.over(watched.period, watched.zone, HOURS)
 
 
@@ -60,11 +60,11 @@ class _Period:
     """The days or the nights of a campaign, while they are judged."""
 
     assessment: AnyAssessment
-    judging: RailJudging | RoadJudging
+    judging: RailReceiver | RoadReceiver
     calendar: Calendar
     time: str
     sums: Sums
-    doubts: Sequence[Doubt]
+    doubts: Sequence[UncertainSound]
 
     def __post_init__(self) -> None:
         self.index, edges = TIMES[self.time], self.calendar.edges
@@ -100,7 +100,7 @@ class _Period:
         key: str,
         label: str,
         figure: float,
-        held: Holding,
+        held: ApplicableLimit,
         working: Working,
         unknown: Sequence[Unknown],
         *,
@@ -125,7 +125,7 @@ class _Period:
         assessment.rows[-1] = row
 
 
-def _road_k1(period: _Period, judging: RoadJudging, counted: Counted | None) -> tuple[float, float, str]:
+def _road_k1(period: _Period, judging: RoadReceiver, counted: Counted | None) -> tuple[float, float, str]:
     """The least and the most that K1 can be, and the traffic that gives it."""
     vehicles, seconds = counted(period.calendar, period.index) if counted else (0.0, 0.0)
     if seconds and seconds >= period.monitored / 2:
@@ -137,9 +137,9 @@ def _road_k1(period: _Period, judging: RoadJudging, counted: Counted | None) -> 
     return road_k1(hourly), road_k1(hourly), f"{hourly:.1f} vehicles an hour"
 
 
-def _k2(judging: RailJudging | RoadJudging) -> list[float]:
+def _k2(judging: RailReceiver | RoadReceiver) -> list[float]:
     """Each value that K2 can have."""
-    if isinstance(judging, RoadJudging):
+    if isinstance(judging, RoadReceiver):
         return [k2 for screeching, k2 in ((True, 0), (False, -5)) if judging.screeching in (None, screeching)]
     return [
         k2
@@ -149,11 +149,11 @@ def _k2(judging: RailJudging | RoadJudging) -> list[float]:
     ]
 
 
-def _swiss(period: _Period, held: Holding, counted: Counted | None) -> None:
+def _swiss(period: _Period, held: ApplicableLimit, counted: Counted | None) -> None:
     """Where K1 or K2 is not known, the figure is that of the worst case."""
     judging, time, index, sums = period.judging, period.time, period.index, period.by_slot
     second, k2 = judging.second_day if time == "day" else judging.second_night, _k2(judging)
-    road = _road_k1(period, judging, counted) if isinstance(judging, RoadJudging) else None
+    road = _road_k1(period, judging, counted) if isinstance(judging, RoadReceiver) else None
 
     def trains(sums: Floats) -> float:
         return float(sums[2, index::3].sum()) / max(period.monitored, 1) * 3600 * HOURS.lengths[index]
@@ -185,7 +185,7 @@ def _swiss(period: _Period, held: Holding, counted: Counted | None) -> None:
     period.row(f"lr-{time}", label, figure, held, working, unknown, silent=silent)
 
 
-def _italian(period: _Period, held: Holding) -> None:
+def _italian(period: _Period, held: ApplicableLimit) -> None:
     time, calendar, silent = period.time, period.calendar, not period.exposure
     figure = period.at_receiver(period.by_slot)
     unknown = doubts.bounds(period.at_receiver, period.by_slot, calendar.edges, period.doubts)
@@ -211,17 +211,17 @@ def _italian(period: _Period, held: Holding) -> None:
 
 def judge(
     assessment: AnyAssessment,
-    watched: Watch,
+    watched: MonitoredTime,
     sums: Sums,
-    doubtful: Sequence[Doubt],
+    doubtful: Sequence[UncertainSound],
     counted: Counted | None = None,
 ) -> None:
     """`sums` are of the levels at the microphone."""
-    if (judging := judging_of(assessment.inspection)) is None:
+    if (judging := receiver_of(assessment.inspection)) is None:
         return
     calendar = calendar_of(watched)
     for time in TIMES:
-        if (held := holding(assessment, judging, time)) is None:
+        if (held := applicable_limit(assessment, judging, time)) is None:
             return
         period = _Period(assessment, judging, calendar, time, sums, doubtful)
         if judging.law == "swiss":

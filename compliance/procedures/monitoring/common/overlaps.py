@@ -13,10 +13,14 @@ from compliance.acoustics.history import Span
 from compliance.judging.assessment import AnyAssessment, listed
 from compliance.judging.readings.joining import SAME_DB
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.monitoring.common.campaign import stamp
-from compliance.procedures.monitoring.common.campaign_levels import SHORT, Survey, row_length
-from compliance.procedures.monitoring.common.uncertain_sound import Doubt
-from compliance.procedures.monitoring.rail.passages import equivalent
+from compliance.procedures.monitoring.common.campaign_levels import (
+    SHORT,
+    CampaignLevels,
+    equivalent,
+    row_length,
+)
+from compliance.procedures.monitoring.common.uncertain_sound import UncertainSound
+from compliance.procedures.monitoring.common.wording import stamp
 
 _HALF_HOUR = 1800
 # Logs that follow one another share up to this many seconds, through their clocks alone.
@@ -33,7 +37,9 @@ def in_half_hours(stretches: spans.Spans) -> list[Span]:
     ]
 
 
-def check_overlaps(assessment: AnyAssessment, survey: Survey, stretches: Sequence[Span]) -> list[Doubt]:
+def check_overlaps(
+    assessment: AnyAssessment, survey: CampaignLevels, stretches: Sequence[Span]
+) -> list[UncertainSound]:
     """In each of `stretches`, any two histories agree within 1 dB. Typed levels overrule a history."""
     unknown: Unknown | None = None
     more: dict[Span, float] = {}
@@ -67,4 +73,4 @@ def check_overlaps(assessment: AnyAssessment, survey: Survey, stretches: Sequenc
                 assessment.find("histories-differ", "incomplete", f"{what} {_REMEDY}", step="meter")
                 unknown, reported = unknown or Unknown("histories-differ", what, _REMEDY, step="meter"), True
     worst, best = ([(start, by, 0.0, 0.0) for (start, _), by in each.items()] for each in (more, less))
-    return [Doubt(unknown, worst, best)] if unknown else []
+    return [UncertainSound(unknown, worst, best)] if unknown else []

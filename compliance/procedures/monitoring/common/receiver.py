@@ -26,7 +26,7 @@ ROAD_TYPES = {
 _SAME_PLACE = 5.0
 
 
-class Judging(Record):
+class Receiver(Record):
     law: Literal["none", "swiss", "italian-zoning", "italian-strip"] | None = ask(
         "Judge by",
         choices={
@@ -68,7 +68,7 @@ class Judging(Record):
     )
 
 
-class RailJudging(Judging):
+class RailReceiver(Receiver):
     high_speed: YesNo | None = ask("A new line built for over 200 km/h", when=_STRIP)
     second_day: Level | None = ask("Shunting Leq by day", "At the receiver, if there is any.", when=_SWISS)
     second_night: Level | None = ask("Shunting Leq by night", when=_SWISS)
@@ -78,7 +78,7 @@ class RailJudging(Judging):
     occurrence: Literal["seldom", "occasional", "frequent"] | None = ask("And they are", when=_SWISS)
 
 
-class RoadJudging(Judging):
+class RoadReceiver(Receiver):
     road_type: Literal["A", "B", "Ca", "Cb", "Da", "Db", "E", "F"] | None = ask(
         "Type of road", choices=ROAD_TYPES, when=_ITALIAN
     )
@@ -88,13 +88,13 @@ class RoadJudging(Judging):
     screeching: YesNo | None = ask("Trams screech often and clearly", when=_SWISS)
 
 
-def judging_of(inspection: AnyInspection) -> RailJudging | RoadJudging | None:
+def receiver_of(inspection: AnyInspection) -> RailReceiver | RoadReceiver | None:
     """None where the campaign only measures."""
-    judging: RailJudging | RoadJudging | None = inspection.subject.limits
+    judging: RailReceiver | RoadReceiver | None = inspection.subject.limits
     return None if judging is None or judging.law in (None, "none") else judging
 
 
-def beyond_microphone(inspection: AnyInspection, judging: Judging) -> float | None:
+def beyond_microphone(inspection: AnyInspection, judging: Receiver) -> float | None:
     """The meters by which the receiver is farther off: 0 at the same place, and None if not known."""
     receiver, microphone = judging.receiver_distance, inspection.site.mic_distance
     if receiver is None or microphone is None:
@@ -103,7 +103,7 @@ def beyond_microphone(inspection: AnyInspection, judging: Judging) -> float | No
     return farther if abs(farther) > _SAME_PLACE else 0.0
 
 
-def louder_at_receiver(inspection: AnyInspection, judging: Judging) -> float:
+def louder_at_receiver(inspection: AnyInspection, judging: Receiver) -> float:
     """The most by which the receiver can be louder than the microphone, or if negative quieter, in dB.
 
     Close by, the level changes no faster than that of a point source. Farther off, anything may screen it.
@@ -119,7 +119,7 @@ def louder_at_receiver(inspection: AnyInspection, judging: Judging) -> float:
 
 def at_receiver(inspection: AnyInspection) -> bool | None:
     """Whether limits are judged, and the microphone stands where they hold. None if that is not known."""
-    if (judging := judging_of(inspection)) is None:
+    if (judging := receiver_of(inspection)) is None:
         return False
     farther = beyond_microphone(inspection, judging)
     if judging.attenuation is None and farther is None:

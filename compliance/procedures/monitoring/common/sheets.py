@@ -6,28 +6,18 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime, time
 
 from compliance.acoustics import spans
-from compliance.acoustics.decibels import rounded
 from compliance.acoustics.indicators import PERIODS, Day, Indicators, or_nan
 from compliance.content.blocks import Block, Chart, Facts, Heading, Series, Sheet, Table, Text
 from compliance.judging.checks.calibration import brackets, calibrations
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.monitoring.common.campaign import DAY, DRIFT, lasting, stamp
-from compliance.procedures.monitoring.common.monitored_time import Watch
+from compliance.procedures.monitoring.common.campaign import DAY, DRIFT
+from compliance.procedures.monitoring.common.monitored_time import MonitoredTime
+from compliance.procedures.monitoring.common.wording import NAMES, figure, lasting, percent, stamp
 from compliance.record.fields import describe, facts
 from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets import particulars
 
-NAMES = ("Lday", "Levening", "Lnight", "Lden")
 _MOST_STRETCHES = 200
-
-
-def figure(value: float | None, decimals: int = 1) -> str:
-    return "–" if value is None else f"{rounded(value, decimals):.{decimals}f}"
-
-
-def percent(share: float) -> str:
-    """Rounded down, so that 100 % means all of it."""
-    return f"{int(share * 1000 + 1e-3) / 10:g} %"
 
 
 def day_name(day: Day) -> str:
@@ -73,7 +63,9 @@ def daily_chart(found: Indicators) -> Chart:
     return Chart(series, "Day", "dB(A)", x_ticks=ticks, height=170)
 
 
-def time_chart(inspection: AnyInspection, watched: Watch, series: Sequence[Series], y_label: str) -> Chart:
+def time_chart(
+    inspection: AnyInspection, watched: MonitoredTime, series: Sequence[Series], y_label: str
+) -> Chart:
     """Over the whole campaign, with the time that does not count shaded."""
     midnights = (datetime.combine(day, time(), inspection.zone) for day in watched.calendar.dates)
     ticks = [
@@ -104,7 +96,7 @@ def spectrum_chart(spectra: Mapping[str, Mapping[float, float]], caption: str) -
 
 
 def time_account(inspection: AnyInspection, evaluation: Evaluation) -> list[Block]:
-    watched: Watch | None = evaluation.details and evaluation.details.watched
+    watched: MonitoredTime | None = evaluation.details and evaluation.details.watched
     if watched is None:
         return []
     start, end = watched.period

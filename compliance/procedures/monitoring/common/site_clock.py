@@ -14,7 +14,7 @@ _HOUR, _SEASON = timedelta(hours=1), timedelta(days=90)
 
 
 @dataclass(frozen=True)
-class Changing(tzinfo):
+class ChangingOffsets(tzinfo):
     """Offsets that follow each other, and the moments between them."""
 
     offsets: Sequence[timedelta]
@@ -68,6 +68,6 @@ def site_clock(inspection: AnyInspection) -> tzinfo:
         b - a > _SEASON for a, b in pairwise(changes)
     )
     if turns and seasonal:
-        return Changing(offsets, changes)
+        return ChangingOffsets(offsets, changes)
     offset = subject.period_start.utcoffset()
     return timezone(offset) if offset else _first_local(inspection)

@@ -12,27 +12,27 @@ from compliance.acoustics.indicators import Floats
 from compliance.judging.unknowns import Unknown
 
 # When it began, its exposure, the seconds that it adds to the time monitored, and its trains.
-Part = tuple[float, float, float, float]
+Contribution = tuple[float, float, float, float]
 # For some moments, three rows: the exposure, the seconds monitored and the trains from each to the next.
 Sums = Callable[[Floats], Floats]
 
 
-def summed(parts: Sequence[Part], edges: Floats) -> Floats:
+def summed(parts: Sequence[Contribution], edges: Floats) -> Floats:
     starts, *columns = np.array(parts, np.float64).reshape(-1, 4).T
     slots = np.searchsorted(edges, starts, side="right")
     return np.array([np.bincount(slots, each, len(edges) + 1)[1:-1] for each in columns], np.float64)
 
 
 @dataclass(frozen=True)
-class Doubt:
+class UncertainSound:
     unknown: Unknown
     # What the worst case adds to the sums, and what the best case adds.
-    worst: Sequence[Part] = ()
-    best: Sequence[Part] = ()
+    worst: Sequence[Contribution] = ()
+    best: Sequence[Contribution] = ()
 
 
 def bounds(
-    figure: Callable[[Floats], float], sums: Floats, edges: Floats, doubts: Sequence[Doubt]
+    figure: Callable[[Floats], float], sums: Floats, edges: Floats, doubts: Sequence[UncertainSound]
 ) -> list[Unknown]:
     """The doubts that move `figure`, each with how far it does on top of those before it."""
     found, worst, best = [], sums, sums

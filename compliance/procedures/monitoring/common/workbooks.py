@@ -92,7 +92,7 @@ def tenth(level: float | None, decimals: int = 1) -> float | None:
     return None if level is None else rounded(level, decimals)
 
 
-class Pen:
+class SheetWriter:
     """Writes a worksheet from the top down, with dates and times as the guidelines show them."""
 
     def __init__(self, book: Any, title: str, widths: Sequence[float]) -> None:
@@ -175,7 +175,7 @@ def write_information(
     *,
     summary: bool = True,
 ) -> None:
-    pen = Pen(book, "INFORMATION", (62, 48, 12))
+    pen = SheetWriter(book, "INFORMATION", (62, 48, 12))
     pen.print_one_page_wide(landscape=False)
     pen.title_line("GENERAL INFORMATION – SINGLE MEASURING POINT")
     for label, path, _ in items:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from compliance.procedures.monitoring.common.campaign import Campaign
-from compliance.procedures.monitoring.common.receiver import RailJudging
+from compliance.procedures.monitoring.common.receiver import RailReceiver
 from compliance.record.fields import (
     Count,
     Duration,
@@ -32,7 +32,7 @@ TYPES: dict[TrainType, str] = {
 }
 
 
-class Listed(Record):
+class ListedTrain(Record):
     """A line of a timetable or an axle counter's list."""
 
     time: Time
@@ -64,8 +64,8 @@ class Railway(Campaign):
     tolerance: Duration | None = ask(
         "Match within", "Unless given: 3 min for a timetable, 10 s for a counter."
     )
-    limits: RailJudging | None = ask("Limits")
-    train_list: tuple[Listed, ...] = ()
+    limits: RailReceiver | None = ask("Limits")
+    train_list: tuple[ListedTrain, ...] = ()
     # The time in which trains were sought.
     searched: tuple[tuple[Time, Time], ...] = ()
 

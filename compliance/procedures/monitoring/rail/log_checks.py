@@ -15,12 +15,14 @@ from compliance.judging.assessment import AnyAssessment, listed
 from compliance.judging.readings.joining import SAME_DB
 from compliance.judging.unknowns import Unknown
 from compliance.procedures.monitoring.common import national_rating
-from compliance.procedures.monitoring.common.campaign import DAY, lasting, stamp
-from compliance.procedures.monitoring.common.campaign_levels import Survey
-from compliance.procedures.monitoring.common.monitored_time import Watch
+from compliance.procedures.monitoring.common.campaign import DAY
+from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
+from compliance.procedures.monitoring.common.monitored_time import MonitoredTime
 from compliance.procedures.monitoring.common.overlaps import in_half_hours
-from compliance.procedures.monitoring.common.uncertain_sound import Doubt, Part
-from compliance.procedures.monitoring.rail.trains import COPIED_DB, Train
+from compliance.procedures.monitoring.common.uncertain_sound import Contribution, UncertainSound
+from compliance.procedures.monitoring.common.wording import lasting, stamp
+from compliance.procedures.monitoring.rail.train import Train
+from compliance.procedures.monitoring.rail.trains import COPIED_DB
 
 # An L90 above this, in dB, is not taken for residual noise. Nor is one of fewer rows than this.
 _LOUDEST_RESIDUAL, _FEWEST_ROWS = 55.0, 6
@@ -46,9 +48,9 @@ def _exposure(train: Train) -> float:
     return float(energy(train.sel if train.sel is not None else train.counted or 0))
 
 
-def typed_too_low(survey: Survey, trains: Sequence[Train]) -> list[Doubt]:
+def typed_too_low(survey: CampaignLevels, trains: Sequence[Train]) -> list[UncertainSound]:
     """A typed SEL may not fall short of the log, nor stand for more than a bound where that overloaded."""
-    parts: list[Part] = []
+    parts: list[Contribution] = []
     names = []
     for at, train in enumerate(trains if survey.used else ()):
         if train.state not in ("valid", "invalid") or train.entry.level is None or train.entry.invalid:
@@ -69,18 +71,22 @@ def typed_too_low(survey: Survey, trains: Sequence[Train]) -> list[Doubt]:
         return []
     what = f"The log shows more than was typed for train {listed(names, 4)}."
     remedy = "Correct the SEL, or clear it so that the log is read."
-    return [Doubt(Unknown("log-differs", what, remedy, step="event"), parts)]
+    return [UncertainSound(Unknown("log-differs", what, remedy, step="event"), parts)]
 
 
 def unexplained(
-    assessment: AnyAssessment, survey: Survey, logs: Survey, trains: Sequence[Train], watched: Watch
-) -> list[Doubt]:
+    assessment: AnyAssessment,
+    survey: CampaignLevels,
+    logs: CampaignLevels,
+    trains: Sequence[Train],
+    watched: MonitoredTime,
+) -> list[UncertainSound]:
     """Sound in a day or night that its trains do not explain. `logs` includes what `survey` sets aside.
 
     A fine log is searched instead, which misses only a sound that never stops.
     """
     trains = [train for train in trains if train.state != "left out"]
-    calendar, parts = national_rating.calendar_of(watched), list[Part]()
+    calendar, parts = national_rating.calendar_of(watched), list[Contribution]()
     coarse = spans.common(watched.valid, spans.without(logs.covered, survey.covered))
     fine = spans.common(watched.valid, survey.covered)
     starts = np.array([train.start for train in trains])
@@ -105,14 +111,16 @@ def unexplained(
     first = stamp(assessment.inspection, min(part[0] for part in parts))
     what = f"The log shows sound that the trains do not explain, first from {first}."
     remedy = "Enter the missing trains, correct their SELs, or exclude the time with the reason."
-    return [Doubt(Unknown("log-differs", what, remedy, step="event"), parts)]
+    return [UncertainSound(Unknown("log-differs", what, remedy, step="event"), parts)]
 
 
 def _same_hour(one: float, other: float) -> bool:
     return abs((one - other + DAY / 2) % DAY - DAY / 2) <= _SAME_HOUR
 
 
-def silences(assessment: AnyAssessment, logs: Survey, trains: Sequence[Train], watched: Watch) -> list[Doubt]:
+def silences(
+    assessment: AnyAssessment, logs: CampaignLevels, trains: Sequence[Train], watched: MonitoredTime
+) -> list[UncertainSound]:
     """Long pauses between trains in which nothing shows that the meter ran."""
     unlogged = spans.without(watched.valid, logs.covered)
     if assessment.inspection.subject.triggered or not len(unlogged):
@@ -139,5 +147,5 @@ def silences(assessment: AnyAssessment, logs: Survey, trains: Sequence[Train], w
         "no train, and no log shows that the meter ran."
     )
     remedy = "Correct the period, exclude the outage, or enter that the meter listened for the whole period."
-    parts: list[Part] = [(start, math.inf, 0, 0) for start, _ in in_half_hours(silent)]
-    return [Doubt(Unknown("gap", what, remedy, step="period"), parts)]
+    parts: list[Contribution] = [(start, math.inf, 0, 0) for start, _ in in_half_hours(silent)]
+    return [UncertainSound(Unknown("gap", what, remedy, step="period"), parts)]

@@ -29,7 +29,7 @@ _EVEN_DB, _CRAWL = 4.0, 2.0
 
 
 @dataclass(frozen=True)
-class Shape:
+class PassByShape:
     # Seconds within 10 dB of the usual level of its loud part.
     loud: float
     # Seconds in which its front and its tail change by 10 dB, where they are steepest.
@@ -85,7 +85,7 @@ def _steepest(levels: Floats, times: Floats) -> float:
     return depth / max(quickest, 1e-3)
 
 
-def shape_of(rows: History, levels: Floats) -> Shape:
+def shape_of(rows: History, levels: Floats) -> PassByShape:
     """`levels` is the time profile of `rows`."""
     step = (rows.span[1] - rows.span[0]) / len(rows)
     levels = _moving_median(levels, round(_BANG_SECONDS / step))
@@ -95,8 +95,8 @@ def shape_of(rows: History, levels: Floats) -> Shape:
         # An end row that is just 10 dB down has the crossing in its middle; one at the usual level is whole.
         loud -= float(rows.duration[row]) / 2 * max(0.0, usual - float(levels[row])) / LOUD_DB
     if len(rows) < 3:
-        return Shape(loud, 0.0, flat=False)
+        return PassByShape(loud, 0.0, flat=False)
     smooth = moving_mean(levels, round(_RIPPLE_SECONDS / step))
     slope = (_steepest(smooth, rows.start) + _steepest(smooth[::-1], rows.start[::-1])) / 2
     upper, lower = exceeded(smooth[first : last + 1], 25, 75)
-    return Shape(loud, _EDGE_DB / slope if slope else math.inf, flat=upper - lower <= _EVEN_DB)
+    return PassByShape(loud, _EDGE_DB / slope if slope else math.inf, flat=upper - lower <= _EVEN_DB)

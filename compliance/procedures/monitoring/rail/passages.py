@@ -12,8 +12,13 @@ from numpy.typing import NDArray
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import decibels, energy, exceeded
 from compliance.acoustics.history import Flag, History, Span
-from compliance.procedures.monitoring.common.campaign_levels import Survey, runs_where, spectrum
-from compliance.procedures.monitoring.rail.pass_by_shape import Shape, moving_mean, shape_of
+from compliance.procedures.monitoring.common.campaign_levels import (
+    CampaignLevels,
+    equivalent,
+    runs_where,
+    spectrum,
+)
+from compliance.procedures.monitoring.rail.pass_by_shape import PassByShape, moving_mean, shape_of
 
 # A level that stays under the threshold for this many seconds has ended the event.
 HOLD = 3.0
@@ -45,7 +50,7 @@ class Passage:
     peak_time: float
     # The line of the guidelines' chart: 10 dB below the peak of the five-point moving average.
     ten_down: float
-    shape: Shape
+    shape: PassByShape
     # The longest row, in seconds.
     step: float
     overload: bool
@@ -57,11 +62,6 @@ def profile(rows: History) -> NDArray[np.float64]:
     assert rows.leq is not None
     fast = rows.leq if rows.level is None else np.where(np.isnan(rows.level), rows.leq, rows.level)
     return fast.astype(np.float64)
-
-
-def equivalent(rows: History) -> float:
-    assert rows.leq is not None
-    return decibels(float((energy(rows.leq) * rows.duration).sum() / rows.duration.sum(dtype=np.float64)))
 
 
 def measure(rows: History) -> Passage:
@@ -80,7 +80,7 @@ def measure(rows: History) -> Passage:
     )
 
 
-def suggest_threshold(survey: Survey, searched: spans.Spans, distance: float) -> float | None:
+def suggest_threshold(survey: CampaignLevels, searched: spans.Spans, distance: float) -> float | None:
     """Halfway from the residual level to the trains', but near that of the quietest train at `distance`."""
     hourly, seconds = [], np.zeros(_LOUDEST)
     for rows in survey.hours(searched):
@@ -130,7 +130,7 @@ def _flanks(rows: History, crossing: Span) -> Span:
 
 
 def find_passages(
-    survey: Survey,
+    survey: CampaignLevels,
     searched: spans.Spans,
     threshold: float,
     shortest: float = SHORTEST,

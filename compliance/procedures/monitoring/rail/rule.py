@@ -3,111 +3,52 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
 from statistics import fmean
 
 import numpy as np
 
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import decibels, energy, rounded
-from compliance.acoustics.indicators import PERIODS, Floats, Indicators
-from compliance.judging.assessment import Assessment, listed
+from compliance.acoustics.indicators import PERIODS
+from compliance.judging.assessment import Assessment
 from compliance.judging.checks.site import Position
 from compliance.judging.evaluation import Evaluation, Row
-from compliance.judging.readings.reading import Problem, Reading
 from compliance.judging.unknowns import Unknown
 from compliance.procedures.monitoring.common import campaign, national_rating
-from compliance.procedures.monitoring.common.campaign import stamp
-from compliance.procedures.monitoring.common.campaign_levels import Survey
-from compliance.procedures.monitoring.common.monitored_time import Watch, account_for, moments, watch
-from compliance.procedures.monitoring.common.overlaps import check_overlaps, in_half_hours
-from compliance.procedures.monitoring.common.receiver import judging_of
-from compliance.procedures.monitoring.common.uncertain_sound import Doubt, Part, summed
-from compliance.procedures.monitoring.rail import log_checks, uncounted_sound
-from compliance.procedures.monitoring.rail.fields import TYPES, PassBy, RailInspection, Railway, TrainType
-from compliance.procedures.monitoring.rail.trains import (
-    CLOSE_MATCH,
-    FINE_ROWS,
-    SETTING,
-    Train,
-    listed_times,
-    read_trains,
+from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
+from compliance.procedures.monitoring.common.monitored_time import (
+    MonitoredTime,
+    account_for,
+    moments,
+    monitored_time,
 )
+from compliance.procedures.monitoring.common.receiver import receiver_of
+from compliance.procedures.monitoring.common.uncertain_sound import Contribution, UncertainSound
+from compliance.procedures.monitoring.rail import log_checks, uncounted_sound
+from compliance.procedures.monitoring.rail.fields import TYPES, RailInspection
+from compliance.procedures.monitoring.rail.result import (
+    MOST_INVALID_PERCENT,
+    RailAssessment,
+    RailResult,
+    TrainCount,
+)
+from compliance.procedures.monitoring.rail.train import Train
+from compliance.procedures.monitoring.rail.train_checks import (
+    account_for_entries,
+    check_histories,
+    check_list,
+    check_trains,
+    take_readings,
+)
+from compliance.procedures.monitoring.rail.trains import read_trains
 
 HEIGHT, DISTANCE = Position.nominal("1.2 m", within=0.1), Position.nominal("7.5 m", within=0.3)
-MOST_INVALID_PERCENT = 10
 _SITE = "iMonitraf RWG2, 6.2"
-_MISSED = "the axle counter lists it, and the meter missed it"
 _TEN_PERCENT = "iMonitraf RWG9, 6.9"
-RailAssessment = Assessment[Railway, PassBy]
 
 
-@dataclass(frozen=True)
-class Tally:
-    trains: int = 0
-    invalid: int = 0
-
-    @property
-    def void(self) -> bool:
-        return self.invalid * 100 > self.trains * MOST_INVALID_PERCENT
-
-    @classmethod
-    def of(cls, trains: list[Train]) -> Tally:
-        return cls(sum(t.count for t in trains), sum(t.count for t in trains if t.state == "invalid"))
-
-
-@dataclass
-class RailResult:
-    survey: Survey
-    trains: list[Train]
-    watched: Watch | None
-    indicators: Indicators | None = None
-    # Those that an axle counter lists and the meter missed. They have no entry in the log.
-    missed: list[Train] = field(default_factory=list)
-
-    @cached_property
-    def passed(self) -> list[Train]:
-        """The trains of the monitored time, valid or not."""
-        heard = [train for train in self.trains if train.state in ("valid", "invalid")]
-        return sorted([*heard, *self.missed], key=lambda train: train.start)
-
-    @cached_property
-    def by_slot(self) -> dict[int, list[Train]]:
-        slots: dict[int, list[Train]] = {}
-        for train in self.passed:
-            slots.setdefault(train.slot, []).append(train)
-        return slots
-
-    def in_period(self, period: int, day: int | None = None) -> list[Train]:
-        if day is not None:
-            return self.by_slot.get(3 * day + period, [])
-        return [train for train in self.passed if train.slot % 3 == period]
-
-    def tel80(self) -> dict[TrainType, list[float]]:
-        """Of the valid trains, for each type that has any."""
-        levels: dict[TrainType, list[float]] = {kind: [] for kind in TYPES}
-        for train in self.passed:
-            if train.state == "valid" and (level := train.tel_at(80)) is not None:
-                levels[train.kind].append(level)
-        return {kind: found for kind, found in levels.items() if found}
-
-    def sums(self, edges: Floats, exposures: Floats) -> Floats:
-        """Given the exposure of each train that passed."""
-        assert self.watched is not None
-        parts = [(t.start, each, 0, t.count) for t, each in zip(self.passed, exposures.tolist(), strict=True)]
-        sums = summed(parts, edges)
-        sums[1] = np.diff(spans.seconds_before(self.watched.valid, edges)).round(3)
-        return sums
-
-    @cached_property
-    def exposures(self) -> Floats:
-        """Of each train that passed, as it enters the indicators."""
-        levels = [-math.inf if train.counted is None else train.counted for train in self.passed]
-        return energy(levels) * [train.count for train in self.passed]
-
-
-def _recorded(inspection: RailInspection, survey: Survey, logs: Survey) -> spans.Spans | None:
+def _recorded(inspection: RailInspection, survey: CampaignLevels, logs: CampaignLevels) -> spans.Spans | None:
     """None where the trains were not taken from an unbroken record, so that the stated period holds."""
     events = [entry for entry in inspection.log if entry.kind == "event" and not entry.invalid]
     if inspection.subject.triggered or not len(logs.covered):
@@ -130,7 +71,7 @@ def _replace_invalid(assessment: RailAssessment, result: RailResult, period: int
         train.counted = mean
     for train, level in zip(valid, levels, strict=True):
         train.counted = level
-    tally = Tally.of(trains)
+    tally = TrainCount.of(trains)
     working = [("Trains", str(tally.trains))]
     if tally.invalid and mean is not None:
         working.append((f"{tally.invalid} invalid, each taken as the mean SEL", f"{mean:.2f} dB(A)"))
@@ -143,9 +84,11 @@ def _replace_invalid(assessment: RailAssessment, result: RailResult, period: int
     return working
 
 
-def _judge(assessment: RailAssessment, result: RailResult, watched: Watch, doubts: list[Doubt]) -> None:
+def _judge(
+    assessment: RailAssessment, result: RailResult, watched: MonitoredTime, doubts: list[UncertainSound]
+) -> None:
     """An invalid train counts for no less than was recorded of it. In a void period it takes no mean."""
-    passed, void = result.passed, [Tally.of(result.in_period(period)).void for period in range(3)]
+    passed, void = result.passed, [TrainCount.of(result.in_period(period)).void for period in range(3)]
     without_mean = np.array([t.state == "invalid" and void[t.slot % 3] for t in passed], bool)
     recorded = energy([-math.inf if train.at_least is None else train.at_least for train in passed])
     exposures = np.maximum(np.where(without_mean, 0, result.exposures), recorded)
@@ -155,14 +98,18 @@ def _judge(assessment: RailAssessment, result: RailResult, watched: Watch, doubt
             "Against the limits, what was recorded counts."
         )
         assessment.find("lower-bound", "warning", message, _TEN_PERCENT, "event")
-    lost: list[Part] = [(passed[at].start, math.inf, 0, 0) for at in np.flatnonzero(without_mean)]
+    lost: list[Contribution] = [(passed[at].start, math.inf, 0, 0) for at in np.flatnonzero(without_mean)]
     what, remedy = "The invalid trains of a void period have no level.", "Monitor for longer."
-    doubt = Doubt(Unknown("too-many-invalid", what, remedy, _TEN_PERCENT, "event", suppliable=False), lost)
+    doubt = UncertainSound(
+        Unknown("too-many-invalid", what, remedy, _TEN_PERCENT, "event", suppliable=False), lost
+    )
     periods = (
         national_rating.calendar_of(watched).slots(np.array([train.start for train in passed])) % 3
     ).tolist()
     for time, index in national_rating.TIMES.items():
-        tally = Tally.of([train for train, period in zip(passed, periods, strict=True) if period == index])
+        tally = TrainCount.of(
+            [train for train, period in zip(passed, periods, strict=True) if period == index]
+        )
         if tally.void:
             message = (
                 f"The {time}, {national_rating.HOURS.words(index)}, is not judged: {tally.invalid} of its "
@@ -173,14 +120,16 @@ def _judge(assessment: RailAssessment, result: RailResult, watched: Watch, doubt
     national_rating.judge(assessment, watched, lambda edges: result.sums(edges, exposures), [*doubts, doubt])
 
 
-def _indicators(assessment: RailAssessment, result: RailResult, watched: Watch, logs: Survey) -> None:
+def _indicators(
+    assessment: RailAssessment, result: RailResult, watched: MonitoredTime, logs: CampaignLevels
+) -> None:
     working = [_replace_invalid(assessment, result, period) for period in range(3)]
     doubts = uncounted_sound.of_campaign(assessment, result.survey, result.trains, watched)
     sums = result.sums(watched.calendar.edges, result.exposures)
     result.indicators = campaign.indicator_rows(
         assessment, watched.calendar, sums, doubts, "iMonitraf RWG5", working
     )
-    void = [f"l{name}" for index, name in enumerate(PERIODS) if Tally.of(result.in_period(index)).void]
+    void = [f"l{name}" for index, name in enumerate(PERIODS) if TrainCount.of(result.in_period(index)).void]
     assessment.rows = [
         replace(row, verdict="invalid") if void and row.key in (*void, "lden") else row
         for row in assessment.rows
@@ -196,79 +145,13 @@ def _indicators(assessment: RailAssessment, result: RailResult, watched: Watch, 
     ]
     for doubt in against_logs:
         assessment.disclose(doubt.unknown)
-    doubts += [*against_logs, *_check_histories(assessment, result, watched)]
-    if judging_of(assessment.inspection):
+    doubts += [*against_logs, *check_histories(assessment, result, watched)]
+    if receiver_of(assessment.inspection):
         doubts += [
             *uncounted_sound.proposed(assessment, survey, watched),
             *uncounted_sound.overloaded(result.passed),
         ]
         _judge(assessment, result, watched, doubts)
-
-
-def _missed(inspection: RailInspection, watched: Watch, place: int, moment: float) -> Train:
-    line = inspection.subject.train_list[place]
-    entry = PassBy(kind="event", id=f"L{place + 1}", start=inspection.local(moment), invalid=_MISSED)
-    train = Train(entry, moment, moment, None, [line], "invalid", problem=Problem("missed", _MISSED))
-    train.kind, train.slot = (
-        line.train_type or "undefined",
-        int(watched.calendar.slots(np.array([moment]))[0]),
-    )
-    return train
-
-
-def _check_list(assessment: RailAssessment, result: RailResult, watched: Watch, unheard: list[int]) -> None:
-    inspection, railway = assessment.inspection, assessment.inspection.subject
-    if not railway.train_list or not result.trains:
-        return
-    # A train in time that is not yet searched has not been missed.
-    sought = uncounted_sound.searched(assessment)
-    listened = spans.common(watched.valid, sought) if len(sought) else watched.valid
-    times = np.array(listed_times(railway))
-    places = np.array(unheard, int)[spans.holds(listened, times[unheard])].tolist()
-    if railway.list_kind == "counter":
-        result.missed = [_missed(inspection, watched, place, float(times[place])) for place in places]
-    if places:
-        when = listed([stamp(inspection, moment) for moment in times[places]], 4)
-        invalid = " They count as invalid trains." * bool(result.missed)
-        message = (
-            f"No sound matches {len(places)} of the listed trains: {when}.{invalid} "
-            "Check the threshold and the clocks."
-        )
-        assessment.find("train-not-heard", "warning", message, "iMonitraf 6.9", "list")
-    if unlisted := [train.entry for train in result.passed if not train.listed]:
-        message = f"Counted as trains, but not on the list: {listed([entry.id for entry in unlisted])}."
-        assessment.find("train-not-listed", "note", message, "iMonitraf 6.9", "event")
-    if railway.list_kind is None:
-        # The two kinds differ in what becomes of a line, or of a found sound, that has no close match.
-        heard = spans.joined([(t.start - CLOSE_MATCH, t.end + CLOSE_MATCH) for t in result.trains])
-        loose = not spans.holds(heard, times[spans.holds(listened, times)]).all()
-        decides = places or loose or any(entry.found and entry.stray is None for entry in unlisted)
-        message = "Enter whether the list is a timetable or an axle counter's."
-        assessment.find("fact-missing", "incomplete" if decides else "warning", message, step="list")
-
-
-def _check_trains(assessment: RailAssessment, result: RailResult) -> None:
-    valid = [train for train in result.passed if train.state == "valid"]
-    if blank := [train.entry.id for train in result.trains if train.state == "no level"]:
-        message = (
-            f"No level for {listed(blank)}. Type the SEL, import the meter's log, or mark the train invalid."
-        )
-        assessment.find("level-missing", "incomplete", message, step="event", about=())
-    if unseen := sum(train.entry.found and not train.entry.reviewed for train in result.trains):
-        message = f"{unseen} of {len(result.trains)} sounds have not been reviewed."
-        assessment.find("not-reviewed", "note", message, "iMonitraf RWG9", "event")
-    if untested := sum(train.residual is None or train.maximum is None for train in valid):
-        message = f"{untested} of {len(valid)} trains lack the LAFmax or residual level for the 10 dB rule."
-        assessment.find("background-missing", "warning", message, "iMonitraf RWG2, 6.2.1", "event")
-    if slow := sum(train.speed is None and train.count == 1 for train in valid):
-        message = f"{slow} of {len(valid)} trains have no speed, and so no TEL 80."
-        assessment.find("speed-missing", "note", message, "iMonitraf 6.1", "list")
-    if rough := sum(train.roughly_timed for train in valid):
-        message = (
-            f"{rough} of {len(valid)} trains are timed from rows longer than {FINE_ROWS:g} s, so a short "
-            "train's Tp is too long and its TEL too low. Enter speed and length, or log every 0.1 s."
-        )
-        assessment.find("resolution", "warning", message, "iMonitraf 6.1", "list")
 
 
 def _train_rows(train: Train) -> list[Row]:
@@ -297,72 +180,26 @@ def _train_rows(train: Train) -> list[Row]:
     ]
 
 
-def _check_histories(assessment: RailAssessment, result: RailResult, watched: Watch) -> list[Doubt]:
-    """Histories must agree on each train that names none, and wherever only one of them was searched."""
-    if not result.survey.overlaps:
-        return []
-    read = [t for t in result.passed if t.passage and not t.entry.samples and t.entry.history is None]
-    sought = in_half_hours(spans.common(watched.valid, uncounted_sound.searched(assessment)))
-    return check_overlaps(assessment, result.survey, [*((train.start, train.end) for train in read), *sought])
-
-
-def _take_readings(assessment: RailAssessment, trains: list[Train]) -> None:
-    for train in trains:
-        entry = train.entry
-        assessment.readings[entry.id] = Reading(
-            entry,
-            SETTING,
-            train.start,
-            train.end,
-            train.sel,
-            peak_time=train.passage.peak_time if train.passage else None,
-            problems=[train.problem] if train.problem else [],
-        )
-
-
-def _account_for_entries(assessment: RailAssessment, result: RailResult) -> None:
-    books = assessment.books
-    for train in result.missed:
-        mean = "; it takes the mean SEL of its period" * (train.counted is not None)
-        books.missed[f"{train.entry.id}, {stamp(assessment.inspection, train.start)}"] = _MISSED + mean
-    for train in result.trains:
-        entry = train.entry
-        if train.state == "invalid" and train.counted is not None:
-            books.entries[entry.id] = f"{train.remark}; it takes the mean SEL of its period"
-        elif train.state == "valid" and result.watched is None:
-            books.entries[entry.id] = "the campaign has no period yet"
-        elif train.state == "valid":
-            books.counted_entries.add(entry.id)
-            books.counted_histories.update([entry.history] if entry.history and train.passage else [])
-    used = {train.background for train in result.passed}
-    for entry in assessment.inspection.entries("background"):
-        if entry.id in used:
-            books.counted_entries.add(entry.id)
-        else:
-            blank = entry.level is None
-            books.entries[entry.id] = "it has no level" if blank else "no train is checked against it"
-
-
 def evaluate(inspection: RailInspection) -> Evaluation:
     assessment = Assessment(inspection, "sound")
     campaign.check_instruments(assessment)
     campaign.check_typed(assessment)
     withheld = "TEL needs 7.5 m and 1.2 m, and is withheld."
     emission = campaign.check_position(assessment, _SITE, HEIGHT, DISTANCE, withheld)
-    survey = Survey(inspection.histories, short_rows=True)
+    survey = CampaignLevels(inspection.histories, short_rows=True)
     campaign.disclose(assessment, survey)
     # A log that is too coarse for an SEL still shows when the meter ran, and how loud it was.
-    logs = Survey(inspection.histories)
-    watched = watch(assessment, _recorded(inspection, survey, logs))
+    logs = CampaignLevels(inspection.histories)
+    watched = monitored_time(assessment, _recorded(inspection, survey, logs))
     trains, unheard = read_trains(
         inspection, survey, watched, moments(assessment, inspection.entries("event"))
     )
     for train in () if emission else trains:
         train.tp, train.tp_from = None, ""
-    _take_readings(assessment, trains)
+    take_readings(assessment, trains)
     result = RailResult(survey, trains, watched)
     if watched is not None:
-        _check_list(assessment, result, watched, unheard)
+        check_list(assessment, result, watched, unheard)
     for kind, levels in result.tel80().items():
         label = f"Mean TEL 80, {TYPES[kind].lower()} trains"
         working = [("Arithmetic mean of", f"{len(levels)} trains")]
@@ -370,8 +207,8 @@ def evaluate(inspection: RailInspection) -> Evaluation:
     if watched is not None:
         _indicators(assessment, result, watched, logs)
         account_for(assessment, watched, survey)
-    _check_trains(assessment, result)
+    check_trains(assessment, result)
     for train in trains:
         assessment.rows += _train_rows(train)
-    _account_for_entries(assessment, result)
+    account_for_entries(assessment, result)
     return assessment.conclude(result)

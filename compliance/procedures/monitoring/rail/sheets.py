@@ -11,22 +11,22 @@ from compliance.acoustics.decibels import energy_mean
 from compliance.content.blocks import Block, Chart, Facts, Heading, Series, Sheet, Table, Text
 from compliance.judging.evaluation import Evaluation
 from compliance.procedures.monitoring.common import sheets as shared
-from compliance.procedures.monitoring.common.sheets import figure
+from compliance.procedures.monitoring.common.wording import figure
 from compliance.procedures.monitoring.rail.fields import TYPES, RailInspection
-from compliance.procedures.monitoring.rail.rule import RailResult, Tally
-from compliance.procedures.monitoring.rail.trains import Train
+from compliance.procedures.monitoring.rail.result import RailResult, TrainCount
+from compliance.procedures.monitoring.rail.train import Train
 
 CLASS_DB = 2
 VOID_NOTE = "* More than 10 % of that period's trains are invalid, so the figure does not stand by itself."
 
 
-def tallies(result: RailResult) -> list[list[Tally]]:
+def tallies(result: RailResult) -> list[list[TrainCount]]:
     """Day, evening and night of each day, and last of the campaign."""
     days = [*range(len(result.indicators.days)), None] if result.indicators else []
-    return [[Tally.of(result.in_period(period, day)) for period in range(3)] for day in days]
+    return [[TrainCount.of(result.in_period(period, day)) for period in range(3)] for day in days]
 
 
-def voids(counts: list[Tally]) -> list[bool]:
+def voids(counts: list[TrainCount]) -> list[bool]:
     """For Lday, Levening, Lnight and Lden."""
     return [*(tally.void for tally in counts), any(tally.void for tally in counts)]
 

@@ -1,11 +1,11 @@
-"""A monitoring campaign beside a railway: iMonitraf RWG1 to RWG10."""
+"""The steps of a rail campaign."""
 
 from compliance.guide.steps import Action, Form, TableImport
 from compliance.procedures.monitoring.common import steps as shared
 from compliance.procedures.monitoring.common.steps import TrainReview, subject
 from compliance.procedures.monitoring.common.weather_import import IMPORT_WEATHER
 from compliance.procedures.monitoring.rail import sheets as rail_sheets
-from compliance.procedures.monitoring.rail import train_list, workbook_import
+from compliance.procedures.monitoring.rail import train_list, train_search, workbook_import
 
 SITE = Form(
     id="site",
@@ -63,8 +63,8 @@ TRAINS = TrainReview(
     "J joins a sound to the next; C cuts it at the cursor; E edits it; A adds a train.",
     citation="iMonitraf RWG4, RWG9, 6.9",
     fields=subject("threshold", "shortest"),
-    actions=(Action("Find trains", train_list.find_trains),),
-    found=train_list.found_trains,
+    actions=(Action("Find trains", train_search.find_trains),),
+    found=train_search.found_trains,
 )
 RESULTS = Form(
     id="results",

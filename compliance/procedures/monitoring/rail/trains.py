@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Literal
 
 import numpy as np
 
@@ -15,102 +13,35 @@ from compliance.acoustics import spans
 from compliance.acoustics.decibels import decibels, rounded
 from compliance.acoustics.history import History, Source, Span
 from compliance.judging.readings import duplicates
-from compliance.judging.readings.reading import Problem, Reading, Setting
+from compliance.judging.readings.reading import Reading, Setting
 from compliance.parsing import units
+from compliance.procedures.monitoring.common import campaign_levels
 from compliance.procedures.monitoring.common.campaign import WEATHER_RULE
-from compliance.procedures.monitoring.common.campaign_levels import Survey
-from compliance.procedures.monitoring.common.monitored_time import Watch
+from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
+from compliance.procedures.monitoring.common.matching import nearest_pairs
+from compliance.procedures.monitoring.common.monitored_time import MonitoredTime
 from compliance.procedures.monitoring.rail import passages
-from compliance.procedures.monitoring.rail.fields import Listed, PassBy, RailInspection, Railway, TrainType
+from compliance.procedures.monitoring.rail.fields import (
+    PassBy,
+    RailInspection,
+    Railway,
+)
+from compliance.procedures.monitoring.rail.train import FROM_SOUND, Train
 
 SETTING = Setting("exposure", "fast")
 RESIDUAL_DB, RESIDUAL_SECONDS = 10, 20.0
 # A sound lasts this many seconds longer than its train, for each metre from the track (figure 15).
 SPREAD = 0.06
-# Longer rows, in seconds, blur the ends of a pass-by.
-FINE_ROWS = 0.2
 # A typed SEL this near the record's, in dB, was copied from it.
 COPIED_DB = 0.15
 # Windows cut from one history can share this many seconds through rounding alone.
 _TOUCHING = 0.05
-_FROM_SOUND = "from the 10 dB span"
 CLOSE_MATCH = 10.0
 _OVERLOAD = re.compile(r"overload|clipp", re.IGNORECASE)
 _TOLERANCE = {"timetable": 180.0, "counter": CLOSE_MATCH}
 
 
-State = Literal["valid", "invalid", "left out", "stray", "no level"]
-
-
-@dataclass
-class Train:
-    entry: PassBy
-    start: float
-    end: float
-    passage: passages.Passage | None
-    listed: list[Listed] = field(default_factory=list)
-    state: State = "valid"
-    # The search found it, nobody has called it a train, and it swells and fades like an aircraft.
-    gradual: bool = False
-    problem: Problem | None = None
-    residual: float | None = None
-    kind: TrainType = "undefined"
-    # In km/h, metres and seconds.
-    speed: float | None = None
-    length: float | None = None
-    tp: float | None = None
-    tp_from: str = ""
-    axles: int | None = None
-    # The calendar's slot, and the SEL of each of its trains that enters the indicators.
-    slot: int = 0
-    counted: float | None = None
-    # Of an overloaded or partly lost train: the SEL that was recorded all the same.
-    at_least: float | None = None
-    # The meter overloaded, so that no level is too high for it.
-    overloaded: bool = False
-    # It is set aside as a duplicate, but its window holds time that the other's does not.
-    reaches_further: bool = False
-    # The id of the logged background that gave its residual level.
-    background: str | None = None
-
-    @property
-    def count(self) -> int:
-        return self.entry.trains or max(1, len(self.listed))
-
-    @property
-    def sel(self) -> float | None:
-        return self.passage.sel if self.entry.level is None and self.passage else self.entry.level
-
-    @property
-    def maximum(self) -> float | None:
-        return self.passage.maximum if self.entry.maximum is None and self.passage else self.entry.maximum
-
-    @property
-    def tel(self) -> float | None:
-        return None if (sel := self.sel) is None or self.tp is None else sel - decibels(self.tp)
-
-    @property
-    def roughly_timed(self) -> bool:
-        """Whether Tp comes from rows too long to show where a short train begins and ends."""
-        return (
-            self.tp_from == _FROM_SOUND and self.passage is not None and self.passage.step > FINE_ROWS + 0.01
-        )
-
-    def tel_at(self, speed: float) -> float | None:
-        return None if (tel := self.tel) is None or not self.speed else tel - 3 * decibels(self.speed / speed)
-
-    @property
-    def remark(self) -> str:
-        if self.problem:
-            return self.problem.reason
-        return f"{self.count} trains together" if self.count > 1 else self.entry.comment or ""
-
-    def set_aside(self, state: State, code: str, reason: str, citation: str = "") -> None:
-        if self.state == "valid":
-            self.state, self.problem = state, Problem(code, reason, citation)
-
-
-def rows_of(entry: PassBy, survey: Survey) -> History | None:
+def rows_of(entry: PassBy, survey: CampaignLevels) -> History | None:
     """The time profile: typed, or from the record."""
     if not entry.samples or entry.interval is None:
         return survey.named(entry.history).rows([entry.span])
@@ -120,7 +51,7 @@ def rows_of(entry: PassBy, survey: Survey) -> History | None:
     return rows if len(rows) else None
 
 
-def _passage(entry: PassBy, span: Span, survey: Survey) -> passages.Passage | None:
+def _passage(entry: PassBy, span: Span, survey: CampaignLevels) -> passages.Passage | None:
     if entry.samples:
         return None if (rows := rows_of(entry, survey)) is None else passages.measure(rows)
     return survey.named(entry.history).figures([span], passages.measure) if entry.level is None else None
@@ -129,25 +60,6 @@ def _passage(entry: PassBy, span: Span, survey: Survey) -> passages.Passage | No
 def listed_times(railway: Railway) -> list[float]:
     offset = units.seconds(railway.list_offset or "0 s")
     return [line.time.timestamp() + offset for line in railway.train_list]
-
-
-def nearest_pairs(moments: Sequence[float], sounds: Sequence[Span], tolerance: float) -> dict[int, int]:
-    """For each moment the sound that it belongs to, one to one and nearest first. Sounds are in order."""
-    starts = [start for start, _ in sounds]
-    reach = np.maximum.accumulate([end for _, end in sounds]).tolist() if sounds else []
-    candidates = [
-        (apart, abs(moment - starts[sound]), index, sound)
-        for index, moment in enumerate(moments)
-        for sound in range(bisect_left(reach, moment - tolerance), bisect_right(starts, moment + tolerance))
-        if (apart := max(starts[sound] - moment, moment - sounds[sound][1], 0)) <= tolerance
-    ]
-    pairs: dict[int, int] = {}
-    taken = set()
-    for *_, index, sound in sorted(candidates):
-        if index not in pairs and sound not in taken:
-            pairs[index] = sound
-            taken.add(sound)
-    return pairs
 
 
 def _duplicates(trains: list[Train]) -> None:
@@ -228,7 +140,7 @@ def _describe(train: Train, distance: float | None) -> None:
         train.tp, train.tp_from = units.seconds(duration), "as given"
     elif train.passage and distance is not None:
         tp = train.passage.shape.loud - SPREAD * distance
-        train.tp, train.tp_from = (tp, _FROM_SOUND) if tp > 0 else (None, "")
+        train.tp, train.tp_from = (tp, FROM_SOUND) if tp > 0 else (None, "")
     if train.speed and train.tp and not train.length:
         train.length = train.speed / 3.6 * train.tp
 
@@ -249,7 +161,7 @@ def _strays(railway: Railway, trains: list[Train]) -> None:
                 train.set_aside("stray", "rejected", "the axle counter saw no train")
 
 
-def _leave_out(trains: list[Train], watched: Watch, began: Sequence[float]) -> None:
+def _leave_out(trains: list[Train], watched: MonitoredTime, began: Sequence[float]) -> None:
     """A train in time that does not count goes with that time. One that runs into it is invalid."""
     edges = np.array([(train.start, train.end) for train in trains]).reshape(-1, 2)
     instants = edges[:, 0] == edges[:, 1]
@@ -273,7 +185,7 @@ def _leave_out(trains: list[Train], watched: Watch, began: Sequence[float]) -> N
             trains[index].set_aside("invalid", loss.code, f"part of it is lost ({loss.reason})")
 
 
-def _overloaded(train: Train, survey: Survey) -> bool:
+def _overloaded(train: Train, survey: CampaignLevels) -> bool:
     """An SEL that was copied from the record shares its overload."""
     if train.passage or train.sel is None or train.end == train.start:
         return train.passage is not None and train.passage.overload
@@ -281,19 +193,21 @@ def _overloaded(train: Train, survey: Survey) -> bool:
     return twin is not None and twin.overload and abs(twin.sel - train.sel) <= COPIED_DB
 
 
-def _recorded_sel(train: Train, survey: Survey) -> float | None:
+def _recorded_sel(train: Train, survey: CampaignLevels) -> float | None:
     """With nothing allowed for the rows that are lost."""
     if train.entry.level is not None or (rows := rows_of(train.entry, survey)) is None:
         return train.sel
-    return passages.equivalent(rows) + decibels(rows.measured)
+    return campaign_levels.equivalent(rows) + decibels(rows.measured)
 
 
-def _validate(train: Train, survey: Survey, quiet: spans.Spans, backgrounds: Sequence[PassBy]) -> None:
+def _validate(
+    train: Train, survey: CampaignLevels, quiet: spans.Spans, backgrounds: Sequence[PassBy]
+) -> None:
     entry = train.entry
     train.residual = entry.residual
     if train.residual is None and train.passage and not entry.samples:
         sides = ((train.start - RESIDUAL_SECONDS, train.start), (train.end, train.end + RESIDUAL_SECONDS))
-        levels = [survey.figures(spans.within(quiet, *side), passages.equivalent) for side in sides]
+        levels = [survey.figures(spans.within(quiet, *side), campaign_levels.equivalent) for side in sides]
         train.residual = max((level for level in levels if level is not None), default=None)
     if train.residual is None and backgrounds:
         nearest = min(backgrounds, key=lambda logged: abs(logged.start - entry.start))
@@ -316,7 +230,10 @@ def _validate(train: Train, survey: Survey, quiet: spans.Spans, backgrounds: Seq
 
 
 def read_trains(
-    inspection: RailInspection, survey: Survey, watched: Watch | None, began: Sequence[float] = ()
+    inspection: RailInspection,
+    survey: CampaignLevels,
+    watched: MonitoredTime | None,
+    began: Sequence[float] = (),
 ) -> tuple[list[Train], list[int]]:
     """Every event in time order, and the places of the listed trains that nothing matches.
 

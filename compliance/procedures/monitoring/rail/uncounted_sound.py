@@ -12,45 +12,46 @@ from compliance.acoustics.decibels import energy, exceeded
 from compliance.acoustics.history import Flag, History
 from compliance.judging.assessment import AnyAssessment, listed
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.monitoring.common.campaign import lasting
-from compliance.procedures.monitoring.common.campaign_levels import Survey, runs_where
-from compliance.procedures.monitoring.common.monitored_time import Watch
+from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels, runs_where
+from compliance.procedures.monitoring.common.monitored_time import MonitoredTime
 from compliance.procedures.monitoring.common.overlaps import in_half_hours
-from compliance.procedures.monitoring.common.receiver import judging_of
-from compliance.procedures.monitoring.common.uncertain_sound import Doubt, Part
+from compliance.procedures.monitoring.common.receiver import receiver_of
+from compliance.procedures.monitoring.common.uncertain_sound import Contribution, UncertainSound
+from compliance.procedures.monitoring.common.wording import lasting
 from compliance.procedures.monitoring.rail import passages
-from compliance.procedures.monitoring.rail.trains import RESIDUAL_DB, Train
+from compliance.procedures.monitoring.rail.train import Train
+from compliance.procedures.monitoring.rail.trains import RESIDUAL_DB
 
 
-def _as_train(train: Train) -> Part:
+def _as_train(train: Train) -> Contribution:
     unbounded = train.sel is None or (train.passage is not None and train.passage.overload)
     return train.start, math.inf if unbounded else float(energy(train.sel or 0)), 0, train.count
 
 
-def _monitored(trains: Sequence[Train], watched: Watch) -> list[Train]:
+def _monitored(trains: Sequence[Train], watched: MonitoredTime) -> list[Train]:
     inside = spans.holds(watched.valid, [train.start for train in trains])
     return [train for train, counts in zip(trains, inside, strict=True) if counts]
 
 
-def _strays(trains: Sequence[Train], watched: Watch) -> list[Doubt]:
+def _strays(trains: Sequence[Train], watched: MonitoredTime) -> list[UncertainSound]:
     taken = [t for t in trains if t.state == "stray" and not t.entry.stray and not t.entry.reviewed]
     if not (taken := _monitored(taken, watched)):
         return []
     names = f"sound{'s' * (len(taken) > 1)} {listed([train.entry.id for train in taken], 4)}"
     what = f"Trackside took {names} for other noise, and nobody has reviewed that."
     unknown = Unknown("stray", what, "Review the doubtful sounds.", "iMonitraf RWG9", "event")
-    return [Doubt(unknown, [*map(_as_train, taken)])]
+    return [UncertainSound(unknown, [*map(_as_train, taken)])]
 
 
-def _overlapping(trains: Sequence[Train], watched: Watch) -> list[Doubt]:
+def _overlapping(trains: Sequence[Train], watched: MonitoredTime) -> list[UncertainSound]:
     if not (partly := _monitored([train for train in trains if train.reaches_further], watched)):
         return []
     what = f"Event {listed([train.entry.id for train in partly])} overlaps another, and may hold more sound."
     unknown = Unknown("events-overlap", what, "Join the two, or move their ends apart.", step="event")
-    return [Doubt(unknown, [*map(_as_train, partly)])]
+    return [UncertainSound(unknown, [*map(_as_train, partly)])]
 
 
-def _typed_in_gaps(trains: Sequence[Train]) -> list[Doubt]:
+def _typed_in_gaps(trains: Sequence[Train]) -> list[UncertainSound]:
     """Their level was measured, although the record says that their time was not."""
     typed = [
         train
@@ -64,7 +65,7 @@ def _typed_in_gaps(trains: Sequence[Train]) -> list[Doubt]:
         f"Train {listed([train.entry.id for train in typed])} has a level, but lies in a gap of the record."
     )
     remedy = "Import the log of that time, or mark the train invalid."
-    return [Doubt(Unknown("gap", what, remedy, step="event"), [*map(_as_train, typed)])]
+    return [UncertainSound(Unknown("gap", what, remedy, step="event"), [*map(_as_train, typed)])]
 
 
 def _standing_out(rows: History) -> tuple[float, int]:
@@ -83,15 +84,15 @@ def searched(assessment: AnyAssessment) -> spans.Spans:
 
 
 def _unsearched(
-    assessment: AnyAssessment, survey: Survey, trains: Sequence[Train], watched: Watch
-) -> list[Doubt]:
+    assessment: AnyAssessment, survey: CampaignLevels, trains: Sequence[Train], watched: MonitoredTime
+) -> list[UncertainSound]:
     """Time in which nobody looked for trains would pass for time without any."""
     sought = searched(assessment)
     left = spans.without(spans.common(watched.valid, survey.covered), sought)
     if (seconds := spans.seconds(left)) <= 1:
         return []
     what, remedy = f"{lasting(seconds)} of the record is not yet searched.", "Find the trains."
-    if judging_of(assessment.inspection) is None:
+    if receiver_of(assessment.inspection) is None:
         if len(sought):
             assessment.find("not-searched", "incomplete", f"{what} {remedy}", step="event")
         elif trains and seconds > 3600:
@@ -103,37 +104,39 @@ def _unsearched(
         (t.start, t.end) if t.end > t.start else (t.start - 30, t.start + 30 + (t.tp or 0)) for t in trains
     ]
     unmarked = np.asfortranarray(spans.without(left, spans.joined(marked)))
-    parts: list[Part] = []
+    parts: list[Contribution] = []
     for start, end in in_half_hours(left):
         if found := survey.figures(spans.within(unmarked, start, end), _standing_out):
             parts.append((start, found[0], 0, found[1]))
-    return [Doubt(Unknown("not-searched", what, remedy, step="event"), parts)]
+    return [UncertainSound(Unknown("not-searched", what, remedy, step="event"), parts)]
 
 
-def overloaded(passed: Sequence[Train]) -> list[Doubt]:
+def overloaded(passed: Sequence[Train]) -> list[UncertainSound]:
     """The mean SEL stands in for such a train in the indicators. Against a limit it has no upper bound."""
     if not (clipped := [train for train in passed if train.overloaded]):
         return []
     what = f"The meter was overloaded by train {listed([train.entry.id for train in clipped], 4)}."
     unknown = Unknown("overload", what, "Measure again on a higher range.", step="event", suppliable=False)
-    return [Doubt(unknown, [(train.start, math.inf, 0, 0) for train in clipped])]
+    return [UncertainSound(unknown, [(train.start, math.inf, 0, 0) for train in clipped])]
 
 
-def proposed(assessment: AnyAssessment, survey: Survey, watched: Watch) -> list[Doubt]:
+def proposed(
+    assessment: AnyAssessment, survey: CampaignLevels, watched: MonitoredTime
+) -> list[UncertainSound]:
     """An unanswered proposal may be a train that held its maximum throughout."""
     sounds = [s for s in assessment.unanswered if spans.holds(watched.valid, [s.start.timestamp()])[0]]
-    parts: list[Part] = []
+    parts: list[Contribution] = []
     for sound in sounds:
         start, end = sound.start.timestamp(), sound.end.timestamp()
         passage = survey.figures([(start, end)], passages.measure)
         most = float(energy(sound.level)) * max(end - start, 1)
         parts.append((start, math.inf if passage and passage.overload else most, 0, 1))
-    return [Doubt(assessment.unknown_sounds(sounds), parts)] if sounds else []
+    return [UncertainSound(assessment.unknown_sounds(sounds), parts)] if sounds else []
 
 
 def of_campaign(
-    assessment: AnyAssessment, survey: Survey, trains: Sequence[Train], watched: Watch
-) -> list[Doubt]:
+    assessment: AnyAssessment, survey: CampaignLevels, trains: Sequence[Train], watched: MonitoredTime
+) -> list[UncertainSound]:
     return [
         *_strays(trains, watched),
         *_overlapping(trains, watched),

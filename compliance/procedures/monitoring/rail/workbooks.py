@@ -10,14 +10,15 @@ from compliance.acoustics import spans
 from compliance.errors import BadInput
 from compliance.judging.evaluation import Evaluation
 from compliance.procedures.monitoring.common import workbooks
-from compliance.procedures.monitoring.common.sheets import NAMES
-from compliance.procedures.monitoring.common.workbooks import RAIL_ITEMS, Cell, Pen, tenth
+from compliance.procedures.monitoring.common.wording import NAMES
+from compliance.procedures.monitoring.common.workbooks import RAIL_ITEMS, Cell, SheetWriter, tenth
 from compliance.procedures.monitoring.rail import passages
 from compliance.procedures.monitoring.rail import sheets as rail_sheets
 from compliance.procedures.monitoring.rail.fields import TYPES, RailInspection
 from compliance.procedures.monitoring.rail.pass_by_shape import moving_mean
-from compliance.procedures.monitoring.rail.rule import RailResult
-from compliance.procedures.monitoring.rail.trains import Train, rows_of
+from compliance.procedures.monitoring.rail.result import RailResult
+from compliance.procedures.monitoring.rail.train import Train
+from compliance.procedures.monitoring.rail.trains import rows_of
 from compliance.reports.saving import unused_path
 from compliance.reports.workbook import workbook
 
@@ -50,7 +51,7 @@ def _when(inspection: RailInspection, moment: float) -> tuple[Cell, Cell]:
 
 
 def _results(book: Any, inspection: RailInspection, result: RailResult) -> None:
-    pen = Pen(book, "RESULTS", (10, 13, 13, 17, 11))
+    pen = SheetWriter(book, "RESULTS", (10, 13, 13, 17, 11))
     pen.title_line(
         "Fast, 7.5 m from the middle of the track and 1.2 m above the rails. Abnormal levels are left out."
     )
@@ -79,7 +80,7 @@ def _results(book: Any, inspection: RailInspection, result: RailResult) -> None:
 
 def _summary(book: Any, inspection: RailInspection, result: RailResult) -> None:
     assert result.indicators is not None and result.watched is not None
-    pen = Pen(book, "SUMMARY", (14, 11))
+    pen = SheetWriter(book, "SUMMARY", (14, 11))
     pen.print_one_page_wide()
     counts = ("Trains, day", "Trains, evening", "Trains, night", "Invalid trains")
     first = pen.head(
@@ -135,7 +136,7 @@ def write_summary(
 
 
 def _basis(book: Any, inspection: RailInspection, result: RailResult, train: Train) -> None:
-    pen = Pen(book, "BASIS_DATA", (30, 16))
+    pen = SheetWriter(book, "BASIS_DATA", (30, 16))
     pen.print_one_page_wide()
     day, clock = _when(inspection, train.start)
     for label, value in (

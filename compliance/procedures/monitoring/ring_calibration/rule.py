@@ -4,27 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean, median, stdev
+from statistics import fmean, median
 from typing import Annotated
 
 from pydantic import Field
 
-from compliance.acoustics import spans
-from compliance.acoustics.decibels import energy_mean, rounded
-from compliance.content.blocks import Block, Chart, Series, Table
-from compliance.errors import BadInput
-from compliance.guide.steps import Values
 from compliance.judging.assessment import Assessment, listed
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import Limit
-from compliance.procedures.monitoring.common.sheets import figure
-from compliance.procedures.monitoring.road.half_hours import HALF_HOUR, half_hour_edges, levels_of
 from compliance.record.fields import Level, Number, Record, Time, ask
-from compliance.record.inspection import AnyInspection, Entry, Inspection, Subject
+from compliance.record.inspection import Entry, Inspection, Subject
 
 CITATION = "iMonitraf 5.8"
-# A half hour is compared only if a meter has this share of it.
-_WHOLE = 0.99
 
 
 class Participant(Record):
@@ -46,44 +37,14 @@ RingInspection = Inspection[Ring, Entry]
 
 
 @dataclass(frozen=True)
-class Compared:
+class MeterDeviations:
     name: str
     levels: list[float]
     # From the median of all the meters, in each half hour.
     deviations: list[float]
 
 
-def _participant(stored: AnyInspection, evaluation: Evaluation) -> Participant:
-    """Its levels as measured, and not normalised."""
-    watched, survey = evaluation.details.watched, evaluation.details.survey
-    name = (
-        " ".join(filter(None, (stored.meter.model, stored.meter.serial)))
-        or stored.location
-        or "Unnamed meter"
-    )
-    starts = half_hour_edges(stored, watched.period)[:-1] if watched else []
-    levels = []
-    for start in starts:
-        parts = spans.within(spans.common(watched.valid, survey.covered), start, start + HALF_HOUR)
-        whole = sum(last - first for first, last in parts) >= _WHOLE * HALF_HOUR
-        found = survey.figures(parts, levels_of) if whole else None
-        levels.append(None if found is None or found.overload else rounded(found.leq, 2))
-    if not any(levels):
-        raise BadInput(f"{name} has no whole half hour of valid levels.")
-    return Participant(name=name, start=stored.local(starts[0]), levels=tuple(levels))
-
-
-def take(inspection: AnyInspection, chosen: Sequence[tuple[AnyInspection, Evaluation]]) -> Values:
-    taken = [_participant(*each) for each in chosen]
-    again = {(meter.name, meter.start) for meter in taken}
-    return {
-        "subject.meters": [*(m for m in inspection.subject.meters if (m.name, m.start) not in again), *taken],
-        "location": inspection.location or next((stored.location for stored, _ in chosen), None),
-        "simulated": inspection.simulated or any(stored.is_simulated for stored, _ in chosen),
-    }
-
-
-def _compare(meters: Sequence[Participant]) -> list[Compared]:
+def _compare(meters: Sequence[Participant]) -> list[MeterDeviations]:
     """Over the half hours that every meter has."""
     series = [
         {
@@ -98,7 +59,7 @@ def _compare(meters: Sequence[Participant]) -> list[Compared]:
     shared_times = sorted(set(series[0]).intersection(*series))
     middles = [median(levels[time] for levels in series) for time in shared_times]
     return [
-        Compared(
+        MeterDeviations(
             meter.name or f"Meter {number}",
             [levels[time] for time in shared_times],
             [levels[time] - middle for time, middle in zip(shared_times, middles, strict=True)],
@@ -141,28 +102,3 @@ def evaluate(inspection: RingInspection) -> Evaluation:
         label = f"{meter.name}, {'below' if bias < 0 else 'above'} the median by"
         assessment.row(f"meter-{number}", label, abs(bias), limit, working, unit="dB", citation=CITATION)
     return assessment.conclude(compared)
-
-
-def comparison(inspection: RingInspection, evaluation: Evaluation) -> list[Block]:
-    compared: list[Compared] = evaluation.details or []
-    rows = [
-        (
-            meter.name,
-            figure(energy_mean(meter.levels)),
-            f"{rounded(fmean(meter.deviations), 2):+.2f}",
-            figure(stdev(meter.deviations) if len(meter.deviations) > 1 else None, 2),
-            f"{max(meter.deviations, key=abs):+.2f}",
-        )
-        for meter in compared
-    ]
-    head = ("Meter", "LAeq, dB(A)", "Mean difference, dB", "Deviation, dB", "Largest, dB")
-    charts = [
-        Chart(
-            [Series(m.name, range(1, len(m.levels) + 1), getattr(m, name), "points") for m in compared],
-            "Half hour in common",
-            label,
-            height=170,
-        )
-        for name, label in (("deviations", "From the median, dB"), ("levels", "LAeq, dB(A)"))
-    ]
-    return [Table(head, rows), *charts] if compared else []

@@ -11,7 +11,7 @@ from compliance.acoustics.decibels import decibels
 from compliance.acoustics.history import Span
 from compliance.parsing import units
 from compliance.procedures.monitoring.common.campaign import Campaign
-from compliance.procedures.monitoring.common.receiver import RoadJudging
+from compliance.procedures.monitoring.common.receiver import RoadReceiver
 from compliance.record.fields import (
     Count,
     Day,
@@ -28,7 +28,6 @@ from compliance.record.fields import (
 from compliance.record.inspection import AnyInspection, Entry, Inspection, Observation
 
 REFERENCE_DISTANCE, REFERENCE_HEIGHT = 20.0, 4.0
-PERCENTS = (5, 10, 50, 90, 95, 99)
 MOST_LANES = 12
 LaneNumber = Annotated[Count, Field(ge=1, le=MOST_LANES)]
 
@@ -90,7 +89,7 @@ class Road(Campaign):
     kept: tuple[Time, ...] = ask(
         "Half hours to keep", "Flagged wet or outlying, but found normal.", default=()
     )
-    limits: RoadJudging | None = ask("Limits")
+    limits: RoadReceiver | None = ask("Limits")
     intensive: tuple[Intensive, ...] = ask("Intensive periods", default=())
     traffic: tuple[Traffic, ...] = ()
     surface_temperatures: tuple[Observation, ...] = ()

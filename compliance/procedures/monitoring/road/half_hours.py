@@ -5,85 +5,37 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from statistics import median
 
-import numpy as np
-
 from compliance.acoustics import spans
-from compliance.acoustics.decibels import exceeded, rounded
-from compliance.acoustics.history import Flag, History, Source, Span
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import History, Source
 from compliance.parsing import units
-from compliance.procedures.monitoring.common.campaign_levels import Survey, spectrum
-from compliance.procedures.monitoring.common.monitored_time import Watch
-from compliance.procedures.monitoring.rail.passages import equivalent
-from compliance.procedures.monitoring.road.fields import PERCENTS, Interval, RoadInspection
-from compliance.procedures.monitoring.road.traffic_import import Counter, Lanes, whole_road
-from compliance.record.inspection import AnyInspection, Observation
+from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
+from compliance.procedures.monitoring.common.half_hour_levels import (
+    HALF_HOUR,
+    PERCENTS,
+    Levels,
+    half_hour_edges,
+    levels_of,
+)
+from compliance.procedures.monitoring.common.monitored_time import MonitoredTime
+from compliance.procedures.monitoring.road.fields import Interval, RoadInspection
+from compliance.procedures.monitoring.road.traffic import Lanes, TrafficCounter, whole_road
+from compliance.record.inspection import Observation
 
-HALF_HOUR = 1800.0
 WET_BELOW_DB = 15
 OUTLIER_DB = 5.0
 # A typical level needs this many like days.
 _FEWEST_DAYS = 3
-# Percentiles need a level at least this often, in seconds.
-_SAMPLED = 10.5
 # Under this share of the usual count, the traffic was interrupted.
 _INTERRUPTED = 0.25
 # A typed level this near the record's, in dB, was copied from it.
 _COPIED_DB = 0.15
 OVERLOADED = "meter overloaded"
 WET, OUTLIER, INTERRUPTED = "wet road", "off the typical day", "traffic interrupted"
-
-
-@dataclass(frozen=True)
-class Levels:
-    leq: float
-    measured: float
-    maximum: float | None = None
-    minimum: float | None = None
-    # One for each of `PERCENTS`.
-    percentiles: tuple[float | None, ...] = (None,) * len(PERCENTS)
-    spectrum: dict[float, float] = field(default_factory=dict)
-    overload: bool = False
-
-    @property
-    def broadband(self) -> tuple[float | None, ...]:
-        return self.leq, self.maximum, self.minimum, *self.percentiles
-
-    def raised(self, by: float) -> Levels:
-        _, maximum, minimum, *percentiles = (
-            None if level is None else level + by for level in self.broadband
-        )
-        bands = {centre: level + by for centre, level in self.spectrum.items()}
-        return Levels(
-            self.leq + by, self.measured, maximum, minimum, tuple(percentiles), bands, self.overload
-        )
-
-    @property
-    def dryness(self) -> float | None:
-        """The A-weighted level at 1 kHz less that at 10 kHz. Spray from tyres narrows it."""
-        low, high = self.spectrum.get(1000.0), self.spectrum.get(10000.0)
-        return None if low is None or high is None else rounded(low - high)
-
-
-def levels_of(rows: History) -> Levels:
-    def known(column: np.ndarray | None) -> np.ndarray:
-        return np.empty(0) if column is None else column[~np.isnan(column)]
-
-    fast, highest, lowest = known(rows.level), known(rows.maximum), known(rows.minimum)
-    found = Levels(
-        equivalent(rows),
-        rows.measured,
-        round(float(highest.max()), 4) if len(highest) else None,
-        round(float(lowest.min()), 4) if len(lowest) else None,
-        spectrum=spectrum(rows),
-        overload=rows.flagged(Flag.OVERLOAD),
-    )
-    if len(fast) * _SAMPLED < rows.measured:
-        return found
-    return replace(found, percentiles=tuple(round(level, 4) for level in exceeded(fast, *PERCENTS)))
 
 
 @dataclass
@@ -158,14 +110,7 @@ def typed_histories(inspection: RoadInspection, correction: float) -> list[Histo
     ]
 
 
-def half_hour_edges(inspection: AnyInspection, span: Span) -> list[float]:
-    """The local clock's full and half hours around `span`."""
-    local = inspection.local(span[0])
-    first = round(span[0] - (local.minute % 30 * 60 + local.second + local.microsecond / 1e6))
-    return [first + HALF_HOUR * step for step in range(math.ceil((span[1] - first) / HALF_HOUR) + 1)]
-
-
-class _Joined:
+class _WeatherByTime:
     """Observations by time. Each holds until the next, and the first also covers what came before."""
 
     def __init__(self, observations: Sequence[Observation]) -> None:
@@ -187,20 +132,20 @@ def _as_typed(entry: Interval, found: Levels, correction: float) -> Levels:
 
 
 def half_hours(
-    inspection: RoadInspection, survey: Survey, watched: Watch, correction: float
+    inspection: RoadInspection, survey: CampaignLevels, watched: MonitoredTime, correction: float
 ) -> list[HalfHour]:
     """Those with any levels. Bad weather sets a whole half hour aside; other losses only shorten it."""
     bad_weather = [loss for loss in watched.losses if loss.code == "weather"]
     heard = spans.joined(watched.valid, watched.lost("weather"))
     road, edges = inspection.subject, half_hour_edges(inspection, watched.period)
     counter, weather, surface = (
-        Counter(road.traffic),
-        _Joined(inspection.weather),
-        _Joined(road.surface_temperatures),
+        TrafficCounter(road.traffic),
+        _WeatherByTime(inspection.weather),
+        _WeatherByTime(road.surface_temperatures),
     )
     again = repeats(inspection)
     typed = {entry.typed_span[0]: entry for entry in typed_entries(inspection) if entry.id not in again}
-    record = Survey(inspection.histories if typed else [])
+    record = CampaignLevels(inspection.histories if typed else [])
     rejected = [
         (entry.typed_span if entry.level is not None else entry.span, entry.invalid)
         for entry in inspection.entries("event")

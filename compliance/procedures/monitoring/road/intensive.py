@@ -3,34 +3,32 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import datetime
 
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import energy_mean
 from compliance.errors import BadInput
-from compliance.guide.steps import Values
 from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Progress
-from compliance.procedures.monitoring.common.campaign_levels import Survey
-from compliance.procedures.monitoring.common.monitored_time import MISCALIBRATED, Watch
+from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
+from compliance.procedures.monitoring.common.half_hour_levels import Levels, levels_of
+from compliance.procedures.monitoring.common.monitored_time import MISCALIBRATED, MonitoredTime
 from compliance.procedures.monitoring.road.fields import (
     Intensive,
     Interval,
     LaneCount,
-    Pause,
     Road,
     RoadInspection,
 )
-from compliance.procedures.monitoring.road.half_hours import WET_BELOW_DB, Levels, levels_of
-from compliance.procedures.monitoring.road.traffic_import import Counter, Lanes, lanes_of, stl86, whole_road
-from compliance.record.editing import changed
+from compliance.procedures.monitoring.road.half_hours import WET_BELOW_DB
+from compliance.procedures.monitoring.road.stl86 import stl86
+from compliance.procedures.monitoring.road.traffic import Lanes, TrafficCounter, lanes_of, whole_road
 
 MINUTES, VEHICLES = 30, 1000
 CITATION = "iMonitraf RG3, 5.4.3"
 
 
 @dataclass
-class Attended:
+class IntensiveResult:
     number: int
     period: Intensive
     # Without the pauses.
@@ -72,7 +70,9 @@ def _counts(period: Intensive) -> list[LaneCount]:
     return counts
 
 
-def _fault(found: Attended, levels: Levels | None, attended: spans.Spans, watched: Watch) -> str:
+def _fault(
+    found: IntensiveResult, levels: Levels | None, attended: spans.Spans, watched: MonitoredTime
+) -> str:
     typed = found.period.level is not None
     for loss in watched.losses:
         if loss.code in ("weather", *MISCALIBRATED) and len(spans.common(attended, loss.spans)):
@@ -91,15 +91,15 @@ def _fault(found: Attended, levels: Levels | None, attended: spans.Spans, watche
 
 
 def assess(
-    assessment: Assessment[Road, Interval], survey: Survey, watched: Watch
-) -> tuple[list[Attended], float | None]:
+    assessment: Assessment[Road, Interval], survey: CampaignLevels, watched: MonitoredTime
+) -> tuple[list[IntensiveResult], float | None]:
     """Each period, and the K factor: the mean of measured less modelled over those that count."""
     inspection = assessment.inspection
-    counter, every = Counter(inspection.subject.traffic), []
+    counter, every = TrafficCounter(inspection.subject.traffic), []
     for number, period in enumerate(inspection.subject.intensive, 1):
         attended = counting(inspection, period)
         lanes = lanes_of((count, 1) for count in _counts(period)) or counter.during(spans.pairs(attended))
-        found = Attended(number, period, spans.seconds(attended), lanes)
+        found = IntensiveResult(number, period, spans.seconds(attended), lanes)
         # Hour by hour, since a period that nobody stopped can last for days.
         hourly = [levels_of(rows) for rows in survey.hours(spans.common(attended, watched.valid))]
         levels = _together(hourly) if hourly and period.level is None else None
@@ -143,54 +143,3 @@ def _together(parts: list[Levels]) -> Levels:
         },
         overload=any(part.overload for part in parts),
     )
-
-
-def running(inspection: RoadInspection) -> Intensive | None:
-    periods = inspection.subject.intensive
-    return periods[-1] if periods and periods[-1].start and not periods[-1].end else None
-
-
-def paused(period: Intensive) -> bool:
-    return bool(period.pauses) and period.pauses[-1].end is None
-
-
-def _now(inspection: RoadInspection) -> datetime:
-    if inspection.now is None:
-        raise BadInput("This inspection is not open; type the times.")
-    return inspection.now.replace(microsecond=0)
-
-
-def _with_last(inspection: RoadInspection, values: Values) -> Values:
-    *earlier, last = inspection.subject.intensive
-    return {"subject.intensive": [*earlier, changed(last, values)]}
-
-
-def start_or_stop(inspection: RoadInspection) -> Values:
-    now, period = _now(inspection), running(inspection)
-    if period is None:
-        return {"subject.intensive": [*inspection.subject.intensive, Intensive(start=now)]}
-    return _with_last(
-        inspection, {"end": now, "pauses": [changed(p, {"end": p.end or now}) for p in period.pauses]}
-    )
-
-
-def pause_or_resume(inspection: RoadInspection) -> Values:
-    now, period = _now(inspection), running(inspection)
-    if period is None:
-        raise BadInput("Start an intensive period first.")
-    if paused(period):
-        return _with_last(
-            inspection, {"pauses": [*period.pauses[:-1], changed(period.pauses[-1], {"end": now})]}
-        )
-    return _with_last(inspection, {"pauses": [*period.pauses, Pause(start=now)]})
-
-
-def count_vehicle(inspection: RoadInspection, tally: str, lane: int) -> Values:
-    period = running(inspection)
-    if period is None or paused(period):
-        raise BadInput("Vehicles are counted only while a period runs and is not paused.")
-    return _with_last(inspection, {tally: (*getattr(period, tally), lane)})
-
-
-def uncount_vehicle(inspection: RoadInspection, tally: str) -> Values:
-    return _with_last(inspection, {tally: getattr(inspection.subject.intensive[-1], tally)[:-1]})

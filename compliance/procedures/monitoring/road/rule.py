@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import decibels, energy, rounded
-from compliance.acoustics.indicators import Calendar, Indicators
+from compliance.acoustics.indicators import Calendar
 from compliance.errors import BadInput
 from compliance.judging.assessment import Assessment, listed
 from compliance.judging.checks.site import Position, check_site
@@ -20,17 +19,25 @@ from compliance.judging.evaluation import Evaluation, Severity
 from compliance.judging.readings.joining import SAME_DB
 from compliance.judging.readings.reading import Reading, Setting
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.monitoring.common import campaign, national_rating
-from compliance.procedures.monitoring.common.campaign import stamp
-from compliance.procedures.monitoring.common.campaign_levels import Survey
-from compliance.procedures.monitoring.common.monitored_time import Loss, Watch, account_for, watch
+from compliance.procedures.monitoring.common import campaign, half_hour_levels, national_rating
+from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
+from compliance.procedures.monitoring.common.half_hour_levels import HALF_HOUR
+from compliance.procedures.monitoring.common.monitored_time import (
+    LostTime,
+    MonitoredTime,
+    account_for,
+    monitored_time,
+)
 from compliance.procedures.monitoring.common.overlaps import check_overlaps, in_half_hours
-from compliance.procedures.monitoring.common.uncertain_sound import Doubt, Part, summed
+from compliance.procedures.monitoring.common.uncertain_sound import Contribution, UncertainSound, summed
+from compliance.procedures.monitoring.common.wording import stamp
 from compliance.procedures.monitoring.road import half_hours, intensive
-from compliance.procedures.monitoring.road.fields import Interval, Road, RoadInspection, normalisation
-from compliance.procedures.monitoring.road.half_hours import HALF_HOUR, HalfHour
-from compliance.procedures.monitoring.road.traffic_import import Counter as TrafficCounter
-from compliance.procedures.monitoring.road.traffic_import import Flow, Lanes, stl86, whole_road
+from compliance.procedures.monitoring.road.fields import RoadInspection, normalisation
+from compliance.procedures.monitoring.road.half_hours import HalfHour
+from compliance.procedures.monitoring.road.result import RoadAssessment, RoadResult
+from compliance.procedures.monitoring.road.stl86 import stl86
+from compliance.procedures.monitoring.road.traffic import TrafficCounter as TrafficCounter
+from compliance.procedures.monitoring.road.traffic import whole_road
 
 SETTING = Setting("leq", "fast")
 # Levels are normalised, so the position is free within reason.
@@ -45,37 +52,10 @@ _FLAGS = {
     half_hours.OVERLOADED: ("overload", ""),
 }
 _SITE = "iMonitraf RG2, 5.2"
-RoadAssessment = Assessment[Road, Interval]
 
 
-def _part(half: HalfHour, less: float = 0) -> Part:
+def _part(half: HalfHour, less: float = 0) -> Contribution:
     return half.start, float(energy(half.levels.leq - less)) * half.levels.measured, half.levels.measured, 0
-
-
-@dataclass
-class RoadResult:
-    survey: Survey
-    watched: Watch | None
-    correction: float
-    halves: list[HalfHour] = field(default_factory=list)
-    # The counts of each half hour of the campaign, whether or not it has levels.
-    traffic: dict[float, Lanes] = field(default_factory=dict)
-    indicators: Indicators | None = None
-    attended: list[intensive.Attended] = field(default_factory=list)
-
-    @cached_property
-    def valid(self) -> list[HalfHour]:
-        return [half for half in self.halves if not half.abnormal]
-
-    def flows(self, start: float, end: float) -> tuple[Flow, Flow] | None:
-        counted = [lanes for moment, lanes in self.traffic.items() if start <= moment < end]
-        return whole_road(counted) if counted else None
-
-    def counted(self, calendar: Calendar, period: int) -> tuple[float, float]:
-        """The vehicles of one of the calendar's periods, and the seconds for which they were counted."""
-        periods = (calendar.slots(np.array(list(self.traffic))) % 3).tolist()
-        own = [lanes for lanes, at in zip(self.traffic.values(), periods, strict=True) if at == period]
-        return (sum(flow.count for flow in whole_road(own)) if own else 0.0), len(own) * HALF_HOUR
 
 
 def _report(assessment: RoadAssessment, result: RoadResult) -> None:
@@ -111,7 +91,7 @@ def _report(assessment: RoadAssessment, result: RoadResult) -> None:
 
 def _modelled(assessment: RoadAssessment, result: RoadResult, calendar: Calendar, k: float) -> None:
     """The indicator that the counts give by themselves, as they would for a whole year."""
-    rows: list[Part] = []
+    rows: list[Contribution] = []
     for start, lanes in result.traffic.items():
         if not any(flow.count for flow in whole_road([lanes])):
             rows.append((start, 0, HALF_HOUR, 0))
@@ -125,13 +105,15 @@ def _modelled(assessment: RoadAssessment, result: RoadResult, calendar: Calendar
         )
 
 
-def _typed_too_low(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> list[Doubt]:
+def _typed_too_low(
+    assessment: RoadAssessment, result: RoadResult, watched: MonitoredTime
+) -> list[UncertainSound]:
     """A typed level may not fall short of the log. Time that the log lacks is taken as silent in it."""
-    inspection, parts, names = assessment.inspection, list[Part](), []
+    inspection, parts, names = assessment.inspection, list[Contribution](), []
     typed = [e for e in half_hours.typed_entries(inspection) if assessment.readings[e.id].usable]
     if not typed or not inspection.histories:
         return []
-    record = Survey(inspection.histories)
+    record = CampaignLevels(inspection.histories)
     counting = spans.common(
         watched.valid, spans.joined([(h.start, h.start + HALF_HOUR) for h in result.valid])
     )
@@ -140,7 +122,9 @@ def _typed_too_low(assessment: RoadAssessment, result: RoadResult, watched: Watc
         stretches = in_half_hours(spans.joined(spans.within(counting, *entry.typed_span)))
         stated = power * sum(end - start for start, end in stretches)
         for log in record.witnesses(entry.history):
-            heard = [(at[0], found) for at in stretches if (found := log.figures([at], half_hours.levels_of))]
+            heard = [
+                (at[0], found) for at in stretches if (found := log.figures([at], half_hour_levels.levels_of))
+            ]
             logged = sum(float(energy(each.leq)) * each.measured for _, each in heard)
             if heard and rounded(decibels(logged / stated)) > SAME_DB:
                 for start, each in heard:
@@ -154,10 +138,10 @@ def _typed_too_low(assessment: RoadAssessment, result: RoadResult, watched: Watc
     remedy = "Correct the level, or clear it so that the log is read."
     unknown = Unknown("log-differs", what, remedy, step="record")
     assessment.disclose(unknown)
-    return [Doubt(unknown, parts)]
+    return [UncertainSound(unknown, parts)]
 
 
-def _judge(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> None:
+def _judge(assessment: RoadAssessment, result: RoadResult, watched: MonitoredTime) -> None:
     """An overloaded half hour is a lower bound, and one that Trackside took for an outlier may be none."""
     less = result.correction
     overloaded = [half for half in result.halves if half.abnormal == half_hours.OVERLOADED]
@@ -169,11 +153,11 @@ def _judge(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> No
         "Measure again on a higher range.",
     )
     unknown = Unknown("overload", what, remedy, step="half-hours", suppliable=False)
-    overload = Doubt(unknown, [(half.start, math.inf, 0, 0) for half in dry])
+    overload = UncertainSound(unknown, [(half.start, math.inf, 0, 0) for half in dry])
     outliers = [half for half in result.halves if half.abnormal == half_hours.OUTLIER]
     what = "Nobody has checked that the half hours off the typical day were disturbed."
     remedy = "Keep each, or exclude its time with the reason."
-    outlying = Doubt(
+    outlying = UncertainSound(
         Unknown("outlier", what, remedy, "iMonitraf 5.9.3", "half-hours"),
         [_part(half, less) for half in outliers if half.levels.leq > (half.typical or 0)],
         [_part(half, less) for half in outliers if half.levels.leq < (half.typical or 0)],
@@ -186,13 +170,15 @@ def _judge(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> No
     national_rating.judge(assessment, watched, lambda at: summed(parts, at), doubts, result.counted)
 
 
-def _account_for(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> None:
+def _account_for(assessment: RoadAssessment, result: RoadResult, watched: MonitoredTime) -> None:
     names = {loss.reason: loss.name for loss in watched.losses} | {reason: reason for reason in _FLAGS}
     aside: dict[str, list[tuple[float, float]]] = {}
     for half in result.halves:
         if half.abnormal:
             aside.setdefault(half.abnormal, []).append((half.start, half.start + HALF_HOUR))
-    losses = [Loss("", why, spans.joined(times), names.get(why, "rejected")) for why, times in aside.items()]
+    losses = [
+        LostTime("", why, spans.joined(times), names.get(why, "rejected")) for why, times in aside.items()
+    ]
     account_for(assessment, watched, result.survey, losses)
     counting = spans.without(watched.valid, spans.joined(*(loss.spans for loss in losses)))
     for entry in assessment.inspection.entries("event"):
@@ -211,7 +197,9 @@ def _account_for(assessment: RoadAssessment, result: RoadResult, watched: Watch)
         assessment.books.entries[entry.id] = next(reasons, otherwise)
 
 
-def _check_histories(assessment: RoadAssessment, survey: Survey, watched: Watch) -> list[Doubt]:
+def _check_histories(
+    assessment: RoadAssessment, survey: CampaignLevels, watched: MonitoredTime
+) -> list[UncertainSound]:
     """Histories must agree, except where a level is typed or the record names the one that holds."""
     if not survey.overlaps:
         return []
@@ -256,14 +244,14 @@ def _correction(assessment: RoadAssessment) -> float:
     return normalisation(inspection) or 0.0
 
 
-def _analyse(assessment: RoadAssessment, result: RoadResult, watched: Watch) -> None:
+def _analyse(assessment: RoadAssessment, result: RoadResult, watched: MonitoredTime) -> None:
     inspection, calendar = assessment.inspection, watched.calendar
     result.halves = half_hours.half_hours(inspection, result.survey, watched, result.correction)
     counter, known = (
         TrafficCounter(inspection.subject.traffic),
         {half.start: half.lanes for half in result.halves},
     )
-    for start in half_hours.half_hour_edges(inspection, watched.period)[:-1]:
+    for start in half_hour_levels.half_hour_edges(inspection, watched.period)[:-1]:
         if lanes := known[start] if start in known else counter.during([(start, start + HALF_HOUR)]):
             result.traffic[start] = lanes
     periods = Counter((calendar.slots(np.array([half.start for half in result.valid])) % 3).tolist())
@@ -293,10 +281,10 @@ def evaluate(inspection: RoadInspection) -> Evaluation:
     correction = _correction(assessment)
     named = {entry.history for entry in inspection.entries("event")}
     histories = sorted(inspection.histories, key=lambda history: history.id not in named)
-    survey = Survey([*half_hours.typed_histories(inspection, correction), *histories])
+    survey = CampaignLevels([*half_hours.typed_histories(inspection, correction), *histories])
     campaign.disclose(assessment, survey)
     _read_typed(assessment, correction)
-    result = RoadResult(survey, watch(assessment, survey.covered), correction)
+    result = RoadResult(survey, monitored_time(assessment, survey.covered), correction)
     if result.watched is not None:
         _analyse(assessment, result, result.watched)
     return assessment.conclude(result)

@@ -10,13 +10,13 @@ from compliance.acoustics.indicators import or_nan
 from compliance.content.blocks import Block, Chart, Heading, Series, Sheet, Table, Text
 from compliance.judging.evaluation import Evaluation
 from compliance.procedures.monitoring.common import sheets as shared
-from compliance.procedures.monitoring.common.campaign import lasting, stamp
-from compliance.procedures.monitoring.common.sheets import figure
+from compliance.procedures.monitoring.common.half_hour_levels import HALF_HOUR, PERCENTS
+from compliance.procedures.monitoring.common.wording import figure, lasting, stamp
 from compliance.procedures.monitoring.road import intensive
-from compliance.procedures.monitoring.road.fields import PERCENTS, RoadInspection
-from compliance.procedures.monitoring.road.half_hours import HALF_HOUR, WET, HalfHour
-from compliance.procedures.monitoring.road.rule import RoadResult
-from compliance.procedures.monitoring.road.traffic_import import Flow, whole_road
+from compliance.procedures.monitoring.road.fields import RoadInspection
+from compliance.procedures.monitoring.road.half_hours import WET, HalfHour
+from compliance.procedures.monitoring.road.result import RoadResult
+from compliance.procedures.monitoring.road.traffic import Flow, whole_road
 
 LEVEL_NAMES = ("LAeq", "Lmax", "Lmin", *(f"L{percent}" for percent in PERCENTS))
 
@@ -155,7 +155,7 @@ def intensive_panel(inspection: RoadInspection, evaluation: Evaluation) -> list[
     return [Table(head, rows, (1, 2.4, 2, 2, 1.3, 2, 1.2, 4))] if rows else []
 
 
-def _lane_table(attended: list[intensive.Attended]) -> list[Block]:
+def _lane_table(attended: list[intensive.IntensiveResult]) -> list[Block]:
     rows = [
         (
             str(found.number),

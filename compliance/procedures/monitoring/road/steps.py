@@ -1,4 +1,4 @@
-"""A monitoring campaign beside a road: iMonitraf RG1 to RG10."""
+"""The steps of a road campaign."""
 
 from compliance.guide.steps import Form, TableImport
 from compliance.procedures.monitoring.common import steps as shared

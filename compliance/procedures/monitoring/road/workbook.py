@@ -17,14 +17,14 @@ from compliance.parsing.headings import WHEN
 from compliance.parsing.small_tables import Cells, Table
 from compliance.parsing.vocabulary import words
 from compliance.procedures.monitoring.common import weather_import, workbooks
-from compliance.procedures.monitoring.common.sheets import NAMES
-from compliance.procedures.monitoring.common.workbooks import ROAD_ITEMS, Cell, Pen, tenth
+from compliance.procedures.monitoring.common.half_hour_levels import HALF_HOUR, PERCENTS, half_hour_edges
+from compliance.procedures.monitoring.common.wording import NAMES
+from compliance.procedures.monitoring.common.workbooks import ROAD_ITEMS, Cell, SheetWriter, tenth
 from compliance.procedures.monitoring.road import sheets as road_sheets
 from compliance.procedures.monitoring.road import traffic_import
-from compliance.procedures.monitoring.road.fields import PERCENTS, Interval, RoadInspection
-from compliance.procedures.monitoring.road.half_hours import HALF_HOUR, half_hour_edges
-from compliance.procedures.monitoring.road.rule import RoadResult
-from compliance.procedures.monitoring.road.traffic_import import Flow
+from compliance.procedures.monitoring.road.fields import Interval, RoadInspection
+from compliance.procedures.monitoring.road.result import RoadResult
+from compliance.procedures.monitoring.road.traffic import Flow
 from compliance.record import imported_rows
 from compliance.record.editing import changed
 from compliance.record.imported_rows import record_from, time_frame
@@ -59,7 +59,7 @@ def _flow_cells(flows: tuple[Flow, Flow] | None) -> list[Cell]:
 
 def _basis(book: Any, inspection: RoadInspection, result: RoadResult) -> None:
     assert result.watched is not None
-    pen = Pen(book, "BASIS_DATA", (13, 11, 10))
+    pen = SheetWriter(book, "BASIS_DATA", (13, 11, 10))
     pen.title_line(
         f"Half hours from the time given, at 20 m and 4 m (as measured, {result.correction:+.2f} dB)."
     )
@@ -105,7 +105,7 @@ def _basis(book: Any, inspection: RoadInspection, result: RoadResult) -> None:
 
 def _summaries(book: Any, result: RoadResult) -> None:
     assert result.indicators is not None
-    pen, hours = Pen(book, "SUMMARY_T", (14, 10)), result.indicators.overall.hours
+    pen, hours = SheetWriter(book, "SUMMARY_T", (14, 10)), result.indicators.overall.hours
     pen.print_one_page_wide()
     groups = [*(f"{name.capitalize()} ({hours.words(index)})" for index, name in enumerate(PERIODS)), "Den"]
     pen.title_line("Indicators at 20 m and 4 m. A night belongs to the date on which it begins.")
@@ -120,7 +120,7 @@ def _summaries(book: Any, result: RoadResult) -> None:
             for cell in (tenth(level), *_flow_cells(flow))
         ]
         pen.line(day.date or "Campaign", *cells, tenth(100 * day.whole.coverage))
-    rows, graphs = (first, pen.at - 2), Pen(book, "SUMMARY_G", (10,)).sheet
+    rows, graphs = (first, pen.at - 2), SheetWriter(book, "SUMMARY_G", (10,)).sheet
     graphs.fit_to_pages(1, 1)
     volumes = {"Light, all day": 17, "Heavy, all day": 18, "Light, night": 12, "Heavy, night": 13}
     charts = (

@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Literal
 
-from compliance.acoustics.decibels import energy_mean, rounded
-from compliance.acoustics.indicators import or_nan
-from compliance.content.blocks import Block, Chart, Series, Table
-from compliance.errors import BadInput
-from compliance.guide.steps import Values
+from compliance.acoustics.decibels import energy_mean
 from compliance.judging.assessment import Assessment, listed
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.monitoring.common.campaign import DAY
-from compliance.procedures.monitoring.common.sheets import NAMES, figure
+from compliance.procedures.monitoring.common.wording import NAMES
 from compliance.record.fields import Day, Level, Number, Record, YesNo, ask
-from compliance.record.inspection import AnyInspection, Entry, Inspection, Subject
+from compliance.record.inspection import Entry, Inspection, Subject
 
 CITATION = "iMonitraf RG3, RWG3"
-CAMPAIGNS = ("monitoring.rail", "monitoring.road")
-_KEYS = tuple(name.lower() for name in NAMES)
+KEYS = tuple(name.lower() for name in NAMES)
 _SEASONS = ("December to February", "March to May", "June to August", "September to November")
 
 
@@ -46,39 +39,12 @@ class Year(Subject):
 YearInspection = Inspection[Year, Entry]
 
 
-def take(inspection: AnyInspection, chosen: Sequence[tuple[AnyInspection, Evaluation]]) -> Values:
-    taken = []
-    for stored, evaluation in chosen:
-        found = evaluation.details.indicators
-        if found is None:
-            raise BadInput(f"The campaign at {stored.location or 'an unnamed place'} has no indicators yet.")
-        levels = {row.key.replace("-", "_"): row.value for row in evaluation.rows if not row.minor}
-        taken.append(
-            Season(
-                start=stored.local(evaluation.details.watched.period[0]).date(),
-                days=rounded(found.overall.whole.measured / DAY),
-                place=stored.location,
-                mode="rail" if stored.procedure == CAMPAIGNS[0] else "road",
-                hours=str(found.overall.hours),
-                provisional=evaluation.provisional,
-                **{key: levels.get(key) for key in (*_KEYS, "tel80_passenger", "tel80_freight")},
-            )
-        )
-    again = {(season.start, season.place, season.mode) for season in taken}
-    kept = [old for old in inspection.subject.campaigns if (old.start, old.place, old.mode) not in again]
-    return {
-        "subject.campaigns": [*kept, *taken],
-        "location": next((season.place for season in taken if season.place), inspection.location),
-        "simulated": inspection.simulated or any(stored.is_simulated for stored, _ in chosen),
-    }
-
-
-def _in_order(inspection: YearInspection) -> list[Season]:
+def in_order(inspection: YearInspection) -> list[Season]:
     """Those that have a first day. One that was entered twice, with the same levels, is there once."""
     once: dict[tuple[object, ...], Season] = {}
     for season in inspection.subject.campaigns:
         if season.start:
-            once.setdefault((season.start, season.mode, *(getattr(season, key) for key in _KEYS)), season)
+            once.setdefault((season.start, season.mode, *(getattr(season, key) for key in KEYS)), season)
     return sorted(once.values(), key=lambda season: str(season.start))
 
 
@@ -102,7 +68,7 @@ def _check_alike(assessment: Assessment[Year, Entry], seasons: list[Season]) -> 
 
 
 def evaluate(inspection: YearInspection) -> Evaluation:
-    assessment, seasons = Assessment(inspection), _in_order(inspection)
+    assessment, seasons = Assessment(inspection), in_order(inspection)
     dated = [season for season in inspection.subject.campaigns if season.start]
     if twice := [f"{s.start:%d.%m.%Y}" for s in dated if not any(s is kept for kept in seasons)]:
         message = f"The campaign of {listed(twice)} is entered twice, and counts once."
@@ -120,7 +86,7 @@ def evaluate(inspection: YearInspection) -> Evaluation:
     if seasons and (missing := [name for name, each in zip(_SEASONS, quarters, strict=True) if not each]):
         message = f"The mean is not yet that of a year: there is no campaign for {'; '.join(missing)}."
         assessment.find("season-missing", "warning", message, CITATION, "gather")
-    for key, name in zip(_KEYS, NAMES, strict=True):
+    for key, name in zip(KEYS, NAMES, strict=True):
         # Each season weighs the same, however often it was measured.
         known = (
             [level for season in each if (level := getattr(season, key)) is not None] for each in quarters
@@ -146,27 +112,3 @@ def evaluate(inspection: YearInspection) -> Evaluation:
         assessment.row("lden-range", "Lden, loudest less quietest", max(levels) - min(levels), unit="dB")
         assessment.row("lden-change", "Lden, last less first", levels[-1] - levels[0], unit="dB")
     return assessment.conclude()
-
-
-def comparison(inspection: YearInspection, evaluation: Evaluation) -> list[Block]:
-    if not (seasons := _in_order(inspection)):
-        return []
-    trains = any(season.tel80_passenger or season.tel80_freight for season in seasons)
-    columns = dict(zip(NAMES, _KEYS, strict=True))
-    columns |= {"TEL 80, passenger": "tel80_passenger", "TEL 80, freight": "tel80_freight"} if trains else {}
-    names = [f"{season.start:%d.%m.%Y}" for season in seasons]
-    rows = [
-        (name, figure(season.days), *(figure(getattr(season, key)) for key in columns.values()))
-        for name, season in zip(names, seasons, strict=True)
-    ]
-    series = [
-        Series(name, range(len(seasons)), [or_nan(getattr(season, key)) for season in seasons], "bars")
-        for name, key in columns.items()
-    ]
-    ticks = [(float(at), name) for at, name in enumerate(names)]
-    charts = [
-        Chart(some, "Campaign", "dB(A)", x_ticks=ticks, height=170)
-        for some in (series[:4], series[4:])
-        if some
-    ]
-    return [Table(("First day", "Days", *columns), rows), *charts]

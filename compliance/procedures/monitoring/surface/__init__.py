@@ -11,8 +11,9 @@ from compliance.procedures.monitoring.surface.rule import (
     Surface,
     evaluate,
 )
-from compliance.procedures.monitoring.surface.steps import COUNTER, SITE, TROLLEY, WATCH, sheets
-from compliance.procedures.monitoring.surface.vehicle_import import Vehicle
+from compliance.procedures.monitoring.surface.sheets import surface_sheet
+from compliance.procedures.monitoring.surface.steps import COUNTER, SITE, TROLLEY, WATCH
+from compliance.procedures.monitoring.surface.vehicles import Vehicle
 
 PROCEDURE = Procedure(
     id="monitoring.road-surface",
@@ -36,6 +37,6 @@ PROCEDURE = Procedure(
         replace(shared.BACKUP, why="A laptop can be dropped or stolen on the way home."),
     ),
     evaluate=evaluate,
-    sheets=("evaluation", sheets, "measurement-log", "site-weather", "checklist"),
+    sheets=("evaluation", surface_sheet, "measurement-log", "site-weather", "checklist"),
     paper="a4",
 )

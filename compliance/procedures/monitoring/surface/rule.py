@@ -21,9 +21,9 @@ from compliance.judging.evaluation import Evaluation
 from compliance.judging.readings.reading import Reading, Setting
 from compliance.parsing import units
 from compliance.procedures.monitoring.common import campaign
-from compliance.procedures.monitoring.common.sheets import figure
-from compliance.procedures.monitoring.surface import trolley_import, vehicle_import
-from compliance.procedures.monitoring.surface.vehicle_import import CATEGORIES, CLASSES, Fit, Vehicle
+from compliance.procedures.monitoring.common.wording import figure
+from compliance.procedures.monitoring.surface import trolley, vehicles
+from compliance.procedures.monitoring.surface.vehicles import CATEGORIES, CLASSES, SpeedRegression, Vehicle
 from compliance.record.fields import Count, Length, Number, Speed, Temperature, ask
 from compliance.record.inspection import Inspection, Subject
 
@@ -51,7 +51,7 @@ class Surface(Subject):
     chainage: Length | None = ask(
         "The microphone's place in the log", "Its distance along the trolley's run."
     )
-    runs: tuple[trolley_import.Run, ...] = ()
+    runs: tuple[trolley.Run, ...] = ()
 
 
 SurfaceInspection = Inspection[Surface, Vehicle]
@@ -61,8 +61,8 @@ SurfaceAssessment = Assessment[Surface, Vehicle]
 @dataclass
 class SurfaceResult:
     # By class, then by category, each under its name on the sheet.
-    fits: dict[str, Fit] = field(default_factory=dict)
-    sections: list[trolley_import.Section] = field(default_factory=list)
+    fits: dict[str, SpeedRegression] = field(default_factory=dict)
+    sections: list[trolley.Section] = field(default_factory=list)
     # SPB less CPX at the microphone's place.
     offset: float | None = None
 
@@ -84,7 +84,7 @@ def _test(assessment: SurfaceAssessment, readings: list[Reading[Vehicle]]) -> No
             rows = reading.series
             if not reading.entry.samples:
                 rows = timeline(histories, reading.time - _SEARCHED_SECONDS, reading.time + _SEARCHED_SECONDS)
-            passed = rows is not None and vehicle_import.leaps(rows, reading.time, tolerance)
+            passed = rows is not None and vehicles.leaps(rows, reading.time, tolerance)
             if (
                 not reading.entry.invalid
                 and (other := claimed.setdefault(round(reading.time, 2), reading)) is not reading
@@ -99,7 +99,7 @@ def _test(assessment: SurfaceAssessment, readings: list[Reading[Vehicle]]) -> No
         )
 
 
-def _level_row(assessment: SurfaceAssessment, key: str, name: str, fit: Fit, heavy: bool) -> None:
+def _level_row(assessment: SurfaceAssessment, key: str, name: str, fit: SpeedRegression, heavy: bool) -> None:
     surface = assessment.inspection.subject
     reference = surface.heavy_reference if heavy else surface.light_reference
     speed = units.kmh(reference) if reference else 0
@@ -147,20 +147,16 @@ def _pass_bys(assessment: SurfaceAssessment, result: SurfaceResult) -> None:
     for key, name, members in groups:
         if chosen := [reading for reading in usable if reading.entry.category in members]:
             speeds = [units.kmh(reading.entry.speed or "") for reading in chosen]
-            result.fits[name] = Fit.of(speeds, [reading.level + raised for reading in chosen])
+            result.fits[name] = SpeedRegression.of(speeds, [reading.level + raised for reading in chosen])
             _level_row(assessment, key, name, result.fits[name], members[0] in CLASSES["heavy"])
 
 
 def _trolley(assessment: SurfaceAssessment, result: SurfaceResult) -> None:
     surface = assessment.inspection.subject
     speed = units.kmh(surface.trolley_speed or "80 km/h") or 80
-    result.sections, unused = trolley_import.sections(
-        surface.runs, units.metres(surface.section or "100 m"), speed
-    )
+    result.sections, unused = trolley.sections(surface.runs, units.metres(surface.section or "100 m"), speed)
     if unused:
-        message = (
-            f"{unused * trolley_import.PIECE:g} m is not used: the trolley was over 20 % off {speed:g} km/h."
-        )
+        message = f"{unused * trolley.PIECE:g} m is not used: the trolley was over 20 % off {speed:g} km/h."
         assessment.find("trolley-speed", "unusable", message, CITATION, "trolley")
     if not (levels := [section.level for section in result.sections]):
         return

@@ -1,17 +1,12 @@
-"""Trolley (CPX) logs: tyre noise along a road, averaged by section (iMonitraf 5.6)."""
+"""Reading a trolley's (CPX) log."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from statistics import pstdev
-from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
-from compliance.acoustics.decibels import decibels, energy, energy_mean
+from compliance.acoustics.decibels import decibels, energy
 from compliance.acoustics.indicators import or_nan
 from compliance.errors import BadInput
 from compliance.guide.steps import Values
@@ -19,14 +14,10 @@ from compliance.parsing import number_columns, units
 from compliance.parsing.date_columns import Stamps
 from compliance.parsing.headings import SPEED, TEMPERATURE
 from compliance.parsing.small_tables import Cells, Table
-from compliance.record.fields import Level, Number, Record
+from compliance.procedures.monitoring.surface.trolley import PIECE, Piece, Run
 from compliance.record.imported_rows import record_from
 from compliance.record.inspection import AnyInspection
 
-# A log is kept as pieces of this many metres, from which sections of any length are made.
-PIECE = 20.0
-# Tyre noise grows by this many dB for a tenfold speed; a piece this far off the reference speed is not used.
-SPEED_SLOPE, SPEED_TOLERANCE = 30, 0.2
 _LEVEL = r"\b(l ?a\w*|level|pegel|livello|niveau|db a?|mic\w*)\b"
 HEADINGS = {
     "speed": SPEED,
@@ -38,49 +29,6 @@ HEADINGS = {
     "first": rf"{_LEVEL}|^l ?1\b",
     "time": r"time|zeit|tempo|temps|\bora\b|^t\b",
 }
-
-
-class Piece(Record):
-    # In metres along the road.
-    start: Annotated[Number, Field(ge=-1e7, le=1e7)]
-    level: Level
-    # In km/h and °C.
-    speed: Annotated[Number, Field(gt=0, le=600)]
-    temperature: Number | None = None
-    latitude: Number | None = None
-    longitude: Number | None = None
-
-
-class Run(Record):
-    name: str
-    pieces: tuple[Piece, ...]
-
-
-@dataclass(frozen=True)
-class Section:
-    start: float
-    end: float
-    # At the reference speed.
-    level: float
-    deviation: float
-    speed: float
-    first: Piece
-
-
-def sections(runs: Sequence[Run], length: float, speed: float) -> tuple[list[Section], int]:
-    """The energy mean of each section over all runs; and how many pieces were driven at the wrong speed."""
-    length = max(1, round(length / PIECE)) * PIECE
-    every = [piece for run in runs for piece in run.pieces]
-    usable = [piece for piece in every if abs(piece.speed / speed - 1) <= SPEED_TOLERANCE + 1e-9]
-    groups: dict[float, list[Piece]] = {}
-    for piece in sorted(usable, key=lambda piece: piece.start):
-        groups.setdefault(piece.start // length * length, []).append(piece)
-    found = []
-    for start, pieces in groups.items():
-        levels = [piece.level - SPEED_SLOPE / 10 * decibels(piece.speed / speed) for piece in pieces]
-        driven = sum(piece.speed for piece in pieces) / len(pieces)
-        found.append(Section(start, start + length, energy_mean(levels), pstdev(levels), driven, pieces[0]))
-    return found, len(every) - len(usable)
 
 
 def _column(table: Table, key: str) -> np.ndarray:

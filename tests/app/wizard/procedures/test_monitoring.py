@@ -11,7 +11,7 @@ from acquisition.emulators import scenes
 from acquisition.emulators.scenes.monitoring import TRAINS, VEHICLES
 from acquisition.files.containers.cells import read_cells
 from app.demo.script import DemoScript
-from compliance.procedures.monitoring.rail.train_list import find_trains
+from compliance.procedures.monitoring.rail.train_search import find_trains
 from compliance.record import editing
 from resources import ROOT
 from tests.app.wizard.test_review_and_plan import choose_files

@@ -4,6 +4,7 @@ import json
 from contextlib import suppress
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -11,8 +12,9 @@ from compliance import procedures
 from compliance.content.blocks import Chart
 from compliance.content.charts import chart_diagram
 from compliance.errors import BadInput
-from compliance.procedures.monitoring.rail.train_list import find_trains
+from compliance.procedures.monitoring.rail.train_search import find_trains
 from compliance.record import editing
+from compliance.reports.pdf import report_bytes
 from compliance.reports.sheets import sheets_of
 from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, history, iso
 
@@ -111,3 +113,14 @@ def test_nothing_half_finished_fails(kind, histories, data):
         block for step in procedure.steps if step.panel for block in step.panel(inspection, evaluation)
     ]
     assert all(chart_diagram(block).shapes for block in blocks if isinstance(block, Chart))
+
+
+@pytest.mark.parametrize("name", [name for name in procedures.catalog() if name.startswith("monitoring")])
+def test_a_blank_inspection_evaluates_shows_and_prints(name):
+    procedure = procedures.find(name)
+    blank = procedure.blank()
+    evaluation = procedure.evaluate(blank)
+    assert evaluation.verdict == "incomplete"
+    assert {finding.step for finding in evaluation.findings} <= {step.id for step in procedure.steps}
+    assert all(isinstance(step.panel(blank, evaluation), list) for step in procedure.steps if step.panel)
+    assert report_bytes(blank, evaluation).startswith(b"%PDF")

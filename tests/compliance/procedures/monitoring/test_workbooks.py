@@ -10,7 +10,8 @@ from compliance import inspection_file, procedures
 from compliance.errors import BadInput
 from compliance.procedures import evaluate
 from compliance.procedures.monitoring.rail import workbook_import, workbooks
-from compliance.procedures.monitoring.rail.train_list import find_trains, read_list
+from compliance.procedures.monitoring.rail.train_list import read_list
+from compliance.procedures.monitoring.rail.train_search import find_trains
 from compliance.procedures.monitoring.road import workbook
 from compliance.procedures.monitoring.road.traffic_import import read_traffic
 from compliance.record import editing

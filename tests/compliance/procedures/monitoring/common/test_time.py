@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 from acquisition.live.growing_history import GrowingHistory
 from compliance.acoustics import spans
 from compliance.acoustics.history import Flag
-from compliance.procedures.monitoring.common.campaign_levels import Survey
-from compliance.procedures.monitoring.rail.passages import equivalent
+from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels, equivalent
 from tests.compliance.procedures.monitoring.generated import T0, history
 
 STRETCHES = st.lists(st.tuples(st.integers(0, 60), st.integers(0, 60)), max_size=6)
@@ -32,24 +31,24 @@ def test_sets_of_time_behave_as_sets_of_seconds(one, other):
 
 def test_where_files_overlap_the_first_holds_and_the_second_fills_its_gap():
     first = history([60] * 40 + [np.nan] * 20 + [60] * 40)
-    survey = Survey([first, history([70] * 100, start=T0 + 30, label="second")])
+    survey = CampaignLevels([first, history([70] * 100, start=T0 + 30, label="second")])
     rows = survey.rows([(T0, T0 + 130)])
     assert rows.leq.tolist() == [60] * 40 + [70] * 20 + [60] * 40 + [70] * 30
     assert [(h.id, spans.seconds(twice)) for h, twice in survey.overlaps] == [("second", 50)]
 
 
 def test_rows_on_the_wrong_setting_are_a_gap():
-    survey = Survey([history([60] * 30, flags=[0] * 10 + [Flag.WRONG_SETTING] * 5 + [0] * 15)])
+    survey = CampaignLevels([history([60] * 30, flags=[0] * 10 + [Flag.WRONG_SETTING] * 5 + [0] * 15)])
     assert (survey.covered - T0).tolist() == [[0, 10], [15, 30]]
 
 
 def test_remembered_figures_follow_a_growing_record_and_never_another_one():
     growing, span = GrowingHistory("live", history([]).source), [(T0, T0 + 20)]
     growing.append(history([60] * 10))
-    assert Survey([growing.snapshot()]).figures(span, equivalent) == pytest.approx(60)
+    assert CampaignLevels([growing.snapshot()]).figures(span, equivalent) == pytest.approx(60)
     growing.append(history([70] * 10, start=T0 + 10))
-    assert Survey([growing.snapshot()]).figures(span, equivalent) == pytest.approx(67.4, abs=0.01)
+    assert CampaignLevels([growing.snapshot()]).figures(span, equivalent) == pytest.approx(67.4, abs=0.01)
     for level in range(40, 60):
-        assert Survey([history([level] * 20)]).figures(span, equivalent) == pytest.approx(level)
+        assert CampaignLevels([history([level] * 20)]).figures(span, equivalent) == pytest.approx(level)
         louder = growing.snapshot().corrected(level - 40)
-        assert Survey([louder]).figures(span, equivalent) == pytest.approx(27.4 + level, abs=0.01)
+        assert CampaignLevels([louder]).figures(span, equivalent) == pytest.approx(27.4 + level, abs=0.01)

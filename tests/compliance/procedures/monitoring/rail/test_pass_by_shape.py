@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from compliance.procedures import evaluate
-from compliance.procedures.monitoring.rail.train_list import find_trains, found_trains
+from compliance.procedures.monitoring.rail.train_search import find_trains, found_trains
 from compliance.record import editing
 from tests import rough
 from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, history

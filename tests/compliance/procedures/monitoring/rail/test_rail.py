@@ -9,7 +9,8 @@ from compliance.acoustics.history import Flag
 from compliance.errors import BadInput
 from compliance.procedures import evaluate
 from compliance.procedures.monitoring.common.national_rating import rail_k1
-from compliance.procedures.monitoring.rail.train_list import find_trains, read_list
+from compliance.procedures.monitoring.rail.train_list import read_list
+from compliance.procedures.monitoring.rail.train_search import find_trains
 from compliance.record import editing
 from tests.compliance.procedures.monitoring import generated
 from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, cells, history, iso

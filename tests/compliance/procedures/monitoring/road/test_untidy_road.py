@@ -5,8 +5,7 @@ import pytest
 
 from compliance.acoustics.history import Flag
 from compliance.procedures import evaluate
-from compliance.procedures.monitoring import ring_calibration as monitoring_ring_calibration
-from compliance.procedures.monitoring import seasons as monitoring_seasons
+from compliance.procedures.monitoring import ring_calibration, seasons
 from compliance.record import editing
 from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, history, iso
 from tests.compliance.procedures.monitoring.road.test_road import road
@@ -131,13 +130,11 @@ def test_a_meter_entered_twice_does_not_move_the_median():
         {"name": name, "start": iso(0), "levels": [level]}
         for name, level in zip("ABCCC", (70, 70, 71, 71, 71), strict=True)
     ]
-    evaluation = evaluate(
-        editing.changed(monitoring_ring_calibration.PROCEDURE.blank(), {"subject.meters": meters})
-    )
+    evaluation = evaluate(editing.changed(ring_calibration.PROCEDURE.blank(), {"subject.meters": meters}))
     assert [row.value for row in evaluation.rows] == [0, 0, 1] and "duplicate" in evaluation.codes
 
 
 def test_a_campaign_entered_twice_is_one():
     twice = [{"start": "2026-06-01", "lden": 70.0}] * 2
-    evaluation = evaluate(editing.changed(monitoring_seasons.PROCEDURE.blank(), {"subject.campaigns": twice}))
+    evaluation = evaluate(editing.changed(seasons.PROCEDURE.blank(), {"subject.campaigns": twice}))
     assert evaluation.verdict == "incomplete" and {"duplicate", "too-few"} <= evaluation.codes

@@ -1,0 +1,48 @@
+"""What the evaluation of a road campaign holds besides its rows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from compliance.acoustics.indicators import Calendar, Indicators
+from compliance.judging.assessment import Assessment
+from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
+from compliance.procedures.monitoring.common.half_hour_levels import HALF_HOUR
+from compliance.procedures.monitoring.common.monitored_time import (
+    MonitoredTime,
+)
+from compliance.procedures.monitoring.road import intensive
+from compliance.procedures.monitoring.road.fields import Interval, Road
+from compliance.procedures.monitoring.road.half_hours import HalfHour
+from compliance.procedures.monitoring.road.traffic import Flow, Lanes, whole_road
+
+RoadAssessment = Assessment[Road, Interval]
+
+
+@dataclass
+class RoadResult:
+    survey: CampaignLevels
+    watched: MonitoredTime | None
+    correction: float
+    halves: list[HalfHour] = field(default_factory=list)
+    # The counts of each half hour of the campaign, whether or not it has levels.
+    traffic: dict[float, Lanes] = field(default_factory=dict)
+    indicators: Indicators | None = None
+    attended: list[intensive.IntensiveResult] = field(default_factory=list)
+
+    @cached_property
+    def valid(self) -> list[HalfHour]:
+        return [half for half in self.halves if not half.abnormal]
+
+    def flows(self, start: float, end: float) -> tuple[Flow, Flow] | None:
+        counted = [lanes for moment, lanes in self.traffic.items() if start <= moment < end]
+        return whole_road(counted) if counted else None
+
+    def counted(self, calendar: Calendar, period: int) -> tuple[float, float]:
+        """The vehicles of one of the calendar's periods, and the seconds for which they were counted."""
+        periods = (calendar.slots(np.array(list(self.traffic))) % 3).tolist()
+        own = [lanes for lanes, at in zip(self.traffic.values(), periods, strict=True) if at == period]
+        return (sum(flow.count for flow in whole_road(own)) if own else 0.0), len(own) * HALF_HOUR
