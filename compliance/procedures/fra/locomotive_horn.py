@@ -6,8 +6,10 @@ from compliance.guide.procedure import Procedure
 from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import limit
-from compliance.procedures.fra import horn_report, horn_steps, horns
-from compliance.procedures.fra.soundings import SETTING
+from compliance.procedures.fra.common.horns import sheets as horn_report
+from compliance.procedures.fra.common.horns import steps as horn_steps
+from compliance.procedures.fra.common.horns import rule as horns
+from compliance.procedures.fra.common.horns.soundings import SETTING
 from compliance.record.fields import YesNo, ask
 from compliance.record.inspection import AnyInspection
 

@@ -7,7 +7,8 @@ from compliance.guide.procedure import Procedure
 from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import limit
-from compliance.procedures.fra import receiving_property, yard_sounds
+from compliance.procedures.fra.common.receiving_property import rule as receiving_property
+from compliance.procedures.fra.common.yard_sounds import rule as yard_sounds
 from compliance.record.inspection import AnyInspection
 
 RULE = yard_sounds.SoundRule(

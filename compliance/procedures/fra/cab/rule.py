@@ -22,8 +22,9 @@ from compliance.judging.evaluation import Evaluation, Progress
 from compliance.judging.limits import Limit, limit
 from compliance.judging.readings.reading import Setting
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.fra import cab_record
-from compliance.procedures.fra.cab_drawing import POSITIONS, plan
+from compliance.procedures.fra.cab import sheets as cab_record
+from compliance.procedures.fra.cab.diagrams import POSITIONS
+from compliance.procedures.fra.cab.diagrams import plan
 from compliance.record.build_date import BuildDate, known
 from compliance.record.fields import Day, Level, Paragraph, Record, YesNo, ask
 from compliance.record.inspection import AnyInspection, Entry, Subject

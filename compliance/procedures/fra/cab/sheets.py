@@ -3,7 +3,7 @@
 from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, SignatureLine, Table, Text
 from compliance.judging.checks.calibration import calibrations
 from compliance.judging.evaluation import VERDICT_WORDS, Evaluation
-from compliance.procedures.fra.cab_drawing import with_key
+from compliance.procedures.fra.cab.diagrams import with_key
 from compliance.record.fields import describe
 from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets.particulars import days

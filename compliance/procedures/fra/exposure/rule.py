@@ -24,9 +24,16 @@ from compliance.judging.limits import limit
 from compliance.judging.readings.reading import Reading
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
-from compliance.procedures.fra import exposure_notices, long_records, shift
-from compliance.procedures.fra.shift import SETTING, Desk, Employee, Part, Stretch
-from compliance.procedures.fra.work_days import ENOUGH, work_days
+from compliance.procedures.fra.exposure import sheets as exposure_notices
+from compliance.procedures.fra.common import long_records
+from compliance.procedures.fra.exposure import stretch_dose
+from compliance.procedures.fra.exposure.stretch_dose import SETTING
+from compliance.procedures.fra.exposure.stretch_dose import Desk
+from compliance.procedures.fra.exposure.stretch_dose import Employee
+from compliance.procedures.fra.exposure.stretch_dose import Part
+from compliance.procedures.fra.exposure.stretch_dose import Stretch
+from compliance.procedures.fra.exposure.work_days import ENOUGH
+from compliance.procedures.fra.exposure.work_days import work_days
 from compliance.record.inspection import AnyInspection
 
 TWA = limit("employees", "twa")
@@ -75,7 +82,7 @@ def _days(assessment: Desk, stretches: Sequence[Reading[Stretch]]) -> list[Day]:
     days = []
     for group in grouped or [[]]:
         parts = [
-            part for s in group if not s.has("setting") or s.in_play if (part := shift.part(assessment, s))
+            part for s in group if not s.has("setting") or s.in_play if (part := stretch_dose.part(assessment, s))
         ]
         length = (
             usual if stated else max(usual, spans.seconds(spans.joined([(s.start, s.end) for s in group])))
@@ -210,7 +217,7 @@ def _ceiling_rows(assessment: Desk, day: Day, key: str) -> None:
         what = f"{named([part.reading for part in untimed])} passed 115 dB(A) for a time that is not known."
         remedy, most = "Enter its time over 115 dB(A).", sum(part.perhaps_over for part in untimed)
         of_time.append(Unknown("ceiling-unknown", what, remedy, "49 CFR 227.105(c)", "event", above=most))
-    if doubted := [part for part in parts if part.loud_artifacts and (part.highest or 0) > shift.CEILING]:
+    if doubted := [part for part in parts if part.loud_artifacts and (part.highest or 0) > stretch_dose.CEILING]:
         what = (
             f"{named([part.reading for part in doubted])}: the levels above 115 dB(A) may be the artifacts'."
         )
@@ -236,7 +243,7 @@ def _ceiling_rows(assessment: Desk, day: Day, key: str) -> None:
             "fully judged. That needs the highest Slow level, and any time above 115."
         )
         assessment.find("ceiling-unknown", "warning", message, "49 CFR 227.105(c), (d)", "event")
-    if sum(over) or max(highest, default=0) > shift.CEILING + dose.SLACK:
+    if sum(over) or max(highest, default=0) > stretch_dose.CEILING + dose.SLACK:
         message = "Levels passed 115 dB(A). Note their apparent source, and exclude any artifact."
         assessment.find("over-115", "note", message, "49 CFR 227.105(b)", "event")
     allowed = limit("employees", "peak")

@@ -15,7 +15,7 @@ from compliance.judging.assessment import Assessment
 from compliance.judging.limits import limit
 from compliance.judging.readings.reading import Reading, Setting
 from compliance.parsing import units
-from compliance.procedures.fra import long_records
+from compliance.procedures.fra.common import long_records
 from compliance.record.fields import Duration, Level, Number, Paragraph, Record, YesNo, ask
 from compliance.record.inspection import Entry, Subject
 

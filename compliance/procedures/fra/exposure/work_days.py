@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from compliance.judging.readings.reading import Reading
-from compliance.procedures.fra.shift import Stretch
+from compliance.procedures.fra.exposure.stretch_dose import Stretch
 
 HOUR = 3600.0
 # Time off that ends a work day in any case, and time off that ends one whose shift is done.

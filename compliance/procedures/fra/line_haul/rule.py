@@ -19,7 +19,8 @@ from compliance.judging.proposals import at_most
 from compliance.judging.readings.reading import Reading, Setting
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
-from compliance.procedures.fra import locomotives, sideline
+from compliance.procedures.fra.common.sideline import locomotives
+from compliance.procedures.fra.common.sideline import rule as sideline
 from compliance.record.build_date import BuildDate, known
 from compliance.record.fields import Count, Length, Record, Speed, YesNo, ask
 from compliance.record.inspection import AnyInspection, Entry

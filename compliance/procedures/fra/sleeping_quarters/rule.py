@@ -28,7 +28,7 @@ from compliance.judging.readings import joining
 from compliance.judging.readings.reading import Reading, Setting
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
-from compliance.procedures.fra import long_records
+from compliance.procedures.fra.common import long_records
 from compliance.record.fields import YesNo, ask
 from compliance.record.inspection import AnyInspection, Entry, Subject
 from compliance.reports.sheets.particulars import Clock

@@ -21,7 +21,8 @@ from compliance.judging.readings.from_entries import take
 from compliance.judging.readings.reading import Reading, Setting
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
-from compliance.procedures.fra import locomotives, sideline
+from compliance.procedures.fra.common.sideline import locomotives
+from compliance.procedures.fra.common.sideline import rule as sideline
 from compliance.record.build_date import BuildDate, known
 from compliance.record.fields import YesNo, ask
 from compliance.record.inspection import AnyInspection, Entry

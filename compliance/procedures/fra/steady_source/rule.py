@@ -18,16 +18,14 @@ from compliance.judging.limits import Limit, limit
 from compliance.judging.readings.reading import Reading
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
-from compliance.procedures.fra import receiving_property
-from compliance.procedures.fra.steady_runs import (
-    FEWEST_READINGS,
-    SETTING,
-    SHORTEST,
-    Run,
-    Statistics,
-    shortfalls,
-    validated,
-)
+from compliance.procedures.fra.common.receiving_property import rule as receiving_property
+from compliance.procedures.fra.steady_source.runs import FEWEST_READINGS
+from compliance.procedures.fra.steady_source.runs import SETTING
+from compliance.procedures.fra.steady_source.runs import SHORTEST
+from compliance.procedures.fra.steady_source.runs import Run
+from compliance.procedures.fra.steady_source.runs import Statistics
+from compliance.procedures.fra.steady_source.runs import shortfalls
+from compliance.procedures.fra.steady_source.runs import validated
 from compliance.record.fields import Paragraph, YesNo, ask
 from compliance.record.inspection import AnyInspection
 

@@ -4,7 +4,9 @@ import pytest
 
 from compliance import procedures
 from compliance.errors import BadInput
-from compliance.procedures.fra import cab, cab_fleet, cab_record
+from compliance.procedures.fra.cab import rule as cab
+from compliance.procedures.fra.cab_fleet import rule as cab_fleet
+from compliance.procedures.fra.cab import sheets as cab_record
 from compliance.record.editing import changed
 from tests.compliance.procedures.fra.building import drifted, entry, inspection, judged, printed, with_events
 from tests.helpers import case

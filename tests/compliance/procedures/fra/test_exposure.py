@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from compliance import procedures
 from compliance.acoustics import dose
 from compliance.acoustics.decibels import rounded
-from compliance.procedures.fra import exposure_notices
+from compliance.procedures.fra.exposure import sheets as exposure_notices
 from tests.compliance.procedures.fra.building import (
     drifted,
     entry,

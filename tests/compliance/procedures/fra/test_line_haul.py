@@ -4,7 +4,9 @@ import pytest
 
 from compliance import procedures
 from compliance.errors import BadInput
-from compliance.procedures.fra import line_haul, locomotives, stationary
+from compliance.procedures.fra.line_haul import rule as line_haul
+from compliance.procedures.fra.common.sideline import locomotives
+from compliance.procedures.fra.stationary import rule as stationary
 from compliance.record.editing import changed
 from tests.compliance.procedures.fra.building import (
     T0,

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from compliance import procedures
 from compliance.acoustics.history import Flag, History, Source
-from compliance.procedures.fra import sleeping_quarters
+from compliance.procedures.fra.sleeping_quarters import rule as sleeping_quarters
 from tests.compliance.procedures.fra.building import (
     T0,
     drifted,

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from compliance import procedures
-from compliance.procedures.fra import steady_source
+from compliance.procedures.fra.steady_source import rule as steady_source
 from compliance.record.editing import changed
 from tests.compliance.procedures.fra.building import entry, history, inspection, judged, with_events
 from tests.helpers import case, entries

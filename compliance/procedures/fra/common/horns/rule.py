@@ -26,8 +26,9 @@ from compliance.judging.proposals import at_most
 from compliance.judging.readings.from_entries import take
 from compliance.judging.readings.reading import MARK_REACH, Reading
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.fra import soundings
-from compliance.procedures.fra.soundings import SECONDS, SETTING
+from compliance.procedures.fra.common.horns import soundings
+from compliance.procedures.fra.common.horns.soundings import SECONDS
+from compliance.procedures.fra.common.horns.soundings import SETTING
 from compliance.record.fields import Number, ask
 from compliance.record.inspection import Entry, Proposal, Subject
 

@@ -12,7 +12,8 @@ from compliance.guide.steps import EntryAction, EventWatch, Form, Plan, Step, Ti
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.readings.reading import MARK_REACH
 from compliance.judging.readings.tones import tone_spans
-from compliance.procedures.fra import horns, soundings
+from compliance.procedures.fra.common.horns import rule as horns
+from compliance.procedures.fra.common.horns import soundings
 from compliance.record.inspection import AnyInspection
 
 # A horn comes on at once and holds. It need be only 10 dB over the background, and one that is far

@@ -11,7 +11,7 @@ from compliance.acoustics.history import JITTER, Flag, Span
 from compliance.judging.checks.calibration import calibrations
 from compliance.judging.readings import joining
 from compliance.judging.readings.reading import Setting
-from compliance.procedures.fra import receiving_property
+from compliance.procedures.fra.common.receiving_property import rule as receiving_property
 from compliance.record.fields import Time, ask
 from compliance.record.inspection import AnyInspection
 

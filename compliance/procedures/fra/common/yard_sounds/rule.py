@@ -31,10 +31,15 @@ from compliance.judging.proposals import at_most
 from compliance.judging.readings.reading import Reading
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
-from compliance.procedures.fra import receiving_property
-from compliance.procedures.fra.yard_period import LONGEST, SHORTEST, lost_time, period, remaining, watch
-from compliance.procedures.fra.yard_period import SETTING as SETTING
-from compliance.procedures.fra.yard_period import Period as Period
+from compliance.procedures.fra.common.receiving_property import rule as receiving_property
+from compliance.procedures.fra.common.yard_sounds.period import LONGEST
+from compliance.procedures.fra.common.yard_sounds.period import SHORTEST
+from compliance.procedures.fra.common.yard_sounds.period import lost_time
+from compliance.procedures.fra.common.yard_sounds.period import period
+from compliance.procedures.fra.common.yard_sounds.period import remaining
+from compliance.procedures.fra.common.yard_sounds.period import watch
+from compliance.procedures.fra.common.yard_sounds.period import SETTING as SETTING
+from compliance.procedures.fra.common.yard_sounds.period import Period as Period
 from compliance.record.fields import Length, Level, ask
 from compliance.record.inspection import AnyInspection, Entry
 

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from compliance import procedures
-from compliance.procedures.fra import car_coupling, yard_sounds
+from compliance.procedures.fra.car_coupling import rule as car_coupling
+from compliance.procedures.fra.common.yard_sounds import rule as yard_sounds
 from compliance.record.editing import changed
 from tests.compliance.procedures.fra.building import (
     T0,
