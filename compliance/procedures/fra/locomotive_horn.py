@@ -6,23 +6,25 @@ from compliance.guide.procedure import Procedure
 from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import limit
-from compliance.procedures.fra.common.horns import sheets as horn_report
-from compliance.procedures.fra.common.horns import steps as horn_steps
 from compliance.procedures.fra.common.horns import rule as horns
+from compliance.procedures.fra.common.horns import sheets as horn_sheets
+from compliance.procedures.fra.common.horns import steps as horn_steps
+from compliance.procedures.fra.common.horns.diagrams import locomotive_diagram
+from compliance.procedures.fra.common.horns.fields import Blast, Horn, HornAssessment, HornRule
 from compliance.procedures.fra.common.horns.soundings import SETTING
 from compliance.record.fields import YesNo, ask
 from compliance.record.inspection import AnyInspection
 
-RULE = horns.HornRule("locomotive", "the top of the rail", "the front knuckle", "49 CFR 229.129(c)(5), (7)")
+RULE = HornRule("locomotive", "the top of the rail", "the front knuckle", "49 CFR 229.129(c)(5), (7)")
 HEIGHTS = {"cab": horns.LOW, "low": horns.LOW, "center": horns.HIGH}
 
 
-class LocomotiveHorn(horns.Horn):
+class LocomotiveHorn(Horn):
     both_ends: YesNo | None = ask("It leads in both directions", "Then each end needs six soundings.")
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: horns.Desk = Assessment(inspection, "sounding")
+    assessment: HornAssessment = Assessment(inspection, "sounding")
     subject: LocomotiveHorn = inspection.subject
     assessment.need(subject.mounting, "where the horn is mounted", "site", RULE.citation)
     return horns.assess(assessment, RULE, HEIGHTS.get(subject.mounting or ""), bool(subject.both_ends))
@@ -31,12 +33,12 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
 PROCEDURE = Procedure(
     id="fra.locomotive-horn",
     subject=LocomotiveHorn,
-    entry=horns.Blast,
+    entry=Blast,
     setting=SETTING,
-    steps=horn_steps.steps(RULE, ("subject.mounting", "subject.both_ends"), horn_steps.locomotive_diagram),
+    steps=horn_steps.steps(RULE, ("subject.mounting", "subject.both_ends"), locomotive_diagram),
     evaluate=evaluate,
     sheets=(
-        partial(horn_report.report, rule=RULE),
+        partial(horn_sheets.report, rule=RULE),
         *("evaluation", "measurement-log", "site-weather", "history", "checklist"),
     ),
     plot_limit=lambda _: limit("horns", "locomotive-minimum"),

@@ -8,10 +8,13 @@ from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import limit
 from compliance.procedures.fra.common.receiving_property import rule as receiving_property
+from compliance.procedures.fra.common.receiving_property import steps as receiving_property_steps
 from compliance.procedures.fra.common.yard_sounds import rule as yard_sounds
+from compliance.procedures.fra.common.yard_sounds import steps as yard_sounds_steps
+from compliance.procedures.fra.common.yard_sounds.fields import SETTING, Period, Sound, SoundRule
 from compliance.record.inspection import AnyInspection
 
-RULE = yard_sounds.SoundRule(
+RULE = SoundRule(
     noun="squeal",
     limit=limit("receiving-property", "retarder"),
     citation="40 CFR 201.26(a)",
@@ -31,13 +34,15 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
 
 PROCEDURE = Procedure(
     id="fra.retarder",
-    subject=yard_sounds.Period,
-    entry=yard_sounds.Sound,
-    setting=yard_sounds.SETTING,
-    steps=yard_sounds.steps(
+    subject=Period,
+    entry=Sound,
+    setting=SETTING,
+    steps=yard_sounds_steps.steps(
         RULE,
         replace(
-            receiving_property.site_step("any distance", "To the nearest retarder; an estimate will do."),
+            receiving_property_steps.site_step(
+                "any distance", "To the nearest retarder; an estimate will do."
+            ),
             checklists=("receiving-site", "retarders"),
         ),
         "retarder-squeals",

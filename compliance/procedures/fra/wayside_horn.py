@@ -6,13 +6,15 @@ from compliance.guide.procedure import Procedure
 from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import limit
-from compliance.procedures.fra.common.horns import sheets as horn_report
-from compliance.procedures.fra.common.horns import steps as horn_steps
 from compliance.procedures.fra.common.horns import rule as horns
+from compliance.procedures.fra.common.horns import sheets as horn_sheets
+from compliance.procedures.fra.common.horns import steps as horn_steps
+from compliance.procedures.fra.common.horns.diagrams import wayside_diagram
+from compliance.procedures.fra.common.horns.fields import Blast, Horn, HornRule
 from compliance.procedures.fra.common.horns.soundings import SETTING
 from compliance.record.inspection import AnyInspection
 
-RULE = horns.HornRule(
+RULE = HornRule(
     "wayside",
     "the ground",
     "the centreline of the nearest track",
@@ -26,13 +28,13 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
 
 PROCEDURE = Procedure(
     id="fra.wayside-horn",
-    subject=horns.Horn,
-    entry=horns.Blast,
+    subject=Horn,
+    entry=Blast,
     setting=SETTING,
-    steps=horn_steps.steps(RULE, (), horn_steps.wayside_diagram),
+    steps=horn_steps.steps(RULE, (), wayside_diagram),
     evaluate=evaluate,
     sheets=(
-        partial(horn_report.report, rule=RULE),
+        partial(horn_sheets.report, rule=RULE),
         *("evaluation", "measurement-log", "site-weather", "history", "checklist"),
     ),
     plot_limit=lambda _: limit("horns", "wayside-minimum"),

@@ -3,13 +3,8 @@
 from collections.abc import Mapping
 
 from compliance.content.diagram import Circle, Diagram, Label, Line, Shape, box
+from compliance.procedures.fra.cab.rule import POSITIONS
 
-POSITIONS = {
-    "A": "30 in (0.76 m) above the middle of the left seat",
-    "B": "56 in (1.42 m) above the floor, midway between the seats",
-    "C": "30 in (0.76 m) above the middle of the right seat",
-    "D": "56 in (1.42 m) above the floor, 1 ft (0.3 m) from mid back wall",
-}
 _PLACES = {"A": (34, 56), "B": (84, 56), "C": (134, 56), "D": (84, 108)}
 
 

@@ -3,15 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import replace
 from datetime import date
 from typing import Literal
 
 from compliance.acoustics.decibels import rounded
-from compliance.content.diagram import Diagram
-from compliance.guide import usual_steps
-from compliance.guide.procedure import FollowUp, Procedure
-from compliance.guide.steps import Form, Plan, TimedReading, Values
 from compliance.judging.assessment import Assessment, listed
 from compliance.judging.checks.calibration import check_calibration, under_half_a_decibel
 from compliance.judging.checks.duration import check_duration
@@ -22,9 +17,6 @@ from compliance.judging.evaluation import Evaluation, Progress
 from compliance.judging.limits import Limit, limit
 from compliance.judging.readings.reading import Setting
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.fra.cab import sheets as cab_record
-from compliance.procedures.fra.cab.diagrams import POSITIONS
-from compliance.procedures.fra.cab.diagrams import plan
 from compliance.record.build_date import BuildDate, known
 from compliance.record.fields import Day, Level, Paragraph, Record, YesNo, ask
 from compliance.record.inspection import AnyInspection, Entry, Subject
@@ -35,6 +27,12 @@ WITHOUT_LOAD = 3.0
 LAST_EXEMPT_DAY = date(2007, 10, 29)
 RULE = "49 CFR 229.121(a)"
 APPENDIX_H = "49 CFR 229, appendix H"
+POSITIONS = {
+    "A": "30 in (0.76 m) above the middle of the left seat",
+    "B": "56 in (1.42 m) above the floor, midway between the seats",
+    "C": "30 in (0.76 m) above the middle of the right seat",
+    "D": "56 in (1.42 m) above the floor, 1 ft (0.3 m) from mid back wall",
+}
 
 
 class FailedTest(Record):
@@ -59,7 +57,7 @@ class Cab(Subject):
     failed_tests: tuple[FailedTest, ...] = ask("Earlier tests that failed", default=())
 
 
-class AtPosition(Entry):
+class CabReading(Entry):
     position: Literal["A", "B", "C", "D"] | None = ask("Position")
 
     @property
@@ -72,7 +70,7 @@ class AtPosition(Entry):
         return self.position
 
 
-def _limit(subject: Cab) -> Limit | None:
+def cab_limit(subject: Cab) -> Limit | None:
     """85 dB(A), unless the model is known to have begun below 82."""
     if subject.new_model:
         return None
@@ -81,7 +79,7 @@ def _limit(subject: Cab) -> Limit | None:
     return quiet if began_quiet else limit("employees", "cab")
 
 
-def _too_old(assessment: Assessment[Cab, AtPosition]) -> bool:
+def _too_old(assessment: Assessment[Cab, CabReading]) -> bool:
     """Whether the locomotive is known to be older than the rule."""
     built = known(assessment.inspection.subject.built)
     if built is None or built[0] > LAST_EXEMPT_DAY:
@@ -107,7 +105,7 @@ def _unknown_facts(subject: Cab) -> list[Unknown]:
     return found
 
 
-def _check_record(assessment: Assessment[Cab, AtPosition]) -> None:
+def _check_record(assessment: Assessment[Cab, CabReading]) -> None:
     inspection, subject = assessment.inspection, assessment.inspection.subject
     for place, failed in enumerate(subject.failed_tests, 1):
         if not failed.cause:
@@ -126,7 +124,7 @@ def _check_record(assessment: Assessment[Cab, AtPosition]) -> None:
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: Assessment[Cab, AtPosition] = Assessment(inspection)
+    assessment: Assessment[Cab, CabReading] = Assessment(inspection)
     subject: Cab = inspection.subject
     readings = assessment.read("event", SETTING, assessment.exclusions, lasting=SECONDS)
     check_entries(assessment, readings)
@@ -173,7 +171,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
             again = len(bounded) < len(heard)
             above = max(reading.level + reading.above for reading in heard) - loudest.level
             unknown.append(assessment.unknown_levels(bounded, below, above, suppliable=again))
-    applied, label = _limit(subject), "Highest of the four positions"
+    applied, label = cab_limit(subject), "Highest of the four positions"
     compared = _too_old(assessment)
     assessment.row(
         "result",
@@ -190,125 +188,3 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         message = "The cab may be tested again. This test, and its suspected cause, stay in the record."
         assessment.find("consequence", "note", message, APPENDIX_H, "review")
     return assessment.conclude(levels)
-
-
-def follow_ups(inspection: AnyInspection, evaluation: Evaluation) -> list[FollowUp]:
-    """A retest is an inspection of its own, which carries the tests that failed."""
-    if evaluation.verdict != "fail":
-        return []
-    subject: Cab = inspection.subject
-    failed = FailedTest(
-        date=inspection.local(inspection.entries("event")[0].span[0]).date(),
-        result=evaluation.row("result").value,
-        readings=", ".join(f"{name} {level:.1f}" for name, level in evaluation.details.items()),
-        cause=subject.cause,
-    )
-    values = {f"subject.{name}": value for name, value in subject if name not in ("cause", "conditions")}
-    values |= {"subject.failed_tests": (*subject.failed_tests, failed), "equipment": inspection.equipment}
-    values["simulated"] = inspection.is_simulated
-    return [FollowUp("Retest this cab", "fra.cab", values)]
-
-
-def _preset(inspection: AnyInspection, evaluation: Evaluation) -> Values:
-    return {"position": next((name for name in POSITIONS if name not in evaluation.details), None)}
-
-
-def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
-    if any(entry.running for entry in inspection.entries("event")):
-        return "Hold the microphone still, and keep quiet."
-    due = _preset(inspection, evaluation)["position"]
-    return f"Position {due}: {POSITIONS[due]}." if due else "All four are done. Calibrate again now."
-
-
-def _drawing(inspection: AnyInspection) -> Diagram:
-    evaluation = evaluate(inspection)
-    running = next((entry.position for entry in inspection.entries("event") if entry.running), None)
-    return plan(evaluation.details, running or _preset(inspection, evaluation)["position"])
-
-
-_DRIFT = "The calibrations before and after must differ by less than 0.5 dB, or no reading can be used."
-
-PROCEDURE = Procedure(
-    id="fra.cab",
-    subject=Cab,
-    entry=AtPosition,
-    setting=SETTING,
-    steps=(
-        usual_steps.PLANNING,
-        usual_steps.KIT,
-        Form(
-            id="subject",
-            title="Locomotive",
-            task="Say which locomotive this is, and how loud its model was when new.",
-            why="Maintenance may not raise a cab above 82 dB(A) if its model began below 82, nor otherwise "
-            "above 85. A retest keeps each test that failed, with its suspected cause.",
-            citation="49 CFR 229.121(a), appendix H",
-            fields=tuple(
-                f"subject.{name}"
-                for name in (
-                    "make",
-                    "model",
-                    "serial",
-                    "built",
-                    "self_loading",
-                    "new_model",
-                    "original_level",
-                    "failed_tests",
-                )
-            ),
-        ),
-        Plan(
-            id="sketch",
-            title="Sketch",
-            task="Draw the locomotive, and any wall or rolling stock near its cab.",
-            why="A large surface within 25 ft of the cab sends noise back into it.",
-            citation=APPENDIX_H,
-            template="cab",
-        ),
-        usual_steps.METER,
-        replace(usual_steps.CALIBRATION, why=_DRIFT, citation=APPENDIX_H),
-        Form(
-            id="site",
-            title="Cab set-up",
-            task="Shut the cab, turn the air on high, and bring the warm engine to its highest throttle.",
-            why="The test stands for the loudest that the cab is at rest. An open window, a wall nearby or a "
-            "third person would change the level.",
-            citation=APPENDIX_H,
-            fields=("subject.conditions", "site.deviations"),
-            checklists=("cab-site", "cab"),
-        ),
-        TimedReading(
-            id="event",
-            title="Positions",
-            task="Hold the microphone at the ringed position, and measure for 30 seconds.",
-            why="The highest equivalent level of the four positions is the result. If a position is measured "
-            "twice, the higher reading counts unless you reject it with a reason.",
-            citation=APPENDIX_H,
-            seconds=SECONDS,
-            asks=("position",),
-            typed=("start", "end", "level", "samples", "interval"),
-            preset=_preset,
-            prompt=_prompt,
-            diagram=_drawing,
-            reasons=("Talk or radio", "Door or window open", "Engine not steady", "Noise from outside"),
-            scene="cab",
-        ),
-        replace(usual_steps.CLOSING, why=_DRIFT, citation=APPENDIX_H),
-        Form(
-            id="cause",
-            title="Cause",
-            task="The cab is over its limit. Note what you suspect, for the record and the retest.",
-            why="A cab that fails may be tested again, and the record of the retest must give the suspected "
-            "cause of the failure.",
-            citation=APPENDIX_H,
-            fields=("subject.cause",),
-            applies=lambda inspection: evaluate(inspection).row("result").verdict == "fail",
-        ),
-        usual_steps.REVIEW,
-        usual_steps.BACKUP,
-    ),
-    evaluate=evaluate,
-    sheets=(cab_record.record, "evaluation", "measurement-log", "history", "checklist"),
-    plot_limit=lambda inspection: _limit(inspection.subject),
-    follow_ups=follow_ups,
-)

@@ -1,0 +1,17 @@
+"""Car coupling on receiving property: 40 CFR 201.15."""
+
+from compliance.guide.procedure import Procedure
+from compliance.procedures.fra.car_coupling.rule import RULE, Coupling, evaluate
+from compliance.procedures.fra.car_coupling.steps import STEPS
+from compliance.procedures.fra.common.yard_sounds.fields import SETTING, Sound
+
+PROCEDURE = Procedure(
+    id="fra.car-coupling",
+    subject=Coupling,
+    entry=Sound,
+    setting=SETTING,
+    steps=STEPS,
+    evaluate=evaluate,
+    sheets=("evaluation", "measurement-log", "site-weather", "history", "checklist"),
+    plot_limit=lambda _: RULE.limit,
+)

@@ -4,18 +4,17 @@ from dataclasses import replace
 
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.detection import Onset
-from compliance.guide.procedure import Procedure
-from compliance.guide.steps import Form
 from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import limit
 from compliance.parsing import units
 from compliance.procedures.fra.common.receiving_property import rule as receiving_property
 from compliance.procedures.fra.common.yard_sounds import rule as yard_sounds
+from compliance.procedures.fra.common.yard_sounds.fields import Period, Sound, SoundRule
 from compliance.record.fields import Day, Record, Speed, YesNo, ask
 from compliance.record.inspection import AnyInspection
 
-RULE = yard_sounds.SoundRule(
+RULE = SoundRule(
     noun="impact",
     limit=limit("receiving-property", "car-coupling"),
     citation="40 CFR 201.26(b)",
@@ -35,7 +34,7 @@ class Demonstration(Record):
     comment: str | None = ask("How the speed was measured")
 
 
-class Coupling(yard_sounds.Period):
+class Coupling(Period):
     demonstration: Demonstration | None = ask("Demonstration at 8 mph or less")
 
 
@@ -51,9 +50,7 @@ def _shortcomings(shown: Demonstration) -> list[str]:
     return [fault for fault, present in faults.items() if present]
 
 
-def _note_demonstration(
-    assessment: Assessment[yard_sounds.Period, yard_sounds.Sound], shown: Demonstration
-) -> None:
+def _note_demonstration(assessment: Assessment[Period, Sound], shown: Demonstration) -> None:
     if faults := _shortcomings(shown):
         message = f"The demonstration does not change the verdict: {'; '.join(faults)}."
         assessment.find("demonstration", "warning", message, RULE.limit.citation, "demonstration")
@@ -80,32 +77,3 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         message = "The railroad must change how it couples, or show that the limit is exceeded even at 8 mph."
         assessment.find("consequence", "note", message, "49 CFR 210.7(c); 40 CFR 201.15", "demonstration")
     return assessment.conclude()
-
-
-DEMONSTRATION = Form(
-    id="demonstration",
-    title="8 mph test",
-    task="Only after a failure: record the railroad's demonstration at 8 mph or less, if it makes one.",
-    why="If like cars coupled in like places at 8 mph or less still exceed the standard at the same "
-    "microphone position, the railroad complies in spite of the measured level.",
-    citation="40 CFR 201.15",
-    fields=("subject.demonstration",),
-)
-
-PROCEDURE = Procedure(
-    id="fra.car-coupling",
-    subject=Coupling,
-    entry=yard_sounds.Sound,
-    setting=yard_sounds.SETTING,
-    steps=yard_sounds.steps(
-        RULE,
-        receiving_property.site_step(
-            "100 ft (30 m) or more", "To the centre of the nearest track whose couplings you count."
-        ),
-        "yard-impacts",
-        DEMONSTRATION,
-    ),
-    evaluate=evaluate,
-    sheets=("evaluation", "measurement-log", "site-weather", "history", "checklist"),
-    plot_limit=lambda _: RULE.limit,
-)

@@ -1,79 +1,28 @@
-"""What a monitored employee's shift is made of, and what each part adds to the dose."""
+"""What each monitored stretch of a shift adds to the dose: from a log, a steady level or a dosimeter."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+import numpy as np
 
 from compliance.acoustics import dose, spans
-from compliance.acoustics.history import History, Span
-from compliance.judging.assessment import Assessment
+from compliance.acoustics.history import Flag, History, Span
 from compliance.judging.limits import limit
-from compliance.judging.readings.reading import Reading, Setting
+from compliance.judging.readings.reading import Reading
 from compliance.parsing import units
 from compliance.procedures.fra.common import long_records
-from compliance.record.fields import Duration, Level, Number, Paragraph, Record, YesNo, ask
-from compliance.record.inspection import Entry, Subject
+from compliance.procedures.fra.exposure.fields import SETTING, ExposureAssessment, Stretch
 
-SETTING = Setting("series", "slow")
 CEILING = limit("employees", "ceiling").value
 # The top of a dosimeter's range, in dB(A) (49 CFR 227.103(c)(1)).
 _LOUDEST = 140.0
 
 
-class Protector(Record):
-    type: Literal["earmuffs", "formable-earplugs", "other-earplugs"] | None = ask(
-        "Kind",
-        choices={"earmuffs": "Earmuffs", "formable-earplugs": "Foam plugs", "other-earplugs": "Other plugs"},
-    )
-    nrr: Annotated[Number, Field(ge=0, le=50)] | None = ask("Noise reduction rating", unit="dB")
-
-
-class Employee(Subject):
-    employee: str | None = ask("Employee")
-    job: str | None = ask("Job title")
-    shift: Duration | None = ask(
-        "Length of the shift", "Deadheading included.", offers=("8 h", "10 h", "12 h")
-    )
-    microphone: str | None = ask("Microphone position", offers=("Shoulder", "Lapel"))
-    origin: str | None = ask("Crew origination point", "Where the result will be posted.")
-    operations: Paragraph | None = ask("Work monitored", "Run, kind of service, windows open or shut.")
-    protector: Protector | None = ask("Hearing protector")
-    threshold_shift: YesNo | None = ask("Has had a standard threshold shift")
-
-
-class Stretch(Entry):
-    """A steady `level`, `samples`, a window on the history, or a dosimeter's own figures."""
-
-    dose: Annotated[Number, Field(ge=0, le=1e6)] | None = ask("Dosimeter's dose", unit="%")
-    twa: Level | None = ask("Or its eight-hour TWA", "Not a projected one, nor the average level.")
-    highest: Level | None = ask("Its highest Slow level", "Leaving out artifacts.")
-    seconds_over_115: Annotated[Number, Field(ge=0, le=86400)] | None = ask(
-        "Its time over 115 dB(A)", "Leaving out artifacts.", unit="s"
-    )
-    peak: Level | None = ask("Peak level", "Unweighted, if the instrument gives it.")
-
-    @model_validator(mode="after")
-    def _one_figure(self) -> Self:
-        if self.dose is not None and self.twa is not None:
-            raise ValueError("give the dosimeter's dose or its TWA, not both")
-        return self
-
-    @property
-    def stated_dose(self) -> float | None:
-        """In percent, whichever way the dosimeter showed it."""
-        return self.dose if self.twa is None else dose.dose_at(self.twa)
-
-
-Desk = Assessment[Employee, Stretch]
-
-
 @dataclass(frozen=True, eq=False)
-class Part:
+class StretchDose:
     """One stretch, corrected for drift and without its artifacts. None is what its source cannot tell."""
 
     reading: Reading[Stretch]
@@ -97,7 +46,7 @@ class Part:
         return spans.seconds(self.monitored)
 
 
-def _from_rows(assessment: Desk, reading: Reading[Stretch], rows: History) -> Part:
+def _from_rows(assessment: ExposureAssessment, reading: Reading[Stretch], rows: History) -> StretchDose:
     column = SETTING.column(rows)
     assert column is not None
     levels, source = getattr(rows, column), rows.source
@@ -129,22 +78,24 @@ def _from_rows(assessment: Desk, reading: Reading[Stretch], rows: History) -> Pa
         after = int(rows.start.searchsorted(start))
         beside = dose.dose(levels[max(after - 1, 0) : after + 1].max(), end - start)
         in_gaps += max(beside, percent * (end - start) / rows.measured)
-    return Part(reading, monitored, percent, highest, over, peak, perhaps, in_gaps=in_gaps)
+    return StretchDose(reading, monitored, percent, highest, over, peak, perhaps, in_gaps=in_gaps)
 
 
 def remaining(stretches: Sequence[Span], lost: Sequence[Span]) -> spans.Spans:
     return spans.without(spans.joined(stretches), spans.joined(lost))
 
 
-def _from_level(assessment: Desk, reading: Reading[Stretch]) -> Part:
+def _from_level(assessment: ExposureAssessment, reading: Reading[Stretch]) -> StretchDose:
     monitored = remaining([(reading.start, reading.end)], assessment.exclusions)
     seconds = spans.seconds(monitored)
     highest = reading.level if seconds > 0 or not reading.measured else None
     over = seconds if reading.level > CEILING + dose.SLACK else 0.0
-    return Part(reading, monitored, dose.dose(reading.level, seconds), highest, over, reading.entry.peak)
+    return StretchDose(
+        reading, monitored, dose.dose(reading.level, seconds), highest, over, reading.entry.peak
+    )
 
 
-def _from_dosimeter(assessment: Desk, reading: Reading[Stretch], percent: float) -> Part:
+def _from_dosimeter(assessment: ExposureAssessment, reading: Reading[Stretch], percent: float) -> StretchDose:
     """Artifacts come out of the dosimeter's figure at the 5 dB exchange rate, given their levels."""
     entry, citation = reading.entry, "49 CFR 227.105(b)"
     taken: list[Span] = []
@@ -173,7 +124,7 @@ def _from_dosimeter(assessment: Desk, reading: Reading[Stretch], percent: float)
     none_over = 0.0 if highest is not None and highest <= CEILING + dose.SLACK else None
     over = none_over if entry.seconds_over_115 is None else entry.seconds_over_115
     monitored = remaining([(reading.start, reading.end)], taken)
-    return Part(
+    return StretchDose(
         reading,
         monitored,
         corrected,
@@ -185,7 +136,7 @@ def _from_dosimeter(assessment: Desk, reading: Reading[Stretch], percent: float)
     )
 
 
-def _with_noted(found: Part) -> Part:
+def _with_noted(found: StretchDose) -> StretchDose:
     """A maximum, a time or a peak that was noted beside the levels counts where it is the greater."""
     entry = found.reading.entry
 
@@ -211,7 +162,7 @@ def _with_noted(found: Part) -> Part:
     return replace(found, highest=highest, seconds_over=over, peak=peak, perhaps_over=perhaps)
 
 
-def part(assessment: Desk, reading: Reading[Stretch]) -> Part | None:
+def dose_of(assessment: ExposureAssessment, reading: Reading[Stretch]) -> StretchDose | None:
     """None while the stretch has no figure."""
     entry = reading.entry
     if entry.stated_dose is not None and (entry.samples or entry.level is not None):
@@ -224,10 +175,23 @@ def part(assessment: Desk, reading: Reading[Stretch]) -> Part | None:
         return _with_noted(_from_dosimeter(assessment, reading, entry.stated_dose))
     if reading.recorded is not None or (reading.sources and reading.raw is not None):
         # Every row of it was an artifact, or belongs to the stretch before.
-        return Part(reading, spans.joined(), 0.0, None, 0.0, None)
+        return StretchDose(reading, spans.joined(), 0.0, None, 0.0, None)
     if reading.raw is None:
         assessment.with_levels([reading])
         return None
     if not reading.measured:
         assessment.need(None, f"when event {reading.entry.id} ended", "event", code="duration", about=())
     return _with_noted(_from_level(assessment, reading))
+
+
+def keep_right_setting(stretch: Reading[Stretch]) -> None:
+    """The rows on the right setting still prove the dose that they hold."""
+    rows = stretch.series
+    if rows is not None and rows.flagged(Flag.WRONG_SETTING):
+        right = rows[(rows.flags & np.uint8(Flag.WRONG_SETTING)) == 0]
+        if len(right):
+            stretch.series = right
+            stretch.problems = [
+                replace(p, leaves_bounds=True) if p.code == "setting" else p for p in stretch.problems
+            ]
+            stretch.above = math.inf

@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
+from compliance.acoustics import dose, spans
+from compliance.judging.assessment import named
 from compliance.judging.readings.reading import Reading
-from compliance.procedures.fra.exposure.stretch_dose import Stretch
+from compliance.parsing import units
+from compliance.procedures.fra.exposure import stretch_dose
+from compliance.procedures.fra.exposure.fields import ExposureAssessment, Stretch
+from compliance.procedures.fra.exposure.stretch_dose import StretchDose
 
+APPENDIX_A = "49 CFR 227, appendix A"
 HOUR = 3600.0
 # Time off that ends a work day in any case, and time off that ends one whose shift is done.
 _REST, _SHORT_REST = 10 * HOUR, 8 * HOUR
 _DAY = 24 * HOUR
 # The share of a shift that must be monitored for it to pass.
-ENOUGH = 0.9
+MONITORED_SHARE = 0.9
 
 
 def _cut(stretch: Reading[Stretch], start: float, end: float) -> Reading[Stretch]:
@@ -36,7 +43,7 @@ def _by_day(stretch: Reading[Stretch]) -> Iterator[Reading[Stretch]]:
         start = resumed
 
 
-def work_days(stretches: Sequence[Reading[Stretch]], shift: float) -> list[list[Reading[Stretch]]]:
+def _grouped_by_day(stretches: Sequence[Reading[Stretch]], shift: float) -> list[list[Reading[Stretch]]]:
     """`stretches`, in time order, by the day to which they belong. `shift` is its length in seconds."""
     days: list[list[Reading[Stretch]]] = []
     heard_to: dict[str, float] = {}
@@ -45,7 +52,7 @@ def work_days(stretches: Sequence[Reading[Stretch]], shift: float) -> list[list[
         (part for whole in stretches for part in _by_day(whole)), key=lambda part: part.start
     ):
         rest = stretch.start - reached
-        done = rest >= _SHORT_REST and worked >= ENOUGH * shift
+        done = rest >= _SHORT_REST and worked >= MONITORED_SHARE * shift
         if not days or done or rest >= _REST or stretch.start - days[-1][0].start >= _DAY - 1:
             days.append([])
             worked = 0.0
@@ -57,4 +64,55 @@ def work_days(stretches: Sequence[Reading[Stretch]], shift: float) -> list[list[
         days[-1].append(
             _cut(stretch, counted_to, stretch.end) if stretch.start < counted_to < stretch.end else stretch
         )
+    return days
+
+
+@dataclass(frozen=True)
+class WorkDay:
+    """One work day."""
+
+    # Its stretches, void ones too, and those of them that have a figure.
+    stretches: Sequence[Reading[Stretch]]
+    parts: Sequence[StretchDose]
+    # The length of its shift in seconds.
+    length: float
+    # What its findings begin with, where there are several days.
+    name: str
+
+    @property
+    def dose(self) -> float:
+        return sum(part.dose for part in self.parts)
+
+    @cached_property
+    def monitored(self) -> spans.Spans:
+        return spans.joined(*(part.monitored for part in self.parts))
+
+
+def work_days(assessment: ExposureAssessment, stretches: Sequence[Reading[Stretch]]) -> list[WorkDay]:
+    inspection, stated = assessment.inspection, assessment.inspection.subject.shift
+    usual = units.seconds(stated) if stated else dose.WORKDAY
+    grouped = _grouped_by_day([s for s in stretches if not s.entry.invalid and not s.has("duplicate")], usual)
+    days = []
+    for group in grouped or [[]]:
+        parts = [
+            part
+            for s in group
+            if not s.has("setting") or s.in_play
+            if (part := stretch_dose.dose_of(assessment, s))
+        ]
+        length = (
+            usual if stated else max(usual, spans.seconds(spans.joined([(s.start, s.end) for s in group])))
+        )
+        name = f"{inspection.local(group[0].start):%Y-%m-%d}: " if len(grouped) > 1 else ""
+        days.append(WorkDay(group, parts, length, name))
+        # The dose is one figure for the day, so it falls with any part that is void.
+        if void := [s for s in group if not s.in_play]:
+            lost = all(s.has("setting") for s in void) and len(void) < len(group)
+            message = f"{named(void)} cannot be used, so the day's dose is not known."
+            about = () if lost else group
+            assessment.find(void[0].problems[0].code, "invalid", message, APPENDIX_A, "event", about=about)
+    if stretches and not grouped:
+        assessment.find("none-usable", "invalid", "None of the readings can be used.", APPENDIX_A, "event")
+    elif not stretches:
+        assessment.find("too-few", "incomplete", "Monitor the employee's shift.", APPENDIX_A, "event")
     return days

@@ -1,0 +1,19 @@
+"""Stationary locomotives and load cell stands: 40 CFR 201.11 and 201.16(a)."""
+
+from compliance.guide.procedure import Procedure
+from compliance.procedures.fra.stationary.fields import SETTING, Locomotive, StationaryReading
+from compliance.procedures.fra.stationary.rule import evaluate
+from compliance.procedures.fra.stationary.sheets import remarks
+from compliance.procedures.fra.stationary.steps import STEPS, follow_ups, plot_limit
+
+PROCEDURE = Procedure(
+    id="fra.stationary",
+    subject=Locomotive,
+    entry=StationaryReading,
+    setting=SETTING,
+    steps=STEPS,
+    evaluate=evaluate,
+    sheets=("evaluation", remarks, "measurement-log", "site-weather", "history", "checklist"),
+    plot_limit=plot_limit,
+    follow_ups=follow_ups,
+)

@@ -1,0 +1,18 @@
+"""Switchers and load cell stands on receiving property: 40 CFR 201.27."""
+
+from compliance.guide.procedure import Procedure
+from compliance.procedures.fra.steady_source.rule import Sources, evaluate, l90_limit
+from compliance.procedures.fra.steady_source.runs import SETTING, Run
+from compliance.procedures.fra.steady_source.steps import STEPS, follow_ups
+
+PROCEDURE = Procedure(
+    id="fra.steady-source",
+    subject=Sources,
+    entry=Run,
+    setting=SETTING,
+    steps=STEPS,
+    evaluate=evaluate,
+    sheets=("evaluation", "measurement-log", "tally", "site-weather", "history", "checklist"),
+    plot_limit=l90_limit,
+    follow_ups=follow_ups,
+)

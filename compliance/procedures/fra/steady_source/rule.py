@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Literal
 
 from compliance.acoustics.decibels import rounded
-from compliance.guide import usual_steps
-from compliance.guide.procedure import FollowUp, Procedure
-from compliance.guide.steps import TimedReading, Values
 from compliance.judging.assessment import Assessment, named
 from compliance.judging.checks.background import check_background, find_backgrounds
 from compliance.judging.checks.calibration import check_after_violations
@@ -19,13 +15,14 @@ from compliance.judging.readings.reading import Reading
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
 from compliance.procedures.fra.common.receiving_property import rule as receiving_property
-from compliance.procedures.fra.steady_source.runs import FEWEST_READINGS
-from compliance.procedures.fra.steady_source.runs import SETTING
-from compliance.procedures.fra.steady_source.runs import SHORTEST
-from compliance.procedures.fra.steady_source.runs import Run
-from compliance.procedures.fra.steady_source.runs import Statistics
-from compliance.procedures.fra.steady_source.runs import shortfalls
-from compliance.procedures.fra.steady_source.runs import validated
+from compliance.procedures.fra.steady_source.runs import (
+    SETTING,
+    SHORTEST,
+    Run,
+    RunStatistics,
+    shortfalls,
+    validated,
+)
 from compliance.record.fields import Paragraph, YesNo, ask
 from compliance.record.inspection import AnyInspection
 
@@ -47,7 +44,7 @@ class Sources(receiving_property.Yard):
     other_sources: Paragraph | None = ask("Other sources heard", "Rail or not, with rough distances.")
 
 
-def _limit(inspection: AnyInspection) -> Limit:
+def l90_limit(inspection: AnyInspection) -> Limit:
     subject: Sources = inspection.subject
     return limit(
         "receiving-property", "secondary-standard" if _secondary(subject) else subject.sources or "both"
@@ -58,7 +55,7 @@ def _secondary(subject: Sources) -> bool:
     return bool(subject.secondary_standard) and subject.sources != "switchers"
 
 
-def _deciding(sources: str, runs: list[Statistics]) -> tuple[Statistics, float, str]:
+def _deciding(sources: str, runs: list[RunStatistics]) -> tuple[RunStatistics, float, str]:
     """The run that decides, what is deducted from it, and why it is that one (201.27(c)(1))."""
     loudest = max(runs, key=lambda run: run.l90)
     if len(runs) > 1 and sources == "switchers":
@@ -69,7 +66,7 @@ def _deciding(sources: str, runs: list[Statistics]) -> tuple[Statistics, float, 
     return runs[0], BOTH_SOURCES if sources == "both" else 0.0, "the first" if len(runs) > 1 else ""
 
 
-def _unknown_sources(runs: list[Statistics], figure: float) -> Unknown:
+def _unknown_sources(runs: list[RunStatistics], figure: float) -> Unknown:
     possible = [
         run.l90 - less for run, less, _ in (_deciding(s, runs) for s in ("switchers", "load-cell", "both"))
     ]
@@ -79,8 +76,8 @@ def _unknown_sources(runs: list[Statistics], figure: float) -> Unknown:
     )
 
 
-def _result(assessment: Assessment[Sources, Run], runs: list[Statistics]) -> Row:
-    subject, applied = assessment.inspection.subject, _limit(assessment.inspection)
+def _result(assessment: Assessment[Sources, Run], runs: list[RunStatistics]) -> Row:
+    subject, applied = assessment.inspection.subject, l90_limit(assessment.inspection)
     if not runs:
         assessment.need(subject.sources, "what is running", "site", "40 CFR 201.27(c)(1)")
         return assessment.row("result", "Validated L90", None, applied)
@@ -193,86 +190,3 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         ]
     receiving_property.note_railroad_test(assessment, row)
     return assessment.conclude()
-
-
-def follow_ups(inspection: AnyInspection, evaluation: Evaluation) -> list[FollowUp]:
-    if evaluation.verdict != "triggered":
-        return []
-    when = f"{inspection.entries('event')[0].start:%Y-%m-%d}"
-    carried = {
-        "subject.yard_below_trigger": False,
-        "equipment": inspection.equipment,
-        "comments": f"Follows an L90 of {evaluation.row('result').value_text} at the yard on {when}.",
-    }
-    tests: tuple[tuple[str, str, str, Values], ...] = (
-        ("load-cell", "Test the load cell stand at 30 m", "fra.stationary", {"subject.stand": True}),
-        ("switchers", "Test a switcher at 30 m", "fra.stationary", {"subject.switcher": True}),
-        ("switchers", "Test a moving switcher at 30 m", "fra.line-haul", {}),
-    )
-    return [
-        FollowUp(label, procedure, {**carried, **values})
-        for source, label, procedure, values in tests
-        if inspection.subject.sources in (source, "both")
-    ]
-
-
-BACKGROUND = TimedReading(
-    id="background",
-    title="Background",
-    task="With the sources off or out of earshot, measure for 15 minutes.",
-    why="An L90 above the limit counts only if it is 5 dB or more over the L90 of the same place without "
-    "the sources, before and after. At or under the limit, the background does not matter.",
-    citation="40 CFR 201.27(c)(3)",
-    kind="background",
-    seconds=SHORTEST,
-    by_hand=(10, FEWEST_READINGS),
-    typed=("start", "end", "l90", "samples", "interval"),
-)
-
-PROCEDURE = Procedure(
-    id="fra.steady-source",
-    subject=Sources,
-    entry=Run,
-    setting=SETTING,
-    steps=(
-        usual_steps.PLANNING,
-        usual_steps.KIT,
-        replace(
-            receiving_property.site_step(
-                "estimate the distance",
-                "To the centre of the nearest locomotive.",
-                "subject.sources",
-                "subject.secondary_standard",
-                "subject.other_sources",
-            ),
-            checklists=("receiving-site", "steady-source"),
-        ),
-        receiving_property.SKETCH,
-        usual_steps.METER,
-        usual_steps.CALIBRATION,
-        replace(usual_steps.WEATHER, citation=receiving_property.WEATHER_RULE.citation),
-        BACKGROUND,
-        replace(
-            BACKGROUND,
-            id="event",
-            title="Source",
-            task="With the source steady, measure for 15 minutes and 100 readings.",
-            why="L90 is the level exceeded nine tenths of the time, so it follows a steady source and "
-            "ignores passing noises. It is valid only if L10 − L99 is 4 dB or less. If the load cell "
-            "changes by 10 dB, take a second run.",
-            citation="40 CFR 201.27(b)",
-            kind="event",
-            typed=("start", "end", "l10", "l90", "l99", "samples", "interval"),
-            reasons=("Source stopped or changed", "Another steady source"),
-            scene="steady-switcher",
-        ),
-        replace(BACKGROUND, id="background-after", title="Background again"),
-        usual_steps.CLOSING,
-        usual_steps.REVIEW,
-        usual_steps.BACKUP,
-    ),
-    evaluate=evaluate,
-    sheets=("evaluation", "measurement-log", "tally", "site-weather", "history", "checklist"),
-    plot_limit=_limit,
-    follow_ups=follow_ups,
-)

@@ -41,7 +41,7 @@ class Run(Entry):
 
 
 @dataclass(frozen=True)
-class Statistics:
+class RunStatistics:
     """A run's levels after the drift correction."""
 
     run: Reading[Run]
@@ -57,7 +57,7 @@ class Statistics:
         return rounded(self.l10 - self.l99)
 
 
-def _statistics(assessment: Assessment[Any, Run], run: Reading[Run]) -> Statistics | None:
+def _statistics(assessment: Assessment[Any, Run], run: Reading[Run]) -> RunStatistics | None:
     if run.series is not None and (column := SETTING.column(run.series)):
         l10, l99 = (round(level, 4) for level in exceeded(getattr(run.series, column), 10, 99))
         if run.has("overload"):
@@ -65,13 +65,13 @@ def _statistics(assessment: Assessment[Any, Run], run: Reading[Run]) -> Statisti
             overloaded = (run.series.flags & np.uint8(Flag.OVERLOAD)) > 0
             (most,) = exceeded(np.where(overloaded, HIGHEST_LEVEL, getattr(run.series, column)), 10)
             run.below = run.below if rounded(most - l99) <= STEADY_WITHIN else math.inf
-        return Statistics(run, l10, l99)
+        return RunStatistics(run, l10, l99)
     if run.entry.l10 is None or run.entry.l99 is None:
         assessment.need(
             None, f"L10 and L99 of run {run.entry.id}", "event", "40 CFR 201.27(b)(3)", about=[run]
         )
         return None
-    return Statistics(run, run.entry.l10 + run.drift, run.entry.l99 + run.drift)
+    return RunStatistics(run, run.entry.l10 + run.drift, run.entry.l99 + run.drift)
 
 
 def shortfalls(run: Reading[Run]) -> list[tuple[str, str]]:
@@ -84,7 +84,7 @@ def shortfalls(run: Reading[Run]) -> list[tuple[str, str]]:
     return lacks
 
 
-def validated(assessment: Assessment[Any, Run], runs: list[Reading[Run]]) -> list[Statistics]:
+def validated(assessment: Assessment[Any, Run], runs: list[Reading[Run]]) -> list[RunStatistics]:
     """The validated runs; failing that, the latest unfinished one, for a provisional figure."""
     whole, short = [], []
     for run in assessment.with_levels(runs):

@@ -65,3 +65,29 @@ def problems(evaluation, id="1"):
 def printed(sheets):
     """All the words of some sheets, by title."""
     return {sheet.title: repr(sheet.blocks) for sheet in sheets}
+
+
+OLD, NEW = {"built": "1979-12-31", "switcher": False}, {"built": "1980-01-01", "switcher": False}
+OLD_SWITCHER = {"built": "1979-12-31", "switcher": True}
+
+
+def assert_limit(make, value, citation):
+    row = judged(make(value + 2.0)).row("1")
+    assert (row.limit.value, row.citation) == (value, f"40 CFR {citation}")
+    assert [judged(make(level)).verdict for level in (value + 2.0, value + 2.1)] == ["pass", "fail"]
+
+
+def standing(level=60.0, condition="idle", lasting=30, **subject):
+    document = with_events(
+        "stationary-load-cell-stand", entry("event", 600, lasting, level=level, condition=condition)
+    )
+    return document | {"subject": subject}
+
+
+def measured_cab(level=80.0, **subject):
+    """Position D is the loudest."""
+    readings = (
+        entry("event", 600 + 60 * index, 30, level=level if name == "D" else 70.0, position=name)
+        for index, name in enumerate("ABCD")
+    )
+    return with_events("cab-handbook-c.3", *readings, **({"self_loading": True} | subject))

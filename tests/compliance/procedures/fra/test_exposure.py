@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from compliance import procedures
 from compliance.acoustics import dose
 from compliance.acoustics.decibels import rounded
-from compliance.procedures.fra.exposure import sheets as exposure_notices
+from compliance.procedures.fra.exposure import sheets as exposure_sheets
 from tests.compliance.procedures.fra.building import (
     drifted,
     entry,
@@ -194,9 +194,9 @@ def test_the_notice_names_the_employee_and_the_posting_does_not():
     document = case("exposure-handbook-c.3")
     document["subject"] |= {"employee": "Example engineer", "threshold_shift": True}
     monitored = inspection(document)
-    notice, posting = printed(exposure_notices.notices(monitored, procedures.evaluate(monitored))).values()
+    notice, posting = printed(exposure_sheets.notices(monitored, procedures.evaluate(monitored))).values()
     assert all(part in notice for part in ("Example engineer", "92.0 dB(A)", "77.6 dB(A)", "must be worn"))
     assert all(part in posting for part in ("92.0 dB(A)", "131.6 %", "at least 30 days"))
     assert "Example engineer" not in posting and "against 85" not in posting
     void = inspection(drifted(document, 2))
-    assert exposure_notices.notices(void, procedures.evaluate(void)) == []
+    assert exposure_sheets.notices(void, procedures.evaluate(void)) == []

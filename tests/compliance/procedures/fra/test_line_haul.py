@@ -1,45 +1,32 @@
-"""Pass-bys and stationary tests at 30 m."""
+"""Pass-bys at 30 m."""
 
 import pytest
 
 from compliance import procedures
 from compliance.errors import BadInput
-from compliance.procedures.fra.line_haul import rule as line_haul
-from compliance.procedures.fra.common.sideline import locomotives
-from compliance.procedures.fra.stationary import rule as stationary
+from compliance.procedures.fra.line_haul import sheets as line_haul_sheets
+from compliance.procedures.fra.line_haul import steps as line_haul_steps
 from compliance.record.editing import changed
 from tests.compliance.procedures.fra.building import (
+    NEW,
+    OLD,
+    OLD_SWITCHER,
     T0,
+    assert_limit,
     entry,
     inspection,
     judged,
     printed,
-    problems,
+    standing,
     with_events,
 )
 from tests.helpers import case
-
-OLD, NEW = {"built": "1979-12-31", "switcher": False}, {"built": "1980-01-01", "switcher": False}
-OLD_SWITCHER = {"built": "1979-12-31", "switcher": True}
 
 
 def passing(level=80.0, subject=None, **values):
     return with_events(
         "line-haul-at-tolerance", entry("event", 600, 120, level=level, **values), **(subject or {})
     )
-
-
-def standing(level=60.0, condition="idle", lasting=30, **subject):
-    document = with_events(
-        "stationary-load-cell-stand", entry("event", 600, lasting, level=level, condition=condition)
-    )
-    return document | {"subject": subject}
-
-
-def assert_limit(make, value, citation):
-    row = judged(make(value + 2.0)).row("1")
-    assert (row.limit.value, row.citation) == (value, f"40 CFR {citation}")
-    assert [judged(make(level)).verdict for level in (value + 2.0, value + 2.1)] == ["pass", "fail"]
 
 
 @pytest.mark.parametrize(
@@ -115,13 +102,13 @@ def test_a_rejected_window_stays_on_the_sheet_and_decides_nothing():
 def test_splitting_a_train_leaves_500_ft_before_the_cars():
     train = inspection(passing(None, source="locomotives", speed="50 ft/s"))
     whole = train.entries("event")[0]
-    first, second = line_haul.split_500_ft_on(train, whole, T0 + 620)
+    first, second = line_haul_steps.split_500_ft_on(train, whole, T0 + 620)
     cars = changed(whole, second)
     assert (changed(whole, first).span, cars.span) == ((T0 + 600, T0 + 630), (T0 + 630, T0 + 720))
     assert (cars.source, cars.speed, cars.separation) == ("rail-cars", "50 ft/s", "500 ft")
-    first, pushers = line_haul.split_500_ft_on(train, cars, T0 + 700)
+    first, pushers = line_haul_steps.split_500_ft_on(train, cars, T0 + 700)
     assert (changed(cars, first).span[1], pushers["source"]) == (T0 + 690, "locomotives")
-    assert "separation" not in line_haul.split_here(train, whole, T0 + 620)[1]
+    assert "separation" not in line_haul_steps.split_here(train, whole, T0 + 620)[1]
 
 
 @pytest.mark.parametrize(
@@ -137,7 +124,7 @@ def test_splitting_a_train_leaves_500_ft_before_the_cars():
 def test_a_split_that_cannot_be_made_says_why(values, moment, words):
     train = inspection(passing(**({"level": None} | values)))
     with pytest.raises(BadInput, match=words):
-        line_haul.split_500_ft_on(train, train.entries("event")[0], moment)
+        line_haul_steps.split_500_ft_on(train, train.entries("event")[0], moment)
 
 
 def test_a_failed_pass_by_gives_the_remarks_the_consequences_and_a_retest():
@@ -145,94 +132,21 @@ def test_a_failed_pass_by_gives_the_remarks_the_consequences_and_a_retest():
         passing(93.0, source="locomotives", units=[NEW | {"number": "123"}]) | {"location": "MP 12"}
     )
     evaluation = procedures.evaluate(failed)
-    words = printed(line_haul.remarks(failed, evaluation))["Entry for form F 6180.49"]
+    words = printed(line_haul_sheets.remarks(failed, evaluation))["Entry for form F 6180.49"]
     assert "Noise test at MP 12. Pass-by test, 2026-07-14. Maximum level 93.0 dB(A)." in words
     assert all(f"(49 CFR {section})" in words for section in ("210.7", "210.9", "210.31(c)"))
-    (retest,) = line_haul.follow_ups(failed, evaluation)
+    (retest,) = line_haul_steps.follow_ups(failed, evaluation)
     started = changed(procedures.find(retest.procedure).blank(), retest.values)
     assert (started.equipment, str(started.subject.built)) == ("123", "1980-01-01")
 
 
 def test_failed_cars_need_no_retest_and_a_provisional_test_no_remarks():
     cars = inspection(case("line-haul-45-mph"))
-    words = printed(line_haul.remarks(cars, procedures.evaluate(cars)))["Notice of a noise defect"]
+    words = printed(line_haul_sheets.remarks(cars, procedures.evaluate(cars)))["Notice of a noise defect"]
     assert "210.9" in words and "210.31(c)" not in words
     unfinished = inspection(case("line-haul-no-closing-calibration"))
-    assert line_haul.remarks(unfinished, procedures.evaluate(unfinished)) == []
-
-
-@pytest.mark.parametrize(
-    ("subject", "idle", "throttle", "paragraph"),
-    [
-        (NEW, 70, 87, "b"),
-        (OLD, 73, 93, "a"),
-        ({"switcher": False}, 73, 93, "a"),
-        (OLD_SWITCHER, 70, 87, "c"),
-        (OLD | {"model": "sw-1500"}, 70, 87, "c"),
-        (OLD_SWITCHER | {"yard_below_trigger": True}, 73, 93, "a"),
-    ],
-)
-def test_a_stationary_locomotives_limits(subject, idle, throttle, paragraph):
-    assert_limit(lambda level: standing(level, "idle", **subject), idle, f"201.11({paragraph})")
-    assert_limit(lambda level: standing(level, "throttle", **subject), throttle, f"201.11({paragraph})")
-    assert_limit(lambda level: standing(level, "load-cell-stand", **subject), 78, "201.16(a)")
-
-
-@pytest.mark.parametrize(
-    ("model", "listed"),
-    [
-        ("SW1500", "EMD SW1500"),
-        ("emd sw 1200", "EMD SW1200"),
-        ("Alco RS-3", "ALCO or MLW RS3"),
-        ("GE 44-tons", "General Electric 44 ton"),
-        ("Lima 750 hp", "Lima 750 hp"),
-        *((other, None) for other in ("GP38-2", "SW15", "SW1500X", "1000 hp", "GE SW1500", "", None)),
-    ],
-)
-def test_switcher_models_are_recognised(model, listed):
-    assert locomotives.listed_switcher(model) == listed
-
-
-@pytest.mark.parametrize(
-    ("exemption", "throttle", "stand"),
-    [("none", "fail", "fail"), ("gas-turbine", "measured", "fail"), ("steam", "measured", "measured")],
-)
-def test_exemptions(exemption, throttle, stand):
-    verdicts = [
-        judged(standing(99.0, c, exemption=exemption, **NEW)).verdict for c in ("throttle", "load-cell-stand")
-    ]
-    assert verdicts == [throttle, stand]
+    assert line_haul_sheets.remarks(unfinished, procedures.evaluate(unfinished)) == []
 
 
 def test_a_steam_locomotive_has_no_pass_by_limit():
     assert judged(passing(105.0, source="locomotives", units=[{"steam": True}])).verdict == "measured"
-
-
-@pytest.mark.parametrize(("lasting", "verdict"), [(30, "pass"), (29.9, "invalid"), (None, "incomplete")])
-def test_thirty_seconds_of_observing(lasting, verdict):
-    evaluation = judged(standing(lasting=lasting, **NEW))
-    assert (evaluation.verdict, "duration" in evaluation.codes) == (verdict, verdict != "pass")
-
-
-@pytest.mark.parametrize(("waited", "codes"), [(40, []), (39, ["duration"])])
-def test_forty_seconds_to_stabilise_after_the_throttle_moves(waited, codes):
-    document = standing(**NEW)
-    document["log"].append(entry("event", 630 + waited, 30, level=85.0, condition="throttle"))
-    assert problems(judged(document), "2") == codes
-
-
-def test_the_remarks_give_the_highest_idle_and_throttle_readings():
-    tested = inspection(case("stationary-handbook-4.1.6"))
-    words = printed(stationary.remarks(tested, procedures.evaluate(tested)))["Entry for form F 6180.49"]
-    assert "Stationary load cell test, 2026-07-14. Idle 69.2 dB(A); maximum throttle 85.1 dB(A)." in words
-    assert "210.7" not in words
-    failed = inspection(standing(90.0, "throttle", **NEW))
-    (words,) = printed(stationary.remarks(failed, procedures.evaluate(failed))).values()
-    assert all(part in words for part in ("Idle not measured", "210.7", "210.9", "210.31(c)"))
-
-
-def test_a_stand_without_a_conforming_site_is_offered_the_secondary_standard():
-    document = standing(condition="load-cell-stand")
-    document["site"]["deviations"] = ["Shop wall 40 ft away"]
-    (offer,) = stationary.follow_ups(inspection(document), judged(document))
-    assert changed(procedures.find(offer.procedure).blank(), offer.values).subject.secondary_standard

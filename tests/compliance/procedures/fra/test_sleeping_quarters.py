@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from compliance import procedures
 from compliance.acoustics.history import Flag, History, Source
-from compliance.procedures.fra.sleeping_quarters import rule as sleeping_quarters
+from compliance.procedures.fra.sleeping_quarters import sheets as sleeping_quarters_sheets
 from tests.compliance.procedures.fra.building import (
     T0,
     drifted,
@@ -122,7 +122,7 @@ def test_a_record_across_midnight_names_its_dates():
     assert ("Loudest 480 minutes", "2026-07-14 22:00:00 to 2026-07-15 06:00:00") in evaluation.row(
         "1"
     ).working
-    words = printed(sleeping_quarters.hour_by_hour(record, evaluation))["Hour by hour"]
+    words = printed(sleeping_quarters_sheets.hour_by_hour(record, evaluation))["Hour by hour"]
     assert "'2026-07-14 23:00:00', '2026-07-15 00:00:00', '56.0', '1 h', '0 s'" in words
 
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from compliance import procedures
-from compliance.procedures.fra.steady_source import rule as steady_source
+from compliance.procedures.fra.steady_source import steps as steady_source_steps
 from compliance.record.editing import changed
 from tests.compliance.procedures.fra.building import entry, history, inspection, judged, with_events
 from tests.helpers import case, entries
@@ -104,10 +104,10 @@ def test_the_secondary_standard_is_a_limit_beyond_120_m(distance, verdict):
 
 def test_a_triggered_l90_offers_the_tests_at_30_m():
     triggered = inspection(measured(run(75.0), sources="both") | {"equipment": "Switcher 12"})
-    offers = steady_source.follow_ups(triggered, procedures.evaluate(triggered))
+    offers = steady_source_steps.follow_ups(triggered, procedures.evaluate(triggered))
     started = [changed(procedures.find(offer.procedure).blank(), offer.values) for offer in offers]
     assert [each.procedure for each in started] == ["fra.stationary", "fra.stationary", "fra.line-haul"]
     assert (started[0].subject.stand, started[1].subject.switcher) == (True, True)
     assert all(each.equipment == "Switcher 12" and "72.0 dB(A)" in each.comments for each in started)
     passed = inspection(case("steady-source-handbook-4.2.6"))
-    assert steady_source.follow_ups(passed, procedures.evaluate(passed)) == []
+    assert steady_source_steps.follow_ups(passed, procedures.evaluate(passed)) == []

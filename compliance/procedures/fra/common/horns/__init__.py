@@ -1,0 +1,1 @@
+"""What the tests of locomotive horns and wayside horns share."""

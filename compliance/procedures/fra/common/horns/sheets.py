@@ -4,7 +4,7 @@ from compliance.acoustics.decibels import rounded
 from compliance.content.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
 from compliance.judging.checks.calibration import calibrations
 from compliance.judging.evaluation import VERDICT_WORDS, Evaluation
-from compliance.procedures.fra.common.horns.rule import HornRule
+from compliance.procedures.fra.common.horns.fields import HornRule
 from compliance.record.fields import facts
 from compliance.record.inspection import AnyInspection, Observation
 from compliance.reports.sheets.particulars import days

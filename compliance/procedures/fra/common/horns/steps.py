@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from compliance.acoustics.detection import Onset
 from compliance.acoustics.history import Span
-from compliance.content.diagram import Circle, Diagram, Label, Line, Shape, box, dimension
+from compliance.content.diagram import Diagram
 from compliance.errors import BadInput
 from compliance.guide import usual_steps
 from compliance.guide.steps import EntryAction, EventWatch, Form, Plan, Step, TimedReading, Values
@@ -14,6 +14,7 @@ from compliance.judging.readings.reading import MARK_REACH
 from compliance.judging.readings.tones import tone_spans
 from compliance.procedures.fra.common.horns import rule as horns
 from compliance.procedures.fra.common.horns import soundings
+from compliance.procedures.fra.common.horns.fields import METHOD, Blast, HornRule
 from compliance.record.inspection import AnyInspection
 
 # A horn comes on at once and holds. It need be only 10 dB over the background, and one that is far
@@ -39,7 +40,7 @@ def entries(inspection: AnyInspection, span: Span) -> Sequence[Values]:
     ] or [_window(inspection, span, kind="event")]
 
 
-def _find_steady(inspection: AnyInspection, entry: horns.Blast, _: float | None) -> Sequence[Values]:
+def _find_steady(inspection: AnyInspection, entry: Blast, _: float | None) -> Sequence[Values]:
     if entry.kind != "event" or entry.level is not None or entry.samples:
         raise BadInput("Choose a sounding that was marked on the plot or by its time, not typed.")
     start, end = entry.span
@@ -93,50 +94,6 @@ def _backgrounds_by_hand(inspection: AnyInspection) -> bool:
     )
 
 
-def diagram(source: Sequence[Shape], height: str, distance: str, start: float) -> Diagram:
-    """The site from the side: `source` at the left, and the microphone `distance` from `start`."""
-    ground, top = 96, 30 if height.startswith("15") else 66
-    return Diagram(
-        520,
-        136,
-        (
-            Line(((0, ground), (520, ground)), width=1.5),
-            *source,
-            Line(((390, ground), (390, top)), width=2),
-            Circle((390, top), 7, fill="accent"),
-            Label((390, top - 18), "Microphone", 11, bold=True),
-            *dimension((408, ground), (408, top), height),
-            *dimension((start, ground + 28), (390, ground + 28), distance),
-        ),
-    )
-
-
-def locomotive_diagram(inspection: AnyInspection) -> Diagram:
-    mounting = inspection.subject.mounting
-    x, y = {"cab": (122, 30), "low": (146, 74), "center": (66, 40)}.get(mounting, (122, 30))
-    locomotive: tuple[Shape, ...] = (
-        box(8, 46, 96, 38, fill="shade"),
-        box(104, 36, 36, 48, fill="shade"),
-        box(140, 81, 16, 4, fill="ink"),
-        *(Circle((wheel, 90), 6, fill="ink") for wheel in (24, 42, 106, 124)),
-        Line(((x - 6, y), (x + 8, y - 5), (x + 8, y + 5)), "accent", closed=True, fill="accent"),
-    )
-    height = {None: "4 or 15 ft", "center": "15 ft (4.6 m)"}.get(mounting, "4 ft (1.2 m)")
-    return diagram(locomotive, height, "100 ft (30 m) from the front knuckle", 156)
-
-
-def wayside_diagram(_: AnyInspection) -> Diagram:
-    crossing: tuple[Shape, ...] = (
-        *(box(x, 88, 6, 8, fill="ink") for x in (40, 74)),
-        Line(((60, 40), (60, 118)), "faint", dashed=True),
-        Label((60, 30), "Nearest track", 11),
-        Line(((130, 96), (130, 44)), width=2),
-        Line(((130, 44), (146, 37), (146, 51)), "accent", closed=True, fill="accent"),
-        Label((154, 44), "Horn", 11, anchor="start"),
-    )
-    return diagram(crossing, "4 ft (1.2 m)", "100 ft (30 m) from the track's centreline", 60)
-
-
 _BACKGROUND = TimedReading(
     id="background",
     title="Background",
@@ -151,7 +108,7 @@ _BACKGROUND = TimedReading(
 
 
 def steps(
-    rule: horns.HornRule, fields: tuple[str, ...], drawing: Callable[[AnyInspection], Diagram]
+    rule: HornRule, fields: tuple[str, ...], drawing: Callable[[AnyInspection], Diagram]
 ) -> tuple[Step, ...]:
     locomotive = rule.kind == "locomotive"
     site = Form(
@@ -186,7 +143,7 @@ def steps(
         why="A reading is the equivalent level of ten seconds after the horn has become stable. The mean of "
         "six or more decides, and their standard deviation must be under 1.5 dB."
         + (" A horn that serves both directions is tested from each end." if locomotive else ""),
-        citation=horns.METHOD,
+        citation=METHOD,
         noun="sounding",
         onset=ONSET,
         entries=entries,
@@ -211,7 +168,7 @@ def steps(
         ),
         usual_steps.KIT,
         replace(usual_steps.METER, checklists=()),
-        replace(usual_steps.CALIBRATION, why=drift, citation=horns.METHOD, checklists=()),
+        replace(usual_steps.CALIBRATION, why=drift, citation=METHOD, checklists=()),
         replace(
             usual_steps.WEATHER,
             task="Measure the wind, the temperature and the humidity.",
@@ -222,7 +179,7 @@ def steps(
         _BACKGROUND,
         watch,
         replace(_BACKGROUND, id="background-after", title="Background again"),
-        replace(usual_steps.CLOSING, why=drift, citation=horns.METHOD),
+        replace(usual_steps.CLOSING, why=drift, citation=METHOD),
         usual_steps.REVIEW,
         usual_steps.BACKUP,
     )

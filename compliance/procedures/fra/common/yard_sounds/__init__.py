@@ -1,0 +1,1 @@
+"""What the measurements of car coupling and of retarders share."""

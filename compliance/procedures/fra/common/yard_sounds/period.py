@@ -2,31 +2,35 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from compliance.acoustics import spans
+from compliance.acoustics.decibels import decibels
 from compliance.acoustics.history import JITTER, Flag, Span
+from compliance.judging.assessment import Assessment
 from compliance.judging.checks.calibration import calibrations
+from compliance.judging.evaluation import Progress, Severity
 from compliance.judging.readings import joining
-from compliance.judging.readings.reading import Setting
-from compliance.procedures.fra.common.receiving_property import rule as receiving_property
-from compliance.record.fields import Time, ask
+from compliance.judging.readings.reading import Reading
+from compliance.judging.unknowns import Unknown
+from compliance.parsing import units
+from compliance.procedures.fra.common.yard_sounds.fields import (
+    FEWEST_SOUNDS,
+    LONGEST,
+    SETTING,
+    SHORTEST,
+    Period,
+    Sound,
+    SoundRule,
+)
+from compliance.record.fields import Time
 from compliance.record.inspection import AnyInspection
 
-SETTING = Setting("maximum", "fast")
-SHORTEST, LONGEST = 60 * 60.0, 240 * 60.0
 # A log that is watched whole can begin or end this many seconds outside its calibrations.
 _SETTING_UP = 600.0
-
-
-class Period(receiving_property.Yard):
-    # When the inspector watched. The period is all of it, unless a part is chosen afterwards (201.1(s)).
-    watch_start: Time | None = ask("Watch began")
-    watch_end: Time | None = ask("Watch ended")
-    period_start: Time | None = ask("Period from")
-    period_end: Time | None = ask("Period to")
 
 
 def _stretch(inspection: AnyInspection, start: Time | None, end: Time | None) -> Span | None:
@@ -87,3 +91,64 @@ def lost_time(inspection: AnyInspection, span: Span, excluded: Sequence[Span]) -
 
 def remaining(span: Span, *lost: spans.Spans | Sequence[Span]) -> spans.Spans:
     return spans.without(spans.joined([span]), spans.joined(*lost))
+
+
+def measured_minutes(
+    assessment: Assessment[Period, Sound], rule: SoundRule, span: Span | None, sounds: int
+) -> tuple[float, list[Unknown]]:
+    """T in minutes, checked against the 60 and the 240; and what is unknown if lost time leaves it short."""
+    inspection, subject = assessment.inspection, assessment.inspection.subject
+    start, end = span = span or (0.0, 0.0)
+    lost = lost_time(inspection, span, assessment.exclusions)
+    if start < end:
+        assessment.account_for(span, {"calibrating": assessment.tones, **lost}, "measured")
+    # A calibration is part of the method, so it never makes a period too short.
+    observed = round(spans.seconds(remaining(span, *lost.values())), 1)
+    measured = round(spans.seconds(remaining(span, assessment.tones, *lost.values())), 1)
+    length, ended = round(end - start, 1), subject.period_end or subject.watch_end
+    assessment.progress.append(Progress(observed // 60, SHORTEST / 60, "minutes"))
+    short = f"{observed // 60:.0f} of at least 60 minutes measured."
+
+    def find(severity: Severity, message: str) -> None:
+        assessment.find("duration", severity, message, rule.citation, "event")
+
+    unknown = []
+    if end < start:
+        find("invalid", "The period ends before it starts.")
+    elif length > LONGEST:
+        find("invalid", f"The period is {units.spoken(length)} long. Choose 240 minutes or less of it.")
+    elif not (subject.period_start or subject.watch_start):
+        find("incomplete", "Start the watch, or enter when it began and ended.")
+    elif (watched := watch(inspection)) and (start < watched[0] - 1 or end > watched[1] + 1):
+        find("invalid", "The period reaches outside the watch. Choose one within it.")
+    elif observed < SHORTEST and (length < SHORTEST or not ended or sounds < FEWEST_SOUNDS or not measured):
+        find("incomplete", short)
+    elif observed < SHORTEST:
+        # At best no sound came in the time that was lost.
+        best = decibels(length / measured)
+        unknown.append(
+            Unknown("duration", short, "Measure for longer.", rule.citation, "event", best, math.inf)
+        )
+    elif not ended:
+        find("incomplete", "The period is long enough. End the watch once you have 30 sounds.")
+    if length >= LONGEST and sounds < FEWEST_SOUNDS:
+        message = (
+            f"Four hours gave fewer than 30 {rule.noun}s. Repeat the measurement when the yard is busier. A "
+            "yard that never has 30 in four hours is not in violation."
+        )
+        assessment.find("quiet-yard", "note", message, "FRA handbook 4.3.3", "event")
+    for code, cause in (("gap", "not recorded"), ("setting", "on a wrong setting")):
+        if seconds := spans.seconds(lost.get(cause, spans.joined())):
+            message = f"{units.spoken(seconds)} of the period was {cause}, and does not count as measured."
+            assessment.find(code, "warning", message, step="event")
+    return measured / 60, unknown
+
+
+def keep_to_period(assessment: Assessment[Period, Sound], sounds: list[Reading[Sound]], span: Span) -> None:
+    for sound in sounds:
+        if not sound.entry.invalid and not span[0] <= sound.time <= span[1]:
+            sound.problems.clear()
+            sound.refuse("outside-period", "outside the period")
+    for proposed in assessment.unanswered:
+        if not span[0] <= proposed.peak.timestamp() <= span[1]:
+            assessment.books.proposals[proposed] = "outside the period"

@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from compliance import procedures
-from compliance.procedures.fra.common.horns import steps as horn_steps
 from compliance.procedures.fra import locomotive_horn
+from compliance.procedures.fra.common.horns import steps as horn_steps
 from tests.compliance.procedures.fra.building import (
     T0,
     drifted,

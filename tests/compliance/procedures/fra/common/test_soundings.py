@@ -5,8 +5,8 @@ import pytest
 
 from compliance import procedures
 from compliance.acoustics.detection import find_sounds
-from compliance.procedures.fra.common.horns import steps as horn_steps
 from compliance.procedures.fra.common.horns import soundings
+from compliance.procedures.fra.common.horns import steps as horn_steps
 from compliance.record import editing
 from tests import rough
 from tests.rough import T0

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from compliance import procedures
 from compliance.procedures.fra.car_coupling import rule as car_coupling
 from compliance.procedures.fra.common.yard_sounds import rule as yard_sounds
+from compliance.procedures.fra.common.yard_sounds.loudest_period import loudest_period
 from compliance.record.editing import changed
 from tests.compliance.procedures.fra.building import (
     T0,
@@ -210,7 +211,7 @@ def test_the_loudest_period_is_that_of_brute_force(seed):
         and np.count_nonzero(usable[start : end + 1]) >= 30
     ]
 
-    span = yard_sounds.loudest_period(watch, car_coupling.RULE)
+    span = loudest_period(watch, car_coupling.RULE)
     assert (span is None) == (not results)
     if span is not None:
         chosen = {"subject.period_start": watch.local(span[0]), "subject.period_end": watch.local(span[1])}

@@ -1,0 +1,54 @@
+"""What is entered in a horn test, and what differs between the two kinds of horn."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from compliance.judging.assessment import Assessment
+from compliance.record.fields import Number, ask
+from compliance.record.inspection import Entry, Subject
+
+METHOD = "49 CFR 229.129(c)(9)"
+
+
+class Horn(Subject):
+    horn_type: str | None = ask("Horn make and model")
+    horn_serial: str | None = ask("Horn serial number")
+    mounting: Literal["cab", "low", "center"] | None = ask(
+        "Horn mounting", choices={"cab": "On the cab", "low": "Low", "center": "Behind the cab"}
+    )
+    angle: Annotated[Number, Field(ge=-180, le=180)] | None = ask("Angle from the centreline", unit="°")
+
+
+class Blast(Entry):
+    direction: Literal["front", "rear"] = ask(
+        "Locomotive's end", default="front", choices={"front": "Front", "rear": "Rear"}
+    )
+
+    @property
+    def microphone(self) -> Hashable:
+        """One, which goes from end to end."""
+        return None
+
+    @property
+    def place(self) -> Hashable:
+        return self.direction
+
+
+@dataclass(frozen=True)
+class HornRule:
+    """What differs between the two kinds of horn."""
+
+    # The prefix of its limits.
+    kind: Literal["locomotive", "wayside"]
+    # What the height and the distance are measured from.
+    above: str
+    ahead_of: str
+    citation: str
+
+
+HornAssessment = Assessment[Horn, Blast]

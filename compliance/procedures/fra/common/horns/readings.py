@@ -1,0 +1,68 @@
+"""The ten-second reading of each sounding, and their mean and deviation (49 CFR 229.129(c)(9))."""
+
+from __future__ import annotations
+
+import statistics
+from collections.abc import Sequence
+
+from compliance.acoustics.decibels import rounded
+from compliance.judging.checks.duration import check_duration
+from compliance.judging.checks.entries import check_entries
+from compliance.judging.readings.reading import MARK_REACH, Reading
+from compliance.procedures.fra.common.horns import soundings
+from compliance.procedures.fra.common.horns.fields import METHOD, Blast, HornAssessment
+from compliance.procedures.fra.common.horns.soundings import SECONDS, SETTING
+
+# A level that ranges over more than this within its ten seconds had hardly become stable.
+_STEADY_DB = 3.0
+
+
+def narrowed(assessment: HornAssessment, entry: Blast) -> Blast:
+    """A mark, or a window longer than ten seconds, stands for the steady ten seconds that it holds."""
+    inspection, (start, end) = assessment.inspection, entry.span
+    if entry.level is not None or entry.samples or entry.running:
+        return entry
+    if entry.end is None:
+        start, end = start - MARK_REACH, end + 2 * MARK_REACH
+    elif rounded(end - start) <= SECONDS:
+        return entry
+    found = [sounding.steady for sounding in soundings.find(inspection, (start, end), assessment.tones)]
+    if not found:
+        return entry
+    start, end = min(found, key=lambda steady: abs(sum(steady) / 2 - entry.span[0]))
+    return entry.model_copy(update={"start": inspection.local(start), "end": inspection.local(end)})
+
+
+def _check_apart(blasts: Sequence[Reading[Blast]]) -> None:
+    """Two readings of ten seconds at one end cannot overlap, unless their times were noted to the minute."""
+    latest: dict[str, Reading[Blast]] = {}
+    for blast in (blast for blast in blasts if blast.in_play and not blast.rivals):
+        earlier = latest.get(blast.entry.direction)
+        by_the_minute = (
+            earlier and earlier.start == blast.start and not blast.sources and blast.start % 60 == 0
+        )
+        if earlier and blast.start < earlier.start + SECONDS - 0.05 and not by_the_minute:
+            blast.refuse("duplicate", f"it is the same sounding as event {earlier.entry.id}", METHOD)
+        else:
+            latest[blast.entry.direction] = blast
+
+
+def read_blasts(assessment: HornAssessment) -> list[Reading[Blast]]:
+    entries = [narrowed(assessment, entry) for entry in assessment.inspection.entries("event")]
+    blasts = assessment.read_entries(entries, SETTING, assessment.exclusions)
+    check_entries(assessment, blasts)
+    # A typed LAeq,10s says its own length.
+    timed = [blast for blast in blasts if blast.entry.end is not None or blast.entry.level is None]
+    check_duration(assessment, timed, SECONDS, METHOD)
+    _check_apart(blasts)
+    for blast in blasts:
+        spread = soundings.spread_on_slow(blast.series) if blast.usable and blast.series else 0.0
+        if spread > _STEADY_DB:
+            message = f"{blast.entry.name} varies by {spread:.1f} dB on Slow. Was the horn stable?"
+            assessment.find("not-steady", "warning", message, METHOD, "event")
+    return blasts
+
+
+def mean_and_deviation(levels: Sequence[float]) -> tuple[float | None, float | None]:
+    """The arithmetic mean and the sample standard deviation."""
+    return statistics.fmean(levels) if levels else None, statistics.stdev(levels) if len(levels) > 1 else None

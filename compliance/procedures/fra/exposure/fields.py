@@ -1,0 +1,62 @@
+"""What is entered about a monitored employee, and about each stretch of the shift."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from compliance.acoustics import dose
+from compliance.judging.assessment import Assessment
+from compliance.judging.readings.reading import Setting
+from compliance.record.fields import Duration, Level, Number, Paragraph, Record, YesNo, ask
+from compliance.record.inspection import Entry, Subject
+
+SETTING = Setting("series", "slow")
+
+
+class Protector(Record):
+    type: Literal["earmuffs", "formable-earplugs", "other-earplugs"] | None = ask(
+        "Kind",
+        choices={"earmuffs": "Earmuffs", "formable-earplugs": "Foam plugs", "other-earplugs": "Other plugs"},
+    )
+    nrr: Annotated[Number, Field(ge=0, le=50)] | None = ask("Noise reduction rating", unit="dB")
+
+
+class Employee(Subject):
+    employee: str | None = ask("Employee")
+    job: str | None = ask("Job title")
+    shift: Duration | None = ask(
+        "Length of the shift", "Deadheading included.", offers=("8 h", "10 h", "12 h")
+    )
+    microphone: str | None = ask("Microphone position", offers=("Shoulder", "Lapel"))
+    origin: str | None = ask("Crew origination point", "Where the result will be posted.")
+    operations: Paragraph | None = ask("Work monitored", "Run, kind of service, windows open or shut.")
+    protector: Protector | None = ask("Hearing protector")
+    threshold_shift: YesNo | None = ask("Has had a standard threshold shift")
+
+
+class Stretch(Entry):
+    """A steady `level`, `samples`, a window on the history, or a dosimeter's own figures."""
+
+    dose: Annotated[Number, Field(ge=0, le=1e6)] | None = ask("Dosimeter's dose", unit="%")
+    twa: Level | None = ask("Or its eight-hour TWA", "Not a projected one, nor the average level.")
+    highest: Level | None = ask("Its highest Slow level", "Leaving out artifacts.")
+    seconds_over_115: Annotated[Number, Field(ge=0, le=86400)] | None = ask(
+        "Its time over 115 dB(A)", "Leaving out artifacts.", unit="s"
+    )
+    peak: Level | None = ask("Peak level", "Unweighted, if the instrument gives it.")
+
+    @model_validator(mode="after")
+    def _one_figure(self) -> Self:
+        if self.dose is not None and self.twa is not None:
+            raise ValueError("give the dosimeter's dose or its TWA, not both")
+        return self
+
+    @property
+    def stated_dose(self) -> float | None:
+        """In percent, whichever way the dosimeter showed it."""
+        return self.dose if self.twa is None else dose.dose_at(self.twa)
+
+
+ExposureAssessment = Assessment[Employee, Stretch]

@@ -1,0 +1,99 @@
+"""How far what is not known could move a day's dose, its highest level and its time above 115 dB(A)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from itertools import combinations
+
+from compliance.acoustics import dose, spans
+from compliance.judging.assessment import named
+from compliance.judging.readings.reading import Reading
+from compliance.judging.unknowns import Unknown
+from compliance.parsing import units
+from compliance.procedures.fra.exposure import stretch_dose
+from compliance.procedures.fra.exposure.fields import ExposureAssessment, Stretch
+from compliance.procedures.fra.exposure.work_days import APPENDIX_A, MONITORED_SHARE, WorkDay
+
+
+def _counted_twice(day: WorkDay) -> tuple[list[Reading[Stretch]], float]:
+    """The stretches that overlap an earlier one, and the most dose that can count twice through it."""
+    overlapping, twice = [], 0.0
+    for earlier, later in combinations(day.parts, 2):
+        if later.reading.start < earlier.reading.end - 1:
+            shared = spans.seconds(spans.common(earlier.monitored, later.monitored))
+            if shared > 1:
+                overlapping.append(later.reading)
+                # Only a steady level spreads its dose evenly.
+                twice += min(
+                    p.dose * (shared / p.seconds if p.reading.entry.level is not None else 1)
+                    for p in (earlier, later)
+                )
+    return overlapping, min(twice, day.dose - max((part.dose for part in day.parts), default=0))
+
+
+def unknown_dose(assessment: ExposureAssessment, day: WorkDay) -> list[Unknown]:
+    """How far the dose, in percent, can lie from its figure."""
+    found = []
+    monitored, stated = spans.seconds(day.monitored), assessment.inspection.subject.shift
+    running = any(part.reading.entry.running for part in day.parts)
+    if day.parts and monitored < day.length - 60 and not running:
+        of = f"a shift of {stated}" if stated else f"a shift taken as {units.spoken(day.length)}"
+        what = f"{day.name}{units.spoken(monitored)} was monitored of {of}."
+        if monitored < MONITORED_SHARE * day.length - 1e-3:
+            untimed = any(not part.reading.measured for part in day.parts)
+            remedy = "Enter when each reading ended." if untimed else "Monitor at least 90 % of the shift."
+            remedy += "" if stated else " If the shift was shorter, enter its length."
+            found.append(Unknown("duration", what, remedy, "FRA handbook 6.2", "event", above=math.inf))
+        else:
+            assessment.find(
+                "duration", "warning", f"{what} Any other time adds no dose.", "FRA handbook 6.2", "event"
+            )
+    if not found and not running and (gapped := [part for part in day.parts if part.in_gaps >= 0.05]):
+        what = f"{named([part.reading for part in gapped])}: a gap may be as loud as its edges."
+        most = sum(part.in_gaps for part in gapped)
+        found.append(Unknown("gap", what, "Import the meter's own log.", APPENDIX_A, "event", above=most))
+    overlapping, twice = _counted_twice(day)
+    if overlapping:
+        what = f"{named(overlapping)} overlaps another, so part of the dose may count twice."
+        found.append(Unknown("overlap", what, "Correct the times.", APPENDIX_A, "event", below=twice))
+    if with_artifacts := [part for part in day.parts if part.artifacts]:
+        what = f"{named([p.reading for p in with_artifacts])}: an artifact with no level is in the dose."
+        most = sum(part.artifacts for part in with_artifacts)
+        found.append(Unknown("exclusion", what, "Enter its level.", "49 CFR 227.105(b)", "event", below=most))
+    return [*found, *_unknown_levels(assessment, day)]
+
+
+def _unknown_levels(assessment: ExposureAssessment, day: WorkDay) -> list[Unknown]:
+    bounded = [part.reading for part in day.parts if part.reading.bounded]
+    return [assessment.unknown_levels(bounded)] if bounded else []
+
+
+def in_decibels(unknown: Unknown, percent: float) -> Unknown:
+    """An unknown of the dose as one of the TWA."""
+    least, most = dose.twa(percent - unknown.below), dose.twa(percent + unknown.above)
+    value = dose.twa(percent) or 0.0
+    return replace(unknown, below=math.inf if least is None else value - least, above=(most or value) - value)
+
+
+def unknown_ceiling(assessment: ExposureAssessment, day: WorkDay) -> tuple[list[Unknown], list[Unknown]]:
+    """How far the time above 115 dB(A), and the highest level, can lie from their figures."""
+    parts = day.parts
+    highest = [part.highest for part in parts if part.highest is not None]
+    of_level = _unknown_levels(assessment, day)
+    of_time = list(of_level)
+    if untimed := [part for part in parts if part.perhaps_over]:
+        what = f"{named([part.reading for part in untimed])} passed 115 dB(A) for a time that is not known."
+        remedy, most = "Enter its time over 115 dB(A).", sum(part.perhaps_over for part in untimed)
+        of_time.append(Unknown("ceiling-unknown", what, remedy, "49 CFR 227.105(c)", "event", above=most))
+    if doubted := [
+        part for part in parts if part.loud_artifacts and (part.highest or 0) > stretch_dose.CEILING
+    ]:
+        what = (
+            f"{named([part.reading for part in doubted])}: the levels above 115 dB(A) may be the artifacts'."
+        )
+        doubt = Unknown("exclusion", what, "Import the dosimeter's log.", "49 CFR 227.105(b)", "event")
+        rest = max((part.highest or 0 for part in parts if part not in doubted), default=0.0)
+        of_level = [*of_level, replace(doubt, below=max(highest) - rest if rest else math.inf)]
+        of_time.append(replace(doubt, below=sum(min(p.loud_artifacts, p.seconds_over or 0) for p in doubted)))
+    return of_time, of_level

@@ -1,0 +1,79 @@
+"""Which records belong to one night."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import History, Source
+from compliance.judging.checks.background import apart
+from compliance.judging.readings import joining
+from compliance.judging.readings.reading import Reading
+from compliance.procedures.fra.sleeping_quarters.fields import EIGHT_HOURS, SETTING
+from compliance.record.inspection import Entry
+
+# Records with a break of up to this many seconds between them are of one night.
+_BREAK = 3600.0
+
+
+@dataclass(frozen=True)
+class Night:
+    """One record of eight hours or more, or shorter ones that follow one another."""
+
+    records: Sequence[Reading[Entry]]
+
+    @cached_property
+    def length(self) -> float:
+        """Seconds recorded, excluded or not."""
+        return sum(map(recorded_seconds, self.records))
+
+    @property
+    def running(self) -> bool:
+        return self.records[-1].entry.running
+
+    @cached_property
+    def rows(self) -> History | None:
+        """None for one typed level."""
+        if len(self.records) == 1:
+            return self.records[0].series
+        typed = Source(origin="typed")
+        parts = [r.series or History.of(typed, [r.start], r.measured, leq=[r.level]) for r in self.records]
+        return joining.joined(parts, SETTING)
+
+
+def recorded_seconds(record: Reading[Entry]) -> float:
+    return rounded(record.measured if record.recorded is None else record.recorded.measured)
+
+
+def _consecutive(records: Sequence[Reading[Entry]], joins: Callable[[Reading[Entry]], bool]) -> list[Night]:
+    """The records in runs: those that `joins` allows stay together across a short break."""
+    groups: list[list[Reading[Entry]]] = []
+    for record in records:
+        last = groups[-1][-1] if groups else None
+        if last and -1 <= record.start - last.end <= _BREAK and joins(last) and joins(record):
+            groups[-1].append(record)
+        else:
+            groups.append([record])
+    return [*map(Night, groups)]
+
+
+def voids_part_of_night(record: Reading[Entry], heard: Sequence[Reading[Entry]]) -> bool:
+    """Whether the meter failed in a record that belongs to the same night as one that counts."""
+    failed = any(record.has(code) for code in ("calibration-drift", "calibration-level", "setting"))
+    return failed and not record.entry.invalid and any(apart(record, other) <= _BREAK for other in heard)
+
+
+def nights_and_runs(heard: Sequence[Reading[Entry]]) -> tuple[list[Night], list[Night]]:
+    """The nights, and the longer runs of records that follow one another."""
+    nights = _consecutive(heard, lambda record: 0 < recorded_seconds(record) < EIGHT_HOURS)
+    # Any 480 minutes count, so also those that reach from a whole record into the next.
+    runs = [
+        run for run in _consecutive(heard, lambda record: recorded_seconds(record) > 0) if run not in nights
+    ]
+    joined = {record.entry.id for run in runs for record in run.records}
+    nights = [
+        n for n in nights if n.length >= EIGHT_HOURS or n.running or n.records[0].entry.id not in joined
+    ]
+    return nights, runs
