@@ -11,7 +11,9 @@ SOUND_CARD = "audio"
 
 
 @dataclass(frozen=True)
-class Hookup:
+class ChosenSource:
+    """A meter on a port, or an input of the sound card."""
+
     # A driver's name, or `SOUND_CARD`.
     meter: str
     # Or the sound card's input.

@@ -1,4 +1,4 @@
-"""The sounds that call the inspector."""
+"""Beeps that alert the inspector."""
 
 from functools import partial
 from typing import Literal

@@ -24,7 +24,7 @@ _LOUDEST = 194.0
 _QUIETEST = -100.0
 
 
-class Chain:
+class SignalChain:
     """Samples are fractions of full scale, and rows count seconds from the first of them.
 
     Only whole rows are worked on, so the size of the blocks makes no difference to the result.

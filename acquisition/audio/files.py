@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
 
-from acquisition.audio.recording import Recording, Sound, is_recording, opened
+from acquisition.audio.recording import OpenRecording, Recording, is_recording, opened
 from acquisition.audio.scale import find_tone
 from acquisition.live.feed import Request
 from acquisition.live.growing_history import GrowingHistory
@@ -43,13 +43,13 @@ def read_recording(
     The scale is `full_scale`, or is found from a calibrator's tone of `tone_level` dB in `tone_file` or in
     the recording itself, or is what the file states. `progress` is told the share done, and may raise.
     """
-    from acquisition.audio.chain import Chain  # scipy is slow to load
+    from acquisition.audio.chain import SignalChain  # scipy is slow to load
 
     path = Path(path)
     with opened(path, zone) as sound:
         recording = sound.recording
         full_scale, notes = _scale(sound, path, channel, full_scale, tone_level, tone_file)
-        chain = Chain(recording.rate, full_scale, Request(weighting, response, bands), sound.clipped)
+        chain = SignalChain(recording.rate, full_scale, Request(weighting, response, bands), sound.clipped)
         growing = GrowingHistory("", chain.source)
         for block in sound.blocks(channel):
             if len(rows := chain.feed(block)):
@@ -82,7 +82,7 @@ def read_recording(
 
 
 def _scale(
-    sound: Sound,
+    sound: OpenRecording,
     path: Path,
     channel: int,
     given: float | None,
@@ -122,7 +122,7 @@ def _scale(
     return level, notes
 
 
-def _why_empty(sound: Sound, channel: int) -> str:
+def _why_empty(sound: OpenRecording, channel: int) -> str:
     if sound.remarks:
         return f"{sound.name} gives no levels. {' '.join(sound.remarks)}"
     if sound.recording.seconds < 0.2:

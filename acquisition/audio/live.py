@@ -21,7 +21,7 @@ from compliance.acoustics.history import History, Source
 from compliance.errors import BadInput
 
 if TYPE_CHECKING:
-    from acquisition.audio.chain import Chain
+    from acquisition.audio.chain import SignalChain
 
 # Seconds without samples, or without sound in them, after which the inspector is told.
 _PATIENCE = 3.0
@@ -124,7 +124,7 @@ class AudioFeed:
     """A `Feed`. `full_scale` is the peak sound pressure level of a full-scale sample."""
 
     poll_interval = 0.1
-    _chain: Chain
+    _chain: SignalChain
 
     def __init__(self, name: str, full_scale: float, channel: int = 1) -> None:
         try:
@@ -152,9 +152,9 @@ class AudioFeed:
         return replace(source, label=self._name, channel=self._channel, notes=(*source.notes, scale))
 
     def _restart(self) -> None:
-        from acquisition.audio.chain import Chain  # scipy is slow to load
+        from acquisition.audio.chain import SignalChain  # scipy is slow to load
 
-        self._chain = Chain(self._capture.rate, self._full_scale, self._request)
+        self._chain = SignalChain(self._capture.rate, self._full_scale, self._request)
 
     def read(self) -> list[Sample]:
         samples: list[Sample] = []

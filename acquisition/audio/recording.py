@@ -85,7 +85,7 @@ def _stamp(bext: bytes, rate: int, zone: tzinfo | None) -> float | None:
     return None
 
 
-class Sound:
+class OpenRecording:
     """An open recording. `remarks` gathers what is wrong with it that still leaves it readable."""
 
     def __init__(self, name: str, file: _Bytes, zone: tzinfo | None) -> None:
@@ -180,14 +180,14 @@ class Sound:
 
 
 @contextmanager
-def opened(path: Path, zone: tzinfo | None = None) -> Iterator[Sound]:
+def opened(path: Path, zone: tzinfo | None = None) -> Iterator[OpenRecording]:
     """`zone` is for a start time that names none; without it, that is this computer's."""
     try:
         file = _Bytes(path)
     except OSError as error:
         raise BadInput(f"{path} cannot be opened: {error.strerror}") from None
     with file:
-        sound = Sound(path.name, file, zone)
+        sound = OpenRecording(path.name, file, zone)
         try:
             sound.check()
             yield sound

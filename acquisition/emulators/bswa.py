@@ -5,7 +5,7 @@ from functools import reduce
 from operator import xor
 
 from acquisition.emulators.emulator import Emulator, Ticker
-from acquisition.emulators.stage import Heard, Stage
+from acquisition.emulators.stage import IntervalLevels, Stage
 
 _FRAME = re.compile(rb"\x02(?P<id>.)C(?P<text>[ -~]{3,40})\x03(?P<check>.)\r\n", re.DOTALL)
 _QUERY = re.compile(r"(?P<name>DMA|TPR|DSL[0457] )(?P<repeat>[0-3]) \?")
@@ -73,7 +73,7 @@ class BSWAEmulator(Emulator):
     def _figure(self, level: float, weighting: int) -> str:
         return f"{level + self.stage.excess(_FILTERS[weighting]):05.1f}"
 
-    def _all(self, heard: Heard, which: int) -> list[str]:
+    def _all(self, heard: IntervalLevels, which: int) -> list[str]:
         return [
             self._figure(heard.timed(name)[which], weighting) for weighting in range(4) for name in _DETECTORS
         ]

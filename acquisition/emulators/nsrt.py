@@ -3,7 +3,7 @@
 import struct
 
 from acquisition.emulators.emulator import Emulator
-from acquisition.emulators.stage import Heard, Stage
+from acquisition.emulators.stage import IntervalLevels, Stage
 from acquisition.live.feed import EMULATED
 
 _READ = 0x8000_0000
@@ -31,7 +31,7 @@ class NSRTEmulator(Emulator):
             _LABEL: b"",
         }
         self.flash_writes = 0
-        self._since_leq: Heard | None = None
+        self._since_leq: IntervalLevels | None = None
         self._spike_ends = 0.0
 
     def receive(self, data: bytes) -> bytes:

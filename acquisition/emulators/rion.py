@@ -5,7 +5,7 @@ from abc import abstractmethod
 from typing import ClassVar
 
 from acquisition.emulators.emulator import Emulator, Ticker
-from acquisition.emulators.stage import Heard, Stage
+from acquisition.emulators.stage import IntervalLevels, Stage
 from acquisition.live.feed import EMULATED
 
 _DONE, _UNKNOWN, _BAD_PARAMETER, _READ_ONLY, _NOT_NOW = (f"R+000{code}\r\n" for code in range(5))
@@ -24,7 +24,7 @@ class _RionEmulator(Emulator):
         super().__init__(stage)
         self.streams, self.holds = streams, holds
         self.weighting, self.response, self.running = "A", "F", False
-        self._total: Heard | None = None
+        self._total: IntervalLevels | None = None
         self._ticker: Ticker | None = None
         self._counter = 0
 
@@ -35,13 +35,13 @@ class _RionEmulator(Emulator):
     @abstractmethod
     def _streamed(self, level: str, results: list[str], flags: list[str]) -> list[str]: ...
 
-    def _listen(self, until: float | None = None) -> Heard:
+    def _listen(self, until: float | None = None) -> IntervalLevels:
         heard = self.stage.listen(until)
         if self.running:
             self._total = heard.after(self._total)
         return heard
 
-    def _figures(self, now: Heard, over: Heard | None) -> tuple[str, list[str], list[str]]:
+    def _figures(self, now: IntervalLevels, over: IntervalLevels | None) -> tuple[str, list[str], list[str]]:
         response, excess = "slow" if self.response == "S" else "fast", self.stage.excess(self.weighting)
         results = [self._missing] * 5
         if over is not None and over.duration:

@@ -1,4 +1,4 @@
-"""What an emulated microphone hears: the scene being played, through Fast and Slow."""
+"""The levels at an emulated microphone: the scene being played, through Fast and Slow."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _OVERLOAD = 140.0
 
 
 @dataclass(frozen=True)
-class Heard:
+class IntervalLevels:
     """A-weighted levels over one stretch of time; `fast` and `slow` are those at its end."""
 
     duration: float
@@ -49,13 +49,13 @@ class Heard:
             return self.slow, self.slow_max, self.slow_min
         return self.fast, self.fast_max, self.fast_min
 
-    def after(self, earlier: Heard | None) -> Heard:
+    def after(self, earlier: IntervalLevels | None) -> IntervalLevels:
         """This stretch and the one before it, as one."""
         if earlier is None or not earlier.duration:
             return self
         duration = earlier.duration + self.duration
         mean = sum(10 ** (part.leq / 10) * part.duration for part in (earlier, self)) / duration
-        return Heard(
+        return IntervalLevels(
             duration,
             self.fast,
             self.slow,
@@ -84,6 +84,8 @@ def _excess(tone: float | None, rolloff: float, weighting: str) -> float:
 
 
 class Stage:
+    """A scene being played at an emulated microphone."""
+
     def __init__(self, clock: Clock, scene: Scene) -> None:
         self.clock, self.scene = clock, scene
         # Added to every level, to play a meter that drifts.
@@ -97,7 +99,7 @@ class Stage:
         with self._lock:
             self.scene, self.began = scene, self.clock.now()
 
-    def listen(self, until: float | None = None) -> Heard:
+    def listen(self, until: float | None = None) -> IntervalLevels:
         """What sounded since the last call, up to now or to an earlier moment."""
         with self._lock:
             now = max(self._heard_to, self.clock.now() if until is None else until)
@@ -113,13 +115,15 @@ class Stage:
         last, most, least, mean = (
             10 * math.log10(x) for x in (slow[-1], slow.max(), slow.min(), power.mean())
         )
-        return Heard(duration, float(fast[-1]), last, float(fast.max()), most, float(fast.min()), least, mean)
+        return IntervalLevels(
+            duration, float(fast[-1]), last, float(fast.max()), most, float(fast.min()), least, mean
+        )
 
     def excess(self, weighting: str) -> float:
         """How far the scene's level in `weighting` lies above its A-weighted level."""
         return _excess(self.scene.tone, self.scene.rolloff, weighting)
 
-    def peak(self, heard: Heard, weighting: str = "C") -> float:
+    def peak(self, heard: IntervalLevels, weighting: str = "C") -> float:
         """A sine peaks 3 dB above its level; other sounds are given 10 dB."""
         return heard.fast_max + self.excess(weighting) + (3 if self.scene.tone else 10)
 

@@ -3,7 +3,7 @@
 import re
 
 from acquisition.emulators.emulator import Emulator, Ticker
-from acquisition.emulators.stage import Heard, Stage
+from acquisition.emulators.stage import IntervalLevels, Stage
 from acquisition.live.feed import EMULATED
 
 _SETTING = re.compile(r"F[123]:[123]|C[012]:[123]|D(?:0|[1-9]\d{0,3}[smh])|K\d{1,4}|M[1-4]|L[01]")
@@ -19,8 +19,8 @@ class SvantekEmulator(Emulator):
         self.settings |= {"F:1": "2", "F:2": "3", "F:3": "1", "C:1": "1", "C:2": "1", "C:3": "1"}
         self.settings |= {"D": "0", "K": "1", "L": "0", "S": "0"}
         self._cycles: Ticker | None = None
-        self._current: Heard | None = None
-        self._previous: Heard | None = None
+        self._current: IntervalLevels | None = None
+        self._previous: IntervalLevels | None = None
 
     def receive(self, data: bytes) -> bytes:
         replies = (self._answer(*line[line.find("#") :].split(",")) for line in self._commands(data, b";"))

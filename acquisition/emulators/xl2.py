@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from acquisition.emulators.emulator import Emulator
-from acquisition.emulators.stage import Heard, Stage
+from acquisition.emulators.stage import IntervalLevels, Stage
 from acquisition.live.feed import EMULATED
 from compliance.acoustics.decibels import OCTAVES, THIRD_OCTAVES
 
@@ -51,8 +51,8 @@ class XL2Emulator(Emulator):
         self.settings = {name: choices[0] for name, choices in _CHOICES.items()}
         self._latches = 0
         # Between the last two latches, and since the start.
-        self._heard: Heard | None = None
-        self._total: Heard | None = None
+        self._heard: IntervalLevels | None = None
+        self._total: IntervalLevels | None = None
         self._errors: list[int] = []
 
     def receive(self, data: bytes) -> bytes:
@@ -114,7 +114,7 @@ class XL2Emulator(Emulator):
         else:
             self.settings[name] = value
 
-    def _level(self, name: str, since_latch: bool) -> tuple[float, Heard] | str:
+    def _level(self, name: str, since_latch: bool) -> tuple[float, IntervalLevels] | str:
         """A result and the stretch that it covers, or else the whole reply."""
         if (match := _RESULT.fullmatch(name)) is None:
             return ";"
@@ -130,7 +130,7 @@ class XL2Emulator(Emulator):
         level = heard.timed("slow" if timed == "S" else "fast")[(None, "MAX", "MIN").index(extreme)]
         return (level if timed else heard.leq) + self.stage.excess(weighting), heard
 
-    def _reply(self, levels: tuple[float, ...], heard: Heard) -> str:
+    def _reply(self, levels: tuple[float, ...], heard: IntervalLevels) -> str:
         decimals = 3 if self.settings[_DECIMALS] == "EXTENDED" else 1
         figures = ",".join(f"{level:.{decimals}f}" for level in levels)
         return f"{figures} dB, {'OVLD' if heard.overload else 'OK'}"

@@ -1,4 +1,4 @@
-"""What the user may say about a file, and what comes of reading it."""
+"""The options for reading a level file, and the measurement that results."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field

@@ -29,7 +29,7 @@ def is_recording(path: Path) -> bool:
 def read_measurements(
     path: Path, options: Options = _DEFAULTS, progress: Progress | None = None
 ) -> list[Measurement]:
-    """At least one. Raises `Unsettled` where an option must say how the file is meant."""
+    """At least one. Raises `AmbiguousInput` where an option must say how the file is meant."""
     with naming(path):
         if is_recording(path):
             return [_recording(path, options, progress)]

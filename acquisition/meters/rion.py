@@ -26,7 +26,7 @@ _LEVEL = re.compile(r" *(?:(?P<figure>-?\d{1,3}\.\d)|--?\.-)", re.ASCII)
 
 
 @dataclass(frozen=True)
-class Layout:
+class ReplyLayout:
     """How many fields a line has, and where the main channel's are. Under-range follows overload."""
 
     fields: int
@@ -44,8 +44,8 @@ class _Rion(Driver):
         "Connect before fitting the calibrator; it takes about ten seconds."
     )
 
-    _snapshot: ClassVar[Layout]
-    _streamed: ClassVar[Layout]
+    _snapshot: ClassVar[ReplyLayout]
+    _streamed: ClassVar[ReplyLayout]
     # The names of its frequency and time weighting.
     _settings: ClassVar[tuple[str, str]]
 
@@ -131,7 +131,7 @@ class _Rion(Driver):
                 return True
         return False
 
-    def _fields(self, line: str, layout: Layout) -> list[str]:
+    def _fields(self, line: str, layout: ReplyLayout) -> list[str]:
         # From 100 dB up there is no space after the comma.
         fields = line.split(",")
         if len(fields) != layout.fields:
@@ -141,7 +141,7 @@ class _Rion(Driver):
             )
         return fields
 
-    def _sample(self, fields: list[str], layout: Layout, duration: float | None = None) -> Sample:
+    def _sample(self, fields: list[str], layout: ReplyLayout, duration: float | None = None) -> Sample:
         def figure(index: int) -> float | None:
             match = _LEVEL.fullmatch(fields[index])
             # With no checksum, only its width shows that a figure has lost a digit.
@@ -208,8 +208,8 @@ class _Rion(Driver):
 
 class NL43(_Rion):
     label = "Rion NL-43 / NL-53"
-    _snapshot = Layout(fields=64, level=0, leq=1, maximum=3, overload=14)
-    _streamed = Layout(fields=33, level=1, leq=2, maximum=3, overload=7)
+    _snapshot = ReplyLayout(fields=64, level=0, leq=1, maximum=3, overload=14)
+    _streamed = ReplyLayout(fields=33, level=1, leq=2, maximum=3, overload=7)
     _settings = ("Frequency Weighting (Main)", "Time Weighting (Main)")
 
     def _start(self) -> None:
@@ -224,8 +224,8 @@ class NL43(_Rion):
 class NL42(_Rion):
     label = "Rion NL-42 / NL-52"
     bauds = (9600, 19200, 38400, 57600, 115200)
-    _snapshot = Layout(fields=14, level=0, leq=1, maximum=3, overload=12)
-    _streamed = Layout(fields=9, level=1, leq=2, maximum=3, overload=7)
+    _snapshot = ReplyLayout(fields=14, level=0, leq=1, maximum=3, overload=12)
+    _streamed = ReplyLayout(fields=9, level=1, leq=2, maximum=3, overload=7)
     # Likely, but seen in no manual. A meter that does not know them needs the inspector's word.
     _settings = ("Frequency Weighting", "Time Weighting")
 

@@ -1,1 +1,1 @@
-"""The wire to an instrument, apart from any protocol."""
+"""Serial ports and sockets: the link to an instrument, the list of ports, and the traffic log."""

@@ -1,4 +1,4 @@
-"""The wire to an instrument, apart from any protocol."""
+"""The connection to an instrument, apart from any protocol."""
 
 import errno
 import select

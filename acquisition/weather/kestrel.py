@@ -35,13 +35,13 @@ class KestrelLog:
 
     def observations(self, span: Span, zone: tzinfo, metric: bool) -> list[Observation]:
         """Its means over `span`. A Kestrel's memory holds months, most of which are of other places."""
-        spells: list[tuple[float, list[Conditions]]] = []
+        periods: list[tuple[float, list[Conditions]]] = []
         for moment, reading in self.readings:
             if span[0] <= moment <= span[1]:
-                if not spells or moment - spells[-1][0] >= PERIOD:
-                    spells.append((moment, []))
-                spells[-1][1].append(reading)
-        if not spells:
+                if not periods or moment - periods[-1][0] >= PERIOD:
+                    periods.append((moment, []))
+                periods[-1][1].append(reading)
+        if not periods:
             held, wanted = (
                 " to ".join(f"{datetime.fromtimestamp(moment, zone):%Y-%m-%d %H:%M}" for moment in ends)
                 for ends in ((self.readings[0][0], self.readings[-1][0]), span)
@@ -51,7 +51,7 @@ class KestrelLog:
             )
         return [
             observation(datetime.fromtimestamp(start, zone), found, metric, self._remark(len(found)))
-            for start, found in spells
+            for start, found in periods
         ]
 
     def _remark(self, count: int) -> str:
@@ -130,14 +130,14 @@ def _device(rows: Sequence[Sequence[str]]) -> str:
 def read_kestrel(
     name: str, cells: Cells, zone: tzinfo, order: date_columns.DateOrder | None = None
 ) -> KestrelLog:
-    """Its times have no zone, and are taken as `zone`'s. `Unsettled` asks for `order`."""
+    """Its times have no zone, and are taken as `zone`'s. `AmbiguousInput` asks for `order`."""
     try:
         rows = [row for sheet in cells.values() for row in sheet]
         if not (found := list(_dated_readings(rows))):
             raise BadInput("it has no readings under a header FORMATTED DATE_TIME, as a Kestrel's export has")
         walls = table_times.wall_times([(place, text) for place, text, _ in found], "a date and time", order)
-    except date_columns.Unsettled as question:
-        raise date_columns.Unsettled(f"{name}: {question}", question.option, question.choices) from None
+    except date_columns.AmbiguousInput as question:
+        raise date_columns.AmbiguousInput(f"{name}: {question}", question.option, question.choices) from None
     except BadInput as error:
         raise BadInput(f"{name}: {error}.") from None
     dated = zip(table_times.logged_times(walls, zone), (reading for *_, reading in found), strict=True)

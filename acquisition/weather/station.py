@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Spell:
+class AveragingPeriod:
     """Readings that make one observation."""
 
     start: float
@@ -47,7 +47,7 @@ class StationState:
 
 
 class Station:
-    """Its owner looks at `state`, and collects finished spells, whenever it likes."""
+    """Its owner looks at `state`, and collects finished periods, whenever it likes."""
 
     # Real seconds: without a sentence before another speed is tried, and between attempts on the port.
     patience, retry = 6.0, 1.0
@@ -63,7 +63,7 @@ class Station:
         self._readings: list[tuple[float, Conditions]] = []
         self._present: deque[tuple[float, Conditions]] = deque(maxlen=200)
         self._fixes: deque[Position] = deque(maxlen=_MOST_FIXES)
-        self._spells: list[Spell] = []
+        self._periods: list[AveragingPeriod] = []
 
     def start(self) -> None:
         self._thread.start()
@@ -72,18 +72,18 @@ class Station:
         self._stop.set()
         self._thread.join(5)
 
-    def collect(self, unfinished: bool = False) -> list[Spell]:
-        """The spells since the last call. With `unfinished`, the one under way is ended and comes too."""
+    def collect(self, unfinished: bool = False) -> list[AveragingPeriod]:
+        """The periods since the last call. With `unfinished`, the one under way is ended and comes too."""
         with self._lock:
             if unfinished:
                 self._end_spell()
-            spells, self._spells = self._spells, []
-        return spells
+            periods, self._periods = self._periods, []
+        return periods
 
     def _end_spell(self) -> None:
         if self._readings:
             times, readings = zip(*self._readings, strict=True)
-            self._spells.append(Spell(times[0], times[-1], readings, self.state.simulated))
+            self._periods.append(AveragingPeriod(times[0], times[-1], readings, self.state.simulated))
             self._readings, self._period = [], PERIOD
 
     def _run(self) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from tzlocal import get_localzone_name
 
-from acquisition.chosen_source import Hookup
+from acquisition.chosen_source import ChosenSource
 from compliance import procedures
 from compliance.errors import BadInput
 from compliance.guide.steps import Values
@@ -55,14 +55,14 @@ def known_kit(store: Store) -> dict[str, list[Any]]:
     return {"inspectors": [], "meter": [], "calibrator": [], **store.setting("kit", {})}
 
 
-def note_connection(store: Store, hookup: Hookup | None) -> None:
+def note_connection(store: Store, hookup: ChosenSource | None) -> None:
     """None forgets the meter. That the inspector vouched for its setting is never remembered."""
     store.set_setting("connection", hookup and asdict(replace(hookup, confirmed="")))
 
 
-def connection(store: Store) -> Hookup | None:
+def connection(store: Store) -> ChosenSource | None:
     stored = store.setting("connection")
-    return Hookup(**stored) if stored else None
+    return ChosenSource(**stored) if stored else None
 
 
 def in_local_zone(inspection: AnyInspection) -> AnyInspection:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from acquisition.chosen_source import Hookup
+from acquisition.chosen_source import ChosenSource
 from acquisition.live.clock import Clock
 from acquisition.live.feed import Request
 from acquisition.live.growing_history import GrowingHistory
@@ -36,7 +36,7 @@ class LiveLevels(QObject):
         self._writer: LevelWriter | None = None
         self._growing: list[GrowingHistory] = []
         self._waiting = threading.Event()
-        self.hookup: Hookup | None = None
+        self.hookup: ChosenSource | None = None
         self.traffic = TrafficLog()
         # The newest rows.
         self.latest: History | None = None
@@ -56,7 +56,7 @@ class LiveLevels(QObject):
         """What was recorded since the inspection was opened."""
         return tuple(growing.snapshot() for growing in list(self._growing))
 
-    def hook_up(self, hookup: Hookup) -> None:
+    def hook_up(self, hookup: ChosenSource) -> None:
         """Start recording, and keep trying until `stop`. Once it has worked, it is remembered."""
         self.stop()
         self.hookup = hookup

@@ -14,7 +14,7 @@ from compliance.record.inspection import Observation
 
 if TYPE_CHECKING:
     from acquisition.weather.nmea import Position
-    from acquisition.weather.station import Spell, Station
+    from acquisition.weather.station import AveragingPeriod, Station
     from app.session.session import Session
 
 _REMEMBERED = "weather-station"
@@ -36,7 +36,7 @@ class WeatherLogging(QObject):
         super().__init__(session)
         self._session = session
         self.station: Station | None = None
-        self._unsaved: list[Spell] = []
+        self._unsaved: list[AveragingPeriod] = []
         self._calibrations = 0
         self._placed = False
         session.ticked.connect(self._tick)
@@ -113,7 +113,7 @@ class WeatherLogging(QObject):
                 self._session.change({"weather": weather}, "From the weather station")
                 self._unsaved = []
 
-    def _mean(self, spell: Spell) -> Observation:
+    def _mean(self, spell: AveragingPeriod) -> Observation:
         station = "Simulated station" if spell.simulated else "Station"
         comment = f"{station}, mean over {units.spoken(max(1, round(spell.end - spell.start)))}"
         return observation(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from acquisition.chosen_source import Hookup
+from acquisition.chosen_source import ChosenSource
 from acquisition.live.clock import Clock
 from app.session import carry_over
 from app.session.session import Session
@@ -63,7 +63,7 @@ class OpenInspection:
             from app.demo.guide import DemoGuide
 
             self.wizard.above.addWidget(DemoGuide(self.wizard, simulation))
-            hookup = Hookup(simulation.meter, simulation.port.name)
+            hookup = ChosenSource(simulation.meter, simulation.port.name)
         elif not session.signed and self._on_site():
             hookup = carry_over.connection(store)
             WeatherLogging.of(session)

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from acquisition import meters
-from acquisition.chosen_source import SOUND_CARD, Hookup
+from acquisition.chosen_source import SOUND_CARD, ChosenSource
 from acquisition.live.feed import Identity
 from app.session import carry_over
 from app.session.session import Session
@@ -112,7 +112,7 @@ class LiveSourcePanel(QWidget):
             elif not self.make.value or not self.port.value:
                 raise BadInput("Choose the meter's port." if self.make.value else "Choose the make of meter.")
             else:
-                hookup = Hookup(self.make.value, self.port.value, confirmed)
+                hookup = ChosenSource(self.make.value, self.port.value, confirmed)
         except BadInput as error:
             self.message.say(str(error))
             return

@@ -5,7 +5,7 @@ from __future__ import annotations
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from acquisition.chosen_source import SOUND_CARD, Hookup
+from acquisition.chosen_source import SOUND_CARD, ChosenSource
 from acquisition.transport.link import MeterError
 from app.session.session import Session
 from app.system.jobs import JobBar, Progress
@@ -60,7 +60,7 @@ class SoundCardPanel(QWidget):
         self.input.offer(options)
         self.input.select(chosen if chosen in options else next(iter(options), None))
 
-    def show_hookup(self, hookup: Hookup) -> None:
+    def show_hookup(self, hookup: ChosenSource) -> None:
         self._wanted = (hookup.port, hookup.channel)
         self.full_scale.setText(f"{hookup.full_scale:.2f}")
 
@@ -70,7 +70,7 @@ class SoundCardPanel(QWidget):
         name, channel = self.input.value
         return name, channel
 
-    def hookup(self) -> Hookup:
+    def hookup(self) -> ChosenSource:
         """What is chosen, or `BadInput`."""
         from acquisition.audio.scale import check_full_scale
 
@@ -78,7 +78,7 @@ class SoundCardPanel(QWidget):
         if self.jobs.busy or not self.full_scale.text().strip():
             raise BadInput("The full-scale level is needed first. Take it from the calibrator, or type it.")
         check_full_scale(full_scale := units.number(self.full_scale.text().strip().removesuffix("dB")))
-        return Hookup(SOUND_CARD, name, full_scale=full_scale, channel=channel)
+        return ChosenSource(SOUND_CARD, name, full_scale=full_scale, channel=channel)
 
     def _listen(self) -> None:
         from acquisition.audio.live import full_scale_from_tone

@@ -17,7 +17,7 @@ from app.wizard.port_picker import PortPicker
 from compliance.acoustics.history import Span
 from compliance.errors import BadInput
 from compliance.parsing import units
-from compliance.parsing.date_columns import DateOrder, Unsettled
+from compliance.parsing.date_columns import AmbiguousInput, DateOrder
 from widgets.controls import Button, Label, Message, clear, column, panel, row
 
 if TYPE_CHECKING:
@@ -181,19 +181,19 @@ class StationPanel(QWidget):
 
         zone = self._session.inspection.zone
 
-        def read(_: object) -> tuple[KestrelLog | Unsettled, str]:
+        def read(_: object) -> tuple[KestrelLog | AmbiguousInput, str]:
             try:
                 return read_kestrel(path.name, read_cells(path), zone, order), digest_of(path)
-            except Unsettled as question:
+            except AmbiguousInput as question:
                 return question, ""
 
         clear(self._dates)
         self.jobs.run(f"Reading {path.name}", read, lambda found: self._enter(path, *found))
 
-    def _enter(self, path: Path, found: KestrelLog | Unsettled, digest: str) -> None:
+    def _enter(self, path: Path, found: KestrelLog | AmbiguousInput, digest: str) -> None:
         from acquisition.files.containers.sheets import naming
 
-        if isinstance(found, Unsettled):
+        if isinstance(found, AmbiguousInput):
             self.jobs.say(f"{found} Which is it?", "warn")
             for order, meaning in found.choices:
                 self._dates.addWidget(self._date_button(path, order, meaning))

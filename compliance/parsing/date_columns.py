@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compliance.errors import BadInput
-from compliance.parsing.number_columns import Alike, Cells, by_shape, cells_of, plain, shape_of
+from compliance.parsing.number_columns import Cells, ShapeGroup, by_shape, cells_of, plain, shape_of
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DATE_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
@@ -79,7 +79,7 @@ _KIND = 100_000_000
 _SETTLED, _YEAR_LAST, _SHORT, _DOTTED = 1, 2, 3, 4
 
 
-class Unsettled(BadInput):
+class AmbiguousInput(BadInput):
     """Input that can be read in more than one way, with the name of the option that settles it."""
 
     def __init__(self, question: str, option: str, choices: Sequence[tuple[str, str]] = ()) -> None:
@@ -90,7 +90,7 @@ class Unsettled(BadInput):
 
 
 @dataclass(frozen=True)
-class Form:
+class TimestampFormat:
     """Where a shape has its date and its time."""
 
     date: re.Match[str] | None
@@ -102,7 +102,7 @@ def _month(name: str) -> int:
 
 
 @lru_cache(maxsize=4096)
-def _form(shape: str, clock_only: bool) -> Form | None:
+def _form(shape: str, clock_only: bool) -> TimestampFormat | None:
     if "0" not in shape:
         return None
     shape = re.sub(r"""[\s"'\])]+$""", "", shape)
@@ -123,37 +123,37 @@ def _form(shape: str, clock_only: bool) -> Form | None:
         or whole(_WHOLE_HOUR, begin)
         or (clock_only and whole(_DOTTED_CLOCK, begin))
     ):
-        return Form(None, clock)
+        return TimestampFormat(None, clock)
     for pattern in _DATES:
         day = re.compile(pattern + "(?!0)", re.IGNORECASE).match(shape, begin)
         if day and ("name" not in day.groupdict() or _month(day["name"])):
             if day.end() == len(shape):
-                return Form(day, None)
+                return TimestampFormat(day, None)
             between = r"(?:[\s,T_@:/-]+|\s+(?:at|um)\s+)"
             if clock := whole(between + _CLOCK, day.end()) or whole(between + _LOOSE_CLOCK, day.end()):
-                return Form(day, clock)
+                return TimestampFormat(day, clock)
     # As C programs write it: Jul 14 13:59:30 2026.
     between = rf"(?P<name>{_WORD}) +(?P<day>00?) (?P<clock>00:00:00) (?P<year>0000)"
     if (day := whole(between, begin)) and _month(day["name"]):
-        return Form(day, re.compile(_CLOCK).match(shape, *day.span("clock")))
+        return TimestampFormat(day, re.compile(_CLOCK).match(shape, *day.span("clock")))
     # Some loggers put the time first.
     if clock := re.compile(_CLOCK + r"[\s,]+", re.IGNORECASE).match(shape, begin):
         for pattern in _DATES:
             if (day := whole(pattern, clock.end())) and (
                 "name" not in day.groupdict() or _month(day["name"])
             ):
-                return Form(day, clock)
+                return TimestampFormat(day, clock)
     return None
 
 
-def form_of(text: str, clock_only: bool = False) -> Form | None:
+def form_of(text: str, clock_only: bool = False) -> TimestampFormat | None:
     """None unless `text` is a date, a time or both."""
     return _form(shape_of(text), clock_only)
 
 
 @dataclass
-class Stamps:
-    """A column of stamps, before the order of day and month is known."""
+class TimestampColumn:
+    """A column of dates and times, before the order of day and month is known."""
 
     # 0 where a cell has no date.
     dates: NDArray[np.int32]
@@ -163,28 +163,30 @@ class Stamps:
     offset: NDArray[np.float32] | None = None
 
     @classmethod
-    def read(cls, cells: Cells, *, clock_only: bool = False, minutes_first: bool = False) -> "Stamps":
+    def read(
+        cls, cells: Cells, *, clock_only: bool = False, minutes_first: bool = False
+    ) -> "TimestampColumn":
         """`clock_only` takes 10.15.30 for a time, and `minutes_first` 10:15 for minutes and seconds."""
         stamps = cls(np.zeros(len(cells), np.int32), np.full(len(cells), np.nan))
-        for alike in by_shape(cells):
-            form = _form(alike.shape, clock_only)
+        for same_shape in by_shape(cells):
+            form = _form(same_shape.shape, clock_only)
             if form and form.date:
-                stamps.dates[alike.rows] = _date(alike, form.date)
+                stamps.dates[same_shape.rows] = _date(same_shape, form.date)
             if form and form.clock:
-                clock = _clock(alike, form.clock, minutes_first, bool(form.date))
-                stamps.clock[alike.rows] = clock
+                clock = _clock(same_shape, form.clock, minutes_first, bool(form.date))
+                stamps.clock[same_shape.rows] = clock
                 if form.date and np.isnan(clock).any():
-                    stamps.dates[alike.rows] *= ~np.isnan(clock)
-                if (offset := _offset(alike, form.clock)) is not None:
+                    stamps.dates[same_shape.rows] *= ~np.isnan(clock)
+                if (offset := _offset(same_shape, form.clock)) is not None:
                     if stamps.offset is None:
                         stamps.offset = np.full(len(cells), np.nan, np.float32)
-                    stamps.offset[alike.rows] = offset
+                    stamps.offset[same_shape.rows] = offset
         return stamps
 
 
-def _date(alike: Alike, parts: re.Match[str]) -> NDArray[np.int32]:
+def _date(same_shape: ShapeGroup, parts: re.Match[str]) -> NDArray[np.int32]:
     def digits(name: str) -> NDArray[np.int32]:
-        return alike.digits(parts.span(name))
+        return same_shape.digits(parts.span(name))
 
     if "third" in parts.groupdict():
         kind = _DOTTED if parts["mark"] == "." else _YEAR_LAST if len(parts["third"]) == 4 else _SHORT
@@ -193,27 +195,30 @@ def _date(alike: Alike, parts: re.Match[str]) -> NDArray[np.int32]:
     return _SETTLED * _KIND + digits("year") * 10000 + month * 100 + digits("day")
 
 
-def _clock(alike: Alike, parts: re.Match[str], minutes_first: bool, dated: bool) -> NDArray[np.float64]:
-    hours, minutes = alike.digits(parts.span("hours")), alike.digits(parts.span("minutes"))
+def _clock(
+    same_shape: ShapeGroup, parts: re.Match[str], minutes_first: bool, dated: bool
+) -> NDArray[np.float64]:
+    hours, minutes = same_shape.digits(parts.span("hours")), same_shape.digits(parts.span("minutes"))
     if not parts["seconds"] and not dated and (minutes_first or parts["fraction"]):
         hours, minutes, seconds = hours // 60, hours % 60, minutes
     else:
-        seconds = alike.digits(parts.span("seconds"))
+        seconds = same_shape.digits(parts.span("seconds"))
     if half := parts.groupdict().get("half") or parts.groupdict().get("before"):
         after_noon = half[0] in "pP" or half in ("午後", "下午", "오후")
         hours = np.where(hours > 12, hours, hours % 12 + 12 * after_noon)
     clock: NDArray[np.float64] = (hours * 3600 + minutes * 60 + seconds).astype(np.float64)
     if parts["fraction"]:
-        clock += alike.fraction(parts.span("fraction"))
+        clock += same_shape.fraction(parts.span("fraction"))
     clock[(minutes > 59) | (seconds > 60) | (dated and clock > DAY)] = np.nan
     return clock
 
 
-def _offset(alike: Alike, parts: re.Match[str]) -> NDArray[np.int32] | int | None:
+def _offset(same_shape: ShapeGroup, parts: re.Match[str]) -> NDArray[np.int32] | int | None:
     found = parts.groupdict()
     if found.get("sign"):
         seconds = (
-            alike.digits(parts.span("zone_hours")) * 3600 + alike.digits(parts.span("zone_minutes")) * 60
+            same_shape.digits(parts.span("zone_hours")) * 3600
+            + same_shape.digits(parts.span("zone_minutes")) * 60
         )
         return np.asarray(np.minimum(seconds, 18 * 3600) * (1 if parts["sign"] == "+" else -1))
     if found.get("named"):
@@ -222,7 +227,7 @@ def _offset(alike: Alike, parts: re.Match[str]) -> NDArray[np.int32] | int | Non
 
 
 def settled(yyyymmdd: NDArray[np.float64]) -> NDArray[np.int32]:
-    """Numbers such as 20260714 as `Stamps.dates`."""
+    """Numbers such as 20260714 as `TimestampColumn.dates`."""
     usable = (yyyymmdd > 0) & (yyyymmdd < _KIND)
     return np.where(usable, yyyymmdd + _SETTLED * _KIND, 0).astype(np.int32)
 
@@ -244,7 +249,7 @@ def _day(code: int, order: DateOrder) -> float:
 
 
 def days_of(
-    stamps: Stamps, order: DateOrder | None = None, others: Sequence[str] = ()
+    stamps: TimestampColumn, order: DateOrder | None = None, others: Sequence[str] = ()
 ) -> tuple[NDArray[np.float64], DateOrder | None]:
     """Each stamp's day since 1970, NaN where it has no real date; and the order, if one was needed.
 
@@ -265,7 +270,7 @@ def days_of(
         orders = [each for each in DATE_ORDERS if unreal[each] == min(unreal.values())]
         more = [
             int(code)
-            for code in Stamps.read(cells_of(others)).dates
+            for code in TimestampColumn.read(cells_of(others)).dates
             if code // _KIND == open_codes[0] // _KIND
         ]
         orders = [each for each in orders if not any(np.isnan(_day(code, each)) for code in more)] or orders
@@ -282,7 +287,7 @@ def days_of(
             if len(set(days.values())) > 1:
                 choices = [(each, spelled(day)) for each, day in days.items()]
                 meanings = " or ".join(dict.fromkeys(meaning for _, meaning in choices))
-                raise Unsettled(f"a date could be {meanings}.", "date_order", choices)
+                raise AmbiguousInput(f"a date could be {meanings}.", "date_order", choices)
     return np.repeat(readings[order], lengths), order
 
 
@@ -293,5 +298,5 @@ def spelled(days: float) -> str:
 
 def wall_times(texts: Sequence[str], order: DateOrder | None = None) -> NDArray[np.float64]:
     """Seconds since 1970 as the clock showed them, NaN where a text has no date. Offsets are ignored."""
-    stamps = Stamps.read(cells_of(texts))
+    stamps = TimestampColumn.read(cells_of(texts))
     return days_of(stamps, order)[0] * DAY + np.nan_to_num(stamps.clock)

@@ -19,7 +19,7 @@ SPEED = r"speed|geschw|vitesse|velocit|^v\b"
 TEMPERATURE = r"temp(?![os]\b)"
 # Headings are looked for in this many rows from the top.
 ROWS_SEARCHED = 60
-# The level reader's words, for a table that has none of `WHEN`.
+# The level reader's wider words, for a table in which `WHEN` finds no times.
 _WHEN_IN_LOGS = {
     "end": (vocabulary.END,),
     "time": (vocabulary.TIME, vocabulary.START),

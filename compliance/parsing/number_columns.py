@@ -45,7 +45,7 @@ def shape_of(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class Alike:
+class ShapeGroup:
     """The cells of a column that have one shape."""
 
     shape: str
@@ -66,20 +66,20 @@ class Alike:
         return np.asarray(self.digits(span) / 10.0 ** (span[1] - span[0]))
 
 
-def by_shape(cells: Cells) -> Iterator[Alike]:
+def by_shape(cells: Cells) -> Iterator[ShapeGroup]:
     if not len(cells):
         return
     characters = np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), -1)
     digit = characters - np.uint8(48)
     zeroed = characters - digit * (digit < 10)
 
-    def alike(rows: slice | NDArray[np.intp]) -> Alike:
+    def same_shape(rows: slice | NDArray[np.intp]) -> ShapeGroup:
         picked = characters[rows]
         shape = picked[0].tobytes().translate(_ZEROED).rstrip(b"\0")
-        return Alike(shape.decode(errors="surrogateescape"), rows, picked)
+        return ShapeGroup(shape.decode(errors="surrogateescape"), rows, picked)
 
     if np.array_equal(zeroed[1:], zeroed[:-1]):
-        yield alike(slice(None))
+        yield same_shape(slice(None))
         return
     # Shapes come in runs, so only the first of each run need be sorted.
     shapes = zeroed.view(cells.dtype).ravel()
@@ -87,7 +87,7 @@ def by_shape(cells: Cells) -> Iterator[Alike]:
     kinds = np.repeat(np.unique(shapes[firsts], return_inverse=True)[1], np.diff(firsts, append=len(cells)))
     order = np.argsort(kinds, kind="stable")
     for rows in np.split(order, np.cumsum(np.bincount(kinds))[:-1]):
-        yield alike(rows)
+        yield same_shape(rows)
 
 
 @lru_cache(maxsize=4096)
@@ -100,15 +100,15 @@ def is_number(text: str) -> bool:
     return _number_parts(shape_of(text)) is not None
 
 
-def numbers_in(alike: Alike) -> NDArray[np.float64] | None:
+def numbers_in(same_shape: ShapeGroup) -> NDArray[np.float64] | None:
     """The values of cells of one shape, or None if that is not the shape of a number."""
-    parts = _number_parts(alike.shape)
+    parts = _number_parts(same_shape.shape)
     if parts is None:
         return None
     last = max(parts.end("whole"), parts.end("fraction"))
-    values = alike.digits((parts.start("whole"), last)) / 10.0 ** len(parts["fraction"] or "")
+    values = same_shape.digits((parts.start("whole"), last)) / 10.0 ** len(parts["fraction"] or "")
     if parts["power"]:
-        power = np.minimum(alike.digits(parts.span("power")), 200)
+        power = np.minimum(same_shape.digits(parts.span("power")), 200)
         values = values * 10.0 ** (-power if parts["down"] == "-" else power)
     return np.asarray(values if parts["sign"] in ("", "+") else -values)
 
@@ -116,9 +116,9 @@ def numbers_in(alike: Alike) -> NDArray[np.float64] | None:
 def numbers(cells: Cells) -> NDArray[np.float64]:
     """NaN where a cell is no number. A lone point or comma is the decimal mark, and dB may follow."""
     values = np.full(len(cells), np.nan)
-    for alike in by_shape(cells):
-        if (found := numbers_in(alike)) is not None:
-            values[alike.rows] = found
+    for same_shape in by_shape(cells):
+        if (found := numbers_in(same_shape)) is not None:
+            values[same_shape.rows] = found
     return values
 
 

@@ -161,21 +161,21 @@ class Table:
         """Seconds since midnight, for a table that has times and no dates at all."""
         if self.has("date") or not self.has("time"):
             return None
-        read = date_columns.Stamps.read(number_columns.cells_of(self._stamp_texts("time")))
+        read = date_columns.TimestampColumn.read(number_columns.cells_of(self._stamp_texts("time")))
         return None if read.dates.any() or np.isnan(read.clock).any() else read.clock.tolist()
 
     def times(self, frame: table_times.TimeFrame, key: str | None = None, series: str = "") -> list[datetime]:
         """Each line's time. Lines that differ in the column `series` may share one."""
         key = key or next(key for key in ("time", "end", "date") if self.has(key))
         texts = self._stamp_texts(key)
-        read = date_columns.Stamps.read(number_columns.cells_of(texts))
+        read = date_columns.TimestampColumn.read(number_columns.cells_of(texts))
         if np.isnan(read.clock).all() and read.dates.any():
             raise BadInput(
                 f"{self.name}: {self.heading(key)!r} has dates, but no column has the time of day."
             )
         try:
             days = table_times.days_near(read, frame.span)
-        except date_columns.Unsettled as doubt:
+        except date_columns.AmbiguousInput as doubt:
             raise BadInput(f"{self.name}: {doubt} Write the dates as 2026-07-14.") from None
         walls = days * date_columns.DAY + np.nan_to_num(read.clock)
         offsets = np.full(len(texts), np.nan) if read.offset is None else read.offset

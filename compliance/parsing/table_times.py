@@ -33,11 +33,11 @@ def from_serial(text: str) -> str:
     return moment.isoformat() if days >= 1 else moment.time().isoformat()
 
 
-def days_near(read: date_columns.Stamps, span: Span | None) -> NDArray[np.float64]:
+def days_near(read: date_columns.TimestampColumn, span: Span | None) -> NDArray[np.float64]:
     """Days since 1970. Dates that read two ways are taken in the one way that is within a week of `span`."""
     try:
         return date_columns.days_of(read)[0]
-    except date_columns.Unsettled:
+    except date_columns.AmbiguousInput:
         start, end = np.array(span or (np.nan, np.nan)) / date_columns.DAY
         meanings = [date_columns.days_of(read, order)[0] for order in date_columns.DATE_ORDERS]
         near = [days for days in meanings if ((days > start - 7) & (days < end + 7)).all()]

@@ -13,7 +13,7 @@ from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QPlainTextEdit
 
-from acquisition.chosen_source import Hookup
+from acquisition.chosen_source import ChosenSource
 from acquisition.emulators import scenes
 from acquisition.emulators.ports import serve
 from acquisition.emulators.stage import Stage
@@ -106,7 +106,7 @@ class Inspector:
     def saved_kit(self, *, meter=True):
         """As left by an earlier inspection: crew, kit, and the meter's port."""
         self.store.set_setting("last", KIT)
-        carry_over.note_connection(self.store, Hookup("xl2", self.port.name) if meter else None)
+        carry_over.note_connection(self.store, ChosenSource("xl2", self.port.name) if meter else None)
 
     def start(self, title):
         """From Home, by the tile's title."""

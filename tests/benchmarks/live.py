@@ -15,7 +15,7 @@ import numpy as np
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
-from acquisition.chosen_source import Hookup
+from acquisition.chosen_source import ChosenSource
 from app.session import carry_over
 from app.session.preferences import Preferences
 from app.store import Store
@@ -83,7 +83,7 @@ def recording(folder):
         try:
             store = Store.open(folder)
             Preferences(sound=False).keep(store)
-            carry_over.note_connection(store, Hookup("xl2", emulator.stdout.readline().strip()))
+            carry_over.note_connection(store, ChosenSource("xl2", emulator.stdout.readline().strip()))
             window = Window(store)
             window.show()
             window.start("fra.car-coupling")

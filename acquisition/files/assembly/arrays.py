@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 
 from acquisition.files import limits
 from acquisition.files.columns.layout import Layout
-from acquisition.files.columns.values import NO_VALUE, Rows, Tally, Values, a_weighted_total
+from acquisition.files.columns.values import NO_VALUE, FaultCount, Rows, RowValues, a_weighted_total
 from acquisition.files.containers.lines import Lines
 from compliance.errors import BadInput
-from compliance.parsing.date_columns import DAY, Stamps
+from compliance.parsing.date_columns import DAY, TimestampColumn
 from compliance.parsing.number_columns import by_shape, is_number, numbers, plain
 
 
-class Gathering:
+class TableArrays:
+    """One table's rows, added a block at a time, with counts of the lines that could not be read."""
+
     def __init__(self, layout: Layout, sheet: str, expected_rows: float) -> None:
         self.layout = layout
         self.sheet = sheet
@@ -27,19 +29,21 @@ class Gathering:
         # What is wrong with a side table, which matters only if the file has no better one.
         self.failure: BadInput | None = None
         self.groups: dict[bytes, int] = {}
-        self.tallies: dict[str, Tally] = defaultdict(Tally)
+        self.faults: dict[str, FaultCount] = defaultdict(FaultCount)
         self.keeps_bands = bool(layout.spectrum) and expected_rows * len(layout.levels) <= limits.BAND_VALUES
         self._parts: dict[str | int, list[NDArray[Any]]] = defaultdict(list)
 
-    def stamped(self, lines: Lines, first: int) -> tuple[Stamps | None, NDArray[np.bool_]]:
+    def stamped(self, lines: Lines, first: int) -> tuple[TimestampColumn | None, NDArray[np.bool_]]:
         """The stamps of the lines from `first` on, and which of those lines are whole rows of this table."""
         layout, rows = self.layout, slice(first, None)
         moment, widths = layout.stamps.moment, lines.widths[rows]
         if not moment.fields:
             cells = lines.column(layout.levels[0], rows)
             stamps, good = None, np.zeros(len(cells), bool)
-            for alike in by_shape(cells):
-                good[alike.rows] = is_number(alike.shape) or bool(NO_VALUE.fullmatch(plain(alike.shape)))
+            for same_shape in by_shape(cells):
+                good[same_shape.rows] = is_number(same_shape.shape) or bool(
+                    NO_VALUE.fullmatch(plain(same_shape.shape))
+                )
             good &= (cells != b"") | (widths > 1) & (lines.column(0, rows) != b"")
         else:
             stamps = moment.read(lines, rows)
@@ -57,7 +61,7 @@ class Gathering:
             # Decimal commas between commas push every later value into the wrong column.
             pushed = np.strings.isdigit(lines.column(named, rows))
             pushed &= np.strings.isdigit(lines.column(min(layout.levels), rows)) & good
-            self.tallies["pushed"].add(int(pushed.sum()), lines.first + first + int(pushed.argmax()))
+            self.faults["pushed"].add(int(pushed.sum()), lines.first + first + int(pushed.argmax()))
             good &= ~pushed
         good &= widths > max(layout.levels)
         if lines.unfinished and len(good) > 2 and good[-1]:
@@ -78,7 +82,7 @@ class Gathering:
             len(sizes) > 5 and len(set(sizes)) == 1 and len(re.sub(rb"^\D*\d+", b"", final)) < sizes[0]
         )
 
-    def take(self, lines: Lines, first: int, stamps: Stamps | None, good: NDArray[np.bool_]) -> None:
+    def take(self, lines: Lines, first: int, stamps: TimestampColumn | None, good: NDArray[np.bool_]) -> None:
         """Keep the `good` lines, counted from `first`."""
         try:
             if good.any():
@@ -88,11 +92,13 @@ class Gathering:
                 raise
             self.failure = self.failure or failure
 
-    def _take(self, lines: Lines, first: int, stamps: Stamps | None, good: NDArray[np.bool_]) -> None:
+    def _take(
+        self, lines: Lines, first: int, stamps: TimestampColumn | None, good: NDArray[np.bool_]
+    ) -> None:
         layout = self.layout
         picked: Rows = slice(0, len(good)) if good.all() else np.flatnonzero(good)
         rows: Rows = slice(first, first + len(good)) if isinstance(picked, slice) else picked + first
-        values = Values(layout, lines, rows, self.tallies, self.place)
+        values = RowValues(layout, lines, rows, self.faults, self.place)
         found: dict[str | int, NDArray[Any]] = {}
         for column in {column for channel in layout.channels for column in channel.columns.values()}:
             found[column] = values.levels(column)

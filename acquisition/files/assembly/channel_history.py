@@ -4,7 +4,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from acquisition.files.assembly.arrays import Gathering
+from acquisition.files.assembly.arrays import TableArrays
 from acquisition.files.columns import implausible
 from acquisition.files.columns.level_columns import Channel
 from acquisition.files.options import Options
@@ -17,7 +17,7 @@ _AGREEMENT = 2.0
 
 
 def history_of(
-    table: Gathering, channel: Channel, rows: Arrays, interval: float, options: Options, notes: list[str]
+    table: TableArrays, channel: Channel, rows: Arrays, interval: float, options: Options, notes: list[str]
 ) -> History:
     layout = table.layout
     header, spectrum = layout.header, layout.spectrum
@@ -83,7 +83,7 @@ def history_of(
 
 
 def _against_bands(
-    columns: dict[str, Levels], names: dict[str, str], rows: Arrays, table: Gathering, notes: list[str]
+    columns: dict[str, Levels], names: dict[str, str], rows: Arrays, table: TableArrays, notes: list[str]
 ) -> str:
     """Check the Leq against the bands, or derive it from them. Gives the weighting of the bands."""
     spectrum = table.layout.spectrum

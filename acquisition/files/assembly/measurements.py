@@ -1,4 +1,4 @@
-"""From gathered rows to measurements: ordered, timed, checked, and with a truthful source."""
+"""From a table's arrays to measurements: ordered, timed, checked, and with their source."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from acquisition.files import limits
-from acquisition.files.assembly.arrays import Gathering
+from acquisition.files.assembly.arrays import TableArrays
 from acquisition.files.assembly.channel_history import history_of
 from acquisition.files.options import Measurement, Options
 from acquisition.files.times.ordering import picked, runs, without_level
 from acquisition.files.times.row_lengths import time_rows
 from acquisition.files.times.utc import Arrays, date_order, moments
 from compliance.errors import BadInput
-from compliance.parsing.date_columns import DateOrder, Unsettled
+from compliance.parsing.date_columns import AmbiguousInput, DateOrder
 
-_TALLIES = {
+_FAULTS = {
     "damaged": "could not be read, and left gaps",
     "skipped": "stand among the rows, and were passed over",
     "no level": "held text in place of a level, and left gaps",
@@ -25,7 +25,7 @@ _TALLIES = {
 }
 
 
-def measurements(tables: list[Gathering], options: Options) -> list[Measurement]:
+def measurements(tables: list[TableArrays], options: Options) -> list[Measurement]:
     for table in tables:
         _check_damage(table)
     gathered = [(table, table.arrays()) for table in tables if table.count]
@@ -36,7 +36,7 @@ def measurements(tables: list[Gathering], options: Options) -> list[Measurement]
         table, arrays = gathered.pop(0)
         try:
             found += _of_table(table, arrays, options, order)
-        except Unsettled as doubt:
+        except AmbiguousInput as doubt:
             # A lone row of totals, with no length, need not hold up the log beside it.
             if table.count > 1:
                 raise
@@ -74,24 +74,24 @@ def _same_figure(one: Measurement, other: Measurement) -> bool:
     return bool(mine.start[0] == theirs.start[0] and abs(mine.leq[0] - theirs.leq[0]) < 0.1)
 
 
-def _check_damage(table: Gathering) -> None:
+def _check_damage(table: TableArrays) -> None:
     if table.failure:
         raise table.failure
-    pushed, damaged, text = (table.tallies[name] for name in ("pushed", "damaged", "no level"))
+    pushed, damaged, text = (table.faults[name] for name in ("pushed", "damaged", "no level"))
     if pushed.count > 0.1 * table.count:
         raise BadInput(
             f"{table.place(pushed.first)} has more values than there are column names, as when commas are "
             "both separator and decimal mark. Export it with semicolons or tabs between the values."
         )
-    for tally, rows in ((damaged, table.count), (text, table.count * len(table.layout.levels))):
-        if tally.count > max(2, 0.2 * rows) or (tally.count and not table.count):
+    for fault, rows in ((damaged, table.count), (text, table.count * len(table.layout.levels))):
+        if fault.count > max(2, 0.2 * rows) or (fault.count and not table.count):
             raise BadInput(
-                f"{table.place(tally.first)} cannot be read ({tally.example!r})"
-                + (f", nor can {tally.count - 1:,} more." if tally.count > 1 else ".")
+                f"{table.place(fault.first)} cannot be read ({fault.example!r})"
+                + (f", nor can {fault.count - 1:,} more." if fault.count > 1 else ".")
             )
 
 
-def _common_order(gathered: list[tuple[Gathering, Arrays]]) -> DateOrder | None:
+def _common_order(gathered: list[tuple[TableArrays, Arrays]]) -> DateOrder | None:
     """One hand wrote the whole file, so a table that shows the order of day and month speaks for all."""
     others = [date for table, _ in gathered for date in table.layout.about.dates]
     doubt = None
@@ -99,23 +99,23 @@ def _common_order(gathered: list[tuple[Gathering, Arrays]]) -> DateOrder | None:
         try:
             if order := date_order(table.layout, arrays, others):
                 return order
-        except Unsettled as unsettled:
-            doubt = doubt or unsettled
+        except AmbiguousInput as ambiguous:
+            doubt = doubt or ambiguous
     if doubt:
         raise doubt
     return None
 
 
 def _of_table(
-    table: Gathering, arrays: Arrays, options: Options, order: DateOrder | None
+    table: TableArrays, arrays: Arrays, options: Options, order: DateOrder | None
 ) -> Iterator[Measurement]:
     layout = table.layout
     found = moments(layout, arrays, options, order)
     notes = [*layout.about.notes, *found.notes]
     notes += [
-        f"Lines of the file that {_TALLIES[name]}: {tally.count:,}, from {table.place(tally.first)}."
-        for name, tally in table.tallies.items()
-        if tally.count and name in _TALLIES
+        f"Lines of the file that {_FAULTS[name]}: {fault.count:,}, from {table.place(fault.first)}."
+        for name, fault in table.faults.items()
+        if fault.count and name in _FAULTS
     ]
     if table.breaks:
         arrays["part"] = np.searchsorted(table.breaks, np.arange(table.count), side="right").astype(np.int32)
@@ -146,7 +146,7 @@ def _of_table(
                     )
 
 
-def _groups(table: Gathering, arrays: Arrays) -> Iterator[tuple[str, Arrays]]:
+def _groups(table: TableArrays, arrays: Arrays) -> Iterator[tuple[str, Arrays]]:
     """The rows of each position that a column names."""
     groups = arrays.pop("group", None)
     if groups is None or not 1 < len(table.groups) <= min(limits.MEASUREMENTS, len(groups) / 2):

@@ -8,12 +8,12 @@ from itertools import starmap, takewhile
 import numpy as np
 
 from acquisition.files import limits
-from acquisition.files.assembly.arrays import Gathering
+from acquisition.files.assembly.arrays import TableArrays
 from acquisition.files.assembly.measurements import measurements
 from acquisition.files.assembly.summary_report import summary_sheet
 from acquisition.files.columns.header import Header, Row, header_of, holds_values, is_blank
 from acquisition.files.columns.layout import Layout, layout_of
-from acquisition.files.columns.preamble import NOTHING, About, about
+from acquisition.files.columns.preamble import NOTHING, FileMetadata, about
 from acquisition.files.containers.lines import Lines, blocks
 from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
@@ -30,10 +30,10 @@ _PATIENCE = 5000
 class _Finder:
     """Goes through sheets. Rows of a known table are taken in bulk; only the lines between are looked at."""
 
-    def __init__(self, known: About, options: Options) -> None:
+    def __init__(self, known: FileMetadata, options: Options) -> None:
         self.known = known
         self.options = options
-        self.tables: list[Gathering] = []
+        self.tables: list[TableArrays] = []
         # Why the likeliest of the other tables could not be read.
         self.doubt: BadInput | None = None
         self.carried = NOTHING
@@ -41,9 +41,9 @@ class _Finder:
     def scan(self, sheet: Sheet, progress: Progress | None) -> None:
         limits.check_rows(sheet.length / 1.1)
         self.sheet = sheet
-        self.table: Gathering | None = None
+        self.table: TableArrays | None = None
         # A table that a title such as "Overall" has ended.
-        self.closed: Gathering | None = None
+        self.closed: TableArrays | None = None
         # The lines since the last row of a table.
         self.above: list[Row] = []
         self.strays = 0
@@ -63,13 +63,13 @@ class _Finder:
             # A sheet of settings speaks for the sheets after it.
             self.carried = about(sheet.top(150)).over(self.carried)
 
-    def logs(self) -> list[Gathering]:
+    def logs(self) -> list[TableArrays]:
         """The tables that are surely measurements. The others are a last resort."""
         return [
             table
             for table in self.tables
             if (table.count > 200 and table.layout.stamps.moment.fields)
-            or (not table.layout.side_table and (table.has_level or table.tallies["damaged"].count))
+            or (not table.layout.side_table and (table.has_level or table.faults["damaged"].count))
         ]
 
     def _seek(self, lines: Lines, at: int) -> int:
@@ -82,7 +82,7 @@ class _Finder:
                 return at
             # One stamped row under a title such as "Overall" is a total. More deserve a word.
             if self.closed and self._follows_its_like(row):
-                self.closed.tallies["skipped"].add(1, lines.first + at)
+                self.closed.faults["skipped"].add(1, lines.first + at)
         self._note(row)
         return at + 1
 
@@ -96,7 +96,7 @@ class _Finder:
         if not (is_blank(row) and self.above and is_blank(self.above[-1])):
             self.above.append(row)
 
-    def _follow(self, table: Gathering, lines: Lines, first: int) -> int:
+    def _follow(self, table: TableArrays, lines: Lines, first: int) -> int:
         """Take the table's rows from `first` on, up to the start of another table."""
         stamps, good = table.stamped(lines, first)
         filled = np.flatnonzero(lines.filled[first:])
@@ -122,11 +122,11 @@ class _Finder:
                         for line in self.above
                         if not is_blank(line) and not vocabulary.SUMMARY.search(plain(" ".join(line)))
                     ]
-                    table.tallies["skipped"].add(len(lost), lines.first + at - 1, " ".join(said[-1]))
+                    table.faults["skipped"].add(len(lost), lines.first + at - 1, " ".join(said[-1]))
             if good[index]:
                 self.above, self.strays = [], 0
             elif _is_damaged(row, table):
-                table.tallies["damaged"].add(1, lines.first + at, " ".join(row))
+                table.faults["damaged"].add(1, lines.first + at, " ".join(row))
                 self.strays += 1
             else:
                 self._note(row)
@@ -167,9 +167,9 @@ class _Finder:
         if len(self.tables) >= limits.MEASUREMENTS:
             raise BadInput(f"it holds more than {limits.MEASUREMENTS} tables. Export it in shorter parts.")
         self.carried = replace(about(preamble).over(self.carried), time="")
-        self.table = Gathering(layout, self.sheet.name, self.sheet.length)
+        self.table = TableArrays(layout, self.sheet.name, self.sheet.length)
         lost = header.passed_over if header.height else _rows_like(header.sample[0], self.above)
-        self.table.tallies["skipped"].add(lost, lines.first + at - max(1, lost))
+        self.table.faults["skipped"].add(lost, lines.first + at - max(1, lost))
         self.tables.append(self.table)
         self.above, self.strays = [], 0
         return True
@@ -210,7 +210,7 @@ def _is_a_table(header: Header) -> bool:
     )
 
 
-def _is_damaged(row: Row, table: Gathering) -> bool:
+def _is_damaged(row: Row, table: TableArrays) -> bool:
     """Whether a line was meant as a row of the table."""
     layout = table.layout
     if is_blank(row) or vocabulary.SUMMARY.search(plain(" ".join(row))):
@@ -223,7 +223,7 @@ def _is_damaged(row: Row, table: Gathering) -> bool:
 
 
 def read_tables(
-    sheets: Iterable[Sheet], options: Options, progress: Progress | None = None, known: About = NOTHING
+    sheets: Iterable[Sheet], options: Options, progress: Progress | None = None, known: FileMetadata = NOTHING
 ) -> list[Measurement]:
     """Every table of levels; or, in a file that has none, its summary of one measurement."""
     finder = _Finder(known, options)

@@ -9,7 +9,7 @@ from itertools import pairwise
 from acquisition.files.columns import level_vocabulary
 from acquisition.files.columns.level_names import Quantity, quantities, quantity
 from compliance.parsing import vocabulary
-from compliance.parsing.date_columns import Unsettled, form_of
+from compliance.parsing.date_columns import AmbiguousInput, form_of
 from compliance.parsing.number_columns import is_number, plain
 
 Row = list[str]
@@ -97,10 +97,10 @@ class Header:
             return int(name) - 1
         raise self.ask(f"it has no column {name!r}.", role)
 
-    def ask(self, problem: str, role: str) -> Unsettled:
+    def ask(self, problem: str, role: str) -> AmbiguousInput:
         listed = ", ".join(self.labels[:12]) + (", …" if len(self.labels) > 12 else "")
         examples = [(name, f"{name}: {cell}") for name, cell in zip(self.labels, self.sample[0], strict=True)]
-        return Unsettled(f"{problem} Its columns are: {listed}.", role, examples)
+        return AmbiguousInput(f"{problem} Its columns are: {listed}.", role, examples)
 
 
 def header_of(above: list[Row], sample: list[Row]) -> Header:

@@ -1,4 +1,4 @@
-"""Columns that are not what their names say."""
+"""Columns whose values are implausible for the level that their name gives."""
 
 import numpy as np
 

@@ -9,8 +9,8 @@ from acquisition.files.columns import level_vocabulary
 from acquisition.files.columns.header import Header
 from acquisition.files.columns.level_columns import Channel, Spectrum, choose, setting_in
 from acquisition.files.columns.level_names import quantity
-from acquisition.files.columns.preamble import About, order_in, zone_in
-from acquisition.files.columns.time_columns import StampColumns, stamp_columns
+from acquisition.files.columns.preamble import FileMetadata, order_in, zone_in
+from acquisition.files.columns.time_columns import TimeColumns, stamp_columns
 from acquisition.files.options import Options
 from compliance.errors import BadInput
 from compliance.parsing.date_columns import form_of
@@ -27,8 +27,8 @@ _MARKS = {
 @dataclass(frozen=True)
 class Layout:
     header: Header
-    about: About
-    stamps: StampColumns
+    about: FileMetadata
+    stamps: TimeColumns
     channels: list[Channel]
     spectrum: Spectrum | None
     # Columns that say yes or no to one of `_MARKS`.
@@ -70,7 +70,7 @@ class Layout:
         return {role: self.header.labels[column] for role, column in (columns | channel.columns).items()}
 
 
-def layout_of(header: Header, about: About, options: Options) -> Layout | None:
+def layout_of(header: Header, about: FileMetadata, options: Options) -> Layout | None:
     """None unless the header names levels and the rows below it hold some."""
     channels, spectrum = choose(header, about, options)
     levels = {column for channel in channels for column in channel.columns.values()}
@@ -114,7 +114,7 @@ def layout_of(header: Header, about: About, options: Options) -> Layout | None:
         elif column < 2 or re.search("type|typ\\b|status|flag|mark", name):
             remarks += [column] if not values or not all(map(is_number, values)) else []
     stamp_names = " ".join(header.names[field.column] for field in stamps.moment.fields)
-    about = about.over(About(date_order=order_in(stamp_names)))
+    about = about.over(FileMetadata(date_order=order_in(stamp_names)))
     if zone := zone_in(stamp_names):
         about = replace(about, zone=zone)
     if stamps.elapsed and not about.date:
@@ -124,7 +124,7 @@ def layout_of(header: Header, about: About, options: Options) -> Layout | None:
     return Layout(header, about, stamps, channels, spectrum, marks, remarks[:6], group)
 
 
-def _check_one_clock(header: Header, stamps: StampColumns, options: Options) -> None:
+def _check_one_clock(header: Header, stamps: TimeColumns, options: Options) -> None:
     """Tables side by side each have their own stamps, which one reading cannot follow."""
     for field in stamps.moment.fields:
         for column, name in enumerate(header.names):
@@ -139,7 +139,7 @@ def _check_one_clock(header: Header, stamps: StampColumns, options: Options) -> 
                 )
 
 
-def _tells_rows_apart(header: Header, column: int, stamps: StampColumns) -> bool:
+def _tells_rows_apart(header: Header, column: int, stamps: TimeColumns) -> bool:
     """Whether a column is named like a position; or rows share their stamps, and it has words in turn."""
     values = header.values(column)
     if level_vocabulary.GROUP.fullmatch(plain(header.names[column])):

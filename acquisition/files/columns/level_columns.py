@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from acquisition.files.columns import level_vocabulary
 from acquisition.files.columns.header import Header
 from acquisition.files.columns.level_names import RESPONSES, Quantity
-from acquisition.files.columns.preamble import About
+from acquisition.files.columns.preamble import FileMetadata
 from acquisition.files.options import Options
 from compliance.acoustics.history import COLUMNS
 from compliance.errors import BadInput
 from compliance.parsing import vocabulary
-from compliance.parsing.date_columns import Unsettled, form_of
+from compliance.parsing.date_columns import AmbiguousInput, form_of
 from compliance.parsing.number_columns import is_number, plain
 
 _UNIT = re.compile(r"(?:[\d.,]+\s*)?db\s*[(\[_-]?([acz])[)\]]?")
@@ -56,7 +56,7 @@ def setting_in(cell: str, name: str) -> tuple[str, str] | None:
     return None
 
 
-def _defaults(header: Header, about: About, options: Options) -> Quantity:
+def _defaults(header: Header, about: FileMetadata, options: Options) -> Quantity:
     """What a column holds where its name does not say: by the rows themselves, the user or the preamble."""
     settings = (setting_in(cell, name) for cell, name in zip(header.sample[0], header.names, strict=True))
     said = dict(setting for setting in settings if setting)
@@ -81,7 +81,7 @@ def _holds_levels(header: Header, column: int, each: Quantity, defaults: Quantit
     return bool(named or defaults.weighting or any("db" in cell.lower() for cell in header.sample[0]))
 
 
-def _described(header: Header, about: About, defaults: Quantity) -> dict[int, Quantity]:
+def _described(header: Header, about: FileMetadata, defaults: Quantity) -> dict[int, Quantity]:
     """Each column of sound levels, with what its name leaves open filled in."""
     marked = about.running_unless_marked or any(each and each.per_row for each in header.quantities)
     found = {}
@@ -102,7 +102,7 @@ def _described(header: Header, about: About, defaults: Quantity) -> dict[int, Qu
     return found
 
 
-def _spectrum(found: dict[int, Quantity], about: About, options: Options) -> Spectrum | None:
+def _spectrum(found: dict[int, Quantity], about: FileMetadata, options: Options) -> Spectrum | None:
     """The longest rising run of band Leqs."""
     runs: list[list[int]] = []
     for index, each in found.items():
@@ -185,7 +185,7 @@ def _paired(mains: list[int], others: list[int], found: dict[int, Quantity]) -> 
     return dict(zip(mains, others, strict=True)) if len(mains) == len(others) else {}
 
 
-def choose(header: Header, about: About, options: Options) -> tuple[list[Channel], Spectrum | None]:
+def choose(header: Header, about: FileMetadata, options: Options) -> tuple[list[Channel], Spectrum | None]:
     """No channel if the table has no level that a history can hold."""
     defaults = _defaults(header, about, options)
     found = _described(header, about, defaults)
@@ -209,7 +209,7 @@ def choose(header: Header, about: About, options: Options) -> tuple[list[Channel
         weighting = "A"
     if weighting == "?":
         choices = [(each, f"{each}-weighted") for each in "ACZ"]
-        raise Unsettled("it names several weightings, but none for its levels.", "weighting", choices)
+        raise AmbiguousInput("it names several weightings, but none for its levels.", "weighting", choices)
 
     def has_weighting(each: Quantity) -> bool:
         # An Lmax beside LAeq has its weighting, unless the table has others too.

@@ -1,4 +1,4 @@
-"""What a file says about itself outside its tables."""
+"""The metadata in the lines above a table: meter, settings and start."""
 
 import re
 from dataclasses import dataclass, replace
@@ -30,8 +30,8 @@ _PIECES = re.compile(
 
 
 @dataclass(frozen=True)
-class About:
-    """From a preamble, or from a reader that knows the format."""
+class FileMetadata:
+    """What is known of the meter and the measurement, from a preamble or from the format."""
 
     format: str = "table"
     model: str = ""
@@ -56,13 +56,13 @@ class About:
     plain_kind: str = "level"
     notes: tuple[str, ...] = ()
 
-    def over(self, other: "About") -> "About":
+    def over(self, other: "FileMetadata") -> "FileMetadata":
         """This, with what it leaves open taken from `other`."""
         said = {name: value for name, value in vars(self).items() if value != getattr(NOTHING, name)}
         return replace(other, **said)
 
 
-NOTHING = About()
+NOTHING = FileMetadata()
 
 
 def seconds_in(text: str) -> float | None:
@@ -99,7 +99,7 @@ def _value(line: str, label: str) -> str:
     return found[1].strip() if found else ""
 
 
-def about(rows: list[list[str]]) -> About:
+def about(rows: list[list[str]]) -> FileMetadata:
     found = NOTHING
     weightings, responses = set(), set()
     days: list[tuple[int, str, str]] = []
@@ -120,9 +120,9 @@ def about(rows: list[list[str]]) -> About:
             # A unit in the label, as in "Interval (s): 1", is moved behind its number.
             value = re.sub(r"^\w*\s*[(\[](\w+)[)\]][\s:=]*([\d.,]+)", r"\2 \1", text[label.end() :])
             if not re.search(r"\d[-/.]\d+[-/.]\d", value):
-                found = found.over(About(interval=seconds_in(value)))
+                found = found.over(FileMetadata(interval=seconds_in(value)))
         found = found.over(
-            About(
+            FileMetadata(
                 model=_value(
                     line, r"(?:instrument |device |meter )?(?:modell?o?|modele)|instrument|device|meter"
                 ),

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from acquisition.files.columns import level_vocabulary
 from acquisition.files.columns.header import Header
-from acquisition.files.columns.time_formats import DATED, Field, beside_a_date, field_of
+from acquisition.files.columns.time_formats import DATED, TimeField, beside_a_date, field_of
 from acquisition.files.containers.lines import Lines
 from acquisition.files.options import Options
 from compliance.parsing import vocabulary
-from compliance.parsing.date_columns import DAY, Stamps
+from compliance.parsing.date_columns import DAY, TimestampColumn
 from compliance.parsing.number_columns import cells_of, plain
 
 _ROLES = ("date", "time", "duration")
@@ -30,29 +30,31 @@ _PARTS = (
 
 
 @dataclass(frozen=True)
-class Moment:
-    """A date, a time, or both. With neither, rows are simply counted."""
+class DateAndTime:
+    """The columns of a date, a time, or both. With neither, rows are simply counted."""
 
-    date: Field | None = None
-    time: Field | None = None
+    date: TimeField | None = None
+    time: TimeField | None = None
 
     @property
-    def fields(self) -> list[Field]:
+    def fields(self) -> list[TimeField]:
         return [field for field in (self.date, self.time) if field]
 
-    def read(self, lines: Lines, rows: slice) -> Stamps:
+    def read(self, lines: Lines, rows: slice) -> TimestampColumn:
         first, *others = (field.read(lines, rows) for field in self.fields)
-        return Stamps(first.dates, others[0].clock, others[0].offset) if others else first
+        return TimestampColumn(first.dates, others[0].clock, others[0].offset) if others else first
 
 
 @dataclass(frozen=True)
-class StampColumns:
-    moment: Moment
+class TimeColumns:
+    """The columns that give a row's start, end and duration."""
+
+    moment: DateAndTime
     # Whether the names say that the stamps are ends.
     at_end: bool
     # Beside the start.
-    end: Moment | None
-    duration: Field | None
+    end: DateAndTime | None
+    duration: TimeField | None
     # Whether times are counted from the start of the measurement.
     elapsed: bool
 
@@ -63,11 +65,11 @@ class StampColumns:
         return {field.column for field in used} | {column for field in used for _, column in field.joined}
 
 
-def _clock(header: Header, field: Field) -> NDArray[np.float64]:
+def _clock(header: Header, field: TimeField) -> NDArray[np.float64]:
     return np.nan_to_num(field.parse(cells_of(header.values(field.column))).clock)
 
 
-def _in_parts(header: Header, fields: list[Field]) -> Moment | None:
+def _in_parts(header: Header, fields: list[TimeField]) -> DateAndTime | None:
     """Year, month, day, hour, minute and second in columns of their own, if `fields` have no full stamp."""
     if any(field.style in (*DATED, "epoch") and np.ptp(_clock(header, field)) for field in fields):
         return None
@@ -79,23 +81,25 @@ def _in_parts(header: Header, fields: list[Field]) -> Moment | None:
     year, month, day, hour, *finer = columns
     date = next((field for field in fields if field.style in DATED and field.column not in columns), None)
     if in_parts := min(year, month, day) >= 0:
-        date = Field(year, "dated", joined=((b"-", month), (b"-", day)))
+        date = TimeField(year, "dated", joined=((b"-", month), (b"-", day)))
     if clock := next((field for field in fields if field.style == "clock"), None):
-        return Moment(date, clock) if in_parts else None
+        return DateAndTime(date, clock) if in_parts else None
     if hour >= 0 and finer[0] >= 0:
-        return Moment(date, Field(hour, "clock", joined=tuple((b":", at) for at in finer if at >= 0)))
+        return DateAndTime(
+            date, TimeField(hour, "clock", joined=tuple((b":", at) for at in finer if at >= 0))
+        )
     if date and hour >= 0 and max(map(float, header.values(hour))) <= 24:
-        return Moment(date, Field(hour, "elapsed", 3600))
-    return Moment(date) if in_parts else None
+        return DateAndTime(date, TimeField(hour, "elapsed", 3600))
+    return DateAndTime(date) if in_parts else None
 
 
-def _hours_end_rows(header: Header, moment: Moment) -> bool:
+def _hours_end_rows(header: Header, moment: DateAndTime) -> bool:
     """Hours that are numbered up to 24 are those that have just ended."""
     time = moment.time
     return bool(moment.date and time and time.unit == 3600 and _clock(header, time).max() == DAY)
 
 
-def _moment(header: Header, fields: list[Field]) -> Moment:
+def _moment(header: Header, fields: list[TimeField]) -> DateAndTime:
     clock = partial(_clock, header)
     dated = [field for field in fields if field.style in DATED]
     # A full stamp that never changes is the start of the measurement, repeated.
@@ -113,27 +117,27 @@ def _moment(header: Header, fields: list[Field]) -> Moment:
     if moving:
         # Spreadsheets give a bare time the date of their own day zero.
         dateless = header.values(moving[0].column)[0].startswith(("1899", "1900", "1904", "1970-01-01"))
-        return Moment(date, moving[0]) if dateless else Moment(moving[0])
+        return DateAndTime(date, moving[0]) if dateless else DateAndTime(moving[0])
     if epochs:
-        return Moment(None, epochs[0])
+        return DateAndTime(None, epochs[0])
     if full and not (times and np.ptp(clock(times[0]))):
-        return Moment(full[0])
+        return DateAndTime(full[0])
     if not times:
-        return Moment(date)
+        return DateAndTime(date)
     time = times[0]
     following = header.values(time.column + 1) if time.column + 1 < len(header.names) else []
     if following and all(cell.upper() in ("AM", "PM") for cell in following):
         time = replace(time, joined=((b" ", time.column + 1),))
     if date and not level_vocabulary.ELAPSED.search(plain(header.names[time.column])):
-        return Moment(date, beside_a_date(header, time))
-    return Moment(None, time)
+        return DateAndTime(date, beside_a_date(header, time))
+    return DateAndTime(None, time)
 
 
-def stamp_columns(header: Header, options: Options, levels: set[int]) -> StampColumns:
-    def says(pattern: re.Pattern[str], field: Field | None) -> bool:
+def stamp_columns(header: Header, options: Options, levels: set[int]) -> TimeColumns:
+    def says(pattern: re.Pattern[str], field: TimeField | None) -> bool:
         return bool(field and pattern.search(plain(header.names[field.column])))
 
-    starts, ends, lengths = list[Field](), list[Field](), list[Field]()
+    starts, ends, lengths = list[TimeField](), list[TimeField](), list[TimeField]()
     for column in sorted(set(range(len(header.names))) - levels):
         field = field_of(header, column)
         if field is None or says(_WITHIN_A_ROW, field) or says(level_vocabulary.COUNTDOWN, field):
@@ -147,21 +151,21 @@ def stamp_columns(header: Header, options: Options, levels: set[int]) -> StampCo
     moment = _in_parts(header, starts) or _moment(header, starts)
     end = _moment(header, ends)
     if end.fields and not _has_time_of_day(header, moment):
-        moment, end = _moment(header, starts + ends), Moment()
+        moment, end = _moment(header, starts + ends), DateAndTime()
     # A "Run time" that counts up may be the only clock.
     counts_up = lengths and len(set(header.values(lengths[0].column))) == len(header.sample) > 1
     if not moment.fields and counts_up and (lengths[0].style == "clock" or not lengths[0].unit_unsaid):
-        moment = Moment(None, lengths.pop(0))
+        moment = DateAndTime(None, lengths.pop(0))
     chosen = {role: _named(header, role, options.columns[role]) for role in _ROLES if role in options.columns}
     if "date" in chosen or "time" in chosen:
-        moment, end = _chosen_moment(header, moment, chosen), Moment()
+        moment, end = _chosen_moment(header, moment, chosen), DateAndTime()
     # B&K's "Elapsed Time" is a row's length; one that counts up is found out later.
     lengths += [
         field for field in starts if field not in moment.fields and says(level_vocabulary.ELAPSED, field)
     ]
     time = moment.time
     counted = not time or time.style == "elapsed" or time.minutes_first
-    return StampColumns(
+    return TimeColumns(
         moment,
         at_end=says(vocabulary.END, time or moment.date) or _hours_end_rows(header, moment),
         end=end if end.fields else None,
@@ -171,7 +175,7 @@ def stamp_columns(header: Header, options: Options, levels: set[int]) -> StampCo
     )
 
 
-def _is_a_length(header: Header, field: Field) -> bool:
+def _is_a_length(header: Header, field: TimeField) -> bool:
     """A "Period" may also be a row's start, or a span such as 07:00 - 08:00."""
     name, first = plain(header.names[field.column]), header.values(field.column)[0]
     named = vocabulary.DURATION.search(name) and not vocabulary.START.search(name)
@@ -182,22 +186,22 @@ def _is_a_length(header: Header, field: Field) -> bool:
     )
 
 
-def _has_time_of_day(header: Header, moment: Moment) -> bool:
+def _has_time_of_day(header: Header, moment: DateAndTime) -> bool:
     if moment.time or not moment.date or moment.date.joined:
         return bool(moment.time)
     return not np.isnan(moment.date.parse(cells_of(header.values(moment.date.column))).clock).all()
 
 
-def _chosen_moment(header: Header, found: Moment, chosen: dict[str, Field | None]) -> Moment:
+def _chosen_moment(header: Header, found: DateAndTime, chosen: dict[str, TimeField | None]) -> DateAndTime:
     date, time = chosen.get("date", found.date), chosen.get("time", found.time)
     if time and time.style == "epoch":
-        return Moment(None, time)
+        return DateAndTime(None, time)
     if time and time.style in DATED and chosen.get("date") in (None, time):
-        return Moment(time)
-    return Moment(date, beside_a_date(header, time) if date and time else time)
+        return DateAndTime(time)
+    return DateAndTime(date, beside_a_date(header, time) if date and time else time)
 
 
-def _named(header: Header, role: str, name: str) -> Field | None:
+def _named(header: Header, role: str, name: str) -> TimeField | None:
     if not name:
         return None
     column = header.find(role, name)

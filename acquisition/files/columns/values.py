@@ -26,8 +26,8 @@ _FLAGS = {"overload": Flag.OVERLOAD, "under-range": Flag.UNDER_RANGE, "other set
 
 
 @dataclass
-class Tally:
-    """Lines that had something wrong with them."""
+class FaultCount:
+    """How many lines had one kind of fault, and the first of them."""
 
     count: int = 0
     first: int = 0
@@ -39,15 +39,22 @@ class Tally:
         self.count += count
 
 
-class Values:
+class RowValues:
+    """The levels and marks in some rows of a table."""
+
     def __init__(
-        self, layout: Layout, lines: Lines, rows: Rows, tallies: dict[str, Tally], place: Callable[[int], str]
+        self,
+        layout: Layout,
+        lines: Lines,
+        rows: Rows,
+        faults: dict[str, FaultCount],
+        place: Callable[[int], str],
     ) -> None:
-        self._layout, self._lines, self._rows, self._tallies, self._place = (
+        self._layout, self._lines, self._rows, self._faults, self._place = (
             layout,
             lines,
             rows,
-            tallies,
+            faults,
             place,
         )
         self._numbers = np.arange(lines.first, lines.first + len(lines))[rows]
@@ -64,9 +71,10 @@ class Values:
             )
             self._mark(mark, np.flatnonzero(yes[which]))
         for column in layout.remarks:
-            for alike in by_shape(lines.column(column, rows)):
+            for same_shape in by_shape(lines.column(column, rows)):
                 self._mark(
-                    self._meaning(plain(alike.shape).strip(' ":'), layout.header.names[column]), alike.rows
+                    self._meaning(plain(same_shape.shape).strip(' ":'), layout.header.names[column]),
+                    same_shape.rows,
                 )
 
     def _meaning(self, remark: str, column: str) -> str:
@@ -93,24 +101,24 @@ class Values:
         if mark in ("not measured", "other setting"):
             self._void[rows] = True
         if mark in ("not measured", "other setting", "excluded", "no level"):
-            self._tallies[mark].add(len(numbers), int(numbers[0]), example)
+            self._faults[mark].add(len(numbers), int(numbers[0]), example)
 
     def levels(self, column: int, broadband: bool = True) -> Levels:
         """NaN for each mark of a missing level."""
         cells = self._lines.column(column, self._rows)
         values = np.full(len(cells), np.nan, np.float32)
-        for alike in by_shape(cells):
-            found, text = numbers_in(alike), plain(alike.shape).strip(' "')
+        for same_shape in by_shape(cells):
+            found, text = numbers_in(same_shape), plain(same_shape.shape).strip(' "')
             if found is not None:
-                values[alike.rows] = np.clip(found, -1e30, 1e30)
+                values[same_shape.rows] = np.clip(found, -1e30, 1e30)
             if re.search("[>^]", text) or level_vocabulary.OVERLOAD.search(text):
-                self._mark("overload" if broadband else "", alike.rows)
+                self._mark("overload" if broadband else "", same_shape.rows)
             elif "<" in text or level_vocabulary.UNDER_RANGE.search(text):
-                self._mark("under-range" if broadband else "", alike.rows)
+                self._mark("under-range" if broadband else "", same_shape.rows)
             elif found is None and not NO_VALUE.fullmatch(text):
-                self._mark("no level", alike.rows, cells[alike.rows][0].decode(errors="replace"))
+                self._mark("no level", same_shape.rows, cells[same_shape.rows][0].decode(errors="replace"))
             elif broadband and "db" in text and column != self._layout.channels[0].columns.get("peak"):
-                self._mark(self._meaning(text, ""), alike.rows)
+                self._mark(self._meaning(text, ""), same_shape.rows)
         values[self._void] = np.nan
         lowest = 0 if broadband else -98.9
         if ((values <= lowest) | (values > _HIGHEST)).any():

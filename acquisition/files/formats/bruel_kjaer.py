@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from acquisition.files.assembly.table_reader import read_tables
-from acquisition.files.columns.preamble import About
+from acquisition.files.columns.preamble import FileMetadata
 from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 
@@ -13,4 +13,4 @@ def recognises(sheet: Sheet) -> bool:
 
 
 def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -> list[Measurement]:
-    return read_tables(sheets, options, progress, About("bruel-kjaer", "Brüel & Kjær", stamps="start"))
+    return read_tables(sheets, options, progress, FileMetadata("bruel-kjaer", "Brüel & Kjær", stamps="start"))

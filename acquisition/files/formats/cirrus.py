@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from acquisition.files.assembly.table_reader import read_tables
-from acquisition.files.columns.preamble import About
+from acquisition.files.columns.preamble import FileMetadata
 from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 
@@ -16,4 +16,6 @@ def recognises(sheet: Sheet) -> bool:
 
 
 def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -> list[Measurement]:
-    return read_tables(sheets, options, progress, About("cirrus-noisetools", "Cirrus", band_weighting="Z"))
+    return read_tables(
+        sheets, options, progress, FileMetadata("cirrus-noisetools", "Cirrus", band_weighting="Z")
+    )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from acquisition.files.assembly.table_reader import read_tables
-from acquisition.files.columns.preamble import About
+from acquisition.files.columns.preamble import FileMetadata
 from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 
@@ -14,4 +14,4 @@ def recognises(sheet: Sheet) -> bool:
 
 
 def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -> list[Measurement]:
-    return read_tables(sheets, options, progress, About("convergence", "Convergence Instruments"))
+    return read_tables(sheets, options, progress, FileMetadata("convergence", "Convergence Instruments"))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from acquisition.files.assembly.table_reader import read_tables
-from acquisition.files.columns.preamble import About
+from acquisition.files.columns.preamble import FileMetadata
 from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 
@@ -21,5 +21,5 @@ def recognises(sheet: Sheet) -> bool:
 def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -> list[Measurement]:
     sheet = next(sheets)
     model, serial, *_ = _title(sheet) or ["", ""]
-    known = About("01db", f"01dB {model.capitalize()}", serial)
+    known = FileMetadata("01db", f"01dB {model.capitalize()}", serial)
     return read_tables(chain([sheet], sheets), options, progress, known)

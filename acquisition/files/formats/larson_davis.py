@@ -6,7 +6,7 @@ from itertools import chain
 
 from acquisition.files.assembly.summary_report import summary_sheet
 from acquisition.files.assembly.table_reader import read_tables
-from acquisition.files.columns.preamble import About, about, seconds_in
+from acquisition.files.columns.preamble import FileMetadata, about, seconds_in
 from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 
@@ -31,7 +31,7 @@ def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -
     # Stamps are whole seconds, so only the summary has the length of the last row.
     run_time = next((seconds_in(row[1]) for row in rows if row[0] == "Run Time"), None)
     name = f"Larson Davis {model[0].removeprefix('Model ')}" if model else "Larson Davis"
-    known = About("larson-davis", name, serial, stamps="start", run_time=run_time)
+    known = FileMetadata("larson-davis", name, serial, stamps="start", run_time=run_time)
     if not model:
         return read_tables(chain([first], sheets), options, progress, known)
     # The summary's own tables are of maxima and past calibrations, so it counts only as one row.

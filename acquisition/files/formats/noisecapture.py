@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from acquisition.files import limits
 from acquisition.files.assembly.table_reader import read_tables
-from acquisition.files.columns.preamble import About
+from acquisition.files.columns.preamble import FileMetadata
 from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 from compliance.acoustics.decibels import THIRD_OCTAVES
@@ -38,7 +38,7 @@ def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise BadInput("the track of this NoiseCapture export is damaged or empty.") from None
     names = ["Time", "LAeq", *(f"LAeq {centre:g} Hz" for centre in centres)]
-    known = About("noisecapture", "NoiseCapture app", notes=(_NOTE,))
+    known = FileMetadata("noisecapture", "NoiseCapture app", notes=(_NOTE,))
     # Each row is one second of sound, however late the phone stamped it.
     options = replace(options, interval=options.interval or 1.0)
     return read_tables([Sheet.of_rows("", [names, *rows], len(rows))], options, progress, known)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from acquisition.files.assembly.table_reader import read_tables
-from acquisition.files.columns.preamble import About
+from acquisition.files.columns.preamble import FileMetadata
 from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 from compliance.errors import BadInput
@@ -59,4 +59,4 @@ def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -
             return sheet
         return Sheet.of_rows(sheet.name, _table(_periods(sheet.rows())), int(sheet.length / 10) + 1)
 
-    return read_tables(map(as_table, sheets), options, progress, About("rion", "Rion"))
+    return read_tables(map(as_table, sheets), options, progress, FileMetadata("rion", "Rion"))

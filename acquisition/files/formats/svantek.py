@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from acquisition.files.assembly.table_reader import read_tables
-from acquisition.files.columns.preamble import About
+from acquisition.files.columns.preamble import FileMetadata
 from acquisition.files.containers import text
 from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
@@ -74,7 +74,7 @@ def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -
     names = ["Elapsed [s]", f"L{weighting}eq", "Overload", *(f"Leq {centre:g} Hz" for centre in centres)]
     table = Sheet.of_rows("", chain([names], _records(blocks, len(centres), step)), int(sheet.length / 3) + 1)
     note = "The start, step and weighting are inferred from the unlabelled header of a Svantek dump."
-    known = About(
+    known = FileMetadata(
         "svantek-ascii",
         f"Svantek SVAN {model}",
         serial,

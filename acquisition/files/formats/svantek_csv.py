@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from acquisition.files.assembly.table_reader import read_tables
-from acquisition.files.columns.preamble import About
+from acquisition.files.columns.preamble import FileMetadata
 from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 from compliance.errors import BadInput
@@ -70,6 +70,6 @@ def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -
     rows = ([record.get(name, "") for name in names] for record in _records(sheet.rows(), profiles))
     unit = re.search(r"// UNIT, (\w+), SN, (\w+)", head)
     model, serial = unit.groups() if unit else ("", "")
-    known = About("svantek-csv", f"Svantek {model}".strip(), serial, date_order="dmy", stamps="end")
+    known = FileMetadata("svantek-csv", f"Svantek {model}".strip(), serial, date_order="dmy", stamps="end")
     table = Sheet.of_rows("", chain([names], rows), int(sheet.length / 3) + 1)
     return read_tables([table], options, progress, known)

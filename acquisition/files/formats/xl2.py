@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from acquisition.files.assembly.table_reader import read_tables
-from acquisition.files.columns.preamble import About
+from acquisition.files.columns.preamble import FileMetadata
 from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 
@@ -23,7 +23,7 @@ def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -
     serial = re.search(r"XL2\W+SNo\. ([\w-]+)", head)
     # A log stamps the end of each row, and its columns without _dt run on from the start.
     log = not re.search(r"XL2 .*Reporting", head)
-    known = About(
+    known = FileMetadata(
         "nti-xl2",
         "NTi Audio XL2",
         serial[1] if serial else "",

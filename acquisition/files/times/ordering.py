@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.files import limits
-from acquisition.files.times.utc import Arrays, Moments, local
+from acquisition.files.times.utc import Arrays, TimeBase, local
 from acquisition.files.times.zones import Seconds, check_jump
 from compliance.errors import BadInput
 
@@ -35,7 +35,7 @@ def usual_step(steps: Seconds) -> float | None:
     return float(np.sort(forward)[(len(forward) - 1) // 2]) if len(forward) else None
 
 
-def runs(rows: Arrays, found: Moments) -> Iterator[tuple[Arrays, list[str]]]:
+def runs(rows: Arrays, found: TimeBase) -> Iterator[tuple[Arrays, list[str]]]:
     """The measurements among `rows`, each in time order and in UTC, with notes on what was done."""
     steps = np.diff(rows["start"])
     if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):

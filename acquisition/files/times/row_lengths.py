@@ -16,9 +16,9 @@ from acquisition.files.times.ordering import (
     usual_step,
     without_level,
 )
-from acquisition.files.times.utc import Arrays, Moments
+from acquisition.files.times.utc import Arrays, TimeBase
 from acquisition.files.times.zones import Seconds
-from compliance.parsing.date_columns import Unsettled
+from compliance.parsing.date_columns import AmbiguousInput
 
 Durations = NDArray[np.float32]
 # Five decimals of a day, to which spreadsheets' serial numbers are often cut.
@@ -26,13 +26,15 @@ _SERIAL_STEP = 0.864
 
 
 @dataclass(frozen=True)
-class Timing:
+class RowTiming:
+    """The usual length of a row, and whether its timestamp marks its start or its end."""
+
     interval: float
     stamps: Literal["start", "end"]
     notes: list[str]
 
 
-def time_rows(layout: Layout, rows: Arrays, found: Moments, options: Options) -> Timing:
+def time_rows(layout: Layout, rows: Arrays, found: TimeBase, options: Options) -> RowTiming:
     """Turn the stamps of `rows` into starts and durations, in place."""
     about, notes = layout.about, []
     if "duration" in rows:
@@ -50,7 +52,7 @@ def time_rows(layout: Layout, rows: Arrays, found: Moments, options: Options) ->
         step or about.run_time or about.interval if stated is None else float(np.median(stated))
     )
     if interval is None:
-        raise Unsettled("it has one row, and does not say how long that lasted.", "interval")
+        raise AmbiguousInput("it has one row, and does not say how long that lasted.", "interval")
     at_end = layout.stamps.at_end or _begins_a_row_late(layout, seconds, found, interval)
     stamps = options.stamps or about.stamps or ("end" if at_end else "start")
     # Seen from the last row, an end is a start.
@@ -79,14 +81,14 @@ def time_rows(layout: Layout, rows: Arrays, found: Moments, options: Options) ->
         seconds -= offset
         notes.append(offset_note(offset))
     rows["duration"] = lengths
-    return Timing(float(f"{round(interval, 4):.6g}"), stamps, notes)
+    return RowTiming(float(f"{round(interval, 4):.6g}"), stamps, notes)
 
 
 def offset_note(offset: float) -> str:
     return f"Times are corrected for a clock {abs(offset):g} s {'ahead' if offset > 0 else 'behind'}."
 
 
-def _begins_a_row_late(layout: Layout, seconds: Seconds, found: Moments, interval: float) -> bool:
+def _begins_a_row_late(layout: Layout, seconds: Seconds, found: TimeBase, interval: float) -> bool:
     """Stamps are ends if the first is one interval after the start that the preamble gives."""
     if found.announced is None or layout.about.time.count(":") < 2:
         return False

@@ -1,4 +1,4 @@
-"""From a table's stamps to seconds since 1970 UTC."""
+"""From a table's timestamps to seconds since 1970 UTC."""
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
@@ -11,14 +11,21 @@ from acquisition.files.columns.layout import Layout
 from acquisition.files.options import Options
 from acquisition.files.times.zones import Seconds, check_jump, offset_at, shown, to_utc, zone_named, zone_with
 from compliance.errors import BadInput
-from compliance.parsing.date_columns import DATE_ORDERS, DAY, DateOrder, Stamps, Unsettled, days_of
+from compliance.parsing.date_columns import (
+    DATE_ORDERS,
+    DAY,
+    AmbiguousInput,
+    DateOrder,
+    TimestampColumn,
+    days_of,
+)
 from compliance.parsing.number_columns import cells_of
 
 Arrays = dict[str | int, NDArray[Any]]
 
 
 @dataclass
-class Moments:
+class TimeBase:
     """What the seconds of a table's rows stand for."""
 
     zone: tzinfo
@@ -41,7 +48,8 @@ def date_order(layout: Layout, arrays: Arrays, others: list[str]) -> DateOrder |
     if not (arrays["dates"].max(initial=0) >= 200_000_000):
         return None
     return (
-        layout.about.date_order or days_of(Stamps(_filled(arrays["dates"]), arrays["clock"]), None, others)[1]
+        layout.about.date_order
+        or days_of(TimestampColumn(_filled(arrays["dates"]), arrays["clock"]), None, others)[1]
     )
 
 
@@ -68,26 +76,28 @@ def _announced(layout: Layout, options: Options, order: DateOrder | None) -> tup
         day, clock = divmod(options.start.replace(tzinfo=UTC).timestamp(), DAY)
         ahead = options.start.utcoffset()
         return day * DAY, clock, np.nan if ahead is None else ahead.total_seconds()
-    stamps = Stamps.read(cells_of([f"{about.date} {about.time}".strip()]))
+    stamps = TimestampColumn.read(cells_of([f"{about.date} {about.time}".strip()]))
     try:
         day = float(days_of(stamps, order or about.date_order, about.dates)[0][0]) * DAY
-    except Unsettled:
+    except AmbiguousInput:
         if not dated:
             raise
         day = np.nan
     return day, float(stamps.clock[0]), np.nan if stamps.offset is None else float(stamps.offset[0])
 
 
-def moments(layout: Layout, arrays: Arrays, options: Options, order: DateOrder | None) -> Moments:
+def moments(layout: Layout, arrays: Arrays, options: Options, order: DateOrder | None) -> TimeBase:
     """Replace the stamps in `arrays` by "start", in seconds; NaN where a date does not exist."""
     about, moment = layout.about, layout.stamps.moment
     if not moment.fields:
         if (interval := options.interval or about.interval) is None:
-            raise Unsettled("its rows have no times, and it does not say how far apart they are.", "interval")
+            raise AmbiguousInput(
+                "its rows have no times, and it does not say how far apart they are.", "interval"
+            )
         arrays["clock"] = np.arange(len(arrays["flags"]), dtype=float) * interval
     dates, seconds = arrays.pop("dates", None), arrays.pop("clock")
     arrays["start"] = seconds
-    found = Moments(zone_named(options.zone or about.zone, options.site_zone))
+    found = TimeBase(zone_named(options.zone or about.zone, options.site_zone))
     if moment.time and moment.time.style == "epoch":
         seconds[(seconds < 0) | (seconds > 7e9)] = np.nan
         _lengths_from_ends(arrays, order)
@@ -101,7 +111,7 @@ def moments(layout: Layout, arrays: Arrays, options: Options, order: DateOrder |
         _lengths_from_ends(arrays, order)
         _check_elapsed(layout, seconds, options)
         if np.isnan(day + time):
-            return Moments(UTC, dated=False, notes=["The file gives no start; its rows are counted from 0."])
+            return TimeBase(UTC, dated=False, notes=["The file gives no start; its rows are counted from 0."])
         start = day + time - (offset_at(day + time, found.zone) if np.isnan(ahead) else ahead)
         if not np.isnan(ahead) and not options.zone:
             found.zone = zone_with(np.array([start]), np.array([ahead]))
@@ -115,7 +125,7 @@ def moments(layout: Layout, arrays: Arrays, options: Options, order: DateOrder |
         seconds += _past_midnight(seconds)
         seconds -= seconds.min() // DAY * DAY
         if np.isnan(day):
-            return Moments(UTC, dated=False, notes=["The file gives times of day but no date."])
+            return TimeBase(UTC, dated=False, notes=["The file gives times of day but no date."])
         seconds += day + DAY * bool(not options.start and seconds.min() < time - DAY / 2)
         found.wall, found.announced = True, None if options.start or np.isnan(time) else day + time
         if not np.isnan(ahead):
@@ -124,7 +134,7 @@ def moments(layout: Layout, arrays: Arrays, options: Options, order: DateOrder |
     return found
 
 
-def _apply_offsets(arrays: Arrays, found: Moments, keep_zone: bool) -> None:
+def _apply_offsets(arrays: Arrays, found: TimeBase, keep_zone: bool) -> None:
     """Stamps that carry their offset from UTC need no zone."""
     offsets, seconds = arrays.pop("offset", None), arrays["start"]
     if offsets is None or not (known := ~np.isnan(offsets)).any():
@@ -142,14 +152,14 @@ def _apply_offsets(arrays: Arrays, found: Moments, keep_zone: bool) -> None:
 
 
 def _add_days(dates: NDArray[np.int32], clock: Seconds, order: DateOrder | None) -> None:
-    stamps = Stamps(_filled(dates), clock)
+    stamps = TimestampColumn(_filled(dates), clock)
     clock[np.isnan(clock)] = 0
     days = days_of(stamps, order)[0]
     if order and (unreal := np.count_nonzero(np.isnan(days))):
         for other in DATE_ORDERS:
             if np.count_nonzero(np.isnan(days_of(stamps, other)[0])) < unreal:
                 choices = [(other, "the order that fits")]
-                raise Unsettled(
+                raise AmbiguousInput(
                     f"some of its dates do not exist in the order {order}.", "date_order", choices
                 )
     # Some loggers write the date of the start on every row, or on the first alone.
@@ -174,7 +184,7 @@ def _check_elapsed(layout: Layout, clock: Seconds, options: Options) -> None:
         ):
             interval = options.interval or layout.about.interval
             if interval is None:
-                raise Unsettled(
+                raise AmbiguousInput(
                     f"{cells[-1]} could be hours and minutes, or minutes and seconds.", "interval"
                 )
             if len(clock) > 1 and np.median(np.diff(clock)) > 8 * interval:
@@ -198,7 +208,9 @@ def _lengths_from_ends(arrays: Arrays, order: DateOrder | None) -> None:
         return
     dates, ends = arrays.pop("end dates"), arrays.pop("end clock")
     if dates.any():
-        lengths = days_of(Stamps(dates, ends), order)[0] * DAY + np.nan_to_num(ends) - arrays["start"]
+        lengths = (
+            days_of(TimestampColumn(dates, ends), order)[0] * DAY + np.nan_to_num(ends) - arrays["start"]
+        )
     else:
         lengths = (ends - arrays["start"]) % DAY
     # A run time is the finer figure, and leaves pauses out.

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compliance.errors import BadInput
-from compliance.parsing.date_columns import DAY, Unsettled
+from compliance.parsing.date_columns import DAY, AmbiguousInput
 
 Seconds = NDArray[np.float64]
 _EPOCH = datetime(1970, 1, 1)
@@ -115,7 +115,7 @@ def check_jump(wall: float, jump: float, usual: float) -> list[str]:
         return []
     if jump > 0:
         return [f"An hour is missing after {shown(wall)}. If daylight saving began then, give the time zone."]
-    raise Unsettled(
+    raise AmbiguousInput(
         f"its clock goes back an hour after {shown(wall)}, as when daylight saving ends, "
         "but not in the time zone that it was read in.",
         "zone",

@@ -11,7 +11,7 @@ import click
 from acquisition.files import Options, read_measurements
 from acquisition.files.options import ROLES, Measurement
 from compliance.errors import BadInput
-from compliance.parsing.date_columns import DATE_ORDERS, Unsettled
+from compliance.parsing.date_columns import DATE_ORDERS, AmbiguousInput
 
 _HOW = {
     "zone": "Give its time zone, such as --zone Europe/Berlin.",
@@ -59,7 +59,7 @@ _OPTIONS = (
 )
 
 
-def _how_to_settle(doubt: Unsettled) -> str:
+def _how_to_settle(doubt: AmbiguousInput) -> str:
     if doubt.option in ROLES:
         return f"Name the right one with --column {doubt.option}=NAME, or by its number."
     flag = "--" + doubt.option.replace("_", "-")
@@ -105,7 +105,7 @@ def read(
             raise BadInput(f"--{name.replace('_', '-')} must be a number, not {value}.")
     try:
         found = read_measurements(file, Options(start=_start(start), columns=_columns(column), **given))
-    except Unsettled as doubt:
+    except AmbiguousInput as doubt:
         raise BadInput(f"{doubt} {_how_to_settle(doubt)}") from None
     if measurement and measurement > len(found):
         raise BadInput(f"{file.name}: there is no measurement {measurement}; it holds {len(found)}.")

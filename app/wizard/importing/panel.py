@@ -22,7 +22,7 @@ from app.wizard.importing.kept_files import HistoryReceiver, KeptFiles
 from app.wizard.importing.preview import Corrections, FilePreview
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
-from compliance.parsing.date_columns import Unsettled
+from compliance.parsing.date_columns import AmbiguousInput
 from widgets.controls import Button, Dropdown, Label, Message, clear, column, panel, row, scrolled
 from widgets.level_plot import LevelPlot
 
@@ -234,16 +234,18 @@ class ImportPanel(QWidget):
             "",
             str(obstacle or "").removeprefix(f"{preview.path.name}: "),
         )
-        self.problem.say(text[:1].upper() + text[1:], "warn" if isinstance(obstacle, Unsettled) else "bad")
+        self.problem.say(
+            text[:1].upper() + text[1:], "warn" if isinstance(obstacle, AmbiguousInput) else "bad"
+        )
         clear(self._answers)
         names: Sequence[str] = SCALE if obstacle and preview.channels and not preview.offers else ()
-        if isinstance(obstacle, Unsettled) and obstacle.option in ROLES:
+        if isinstance(obstacle, AmbiguousInput) and obstacle.option in ROLES:
             self._header = dict(obstacle.choices)
             names = ("leq", "maximum", "level", "time", "date")
-        elif isinstance(obstacle, Unsettled) and obstacle.choices:
+        elif isinstance(obstacle, AmbiguousInput) and obstacle.choices:
             for value, meaning in obstacle.choices:
                 self._answers.addWidget(Button(meaning, partial(self._correct, obstacle.option, value)))
-        elif isinstance(obstacle, Unsettled) and obstacle.option not in SCALE:
+        elif isinstance(obstacle, AmbiguousInput) and obstacle.option not in SCALE:
             names = (obstacle.option,)
         if self._adjust.isChecked():
             names = FOR_RECORDINGS if preview.channels else FOR_TABLES

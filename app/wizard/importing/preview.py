@@ -15,7 +15,7 @@ from compliance.acoustics.history import History
 from compliance.errors import BadInput
 from compliance.guide.procedure import Procedure
 from compliance.parsing import units
-from compliance.parsing.date_columns import Unsettled
+from compliance.parsing.date_columns import AmbiguousInput
 from compliance.record.inspection import AnyInspection
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ def _check_scale(preview: FilePreview) -> None:
     preview.channels = recording.channels
     if recording.full_scale is None and not preview.corrections.keys() & {"full_scale", "tone_level"}:
         question = "Give its full-scale level, or the level of the calibrator whose tone was recorded."
-        raise Unsettled(f"This recording does not say how loud it is. {question}", "full_scale")
+        raise AmbiguousInput(f"This recording does not say how loud it is. {question}", "full_scale")
 
 
 def history_of(preview: FilePreview, measurement: Measurement) -> History:
@@ -136,9 +136,9 @@ def obstacle(
     refusals = [setting.refusal(named) for setting in settings if setting]
     if refusals and all(refusals):
         unsaid = source.weighting == "A" and source.response is None and history.first_of("maximum", "level")
-        return Unsettled(f"{refusals[0]}.", "response") if unsaid else BadInput(f"{refusals[0]}.")
+        return AmbiguousInput(f"{refusals[0]}.", "response") if unsaid else BadInput(f"{refusals[0]}.")
     if not measurement.dated:
-        return Unsettled("This file does not say when it began.", "start")
+        return AmbiguousInput("This file does not say when it began.", "start")
     for other in inspection.histories:
         if len(other) and (other.source.digest, other.source.label, other.source.channel) == (
             preview.digest,

@@ -5,7 +5,7 @@ import struct
 import numpy as np
 import soundfile
 
-from acquisition.audio.chain import Chain
+from acquisition.audio.chain import SignalChain
 from acquisition.live.feed import Request
 from compliance.acoustics.history import History
 
@@ -27,7 +27,7 @@ def silence(seconds, rate=RATE):
 
 
 def measured(samples, rate=RATE, block=None, **request):
-    chain, block = Chain(rate, FULL_SCALE, Request(**request)), block or len(samples)
+    chain, block = SignalChain(rate, FULL_SCALE, Request(**request)), block or len(samples)
     parts = [chain.feed(samples[at : at + block]) for at in range(0, len(samples), block)]
     return History.join([*parts, chain.finish()])
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from acquisition.audio.chain import Chain
+from acquisition.audio.chain import SignalChain
 from acquisition.live.feed import Request
 from compliance.acoustics.history import Flag
 from tests.acquisition.audio.sounds import FULL_SCALE, measured, noise, silence, tone
@@ -75,7 +75,7 @@ def test_the_short_last_row_is_kept():
 
 
 def test_the_chain_holds_on_to_nothing():
-    chain, block = Chain(48000, FULL_SCALE, Request(bands=True)), noise(0.73)
+    chain, block = SignalChain(48000, FULL_SCALE, Request(bands=True)), noise(0.73)
     tracemalloc.start()
     try:
         for _ in range(20):

@@ -8,7 +8,7 @@ import pytest
 
 from acquisition.files import Options, read_levels
 from acquisition.files.columns.level_names import quantity
-from compliance.parsing.date_columns import Unsettled
+from compliance.parsing.date_columns import AmbiguousInput
 from tests.acquisition.files.logs import (
     FIXTURES,
     LEQ,
@@ -320,7 +320,7 @@ def test_several_measurements(tmp_path, content, names):
 
 def test_tables_side_by_side_need_their_columns_named(tmp_path):
     content = "Time,LAeq,,Time,LAeq\n" + rows("{e},{z},,{t},{leq}")
-    with pytest.raises(Unsettled, match="side by side"):
+    with pytest.raises(AmbiguousInput, match="side by side"):
         read(tmp_path, content)
     assert_known(only(tmp_path, content, columns={"time": "4", "leq": "5"}))
 

@@ -9,7 +9,7 @@ import pytest
 from compliance.acoustics.decibels import OCTAVES, a_weighted, energy_mean, energy_sum
 from compliance.acoustics.history import Flag
 from compliance.errors import BadInput
-from compliance.parsing.date_columns import Unsettled
+from compliance.parsing.date_columns import AmbiguousInput
 from tests.acquisition.files.logs import COUNT, LEQ, PLAIN, START, assert_known, only, read, rows
 
 MAY = START.replace(month=5, day=6)
@@ -18,7 +18,7 @@ BERLIN = ZoneInfo("Europe/Berlin")
 
 
 def asked(tmp_path, content, **options):
-    with pytest.raises(Unsettled) as raised:
+    with pytest.raises(AmbiguousInput) as raised:
         read(tmp_path, content, **options)
     return raised.value
 

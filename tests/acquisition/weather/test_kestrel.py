@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from acquisition.files.containers.cells import read_cells
 from acquisition.weather.kestrel import read_kestrel
 from compliance.errors import BadInput
-from compliance.parsing.date_columns import Unsettled
+from compliance.parsing.date_columns import AmbiguousInput
 from tests.helpers import NOON
 
 EXPORT = (Path(__file__).parents[2] / "fixtures/kestrel.csv").read_text(encoding="utf-8")
@@ -62,7 +62,7 @@ def test_only_the_inspections_time_is_taken(read):
 
 def test_an_ambiguous_date_is_asked_about(read):
     text = EXPORT.replace("2026-07-14", "07/04/2026")
-    with pytest.raises(Unsettled, match="7 April 2026 or 4 July 2026"):
+    with pytest.raises(AmbiguousInput, match="7 April 2026 or 4 July 2026"):
         read(text)
     assert read(text, order="mdy")[0].time.month == 7
 

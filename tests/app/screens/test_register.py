@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QLabel, QLineEdit
 
-from acquisition.chosen_source import Hookup
+from acquisition.chosen_source import ChosenSource
 from app.store import Store, backups
 from app.store.handover.checking import check_file
 from app.store.handover.exporting import export
@@ -165,7 +165,7 @@ def scribble(inspector, pad):
 def test_sign_back_up_and_amend(inspector, stick):
     id = inspector.store.create(inspection())
     inspector.window.open(id)
-    inspector.session.live.hook_up(Hookup("xl2", inspector.port.name))
+    inspector.session.live.hook_up(ChosenSource("xl2", inspector.port.name))
     inspector.wait(3)
     inspector.go_to("review")
     inspector.tap("Sign", of="Show")

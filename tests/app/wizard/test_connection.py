@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-from acquisition.chosen_source import Hookup
+from acquisition.chosen_source import ChosenSource
 from acquisition.emulators import emulator
 from acquisition.emulators.dt8852 import DT8852Emulator
 from acquisition.emulators.ports import serve
@@ -70,7 +70,7 @@ def test_a_known_usb_id_is_offered_and_one_tap_connects_and_names_the_meter(insp
     inspector.shot()
     assert "Recording from NTi Audio XL2 EMULATED" in panel.status.text()
     assert inspector.session.inspection.meter.model_dump(mode="json", exclude_none=True) == known
-    assert carry_over.connection(inspector.store) == Hookup("xl2", inspector.port.name)
+    assert carry_over.connection(inspector.store) == ChosenSource("xl2", inspector.port.name)
 
     inspector.tap("Save traffic log")
     (saved,) = inspector.session.documents.glob("Meter traffic*.txt")

@@ -11,7 +11,7 @@ from compliance.acoustics.indicators import or_nan
 from compliance.errors import BadInput
 from compliance.guide.steps import Values
 from compliance.parsing import number_columns, units
-from compliance.parsing.date_columns import Stamps
+from compliance.parsing.date_columns import TimestampColumn
 from compliance.parsing.headings import SPEED, TEMPERATURE
 from compliance.parsing.small_tables import Cells, Table
 from compliance.procedures.monitoring.surface.trolley import PIECE, Piece, Run
@@ -55,7 +55,7 @@ def _along(table: Table, speeds: np.ndarray) -> np.ndarray:
     cells = number_columns.cells_of(line.text("time") for line in table.lines)
     seconds = number_columns.numbers(cells)
     if np.isnan(seconds).any():
-        seconds = np.unwrap(Stamps.read(cells).clock, period=86400)
+        seconds = np.unwrap(TimestampColumn.read(cells).clock, period=86400)
     steps = np.diff(seconds, prepend=seconds[0])
     if (wrong := np.flatnonzero(~(steps >= 0))).size:
         with table.lines[wrong[0]].blamed("time"):

@@ -163,7 +163,7 @@ def _days(table: _Table, cells: dict[int, str], column: int | None) -> dict[int,
     given = {row: (table.place(row, column or 0), cell) for row, cell in cells.items() if cell}
     try:
         times = table_times.wall_times(list(given.values()), "a date, such as 2026-07-14")
-    except date_columns.Unsettled as unsure:
+    except date_columns.AmbiguousInput as unsure:
         raise BadInput(f"{unsure} Write the dates as year-month-day") from None
     return {row: date(1970, 1, 1) + timedelta(seconds=time) for row, time in zip(given, times, strict=True)}
 
