@@ -55,9 +55,9 @@ def known_kit(store: Store) -> dict[str, list[Any]]:
     return {"inspectors": [], "meter": [], "calibrator": [], **store.setting("kit", {})}
 
 
-def note_connection(store: Store, hookup: ChosenSource | None) -> None:
+def note_connection(store: Store, chosen_source: ChosenSource | None) -> None:
     """None forgets the meter. That the inspector vouched for its setting is never remembered."""
-    store.set_setting("connection", hookup and asdict(replace(hookup, confirmed="")))
+    store.set_setting("connection", chosen_source and asdict(replace(chosen_source, confirmed="")))
 
 
 def connection(store: Store) -> ChosenSource | None:

@@ -36,7 +36,7 @@ class LiveLevels(QObject):
         self._writer: LevelWriter | None = None
         self._growing: list[GrowingHistory] = []
         self._waiting = threading.Event()
-        self.hookup: ChosenSource | None = None
+        self.chosen_source: ChosenSource | None = None
         self.traffic = TrafficLog()
         # The newest rows.
         self.latest: History | None = None
@@ -56,12 +56,12 @@ class LiveLevels(QObject):
         """What was recorded since the inspection was opened."""
         return tuple(growing.snapshot() for growing in list(self._growing))
 
-    def hook_up(self, hookup: ChosenSource) -> None:
+    def connect_to(self, chosen_source: ChosenSource) -> None:
         """Start recording, and keep trying until `stop`. Once it has worked, it is remembered."""
         self.stop()
-        self.hookup = hookup
+        self.chosen_source = chosen_source
         self._recorder = Recorder(
-            lambda: hookup.open(self.clock, self.traffic),
+            lambda: chosen_source.open(self.clock, self.traffic),
             self.request,
             self.clock,
             self._take,
@@ -73,7 +73,7 @@ class LiveLevels(QObject):
         if self._recorder is not None:
             self._recorder.stop()
         self._close_writer()
-        self._recorder = self.hookup = self.latest = None
+        self._recorder = self.chosen_source = self.latest = None
         self._state.emit()
 
     def _close_writer(self) -> None:

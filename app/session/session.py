@@ -194,8 +194,8 @@ class Session(QObject):
             self.why_needed.emit()
 
     def _remember_meter(self) -> None:
-        if self.live.hookup and self.live.state.status == "live" and self.simulation is None:
-            carry_over.note_connection(self.store, self.live.hookup)
+        if self.live.chosen_source and self.live.state.status == "live" and self.simulation is None:
+            carry_over.note_connection(self.store, self.live.chosen_source)
 
     def _each_second(self) -> None:
         # A costly evaluation is repeated less often, for the battery's sake.

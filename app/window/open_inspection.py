@@ -58,17 +58,17 @@ class OpenInspection:
         session.ticked.connect(self._note_clock)
         self.wizard = Wizard(session, home, next_theme)
         session.setParent(self.wizard)
-        hookup = None
+        chosen_source = None
         if simulation is not None:
             from app.demo.guide import DemoGuide
 
             self.wizard.above.addWidget(DemoGuide(self.wizard, simulation))
-            hookup = ChosenSource(simulation.meter, simulation.port.name)
+            chosen_source = ChosenSource(simulation.meter, simulation.port.name)
         elif not session.signed and self._on_site():
-            hookup = carry_over.connection(store)
+            chosen_source = carry_over.connection(store)
             WeatherLogging.of(session)
-        if hookup is not None and session.procedure.setting is not None:
-            session.live.hook_up(hookup)
+        if chosen_source is not None and session.procedure.setting is not None:
+            session.live.connect_to(chosen_source)
 
     def _on_site(self) -> bool:
         inspection = self.session.inspection

@@ -71,12 +71,12 @@ class LiveSourcePanel(QWidget):
         self.port.list.chosen.connect(self._port_picked)
         self.port.entered.connect(self._hook_up)
         self._live.state_changed.connect(self.refresh)
-        if hookup := self._live.hookup or carry_over.connection(session.store):
-            self.make.select(hookup.meter)
-            if hookup.meter == SOUND_CARD:
-                self.card.show_hookup(hookup)
+        if chosen_source := self._live.chosen_source or carry_over.connection(session.store):
+            self.make.select(chosen_source.meter)
+            if chosen_source.meter == SOUND_CARD:
+                self.card.show_chosen_source(chosen_source)
             else:
-                self.port.select(hookup.port)
+                self.port.select(chosen_source.port)
         self._offer_recognised()
 
     def tick(self) -> None:
@@ -108,15 +108,15 @@ class LiveSourcePanel(QWidget):
         self.message.say()
         try:
             if self.make.value == SOUND_CARD:
-                hookup = self.card.hookup()
+                chosen_source = self.card.chosen_source()
             elif not self.make.value or not self.port.value:
                 raise BadInput("Choose the meter's port." if self.make.value else "Choose the make of meter.")
             else:
-                hookup = ChosenSource(self.make.value, self.port.value, confirmed)
+                chosen_source = ChosenSource(self.make.value, self.port.value, confirmed)
         except BadInput as error:
             self.message.say(str(error))
             return
-        self._live.hook_up(hookup)
+        self._live.connect_to(chosen_source)
         self.refresh()
 
     def _unhook(self) -> None:
@@ -135,10 +135,10 @@ class LiveSourcePanel(QWidget):
         self.refresh()
 
     def _save_traffic(self) -> None:
-        state, hookup = self._live.state, self._live.hookup
+        state, chosen_source = self._live.state, self._live.chosen_source
         head = (
             f"Trackside {version('trackside')} on {platform.platform()}",
-            f"{hookup.label} on {hookup.port}" if hookup else "Not connected",
+            f"{chosen_source.label} on {chosen_source.port}" if chosen_source else "Not connected",
             f"Link: {state.status}. {state.message}",
             f"{state.identity or ''}\n",
         )
@@ -206,7 +206,7 @@ class LiveSourcePanel(QWidget):
         self._adopt.setVisible(another)
 
     def _show_link(self) -> None:
-        state, hookup = self._live.state, self._live.hookup
+        state, chosen_source = self._live.state, self._live.chosen_source
         demo, live = self._session.simulation is not None, state.status == "live"
         card = self.make.value == SOUND_CARD
         self._choosing.setVisible(not live and not demo)
@@ -217,18 +217,23 @@ class LiveSourcePanel(QWidget):
         self._advice.setVisible(bool(advice))
 
         if live and state.source:
-            where = " (emulated)" if demo else f" on {hookup.port}" if hookup else ""
+            where = " (emulated)" if demo else f" on {chosen_source.port}" if chosen_source else ""
             self.status.say(f"Recording from {state.source.label}{where}", "good")
             self._abilities.setText(" ".join((abilities(state.source), *state.source.notes)))
         elif state.status == "connecting":
-            self.status.say(f"Connecting to {hookup.label if hookup else 'the meter'}…", "strong")
+            self.status.say(
+                f"Connecting to {chosen_source.label if chosen_source else 'the meter'}…", "strong"
+            )
         elif state.unconfirmed:
             self.status.say(f"This meter cannot report its setting. Set it to {state.unconfirmed}.", "warn")
         else:
             self.status.say(state.message and f"{state.message} Trackside keeps trying.")
         self._abilities.setVisible(live)
         self._confirm.setText(f"It is set to {state.unconfirmed}")
-        same = hookup is not None and (hookup.meter, hookup.port) == (self.make.value, self.port.value)
+        same = chosen_source is not None and (chosen_source.meter, chosen_source.port) == (
+            self.make.value,
+            self.port.value,
+        )
         asking = bool(state.unconfirmed) and same
         self._confirm.setVisible(asking)
         self._connect.setVisible(not live and not demo and not asking)

@@ -60,9 +60,9 @@ class SoundCardPanel(QWidget):
         self.input.offer(options)
         self.input.select(chosen if chosen in options else next(iter(options), None))
 
-    def show_hookup(self, hookup: ChosenSource) -> None:
-        self._wanted = (hookup.port, hookup.channel)
-        self.full_scale.setText(f"{hookup.full_scale:.2f}")
+    def show_chosen_source(self, chosen_source: ChosenSource) -> None:
+        self._wanted = (chosen_source.port, chosen_source.channel)
+        self.full_scale.setText(f"{chosen_source.full_scale:.2f}")
 
     def _chosen(self) -> tuple[str, int]:
         if self.input.value is None:
@@ -70,7 +70,7 @@ class SoundCardPanel(QWidget):
         name, channel = self.input.value
         return name, channel
 
-    def hookup(self) -> ChosenSource:
+    def chosen_source(self) -> ChosenSource:
         """What is chosen, or `BadInput`."""
         from acquisition.audio.scale import check_full_scale
 

@@ -89,11 +89,11 @@ class StationPanel(QWidget):
             self.port.rescan()
 
     def _start(self) -> None:
-        hookup = self._session.live.hookup
+        chosen_source = self._session.live.chosen_source
         if not self.port.value:
             self.message.say("Choose the station's port.")
-        elif hookup is not None and hookup.port == self.port.value:
-            self.message.say(f"{hookup.port} is the sound level meter's port.")
+        elif chosen_source is not None and chosen_source.port == self.port.value:
+            self.message.say(f"{chosen_source.port} is the sound level meter's port.")
         else:
             self.message.say()
             self.logging.start(self.port.value)

@@ -111,7 +111,7 @@ class Inspector:
     def start(self, title):
         """From Home, by the tile's title."""
         self.tap(title)
-        if self.session.live.hookup:
+        if self.session.live.chosen_source:
             self.wait(3)
 
     def _find(self, kinds, name, within, described):
@@ -258,7 +258,7 @@ class Inspector:
             self.clock.advance(seconds)
             seconds = 3
         end = self.clock.until = self.clock.now() + seconds
-        if live.hookup is None:
+        if live.chosen_source is None:
             self.clock.advance(seconds)
         elif not self.port.plugged:
             self.until(lambda: self.clock.now() >= end - 1e-3)

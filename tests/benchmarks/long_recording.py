@@ -55,7 +55,7 @@ class Recording:
         self.clock = SimulatedClock(START, speed=1e9)
         self.clock.until = START
         self.live = LiveLevels(store, self.id, self.clock, Request())
-        self.live.hook_up(SimpleNamespace(open=lambda *_: Yard(self.clock)))
+        self.live.connect_to(SimpleNamespace(open=lambda *_: Yard(self.clock)))
 
     def run(self, seconds):
         """Then commit: at thousands of times the clock's speed, rows would queue up as they never do."""

@@ -165,7 +165,7 @@ def scribble(inspector, pad):
 def test_sign_back_up_and_amend(inspector, stick):
     id = inspector.store.create(inspection())
     inspector.window.open(id)
-    inspector.session.live.hook_up(ChosenSource("xl2", inspector.port.name))
+    inspector.session.live.connect_to(ChosenSource("xl2", inspector.port.name))
     inspector.wait(3)
     inspector.go_to("review")
     inspector.tap("Sign", of="Show")
