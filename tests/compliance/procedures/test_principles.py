@@ -14,8 +14,8 @@ from compliance.procedures.monitoring import ring_calibration, seasons
 from compliance.record import editing
 from tests.compliance.procedures import variations as vary
 from tests.compliance.procedures.monitoring import generated, test_comparisons
-from tests.compliance.procedures.monitoring import test_surface_and_comparisons as surfaces
 from tests.compliance.procedures.monitoring.road import test_road as roads
+from tests.compliance.procedures.monitoring.surface import test_surface as surfaces
 from tests.compliance.procedures.test_cases import EXPECTED
 from tests.compliance.procedures.tsi.vehicle import test_vehicle as vehicles
 from tests.helpers import case, evaluated

@@ -21,7 +21,7 @@ _SAMPLED = 10.5
 
 
 @dataclass(frozen=True)
-class Levels:
+class IntervalLevels:
     leq: float
     measured: float
     maximum: float | None = None
@@ -35,12 +35,12 @@ class Levels:
     def broadband(self) -> tuple[float | None, ...]:
         return self.leq, self.maximum, self.minimum, *self.percentiles
 
-    def raised(self, by: float) -> Levels:
+    def raised(self, by: float) -> IntervalLevels:
         _, maximum, minimum, *percentiles = (
             None if level is None else level + by for level in self.broadband
         )
         bands = {centre: level + by for centre, level in self.spectrum.items()}
-        return Levels(
+        return IntervalLevels(
             self.leq + by, self.measured, maximum, minimum, tuple(percentiles), bands, self.overload
         )
 
@@ -51,12 +51,12 @@ class Levels:
         return None if low is None or high is None else rounded(low - high)
 
 
-def levels_of(rows: History) -> Levels:
+def levels_of(rows: History) -> IntervalLevels:
     def known(column: np.ndarray | None) -> np.ndarray:
         return np.empty(0) if column is None else column[~np.isnan(column)]
 
     fast, highest, lowest = known(rows.level), known(rows.maximum), known(rows.minimum)
-    found = Levels(
+    found = IntervalLevels(
         equivalent(rows),
         rows.measured,
         round(float(highest.max()), 4) if len(highest) else None,

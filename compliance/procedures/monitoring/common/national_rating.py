@@ -33,7 +33,7 @@ CITATION = "iMonitraf 1.3, 1.4"
 _ANNEXES = "SR 814.41 annexes 3 and 4"
 Working = list[tuple[str, str]]
 # The vehicles counted in one of a calendar's periods, and the seconds for which they were counted.
-Counted = Callable[[Calendar, int], tuple[float, float]]
+VehicleCounter = Callable[[Calendar, int], tuple[float, float]]
 
 
 def rail_k1(trains: float) -> float:
@@ -125,7 +125,9 @@ class _Period:
         assessment.rows[-1] = row
 
 
-def _road_k1(period: _Period, judging: RoadReceiver, counted: Counted | None) -> tuple[float, float, str]:
+def _road_k1(
+    period: _Period, judging: RoadReceiver, counted: VehicleCounter | None
+) -> tuple[float, float, str]:
     """The least and the most that K1 can be, and the traffic that gives it."""
     vehicles, seconds = counted(period.calendar, period.index) if counted else (0.0, 0.0)
     if seconds and seconds >= period.monitored / 2:
@@ -149,7 +151,7 @@ def _k2(judging: RailReceiver | RoadReceiver) -> list[float]:
     ]
 
 
-def _swiss(period: _Period, held: ApplicableLimit, counted: Counted | None) -> None:
+def _swiss(period: _Period, held: ApplicableLimit, counted: VehicleCounter | None) -> None:
     """Where K1 or K2 is not known, the figure is that of the worst case."""
     judging, time, index, sums = period.judging, period.time, period.index, period.by_slot
     second, k2 = judging.second_day if time == "day" else judging.second_night, _k2(judging)
@@ -214,7 +216,7 @@ def judge(
     watched: MonitoredTime,
     sums: Sums,
     doubtful: Sequence[UncertainSound],
-    counted: Counted | None = None,
+    counted: VehicleCounter | None = None,
 ) -> None:
     """`sums` are of the levels at the microphone."""
     if (judging := receiver_of(assessment.inspection)) is None:

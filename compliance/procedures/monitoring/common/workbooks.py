@@ -20,13 +20,15 @@ from compliance.reports.saving import safe_name
 
 Cell = str | float | date | time | None
 # A label of the INFORMATION sheet, the field behind it, and what finds the label in another's workbook.
-Item = tuple[str, str, str]
+InformationItem = tuple[str, str, str]
 
 # In the list of paper sizes of the file format.
 _A4 = 9
 
 
-def _items(route: Sequence[str], side: str, own: Sequence[Item], centre: str) -> list[Item]:
+def _items(
+    route: Sequence[str], side: str, own: Sequence[InformationItem], centre: str
+) -> list[InformationItem]:
     return [
         (route[0], "subject.crossing", "main transit"),
         ("Municipality", "subject.municipality", "municipality"),
@@ -72,7 +74,7 @@ ROAD_ITEMS = _items(
     "road center (in meters)",
 )
 # Beyond the guidelines, so that the indicators can be worked out again from the workbook alone.
-_TIMING: list[Item] = [
+_TIMING: list[InformationItem] = [
     ("Time zone", "time_zone", "time zone"),
     ("Day begins at (h)", "subject.day_from", "day begins"),
     ("Evening begins at (h)", "subject.evening_from", "evening begins"),
@@ -171,7 +173,7 @@ def write_information(
     book: Any,
     inspection: AnyInspection,
     evaluation: Evaluation,
-    items: Sequence[Item],
+    items: Sequence[InformationItem],
     *,
     summary: bool = True,
 ) -> None:
@@ -228,7 +230,7 @@ def labelled(cells: Cells, label: str) -> str:
 
 
 def read_information(
-    inspection: AnyInspection, name: str, cells: Cells, items: Sequence[Item]
+    inspection: AnyInspection, name: str, cells: Cells, items: Sequence[InformationItem]
 ) -> dict[str, Any]:
     """Whatever the sheet says and the inspection does not."""
     sheet, values = sheet_named(cells, "INFORMATION"), {}

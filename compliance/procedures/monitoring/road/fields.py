@@ -123,7 +123,7 @@ class Interval(Entry):
 RoadInspection = Inspection[Road, Interval]
 
 
-def normalisation(inspection: AnyInspection) -> float | None:
+def normalization(inspection: AnyInspection) -> float | None:
     """What to add to a level to have it at 20 m and 4 m (iMonitraf 5.2.2)."""
     site = inspection.site
     if site.mic_distance is None or site.mic_height is None:

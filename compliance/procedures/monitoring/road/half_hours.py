@@ -17,7 +17,7 @@ from compliance.procedures.monitoring.common.campaign_levels import CampaignLeve
 from compliance.procedures.monitoring.common.half_hour_levels import (
     HALF_HOUR,
     PERCENTS,
-    Levels,
+    IntervalLevels,
     half_hour_edges,
     levels_of,
 )
@@ -43,7 +43,7 @@ class HalfHour:
     start: float
     local: datetime
     # At 20 m and 4 m, once the microphone's position is known.
-    levels: Levels
+    levels: IntervalLevels
     lanes: Lanes
     weather: list[Observation]
     road_temperature: float | None
@@ -122,10 +122,10 @@ class _WeatherByTime:
         return self._seen[max(0, low - 1) : max(1, high)]
 
 
-def _as_typed(entry: Interval, found: Levels, correction: float) -> Levels:
+def _as_typed(entry: Interval, found: IntervalLevels, correction: float) -> IntervalLevels:
     assert entry.level is not None
     percentiles = tuple(getattr(entry, f"l{percent}") for percent in PERCENTS)
-    typed = Levels(
+    typed = IntervalLevels(
         entry.level, found.measured, entry.maximum, entry.minimum, percentiles, dict(entry.spectrum)
     )
     return typed if entry.normalised else typed.raised(correction)

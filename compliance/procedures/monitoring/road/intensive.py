@@ -10,7 +10,7 @@ from compliance.errors import BadInput
 from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Progress
 from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
-from compliance.procedures.monitoring.common.half_hour_levels import Levels, levels_of
+from compliance.procedures.monitoring.common.half_hour_levels import IntervalLevels, levels_of
 from compliance.procedures.monitoring.common.monitored_time import MISCALIBRATED, MonitoredTime
 from compliance.procedures.monitoring.road.fields import (
     Intensive,
@@ -71,7 +71,7 @@ def _counts(period: Intensive) -> list[LaneCount]:
 
 
 def _fault(
-    found: IntensiveResult, levels: Levels | None, attended: spans.Spans, watched: MonitoredTime
+    found: IntensiveResult, levels: IntervalLevels | None, attended: spans.Spans, watched: MonitoredTime
 ) -> str:
     typed = found.period.level is not None
     for loss in watched.losses:
@@ -132,10 +132,10 @@ def assess(
     return every, k
 
 
-def _together(parts: list[Levels]) -> Levels:
+def _together(parts: list[IntervalLevels]) -> IntervalLevels:
     seconds = [part.measured for part in parts]
     shared = [centre for centre in parts[0].spectrum if all(centre in part.spectrum for part in parts)]
-    return Levels(
+    return IntervalLevels(
         energy_mean([part.leq for part in parts], seconds),
         sum(seconds),
         spectrum={

@@ -1,4 +1,4 @@
-"""What the evaluation of a road campaign holds besides its rows."""
+"""A road campaign's result: its half hours, intensive periods and indicators."""
 
 from __future__ import annotations
 

@@ -32,7 +32,7 @@ from compliance.procedures.monitoring.common.overlaps import check_overlaps, in_
 from compliance.procedures.monitoring.common.uncertain_sound import Contribution, UncertainSound, summed
 from compliance.procedures.monitoring.common.wording import stamp
 from compliance.procedures.monitoring.road import half_hours, intensive
-from compliance.procedures.monitoring.road.fields import RoadInspection, normalisation
+from compliance.procedures.monitoring.road.fields import RoadInspection, normalization
 from compliance.procedures.monitoring.road.half_hours import HalfHour
 from compliance.procedures.monitoring.road.result import RoadAssessment, RoadResult
 from compliance.procedures.monitoring.road.stl86 import stl86
@@ -241,10 +241,10 @@ def _correction(assessment: RoadAssessment) -> float:
         check_site(assessment, _SITE, HEIGHT, DISTANCE)
     elif not campaign.check_position(assessment, _SITE, HEIGHT, DISTANCE, "They are not normalized."):
         return 0.0
-    return normalisation(inspection) or 0.0
+    return normalization(inspection) or 0.0
 
 
-def _analyse(assessment: RoadAssessment, result: RoadResult, watched: MonitoredTime) -> None:
+def _analyze(assessment: RoadAssessment, result: RoadResult, watched: MonitoredTime) -> None:
     inspection, calendar = assessment.inspection, watched.calendar
     result.halves = half_hours.half_hours(inspection, result.survey, watched, result.correction)
     counter, known = (
@@ -286,5 +286,5 @@ def evaluate(inspection: RoadInspection) -> Evaluation:
     _read_typed(assessment, correction)
     result = RoadResult(survey, monitored_time(assessment, survey.covered), correction)
     if result.watched is not None:
-        _analyse(assessment, result, result.watched)
+        _analyze(assessment, result, result.watched)
     return assessment.conclude(result)

@@ -9,7 +9,7 @@ from compliance.procedures.monitoring import ring_calibration, seasons
 from compliance.record import editing
 from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, history, iso
 from tests.compliance.procedures.monitoring.road.test_road import road
-from tests.compliance.procedures.monitoring.test_surface_and_comparisons import CARS, surface
+from tests.compliance.procedures.monitoring.surface.test_surface import CARS, surface
 
 # 70 dB by day and 60 by night.
 LIMITS = {
