@@ -7,11 +7,11 @@ from compliance.content.blocks import Text
 from compliance.guide.procedure import find
 from compliance.judging import signed_result
 from compliance.judging.evaluation import Evaluation
+from compliance.record.dates import days
 from compliance.record.inspection import AnyInspection
 from compliance.reports.paper.pages import Margins, bind
 from compliance.reports.saving import save
 from compliance.reports.sheets import sheets_of
-from compliance.reports.sheets.particulars import days
 
 
 def report_bytes(

@@ -8,22 +8,15 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from compliance.acoustics.decibels import rounded
 from compliance.procedures.tsi.common.rule.series import Series
 from compliance.procedures.tsi.common.rule.unit import TrainSpeed, Unit
 from compliance.procedures.tsi.spectra import Spectrum
 from compliance.record.fields import Count, Day, Duration, Length, Level, Number, Paragraph, Time, YesNo, ask
 from compliance.record.inspection import Entry
 
-SPEED_TOLERANCE = 5.0
 Arrangement = Literal["whole", "centres", "off-centre", "coupled-pair", "single"]
 Roughness = Annotated[Number, Field(ge=-60, le=60)]
 DecayRate = Annotated[Number, Field(ge=0, le=200)]
-
-
-def off_speed(kmh: float, aim: float) -> bool:
-    """A speed converted from another unit is given the benefit of rounding to 0.1 km/h."""
-    return min(abs(kmh - aim), abs(rounded(kmh) - aim)) > aim * SPEED_TOLERANCE / 100 + 1e-9
 
 
 class Passing(Unit):

@@ -20,6 +20,7 @@ from compliance.judging.readings.from_entries import take
 from compliance.judging.readings.reading import Reading
 from compliance.judging.readings.tones import tone_spans
 from compliance.parsing import units
+from compliance.record import dates
 from compliance.record.inspection import AnyInspection, Proposal
 from compliance.reports.sheets import particulars
 
@@ -166,7 +167,7 @@ def _plot(inspection: AnyInspection, evaluation: Evaluation) -> _Plot | None:
     if rows is not None and readings:
         # Of a logger's whole week, only the inspection and a little on either side.
         ends = [
-            *(particulars.extent(inspection) or ()),
+            *(dates.extent(inspection) or ()),
             *(_period(inspection) or ()),
             *(r.end for r in readings),
             *(end for sound in unanswered for end in sound.span),
@@ -271,7 +272,7 @@ def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     if (plot := _plot(inspection, evaluation)) is None:
         return []
     ends = [end for reading in plot.readings for end in (reading.start, reading.end)]
-    ends += [*(plot.rows.span if plot.rows else ()), *(particulars.extent(inspection) or ())]
+    ends += [*(plot.rows.span if plot.rows else ()), *(dates.extent(inspection) or ())]
     ends += [*(_period(inspection) or ()), *(end for sound in plot.unanswered for end in sound.span)]
     spare = max(1.0, (max(ends) - min(ends)) / 200)
     span = (min(ends) - spare, max(ends) + spare)

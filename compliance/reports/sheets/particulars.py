@@ -9,23 +9,13 @@ from compliance.catalog import catalog
 from compliance.content.blocks import Block, Facts, Heading, Table, Text
 from compliance.guide.procedure import find
 from compliance.parsing.utc_offset import zone_words
+from compliance.record.dates import days, extent
 from compliance.record.fields import FieldSpec, Record, describe
 from compliance.record.inspection import AnyInspection
 
 Pairs = list[tuple[str, str]]
 # More rows of a subject's table than this, such as a year of traffic counts, stay in the inspection file.
 _MOST_ROWS = 400
-
-
-def extent(inspection: AnyInspection) -> Span | None:
-    """From the first entry of the log to the last; failing that, the recorded levels."""
-    spans = [entry.span for entry in inspection.log] or [h.span for h in inspection.histories if len(h)]
-    return (min(start for start, _ in spans), max(end for _, end in spans)) if spans else None
-
-
-def days(inspection: AnyInspection) -> str:
-    dates = dict.fromkeys(f"{inspection.local(moment):%Y-%m-%d}" for moment in extent(inspection) or ())
-    return " to ".join(dates)
 
 
 def _shortened(text: str, most: int = 30) -> str:

@@ -4,9 +4,9 @@ from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, Sign
 from compliance.judging.checks.calibration import calibrations
 from compliance.judging.evaluation import VERDICT_WORDS, Evaluation
 from compliance.procedures.fra.cab.diagrams import with_key
+from compliance.record.dates import days
 from compliance.record.fields import describe
 from compliance.record.inspection import AnyInspection
-from compliance.reports.sheets.particulars import days
 
 
 def record(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:

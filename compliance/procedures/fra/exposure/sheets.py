@@ -2,8 +2,8 @@
 
 from compliance.content.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
 from compliance.judging.evaluation import Evaluation
+from compliance.record.dates import days
 from compliance.record.inspection import AnyInspection
-from compliance.reports.sheets.particulars import days
 
 _MEANING = (
     "The time-weighted average (TWA) is the steady level that would give the same dose in 8 hours. It is "

@@ -9,16 +9,11 @@ from statistics import fmean
 from typing import Literal
 
 from compliance.acoustics.decibels import decibels
-from compliance.content.blocks import Figure, Heading, Sheet, Table
-from compliance.guide.procedure import Procedure
-from compliance.guide.steps import Form, TimedReading, Values
 from compliance.judging.assessment import Assessment, listed, named
 from compliance.judging.evaluation import Evaluation, Progress
 from compliance.parsing import units
-from compliance.procedures.tsi.common import drawings, sheets
-from compliance.procedures.tsi.common import steps as wizard
-from compliance.procedures.tsi.common.rule import conditions, required_tests, results
-from compliance.procedures.tsi.common.rule.conditions import LEQ
+from compliance.procedures.tsi.common.rule import conditions, results
+from compliance.procedures.tsi.common.rule.conditions import LEQ, off_speed
 from compliance.procedures.tsi.common.rule.series import (
     Sample,
     at_position,
@@ -26,10 +21,10 @@ from compliance.procedures.tsi.common.rule.series import (
     figures,
     finished,
     place_name,
+    tenths,
 )
 from compliance.procedures.tsi.common.rule.tables import possible_row
 from compliance.procedures.tsi.common.rule.unit import MACHINES, TrainSpeed, Unit
-from compliance.procedures.tsi.runs import off_speed
 from compliance.record.fields import Level, ask
 from compliance.record.inspection import AnyInspection, Entry
 
@@ -39,13 +34,13 @@ HORN_SECONDS, RUN_SECONDS = 3, 60
 LOUDEST_HORN = 125.0
 
 
-class Driven(Unit):
+class CabUnit(Unit):
     cab: str | None = ask("Which cab")
     hauled_load: str | None = ask("Hauled load", "Two thirds of the most allowed; none for a machine.")
     horn_level: Level | None = ask("Horn outside", "5 m ahead and 1.6 m above the rail; below 125 dB(A).")
 
 
-class InCab(Entry):
+class CabSample(Entry):
     condition: Literal["horn", "maximum-speed"] | None = ask(
         "Condition", choices={"horn": "Horn at standstill", "maximum-speed": "Top speed"}
     )
@@ -63,7 +58,7 @@ class InCab(Entry):
 
 
 def _horn(
-    assessment: Assessment[Driven, InCab], samples: Sequence[Sample], cite: str
+    assessment: Assessment[CabUnit, CabSample], samples: Sequence[Sample], cite: str
 ) -> dict[str, list[Sample]]:
     unit = assessment.inspection.subject
     if unit.edition == "2011" and unit.horn_level is not None and unit.horn_level >= LOUDEST_HORN:
@@ -94,13 +89,13 @@ def _horn(
             rests_on = [sample for series in due for sample in series.so_far if sample.entry.id not in held]
         least, most = fmean(s.least(pending=False) for s in begun), fmean(s.most for s in begun)
         unknown = results.unknown_levels(assessment, [b for s in begun for b in s.bounded], mean, least, most)
-    working = [("Arithmetic mean of the positions", ", ".join(sheets.tenths(s.result) for s in begun))]
+    working = [("Arithmetic mean of the positions", ", ".join(tenths(s.result) for s in begun))]
     label = "Cab with the horn sounding, LpAeq,T"
     results.judged_row(assessment, "horn", label, mean, table, working, rests_on, unknown, decimals=1)
     return {series.name: [sample for sample in series.so_far if sample.usable] for series in due}
 
 
-def _top_speed(assessment: Assessment[Driven, InCab], runs: Sequence[Sample], cite: str) -> None:
+def _top_speed(assessment: Assessment[CabUnit, CabSample], runs: Sequence[Sample], cite: str) -> None:
     """The highest run decides."""
     unit = assessment.inspection.subject
     table = possible_row(unit, "maximum-speed")
@@ -147,8 +142,8 @@ def _top_speed(assessment: Assessment[Driven, InCab], runs: Sequence[Sample], ci
 
 
 def _evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: Assessment[Driven, InCab] = Assessment(inspection, "sample")
-    unit: Driven = inspection.subject
+    assessment: Assessment[CabUnit, CabSample] = Assessment(inspection, "sample")
+    unit: CabUnit = inspection.subject
     cite, samples = (
         unit.cite("4.2.3, annex F", "6.2.2.4"),
         assessment.read("event", LEQ, assessment.exclusions),
@@ -173,92 +168,3 @@ def _evaluate(inspection: AnyInspection) -> Evaluation:
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
     return results.whatever_the_facts(_evaluate, inspection)
-
-
-def _due(evaluation: Evaluation) -> str | None:
-    return next((name for name, samples in evaluation.details.items() if not samples), None)
-
-
-def _preset(_: AnyInspection, evaluation: Evaluation) -> Values:
-    return {"condition": "horn", "position": _due(evaluation)}
-
-
-def _prompt(_: AnyInspection, evaluation: Evaluation) -> str:
-    due = _due(evaluation)
-    return f"Position {due} of 8" if due else "All eight positions are measured."
-
-
-def report(_: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    rows = [
-        (name, figures(samples), ", ".join(sample.entry.id for sample in samples))
-        for name, samples in evaluation.details.items()
-    ]
-    table = Table(("Position", "LpAeq,T, dB(A)", "Events"), rows)
-    return [
-        Sheet("Cab noise: horn positions", [Figure(drawings.cab()), Heading("With the horn sounding"), table])
-    ]
-
-
-CAB = Form(
-    id="cab",
-    title="Cab",
-    task="Shut doors and windows, and mark where the seated driver's head is.",
-    why="The cab is tested at standstill with the horn at its loudest, and in open country at top speed.",
-    citation="UTP NOI 4.2.3 and annex F",
-    fields=wizard.subject("cab", "hauled_load", "horn_level"),
-    checklists=("tsi-cab",),
-    diagram=lambda _: drawings.cab(),
-)
-HORN = TimedReading(
-    id="event",
-    title="Horn",
-    task="Press Start, sound the horn at once, and hold it until the reading ends.",
-    why="The result is the arithmetic mean of eight positions on a circle of 25 cm round the driver's "
-    "head. Wear hearing protection.",
-    citation="UTP NOI annex F",
-    seconds=HORN_SECONDS,
-    settle=2,
-    asks=("position",),
-    preset=_preset,
-    prompt=_prompt,
-    shows=lambda entry: entry.condition != "maximum-speed",
-    diagram=lambda inspection: drawings.cab(_due(evaluate(inspection)), small=True),
-    reasons=("Horn broke off", "Voices or radio", "Microphone knocked"),
-    scene="tsi-cab-horn",
-)
-TOP_SPEED = TimedReading(
-    id="top-speed",
-    title="Top speed",
-    task="Measure 60 s at top speed, at ear height, midway between windscreen and rear wall.",
-    why="Only the running noise counts: open country, and no warning sounding inside or outside.",
-    citation="UTP NOI 4.2.3 and annex F",
-    seconds=RUN_SECONDS,
-    asks=("speed",),
-    preset=lambda _, __: {"condition": "maximum-speed"},
-    shows=lambda entry: entry.condition == "maximum-speed",
-    reasons=("Tunnel or bridge", "Passing train", "Warning sounded", "Voices or radio"),
-    scene="tsi-cab-running",
-)
-
-PROCEDURE = Procedure(
-    id="tsi.cab",
-    subject=Driven,
-    entry=InCab,
-    setting=LEQ,
-    steps=(
-        wizard.VEHICLE,
-        wizard.CASES,
-        wizard.PLANNING,
-        wizard.KIT,
-        CAB,
-        wizard.METER,
-        wizard.CALIBRATION,
-        HORN,
-        TOP_SPEED,
-        *wizard.CLOSE,
-    ),
-    evaluate=evaluate,
-    sheets=("evaluation", report, "measurement-log", "history", "checklist"),
-    follow_ups=required_tests.follow_ups,
-    paper="a4",
-)

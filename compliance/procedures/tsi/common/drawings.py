@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise
 from compliance.acoustics.history import Span
 from compliance.content.diagram import Circle, Diagram, Label, Line, Point, Shape, box, dimension
 from compliance.procedures.tsi.common.rule import positions
-from compliance.procedures.tsi.common.rule.positions import MeshPoint, Spot
+from compliance.procedures.tsi.common.rule.positions import GroundPosition, MeshPoint
 from compliance.procedures.tsi.common.rule.unit import Unit
 
 WIDTH, _SMALL = 520.0, 210.0
@@ -33,7 +33,12 @@ def _microphone(at: Point, place: Point, name: str, omitted: bool, due: bool) ->
 
 
 def _strip(
-    unit: Unit, spots: Mapping[str, Spot], omitted: Collection[str], due: str | None, view: Span, width: float
+    unit: Unit,
+    spots: Mapping[str, GroundPosition],
+    omitted: Collection[str],
+    due: str | None,
+    view: Span,
+    width: float,
 ) -> Iterator[Shape]:
     """The stretch of the unit that is in `view`, in metres from its front, about the line y = 0."""
     edges = [0.0, *accumulate(positions.vehicle_lengths(unit) or [max(s.along for s in spots.values()) + 2])]
@@ -65,12 +70,12 @@ def _lowered(shape: Shape, by: float) -> Shape:
     return replace(shape, at=(shape.at[0], shape.at[1] + by))
 
 
-def _extent(unit: Unit, spots: Mapping[str, Spot]) -> Span:
+def _extent(unit: Unit, spots: Mapping[str, GroundPosition]) -> Span:
     places = [0, unit.metres or 0, *(spot.along for spot in spots.values())]
     return min(places) - 2, max(places) + 2
 
 
-def _plan(unit: Unit, spots: Mapping[str, Spot], omitted: Collection[str], key: str) -> Diagram:
+def _plan(unit: Unit, spots: Mapping[str, GroundPosition], omitted: Collection[str], key: str) -> Diagram:
     first, last = _extent(unit, spots)
     count = min(8, math.ceil((last - first) / _STRIP_METRES)) if len(spots) > 14 else 1
     edges = [first + (last - first) * index / count for index in range(count + 1)]
@@ -83,7 +88,9 @@ def _plan(unit: Unit, spots: Mapping[str, Spot], omitted: Collection[str], key: 
     return Diagram(WIDTH, height + 16, (*shapes, Label((WIDTH / 2, height + 8), key, 9)))
 
 
-def close_up(unit: Unit, spots: Mapping[str, Spot], omitted: Collection[str], due: str | None) -> Diagram:
+def close_up(
+    unit: Unit, spots: Mapping[str, GroundPosition], omitted: Collection[str], due: str | None
+) -> Diagram:
     """Small enough to stand beside the plot: the position that is due, and its neighbours."""
     if not spots:
         return Diagram(_SMALL, 20, (Label((_SMALL / 2, 10), "No positions yet"),))

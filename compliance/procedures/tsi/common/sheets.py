@@ -6,14 +6,23 @@ from collections.abc import Callable, Mapping, Sequence
 
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import Span, timeline
-from compliance.content.blocks import Chart, Table
+from compliance.content.blocks import Block, Chart, Table, Text
 from compliance.content.blocks import Series as Curve
-from compliance.procedures.tsi.common.rule.series import Sample, SeriesT
+from compliance.judging.assessment import listed
+from compliance.procedures.tsi.common.rule import positions
+from compliance.procedures.tsi.common.rule.required_tests import (
+    TITLES,
+    duty,
+    excuse,
+    high_speed,
+    limit_tables,
+    remarks,
+    speeds,
+)
+from compliance.procedures.tsi.common.rule.series import Sample, SeriesT, tenths
+from compliance.procedures.tsi.common.rule.tables import table_row
+from compliance.procedures.tsi.common.rule.unit import Unit
 from compliance.record.inspection import AnyInspection
-
-
-def tenths(level: float) -> str:
-    return f"{rounded(level):.1f}"
 
 
 def series_table(
@@ -66,3 +75,37 @@ def level_chart(
     ]
     x_label = f"Seconds from {inspection.clock(sample.start)}"
     return Chart([curve], x_label, f"{name}, dB", caption, shaded=stretches, height=130)
+
+
+def _work(unit: Unit, test: str) -> str:
+    if test == "stationary":
+        count = sum(not point.same_as for point in positions.generate_mesh(unit))
+        return f"Three sets of {count} positions" if count else "Needs the lengths"
+    if test == "starting":
+        count = len(positions.starting_spots(unit)) // 2
+        where = f"{count} position{'s' * (count > 1)}"
+        return f"Three starts at {where}, {unit.sides}" if count else "Needs the length"
+    if test == "cab":
+        return "Horn at eight positions; 60 s at top speed"
+    if not (tested := speeds(unit)):
+        return "Needs the top speed"
+    upper = "; at top speed also 3.5 m high" if high_speed(unit, tested[-1]) else ""
+    return f"Three runs at {listed([f'{speed:.4g}' for speed in tested])} km/h, {unit.sides}{upper}"
+
+
+def overview(unit: Unit) -> list[Block]:
+    """The tests that apply, as a table."""
+    if unit.edition is None or unit.category is None:
+        return [Text("Choose the edition and the category to see which tests and limits apply.")]
+    rows = []
+    for test, title in TITLES.items():
+        found = duty(unit, test)
+        if found.status != "due":
+            rows.append((title, f"{excuse(found)} ({found.citation})", "–"))
+            continue
+        limits = (
+            f"{name}{': ' * bool(name)}{table_row(unit, t)}" for t, name in limit_tables(unit, test).items()
+        )
+        rows.append((title, _work(unit, test), "\n".join(limits)))
+    notes = (Text(f"{message} ({citation})") for message, citation in remarks(unit))
+    return [Table(("Test", "What is asked", "Limit"), rows, widths=(2, 4, 5)), *notes]

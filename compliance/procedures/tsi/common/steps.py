@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from compliance.guide import usual_steps
-from compliance.guide.steps import Form, Plan, Step, TimedReading
+from compliance.guide.procedure import FollowUp
+from compliance.guide.steps import Form, Plan, Step, TimedReading, Values
+from compliance.judging.evaluation import Evaluation
 from compliance.procedures.tsi.common import drawings
-from compliance.procedures.tsi.common.rule import required_tests
+from compliance.procedures.tsi.common import sheets as common_sheets
 from compliance.procedures.tsi.common.rule.conditions import LEQ, STANDARD
+from compliance.procedures.tsi.common.rule.required_tests import TITLES, duty
+from compliance.procedures.tsi.common.rule.unit import Unit
+from compliance.record.inspection import AnyInspection
 
 REASONS = ("Another train", "Road or air traffic", "Voices or wind", "Microphone knocked")
 
@@ -43,7 +49,7 @@ CASES = Form(
         *subject("uk_ireland", "transitional", "high_speed_certified", "heavy_case", "axle_load"),
         *subject("both_powers", "other_power"),
     ),
-    panel=lambda inspection, _: required_tests.overview(inspection.subject),
+    panel=lambda inspection, _: common_sheets.overview(inspection.subject),
     done_by=(),
 )
 PLANNING = replace(
@@ -128,3 +134,20 @@ def outdoors(test: str, clause: str, checklists: tuple[str, ...], *before: Step)
         scene="tsi-background",
     )
     return (VEHICLE, CASES, PLANNING, KIT, site, sketch, *before, METER, CALIBRATION, WEATHER, background)
+
+
+def description(inspection: AnyInspection) -> Values:
+    """The vehicle as values for another inspection."""
+    unit = inspection.subject.model_dump(include=set(Unit.model_fields), exclude_defaults=True)
+    return {"equipment": inspection.equipment, **{f"subject.{name}": value for name, value in unit.items()}}
+
+
+def follow_ups(inspection: AnyInspection, _: Evaluation) -> Sequence[FollowUp]:
+    """The unit's other tests, and the report that gathers them."""
+    unit: Unit = inspection.subject
+    offered = {f"tsi.{test}": title for test, title in TITLES.items() if duty(unit, test).status == "due"}
+    if offered:
+        offered["tsi.simplified"] = "Simplified evaluation"
+    offered["tsi.vehicle"] = "The vehicle's report"
+    values = description(inspection)
+    return [FollowUp(title, name, values) for name, title in offered.items() if name != inspection.procedure]

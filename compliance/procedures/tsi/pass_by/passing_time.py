@@ -4,20 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from compliance.acoustics.decibels import decibels, energy, rounded
+from compliance.acoustics.decibels import decibels, rounded
 from compliance.acoustics.history import History, Span
-from compliance.content.diagram import Diagram
-from compliance.errors import BadInput
-from compliance.guide.steps import EntryAction, Values
 from compliance.judging.assessment import Assessment, named
 from compliance.judging.readings import joining
 from compliance.judging.readings.from_entries import take
 from compliance.parsing import units
-from compliance.procedures.tsi.common import drawings
 from compliance.procedures.tsi.common.rule.conditions import LEQ
 from compliance.procedures.tsi.common.rule.series import Sample
 from compliance.procedures.tsi.common.rule.unit import MULTIPLE_UNITS
@@ -31,39 +26,10 @@ REACH = 180.0
 _AGREEMENT = 0.1
 # A typed level this near a history's, in dB, was copied from it.
 _COPIED = 0.15
-_WAYS: dict[str, tuple[list[tuple[float, bool]], tuple[float, float], str]] = {
-    "whole": ([(1, True), (1, False)], (0, 1), "From the unit's front buffers to its rear buffers."),
-    "centres": (
-        [(1, False), (1, True), (1, True), (1, False)],
-        (1.5, 2.5),
-        "From the centre of the first unit under test to the centre of the last.",
-    ),
-    "off-centre": (
-        [(1, False), (1, True), (1, True), (1, False)],
-        (1.25, 2.25),
-        "From the middle of the first unit's longest gap between wheelsets to the same place on the last.",
-    ),
-    "coupled-pair": (
-        [(1, False), (0.8, True), (1.2, True)],
-        (1.4, 2.4),
-        "From the centre of the unit's first vehicle to the centre of its second.",
-    ),
-    "single": (
-        [(1, False), (1, True)],
-        (1.5, 2.8),
-        "From the unit's centre until the level is 10 dB below its maximum.",
-    ),
-}
 
 
-def _alone(unit: Passing) -> bool:
+def runs_alone(unit: Passing) -> bool:
     return unit.timed == "whole" and (unit.category in MULTIPLE_UNITS or unit.adjacent == "none")
-
-
-def diagram(inspection: AnyInspection) -> Diagram:
-    unit = inspection.subject
-    vehicles, interval, words = _WAYS[unit.timed or "centres"]
-    return drawings.passing(vehicles[:1] if _alone(unit) else vehicles, interval, words)
 
 
 def timed_metres(unit: Passing) -> float | None:
@@ -91,7 +57,7 @@ def pass_by_level(unit: Passing, run: Sample) -> float:
     return run.level + decibels(measuring_time(run) / tp) if unit.timed == "single" and tp else run.level
 
 
-def _record(inspection: AnyInspection, run: Run, start: float, end: float) -> History | None:
+def levels_between(inspection: AnyInspection, run: Run, start: float, end: float) -> History | None:
     """The levels about a run, in the column `level`."""
     suited = [h for h in inspection.histories if run.history in (None, h.id) and not LEQ.refusal(h)]
     if not (parts := joining.windows(suited, LEQ, (start, end))):
@@ -105,7 +71,7 @@ def _record(inspection: AnyInspection, run: Run, start: float, end: float) -> Hi
 def _fall(inspection: AnyInspection, run: Run, moment: float, below: float, later: bool) -> float | None:
     """When the unbroken record is first at or `below` a level, going back or on from a moment."""
     span = (moment, moment + REACH) if later else (moment - REACH, moment)
-    if (rows := _record(inspection, run, *span)) is None:
+    if (rows := levels_between(inspection, run, *span)) is None:
         return None
     if gaps := rows.gaps(span):
         rows = rows.window(moment, gaps[0][0]) if later else rows.window(gaps[-1][1], moment)
@@ -116,9 +82,9 @@ def _fall(inspection: AnyInspection, run: Run, moment: float, below: float, late
     return float(rows.start[row] + rows.duration[row])
 
 
-def _tail_end(inspection: AnyInspection, run: Run, t1: float, tp: float) -> float | None:
+def tail_end(inspection: AnyInspection, run: Run, t1: float, tp: float) -> float | None:
     """When a single trailer has died away to 10 dB below its maximum."""
-    passage = _record(inspection, run, t1 - tp, t1 + tp)
+    passage = levels_between(inspection, run, t1 - tp, t1 + tp)
     if passage is None:
         return None
     return _fall(inspection, run, t1 + tp, passage.highest("level")[0] - MARGIN, later=True)
@@ -126,7 +92,7 @@ def _tail_end(inspection: AnyInspection, run: Run, t1: float, tp: float) -> floa
 
 def _copied(inspection: AnyInspection, run: Sample) -> bool:
     """Whether a typed level is what a history gives from the run's start to its end."""
-    rows = _record(inspection, run.entry, run.start, run.end) if run.end > run.start else None
+    rows = levels_between(inspection, run.entry, run.start, run.end) if run.end > run.start else None
     return rows is not None and abs(rows.equivalent("level") - run.level) <= _COPIED
 
 
@@ -149,7 +115,7 @@ def _check_typed_time(inspection: AnyInspection, run: Sample) -> str | None:
     if tp is None:
         return "say on the Train step what is timed, and enter the unit's length"
     reason = f"T is {typed:.2f} s, and length over speed gives {tp:.2f} s"
-    if typed < tp or not _alone(unit) or not (run.entry.duration or run.entry.samples):
+    if typed < tp or not runs_alone(unit) or not (run.entry.duration or run.entry.samples):
         return f"{reason}; enter the level from T1 to T2"
     # Around a unit that runs alone, the further time can only have lowered the level.
     run.bound("interval", reason, unit.cite("E.6.2.2", "6.2.2.3.2"))
@@ -172,8 +138,8 @@ def _unfinished(inspection: AnyInspection, run: Sample) -> str | None:
         short = typed < (1 - _AGREEMENT) * tp
         return f"T is {typed:.2f} s, and the unit's rear passes only after {tp:.2f} s" if short else None
     if unit.timed == "single":
-        t2 = _tail_end(inspection, run.entry, run.start, tp)
-        centre = _record(inspection, run.entry, run.start - tp, run.start + tp)
+        t2 = tail_end(inspection, run.entry, run.start, tp)
+        centre = levels_between(inspection, run.entry, run.start - tp, run.start + tp)
         if centre and centre.highest("level")[0] < run.series.highest(LEQ.column(run.series) or "leq")[0] - 3:
             return "set T1 where the unit's centre passes"
         return None if t2 is None or run.end >= t2 - 0.05 else "T2 comes before the level is 10 dB down"
@@ -184,7 +150,7 @@ def _unfinished(inspection: AnyInspection, run: Sample) -> str | None:
 
 def _short_record(inspection: AnyInspection, run: Sample, span: Span, reason: str, citation: str) -> None:
     """If the record breaks off, the run may have been sound: it proves nothing, but is not simply dropped."""
-    rows = _record(inspection, run.entry, *span)
+    rows = levels_between(inspection, run.entry, *span)
     if rows is None or rows.gaps(span):
         run.bound("margin", reason, citation, below=math.inf, above=0.0)
     else:
@@ -215,12 +181,16 @@ def _check_record(assessment: Assessment[Passing, Run], run: Sample, citation: s
         _short_record(inspection, run, (run.start - REACH, run.start), reason, citation)
     tp = passing_time(inspection.subject, run.entry)
     if inspection.subject.timed == "single" and tp:
-        fallen = _tail_end(inspection, run.entry, run.start, tp)
+        fallen = tail_end(inspection, run.entry, run.start, tp)
     else:
         fallen = _fall(inspection, run.entry, run.end, levels[-1] - MARGIN, later=True)
     if fallen is None and run.in_play and not run.has("margin"):
         present = inspection.now.timestamp() if inspection.now else None
-        if present and present < run.end + REACH and _record(inspection, run.entry, present - 5, present):
+        if (
+            present
+            and present < run.end + REACH
+            and levels_between(inspection, run.entry, present - 5, present)
+        ):
             return False
         reason = "the record does not end 10 dB below the level at the unit's rear"
         _short_record(inspection, run, (run.end, run.end + REACH), reason, citation)
@@ -311,55 +281,3 @@ def check_neutrality(
             )
             assessment.find("neutrality", "incomplete", message, citation, "event", about=())
     return excesses
-
-
-def _needed_time(inspection: AnyInspection, run: Run) -> float:
-    if run.speed is None:
-        raise BadInput("Enter the run's measured speed first.")
-    if (tp := passing_time(inspection.subject, run)) is None:
-        raise BadInput("Enter the unit's length, and on the Train step what is timed, first.")
-    return tp
-
-
-def _tapped(moment: float | None, what: str) -> float:
-    if moment is None:
-        raise BadInput(f"Tap the plot where {what} first.")
-    return moment
-
-
-def from_t1(inspection: AnyInspection, run: Run, tapped: float | None) -> Sequence[Values]:
-    """T1 where the plot was tapped, and T2 from length and speed."""
-    t1, tp = _tapped(tapped, "T1 is"), _needed_time(inspection, run)
-    t2 = _tail_end(inspection, run, t1, tp) if inspection.subject.timed == "single" else t1 + tp
-    if t2 is None:
-        raise BadInput("The record does not fall 10 dB below the unit's maximum after this moment.")
-    return [{"start": inspection.local(t1), "end": inspection.local(t2)}]
-
-
-def fitted(inspection: AnyInspection, run: Run, _: float | None) -> Sequence[Values]:
-    """The loudest stretch as long as Tp. Only a unit that runs alone can be found by its sound."""
-    unit, tp = inspection.subject, _needed_time(inspection, run)
-    if not _alone(unit):
-        raise BadInput(
-            "A unit within a train is located by a trigger or wheel detector: tap its T1 on the plot."
-        )
-    if (rows := _record(inspection, run, run.span[0] - tp, run.span[1] + tp)) is None:
-        raise BadInput("No levels were recorded for this run.")
-    edges = np.append(rows.start, rows.span[1])
-    sums: Any = np.concatenate([[0], np.cumsum(energy(rows.values("level")) * rows.duration)])
-    t1 = float(rows.start[np.argmax(np.interp(rows.start + tp, edges, sums) - sums[:-1])])
-    return [{"start": inspection.local(t1), "end": inspection.local(t1 + tp)}]
-
-
-def _tp1(field: str, word: str) -> EntryAction:
-    return EntryAction(
-        f"Tp1 {word} here", lambda inspection, _, at: [{field: inspection.local(_tapped(at, f"Tp1 {word}"))}]
-    )
-
-
-ACTIONS = (
-    EntryAction("T1 here", from_t1),
-    EntryAction("Fit T1, T2", fitted),
-    _tp1("adjacent_start", "starts"),
-    _tp1("adjacent_end", "ends"),
-)

@@ -11,15 +11,12 @@ from itertools import permutations
 from operator import attrgetter
 
 from compliance.acoustics.decibels import decibels, rounded
-from compliance.content.blocks import Block, Figure, Heading, Sheet, Table
-from compliance.guide.procedure import Procedure
 from compliance.judging.assessment import Assessment, listed
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
-from compliance.procedures.tsi.common import sheets
 from compliance.procedures.tsi.common.rule import conditions, required_tests, results
-from compliance.procedures.tsi.common.rule.conditions import LEQ
+from compliance.procedures.tsi.common.rule.conditions import LEQ, off_speed
 from compliance.procedures.tsi.common.rule.required_tests import HIGH_SPEED, REFERENCE_SPEED, high_speed
 from compliance.procedures.tsi.common.rule.series import (
     FEWEST,
@@ -29,10 +26,9 @@ from compliance.procedures.tsi.common.rule.series import (
     finished,
 )
 from compliance.procedures.tsi.common.rule.tables import possible_row, table_row
-from compliance.procedures.tsi.pass_by import passing_time, track_sheet
-from compliance.procedures.tsi.pass_by import steps as pass_by_steps
+from compliance.procedures.tsi.pass_by import passing_time
 from compliance.procedures.tsi.pass_by import track as reference_track
-from compliance.procedures.tsi.runs import Passing, Run, Runs, off_speed
+from compliance.procedures.tsi.runs import Passing, Run, Runs
 from compliance.record.inspection import AnyInspection
 
 REFERENCE_APL = 0.225
@@ -43,7 +39,7 @@ STEEPEST, SPEED_ACCURACY = 5.0, 3.0
 
 
 @dataclass(frozen=True)
-class Worked:
+class PassByDetails:
     due: Sequence[Runs]
     counted: Sequence[Runs]
     # LpAeq,Tp1 and its excess over the run's level, by run.
@@ -172,7 +168,7 @@ def _unknown_axles(assessment: Assessment[Passing, Run], judged: bool) -> list[U
     return [Unknown("fact-missing", what, f"Enter {facts}.", citation, "vehicle", below, above)]
 
 
-def _result(assessment: Assessment[Passing, Run], worked: Worked, fast: bool) -> None:
+def _result(assessment: Assessment[Passing, Run], worked: PassByDetails, fast: bool) -> None:
     """The loudest series, of those held to the limit for 80 km/h or to that for 250."""
     unit = assessment.inspection.subject
     row = possible_row(unit, "pass-by-250" if fast else "pass-by")
@@ -246,7 +242,7 @@ def _evaluate(inspection: AnyInspection) -> Evaluation:
         results.account_for(assessment, series, procedure)
 
     behind = {speed: [run for s in counted if s.speed == speed for run in s.so_far] for speed in by_speed}
-    worked = Worked(due, counted, neutrality, reference_track.assess(assessment, behind))
+    worked = PassByDetails(due, counted, neutrality, reference_track.assess(assessment, behind))
     _result(assessment, worked, fast=False)
     if any(high_speed(unit, speed) for speed in by_speed):
         _result(assessment, worked, fast=True)
@@ -258,65 +254,3 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     fastest = max((units.kmh(run.speed) for run in inspection.log if run.speed), default=REFERENCE_SPEED)
     tops = [f"{kmh:.4g} km/h" for kmh in (fastest, fastest / 1.05, fastest * 1.5, 500)]
     return results.whatever_the_facts(_evaluate, inspection, max_speed=("the top speed", tops))
-
-
-def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    unit, worked = inspection.subject, evaluation.details
-    shown = [*worked.counted, *(series for series in worked.due if series not in worked.counted)]
-    rows, charts = [], []
-    for series in worked.counted:
-        for run in series.taken:
-            level, result = series.level(run), series.normalised(run)
-            tp = passing_time.passing_time(unit, run.entry)
-            times = (f"{passing_time.measuring_time(run):.2f}", f"{tp:.2f}" if tp else "")
-            figures = (
-                sheets.tenths(level),
-                f"{rounded(result - level, 2):+.2f}",
-                f"{rounded(result, 2):.2f}",
-            )
-            counts = (
-                "bound" if run.bounded else "yes" if any(run is other for other in series.counted) else "no"
-            )
-            rows.append((run.entry.id, series.name, run.entry.speed, *times, *figures, counts))
-        caption = f"{series.so_far[-1].entry.name}, {series.name}. Shaded: from T1 to T2."
-        last = series.so_far[-1]
-        charts.append(sheets.level_chart(inspection, last, [(last.start, last.end)], 8, caption))
-    head = ("Event", "Series", "Speed", "T, s", "Tp, s", "LpAeq,Tp", "Added", "Normalised", "Counts")
-    blocks: list[Block] = [
-        *([Figure(passing_time.diagram(inspection))] if unit.timed else []),
-        Heading("Series"),
-        sheets.series_table(shown, {"Normalised": lambda series: f"{rounded(series.result, 2):.2f}"}),
-        Heading("Runs, dB(A)"),
-        Table(head, rows),
-    ]
-    if worked.neutrality:
-        checks = [
-            (run, sheets.tenths(level), f"{over:+.1f}") for run, (level, over) in worked.neutrality.items()
-        ]
-        head_of_checks = ("Event", "LpAeq,Tp1, dB(A)", "Over LpAeq,Tp; 2.0 dB is the most")
-        blocks += [Heading("Neutrality of adjacent vehicles"), Table(head_of_checks, checks)]
-    if any(charts):
-        blocks += [Heading("The last run of each series"), *filter(None, charts)]
-    return [Sheet("Pass-by noise: series and runs", blocks)]
-
-
-PROCEDURE = Procedure(
-    id="tsi.pass-by",
-    subject=Passing,
-    entry=Run,
-    setting=LEQ,
-    bands=True,
-    steps=pass_by_steps.STEPS,
-    evaluate=evaluate,
-    sheets=(
-        "evaluation",
-        report,
-        track_sheet.report,
-        "measurement-log",
-        "site-weather",
-        "history",
-        "checklist",
-    ),
-    follow_ups=required_tests.follow_ups,
-    paper="a4",
-)

@@ -8,10 +8,10 @@ from functools import partial
 from compliance.acoustics.detection import Onset
 from compliance.guide.steps import Action, EventWatch, Form, TableImport, Values
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.tsi.common import steps as wizard
+from compliance.procedures.tsi.common import steps as common_steps
 from compliance.procedures.tsi.common.rule import required_tests
 from compliance.procedures.tsi.common.rule.series import FEWEST
-from compliance.procedures.tsi.pass_by import passing_time, spectrum_file, track_sheet
+from compliance.procedures.tsi.pass_by import drawings, plot_actions, spectrum_file, track_sheet
 from compliance.procedures.tsi.runs import Runs
 from compliance.record.inspection import AnyInspection
 
@@ -50,7 +50,7 @@ LINE = Form(
     "powered unit is tested on a gradient of 5 ‰ or less. Joints and rail defects add noise that is not "
     "the unit's.",
     citation="UTP NOI E.2",
-    fields=wizard.subject("straight", "curve_radius", "gradient", "slab_track"),
+    fields=common_steps.subject("straight", "curve_radius", "gradient", "slab_track"),
     checklists=("tsi-rails", "tsi-line"),
 )
 TRAIN = Form(
@@ -61,11 +61,11 @@ TRAIN = Form(
     "vehicle of another type is neutral if the level over Tp1, which takes it in, is at most 2.0 dB higher.",
     citation="UTP NOI E.3 and E.6.2",
     fields=(
-        *wizard.subject("arrangement", "units_tested", "point_symmetric", "special_reason"),
-        *wizard.subject("adjacent", "speed_accuracy", "traction"),
+        *common_steps.subject("arrangement", "units_tested", "point_symmetric", "special_reason"),
+        *common_steps.subject("adjacent", "speed_accuracy", "traction"),
     ),
     checklists=("tsi-unit", "tsi-train"),
-    diagram=passing_time.diagram,
+    diagram=drawings.diagram,
 )
 DATES = Form(
     id="track-dates",
@@ -75,8 +75,8 @@ DATES = Form(
     "unless the track was worked on. The technical file must show that they held on the day of the test.",
     citation="UTP NOI 4.2.1.1 and 4.2.2.4",
     fields=(
-        *wizard.subject("last_maintenance", "track_unchanged", "roughness_date", "decay_date"),
-        *wizard.subject("roughness", "vertical_decay", "lateral_decay"),
+        *common_steps.subject("last_maintenance", "track_unchanged", "roughness_date", "decay_date"),
+        *common_steps.subject("roughness", "vertical_decay", "lateral_decay"),
     ),
 )
 TRACK = Form(
@@ -87,7 +87,7 @@ TRACK = Form(
     "the limit is accepted if it adds at most 1 dB to a pass-by at each speed. That takes the pass-by's "
     "one-third octaves, from the meter or from a file.",
     citation="UTP NOI annexes A and B",
-    fields=wizard.subject("wavelength_unit", "noise_weighting", "track_section"),
+    fields=common_steps.subject("wavelength_unit", "noise_weighting", "track_section"),
     actions=(
         TableImport("Import roughness", spectrum_file.importer("roughness")),
         TableImport("Import decay rates", spectrum_file.importer("decay")),
@@ -112,8 +112,8 @@ RUNS = EventWatch(
     preset=partial(_preset, False),
     prompt=partial(_prompt, False),
     shows=lambda run: not run.upper,
-    entry_actions=passing_time.ACTIONS,
-    reasons=(*wizard.REASONS, "Horn or brakes"),
+    entry_actions=plot_actions.ACTIONS,
+    reasons=(*common_steps.REASONS, "Horn or brakes"),
     scene="tsi-pass-by",
 )
 UPPER_RUNS = replace(
@@ -129,4 +129,9 @@ UPPER_RUNS = replace(
     applies=lambda inspection: "pass-by-250" in required_tests.limit_tables(inspection.subject, "pass-by"),
 )
 
-STEPS = (*wizard.outdoors("pass-by", "E.1", (), LINE, TRAIN, DATES, TRACK), RUNS, UPPER_RUNS, *wizard.CLOSE)
+STEPS = (
+    *common_steps.outdoors("pass-by", "E.1", (), LINE, TRAIN, DATES, TRACK),
+    RUNS,
+    UPPER_RUNS,
+    *common_steps.CLOSE,
+)

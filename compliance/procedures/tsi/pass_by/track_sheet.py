@@ -10,7 +10,7 @@ from compliance.acoustics.decibels import rounded
 from compliance.content.blocks import Block, Chart, Heading, Series, Sheet, Table, Text
 from compliance.judging.assessment import listed
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.tsi.common.sheets import tenths
+from compliance.procedures.tsi.common.rule.series import tenths
 from compliance.procedures.tsi.pass_by.track import (
     KINDS,
     NOISE_BANDS,

@@ -3,26 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 from compliance.acoustics.decibels import rounded
-from compliance.content.blocks import Block, Sheet, Table
-from compliance.guide.procedure import Procedure
-from compliance.guide.steps import Form
 from compliance.judging.assessment import Assessment, listed
 from compliance.judging.evaluation import Evaluation, Row, Verdict
 from compliance.parsing import units
-from compliance.procedures.tsi.common import steps as wizard
-from compliance.procedures.tsi.common.rule import required_tests
 from compliance.procedures.tsi.common.rule.unit import Axles, Tonnes, TrainSpeed, Unit, UnitLength, check_unit
 from compliance.procedures.tsi.simplified.estimates import Estimate, check_estimates
 from compliance.record.fields import Paragraph, Record, YesNo, ask, describe
 from compliance.record.inspection import AnyInspection, Entry
-from compliance.reports.sheets.particulars import answers
 
 
-class Reference(Record):
+class ReferenceType(Record):
     type: str | None = ask("Reference type")
     report: str | None = ask("Its test report")
     basis: Literal["comparable", "2006", "2008", "non-comparable", "simplified"] | None = ask(
@@ -41,8 +35,8 @@ class Reference(Record):
     tare: Tonnes | None = ask("Its tare weight", unit="t")
 
 
-class Compared(Unit):
-    reference: Reference = ask("Reference", default=Reference.model_construct())
+class ComparedUnit(Unit):
+    reference: ReferenceType = ask("Reference", default=ReferenceType.model_construct())
     same_family: YesNo | None = ask(
         "Largely based on the reference's design",
         "Or another formation of the same multiple unit.",
@@ -90,7 +84,7 @@ class Parameter:
     within: bool | None
 
 
-def _speed(unit: Compared) -> Parameter:
+def _speed(unit: ComparedUnit) -> Parameter:
     theirs, ours = unit.reference.max_speed, unit.top_speed
     increase = None if theirs is None or ours is None else rounded(ours - units.kmh(theirs))
     if unit.edition == "2023":
@@ -101,7 +95,7 @@ def _speed(unit: Compared) -> Parameter:
     return Parameter("Top speed", permitted, theirs or "", unit.max_speed or "", within)
 
 
-def _tare(unit: Compared) -> Parameter:
+def _tare(unit: ComparedUnit) -> Parameter:
     theirs, ours, most = unit.reference.tare, unit.tare, 20 if unit.edition == "2023" else 5
     change = rounded((ours / theirs - 1) * 100) if ours and theirs else None
     shown = (f"{ours:g} t" if ours else "") + ("" if change is None else f" ({change:+.1f} %)")
@@ -109,7 +103,7 @@ def _tare(unit: Compared) -> Parameter:
     return Parameter("Tare weight", f"−5 % to +{most} %", f"{theirs:g} t" if theirs else "", shown, within)
 
 
-def _axles(unit: Compared) -> Parameter:
+def _axles(unit: ComparedUnit) -> Parameter:
     axles, length = unit.reference.axles, unit.reference.length
     theirs = round(axles / units.metres(length), 9) if axles and length else None
     shown = [f"{apl:.4f}" if apl else "" for apl in (theirs, unit.apl)]
@@ -117,7 +111,7 @@ def _axles(unit: Compared) -> Parameter:
     return Parameter("Axles per metre", "no more", shown[0], shown[1], within)
 
 
-def table_7(unit: Compared) -> Iterator[Parameter]:
+def table_7(unit: ComparedUnit) -> Iterator[Parameter]:
     """The parameters that bear on pass-by noise, in the unit's edition."""
     newer = unit.edition == "2023"
 
@@ -127,7 +121,7 @@ def table_7(unit: Compared) -> Iterator[Parameter]:
             name,
             permitted,
             "",
-            describe(Compared)[field].show(value),
+            describe(ComparedUnit)[field].show(value),
             None if value is None else value in allowed,
         )
 
@@ -144,7 +138,7 @@ def table_7(unit: Compared) -> Iterator[Parameter]:
         yield choice("Class of wagon", "no change", "same_class", True)
 
 
-def _check_eligible(assessment: Assessment[Compared, Entry], citation: str) -> None:
+def _check_eligible(assessment: Assessment[ComparedUnit, Entry], citation: str) -> None:
     unit = assessment.inspection.subject
     step = "comparison" if unit.by_table else "estimates"
     assessment.need(unit.reference.type, "the reference type", "reference", citation)
@@ -167,8 +161,8 @@ def _check_eligible(assessment: Assessment[Compared, Entry], citation: str) -> N
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
     """A unit that the comparison does not cover has not failed: it is "triggered", and the test is due."""
-    assessment: Assessment[Compared, Entry] = Assessment(inspection)
-    unit: Compared = inspection.subject
+    assessment: Assessment[ComparedUnit, Entry] = Assessment(inspection)
+    unit: ComparedUnit = inspection.subject
     citation = unit.cite("6.2.3.3, Table 7", "6.2.3, Table 7")
     check_unit(assessment)
     _check_eligible(assessment, unit.cite("6.2.3.1", "6.2.3"))
@@ -184,7 +178,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         message = f"Outside Table 7 in {listed(outside)}: the pass-by test is due."
         assessment.find("test-due", "warning", message, citation, "comparison")
     verdict: Verdict = "triggered" if outside else "incomplete" if unknown else "pass"
-    working = tuple((line.name, _finding(line)) for line in lines)
+    working = tuple((line.name, finding_words(line)) for line in lines)
     assessment.rows.append(
         Row("pass-by", "Pass-by noise, by comparison", None, verdict, None, citation, working=working)
     )
@@ -198,81 +192,5 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     return assessment.conclude(lines)
 
 
-def _finding(line: Parameter) -> str:
+def finding_words(line: Parameter) -> str:
     return {None: "not known", True: "within", False: "OUTSIDE"}[line.within]
-
-
-def comparison(_: AnyInspection, evaluation: Evaluation) -> list[Block]:
-    rows = [
-        (line.name, line.permitted, line.reference, line.wagon, _finding(line)) for line in evaluation.details
-    ]
-    outside = [index for index, line in enumerate(evaluation.details) if line.within is False]
-    return (
-        [Table(("Parameter", "Permitted", "Reference", "This wagon", "Finding"), rows, strong=outside)]
-        if rows
-        else []
-    )
-
-
-def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    blocks = [*comparison(inspection, evaluation), *answers(inspection, inspection.subject, "subject")]
-    return [Sheet("Comparison with the reference type", blocks)]
-
-
-REFERENCE = Form(
-    id="reference",
-    title="Reference",
-    task="Describe the tested type that this unit is compared with.",
-    why="The reference must have been tested, and its pass-by result marked comparable, or else have been "
-    "tested under the 2006 rules. For a renewed unit, the reference is the unit as it was.",
-    citation="UTP NOI 6.2.3.1 and 7.6.1",
-    fields=wizard.subject("reference"),
-)
-COMPARISON = Form(
-    id="comparison",
-    title="Comparison",
-    task="Say how this wagon differs. The table shows whether each difference is permitted.",
-    why="A wagon within every line of Table 7 is deemed to meet the pass-by limit without a test. Its "
-    "auxiliaries may differ freely, but stationary noise then needs evidence of its own.",
-    citation="UTP NOI 6.2.3.3, Table 7",
-    fields=wizard.subject(
-        "renewed", "same_family", "tare", "wheels", "brakes", "same_class", "changes", "stationary_evidence"
-    ),
-    panel=comparison,
-    applies=lambda inspection: inspection.subject.by_table,
-)
-ESTIMATES = Form(
-    id="estimates",
-    title="Estimates",
-    task="Say how this unit differs, and enter the result of your calculation or measurement for each noise.",
-    why="In 2011 the unit must be shown to be no louder than its reference, and within the limit. In 2023 "
-    "the estimate, with its uncertainty added, must be within the limit. Any other noise is tested.",
-    citation="UTP NOI 6.2.3.2; TSI NOI 6.2.3",
-    fields=wizard.subject("renewed", "same_family", "changes", "estimates"),
-    applies=lambda inspection: not inspection.subject.by_table,
-)
-
-PROCEDURE = Procedure(
-    id="tsi.simplified",
-    subject=Compared,
-    setting=None,
-    steps=(
-        replace(
-            wizard.VEHICLE,
-            fields=(
-                "equipment",
-                *wizard.subject("edition", "category", "length", "max_speed", "axles", "power", "cabs"),
-            ),
-        ),
-        REFERENCE,
-        COMPARISON,
-        ESTIMATES,
-        wizard.AUTHOR,
-        wizard.DESK_REVIEW,
-        wizard.BACKUP,
-    ),
-    evaluate=evaluate,
-    sheets=("evaluation", report),
-    follow_ups=required_tests.follow_ups,
-    paper="a4",
-)

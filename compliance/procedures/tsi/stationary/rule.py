@@ -9,17 +9,10 @@ from statistics import fmean
 from typing import Literal
 
 from compliance.acoustics.decibels import decibels, energy_mean, rounded
-from compliance.content.blocks import Block, Figure, Heading, Sheet, Table, Text
-from compliance.content.diagram import Diagram
-from compliance.errors import BadInput
-from compliance.guide.procedure import Procedure
-from compliance.guide.steps import Action, Form, TimedReading, Values
 from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
-from compliance.procedures.tsi.common import drawings, sheets
-from compliance.procedures.tsi.common import steps as wizard
 from compliance.procedures.tsi.common.rule import conditions, positions, required_tests, results
 from compliance.procedures.tsi.common.rule.conditions import LEQ, MAXIMUM
 from compliance.procedures.tsi.common.rule.positions import MeshPoint
@@ -42,7 +35,7 @@ USUAL_SECONDS, SHORTEST_SECONDS = 20, 5
 SOURCES = {"compressor": ("Main compressor", LEQ), "air-dryer": ("Air dryer", MAXIMUM)}
 
 
-class Standing(Unit):
+class StationaryUnit(Unit):
     mesh: tuple[MeshPoint, ...] = ask("Mesh entered by hand", "It replaces the generated one.", default=())
     short_samples: str | None = ask(
         "Why samples are shorter than 20 s", "Only if the source cannot be held that long; 5 s is the least."
@@ -51,7 +44,7 @@ class Standing(Unit):
     air_dryer: YesNo | None = ask("It has an air dryer", when=("edition", "2023"))
 
 
-class AtRest(Entry):
+class StationarySample(Entry):
     position: str | None = ask("Position")
     source: Literal["compressor", "air-dryer"] | None = ask(
         "Single source", choices={key: name for key, (name, _) in SOURCES.items()}
@@ -72,7 +65,7 @@ class AtRest(Entry):
 
 
 @dataclass(frozen=True)
-class Worked:
+class StationaryDetails:
     mesh: Sequence[MeshPoint]
     # By position, for those that are measured.
     series: dict[str, Series]
@@ -81,17 +74,17 @@ class Worked:
     sources: Sequence[Series]
 
 
-def mesh_of(unit: Standing) -> Sequence[MeshPoint]:
+def mesh_of(unit: StationaryUnit) -> Sequence[MeshPoint]:
     return unit.mesh or positions.generate_mesh(unit)
 
 
-def sources_due(unit: Standing) -> list[str]:
+def sources_due(unit: StationaryUnit) -> list[str]:
     fitted = {"compressor": unit.compressor, "air-dryer": unit.air_dryer}
     tables = required_tests.limit_tables(unit, "stationary")
     return [source for source in SOURCES if source in tables and fitted[source] is not False]
 
 
-def _mesh(assessment: Assessment[Standing, AtRest]) -> Sequence[MeshPoint]:
+def _mesh(assessment: Assessment[StationaryUnit, StationarySample]) -> Sequence[MeshPoint]:
     """The mesh, if there is one that can be used."""
     unit = assessment.inspection.subject
     mesh, citation = mesh_of(unit), unit.cite("C.5", "6.2.2.1")
@@ -138,7 +131,7 @@ def _cases(
 
 
 def _uncovered(
-    assessment: Assessment[Standing, AtRest], mesh: Sequence[MeshPoint], judged: bool
+    assessment: Assessment[StationaryUnit, StationarySample], mesh: Sequence[MeshPoint], judged: bool
 ) -> list[Unknown]:
     """A part of the unit that the mesh leaves out could be silent, or the loudest."""
     unit = assessment.inspection.subject
@@ -156,7 +149,9 @@ def _uncovered(
 
 
 def _result(
-    assessment: Assessment[Standing, AtRest], mesh: Sequence[MeshPoint], series: dict[str, Series]
+    assessment: Assessment[StationaryUnit, StationarySample],
+    mesh: Sequence[MeshPoint],
+    series: dict[str, Series],
 ) -> list[float]:
     """The row of the whole unit. Gives the level of each set."""
     unit = assessment.inspection.subject
@@ -200,7 +195,7 @@ def _result(
 
 
 def _single_source(
-    assessment: Assessment[Standing, AtRest], source: str, samples: Sequence[Sample]
+    assessment: Assessment[StationaryUnit, StationarySample], source: str, samples: Sequence[Sample]
 ) -> list[Series]:
     unit, (name, setting), citation = assessment.inspection.subject, SOURCES[source], "TSI NOI 6.2.2.1"
     if not samples:
@@ -230,8 +225,8 @@ def _single_source(
 
 
 def _evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: Assessment[Standing, AtRest] = Assessment(inspection, "sample")
-    unit: Standing = inspection.subject
+    assessment: Assessment[StationaryUnit, StationarySample] = Assessment(inspection, "sample")
+    unit: StationaryUnit = inspection.subject
     events, procedure = inspection.entries("event"), unit.cite("C.7", "6.2.2.1")
     samples = assessment.read_entries(
         [event for event in events if not event.source], LEQ, assessment.exclusions
@@ -258,173 +253,8 @@ def _evaluate(inspection: AnyInspection) -> Evaluation:
     check_series(assessment, list(series.values()), "sample", procedure)
     sets = _result(assessment, mesh, series)
     sources = [each for source in SOURCES for each in _single_source(assessment, source, single[source])]
-    return assessment.conclude(Worked(mesh, series, sets, sources))
+    return assessment.conclude(StationaryDetails(mesh, series, sets, sources))
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
     return results.whatever_the_facts(_evaluate, inspection)
-
-
-def position_due(evaluation: Evaluation) -> Series | None:
-    """Round the unit set by set, and then back to any position whose samples disagree."""
-    unfinished = [series for series in evaluation.details.series.values() if series.lacking]
-    return min(unfinished, key=lambda series: min(len(series.samples), FEWEST), default=None)
-
-
-def _preset(_: AnyInspection, evaluation: Evaluation) -> Values:
-    due = position_due(evaluation)
-    return {"position": due.name} if due else {}
-
-
-def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
-    if (due := position_due(evaluation)) is None:
-        return "All three sets are measured." if evaluation.details.mesh else "Describe the vehicle first."
-    spot = positions.mesh_spots(inspection.subject, evaluation.details.mesh).get(due.name)
-    turn = f"Set {len(due.samples) + 1} of 3" if len(due.samples) < FEWEST else "Over 3 dB apart, repeat"
-    return f"{turn}: {due.name}" + (f", {spot.words}" if spot else "")
-
-
-def _close_up(inspection: AnyInspection) -> Diagram:
-    mesh, due = mesh_of(inspection.subject), position_due(evaluate(inspection))
-    spots, omitted = positions.mesh_spots(inspection.subject, mesh), {p.id for p in mesh if p.same_as}
-    return drawings.close_up(inspection.subject, spots, omitted, due.name if due else None)
-
-
-def _by_hand(inspection: AnyInspection) -> Values:
-    if not (mesh := mesh_of(inspection.subject)):
-        raise BadInput("Enter the vehicle's category and length first.")
-    return {"subject.mesh": mesh}
-
-
-def _omitted(mesh: Sequence[MeshPoint]) -> str:
-    return ", ".join(f"{point.id} as {point.same_as}" for point in mesh if point.same_as)
-
-
-def _mesh_panel(inspection: AnyInspection, _: Evaluation) -> list[Block]:
-    mesh = mesh_of(inspection.subject)
-    measured = sum(not point.same_as for point in mesh)
-    lines = [f"{measured} of the {len(mesh)} positions are measured, three times each."] if mesh else []
-    return [Text(line) for line in lines + ([f"Omitted: {_omitted(mesh)}."] if measured < len(mesh) else [])]
-
-
-def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    unit, worked = inspection.subject, evaluation.details
-    spots = positions.mesh_spots(unit, worked.mesh)
-    rows, count = [], max(FEWEST, len(worked.sets))
-
-    def padded(levels: Sequence[float]) -> list[str]:
-        return [*map(sheets.tenths, levels), *[""] * count][:count]
-
-    for point in worked.mesh:
-        series = worked.series[positions.equivalent(worked.mesh, point, worked.series)]
-        levels = padded([sample.level for sample in series.so_far])
-        source = ", ".join(sample.entry.id for sample in series.so_far[:count])
-        where = spots[point.id].words if point.id in spots else ""
-        length = f"{units.metres(point.length):.2f}"
-        own = series.name == point.id
-        rows.append((point.id, where, length, *levels, source if own else f"as {series.name}"))
-    total = f"{sum(units.metres(point.length) for point in worked.mesh):.2f}"
-    rows.append(("Unit", "energy mean by length", total, *padded(worked.sets), ""))
-    blocks: list[Block] = [
-        Figure(drawings.mesh(unit, worked.mesh), "The measurement mesh. Not to scale across the track."),
-        Heading("LpAeq,T at each position, dB(A)"),
-        Table(
-            ("Position", "Where", "Length, m", *(f"Set {n + 1}" for n in range(count)), "Events"),
-            rows,
-            strong=[len(rows) - 1],
-        ),
-    ]
-    if omitted := _omitted([point for point in worked.mesh if point.id not in worked.series]):
-        why = unit.justification or "none is recorded."
-        blocks += [Heading("Omitted positions"), Text(f"{omitted}."), Text(f"Justification: {why}")]
-    if unit.short_samples:
-        blocks.append(Text(f"Samples may be shorter than 20 s, because: {unit.short_samples}"))
-    if worked.sources:
-        blocks += [Heading("Single sources"), sheets.series_table(worked.sources)]
-    return [Sheet("Stationary noise: mesh and sets", blocks)]
-
-
-def _source_step(source: str, title: str, task: str, why: str) -> TimedReading:
-    def preset(inspection: AnyInspection, _: Evaluation) -> Values:
-        places = [event.position for event in inspection.entries("event") if event.source == source]
-        return {"source": source, "position": places[-1] if places else None}
-
-    return TimedReading(
-        id=source,
-        title=title,
-        task=task,
-        why=f"{why} The mean of three samples within 3 dB is rounded to a whole decibel.",
-        citation="TSI NOI 4.2.1 and 6.2.2.1",
-        setting=SOURCES[source][1],
-        seconds=None,
-        asks=("position",),
-        preset=preset,
-        shows=lambda entry: entry.source == source,
-        reasons=wizard.REASONS,
-        applies=lambda inspection: source in sources_due(inspection.subject),
-        scene=f"tsi-{source}",
-    )
-
-
-MESH = Form(
-    id="mesh",
-    title="Mesh",
-    task="Mark these positions on the ground, and bring the unit into its normal standing state.",
-    why="Each vehicle is divided into equal areas 3 to 5 m long, with a position facing the middle of each "
-    "on both sides, and two more at each end (a trailer's only at a cab). An identical side or vehicle may "
-    "be omitted, and takes the levels of its equivalent.",
-    citation="UTP NOI C.4 and C.5",
-    fields=wizard.subject("compressor", "air_dryer", "short_samples", "mesh"),
-    checklists=("tsi-unit", "tsi-standing"),
-    diagram=lambda inspection: drawings.mesh(inspection.subject, mesh_of(inspection.subject)),
-    panel=_mesh_panel,
-    done_by=(),
-    actions=(
-        Action("Edit this mesh by hand", _by_hand),
-        Action("Generate from the lengths", lambda _: {"subject.mesh": ()}),
-    ),
-)
-SETS = TimedReading(
-    id="event",
-    title="Three sets",
-    task="Measure 20 s at the position that is due, with the microphone level and facing the unit.",
-    why="A set is one sample at every position. Each set gives an energy mean over the whole mesh, and the "
-    "result is the mean of all complete sets, at least three. A position's samples must lie within 3 dB.",
-    citation="UTP NOI C.7 and C.8",
-    seconds=USUAL_SECONDS,
-    asks=("position",),
-    preset=_preset,
-    prompt=_prompt,
-    shows=lambda entry: not entry.source,
-    diagram=_close_up,
-    reasons=(*wizard.REASONS, "Compressor or valve ran"),
-    scene="tsi-standing",
-)
-
-PROCEDURE = Procedure(
-    id="tsi.stationary",
-    subject=Standing,
-    entry=AtRest,
-    setting=LEQ,
-    steps=(
-        *wizard.outdoors("stationary", "C.2", (), MESH),
-        SETS,
-        _source_step(
-            "compressor",
-            "Compressor",
-            "At the position nearest the main compressor, measure one whole operating cycle, three times.",
-            "Run only what the compressor needs, at its lowest speed.",
-        ),
-        _source_step(
-            "air-dryer",
-            "Air dryer",
-            "At the position nearest the air dryer, catch its valves blowing off, three times.",
-            "The figure is the highest Fast level of the exhaust.",
-        ),
-        *wizard.CLOSE,
-    ),
-    evaluate=evaluate,
-    sheets=("evaluation", report, "measurement-log", "site-weather", "history", "checklist"),
-    follow_ups=required_tests.follow_ups,
-    paper="a4",
-)

@@ -8,22 +8,21 @@ from typing import Annotated, Any
 
 from pydantic import PlainSerializer, PlainValidator
 
-from compliance import inspection_file, procedures
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
 from compliance.procedures.tsi.common.rule.required_tests import TITLES
 from compliance.procedures.tsi.pass_by import passing_time
+from compliance.procedures.tsi.vehicle.gathered import GATHERED, evaluate_test, model_of
 from compliance.record import photos
+from compliance.record.dates import days
+from compliance.record.document import to_document, validated
 from compliance.record.evidence import Attachment
 from compliance.record.fields import Record
 from compliance.record.inspection import AnyInspection
-from compliance.reports.sheets.particulars import days
-
-GATHERED = (*(f"tsi.{test}" for test in TITLES), "tsi.simplified")
 
 
 @dataclass(frozen=True, repr=False)
-class Copy:
+class CopiedTest:
     """One test's facts, from which its result is worked out afresh. Revisions treat it as one value."""
 
     inspection: AnyInspection
@@ -36,22 +35,22 @@ class Copy:
         return f"{title_of(test)} ({', '.join(filter(None, (days(test), extent, self.standing)))})"
 
 
-class _Filed(Record):
+class _StoredCopy(Record):
     inspection: dict[str, Any]
     standing: str = ""
 
 
-def _read(value: object) -> Copy:
-    if isinstance(value, Copy):
+def _read(value: object) -> CopiedTest:
+    if isinstance(value, CopiedTest):
         return value
-    filed = _Filed.model_validate(value)
+    filed = _StoredCopy.model_validate(value)
     if (name := filed.inspection.get("procedure")) not in GATHERED:
         raise ValueError(f"{name!r} is not one of {', '.join(GATHERED)}")
-    return Copy(inspection_file.from_document(filed.inspection), filed.standing)
+    return CopiedTest(validated(filed.inspection, model_of), filed.standing)
 
 
-def _write(copy: Copy) -> dict[str, Any]:
-    return {"inspection": inspection_file.to_document(copy.inspection), "standing": copy.standing}
+def _write(copy: CopiedTest) -> dict[str, Any]:
+    return {"inspection": to_document(copy.inspection), "standing": copy.standing}
 
 
 def _near_readings(test: AnyInspection, history: History) -> History:
@@ -71,7 +70,7 @@ def _for_print(file: Attachment) -> Attachment:
     return file.model_copy(update={"data": smaller, "name": name}) if len(smaller) < len(file.data) else file
 
 
-def copy_of(test: AnyInspection) -> Copy:
+def copy_of(test: AnyInspection) -> CopiedTest:
     seal = test.seal
     standing = (
         f"Signed by {seal.name} on {seal.time:%Y-%m-%d}, digest {seal.digest}" if seal else "Not signed"
@@ -79,8 +78,8 @@ def copy_of(test: AnyInspection) -> Copy:
     pictures = tuple(map(_for_print, test.attachments))
     whole = test.model_copy(update={"seal": None, "now": None, "attachments": pictures})
     trimmed = whole.model_copy(update={"histories": tuple(_near_readings(test, h) for h in test.histories)})
-    same = procedures.evaluate(trimmed).to_document() == procedures.evaluate(whole).to_document()
-    return Copy(inspection=trimmed if same else whole, standing=standing)
+    same = evaluate_test(trimmed).to_document() == evaluate_test(whole).to_document()
+    return CopiedTest(inspection=trimmed if same else whole, standing=standing)
 
 
 def title_of(test: AnyInspection) -> str:

@@ -4,48 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import takewhile
 
-from compliance import procedures
-from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, SignatureLine, Table, Text
-from compliance.guide.procedure import Procedure
-from compliance.guide.steps import Gather, Values
 from compliance.judging.assessment import Assessment, listed
-from compliance.judging.evaluation import VERDICT_WORDS, Evaluation, Row, Severity, Verdict
+from compliance.judging.evaluation import Evaluation, Row, Severity, Verdict
 from compliance.parsing import units
-from compliance.procedures.tsi.common import steps as wizard
 from compliance.procedures.tsi.common.rule import required_tests
 from compliance.procedures.tsi.common.rule.required_tests import TITLES
 from compliance.procedures.tsi.common.rule.tables import table_row
 from compliance.procedures.tsi.common.rule.unit import Unit, check_unit
-from compliance.procedures.tsi.common.sheets import tenths
-from compliance.procedures.tsi.pass_by.track import KINDS, Track, beyond
 from compliance.procedures.tsi.simplified.estimates import FIGURES
 from compliance.procedures.tsi.stationary.rule import SOURCES
-from compliance.procedures.tsi.vehicle.copies import GATHERED, FiledCopy, copy_of, title_of
+from compliance.procedures.tsi.vehicle.copies import FiledCopy, title_of
+from compliance.procedures.tsi.vehicle.gathered import evaluate_test
 from compliance.record.fields import describe
 from compliance.record.inspection import AnyInspection, Entry
-from compliance.reports.sheets import sheets_of
-from compliance.reports.sheets.particulars import answers, days
 
 # What does not decide a limit or a position, and so may differ between a vehicle's tests.
 _FREE = {"justification", "symmetry"}
-_LEFT_OUT = "nothing recorded, or levels between the samples, which stay with the test's own record"
-Tested = tuple[AnyInspection, Evaluation]
+EvaluatedTest = tuple[AnyInspection, Evaluation]
 
 
-class Dossier(Unit):
+class ReportedUnit(Unit):
     tests: tuple[FiledCopy, ...] = ()
-
-
-def take(inspection: AnyInspection, chosen: Sequence[Tested]) -> Values:
-    """The chosen tests and, if the vehicle is not described yet, its description from the first."""
-    ordered = sorted(chosen, key=lambda pair: GATHERED.index(pair[0].procedure))
-    described = (
-        required_tests.description(ordered[0][0]) if ordered and inspection.subject.category is None else {}
-    )
-    simulated = {"simulated": True} if any(test.is_simulated for test, _ in chosen) else {}
-    return {**described, **simulated, "subject.tests": tuple(copy_of(test) for test, _ in ordered)}
 
 
 def _differences(inspection: AnyInspection, test: AnyInspection) -> Iterator[str]:
@@ -62,7 +42,7 @@ def _differences(inspection: AnyInspection, test: AnyInspection) -> Iterator[str
             yield spec.question.label.lower()
 
 
-def _of_procedure(name: str, tested: Sequence[Tested]) -> list[list[Row]]:
+def _of_procedure(name: str, tested: Sequence[EvaluatedTest]) -> list[list[Row]]:
     """The rows of each test of one kind. In the report they rest on that test alone."""
     return [
         [replace(row, rests_on=frozenset({f"test {place}"})) for row in evaluation.rows]
@@ -71,7 +51,7 @@ def _of_procedure(name: str, tested: Sequence[Tested]) -> list[list[Row]]:
     ]
 
 
-def _check_test(assessment: Assessment[Dossier, Entry], place: int, tested: Tested) -> None:
+def _check_test(assessment: Assessment[ReportedUnit, Entry], place: int, tested: EvaluatedTest) -> None:
     """A fault in one test prevents a pass, and leaves another test's failure standing."""
     (test, evaluation), about = tested, [f"test {place}"]
     title = title_of(test)
@@ -90,7 +70,9 @@ def _check_test(assessment: Assessment[Dossier, Entry], place: int, tested: Test
             assessment.find(finding.code, "warning", f"{title}: {finding.message}", finding.citation, "tests")
 
 
-def _compared(assessment: Assessment[Dossier, Entry], name: str, tested: Sequence[Tested]) -> list[Row]:
+def _compared(
+    assessment: Assessment[ReportedUnit, Entry], name: str, tested: Sequence[EvaluatedTest]
+) -> list[Row]:
     """The rows of a simplified evaluation, if it covers every limit of one kind of noise."""
     unit = assessment.inspection.subject
     tables = required_tests.limit_tables(unit, name)
@@ -114,7 +96,7 @@ def _compared(assessment: Assessment[Dossier, Entry], name: str, tested: Sequenc
     return [replace(row, key=f"{name}.{keys.get(table, table)}") for table, row in rows.items()]
 
 
-def _measured(name: str, tested: Sequence[Tested]) -> list[Row]:
+def _measured(name: str, tested: Sequence[EvaluatedTest]) -> list[Row]:
     return [
         replace(row, key=f"{name}{f'-{count}' * (count > 1)}.{row.key}")
         for count, rows in enumerate(_of_procedure(name, tested), 1)
@@ -123,10 +105,10 @@ def _measured(name: str, tested: Sequence[Tested]) -> list[Row]:
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: Assessment[Dossier, Entry] = Assessment(inspection)
-    unit: Dossier = inspection.subject
+    assessment: Assessment[ReportedUnit, Entry] = Assessment(inspection)
+    unit: ReportedUnit = inspection.subject
     check_unit(assessment)
-    tested = [(test.inspection, procedures.evaluate(test.inspection)) for test in unit.tests]
+    tested = [(test.inspection, evaluate_test(test.inspection)) for test in unit.tests]
     for place, each in enumerate(tested):
         _check_test(assessment, place, each)
     for name, title in TITLES.items() if unit.category and unit.edition else ():
@@ -150,111 +132,3 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     for message, citation in required_tests.remarks(unit):
         assessment.find("special-case", "note", message, citation, "cases")
     return assessment.conclude(tested)
-
-
-def _track_entries(track: Track) -> Iterator[tuple[str, str]]:
-    yield "Pass-by values are", track.mark
-    for kind, name in KINDS.items():
-        spectra = track.valid(kind)
-        dates = listed(sorted({str(spectrum.date) for spectrum in spectra}))
-        finding = "beyond the limit in some bands" if any(map(beyond, spectra)) else "within the limit"
-        yield name.capitalize(), f"measured {dates}, {finding}" if spectra else "no valid spectrum"
-    for deviation in track.deviations:
-        yield f"Small deviations at {deviation.kmh:.4g} km/h", f"{tenths(deviation.impact)} dB"
-
-
-def register(inspection: AnyInspection, evaluation: Evaluation) -> list[Block]:
-    """The entries for the register of admitted types."""
-    rows: list[tuple[str, ...]] = []
-    for name, title in TITLES.items():
-        own = [row for row in evaluation.rows if row.key.startswith(name)]
-        rows += [
-            (
-                row.label,
-                row.value_text if row.value is not None else "not measured",
-                row.limit_text,
-                evaluation.verdict_text(row),
-            )
-            for row in own
-        ]
-        if not own:
-            duty = required_tests.duty(inspection.subject, name)
-            rows.append((title, "–", "", "Test due" if duty.status == "due" else required_tests.excuse(duty)))
-    tracks = [found.details.track for test, found in evaluation.details if test.procedure == "tsi.pass-by"]
-    return [
-        Table(("Entry", "Value", "Limit", "Finding"), rows),
-        *(Facts(list(_track_entries(t))) for t in tracks),
-    ]
-
-
-def summary(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    unit: Dossier = inspection.subject
-    tests = [
-        (title_of(test), days(test), test.location or "", VERDICT_WORDS[found.verdict], copy.standing)
-        for copy, (test, found) in zip(unit.tests, evaluation.details, strict=True)
-    ]
-    blocks: list[Block] = [
-        Heading("Entries for the register of types"),
-        *register(inspection, evaluation),
-        Heading("The vehicle"),
-        *answers(inspection, unit, "subject"),
-        Heading("Tests that apply"),
-        *required_tests.overview(unit),
-        Heading("Tests in this report"),
-        Table(("Test", "Date", "Place", "Verdict", "Its own record"), tests) if tests else Text("None yet."),
-        Text("The levels recorded between the samples stay with each test's own record."),
-    ]
-    return [Sheet("Vehicle and register entries", blocks)]
-
-
-def _as_copied(sheet: Sheet) -> Sequence[Block]:
-    """A copy has no signature, and its history has gaps where the test's own record may have none."""
-    if sheet.title != "Time history":
-        return [block for block in sheet.blocks if not isinstance(block, SignatureLine)]
-    overview, *rest = takewhile(lambda block: block != Heading("Gaps and exclusions"), sheet.blocks)
-    assert isinstance(overview, Figure)
-    return [replace(overview, caption=overview.caption.replace("nothing recorded", _LEFT_OUT)), *rest]
-
-
-def tests_in_full(_: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    return [
-        Sheet(
-            sheet.title
-            if sheet.title.startswith(title_of(test))
-            else f"{title_of(test)}: {sheet.title.lower()}",
-            _as_copied(sheet),
-        )
-        for test, found in evaluation.details
-        for sheet in sheets_of(test, found)
-    ]
-
-
-TESTS = Gather(
-    id="tests",
-    title="Gather tests",
-    task="When the vehicle's tests are made, choose them here.",
-    why="The report takes a copy of each test, with every sample, its conditions and its spectra, and gives "
-    "the entries for the register of types. After changing a test, choose it again.",
-    citation="UTP NOI 4.8.2",
-    procedures=GATHERED,
-    take=take,
-    panel=register,
-)
-
-PROCEDURE = Procedure(
-    id="tsi.vehicle",
-    subject=Dossier,
-    setting=None,
-    steps=(
-        wizard.VEHICLE,
-        replace(wizard.CASES, follow_ups=True),
-        TESTS,
-        wizard.AUTHOR,
-        wizard.DESK_REVIEW,
-        wizard.BACKUP,
-    ),
-    evaluate=evaluate,
-    sheets=("evaluation", summary, tests_in_full),
-    follow_ups=required_tests.follow_ups,
-    paper="a4",
-)

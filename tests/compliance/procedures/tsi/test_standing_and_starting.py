@@ -7,10 +7,9 @@ from hypothesis import strategies as st
 from compliance import procedures
 from compliance.content.blocks import Chart
 from compliance.parsing import units
-from compliance.procedures.tsi.cab import rule as cab
+from compliance.procedures.tsi import cab, stationary
 from compliance.procedures.tsi.common.rule import positions
-from compliance.procedures.tsi.starting import rule as starting
-from compliance.procedures.tsi.stationary import rule as stationary
+from compliance.procedures.tsi.starting import sheets as starting_sheets
 from tests.compliance.procedures.tsi.examples import (
     document,
     inspection,
@@ -219,7 +218,7 @@ def test_an_excluded_valve_leaves_the_maximum_and_is_shown_on_the_plot():
     built = inspection(made, record(levels))
     found = procedures.evaluate(built)
     assert (found.verdict, found.row("result").value) == ("pass", 80)
-    (chart,) = (block for block in starting.report(built, found)[0].blocks if isinstance(block, Chart))
+    (chart,) = (block for block in starting_sheets.report(built, found)[0].blocks if isinstance(block, Chart))
     assert (chart.shaded, max(chart.series[0].y), "Air valve" in chart.caption) == ([(4.5, 6)], 91, True)
 
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from compliance import procedures
-from compliance.procedures.tsi.vehicle import rule as vehicle
+from compliance.procedures.tsi.vehicle import steps as vehicle_steps
 from compliance.record import editing
 from tests.compliance.procedures.tsi.examples import document, inspection, record, runs, said, samples
 from tests.helpers import at, case, entries, evaluated
@@ -225,7 +225,7 @@ def test_the_order_of_the_log_does_not_choose_the_series():
 
 def reported(*tests):
     blank, chosen = procedures.find("tsi.vehicle").blank(), [inspection(test) for test in tests]
-    values = vehicle.take(blank, [(test, procedures.evaluate(test)) for test in chosen])
+    values = vehicle_steps.take(blank, [(test, procedures.evaluate(test)) for test in chosen])
     return procedures.evaluate(editing.changed(blank, values))
 
 

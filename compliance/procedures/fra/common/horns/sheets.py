@@ -5,9 +5,9 @@ from compliance.content.blocks import Block, Facts, Heading, Sheet, SignatureLin
 from compliance.judging.checks.calibration import calibrations
 from compliance.judging.evaluation import VERDICT_WORDS, Evaluation
 from compliance.procedures.fra.common.horns.fields import HornRule
+from compliance.record.dates import days
 from compliance.record.fields import facts
 from compliance.record.inspection import AnyInspection, Observation
-from compliance.reports.sheets.particulars import days
 
 # A weather station logs many more; the site and weather sheet lists them all.
 _MOST_WEATHER = 3

@@ -31,7 +31,7 @@ def earliest(items: Sequence[T], fewest: int, agreeing: Callable[[Sequence[T]], 
 
 
 @dataclass(frozen=True)
-class Member:
+class CandidateSample:
     """A sample, or something that may turn out to be one."""
 
     time: float
@@ -67,11 +67,13 @@ class Stretch:
         return max(self._means(sorted(self.highs, reverse=True)))
 
 
-def _sure_to_agree(members: Sequence[Member]) -> bool:
+def _sure_to_agree(members: Sequence[CandidateSample]) -> bool:
     return all(member.sure for member in members) and agree([member.least for member in members])
 
 
-def stretches(members: Sequence[Member], fewest: int, *, cut_short: bool = False) -> Iterator[Stretch]:
+def stretches(
+    members: Sequence[CandidateSample], fewest: int, *, cut_short: bool = False
+) -> Iterator[Stretch]:
     """Every stretch that could count, whatever the unsure members are. `cut_short` lets it end anywhere."""
     for first in range(len(members) - fewest + 1):
         for end in range(first + fewest, len(members) + 1):

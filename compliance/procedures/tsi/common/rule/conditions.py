@@ -188,3 +188,11 @@ def check_justified(assessment: AnyAssessment, citation: str) -> None:
     if not unit.justification:
         message = "Positions are omitted: say why they are equivalent, for the report."
         assessment.find("justification", "warning", message, citation, "vehicle")
+
+
+SPEED_TOLERANCE = 5.0
+
+
+def off_speed(kmh: float, aim: float) -> bool:
+    """A speed converted from another unit is given the benefit of rounding to 0.1 km/h."""
+    return min(abs(kmh - aim), abs(rounded(kmh) - aim)) > aim * SPEED_TOLERANCE / 100 + 1e-9

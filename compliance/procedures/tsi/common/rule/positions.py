@@ -26,7 +26,7 @@ class MeshPoint(Record):
 
 
 @dataclass(frozen=True)
-class Spot:
+class GroundPosition:
     """A position on the ground: metres behind the unit's front, and to the left of the track's centre."""
 
     id: str
@@ -163,33 +163,35 @@ def end_angle(unit: Unit) -> int:
     return 30 if unit.edition == "2023" else 60
 
 
-def mesh_spots(unit: Unit, mesh: Sequence[MeshPoint]) -> dict[str, Spot]:
+def mesh_spots(unit: Unit, mesh: Sequence[MeshPoint]) -> dict[str, GroundPosition]:
     """The positions whose names say where they are."""
     spots, length = {}, 0.0
     for side, across in (("L", DISTANCE), ("R", -DISTANCE)):
         along = 0.0
         on_side = [p for p in mesh if p.id[:1] == side and p.id[1:].isdecimal() and len(p.id) < 6]
         for point in sorted(on_side, key=lambda point: int(point.id[1:])):
-            spots[point.id] = Spot(point.id, along + units.metres(point.length) / 2, across)
+            spots[point.id] = GroundPosition(point.id, along + units.metres(point.length) / 2, across)
             along += units.metres(point.length)
         length = max(length, along)
     angle = math.radians(end_angle(unit))
     out, aside = DISTANCE * math.cos(angle), DISTANCE * math.sin(angle)
     for name in (point.id for point in mesh if point.id in ENDS):
-        spots[name] = Spot(
+        spots[name] = GroundPosition(
             name, -out if name[0] == "F" else length + out, aside if name[1] == "L" else -aside
         )
     return spots
 
 
-def starting_spots(unit: Unit) -> dict[str, Spot]:
+def starting_spots(unit: Unit) -> dict[str, GroundPosition]:
     """10 m ahead of the front and, for a unit over 50 m, evenly back to 10 m ahead of its middle."""
     if unit.metres is None:
         return {}
     half = unit.metres / 2
     spacings = math.ceil(half / LONGEST_SPACING - 1e-9) if unit.metres > LONGEST_SPACING + 1e-9 else 0
     return {
-        f"{side}{index + 1}": Spot(f"{side}{index + 1}", index * half / max(spacings, 1) - AHEAD, across)
+        f"{side}{index + 1}": GroundPosition(
+            f"{side}{index + 1}", index * half / max(spacings, 1) - AHEAD, across
+        )
         for side, across in (("L", DISTANCE), ("R", -DISTANCE))
         for index in range(spacings + 1)
     }

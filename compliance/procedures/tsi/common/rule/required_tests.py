@@ -2,19 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from compliance.content.blocks import Block, Table, Text
-from compliance.guide.procedure import FollowUp
-from compliance.guide.steps import Values
-from compliance.judging.assessment import AnyAssessment, listed
-from compliance.judging.evaluation import Evaluation
-from compliance.procedures.tsi.common.rule import positions
+from compliance.judging.assessment import AnyAssessment
 from compliance.procedures.tsi.common.rule.tables import table_row
 from compliance.procedures.tsi.common.rule.unit import MACHINES, Unit
-from compliance.record.inspection import AnyInspection
 
 TITLES = {
     "stationary": "Stationary noise",
@@ -27,7 +20,7 @@ _FASTEST_TEST = {"2011": 190.0, "2023": 320.0}
 
 
 @dataclass(frozen=True)
-class Duty:
+class Requirement:
     """What the rules ask of one unit for one test."""
 
     # "deemed" complies without a test; "exempt" has no limit to meet; "none" has nothing to measure.
@@ -50,29 +43,31 @@ def high_speed(unit: Unit, speed: float) -> bool:
     return unit.edition == "2023" and unit.category != "wagon" and speed >= HIGH_SPEED
 
 
-def duty(unit: Unit, test: str) -> Duty:
+def duty(unit: Unit, test: str) -> Requirement:
     wagon, machine = unit.category == "wagon", unit.category in MACHINES
     if test == "stationary" and unit.silent and (wagon or machine or unit.category == "coach"):
-        return Duty("none", "nothing runs at standstill", unit.cite("C.1", "6.2.2.1"))
+        return Requirement("none", "nothing runs at standstill", unit.cite("C.1", "6.2.2.1"))
     if test == "starting" and unit.category and not unit.powered:
-        return Duty("none", "the unit has no traction", unit.cite("4.2.2.3", "4.2.2"))
+        return Requirement("none", "the unit has no traction", unit.cite("4.2.2.3", "4.2.2"))
     if test == "cab" and (wagon or (unit.cabs == 0 and (machine or unit.category == "coach"))):
-        return Duty("none", "the unit has no cab", unit.cite("4.2.3", "4.2.4"))
+        return Requirement("none", "the unit has no cab", unit.cite("4.2.3", "4.2.4"))
     if unit.edition == "2011" and unit.high_speed_certified:
-        return Duty("deemed", "the unit is certified to the high-speed TSI", "UTP NOI 6.2.4")
+        return Requirement("deemed", "the unit is certified to the high-speed TSI", "UTP NOI 6.2.4")
     # A row with neither a limit nor a missing fact is a national exemption.
     row = table_row(unit, "stationary" if test == "cab" else test)
     if row.limit is None and not row.lacking:
-        return Duty("exempt", row.words, row.citation)
+        return Requirement("exempt", row.words, row.citation)
     if test == "pass-by" and unit.quiet_brakes and machine:
-        return Duty("deemed", "it has only composite blocks or discs", unit.cite("4.2.2.4", "6.2.2.3.2.3"))
+        return Requirement(
+            "deemed", "it has only composite blocks or discs", unit.cite("4.2.2.4", "6.2.2.3.2.3")
+        )
     if test == "pass-by" and unit.quiet_brakes and wagon and unit.renewed:
         reason = "it is a renewed wagon with composite blocks and no added noise source"
-        return Duty("deemed", reason, unit.cite("7.6.1", "7.2"))
-    return Duty("due")
+        return Requirement("deemed", reason, unit.cite("7.6.1", "7.2"))
+    return Requirement("due")
 
 
-def excuse(found: Duty) -> str:
+def excuse(found: Requirement) -> str:
     lead = {"deemed": "Deemed to comply", "exempt": "Exempt", "none": "No test"}[found.status]
     return f"{lead}: {found.reason}"
 
@@ -127,54 +122,3 @@ def limit_tables(unit: Unit, test: str) -> dict[str, str]:
     if test == "pass-by" and any(high_speed(unit, speed) for speed in speeds(unit)):
         tables["pass-by-250"] = "At 250 km/h"
     return tables
-
-
-def _work(unit: Unit, test: str) -> str:
-    if test == "stationary":
-        count = sum(not point.same_as for point in positions.generate_mesh(unit))
-        return f"Three sets of {count} positions" if count else "Needs the lengths"
-    if test == "starting":
-        count = len(positions.starting_spots(unit)) // 2
-        where = f"{count} position{'s' * (count > 1)}"
-        return f"Three starts at {where}, {unit.sides}" if count else "Needs the length"
-    if test == "cab":
-        return "Horn at eight positions; 60 s at top speed"
-    if not (tested := speeds(unit)):
-        return "Needs the top speed"
-    upper = "; at top speed also 3.5 m high" if high_speed(unit, tested[-1]) else ""
-    return f"Three runs at {listed([f'{speed:.4g}' for speed in tested])} km/h, {unit.sides}{upper}"
-
-
-def overview(unit: Unit) -> list[Block]:
-    """The tests that apply, as a table."""
-    if unit.edition is None or unit.category is None:
-        return [Text("Choose the edition and the category to see which tests and limits apply.")]
-    rows = []
-    for test, title in TITLES.items():
-        found = duty(unit, test)
-        if found.status != "due":
-            rows.append((title, f"{excuse(found)} ({found.citation})", "–"))
-            continue
-        limits = (
-            f"{name}{': ' * bool(name)}{table_row(unit, t)}" for t, name in limit_tables(unit, test).items()
-        )
-        rows.append((title, _work(unit, test), "\n".join(limits)))
-    notes = (Text(f"{message} ({citation})") for message, citation in remarks(unit))
-    return [Table(("Test", "What is asked", "Limit"), rows, widths=(2, 4, 5)), *notes]
-
-
-def description(inspection: AnyInspection) -> Values:
-    """The vehicle as values for another inspection."""
-    unit = inspection.subject.model_dump(include=set(Unit.model_fields), exclude_defaults=True)
-    return {"equipment": inspection.equipment, **{f"subject.{name}": value for name, value in unit.items()}}
-
-
-def follow_ups(inspection: AnyInspection, _: Evaluation) -> Sequence[FollowUp]:
-    """The unit's other tests, and the report that gathers them."""
-    unit: Unit = inspection.subject
-    offered = {f"tsi.{test}": title for test, title in TITLES.items() if duty(unit, test).status == "due"}
-    if offered:
-        offered["tsi.simplified"] = "Simplified evaluation"
-    offered["tsi.vehicle"] = "The vehicle's report"
-    values = description(inspection)
-    return [FollowUp(title, name, values) for name, title in offered.items() if name != inspection.procedure]

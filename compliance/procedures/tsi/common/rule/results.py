@@ -15,7 +15,7 @@ from compliance.judging.evaluation import SEVERITIES, Evaluation, Finding, Row, 
 from compliance.judging.limits import Limit
 from compliance.judging.proposals import at_most
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.tsi.common.rule.agreement import Member
+from compliance.procedures.tsi.common.rule.agreement import CandidateSample
 from compliance.procedures.tsi.common.rule.series import Sample, Series, figures
 from compliance.procedures.tsi.common.rule.tables import TableRow
 from compliance.record.inspection import AnyInspection
@@ -145,14 +145,14 @@ def loudest_row(
     sounds = assessment.unanswered
     lift = max(0.0, *(series.normalised(s) - s.level for series in begun for s in series.taken))
     unanswered = [
-        Member(sound.span[0], most=at_most(assessment.inspection, sound) + lift) for sound in sounds
+        CandidateSample(sound.span[0], most=at_most(assessment.inspection, sound) + lift) for sound in sounds
     ]
     slack = sum(each.below for each in unknown)
     proven = [series for series in begun if exceeds(series.least(held, unanswered) - slack, table)]
     deciding = proven or begun
     figure = max(series.result for series in deciding)
 
-    def least(others: Sequence[Member] = ()) -> float:
+    def least(others: Sequence[CandidateSample] = ()) -> float:
         return max(
             s.least(others=others, pending=False) if s.counted or s.bounded else s.result for s in deciding
         )

@@ -14,7 +14,13 @@ from compliance.acoustics.decibels import rounded
 from compliance.judging.assessment import AnyAssessment, listed
 from compliance.judging.evaluation import Progress
 from compliance.judging.readings.reading import Reading
-from compliance.procedures.tsi.common.rule.agreement import Member, Stretch, agree, earliest, stretches
+from compliance.procedures.tsi.common.rule.agreement import (
+    CandidateSample,
+    Stretch,
+    agree,
+    earliest,
+    stretches,
+)
 
 FEWEST = 3
 Sample = Reading[Any]
@@ -93,14 +99,16 @@ class Series:
         return fmean(map(self.normalised, self.so_far))
 
     def _stretches(
-        self, held: Collection[str], others: Sequence[Member], cut_short: bool
+        self, held: Collection[str], others: Sequence[CandidateSample], cut_short: bool
     ) -> Iterator[Stretch]:
-        def member(sample: Sample) -> Member:
+        def member(sample: Sample) -> CandidateSample:
             level = self.level(sample)
             shift = self.normalised(sample) - level
             if sample.entry.id in held:
-                return Member(sample.start, shift=shift)
-            return Member(sample.start, level - sample.below, level + sample.above, shift, sample.usable)
+                return CandidateSample(sample.start, shift=shift)
+            return CandidateSample(
+                sample.start, level - sample.below, level + sample.above, shift, sample.usable
+            )
 
         members = sorted([*map(member, self.taken), *others], key=attrgetter("time"))
         return stretches(members, self.fewest, cut_short=cut_short)
@@ -108,7 +116,7 @@ class Series:
     def least(
         self,
         held: Collection[str] = (),
-        others: Sequence[Member] = (),
+        others: Sequence[CandidateSample] = (),
         *,
         pending: bool = True,
         cut_short: bool = False,
@@ -120,7 +128,7 @@ class Series:
         free = [sample for sample in self.taken if sample.entry.id not in held]
         if len(free) < len(self.taken) and replace(self, taken=free).least() == -math.inf:
             return -math.inf
-        others = [*others, *(Member(sample.start) for sample in self.pending if pending)]
+        others = [*others, *(CandidateSample(sample.start) for sample in self.pending if pending)]
         lows = [self.normalised(sample) - sample.below for sample in self._with_bounds or self.taken]
         least = (
             fmean(lows) if self._with_bounds else math.inf if self.counted else min(lows, default=-math.inf)
@@ -218,3 +226,7 @@ def elsewhere(samples: Sequence[Sample], known: Collection[str]) -> list[Series]
 
 def figures(samples: Sequence[Sample]) -> str:
     return ", ".join(f"{rounded(sample.level):.1f}" for sample in samples)
+
+
+def tenths(level: float) -> str:
+    return f"{rounded(level):.1f}"

@@ -5,8 +5,8 @@ import pytest
 
 from compliance import procedures
 from compliance.errors import BadInput
-from compliance.procedures.tsi.pass_by import passing_time
-from compliance.procedures.tsi.pass_by import rule as pass_by
+from compliance.procedures.tsi import pass_by
+from compliance.procedures.tsi.pass_by import passing_time, plot_actions
 from compliance.record import editing
 from tests.compliance.procedures.tsi.examples import document, inspection, measuring, record, runs, said
 from tests.helpers import NOON, at, evaluated
@@ -137,7 +137,7 @@ def test_runs_count_again_once_the_train_is_reformed_and_shown_neutral():
 )
 def test_t2_follows_from_t1_length_and_speed(facts, seconds):
     made = inspection(document("pass-by", WAGON | facts, runs(72, None)))
-    (values,) = passing_time.from_t1(made, made.entries("event")[0], START + 3)
+    (values,) = plot_actions.from_t1(made, made.entries("event")[0], START + 3)
     assert [values[end].timestamp() - START for end in ("start", "end")] == [3, 3 + seconds]
 
 
@@ -160,7 +160,7 @@ def test_a_proposed_sound_waits_for_t1_and_t2_and_can_be_fitted():
         procedures.evaluate(made), "run-unfinished"
     )
     run = made.entries("event")[0]
-    (values,) = passing_time.fitted(made, run, None)
+    (values,) = plot_actions.fitted(made, run, None)
     found = procedures.evaluate(editing.with_entry(made, editing.changed(run, values)))
     assert (found.verdict, found.readings["1"].level) == ("pass", pytest.approx(80, abs=0.01))
 
@@ -168,9 +168,9 @@ def test_a_proposed_sound_waits_for_t1_and_t2_and_can_be_fitted():
 def test_a_wagon_within_a_train_is_not_located_by_its_sound():
     made = recorded(passage(), subject=WAGON | {"arrangement": "centres", "units_tested": 2})
     with pytest.raises(BadInput, match="wheel detector"):
-        passing_time.fitted(made, made.entries("event")[0], None)
+        plot_actions.fitted(made, made.entries("event")[0], None)
     with pytest.raises(BadInput, match="Tap the plot"):
-        passing_time.from_t1(made, made.entries("event")[0], None)
+        plot_actions.from_t1(made, made.entries("event")[0], None)
 
 
 @pytest.mark.parametrize(
@@ -207,7 +207,7 @@ def test_a_single_trailer_is_its_exposure_over_half_its_passage():
     made = recorded([*[50] * 95, *[80] * 10, *[74] * 10, 70, *[50] * 50], 10, 10.5, subject)
     assert "T2 comes before" in said(procedures.evaluate(made), "run-unfinished")
     run = made.entries("event")[0]
-    (values,) = passing_time.from_t1(made, run, START + 10)
+    (values,) = plot_actions.from_t1(made, run, START + 10)
     made = editing.with_entry(made, editing.changed(run, values))
     found = procedures.evaluate(made)
     exposure = 0.5 * 1e8 + 1.0 * 10**7.4 + 0.1 * 1e7

@@ -16,7 +16,8 @@ from app.store import Store
 from compliance import inspection_file, procedures
 from compliance.errors import BadInput
 from compliance.guide.checklists import checklists
-from compliance.procedures.tsi.vehicle import rule as vehicle
+from compliance.procedures.tsi import vehicle
+from compliance.procedures.tsi.vehicle import steps as vehicle_steps
 from compliance.record import editing
 from compliance.record.evidence import Attachment
 from compliance.reports.sheets import sheets_of
@@ -137,7 +138,7 @@ def gathered(*tests, **subject):
         vehicle.PROCEDURE.blank(), {f"subject.{name}": value for name, value in subject.items()}
     )
     return editing.changed(
-        report, vehicle.take(report, [(test, procedures.evaluate(test)) for test in tests])
+        report, vehicle_steps.take(report, [(test, procedures.evaluate(test)) for test in tests])
     )
 
 

@@ -1,0 +1,22 @@
+"""The sheets of the cab test."""
+
+from __future__ import annotations
+
+from compliance.content.blocks import Figure, Heading, Sheet, Table
+from compliance.judging.evaluation import Evaluation
+from compliance.procedures.tsi.common import drawings
+from compliance.procedures.tsi.common.rule.series import (
+    figures,
+)
+from compliance.record.inspection import AnyInspection
+
+
+def report(_: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    rows = [
+        (name, figures(samples), ", ".join(sample.entry.id for sample in samples))
+        for name, samples in evaluation.details.items()
+    ]
+    table = Table(("Position", "LpAeq,T, dB(A)", "Events"), rows)
+    return [
+        Sheet("Cab noise: horn positions", [Figure(drawings.cab()), Heading("With the horn sounding"), table])
+    ]
