@@ -19,7 +19,7 @@ NO_RESULT = "no result rests on it"
 
 
 @dataclass
-class Books:
+class AccountNotes:
     """What a procedure has said about the things that it was given."""
 
     # Why an entry that could be used is left out, by its id; and likewise a proposal or a history.
@@ -39,14 +39,14 @@ class Books:
     noun: str = "reading"
 
 
-def _entry(entry: Entry, reading: Reading[Any] | None, counted: Collection[str], books: Books) -> Item:
+def _entry(entry: Entry, reading: Reading[Any] | None, counted: Collection[str], notes: AccountNotes) -> Item:
     def set_aside(reason: str) -> Item:
         return Item(entry.kind, entry.id, "set aside", reason)
 
     if entry.invalid:
         return Item(entry.kind, entry.id, "rejected", entry.invalid)
-    if entry.id in books.entries:
-        return set_aside(books.entries[entry.id])
+    if entry.id in notes.entries:
+        return set_aside(notes.entries[entry.id])
     reasons = "; ".join(problem.reason for problem in reading.problems) if reading else ""
     if entry.id in counted and (reading is None or reading.in_play):
         return Item(entry.kind, entry.id, "counted", reasons and f"as a bound only: {reasons}")
@@ -61,10 +61,10 @@ def _entry(entry: Entry, reading: Reading[Any] | None, counted: Collection[str],
     return set_aside("no reading is checked against it" if entry.kind == "background" else NO_RESULT)
 
 
-def _proposal(inspection: AnyInspection, sound: Proposal, answer: Entry | None, books: Books) -> Item:
+def _proposal(inspection: AnyInspection, sound: Proposal, answer: Entry | None, notes: AccountNotes) -> Item:
     name = f"{inspection.clock(sound.peak.timestamp())}, {sound.level:.1f} dB"
-    if answer is None and sound in books.proposals:
-        return Item("proposal", name, "set aside", books.proposals[sound])
+    if answer is None and sound in notes.proposals:
+        return Item("proposal", name, "set aside", notes.proposals[sound])
     if answer is None:
         return Item("proposal", name, "unanswered", "it was neither confirmed nor rejected")
     if answer.kind != "event":
@@ -72,14 +72,16 @@ def _proposal(inspection: AnyInspection, sound: Proposal, answer: Entry | None, 
     return Item("proposal", name, "rejected" if answer.invalid else "counted", f"it is event {answer.id}")
 
 
-def _history(history: History, used: Collection[str], settings: Collection[Setting], books: Books) -> Item:
+def _history(
+    history: History, used: Collection[str], settings: Collection[Setting], notes: AccountNotes
+) -> Item:
     name = history.source.label or history.id
     if history.id in used:
         return Item("history", name, "counted")
     refusals = [setting.refusal(history) for setting in settings]
     unfit = refusals[0] if refusals and all(refusals) else None
     return Item(
-        "history", name, "set aside", books.histories.get(history.id) or unfit or "no reading comes from it"
+        "history", name, "set aside", notes.histories.get(history.id) or unfit or "no reading comes from it"
     )
 
 
@@ -125,14 +127,14 @@ def draw_up(
     answers: Mapping[Proposal, Entry | None],
     tones: Sequence[Span],
     excluded: Sequence[Span],
-    books: Books,
+    notes: AccountNotes,
 ) -> Account:
     """`counted` are the ids of the entries on which a result rests."""
-    used = books.counted_histories.union(*(r.sources for id, r in readings.items() if id in counted))
+    used = notes.counted_histories.union(*(r.sources for id, r in readings.items() if id in counted))
     settings = (
         {reading.setting for reading in readings.values()} if len(used) < len(inspection.histories) else set()
     )
-    period, stretches = books.period, books.stretches
+    period, stretches = notes.period, notes.stretches
     if period is None and inspection.log:
         times = [entry.span for entry in inspection.log] + [(r.start, r.end) for r in readings.values()]
         period = min(start for start, _ in times), max(end for _, end in times)
@@ -140,12 +142,12 @@ def draw_up(
     if period is not None and period[1] <= period[0]:
         period = None
     return Account(
-        tuple(_entry(entry, readings.get(entry.id), counted, books) for entry in inspection.log),
-        tuple(_proposal(inspection, sound, answer, books) for sound, answer in answers.items()),
-        tuple(_history(history, used, settings, books) for history in inspection.histories),
+        tuple(_entry(entry, readings.get(entry.id), counted, notes) for entry in inspection.log),
+        tuple(_proposal(inspection, sound, answer, notes) for sound, answer in answers.items()),
+        tuple(_history(history, used, settings, notes) for history in inspection.histories),
         period and (inspection.local(period[0]).isoformat(), inspection.local(period[1]).isoformat()),
-        _seconds(period, stretches, books.rest) if period else {},
-        books.noun,
-        tuple(sound for sound, answer in answers.items() if answer is None and sound not in books.proposals),
-        tuple(Item("train", name, "set aside", reason) for name, reason in books.missed.items()),
+        _seconds(period, stretches, notes.rest) if period else {},
+        notes.noun,
+        tuple(sound for sound, answer in answers.items() if answer is None and sound not in notes.proposals),
+        tuple(Item("train", name, "set aside", reason) for name, reason in notes.missed.items()),
     )

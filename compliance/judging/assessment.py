@@ -40,7 +40,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         self.findings: list[Finding] = []
         self.rows: list[Row] = []
         self.progress: list[Progress] = []
-        self.books = accounting.Books(noun=noun)
+        self.account_notes = accounting.AccountNotes(noun=noun)
         # The conditions that were never attempted.
         self.untested: list[str] = []
         self._unknowns = OpenUnknowns()
@@ -53,7 +53,7 @@ class Assessment(Generic[SubjectT, EntryT]):
     def exclusions(self) -> list[Span]:
         """The stretches that the inspector excluded. To ask for them is to count them."""
         entries = [entry for entry in self.inspection.entries("exclusion") if not entry.invalid]
-        self.books.counted_entries.update(entry.id for entry in entries)
+        self.account_notes.counted_entries.update(entry.id for entry in entries)
         return [entry.span for entry in entries]
 
     @cached_property
@@ -162,11 +162,15 @@ class Assessment(Generic[SubjectT, EntryT]):
 
     def leave_out(self, readings: Iterable[Reading[EntryT]], reason: str) -> None:
         """For the account: why readings that could be used do not count."""
-        self.books.entries.update((reading.entry.id, reason) for reading in readings)
+        self.account_notes.entries.update((reading.entry.id, reason) for reading in readings)
 
     def account_for(self, period: Span, stretches: Mapping[str, accounting.Stretches], rest: str) -> None:
         """For the account: the period, its stretches by what became of them, and what to call the rest."""
-        self.books.period, self.books.stretches, self.books.rest = period, stretches, rest
+        self.account_notes.period, self.account_notes.stretches, self.account_notes.rest = (
+            period,
+            stretches,
+            rest,
+        )
 
     @cached_property
     def _answers(self) -> dict[Proposal, Entry | None]:
@@ -180,13 +184,17 @@ class Assessment(Generic[SubjectT, EntryT]):
         # Where readings come earlier still, that calibration closes the test, and its opening one is missing.
         if opened <= min(events, default=math.inf):
             early = (sound for sound, answer in found.items() if answer is None and sound.span[1] <= opened)
-            self.books.proposals |= dict.fromkeys(early, "it came before the first calibration")
+            self.account_notes.proposals |= dict.fromkeys(early, "it came before the first calibration")
         return found
 
     @property
     def unanswered(self) -> list[Proposal]:
         """The proposed sounds that could still count. Read the events first."""
-        return [s for s, answer in self._answers.items() if answer is None and s not in self.books.proposals]
+        return [
+            s
+            for s, answer in self._answers.items()
+            if answer is None and s not in self.account_notes.proposals
+        ]
 
     def unknown_sounds(self, sounds: Sequence[Proposal], below: float = 0.0, above: float = 0.0) -> Unknown:
         """The unknown of unanswered proposals, given how far they can move a figure."""
@@ -320,14 +328,14 @@ class Assessment(Generic[SubjectT, EntryT]):
         allowed_for = self._unknowns.allowed_for
         sounds = [sound for sound in self.unanswered if sound not in allowed_for]
         found = [self.unknown_sounds(sounds)] if sounds else []
-        known = {*allowed_for, *counted, *self.books.entries}
+        known = {*allowed_for, *counted, *self.account_notes.entries}
         if readings := [reading for reading in bounded if reading.entry.id not in known]:
             others = any(self.readings[id].usable for id in counted if id in self.readings)
             found.append(unknowns.of_readings(readings, suppliable=others))
         return found
 
     def conclude(self, details: object = None) -> Evaluation:
-        counted = self.books.counted_entries.union(
+        counted = self.account_notes.counted_entries.union(
             *(row.rests_on or () for row in self.rows if row.value is not None)
         )
         self.findings += reading_findings.of_readings(self.readings.values())
@@ -336,9 +344,9 @@ class Assessment(Generic[SubjectT, EntryT]):
         forgotten = self._forgotten(counted, bounded)
         self.findings += [*self._unknowns.findings(forgotten, bounded, self.findings, limited=limited)]
         excluded = self.exclusions if "exclusions" in vars(self) else []
-        tones = self.tones if self.books.period is None else []
+        tones = self.tones if self.account_notes.period is None else []
         account = accounting.draw_up(
-            self.inspection, self.readings, counted, self._answers, tones, excluded, self.books
+            self.inspection, self.readings, counted, self._answers, tones, excluded, self.account_notes
         )
         findings = sorted(
             dict.fromkeys(self.findings), key=lambda finding: SEVERITIES.index(finding.severity)

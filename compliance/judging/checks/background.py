@@ -57,7 +57,7 @@ def check_background(
                 level = f"{rounded(background.level):.1f} dB(A)"
                 reason = f"less than {margin:g} dB above background {background.entry.id}, {level}"
                 reading.refuse("background", reason, citation)
-                assessment.books.counted_entries.add(background.entry.id)
+                assessment.account_notes.counted_entries.add(background.entry.id)
             elif background.bounded and not _clear(over - background.above, margin):
                 lacking.setdefault(side, []).append(reading)
             elif reading.bounded and not _clear(over, margin):

@@ -169,11 +169,13 @@ def check_calibrator(assessment: AnyAssessment, rule: DriftRule) -> list[Entry]:
     """The calibrator, and how near its level the meter was left. Gives the calibrations that count."""
     inspection, calibrator = assessment.inspection, assessment.inspection.calibrator
     done = calibrations(inspection)
-    assessment.books.counted_entries.update(calibration.id for calibration in done)
+    assessment.account_notes.counted_entries.update(calibration.id for calibration in done)
     for entry in inspection.entries("calibration"):
-        if entry.id not in assessment.books.counted_entries and not entry.invalid:
+        if entry.id not in assessment.account_notes.counted_entries and not entry.invalid:
             blank = _with_level(inspection, entry).level is None
-            assessment.books.entries[entry.id] = "it has no level" if blank else "it was entered twice"
+            assessment.account_notes.entries[entry.id] = (
+                "it has no level" if blank else "it was entered twice"
+            )
             if blank:
                 message = f"{entry.name} has no level, so it does not count."
                 assessment.find("level-missing", "warning", message, step="calibration")

@@ -165,7 +165,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
             ("Highest", f"position {loudest.entry.position or 'not stated'}"),
             ("Added without self-load", f"{added:+g} dB" if added else "none"),
         ]
-        assessment.books.counted_entries.update(reading.entry.id for reading in heard)
+        assessment.account_notes.counted_entries.update(reading.entry.id for reading in heard)
         if bounded := [reading for reading in heard if reading.bounded]:
             below = loudest.level - max(reading.level - reading.below for reading in heard)
             again = len(bounded) < len(heard)

@@ -105,7 +105,7 @@ def check_position(
 
 def disclose(assessment: AnyAssessment, survey: CampaignLevels) -> None:
     """What became of each source."""
-    assessment.books.histories |= survey.unused
+    assessment.account_notes.histories |= survey.unused
     for refusal in survey.refusals:
         assessment.find("setting", "unusable", f"Not used: {refusal}.", "iMonitraf RG7, RWG7", "meter")
     if survey.overlaps:

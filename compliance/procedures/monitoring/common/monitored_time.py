@@ -234,7 +234,7 @@ def monitored_time(assessment: AnyAssessment, recorded: spans.Spans | None) -> M
             # A stretch of the record that was rejected.
             excluded.setdefault(f"rejected: {entry.invalid}", []).append(entry.span)
         elif entry.kind == "exclusion" and not entry.invalid:
-            assessment.books.counted_entries.add(entry.id)
+            assessment.account_notes.counted_entries.add(entry.id)
             span = (entry.span[0], math.inf) if entry.running else entry.span
             excluded.setdefault(f"excluded: {entry.comment or 'no reason given'}", []).append(span)
     losses = []
@@ -273,9 +273,9 @@ def account_for(
     assessment.account_for(watched.period, stretches, "measured")
     for id, held in survey.held.items():
         if len(spans.common(held, watched.valid)):
-            assessment.books.counted_histories.add(id)
+            assessment.account_notes.counted_histories.add(id)
         else:
-            assessment.books.histories.setdefault(id, "none of its time counts")
+            assessment.account_notes.histories.setdefault(id, "none of its time counts")
 
 
 def _report(assessment: AnyAssessment, watched: MonitoredTime) -> None:

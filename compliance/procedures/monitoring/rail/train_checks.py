@@ -117,7 +117,7 @@ def take_readings(assessment: RailAssessment, trains: list[Train]) -> None:
 
 
 def account_for_entries(assessment: RailAssessment, result: RailResult) -> None:
-    books = assessment.books
+    books = assessment.account_notes
     for train in result.missed:
         mean = "; it takes the mean SEL of its period" * (train.counted is not None)
         books.missed[f"{train.entry.id}, {stamp(assessment.inspection, train.start)}"] = _MISSED + mean

@@ -187,14 +187,14 @@ def _account_for(assessment: RoadAssessment, result: RoadResult, watched: Monito
         if reading is not None and not reading.usable:
             continue
         if entry.samples and entry.level is None:
-            assessment.books.entries[entry.id] = "it has samples, and an interval needs its LAeq"
+            assessment.account_notes.entries[entry.id] = "it has samples, and an interval needs its LAeq"
             continue
         if spans.within(counting, *span):
-            assessment.books.counted_entries.add(entry.id)
+            assessment.account_notes.counted_entries.add(entry.id)
             continue
         reasons = (loss.reason for loss in (*watched.losses, *losses) if spans.within(loss.spans, *span))
         otherwise = "outside the campaign" if span[1] > span[0] else "it has no level and no end"
-        assessment.books.entries[entry.id] = next(reasons, otherwise)
+        assessment.account_notes.entries[entry.id] = next(reasons, otherwise)
 
 
 def _check_histories(

@@ -135,7 +135,7 @@ def _pass_bys(assessment: SurfaceAssessment, result: SurfaceResult) -> None:
         assessment.find("speed-missing", "warning", message, CITATION, "event")
         assessment.leave_out(lacking, "its category or speed is not entered")
     usable = assessment.need_usable(described, FEWEST, "vehicles", CITATION)
-    assessment.books.counted_entries.update(reading.entry.id for reading in usable)
+    assessment.account_notes.counted_entries.update(reading.entry.id for reading in usable)
     # One vehicle is a point source, so its level falls by 20 lg of the distance.
     height = units.metres(inspection.site.mic_height or "1.2 m")
     raised = decibels((7.5**2 + height**2) / (7.5**2 + 1.2**2)) if height > 1.3 else 0.0

@@ -133,7 +133,7 @@ def _top_speed(assessment: Assessment[CabUnit, CabSample], runs: Sequence[Sample
     if highest is not None:
         least, bounded = max(run.level - run.below for run in deciding), [run for run in taken if run.bounded]
         unknown = results.unknown_levels(assessment, bounded, highest, least, math.inf)
-    assessment.books.counted_entries.update(run.entry.id for run in taken)
+    assessment.account_notes.counted_entries.update(run.entry.id for run in taken)
     working = [("Highest of the runs" if len(taken) > 1 else "Run", figures(taken))]
     label = "Cab at top speed, LpAeq,T"
     results.judged_row(

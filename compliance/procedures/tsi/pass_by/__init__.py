@@ -5,13 +5,13 @@ from compliance.procedures.tsi.common import steps as common_steps
 from compliance.procedures.tsi.common.rule.conditions import LEQ
 from compliance.procedures.tsi.pass_by import track_sheet
 from compliance.procedures.tsi.pass_by.rule import evaluate
+from compliance.procedures.tsi.pass_by.runs import PassByUnit, Run
 from compliance.procedures.tsi.pass_by.sheets import report
 from compliance.procedures.tsi.pass_by.steps import STEPS
-from compliance.procedures.tsi.runs import Passing, Run
 
 PROCEDURE = Procedure(
     id="tsi.pass-by",
-    subject=Passing,
+    subject=PassByUnit,
     entry=Run,
     setting=LEQ,
     bands=True,

@@ -16,7 +16,7 @@ from compliance.parsing import units
 from compliance.procedures.tsi.common.rule.conditions import LEQ
 from compliance.procedures.tsi.common.rule.series import Sample
 from compliance.procedures.tsi.common.rule.unit import MULTIPLE_UNITS
-from compliance.procedures.tsi.runs import Passing, Run
+from compliance.procedures.tsi.pass_by.runs import PassByUnit, Run
 from compliance.record.inspection import AnyInspection
 
 MARGIN, NEUTRAL = 10.0, 2.0
@@ -28,11 +28,11 @@ _AGREEMENT = 0.1
 _COPIED = 0.15
 
 
-def runs_alone(unit: Passing) -> bool:
+def runs_alone(unit: PassByUnit) -> bool:
     return unit.timed == "whole" and (unit.category in MULTIPLE_UNITS or unit.adjacent == "none")
 
 
-def timed_metres(unit: Passing) -> float | None:
+def timed_metres(unit: PassByUnit) -> float | None:
     """The length that passes the microphone in Tp."""
     if unit.metres is None or unit.timed is None:
         return None
@@ -41,7 +41,7 @@ def timed_metres(unit: Passing) -> float | None:
     return unit.metres if unit.timed == "whole" else unit.metres / 2
 
 
-def passing_time(unit: Passing, run: Run) -> float | None:
+def passing_time(unit: PassByUnit, run: Run) -> float | None:
     length = timed_metres(unit)
     return length / units.metres_per_second(run.speed) if length and run.speed else None
 
@@ -51,7 +51,7 @@ def measuring_time(run: Sample) -> float:
     return units.seconds(typed) if typed else run.end - run.start
 
 
-def pass_by_level(unit: Passing, run: Sample) -> float:
+def pass_by_level(unit: PassByUnit, run: Sample) -> float:
     """LpAeq,Tp. A single trailer's is its exposure level less 10 lg Tp, Tp being half its passage."""
     tp = passing_time(unit, run.entry)
     return run.level + decibels(measuring_time(run) / tp) if unit.timed == "single" and tp else run.level
@@ -98,7 +98,7 @@ def _copied(inspection: AnyInspection, run: Sample) -> bool:
 
 def _check_typed_time(inspection: AnyInspection, run: Sample) -> str | None:
     """A typed T is held to E.6.2.2. Start and end give T only where a history bears them out."""
-    unit: Passing = inspection.subject
+    unit: PassByUnit = inspection.subject
     if run.entry.samples:
         typed = len(run.entry.samples) * units.seconds(run.entry.interval)
     elif run.entry.duration:
@@ -124,7 +124,7 @@ def _check_typed_time(inspection: AnyInspection, run: Sample) -> str | None:
 
 def _unfinished(inspection: AnyInspection, run: Sample) -> str | None:
     """What must still be done before a run can be judged."""
-    unit: Passing = inspection.subject
+    unit: PassByUnit = inspection.subject
     if run.entry.side is None or run.entry.speed is None:
         return f"enter the {'side' if run.entry.side is None else 'measured speed'}"
     tp, measured = passing_time(unit, run.entry), run.end - run.start
@@ -157,7 +157,7 @@ def _short_record(inspection: AnyInspection, run: Sample, span: Span, reason: st
         run.refuse("margin", reason, citation)
 
 
-def _check_record(assessment: Assessment[Passing, Run], run: Sample, citation: str) -> bool:
+def _check_record(assessment: Assessment[PassByUnit, Run], run: Sample, citation: str) -> bool:
     """Set aside a run whose record will not do. False while the level may yet fall."""
     inspection, rows = assessment.inspection, run.series
     if rows is None or run.entry.samples or not (column := LEQ.column(rows)):
@@ -197,7 +197,7 @@ def _check_record(assessment: Assessment[Passing, Run], run: Sample, citation: s
     return True
 
 
-def check_intervals(assessment: Assessment[Passing, Run], runs: Sequence[Sample]) -> list[Sample]:
+def check_intervals(assessment: Assessment[PassByUnit, Run], runs: Sequence[Sample]) -> list[Sample]:
     """Check each run's interval and record. Gives the runs that cannot be judged yet."""
     inspection, unit = assessment.inspection, assessment.inspection.subject
     citation, waiting = unit.cite("E.6.2", "6.2.2.3.2"), []
@@ -231,7 +231,7 @@ def check_intervals(assessment: Assessment[Passing, Run], runs: Sequence[Sample]
     return waiting
 
 
-def adjacent_level(assessment: Assessment[Passing, Run], run: Sample) -> float | None:
+def adjacent_level(assessment: Assessment[PassByUnit, Run], run: Sample) -> float | None:
     """LpAeq,Tp1, typed or from the record."""
     entry = run.entry
     if entry.adjacent_level is not None or not entry.adjacent_start or not entry.adjacent_end:
@@ -243,7 +243,7 @@ def adjacent_level(assessment: Assessment[Passing, Run], run: Sample) -> float |
 
 
 def check_neutrality(
-    assessment: Assessment[Passing, Run], by_speed: dict[float, list[Sample]]
+    assessment: Assessment[PassByUnit, Run], by_speed: dict[float, list[Sample]]
 ) -> dict[str, tuple[float, float]]:
     """LpAeq,Tp1 and its excess, by run. A check holds on its side until the next; the first also before."""
     unit = assessment.inspection.subject

@@ -11,7 +11,7 @@ from compliance.acoustics.decibels import energy
 from compliance.errors import BadInput
 from compliance.guide.steps import EntryAction, Values
 from compliance.procedures.tsi.pass_by.passing_time import levels_between, passing_time, runs_alone, tail_end
-from compliance.procedures.tsi.runs import Run
+from compliance.procedures.tsi.pass_by.runs import Run
 from compliance.record.inspection import AnyInspection
 
 

@@ -28,7 +28,7 @@ from compliance.procedures.tsi.common.rule.series import (
 from compliance.procedures.tsi.common.rule.tables import possible_row, table_row
 from compliance.procedures.tsi.pass_by import passing_time
 from compliance.procedures.tsi.pass_by import track as reference_track
-from compliance.procedures.tsi.runs import Passing, Run, Runs
+from compliance.procedures.tsi.pass_by.runs import PassByUnit, Run, Runs
 from compliance.record.inspection import AnyInspection
 
 REFERENCE_APL = 0.225
@@ -47,7 +47,7 @@ class PassByDetails:
     track: reference_track.Track
 
 
-def normalisation(unit: Passing, test_speed: float, kmh: float) -> float:
+def normalisation(unit: PassByUnit, test_speed: float, kmh: float) -> float:
     """What is added to a level measured at `kmh` before it is compared with the limit."""
     by_axles = (
         -decibels(unit.apl / REFERENCE_APL)
@@ -61,11 +61,11 @@ def normalisation(unit: Passing, test_speed: float, kmh: float) -> float:
     return by_axles - (30 * math.log10(kmh / REFERENCE_SPEED) if fastest > REFERENCE_SPEED else 0)
 
 
-def _shift(unit: Passing, test_speed: float, run: Sample) -> float:
+def _shift(unit: PassByUnit, test_speed: float, run: Sample) -> float:
     return normalisation(unit, test_speed, units.kmh(run.entry.speed))
 
 
-def _by_speed(unit: Passing, runs: Sequence[Sample]) -> dict[float, list[Sample]]:
+def _by_speed(unit: PassByUnit, runs: Sequence[Sample]) -> dict[float, list[Sample]]:
     """The runs of each test speed. One that is not within 5 % of any is set aside."""
     found: dict[float, list[Sample]] = {speed: [] for speed in required_tests.speeds(unit)}
     for run in runs:
@@ -101,7 +101,7 @@ def least_radius(kmh: float) -> int:
     return 1000 if kmh <= 70 else 3000 if kmh <= 120 else 5000
 
 
-def _check_line(assessment: Assessment[Passing, Run]) -> None:
+def _check_line(assessment: Assessment[PassByUnit, Run]) -> None:
     """Curve, gradient and the measurement of speed."""
     unit = assessment.inspection.subject
     citation, fastest = unit.cite("E.2.2", "6.2.2.3.1"), max(required_tests.speeds(unit), default=0)
@@ -128,7 +128,7 @@ def _check_line(assessment: Assessment[Passing, Run]) -> None:
         assessment.find("speed-accuracy", "invalid", message, citation, "train")
 
 
-def _series(unit: Passing, speed: float, runs: Sequence[Sample], pending: Sequence[Sample]) -> list[Runs]:
+def _series(unit: PassByUnit, speed: float, runs: Sequence[Sample], pending: Sequence[Sample]) -> list[Runs]:
     """The series that are due at one speed."""
     left, right = [
         [
@@ -155,7 +155,7 @@ def _series(unit: Passing, speed: float, runs: Sequence[Sample], pending: Sequen
     return both_or_either(left, right, unit.symmetric)
 
 
-def _unknown_axles(assessment: Assessment[Passing, Run], judged: bool) -> list[Unknown]:
+def _unknown_axles(assessment: Assessment[PassByUnit, Run], judged: bool) -> list[Unknown]:
     """In 2023 a wagon's level is normalised by its axles a metre."""
     unit, citation = assessment.inspection.subject, "TSI NOI 6.2.2.3.2"
     if unit.edition != "2023" or unit.category != "wagon" or unit.apl is not None:
@@ -168,7 +168,7 @@ def _unknown_axles(assessment: Assessment[Passing, Run], judged: bool) -> list[U
     return [Unknown("fact-missing", what, f"Enter {facts}.", citation, "vehicle", below, above)]
 
 
-def _result(assessment: Assessment[Passing, Run], worked: PassByDetails, fast: bool) -> None:
+def _result(assessment: Assessment[PassByUnit, Run], worked: PassByDetails, fast: bool) -> None:
     """The loudest series, of those held to the limit for 80 km/h or to that for 250."""
     unit = assessment.inspection.subject
     row = possible_row(unit, "pass-by-250" if fast else "pass-by")
@@ -205,8 +205,8 @@ def _result(assessment: Assessment[Passing, Run], worked: PassByDetails, fast: b
 
 
 def _evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: Assessment[Passing, Run] = Assessment(inspection, "run")
-    unit: Passing = inspection.subject
+    assessment: Assessment[PassByUnit, Run] = Assessment(inspection, "run")
+    unit: PassByUnit = inspection.subject
     runs, clear = assessment.read("event", LEQ, assessment.exclusions), unit.cite("E.1.2", "6.2.2.3.2")
     conditions.check_outdoors(assessment, "pass-by", runs, clear)
     conditions.check_load(

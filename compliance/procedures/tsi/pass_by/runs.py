@@ -10,7 +10,7 @@ from pydantic import Field
 
 from compliance.procedures.tsi.common.rule.series import Series
 from compliance.procedures.tsi.common.rule.unit import TrainSpeed, Unit
-from compliance.procedures.tsi.spectra import Spectrum
+from compliance.procedures.tsi.pass_by.spectra import Spectrum
 from compliance.record.fields import Count, Day, Duration, Length, Level, Number, Paragraph, Time, YesNo, ask
 from compliance.record.inspection import Entry
 
@@ -19,7 +19,7 @@ Roughness = Annotated[Number, Field(ge=-60, le=60)]
 DecayRate = Annotated[Number, Field(ge=0, le=200)]
 
 
-class Passing(Unit):
+class PassByUnit(Unit):
     arrangement: Arrangement | None = ask(
         "What is timed",
         "The last three only where the general way cannot be used.",

@@ -17,8 +17,8 @@ from compliance.parsing import date_columns, number_columns, table_times
 from compliance.parsing.headings import ROWS_SEARCHED, cell_at
 from compliance.parsing.small_tables import Cells
 from compliance.parsing.vocabulary import is_missing
-from compliance.procedures.tsi.runs import Passing
-from compliance.procedures.tsi.spectra import POSSIBLE, Kind, Spectrum, band, nominal
+from compliance.procedures.tsi.pass_by.runs import PassByUnit
+from compliance.procedures.tsi.pass_by.spectra import POSSIBLE, Kind, Spectrum, band, nominal
 from compliance.record.inspection import AnyInspection
 
 What = Literal["roughness", "decay", "noise"]
@@ -107,7 +107,7 @@ def _find(sheet: Sequence[Sequence[str]], what: What) -> _Table | None:
     return None
 
 
-def _band_numbers(table: _Table, what: What, unit: Passing) -> dict[int, int]:
+def _band_numbers(table: _Table, what: What, unit: PassByUnit) -> dict[int, int]:
     sizes, quantity = (_WAVELENGTHS, "wavelength") if what == "roughness" else (_FREQUENCIES, "frequency")
     known = "|".join(_WAVELENGTHS | _FREQUENCIES)
     # A unit counts where it follows the quantity's name, or is bracketed: a "7.5 m" in a title does not.
@@ -194,7 +194,7 @@ def _values(table: _Table, row: int, numbers: dict[int, int], kind: Kind) -> dic
     return dict(sorted(values.items()))
 
 
-def _a_weighted(values: dict[int, float], text: str, unit: Passing) -> dict[int, float]:
+def _a_weighted(values: dict[int, float], text: str, unit: PassByUnit) -> dict[int, float]:
     said = re.findall(r"\bdb ?\(?([acz])\b|\b([acz]) weighted", text)
     weighting = "".join(said[0]).upper() if said else "Z" if "unweighted" in text else unit.noise_weighting
     if weighting is None:
@@ -203,7 +203,7 @@ def _a_weighted(values: dict[int, float], text: str, unit: Passing) -> dict[int,
     return dict(zip(values, levels.round(3).tolist(), strict=True))
 
 
-def _spectra(table: _Table, what: What, unit: Passing, file: str, sheet: str) -> Iterator[Spectrum]:
+def _spectra(table: _Table, what: What, unit: PassByUnit, file: str, sheet: str) -> Iterator[Spectrum]:
     numbers, head = _band_numbers(table, what, unit), table.rows[table.head]
     columns = {
         role: [c for c, cell in enumerate(head) if c not in numbers and re.search(pattern, _words(cell))]
@@ -250,7 +250,7 @@ def _spectra(table: _Table, what: What, unit: Passing, file: str, sheet: str) ->
         )
 
 
-def read(what: What, unit: Passing, file: str, cells: Cells) -> list[Spectrum]:
+def read(what: What, unit: PassByUnit, file: str, cells: Cells) -> list[Spectrum]:
     """Every spectrum on every sheet."""
     found: list[Spectrum] = []
     for sheet, rows in cells.items():

@@ -12,7 +12,7 @@ from compliance.procedures.tsi.common import steps as common_steps
 from compliance.procedures.tsi.common.rule import required_tests
 from compliance.procedures.tsi.common.rule.series import FEWEST
 from compliance.procedures.tsi.pass_by import drawings, plot_actions, spectrum_file, track_sheet
-from compliance.procedures.tsi.runs import Runs
+from compliance.procedures.tsi.pass_by.runs import Runs
 from compliance.record.inspection import AnyInspection
 
 

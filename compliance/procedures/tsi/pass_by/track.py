@@ -15,8 +15,8 @@ from compliance.judging.assessment import Assessment, listed
 from compliance.parsing import units
 from compliance.procedures.tsi.common.rule import required_tests
 from compliance.procedures.tsi.common.rule.series import Sample
-from compliance.procedures.tsi.runs import Passing, Run
-from compliance.procedures.tsi.spectra import (
+from compliance.procedures.tsi.pass_by.runs import PassByUnit, Run
+from compliance.procedures.tsi.pass_by.spectra import (
     Bands,
     Deviation,
     Kind,
@@ -68,7 +68,7 @@ def _months_on(day: date, months: int) -> date:
     return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
 
 
-def _all_spectra(unit: Passing) -> Iterator[Spectrum]:
+def _all_spectra(unit: PassByUnit) -> Iterator[Spectrum]:
     """Imported and typed, each with its own date or the one entered for its kind."""
     found = [spectrum for spectrum in unit.spectra if spectrum.kind in KINDS]
     for kind, values in zip(KINDS, (unit.roughness, unit.vertical_decay, unit.lateral_decay), strict=True):
@@ -80,7 +80,7 @@ def _all_spectra(unit: Passing) -> Iterator[Spectrum]:
         yield spectrum.model_copy(update={"date": spectrum.date or entered})
 
 
-def _lapsed(unit: Passing, spectrum: Spectrum, days: Sequence[date]) -> str | None:
+def _lapsed(unit: PassByUnit, spectrum: Spectrum, days: Sequence[date]) -> str | None:
     """Why a spectrum does not hold on the days of the test."""
     if spectrum.date is None:
         return "it has no date (see Track dates)"
@@ -106,7 +106,7 @@ def _keep_nearest_survey(track: Track, days: Sequence[date]) -> None:
             track.spectra[index] = spectrum, "another survey is nearer to the test"
 
 
-def _choose(track: Track, unit: Passing, days: Sequence[date]) -> None:
+def _choose(track: Track, unit: PassByUnit, days: Sequence[date]) -> None:
     """The spectra that describe this section on these days."""
     spectra = list(_all_spectra(unit))
     sections = sorted({spectrum.section for spectrum in spectra} - {""})
@@ -141,7 +141,7 @@ def beyond(spectrum: Spectrum) -> list[int]:
     return [n for n in limit if n in values and sign * (rounded(values[n], decimals) - limit[n]) > 0]
 
 
-def _check_bands(track: Track, unit: Passing) -> None:
+def _check_bands(track: Track, unit: PassByUnit) -> None:
     longest = 250 if max(required_tests.speeds(unit), default=0) > 190 else 100
     for kind, name in KINDS.items():
         needed = {n for n in limit_curve(kind) if kind != "roughness" or n <= band(longest)}
@@ -156,7 +156,7 @@ def _check_bands(track: Track, unit: Passing) -> None:
             track.reasons.append(f"The {name} is below its limit at {listed(band_names(low))} Hz.")
 
 
-def noise_spectrum(unit: Passing, sample: Sample) -> Bands:
+def noise_spectrum(unit: PassByUnit, sample: Sample) -> Bands:
     """A run's or background's A-weighted third octaves: typed, imported or recorded. Empty if it has none."""
     entry: Run = sample.entry
     if entry.spectrum:
@@ -198,7 +198,7 @@ def _doubt(deviation: Deviation, backgrounds: Sequence[Bands]) -> str | None:
 
 
 def _small_deviations(
-    track: Track, unit: Passing, by_speed: Mapping[float, Sequence[Sample]], backgrounds: Sequence[Bands]
+    track: Track, unit: PassByUnit, by_speed: Mapping[float, Sequence[Sample]], backgrounds: Sequence[Bands]
 ) -> None:
     roughness = energy_average([spectrum.by_band for spectrum in track.valid("roughness")])
     limit = limit_curve("roughness")
@@ -237,7 +237,7 @@ def _small_deviations(
         track.reasons.append(f"The roughness is above its limit, so {needs}.")
 
 
-def assess(assessment: Assessment[Passing, Run], by_speed: Mapping[float, Sequence[Sample]]) -> Track:
+def assess(assessment: Assessment[PassByUnit, Run], by_speed: Mapping[float, Sequence[Sample]]) -> Track:
     """Judge the track for the runs that count at each test speed."""
     inspection, unit, track = assessment.inspection, assessment.inspection.subject, Track()
     days = sorted({inspection.local(run.start).date() for runs in by_speed.values() for run in runs})

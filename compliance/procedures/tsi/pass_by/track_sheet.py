@@ -11,6 +11,14 @@ from compliance.content.blocks import Block, Chart, Heading, Series, Sheet, Tabl
 from compliance.judging.assessment import listed
 from compliance.judging.evaluation import Evaluation
 from compliance.procedures.tsi.common.rule.series import tenths
+from compliance.procedures.tsi.pass_by.spectra import (
+    Bands,
+    Deviation,
+    Kind,
+    band_names,
+    energy_average,
+    nominal,
+)
 from compliance.procedures.tsi.pass_by.track import (
     KINDS,
     NOISE_BANDS,
@@ -19,7 +27,6 @@ from compliance.procedures.tsi.pass_by.track import (
     limit_curve,
     noise_spectrum,
 )
-from compliance.procedures.tsi.spectra import Bands, Deviation, Kind, band_names, energy_average, nominal
 from compliance.record.inspection import AnyInspection
 
 _MOST_CURVES, _MOST_COLUMNS = 6, 14

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from compliance.judging.evaluation import Evaluation
 from compliance.procedures.tsi.cab import rule as cab
 from compliance.procedures.tsi.pass_by import rule as pass_by
-from compliance.procedures.tsi.runs import Passing, Run
+from compliance.procedures.tsi.pass_by.runs import PassByUnit, Run
 from compliance.procedures.tsi.simplified import rule as simplified
 from compliance.procedures.tsi.starting import rule as starting
 from compliance.procedures.tsi.stationary import rule as stationary
@@ -18,7 +18,7 @@ _RULES: dict[str, tuple[type[AnyInspection], Callable[[AnyInspection], Evaluatio
         stationary.evaluate,
     ),
     "tsi.starting": (Inspection[starting.StartingUnit, starting.Start], starting.evaluate),
-    "tsi.pass-by": (Inspection[Passing, Run], pass_by.evaluate),
+    "tsi.pass-by": (Inspection[PassByUnit, Run], pass_by.evaluate),
     "tsi.cab": (Inspection[cab.CabUnit, cab.CabSample], cab.evaluate),
     "tsi.simplified": (Inspection[simplified.ComparedUnit, Entry], simplified.evaluate),
 }

@@ -151,4 +151,4 @@ def keep_to_period(assessment: Assessment[Period, Sound], sounds: list[Reading[S
             sound.refuse("outside-period", "outside the period")
     for proposed in assessment.unanswered:
         if not span[0] <= proposed.peak.timestamp() <= span[1]:
-            assessment.books.proposals[proposed] = "outside the period"
+            assessment.account_notes.proposals[proposed] = "outside the period"

@@ -105,7 +105,7 @@ def _find_backgrounds(
     lacking, distant = [], []
     for sample in (sample for sample in samples if sample.in_play):
         near = [background for background in serving if apart(background, sample) <= REACH]
-        assessment.books.counted_entries.update(background.entry.id for background in near)
+        assessment.account_notes.counted_entries.update(background.entry.id for background in near)
         if near:
             sample.backgrounds = {"highest": max(near, key=lambda b: b.level - b.below)}
         if not any(background.usable for background in near):

@@ -96,7 +96,7 @@ def unknown_levels(
 
 def account_for(assessment: AnyAssessment, series: Series, citation: str, step: str = "event") -> None:
     """Count the samples behind a series' figure, and name every other."""
-    assessment.books.counted_entries.update(sample.entry.id for sample in series.so_far)
+    assessment.account_notes.counted_entries.update(sample.entry.id for sample in series.so_far)
     others = [sample for sample in series.taken if not any(sample is s for s in series.so_far)]
     for sample in (sample for sample in others if sample.bounded):
         assessment.leave_out([sample], f"it is only a bound: {sample.problems[0].reason}")
@@ -122,7 +122,7 @@ def leave_out(
 def grounds(assessment: AnyAssessment, series: Series) -> list[Sample | str]:
     """What a series' figure rests on: its samples, and whatever could still change it."""
     for sample in series.pending:
-        if sample.usable and sample.entry.id not in assessment.books.entries:
+        if sample.usable and sample.entry.id not in assessment.account_notes.entries:
             why = "it is still being measured" if sample.entry.running else "it has no level"
             assessment.leave_out([sample], why)
     unfinished = [] if series.counted or series.least(pending=False) > -math.inf else [series.key]

@@ -7,7 +7,7 @@ from acquisition.files.containers.cells import read_cells
 from compliance import procedures
 from compliance.errors import BadInput
 from compliance.procedures.tsi.pass_by import spectrum_file
-from compliance.procedures.tsi.runs import Passing
+from compliance.procedures.tsi.pass_by.runs import PassByUnit
 from compliance.record import editing
 from tests.compliance.procedures.tsi.examples import document, inspection, runs
 
@@ -17,7 +17,7 @@ def read(tmp_path):
     def read(what, text, **answers):
         path = tmp_path / "track.csv"
         path.write_text(text.replace("|", "\n"), encoding="utf-8")
-        return spectrum_file.read(what, Passing(**answers), path.name, read_cells(path))
+        return spectrum_file.read(what, PassByUnit(**answers), path.name, read_cells(path))
 
     return read
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from compliance import procedures
 from compliance.acoustics.decibels import THIRD_OCTAVES
-from compliance.procedures.tsi import spectra
+from compliance.procedures.tsi.pass_by import spectra
 from tests.compliance.procedures.tsi import examples
 from tests.compliance.procedures.tsi.examples import document, inspection, record, runs, said
 from tests.helpers import at, evaluated
