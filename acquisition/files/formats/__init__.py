@@ -1,4 +1,4 @@
-"""One reader a format. Each has `recognises(first sheet)` and `read(sheets, options, progress)`.
+"""One reader a format. Each has `recognizes(first sheet)` and `read(sheets, options, progress)`.
 
 Most only tell the general table reader what the format leaves unsaid.
 """
@@ -39,4 +39,4 @@ _FORMATS = (
 
 
 def reader_for(sheet: Sheet) -> Reader:
-    return next((each.read for each in _FORMATS if each.recognises(sheet)), read_tables)
+    return next((each.read for each in _FORMATS if each.recognizes(sheet)), read_tables)

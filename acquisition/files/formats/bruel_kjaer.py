@@ -8,7 +8,7 @@ from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 
 
-def recognises(sheet: Sheet) -> bool:
+def recognizes(sheet: Sheet) -> bool:
     return any(row[:3] == ["Project Name", "Start Time", "Elapsed Time"] for row in sheet.top(5))
 
 

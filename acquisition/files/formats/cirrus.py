@@ -9,7 +9,7 @@ from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 
 
-def recognises(sheet: Sheet) -> bool:
+def recognizes(sheet: Sheet) -> bool:
     head = "\n".join(sheet.head[:6])
     history = re.match(r'"Date".' + r'"Time".(.*"(L[ACZ][FSI]Max|LAeqI)"|"[\d.,]+Hz")', head)
     return bool(history or re.match(r'"Type"."Value"\n"Time".*\n"Duration"', head))

@@ -9,7 +9,7 @@ from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 
 
-def recognises(sheet: Sheet) -> bool:
+def recognizes(sheet: Sheet) -> bool:
     return any(re.search(r"Time \(Date hh:mm:ss\.ms\).*(L-Max|LEQ) dB", line) for line in sheet.head[:8])
 
 

@@ -14,7 +14,7 @@ def _title(sheet: Sheet) -> list[str] | None:
     return next(titles, None)
 
 
-def recognises(sheet: Sheet) -> bool:
+def recognizes(sheet: Sheet) -> bool:
     return _title(sheet) is not None
 
 

@@ -17,7 +17,7 @@ def _is_summary(sheet: Sheet) -> bool:
     return sheet.length < 300 and any(row[:1] == ["Run Time"] for row in sheet.top(40))
 
 
-def recognises(sheet: Sheet) -> bool:
+def recognizes(sheet: Sheet) -> bool:
     head = "\n".join(sheet.head[:8])
     return bool((_MODEL.search(head) and _is_summary(sheet)) or re.search(r"Record Type\W+Date", head))
 

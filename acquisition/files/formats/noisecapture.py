@@ -15,7 +15,7 @@ from compliance.errors import BadInput
 _NOTE = "Measured with a phone app, which is not a sound level meter."
 
 
-def recognises(sheet: Sheet) -> bool:
+def recognizes(sheet: Sheet) -> bool:
     head = "\n".join(sheet.head[:60])
     return (
         "#NoiseCapture" in head or '"leq_utc"' in head or ("leq_mean" in head and "meta.properties" in head)

@@ -9,7 +9,7 @@ from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 
 
-def recognises(sheet: Sheet) -> bool:
+def recognizes(sheet: Sheet) -> bool:
     return any({"stime", "h12p5"} <= {cell.lower().replace(" ", "") for cell in row} for row in sheet.top(5))
 
 

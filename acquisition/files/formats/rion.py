@@ -14,7 +14,7 @@ _LEVELS = ("Leq", "Lmax", "Lmin")
 _MARKS = ("Over", "Under")
 
 
-def recognises(sheet: Sheet) -> bool:
+def recognizes(sheet: Sheet) -> bool:
     firsts = [row[0] for row in sheet.top(3) if row]
     return firsts[:2] in (["CSV", "Address"], ["Address", "Start Time"])
 

@@ -16,7 +16,7 @@ _FILTERS = {"0": "Z", "2": "A", "3": "C"}
 _RMS_ONLY = "0008h"
 
 
-def recognises(sheet: Sheet) -> bool:
+def recognizes(sheet: Sheet) -> bool:
     return any("// ASCII view for the file" in line for line in sheet.head[:5])
 
 

@@ -27,7 +27,7 @@ def _head(sheet: Sheet) -> str:
     return "\n".join(", ".join(filter(None, row)) for row in sheet.top(60)).upper()
 
 
-def recognises(sheet: Sheet) -> bool:
+def recognizes(sheet: Sheet) -> bool:
     return bool(re.search(r"(?s)// CSV FILE VERSION.*RESULTS, PROFILE", _head(sheet)))
 
 

@@ -10,7 +10,7 @@ from acquisition.files.containers.sheets import Sheet
 from acquisition.files.options import Measurement, Options, Progress
 
 
-def recognises(sheet: Sheet) -> bool:
+def recognizes(sheet: Sheet) -> bool:
     # People cut the preamble off, and the stamps still mark the ends.
     return any(
         re.search(r"XL2 .*(Logging|Reporting)|Time\W+Timer\W.*_dt\b", line[:500]) for line in sheet.head[:10]
