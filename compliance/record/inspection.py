@@ -80,6 +80,13 @@ class Site(Record):
     longitude: Annotated[Number, Field(ge=-180, le=180)] | None = ask("Longitude", unit="°")
 
 
+class Attestation(Record):
+    """The signer's statement that the site met the rule's criteria, or how it did not."""
+
+    met: YesNo = ask("The site met the rule's criteria", default=...)
+    how: str | None = ask("How the site did not meet them")
+
+
 class Observation(Record):
     """The weather from `time` until the next observation."""
 
@@ -218,6 +225,7 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
     histories: tuple[FiledHistory, ...] = ()
     attachments: tuple[Attachment, ...] = ()
     simulated: YesNo = False
+    attestation: Attestation | None = None
     revisions: tuple[Revision, ...] = ()
     seal: Seal | None = None
     # The present moment while the inspection is open, so that running readings and periods have an end.

@@ -46,5 +46,17 @@ def check_site(
             assessment.find("site", "invalid", message, citation, "site")
     for deviation in filter(str.strip, site.deviations):
         assessment.find("site", "invalid", f"The site deviates from the rule: {deviation}", citation, "site")
+    check_attestation(assessment, citation)
     for breach in breaches(assessment.inspection.sketch, site.mic_distance):
         assessment.find("sketch", "warning", breach.message, breach.citation, "sketch")
+
+
+def check_attestation(assessment: AnyAssessment, citation: str) -> None:
+    """Only the signer can say that the site met the criteria that no figure records, such as a clear zone."""
+    statement = assessment.inspection.attestation
+    if statement is None:
+        message = "Nobody has stated that the site met the rule's criteria."
+        assessment.find("site-not-attested", "warning", message, citation, "review")
+    elif not statement.met:
+        how = (statement.how or "").strip() or "the signer states that it did not meet the criteria."
+        assessment.find("site", "invalid", f"The site deviates from the rule: {how}", citation, "review")
