@@ -262,7 +262,7 @@ class TrainReviewPage(Page):
                 for train in result.trains
             ]
         )
-        losses = [loss for loss in result.watched.losses if loss.code != "gap"] if result.watched else []
+        losses = [loss for loss in result.monitored.losses if loss.code != "gap"] if result.monitored else []
         self.plot.set_shades([(span, loss.reason) for loss in losses for span in spans.pairs(loss.spans)])
         counts = (
             (sum(train.count for train in result.passed), "trains"),

@@ -103,22 +103,22 @@ def check_position(
     return False
 
 
-def disclose(assessment: AnyAssessment, survey: CampaignLevels) -> None:
+def disclose(assessment: AnyAssessment, campaign_levels: CampaignLevels) -> None:
     """What became of each source."""
-    assessment.account_notes.histories |= survey.unused
-    for refusal in survey.refusals:
+    assessment.account_notes.histories |= campaign_levels.unused
+    for refusal in campaign_levels.refusals:
         assessment.find("setting", "unusable", f"Not used: {refusal}.", "iMonitraf RG7, RWG7", "meter")
-    if survey.overlaps:
-        names = listed([history.source.label or history.id for history, _ in survey.overlaps], 4)
-        twice = lasting(sum(spans.seconds(overlap) for _, overlap in survey.overlaps))
+    if campaign_levels.overlaps:
+        names = listed([history.source.label or history.id for history, _ in campaign_levels.overlaps], 4)
+        twice = lasting(sum(spans.seconds(overlap) for _, overlap in campaign_levels.overlaps))
         message = f"{twice} of {names} overlaps levels taken in earlier. Those hold; no time counts twice."
         assessment.find("overlap", "note", message, step="record")
-    for note in dict.fromkeys(note for history in survey.used for note in history.source.notes):
+    for note in dict.fromkeys(note for history in campaign_levels.used for note in history.source.notes):
         assessment.find("source", "note", note, step="meter")
-    if not all(history.source.true_maximum for history in survey.used):
+    if not all(history.source.true_maximum for history in campaign_levels.used):
         message = "Some maxima came from polling, and can fall short of the true maximum."
         assessment.find("polled-maximum", "warning", message, step="meter")
-    if any(history.source.response == "slow" for history in survey.used):
+    if any(history.source.response == "slow" for history in campaign_levels.used):
         message = "Some levels were taken on Slow. Their Leq is used, and their maxima and minima are not."
         assessment.find("setting", "warning", message, "iMonitraf 5.7, 6.7", "meter")
 

@@ -11,9 +11,10 @@ import numpy as np
 import resources
 from compliance.acoustics.decibels import decibels, energy_sum
 from compliance.acoustics.indicators import Calendar, Floats, Hours
+from compliance.judging import unknowns
 from compliance.judging.assessment import AnyAssessment
 from compliance.judging.unknowns import Unknown
-from compliance.procedures.monitoring.common import uncertain_sound as doubts
+from compliance.procedures.monitoring.common import uncertain_sound
 from compliance.procedures.monitoring.common.monitored_time import MonitoredTime
 from compliance.procedures.monitoring.common.national_limits import ApplicableLimit, applicable_limit
 from compliance.procedures.monitoring.common.receiver import (
@@ -46,8 +47,8 @@ def road_k1(hourly: float) -> float:
     return -5 if hourly < 31.6 else 0 if hourly > 100 else decibels(hourly / 100)
 
 
-def calendar_of(watched: MonitoredTime) -> Calendar:
-    return Calendar.over(watched.period, watched.zone, HOURS)
+def calendar_of(monitored: MonitoredTime) -> Calendar:
+    return Calendar.over(monitored.period, monitored.zone, HOURS)
 
 
 def group(time: str) -> str:
@@ -64,7 +65,7 @@ class _Period:
     calendar: Calendar
     time: str
     sums: Sums
-    doubts: Sequence[UncertainSound]
+    uncertain_sounds: Sequence[UncertainSound]
 
     def __post_init__(self) -> None:
         self.index, edges = TIMES[self.time], self.calendar.edges
@@ -78,7 +79,7 @@ class _Period:
         self.enough = round(self.monitored / 60) >= round(self.needed / 60)
 
     def at_receiver(self, sums: Floats) -> float:
-        return doubts.level(sums, self.index) - (self.judging.attenuation or 0)
+        return uncertain_sound.level(sums, self.index) - (self.judging.attenuation or 0)
 
     def working(self, level: float) -> Working:
         """From the microphone to a level at the receiver."""
@@ -95,6 +96,11 @@ class _Period:
         reach = max(-louder, 0.0), max(louder, 0.0)
         return [Unknown("receiver", what, "Enter how much quieter it is.", CITATION, "limits", *reach)]
 
+    def exceeds(self, figure: float, held: ApplicableLimit, unknown: Sequence[Unknown]) -> bool:
+        """Whether even the best case fails."""
+        every = [*unknown, *held.unknown, *self._way_to_receiver()]
+        return unknowns.judge(figure, held.limit, every).verdict == "fail"
+
     def row(
         self,
         key: str,
@@ -105,13 +111,21 @@ class _Period:
         unknown: Sequence[Unknown],
         *,
         silent: bool,
+        proven: bool = False,
     ) -> None:
+        """A failure that is `proven` stands however little of the period was monitored."""
         assessment = self.assessment
-        judged = self.enough or held.limit is None
+        judged = self.enough or proven or held.limit is None
         unknown = [*unknown, *held.unknown, *self._way_to_receiver()] if judged else []
         shown = figure if self.monitored else None
         row = assessment.row(
-            key, label, shown, held.limit, working, rests_on=[group(self.time)], unknown=unknown
+            key,
+            label,
+            shown,
+            held.limit,
+            working,
+            rests_on=[key if proven else group(self.time)],
+            unknown=unknown,
         )
         if silent and self.monitored:
             row = replace(row, label=f"{label}: no traffic", value=None, least=None, most=None)
@@ -171,7 +185,7 @@ def _swiss(period: _Period, held: ApplicableLimit, counted: VehicleCounter | Non
     source = "Trams" if road else "Shunting"
     if second is not None:
         working += [(f"{source}, Leq", f"{second:.1f} dB(A)"), ("K2", f"{max(k2):+g} dB")]
-    unknown = doubts.bounds(rating, sums, period.calendar.edges, period.doubts)
+    unknown = uncertain_sound.bounds(rating, sums, period.calendar.edges, period.uncertain_sounds)
     sounds = "whether the trams screech" if road else "how the shunting sounds"
     for name, remedy, below in (
         ("K1", "Enter the vehicles a day, or import traffic counts.", figure - rating(sums, True)),
@@ -190,7 +204,9 @@ def _swiss(period: _Period, held: ApplicableLimit, counted: VehicleCounter | Non
 def _italian(period: _Period, held: ApplicableLimit) -> None:
     time, calendar, silent = period.time, period.calendar, not period.exposure
     figure = period.at_receiver(period.by_slot)
-    unknown = doubts.bounds(period.at_receiver, period.by_slot, calendar.edges, period.doubts)
+    unknown = uncertain_sound.bounds(
+        period.at_receiver, period.by_slot, calendar.edges, period.uncertain_sounds
+    )
     label = f"LAeq, {time} {HOURS.words(period.index)}"
     period.row(f"laeq-{time}", label, figure, held, period.working(figure), unknown, silent=silent)
     if held.hourly is None:
@@ -199,21 +215,32 @@ def _italian(period: _Period, held: ApplicableLimit) -> None:
     own, sums = calendar.slots(edges[:-1]) % 3 == period.index, period.sums(edges)
 
     def loudest_hour(sums: Floats) -> float:
-        # Of an hour that was mostly lost, what was heard is still the least that it held.
+        # Of an hour that was mostly lost, or any hour of a short period, what was heard is the least it held.
         exposure, seconds, _ = sums[:, own]
-        power = (exposure / np.where(seconds >= 1800, seconds, 3600)).max(initial=1)
+        power = (exposure / np.where((seconds >= 1800) & period.enough, seconds, 3600)).max(initial=1)
         return decibels(float(power)) - (period.judging.attenuation or 0)
 
-    figure, unknown = loudest_hour(sums), doubts.bounds(loudest_hour, sums, edges, period.doubts)
+    figure, unknown = (
+        loudest_hour(sums),
+        uncertain_sound.bounds(loudest_hour, sums, edges, period.uncertain_sounds),
+    )
     label = f"LAeq, loudest hour of the {time}"
+    proven = not period.enough and period.exceeds(figure, held.hourly, unknown)
     period.row(
-        f"laeq-{time}-hour", label, figure, held.hourly, period.working(figure), unknown, silent=silent
+        f"laeq-{time}-hour",
+        label,
+        figure,
+        held.hourly,
+        period.working(figure),
+        unknown,
+        silent=silent,
+        proven=proven,
     )
 
 
 def judge(
     assessment: AnyAssessment,
-    watched: MonitoredTime,
+    monitored: MonitoredTime,
     sums: Sums,
     doubtful: Sequence[UncertainSound],
     counted: VehicleCounter | None = None,
@@ -221,7 +248,7 @@ def judge(
     """`sums` are of the levels at the microphone."""
     if (judging := receiver_of(assessment.inspection)) is None:
         return
-    calendar = calendar_of(watched)
+    calendar = calendar_of(monitored)
     for time in TIMES:
         if (held := applicable_limit(assessment, judging, time)) is None:
             return

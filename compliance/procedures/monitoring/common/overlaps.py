@@ -38,13 +38,15 @@ def in_half_hours(stretches: spans.Spans) -> list[Span]:
 
 
 def check_overlaps(
-    assessment: AnyAssessment, survey: CampaignLevels, stretches: Sequence[Span]
+    assessment: AnyAssessment, campaign_levels: CampaignLevels, stretches: Sequence[Span]
 ) -> list[UncertainSound]:
     """In each of `stretches`, any two histories agree within 1 dB. Typed levels overrule a history."""
     unknown: Unknown | None = None
     more: dict[Span, float] = {}
     less: dict[Span, float] = {}
-    alone = [survey.alone(history) for history in survey.used if history.source.origin != "typed"]
+    alone = [
+        campaign_levels.alone(history) for history in campaign_levels.used if history.source.origin != "typed"
+    ]
     reaching = [(each.covered[0, 0], each.covered[-1, 1], each) for each in alone if len(each.covered)]
     for (start, end, one), (begins, ends, other) in combinations(reaching, 2):
         if min(end, ends) - max(start, begins) <= _JOIN:
@@ -63,7 +65,7 @@ def check_overlaps(
             mine, theirs = (each.figures(shared, equivalent) for each in (one, other))
             if mine is None or theirs is None or rounded(abs(mine - theirs)) <= SAME_DB:
                 continue
-            held = float(energy(survey.figures(shared, equivalent) or mine))
+            held = float(energy(campaign_levels.figures(shared, equivalent) or mine))
             low, high = ((float(energy(level)) - held) * seconds for level in sorted((mine, theirs)))
             more[stretch], less[stretch] = max(more.get(stretch, 0), high), min(less.get(stretch, 0), low)
             if not reported:

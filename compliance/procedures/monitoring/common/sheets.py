@@ -64,19 +64,21 @@ def daily_chart(found: Indicators) -> Chart:
 
 
 def time_chart(
-    inspection: AnyInspection, watched: MonitoredTime, series: Sequence[Series], y_label: str
+    inspection: AnyInspection, monitored: MonitoredTime, series: Sequence[Series], y_label: str
 ) -> Chart:
     """Over the whole campaign, with the time that does not count shaded."""
-    midnights = (datetime.combine(day, time(), inspection.zone) for day in watched.calendar.dates)
+    midnights = (datetime.combine(day, time(), inspection.zone) for day in monitored.calendar.dates)
     ticks = [
-        (at.timestamp(), f"{at:%d.%m.}") for at in midnights if at.timestamp() > watched.period[0] + 4 * 3600
+        (at.timestamp(), f"{at:%d.%m.}")
+        for at in midnights
+        if at.timestamp() > monitored.period[0] + 4 * 3600
     ]
-    ticks = [(watched.period[0], ""), *ticks, (watched.period[1], "")]
+    ticks = [(monitored.period[0], ""), *ticks, (monitored.period[1], "")]
     if len(ticks) < 4:
-        start, end = watched.period
+        start, end = monitored.period
         moments = [start + (end - start) * step / 4 for step in range(5)]
         ticks = [(moment, f"{inspection.local(moment):%d.%m. %H:%M}") for moment in moments]
-    lost = spans.joined(*(loss.spans for loss in watched.losses))
+    lost = spans.joined(*(loss.spans for loss in monitored.losses))
     shaded = spans.pairs(lost[lost[:, 1] - lost[:, 0] > 120])[:_MOST_STRETCHES]
     caption = "Shaded time does not count." if shaded else ""
     return Chart(series, "Local time", y_label, caption, ticks, shaded=shaded, height=170)
@@ -96,14 +98,14 @@ def spectrum_chart(spectra: Mapping[str, Mapping[float, float]], caption: str) -
 
 
 def time_account(inspection: AnyInspection, evaluation: Evaluation) -> list[Block]:
-    watched: MonitoredTime | None = evaluation.details and evaluation.details.watched
-    if watched is None:
+    monitored: MonitoredTime | None = evaluation.details and evaluation.details.monitored
+    if monitored is None:
         return []
-    start, end = watched.period
-    parts = [(loss.reason, spans.seconds(loss.spans)) for loss in watched.losses]
+    start, end = monitored.period
+    parts = [(loss.reason, spans.seconds(loss.spans)) for loss in monitored.losses]
     rows = [
         (reason[0].upper() + reason[1:], lasting(seconds), percent(seconds / (end - start)))
-        for reason, seconds in (("monitored", spans.seconds(watched.valid)), *parts)
+        for reason, seconds in (("monitored", spans.seconds(monitored.valid)), *parts)
     ]
     return [
         Text(f"From {stamp(inspection, start)} to {stamp(inspection, end)}, {inspection.zone}."),
@@ -157,9 +159,9 @@ def site_sheet(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]
 
 def coverage_sheet(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     result = evaluation.details
-    if result is None or result.watched is None:
+    if result is None or result.monitored is None:
         return []
-    stretches = [(*span, loss.reason) for loss in result.watched.losses for span in spans.pairs(loss.spans)]
+    stretches = [(*span, loss.reason) for loss in result.monitored.losses for span in spans.pairs(loss.spans)]
     longest = sorted(sorted(stretches, key=lambda s: s[0] - s[1])[:_MOST_STRETCHES])
     blocks = [*time_account(inspection, evaluation), _coverage(result.indicators)]
     if longest:
@@ -168,7 +170,7 @@ def coverage_sheet(inspection: AnyInspection, evaluation: Evaluation) -> list[Sh
             len(longest) < len(stretches)
         )
         blocks += [Heading(title), Table(("From", "To", "Length", "Why"), rows)]
-    if overlaps := result.survey.overlaps:
+    if overlaps := result.campaign_levels.overlaps:
         rows = [
             (
                 stamp(inspection, twice[0, 0]),

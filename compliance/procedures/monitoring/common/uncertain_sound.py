@@ -32,11 +32,11 @@ class UncertainSound:
 
 
 def bounds(
-    figure: Callable[[Floats], float], sums: Floats, edges: Floats, doubts: Sequence[UncertainSound]
+    figure: Callable[[Floats], float], sums: Floats, edges: Floats, uncertain_sounds: Sequence[UncertainSound]
 ) -> list[Unknown]:
-    """The doubts that move `figure`, each with how far it does on top of those before it."""
+    """The sounds that move `figure`, each with how far it does on top of those before it."""
     found, worst, best = [], sums, sums
-    for doubt in doubts:
+    for doubt in uncertain_sounds:
         more, less = summed(doubt.worst, edges), summed(doubt.best, edges)
         start = sums if math.isinf(figure(worst)) else worst
         above, below = figure(start + more) - figure(start), figure(best) - figure(best + less)

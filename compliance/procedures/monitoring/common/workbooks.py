@@ -186,9 +186,9 @@ def write_information(
     pen.line("Map / Picture", "; ".join(picture.caption or picture.name for picture in pictures))
     pen.line()
     pen.line("Time zone", inspection.time_zone)
-    if summary and (watched := evaluation.details.watched):
-        hours = watched.calendar.hours
-        ends = (inspection.local(moment).isoformat() for moment in watched.period)
+    if summary and (monitored := evaluation.details.monitored):
+        hours = monitored.calendar.hours
+        ends = (inspection.local(moment).isoformat() for moment in monitored.period)
         for (label, *_), value in zip(
             _TIMING[1:], (hours.day, hours.evening % 24, hours.night % 24, *ends), strict=True
         ):

@@ -30,6 +30,8 @@ _LOUDEST_RESIDUAL, _FEWEST_ROWS = 55.0, 6
 _BEFORE, _AFTER = 30.0, 60.0
 # A pause is in doubt if it lasts a night, and this many times the campaign's median pause.
 _NIGHT, _FAR_LONGER = 8 * 3600.0, 4
+# If the meter did not listen throughout, this many seconds are enough.
+_HOUR = 3600.0
 # Pauses that begin or end within this many seconds by the clock are the timetable's.
 _SAME_HOUR = 3 * 3600.0
 
@@ -48,11 +50,11 @@ def _exposure(train: Train) -> float:
     return float(energy(train.sel if train.sel is not None else train.counted or 0))
 
 
-def typed_too_low(survey: CampaignLevels, trains: Sequence[Train]) -> list[UncertainSound]:
+def typed_too_low(campaign_levels: CampaignLevels, trains: Sequence[Train]) -> list[UncertainSound]:
     """A typed SEL may not fall short of the log, nor stand for more than a bound where that overloaded."""
     parts: list[Contribution] = []
     names = []
-    for at, train in enumerate(trains if survey.used else ()):
+    for at, train in enumerate(trains if campaign_levels.used else ()):
         if train.state not in ("valid", "invalid") or train.entry.level is None or train.entry.invalid:
             continue
         start, end = train.start, train.end
@@ -61,7 +63,9 @@ def typed_too_low(survey: CampaignLevels, trains: Sequence[Train]) -> list[Uncer
             later = min((t.start for t in trains[at + 1 : at + 4] if t.start > end), default=math.inf)
             start = max(start - _BEFORE, (earlier + start) / 2)
             end = min(end + max(_AFTER, train.tp or 0), (later + end) / 2)
-        found = [log.figures([(start, end)], _heard) for log in survey.witnesses(train.entry.history)]
+        found = [
+            log.figures([(start, end)], _heard) for log in campaign_levels.witnesses(train.entry.history)
+        ]
         exposure, _, overload = max(filter(None, found), default=(0.0, True, False))
         over = rounded(decibels(max(exposure, 1)) - train.entry.level)
         if over > SAME_DB or (overload and train.state == "valid" and over >= -COPIED_DB):
@@ -76,19 +80,19 @@ def typed_too_low(survey: CampaignLevels, trains: Sequence[Train]) -> list[Uncer
 
 def unexplained(
     assessment: AnyAssessment,
-    survey: CampaignLevels,
+    campaign_levels: CampaignLevels,
     logs: CampaignLevels,
     trains: Sequence[Train],
-    watched: MonitoredTime,
+    monitored: MonitoredTime,
 ) -> list[UncertainSound]:
-    """Sound in a day or night that its trains do not explain. `logs` includes what `survey` sets aside.
+    """Sound in a day or night that its trains do not explain. `logs` includes the coarse logs.
 
     A fine log is searched instead, which misses only a sound that never stops.
     """
     trains = [train for train in trains if train.state != "left out"]
-    calendar, parts = national_rating.calendar_of(watched), list[Contribution]()
-    coarse = spans.common(watched.valid, spans.without(logs.covered, survey.covered))
-    fine = spans.common(watched.valid, survey.covered)
+    calendar, parts = national_rating.calendar_of(monitored), list[Contribution]()
+    coarse = spans.common(monitored.valid, spans.without(logs.covered, campaign_levels.covered))
+    fine = spans.common(monitored.valid, campaign_levels.covered)
     starts = np.array([train.start for train in trains])
     exposures = np.array([_exposure(train) for train in trains])
     usual = fmean(exposures.tolist() or [0]) or math.inf
@@ -96,7 +100,7 @@ def unexplained(
     for low, high in zip(calendar.edges[:-1].tolist(), calendar.edges[1:].tolist(), strict=True):
         own = (starts >= low) & (starts < high)
         heard = []
-        for log, time in ((logs, coarse), *(() if own.any() else [(survey, fine)])):
+        for log, time in ((logs, coarse), *(() if own.any() else [(campaign_levels, fine)])):
             for start, end in in_half_hours(spans.joined(spans.within(time, low, high))):
                 if (found := log.figures([(start, end)], _heard)) and (log is logs or not found[1]):
                     known = float(exposures[(starts >= start) & (starts < end)].sum())
@@ -119,23 +123,30 @@ def _same_hour(one: float, other: float) -> bool:
 
 
 def silences(
-    assessment: AnyAssessment, logs: CampaignLevels, trains: Sequence[Train], watched: MonitoredTime
+    assessment: AnyAssessment, logs: CampaignLevels, trains: Sequence[Train], monitored: MonitoredTime
 ) -> list[UncertainSound]:
     """Long pauses between trains in which nothing shows that the meter ran."""
-    unlogged = spans.without(watched.valid, logs.covered)
-    if assessment.inspection.subject.triggered or not len(unlogged):
+    unlogged = spans.without(monitored.valid, logs.covered)
+    listened = assessment.inspection.subject.triggered
+    if listened or not len(unlogged):
         return []
-    first, last = watched.period
+    # Once the meter is known to have been off at times, no timetable explains a pause.
+    interrupted = listened is False
+    first, last = monitored.period
     marks = sorted({first, last, *(train.start for train in trains if first < train.start < last)})
     pauses = np.column_stack([marks[:-1], marks[1:]])
     lengths = np.diff(spans.seconds_before(unlogged, pauses))[:, 0]
     whole = np.diff(marks)
     doubtful = []
-    for at in np.flatnonzero(lengths >= _NIGHT).tolist():
+    for at in np.flatnonzero(lengths >= (_HOUR if interrupted else _NIGHT)).tolist():
         (start, end), others = pauses[at].tolist(), np.arange(len(whole)) != at
-        recurs = lengths[at] < DAY and any(
-            _same_hour(start, begins) or _same_hour(end, ends)
-            for begins, ends in pauses[others & (whole >= lengths[at] * 0.75)].tolist()
+        recurs = (
+            not interrupted
+            and lengths[at] < DAY
+            and any(
+                _same_hour(start, begins) or _same_hour(end, ends)
+                for begins, ends in pauses[others & (whole >= lengths[at] * 0.75)].tolist()
+            )
         )
         if not recurs and lengths[at] > _FAR_LONGER * median(whole[others].tolist() or [0]):
             doubtful.append((start, end))

@@ -80,10 +80,12 @@ def measure(rows: History) -> Passage:
     )
 
 
-def suggest_threshold(survey: CampaignLevels, searched: spans.Spans, distance: float) -> float | None:
+def suggest_threshold(
+    campaign_levels: CampaignLevels, searched: spans.Spans, distance: float
+) -> float | None:
     """Halfway from the residual level to the trains', but near that of the quietest train at `distance`."""
     hourly, seconds = [], np.zeros(_LOUDEST)
-    for rows in survey.hours(searched):
+    for rows in campaign_levels.hours(searched):
         levels = profile(rows)
         hourly.append((*exceeded(levels[::7], 90), levels.max()))
         seconds += np.bincount(levels.clip(0, _LOUDEST - 1).astype(np.intp), rows.duration, _LOUDEST)
@@ -130,7 +132,7 @@ def _flanks(rows: History, crossing: Span) -> Span:
 
 
 def find_passages(
-    survey: CampaignLevels,
+    campaign_levels: CampaignLevels,
     searched: spans.Spans,
     threshold: float,
     shortest: float = SHORTEST,
@@ -138,7 +140,7 @@ def find_passages(
 ) -> list[Span]:
     """t1 and t2 of each sound that stays above `threshold` for `shortest` seconds in all."""
     loud, done, total = [], 0.0, spans.seconds(searched)
-    for hour in survey.hours(searched):
+    for hour in campaign_levels.hours(searched):
         loud.append(runs_where(hour, profile(hour) >= threshold))
         done += hour.span[1] - hour.span[0]
         progress(min(1, done / total) / 2)
@@ -146,13 +148,13 @@ def find_passages(
     crossings = spans.joined(above, bridge=HOLD)
     crossings = crossings[np.diff(spans.seconds_before(above, crossings))[:, 0] >= shortest - 1e-3]
     halfway = [-np.inf, *((crossings[:-1, 1] + crossings[1:, 0]) / 2).tolist(), np.inf]
-    heard, found = spans.common(searched, survey.covered), list[Span]()
+    heard, found = spans.common(searched, campaign_levels.covered), list[Span]()
     for index, (start, end) in enumerate(spans.pairs(crossings)):
         progress(0.5 + index / len(crossings) / 2)
         low, high = max(start - _FLANK_SECONDS, halfway[index]), min(end + _FLANK_SECONDS, halfway[index + 1])
         # A flank stops at a gap.
         around = [part for part in spans.within(heard, low, high) if part[0] < end and part[1] > start]
-        if (rows := survey.rows(around)) is not None:
+        if (rows := campaign_levels.rows(around)) is not None:
             first, last = _flanks(rows, (start, end))
             found += pairwise([first, *_valleys(rows.window(start, end), shortest), last])
     return found

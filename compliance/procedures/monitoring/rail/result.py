@@ -19,6 +19,7 @@ from compliance.procedures.monitoring.rail.fields import TYPES, PassBy, Railway,
 from compliance.procedures.monitoring.rail.train import Train
 
 MOST_INVALID_PERCENT = 10
+TEN_PERCENT = "iMonitraf RWG9, 6.9"
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,9 @@ class TrainCount:
 
 @dataclass
 class RailResult:
-    survey: CampaignLevels
+    campaign_levels: CampaignLevels
     trains: list[Train]
-    watched: MonitoredTime | None
+    monitored: MonitoredTime | None
     indicators: Indicators | None = None
     # Those that an axle counter lists and the meter missed. They have no entry in the log.
     missed: list[Train] = field(default_factory=list)
@@ -72,10 +73,10 @@ class RailResult:
 
     def sums(self, edges: Floats, exposures: Floats) -> Floats:
         """Given the exposure of each train that passed."""
-        assert self.watched is not None
+        assert self.monitored is not None
         parts = [(t.start, each, 0, t.count) for t, each in zip(self.passed, exposures.tolist(), strict=True)]
         sums = summed(parts, edges)
-        sums[1] = np.diff(spans.seconds_before(self.watched.valid, edges)).round(3)
+        sums[1] = np.diff(spans.seconds_before(self.monitored.valid, edges)).round(3)
         return sums
 
     @cached_property

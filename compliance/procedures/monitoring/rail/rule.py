@@ -2,33 +2,30 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from statistics import fmean
 
-import numpy as np
-
 from compliance.acoustics import spans
-from compliance.acoustics.decibels import decibels, energy, rounded
+from compliance.acoustics.decibels import decibels, rounded
 from compliance.acoustics.indicators import PERIODS
 from compliance.judging.assessment import Assessment
 from compliance.judging.checks.site import Position
 from compliance.judging.evaluation import Evaluation, Row
-from compliance.judging.unknowns import Unknown
-from compliance.procedures.monitoring.common import campaign, national_rating
+from compliance.procedures.monitoring.common import campaign
+from compliance.procedures.monitoring.common.calibrated_time import moments
 from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
 from compliance.procedures.monitoring.common.monitored_time import (
     MonitoredTime,
-    account_for,
-    moments,
     monitored_time,
 )
 from compliance.procedures.monitoring.common.receiver import receiver_of
-from compliance.procedures.monitoring.common.uncertain_sound import Contribution, UncertainSound
-from compliance.procedures.monitoring.rail import log_checks, uncounted_sound
+from compliance.procedures.monitoring.common.time_account import account_for, report_time
+from compliance.procedures.monitoring.common.uncertain_sound import UncertainSound
+from compliance.procedures.monitoring.rail import against_limits, log_checks, uncounted_sound
 from compliance.procedures.monitoring.rail.fields import TYPES, RailInspection
 from compliance.procedures.monitoring.rail.result import (
     MOST_INVALID_PERCENT,
+    TEN_PERCENT,
     RailAssessment,
     RailResult,
     TrainCount,
@@ -45,16 +42,17 @@ from compliance.procedures.monitoring.rail.trains import read_trains
 
 HEIGHT, DISTANCE = Position.nominal("1.2 m", within=0.1), Position.nominal("7.5 m", within=0.3)
 _SITE = "iMonitraf RWG2, 6.2"
-_TEN_PERCENT = "iMonitraf RWG9, 6.9"
 
 
-def _recorded(inspection: RailInspection, survey: CampaignLevels, logs: CampaignLevels) -> spans.Spans | None:
+def _recorded(
+    inspection: RailInspection, campaign_levels: CampaignLevels, logs: CampaignLevels
+) -> spans.Spans | None:
     """None where the trains were not taken from an unbroken record, so that the stated period holds."""
     events = [entry for entry in inspection.log if entry.kind == "event" and not entry.invalid]
     if inspection.subject.triggered or not len(logs.covered):
         return None
     if not events or any(entry.level is None and not entry.samples for entry in events):
-        return survey.covered if survey.used else None
+        return campaign_levels.covered if campaign_levels.used else None
     # Typed trains may have been read off a log, however coarse, whose gaps are then the campaign's.
     holds_all = spans.holds(logs.covered, [entry.span[0] for entry in events]).all()
     unbroken = spans.seconds(logs.covered) > (logs.covered[-1, 1] - logs.covered[0, 0]) / 2
@@ -80,54 +78,21 @@ def _replace_invalid(assessment: RailAssessment, result: RailResult, period: int
             f"L{PERIODS[period]} is void: {tally.invalid} of its {tally.trains} trains are invalid, "
             f"and {MOST_INVALID_PERCENT} % is the most allowed."
         )
-        assessment.find("too-many-invalid", "invalid", message, _TEN_PERCENT, "event", about=())
+        assessment.find("too-many-invalid", "invalid", message, TEN_PERCENT, "event", about=())
     return working
 
 
-def _judge(
-    assessment: RailAssessment, result: RailResult, watched: MonitoredTime, doubts: list[UncertainSound]
-) -> None:
-    """An invalid train counts for no less than was recorded of it. In a void period it takes no mean."""
-    passed, void = result.passed, [TrainCount.of(result.in_period(period)).void for period in range(3)]
-    without_mean = np.array([t.state == "invalid" and void[t.slot % 3] for t in passed], bool)
-    recorded = energy([-math.inf if train.at_least is None else train.at_least for train in passed])
-    exposures = np.maximum(np.where(without_mean, 0, result.exposures), recorded)
-    if (raised := int(((recorded > result.exposures) & ~without_mean).sum())) > 0:
-        message = (
-            f"Of the overloaded or partly lost trains, {raised} recorded more than the mean SEL. "
-            "Against the limits, what was recorded counts."
-        )
-        assessment.find("lower-bound", "warning", message, _TEN_PERCENT, "event")
-    lost: list[Contribution] = [(passed[at].start, math.inf, 0, 0) for at in np.flatnonzero(without_mean)]
-    what, remedy = "The invalid trains of a void period have no level.", "Monitor for longer."
-    doubt = UncertainSound(
-        Unknown("too-many-invalid", what, remedy, _TEN_PERCENT, "event", suppliable=False), lost
-    )
-    periods = (
-        national_rating.calendar_of(watched).slots(np.array([train.start for train in passed])) % 3
-    ).tolist()
-    for time, index in national_rating.TIMES.items():
-        tally = TrainCount.of(
-            [train for train, period in zip(passed, periods, strict=True) if period == index]
-        )
-        if tally.void:
-            message = (
-                f"The {time}, {national_rating.HOURS.words(index)}, is not judged: {tally.invalid} of its "
-                f"{tally.trains} trains are invalid."
-            )
-            about = [national_rating.group(time)]
-            assessment.find("too-many-invalid", "invalid", message, _TEN_PERCENT, "event", about=about)
-    national_rating.judge(assessment, watched, lambda edges: result.sums(edges, exposures), [*doubts, doubt])
-
-
 def _indicators(
-    assessment: RailAssessment, result: RailResult, watched: MonitoredTime, logs: CampaignLevels
-) -> None:
+    assessment: RailAssessment, result: RailResult, monitored: MonitoredTime
+) -> list[UncertainSound]:
+    """Lday, Levening, Lnight and Lden. Returns the sound that may be missing from them."""
     working = [_replace_invalid(assessment, result, period) for period in range(3)]
-    doubts = uncounted_sound.of_campaign(assessment, result.survey, result.trains, watched)
-    sums = result.sums(watched.calendar.edges, result.exposures)
+    uncertain_sounds = uncounted_sound.of_campaign(
+        assessment, result.campaign_levels, result.trains, monitored
+    )
+    sums = result.sums(monitored.calendar.edges, result.exposures)
     result.indicators = campaign.indicator_rows(
-        assessment, watched.calendar, sums, doubts, "iMonitraf RWG5", working
+        assessment, monitored.calendar, sums, uncertain_sounds, "iMonitraf RWG5", working
     )
     void = [f"l{name}" for index, name in enumerate(PERIODS) if TrainCount.of(result.in_period(index)).void]
     assessment.rows = [
@@ -137,21 +102,21 @@ def _indicators(
     if not result.passed:
         message = "No train counts yet. Find the trains in the record, or type them."
         assessment.find("too-few", "incomplete", message, step="event")
-    survey, trains = result.survey, result.trains
+    return uncertain_sounds
+
+
+def _check_logs(
+    assessment: RailAssessment, result: RailResult, monitored: MonitoredTime, logs: CampaignLevels
+) -> list[UncertainSound]:
+    campaign_levels, trains = result.campaign_levels, result.trains
     against_logs = [
-        *log_checks.typed_too_low(survey, trains),
-        *log_checks.unexplained(assessment, survey, logs, trains, watched),
-        *log_checks.silences(assessment, logs, trains, watched),
+        *log_checks.typed_too_low(campaign_levels, trains),
+        *log_checks.unexplained(assessment, campaign_levels, logs, trains, monitored),
+        *log_checks.silences(assessment, logs, trains, monitored),
     ]
     for doubt in against_logs:
         assessment.disclose(doubt.unknown)
-    doubts += [*against_logs, *check_histories(assessment, result, watched)]
-    if receiver_of(assessment.inspection):
-        doubts += [
-            *uncounted_sound.proposed(assessment, survey, watched),
-            *uncounted_sound.overloaded(result.passed),
-        ]
-        _judge(assessment, result, watched, doubts)
+    return [*against_logs, *check_histories(assessment, result, monitored)]
 
 
 def _train_rows(train: Train) -> list[Row]:
@@ -180,35 +145,66 @@ def _train_rows(train: Train) -> list[Row]:
     ]
 
 
-def evaluate(inspection: RailInspection) -> Evaluation:
-    assessment = Assessment(inspection, "sound")
-    campaign.check_instruments(assessment)
-    campaign.check_typed(assessment)
-    withheld = "TEL needs 7.5 m and 1.2 m, and is withheld."
-    emission = campaign.check_position(assessment, _SITE, HEIGHT, DISTANCE, withheld)
-    survey = CampaignLevels(inspection.histories, short_rows=True)
-    campaign.disclose(assessment, survey)
-    # A log that is too coarse for an SEL still shows when the meter ran, and how loud it was.
-    logs = CampaignLevels(inspection.histories)
-    watched = monitored_time(assessment, _recorded(inspection, survey, logs))
-    trains, unheard = read_trains(
-        inspection, survey, watched, moments(assessment, inspection.entries("event"))
-    )
-    for train in () if emission else trains:
-        train.tp, train.tp_from = None, ""
-    take_readings(assessment, trains)
-    result = RailResult(survey, trains, watched)
-    if watched is not None:
-        check_list(assessment, result, watched, unheard)
+def _mean_tel_rows(assessment: RailAssessment, result: RailResult) -> None:
     for kind, levels in result.tel80().items():
         label = f"Mean TEL 80, {TYPES[kind].lower()} trains"
         working = [("Arithmetic mean of", f"{len(levels)} trains")]
         assessment.row(f"tel80-{kind}", label, fmean(levels), None, working, citation="iMonitraf 6.1, 7.2")
-    if watched is not None:
-        _indicators(assessment, result, watched, logs)
-        account_for(assessment, watched, survey)
+
+
+def _trains(
+    assessment: RailAssessment,
+    campaign_levels: CampaignLevels,
+    monitored: MonitoredTime | None,
+    *,
+    with_tel: bool,
+) -> RailResult:
+    inspection = assessment.inspection
+    trains, unheard = read_trains(
+        inspection, campaign_levels, monitored, moments(assessment, inspection.entries("event"))
+    )
+    for train in () if with_tel else trains:
+        train.tp, train.tp_from = None, ""
+    take_readings(assessment, trains)
+    result = RailResult(campaign_levels, trains, monitored)
+    if monitored is not None:
+        check_list(assessment, result, monitored, unheard)
+    return result
+
+
+def evaluate(inspection: RailInspection) -> Evaluation:
+    assessment = Assessment(inspection, "sound")
+
+    # The measuring point (6.2) and the instruments (RWG7).
+    withheld = "TEL needs 7.5 m and 1.2 m, and is withheld."
+    with_tel = campaign.check_position(assessment, _SITE, HEIGHT, DISTANCE, withheld)
+    campaign.check_instruments(assessment)
+    campaign.check_typed(assessment)
+
+    # The levels, and the time that counts (6.3, RWG8).
+    campaign_levels = CampaignLevels(inspection.histories, short_rows=True)
+    campaign.disclose(assessment, campaign_levels)
+    # A log that is too coarse for an SEL still shows when the meter ran, and how loud it was.
+    logs = CampaignLevels(inspection.histories)
+    if monitored := monitored_time(assessment, _recorded(inspection, campaign_levels, logs)):
+        report_time(assessment, monitored)
+
+    # Each pass-by, and the emission of each type of train (6.1).
+    result = _trains(assessment, campaign_levels, monitored, with_tel=with_tel)
+    _mean_tel_rows(assessment, result)
+
+    # The indicators (RWG5, 6.9), and the national limits (1.3, 1.4).
+    if monitored:
+        uncertain_sounds = [
+            *_indicators(assessment, result, monitored),
+            *_check_logs(assessment, result, monitored, logs),
+        ]
+        if receiver_of(inspection):
+            against_limits.judge(assessment, result, monitored, uncertain_sounds)
+        account_for(assessment, monitored, campaign_levels)
+
+    # What became of each train.
     check_trains(assessment, result)
-    for train in trains:
-        assessment.rows += _train_rows(train)
+    assessment.rows += [row for train in result.trains for row in _train_rows(train)]
     account_for_entries(assessment, result)
     return assessment.conclude(result)

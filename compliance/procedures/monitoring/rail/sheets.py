@@ -54,7 +54,7 @@ def _mean_spectrum(trains: list[Train]) -> dict[float, float]:
 
 
 def _indicators(inspection: RailInspection, result: RailResult) -> list[Block]:
-    if result.indicators is None or result.watched is None:
+    if result.indicators is None or result.monitored is None:
         return []
     counts = tallies(result)
     more = {
@@ -71,7 +71,7 @@ def _indicators(inspection: RailInspection, result: RailResult) -> list[Block]:
         shared.daily_table(result.indicators, more, void),
         *([Text(VOID_NOTE)] if any(map(any, void)) else []),
         shared.daily_chart(result.indicators),
-        shared.time_chart(inspection, result.watched, series, "SEL of each train, dB(A)"),
+        shared.time_chart(inspection, result.monitored, series, "SEL of each train, dB(A)"),
     ]
 
 

@@ -49,6 +49,8 @@ class Train:
     overloaded: bool = False
     # It is set aside as a duplicate, but its window holds time that the other's does not.
     reaches_further: bool = False
+    # A train at least as loud that was entered for the same time, and may be the same one.
+    twin: Train | None = None
     # The id of the logged background that gave its residual level.
     background: str | None = None
 

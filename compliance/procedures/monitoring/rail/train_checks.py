@@ -23,30 +23,30 @@ from compliance.procedures.monitoring.rail.trains import CLOSE_MATCH, SETTING, l
 _MISSED = "the axle counter lists it, and the meter missed it"
 
 
-def _missed(inspection: RailInspection, watched: MonitoredTime, place: int, moment: float) -> Train:
+def _missed(inspection: RailInspection, monitored: MonitoredTime, place: int, moment: float) -> Train:
     line = inspection.subject.train_list[place]
     entry = PassBy(kind="event", id=f"L{place + 1}", start=inspection.local(moment), invalid=_MISSED)
     train = Train(entry, moment, moment, None, [line], "invalid", problem=Problem("missed", _MISSED))
     train.kind, train.slot = (
         line.train_type or "undefined",
-        int(watched.calendar.slots(np.array([moment]))[0]),
+        int(monitored.calendar.slots(np.array([moment]))[0]),
     )
     return train
 
 
 def check_list(
-    assessment: RailAssessment, result: RailResult, watched: MonitoredTime, unheard: list[int]
+    assessment: RailAssessment, result: RailResult, monitored: MonitoredTime, unheard: list[int]
 ) -> None:
     inspection, railway = assessment.inspection, assessment.inspection.subject
     if not railway.train_list or not result.trains:
         return
     # A train in time that is not yet searched has not been missed.
     sought = uncounted_sound.searched(assessment)
-    listened = spans.common(watched.valid, sought) if len(sought) else watched.valid
+    listened = spans.common(monitored.valid, sought) if len(sought) else monitored.valid
     times = np.array(listed_times(railway))
     places = np.array(unheard, int)[spans.holds(listened, times[unheard])].tolist()
     if railway.list_kind == "counter":
-        result.missed = [_missed(inspection, watched, place, float(times[place])) for place in places]
+        result.missed = [_missed(inspection, monitored, place, float(times[place])) for place in places]
     if places:
         when = listed([stamp(inspection, moment) for moment in times[places]], 4)
         invalid = " They count as invalid trains." * bool(result.missed)
@@ -92,14 +92,16 @@ def check_trains(assessment: RailAssessment, result: RailResult) -> None:
 
 
 def check_histories(
-    assessment: RailAssessment, result: RailResult, watched: MonitoredTime
+    assessment: RailAssessment, result: RailResult, monitored: MonitoredTime
 ) -> list[UncertainSound]:
     """Histories must agree on each train that names none, and wherever only one of them was searched."""
-    if not result.survey.overlaps:
+    if not result.campaign_levels.overlaps:
         return []
     read = [t for t in result.passed if t.passage and not t.entry.samples and t.entry.history is None]
-    sought = in_half_hours(spans.common(watched.valid, uncounted_sound.searched(assessment)))
-    return check_overlaps(assessment, result.survey, [*((train.start, train.end) for train in read), *sought])
+    sought = in_half_hours(spans.common(monitored.valid, uncounted_sound.searched(assessment)))
+    return check_overlaps(
+        assessment, result.campaign_levels, [*((train.start, train.end) for train in read), *sought]
+    )
 
 
 def take_readings(assessment: RailAssessment, trains: list[Train]) -> None:
@@ -125,7 +127,7 @@ def account_for_entries(assessment: RailAssessment, result: RailResult) -> None:
         entry = train.entry
         if train.state == "invalid" and train.counted is not None:
             books.entries[entry.id] = f"{train.remark}; it takes the mean SEL of its period"
-        elif train.state == "valid" and result.watched is None:
+        elif train.state == "valid" and result.monitored is None:
             books.entries[entry.id] = "the campaign has no period yet"
         elif train.state == "valid":
             books.counted_entries.add(entry.id)

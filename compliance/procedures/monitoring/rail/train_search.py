@@ -34,19 +34,21 @@ def _untouched(entry: PassBy) -> bool:
 
 def find_trains(inspection: RailInspection, progress: Callable[[float], None] = lambda _: None) -> Values:
     """Search the whole record. Whatever was typed, changed or reviewed stays as it is."""
-    railway, survey = inspection.subject, CampaignLevels(inspection.histories, short_rows=True)
-    searched = spans.without(survey.covered, spans.joined(tone_spans(inspection)))
+    railway, campaign_levels = inspection.subject, CampaignLevels(inspection.histories, short_rows=True)
+    searched = spans.without(campaign_levels.covered, spans.joined(tone_spans(inspection)))
     threshold = railway.threshold
     if threshold is None:
-        threshold = passages.suggest_threshold(survey, searched, distance_of(inspection))
+        threshold = passages.suggest_threshold(campaign_levels, searched, distance_of(inspection))
     if threshold is None or not len(searched):
-        cause = f"{survey.refusals[0]}." if survey.refusals else "record or import them first."
+        cause = (
+            f"{campaign_levels.refusals[0]}." if campaign_levels.refusals else "record or import them first."
+        )
         raise BadInput(f"There are no levels to search: {cause}")
     shortest = units.seconds(railway.shortest) if railway.shortest else passages.SHORTEST
-    found = passages.find_passages(survey, searched, threshold, shortest, progress)
+    found = passages.find_passages(campaign_levels, searched, threshold, shortest, progress)
     if len(found) > _MOST_EVENTS:
         raise BadInput(f"{len(found)} sounds pass {threshold:g} dB. Raise the threshold.")
-    end = float(survey.covered[-1, 1])
+    end = float(campaign_levels.covered[-1, 1])
     if (
         found
         and inspection.now

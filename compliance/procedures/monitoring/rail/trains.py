@@ -15,12 +15,11 @@ from compliance.acoustics.history import History, Source, Span
 from compliance.judging.readings import duplicates
 from compliance.judging.readings.reading import Reading, Setting
 from compliance.parsing import units
-from compliance.procedures.monitoring.common import campaign_levels
 from compliance.procedures.monitoring.common.campaign import WEATHER_RULE
-from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
+from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels, equivalent
 from compliance.procedures.monitoring.common.matching import nearest_pairs
 from compliance.procedures.monitoring.common.monitored_time import MonitoredTime
-from compliance.procedures.monitoring.rail import passages
+from compliance.procedures.monitoring.rail import passages, twins
 from compliance.procedures.monitoring.rail.fields import (
     PassBy,
     RailInspection,
@@ -41,20 +40,24 @@ _OVERLOAD = re.compile(r"overload|clipp", re.IGNORECASE)
 _TOLERANCE = {"timetable": 180.0, "counter": CLOSE_MATCH}
 
 
-def rows_of(entry: PassBy, survey: CampaignLevels) -> History | None:
+def rows_of(entry: PassBy, campaign_levels: CampaignLevels) -> History | None:
     """The time profile: typed, or from the record."""
     if not entry.samples or entry.interval is None:
-        return survey.named(entry.history).rows([entry.span])
+        return campaign_levels.named(entry.history).rows([entry.span])
     step, levels = units.seconds(entry.interval), np.array(entry.samples, dtype=np.float64)
     starts = entry.start.timestamp() + step * np.arange(len(levels))
     rows = History.of(Source(origin="typed"), starts, step, leq=levels).having("leq")
     return rows if len(rows) else None
 
 
-def _passage(entry: PassBy, span: Span, survey: CampaignLevels) -> passages.Passage | None:
+def _passage(entry: PassBy, span: Span, campaign_levels: CampaignLevels) -> passages.Passage | None:
     if entry.samples:
-        return None if (rows := rows_of(entry, survey)) is None else passages.measure(rows)
-    return survey.named(entry.history).figures([span], passages.measure) if entry.level is None else None
+        return None if (rows := rows_of(entry, campaign_levels)) is None else passages.measure(rows)
+    return (
+        campaign_levels.named(entry.history).figures([span], passages.measure)
+        if entry.level is None
+        else None
+    )
 
 
 def listed_times(railway: Railway) -> list[float]:
@@ -86,6 +89,7 @@ def _duplicates(trains: list[Train]) -> None:
     for train, reading in zip(close, readings, strict=True):
         if reading.problems:
             train.set_aside("left out", "duplicate", reading.problems[0].reason)
+    twins.pair_up(ranked)
 
 
 def _match(railway: Railway, trains: list[Train]) -> list[int]:
@@ -161,62 +165,62 @@ def _strays(railway: Railway, trains: list[Train]) -> None:
                 train.set_aside("stray", "rejected", "the axle counter saw no train")
 
 
-def _leave_out(trains: list[Train], watched: MonitoredTime, began: Sequence[float]) -> None:
+def _leave_out(trains: list[Train], monitored: MonitoredTime, began: Sequence[float]) -> None:
     """A train in time that does not count goes with that time. One that runs into it is invalid."""
     edges = np.array([(train.start, train.end) for train in trains]).reshape(-1, 2)
     instants = edges[:, 0] == edges[:, 1]
     edges[:, 0] = began
     edges[:, 1] = np.where(instants, edges[:, 0], edges.max(axis=1))
     stated = [train.start for train in trains]
-    for index in np.flatnonzero(~spans.holds(spans.joined([watched.period]), stated)):
+    for index in np.flatnonzero(~spans.holds(spans.joined([monitored.period]), stated)):
         trains[index].set_aside("left out", "rejected", "outside the campaign")
-    for loss in watched.losses:
+    for loss in monitored.losses:
         citation = WEATHER_RULE.citation if loss.code == "weather" else ""
         inside = spans.holds(loss.spans, edges[:, 0])
         if loss.code == "gap":
             # The rest of a train that began in a gap was heard in time that counts.
-            inside &= np.diff(spans.seconds_before(watched.valid, edges))[:, 0] <= 0.01
+            inside &= np.diff(spans.seconds_before(monitored.valid, edges))[:, 0] <= 0.01
         for index in np.flatnonzero(inside):
             trains[index].set_aside("left out", loss.code, loss.reason, citation)
-    for loss in watched.losses:
+    for loss in monitored.losses:
         # A gap that begins or ends with the event has taken an unknown part of it.
         reach = edges + ((-0.5, 0.5) if loss.code == "gap" else 0)
         for index in np.flatnonzero(np.diff(spans.seconds_before(loss.spans, reach))[:, 0] > 0.01):
             trains[index].set_aside("invalid", loss.code, f"part of it is lost ({loss.reason})")
 
 
-def _overloaded(train: Train, survey: CampaignLevels) -> bool:
+def _overloaded(train: Train, campaign_levels: CampaignLevels) -> bool:
     """An SEL that was copied from the record shares its overload."""
     if train.passage or train.sel is None or train.end == train.start:
         return train.passage is not None and train.passage.overload
-    twin = survey.named(train.entry.history).figures([(train.start, train.end)], passages.measure)
+    twin = campaign_levels.named(train.entry.history).figures([(train.start, train.end)], passages.measure)
     return twin is not None and twin.overload and abs(twin.sel - train.sel) <= COPIED_DB
 
 
-def _recorded_sel(train: Train, survey: CampaignLevels) -> float | None:
+def _recorded_sel(train: Train, campaign_levels: CampaignLevels) -> float | None:
     """With nothing allowed for the rows that are lost."""
-    if train.entry.level is not None or (rows := rows_of(train.entry, survey)) is None:
+    if train.entry.level is not None or (rows := rows_of(train.entry, campaign_levels)) is None:
         return train.sel
-    return campaign_levels.equivalent(rows) + decibels(rows.measured)
+    return equivalent(rows) + decibels(rows.measured)
 
 
 def _validate(
-    train: Train, survey: CampaignLevels, quiet: spans.Spans, backgrounds: Sequence[PassBy]
+    train: Train, campaign_levels: CampaignLevels, quiet: spans.Spans, backgrounds: Sequence[PassBy]
 ) -> None:
     entry = train.entry
     train.residual = entry.residual
     if train.residual is None and train.passage and not entry.samples:
         sides = ((train.start - RESIDUAL_SECONDS, train.start), (train.end, train.end + RESIDUAL_SECONDS))
-        levels = [survey.figures(spans.within(quiet, *side), campaign_levels.equivalent) for side in sides]
+        levels = [campaign_levels.figures(spans.within(quiet, *side), equivalent) for side in sides]
         train.residual = max((level for level in levels if level is not None), default=None)
     if train.residual is None and backgrounds:
         nearest = min(backgrounds, key=lambda logged: abs(logged.start - entry.start))
         train.residual, train.background = nearest.level, nearest.id
-    overload = _overloaded(train, survey)
+    overload = _overloaded(train, campaign_levels)
     # A train that was rejected for its overload is no better known than one that the log flags.
     train.overloaded = bool(_OVERLOAD.search(entry.invalid)) if entry.invalid else overload
     if not entry.invalid and (overload or (train.problem and train.problem.code == "gap")):
-        train.at_least = _recorded_sel(train, survey)
+        train.at_least = _recorded_sel(train, campaign_levels)
     if entry.invalid:
         train.set_aside("invalid", "rejected", entry.invalid)
     elif train.sel is None:
@@ -231,16 +235,16 @@ def _validate(
 
 def read_trains(
     inspection: RailInspection,
-    survey: CampaignLevels,
-    watched: MonitoredTime | None,
+    campaign_levels: CampaignLevels,
+    monitored: MonitoredTime | None,
     began: Sequence[float] = (),
 ) -> tuple[list[Train], list[int]]:
     """Every event in time order, and the places of the listed trains that nothing matches.
 
-    `began` are the events' starts, with ties settled as `watching.moments` does.
+    `began` are the events' starts, with ties settled as `calibrated_time.moments` does.
     """
     trains = [
-        Train(entry, *span, _passage(entry, span, survey))
+        Train(entry, *span, _passage(entry, span, campaign_levels))
         for entry in inspection.entries("event")
         for span in [entry.span]
     ]
@@ -252,18 +256,18 @@ def read_trains(
     unheard = _match(inspection.subject, trains)
     _strays(inspection.subject, trains)
     busy = spans.joined([(train.start, train.end) for train in trains])
-    if watched is not None:
-        _leave_out(trains, watched, began or [train.start for train in trains])
-        busy = spans.joined(busy, watched.lost("calibration-tone", "exclusion"))
+    if monitored is not None:
+        _leave_out(trains, monitored, began or [train.start for train in trains])
+        busy = spans.joined(busy, monitored.lost("calibration-tone", "exclusion"))
         for train, slot in zip(
-            trains, watched.calendar.slots(np.array([t.start for t in trains])).tolist(), strict=True
+            trains, monitored.calendar.slots(np.array([t.start for t in trains])).tolist(), strict=True
         ):
             train.slot = slot
     # Column by column, so that each search in it is quick.
-    quiet = np.asfortranarray(spans.without(survey.covered, busy))
+    quiet = np.asfortranarray(spans.without(campaign_levels.covered, busy))
     distance = inspection.site.mic_distance
     backgrounds = [b for b in inspection.entries("background") if b.level is not None and not b.invalid]
     for train in trains:
         _describe(train, units.metres(distance) if distance else None)
-        _validate(train, survey, quiet, backgrounds)
+        _validate(train, campaign_levels, quiet, backgrounds)
     return trains, unheard

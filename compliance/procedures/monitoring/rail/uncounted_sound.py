@@ -18,7 +18,7 @@ from compliance.procedures.monitoring.common.overlaps import in_half_hours
 from compliance.procedures.monitoring.common.receiver import receiver_of
 from compliance.procedures.monitoring.common.uncertain_sound import Contribution, UncertainSound
 from compliance.procedures.monitoring.common.wording import lasting
-from compliance.procedures.monitoring.rail import passages
+from compliance.procedures.monitoring.rail import passages, twins
 from compliance.procedures.monitoring.rail.train import Train
 from compliance.procedures.monitoring.rail.trains import RESIDUAL_DB
 
@@ -28,14 +28,14 @@ def _as_train(train: Train) -> Contribution:
     return train.start, math.inf if unbounded else float(energy(train.sel or 0)), 0, train.count
 
 
-def _monitored(trains: Sequence[Train], watched: MonitoredTime) -> list[Train]:
-    inside = spans.holds(watched.valid, [train.start for train in trains])
+def _monitored(trains: Sequence[Train], monitored: MonitoredTime) -> list[Train]:
+    inside = spans.holds(monitored.valid, [train.start for train in trains])
     return [train for train, counts in zip(trains, inside, strict=True) if counts]
 
 
-def _strays(trains: Sequence[Train], watched: MonitoredTime) -> list[UncertainSound]:
+def _strays(trains: Sequence[Train], monitored: MonitoredTime) -> list[UncertainSound]:
     taken = [t for t in trains if t.state == "stray" and not t.entry.stray and not t.entry.reviewed]
-    if not (taken := _monitored(taken, watched)):
+    if not (taken := _monitored(taken, monitored)):
         return []
     names = f"sound{'s' * (len(taken) > 1)} {listed([train.entry.id for train in taken], 4)}"
     what = f"Trackside took {names} for other noise, and nobody has reviewed that."
@@ -43,8 +43,8 @@ def _strays(trains: Sequence[Train], watched: MonitoredTime) -> list[UncertainSo
     return [UncertainSound(unknown, [*map(_as_train, taken)])]
 
 
-def _overlapping(trains: Sequence[Train], watched: MonitoredTime) -> list[UncertainSound]:
-    if not (partly := _monitored([train for train in trains if train.reaches_further], watched)):
+def _overlapping(trains: Sequence[Train], monitored: MonitoredTime) -> list[UncertainSound]:
+    if not (partly := _monitored([train for train in trains if train.reaches_further], monitored)):
         return []
     what = f"Event {listed([train.entry.id for train in partly])} overlaps another, and may hold more sound."
     unknown = Unknown("events-overlap", what, "Join the two, or move their ends apart.", step="event")
@@ -84,11 +84,14 @@ def searched(assessment: AnyAssessment) -> spans.Spans:
 
 
 def _unsearched(
-    assessment: AnyAssessment, survey: CampaignLevels, trains: Sequence[Train], watched: MonitoredTime
+    assessment: AnyAssessment,
+    campaign_levels: CampaignLevels,
+    trains: Sequence[Train],
+    monitored: MonitoredTime,
 ) -> list[UncertainSound]:
     """Time in which nobody looked for trains would pass for time without any."""
     sought = searched(assessment)
-    left = spans.without(spans.common(watched.valid, survey.covered), sought)
+    left = spans.without(spans.common(monitored.valid, campaign_levels.covered), sought)
     if (seconds := spans.seconds(left)) <= 1:
         return []
     what, remedy = f"{lasting(seconds)} of the record is not yet searched.", "Find the trains."
@@ -106,7 +109,7 @@ def _unsearched(
     unmarked = np.asfortranarray(spans.without(left, spans.joined(marked)))
     parts: list[Contribution] = []
     for start, end in in_half_hours(left):
-        if found := survey.figures(spans.within(unmarked, start, end), _standing_out):
+        if found := campaign_levels.figures(spans.within(unmarked, start, end), _standing_out):
             parts.append((start, found[0], 0, found[1]))
     return [UncertainSound(Unknown("not-searched", what, remedy, step="event"), parts)]
 
@@ -121,25 +124,29 @@ def overloaded(passed: Sequence[Train]) -> list[UncertainSound]:
 
 
 def proposed(
-    assessment: AnyAssessment, survey: CampaignLevels, watched: MonitoredTime
+    assessment: AnyAssessment, campaign_levels: CampaignLevels, monitored: MonitoredTime
 ) -> list[UncertainSound]:
     """An unanswered proposal may be a train that held its maximum throughout."""
-    sounds = [s for s in assessment.unanswered if spans.holds(watched.valid, [s.start.timestamp()])[0]]
+    sounds = [s for s in assessment.unanswered if spans.holds(monitored.valid, [s.start.timestamp()])[0]]
     parts: list[Contribution] = []
     for sound in sounds:
         start, end = sound.start.timestamp(), sound.end.timestamp()
-        passage = survey.figures([(start, end)], passages.measure)
+        passage = campaign_levels.figures([(start, end)], passages.measure)
         most = float(energy(sound.level)) * max(end - start, 1)
         parts.append((start, math.inf if passage and passage.overload else most, 0, 1))
     return [UncertainSound(assessment.unknown_sounds(sounds), parts)] if sounds else []
 
 
 def of_campaign(
-    assessment: AnyAssessment, survey: CampaignLevels, trains: Sequence[Train], watched: MonitoredTime
+    assessment: AnyAssessment,
+    campaign_levels: CampaignLevels,
+    trains: Sequence[Train],
+    monitored: MonitoredTime,
 ) -> list[UncertainSound]:
     return [
-        *_strays(trains, watched),
-        *_overlapping(trains, watched),
+        *_strays(trains, monitored),
+        *_overlapping(trains, monitored),
+        *twins.one_or_two(trains),
         *_typed_in_gaps(trains),
-        *_unsearched(assessment, survey, trains, watched),
+        *_unsearched(assessment, campaign_levels, trains, monitored),
     ]

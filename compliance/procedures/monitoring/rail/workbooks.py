@@ -79,7 +79,7 @@ def _results(book: Any, inspection: RailInspection, result: RailResult) -> None:
 
 
 def _summary(book: Any, inspection: RailInspection, result: RailResult) -> None:
-    assert result.indicators is not None and result.watched is not None
+    assert result.indicators is not None and result.monitored is not None
     pen = SheetWriter(book, "SUMMARY", (14, 11))
     pen.print_one_page_wide()
     counts = ("Trains, day", "Trains, evening", "Trains, night", "Invalid trains")
@@ -110,10 +110,10 @@ def _summary(book: Any, inspection: RailInspection, result: RailResult) -> None:
         titles = ("TEL 80 by type of train", "TEL 80, dB(A)", "% of trains")
         columns = {name: index for index, name in enumerate(shares, 1)}
         pen.sheet.insert_chart(18, 12, pen.chart("column", titles, (first, pen.at - 1), columns))
-    if result.watched.losses:
+    if result.monitored.losses:
         pen.line()
         pen.head("Left out from", "", "", "To", "", "", "Why", height=15)
-    for loss in result.watched.losses:
+    for loss in result.monitored.losses:
         for start, end in spans.pairs(loss.spans):
             first_moment, last_moment = (inspection.local(moment).isoformat() for moment in (start, end))
             pen.line(first_moment, None, None, last_moment, None, None, loss.reason)
@@ -151,7 +151,7 @@ def _basis(book: Any, inspection: RailInspection, result: RailResult, train: Tra
         pen.line(label, value)
     pen.line()
     first = pen.head("t (s)", "LAF (dB(A))", "Moving average of 5", "Its maximum − 10 dB", height=30)
-    rows = rows_of(train.entry, result.survey)
+    rows = rows_of(train.entry, result.campaign_levels)
     if rows is None or train.passage is None:
         return
     levels, line = passages.profile(rows), tenth(train.passage.ten_down)

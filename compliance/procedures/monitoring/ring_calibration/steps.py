@@ -21,18 +21,18 @@ _WHOLE = 0.99
 
 def _participant(stored: AnyInspection, evaluation: Evaluation) -> Participant:
     """Its levels as measured, and not normalised."""
-    watched, survey = evaluation.details.watched, evaluation.details.survey
+    monitored, campaign_levels = evaluation.details.monitored, evaluation.details.campaign_levels
     name = (
         " ".join(filter(None, (stored.meter.model, stored.meter.serial)))
         or stored.location
         or "Unnamed meter"
     )
-    starts = half_hour_edges(stored, watched.period)[:-1] if watched else []
+    starts = half_hour_edges(stored, monitored.period)[:-1] if monitored else []
     levels = []
     for start in starts:
-        parts = spans.within(spans.common(watched.valid, survey.covered), start, start + HALF_HOUR)
+        parts = spans.within(spans.common(monitored.valid, campaign_levels.covered), start, start + HALF_HOUR)
         whole = sum(last - first for first, last in parts) >= _WHOLE * HALF_HOUR
-        found = survey.figures(parts, levels_of) if whole else None
+        found = campaign_levels.figures(parts, levels_of) if whole else None
         levels.append(None if found is None or found.overload else rounded(found.leq, 2))
     if not any(levels):
         raise BadInput(f"{name} has no whole half hour of valid levels.")

@@ -7,8 +7,9 @@ from compliance.procedures.monitoring.common import sheets as campaign_sheets
 from compliance.procedures.monitoring.common import steps as shared
 from compliance.procedures.monitoring.road import sheets, workbook
 from compliance.procedures.monitoring.road.fields import Interval, Road
-from compliance.procedures.monitoring.road.rule import SETTING, evaluate
+from compliance.procedures.monitoring.road.rule import evaluate
 from compliance.procedures.monitoring.road.steps import HALF_HOURS, INTENSIVE, RESULTS, SITE, TRAFFIC
+from compliance.procedures.monitoring.road.typed_intervals import SETTING
 
 PROCEDURE = Procedure(
     id="monitoring.road",

@@ -132,12 +132,12 @@ def _as_typed(entry: Interval, found: IntervalLevels, correction: float) -> Inte
 
 
 def half_hours(
-    inspection: RoadInspection, survey: CampaignLevels, watched: MonitoredTime, correction: float
+    inspection: RoadInspection, campaign_levels: CampaignLevels, monitored: MonitoredTime, correction: float
 ) -> list[HalfHour]:
     """Those with any levels. Bad weather sets a whole half hour aside; other losses only shorten it."""
-    bad_weather = [loss for loss in watched.losses if loss.code == "weather"]
-    heard = spans.joined(watched.valid, watched.lost("weather"))
-    road, edges = inspection.subject, half_hour_edges(inspection, watched.period)
+    bad_weather = [loss for loss in monitored.losses if loss.code == "weather"]
+    heard = spans.joined(monitored.valid, monitored.lost("weather"))
+    road, edges = inspection.subject, half_hour_edges(inspection, monitored.period)
     counter, weather, surface = (
         TrafficCounter(road.traffic),
         _WeatherByTime(inspection.weather),
@@ -154,10 +154,15 @@ def half_hours(
     found = []
     for start in edges[:-1]:
         end = start + HALF_HOUR
-        if (levels := survey.figures(spans.within(heard, start, end), levels_of)) is None:
+        if (levels := campaign_levels.figures(spans.within(heard, start, end), levels_of)) is None:
             continue
         entry = typed.get(start)
-        if entry is not None and abs(entry.typed_span[1] - start - levels.measured) < 1:
+        # Only an interval that gave all of the half hour's level stands for it.
+        if (
+            entry is not None
+            and abs(entry.typed_span[1] - start - levels.measured) < 1
+            and abs(at_microphone(entry, correction) - levels.leq) < 0.005
+        ):
             twin = record.figures([entry.typed_span], levels_of)
             copied = twin is not None and twin.overload and abs(twin.leq - levels.leq) <= _COPIED_DB
             levels = replace(_as_typed(entry, levels, correction), overload=copied)
@@ -172,7 +177,7 @@ def half_hours(
         found.append(
             HalfHour(
                 start,
-                datetime.fromtimestamp(start, watched.zone),
+                datetime.fromtimestamp(start, monitored.zone),
                 levels,
                 counter.during([(start, end)]),
                 weather.during(start),

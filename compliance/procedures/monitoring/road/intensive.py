@@ -11,7 +11,8 @@ from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Progress
 from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
 from compliance.procedures.monitoring.common.half_hour_levels import IntervalLevels, levels_of
-from compliance.procedures.monitoring.common.monitored_time import MISCALIBRATED, MonitoredTime
+from compliance.procedures.monitoring.common.lost_time import MISCALIBRATED
+from compliance.procedures.monitoring.common.monitored_time import MonitoredTime
 from compliance.procedures.monitoring.road.fields import (
     Intensive,
     Interval,
@@ -71,10 +72,10 @@ def _counts(period: Intensive) -> list[LaneCount]:
 
 
 def _fault(
-    found: IntensiveResult, levels: IntervalLevels | None, attended: spans.Spans, watched: MonitoredTime
+    found: IntensiveResult, levels: IntervalLevels | None, attended: spans.Spans, monitored: MonitoredTime
 ) -> str:
     typed = found.period.level is not None
-    for loss in watched.losses:
+    for loss in monitored.losses:
         if loss.code in ("weather", *MISCALIBRATED) and len(spans.common(attended, loss.spans)):
             return loss.reason
     if found.period.end is None:
@@ -91,7 +92,7 @@ def _fault(
 
 
 def assess(
-    assessment: Assessment[Road, Interval], survey: CampaignLevels, watched: MonitoredTime
+    assessment: Assessment[Road, Interval], campaign_levels: CampaignLevels, monitored: MonitoredTime
 ) -> tuple[list[IntensiveResult], float | None]:
     """Each period, and the K factor: the mean of measured less modelled over those that count."""
     inspection = assessment.inspection
@@ -101,10 +102,10 @@ def assess(
         lanes = lanes_of((count, 1) for count in _counts(period)) or counter.during(spans.pairs(attended))
         found = IntensiveResult(number, period, spans.seconds(attended), lanes)
         # Hour by hour, since a period that nobody stopped can last for days.
-        hourly = [levels_of(rows) for rows in survey.hours(spans.common(attended, watched.valid))]
+        hourly = [levels_of(rows) for rows in campaign_levels.hours(spans.common(attended, monitored.valid))]
         levels = _together(hourly) if hourly and period.level is None else None
         found.measured = levels.leq if levels else period.level
-        found.fault = _fault(found, levels, attended, watched)
+        found.fault = _fault(found, levels, attended, monitored)
         try:
             found.modelled = stl86(inspection, lanes, found.seconds) if found.seconds else None
         except BadInput as lack:

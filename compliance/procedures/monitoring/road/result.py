@@ -24,8 +24,8 @@ RoadAssessment = Assessment[Road, Interval]
 
 @dataclass
 class RoadResult:
-    survey: CampaignLevels
-    watched: MonitoredTime | None
+    campaign_levels: CampaignLevels
+    monitored: MonitoredTime | None
     correction: float
     halves: list[HalfHour] = field(default_factory=list)
     # The counts of each half hour of the campaign, whether or not it has levels.

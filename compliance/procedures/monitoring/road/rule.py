@@ -10,28 +10,26 @@ from dataclasses import replace
 import numpy as np
 
 from compliance.acoustics import spans
-from compliance.acoustics.decibels import decibels, energy, rounded
+from compliance.acoustics.decibels import energy
 from compliance.acoustics.indicators import Calendar
 from compliance.errors import BadInput
 from compliance.judging.assessment import Assessment, listed
 from compliance.judging.checks.site import Position, check_site
 from compliance.judging.evaluation import Evaluation, Severity
-from compliance.judging.readings.joining import SAME_DB
-from compliance.judging.readings.reading import Reading, Setting
 from compliance.judging.unknowns import Unknown
 from compliance.procedures.monitoring.common import campaign, half_hour_levels, national_rating
 from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
 from compliance.procedures.monitoring.common.half_hour_levels import HALF_HOUR
+from compliance.procedures.monitoring.common.lost_time import LostTime
 from compliance.procedures.monitoring.common.monitored_time import (
-    LostTime,
     MonitoredTime,
-    account_for,
     monitored_time,
 )
 from compliance.procedures.monitoring.common.overlaps import check_overlaps, in_half_hours
+from compliance.procedures.monitoring.common.time_account import account_for, report_time
 from compliance.procedures.monitoring.common.uncertain_sound import Contribution, UncertainSound, summed
 from compliance.procedures.monitoring.common.wording import stamp
-from compliance.procedures.monitoring.road import half_hours, intensive
+from compliance.procedures.monitoring.road import half_hours, intensive, typed_intervals
 from compliance.procedures.monitoring.road.fields import RoadInspection, normalization
 from compliance.procedures.monitoring.road.half_hours import HalfHour
 from compliance.procedures.monitoring.road.result import RoadAssessment, RoadResult
@@ -39,7 +37,6 @@ from compliance.procedures.monitoring.road.stl86 import stl86
 from compliance.procedures.monitoring.road.traffic import TrafficCounter as TrafficCounter
 from compliance.procedures.monitoring.road.traffic import whole_road
 
-SETTING = Setting("leq", "fast")
 # Levels are normalised, so the position is free within reason.
 HEIGHT, DISTANCE = (
     Position(0.5, 50, "4 m, or a height to normalise from"),
@@ -105,43 +102,9 @@ def _modelled(assessment: RoadAssessment, result: RoadResult, calendar: Calendar
         )
 
 
-def _typed_too_low(
-    assessment: RoadAssessment, result: RoadResult, watched: MonitoredTime
-) -> list[UncertainSound]:
-    """A typed level may not fall short of the log. Time that the log lacks is taken as silent in it."""
-    inspection, parts, names = assessment.inspection, list[Contribution](), []
-    typed = [e for e in half_hours.typed_entries(inspection) if assessment.readings[e.id].usable]
-    if not typed or not inspection.histories:
-        return []
-    record = CampaignLevels(inspection.histories)
-    counting = spans.common(
-        watched.valid, spans.joined([(h.start, h.start + HALF_HOUR) for h in result.valid])
-    )
-    for entry in typed:
-        power = float(energy(half_hours.at_microphone(entry, result.correction)))
-        stretches = in_half_hours(spans.joined(spans.within(counting, *entry.typed_span)))
-        stated = power * sum(end - start for start, end in stretches)
-        for log in record.witnesses(entry.history):
-            heard = [
-                (at[0], found) for at in stretches if (found := log.figures([at], half_hour_levels.levels_of))
-            ]
-            logged = sum(float(energy(each.leq)) * each.measured for _, each in heard)
-            if heard and rounded(decibels(logged / stated)) > SAME_DB:
-                for start, each in heard:
-                    more = max(float(energy(each.leq)) - power, 0) * each.measured
-                    parts.append((start, math.inf if each.overload else more, 0, 0))
-                names.append(entry.id)
-                break
-    if not names:
-        return []
-    what = f"The log shows more than was typed for event {listed(names, 4)}."
-    remedy = "Correct the level, or clear it so that the log is read."
-    unknown = Unknown("log-differs", what, remedy, step="record")
-    assessment.disclose(unknown)
-    return [UncertainSound(unknown, parts)]
-
-
-def _judge(assessment: RoadAssessment, result: RoadResult, watched: MonitoredTime) -> None:
+def _judge(
+    assessment: RoadAssessment, result: RoadResult, monitored: MonitoredTime, overlaps: list[UncertainSound]
+) -> None:
     """An overloaded half hour is a lower bound, and one that Trackside took for an outlier may be none."""
     less = result.correction
     overloaded = [half for half in result.halves if half.abnormal == half_hours.OVERLOADED]
@@ -163,15 +126,18 @@ def _judge(assessment: RoadAssessment, result: RoadResult, watched: MonitoredTim
         [_part(half, less) for half in outliers if half.levels.leq < (half.typical or 0)],
     )
     differing = [
-        *_typed_too_low(assessment, result, watched),
-        *_check_histories(assessment, result.survey, watched),
+        *overlaps,
+        *typed_intervals.too_low(assessment, result, monitored),
+        *_check_histories(assessment, result.campaign_levels, monitored),
     ]
-    doubts = [outlying, *differing, overload]
-    national_rating.judge(assessment, watched, lambda at: summed(parts, at), doubts, result.counted)
+    uncertain_sounds = [outlying, *differing, overload]
+    national_rating.judge(
+        assessment, monitored, lambda at: summed(parts, at), uncertain_sounds, result.counted
+    )
 
 
-def _account_for(assessment: RoadAssessment, result: RoadResult, watched: MonitoredTime) -> None:
-    names = {loss.reason: loss.name for loss in watched.losses} | {reason: reason for reason in _FLAGS}
+def _account_for(assessment: RoadAssessment, result: RoadResult, monitored: MonitoredTime) -> None:
+    names = {loss.reason: loss.name for loss in monitored.losses} | {reason: reason for reason in _FLAGS}
     aside: dict[str, list[tuple[float, float]]] = {}
     for half in result.halves:
         if half.abnormal:
@@ -179,8 +145,8 @@ def _account_for(assessment: RoadAssessment, result: RoadResult, watched: Monito
     losses = [
         LostTime("", why, spans.joined(times), names.get(why, "rejected")) for why, times in aside.items()
     ]
-    account_for(assessment, watched, result.survey, losses)
-    counting = spans.without(watched.valid, spans.joined(*(loss.spans for loss in losses)))
+    account_for(assessment, monitored, result.campaign_levels, losses)
+    counting = spans.without(monitored.valid, spans.joined(*(loss.spans for loss in losses)))
     for entry in assessment.inspection.entries("event"):
         span = entry.span if entry.level is None else entry.typed_span
         reading = assessment.readings.get(entry.id)
@@ -192,45 +158,24 @@ def _account_for(assessment: RoadAssessment, result: RoadResult, watched: Monito
         if spans.within(counting, *span):
             assessment.account_notes.counted_entries.add(entry.id)
             continue
-        reasons = (loss.reason for loss in (*watched.losses, *losses) if spans.within(loss.spans, *span))
+        reasons = (loss.reason for loss in (*monitored.losses, *losses) if spans.within(loss.spans, *span))
         otherwise = "outside the campaign" if span[1] > span[0] else "it has no level and no end"
         assessment.account_notes.entries[entry.id] = next(reasons, otherwise)
 
 
 def _check_histories(
-    assessment: RoadAssessment, survey: CampaignLevels, watched: MonitoredTime
+    assessment: RoadAssessment, campaign_levels: CampaignLevels, monitored: MonitoredTime
 ) -> list[UncertainSound]:
     """Histories must agree, except where a level is typed or the record names the one that holds."""
-    if not survey.overlaps:
+    if not campaign_levels.overlaps:
         return []
     settled = [spans.joined([entry.typed_span for entry in half_hours.typed_entries(assessment.inspection)])]
     for entry in assessment.inspection.entries("event"):
-        if entry.history in survey.held:
-            settled.append(spans.common(spans.joined([entry.span]), survey.held[entry.history]))
+        if entry.history in campaign_levels.held:
+            settled.append(spans.common(spans.joined([entry.span]), campaign_levels.held[entry.history]))
     return check_overlaps(
-        assessment, survey, in_half_hours(spans.without(watched.valid, spans.joined(*settled)))
+        assessment, campaign_levels, in_half_hours(spans.without(monitored.valid, spans.joined(*settled)))
     )
-
-
-def _read_typed(assessment: RoadAssessment, correction: float) -> None:
-    """An interval that was typed twice counts once, provided that the two agree."""
-    again, reach, cut = half_hours.repeats(assessment.inspection), -math.inf, []
-    for entry in half_hours.typed_entries(assessment.inspection):
-        reading = assessment.readings[entry.id] = Reading(entry, SETTING, *entry.typed_span, entry.level)
-        if entry.invalid:
-            reading.refuse("rejected", entry.invalid)
-        elif (first := again.get(entry.id)) is not None:
-            reading.refuse("duplicate", f"event {first.id} holds the same time")
-            mine, theirs = (half_hours.at_microphone(each, correction) for each in (entry, first))
-            if not first.invalid and rounded(abs(mine - theirs)) > SAME_DB:
-                message = f"Events {first.id} and {entry.id} give different levels for one time. Reject one."
-                assessment.find("events-overlap", "incomplete", message, step="record")
-        else:
-            cut += [entry.id] if entry.typed_span[0] < reach else []
-            reach = entry.typed_span[1]
-    if cut:
-        message = f"Event {listed(cut)} overlaps the one before it, and counts only from the end of that."
-        assessment.find("events-overlap", "warning", message, step="record")
 
 
 def _correction(assessment: RoadAssessment) -> float:
@@ -244,16 +189,19 @@ def _correction(assessment: RoadAssessment) -> float:
     return normalization(inspection) or 0.0
 
 
-def _analyze(assessment: RoadAssessment, result: RoadResult, watched: MonitoredTime) -> None:
-    inspection, calendar = assessment.inspection, watched.calendar
-    result.halves = half_hours.half_hours(inspection, result.survey, watched, result.correction)
+def _count_traffic(inspection: RoadInspection, result: RoadResult, monitored: MonitoredTime) -> None:
     counter, known = (
         TrafficCounter(inspection.subject.traffic),
         {half.start: half.lanes for half in result.halves},
     )
-    for start in half_hour_levels.half_hour_edges(inspection, watched.period)[:-1]:
+    for start in half_hour_levels.half_hour_edges(inspection, monitored.period)[:-1]:
         if lanes := known[start] if start in known else counter.during([(start, start + HALF_HOUR)]):
             result.traffic[start] = lanes
+
+
+def _indicators(
+    assessment: RoadAssessment, result: RoadResult, calendar: Calendar, uncertain_sounds: list[UncertainSound]
+) -> None:
     periods = Counter((calendar.slots(np.array([half.start for half in result.valid])) % 3).tolist())
     working = [
         [
@@ -263,28 +211,55 @@ def _analyze(assessment: RoadAssessment, result: RoadResult, watched: MonitoredT
         for index in range(3)
     ]
     sums = summed([_part(half) for half in result.valid], calendar.edges)
-    result.indicators = campaign.indicator_rows(assessment, calendar, sums, (), "iMonitraf RG5, 5.5", working)
+    result.indicators = campaign.indicator_rows(
+        assessment, calendar, sums, uncertain_sounds, "iMonitraf RG5, 5.5", working
+    )
     days = result.indicators.overall.whole.measured / campaign.DAY
     assessment.progress[0] = replace(assessment.progress[0], have=int(days * 10 + 0.01) / 10)
-    _judge(assessment, result, watched)
-    result.attended, k = intensive.assess(assessment, result.survey, watched)
-    if k is not None:
-        _modelled(assessment, result, calendar, k)
-    _report(assessment, result)
-    _account_for(assessment, result, watched)
+
+
+def _levels(assessment: RoadAssessment, correction: float) -> CampaignLevels:
+    """Typed levels go first, then the histories that an event names, then the others."""
+    inspection = assessment.inspection
+    named = {entry.history for entry in inspection.entries("event")}
+    histories = sorted(inspection.histories, key=lambda history: history.id not in named)
+    campaign_levels = CampaignLevels([*half_hours.typed_histories(inspection, correction), *histories])
+    campaign.disclose(assessment, campaign_levels)
+    typed_intervals.take_readings(assessment, correction)
+    return campaign_levels
 
 
 def evaluate(inspection: RoadInspection) -> Evaluation:
     assessment = Assessment(inspection, "interval")
+
+    # The measuring point (5.2) and the instruments (RG7).
+    correction = _correction(assessment)
     campaign.check_instruments(assessment)
     campaign.check_typed(assessment)
-    correction = _correction(assessment)
-    named = {entry.history for entry in inspection.entries("event")}
-    histories = sorted(inspection.histories, key=lambda history: history.id not in named)
-    survey = CampaignLevels([*half_hours.typed_histories(inspection, correction), *histories])
-    campaign.disclose(assessment, survey)
-    _read_typed(assessment, correction)
-    result = RoadResult(survey, monitored_time(assessment, survey.covered), correction)
-    if result.watched is not None:
-        _analyze(assessment, result, result.watched)
+
+    # The levels, and the time that counts (5.3, RG8).
+    campaign_levels = _levels(assessment, correction)
+    monitored = monitored_time(assessment, campaign_levels.covered)
+    result = RoadResult(campaign_levels, monitored, correction)
+    if monitored is None:
+        return assessment.conclude(result)
+    report_time(assessment, monitored)
+
+    # The half hours with their traffic (RG4), less the abnormal ones (5.9).
+    result.halves = half_hours.half_hours(inspection, campaign_levels, monitored, correction)
+    _count_traffic(inspection, result, monitored)
+
+    # The indicators (RG5, 5.5), and the national limits (1.3, 1.4).
+    overlaps = typed_intervals.overlapping(assessment, result, monitored)
+    _indicators(assessment, result, monitored.calendar, overlaps)
+    _judge(assessment, result, monitored, overlaps)
+
+    # The attended measurement, which fits the traffic model to the site (5.5).
+    result.attended, k = intensive.assess(assessment, campaign_levels, monitored)
+    if k is not None:
+        _modelled(assessment, result, monitored.calendar, k)
+
+    # What became of each half hour.
+    _report(assessment, result)
+    _account_for(assessment, result, monitored)
     return assessment.conclude(result)

@@ -23,7 +23,7 @@ LEVEL_NAMES = ("LAeq", "Lmax", "Lmin", *(f"L{percent}" for percent in PERCENTS))
 
 def daily_flows(result: RoadResult) -> list[list[tuple[Flow, Flow] | None]]:
     """Light and heavy vehicles by day, evening, night and all day, for each day and last for the campaign."""
-    edges = result.watched.calendar.edges.tolist() if result.watched else []
+    edges = result.monitored.calendar.edges.tolist() if result.monitored else []
     days = [
         [result.flows(edges[at + low], edges[at + high]) for low, high in ((0, 1), (1, 2), (2, 3), (0, 3))]
         for at in range(0, len(edges) - 1, 3)
@@ -43,7 +43,7 @@ def _unbroken(label: str, halves: Sequence[HalfHour], value: Callable[[HalfHour]
 
 
 def _profile(inspection: RoadInspection, result: RoadResult) -> list[Block]:
-    if result.watched is None or not result.halves:
+    if result.monitored is None or not result.halves:
         return []
     aside = [half for half in result.halves if half.abnormal]
     series = [
@@ -53,7 +53,7 @@ def _profile(inspection: RoadInspection, result: RoadResult) -> list[Block]:
             "Set aside", [h.start + HALF_HOUR / 2 for h in aside], [h.levels.leq for h in aside], "points"
         ),
     ]
-    return [shared.time_chart(inspection, result.watched, series, "Half hours, dB(A)")]
+    return [shared.time_chart(inspection, result.monitored, series, "Half hours, dB(A)")]
 
 
 def _typical(result: RoadResult) -> list[Block]:
@@ -113,7 +113,7 @@ def screening_panel(inspection: RoadInspection, evaluation: Evaluation) -> list[
 
 def traffic_panel(inspection: RoadInspection, evaluation: Evaluation) -> list[Block]:
     result: RoadResult | None = evaluation.details
-    if result is None or result.watched is None or not result.traffic:
+    if result is None or result.monitored is None or not result.traffic:
         lines = len(inspection.subject.traffic)
         return [
             Text(
@@ -126,7 +126,7 @@ def traffic_panel(inspection: RoadInspection, evaluation: Evaluation) -> list[Bl
         _unbroken(name, result.halves, lambda h, i=index: whole_road([h.lanes])[i].count if h.lanes else None)  # type: ignore[misc]
         for index, name in enumerate(("Light", "Heavy"))
     ]
-    return [shared.time_chart(inspection, result.watched, series, "Vehicles a half hour")]
+    return [shared.time_chart(inspection, result.monitored, series, "Vehicles a half hour")]
 
 
 def intensive_panel(inspection: RoadInspection, evaluation: Evaluation) -> list[Block]:

@@ -58,7 +58,7 @@ def _flow_cells(flows: tuple[Flow, Flow] | None) -> list[Cell]:
 
 
 def _basis(book: Any, inspection: RoadInspection, result: RoadResult) -> None:
-    assert result.watched is not None
+    assert result.monitored is not None
     pen = SheetWriter(book, "BASIS_DATA", (13, 11, 10))
     pen.title_line(
         f"Half hours from the time given, at 20 m and 4 m (as measured, {result.correction:+.2f} dB)."
@@ -82,7 +82,7 @@ def _basis(book: Any, inspection: RoadInspection, result: RoadResult) -> None:
         freeze=True,
     )
     halves = {half.start: half for half in result.halves}
-    for start in half_hour_edges(inspection, result.watched.period)[:-1]:
+    for start in half_hour_edges(inspection, result.monitored.period)[:-1]:
         local, half = inspection.local(start), halves.get(start)
         counts = [cell for lane in lanes for cell in _flow_cells(result.traffic.get(start, {}).get(lane))]
         if half is None:

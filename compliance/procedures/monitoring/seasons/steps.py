@@ -23,7 +23,7 @@ def take(inspection: AnyInspection, chosen: Sequence[tuple[AnyInspection, Evalua
         levels = {row.key.replace("-", "_"): row.value for row in evaluation.rows if not row.minor}
         taken.append(
             Season(
-                start=stored.local(evaluation.details.watched.period[0]).date(),
+                start=stored.local(evaluation.details.monitored.period[0]).date(),
                 days=rounded(found.overall.whole.measured / DAY),
                 place=stored.location,
                 mode="rail" if stored.procedure == CAMPAIGNS[0] else "road",

@@ -31,15 +31,17 @@ def test_sets_of_time_behave_as_sets_of_seconds(one, other):
 
 def test_where_files_overlap_the_first_holds_and_the_second_fills_its_gap():
     first = history([60] * 40 + [np.nan] * 20 + [60] * 40)
-    survey = CampaignLevels([first, history([70] * 100, start=T0 + 30, label="second")])
-    rows = survey.rows([(T0, T0 + 130)])
+    campaign_levels = CampaignLevels([first, history([70] * 100, start=T0 + 30, label="second")])
+    rows = campaign_levels.rows([(T0, T0 + 130)])
     assert rows.leq.tolist() == [60] * 40 + [70] * 20 + [60] * 40 + [70] * 30
-    assert [(h.id, spans.seconds(twice)) for h, twice in survey.overlaps] == [("second", 50)]
+    assert [(h.id, spans.seconds(twice)) for h, twice in campaign_levels.overlaps] == [("second", 50)]
 
 
 def test_rows_on_the_wrong_setting_are_a_gap():
-    survey = CampaignLevels([history([60] * 30, flags=[0] * 10 + [Flag.WRONG_SETTING] * 5 + [0] * 15)])
-    assert (survey.covered - T0).tolist() == [[0, 10], [15, 30]]
+    campaign_levels = CampaignLevels(
+        [history([60] * 30, flags=[0] * 10 + [Flag.WRONG_SETTING] * 5 + [0] * 15)]
+    )
+    assert (campaign_levels.covered - T0).tolist() == [[0, 10], [15, 30]]
 
 
 def test_remembered_figures_follow_a_growing_record_and_never_another_one():

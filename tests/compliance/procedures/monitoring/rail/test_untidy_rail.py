@@ -156,7 +156,7 @@ def test_a_failure_by_night_stands_although_the_day_is_void():
     log = trains(level=106.0)
     log[:3] = [train | {"invalid": "Aircraft"} for train in log[:3]]
     assert evaluate(typed(log)).verdict == "fail"
-    log = trains(level=106.0)
+    log = trains(level=101.0)
     log[18] |= {"invalid": "Aircraft"}
     assert evaluate(typed(log)).verdict == "invalid"
 
