@@ -12,8 +12,8 @@ from compliance.acoustics.history import History, Source
 class GrowingHistory:
     """One thread appends while others take snapshots. Neither costs more as the record grows."""
 
-    def __init__(self, id: str, source: Source) -> None:
-        self.id, self.source = id, source
+    def __init__(self, id: str, source: Source, instrument: str | None = None) -> None:
+        self.id, self.source, self.instrument = id, source, instrument
         self._arrays: dict[str, NDArray[Any]] = History.of(source, [], []).arrays()
         self._length = self._capacity = 0
         self._lock = threading.Lock()
@@ -43,4 +43,4 @@ class GrowingHistory:
         """The rows so far, without copying them."""
         with self._lock:
             views: dict[str, Any] = {name: array[: self._length] for name, array in self._arrays.items()}
-        return History(self.source, id=self.id, **views)
+        return History(self.source, id=self.id, instrument=self.instrument, **views)

@@ -66,7 +66,7 @@ class DemoWalk:
         self._propose(self._writer.history_id)
 
     def _propose(self, growing: str | None) -> None:
-        found = self._search.proposals(self._current(), growing)
+        found = self._search.proposals(self._current(), [growing] if growing else [])
         if found is not self._inspection.proposals:
             self._store.propose(self.id, found)
             self._inspection = self._inspection.model_copy(update={"proposals": found})

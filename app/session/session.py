@@ -211,13 +211,13 @@ class Session(QObject):
         if not self._closed and not self.live.recording and self._propose():
             self._refresh()
 
-    def _growing(self) -> str | None:
+    def _growing(self) -> list[str]:
         """The id of the history to which rows are still coming."""
         live, newest = self.live, self.live.latest
         if not live.recording or newest is None:
-            return None
+            return []
         silent = live.state.status == "lost" and self.now() - newest.span[1] > _LINK_SILENT
-        return None if silent else live.histories()[-1].id
+        return [] if silent else [live.histories()[-1].id]
 
     def _propose(self) -> bool:
         """Store the sounds in the levels that have arrived, and say whether there were any."""

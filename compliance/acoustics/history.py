@@ -82,6 +82,8 @@ class History:
     # Band Leq, a row for each row and a column for each of `source.bands`.
     bands: Levels | None = None
     id: str = field(default="", kw_only=True)
+    # The id of the further instrument that took it. None for the inspection's `meter`.
+    instrument: str | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(
@@ -102,6 +104,7 @@ class History:
             np.broadcast_to(np.asarray(duration, dtype=np.float32), starts.shape),
             np.broadcast_to(np.asarray(flags, dtype=np.uint8), starts.shape),
             id=id,
+            instrument=None,
             **{name: np.asarray(data, np.float32) for name, data in columns.items() if data is not None},
         )
 
@@ -118,7 +121,7 @@ class History:
                 continue
             shape = next(part.arrays()[name].shape[1:] for part in filled if name in part.arrays())
             arrays[name] = np.concatenate([part._array_or_missing(name, shape) for part in filled])
-        joined = cls(first.source, id=first.id, **arrays)
+        joined = cls(first.source, id=first.id, instrument=first.instrument, **arrays)
         if (np.diff(joined.start) < 0).any():
             return joined[np.argsort(joined.start, kind="stable")]
         return joined
@@ -150,6 +153,7 @@ class History:
         mine, theirs = self.arrays(), other.arrays()
         return self is other or (
             (self.id, self.source, mine.keys()) == (other.id, other.source, theirs.keys())
+            and self.instrument == other.instrument
             and all(np.array_equal(mine[name], theirs[name], equal_nan=True) for name in mine)
         )
 

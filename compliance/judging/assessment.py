@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -44,6 +45,30 @@ class Assessment(Generic[SubjectT, EntryT]):
         # The conditions that were never attempted.
         self.untested: list[str] = []
         self._unknowns = OpenUnknowns()
+        # Set on one instrument's part of an assessment: its name, and the ids of its entries.
+        self._whose: tuple[str, frozenset[str]] | None = None
+        self._parts: dict[str | None, Assessment[SubjectT, EntryT]] = {}
+
+    def of(self, instrument: str | None) -> Assessment[SubjectT, EntryT]:
+        """One instrument's part. What it finds goes to the whole, named, and holds back only its readings."""
+        if not self.inspection.instruments:
+            return self
+        if instrument not in self._parts:
+            part = self._parts[instrument] = copy.copy(self)
+            for name in ("tones", "exclusions", "_answers"):
+                vars(part).pop(name, None)
+            part.inspection, part._places = self.inspection.of(instrument), self._places
+            ids = frozenset(entry.id for entry in part.inspection.log)
+            part._whose = self.inspection.instrument_name(instrument), ids
+        return self._parts[instrument]
+
+    def in_use(self) -> dict[str | None, Assessment[SubjectT, EntryT]]:
+        """The part of each instrument that has readings. Before the first reading, that is all of them."""
+        inspection = self.inspection
+        if not inspection.instruments:
+            return {None: self}
+        used = {e.instrument for e in inspection.log if e.kind in ("event", "background") and not e.invalid}
+        return {id: self.of(id) for id in inspection.instrument_ids if id in used or not used}
 
     @cached_property
     def tones(self) -> list[Span]:
@@ -111,7 +136,10 @@ class Assessment(Generic[SubjectT, EntryT]):
         about: Grounds | None = None,
     ) -> None:
         """`about` narrows what the finding holds back. If it is empty, the finding only prevents a pass."""
-        self.findings.append(Finding(code, severity, message, citation, step, _names(about)))
+        names = _names(about)
+        if self._whose is not None:
+            message, names = f"{self._whose[0]}: {message}", self._whose[1] if names is None else names
+        self.findings.append(Finding(code, severity, message, citation, step, names))
 
     def need(
         self,
@@ -221,6 +249,8 @@ class Assessment(Generic[SubjectT, EntryT]):
 
     def disclose(self, unknown: Unknown) -> None:
         """Report an unknown that changes no verdict."""
+        if self._whose is not None:
+            unknown = replace(unknown, what=f"{self._whose[0]}: {unknown.what}")
         self._unknowns.note(unknown)
 
     def row(

@@ -29,9 +29,14 @@ def recorded(histories: Sequence[History], span: Span) -> bool:
     return reached > span[1] - JITTER
 
 
+def instrument_of(inspection: AnyInspection, sound: Proposal) -> str | None:
+    return next((h.instrument for h in inspection.histories if h.id == sound.history), None)
+
+
 def at_most(inspection: AnyInspection, sound: Proposal) -> float:
     """The highest level that a sound can have had: there is none if it overloaded the meter or met a gap."""
     start, end = sound.span
+    inspection = inspection.of(instrument_of(inspection, sound))
     holding = [h for h in inspection.histories if len(h) and h.span[0] < end and h.span[1] > start]
     overloaded = any(history.window(start, end).flagged(Flag.OVERLOAD) for history in holding)
     cut = bool(holding) and not recorded(inspection.histories, (start - 2 * JITTER, end + 2 * JITTER))
@@ -80,6 +85,10 @@ def answers(
     sounds = sorted(inspection.proposals, key=lambda sound: sound.span)
     found: dict[Proposal, Entry | None] = dict.fromkeys(sounds)
     if not sounds:
+        return found
+    if inspection.instruments:
+        for id in inspection.instrument_ids:
+            found |= answers(inspection.of(id), readings)
         return found
     spans = [sound.span for sound in sounds]
     starts, longest = [start for start, _ in spans], max(end - start for start, end in spans)

@@ -1,6 +1,6 @@
 """A level history as it stands in an inspection file: plain lists, with null for a missing value."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -15,6 +15,7 @@ class _Listed(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 
     id: str
+    instrument: str | None = None
     source: Source
     start: list[float]
     duration: list[float]
@@ -50,11 +51,14 @@ def _read(value: object) -> History:
             raise ValueError(f"{name} holds {array[np.abs(array) > 200][0]:g}, which is not a sound level")
     if "bands" in arrays:
         arrays["bands"] = arrays["bands"].reshape(len(starts), len(listed.source.bands))
-    return History.of(listed.source, starts, durations, flags, id=listed.id, **arrays)
+    rows = History.of(listed.source, starts, durations, flags, id=listed.id, **arrays)
+    return replace(rows, instrument=listed.instrument)
 
 
 def _write(history: History) -> dict[str, Any]:
     listed: dict[str, Any] = {"id": history.id, "source": asdict(history.source)}
+    if history.instrument is not None:
+        listed["instrument"] = history.instrument
     for name, array in history.arrays().items():
         if array.dtype == np.float32:
             # Through text, for the shortest decimal that reads back as the same 32-bit value.

@@ -87,6 +87,17 @@ class Attestation(Record):
     how: str | None = ask("How the site did not meet them")
 
 
+class Instrument(Record):
+    """A further meter in use at the same time. What it does not state of its own is the inspection's."""
+
+    id: Annotated[str, Field(min_length=1)]
+    meter: Meter = ask("Meter", default=Meter.model_construct())
+    calibrator: Calibrator | None = ask("Its own calibrator")
+    site: Site | None = ask("Its own position")
+    # What the wizard enters on each of its events, such as {"position": "B"} or {"side": "right"}.
+    at: dict[str, str | YesNo] = Field(default={})
+
+
 class Observation(Record):
     """The weather from `time` until the next observation."""
 
@@ -119,6 +130,8 @@ class Entry(Record):
     invalid: str | None = ask("Not valid because")
     # The history to read from, where there are several.
     history: str | None = None
+    # The id of the further instrument that it belongs to. None for the inspection's `meter`.
+    instrument: str | None = None
     # Still being measured: it has no end yet.
     running: YesNo = False
 
@@ -211,6 +224,7 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
     time_zone: ZoneName | None = ask("Time zone")
     meter: Meter = ask("Meter", default=Meter.model_construct())
     calibrator: Calibrator = ask("Calibrator", default=Calibrator.model_construct())
+    instruments: tuple[Instrument, ...] = ()
     clock_offset: Offset | None = ask(
         "Meter's clock is ahead by", "Negative if it is behind.", offers=("0 s",)
     )
@@ -238,6 +252,56 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
                 places = " and ".join(f"log[{i}].id" for i, entry in enumerate(self.log) if entry.id == name)
                 raise ValueError(f"{places} are the same, {name!r}")
         return self
+
+    @model_validator(mode="after")
+    def _known_instruments(self) -> Self:
+        ids = [instrument.id for instrument in self.instruments]
+        for place, id in enumerate(ids):
+            if id in ids[:place]:
+                raise ValueError(f"instruments[{place}].id: {id!r} is given twice")
+        for field in ("log", "histories"):
+            for place, item in enumerate(getattr(self, field)):
+                if item.instrument is not None and item.instrument not in ids:
+                    known = f"one of {', '.join(map(repr, ids))}" if ids else "listed under instruments"
+                    raise ValueError(f"{field}[{place}].instrument: {item.instrument!r} is not {known}")
+        return self
+
+    @property
+    def instrument_ids(self) -> list[str | None]:
+        """None for `meter`, and then each further instrument's id."""
+        return [None, *(instrument.id for instrument in self.instruments)]
+
+    def instrument(self, id: str | None) -> Instrument | None:
+        return next((instrument for instrument in self.instruments if instrument.id == id), None)
+
+    def instrument_name(self, id: str | None) -> str:
+        """As the window and the sheets call it: "Meter 1", "Meter 2"."""
+        return f"Meter {id}" if id is not None else "Main meter" if self.instrument("1") else "Meter 1"
+
+    def together(self, one: str | None, other: str | None) -> bool:
+        """Whether nothing is stated that puts two instruments in different places."""
+        stated = (self.instrument(one), self.instrument(other))
+        first, second = ((each.site, each.at) if each else (None, {}) for each in stated)
+        return first == second
+
+    def of(self, id: str | None) -> Self:
+        """The inspection as one instrument took it: its meter, calibrator, position, entries and levels."""
+        if not self.instruments:
+            return self
+        owners = {history.id: history.instrument for history in self.histories}
+        own: dict[str, Any] = {
+            "instruments": (),
+            "log": tuple(entry for entry in self.log if entry.instrument == id),
+            "histories": tuple(history for history in self.histories if history.instrument == id),
+            "proposals": tuple(sound for sound in self.proposals if owners.get(sound.history or "") == id),
+        }
+        if instrument := self.instrument(id):
+            site = {name: value for name, value in instrument.site or () if value is not None}
+            site["deviations"] = (*self.site.deviations, *site.get("deviations", ()))
+            own |= {"meter": instrument.meter, "site": self.site.model_copy(update=site)}
+            if instrument.calibrator and any(value is not None for _, value in instrument.calibrator):
+                own["calibrator"] = instrument.calibrator
+        return self.model_copy(update=own)
 
     def entries(self, kind: EntryKind) -> list[EntryT]:
         """The log's entries of one kind, in time order. Those with the same time keep the log's order."""

@@ -62,6 +62,7 @@ class _Record(BaseModel, strict=True):
 
 class _ListedHistory(BaseModel, strict=True, allow_inf_nan=False):
     id: str
+    instrument: str | None = None
     source: Source
     columns: list[Column | Literal["start", "duration", "flags", "bands"]]
     rows: Annotated[int, Field(ge=0)]

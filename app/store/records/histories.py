@@ -44,7 +44,7 @@ def read_history(read: parts.PartReader, number: int, listed: Mapping[str, Any])
         decoded, first = level_blocks.decode(read(name)), block * listed["block_rows"]
         for column, array in arrays.items():
             array[first : first + listed["block_rows"]] = decoded.get(column, np.nan)
-    return History(source, id=listed["id"], **arrays)
+    return History(source, id=listed["id"], instrument=listed.get("instrument"), **arrays)
 
 
 def read_histories(read: parts.PartReader) -> tuple[History, ...]:
@@ -73,6 +73,7 @@ def listing_of(history: History, taken: list[dict[str, Any]]) -> dict[str, Any]:
     free = next(f"H{number}" for number in count(len(taken) + 1) if f"H{number}" not in ids)
     return {
         "id": history.id if history.id and history.id not in ids else free,
+        **({} if history.instrument is None else {"instrument": history.instrument}),
         "source": asdict(history.source),
         "columns": list(history.arrays()),
         "rows": len(history),
@@ -125,9 +126,9 @@ def write_blocks(rows: Rows, id: str, history: History) -> tuple[int, dict[str, 
 class LevelWriter:
     """Takes rows from the recorder's thread, and commits them on a thread of its own."""
 
-    def __init__(self, rows: Rows, id: str, source: Source) -> None:
+    def __init__(self, rows: Rows, id: str, source: Source, instrument: str | None = None) -> None:
         self.id, self.source, self._rows = id, source, rows
-        self._tail = History.of(source, [], [])
+        self._tail = replace(History.of(source, [], []), instrument=instrument)
         self._number, listed = _reserve(rows, id, self._tail, block_rows=_LIVE_ROWS)
         self.history_id: str = listed["id"]
         self._full_blocks = 0

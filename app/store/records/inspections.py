@@ -272,10 +272,10 @@ class StoredInspections:
     def original(self, digest: str) -> Path | None:
         return originals.find(self.folder, digest)
 
-    def level_writer(self, id: str, source: Source) -> LevelWriter:
+    def level_writer(self, id: str, source: Source, instrument: str | None = None) -> LevelWriter:
         from app.store.records.histories import LevelWriter
 
-        writer = LevelWriter(self.rows, id, source)
+        writer = LevelWriter(self.rows, id, source, instrument)
         self._writers = [*(other for other in self._writers if not other.closed), writer]
         return writer
 

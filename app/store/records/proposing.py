@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left, insort
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -27,10 +27,10 @@ def _chains(histories: Sequence[History]) -> Iterator[list[History]]:
     for history in sorted(histories, key=lambda history: history.span):
         for chain in chains:
             last = chain[-1]
-            alike = (
-                last.arrays().keys() == history.arrays().keys()
-                and last.source.serial == history.source.serial
-            )
+            alike = last.arrays().keys() == history.arrays().keys() and (
+                last.source.serial,
+                last.instrument,
+            ) == (history.source.serial, history.instrument)
             if alike and abs(history.span[0] - last.span[1]) <= JITTER:
                 chain.append(history)
                 break
@@ -80,8 +80,12 @@ def _start(sound: Proposal) -> float:
     return sound.span[0]
 
 
-def _take(stored: _ProposalsByTime, sound: Proposal, chain: Sequence[History]) -> None:
-    known, ids = stored.over(sound.span), {history.id for history in chain}
+def _take(
+    stored: _ProposalsByTime, sound: Proposal, chain: Sequence[History], others: Collection[str]
+) -> None:
+    """`others` are the ids of other instruments' histories, whose sounds are their own."""
+    known = [old for old in stored.over(sound.span) if old.history not in others]
+    ids = {history.id for history in chain}
     across = any(sound.span[0] < later.span[0] < sound.span[1] for _, later in pairwise(chain))
     if across and all(old.history in ids for old in known):
         if [old.span for old in known] != [sound.span]:
@@ -107,36 +111,39 @@ class SoundSearch:
         self._watches = list(dict.fromkeys((s.onset, setting_of(procedure, s)) for s in steps))
         self._searched: dict[_Key, _SearchPosition] = {}
 
-    def _due(self, histories: Sequence[History], growing: str | None) -> Iterator[tuple[_Key, list[History]]]:
+    def _due(
+        self, histories: Sequence[History], growing: Collection[str]
+    ) -> Iterator[tuple[_Key, list[History]]]:
         """The chains that have rows, or an end, not yet searched."""
         for onset, setting in self._watches:
             suited = [history for history in histories if len(history) and not setting.refusal(history)]
-            live = [[history] for history in suited if history.id == growing]
-            for chain in (*_chains([history for history in suited if history.id != growing]), *live):
+            live = [[history] for history in suited if history.id in growing]
+            for chain in (*_chains([history for history in suited if history.id not in growing]), *live):
                 key = onset, tuple(history.id for history in chain)
                 done = self._searched.get(key, _SearchPosition())
-                if (done.rows, done.ended) != (sum(map(len, chain)), chain[0].id != growing):
+                if (done.rows, done.ended) != (sum(map(len, chain)), chain[0].id not in growing):
                     yield key, chain
 
-    def backlog(self, histories: Sequence[History], growing: str | None = None) -> int:
+    def backlog(self, histories: Sequence[History], growing: Collection[str] = ()) -> int:
         """How many rows wait to be searched."""
         due = self._due(histories, growing)
         return sum(
             sum(map(len, chain)) - self._searched.get(key, _SearchPosition()).rows for key, chain in due
         )
 
-    def proposals(self, inspection: AnyInspection, growing: str | None = None) -> tuple[Proposal, ...]:
-        """The inspection's proposals and any new ones. The history named `growing` has not ended."""
+    def proposals(self, inspection: AnyInspection, growing: Collection[str] = ()) -> tuple[Proposal, ...]:
+        """The inspection's proposals and any new ones. The histories in `growing` have not ended."""
         stored: _ProposalsByTime | None = None
         for key, chain in self._due(inspection.histories, growing):
-            rows, ended = History.join(chain), chain[0].id != growing
+            rows, ended = History.join(chain), chain[0].id not in growing
             sounds, after = find_sounds(
                 rows, key[0], self._searched.get(key, _SearchPosition()).after, finished=ended
             )
             self._searched[key] = _SearchPosition(len(rows), ended, after)
+            others = {h.id for h in inspection.histories if h.instrument != chain[0].instrument}
             for sound in sounds:
                 stored = stored or _ProposalsByTime(inspection.proposals)
-                _take(stored, _proposal(inspection, sound, chain), chain)
+                _take(stored, _proposal(inspection, sound, chain), chain, others)
         found = inspection.proposals if stored is None else tuple(stored.proposals)
         return inspection.proposals if found == inspection.proposals else found
 

@@ -19,8 +19,32 @@ def apart(one: Reading[Any], other: Reading[Any]) -> float:
 def find_backgrounds(
     assessment: AnyAssessment, readings: Sequence[Reading[Any]], backgrounds: Sequence[Reading[Any]]
 ) -> None:
-    """Give each reading its nearest backgrounds within 12 hours, once those have been through the checks."""
+    """Give each reading its nearest backgrounds within 12 hours, once those have been through the checks.
 
+    The rules ask for the background at the microphone's own location. Where an instrument has none on one
+    side, another's serves only if no other position is stated for it, and with a warning.
+    """
+    inspection = assessment.inspection
+    for id in inspection.instrument_ids:
+        own = [reading for reading in readings if reading.entry.instrument == id]
+        _find_nearest(assessment, own, [b for b in backgrounds if b.entry.instrument == id])
+        if not inspection.instruments:
+            return
+        beside = [other for other in inspection.instrument_ids if inspection.together(id, other)]
+        found = [reading.backgrounds for reading in own]
+        _find_nearest(assessment, own, [b for b in backgrounds if b.entry.instrument in beside])
+        for reading, its in zip(own, found, strict=True):
+            reading.backgrounds |= its
+        if lent := [r for r in own if any(b.entry.instrument != id for b in r.backgrounds.values())]:
+            message = (
+                f"{named(lent)}: the background is another meter's. It holds only if both stood together."
+            )
+            assessment.of(id).find("background-instrument", "warning", message, step="background")
+
+
+def _find_nearest(
+    assessment: AnyAssessment, readings: Sequence[Reading[Any]], backgrounds: Sequence[Reading[Any]]
+) -> None:
     def order(reading: Reading[Any]) -> tuple[float, int]:
         return reading.start, assessment.order(reading.entry)[1]
 

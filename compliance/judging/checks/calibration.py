@@ -94,6 +94,9 @@ def _with_level(inspection: AnyInspection, calibration: Entry) -> Entry:
 
 def calibrations(inspection: AnyInspection) -> list[Entry]:
     """The calibrations that count, in time order. An adjustment that was entered twice was made once."""
+    if inspection.instruments:
+        every = (done for id in inspection.instrument_ids for done in calibrations(inspection.of(id)))
+        return sorted(every, key=lambda calibration: calibration.start)
     found, adjustments = [], set()
     for entry in inspection.entries("calibration"):
         calibration = _with_level(inspection, entry)
@@ -143,6 +146,8 @@ def fault_after(
 
 
 def brackets(inspection: AnyInspection, rule: DriftRule) -> list[Bracket]:
+    if inspection.instruments:
+        return [each for id in inspection.instrument_ids for each in brackets(inspection.of(id), rule)]
     found, done = [], calibrations(inspection)
     for (earlier, later), reference in zip(pairwise(done), references(done, rule), strict=False):
         assert later.level is not None
@@ -241,6 +246,15 @@ def check_calibration(
     assessment: AnyAssessment, readings: Sequence[Reading[Any]], rule: DriftRule, period: Span | None = None
 ) -> None:
     """Correct `readings` for drift, or set them aside. A figure for a `period` falls with any part of it."""
+    if assessment.inspection.instruments:
+        in_use = assessment.in_use()
+        for id in assessment.inspection.instrument_ids:
+            if id in in_use:
+                check_calibration(in_use[id], [r for r in readings if r.entry.instrument == id], rule, period)
+            else:
+                idle = (entry.id for entry in assessment.of(id).inspection.entries("calibration"))
+                assessment.account_notes.entries |= dict.fromkeys(idle, "its meter has no reading")
+        return
     done = check_calibrator(assessment, rule)
 
     def missing(message: str, step: str, about: list[Reading[Any]] | None = None) -> None:
@@ -317,6 +331,10 @@ def _correct(reading: Reading[Any], around: list[Bracket]) -> None:
 def check_hourly(assessment: AnyAssessment) -> None:
     """Warn of more than an hour between calibrations, and ahead of it while the inspection is open."""
     inspection = assessment.inspection
+    if inspection.instruments:
+        for part in assessment.in_use().values():
+            check_hourly(part)
+        return
     done = calibrations(inspection)
     for earlier, later in pairwise(done):
         if (apart := later.span[0] - earlier.span[1]) > HOUR:
@@ -339,6 +357,11 @@ def check_after_violations(
     if not violations:
         return
     inspection = assessment.inspection
+    if inspection.instruments:
+        for part in assessment.in_use().values():
+            others = {entry.name for entry in inspection.log} - {entry.name for entry in part.inspection.log}
+            check_after_violations(part, [each for each in violations if each[0] not in others], shows)
+        return
     done = [calibration.span for calibration in calibrations(inspection)]
     ends = list(accumulate((end for _, end in done), max))
     events = [event.span[0] for event in inspection.entries("event") if not event.invalid]

@@ -6,7 +6,7 @@ from typing import Any
 
 from compliance.acoustics.decibels import decibels
 from compliance.acoustics.history import Span
-from compliance.judging.assessment import AnyAssessment
+from compliance.judging.assessment import AnyAssessment, named
 from compliance.judging.readings.reading import Reading
 from compliance.parsing import units
 
@@ -35,10 +35,26 @@ def check_samples(assessment: AnyAssessment, readings: Sequence[Reading[Any]]) -
                 assessment.find("samples", "warning", message, step=entry.kind)
 
 
+def _check_excluded_elsewhere(
+    part: AnyAssessment, own: Sequence[Reading[Any]], every: Sequence[Span]
+) -> None:
+    """An exclusion is one instrument's, but the noise may have reached the others."""
+    spans = [(r, (r.start, max(r.end, r.start + 0.01))) for r in own if r.in_play]
+    if heard := [r for r, span in spans if covered(every, span) > covered(part.exclusions, span) + 1e-3]:
+        message = f"{named(heard)}: that time is excluded on another meter only. Did this one hear the noise?"
+        part.find("exclusion", "warning", message, step="event")
+
+
 def check_entries(assessment: AnyAssessment, readings: Sequence[Reading[Any]]) -> None:
     """For readings taken less the exclusions: what is left of them, and what could not be taken out."""
-    check_samples(assessment, readings)
     exclusions = assessment.exclusions
+    if assessment.inspection.instruments:
+        for id in assessment.inspection.instrument_ids:
+            own = [reading for reading in readings if reading.entry.instrument == id]
+            check_entries(assessment.of(id), own)
+            _check_excluded_elsewhere(assessment.of(id), own, exclusions)
+        return
+    check_samples(assessment, readings)
     for reading in readings:
         if not exclusions or not reading.in_play or reading.series is not None or reading.entry.running:
             continue

@@ -52,6 +52,14 @@ def _check_identity(assessment: AnyAssessment, citation: str) -> None:
 def check_meter(assessment: AnyAssessment, citation: str, lab_citation: str, years: int = 1) -> None:
     """The meter's type belongs in the record, and a laboratory should have checked it within `years`."""
     inspection = assessment.inspection
+    if inspection.instruments:
+        in_use = assessment.in_use()
+        for id in inspection.instrument_ids:
+            if id in in_use:
+                check_meter(in_use[id], citation, lab_citation, years)
+            else:
+                assessment.of(id).find("instrument-idle", "warning", "It has no reading.", step="event")
+        return
     meter = inspection.meter
     if doubt := type_in_doubt(inspection, citation):
         assessment.disclose(doubt)
@@ -71,6 +79,10 @@ def check_meter(assessment: AnyAssessment, citation: str, lab_citation: str, yea
 def check_setting(assessment: AnyAssessment, setting: Setting) -> None:
     """Say before the first reading that the meter or its log cannot give the metric, and why."""
     inspection = assessment.inspection
+    if inspection.instruments:
+        for id in inspection.instrument_ids:
+            check_setting(assessment.of(id), setting)
+        return
     refusals = [setting.refusal(history) for history in inspection.histories]
     if not setting.matches(inspection.meter):
         message = f"Set the meter to {setting}. Readings taken otherwise cannot be used."

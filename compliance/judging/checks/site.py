@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from compliance.judging.assessment import AnyAssessment
@@ -29,9 +30,31 @@ class Position:
 
 
 def check_site(
+    assessment: AnyAssessment,
+    citation: str,
+    height: Position | None,
+    distance: Position | None,
+    heights: Mapping[str | None, Position | None] | None = None,
+) -> None:
+    """None leaves a measure unasked. A site outside the rule voids the test; levels are still shown.
+
+    `heights` are for the instruments that stand for another position than the usual one.
+    """
+    site = assessment.inspection.site
+    for id, part in assessment.in_use().items():
+        _check_position(part, citation, (heights or {}).get(id, height), distance)
+    _check_deviations(assessment, citation, site.deviations)
+    for instrument in assessment.inspection.instruments:
+        if instrument.site and instrument.id in assessment.in_use():
+            _check_deviations(assessment.of(instrument.id), citation, instrument.site.deviations)
+    check_attestation(assessment, citation)
+    for breach in breaches(assessment.inspection.sketch, site.mic_distance):
+        assessment.find("sketch", "warning", breach.message, breach.citation, "sketch")
+
+
+def _check_position(
     assessment: AnyAssessment, citation: str, height: Position | None, distance: Position | None
 ) -> None:
-    """None leaves a measure unasked. A site outside the rule voids the test; levels are still shown."""
     site = assessment.inspection.site
     for name, length, position in (
         ("height", site.mic_height, height),
@@ -44,11 +67,11 @@ def check_site(
         if length is not None and not position.holds(length):
             message = f"The microphone {name} is {length}; the rule asks for {position.words}."
             assessment.find("site", "invalid", message, citation, "site")
-    for deviation in filter(str.strip, site.deviations):
+
+
+def _check_deviations(assessment: AnyAssessment, citation: str, deviations: tuple[str, ...]) -> None:
+    for deviation in filter(str.strip, deviations):
         assessment.find("site", "invalid", f"The site deviates from the rule: {deviation}", citation, "site")
-    check_attestation(assessment, citation)
-    for breach in breaches(assessment.inspection.sketch, site.mic_distance):
-        assessment.find("sketch", "warning", breach.message, breach.citation, "sketch")
 
 
 def check_attestation(assessment: AnyAssessment, citation: str) -> None:

@@ -44,7 +44,7 @@ def _one_sound(first: Reading[Any], second: Reading[Any]) -> bool:
 
 
 def _are_one(first: Reading[Any], second: Reading[Any], stated: str) -> bool:
-    if first.entry.tested != second.entry.tested:
+    if first.entry.tested != second.entry.tested or first.entry.instrument != second.entry.instrument:
         return False
     shared = first.sources.keys() & second.sources.keys()
     if shared and first.recorded is not None and second.recorded is not None:
@@ -105,3 +105,28 @@ def set_aside(readings: Sequence[Reading[Any]], stated: str = "level", lasting: 
                 if goes is reading:
                     break
         kept.append(reading)
+
+
+def heard_together(one: Reading[Any], other: Reading[Any]) -> bool:
+    """Whether two instruments' readings are of one sound."""
+    if one.entry.instrument == other.entry.instrument:
+        return False
+    shared = min(one.end, other.end) - max(one.start, other.start)
+    return shared > _TOUCHING or abs(one.start - other.start) < 1.0 or abs(one.time - other.time) < 1.0
+
+
+def count_once(readings: Sequence[Reading[Any]]) -> None:
+    """Where a rule counts sounds, one that two instruments took at one place is still one.
+
+    The reading that counts is a usable one before a bound, and then the higher. Check both first.
+    """
+    if len({reading.entry.instrument for reading in readings}) < 2:
+        return
+    heard = [r for r in readings if r.in_play and r.raw is not None and r.entry.kind == "event"]
+    kept: list[Reading[Any]] = []
+    for reading in sorted(heard, key=lambda r: (not r.usable, -r.level, r.entry.instrument or "")):
+        place = reading.entry.place
+        if same := next((k for k in kept if k.entry.place == place and heard_together(k, reading)), None):
+            reading.refuse("same-sound", f"another meter took the same sound there, as event {same.entry.id}")
+        else:
+            kept.append(reading)

@@ -12,7 +12,7 @@ from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import JITTER, Flag, History, Source, Span, timeline
 from compliance.judging.readings import joining
 from compliance.judging.readings.reading import MARK_REACH, Reading, Setting
-from compliance.judging.readings.tones import SKIRT_DB
+from compliance.judging.readings.tones import SKIRT_DB, tone_spans
 from compliance.parsing import units
 from compliance.record.inspection import AnyInspection, Entry, EntryT
 
@@ -208,6 +208,14 @@ def take(
     An entry with a `level`, `samples` or the field `stated` is typed, and never takes its figure from a
     history. Any other that has only a start is read for `lasting` seconds, or around that mark for a maximum.
     """
+    if inspection.instruments:
+        taken = {}
+        for id in {entry.instrument for entry in entries}:
+            own, its = inspection.of(id), [entry for entry in entries if entry.instrument == id]
+            left_out = {entry.span for entry in own.entries("exclusion") if not entry.invalid}
+            holes = [span for span in excluded if span in left_out]
+            taken[id] = iter(take(own, its, setting, tone_spans(own), holes, stated, lasting))
+        return [next(taken[entry.instrument]) for entry in entries]
     readings = []
     calibrations = inspection.entries("calibration")
     logged = [span for calibration in calibrations if (span := calibration.span)[1] > span[0]]

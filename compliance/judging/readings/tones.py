@@ -154,6 +154,9 @@ def tone_spans(inspection: AnyInspection) -> list[Span]:
     calibrations = inspection.entries("calibration")
     if not inspection.histories:
         return [calibration.span for calibration in calibrations]
+    if inspection.instruments:
+        own = {id: iter(tone_spans(inspection.of(id))) for id in inspection.instrument_ids}
+        return [next(own[calibration.instrument]) for calibration in calibrations]
     windows = (entry.span for entry in inspection.log if entry.kind == "event" and not entry.invalid)
     events = sorted((start, end) for start, end in windows if 0 < end - start <= _REACH)
     found = []

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from compliance.acoustics.detection import Onset
 from compliance.guide.procedure import Procedure
+from compliance.judging.apart import each_alone
 from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import limit
@@ -47,7 +48,7 @@ PROCEDURE = Procedure(
         ),
         "retarder-squeals",
     ),
-    evaluate=evaluate,
+    evaluate=each_alone(evaluate),
     sheets=("evaluation", "measurement-log", "site-weather", "history", "checklist"),
     plot_limit=lambda _: RULE.limit,
 )

@@ -48,7 +48,7 @@ def test_a_sound_that_is_going_on_waits_until_its_log_has_ended():
         with_histories(impacts({59.8: 95.6}, 60, id="H1")),
         SoundSearch(procedures.find("fra.retarder")),
     )
-    assert search.proposals(recording, growing="H1") == ()
+    assert search.proposals(recording, growing=["H1"]) == ()
     assert [sound.level for sound in search.proposals(recording)] == [95.6]
 
 

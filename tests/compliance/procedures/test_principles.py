@@ -4,6 +4,7 @@ import copy
 import random
 from datetime import datetime
 from functools import cache
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -200,3 +201,29 @@ def test_losing_or_overloading_data_never_turns_a_failure_into_a_pass(name):
         if vary.events(document) and evaluated(document).verdict != "pass":
             for _ in range(3):
                 assert evaluated(vary.spoiled(document, draw)).verdict != "pass"
+
+
+def _typed_and_recorded(name):
+    documents = [document for document, _ in (next(drawn(name)), *islice(with_history(name), 1))]
+    return documents[-1:] if "histories" in documents[0] else documents
+
+
+MEASURING = [name for name in NAMES if procedures.find(_base(name)["procedure"]).setting]
+
+
+@pytest.mark.parametrize("name", MEASURING)
+def test_which_instrument_measured_and_a_second_beside_it_change_nothing(name):
+    for document in _typed_and_recorded(name):
+        verdict, figures = outcome(document)
+        assert outcome(vary.on_a_further_instrument(document)) == (verdict, figures)
+        twice = vary.with_a_second_meter(document)
+        both = evaluated(twice)
+        assert both.verdict == verdict
+        assert figures.items() <= {row.key: (row.value, row.verdict) for row in both.rows}.items()
+        assert [item.id for item in both.account.entries] == [entry["id"] for entry in twice["log"]]
+        assert len(both.account.histories) == len(twice["histories"])
+        assert both.provisional or not [item for item in both.account.left_out if item.reason == NO_RESULT]
+        if verdict in ("pass", "fail", "triggered", "measured"):
+            drifted = evaluated(vary.with_a_second_meter(document, drift=1.5))
+            assert drifted.verdict == verdict
+            assert figures.items() <= {row.key: (row.value, row.verdict) for row in drifted.rows}.items()

@@ -231,3 +231,34 @@ def spoiled(document, draw):
             kept &= ~(during & (starts < (start + end + 1) / 2 if how == "lose part" else True))
     changed = history | {name: column.tolist() for name, column in levels.items()} | {"flags": flags.tolist()}
     return document | {"histories": [_rows(changed, np.flatnonzero(kept))] if kept.any() else []}
+
+
+def on_a_further_instrument(document):
+    """Everything taken by an instrument other than `meter`, which lies idle and is of no known type."""
+    instrument = {"id": "B", "meter": document.get("meter", {})}
+    moved = {
+        name: [item | {"instrument": "B"} for item in document[name]]
+        for name in ("log", "histories")
+        if name in document
+    }
+    return document | moved | {"instruments": [instrument], "meter": {}}
+
+
+def with_a_second_meter(document, drift=0.0):
+    """A second meter beside the first, which hears the same. Each of its calibrations is `drift` higher."""
+    histories = [h | {"id": f"{h['id']} B", "instrument": "B"} for h in document.get("histories", ())]
+    log = [
+        entry
+        | {"id": f"{entry['id']} B", "instrument": "B"}
+        | {k: f"{entry[k]} B" for k in entry if k == "history"}
+        for entry in document["log"]
+    ]
+    calibrations = sorted((e for e in log if e["kind"] == "calibration" and "level" in e), key=span)
+    for place, calibration in enumerate(calibrations if drift else ()):
+        calibration["level"] = round(calibrations[0]["level"] + place * drift, 1)
+        calibration.pop("adjusted_to", None)
+    return document | {
+        "instruments": [{"id": "B", "meter": document.get("meter", {})}],
+        "log": [*document["log"], *log],
+        "histories": [*document.get("histories", ()), *histories],
+    }

@@ -111,13 +111,17 @@ def _check_record(assessment: Assessment[Cab, CabReading]) -> None:
         if not failed.cause:
             message = f"The record must give the suspected cause of failed test {place}."
             assessment.find("fact-missing", "warning", message, APPENDIX_H, "subject")
-    meter, calibrator = inspection.meter, inspection.calibrator
+    kit = [
+        value
+        for part in assessment.in_use().values()
+        for each in (part.inspection.meter, part.inspection.calibrator)
+        for value in (each.model, each.type, each.serial, each.lab_calibration)
+    ]
     for step, what, values in (
         ("subject", "the locomotive's make, model, serial number and build date",
          (subject.make, subject.model, subject.serial, subject.built)),
         ("kit", "the testers, and each instrument's model, type, serial number and laboratory check",
-         (inspection.inspectors, meter.model, meter.serial, meter.lab_calibration,
-          calibrator.model, calibrator.type, calibrator.serial, calibrator.lab_calibration)),
+         (inspection.inspectors, *kit)),
     ):  # fmt: skip
         if not all(values):
             assessment.find("record", "warning", f"The record must give {what}.", APPENDIX_H, step)

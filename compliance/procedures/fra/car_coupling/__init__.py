@@ -1,6 +1,7 @@
 """Car coupling on receiving property: 40 CFR 201.15."""
 
 from compliance.guide.procedure import Procedure
+from compliance.judging.apart import each_alone
 from compliance.procedures.fra.car_coupling.rule import RULE, Coupling, evaluate
 from compliance.procedures.fra.car_coupling.steps import STEPS
 from compliance.procedures.fra.common.yard_sounds.fields import SETTING, Sound
@@ -11,7 +12,7 @@ PROCEDURE = Procedure(
     entry=Sound,
     setting=SETTING,
     steps=STEPS,
-    evaluate=evaluate,
+    evaluate=each_alone(evaluate),
     sheets=("evaluation", "measurement-log", "site-weather", "history", "checklist"),
     plot_limit=lambda _: RULE.limit,
 )

@@ -19,7 +19,7 @@ from compliance.record.inspection import AnyInspection, Entry
 def exclusions_in(inspection: AnyInspection, reading: Reading[Any]) -> list[Entry]:
     return [
         exclusion
-        for exclusion in inspection.entries("exclusion")
+        for exclusion in inspection.of(reading.entry.instrument).entries("exclusion")
         if not exclusion.invalid and exclusion.span[0] < reading.end and exclusion.span[1] > reading.start
     ]
 
@@ -40,6 +40,10 @@ def _unlogged_tone(rows: History, level: float) -> float | None:
 def check_records(assessment: AnyAssessment, records: Sequence[Reading[Any]], citation: str) -> None:
     """Disclose tones that nobody logged, time that went unrecorded, and exclusions that give no reason."""
     inspection = assessment.inspection
+    if inspection.instruments:
+        for id in inspection.instrument_ids:
+            check_records(assessment.of(id), [r for r in records if r.entry.instrument == id], citation)
+        return
     check_samples(assessment, records)
     tones = [calibration.level for calibration in calibrations(inspection)]
     for record in records:

@@ -74,7 +74,7 @@ def _dose_rows(assessment: ExposureAssessment, day: WorkDay, key: str) -> float 
 
 
 def _ceiling_rows(assessment: ExposureAssessment, day: WorkDay, key: str) -> None:
-    parts = day.parts
+    parts = [*day.parts, *day.observed]
     over = [part.seconds_over or 0.0 for part in parts if part.seconds_over is not None or part.perhaps_over]
     highest = [part.highest for part in parts if part.highest is not None]
     of_time, of_level = unknown_ceiling(assessment, day)
@@ -149,10 +149,11 @@ def _protection(assessment: ExposureAssessment, average: float, *, finished: boo
 
 def _rank(day: WorkDay) -> tuple[bool, float]:
     """For ranking days: whether one breaks a limit, and its dose."""
+    parts = [*day.parts, *day.observed]
     figures = {
         "twa": dose.twa(day.dose) or 0.0,
-        "seconds-over-115": sum(part.seconds_over or 0 for part in day.parts),
-        "highest": max((part.highest or 0 for part in day.parts), default=0),
+        "seconds-over-115": sum(part.seconds_over or 0 for part in parts),
+        "highest": max((part.highest or 0 for part in parts), default=0),
     }
     breaks = any(not limit("employees", name).allows(rounded(figure)) for name, figure in figures.items())
     return breaks and all(stretch.in_play for stretch in day.stretches), day.dose

@@ -164,7 +164,7 @@ def _with_noted(found: StretchDose) -> StretchDose:
 
 def dose_of(assessment: ExposureAssessment, reading: Reading[Stretch]) -> StretchDose | None:
     """None while the stretch has no figure."""
-    entry = reading.entry
+    entry, assessment = reading.entry, assessment.of(reading.entry.instrument)
     if entry.stated_dose is not None and (entry.samples or entry.level is not None):
         counted = "its readings count" if entry.samples else "the dosimeter's figure counts"
         message = f"{entry.name} has both levels and a dosimeter's figure. Only {counted}."

@@ -78,7 +78,7 @@ def in_decibels(unknown: Unknown, percent: float) -> Unknown:
 
 def unknown_ceiling(assessment: ExposureAssessment, day: WorkDay) -> tuple[list[Unknown], list[Unknown]]:
     """How far the time above 115 dB(A), and the highest level, can lie from their figures."""
-    parts = day.parts
+    parts = [*day.parts, *day.observed]
     highest = [part.highest for part in parts if part.highest is not None]
     of_level = _unknown_levels(assessment, day)
     of_time = list(of_level)

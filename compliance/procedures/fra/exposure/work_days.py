@@ -10,7 +10,7 @@ from compliance.acoustics import dose, spans
 from compliance.judging.assessment import named
 from compliance.judging.readings.reading import Reading
 from compliance.parsing import units
-from compliance.procedures.fra.exposure import stretch_dose
+from compliance.procedures.fra.exposure import second_meter, stretch_dose
 from compliance.procedures.fra.exposure.fields import ExposureAssessment, Stretch
 from compliance.procedures.fra.exposure.stretch_dose import StretchDose
 
@@ -78,6 +78,8 @@ class WorkDay:
     length: float
     # What its findings begin with, where there are several days.
     name: str
+    # What a second meter heard meanwhile. It bears on the levels above 115 dB(A), and adds no dose.
+    observed: Sequence[StretchDose] = ()
 
     @property
     def dose(self) -> float:
@@ -91,7 +93,9 @@ class WorkDay:
 def work_days(assessment: ExposureAssessment, stretches: Sequence[Reading[Stretch]]) -> list[WorkDay]:
     inspection, stated = assessment.inspection, assessment.inspection.subject.shift
     usual = units.seconds(stated) if stated else dose.WORKDAY
-    grouped = _grouped_by_day([s for s in stretches if not s.entry.invalid and not s.has("duplicate")], usual)
+    taken = [s for s in stretches if not s.entry.invalid and not s.has("duplicate")]
+    worn, beside = second_meter.worn_and_beside(inspection, taken)
+    grouped = _grouped_by_day(worn, usual)
     days = []
     for group in grouped or [[]]:
         parts = [
@@ -104,7 +108,8 @@ def work_days(assessment: ExposureAssessment, stretches: Sequence[Reading[Stretc
             usual if stated else max(usual, spans.seconds(spans.joined([(s.start, s.end) for s in group])))
         )
         name = f"{inspection.local(group[0].start):%Y-%m-%d}: " if len(grouped) > 1 else ""
-        days.append(WorkDay(group, parts, length, name))
+        observed = second_meter.observed(assessment, beside, group, parts)
+        days.append(WorkDay(group, parts, length, name, observed))
         # The dose is one figure for the day, so it falls with any part that is void.
         if void := [s for s in group if not s.in_play]:
             lost = all(s.has("setting") for s in void) and len(void) < len(group)

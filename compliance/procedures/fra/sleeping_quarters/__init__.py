@@ -1,6 +1,7 @@
 """Sleeping quarters and camp cars: 49 CFR 228."""
 
 from compliance.guide.procedure import Procedure
+from compliance.judging.apart import each_alone
 from compliance.procedures.fra.sleeping_quarters.fields import SETTING, Quarters
 from compliance.procedures.fra.sleeping_quarters.rule import LIMIT, evaluate
 from compliance.procedures.fra.sleeping_quarters.sheets import hour_by_hour
@@ -11,7 +12,7 @@ PROCEDURE = Procedure(
     subject=Quarters,
     setting=SETTING,
     steps=STEPS,
-    evaluate=evaluate,
+    evaluate=each_alone(evaluate, in_turn=True),
     sheets=("evaluation", "exposure-log", hour_by_hour, "history", "checklist"),
     plot_limit=lambda _: LIMIT,
 )

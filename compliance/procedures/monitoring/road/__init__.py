@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from compliance.guide.procedure import Export, Procedure
+from compliance.judging.apart import each_alone
 from compliance.procedures.monitoring.common import sheets as campaign_sheets
 from compliance.procedures.monitoring.common import steps as shared
 from compliance.procedures.monitoring.road import sheets, workbook
@@ -39,7 +40,7 @@ PROCEDURE = Procedure(
         shared.REVIEW,
         shared.BACKUP,
     ),
-    evaluate=evaluate,
+    evaluate=each_alone(evaluate),
     sheets=(
         "evaluation",
         sheets.indicator_sheets,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from compliance.guide.procedure import Procedure
+from compliance.judging.apart import each_alone
 from compliance.procedures.monitoring.common import steps as shared
 from compliance.procedures.monitoring.surface.rule import (
     SETTING,
@@ -36,7 +37,7 @@ PROCEDURE = Procedure(
         replace(shared.REVIEW, task="Check the result and the sheets while you are still on site."),
         replace(shared.BACKUP, why="A laptop can be dropped or stolen on the way home."),
     ),
-    evaluate=evaluate,
+    evaluate=each_alone(evaluate),
     sheets=("evaluation", surface_sheet, "measurement-log", "site-weather", "checklist"),
     paper="a4",
 )

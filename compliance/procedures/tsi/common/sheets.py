@@ -50,7 +50,7 @@ def level_chart(
     """LAF(t) of one sample, with time counted from its start. None for a typed figure."""
     suited = [
         history
-        for history in inspection.histories
+        for history in inspection.of(sample.entry.instrument).histories
         if sample.entry.history in (None, history.id) and not sample.setting.refusal(history)
     ]
     rows = (

@@ -59,7 +59,11 @@ def pass_by_level(unit: PassByUnit, run: Sample) -> float:
 
 def levels_between(inspection: AnyInspection, run: Run, start: float, end: float) -> History | None:
     """The levels about a run, in the column `level`."""
-    suited = [h for h in inspection.histories if run.history in (None, h.id) and not LEQ.refusal(h)]
+    suited = [
+        h
+        for h in inspection.of(run.instrument).histories
+        if run.history in (None, h.id) and not LEQ.refusal(h)
+    ]
     if not (parts := joining.windows(suited, LEQ, (start, end))):
         return None
     rows = joining.joined(joining.pieces(parts, (start, end)), LEQ)
@@ -237,7 +241,7 @@ def adjacent_level(assessment: Assessment[PassByUnit, Run], run: Sample) -> floa
     if entry.adjacent_level is not None or not entry.adjacent_start or not entry.adjacent_end:
         return entry.adjacent_level  # type: ignore[no-any-return]
     start, end = sorted((entry.adjacent_start, entry.adjacent_end))
-    window = Run(kind="event", start=start, end=end, history=entry.history)
+    window = Run(kind="event", start=start, end=end, history=entry.history, instrument=entry.instrument)
     (reading,) = take(assessment.inspection, [window], LEQ, assessment.tones)
     return reading.raw if reading.usable else None
 

@@ -26,7 +26,7 @@ from compliance.procedures.tsi.common.rule.series import (
     finished,
 )
 from compliance.procedures.tsi.common.rule.tables import possible_row, table_row
-from compliance.procedures.tsi.pass_by import passing_time
+from compliance.procedures.tsi.pass_by import heights, passing_time
 from compliance.procedures.tsi.pass_by import track as reference_track
 from compliance.procedures.tsi.pass_by.runs import PassByUnit, Run, Runs
 from compliance.record.inspection import AnyInspection
@@ -208,7 +208,7 @@ def _evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Assessment[PassByUnit, Run] = Assessment(inspection, "run")
     unit: PassByUnit = inspection.subject
     runs, clear = assessment.read("event", LEQ, assessment.exclusions), unit.cite("E.1.2", "6.2.2.3.2")
-    conditions.check_outdoors(assessment, "pass-by", runs, clear)
+    conditions.check_outdoors(assessment, "pass-by", runs, clear, heights.of_instruments(assessment, runs))
     conditions.check_load(
         assessment, unit.traction, unit.cite("E.3.2", "6.2.2.3.2"), "train", unit.adjacent == "none"
     )
@@ -253,4 +253,6 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     """With no top speed entered, it could be that of the fastest run, or any higher one."""
     fastest = max((units.kmh(run.speed) for run in inspection.log if run.speed), default=REFERENCE_SPEED)
     tops = [f"{kmh:.4g} km/h" for kmh in (fastest, fastest / 1.05, fastest * 1.5, 500)]
-    return results.whatever_the_facts(_evaluate, inspection, max_speed=("the top speed", tops))
+    return results.whatever_the_facts(
+        _evaluate, heights.with_upper_runs(inspection), max_speed=("the top speed", tops)
+    )

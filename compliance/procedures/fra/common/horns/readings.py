@@ -19,6 +19,7 @@ _STEADY_DB = 3.0
 
 def narrowed(assessment: HornAssessment, entry: Blast) -> Blast:
     """A mark, or a window longer than ten seconds, stands for the steady ten seconds that it holds."""
+    assessment = assessment.of(entry.instrument)
     inspection, (start, end) = assessment.inspection, entry.span
     if entry.level is not None or entry.samples or entry.running:
         return entry
@@ -54,7 +55,8 @@ def read_blasts(assessment: HornAssessment) -> list[Reading[Blast]]:
     # A typed LAeq,10s says its own length.
     timed = [blast for blast in blasts if blast.entry.end is not None or blast.entry.level is None]
     check_duration(assessment, timed, SECONDS, METHOD)
-    _check_apart(blasts)
+    for id in assessment.inspection.instrument_ids:
+        _check_apart([blast for blast in blasts if blast.entry.instrument == id])
     for blast in blasts:
         spread = soundings.spread_on_slow(blast.series) if blast.usable and blast.series else 0.0
         if spread > _STEADY_DB:

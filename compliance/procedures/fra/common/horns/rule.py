@@ -15,6 +15,7 @@ from compliance.judging.checks.site import Position, check_site
 from compliance.judging.checks.weather import WeatherRule, check_weather
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import limit
+from compliance.judging.readings.duplicates import count_once
 from compliance.judging.readings.reading import Reading
 from compliance.procedures.fra.common.horns import soundings
 from compliance.procedures.fra.common.horns.fields import METHOD, Blast, HornAssessment, HornRule
@@ -120,6 +121,7 @@ def assess(
     check_weather(assessment, [*blasts, *backgrounds], WEATHER_RULE)
     assessment.with_levels(blasts)
     _check_backgrounds(assessment, blasts, backgrounds)
+    count_once(blasts)
 
     # A proposed sound that was rejected is no attempt; a level that was typed and then rejected is.
     tested = {blast.entry.direction for blast in blasts if not blast.entry.invalid or blast.entry.level}

@@ -6,7 +6,7 @@ import math
 import statistics
 from collections.abc import Sequence
 
-from compliance.judging.proposals import at_most
+from compliance.judging.proposals import at_most, instrument_of
 from compliance.judging.readings.from_entries import take
 from compliance.judging.readings.reading import Reading
 from compliance.judging.unknowns import Unknown
@@ -32,8 +32,9 @@ def unanswered_soundings(assessment: HornAssessment) -> dict[Proposal, float]:
         if sound.span[1] - sound.span[0] < SECONDS:
             assessment.disclose(assessment.unknown_sounds([sound]))
             continue
+        whole = Blast(kind="event", start=sound.start, end=sound.end, history=sound.history)
         entry = narrowed(
-            assessment, Blast(kind="event", start=sound.start, end=sound.end, history=sound.history)
+            assessment, whole.model_copy(update={"instrument": instrument_of(inspection, sound)})
         )
         (reading,) = take(inspection, [entry], SETTING, assessment.tones)
         # One that is only a bound is left to prevent a pass.

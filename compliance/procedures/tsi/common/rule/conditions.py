@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from compliance.acoustics.decibels import decibels, rounded
 from compliance.judging.assessment import AnyAssessment, listed, named
@@ -15,6 +15,7 @@ from compliance.judging.checks.entries import check_entries
 from compliance.judging.checks.instruments import check_meter, check_setting, meter_types
 from compliance.judging.checks.site import Position, check_site
 from compliance.judging.checks.weather import WeatherRule, check_weather
+from compliance.judging.readings.duplicates import count_once
 from compliance.judging.readings.reading import Setting
 from compliance.parsing import units
 from compliance.procedures.tsi.common.rule.required_tests import check_duty
@@ -29,6 +30,7 @@ DRIFT = DriftRule(0.5, STANDARD, corrected_above=None, calibrator_class=1)
 WEATHER = WeatherRule(STANDARD, advised_temperature=None, advised_humidity=None, required=False)
 ADVISED_WIND = 5.0
 HEIGHT, DISTANCE = Position.nominal("1.2 m", within=0.2), Position.nominal("7.5 m", within=0.2)
+UPPER_HEIGHT = Position.nominal("3.5 m", within=0.2)
 BACKGROUND_SECONDS, BACKGROUND_MARGIN = 20.0, 10.0
 _NO_LOAD = re.compile(
     r"(none|nil|no (hauled )?load|unloaded|light (engine|locomotive)|0+( ?t\w*)?)\s*([.,;](\s.*)?)?", re.I
@@ -50,11 +52,13 @@ def check_basics(assessment: AnyAssessment, test: str, samples: Sequence[Sample]
     check_duty(assessment, test)
     check_meter(assessment, STANDARD, STANDARD, years=2)
     check_setting(assessment, MAXIMUM if test == "starting" else LEQ)
-    if meter_types(assessment.inspection) in ([2], [2, 1]):
-        message = "A type test calls for a class 1 meter, and this one is class 2."
-        assessment.find("meter-class", "warning", message, STANDARD, "kit")
+    for part in assessment.in_use().values():
+        if meter_types(part.inspection) in ([2], [2, 1]):
+            message = "A type test calls for a class 1 meter, and this one is class 2."
+            part.find("meter-class", "warning", message, STANDARD, "kit")
     check_entries(assessment, [sample for sample in samples if sample.entry.kind == "event"])
     check_calibration(assessment, samples, DRIFT)
+    count_once(samples)
 
 
 def check_load(
@@ -70,7 +74,13 @@ def check_load(
         assessment.find("load", "invalid", message, cite, step, about=())
 
 
-def check_outdoors(assessment: AnyAssessment, test: str, samples: Sequence[Sample], cite: str) -> None:
+def check_outdoors(
+    assessment: AnyAssessment,
+    test: str,
+    samples: Sequence[Sample],
+    cite: str,
+    heights: Mapping[str | None, Position | None] | None = None,
+) -> None:
     """All that the three outdoor tests share. Each sample is given its highest background."""
     backgrounds = assessment.read("background", LEQ)
     check_lasting(assessment, backgrounds, BACKGROUND_SECONDS, cite)
@@ -86,7 +96,7 @@ def check_outdoors(assessment: AnyAssessment, test: str, samples: Sequence[Sampl
                 problem.code, problem.reason, cite, below=decibels(BACKGROUND_SECONDS / short.measured)
             )
     check_basics(assessment, test, [*backgrounds, *samples])
-    check_site(assessment, assessment.inspection.subject.cite("4.2, G.2", "4.2"), HEIGHT, DISTANCE)
+    check_site(assessment, assessment.inspection.subject.cite("4.2, G.2", "4.2"), HEIGHT, DISTANCE, heights)
     check_weather(assessment, [*backgrounds, *samples], WEATHER)
     for seen in assessment.inspection.weather:
         windy = seen.wind and rounded(units.metres_per_second(seen.wind)) > ADVISED_WIND
@@ -118,6 +128,11 @@ def _find_backgrounds(
     elif lacking:
         message = f"{named(lacking)}: no background within 12 hours."
         assessment.find("background-missing", "incomplete", message, cite, "background", about=lacking)
+    heard_by = {background.entry.instrument for background in serving}
+    for id, part in assessment.in_use().items():
+        if heard_by and id not in heard_by and assessment.inspection.instruments:
+            message = "It has no background. The rule takes the highest over all microphone positions."
+            part.find("background-instrument", "warning", message, cite, "background")
     if distant:
         message = f"{named(distant)}: the nearest background is more than an hour away."
         assessment.find("background-interval", "warning", message, cite, "background")
