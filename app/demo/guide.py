@@ -23,7 +23,8 @@ _HINTS: dict[type[steps.Step], str] = {
     steps.Connection: "A simulated XL2 is connected and recording. Press Next.",
     steps.Calibration: "Press Capture: the demo fits the calibrator.",
     steps.Weather: "Example weather is filled in. Press Record the weather, then Next.",
-    steps.Review: "Check the result, then press Save PDF.",
+    steps.Review: "Check the result and the sheets, then press Next.",
+    steps.Signing: "Answer any question about the site, draw a signature, and press Sign and seal.",
     steps.Backup: "That was the whole inspection. Press Finish.",
 }
 _HOUR = 3600.0
@@ -91,7 +92,11 @@ class DemoGuide(QFrame):
     def _direct(self) -> None:
         session, clock, step = self._session, self._simulation.clock, self._wizard.step
         if session.signed:
-            self.hint.setText("Signed. Press Save PDF under Review.")
+            self.hint.setText(
+                _HINTS[steps.Backup]
+                if isinstance(step, steps.Backup)
+                else "Signed. Press Save PDF, then Next."
+            )
             return
         if clock.now() - self._ticked_at >= 2:
             # The session ticks by the real clock, which is too slow while this one hurries.

@@ -15,6 +15,7 @@ from app.session import carry_over
 from app.session import entries as measuring
 from app.session.live_levels import LiveLevels
 from app.session.preferences import Preferences
+from app.session.shown_verdict import ShownVerdict
 from app.store.records import proposing
 from app.system.jobs import Job
 from app.system.paths import documents_folder
@@ -46,12 +47,16 @@ _SETTING_UP = "Set-up, before any reading"
 class Session(QObject):
     # The inspection or its evaluation is new.
     changed = Signal()
+    # The inspection before and after a change that was stored.
+    saved = Signal(object, object)
     # Once a second, whichever page is showing.
     ticked = Signal()
     # Something already entered was changed without a reason. `explain` gives it.
     why_needed = Signal()
     # To the window: show a step, open a stored inspection, or start a `FollowUp`.
     step_wanted = Signal(str)
+    # A `Place`: a step, with the entry and field on it.
+    place_wanted = Signal(object)
     inspection_wanted = Signal(str)
     follow_up_wanted = Signal(object)
     # The last moment to enter anything.
@@ -79,6 +84,9 @@ class Session(QObject):
         # Set where the inspection is signed, and `evaluation`, which is today's reading, is not what was.
         self.difference: signed_result.Difference | None = None
         self._verdict, self._evaluated_at = "", 0.0
+        self._shown_verdict, self._revisions_known = ShownVerdict(), 0
+        # For its PDF.
+        self.paper: str = self.procedure.paper or self.preferences.paper
         self._cost = _SLOW * sum(map(len, self._stored)) / 2e6
         self._job: Job | None = None
         self._search = proposing.SoundSearch(self.procedure)
@@ -182,13 +190,16 @@ class Session(QObject):
 
     def _refuse_if_signed(self) -> None:
         if self.signed:
-            raise BadInput("This inspection is signed. To change it, make an amendment under Review.")
+            raise BadInput("This inspection is signed. To change it, make an amendment under Sign.")
 
     def _save(self, inspection: AnyInspection, why: str) -> None:
         self._refuse_if_signed()
         why = why or ("" if self.inspection.log else _SETTING_UP)
-        known = len(self.inspection.revisions)
+        before, known = self.inspection, len(self.inspection.revisions)
         self.inspection = self.store.save(self.id, inspection, self.who, why)
+        self._revisions_known = known
+        self._shown_verdict.saved(before, self.inspection, why)
+        self.saved.emit(before, self.inspection)
         self._refresh()
         if any(not revision.why for revision in self.inspection.revisions[known:]):
             self.why_needed.emit()
@@ -297,6 +308,11 @@ class Session(QObject):
             self._refresh()
             return
         self.difference = signed_result.difference(self.inspection.seal, evaluation)
+        if made := self._shown_verdict.evaluated(evaluation):
+            revisions = self.store.revise(self.id, made, self.who, self._revisions_known).revisions
+            self.inspection = self.inspection.model_copy(update={"revisions": revisions})
+            if not all(edit.why for edit in made):
+                self.why_needed.emit()
         if evaluation.verdict != self._verdict and not self.signed:
             self._verdict = evaluation.verdict
             self.store.set_verdict(self.id, evaluation.verdict)

@@ -18,10 +18,13 @@ from PySide6.QtWidgets import (
 from app.session.session import Session
 from app.wizard.details import InspectionForm
 from app.wizard.page import Page, page_for
+from app.wizard.pointing import point_at
 from app.wizard.result_panel import ResultPanel
 from app.wizard.step_list import StepList
 from app.wizard.top_bar import TopBar
-from compliance.guide.steps import Connection, Kit, Measuring, Step
+from app.wizard.undo_bar import UndoBar
+from compliance.guide.places import Place
+from compliance.guide.steps import Backup, Connection, Kit, Measuring, Signing, Step
 from widgets.controls import Button, Label, Message, column, panel, row, scrolled
 from widgets.reason_bar import ReasonBar
 
@@ -52,14 +55,19 @@ class Wizard(QWidget):
         self._modes, self._messages, self._stage = row(), column(), column()
         # Of typing left on another page, which is no fact until it is in the log.
         self.reminder = Message()
+        self.standing, self.undo = Message(), UndoBar(session)
+        self.undo.undone.connect(self.reason.dismiss)
+        self._version = session.store.summary(session.id).version
         header = row((self.steps.folded, 1), (self._task, 1), self._modes, self._help_button)
         middle = column(
             header,
             self._narrow_task,
             self._help,
+            self.standing,
             self.reminder,
             self._messages,
             (scrolled(self._stage), 1),
+            self.undo,
             self.reason,
             spacing=6,
             margin=8,
@@ -91,6 +99,7 @@ class Wizard(QWidget):
         session.changed.connect(self.refresh)
         session.ticked.connect(self._tick)
         session.step_wanted.connect(self.go_to)
+        session.place_wanted.connect(self.point_at)
         session.why_needed.connect(self._ask_why)
         self.step = session.procedure.steps[0]
         # A reading that was left running is tended, whichever step is shown.
@@ -155,6 +164,10 @@ class Wizard(QWidget):
         self.moved.emit()
         page.entered()
         self.refresh()
+
+    def point_at(self, place: Place) -> None:
+        self.go_to(place.step)
+        point_at(self.page, place)
 
     def _order_tabs(self) -> None:
         """A page is made late, which would put it last for the Tab key. It comes after Why?."""
@@ -223,7 +236,15 @@ class Wizard(QWidget):
         self.top.refresh()
         self.steps.refresh(steps, self.step)
         self._back.setEnabled(self.step is not steps[0])
-        self._next.setText("Finish" if self.step is steps[-1] else "Next")
+        unsigned = not self.session.signed
+        onward = "Finish" if self.step is steps[-1] else "Next"
+        self._next.setText("Sign later" if unsigned and isinstance(self.step, Signing) else onward)
+        standing = "This inspection is not signed yet." * isinstance(self.step, Backup)
+        if self._version > 1:
+            standing = f"This amendment, version {self._version}, is not signed yet."
+        self.standing.say(standing * unsigned, "warn")
+        if not unsigned:
+            self.undo.dismiss()
         self.page.refresh()
         self.result.refresh(self.step.id)
         left = [page.step.title for page in self.pages.values() if page.unsent and page is not self.page]

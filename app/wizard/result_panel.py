@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from app.session.session import Session
+from compliance.guide.places import place_of
 from compliance.judging.evaluation import VERDICT_WORDS, Finding
 from widgets.controls import Label, Tile, column, scrolled, set_role
 
@@ -51,7 +52,8 @@ class ResultPanel(QWidget):
         self.setLayout(column(scrolled(column(result, self._progress, self._list, self.account, None))))
 
     def _follow(self, place: int) -> None:
-        self._session.step_wanted.emit(self.findings[place].step or "review")
+        session = self._session
+        session.place_wanted.emit(place_of(session.procedure, session.inspection, self.findings[place]))
 
     def _show_rows(self) -> None:
         evaluation = self._session.evaluation

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 from app.session.session import Session
 from app.store.sealing.signing import check_ready
 from app.system.jobs import JobBar
+from app.wizard.statement import Statement
 from compliance.errors import BadInput
 from compliance.judging.evaluation import VERDICT_WORDS
 from widgets.controls import Button, Label, Message, column, panel, row
@@ -15,13 +16,12 @@ from widgets.signature_pad import SignaturePad
 
 
 class SignPanel(QWidget):
-    """It follows the session by itself. The name is filled in, so signing is a stroke and one tap."""
+    """The name is filled in, so signing is the statement, a stroke and one tap."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self.jobs = session, JobBar()
-        # By default the procedure's paper, or else the user's.
-        self.paper: str | None = None
+        self.statement = Statement(session)
         self.name, self.pad = line_edit("Your name"), SignaturePad()
         self._caution, self._seal, self._digest = Message(), Label(role="good"), Label(role="hint")
         self._clear = Button("Clear", lambda: self.pad.show_strokes([]))
@@ -38,15 +38,16 @@ class SignPanel(QWidget):
         self._differs = Message()
         self._amending = panel(column(self._digest, self._differs, beside, amending))
         pad = row((self.pad, 100), column(self._clear, None), None)
-        self.setLayout(column(self._seal, self._typing, pad, self._signing, self._amending, self.jobs))
+        self.setLayout(
+            column(self._seal, self.statement, self._typing, pad, self.jobs, self._signing, self._amending)
+        )
         self._offered, self._suggested = "", False
         self.pad.changed.connect(self.jobs.say)
-        session.changed.connect(self.refresh)
-        self.refresh()
 
     def refresh(self) -> None:
         inspection, evaluation = self._session.inspection, self._session.evaluation
         seal = inspection.seal
+        self.statement.refresh()
         for part in (self._typing, self._signing, self._clear):
             part.setVisible(seal is None)
         for part in (self._seal, self._amending):
@@ -79,6 +80,7 @@ class SignPanel(QWidget):
     def sign(self) -> None:
         session, name, strokes = self._session, self.name.text(), [list(s) for s in self.pad.strokes]
         try:
+            self.statement.check()
             check_ready(session.store, session.inspection, name, strokes)
         except BadInput as error:
             self.jobs.say(str(error))
@@ -91,7 +93,7 @@ class SignPanel(QWidget):
                 "The recording ended during a sound. Confirm or reject it, or sign again as it is.", "warn"
             )
             return
-        paper = self.paper or session.procedure.paper or session.preferences.paper
+        paper = session.paper
         self.jobs.run(
             "Sealing",
             lambda _: session.store.sign(session.id, name, strokes, paper),

@@ -9,16 +9,29 @@ from PySide6.QtWidgets import QFrame, QSizePolicy
 from app.session import entries
 from app.session.session import Session
 from compliance.guide.checklists import checklists
-from compliance.guide.steps import Calibration, Form, Measuring, Plan, Step, Weather
+from compliance.guide.steps import (
+    Calibration,
+    Connection,
+    Gather,
+    Kit,
+    Measuring,
+    Plan,
+    Review,
+    Search,
+    Signing,
+    Step,
+    Weather,
+)
 from compliance.record.editing import value_at
-from compliance.record.inspection import AnyInspection
+from compliance.record.fields import Record
 from widgets.controls import Button, Dropdown, column, scrolled, set_role
 
 _STATES = {"done": "✓", "needs attention": "⚠", "to do": "○"}
 
 
-def _has_content(inspection: AnyInspection, step: Step) -> bool:
-    """Whether anything was done on a step. One that was only passed over gets no tick."""
+def _has_content(session: Session, step: Step) -> bool:
+    """Whether anything was done on a step. One that was only passed over gets no check mark."""
+    inspection = session.inspection
     match step:
         case Measuring():
             return len(entries.own_entries(inspection, step)) > (step.id == "background-after")
@@ -28,9 +41,33 @@ def _has_content(inspection: AnyInspection, step: Step) -> bool:
             return bool(inspection.weather)
         case Plan():
             return inspection.sketch is not None
-        case Form() if paths := step.fields if step.done_by is None else step.done_by:
-            return any(value_at(inspection, path) not in (None, ()) for path in paths)
-    return True
+        case Kit():
+            return bool(inspection.inspectors) and bool(
+                inspection.meter.model or not session.procedure.setting
+            )
+        case Connection():
+            return bool(inspection.histories or inspection.log)
+        case Search():
+            return bool(inspection.entries("event"))
+        case Gather():
+            return _has_result(session)
+        case Review():
+            return not session.evaluation.provisional
+        case Signing():
+            return session.signed
+    if paths := step.fields if step.done_by is None else step.done_by:
+        return any(_answered(value_at(inspection, path)) for path in paths)
+    return step.panel is None or _has_result(session)
+
+
+def _has_result(session: Session) -> bool:
+    return any(row.value is not None for row in session.evaluation.rows)
+
+
+def _answered(value: object) -> bool:
+    if isinstance(value, Record):
+        return bool(value.model_dump(exclude_defaults=True))
+    return value not in (None, ())
 
 
 class StepList(QFrame):
@@ -58,6 +95,8 @@ class StepList(QFrame):
         inspection = self._session.inspection
         if place >= self._reached and not self._session.signed:
             return "to do"
+        if isinstance(step, Signing) and not self._session.signed:
+            return "needs attention"
         if any(
             f.step == step.id and f.severity in ("invalid", "incomplete")
             for f in self._session.evaluation.findings
@@ -66,7 +105,7 @@ class StepList(QFrame):
         ticked = all(
             item in inspection.checklist for key in step.checklists for item in checklists()[key].items
         )
-        return "done" if ticked and _has_content(inspection, step) else "to do"
+        return "done" if ticked and _has_content(self._session, step) else "to do"
 
     def refresh(self, steps: list[Step], current: Step) -> None:
         order = [step.id for step in self._session.procedure.steps]

@@ -11,7 +11,8 @@ from typing import Literal
 from compliance.catalog import Listing, catalog
 from compliance.content.blocks import Sheet
 from compliance.errors import BadInput
-from compliance.guide.steps import Measuring, Step, Values
+from compliance.guide.steps import Measuring, Review, Signing, Step, Values
+from compliance.guide.usual_steps import SIGNING
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import Limit
 from compliance.judging.readings.reading import Setting
@@ -62,6 +63,11 @@ class Procedure:
     exports: tuple[Export, ...] = ()
     # The paper that its rules ask for; otherwise the user's own.
     paper: Literal["letter", "a4"] | None = None
+
+    def __post_init__(self) -> None:
+        if not any(isinstance(step, Signing) for step in self.steps):
+            pairs = ((step, SIGNING) if isinstance(step, Review) else (step,) for step in self.steps)
+            object.__setattr__(self, "steps", tuple(step for pair in pairs for step in pair))
 
     @property
     def listing(self) -> Listing:

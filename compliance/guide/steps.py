@@ -73,6 +73,8 @@ class Step:
     actions: tuple[Action | TableImport, ...] = ()
     # Whether the procedure's follow-ups are offered here, as they are under Review.
     follow_ups: bool = False
+    # Done once one of these paths holds a value: by default its fields. With none, reading it is enough.
+    done_by: tuple[str, ...] | None = None
     # The step is left out while this says no.
     applies: Callable[[AnyInspection], bool] | None = None
 
@@ -80,9 +82,6 @@ class Step:
 @dataclass(frozen=True, kw_only=True)
 class Form(Step):
     """Checklists and fields, and nothing else."""
-
-    # Done once one of these paths holds a value: by default its fields. With none, reading it is enough.
-    done_by: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -206,7 +205,12 @@ class Gather(Step):
 
 @dataclass(frozen=True, kw_only=True)
 class Review(Step):
-    """The table with its working, the sheets as they will print, signing and printing."""
+    """The table with its working, the sheets as they will print, and printing."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signing(Step):
+    """What is still open, the statement about the site, and the signature. It follows every `Review`."""
 
 
 @dataclass(frozen=True, kw_only=True)

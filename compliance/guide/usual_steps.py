@@ -1,6 +1,6 @@
 """Steps that most procedures share. A procedure changes their words with `dataclasses.replace`."""
 
-from compliance.guide.steps import Backup, Calibration, Connection, Form, Kit, Review, Weather
+from compliance.guide.steps import Backup, Calibration, Connection, Form, Kit, Review, Signing, Weather
 
 PLANNING = Form(
     id="plan",
@@ -63,6 +63,14 @@ REVIEW = Review(
     task="Check the result and the sheets while you are still on site.",
     why="Whatever is missing can be put right now, and not at the office. Each row shows its working, "
     "from the reading to the limit.",
+    citation="FRA handbook 2.5",
+)
+SIGNING = Signing(
+    id="sign",
+    title="Sign",
+    task="Put right what you still can, then sign.",
+    why="No figure shows that the site was clear, so the signer states it. Signing seals the record, and "
+    "after that it changes only by amendment.",
     citation="FRA handbook 2.5",
 )
 # For a review that is not made on site.

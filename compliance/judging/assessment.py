@@ -134,12 +134,13 @@ class Assessment(Generic[SubjectT, EntryT]):
         step: str = "",
         *,
         about: Grounds | None = None,
+        path: str = "",
     ) -> None:
         """`about` narrows what the finding holds back. If it is empty, the finding only prevents a pass."""
         names = _names(about)
         if self._whose is not None:
             message, names = f"{self._whose[0]}: {message}", self._whose[1] if names is None else names
-        self.findings.append(Finding(code, severity, message, citation, step, names))
+        self.findings.append(Finding(code, severity, message, citation, step, names, path))
 
     def need(
         self,
@@ -150,10 +151,11 @@ class Assessment(Generic[SubjectT, EntryT]):
         code: str = "fact-missing",
         *,
         about: Grounds | None = None,
+        path: str = "",
     ) -> bool:
         """Whether a fact is known that could void the test. If not, the test is incomplete."""
         if value is None:
-            self.find(code, "incomplete", f"Enter {what}.", citation, step, about=about)
+            self.find(code, "incomplete", f"Enter {what}.", citation, step, about=about, path=path)
         return value is not None
 
     def need_usable(

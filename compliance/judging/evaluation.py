@@ -86,6 +86,8 @@ class Finding:
     # The entries or groups that it concerns; None for the whole inspection. An "invalid" or "incomplete"
     # finding always prevents a pass, but holds back only the failures that rest on these.
     about: frozenset[str] | None = None
+    # The field that mends it, as a dotted path; "log.speed" is a field of the entry that it names.
+    path: str = ""
 
     @property
     def blocking(self) -> bool:

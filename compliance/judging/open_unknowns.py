@@ -15,7 +15,7 @@ from compliance.record.inspection import Proposal
 def _finding(unknown: Unknown, severity: Severity, *sentences: str) -> Finding:
     """It can prevent a pass, and holds back no failure."""
     message = " ".join((unknown.what, *sentences))
-    return Finding(unknown.code, severity, message, unknown.citation, unknown.step, frozenset())
+    return Finding(unknown.code, severity, message, unknown.citation, unknown.step, frozenset(), unknown.path)
 
 
 class OpenUnknowns:

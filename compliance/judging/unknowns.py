@@ -38,6 +38,8 @@ class Unknown:
     limits: tuple[Limit | None, ...] = ()
     # Whether the inspector can still supply it. If so, it leaves the test incomplete; if not, invalid.
     suppliable: bool = True
+    # The field that would supply it.
+    path: str = ""
 
 
 def of_readings(

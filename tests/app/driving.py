@@ -287,8 +287,25 @@ class Inspector:
         self.tap("No", of="Rain, snow or hail")
         self.tap("Record the weather")
 
+    def sign(self):
+        """On the signing step: the statement where one is asked for, a stroke, and the button."""
+        panel, handle = self.page.signing, self.window.windowHandle()
+        self.until(lambda: not self.busy)
+        if panel.statement.isVisible() and panel.statement.met.value is None:
+            self.tap("It met them")
+        points = ((20, 60), (60, 15), (110, 65), (190, 30))
+        stroke = [self.reveal(panel.pad).mapTo(self.window, QPoint(*point)) for point in points]
+        self.taps += 1
+        QTest.mousePress(handle, LEFT, pos=stroke[0])
+        for point in stroke[1:]:
+            QTest.mouseMove(handle, point)
+        QTest.mouseRelease(handle, LEFT, pos=stroke[-1])
+        self.shot("signing")
+        self.tap("Sign and seal")
+        self.until(lambda: self.session.signed)
+
     def save_pdf(self):
-        """On the review step. Gives the PDF's text."""
+        """On the review step, or once signed on the signing step. Gives the PDF's text."""
         import pypdfium2
 
         before = set(self.session.documents.glob("*.pdf"))

@@ -177,6 +177,17 @@ class StoredInspections:
                 self._last_made[id] = range(len(old.revisions), len(new.revisions))
         return new
 
+    def revise(self, id: str, made: list[Edit], who: str, since: int) -> AnyInspection:
+        """Add revisions for what is stored already. `explain` then reaches all from number `since` on."""
+        from app.store.records import revisions
+
+        with self.rows.editing:
+            old = self._stored(id).inspection
+            new = revisions.revised(old, made, who, "")
+            self.rows.keep(self._change_to(id, new))
+            self._last_made[id] = range(min(since, len(old.revisions)), len(new.revisions))
+        return new
+
     def propose(self, id: str, proposals: tuple[Proposal, ...]) -> None:
         """Store the proposals as they stand. Finding a sound is no edit, so it makes no revision."""
         with self.rows.editing:

@@ -1,6 +1,7 @@
 """What changed between two states of an inspection, in the words that the annex prints.
 
 Adding to the record is no edit: a new reading, the end of a running one, or first filling in a field.
+Those become revisions only where they change a verdict that was already shown.
 """
 
 from __future__ import annotations
@@ -190,6 +191,45 @@ def edits(old: AnyInspection, new: AnyInspection, has_levels: bool) -> Iterator[
     made += [Edit(f"{entry.name} removed", _summary(entry)) for entry in before.values()]
     yield from _told("Log", made)
     yield from _attachment_edits(old.attachments, new.attachments)
+
+
+def _filled_in(old: Record, new: Record, prefix: str, skip: set[str]) -> Iterator[Edit]:
+    model = type(new)
+    for name, info in model.model_fields.items():
+        before, after = getattr(old, name), getattr(new, name)
+        if name in skip or before is after or after in _EMPTY or before == after:
+            continue
+        label = prefix + _label(model, name)
+        if isinstance(before, Record):
+            yield from _filled_in(before, after, "" if name in ("subject", "site") else f"{label}: ", set())
+        elif before in _EMPTY or before == info.default:
+            yield _value_edit(model, name, prefix, None, after)
+        elif isinstance(before, tuple) and isinstance(before[0], Record) and len(before) == len(after):
+            for place, pair in enumerate(zip(before, after, strict=True)):
+                yield from _filled_in(*pair, f"{_item_name(label, pair[0], place)}: ", set())
+        elif isinstance(before, tuple) and name != "weather" and _only_added(before, after):
+            yield _value_edit(model, name, prefix, None, tuple(one for one in after if one not in before))
+
+
+def first_entries(old: AnyInspection, new: AnyInspection) -> list[Edit]:
+    """The fields that were empty and are filled in, other than those that `edits` tells of."""
+    made = list(_filled_in(old, new, "", _APART if old.weather else _APART | {"weather"}))
+    before = {entry.id: entry for entry in old.log}
+    for entry in new.log:
+        was = before.get(entry.id)
+        if was is not None and was is not entry and not was.running:
+            made += _filled_in(was, entry, f"{entry.name}: ", {"invalid", "running"})
+    told = {revision.what for revision in new.revisions[len(old.revisions) :]}
+    return _told("First entries", [edit for edit in made if edit.what not in told])
+
+
+def additions(old: AnyInspection, new: AnyInspection) -> list[Edit]:
+    """The entries and weather observations that are new."""
+    known = {entry.id for entry in old.log}
+    entries = [entry for entry in new.log if entry.id not in known and entry.kind != "exclusion"]
+    made = [Edit(f"{entry.name} added", "", _summary(entry)) for entry in entries]
+    made += [Edit("Weather added", "", _summary(seen)) for seen in new.weather[len(old.weather) :]]
+    return _told("Log", made)
 
 
 def author(inspection: AnyInspection | None, who: str = "") -> str:

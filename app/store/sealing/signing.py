@@ -157,7 +157,7 @@ def amend(store: StoredInspections, id: str, who: str, why: str) -> str:
     change.put(new, listed | {parts.CONTENTS: parts.encode(list(listed)), parts.RECORD: parts.encode(record)})
     change.parts[new, parts.HISTORIES] = kept[parts.HISTORIES]
     store.rows.commit_each(new, ((name, part) for name, part in kept.items() if name.startswith("levels/")))
-    carried = {name: card[name] for name in ("started", "step", "verdict", "simulated")}
+    carried = {name: card[name] for name in ("started", "verdict", "simulated")} | {"step": "review"}
     carried |= contents.card_of(amended) | histories.totals(json.loads(kept[parts.HISTORIES].body))
     change.mark(new, version=version, amends=card["origin"], **carried)
     store.rows.commit(change.note(new, "amended", amended.revisions[-1].who, why, digest))

@@ -1,6 +1,6 @@
-"""The result with its working, the sheets as they will print, signing, saving and printing."""
+"""The result with its working, the sheets as they will print, saving and printing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,20 +14,19 @@ from app.store.records.proposing import searched
 from app.system.jobs import Job, Progress
 from app.wizard.details import StepDetails
 from app.wizard.page import StepPage
-from app.wizard.signing import SignPanel
+from app.wizard.report_source import as_filed, report_source
 from compliance.content.blocks import Heading, Text
 from compliance.errors import BadInput
 from compliance.guide.procedure import Export, FollowUp
 from compliance.guide.steps import Review
 from compliance.judging.signed_result import difference
-from compliance.record.inspection import AnyInspection
 from compliance.reports.saving import unused_path
 from compliance.reports.sheets import particulars, result
 from widgets.blocks_view import BlocksView
 from widgets.controls import Button, Choice, Label, clear, column, panel, row, scrolled
 from widgets.pdf_view import PdfView
 
-_RESULT, _SHEETS, _SIGN = range(3)
+_RESULT, _SHEETS = range(2)
 
 
 def _group(heading: str, buttons: Sequence[Button]) -> QWidget:
@@ -43,9 +42,9 @@ class ReviewPage(StepPage[Review]):
 
     def __init__(self, session: Session, step: Review) -> None:
         super().__init__(session, step)
-        self.table, self.sheets, self.signing = BlocksView(), PdfView(), SignPanel(session)
+        self.table, self.sheets = BlocksView(), PdfView()
         self.details = StepDetails(session, step)
-        self.bar = PdfBar(self._report, session.procedure.paper or session.preferences.paper)
+        self.bar = PdfBar(partial(report_source, session), session.paper)
         self.bar.paper.chosen.connect(self._choose_paper)
         self._offered: tuple[Sequence[FollowUp], str] | None = None
         self._buttons = column(spacing=4)
@@ -56,27 +55,24 @@ class ReviewPage(StepPage[Review]):
         self.differences = BlocksView()
         kept = Label("The signed sheets stand, and are what prints. An amendment can be signed beside them.")
         self._differs = panel(
-            column(self.differences, row((kept, 1), Button("Amend…", self._begin_amendment, "primary")))
+            column(
+                self.differences,
+                row((kept, 1), Button("Amend…", partial(session.step_wanted.emit, "sign"), "primary")),
+            )
         )
         results = scrolled(column(self._differs, self._buttons, self.table, self.details, None))
         results.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         results.setAccessibleName("The result and its working")
         self._views.addWidget(results)
         self._views.addWidget(self.sheets)
-        self._views.addWidget(scrolled(column(self.signing, None)))
         self.setLayout(column((self._views, 1), self.bar))
-        self.modes = self._mode = Choice("Show", {_RESULT: "Result", _SHEETS: "Sheets", _SIGN: "Sign"})
+        self.modes = self._mode = Choice("Show", {_RESULT: "Result", _SHEETS: "Sheets"})
         self._mode.select(_RESULT)
         self._mode.chosen.connect(self._show)
 
     def _show(self, view: int) -> None:
         self._views.setCurrentIndex(view)
         self.entered()
-
-    def _begin_amendment(self) -> None:
-        self._mode.select(_SIGN)
-        self._show(_SIGN)
-        self.signing.reason.setFocus()
 
     def entered(self) -> None:
         # Levels that came in meanwhile belong in the preview too.
@@ -87,10 +83,7 @@ class ReviewPage(StepPage[Review]):
         session, view = self.session, self._views.currentIndex()
         self.bar.paper.setVisible(not session.signed)
         self._differs.setVisible(session.difference is not None)
-        self.signing.paper = self.bar.paper.value
-        if view == _SIGN:
-            self.signing.refresh()
-        elif view == _SHEETS:
+        if view == _SHEETS:
             self._preview()
         elif not session.evaluating:
             changed = session.difference
@@ -116,27 +109,10 @@ class ReviewPage(StepPage[Review]):
                 self._buttons.addWidget(_group(heading, buttons))
 
     def _choose_paper(self, paper: str) -> None:
+        self.session.paper = paper
         if self.session.procedure.paper is None:
             replace(self.session.preferences, paper=paper).keep(self.session.store)
         self.refresh()
-
-    def _record(self) -> AnyInspection:
-        """As a file would hold it. Evaluating it is left to the job, as that can take seconds."""
-        return self.session.current().model_copy(update={"now": None})
-
-    def _report(self) -> tuple[str, Callable[[], bytes]]:
-        session, inspection, paper = self.session, self._record(), self.bar.paper.value
-
-        def make() -> bytes:
-            from compliance.reports.pdf import report_bytes
-
-            if inspection.seal and (signed := session.store.signed_report(session.id)):
-                return signed
-            # With the sound that is still going on, which is stored once it is over.
-            whole = searched(inspection)
-            return report_bytes(whole, session.procedure.evaluate(whole), paper, reprint=True)
-
-        return particulars.file_name(inspection), make
 
     def _preview(self) -> None:
         inspection = self.session.inspection
@@ -144,7 +120,7 @@ class ReviewPage(StepPage[Review]):
         state = (facts, len(inspection.histories), self.bar.paper.value)
         if state == self._previewed or self._job is not None:
             return
-        self._previewed, (_, make) = state, self._report()
+        self._previewed, (_, make) = state, report_source(self.session)
         self._job = Job(self, lambda _: make())
         self._job.succeeded.connect(self._show_preview)
         self._job.failed.connect(self._preview_failed)
@@ -160,7 +136,7 @@ class ReviewPage(StepPage[Review]):
         self.bar.jobs.say(trouble)
 
     def _export(self, export: Export) -> None:
-        inspection, evaluate = self._record(), self.session.procedure.evaluate
+        inspection, evaluate = as_filed(self.session), self.session.procedure.evaluate
         # A folder of its own, so that nothing exported earlier is overwritten.
         folder = unused_path(self.session.documents, particulars.file_name(inspection), "")
 

@@ -66,14 +66,23 @@ def check_meter(assessment: AnyAssessment, citation: str, lab_citation: str, yea
     _check_identity(assessment, citation)
     if meter.lab_calibration is None and meter.type is not None:
         message = "The date of the meter's last laboratory check is not recorded."
-        assessment.find("laboratory-calibration", "warning", message, lab_citation, "kit")
+        assessment.find(
+            "laboratory-calibration", "warning", message, lab_citation, "kit", path="meter.lab_calibration"
+        )
     last = max((entry.span[1] for entry in inspection.log), default=inspection.latest)
     checks = {"meter": meter.lab_calibration, "calibrator": inspection.calibrator.lab_calibration}
     for name, day in checks.items():
         if day is not None and last is not None and inspection.local(last).date() > years_after(day, years):
             age = "a year" if years == 1 else f"{years} years"
             message = f"The {name}'s laboratory check, on {day}, is over {age} old."
-            assessment.find("laboratory-calibration", "warning", message, lab_citation, "kit")
+            assessment.find(
+                "laboratory-calibration",
+                "warning",
+                message,
+                lab_citation,
+                "kit",
+                path=f"{name}.lab_calibration",
+            )
 
 
 def check_setting(assessment: AnyAssessment, setting: Setting) -> None:

@@ -9,6 +9,8 @@ from compliance.judging.assessment import AnyAssessment
 from compliance.parsing import units
 from compliance.record.sketch.rules import breaches
 
+NOT_ATTESTED = "site-not-attested"
+
 
 @dataclass(frozen=True)
 class Position:
@@ -61,17 +63,18 @@ def _check_position(
         ("distance", site.mic_distance, distance),
     ):
         if position is None or not assessment.need(
-            length, f"the microphone {name}", "site", citation, "site-missing"
+            length, f"the microphone {name}", "site", citation, "site-missing", path=f"site.mic_{name}"
         ):
             continue
         if length is not None and not position.holds(length):
             message = f"The microphone {name} is {length}; the rule asks for {position.words}."
-            assessment.find("site", "invalid", message, citation, "site")
+            assessment.find("site", "invalid", message, citation, "site", path=f"site.mic_{name}")
 
 
 def _check_deviations(assessment: AnyAssessment, citation: str, deviations: tuple[str, ...]) -> None:
     for deviation in filter(str.strip, deviations):
-        assessment.find("site", "invalid", f"The site deviates from the rule: {deviation}", citation, "site")
+        message = f"The site deviates from the rule: {deviation}"
+        assessment.find("site", "invalid", message, citation, "site", path="site.deviations")
 
 
 def check_attestation(assessment: AnyAssessment, citation: str) -> None:
@@ -79,7 +82,7 @@ def check_attestation(assessment: AnyAssessment, citation: str) -> None:
     statement = assessment.inspection.attestation
     if statement is None:
         message = "Nobody has stated that the site met the rule's criteria."
-        assessment.find("site-not-attested", "warning", message, citation, "review")
+        assessment.find(NOT_ATTESTED, "warning", message, citation, "sign")
     elif not statement.met:
         how = (statement.how or "").strip() or "the signer states that it did not meet the criteria."
-        assessment.find("site", "invalid", f"The site deviates from the rule: {how}", citation, "review")
+        assessment.find("site", "invalid", f"The site deviates from the rule: {how}", citation, "sign")

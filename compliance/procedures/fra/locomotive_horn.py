@@ -26,7 +26,9 @@ class LocomotiveHorn(Horn):
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: HornAssessment = Assessment(inspection, "sounding")
     subject: LocomotiveHorn = inspection.subject
-    assessment.need(subject.mounting, "where the horn is mounted", "site", RULE.citation)
+    assessment.need(
+        subject.mounting, "where the horn is mounted", "site", RULE.citation, path="subject.mounting"
+    )
     return horns.assess(assessment, RULE, HEIGHTS.get(subject.mounting or ""), bool(subject.both_ends))
 
 

@@ -33,6 +33,8 @@ def _obey(inspector, hint):
         inspector.tap("Exclude on plot")
         inspector.shot("excluding")
         inspector.tap(reason[1])
+    elif "Sign and seal" in hint:
+        inspector.sign()
     elif "Press End the watch" in hint:
         inspector.tap("End the watch")
     else:
@@ -58,12 +60,12 @@ def _finish_step(inspector, hint):
 
 
 def follow_the_guide(inspector, title):
-    """From Home to the review of a procedure's demo."""
+    """From Home to the signed report of a procedure's demo."""
     inspector.tap("Try the demo")
     inspector.tap(title)
     guide = inspector.window.wizard.above.itemAt(1).widget()
     deadline = time.monotonic() + 600
-    while inspector.step != "review":
+    while not inspector.session.signed:
         guide.hint.clear()
         inspector.until(guide.hint.text)
         assert time.monotonic() < deadline, f"stuck at {guide.hint.text()!r}"

@@ -60,7 +60,7 @@ def test_commands_without_a_window_never_import_qt(tmp_path):
 
 def test_a_newcomer_who_follows_the_guide_reaches_a_pdf(inspector):
     follow_the_guide(inspector, "Locomotive cab")
-    assert "SIMULATED" in inspector.save_pdf()
+    assert inspector.session.signed and "SIMULATED" in inspector.save_pdf()
     assert not inspector.session.evaluation.provisional
     assert inspector.store.setting("last") is None
     assert inspector.store.setting("connection") is None

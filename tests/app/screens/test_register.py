@@ -167,10 +167,10 @@ def test_sign_back_up_and_amend(inspector, stick):
     inspector.window.open(id)
     inspector.session.live.connect_to(ChosenSource("xl2", inspector.port.name))
     inspector.wait(3)
-    inspector.go_to("review")
-    inspector.tap("Sign", of="Show")
+    inspector.go_to("sign")
     panel = inspector.page.signing
     assert inspector.box("Your name").text() == "Example inspector"
+    inspector.tap("It met them")
     inspector.tap("Sign and seal")
     assert "Draw your signature" in said(inspector, panel.jobs) and inspector.session.live.recording
     scribble(inspector, panel.pad)
@@ -187,19 +187,18 @@ def test_sign_back_up_and_amend(inspector, stick):
     assert "Whole: 1 record checked, 1 signed" in said(inspector, inspector.page.backup.jobs)
     assert list(check_file(*backups.available(stick)).digests.values()) == [seal.digest]
 
-    inspector.go_to("review")
-    inspector.tap("Sign", of="Show")
+    inspector.go_to("sign")
     inspector.type("Why it is amended", "The wrong railroad")
     inspector.tap("Amend")
     inspector.until(lambda: inspector.window.open_id not in (id, None))
     assert not inspector.session.signed and inspector.store.summary(inspector.session.id).version == 2
+    assert inspector.step == "review" and "not signed yet" in inspector.window.wizard.standing.text()
     assert faults(inspector.store) == []
 
 
 def test_a_signature_by_finger_or_by_keys(inspector):
     inspector.window.open(inspector.store.create(inspection(log=[])))
-    inspector.go_to("review")
-    inspector.tap("Sign", of="Show")
+    inspector.go_to("sign")
     pad = inspector.page.signing.pad
     assert any(
         "incomplete, and would be sealed" in label.text() for label in inspector.page.findChildren(QLabel)

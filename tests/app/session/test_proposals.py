@@ -50,8 +50,8 @@ def test_a_sound_that_is_going_on_prints_and_is_stored_when_the_recording_stops(
 def test_signing_during_a_sound_asks_about_it_first(inspector):
     watching(inspector)
     inspector.wait(11)
-    inspector.go_to("review")
-    inspector.tap("Sign")
+    inspector.go_to("sign")
+    inspector.tap("It met them")
     signing = inspector.page.signing
     signing.pad.show_strokes([[(0.1, 0.1), (0.5, 0.5)]])
     inspector.tap("Sign and seal")

@@ -97,11 +97,25 @@ def _unknown_facts(subject: Cab) -> list[Unknown]:
     found = []
     if subject.self_loading is None:
         what = "It is not stated whether self-load was used; without it, 3 dB is added."
-        found.append(Unknown("fact-missing", what, "Enter it.", APPENDIX_H, "subject", above=WITHOUT_LOAD))
+        found.append(
+            Unknown(
+                "fact-missing",
+                what,
+                "Enter it.",
+                APPENDIX_H,
+                "subject",
+                above=WITHOUT_LOAD,
+                path="subject.self_loading",
+            )
+        )
     if subject.original_level is None and not subject.new_model:
         what = "The model's level when new is not known; below 82 dB(A), it makes 82 the limit."
         remedy, lower = "Enter it from the maker's certificate.", limit("employees", "quiet-cab")
-        found.append(Unknown("fact-missing", what, remedy, RULE, "subject", limits=(lower,)))
+        found.append(
+            Unknown(
+                "fact-missing", what, remedy, RULE, "subject", limits=(lower,), path="subject.original_level"
+            )
+        )
     return found
 
 
@@ -110,7 +124,9 @@ def _check_record(assessment: Assessment[Cab, CabReading]) -> None:
     for place, failed in enumerate(subject.failed_tests, 1):
         if not failed.cause:
             message = f"The record must give the suspected cause of failed test {place}."
-            assessment.find("fact-missing", "warning", message, APPENDIX_H, "subject")
+            assessment.find(
+                "fact-missing", "warning", message, APPENDIX_H, "subject", path="subject.failed_tests"
+            )
     kit = [
         value
         for part in assessment.in_use().values()
@@ -153,7 +169,12 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     for reading in (reading for reading in heard if not reading.entry.position):
         message = f"Enter the position of event {reading.entry.id}."
         assessment.find(
-            "fact-missing", "incomplete" if lacking else "warning", message, step="event", about=[reading]
+            "fact-missing",
+            "incomplete" if lacking else "warning",
+            message,
+            step="event",
+            about=[reading],
+            path="log.position",
         )
 
     levels = {name: rounded(highest[name].level) for name in sorted(highest)}

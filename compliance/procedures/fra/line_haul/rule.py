@@ -134,7 +134,7 @@ def _cars_row(assessment: PassByAssessment, passing: Reading[PassBy]) -> Row:
     entry = passing.entry
     if passing.in_play and entry.separation is None:
         what = f"how far event {entry.id} was from a locomotive"
-        assessment.need(entry.cars_between, what, "event", _APART, about=[passing])
+        assessment.need(entry.cars_between, what, "event", _APART, about=[passing], path="log.separation")
     if passing.in_play and entry.speed is None and not entry.speed_uncertain:
         message = f"{entry.name}: without a speed, the cars are judged by the higher limit."
         assessment.find("speed-missing", "warning", message, "49 CFR 210.29(b)", "event")
@@ -186,7 +186,9 @@ def _row(assessment: PassByAssessment, passing: Reading[PassBy]) -> Row:
     if entry.source == "rail-cars":
         return _cars_row(assessment, passing)
     if passing.in_play:
-        assessment.need(None, f"what passed in event {entry.id}", "event", _METHOD, about=[passing])
+        assessment.need(
+            None, f"what passed in event {entry.id}", "event", _METHOD, about=[passing], path="log.source"
+        )
     return assessment.reading_row(passing, f"Event {entry.id}: Pass-by", None, sideline.margins(passing))
 
 

@@ -97,7 +97,17 @@ def _row(assessment: StationaryAssessment, reading: Reading[StationaryReading]) 
     if condition is None:
         others = tuple(each for other in CONDITIONS for each in limits_for(subject, other))
         what = f"The condition of event {entry.id} is not stated."
-        unknown.append(Unknown("fact-missing", what, "Enter it.", "40 CFR 201.11", "event", limits=others))
+        unknown.append(
+            Unknown(
+                "fact-missing",
+                what,
+                "Enter it.",
+                "40 CFR 201.11",
+                "event",
+                limits=others,
+                path="log.condition",
+            )
+        )
     label = f"Event {entry.id}: {CONDITIONS.get(condition or '', 'Reading')}"
     if entry.notch and entry.condition != "idle":
         label += f", notch {entry.notch}"

@@ -72,14 +72,23 @@ def _unknown_sources(runs: list[RunStatistics], figure: float) -> Unknown:
     ]
     what, citation = "It is not stated what was running.", "40 CFR 201.27(c)(1)"
     return Unknown(
-        "fact-missing", what, "Enter it.", citation, "site", figure - min(possible), max(possible) - figure
+        "fact-missing",
+        what,
+        "Enter it.",
+        citation,
+        "site",
+        figure - min(possible),
+        max(possible) - figure,
+        path="subject.sources",
     )
 
 
 def _result(assessment: Assessment[Sources, Run], runs: list[RunStatistics]) -> Row:
     subject, applied = assessment.inspection.subject, l90_limit(assessment.inspection)
     if not runs:
-        assessment.need(subject.sources, "what is running", "site", "40 CFR 201.27(c)(1)")
+        assessment.need(
+            subject.sources, "what is running", "site", "40 CFR 201.27(c)(1)", path="subject.sources"
+        )
         return assessment.row("result", "Validated L90", None, applied)
     chosen, deduction, why = _deciding(subject.sources or "switchers", runs)
     run, figure = chosen.run, chosen.l90 - deduction

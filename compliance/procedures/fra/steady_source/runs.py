@@ -68,7 +68,12 @@ def _statistics(assessment: Assessment[Any, Run], run: Reading[Run]) -> RunStati
         return RunStatistics(run, l10, l99)
     if run.entry.l10 is None or run.entry.l99 is None:
         assessment.need(
-            None, f"L10 and L99 of run {run.entry.id}", "event", "40 CFR 201.27(b)(3)", about=[run]
+            None,
+            f"L10 and L99 of run {run.entry.id}",
+            "event",
+            "40 CFR 201.27(b)(3)",
+            about=[run],
+            path="log.l10",
         )
         return None
     return RunStatistics(run, run.entry.l10 + run.drift, run.entry.l99 + run.drift)

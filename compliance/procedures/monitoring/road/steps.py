@@ -52,6 +52,7 @@ TRAFFIC = Form(
         TableImport("Import an iMonitraf workbook", workbook.read_workbook),
     ),
     panel=road_sheets.traffic_panel,
+    done_by=("subject.traffic",),
 )
 HALF_HOURS = HalfHourReview(
     id="half-hours",
@@ -62,6 +63,7 @@ HALF_HOURS = HalfHourReview(
     citation="iMonitraf RG9, 5.9",
     fields=subject("outlier_margin", "holidays"),
     panel=road_sheets.screening_panel,
+    done_by=(),
 )
 RESULTS = Form(
     id="results",

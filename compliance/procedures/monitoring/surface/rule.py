@@ -104,7 +104,10 @@ def _level_row(assessment: SurfaceAssessment, key: str, name: str, fit: SpeedReg
     reference = surface.heavy_reference if heavy else surface.light_reference
     speed = units.kmh(reference) if reference else 0
     if not assessment.need(
-        speed or None, f"the reference speed of {'heavy' if heavy else 'light'} vehicles", "site"
+        speed or None,
+        f"the reference speed of {'heavy' if heavy else 'light'} vehicles",
+        "site",
+        path=f"subject.{'heavy' if heavy else 'light'}_reference",
     ):
         return
     line = f"{fit.intercept:.1f} {fit.slope:+.1f} lg v" + ", slope assumed" * (not fit.fitted)

@@ -159,7 +159,14 @@ def _evaluate(inspection: AnyInspection) -> Evaluation:
     conditions.check_usable(assessment)
     if strays := [sample for sample in samples if sample.in_play and sample.entry.condition is None]:
         # One more run cannot lower the highest, but one more horn sample can lower the mean.
-        assessment.need(None, f"the condition of {named(strays).lower()}", "event", cite, about=["horn"])
+        assessment.need(
+            None,
+            f"the condition of {named(strays).lower()}",
+            "event",
+            cite,
+            about=["horn"],
+            path="log.condition",
+        )
         assessment.leave_out(strays, "its condition is not known")
     around = _horn(assessment, horns, cite)
     _top_speed(assessment, runs, cite)

@@ -212,7 +212,7 @@ def _evaluate(inspection: AnyInspection) -> Evaluation:
     conditions.check_load(
         assessment, unit.traction, unit.cite("E.3.2", "6.2.2.3.2"), "train", unit.adjacent == "none"
     )
-    assessment.need(unit.max_speed, "the top speed", "vehicle")
+    assessment.need(unit.max_speed, "the top speed", "vehicle", path="subject.max_speed")
     _check_line(assessment)
 
     by_speed = _by_speed(unit, runs)

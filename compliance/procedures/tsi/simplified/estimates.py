@@ -123,4 +123,6 @@ def check_estimates(assessment: AnyAssessment, estimates: Sequence[Estimate]) ->
         else:
             judged.add(_judge(assessment, estimate, key, citation).key)
     if "pass-by" in judged:
-        assessment.need(unit.max_speed, "the top speed", "vehicle", citation, about=())
+        assessment.need(
+            unit.max_speed, "the top speed", "vehicle", citation, about=(), path="subject.max_speed"
+        )

@@ -141,9 +141,23 @@ def table_7(unit: ComparedUnit) -> Iterator[Parameter]:
 def _check_eligible(assessment: Assessment[ComparedUnit, Entry], citation: str) -> None:
     unit = assessment.inspection.subject
     step = "comparison" if unit.by_table else "estimates"
-    assessment.need(unit.reference.type, "the reference type", "reference", citation)
-    assessment.need(unit.reference.basis, "how the reference was shown to comply", "reference", citation)
-    assessment.need(unit.changes, "the changes that bear on noise, or that there are none", step, citation)
+    assessment.need(
+        unit.reference.type, "the reference type", "reference", citation, path="subject.reference.type"
+    )
+    assessment.need(
+        unit.reference.basis,
+        "how the reference was shown to comply",
+        "reference",
+        citation,
+        path="subject.reference.basis",
+    )
+    assessment.need(
+        unit.changes,
+        "the changes that bear on noise, or that there are none",
+        step,
+        citation,
+        path="subject.changes",
+    )
     barred = {"simplified", "non-comparable", "2008"} if unit.edition == "2011" else {"simplified"}
     # In 2023 the track of the reference's test matters only where pass-by noise is compared.
     if unit.by_table or any(str(estimate.noise).startswith("pass-by") for estimate in unit.estimates):
@@ -153,7 +167,13 @@ def _check_eligible(assessment: Assessment[ComparedUnit, Entry], citation: str) 
         message = f"A reference must itself have been tested, with a comparable result or under {decisions}."
         assessment.find("reference", "invalid", message, citation, "reference")
     if unit.edition == "2011" and not unit.renewed:
-        assessment.need(unit.same_family, "whether it is based on the reference's design", step, citation)
+        assessment.need(
+            unit.same_family,
+            "whether it is based on the reference's design",
+            step,
+            citation,
+            path="subject.same_family",
+        )
         if unit.same_family is False:
             message = "Only a renewed unit, or one of the reference's family, may be evaluated this way."
             assessment.find("reference", "invalid", message, citation, step)

@@ -131,7 +131,14 @@ def _evaluate(inspection: AnyInspection) -> Evaluation:
     conditions.check_usable(assessment)
     conditions.check_load(assessment, unit.hauled_load, unit.cite("D.3.2", "6.2.2.2"), "positions")
     # The length can only add positions, and those cannot undo a failure.
-    assessment.need(unit.metres, "the length over buffers", "vehicle", unit.cite("D.4", "6.2.2.2"), about=())
+    assessment.need(
+        unit.metres,
+        "the length over buffers",
+        "vehicle",
+        unit.cite("D.4", "6.2.2.2"),
+        about=(),
+        path="subject.length",
+    )
     conditions.check_positions(assessment, taken[None], procedure)
 
     due = {method: _due(assessment, taken[method]) for method in settings}

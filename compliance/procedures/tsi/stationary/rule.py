@@ -89,7 +89,14 @@ def _mesh(assessment: Assessment[StationaryUnit, StationarySample]) -> Sequence[
     unit = assessment.inspection.subject
     mesh, citation = mesh_of(unit), unit.cite("C.5", "6.2.2.1")
     if not mesh:
-        assessment.need(unit.metres, "the length over buffers", "vehicle", citation, about=["result"])
+        assessment.need(
+            unit.metres,
+            "the length over buffers",
+            "vehicle",
+            citation,
+            about=["result"],
+            path="subject.length",
+        )
     faults = list(positions.mesh_faults(unit, mesh))
     for fault in faults:
         assessment.find("mesh", "incomplete", fault, citation, "mesh", about=["result"])

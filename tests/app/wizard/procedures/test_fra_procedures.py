@@ -2,14 +2,12 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
-from PySide6.QtTest import QTest
 
 from acquisition.emulators import scenes
 from app.screens.calculator import Calculator
 from compliance import inspection_file
 from compliance.acoustics.decibels import energy_mean
-from tests.app.driving import LEFT, WEATHER
+from tests.app.driving import WEATHER
 from tests.helpers import case
 
 
@@ -118,27 +116,11 @@ def test_an_old_switcher_is_recognised_and_measured_after_its_countdowns(inspect
     assert f"Idle {rows[0].value} dB(A); maximum throttle {rows[1].value} dB(A)." in text
 
 
-def sign(inspector):
-    inspector.tap("Sign")
-    pad, window = inspector.page.signing.pad, inspector.window.windowHandle()
-    stroke = [
-        pad.mapTo(inspector.window, QPoint(x, y)) for x, y in ((20, 60), (60, 15), (110, 65), (190, 30))
-    ]
-    inspector.taps += 1
-    QTest.mousePress(window, LEFT, pos=stroke[0])
-    for point in stroke[1:]:
-        QTest.mouseMove(window, point)
-    QTest.mouseRelease(window, LEFT, pos=stroke[-1])
-    inspector.shot("signing")
-    inspector.tap("Sign and seal")
-    inspector.until(lambda: inspector.session.signed)
-
-
 @pytest.mark.parametrize(
     ("title", "scene", "mounting"),
     [("Locomotive horn", "locomotive-horn", ["On the cab"]), ("Wayside horn", "wayside-horn", [])],
 )
-def test_a_horn_goes_from_home_to_the_signed_report_in_25_taps(inspector, title, scene, mounting):
+def test_a_horn_goes_from_home_to_the_signed_report_in_27_taps(inspector, title, scene, mounting):
     begin(inspector, title)
     inspector.type("Horn make and model", "Example horn")
     for answer in mounting:
@@ -159,8 +141,9 @@ def test_a_horn_goes_from_home_to_the_signed_report_in_25_taps(inspector, title,
     inspector.next()
     inspector.calibrate()
     inspector.next()
-    sign(inspector)
-    assert inspector.taps <= 25
+    inspector.next()
+    inspector.sign()
+    assert inspector.taps <= 27
     text = inspector.save_pdf()
 
     evaluation = inspector.session.evaluation

@@ -116,7 +116,7 @@ def assess(
     check_site(assessment, rule.citation, height, DISTANCE)
     if subject.angle is not None and abs(subject.angle) > WIDEST_ANGLE:
         message = f"The microphone is {abs(subject.angle):g}° from the centreline; 20° is the most."
-        assessment.find("site", "invalid", message, rule.citation, "site")
+        assessment.find("site", "invalid", message, rule.citation, "site", path="subject.angle")
     check_calibration(assessment, [*blasts, *backgrounds], under_half_a_decibel(METHOD, advised_reach=HOUR))
     check_weather(assessment, [*blasts, *backgrounds], WEATHER_RULE)
     assessment.with_levels(blasts)
@@ -139,7 +139,14 @@ def assess(
     report = {"the horn's make and model": subject.horn_type, "the place": inspection.location}
     if lacking := [name for name, value in report.items() if not value]:
         message = f"The report must give {' and '.join(lacking)}."
-        assessment.find("record", "warning", message, "49 CFR 229.129(c)(10)", "site")
+        assessment.find(
+            "record",
+            "warning",
+            message,
+            "49 CFR 229.129(c)(10)",
+            "site",
+            path="location" if subject.horn_type else "subject.horn_type",
+        )
     if assessment.failures:
         message = (
             "Check the horn's air pressure or power, and its position; then repair it and test it again."

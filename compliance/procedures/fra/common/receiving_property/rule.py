@@ -40,7 +40,14 @@ def check_distance(assessment: AnyAssessment, citation: str, *, decides: bool) -
     """The distance to the source belongs on the sheet, but only some verdicts turn on it."""
     if assessment.inspection.site.mic_distance is None:
         severity: Severity = "incomplete" if decides else "warning"
-        assessment.find("site-missing", severity, "Enter the distance to the source.", citation, "site")
+        assessment.find(
+            "site-missing",
+            severity,
+            "Enter the distance to the source.",
+            citation,
+            "site",
+            path="site.mic_distance",
+        )
 
 
 def binding(assessment: AnyAssessment) -> bool:

@@ -82,8 +82,17 @@ def switcher_in_doubt(assessment: AnyAssessment, limits: Sequence[Limit], step: 
     if len(limits) == 1:
         return []
     what = "It is not stated whether each locomotive is a switcher, and old switchers have lower limits."
+    path = "log.units" if step == "event" else "subject.switcher"
     return [
-        Unknown("fact-missing", what, "Say which are.", limits[1].citation, step, limits=tuple(limits[1:]))
+        Unknown(
+            "fact-missing",
+            what,
+            "Say which are.",
+            limits[1].citation,
+            step,
+            limits=tuple(limits[1:]),
+            path=path,
+        )
     ]
 
 

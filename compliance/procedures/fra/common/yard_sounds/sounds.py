@@ -36,6 +36,10 @@ def read_sounds(assessment: Assessment[Period, Sound], rule: SoundRule) -> list[
     sounds = assessment.read("event", SETTING, assessment.exclusions)
     check_entries(assessment, sounds)
     fit = [history for history in inspection.histories if not SETTING.refusal(history)]
+    usual = inspection.site.mic_distance
+    if usual is not None and units.metres(usual) < rule.nearest_track:
+        message = f"The track is {usual} away. A sound from a track nearer than 30 m (100 ft) does not count."
+        assessment.find("site", "warning", message, "40 CFR 201.26(b)(1)", "site", path="site.mic_distance")
     for sound in sounds:
         before = sound.entry.level_before
         if before is None and fit and sound.raw is not None:

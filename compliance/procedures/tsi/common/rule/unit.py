@@ -190,7 +190,7 @@ def _impossibilities(unit: Unit) -> Iterator[str]:
 def check_unit(assessment: AnyAssessment) -> None:
     """Edition and category must be known, and the description must be that of a possible vehicle."""
     unit: Unit = assessment.inspection.subject
-    assessment.need(unit.edition, "the edition", "vehicle")
-    assessment.need(unit.category, "the vehicle's category", "vehicle")
+    assessment.need(unit.edition, "the edition", "vehicle", path="subject.edition")
+    assessment.need(unit.category, "the vehicle's category", "vehicle", path="subject.category")
     for message in _impossibilities(unit):
         assessment.find("vehicle", "incomplete", message, step="vehicle")

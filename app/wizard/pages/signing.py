@@ -1,0 +1,48 @@
+"""The step of signing: what is still unanswered or doubtful, the statement, and the signature."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from app.panels.pdf_bar import PdfBar
+from app.session.session import Session
+from app.wizard.loose_end_list import LooseEndList
+from app.wizard.page import StepPage
+from app.wizard.report_source import report_source
+from app.wizard.signing import SignPanel
+from compliance.guide.loose_ends import loose_ends
+from compliance.guide.steps import Signing
+from widgets.controls import Label, column, row, scrolled
+
+
+class SigningPage(StepPage[Signing]):
+    after_signing = True
+
+    def __init__(self, session: Session, step: Signing) -> None:
+        super().__init__(session, step)
+        self.signing, self.ends = SignPanel(session), LooseEndList(session.place_wanted.emit)
+        self.bar = PdfBar(partial(report_source, session), session.paper)
+        self.bar.paper.hide()
+        self._heading = Label(role="heading")
+        left = scrolled(column(self._heading, self.ends, None, spacing=4))
+        right = scrolled(column(self.signing, None))
+        self.setLayout(column((row((left, 2), (right, 3), spacing=12), 1), self.bar))
+
+    def entered(self) -> None:
+        if self.session.difference is not None:
+            self.signing.reason.setFocus()
+
+    def leaving(self) -> None:
+        self.signing.statement.finish()
+
+    def refresh(self) -> None:
+        session = self.session
+        self.bar.setVisible(session.signed)
+        self.signing.refresh()
+        if not session.evaluating:
+            ends = loose_ends(session.procedure, session.inspection, session.evaluation)
+            self.ends.show_ends(ends)
+            self._heading.setText("Unanswered or doubtful" if ends else "✓ Nothing is unanswered")
+
+
+PAGE = SigningPage

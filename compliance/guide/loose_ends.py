@@ -1,0 +1,59 @@
+"""What is unanswered or doubtful before an inspection is signed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from compliance.guide.checklists import checklists
+from compliance.guide.places import Place, place_of
+from compliance.guide.procedure import Procedure
+from compliance.guide.steps import Backup, Kit, Step
+from compliance.judging.checks.site import NOT_ATTESTED
+from compliance.judging.evaluation import Evaluation, Severity
+from compliance.record.editing import spec_at, value_at
+from compliance.record.inspection import AnyInspection
+
+# What says who tested what, where and with which instruments. No rule fails for the lack of it.
+_PARTICULARS = ("location", "railroad", "equipment")
+_INSTRUMENTS = ("meter.model", "meter.serial", "calibrator.model", "calibrator.serial")
+
+
+@dataclass(frozen=True)
+class LooseEnd:
+    words: str
+    # None for what is merely left blank, and prints so.
+    severity: Severity | None
+    place: Place
+
+
+def _blanks(procedure: Procedure, inspection: AnyInspection, step: Step) -> Iterator[LooseEnd]:
+    paths = [path for path in step.fields if path in _PARTICULARS]
+    if isinstance(step, Kit):
+        paths += ["inspectors", *(_INSTRUMENTS if procedure.setting else ())]
+    for path in paths:
+        if not value_at(inspection, path):
+            label = (step.labels or {}).get(path, (spec_at(procedure.model, path).question.label,))[0]
+            yield LooseEnd(f"{label}: left blank.", None, Place(step.id, path))
+    for checklist in (checklists()[key] for key in step.checklists):
+        if left := [item for item in checklist.items if item not in inspection.checklist]:
+            words = f"{checklist.title}: {len(left)} of {len(checklist.items)} not checked."
+            yield LooseEnd(words, None, Place(step.id, f"checklist.{left[0]}"))
+
+
+def loose_ends(procedure: Procedure, inspection: AnyInspection, evaluation: Evaluation) -> list[LooseEnd]:
+    """The gravest first. The statement about the site is not among them, as signing asks for it."""
+    found = [
+        LooseEnd(finding.message, finding.severity, place_of(procedure, inspection, finding))
+        for finding in evaluation.findings
+        if finding.severity != "note" and finding.code != NOT_ATTESTED
+    ]
+    told = {end.place for end in found}
+    steps = [step for step in procedure.steps_for(inspection) if not isinstance(step, Backup)]
+    blanks = (end for step in steps for end in _blanks(procedure, inspection, step))
+    return found + [end for end in blanks if end.place not in told]
+
+
+def needs_statement(inspection: AnyInspection, evaluation: Evaluation) -> bool:
+    """Whether the procedure has criteria for its site."""
+    return inspection.attestation is not None or NOT_ATTESTED in evaluation.codes
