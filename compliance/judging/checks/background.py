@@ -25,11 +25,12 @@ def find_backgrounds(
     side, another's serves only if no other position is stated for it, and with a warning.
     """
     inspection = assessment.inspection
+    if not inspection.instruments:
+        _find_nearest(assessment, readings, backgrounds)
+        return
     for id in inspection.instrument_ids:
         own = [reading for reading in readings if reading.entry.instrument == id]
         _find_nearest(assessment, own, [b for b in backgrounds if b.entry.instrument == id])
-        if not inspection.instruments:
-            return
         beside = [other for other in inspection.instrument_ids if inspection.together(id, other)]
         found = [reading.backgrounds for reading in own]
         _find_nearest(assessment, own, [b for b in backgrounds if b.entry.instrument in beside])
