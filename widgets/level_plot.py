@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, tzinfo
 from typing import Any
 
@@ -146,7 +146,8 @@ class LevelPlot(QWidget):
         self._fit_levels()
 
     def _fit_levels(self) -> None:
-        lows, highs = self._trace.extremes(np.linspace(*self.in_view, 33))
+        edges = np.linspace(*self.in_view, 33)
+        lows, highs = np.hstack([self._trace.extremes(edges, id) for id in self._trace.instruments])
         known = [level for level in (np.fmin.reduce(lows), np.fmax.reduce(highs)) if not np.isnan(level)]
         known += [self._trace.limit[0]] if self._trace.limit else []
         if known:
@@ -233,6 +234,11 @@ class LevelPlot(QWidget):
         if (limit := None if level is None else (level, text)) != self._trace.limit:
             self._set("limit", limit)
             self._fit_levels()
+
+    def set_instruments(self, names: Mapping[str | None, str], in_front: str | None) -> None:
+        """Each instrument has a line of its own. The gaps shown are those of the one in front."""
+        self._set("names", dict(names))
+        self._set("in_front", in_front)
 
     def set_marks(self, marks: Sequence[Mark]) -> None:
         self._set("marks", sorted(marks, key=lambda mark: mark.span))

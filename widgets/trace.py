@@ -23,6 +23,7 @@ _LOOKS = {
     "other": ("◆", "faint"),
 }
 _MOST_MARKS = 150
+_LINE_INKS = ("accent", "warn", "good", "ink", "faint", "bad")
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,9 @@ class LevelTrace(QGraphicsItem):
         self.setZValue(-10)
         self._view, self._box = view, QRectF()
         self.envelopes: list[Envelope] = []
+        # With several instruments: their names by id, and the one that is drawn over the others.
+        self.names: dict[str | None, str] = {}
+        self.in_front: str | None = None
         self.marks: Sequence[Mark] = ()
         self.shades: Sequence[tuple[Span, str]] = ()
         self.limit: tuple[float, str] | None = None
@@ -67,10 +71,20 @@ class LevelTrace(QGraphicsItem):
         low, high = self._view.state["viewRange"][1]
         return (high - level) / (high - low) * self._box.height()
 
-    def extremes(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Over all histories; where they overlap, the earlier in the list holds, as in the evaluation."""
+    @property
+    def instruments(self) -> list[str | None]:
+        return [*self.names] or [None]
+
+    def _of(self, instrument: str | None) -> list[Envelope]:
+        return [each for each in self.envelopes if not self.names or each.history.instrument == instrument]
+
+    def _ink(self, instrument: str | None) -> str:
+        return _LINE_INKS[self.instruments.index(instrument) % len(_LINE_INKS)]
+
+    def extremes(self, edges: np.ndarray, instrument: str | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """Over its histories; where they overlap, the earlier in the list holds, as in the evaluation."""
         low = high = np.full(len(edges) - 1, np.nan)
-        for envelope in self.envelopes:
+        for envelope in self._of(instrument):
             if len(h := envelope.history) and h.span[1] >= edges[0] and h.span[0] <= edges[-1]:
                 lows, highs = envelope.extremes(edges)
                 low, high = np.where(np.isnan(low), lows, low), np.where(np.isnan(high), highs, high)
@@ -79,7 +93,7 @@ class LevelTrace(QGraphicsItem):
     def _gaps(self, start: float, end: float) -> list[Span]:
         """What no history covers, between the first row and the last."""
         covered: list[Span] = []
-        for envelope in self.envelopes:
+        for envelope in self._of(self.in_front):
             if len(envelope.history):
                 first, last = envelope.history.span
                 holes = [time for gap in envelope.gaps if gap[1] > start and gap[0] < end for time in gap]
@@ -121,29 +135,52 @@ class LevelTrace(QGraphicsItem):
             words = QRectF(0, y - 22, self._box.width() - 6, 20)
             painter.drawText(words, Qt.AlignmentFlag.AlignRight, self.limit[1])
         self._marks(painter, [m for m in self.marks if m.span[1] >= start and m.span[0] <= end], exposed)
+        self._legend(painter, exposed)
         if self.cursor_time is not None:
             painter.fillRect(QRectF(self.x_of(self.cursor_time) - 1, 0, 2, 1e4), theme.colour("ink"))
+
+    def _legend(self, painter: QPainter, exposed: QRectF) -> None:
+        left = 4.0
+        for instrument, name in self.names.items():
+            words = f"{'▬' if instrument == self.in_front else '—'} {name}"
+            place = QRectF(left, 0, len(words) * 9 + 8, 18)
+            if place.intersects(exposed):
+                painter.fillRect(place, theme.colour("paper"))
+                painter.setPen(theme.colour(self._ink(instrument)))
+                painter.drawText(place, Qt.AlignmentFlag.AlignCenter, words)
+            left = place.right()
 
     def _levels(self, painter: QPainter, exposed: QRectF, start: float, end: float) -> None:
         scale = painter.device().devicePixelRatioF()
         left, right = int(exposed.left() * scale) - 2, int(exposed.right() * scale) + 3
         per_pixel = (end - start) / (self._box.width() * scale)
-        low, high = self.extremes(start + per_pixel * np.arange(left, right + 1))
+        edges, height = start + per_pixel * np.arange(left, right + 1), int(self._box.height() * scale) + 1
+        rows = np.arange(height, dtype=np.int16)[:, None]
+        # 0 is paper, 1 lies under the line in front, and each instrument's line has a number from 2 on.
+        front = self.in_front if self.in_front in self.instruments else None
+        top, bottom = self._line(edges, front, scale, height)
+        pixels = (rows >= bottom).view(np.uint8)
+        for number, instrument in sorted(enumerate(self.instruments, 2), key=lambda pair: pair[1] == front):
+            upper, lower = (
+                (top, bottom) if instrument == front else self._line(edges, instrument, scale, height)
+            )
+            np.putmask(pixels, (rows >= upper) & (rows < lower), number)
+        image = QImage(pixels.data, len(top), height, len(top), QImage.Format.Format_Indexed8)
+        inks = ("paper", "wash", *map(self._ink, self.instruments))
+        image.setColorTable([theme.colour(ink).rgb() for ink in inks])
+        image.setDevicePixelRatio(scale)
+        painter.drawImage(QPointF(left / scale, 0), image)
+
+    def _line(self, edges: np.ndarray, instrument: str | None, scale: float, height: int) -> list[np.ndarray]:
+        """For each column of pixels, the first row of an instrument's line and the first row under it."""
+        low, high = self.extremes(edges, instrument)
         known = ~np.isnan(high)
         # Each column reaches to its neighbour, so that steps join and a lone peak is two pixels wide.
         high[1:], low[1:] = np.fmax(high[1:], high[:-1]), np.fmin(low[1:], low[:-1])
-        height = int(self._box.height() * scale) + 1
-        top, bottom = (
+        return [
             np.where(known, self._y_of(level) * scale + shift, height).clip(-1, height).astype(np.int16)
             for level, shift in ((high, -0.5), (low, 1.5))
-        )
-        rows = np.arange(height, dtype=np.int16)[:, None]
-        # 0 above the line, 1 on it, 2 under it.
-        pixels = (rows >= top).view(np.uint8) + (rows >= bottom).view(np.uint8)
-        image = QImage(pixels.data, len(top), height, len(top), QImage.Format.Format_Indexed8)
-        image.setColorTable([theme.colour(ink).rgb() for ink in ("paper", "accent", "wash")])
-        image.setDevicePixelRatio(scale)
-        painter.drawImage(QPointF(left / scale, 0), image)
+        ]
 
     def _stretch(self, painter: QPainter, span: Span, text: str, ink: str, pattern: Qt.BrushStyle) -> None:
         left, right = max(-2, self.x_of(span[0])), min(self._box.width() + 2, self.x_of(span[1]))

@@ -48,6 +48,9 @@ def note_kit(store: Store, inspection: AnyInspection) -> None:
         if (new := values[name]).get("model"):
             key = "serial" if new.get("serial") else "model"
             kit[name] = [new, *(old for old in kit[name] if old.get(key) != new[key])][:_MOST]
+    for meter in (each.meter for each in inspection.instruments if each.meter.model and each.meter.serial):
+        new = meter.model_dump(mode="json", exclude={"weighting", "response"}, exclude_none=True)
+        kit["meter"] = [*(old for old in kit["meter"] if old.get("serial") != meter.serial), new][-_MOST:]
     store.set_setting("kit", kit)
 
 
@@ -55,13 +58,19 @@ def known_kit(store: Store) -> dict[str, list[Any]]:
     return {"inspectors": [], "meter": [], "calibrator": [], **store.setting("kit", {})}
 
 
-def note_connection(store: Store, chosen_source: ChosenSource | None) -> None:
+def _connection_key(instrument: str | None) -> str:
+    return "connection" if instrument is None else f"connection of meter {instrument}"
+
+
+def note_connection(store: Store, chosen_source: ChosenSource | None, instrument: str | None = None) -> None:
     """None forgets the meter. That the inspector vouched for its setting is never remembered."""
-    store.set_setting("connection", chosen_source and asdict(replace(chosen_source, confirmed="")))
+    store.set_setting(
+        _connection_key(instrument), chosen_source and asdict(replace(chosen_source, confirmed=""))
+    )
 
 
-def connection(store: Store) -> ChosenSource | None:
-    stored = store.setting("connection")
+def connection(store: Store, instrument: str | None = None) -> ChosenSource | None:
+    stored = store.setting(_connection_key(instrument))
     return ChosenSource(**stored) if stored else None
 
 

@@ -58,11 +58,13 @@ def sound_entries(
 ) -> list[Values]:
     """The entries that a confirmed sound becomes."""
     if step.entries is not None:
-        made = step.entries(inspection, sound.span)
+        made = step.entries(inspection.of(proposals.instrument_of(inspection, sound)), sound.span)
         return [
             {"kind": step.kind, **(asked if v.get("kind", step.kind) == step.kind else {}), **v} for v in made
         ]
-    before = {"level_before": sound.level_before} if "level_before" in step.typed else {}
+    # With several instruments, each one's level before is read from its own history.
+    noted = "level_before" in step.typed and not inspection.instruments
+    before = {"level_before": sound.level_before} if noted else {}
     return [{"kind": step.kind, **asked, **window(inspection, sound.span), **before}]
 
 
@@ -90,4 +92,16 @@ def waiting(inspection: AnyInspection, step: EventWatch, evaluation: Evaluation)
     unknown = set(evaluation.account.unanswered)
     start, end = (watch(inspection) if step.loudest_period else None) or (math.inf, math.inf)
     sounds = proposals.unanswered(inspection, evaluation.readings)
-    return [sound for sound in sounds if sound in unknown or start <= sound.peak.timestamp() <= end]
+    found = [sound for sound in sounds if sound in unknown or start <= sound.peak.timestamp() <= end]
+    return _once_each(inspection, found) if inspection.instruments else found
+
+
+def _once_each(inspection: AnyInspection, sounds: list[Proposal]) -> list[Proposal]:
+    """A sound that several instruments heard is offered once, since one answer goes to all of them."""
+    kept: list[Proposal] = []
+    for sound in sounds:
+        whose, peak = proposals.instrument_of(inspection, sound), sound.peak.timestamp()
+        others = (each for each in kept[-8:] if proposals.instrument_of(inspection, each) != whose)
+        if not any(each.span[0] <= peak <= each.span[1] for each in others):
+            kept.append(sound)
+    return kept

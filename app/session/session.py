@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from acquisition.live.clock import Clock
-from app.session import carry_over
+from app.session import carry_over, instruments
 from app.session import entries as measuring
 from app.session.live_levels import LiveLevels
 from app.session.preferences import Preferences
@@ -140,9 +140,9 @@ class Session(QObject):
 
     def current(self) -> AnyInspection:
         """The inspection at this very moment."""
-        present, newest = self.now(), self.live.latest
-        if newest is not None and 0 < present - newest.span[1] < _ON_ITS_WAY:
-            present = newest.span[1]
+        present = self.now()
+        ends = (rows.span[1] for link in self.live.links.values() if (rows := link.latest) is not None)
+        present = min((end for end in ends if 0 < present - end < _ON_ITS_WAY), default=present)
         now = None if self.signed else self.moment(present)
         return self.inspection.model_copy(update={"histories": self.histories(), "now": now})
 
@@ -151,9 +151,33 @@ class Session(QObject):
         self._save(editing.numbered(editing.changed(self.inspection, values)), why)
         carry_over.note(self.store, self.inspection, values)
 
+    @property
+    def instrument(self) -> str | None:
+        """The one in hand, to which a connection, a calibration, an import or a typed level belongs."""
+        return self.live.instrument
+
+    def take_in_hand(self, instrument: str | None) -> None:
+        self.live.instrument = instrument
+        self.changed.emit()
+
+    @property
+    def own(self) -> AnyInspection:
+        """The inspection as the instrument in hand took it."""
+        return self.inspection.of(self.instrument)
+
+    def change_own(self, values: Values, why: str = "") -> None:
+        """As `change`, for the instrument in hand."""
+        self.change(instruments.changed(self.inspection, self.instrument, values), why)
+
+    def move(self, name: str, value: object) -> None:
+        """Say where the instrument in hand stands from now on. Its earlier readings keep their place."""
+        self.change(instruments.moved(self.inspection, self.instrument, name, value), "The meter was placed")
+
     def put(self, *entries: Entry | Values, why: str = "") -> list[Any]:
         """Add entries to the log, or replace those with the same ids, all or none. Gives them back."""
-        inspection, stored = editing.with_entries(self.inspection, self.procedure.entry, entries)
+        every = instruments.on_all(self.inspection, self.procedure, self.instrument, entries)
+        inspection, stored = editing.with_entries(self.inspection, self.procedure.entry, every)
+        del stored[len(entries) :]
         self._save(inspection, why)
         return stored
 
@@ -205,8 +229,9 @@ class Session(QObject):
             self.why_needed.emit()
 
     def _remember_meter(self) -> None:
-        if self.live.chosen_source and self.live.state.status == "live" and self.simulation is None:
-            carry_over.note_connection(self.store, self.live.chosen_source)
+        for instrument, link in self.live.links.items():
+            if link.chosen_source and link.state.status == "live" and self.simulation is None:
+                carry_over.note_connection(self.store, link.chosen_source, instrument)
 
     def _each_second(self) -> None:
         # A costly evaluation is repeated less often, for the battery's sake.
@@ -219,16 +244,17 @@ class Session(QObject):
         self.ticked.emit()
 
     def _recording_changed(self) -> None:
-        if not self._closed and not self.live.recording and self._propose():
+        if not self._closed and not self.live.link.recording and self._propose():
             self._refresh()
 
     def _growing(self) -> list[str]:
-        """The id of the history to which rows are still coming."""
-        live, newest = self.live, self.live.latest
-        if not live.recording or newest is None:
-            return []
-        silent = live.state.status == "lost" and self.now() - newest.span[1] > _LINK_SILENT
-        return [] if silent else [live.histories()[-1].id]
+        """The ids of the histories to which rows are still coming."""
+        return [
+            link.growing[-1].id
+            for link in self.live.links.values()
+            if link.recording and (newest := link.latest) is not None
+            if link.state.status != "lost" or self.now() - newest.span[1] <= _LINK_SILENT
+        ]
 
     def _propose(self) -> bool:
         """Store the sounds in the levels that have arrived, and say whether there were any."""

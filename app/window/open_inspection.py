@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from acquisition.chosen_source import ChosenSource
 from acquisition.live.clock import Clock
@@ -12,6 +13,7 @@ from app.session.weather_logging import WeatherLogging
 from app.store import Store
 from app.system.awake import KeepAwake
 from app.wizard.frame import Wizard
+from compliance.errors import BadInput
 from compliance.guide.procedure import FollowUp
 from compliance.parsing import units
 from compliance.record.inspection import AnyInspection
@@ -69,6 +71,11 @@ class OpenInspection:
             WeatherLogging.of(session)
         if chosen_source is not None and session.procedure.setting is not None:
             session.live.connect_to(chosen_source)
+        if simulation is None and not session.signed and self._on_site():
+            for instrument in inspection.instruments:
+                if its_source := carry_over.connection(store, instrument.id):
+                    with suppress(BadInput):  # Its port has since been given to another meter.
+                        session.live.connect_instrument(instrument.id, its_source)
 
     def _on_site(self) -> bool:
         inspection = self.session.inspection

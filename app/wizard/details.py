@@ -32,12 +32,13 @@ class InspectionForm(Form):
 
     def _save(self, path: str, value: object) -> None:
         try:
-            self._session.change({path: value})
+            (self._session.change_own if path.startswith("meter.") else self._session.change)({path: value})
         except BadInput as error:
             self.refuse(error, path)
 
     def refresh(self) -> None:
-        self.show_record(self._session.inspection)
+        session = self._session
+        self.show_record(session.inspection.model_copy(update={"meter": session.own.meter}))
 
 
 class StepDetails(QWidget):

@@ -64,6 +64,7 @@ class LiveSourcePanel(QWidget):
             column(self._choosing, self.status, self._abilities, self._mismatch, buttons, self.message)
         )
         self._noted: Identity | None = None
+        self._in_hand = session.instrument
         self._armed = 0
         self.make.chosen.connect(self._chosen_anew)
         self.port.typed.textEdited.connect(self._chosen_anew)
@@ -71,7 +72,13 @@ class LiveSourcePanel(QWidget):
         self.port.list.chosen.connect(self._port_picked)
         self.port.entered.connect(self._hook_up)
         self._live.state_changed.connect(self.refresh)
-        if chosen_source := self._live.chosen_source or carry_over.connection(session.store):
+        self._show_chosen()
+
+    def _show_chosen(self) -> None:
+        session = self._session
+        if chosen_source := self._live.chosen_source or carry_over.connection(
+            session.store, session.instrument
+        ):
             self.make.select(chosen_source.meter)
             if chosen_source.meter == SOUND_CARD:
                 self.card.show_chosen_source(chosen_source)
@@ -88,7 +95,9 @@ class LiveSourcePanel(QWidget):
 
     def _offer_recognised(self) -> None:
         """Choose a meter that its USB id names, unless a port that is still there has been chosen."""
-        ports = self.port.ports or []
+        links = (link.chosen_source for link in self._live.links.values() if link is not self._live.link)
+        taken = {source.port for source in links if source}
+        ports = [port for port in self.port.ports or () if port.name not in taken]
         settled = self.make.value == SOUND_CARD or any(port.name == self.port.value for port in ports)
         if not settled and (found := next((port for port in ports if meters.recognise(port)), None)):
             self.port.select(found.name)
@@ -113,15 +122,15 @@ class LiveSourcePanel(QWidget):
                 raise BadInput("Choose the meter's port." if self.make.value else "Choose the make of meter.")
             else:
                 chosen_source = ChosenSource(self.make.value, self.port.value, confirmed)
+            self._live.connect_to(chosen_source)
         except BadInput as error:
             self.message.say(str(error))
             return
-        self._live.connect_to(chosen_source)
         self.refresh()
 
     def _unhook(self) -> None:
         # A slip of the glove must not end a recording.
-        if self._live.recording and not self._armed:
+        if self._live.link.recording and not self._armed:
             self._armed = _SECOND_TAP
             self.refresh()
         else:
@@ -130,8 +139,8 @@ class LiveSourcePanel(QWidget):
     def give_up(self) -> None:
         """Stop, and do not connect again unasked."""
         self._armed = 0
-        self._live.stop()
-        carry_over.note_connection(self._session.store, None)
+        self._live.stop_one()
+        carry_over.note_connection(self._session.store, None, self._session.instrument)
         self.refresh()
 
     def _save_traffic(self) -> None:
@@ -153,7 +162,7 @@ class LiveSourcePanel(QWidget):
 
     def _is_another(self, identity: Identity) -> bool:
         """Whether the inspection names another meter."""
-        meter = self._session.inspection.meter
+        meter = self._session.own.meter
         if identity.meter_type and meter.type not in (None, identity.meter_type):
             return True
         return not same_serial(meter.serial, identity.serial)
@@ -170,7 +179,7 @@ class LiveSourcePanel(QWidget):
             "type": identity.meter_type,
         }
         values = {name: known.get(name) or told.get(name) or None for name in (*told, "lab_calibration")}
-        meter = self._session.inspection.meter
+        meter = self._session.own.meter
         changes = {
             f"meter.{name}": value
             for name, value in values.items()
@@ -178,7 +187,7 @@ class LiveSourcePanel(QWidget):
         }
         if changes:
             try:
-                self._session.change(changes, "As the connected meter reported")
+                self._session.change_own(changes, "As the connected meter reported")
             except BadInput as error:
                 self.message.say(str(error))
 
@@ -189,6 +198,10 @@ class LiveSourcePanel(QWidget):
             self.refresh()
 
     def refresh(self) -> None:
+        if self._in_hand != self._session.instrument:
+            self._in_hand, self._noted, self._armed = self._session.instrument, None, 0
+            self.message.say()
+            self._show_chosen()
         self._note_identity()
         self._show_link()
 
@@ -199,7 +212,7 @@ class LiveSourcePanel(QWidget):
         if identity and identity != self._noted and not another:
             self._noted = identity
             self._enter(identity, instead=False)
-        written = session.inspection.meter
+        written = session.own.meter
         named = " ".join(filter(None, (written.model, written.serial))) or f"a Type {written.type}"
         mismatch = f"This inspection names another meter: {named}."
         self._mismatch.say(mismatch * another, "warn")
@@ -241,7 +254,7 @@ class LiveSourcePanel(QWidget):
             "Tap again to stop recording"
             if self._armed
             else "Disconnect"
-            if self._live.recording
+            if self._live.link.recording
             else "Stop trying"
         )
         self._disconnect.setVisible(state.status != "off" and not demo)

@@ -85,7 +85,7 @@ class SoundCardPanel(QWidget):
 
         try:
             name, channel = self._chosen()
-            if (tone := self._session.inspection.calibrator.level) is None:
+            if (tone := self._session.own.calibrator.level) is None:
                 raise BadInput("Enter the calibrator's level under Crew and kit first.")
         except BadInput as error:
             self.jobs.say(str(error))
@@ -100,7 +100,7 @@ class SoundCardPanel(QWidget):
             return full_scale
 
         # An earlier attempt may still hold the input.
-        self._session.live.stop()
+        self._session.live.stop_one()
         self.jobs.run(
             f"Listening for {tone:g} dB", listen, lambda level: self.full_scale.setText(f"{level:.2f}")
         )

@@ -10,6 +10,7 @@ import psutil
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from app.session.session import Session
+from app.wizard.instrument_bar import InstrumentBar
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import Flag
 from compliance.judging.checks.calibration import calibrations
@@ -61,18 +62,17 @@ class TopBar(QFrame):
         )
         colours = Button("◐", next_theme, "key")
         colours.setAccessibleName("Next colours: day, sunlight, night")
-        self.setLayout(
-            row(
-                Button("Home", home),
-                (column(self._title, self._place, spacing=0), 8),
-                self.readout,
-                (column(self._setting, self._calibrated, spacing=0), 5),
-                (column(self._link, self._battery, spacing=0), 5),
-                colours,
-                spacing=12,
-                margin=4,
-            )
+        self.instruments = InstrumentBar(session)
+        first_line = row(
+            Button("Home", home),
+            (column(self._title, self._place, spacing=0), 8),
+            self.readout,
+            (column(self._setting, self._calibrated, spacing=0), 5),
+            (column(self._link, self._battery, spacing=0), 5),
+            colours,
+            spacing=12,
         )
+        self.setLayout(column(first_line, self.instruments, spacing=4, margin=4))
         self._laptop: tuple[float, int | None] = (-_BATTERY_EVERY, None)
         self._caption = ""
         session.live.rows_arrived.connect(self._show_level)
@@ -104,11 +104,14 @@ class TopBar(QFrame):
 
     def alarms(self) -> dict[str, str]:
         session, found = self._session, {}
-        state, charge = session.live.state, self._laptop_charge()
-        if state.status == "lost":
-            found["link"] = f"{state.message} Reconnecting by itself; the gap is recorded."
-        if state.status == "live" and state.battery == "low":
-            found["meter battery"] = "The meter's battery is low."
+        inspection, charge = session.inspection, self._laptop_charge()
+        for id, link in session.live.links.items():
+            state, of = link.state, f" {id}" if id else ""
+            whose = f"{inspection.instrument_name(id)}: " if inspection.instruments else ""
+            if state.status == "lost":
+                found[f"link{of}"] = f"{whose}{state.message} Reconnecting by itself; the gap is recorded."
+            if state.status == "live" and state.battery == "low":
+                found[f"meter battery{of}"] = f"{whose}The meter's battery is low."
         if charge is not None and charge <= _LOW_BATTERY:
             found["laptop battery"] = f"The laptop's battery is at {charge} %."
         for finding in session.evaluation.findings:
@@ -118,7 +121,7 @@ class TopBar(QFrame):
         return found
 
     def _since_calibration(self) -> float:
-        done = calibrations(self._session.inspection)
+        done = calibrations(self._session.own)
         return max(0.0, self._session.now() - done[-1].span[1]) if done else float("inf")
 
     def refresh(self) -> None:
@@ -129,6 +132,7 @@ class TopBar(QFrame):
         self._place.setText(" · ".join(filter(None, marks)) or session.procedure.listing.citation)
         for part in (self.readout, self._setting, self._link, self._battery, self._calibrated):
             part.setVisible(setting is not None)
+        self.instruments.refresh()
         if setting is None:
             return
         source = state.source or setting

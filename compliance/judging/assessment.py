@@ -324,7 +324,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         unknown = unknown if reading.in_play else ()
         row = self.row(
             reading.entry.id,
-            label,
+            label + self.inspection.by(reading.entry),
             figure,
             limit,
             lines,

@@ -225,6 +225,8 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
     meter: Meter = ask("Meter", default=Meter.model_construct())
     calibrator: Calibrator = ask("Calibrator", default=Calibrator.model_construct())
     instruments: tuple[Instrument, ...] = ()
+    # Beside further instruments: the place of `meter`, as `Instrument.at` has theirs.
+    meter_at: dict[str, str | YesNo] = Field(default={})
     clock_offset: Offset | None = ask(
         "Meter's clock is ahead by", "Negative if it is behind.", offers=("0 s",)
     )
@@ -278,11 +280,18 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
         """As the window and the sheets call it: "Meter 1", "Meter 2"."""
         return f"Meter {id}" if id is not None else "Main meter" if self.instrument("1") else "Meter 1"
 
+    def by(self, entry: Entry) -> str:
+        """To follow an entry's name: " (Meter 2)", or nothing where there is only one instrument."""
+        return f" ({self.instrument_name(entry.instrument)})" if self.instruments else ""
+
     def together(self, one: str | None, other: str | None) -> bool:
         """Whether nothing is stated that puts two instruments in different places."""
-        stated = (self.instrument(one), self.instrument(other))
-        first, second = ((each.site, each.at) if each else (None, {}) for each in stated)
-        return first == second
+        sites = [each.site if each else None for each in map(self.instrument, (one, other))]
+        first, second = ((site.mic_height, site.mic_distance) if site else (None, None) for site in sites)
+        return first == second and self.place_of(one) == self.place_of(other)
+
+    def place_of(self, id: str | None) -> dict[str, str | bool]:
+        return instrument.at if (instrument := self.instrument(id)) else self.meter_at
 
     def of(self, id: str | None) -> Self:
         """The inspection as one instrument took it: its meter, calibrator, position, entries and levels."""

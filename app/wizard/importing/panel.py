@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -219,7 +220,7 @@ class ImportPanel(QWidget):
             self.plot.show_histories([measurement.history])
             self.plot.show_all()
         self.cautions.say(
-            "\n⚠ ".join(previews.cautions(preview, measurement, inspection)) if measurement else "", "warn"
+            "\n⚠ ".join(previews.cautions(preview, measurement, self._session.own)) if measurement else "", "warn"
         )
         recalled = [in_words(name, preview.corrections[name]) for name in preview.recalled]
         self._recalled.setText(f"As last time for this kind of file: {'; '.join(recalled)}.")
@@ -286,7 +287,7 @@ class ImportPanel(QWidget):
             return
         self._all = the_rest_too
         store, id, who, receiver = session.store, session.id, session.who, HistoryReceiver(session)
-        history = previews.history_of(preview, measurement)
+        history = replace(previews.history_of(preview, measurement), instrument=session.instrument)
 
         def work(_: Progress) -> History | Exception:
             try:

@@ -34,6 +34,7 @@ def line(session: Session, entry: Any, names: Sequence[str] = ()) -> TableLine:
     start, end = entry.span
     specs = describe(session.procedure.entry)
     remarks = [
+        session.inspection.instrument_name(entry.instrument) if session.inspection.instruments else "",
         f"✗ {problem}" if problem else "measuring…" if entry.running else "",
         "excluded" if entry.kind == "exclusion" else "",
         units.spoken(end - start) if end - start >= 5 else "",

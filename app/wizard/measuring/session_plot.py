@@ -29,7 +29,10 @@ class SessionPlot(LevelPlot):
             self.follow(self._seconds) if self._following else self.show_all()
         self.setVisible(session.live.recording or any(map(len, inspection.histories)))
         self.set_zone(inspection.zone)
+        names = {id: inspection.instrument_name(id) for id in inspection.instrument_ids}
+        self.set_instruments(names if inspection.instruments else {}, session.instrument)
         self._grow()
+        inspection = session.own
         excluded = [(e.span, f"Excluded {e.id}") for e in inspection.entries("exclusion") if not e.invalid]
         self.set_shades([*((span, "Calibration") for span in tone_spans(inspection)), *excluded])
 

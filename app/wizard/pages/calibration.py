@@ -30,7 +30,7 @@ class CalibrationPage(LogPage):
         def doubt(entry: Any) -> str | None:
             if entry.level is None:
                 raise BadInput("Type the level that the meter showed.")
-            return query(session.inspection, entry.level)
+            return query(session.own, entry.level)
 
         super().__init__(
             session,
@@ -58,7 +58,8 @@ class CalibrationPage(LogPage):
         counted, found = calibrations(inspection), []
         drifts = {
             later.id: rounded((later.level or 0) - (earlier.adjusted_to or earlier.level or 0))
-            for earlier, later in pairwise(counted)
+            for id in inspection.instrument_ids
+            for earlier, later in pairwise(each for each in counted if each.instrument == id)
         }
         for entry in reversed(inspection.entries("calibration")):
             key, (*cells, remarks), ink = log_view.line(self.session, entry)
@@ -70,7 +71,9 @@ class CalibrationPage(LogPage):
         """The steady tone that ends at the present, since listening began."""
         now = self.session.now()
         rows = timeline(
-            self.session.live.histories(), max(self.listening or now, now - 2 * TONE_SECONDS), now + 1
+            [h for h in self.session.live.histories() if h.instrument == self.session.instrument],
+            max(self.listening or now, now - 2 * TONE_SECONDS),
+            now + 1,
         )
         return steady_tone(rows) if rows else None
 
@@ -78,7 +81,7 @@ class CalibrationPage(LogPage):
         self._doubted = None
         if self.listening is not None:
             self.listening = None
-        elif self.session.live.recording:
+        elif self.session.live.link.recording:
             self.listening = self.session.now()
             self.plot.follow()
         elif self.plot.cursor_time is not None:
@@ -89,7 +92,11 @@ class CalibrationPage(LogPage):
 
     def _take_at(self, time: float) -> None:
         for end in sorted(range(int(TONE_SECONDS) + 1), key=lambda after: abs(after - TONE_SECONDS / 2)):
-            rows = timeline(self.session.histories(), time + end - TONE_SECONDS, time + end)
+            rows = timeline(
+                self.session.current().of(self.session.instrument).histories,
+                time + end - TONE_SECONDS,
+                time + end,
+            )
             if rows and (tone := steady_tone(rows)).measured >= TONE_SECONDS - 0.01:
                 self.plot.set_cursor(None)
                 self._captured(tone)
@@ -106,8 +113,9 @@ class CalibrationPage(LogPage):
 
     def _captured(self, tone: History) -> None:
         values = entries.calibration(self.session.inspection, tone)
+        values["instrument"] = self.session.instrument
         self._doubted = values
-        if doubt := query(self.session.inspection, values["level"]):
+        if doubt := query(self.session.own, values["level"]):
             self.message.say(f"{doubt} Check the calibrator's fit and capture again, or keep it.", "warn")
         else:
             self._keep_doubted()
@@ -130,7 +138,7 @@ class CalibrationPage(LogPage):
             self.say_next(
                 f"Steady for {steady} of 10 s. Cancel" if steady else "Waiting for the tone. Cancel"
             )
-        elif self.session.live.recording:
+        elif self.session.live.link.recording:
             self.say_next("Capture 10 s of tone")
         elif self.plot.cursor_time is not None:
             self.say_next(f"Take the tone at {self.session.inspection.clock(self.plot.cursor_time)}")

@@ -58,7 +58,7 @@ class ConnectionPage(StepPage[Connection]):
         self._views.setCurrentIndex(way == _IMPORT)
 
     def refresh(self) -> None:
-        setting, meter = self.session.procedure.setting, self.session.inspection.meter
+        setting, meter = self.session.procedure.setting, self.session.own.meter
         self._needed.setText(f"This test needs {setting}." if setting else "")
         wrong = setting is not None and (
             meter.weighting not in (None, setting.weighting) or meter.response not in (None, setting.response)

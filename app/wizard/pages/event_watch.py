@@ -197,6 +197,9 @@ class EventWatchPage(MeasuringPage):
             if self.waiting != shown:
                 self.refresh()
         for entry in [entry for entry in self.entries if entry.end is None and entry.level is None]:
+            if self.session.entry(entry.id).end is not None:
+                # It was fitted together with another instrument's.
+                continue
             # A maximum can be read around a bare time; any other figure needs the sound's window.
             if entry.invalid or (entry.id not in self._marked and self.setting.metric == "maximum"):
                 continue
@@ -226,7 +229,9 @@ class EventWatchPage(MeasuringPage):
 
     def _fit(self, entry: Entry, sound: Proposal) -> None:
         if any(
-            other.end and other.span[0] <= sound.peak.timestamp() <= other.span[1] for other in self.entries
+            other.end and other.span[0] <= sound.peak.timestamp() <= other.span[1]
+            for other in self.entries
+            if other.instrument == entry.instrument
         ):
             # Marked twice: one sound must not count as two.
             self.session.amend_entry(entry, {"invalid": "The same sound was already logged"}, "Marked twice")

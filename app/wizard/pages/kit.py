@@ -8,6 +8,7 @@ from typing import Any
 from app.session import carry_over
 from app.session.session import Session
 from app.wizard.details import InspectionForm, StepDetails
+from app.wizard.instrument_panel import InstrumentPanel
 from app.wizard.page import Page
 from compliance.guide.steps import Kit
 from widgets.controls import Dropdown, Label, column, row, scrolled
@@ -25,10 +26,13 @@ class KitPage(Page):
         super().__init__(session, step)
         self.details = StepDetails(session, step)
         self._forms, self._known, self._pickers = [], carry_over.known_kit(session.store), {}
+        self._instruments = InstrumentPanel(session) if session.procedure.setting else None
         body = column()
         for name, (title, paths) in _PARTS.items():
             if name != "inspectors" and session.procedure.setting is None:
                 continue
+            if name == "meter" and self._instruments:
+                body.addWidget(self._instruments)
             self._pickers[name] = picker = Dropdown(f"Saved {title.lower()}")
             picker.setPlaceholderText("Add a saved name" if name == "inspectors" else f"Pick a saved {name}")
             picker.chosen.connect(partial(self._pick, name))
@@ -49,9 +53,10 @@ class KitPage(Page):
         if name == "inspectors":
             value = list(dict.fromkeys([*self.session.inspection.inspectors, value]))
         elif name == "meter":
-            meter = self.session.inspection.meter
+            meter = self.session.own.meter
             value = {**value, "weighting": meter.weighting, "response": meter.response}
-        self.attempt(lambda: self.session.change({name: value}))
+        change = self.session.change_own if name == "meter" else self.session.change
+        self.attempt(lambda: change({name: value}))
         self._pickers[name].select(None)
 
     def leaving(self) -> None:
@@ -60,6 +65,8 @@ class KitPage(Page):
     def refresh(self) -> None:
         for form in self._forms:
             form.refresh()
+        if self._instruments:
+            self._instruments.refresh()
         self.details.refresh()
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from app.session import entries as measuring
-from app.session import playback
+from app.session import instruments, playback
 from app.session.session import Session
 from app.wizard.details import StepDetails
 from app.wizard.measuring import log_view
@@ -40,6 +40,7 @@ class MeasuringPage(LogPage):
         self.asks = Form(
             session.procedure.entry, step.asks, session.context, columns=2 + (len(step.asks) == 3)
         )
+        self.asks.edited.connect(self._placed)
         self._preset: object = None
         self._drawn: object = None
         if step.asks:
@@ -105,7 +106,7 @@ class MeasuringPage(LogPage):
         rivals = self._rivals(entry)
         ids = {
             f"{history.id}: {history.source.label}": history.id
-            for history in self.session.histories()
+            for history in self.session.current().of(entry.instrument).histories
             if (history.source.label or history.id) in rivals
         }
 
@@ -134,6 +135,11 @@ class MeasuringPage(LogPage):
             self.asks.refuse(error)
             raise
         return values
+
+    def _placed(self, name: str, value: object) -> None:
+        """One of several instruments stays where it is put."""
+        if name in instruments.PLACE and self.session.inspection.instruments:
+            self.attempt(partial(self.session.move, name, value))
 
     def _timed(self, speed: str) -> None:
         assert self.step.stopwatch is not None
@@ -217,8 +223,10 @@ class MeasuringPage(LogPage):
         refusals = [self.setting.refusal(history) for history in inspection.histories if len(history)]
         if refusals and all(refusals):
             return f"⚠ These levels cannot be used: {refusals[-1]}."
-        if self.session.live.recording and not inspection.entries("calibration"):
-            return "⚠ Calibrate first: a reading before the first calibration does not count."
+        for id, link in self.session.live.links.items():
+            if link.recording and not inspection.of(id).entries("calibration"):
+                which = f" {inspection.instrument_name(id)}" if inspection.instruments else ""
+                return f"⚠ Calibrate{which} first: a reading before the first calibration does not count."
         return self.step.prompt(inspection, self.session.evaluation) if self.step.prompt else ""
 
     def refresh(self) -> None:
@@ -253,4 +261,8 @@ def _preset(session: Session, step: Measuring) -> dict[str, Any]:
     if session.simulation is not None:
         taken = len(measuring.own_entries(session.inspection, step))
         values |= session.simulation.script.answers(step, taken)
-    return values
+    return (
+        instruments.at_its_place(session.inspection, session.instrument, values)
+        if step.kind == "event"
+        else values
+    )

@@ -101,9 +101,9 @@ class TimedReadingPage(MeasuringPage):
             (start, asked), self._settling = self._settling, None
             self.attempt(lambda: self._start(start, asked))
         if not self._settling and (due := self.due) is not None and now >= due:
-            latest = self.session.live.latest
             # With a live meter, its rows must reach the end too; a lost link prolongs the reading.
-            if not self.session.live.recording or (latest is not None and latest.span[1] >= due - 1e-3):
+            arrived = not self.session.live.recording or self.session.live.reached(due)
+            if arrived:
                 self.attempt(lambda: self._stop(self.running, due))
 
     def refresh(self) -> None:

@@ -45,6 +45,7 @@ def _intervals(history: History) -> str:
 def _source(inspection: AnyInspection, history: History) -> str:
     source = history.source
     kind = [
+        inspection.instruments and inspection.instrument_name(history.instrument),
         _ORIGINS[source.origin] + (" (simulated)" if source.simulated else ""),
         source.serial and f"serial number {source.serial}",
         source.meter_type and f"Type {source.meter_type}",

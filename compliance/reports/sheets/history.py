@@ -268,7 +268,17 @@ def _left_out(plot: _Plot, span: Span) -> Iterator[Block]:
         )
 
 
+def _of_one(inspection: AnyInspection, evaluation: Evaluation, instrument: str | None) -> list[Sheet]:
+    own, name = inspection.of(instrument), inspection.instrument_name(instrument)
+    readings = {id: r for id, r in evaluation.readings.items() if r.entry.instrument == instrument}
+    sounds = tuple(sound for sound in evaluation.account.unanswered if sound in own.proposals)
+    its = replace(evaluation, readings=readings, account=replace(evaluation.account, unanswered=sounds))
+    return [replace(sheet, title=f"{sheet.title}: {name}") for sheet in sheets(own, its)]
+
+
 def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    if inspection.instruments:
+        return [sheet for id in inspection.instrument_ids for sheet in _of_one(inspection, evaluation, id)]
     if (plot := _plot(inspection, evaluation)) is None:
         return []
     ends = [end for reading in plot.readings for end in (reading.start, reading.end)]

@@ -29,6 +29,8 @@ def _remarks(
     inspection: AnyInspection, entry: Entry, reading: Reading[Any] | None, item: Item | None
 ) -> Iterator[str]:
     steps = find(inspection.procedure).steps
+    if inspection.instruments and entry.kind != "note":
+        yield inspection.instrument_name(entry.instrument)
     if entry.kind != "event":
         yield entry.kind.capitalize()
     for name, spec in describe(type(entry)).items():

@@ -10,7 +10,7 @@ from compliance.content.blocks import Block, Facts, Heading, Table, Text
 from compliance.guide.procedure import find
 from compliance.parsing.utc_offset import zone_words
 from compliance.record.dates import days, extent
-from compliance.record.fields import FieldSpec, Record, describe
+from compliance.record.fields import FieldSpec, Record, describe, facts
 from compliance.record.inspection import AnyInspection
 
 Pairs = list[tuple[str, str]]
@@ -96,7 +96,22 @@ def instruments(inspection: AnyInspection) -> Pairs:
         pairs.append(("Meter was set to", ", ".join(filter(None, stated))))
     if inspection.clock_offset:
         pairs.append(("Meter's clock ahead by", inspection.clock_offset))
+    if inspection.instruments:
+        pairs += [
+            (inspection.instrument_name(id), _in_a_line(inspection, id)) for id in inspection.instrument_ids
+        ]
     return pairs
+
+
+def _in_a_line(inspection: AnyInspection, id: str | None) -> str:
+    """One of several instruments: its identity, and the calibrator and position that are its own."""
+    own = inspection.instrument(id)
+    if own is None:
+        return "The meter above"
+    stated = (record for record in (own.meter, own.calibrator, own.site) if record)
+    return (
+        "; ".join(f"{label}: {text}" for record in stated for label, text in facts(record)) or "Not described"
+    )
 
 
 def shown(inspection: AnyInspection, spec: FieldSpec, value: Any) -> str:

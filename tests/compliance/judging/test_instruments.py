@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from compliance import inspection_file
+from compliance import inspection_file, procedures
+from compliance.reports import sheets
 from compliance.errors import BadInput
 from tests.compliance.procedures import variations as vary
 from tests.helpers import case, evaluated
@@ -110,3 +111,21 @@ def test_the_observers_meter_adds_no_dose_but_can_show_a_level_over_the_ceiling(
     evaluation = evaluated(both)
     assert evaluation.row("dose").value == evaluated(alone).row("dose").value
     assert (evaluation.row("seconds-over-115").value, evaluation.verdict) == (8, "fail")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "car-coupling-handbook-4.3.6",
+        "horn-handbook-5.1.6",
+        "rail-campaign",
+        "sleeping-quarters-siren-excluded",
+        "steady-source-triggered",
+        "exposure-handbook-c.3",
+        "tsi-stationary-coach",
+    ],
+)
+def test_the_sheets_name_each_instrument(name):
+    inspection = inspection_file.from_document(vary.with_a_second_meter(document(name)))
+    printed = repr(sheets.SHEETS_OF(inspection, procedures.evaluate(inspection)))
+    assert "Meter 1" in printed and "Meter B" in printed

@@ -179,7 +179,11 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
 
     levels = {name: rounded(highest[name].level) for name in sorted(highest)}
     working = [
-        (f"Position {name}, event {highest[name].entry.id}", f"{levels[name]:.1f} dB(A)") for name in levels
+        (
+            f"Position {name}, event {highest[name].entry.id}{inspection.by(highest[name].entry)}",
+            f"{levels[name]:.1f} dB(A)",
+        )
+        for name in levels
     ]
     figure, unknown, loudest = None, _unknown_facts(subject), max(heard, key=lambda r: r.level, default=None)
     if loudest is not None:

@@ -6,7 +6,17 @@ from compliance.judging.evaluation import VERDICT_WORDS, Evaluation
 from compliance.procedures.fra.cab.diagrams import with_key
 from compliance.record.dates import days
 from compliance.record.fields import describe
-from compliance.record.inspection import AnyInspection
+from compliance.record.inspection import AnyInspection, Calibrator, Meter
+
+
+def _kit(inspection: AnyInspection) -> list[tuple[str, Meter | Calibrator]]:
+    name, further = inspection.instrument_name, inspection.instruments
+    return [
+        (name(None) if further else "Meter", inspection.meter),
+        *((name(each.id), each.meter) for each in further),
+        ("Calibrator", inspection.calibrator),
+        *((f"Calibrator of {name(each.id)}", each.calibrator) for each in further if each.calibrator),
+    ]
 
 
 def record(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
@@ -18,9 +28,12 @@ def record(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
 
     kit = [
         [name, *(str(value or "") for value in (each.model, each.type, each.serial, each.lab_calibration))]
-        for name, each in (("Meter", inspection.meter), ("Calibrator", inspection.calibrator))
+        for name, each in _kit(inspection)
     ]
-    tones = "; ".join(f"{c.level:.1f} dB at {inspection.clock(c.span[0])}" for c in calibrations(inspection))
+    tones = "; ".join(
+        f"{c.level:.1f} dB at {inspection.clock(c.span[0])}{inspection.by(c)}"
+        for c in calibrations(inspection)
+    )
     result = f"{VERDICT_WORDS[evaluation.verdict]}. Highest position: {row.value_text}"
     result += ", with 3 dB added for want of self-load" if subject.self_loading is False else ""
     blocks: list[Block] = [

@@ -124,7 +124,7 @@ def _calibrations(inspection: AnyInspection) -> Table:
     drifts = {bracket.later.id: bracket for bracket in brackets(inspection, DRIFT)}
     rows = [
         (
-            entry.id,
+            entry.id + inspection.by(entry),
             stamp(inspection, entry.span[0]),
             figure(entry.level),
             figure(entry.adjusted_to),

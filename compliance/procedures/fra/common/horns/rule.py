@@ -77,7 +77,13 @@ def _judge_end(
     levels = [blast.level for blast in blasts]
     mean, deviation = mean_and_deviation(levels)
     of_mean, of_deviation = unknown_mean_and_deviation(assessment, blasts, proposed)
-    working = [(f"Event {blast.entry.id}, LAeq,10s", f"{rounded(blast.level):.1f} dB(A)") for blast in blasts]
+    working = [
+        (
+            f"Event {blast.entry.id}{assessment.inspection.by(blast.entry)}, LAeq,10s",
+            f"{rounded(blast.level):.1f} dB(A)",
+        )
+        for blast in blasts
+    ]
     if drifts := sorted({blast.drift for blast in blasts} - {0}):
         working.append(("Drift correction, included", ", ".join(f"{drift:+.2f} dB" for drift in drifts)))
     mean_of = [(f"Arithmetic mean of {len(levels)}", f"{rounded(mean, 2):.2f} dB(A)")] if mean else []

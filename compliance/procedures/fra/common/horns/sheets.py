@@ -45,7 +45,7 @@ def _soundings(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule
         reasons = "; ".join(problem.reason for problem in blast.problems)
         rows.append(
             [
-                blast.entry.id,
+                blast.entry.id + inspection.by(blast.entry),
                 *end,
                 inspection.clock(blast.start),
                 *levels,
