@@ -127,5 +127,5 @@ def test_the_observers_meter_adds_no_dose_but_can_show_a_level_over_the_ceiling(
 )
 def test_the_sheets_name_each_instrument(name):
     inspection = inspection_file.from_document(vary.with_a_second_meter(document(name)))
-    printed = repr(sheets.SHEETS_OF(inspection, procedures.evaluate(inspection)))
+    printed = repr(sheets.sheets_of(inspection, procedures.evaluate(inspection)))
     assert "Meter 1" in printed and "Meter B" in printed
