@@ -82,7 +82,7 @@ class InstrumentPanel(QWidget):
             self._own_calibrator.setChecked(False)
         self._heading.setText(inspection.instrument_name(id) if several else "Several meters at once")
         self._hint.setText(
-            "Choose a meter at the top of the window to describe, connect or calibrate it, or type its levels."
+            "Choose a meter at the top of the window to describe, connect, calibrate or type for it."
         )
         self._add.setVisible(self._session.simulation is None)
         self._hint.setVisible(several)

@@ -201,6 +201,8 @@ class LiveSourcePanel(QWidget):
         if self._in_hand != self._session.instrument:
             self._in_hand, self._noted, self._armed = self._session.instrument, None, 0
             self.message.say()
+            self.port.typed.clear()
+            self.port.select("")
             self._show_chosen()
         self._note_identity()
         self._show_link()

@@ -36,7 +36,8 @@ def _has_content(session: Session, step: Step) -> bool:
         case Measuring():
             return len(entries.own_entries(inspection, step)) > (step.id == "background-after")
         case Calibration():
-            return len(inspection.entries("calibration")) > step.closing
+            every = map(inspection.of, inspection.instrument_ids)
+            return all(len(own.entries("calibration")) > step.closing for own in every)
         case Weather():
             return bool(inspection.weather)
         case Plan():

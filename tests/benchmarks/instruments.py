@@ -35,7 +35,14 @@ def recording(folder, stack):
         emulator = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
         stack.callback(emulator.terminate)
         session.live.connect_instrument(id, ChosenSource("xl2", emulator.stdout.readline().strip()))
-        session.put({"kind": "calibration", "start": session.moment(session.now() - 300), "level": 114.0, "instrument": id})
+        session.put(
+            {
+                "kind": "calibration",
+                "start": session.moment(session.now() - 300),
+                "level": 114.0,
+                "instrument": id,
+            }
+        )
     window.wizard.go_to("event")
     run_for(8)
     assert [link.state.status for link in session.live.links.values()] == ["live"] * 4
@@ -55,5 +62,10 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         os.environ["TRACKSIDE_HOME"] = folder
         share, rate = recording(Path(folder), stack)
-    report("Per cent of one core with four meters", 100 * share, at_most=15, detail=f"{rate:.1f} samples a second")
+    report(
+        "Per cent of one core with four meters",
+        100 * share,
+        at_most=15,
+        detail=f"{rate:.1f} samples a second",
+    )
     finish()

@@ -220,7 +220,8 @@ class ImportPanel(QWidget):
             self.plot.show_histories([measurement.history])
             self.plot.show_all()
         self.cautions.say(
-            "\n⚠ ".join(previews.cautions(preview, measurement, self._session.own)) if measurement else "", "warn"
+            "\n⚠ ".join(previews.cautions(preview, measurement, self._session.own)) if measurement else "",
+            "warn",
         )
         recalled = [in_words(name, preview.corrections[name]) for name in preview.recalled]
         self._recalled.setText(f"As last time for this kind of file: {'; '.join(recalled)}.")

@@ -43,8 +43,10 @@ def check_site(
     `heights` are for the instruments that stand for another position than the usual one.
     """
     site = assessment.inspection.site
+    alike = not heights and not any(each.site for each in assessment.inspection.instruments)
     for id, part in assessment.in_use().items():
-        _check_position(part, citation, (heights or {}).get(id, height), distance)
+        # Where all stand alike, it is said once.
+        _check_position(assessment if alike else part, citation, (heights or {}).get(id, height), distance)
     _check_deviations(assessment, citation, site.deviations)
     for instrument in assessment.inspection.instruments:
         if instrument.site and instrument.id in assessment.in_use():

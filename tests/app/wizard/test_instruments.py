@@ -46,7 +46,9 @@ class Meters:
             clock.advance(1)
             deadline = time.monotonic() + 20
             for link in inspector.session.live.links.values():
-                while link.state.status == "live" and not (link.latest and link.latest.span[1] > clock.now() - 0.01):
+                while link.state.status == "live" and not (
+                    link.latest and link.latest.span[1] > clock.now() - 0.01
+                ):
                     assert time.monotonic() < deadline, link.state
                     time.sleep(0.002)
         inspector.settle()
@@ -60,6 +62,7 @@ class Meters:
         for number, port in enumerate(self.ports, 1):
             self.take(number)
             inspector.choose("Make of meter", "NTi")
+            inspector.choose("Meter's port", "Type a port")
             inspector.type("Meter's port, typed", port.name)
             inspector.tap("Connect", within=inspector.page)
             inspector.until(lambda: inspector.clock.advance(1) or inspector.session.live.latest is not None)
@@ -174,16 +177,22 @@ def side_log(folder, name, level):
     first = NOON.replace(tzinfo=None) - timedelta(hours=1)
     times = (f"{first + timedelta(seconds=row / 10):%Y-%m-%d %H:%M:%S.%f}"[:-5] for row in range(6000))
     path = folder / name
-    path.write_text("Time,LAeq,LAFmax\n" + "".join(f"{t},{x:.1f},{x:.1f}\n" for t, x in zip(times, levels, strict=True)))
+    path.write_text(
+        "Time,LAeq,LAFmax\n" + "".join(f"{t},{x:.1f},{x:.1f}\n" for t, x in zip(times, levels, strict=True))
+    )
     return path
 
 
 def test_a_wagon_with_a_log_from_each_side(inspector, tmp_path):
-    wagon = {"Length over buffers": "20 m", "Top speed": "80 km/h", "Axles": "4"}
+    wagon = {"Length over buffers": "19.05 m", "Top speed": "80 km/h", "Axles": "4"}
     describe(inspector, "Pass-by noise", "UTP NOI", "Wagon", wagon, meter=False)
     session, top = inspector.session, inspector.window.wizard.top
     session.change({"time_zone": "America/Chicago"})
     add_meters(inspector, "Side", ("Left", "Right"))
+    inspector.go_to("train")
+    inspector.choose("What is timed", "Two or more trailed units")
+    inspector.type("Units of this type in a row", "8")
+    inspector.tap("Of the same type")
     inspector.go_to("site")
     inspector.tap("7.5 m")
     inspector.tap("1.2 m")
@@ -218,4 +227,8 @@ def test_a_wagon_with_a_log_from_each_side(inspector, tmp_path):
         *[("left", None, True)] * 3,
         *[("right", "2", True)] * 3,
     ]
-    print([(f.severity, f.message) for f in session.evaluation.findings], [r.level for r in runs], session.evaluation.rows)
+    assert {run.entry.side: round(run.level, 1) for run in runs} == {"left": 78.0, "right": 81.0}
+    assert (session.evaluation.verdict, session.evaluation.row("result").value) == ("pass", 81)
+    inspector.go_to("review")
+    text = inspector.save_pdf()
+    assert "Meter 2. Side: Right" in text and "Meter 1. Side: Left" in text

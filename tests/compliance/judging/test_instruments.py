@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 import pytest
 
 from compliance import inspection_file, procedures
-from compliance.reports import sheets
 from compliance.errors import BadInput
+from compliance.reports import sheets
 from tests.compliance.procedures import variations as vary
 from tests.helpers import case, evaluated
 

@@ -30,7 +30,16 @@ def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
             counts = (
                 "bound" if run.bounded else "yes" if any(run is other for other in series.counted) else "no"
             )
-            rows.append((run.entry.id + inspection.by(run.entry), series.name, run.entry.speed, *times, *figures, counts))
+            rows.append(
+                (
+                    run.entry.id + inspection.by(run.entry),
+                    series.name,
+                    run.entry.speed,
+                    *times,
+                    *figures,
+                    counts,
+                )
+            )
         caption = f"{series.so_far[-1].entry.name}, {series.name}. Shaded: from T1 to T2."
         last = series.so_far[-1]
         charts.append(level_chart(inspection, last, [(last.start, last.end)], 8, caption))
