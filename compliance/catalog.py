@@ -16,6 +16,11 @@ class Listing:
     # Where its `PROCEDURE` is, below `compliance.procedures`.
     module: str
 
+    @property
+    def laboratory(self) -> bool:
+        """Whether its report is a laboratory's test report, and not a US inspector's."""
+        return not self.id.startswith("fra.")
+
 
 @cache
 def catalog() -> dict[str, Listing]:

@@ -12,6 +12,7 @@ from acquisition.live.recorder import Recorder
 from app.demo.script import EXCLUDED, loudest
 from app.demo.simulation import LONGEST_WAIT, Simulation
 from app.session import entries as measuring
+from app.session import letterhead
 from app.store import Store
 from app.store.records import proposing
 from compliance import procedures
@@ -35,7 +36,7 @@ class DemoWalk:
         self._cleanup.callback(self._simulation.close)
         self._script, self._clock = self._simulation.script, self._simulation.clock
         self._clock.speed, self._clock.until = 1e6, self._clock.now()
-        self._inspection = self._script.inspection()
+        self._inspection = letterhead.stamped(store, self._script.inspection())
         self.id = store.create(self._inspection)
         self._request = measuring.request_of(self._procedure)
         self._search = proposing.SoundSearch(self._procedure)

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from app.system.jobs import JobBar
@@ -35,7 +36,14 @@ class PdfBar(QWidget):
         self._feeder = QTimer(self, interval=0)
         self._feeder.timeout.connect(self._feed)
         self._print = Button("Print…", self._ask_printer)
-        buttons = (self._print, Button("Save as…", self._ask_path), Button("Save PDF", self.save, "primary"))
+        self._open = Button("Open the PDF", self._open_saved)
+        self._open.hide()
+        buttons = (
+            self._open,
+            self._print,
+            Button("Save as…", self._ask_path),
+            Button("Save PDF", self.save, "primary"),
+        )
         self.setLayout(column(self.jobs, row(self.paper, None, *buttons), spacing=4))
 
     def save(self, path: Path | None = None) -> None:
@@ -51,9 +59,16 @@ class PdfBar(QWidget):
 
         def tell(target: Path) -> None:
             self.saved = target
+            self._open.show()
             self.jobs.say(f"Saved as {target}", "good")
 
         self.jobs.run("Saving the PDF", write, tell)
+
+    def _open_saved(self) -> None:
+        if self.saved is None or not self.saved.exists():
+            self.jobs.say("The file has been moved or deleted. Save it again.")
+        elif not QDesktopServices.openUrl(QUrl.fromLocalFile(self.saved)):
+            self.jobs.say(f"No program on this computer opens a PDF. It is saved as {self.saved}")
 
     def _ask_path(self) -> None:
         offered = unused_path(documents_folder(), self._source()[0], ".pdf")

@@ -212,12 +212,14 @@ class RegisterScreen(Screen):
 
     def _use(self, recording: Summary, procedure: str) -> None:
         def work(_: Progress) -> str:
-            from app.session import carry_over
+            from app.session import carry_over, letterhead
 
             place = {"location": recording.location} if recording.location else {}
             begun = carry_over.starting_point(procedure, self._store.setting("last", {}), place)
             return self._store.create(
-                begun.model_copy(update={"histories": self._store.histories(recording.id)})
+                letterhead.stamped(self._store, begun).model_copy(
+                    update={"histories": self._store.histories(recording.id)}
+                )
             )
 
         self.jobs.run("Copying the levels", work, self.shell.open)

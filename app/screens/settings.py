@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QGridLayout
 
+from app.screens.issuer_settings import IssuerSettings
 from app.screens.screen import Screen, ScreenHost
 from app.session.preferences import Preferences
 from app.system.paths import data_folder
@@ -35,8 +36,9 @@ class Settings(Screen):
             choice.chosen.connect(partial(self._choose, name))
             grid.addWidget(Label(label, "strong", wrap=False), place, 0)
             grid.addWidget(choice, place, 1)
+        self.issuer = IssuerSettings(shell.store)
         about = Label(f"Trackside {version('trackside')}. Its records are in {data_folder()}", "hint")
-        self.setLayout(column(scrolled(column(grid, None, about))))
+        self.setLayout(column(scrolled(column(grid, self.issuer, None, about))))
 
     def _choose(self, name: str, value: Any) -> None:
         self.shell.prefer(replace(Preferences.of(self.shell.store), **{name: value}))

@@ -200,7 +200,7 @@ class Window(QWidget):
         from app.window import open_inspection
 
         inspection = self.wizard.session.inspection
-        self._switch(lambda: self.store.create(open_inspection.following(inspection, follow_up)))
+        self._switch(lambda: self.store.create(open_inspection.following(self.store, inspection, follow_up)))
 
     def close_inspection(self) -> None:
         opened, self.opened = self.opened, None

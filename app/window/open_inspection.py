@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from acquisition.chosen_source import ChosenSource
 from acquisition.live.clock import Clock
-from app.session import carry_over
+from app.session import carry_over, letterhead
 from app.session.session import Session
 from app.session.weather_logging import WeatherLogging
 from app.store import Store
@@ -27,13 +27,16 @@ def new_inspection(store: Store, procedure: str, *, demo: bool) -> AnyInspection
     if demo:
         from app.demo.script import DemoScript
 
-        return DemoScript(procedure).inspection()
-    return carry_over.starting_point(procedure, store.setting("last", {}))
+        return letterhead.stamped(store, DemoScript(procedure).inspection())
+    return letterhead.stamped(store, carry_over.starting_point(procedure, store.setting("last", {})))
 
 
-def following(inspection: AnyInspection, follow_up: FollowUp) -> AnyInspection:
-    values = {"simulated": inspection.simulated, **follow_up.values}
-    return carry_over.starting_point(follow_up.procedure, carry_over.carried(inspection), values)
+def following(store: Store, inspection: AnyInspection, follow_up: FollowUp) -> AnyInspection:
+    why = {name: getattr(inspection, name) for name in ("reason", "complaint", "client", "issuer")}
+    values = {"simulated": inspection.simulated, **why, **follow_up.values}
+    return letterhead.stamped(
+        store, carry_over.starting_point(follow_up.procedure, carry_over.carried(inspection), values)
+    )
 
 
 class OpenInspection:

@@ -76,16 +76,47 @@ class SignatureLine:
     role: str = "Inspector"
     # Always left empty, for someone other than the inspector.
     by_hand: bool = False
+    # Who is to sign by hand, if that is known.
+    name: str = ""
 
 
-Block = Heading | Text | Facts | Table | Figure | Chart | SignatureLine
+@dataclass(frozen=True)
+class Boxes:
+    """A section of a paper form. Each row has the labeled boxes of its left half and of its right, if any."""
+
+    title: str
+    rows: Sequence[tuple[Sequence[tuple[str, str]], Sequence[tuple[str, str]]]]
+
+
+@dataclass(frozen=True)
+class Letterhead:
+    name: str
+    address: str
+    # A JPEG, and its width over its height.
+    logo: tuple[bytes, float] | None = None
+
+
+@dataclass(frozen=True)
+class Banner:
+    """The result, in large type."""
+
+    headline: str
+    lines: Sequence[str]
+
+
+# The last three are for paper alone.
+Block = Heading | Text | Facts | Table | Figure | Chart | SignatureLine | Boxes | Letterhead | Banner
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Blocks that start on a new page."""
+    """Blocks under one title and one bookmark."""
 
     title: str
     blocks: Sequence[Block]
     # Rows are left tall enough to write in.
     by_hand: bool = False
+    # On pages of its own, so that it can be handed over; high on a page; or wherever there is room.
+    place: Literal["alone", "top", "anywhere"] = "alone"
+    # For the railroad or the employee, and so printed after the report itself.
+    handed_over: bool = False

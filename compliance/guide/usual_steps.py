@@ -9,7 +9,7 @@ PLANNING = Form(
     why="Every sheet names the place and the people. Moving equipment and live rails can kill: "
     "the railroad's own safety rules come before anything here.",
     citation="FRA handbook 2.1 and 2.3.1",
-    fields=("location", "railroad", "personnel", "equipment"),
+    fields=("location", "railroad", "personnel", "equipment", "reason", "complaint"),
     checklists=("planning", "equipment", "safety"),
 )
 KIT = Kit(

@@ -17,7 +17,7 @@ def _from_base64(value: object) -> object:
         raise ValueError("this is not base64") from None
 
 
-_Bytes = Annotated[
+Base64 = Annotated[
     bytes,
     BeforeValidator(_from_base64),
     PlainSerializer(lambda data: base64.b64encode(data).decode(), when_used="json"),
@@ -31,7 +31,7 @@ class Attachment(Record):
     kind: Literal["photo", "backdrop"] = "photo"
     name: str = ""
     caption: str = ""
-    data: _Bytes = Field(repr=False)
+    data: Base64 = Field(repr=False)
 
 
 class Revision(Record):

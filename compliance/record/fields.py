@@ -92,6 +92,12 @@ class Question:
     offers: tuple[str, ...] = ()
     # Shown after a plain number.
     unit: str = ""
+    # For the sheets, where `label` makes sense only beside its neighbors on a form.
+    printed: str = ""
+
+    @property
+    def on_paper(self) -> str:
+        return self.printed or self.label
 
 
 def ask(label: str, hint: str = "", *, default: Any = None, **wording: Any) -> Any:
@@ -193,4 +199,4 @@ def facts(record: Record, *names: str) -> Iterator[tuple[str, str]]:
     specs = describe(type(record))
     for name in names or specs:
         if specs[name].applies(dict(record)) and (text := specs[name].show(getattr(record, name))):
-            yield specs[name].question.label, text
+            yield specs[name].question.on_paper, text

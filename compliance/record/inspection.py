@@ -30,6 +30,7 @@ from compliance.record.fields import (
     ask,
 )
 from compliance.record.filed_history import FiledHistory
+from compliance.record.issuer import Issuer
 from compliance.record.sketch.model import Sketch
 
 EntryKind = Literal["calibration", "background", "event", "exclusion", "note"]
@@ -55,6 +56,9 @@ class Meter(Record):
     serial: str | None = ask("Meter serial number")
     type: Literal[1, 2] | None = ask("Type (class)", choices={1: "Type 1", 2: "Type 2"})
     lab_calibration: Day | None = ask("Last laboratory check")
+    certificate: str | None = ask("Meter's certificate number")
+    microphone_serial: str | None = ask("Microphone serial number")
+    preamplifier_serial: str | None = ask("Preamplifier serial number")
     # As set for typed readings; a history knows its own.
     weighting: Weighting | None = ask("Weighting set on the meter")
     response: Response | None = ask("Response set on the meter", choices={"fast": "Fast", "slow": "Slow"})
@@ -67,6 +71,7 @@ class Calibrator(Record):
     frequency: Frequency | None = ask("Calibrator frequency", offers=("1000 Hz",))
     type: Literal[1, 2] | None = ask("Calibrator class", choices={1: "Class 1", 2: "Class 2"})
     lab_calibration: Day | None = ask("Calibrator's laboratory check")
+    certificate: str | None = ask("Calibrator's certificate number")
 
 
 class Site(Record):
@@ -221,6 +226,11 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
     personnel: str | None = ask("Railroad personnel")
     equipment: str | None = ask("Railroad equipment", "Such as the locomotive's number")
     comments: Paragraph | None = ask("Comments")
+    reason: str | None = ask("Reason for the test", offers=("Routine", "Complaint", "Audit", "Retest"))
+    complaint: str | None = ask("Complaint or report behind it", "Its number, date and substance")
+    client: str | None = ask("Client", "Name and address")
+    report_number: str | None = None
+    issuer: Issuer = Issuer.model_construct()
     time_zone: ZoneName | None = ask("Time zone")
     meter: Meter = ask("Meter", default=Meter.model_construct())
     calibrator: Calibrator = ask("Calibrator", default=Calibrator.model_construct())

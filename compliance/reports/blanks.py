@@ -5,19 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from compliance.catalog import catalog
-from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, SignatureLine, Table, Text
+from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, SignatureLine, Table
 from compliance.content.diagram import Circle, Diagram, Label, Line, Shape, box
 from compliance.errors import BadInput
 from compliance.guide.checklists import checklists
 from compliance.guide.procedure import find
-from compliance.reports.sheets import checklist, logs, site, tally
-
-_OPENING = ("Inspectors", "Date", "Type of measurement", "Start time")
-_PLACE = ("Location", "Railroad", "Railroad personnel", "Railroad equipment")
-_INSTRUMENTS = (
-    *("Meter", "Calibrator", "Meter serial number", "Calibrator serial number"),
-    *("Type, laboratory check", "Laboratory check", "Weighting and response", "Level and frequency"),
-)
+from compliance.record.inspection import Calibrator, Meter
+from compliance.reports.sheets import checklist, forms, logs, site, tally
 
 
 def _boxes(*labels: str) -> Facts:
@@ -28,32 +22,22 @@ def _lines(count: int, columns: dict[str, float]) -> Table:
     return Table(list(columns), [[""] * len(columns)] * count, list(columns.values()))
 
 
+def _head(*, instruments: bool = True) -> list[Block]:
+    return [forms.opening(None), forms.site(None), *[forms.instruments(Meter(), Calibrator())] * instruments]
+
+
 def _measurement_log() -> list[Sheet]:
-    columns = {"No.": 1, "Start": 1.6, "Stop": 1.6, "Level, dB": 1.6, "Comments": 7}
-    blocks: list[Block] = [
-        _boxes(*_OPENING, *_PLACE, "Comments"),
-        Heading("Instruments"),
-        _boxes(*_INSTRUMENTS),
-        Heading(logs.EVENTS),
-        # Enough, on two pages, for thirty impacts with their calibrations.
-        _lines(39, columns),
-        SignatureLine(),
-    ]
+    # Enough, on two pages, for thirty impacts with their calibrations.
+    blocks = [*_head(), Heading(forms.EVENTS), _lines(39, forms.EVENT_COLUMNS), SignatureLine()]
     return [Sheet(logs.MEASUREMENT_LOG, blocks, by_hand=True)]
 
 
 def _exposure_log() -> list[Sheet]:
-    columns = {"No.": 1, "Start": 1.6, "Stop": 1.6, "Task or event": 2.6, "Level or dose, and comments": 6}
-    blocks: list[Block] = [
-        _boxes("Inspectors", "Date", "Type of monitoring", "Start time"),
-        Heading("Employee monitored"),
-        _boxes(
-            "Name", "Job title", "Length of shift", "Hearing protection", "Location", "Railroad equipment"
-        ),
-        Heading("Instruments"),
-        _boxes(*_INSTRUMENTS, "Exchange rate, threshold", "Microphone position"),
-        Heading(logs.EVENTS),
-        _lines(9, columns),
+    blocks = [
+        *_head(),
+        _boxes("Employee", "Job title", "Length of shift", "Hearing protection"),
+        Heading(forms.EVENTS),
+        _lines(10, forms.EVENT_COLUMNS),
         SignatureLine(),
     ]
     return [Sheet(logs.EXPOSURE_LOG, blocks, by_hand=True)]
@@ -65,37 +49,38 @@ def _squared_paper() -> Diagram:
     shapes += [Line(((0, y), (width, y)), "faint", 0.25) for y in range(0, height, square)]
     shapes += [
         Circle((490, 30), 22, fill="paper"),
-        Label((490, 30), "North?", 7, ink="faint"),
+        Label((490, 30), "N", 9, ink="faint"),
         box(0, 0, width, height),
     ]
     return Diagram(width, height, tuple(shapes))
 
 
 def _site_weather() -> list[Sheet]:
-    columns = ("Time", "Wind", "Gusts", "Wind from", "Temperature", "Humidity", "Rain, snow")
     blocks: list[Block] = [
-        _boxes(*_OPENING, *_PLACE, "Microphone height", "Microphone distance"),
+        *_head(instruments=False),
+        Heading(forms.GEOMETRY),
         Figure(
             _squared_paper(),
-            "Plan view: microphone, tracks, sources and reflectors, with distances. One square =",
+            "Microphone and its height, tracks, sources and reflectors, with distances. One square =",
         ),
-        Heading("Weather"),
-        _lines(7, dict.fromkeys(columns, 1.0) | {"Temperature": 1.2, "Rain, snow": 1.1, "Comment": 1.6}),
+        Heading(forms.WEATHER),
+        _lines(5, forms.WEATHER_COLUMNS),
     ]
     return [Sheet(site.TITLE, blocks, by_hand=True)]
 
 
 def _tally() -> list[Sheet]:
-    rows, high = 30, 14.5
+    rows, high = 30, 9.5
     shapes = tally.grid([f"__ {level % 10}" for level in reversed(range(rows))], high=high)
     places = {name: words for name, _, words in tally.ranks(100)}
+    how = (
+        "Sound Pressure Level [dB(A)]: write in the tens. Every 10 s, cross the next free box at the level "
+        "read: 100 in all. When a row is full, go along it again with a second mark."
+    )
     blocks: list[Block] = [
-        _boxes(*_OPENING, "Location", "Source or background"),
-        Text(
-            "Write in the tens. Every 10 s, cross the next free box at the level read: 100 in all. "
-            "When a row is full, go along it again with a second mark."
-        ),
-        Figure(Diagram(432, rows * high + 27, tuple(shapes))),
+        *_head(),
+        Heading(forms.EVENTS),
+        Figure(Diagram(432, rows * high + 27, tuple(shapes)), how),
         _boxes(*(f"{name}, {words}" for name, words in places.items()), "L10 − L99, at most 4 dB"),
     ]
     return [Sheet(tally.TITLE, blocks, by_hand=True)]
@@ -129,7 +114,7 @@ class Blank:
 
 def blanks() -> dict[str, Blank]:
     """By name: the four log sheets, every checklist once, and each procedure's checklists under its id."""
-    forms = {
+    sheets = {
         "measurement-log": Blank(logs.MEASUREMENT_LOG, _measurement_log),
         "exposure-log": Blank(logs.EXPOSURE_LOG, _exposure_log),
         "site-weather": Blank(site.TITLE, _site_weather),
@@ -137,7 +122,7 @@ def blanks() -> dict[str, Blank]:
         "checklists": Blank("Every checklist", _every_checklist),
     }
     listed = catalog().items()
-    return forms | {id: Blank(f"Checklist: {test.title}", partial(_checklist_of, id)) for id, test in listed}
+    return sheets | {id: Blank(f"Checklist: {test.title}", partial(_checklist_of, id)) for id, test in listed}
 
 
 def blank_bytes(names: Sequence[str] = (), paper: str = "letter") -> bytes:

@@ -31,9 +31,10 @@ def report_bytes(
     elif seal is not None:
         kind = "UNVERIFIED REPRINT of signed" if reprint else "Signed,"
         standing = f"{kind} version {seal.version}. Digest {seal.digest}"
+    number = inspection.report_number and f"Report {inspection.report_number}"
     margins = Margins(
         f"{procedure.listing.title}, {procedure.listing.citation}",
-        " · ".join(filter(None, (days(inspection), inspection.location, inspection.equipment))),
+        " · ".join(filter(None, (number, days(inspection), inspection.location, inspection.equipment))),
         standing,
         inspection.is_simulated,
     )

@@ -15,7 +15,18 @@ from widgets.controls import Dropdown, Label, column, row, scrolled
 
 _PARTS = {
     "inspectors": ("Crew", ("inspectors",)),
-    "meter": ("Meter", ("meter.model", "meter.serial", "meter.type", "meter.lab_calibration")),
+    "meter": (
+        "Meter",
+        (
+            "meter.model",
+            "meter.serial",
+            "meter.type",
+            "meter.lab_calibration",
+            "meter.certificate",
+            "meter.microphone_serial",
+            "meter.preamplifier_serial",
+        ),
+    ),
     "calibrator": ("Calibrator", ("calibrator",)),
 }
 _LABELS = {"inspectors": ("Inspectors, one on each line", "")}

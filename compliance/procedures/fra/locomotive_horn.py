@@ -12,6 +12,7 @@ from compliance.procedures.fra.common.horns import steps as horn_steps
 from compliance.procedures.fra.common.horns.diagrams import locomotive_diagram
 from compliance.procedures.fra.common.horns.fields import Blast, Horn, HornAssessment, HornRule
 from compliance.procedures.fra.common.horns.soundings import SETTING
+from compliance.record.build_date import BuildDate
 from compliance.record.fields import YesNo, ask
 from compliance.record.inspection import AnyInspection
 
@@ -20,7 +21,14 @@ HEIGHTS = {"cab": horns.LOW, "low": horns.LOW, "center": horns.HIGH}
 
 
 class LocomotiveHorn(Horn):
-    both_ends: YesNo | None = ask("It leads in both directions", "Then each end needs six soundings.")
+    make: str | None = ask("Locomotive make and model")
+    serial: str | None = ask("Locomotive serial number")
+    built: BuildDate | None = ask("Built", "A year is enough.")
+    both_ends: YesNo | None = ask(
+        "It leads in both directions",
+        "Then each end needs six soundings.",
+        printed="Leads in both directions",
+    )
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
@@ -37,7 +45,11 @@ PROCEDURE = Procedure(
     subject=LocomotiveHorn,
     entry=Blast,
     setting=SETTING,
-    steps=horn_steps.steps(RULE, ("subject.mounting", "subject.both_ends"), locomotive_diagram),
+    steps=horn_steps.steps(
+        RULE,
+        ("subject.make", "subject.serial", "subject.built", "subject.mounting", "subject.both_ends"),
+        locomotive_diagram,
+    ),
     evaluate=evaluate,
     sheets=(
         partial(horn_sheets.report, rule=RULE),

@@ -14,6 +14,7 @@ from compliance.procedures.fra.common.yard_sounds import rule as yard_sounds
 from compliance.procedures.fra.common.yard_sounds import steps as yard_sounds_steps
 from compliance.procedures.fra.common.yard_sounds.fields import SETTING, Period, Sound, SoundRule
 from compliance.record.inspection import AnyInspection
+from compliance.reports.sheets import request
 
 RULE = SoundRule(
     noun="squeal",
@@ -49,6 +50,13 @@ PROCEDURE = Procedure(
         "retarder-squeals",
     ),
     evaluate=each_alone(evaluate),
-    sheets=("evaluation", "measurement-log", "site-weather", "history", "checklist"),
+    sheets=(
+        "evaluation",
+        "measurement-log",
+        "site-weather",
+        "history",
+        "checklist",
+        request.for_yard_equipment,
+    ),
     plot_limit=lambda _: RULE.limit,
 )

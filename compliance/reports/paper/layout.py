@@ -3,16 +3,30 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from reportlab.platypus import CondPageBreak, Flowable
+from reportlab.platypus import CondPageBreak, Flowable, Spacer
 
-from compliance.content.blocks import Block, Chart, Facts, Figure, Heading, SignatureLine, Table, Text
+from compliance.content.blocks import (
+    Banner,
+    Block,
+    Boxes,
+    Chart,
+    Facts,
+    Figure,
+    Heading,
+    Letterhead,
+    SignatureLine,
+    Table,
+    Text,
+)
 from compliance.content.charts import chart_diagram
 from compliance.record.evidence import Seal
+from compliance.reports.paper import front
 from compliance.reports.paper.drawing import Drawing
 from compliance.reports.paper.grid import SIZE, Grid, GridRow, cell, share_out, widths_by_content
 from compliance.reports.paper.signature import signature_diagram
 
 _HANDWRITING = 22.0
+_FORM_LABEL = 94.0
 _TALLEST_HEAD = 300.0
 
 
@@ -37,6 +51,20 @@ class Layout:
             story += [*reversed(parts), _Together(min(opening, self.height - 1))]
         return story[::-1]
 
+    def opening(self, blocks: Sequence[Block]) -> float:
+        """The room that `blocks` need in order to begin on a page."""
+        return next((part.height for part in self.flow(blocks[:3]) if isinstance(part, _Together)), 0.0)
+
+    def signed_at_the_foot(self, blocks: Sequence[Block]) -> list[Flowable]:
+        """As `flow`, but the signatures that end `blocks` stand at the foot of their page."""
+        count = len(blocks)
+        while count and isinstance(blocks[count - 1], SignatureLine):
+            count -= 1
+        if not (lines := [part for block in blocks[count:] for part in self._parts(block)]):
+            return self.flow(blocks)
+        height = sum(p.wrap(self.width, self.height)[1] + 7 for p in lines)
+        return [*self.flow(blocks[:count]), _Together(height), _AllBut(height), *lines]
+
     def _parts(self, block: Block) -> Iterator[Flowable]:
         match block:
             case Heading(text):
@@ -54,9 +82,15 @@ class Layout:
                 yield Drawing(diagram, (self.width, self.height - 70))
                 if block.caption:
                     yield self._text(block.caption, 8)
-            case SignatureLine(role, by_hand):
+            case Boxes():
+                yield Grid(list(self._boxes(block)), rule=0.7)
+            case Letterhead():
+                yield front.letterhead(block, (self.width, self.height))
+            case Banner():
+                yield front.banner(block, self.width)
+            case SignatureLine(role, by_hand, name):
                 seal = None if by_hand else self.seal
-                yield Drawing(signature_diagram(role, seal, self.width), (self.width, self.height))
+                yield Drawing(signature_diagram(role, seal, self.width, name), (self.width, self.height))
                 if seal is not None:
                     yield self._text(f"Signed by {seal.name}", 9, bold=True)
 
@@ -79,6 +113,18 @@ class Layout:
                 name, value = pairs[index]
                 yield GridRow([cell(name, wide, shaded=True), cell(value, self.width - wide)], least=least)
                 index += 1
+
+    def _boxes(self, section: Boxes) -> Iterator[GridRow]:
+        if section.title:
+            yield GridRow([cell(section.title, self.width, 9.5, bold=True, shaded=True)], 9.5)
+        for halves in section.rows:
+            cells, half = [], self.width / sum(map(bool, halves))
+            for boxes in halves:
+                labels = [_FORM_LABEL, _FORM_LABEL * 0.58][: len(boxes)]
+                for (name, value), label in zip(boxes, labels, strict=True):
+                    share = (half - sum(labels)) / len(boxes)
+                    cells += [cell(name, label, shaded=True), cell(value, share)]
+            yield GridRow(cells, least=_HANDWRITING * self.by_hand)
 
     def _table(self, table: Table) -> Grid:
         count = max(len(row) for row in (table.head, *table.rows))
@@ -103,6 +149,17 @@ class Layout:
         if heads and (not body or heads[0].height > _TALLEST_HEAD):
             return Grid([*heads, *body])
         return Grid(body, heads)
+
+
+class _AllBut(Spacer):
+    """Takes what is left of the page, but for `kept`."""
+
+    def __init__(self, kept: float) -> None:
+        super().__init__(0, 0)
+        self._kept = kept
+
+    def wrap(self, aW: float, aH: float) -> tuple[float, float]:
+        return 0, max(0.0, aH - self._kept)
 
 
 class _Together(CondPageBreak):

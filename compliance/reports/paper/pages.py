@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from importlib.metadata import version
 from io import BytesIO
 from threading import Lock
-from typing import Any
 
 from reportlab import rl_config
 from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import BaseDocTemplate, Flowable, Frame, NextPageTemplate, PageBreak, PageTemplate
+from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, PageBreak, PageTemplate
 
 from compliance.content.blocks import Sheet
 from compliance.record.evidence import Seal
@@ -18,6 +18,10 @@ from compliance.reports.paper.lettering import BOLD, REGULAR, shortened, width_o
 
 PAPERS = {"letter": LETTER, "a4": A4}
 _SIDE, _TOP, _FOOT = 40.0, 72.0, 58.0
+_TITLE = 32.0
+# A form shares a page only if this much of the page is left for it.
+_FORM_ROOM = 0.6
+_SOFTWARE = f"Trackside {version('trackside')}"
 # reportlab reads each font through one shared file position while it embeds it.
 _ONE_AT_A_TIME = Lock()
 
@@ -37,78 +41,109 @@ class Margins:
     simulated: bool = False
 
 
-class _NumberedCanvas(Canvas):
-    """Each page refers to a form for its number. The forms are drawn last, when the count is known."""
+class _Title(Flowable):
+    """Where a sheet begins. At the top of a page, the margin carries its title instead."""
 
-    def save(self) -> None:
-        count, (width, _) = self.getPageNumber() - 1, self._pagesize  # type: ignore[attr-defined]
-        for page in range(1, count + 1):
-            self.beginForm(f"number{page}")
-            self.setFont(BOLD, 8.5)
-            self.drawRightString(width - _SIDE, _FOOT - 19, f"Page {page} of {count}")
-            self.endForm()
-        super().save()
+    def __init__(self, title: str, heads: dict[int, str], width: float) -> None:
+        super().__init__()
+        self.title, self._heads, self.width = title, heads, width
+
+    def wrap(self, aW: float, aH: float) -> tuple[float, float]:
+        self.height = 0 if self._frame._atTop else _TITLE  # type: ignore[attr-defined]
+        return aW, self.height
+
+    def draw(self) -> None:
+        canvas, page, key = self.canv, self.canv.getPageNumber(), f"sheet{id(self)}"
+        canvas.bookmarkHorizontal(key, 0, self.height or _TOP)
+        canvas.addOutlineEntry(self.title, key)
+        self._heads[page + 1] = f"{self.title} (continued)"
+        if self.height:
+            _write(canvas, 0, 10, self.title, BOLD, 13, self.width)
+            canvas.line(0, 5, self.width, 5)
+        else:
+            self._heads[page] = self.title
 
 
-class _SheetPages(PageTemplate):
-    def __init__(self, name: str, title: str, margins: Margins, size: tuple[float, float]) -> None:
-        frame = Frame(_SIDE, _FOOT, size[0] - 2 * _SIDE, size[1] - _TOP - _FOOT, 0, 0, 0, 0)
-        super().__init__(name, [frame], pagesize=size)
-        self._title, self._margins, self._size = title, margins, size
-        self._begun = False
+def _write(canvas: Canvas, x: float, y: float, text: str, font: str, size: float, within: float) -> None:
+    size = max(size * 0.7, min(size, size * (within - 15) / max(1, width_of(text[:400], font, size))))
+    canvas.setFont(font, size)
+    canvas.drawString(x, y, shortened(text, font, size, within))
 
-    def beforeDrawPage(self, canv: Canvas, doc: Any) -> None:
-        (width, height), margins = self._size, self._margins
-        right, room = width - _SIDE, width - 2 * _SIDE
-        title = f"{self._title} (continued)" if self._begun else self._title
-        if not self._begun:
-            canv.bookmarkPage(str(self.id))
-            canv.addOutlineEntry(self._title, str(self.id))
-        self._begun = True
 
-        def write(y: float, text: str, font: str, size: float, within: float) -> None:
-            size = max(size * 0.7, min(size, size * (within - 15) / max(1, width_of(text[:400], font, size))))
-            canv.setFont(font, size)
-            canv.drawString(_SIDE, y, shortened(text, font, size, within))
+def _draw_margins(canvas: Canvas, size: tuple[float, float], margins: Margins, title: str, page: str) -> None:
+    (width, height), stamp = size, 100 * margins.simulated
+    right, room = width - _SIDE, width - 2 * _SIDE
+    _write(canvas, _SIDE, height - _TOP + 27, title, BOLD, 14, room - stamp)
+    _write(canvas, _SIDE, height - _TOP + 14, margins.subject, REGULAR, 9, room - stamp)
+    _write(canvas, _SIDE, _FOOT - 19, margins.place, REGULAR, 8, room - 90)
+    _write(canvas, _SIDE, _FOOT - 30, margins.standing, REGULAR, 7.5, room - 70)
+    canvas.setFont(REGULAR, 7.5)
+    canvas.drawRightString(right, _FOOT - 30, _SOFTWARE)
+    canvas.setFont(BOLD, 8.5)
+    canvas.drawRightString(right, _FOOT - 19, page)
+    canvas.line(_SIDE, height - _TOP + 8, right, height - _TOP + 8)
+    canvas.setLineWidth(0.4)
+    canvas.line(_SIDE, _FOOT - 8, right, _FOOT - 8)
+    if margins.simulated:
+        canvas.setLineWidth(2)
+        canvas.rect(right - 92, height - _TOP + 15, 91, 22)
+        canvas.setFont(BOLD, 13)
+        canvas.drawCentredString(right - 46.5, height - _TOP + 21.5, "SIMULATED")
 
-        canv.saveState()
-        stamp = 100 * margins.simulated
-        write(height - _TOP + 27, title, BOLD, 14, room - stamp)
-        write(height - _TOP + 14, margins.subject, REGULAR, 9, room - stamp)
-        write(_FOOT - 19, margins.place, REGULAR, 8, room - 90)
-        write(_FOOT - 30, margins.standing, REGULAR, 7.5, room)
-        canv.doForm(f"number{canv.getPageNumber()}")
-        canv.line(_SIDE, height - _TOP + 8, right, height - _TOP + 8)
-        canv.setLineWidth(0.4)
-        canv.line(_SIDE, _FOOT - 8, right, _FOOT - 8)
-        if margins.simulated:
-            canv.setLineWidth(2)
-            canv.rect(right - 92, height - _TOP + 15, 91, 22)
-            canv.setFont(BOLD, 13)
-            canv.drawCentredString(right - 46.5, height - _TOP + 21.5, "SIMULATED")
-        canv.restoreState()
+
+def _story(
+    sheets: Sequence[Sheet], heads: dict[int, str], room: tuple[float, float], seal: Seal | None
+) -> list[Flowable]:
+    story: list[Flowable] = []
+    for before, sheet in zip((None, *sheets), sheets, strict=False):
+        layout = Layout(*room, seal, sheet.by_hand)
+        if before and sheet.place == "anywhere" and before.place != "alone":
+            story.append(CondPageBreak(min(room[1] - 1, _TITLE + layout.opening(sheet.blocks))))
+        elif before and sheet.place == "top" and before.place != "alone":
+            story.append(CondPageBreak(room[1] * _FORM_ROOM))
+        elif before:
+            story.append(PageBreak())
+        story.append(_Title(sheet.title, heads, room[0]))
+        story += (layout.signed_at_the_foot if sheet.place == "alone" else layout.flow)(sheet.blocks)
+    return story
 
 
 def bind(sheets: Sequence[Sheet], margins: Margins, paper: str, seal: Seal | None = None) -> bytes:
     size, output = PAPERS[paper], BytesIO()
-    templates: list[PageTemplate] = []
-    story: list[Flowable] = []
-    for number, sheet in enumerate(sheets):
-        templates.append(_SheetPages(f"sheet{number}", sheet.title, margins, size))
-        if number:
-            story += [NextPageTemplate(f"sheet{number}"), PageBreak()]
-        story += Layout(size[0] - 2 * _SIDE, size[1] - _TOP - _FOOT, seal, sheet.by_hand).flow(sheet.blocks)
+    room = (size[0] - 2 * _SIDE, size[1] - _TOP - _FOOT)
+    # By page, the title that changes there.
+    heads: dict[int, str] = {}
+
+    class Pages(Canvas):
+        """Each page refers to a form for its margins, drawn last, when titles and count are known."""
+
+        def save(self) -> None:
+            count, title = self.getPageNumber() - 1, ""
+            for page in range(1, count + 1):
+                title = heads.get(page, title)
+                self.beginForm(f"margins{page}")
+                _draw_margins(self, size, margins, title, f"Page {page} of {count}")
+                self.endForm()
+            self.showOutline()
+            super().save()
+
+    template = PageTemplate(
+        frames=[Frame(_SIDE, _FOOT, *room, 0, 0, 0, 0)],
+        onPage=lambda canvas, _: canvas.doForm(f"margins{canvas.getPageNumber()}"),
+        pagesize=size,
+    )
     document = BaseDocTemplate(
         output,
         pagesize=size,
-        pageTemplates=templates,
-        title=margins.subject,
-        subject=margins.place,
+        pageTemplates=[template],
+        title=" · ".join(filter(None, (margins.subject, margins.place))),
+        subject=margins.subject,
         author=seal.name if seal else "",
-        creator="Trackside",
-        lang="en",
+        creator=_SOFTWARE,
+        lang="en-US",
+        displayDocTitle=True,
         initialFontName=REGULAR,
     )
     with _ONE_AT_A_TIME:
-        document.build(story, canvasmaker=_NumberedCanvas)
+        document.build(_story(sheets, heads, room, seal), canvasmaker=Pages)
     return output.getvalue()

@@ -2,17 +2,22 @@
 
 from compliance.content.diagram import Diagram, Label, Line, Shape
 from compliance.record.evidence import Seal
+from compliance.reports.paper.lettering import REGULAR, shortened
 
 # The drawn signature's box, which has the shape of the pad that it was drawn on.
 _WIDE, _HIGH = 168.0, 48.0
+_BY_HAND = 26.0
 
 
-def signature_diagram(role: str, seal: Seal | None, width: float = 520) -> Diagram:
-    line = _HIGH + 4
+def signature_diagram(role: str, seal: Seal | None, width: float = 520, name: str = "") -> Diagram:
+    line = _HIGH + 4 if seal else _BY_HAND
     shapes: list[Shape] = []
     places = [(0.0, 0.55, f"{role}: signature"), (0.6, 1.0, "Date and time")]
     if seal is None:
         places = [(0.0, 0.42, f"{role}: signature"), (0.45, 0.78, "Name"), (0.81, 1.0, "Date")]
+        shapes.append(
+            Label((width * 0.45 + 6, line - 8), shortened(name, REGULAR, 8.5, width * 0.35), 8.5, "start")
+        )
     else:
         when = seal.time.isoformat(" ", "seconds")
         shapes.append(Label((width * 0.6 + 4, line - 9), when, 10, "start"))

@@ -1,12 +1,12 @@
-"""The sheets of a report, as blocks: those that the procedure declares, then photographs and the annex."""
+"""The sheets of a report, as blocks: page 1, those that the procedure declares, photographs and the annex."""
 
 from dataclasses import replace
 
-from compliance.content.blocks import Sheet, SignatureLine
+from compliance.content.blocks import Sheet
 from compliance.guide.procedure import SheetMaker, StandardSheet, find
 from compliance.judging.evaluation import Evaluation
 from compliance.record.inspection import AnyInspection
-from compliance.reports.sheets import annex, checklist, history, logs, result, site, tally
+from compliance.reports.sheets import annex, checklist, cover, history, logs, result, site, tally
 
 STANDARD: dict[StandardSheet, SheetMaker] = {
     "evaluation": result.sheets,
@@ -19,13 +19,26 @@ STANDARD: dict[StandardSheet, SheetMaker] = {
 }
 
 
+def _in_order(declared: list[Sheet]) -> tuple[list[Sheet], list[Sheet]]:
+    """A US report's body, with the evaluation after the log that it works on; and the papers to hand over."""
+    titles = [sheet.title for sheet in declared]
+    at = titles.index(result.TITLE)
+    lead, rest = declared[:at], declared[at + 1 :]
+    papers = [sheet for sheet in rest if sheet.handed_over]
+    body = [sheet for sheet in rest if sheet not in papers]
+    return [*lead, *body[:1], declared[at], *body[1:]], papers
+
+
 def sheets_of(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    declared = find(inspection.procedure).sheets
-    makers = [STANDARD[sheet] if isinstance(sheet, str) else sheet for sheet in declared]
-    if inspection.sketch is not None and "site-weather" not in declared:
+    procedure = find(inspection.procedure)
+    makers = [STANDARD[sheet] if isinstance(sheet, str) else sheet for sheet in procedure.sheets]
+    if inspection.sketch is not None and "site-weather" not in procedure.sheets:
         makers.append(site.plan_only)
-    sheets = [sheet for make in makers for sheet in make(inspection, evaluation) if sheet.blocks]
-    sheets = sheets or result.sheets(inspection, evaluation)
-    if not any(isinstance(b, SignatureLine) and not b.by_hand for sheet in sheets for b in sheet.blocks):
-        sheets[0] = replace(sheets[0], blocks=[*sheets[0].blocks, SignatureLine()])
-    return [*sheets, *annex.photographs(inspection), *annex.sheets(inspection)]
+    declared = [sheet for make in makers for sheet in make(inspection, evaluation)]
+    papers: list[Sheet] = []
+    if procedure.listing.laboratory:
+        body = [replace(sheet, place="anywhere") for sheet in declared]
+    else:
+        body, papers = _in_order(declared)
+    rest = [*body, *annex.photographs(inspection), *annex.sheets(inspection), *papers]
+    return [cover.sheet(inspection, evaluation), *(sheet for sheet in rest if sheet.blocks)]

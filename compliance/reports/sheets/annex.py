@@ -33,7 +33,7 @@ def photographs(inspection: AnyInspection) -> list[Sheet]:
         width, height = picture.width * scale, picture.height * scale
         shown = Picture((4, 0), width, height, picture.data)
         blocks.append(Figure(Diagram(_PHOTO[0] + 8, height, (shown,)), caption))
-    return [Sheet("Photographs", blocks)] if blocks else []
+    return [Sheet("Photographs", blocks, place="anywhere")] if blocks else []
 
 
 def _intervals(history: History) -> str:
@@ -108,4 +108,4 @@ def sheets(inspection: AnyInspection) -> list[Sheet]:
                 "does not prove who signed, or when, or that the entries are true."
             ),
         ]
-    return [Sheet("Annex: sources and revisions", blocks)]
+    return [Sheet("Annex: sources and revisions", blocks, place="anywhere")]

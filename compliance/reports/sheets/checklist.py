@@ -27,13 +27,34 @@ def tables(keys: Iterable[str], ticked: Collection[str] = ()) -> Iterator[Block]
         yield Table(("", checklist.title, "", checklist.citation), rows, (1, 15, 1, 15))
 
 
+def _line(key: str, ticked: Collection[str], in_full: bool) -> tuple[str, str]:
+    checklist = checklists()[key]
+    done, count = sum(item in ticked for item in checklist.items), len(checklist.items)
+    name = f"{checklist.title} ({checklist.citation})"
+    if done == 0 or (done == count and not in_full):
+        return name, f"{done} of {count} items checked"
+    return name, "  ".join(
+        f"{'☑' if item in ticked else '☐'} {words}" for item, words in checklist.items.items()
+    )
+
+
 def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    """A list that is wholly checked or untouched takes one line, unless it describes the site."""
+    procedure = find(inspection.procedure)
     # The backup follows the printing, so its empty boxes would read as something left undone.
-    steps = find(inspection.procedure).steps_for(inspection)
-    keys = keys_of(step for step in steps if not isinstance(step, Backup))
+    steps = [step for step in procedure.steps_for(inspection) if not isinstance(step, Backup)]
+    keys = keys_of(steps)
+    if procedure.listing.laboratory:
+        keys = [key for key in keys if not checklists()[key].citation.startswith("FRA")]
     items = [item for key in keys for item in checklists()[key].items]
     if not items:
         return []
     done = sum(item in inspection.checklist for item in items)
-    summary = Text(f"{done} of {len(items)} items were ticked (☑).")
-    return [Sheet("Checklist", [summary, *tables(keys, inspection.checklist)])]
+    blocks: list[Block] = [Text(f"{done} of {len(items)} items were checked.")]
+    if done:
+        of_site = keys_of(step for step in steps if step.id == "site")
+        lines = [
+            _line(key, inspection.checklist, key in of_site or procedure.listing.laboratory) for key in keys
+        ]
+        blocks.append(Table((), lines, (4, 7)))
+    return [Sheet("Checklist", blocks, place="anywhere")]

@@ -28,6 +28,8 @@ _STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 2160
 _DAY = 86400
 _MOST_STRIPS, _STRIP_SECONDS = 3, 1200
 _MOST_CLOSE_UPS, _MOST_GAPS = 18, 40
+# So few typed readings show no more on a plot than in the log.
+_FEW = 12
 _COLUMN_WORDS = {"level": "level", "maximum": "maximum", "leq": "Leq"}
 _KEY = (
     "The {} of each logged interval, before any correction; where they crowd, their lowest and highest. "
@@ -244,7 +246,9 @@ def _close_ups(plot: _Plot, span: Span) -> Iterator[Block]:
             near = plot.rows.window(*part).values("level") if plot.rows else np.empty(0)
             figures = np.append(near, event.raw or 0)
             own = replace(plot, levels=round_ticks(figures.min() - 1, figures.max() + 1, 5))
-            shapes += own.draw(own.axes(left + 24, 12, left + 166, 100, part))
+            name = event.entry.name[:24] + ("" if event.in_play else ", not used")
+            shapes.append(Label((left + 24, 5), name, SMALL, "start", bold=True))
+            shapes += own.draw(own.axes(left + 24, 22, left + 166, 100, part))
         yield Figure(Diagram(WIDTH, 116, tuple(shapes)))
 
 
@@ -281,6 +285,8 @@ def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
         return [sheet for id in inspection.instrument_ids for sheet in _of_one(inspection, evaluation, id)]
     if (plot := _plot(inspection, evaluation)) is None:
         return []
+    if plot.rows is None and len(plot.readings) <= _FEW and not plot.unanswered:
+        return []
     ends = [end for reading in plot.readings for end in (reading.start, reading.end)]
     ends += [*(plot.rows.span if plot.rows else ()), *(dates.extent(inspection) or ())]
     ends += [*(_period(inspection) or ()), *(end for sound in plot.unanswered for end in sound.span)]
@@ -288,4 +294,4 @@ def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     span = (min(ends) - spare, max(ends) + spare)
     close_ups = list(_close_ups(plot, span))
     overview = _overview(plot, span, 1 if close_ups else _MOST_STRIPS)
-    return [Sheet("Time history", [overview, *close_ups, *_left_out(plot, span)])]
+    return [Sheet("Time history", [overview, *close_ups, *_left_out(plot, span)], place="anywhere")]

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from compliance.acoustics.decibels import rounded
+from compliance.catalog import catalog
 from compliance.content.blocks import Block, Facts, Heading, Sheet, Table, Text
 from compliance.guide.procedure import find
 from compliance.guide.steps import Measuring
@@ -13,12 +14,11 @@ from compliance.judging.readings.reading import Reading
 from compliance.parsing import units
 from compliance.record.fields import describe
 from compliance.record.inspection import AnyInspection, Entry
-from compliance.reports.sheets import particulars
+from compliance.reports.sheets import forms, particulars
 
 MEASUREMENT_LOG = "Noise measurement data log sheet"
 EXPOSURE_LOG = "Noise exposure monitoring data log sheet"
-EVENTS = "Events and incidents"
-_MOST_LISTED = 600
+_MOST_LISTED, _MOST_IN_A_BOX = 600, 9
 
 
 def _sentence(words: str) -> str:
@@ -40,7 +40,7 @@ def _remarks(
         if not asked and getattr(entry, name) == type(entry).model_fields[name].default:
             continue
         if words := particulars.shown(inspection, spec, getattr(entry, name)):
-            yield f"{spec.question.label}: {words}"
+            yield f"{spec.question.on_paper}: {words}"
     if entry.samples:
         yield f"{sum(level is not None for level in entry.samples)} typed readings, {entry.interval} apart"
     if entry.adjusted_to is not None:
@@ -70,7 +70,7 @@ def _figure(level: float | None) -> str:
 
 
 def _log(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Block]:
-    yield Heading(EVENTS)
+    yield Heading(forms.EVENTS)
     if not inspection.log:
         yield Text("Nothing has been logged.")
         return
@@ -83,21 +83,13 @@ def _log(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Block]:
         remarks = list(_remarks(inspection, entry, reading, items.get(entry.id)))
         raw = entry.level if reading is None or reading.raw is None else reading.raw
         read = reading is not None and reading.raw is not None
-        rows.append(
-            [
-                entry.id,
-                clock(start),
-                clock(end) if end > start else "",
-                reading.setting.name if reading and read and len(metrics) > 1 else "",
-                _figure(raw),
-                _figure(reading.level) if reading and read and reading.drift else "",
-                " ".join([*map(_sentence, remarks[:-1]), *remarks[-1:]]),
-            ]
-        )
-    level = f"{next(iter(metrics))} as read, dB" if len(metrics) == 1 else "As read, dB"
-    head = ["No.", "Start", "Stop", "Metric", level, "After drift, dB", "Comments"]
-    kept = [index for index in range(len(head)) if index not in (3, 5) or any(row[index] for row in rows)]
-    yield Table([head[index] for index in kept], [[row[index] for index in kept] for row in rows])
+        if reading and read and len(metrics) > 1:
+            remarks.insert(0, reading.setting.name)
+        if reading and read and reading.drift:
+            remarks.insert(0, f"{_figure(reading.level)} after drift")
+        comments = " ".join([*map(_sentence, remarks[:-1]), *remarks[-1:]])
+        rows.append([entry.id, clock(start), clock(end) if end > start else "", _figure(raw), comments])
+    yield Table(list(forms.EVENT_COLUMNS), rows, list(forms.EVENT_COLUMNS.values()))
 
 
 def _unanswered(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Block]:
@@ -130,25 +122,34 @@ def _typed(inspection: AnyInspection) -> Iterator[Block]:
             yield _as_written(entry.samples)
 
 
-def _sheet(inspection: AnyInspection, evaluation: Evaluation, title: str, about: str) -> list[Sheet]:
-    comments = [("Comments", inspection.comments)] if inspection.comments else []
+def _sheet(inspection: AnyInspection, evaluation: Evaluation, title: str) -> list[Sheet]:
+    subject = list(particulars.answers(inspection, inspection.subject, "subject"))
+    head: list[Block]
+    if catalog()[inspection.procedure].laboratory:
+        title, comments = (
+            "Measurement log",
+            [("Comments", inspection.comments)] if inspection.comments else [],
+        )
+        head = [Facts(comments), *subject]
+    else:
+        # As in figure 22, what was tested is described under Comments, as far as a box holds it.
+        first = subject[0].pairs if subject and isinstance(subject[0], Facts) else ()
+        boxed = first if len(first) <= _MOST_IN_A_BOX else ()
+        described = [*(f"{label}: {words}" for label, words in boxed), inspection.comments or ""]
+        head = [forms.opening(inspection), forms.site(inspection, described), *subject[bool(boxed) :]]
     blocks = [
-        Facts(particulars.opening(inspection)),
-        Heading(about),
-        Facts([*particulars.place(inspection), *comments]),
-        *particulars.answers(inspection, inspection.subject, "subject"),
-        Heading("Instruments"),
-        Facts(particulars.instruments(inspection)),
+        *head,
+        *forms.instruments_of(inspection),
         *_log(inspection, evaluation),
         *_unanswered(inspection, evaluation),
         *_typed(inspection),
     ]
-    return [Sheet(title, blocks)]
+    return [Sheet(title, blocks, place="top")]
 
 
 def measurement_log(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    return _sheet(inspection, evaluation, MEASUREMENT_LOG, "Site and subject")
+    return _sheet(inspection, evaluation, MEASUREMENT_LOG)
 
 
 def exposure_log(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    return _sheet(inspection, evaluation, EXPOSURE_LOG, "Who and what was monitored")
+    return _sheet(inspection, evaluation, EXPOSURE_LOG)

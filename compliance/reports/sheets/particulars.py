@@ -10,8 +10,8 @@ from compliance.content.blocks import Block, Facts, Heading, Table, Text
 from compliance.guide.procedure import find
 from compliance.parsing.utc_offset import zone_words
 from compliance.record.dates import days, extent
-from compliance.record.fields import FieldSpec, Record, describe, facts
-from compliance.record.inspection import AnyInspection
+from compliance.record.fields import FieldSpec, Record, describe
+from compliance.record.inspection import AnyInspection, Meter
 
 Pairs = list[tuple[str, str]]
 # More rows of a subject's table than this, such as a year of traffic counts, stay in the inspection file.
@@ -68,50 +68,20 @@ def place(inspection: AnyInspection) -> Pairs:
         "personnel": "Railroad personnel",
         "equipment": "Railroad equipment",
     }
+    if catalog()[inspection.procedure].laboratory:
+        labels |= {"railroad": "Applicant or keeper", "personnel": "Witnesses", "equipment": "Vehicle"}
     given = {name: getattr(inspection, name) or "" for name in labels}
     return [(labels[name], text) for name, text in given.items() if text or name in asked]
 
 
-def instruments(inspection: AnyInspection) -> Pairs:
-    meter, calibrator = inspection.meter, inspection.calibrator
-    setting = find(inspection.procedure).setting
-    tone = (calibrator.level is not None and f"{calibrator.level:.1f} dB", calibrator.frequency)
+def settings(inspection: AnyInspection, meter: Meter) -> str:
+    """What the test calls for, and what the inspector said that the meter was set to."""
     stated = (
         meter.weighting and f"{meter.weighting}-weighting",
         meter.response and meter.response.capitalize(),
     )
-    pairs = [
-        ("Meter", meter.model or ""),
-        ("Calibrator", calibrator.model or ""),
-        ("Meter serial number", meter.serial or ""),
-        ("Calibrator serial number", calibrator.serial or ""),
-        ("Meter type (class)", str(meter.type or "")),
-        ("Calibrator class", str(calibrator.type or "")),
-        ("Meter's laboratory check", str(meter.lab_calibration or "")),
-        ("Calibrator's lab. check", str(calibrator.lab_calibration or "")),
-        ("Settings for this test", str(setting or "")),
-        ("Level and frequency", ", ".join(part for part in tone if part)),
-    ]
-    if any(stated):
-        pairs.append(("Meter was set to", ", ".join(filter(None, stated))))
-    if inspection.clock_offset:
-        pairs.append(("Meter's clock ahead by", inspection.clock_offset))
-    if inspection.instruments:
-        pairs += [
-            (inspection.instrument_name(id), _in_a_line(inspection, id)) for id in inspection.instrument_ids
-        ]
-    return pairs
-
-
-def _in_a_line(inspection: AnyInspection, id: str | None) -> str:
-    """One of several instruments: its identity, and the calibrator and position that are its own."""
-    own = inspection.instrument(id)
-    if own is None:
-        return "The meter above"
-    stated = (record for record in (own.meter, own.calibrator, own.site) if record)
-    return (
-        "; ".join(f"{label}: {text}" for record in stated for label, text in facts(record)) or "Not described"
-    )
+    was = f" (set to {', '.join(filter(None, stated))})" if any(stated) else ""
+    return f"{find(inspection.procedure).setting or ''}{was}".strip()
 
 
 def shown(inspection: AnyInspection, spec: FieldSpec, value: Any) -> str:
@@ -126,7 +96,10 @@ def answers(inspection: AnyInspection, record: Record, path: str) -> Iterator[Bl
     pairs: Pairs = []
     below: list[Block] = []
     for name, spec in describe(type(record)).items():
-        value, label = getattr(record, name), labels.get(f"{path}.{name}", spec.question.label)
+        value, label = (
+            getattr(record, name),
+            spec.question.printed or labels.get(f"{path}.{name}", spec.question.label),
+        )
         if value is None or value == () or not spec.applies(dict(record)):
             continue
         if spec.group and spec.many:
@@ -144,7 +117,7 @@ def answers(inspection: AnyInspection, record: Record, path: str) -> Iterator[Bl
 def _listed(inspection: AnyInspection, model: type[Record], records: tuple[Record, ...]) -> Iterator[Block]:
     printed = records[:_MOST_ROWS]
     columns = [
-        [spec.question.label, *(shown(inspection, spec, getattr(record, name)) for record in printed)]
+        [spec.question.on_paper, *(shown(inspection, spec, getattr(record, name)) for record in printed)]
         for name, spec in describe(model).items()
     ]
     if rows := list(zip(*(column for column in columns if any(column[1:])), strict=True)):

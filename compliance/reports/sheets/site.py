@@ -1,19 +1,20 @@
 """The site geometry and weather sheet (FRA handbook 2.5, figure 8)."""
 
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator
 
-from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, Table, Text
+from compliance.content.blocks import Block, Figure, Heading, Sheet, Table, Text
 from compliance.guide.procedure import find
 from compliance.guide.steps import Weather
 from compliance.judging.evaluation import Evaluation
-from compliance.record.fields import describe
 from compliance.record.inspection import AnyInspection, Observation
 from compliance.record.sketch import rules
 from compliance.record.sketch.drawing import LONGEST_NAME, View, draw
 from compliance.record.sketch.model import Sketch
-from compliance.reports.sheets import particulars
+from compliance.reports.sheets import forms, particulars
 
-TITLE = "Site geometry and weather log sheet"
+TITLE = "Measurement site geometry and meteorological conditions log sheet"
 
 
 def _sketch_facts(sketch: Sketch, entered: str | None) -> Iterator[Block]:
@@ -47,33 +48,52 @@ def _plan(inspection: AnyInspection) -> Iterator[Block]:
             )
 
 
-def _weather(inspection: AnyInspection) -> Iterator[Block]:
-    if inspection.weather:
-        clock, specs = particulars.Clock(inspection), {**describe(Observation)}
-        del specs["time"]
-        rows = [
-            [clock(seen.time.timestamp()), *(spec.show(getattr(seen, name)) for name, spec in specs.items())]
-            for seen in sorted(inspection.weather, key=lambda seen: seen.time)
-        ]
-        yield Heading("Weather")
-        yield Table(["Time", *(spec.question.label for spec in specs.values())], rows)
-        yield Text("Each observation holds until the next. The first also covers the time before it.")
-    elif any(isinstance(step, Weather) for step in find(inspection.procedure).steps_for(inspection)):
-        yield from (Heading("Weather"), Text("No weather was recorded."))
-
-
-def _site(inspection: AnyInspection) -> list[Block]:
-    geometry = [*particulars.answers(inspection, inspection.site, "site"), *_plan(inspection)]
+def _observation(seen: Observation) -> list[str]:
+    """From Wind Speed to Comments."""
+    wind = ", ".join(filter(None, (seen.wind, seen.gust and f"gusts {seen.gust}")))
+    fall = {True: "Precipitation.", False: "No precipitation.", None: ""}[seen.precipitation]
+    humidity = "" if seen.humidity is None else f"{seen.humidity:g} %"
     return [
-        Facts([*particulars.opening(inspection), *particulars.place(inspection)]),
-        Heading("Site geometry"),
-        *(geometry or [Text("Nothing was recorded.")]),
+        wind,
+        seen.direction or "",
+        seen.temperature or "",
+        humidity,
+        f"{fall} {seen.comment or ''}".strip(),
     ]
 
 
+def _weather(inspection: AnyInspection) -> Iterator[Block]:
+    if inspection.weather:
+        clock, weather = particulars.Clock(inspection), sorted(inspection.weather, key=lambda seen: seen.time)
+        changes, events = [seen.time for seen in weather[1:]], defaultdict(list)
+        for event in inspection.entries("event"):
+            events[bisect_right(changes, event.start)].append(event.id)
+        rows = [
+            [_range(events[place]), clock(seen.time.timestamp()), *_observation(seen)]
+            for place, seen in enumerate(weather)
+        ]
+        yield Heading(forms.WEATHER)
+        yield Table(list(forms.WEATHER_COLUMNS), rows, list(forms.WEATHER_COLUMNS.values()))
+        yield Text("Each observation holds until the next. The first also covers the time before it.")
+    elif any(isinstance(step, Weather) for step in find(inspection.procedure).steps_for(inspection)):
+        yield from (Heading(forms.WEATHER), Text("No weather was recorded."))
+
+
+def _range(ids: list[str]) -> str:
+    return ", ".join(ids) if len(ids) <= 3 else f"{ids[0]} to {ids[-1]}"
+
+
+def _geometry(inspection: AnyInspection) -> list[Block]:
+    found = [*particulars.answers(inspection, inspection.site, "site"), *_plan(inspection)]
+    return [Heading(forms.GEOMETRY), *(found or [Text("Nothing was recorded.")])]
+
+
 def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    return [Sheet(TITLE, [*_site(inspection), *_weather(inspection)])]
+    blocks = [*_geometry(inspection), *_weather(inspection)]
+    if find(inspection.procedure).listing.laboratory:
+        return [Sheet("Site and weather", blocks)]
+    return [Sheet(TITLE, [forms.opening(inspection), forms.site(inspection), *blocks], place="top")]
 
 
 def plan_only(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    return [Sheet("Site plan", _site(inspection))]
+    return [Sheet("Site plan", _geometry(inspection), place="anywhere")]

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compliance.acoustics.decibels import percentile_rank, rounded
-from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, Text
+from compliance.content.blocks import Block, Figure, Heading, Sheet, Text
 from compliance.content.diagram import Circle, Diagram, Label, Line, Point, Shape, box
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.readings.reading import Reading
 from compliance.parsing import units
 from compliance.record.inspection import AnyInspection
-from compliance.reports.sheets import particulars
+from compliance.reports.sheets import forms
 
-TITLE = "Receiving property tally sheet"
+TITLE = "Receiving property noise measurement data log sheet"
 LEFT, CELL, COLUMNS = 62.0, 11.0, 30
 _TOP, _RIGHT = 14.0, LEFT + COLUMNS * CELL
 _MOST_ROWS = 44
@@ -122,6 +122,6 @@ def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     readings = [reading for reading in evaluation.readings.values() if reading.setting.metric == "l90"]
     readings.sort(key=lambda reading: (reading.entry.kind != "event", reading.start))
     runs = [block for reading in readings for block in _run(inspection, reading)]
-    head = Facts([*particulars.opening(inspection), *particulars.place(inspection)])
+    head = [forms.opening(inspection), forms.site(inspection), *forms.instruments_of(inspection)]
     rule = Text("Statistical levels are found by rank, and never interpolated.")
-    return [Sheet(TITLE, [head, rule, *runs])] if runs else []
+    return [Sheet(TITLE, [*head, rule, *runs], place="top")] if runs else []

@@ -25,7 +25,15 @@ def texts(data):
 
 
 def page_with(data, title):
-    return " ".join(text for text in texts(data) if text.startswith(title))
+    """The text of the sheets whose bookmark starts with `title`, and the rest of their last pages."""
+    with closing(pypdfium2.PdfDocument(data)) as document:
+        marks = [(mark.get_title(), mark.get_dest().get_index()) for mark in document.get_toc()]
+    pages = texts(data)
+    ends = [page for _, page in marks[1:]] + [len(pages)]
+    found = [
+        (name, " ".join(pages[first : last + 1])) for (name, first), last in zip(marks, ends, strict=True)
+    ]
+    return " ".join(text[text.index(name) :] for name, text in found if name.startswith(title))
 
 
 def body_letters(data):

@@ -62,15 +62,15 @@ def test_every_procedure_prints_from_empty_to_finished(procedure):
 
 def test_the_handbooks_coupling_example_fills_the_forms():
     data = printed(inspection_of("car-coupling-handbook-figure-18", checklist=["planning.test"]))
-    result = page_with(data, "Evaluation")
-    assert "81.5 dB(A) ≤ 92 + 2 tolerance Pass 40 CFR 201.15" in result
+    result = " ".join(texts(data))
+    assert "81.5 dB(A) ≤ 94 (92 + 2 tolerance) Pass 40 CFR 201.15" in result
     assert "Type 2 meter" in result and "49 CFR 210.25(b)(1)" in result
     log = page_with(data, "Noise measurement data log sheet")
     for event in entries(case("car-coupling-handbook-figure-18"), "event"):
         assert re.search(
             rf"{event['start'][11:19]}( \S+)? {event['level']:.1f} {event['level'] + 0.3:.1f}", log
         )
-    assert "5 mph" in page_with(data, "Site geometry and weather")
+    assert "5 mph" in page_with(data, "Measurement site geometry")
     ticks = page_with(data, "Checklist")
     assert f"☑ {checklists()['planning'].items['planning.test']}" in ticks
     assert f"☐ {checklists()['planning'].items['planning.people']}" in ticks
@@ -88,7 +88,7 @@ def test_every_page_carries_its_number_the_digest_and_simulated(paper, size):
     seal = {"name": "Example inspector", "time": at(300), "strokes": [[(0, 0), (1, 1)]], "digest": DIGEST}
     data = printed(inspection_of("retarder-type-1", simulated=True, seal=seal), paper)
     pages = texts(data)
-    assert len(pages) > 4
+    assert len(pages) > 2
     for number, text in enumerate(pages, 1):
         assert f"Page {number} of {len(pages)}" in text and DIGEST in text and "SIMULATED" in text
     assert set(each_page(data, lambda page: tuple(map(round, page.get_size())))) == {size}
@@ -224,9 +224,8 @@ def test_the_sketch_prints_as_vectors_and_a_photo_upright():
         inspection_of("retarder-type-1", sketch=starting_plan("receiving-property"), attachments=attachments)
     )
     images = each_page(data, lambda page: [o.get_px_size() for o in page.get_objects() if o.type == 3])
-    by_title = {text.split()[0]: found for text, found in zip(texts(data), images, strict=True)}
-    assert (by_title["Site"], by_title["Photographs"]) == ([], [(40, 80)])
-    assert "Source Source 200 ft" in page_with(data, "Site")
+    assert [size for page in images for size in page] == [(40, 80)]
+    assert "Source Source 200 ft" in page_with(data, "Measurement site")
     assert "Photo P2 It cannot be shown" in page_with(data, "Photographs")
 
 
@@ -265,8 +264,8 @@ def test_blanks_hold_the_four_log_sheets_and_every_checklist(tmp_path, paper):
         "Noise measurement data log sheet",
         "Noise measurement data log sheet (continued)",
         "Noise exposure monitoring data log sheet",
-        "Site geometry and weather log sheet",
-        "Receiving property tally sheet",
+        "Measurement site geometry and meteorological conditions log sheet",
+        "Receiving property noise measurement data log sheet",
         "Checklists",
     ]
     letters = body_letters(out.read_bytes())

@@ -53,7 +53,7 @@ class Cab(Subject):
         "The model's level when new", "From the maker's certificate.", when=("new_model", False, None)
     )
     conditions: Paragraph | None = ask("Test conditions", "Throttle, indoors or out, weather.")
-    cause: str | None = ask("If it failed, the suspected cause")
+    cause: str | None = ask("If it failed, the suspected cause", printed="Suspected cause")
     failed_tests: tuple[FailedTest, ...] = ask("Earlier tests that failed", default=())
 
 

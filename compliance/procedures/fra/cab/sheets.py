@@ -24,7 +24,7 @@ def record(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     specs = describe(subject.__class__)
 
     def answers(*names: str) -> list[tuple[str, str]]:
-        return [(specs[name].question.label, specs[name].show(getattr(subject, name))) for name in names]
+        return [(specs[name].question.on_paper, specs[name].show(getattr(subject, name))) for name in names]
 
     kit = [
         [name, *(str(value or "") for value in (each.model, each.type, each.serial, each.lab_calibration))]

@@ -56,7 +56,7 @@ STEPS = (
         why="The standard holds for each design or model made after 29 October 2007. Its maker may test "
         "a representative sample or a first series.",
         citation=RULE,
-        fields=("subject.make", "subject.model", "railroad", "location", "inspectors"),
+        fields=("subject.make", "subject.model", "railroad", "location", "inspectors", "reason"),
     ),
     Gather(
         id="gather",

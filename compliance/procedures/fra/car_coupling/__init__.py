@@ -5,6 +5,7 @@ from compliance.judging.apart import each_alone
 from compliance.procedures.fra.car_coupling.rule import RULE, Coupling, evaluate
 from compliance.procedures.fra.car_coupling.steps import STEPS
 from compliance.procedures.fra.common.yard_sounds.fields import SETTING, Sound
+from compliance.reports.sheets import request
 
 PROCEDURE = Procedure(
     id="fra.car-coupling",
@@ -13,6 +14,13 @@ PROCEDURE = Procedure(
     setting=SETTING,
     steps=STEPS,
     evaluate=each_alone(evaluate),
-    sheets=("evaluation", "measurement-log", "site-weather", "history", "checklist"),
+    sheets=(
+        "evaluation",
+        "measurement-log",
+        "site-weather",
+        "history",
+        "checklist",
+        request.for_yard_equipment,
+    ),
     plot_limit=lambda _: RULE.limit,
 )

@@ -40,10 +40,16 @@ class Stretch(Entry):
     """A steady `level`, `samples`, a window on the history, or a dosimeter's own figures."""
 
     dose: Annotated[Number, Field(ge=0, le=1e6)] | None = ask("Dosimeter's dose", unit="%")
-    twa: Level | None = ask("Or its eight-hour TWA", "Not a projected one, nor the average level.")
-    highest: Level | None = ask("Its highest Slow level", "Leaving out artifacts.")
+    twa: Level | None = ask(
+        "Or its eight-hour TWA",
+        "Not a projected one, nor the average level.",
+        printed="Dosimeter's eight-hour TWA",
+    )
+    highest: Level | None = ask(
+        "Its highest Slow level", "Leaving out artifacts.", printed="Highest Slow level"
+    )
     seconds_over_115: Annotated[Number, Field(ge=0, le=86400)] | None = ask(
-        "Its time over 115 dB(A)", "Leaving out artifacts.", unit="s"
+        "Its time over 115 dB(A)", "Leaving out artifacts.", unit="s", printed="Time over 115 dB(A)"
     )
     peak: Level | None = ask("Peak level", "Unweighted, if the instrument gives it.")
 

@@ -2,6 +2,7 @@
 
 from compliance.content.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
 from compliance.judging.evaluation import Evaluation
+from compliance.judging.record_wording import statement
 from compliance.record.dates import days
 from compliance.record.inspection import AnyInspection
 
@@ -33,7 +34,7 @@ def _results(evaluation: Evaluation, *keys: str) -> list[Block]:
     return [
         Text(_outcome(evaluation), boxed=True),
         Table(("Figure", "Measured", "Limit"), rows, strong=[0]),
-        *(Text(finding.message) for finding in evaluation.findings if finding.code in _CAVEATS),
+        *(Text(statement(finding)) for finding in evaluation.findings if finding.code in _CAVEATS),
         Heading("What the figures mean"),
         Text(_MEANING),
     ]
@@ -53,7 +54,7 @@ def notices(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
         ("Length of the shift", subject.shift or ""),
         ("Work monitored", subject.operations or ""),
     ]
-    personal = [Text(f"{f.message} ({f.citation})") for f in evaluation.findings if f.code in _PERSONAL]
+    personal = [Text(f"{statement(f)} ({f.citation})") for f in evaluation.findings if f.code in _PERSONAL]
     notice: list[Block] = [
         Facts([("To", subject.employee or ""), *work]),
         Heading("Your result"),
@@ -76,6 +77,6 @@ def notices(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
         Facts([("Posted on", ""), ("Not to come down before", ""), ("Posted by", "")]),
     ]
     return [
-        Sheet("Notice to the monitored employee", notice),
-        Sheet("Noise monitoring results, for posting", posting),
+        Sheet("Notice to the monitored employee", notice, handed_over=True),
+        Sheet("Noise monitoring results, for posting", posting, handed_over=True),
     ]

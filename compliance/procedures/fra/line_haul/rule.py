@@ -56,13 +56,17 @@ class PassBy(Entry):
     """The passing of a train's locomotives, or of its rail cars."""
 
     source: Literal["locomotives", "rail-cars"] | None = ask(
-        "What passed", choices={"locomotives": "Locomotives", "rail-cars": "Rail cars"}
+        "What passed", choices={"locomotives": "Locomotives", "rail-cars": "Rail cars"}, printed="Source"
     )
-    units: tuple[ConsistUnit, ...] = ask("Locomotives in the consist", default=(), when=_LOCOMOTIVES)
+    units: tuple[ConsistUnit, ...] = ask(
+        "Locomotives in the consist", default=(), when=_LOCOMOTIVES, printed="Consist"
+    )
     speed: Speed | None = ask("Speed")
     speed_uncertain: YesNo | None = ask("The speed may be over 5 mph out", when=_CARS)
     separation: Length | None = ask("Distance to the nearest locomotive", offers=(SEPARATION,), when=_CARS)
-    cars_between: Count | None = ask("Or cars from the nearest locomotive", when=_CARS)
+    cars_between: Count | None = ask(
+        "Or cars from the nearest locomotive", when=_CARS, printed="Cars from the nearest locomotive"
+    )
 
     @property
     def tested(self) -> Hashable:

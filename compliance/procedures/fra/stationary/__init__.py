@@ -5,6 +5,7 @@ from compliance.procedures.fra.stationary.fields import SETTING, Locomotive, Sta
 from compliance.procedures.fra.stationary.rule import evaluate
 from compliance.procedures.fra.stationary.sheets import remarks
 from compliance.procedures.fra.stationary.steps import STEPS, follow_ups, plot_limit
+from compliance.reports.sheets import request
 
 PROCEDURE = Procedure(
     id="fra.stationary",
@@ -13,7 +14,15 @@ PROCEDURE = Procedure(
     setting=SETTING,
     steps=STEPS,
     evaluate=evaluate,
-    sheets=("evaluation", remarks, "measurement-log", "site-weather", "history", "checklist"),
+    sheets=(
+        "evaluation",
+        request.for_rolling_stock,
+        remarks,
+        "measurement-log",
+        "site-weather",
+        "history",
+        "checklist",
+    ),
     plot_limit=plot_limit,
     follow_ups=follow_ups,
 )

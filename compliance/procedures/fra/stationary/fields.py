@@ -31,7 +31,9 @@ class Locomotive(sideline.SidelineSubject):
     exemption: Literal["none", "steam", "gas-turbine", "no-load-cell"] | None = ask(
         "Exemption", choices=EXEMPTIONS
     )
-    stand: YesNo | None = ask("It is the load cell stand that is under test")
+    stand: YesNo | None = ask(
+        "It is the load cell stand that is under test", printed="Load cell stand under test"
+    )
     stand_below_trigger: YesNo | None = ask(
         "The stand passed its own 65 dB test",
         "Its L90, measured on receiving property. It then complies.",
@@ -49,6 +51,7 @@ class StationaryReading(Entry):
         "Read on",
         "The rule asks for Fast: then type its maximum as the level.",
         choices={"fast": "Fast", "slow": "Slow"},
+        printed="Response used",
     )
 
     @property

@@ -35,6 +35,7 @@ class Receiver(Record):
             "italian-zoning": "Italian zoning",
             "italian-strip": "Italian land strips",
         },
+        printed="Judged by",
     )
     attenuation: Number | None = ask(
         "The receiver is quieter by",
@@ -47,6 +48,7 @@ class Receiver(Record):
         "Which value",
         choices={"planning": "Planning value", "impact": "Impact threshold", "alarm": "Alarm value"},
         when=_SWISS,
+        printed="Limit value",
     )
     land_use: Literal["I", "II", "III", "IV", "V", "VI"] | None = ask(
         "Land use class",
@@ -73,9 +75,11 @@ class RailReceiver(Receiver):
     second_day: Level | None = ask("Shunting Leq by day", "At the receiver, if there is any.", when=_SWISS)
     second_night: Level | None = ask("Shunting Leq by night", when=_SWISS)
     audibility: Literal["weak", "clear", "strong"] | None = ask(
-        "Bangs, tones and squeal in shunting are", when=_SWISS
+        "Bangs, tones and squeal in shunting are", when=_SWISS, printed="Bangs, tones and squeal in shunting"
     )
-    occurrence: Literal["seldom", "occasional", "frequent"] | None = ask("And they are", when=_SWISS)
+    occurrence: Literal["seldom", "occasional", "frequent"] | None = ask(
+        "And they are", when=_SWISS, printed="How often they occur"
+    )
 
 
 class RoadReceiver(Receiver):

@@ -15,7 +15,7 @@ from compliance.procedures.monitoring.common.monitored_time import MonitoredTime
 from compliance.procedures.monitoring.common.wording import NAMES, figure, lasting, percent, stamp
 from compliance.record.fields import describe, facts
 from compliance.record.inspection import AnyInspection
-from compliance.reports.sheets import particulars
+from compliance.reports.sheets import forms, particulars
 
 _MOST_STRETCHES = 200
 
@@ -140,7 +140,7 @@ def _calibrations(inspection: AnyInspection) -> Table:
 def site_sheet(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     subject = inspection.subject
     plain = [
-        (spec.question.label, text)
+        (spec.question.on_paper, text)
         for name, spec in describe(subject.__class__).items()
         if not spec.group and (text := particulars.shown(inspection, spec, getattr(subject, name)))
     ]
@@ -148,8 +148,7 @@ def site_sheet(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]
     blocks: list[Block] = [
         Heading("Measuring point"),
         Facts([("Place", inspection.location or ""), *facts(inspection.site), *plain, *judging]),
-        Heading("Instruments"),
-        Facts(particulars.instruments(inspection)),
+        *forms.instruments_of(inspection),
         _calibrations(inspection),
     ]
     if inspection.comments:

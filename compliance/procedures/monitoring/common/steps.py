@@ -39,7 +39,7 @@ PLAN = Form(
     "The owner's safety rules come before anything here.",
     citation="iMonitraf RG4, RWG4",
     fields=(
-        "location",
+        *("location", "client", "reason", "complaint"),
         *subject("crossing", "number", "municipality", "route", "owner", "kilometre", "x", "y"),
     ),
     checklists=("campaign-planning",),

@@ -59,10 +59,13 @@ class Railway(Campaign):
         "The list is",
         "An axle counter sees every train, so a sound that it does not list is no train.",
         choices={"timetable": "A timetable", "counter": "An axle counter's"},
+        printed="Kind of train list",
     )
     list_offset: Offset | None = ask("Trains pass later than listed by", "Negative if earlier.")
     tolerance: Duration | None = ask(
-        "Match within", "Unless given: 3 min for a timetable, 10 s for a counter."
+        "Match within",
+        "Unless given: 3 min for a timetable, 10 s for a counter.",
+        printed="Trains matched within",
     )
     limits: RailReceiver | None = ask("Limits")
     train_list: tuple[ListedTrain, ...] = ()

@@ -193,7 +193,7 @@ def train_sheet(inspection: RailInspection, evaluation: Evaluation) -> list[Shee
         "TEL",
         "TEL 80",
         "TEL 120",
-        "See below",
+        "State",
     )
     blocks: list[Block] = [Table(head, trains)] if trains else []
     # Apart, since the table above leaves a sentence no room.

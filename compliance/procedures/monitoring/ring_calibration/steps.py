@@ -58,7 +58,7 @@ GATHER = Gather(
     citation=CITATION,
     procedures=CAMPAIGNS,
     take=take,
-    fields=("location", "inspectors", "subject.tolerance", "subject.meters"),
+    fields=("location", "inspectors", "client", "reason", "subject.tolerance", "subject.meters"),
     checklists=("ring-calibration",),
 )
 RESULTS = Form(

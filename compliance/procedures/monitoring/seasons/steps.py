@@ -50,7 +50,7 @@ GATHER = Gather(
     citation=CITATION,
     procedures=CAMPAIGNS,
     take=take,
-    fields=("location", "inspectors", "subject.campaigns"),
+    fields=("location", "inspectors", "client", "reason", "subject.campaigns"),
 )
 RESULTS = Form(
     id="results",

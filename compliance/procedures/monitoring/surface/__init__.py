@@ -23,7 +23,10 @@ PROCEDURE = Procedure(
     setting=SETTING,
     steps=(
         replace(
-            shared.PLAN, fields=("location",), checklists=(), why="The road owner's safety rules come first."
+            shared.PLAN,
+            fields=("location", "client", "reason"),
+            checklists=(),
+            why="The road owner's safety rules come first.",
         ),
         shared.KIT,
         SITE,

@@ -35,7 +35,7 @@ LOUDEST_HORN = 125.0
 
 
 class CabUnit(Unit):
-    cab: str | None = ask("Which cab")
+    cab: str | None = ask("Which cab", printed="Cab")
     hauled_load: str | None = ask("Hauled load", "Two thirds of the most allowed; none for a machine.")
     horn_level: Level | None = ask("Horn outside", "5 m ahead and 1.6 m above the rail; below 125 dB(A).")
 

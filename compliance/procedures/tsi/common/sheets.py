@@ -9,6 +9,7 @@ from compliance.acoustics.history import Span, timeline
 from compliance.content.blocks import Block, Chart, Table, Text
 from compliance.content.blocks import Series as Curve
 from compliance.judging.assessment import listed
+from compliance.judging.record_wording import stated
 from compliance.procedures.tsi.common.rule import positions
 from compliance.procedures.tsi.common.rule.required_tests import (
     TITLES,
@@ -107,5 +108,5 @@ def overview(unit: Unit) -> list[Block]:
             f"{name}{': ' * bool(name)}{table_row(unit, t)}" for t, name in limit_tables(unit, test).items()
         )
         rows.append((title, _work(unit, test), "\n".join(limits)))
-    notes = (Text(f"{message} ({citation})") for message, citation in remarks(unit))
+    notes = (Text(f"{stated(message)} ({citation})") for message, citation in remarks(unit))
     return [Table(("Test", "What is asked", "Limit"), rows, widths=(2, 4, 5)), *notes]

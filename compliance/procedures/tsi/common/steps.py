@@ -57,7 +57,7 @@ PLANNING = replace(
     why="The report names the place and the people. Moving trains and live wires can kill: the "
     "infrastructure manager's safety rules come before anything here.",
     citation="UTP NOI 4.1",
-    fields=("location", "railroad", "personnel"),
+    fields=("location", "railroad", "personnel", "client", "reason"),
     labels={"railroad": ("Applicant or keeper", ""), "personnel": ("Driver and witnesses", "")},
 )
 AUTHOR = Form(
@@ -66,7 +66,7 @@ AUTHOR = Form(
     task="Say who makes this assessment, and for whom.",
     why="The report names the people who answer for it.",
     citation="UTP NOI 6.2.1",
-    fields=("inspectors", "location", "railroad", "comments"),
+    fields=("inspectors", "location", "railroad", "client", "reason", "comments"),
     labels=PLANNING.labels,
 )
 KIT = replace(

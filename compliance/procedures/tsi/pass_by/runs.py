@@ -56,9 +56,14 @@ class PassByUnit(Unit):
     slab_track: YesNo | None = ask("Runs from 250 km/h are on slab track", when=("edition", "2023"))
 
     spectra: tuple[Spectrum, ...] = ()
-    wavelength_unit: Literal["mm", "cm", "m"] | None = ask("Wavelengths are in", "If the file does not say.")
+    wavelength_unit: Literal["mm", "cm", "m"] | None = ask(
+        "Wavelengths are in", "If the file does not say.", printed="Unit of the wavelengths"
+    )
     noise_weighting: Literal["A", "Z"] | None = ask(
-        "Pass-by spectra are", "If the file does not say.", choices={"A": "A-weighted", "Z": "Unweighted"}
+        "Pass-by spectra are",
+        "If the file does not say.",
+        choices={"A": "A-weighted", "Z": "Unweighted"},
+        printed="Weighting of the spectra",
     )
     track_section: str | None = ask("Section of track", "If the files cover several.")
     roughness_date: Day | None = ask("Roughness measured on", "For spectra with no date of their own.")

@@ -18,7 +18,7 @@ from compliance.record.inspection import AnyInspection, Entry
 
 class ReferenceType(Record):
     type: str | None = ask("Reference type")
-    report: str | None = ask("Its test report")
+    report: str | None = ask("Its test report", printed="Reference's test report")
     basis: Literal["comparable", "2006", "2008", "non-comparable", "simplified"] | None = ask(
         "How it was shown to comply",
         choices={
@@ -29,10 +29,12 @@ class ReferenceType(Record):
             "simplified": "By a simplified evaluation",
         },
     )
-    max_speed: TrainSpeed | None = ask("Its top speed", "This and the rest are for wagons only.")
-    length: UnitLength | None = ask("Its length over buffers")
-    axles: Axles | None = ask("Its axles")
-    tare: Tonnes | None = ask("Its tare weight", unit="t")
+    max_speed: TrainSpeed | None = ask(
+        "Its top speed", "This and the rest are for wagons only.", printed="Reference's top speed"
+    )
+    length: UnitLength | None = ask("Its length over buffers", printed="Reference's length over buffers")
+    axles: Axles | None = ask("Its axles", printed="Reference's axles")
+    tare: Tonnes | None = ask("Its tare weight", unit="t", printed="Reference's tare weight")
 
 
 class ComparedUnit(Unit):

@@ -40,8 +40,10 @@ class StationaryUnit(Unit):
     short_samples: str | None = ask(
         "Why samples are shorter than 20 s", "Only if the source cannot be held that long; 5 s is the least."
     )
-    compressor: YesNo | None = ask("It has a main air compressor", when=("edition", "2023"))
-    air_dryer: YesNo | None = ask("It has an air dryer", when=("edition", "2023"))
+    compressor: YesNo | None = ask(
+        "It has a main air compressor", when=("edition", "2023"), printed="Main air compressor"
+    )
+    air_dryer: YesNo | None = ask("It has an air dryer", when=("edition", "2023"), printed="Air dryer")
 
 
 class StationarySample(Entry):

@@ -6,7 +6,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from compliance.content.blocks import Block, Facts, Figure, Heading, Sheet, SignatureLine, Table, Text
+from compliance.content.blocks import (
+    Block,
+    Facts,
+    Figure,
+    Heading,
+    Letterhead,
+    Sheet,
+    SignatureLine,
+    Table,
+    Text,
+)
 from compliance.judging.assessment import listed
 from compliance.judging.evaluation import VERDICT_WORDS, Evaluation
 from compliance.procedures.tsi.common import sheets as common_sheets
@@ -82,7 +92,7 @@ def summary(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
 def _as_copied(sheet: Sheet) -> Sequence[Block]:
     """A copy has no signature, and its history has gaps where the test's own record may have none."""
     if sheet.title != "Time history":
-        return [block for block in sheet.blocks if not isinstance(block, SignatureLine)]
+        return [block for block in sheet.blocks if not isinstance(block, SignatureLine | Letterhead)]
     overview, *rest = takewhile(lambda block: block != Heading("Gaps and exclusions"), sheet.blocks)
     assert isinstance(overview, Figure)
     return [replace(overview, caption=overview.caption.replace("nothing recorded", _LEFT_OUT)), *rest]

@@ -3,11 +3,13 @@
 from compliance.acoustics.decibels import rounded
 from compliance.content.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
 from compliance.judging.checks.calibration import calibrations
-from compliance.judging.evaluation import VERDICT_WORDS, Evaluation
+from compliance.judging.evaluation import Evaluation
 from compliance.procedures.fra.common.horns.fields import HornRule
 from compliance.record.dates import days
 from compliance.record.fields import facts
 from compliance.record.inspection import AnyInspection, Observation
+from compliance.reports.sheets import result
+from compliance.reports.sheets.outcome import limit_words
 
 # A weather station logs many more; the site and weather sheet lists them all.
 _MOST_WEATHER = 3
@@ -31,42 +33,31 @@ def _weather(inspection: AnyInspection, seen: Observation) -> str:
     return f"Weather at {inspection.clock(seen.time.timestamp())}: {words}."
 
 
-def _soundings(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) -> Table:
-    readings = list(evaluation.readings.values())
+def _readings(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) -> Table:
+    """Soundings and backgrounds in the order in which they were taken, each once."""
     rows = []
-    for blast in (reading for reading in readings if reading.entry.kind == "event"):
-        near = {side: blast.backgrounds.get(side) for side in ("before", "after")}
-        levels = [
-            "–" if reading is None or reading.raw is None else f"{rounded(reading.level):.1f}"
-            for reading in (near["before"], blast, near["after"])
-        ]
-        end = [blast.entry.direction.capitalize()] if rule.kind == "locomotive" else []
-        counted = "Yes" if blast.usable and blast.raw is not None else "No"
-        reasons = "; ".join(problem.reason for problem in blast.problems)
+    for reading in sorted(evaluation.readings.values(), key=lambda reading: reading.start):
+        what = "Background" if reading.entry.kind == "background" else "Sounding"
+        end = f", {reading.entry.direction}" if rule.kind == "locomotive" else ""
+        counted = "Yes" if reading.usable and reading.raw is not None else "No"
+        reasons = "; ".join(problem.reason for problem in reading.problems)
+        level = "–" if reading.raw is None else f"{rounded(reading.level):.1f}"
+        time = inspection.clock(reading.start)
         rows.append(
             [
-                blast.entry.id + inspection.by(blast.entry),
-                *end,
-                inspection.clock(blast.start),
-                *levels,
+                reading.entry.id + inspection.by(reading.entry),
+                what + end,
+                time,
+                level,
                 f"{counted}{reasons and ': '}{reasons}",
             ]
         )
-    head = [
-        "No.",
-        *(["End"] if rule.kind == "locomotive" else []),
-        "Time",
-        "Before",
-        "LAeq,10s",
-        "After",
-        "Counted",
-    ]
-    return Table(head, rows)
+    return Table(("No.", "Reading", "Time", "Level", "Counted"), rows)
 
 
 def report(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) -> list[Sheet]:
     results = [
-        (row.label, row.value_text, row.limit_text, row.citation, evaluation.verdict_text(row))
+        (row.label, row.value_text, limit_words(row), row.citation, evaluation.verdict_text(row))
         for row in evaluation.rows
     ]
     blocks: list[Block] = [
@@ -74,6 +65,7 @@ def report(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) ->
             [
                 ("Railroad", inspection.railroad or ""),
                 ("Locomotive" if rule.kind == "locomotive" else "Crossing", inspection.equipment or ""),
+                ("Railroad personnel", inspection.personnel or ""),
                 ("Date", days(inspection)),
                 ("Place", inspection.location or ""),
                 *facts(inspection.subject),
@@ -84,9 +76,12 @@ def report(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) ->
         Text(_manner(inspection, rule)),
         *(Text(_weather(inspection, seen)) for seen in inspection.weather[:_MOST_WEATHER]),
         Heading("Soundings and their backgrounds, in dB(A), corrected for drift"),
-        _soundings(inspection, evaluation, rule),
-        Heading(f"Result: {VERDICT_WORDS[evaluation.verdict].lower()}"),
+        _readings(inspection, evaluation, rule),
+        Heading(f"Result: {evaluation.verdict_line.lower()}"),
         Table(("Figure", "Value", "Limit", "Rule", "Verdict"), results),
+        *result.findings(
+            "Warnings", [finding for finding in evaluation.findings if result.is_grave(finding)]
+        ),
     ]
     if rule.kind == "locomotive":
         keeping = (

@@ -120,7 +120,16 @@ def steps(
         "come first.",
         citation=rule.citation,
         fields=(
-            *("location", "railroad", "equipment", "subject.horn_type", "subject.horn_serial"),
+            *(
+                "location",
+                "railroad",
+                "personnel",
+                "reason",
+                "complaint",
+                "equipment",
+                "subject.horn_type",
+                "subject.horn_serial",
+            ),
             *fields,
             *("site.mic_height", "site.mic_distance", "subject.angle", "site.deviations"),
         ),

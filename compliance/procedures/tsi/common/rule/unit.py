@@ -75,7 +75,10 @@ class Unit(Subject):
     )
     length: UnitLength | None = ask("Length over buffers", "Of the whole unit.")
     vehicles: tuple[Vehicle, ...] = ask(
-        "Its vehicles, front first", "Only for a unit of several.", default=()
+        "Its vehicles, front first",
+        "Only for a unit of several.",
+        default=(),
+        printed="Vehicles, front first",
     )
     max_speed: TrainSpeed | None = ask("Top speed")
     axles: Axles | None = ask("Axles", when=("category", "wagon"))
@@ -96,7 +99,9 @@ class Unit(Subject):
     justification: Paragraph | None = ask("Why positions may be omitted", "Printed in the report.")
 
     silent: YesNo | None = ask("Nothing runs at standstill", when=("category", "wagon", "coach", *MACHINES))
-    unpowered: YesNo | None = ask("It has no traction equipment", when=("category", *MACHINES))
+    unpowered: YesNo | None = ask(
+        "It has no traction equipment", when=("category", *MACHINES), printed="No traction equipment"
+    )
     quiet_brakes: YesNo | None = ask(
         "Only composite blocks or discs",
         "Machines: any scrubbers are composite too. Wagons: composite blocks, and no noise source added.",

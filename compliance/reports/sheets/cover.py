@@ -1,0 +1,106 @@
+"""Page 1, which stands alone: who tested what, the result, every warning, what follows, and the signature."""
+
+from collections.abc import Iterator
+
+from compliance.catalog import catalog
+from compliance.content.blocks import (
+    Banner,
+    Block,
+    Facts,
+    Heading,
+    Letterhead,
+    Sheet,
+    SignatureLine,
+    Text,
+)
+from compliance.errors import BadInput
+from compliance.judging.evaluation import Evaluation
+from compliance.parsing.utc_offset import zone_words
+from compliance.record import photos
+from compliance.record.dates import days, extent
+from compliance.record.inspection import AnyInspection, Meter
+from compliance.reports.sheets import laboratory, outcome, particulars, result
+
+_SIMULATED = "These levels were simulated. They are not a measurement, and are evidence of nothing."
+
+
+def letterhead(inspection: AnyInspection) -> list[Block]:
+    issuer = inspection.issuer
+    try:
+        logo = photos.upright(issuer.logo) if issuer.logo else None
+    except BadInput:
+        logo = None
+    if not (issuer.organization or issuer.address or logo):
+        return []
+    address = ", ".join(filter(None, map(str.strip, (issuer.address or "").splitlines())))
+    picture = (logo.data, logo.width / logo.height) if logo else None
+    return [Letterhead(issuer.organization or "", address, picture)]
+
+
+def when(inspection: AnyInspection) -> str:
+    if (span := extent(inspection)) is None:
+        return ""
+    start, end = map(inspection.local, span)
+    if start.date() == end.date():
+        return f"{days(inspection)}, {start:%H:%M} to {end:%H:%M} {zone_words(start)}"
+    return f"{start:%Y-%m-%d %H:%M} {zone_words(start)} to {end:%Y-%m-%d %H:%M} {zone_words(end)}"
+
+
+def _meter(meter: Meter) -> str:
+    return ", ".join(filter(None, (meter.model, meter.serial and f"serial {meter.serial}")))
+
+
+def _facts(inspection: AnyInspection) -> Facts:
+    listing = catalog()[inspection.procedure]
+    pairs = [
+        ("Report number", inspection.report_number or ""),
+        ("Date", when(inspection)),
+        ("Test", listing.title),
+        ("Tested by", "; ".join(inspection.inspectors) or "Not recorded"),
+        ("Inspector's ID", inspection.issuer.inspector_id or ""),
+        ("Client", inspection.client or "Not recorded" * listing.laboratory),
+        *particulars.place(inspection),
+        *(
+            (
+                inspection.instrument_name(id) if inspection.instruments else "Meter",
+                _meter(inspection.of(id).meter),
+            )
+            for id in inspection.instrument_ids
+        ),
+        ("Reason for the test", inspection.reason or "Not recorded"),
+        ("Complaint or report", inspection.complaint or ""),
+        *(laboratory.statements(inspection) if listing.laboratory else ()),
+    ]
+    return Facts([pair for pair in pairs if pair[1]])
+
+
+def _signing(inspection: AnyInspection) -> Iterator[Block]:
+    if (said := inspection.attestation) is not None:
+        met = "met the rule's criteria." if said.met else "did not meet the rule's criteria."
+        yield Text(f"The signer states that the site {met} {said.how or ''}".strip())
+    if catalog()[inspection.procedure].laboratory:
+        yield Text("The results relate only to what was tested, as it was on the dates given.")
+        yield SignatureLine("Author")
+        yield SignatureLine("Approver", by_hand=True, name=inspection.issuer.approver or "")
+    else:
+        yield SignatureLine()
+
+
+def sheet(inspection: AnyInspection, evaluation: Evaluation) -> Sheet:
+    headline, meaning = result.verdict_parts(evaluation)
+    told = outcome.sentences(inspection, evaluation)
+    # A failure's own sentences say more than the meaning of the word.
+    plain = told and evaluation.verdict == "fail" and not any(f.blocking for f in evaluation.findings)
+    lines = [*told, *([] if plain else [meaning]), *[_SIMULATED] * inspection.is_simulated]
+    warnings = [finding for finding in evaluation.findings if result.is_grave(finding)]
+    blocks: list[Block] = [
+        *letterhead(inspection),
+        _facts(inspection),
+        Banner(headline, lines),
+        *(result.table(evaluation) if result.fits_page_one(evaluation) else ()),
+        *(result.findings("Warnings", warnings) or [Heading("Warnings"), Text("None.")]),
+        Heading("What must happen next"),
+        Text("\n".join(outcome.next_steps(evaluation))),
+        *_signing(inspection),
+    ]
+    return Sheet("Test report" if catalog()[inspection.procedure].laboratory else "Inspection report", blocks)

@@ -1,0 +1,57 @@
+"""What a laboratory's test report states: client, edition, method, deviations and uncertainty."""
+
+import resources
+from compliance.acoustics.decibels import rounded
+from compliance.content.blocks import Block, Heading, Table, Text
+from compliance.record.fields import describe
+from compliance.record.inspection import AnyInspection
+from compliance.record.issuer import COVERAGE_FACTOR, Contribution, Issuer
+
+
+def uncertainty_words(issuer: Issuer) -> str:
+    if (combined := issuer.combined_uncertainty) is not None:
+        expanded = rounded(COVERAGE_FACTOR * combined)
+        return f"±{expanded:.1f} dB (expanded, k = {COVERAGE_FACTOR}). It changes no verdict."
+    if issuer.uncertainty:
+        return "Not stated: a line of the uncertainty budget is unfinished."
+    return "Not stated: no uncertainty budget was entered."
+
+
+def _edition(inspection: AnyInspection) -> str:
+    editions = resources.table("reports", "procedures")["editions"]
+    family = editions[inspection.procedure.partition(".")[0]]
+    if isinstance(family, str):
+        return family
+    return str(family.get(inspection.subject.edition, inspection.subject.edition or "Not recorded"))
+
+
+def statements(inspection: AnyInspection) -> list[tuple[str, str]]:
+    """For page 1."""
+    return [
+        ("Edition", _edition(inspection)),
+        ("Method", resources.table("reports", "procedures")["methods"][inspection.procedure]),
+        ("Deviations", "; ".join(inspection.site.deviations) or "None recorded"),
+        ("Uncertainty", uncertainty_words(inspection.issuer)),
+    ]
+
+
+def budget(issuer: Issuer) -> list[Block]:
+    if not issuer.uncertainty:
+        return []
+    specs = describe(Contribution)
+    rows = [
+        [
+            *(spec.show(getattr(part, name)) for name, spec in specs.items()),
+            "" if part.standard is None else f"{rounded(part.standard, 2):.2f} dB",
+        ]
+        for part in issuer.uncertainty
+    ]
+    if (combined := issuer.combined_uncertainty) is not None:
+        rows.append(["Combined, as the root sum of squares", "", "", f"{rounded(combined, 2):.2f} dB"])
+    head = [*(spec.question.label for spec in specs.values()), "Standard uncertainty"]
+    note = "The budget is the laboratory's own. Limits (±) are taken as a rectangular distribution."
+    return [
+        Heading("Uncertainty budget"),
+        Table(head, rows, strong=[len(issuer.uncertainty)]),
+        Text(f"{uncertainty_words(issuer)} {note}"),
+    ]

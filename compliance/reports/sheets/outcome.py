@@ -1,0 +1,107 @@
+"""The result in sentences, and what must happen next."""
+
+import re
+
+import resources
+from compliance.judging.evaluation import Evaluation, Row
+from compliance.judging.limits import Limit
+from compliance.judging.record_wording import statement
+from compliance.record.inspection import AnyInspection
+
+_MOST_TOLD = 5
+# The findings that say what follows from a result.
+FOLLOWING = ("consequence", "triggered", "hearing-conservation", "protectors-required", "probable-compliance")
+_NEXT = {
+    "pass": "This result calls for no action.",
+    "measured": "This result calls for no action.",
+    "fail": "The cause is to be corrected, and the test repeated, before compliance can be shown.",
+    "triggered": "A further test is due.",
+    "invalid": "The test is to be repeated before compliance can be decided.",
+    "incomplete": "What is missing is to be supplied, or the test repeated, before it gives a result.",
+}
+
+
+def _allowed(limit: Limit) -> float:
+    return limit.value + (-limit.tolerance if limit.bound == "at-least" else limit.tolerance)
+
+
+def limit_words(row: Row) -> str:
+    """The figure that decides, and then its parts: "≤ 92 (90 + 2 tolerance)"."""
+    if (limit := row.limit) is None:
+        return ""
+    sign = {"at-most": "≤", "at-least": "≥", "below": "<"}[limit.bound]
+    parts = f" ({limit.value:g} {'−' if sign == '≥' else '+'} {limit.tolerance:g} tolerance)"
+    return f"{sign} {_allowed(limit):g}{parts if limit.tolerance else ''}"
+
+
+def value_words(row: Row) -> str:
+    return f"{row.value_text} ({row.range_text})" if row.range_text else row.value_text
+
+
+def _named(inspection: AnyInspection, row: Row) -> tuple[str, str]:
+    """What a row is about, and which of its results the row is."""
+    if passed := re.fullmatch(r"Event (.+?): (Locomotives?|Rail cars)( .+)?", row.label):
+        return f"{passed[2]}{passed[3]}" if passed[3] else f"The {passed[2].lower()}", f"Event {passed[1]}"
+    noun, equipment = (
+        resources.table("reports", "procedures")["tested"].get(inspection.procedure),
+        inspection.equipment,
+    )
+    if noun is None:
+        return "The noise", row.label
+    if not equipment:
+        return f"The {noun.lower()}", row.label
+    # A bare number, perhaps with its reporting mark.
+    return f"{noun} {equipment}" if re.fullmatch(
+        r"[A-Z]{0,4} ?#?[\d -]+", equipment
+    ) else equipment, row.label
+
+
+def sentence(inspection: AnyInspection, row: Row) -> str:
+    assert row.limit is not None
+    limit, (subject, which) = row.limit, _named(inspection, row)
+    least, allowed = limit.bound == "at-least", f"{_allowed(limit):g}"
+    verb = "met" if row.verdict == "pass" else "fell short of" if least else "exceeded"
+    if row.verdict == "triggered":
+        return f"{subject} was above the trigger of {row.citation}: {value_words(row)} against {allowed}."
+    if limit.bound == "below":
+        verb, bound = "met" if row.verdict == "pass" else "did not meet", f"it must be under {allowed}"
+    else:
+        bound = f"{allowed} is the {'least' if least else 'most'} allowed"
+    if limit.tolerance:
+        bound += f", {limit.value:g} {'less' if least else 'plus'} {limit.tolerance:g} tolerance"
+    return f"{subject} {verb} {row.citation}: {value_words(row)}, where {bound} ({which})."
+
+
+def _margin(row: Row) -> tuple[bool, float]:
+    """Levels before counts and spreads, whose margins are not in the same unit."""
+    assert row.limit is not None and row.value is not None
+    return not row.unit.startswith("dB("), abs(_allowed(row.limit) - row.value)
+
+
+def sentences(inspection: AnyInspection, evaluation: Evaluation) -> list[str]:
+    """Each result that breaks its rule; or the pass that came nearest to it; or the chief figures."""
+    if evaluation.provisional:
+        return []
+    rows = [row for row in evaluation.rows if row.value is not None and not row.unfinished]
+    deciding = [row for row in rows if row.limit and row.verdict == evaluation.verdict]
+    if evaluation.verdict == "measured" or not deciding:
+        chief = [row for row in rows if row.headline] or [row for row in rows if not row.minor]
+        return [f"{row.label}: {value_words(row)}." for row in chief[:_MOST_TOLD]]
+    if evaluation.verdict == "pass":
+        nearest = "Nearest to its limit: " * (len(deciding) > 1)
+        return [nearest + sentence(inspection, min(deciding, key=_margin))]
+    told = [sentence(inspection, row) for row in deciding[:_MOST_TOLD]]
+    more = len(deciding) - len(told)
+    return [*told, f"The table of results has {more} more."] if more else told
+
+
+def next_steps(evaluation: Evaluation) -> list[str]:
+    found = [
+        statement(finding) + (f" ({finding.citation})" if finding.citation else "")
+        for finding in evaluation.findings
+        if finding.code in FOLLOWING and not finding.blocking
+    ]
+    usual = [_NEXT[evaluation.verdict]]
+    if evaluation.untested and evaluation.verdict == "pass":
+        usual = [f"This report decides nothing about {' or '.join(evaluation.untested)}."]
+    return [*found, *usual] if evaluation.provisional else found or usual
