@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from compliance.content.blocks import Boxes
 from compliance.record.fields import facts
-from compliance.record.inspection import AnyInspection, Calibrator, Meter
+from compliance.record.inspection import AnyInspection, Calibrator, Meter, Site
 from compliance.reports.sheets import particulars
 
 EVENTS = "Events and Incidents Log"
@@ -86,7 +86,7 @@ def instruments_of(inspection: AnyInspection) -> list[Boxes]:
         if further is None:
             remark = inspection.clock_offset and f"The meter's clock was ahead by {inspection.clock_offset}."
         else:
-            remark = further.site and _joined(*(f"{label}: {words}" for label, words in facts(further.site)))
+            remark = _joined(*(f"{label}: {words}" for label, words in facts(further.site or Site())))
         name = inspection.instrument_name(id) if inspection.instruments else ""
         found.append(
             instruments(own.meter, own.calibrator, particulars.settings(own, own.meter), remark or "", name)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from compliance.content.blocks import Block, Heading, Sheet, Text
+from compliance.content.blocks import Block, Sheet, Table, Text
 from compliance.judging.evaluation import Evaluation
 from compliance.record.inspection import AnyInspection
 
