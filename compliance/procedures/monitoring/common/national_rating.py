@@ -220,10 +220,8 @@ def _italian(period: _Period, held: ApplicableLimit) -> None:
         power = (exposure / np.where((seconds >= 1800) & period.enough, seconds, 3600)).max(initial=1)
         return decibels(float(power)) - (period.judging.attenuation or 0)
 
-    figure, unknown = (
-        loudest_hour(sums),
-        uncertain_sound.bounds(loudest_hour, sums, edges, period.uncertain_sounds),
-    )
+    by_hour = [replace(each, worst=each.hourly or each.worst) for each in period.uncertain_sounds]
+    figure, unknown = loudest_hour(sums), uncertain_sound.bounds(loudest_hour, sums, edges, by_hour)
     label = f"LAeq, loudest hour of the {time}"
     proven = not period.enough and period.exceeds(figure, held.hourly, unknown)
     period.row(

@@ -29,6 +29,8 @@ class UncertainSound:
     # What the worst case adds to the sums, and what the best case adds.
     worst: Sequence[Contribution] = ()
     best: Sequence[Contribution] = ()
+    # What the worst case adds to each hour taken alone, where that is not `worst`.
+    hourly: Sequence[Contribution] = ()
 
 
 def bounds(

@@ -96,6 +96,8 @@ def judge(
     uncertain_sounds = [
         *uncertain_sounds,
         *uncounted_sound.proposed(assessment, result.campaign_levels, monitored),
+        *uncounted_sound.divided(passed, national_rating.calendar_of(monitored)),
+        *uncounted_sound.without_level(result.trains),
         *uncounted_sound.overloaded(passed),
         UncertainSound(unknown, lost),
     ]

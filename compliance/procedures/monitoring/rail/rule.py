@@ -90,9 +90,10 @@ def _indicators(
     uncertain_sounds = uncounted_sound.of_campaign(
         assessment, result.campaign_levels, result.trains, monitored
     )
+    divided = uncounted_sound.divided(result.passed, monitored.calendar)
     sums = result.sums(monitored.calendar.edges, result.exposures)
     result.indicators = campaign.indicator_rows(
-        assessment, monitored.calendar, sums, uncertain_sounds, "iMonitraf RWG5", working
+        assessment, monitored.calendar, sums, [*uncertain_sounds, *divided], "iMonitraf RWG5", working
     )
     void = [f"l{name}" for index, name in enumerate(PERIODS) if TrainCount.of(result.in_period(index)).void]
     assessment.rows = [

@@ -47,6 +47,8 @@ class Train:
     at_least: float | None = None
     # The meter overloaded, so that no level is too high for it.
     overloaded: bool = False
+    # An exclusion or bad weather lies over some of it, so that its level may hold other noise.
+    disturbed: bool = False
     # It is set aside as a duplicate, but its window holds time that the other's does not.
     reaches_further: bool = False
     # A train at least as loud that was entered for the same time, and may be the same one.

@@ -18,7 +18,7 @@ from compliance.procedures.monitoring.rail.result import (
     RailResult,
 )
 from compliance.procedures.monitoring.rail.train import FINE_ROWS, Train
-from compliance.procedures.monitoring.rail.trains import CLOSE_MATCH, SETTING, listed_times
+from compliance.procedures.monitoring.rail.trains import CLOSE_MATCH, SETTING, brief_losses, listed_times
 
 _MISSED = "the axle counter lists it, and the meter missed it"
 
@@ -43,6 +43,8 @@ def check_list(
     # A train in time that is not yet searched has not been missed.
     sought = uncounted_sound.searched(assessment)
     listened = spans.common(monitored.valid, sought) if len(sought) else monitored.valid
+    if railway.list_kind == "counter":
+        listened = spans.joined(listened, brief_losses(result.trains, monitored))
     times = np.array(listed_times(railway))
     places = np.array(unheard, int)[spans.holds(listened, times[unheard])].tolist()
     if railway.list_kind == "counter":

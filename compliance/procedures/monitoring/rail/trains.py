@@ -36,6 +36,8 @@ COPIED_DB = 0.15
 # Windows cut from one history can share this many seconds through rounding alone.
 _TOUCHING = 0.05
 CLOSE_MATCH = 10.0
+# Lost time this long, in seconds, is a real share of a campaign however few its trains.
+_REAL_SHARE = 900.0
 _OVERLOAD = re.compile(r"overload|clipp", re.IGNORECASE)
 _TOLERANCE = {"timetable": 180.0, "counter": CLOSE_MATCH}
 
@@ -165,8 +167,22 @@ def _strays(railway: Railway, trains: list[Train]) -> None:
                 train.set_aside("stray", "rejected", "the axle counter saw no train")
 
 
+def brief_losses(trains: Sequence[Train], monitored: MonitoredTime) -> spans.Spans:
+    """Lost time too short to take a train with it: under half of the mean time between trains."""
+    whole = spans.joined([monitored.period])
+    count = sum(train.count for train in trains if train.state != "stray")
+    least = min(_REAL_SHARE, spans.seconds(whole) / max(count, 1) / 2)
+    lost = spans.without(whole, monitored.valid)
+    return spans.common(
+        monitored.lost("exclusion", "weather", "gap"), lost[lost[:, 1] - lost[:, 0] < least - 0.01]
+    )
+
+
 def _leave_out(trains: list[Train], monitored: MonitoredTime, began: Sequence[float]) -> None:
-    """A train in time that does not count goes with that time. One that runs into it is invalid."""
+    """A train in time that does not count goes with that time.
+
+    One that runs into such time is invalid, and so is one in a brief loss.
+    """
     edges = np.array([(train.start, train.end) for train in trains]).reshape(-1, 2)
     instants = edges[:, 0] == edges[:, 1]
     edges[:, 0] = began
@@ -174,6 +190,7 @@ def _leave_out(trains: list[Train], monitored: MonitoredTime, began: Sequence[fl
     stated = [train.start for train in trains]
     for index in np.flatnonzero(~spans.holds(spans.joined([monitored.period]), stated)):
         trains[index].set_aside("left out", "rejected", "outside the campaign")
+    brief = spans.holds(brief_losses(trains, monitored), edges[:, 0])
     for loss in monitored.losses:
         citation = WEATHER_RULE.citation if loss.code == "weather" else ""
         inside = spans.holds(loss.spans, edges[:, 0])
@@ -181,10 +198,19 @@ def _leave_out(trains: list[Train], monitored: MonitoredTime, began: Sequence[fl
             # The rest of a train that began in a gap was heard in time that counts.
             inside &= np.diff(spans.seconds_before(monitored.valid, edges))[:, 0] <= 0.01
         for index in np.flatnonzero(inside):
-            trains[index].set_aside("left out", loss.code, loss.reason, citation)
+            # A level that was typed for a gap is judged both ways instead.
+            stays = brief[index] and (loss.code != "gap" or trains[index].sel is None)
+            trains[index].set_aside("invalid" if stays else "left out", loss.code, loss.reason, citation)
+    # A train that is typed without an end still lasts while it passes.
+    passing = edges.copy()
+    passing[instants, 1] += np.array([train.tp or 0.0 for train in trains])[instants]
+    excluded = np.diff(spans.seconds_before(monitored.lost("exclusion", "weather"), passing))[:, 0] > 0.01
+    for index in np.flatnonzero(excluded | spans.holds(monitored.lost("exclusion", "weather"), edges[:, 0])):
+        trains[index].disturbed = True
     for loss in monitored.losses:
         # A gap that begins or ends with the event has taken an unknown part of it.
         reach = edges + ((-0.5, 0.5) if loss.code == "gap" else 0)
+        reach = passing if loss.code == "exclusion" else reach
         for index in np.flatnonzero(np.diff(spans.seconds_before(loss.spans, reach))[:, 0] > 0.01):
             trains[index].set_aside("invalid", loss.code, f"part of it is lost ({loss.reason})")
 
@@ -219,7 +245,8 @@ def _validate(
     overload = _overloaded(train, campaign_levels)
     # A train that was rejected for its overload is no better known than one that the log flags.
     train.overloaded = bool(_OVERLOAD.search(entry.invalid)) if entry.invalid else overload
-    if not entry.invalid and (overload or (train.problem and train.problem.code == "gap")):
+    cut_short = train.problem is not None and train.problem.code == "gap"
+    if not entry.invalid and not train.disturbed and (overload or cut_short):
         train.at_least = _recorded_sel(train, campaign_levels)
     if entry.invalid:
         train.set_aside("invalid", "rejected", entry.invalid)
@@ -255,6 +282,9 @@ def read_trains(
     _duplicates(trains)
     unheard = _match(inspection.subject, trains)
     _strays(inspection.subject, trains)
+    distance = inspection.site.mic_distance
+    for train in trains:
+        _describe(train, units.metres(distance) if distance else None)
     busy = spans.joined([(train.start, train.end) for train in trains])
     if monitored is not None:
         _leave_out(trains, monitored, began or [train.start for train in trains])
@@ -265,9 +295,7 @@ def read_trains(
             train.slot = slot
     # Column by column, so that each search in it is quick.
     quiet = np.asfortranarray(spans.without(campaign_levels.covered, busy))
-    distance = inspection.site.mic_distance
     backgrounds = [b for b in inspection.entries("background") if b.level is not None and not b.invalid]
     for train in trains:
-        _describe(train, units.metres(distance) if distance else None)
         _validate(train, campaign_levels, quiet, backgrounds)
     return trains, unheard

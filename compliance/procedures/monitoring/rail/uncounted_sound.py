@@ -10,6 +10,7 @@ import numpy as np
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import energy, exceeded
 from compliance.acoustics.history import Flag, History
+from compliance.acoustics.indicators import Calendar
 from compliance.judging.assessment import AnyAssessment, listed
 from compliance.judging.unknowns import Unknown
 from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels, runs_where
@@ -21,6 +22,9 @@ from compliance.procedures.monitoring.common.wording import lasting
 from compliance.procedures.monitoring.rail import passages, twins
 from compliance.procedures.monitoring.rail.train import Train
 from compliance.procedures.monitoring.rail.trains import RESIDUAL_DB
+
+# An event that lasts longer, in seconds, is more than one pass-by.
+_LONGEST_PASS_BY = 600.0
 
 
 def _as_train(train: Train) -> Contribution:
@@ -121,6 +125,37 @@ def overloaded(passed: Sequence[Train]) -> list[UncertainSound]:
     what = f"The meter was overloaded by train {listed([train.entry.id for train in clipped], 4)}."
     unknown = Unknown("overload", what, "Measure again on a higher range.", step="event", suppliable=False)
     return [UncertainSound(unknown, [(train.start, math.inf, 0, 0) for train in clipped])]
+
+
+def without_level(trains: Sequence[Train]) -> list[UncertainSound]:
+    """A train whose level is still to be entered has no upper bound."""
+    if not (blank := [train for train in trains if train.state == "no level"]):
+        return []
+    what = f"Train {listed([train.entry.id for train in blank], 4)} may have been of any level."
+    unknown = Unknown("level-missing", what, "Type the SEL, or mark the train invalid.", step="event")
+    return [UncertainSound(unknown, [*map(_as_train, blank)])]
+
+
+def divided(trains: Sequence[Train], calendar: Calendar) -> list[UncertainSound]:
+    """One SEL for a long time counts where it begins, but may belong to any period that it reaches."""
+    worst, best, hourly, names = list[Contribution](), list[Contribution](), list[Contribution](), []
+    for train in trains:
+        if train.state != "valid" or train.end - train.start <= _LONGEST_PASS_BY:
+            continue
+        _, exposure, _, count = _as_train(train)
+        starts = np.array(in_half_hours(spans.joined([(train.start, train.end)])))[:, 0]
+        firsts = np.unique(calendar.slots(starts) % 3, return_index=True)[1]
+        if later := starts[firsts[firsts > 0]].tolist():
+            worst += [(start, exposure, 0, count) for start in later]
+            best.append((train.start, -exposure, 0, -count))
+            names.append(train.entry.id)
+            hours = np.unique((starts - calendar.edges[0]) // 3600, return_index=True)[1]
+            hourly += [(start, exposure, 0, count) for start in starts[hours[1:]].tolist()]
+    if not names:
+        return []
+    what = f"Event {listed(names, 4)} runs into another period. How its sound is divided is not known."
+    unknown = Unknown("resolution", what, "Enter each train by itself.", step="event")
+    return [UncertainSound(unknown, worst, best, hourly)]
 
 
 def proposed(

@@ -29,7 +29,7 @@ from compliance.procedures.monitoring.common.overlaps import check_overlaps, in_
 from compliance.procedures.monitoring.common.time_account import account_for, report_time
 from compliance.procedures.monitoring.common.uncertain_sound import Contribution, UncertainSound, summed
 from compliance.procedures.monitoring.common.wording import stamp
-from compliance.procedures.monitoring.road import half_hours, intensive, typed_intervals
+from compliance.procedures.monitoring.road import half_hours, intensive, long_rows, typed_intervals
 from compliance.procedures.monitoring.road.fields import RoadInspection, normalization
 from compliance.procedures.monitoring.road.half_hours import HalfHour
 from compliance.procedures.monitoring.road.result import RoadAssessment, RoadResult
@@ -130,7 +130,10 @@ def _judge(
         *typed_intervals.too_low(assessment, result, monitored),
         *_check_histories(assessment, result.campaign_levels, monitored),
     ]
-    uncertain_sounds = [outlying, *differing, overload]
+    divided = long_rows.divided(
+        assessment, result, [*result.valid, *dry], national_rating.calendar_of(monitored)
+    )
+    uncertain_sounds = [outlying, *differing, *divided, overload]
     national_rating.judge(
         assessment, monitored, lambda at: summed(parts, at), uncertain_sounds, result.counted
     )
@@ -251,7 +254,10 @@ def evaluate(inspection: RoadInspection) -> Evaluation:
 
     # The indicators (RG5, 5.5), and the national limits (1.3, 1.4).
     overlaps = typed_intervals.overlapping(assessment, result, monitored)
-    _indicators(assessment, result, monitored.calendar, overlaps)
+    divided = long_rows.divided(assessment, result, result.valid, monitored.calendar)
+    _indicators(
+        assessment, result, monitored.calendar, [*overlaps, *(each for each in divided if each.worst)]
+    )
     _judge(assessment, result, monitored, overlaps)
 
     # The attended measurement, which fits the traffic model to the site (5.5).
