@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -10,6 +10,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from app.panels.backup_panel import BackupPanel
+from app.screens.register_history import LocomotiveHistory, names, numbers_of
 from app.screens.register_search import RegisterSearch
 from app.screens.screen import Screen, ScreenHost
 from app.session.preferences import Preferences
@@ -48,8 +49,8 @@ def _title(one: Summary) -> str:
     return listing.title if listing else one.procedure or f"Recording, {one.recorded_s / 60:,.1f} min"
 
 
-def _line(one: Summary, today: rereading.Rereading | None) -> TableLine:
-    typed = (" ".join(text[:200].split()) for text in (one.location, one.railroad, one.equipment))
+def _line(one: Summary, today: rereading.Rereading | None, numbers: Iterable[str]) -> TableLine:
+    typed = (" ".join(text[:200].split()) for text in (one.location, one.railroad, ", ".join(numbers)))
     standing = ", ".join(one.remarks) or ("not signed" if one.procedure else "")
     remark = today.remark(one.verdict) if today else ""
     verdict = (one.verdict or "").capitalize() + f" ⚠ {remark}" * bool(remark)
@@ -65,6 +66,9 @@ class RegisterScreen(Screen):
         self._store = shell.store
         self._found: dict[str, Summary] = {}
         self._limit = _PAGE
+        self._numbers: dict[str, dict[str, Sequence[str]]] = {}
+        self.history = LocomotiveHistory(self._store, shell.open)
+        self._history = Button("History", self._show_history)
         # Today's reading of each inspection, by id, and the job that is working more out.
         self._today: dict[str, rereading.Rereading] = {}
         self.rereading: Job | None = None
@@ -90,9 +94,9 @@ class RegisterScreen(Screen):
             Button("Verify", self.verify),
             Button("Back up", lambda: self._ask((BackupPanel(self._store), 1))),
         )
-        buttons = row(self._open, self._amend, self._export, self._bin, None, *others)
+        buttons = row(self._open, self._history, self._amend, self._export, self._bin, None, *others)
         below = (self.notice, self.differing, self._prompt, self.jobs, buttons)
-        self.setLayout(column(self.warning, self.search, (self.table, 1), *below))
+        self.setLayout(column(self.warning, self.search, (self.table, 1), (self.history, 1), *below))
         self.refresh()
 
     @property
@@ -102,6 +106,13 @@ class RegisterScreen(Screen):
     def _search_anew(self) -> None:
         self._limit = _PAGE
         self.refresh()
+        sought = self.search.words.text().strip()
+        numbers = (number for numbers in self._numbers.values() for number in numbers)
+        known = any(map(str.isdigit, sought)) and any(names(sought, number) for number in numbers)
+        self.history.show_numbers([sought] * known)
+
+    def _show_history(self) -> None:
+        self.history.show_numbers(self._named(self._chosen))
 
     def _scrolled(self, position: int) -> None:
         if (
@@ -119,13 +130,18 @@ class RegisterScreen(Screen):
         except BadInput as error:
             self._found = {}
             self.notice.say(str(error))
+        self._numbers = numbers_of(self._store, self._found.values())
         self._show_found()
         self._enable()
+
+    def _named(self, one: Summary) -> list[str]:
+        """Its locomotives, any that is sought first."""
+        return sorted(self._numbers[one.id], key=lambda number: not names(self.search.words.text(), number))
 
     def _show_found(self) -> None:
         found = self._found.values()
         self._today |= rereading.known(self._store, found)
-        self.table.show_lines([_line(one, self._today.get(one.id)) for one in found])
+        self.table.show_lines([_line(one, self._today.get(one.id), self._named(one)) for one in found])
         differ = sum(today.differs for one in found if not one.amended and (today := self._today.get(one.id)))
         words = (
             f"Today's reading differs from the signed one for {differ:,} of these. The signed verdict and "
@@ -159,6 +175,7 @@ class RegisterScreen(Screen):
         self._open.setEnabled(one is not None and not in_bin)
         self._open.setText("Use in an inspection" if one and not one.procedure else "Open")
         self._amend.setEnabled(one is not None and bool(one.procedure) and not in_bin)
+        self._history.setVisible(one is not None and bool(self._numbers[one.id]))
         self._export.setEnabled(one is not None)
         self._bin.setEnabled(one is not None)
         self._bin.setText("Restore" if in_bin else "Move to bin")

@@ -13,6 +13,7 @@ from compliance import procedures
 from compliance.errors import BadInput
 from compliance.guide.steps import Values
 from compliance.record import editing
+from compliance.record.carried import marked
 from compliance.record.inspection import AnyInspection
 
 if TYPE_CHECKING:
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 _CARRIED = ("inspectors", "location", "railroad", "personnel", "meter", "calibrator", "site", "sketch")
 # Where the microphone stands belongs to one kind of test.
 _OF_THE_TEST = ("mic_height", "mic_distance", "deviations")
+# What is marked when it is carried over, since it holds only while the site is the same.
+OF_THE_SITE = ("location", *(f"site.{name}" for name in _OF_THE_TEST), "sketch")
 _MOST = 12
 
 
@@ -88,3 +91,11 @@ def starting_point(procedure: str, last: dict[str, Any], values: Values | None =
         taken.pop("sketch", None)
         taken["site"] = {k: v for k, v in taken.get("site", {}).items() if k not in _OF_THE_TEST}
     return editing.changed(in_local_zone(procedures.find(procedure).blank()), taken | dict(values or {}))
+
+
+def from_home(store: Store, procedure: str) -> AnyInspection:
+    """The first test of a visit. A position or sketch that it takes from the last test is marked."""
+    new = starting_point(procedure, store.setting("last", {}))
+    if not any(editing.value_at(new, path) for path in OF_THE_SITE[1:]):
+        return new
+    return marked(new, "the last test", *OF_THE_SITE)

@@ -25,7 +25,7 @@ from compliance.errors import BadInput
 from compliance.guide.steps import Values
 from compliance.judging import signed_result
 from compliance.judging.evaluation import Evaluation, Finding
-from compliance.record import editing
+from compliance.record import carried, editing
 from compliance.record.inspection import AnyInspection, Entry, Proposal
 from widgets.inputs import InputContext
 
@@ -59,6 +59,11 @@ class Session(QObject):
     place_wanted = Signal(object)
     inspection_wanted = Signal(str)
     follow_up_wanted = Signal(object)
+    # The id of another test of the visit, and a `Place` in it.
+    other_place_wanted = Signal(str, object)
+    # By procedure: the next test of the visit, or this test changed to another.
+    next_test_wanted = Signal(str)
+    procedure_wanted = Signal(str)
     # The last moment to enter anything.
     closing = Signal()
 
@@ -218,7 +223,7 @@ class Session(QObject):
 
     def _save(self, inspection: AnyInspection, why: str) -> None:
         self._refuse_if_signed()
-        why = why or ("" if self.inspection.log else _SETTING_UP)
+        why = why or ("" if carried.own_entries(self.inspection) else _SETTING_UP)
         before, known = self.inspection, len(self.inspection.revisions)
         self.inspection = self.store.save(self.id, inspection, self.who, why)
         self._revisions_known = known

@@ -6,6 +6,7 @@ Whatever only an inspection needs is imported when one is opened, so that Home c
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -19,6 +20,7 @@ import resources
 from app.panels.alarms import AlarmBar
 from app.session.preferences import Preferences
 from app.store import Store
+from app.store.records import visits
 from app.system.jobs import JobBar
 from compliance.errors import BadInput
 from widgets import theme
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from app.screens.screen import Screen
     from app.window.open_inspection import OpenInspection
     from app.wizard.frame import Wizard
+    from compliance.guide.places import Place
     from compliance.guide.procedure import FollowUp
     from compliance.record.inspection import AnyInspection
 
@@ -136,15 +139,27 @@ class Window(QWidget):
         self._asking.hide()
         self._if_agreed()
 
-    def _switch(self, stored: Callable[[], str]) -> None:
-        """Open the inspection whose id `stored` gives, once any measurement under way may end."""
+    def _switch(
+        self,
+        stored: Callable[[], str],
+        *,
+        new: bool = False,
+        in_visit: bool = False,
+        place: Place | None = None,
+    ) -> None:
+        """Open the inspection whose id `stored` gives, once any measurement under way may end.
+
+        Within a visit the closing calibration can wait, as one serves every open test.
+        """
 
         def go() -> None:
             try:
                 id = stored()
                 self.close_inspection()
                 if self.store.summary(id).recorded_s < _LONG_RECORD:
-                    self._enter(id, self.store.load(id))
+                    self._enter(id, self.store.load(id), new=new)
+                    if place is not None:
+                        self.wizard.point_at(place)
                 else:
                     self.show_screen("home")
                     self._jobs.run("Opening", lambda _: self.store.load(id), partial(self._enter, id))
@@ -152,7 +167,7 @@ class Window(QWidget):
                 self.show_screen("home")
                 self.message.say(str(error))
 
-        if self.opened is not None and self.opened.measuring:
+        if self.opened is not None and (self.opened.reading if in_visit else self.opened.measuring):
             self._ask(
                 "A measurement is under way, and opening another inspection stops it.",
                 "Stop it and go on",
@@ -161,7 +176,7 @@ class Window(QWidget):
         else:
             go()
 
-    def _enter(self, id: str, inspection: AnyInspection) -> None:
+    def _enter(self, id: str, inspection: AnyInspection, *, new: bool = False) -> None:
         from app.window.open_inspection import OpenInspection
 
         if self.opened is not None:
@@ -170,7 +185,11 @@ class Window(QWidget):
         self.opened = OpenInspection(
             self.store, id, inspection, self._clock, partial(self.show_screen, "home"), self._next_theme
         )
+        self.opened.made = inspection if new else None
         session = self.opened.session
+        session.other_place_wanted.connect(self.open)
+        session.next_test_wanted.connect(self._next_test)
+        session.procedure_wanted.connect(self._change_procedure)
         session.inspection_wanted.connect(self.open)
         session.follow_up_wanted.connect(self._follow_up)
         session.live.state_changed.connect(self.check_alarms)
@@ -183,29 +202,61 @@ class Window(QWidget):
         self.wizard.show()
         self.wizard.go_to(self.wizard.step.id)
 
-    def open(self, id: str) -> None:
+    def open(self, id: str, place: Place | None = None) -> None:
         if id == self.open_id:
             self._show_wizard()
         else:
-            self._switch(lambda: id)
+            visit = self.opened.session.inspection.visit if self.opened else None
+            in_visit = any(one.id == id for one in visits.tests_of(self.store, visit))
+            self._switch(lambda: id, in_visit=in_visit, place=place)
+
+    def _begin(self, made: Callable[[], AnyInspection], *, in_visit: bool = False) -> None:
+        def stored() -> str:
+            if self.opened is not None:
+                self.wizard.finish_typing()
+                self.wizard.page.leaving()
+            return self.store.create(made())
+
+        self._switch(stored, new=True, in_visit=in_visit)
 
     def start(self, procedure: str, *, demo: bool = False) -> None:
         from app.window import open_inspection
 
-        self._switch(
-            lambda: self.store.create(open_inspection.new_inspection(self.store, procedure, demo=demo))
-        )
+        self._begin(lambda: open_inspection.new_inspection(self.store, procedure, demo=demo))
 
     def _follow_up(self, follow_up: FollowUp) -> None:
         from app.window import open_inspection
 
-        inspection = self.wizard.session.inspection
-        self._switch(lambda: self.store.create(open_inspection.following(self.store, inspection, follow_up)))
+        self._begin(partial(open_inspection.following, self.wizard.session, follow_up), in_visit=True)
+
+    def _next_test(self, procedure: str) -> None:
+        from app.window import open_inspection
+
+        self._begin(partial(open_inspection.next_test, self.wizard.session, procedure), in_visit=True)
+
+    def _change_procedure(self, procedure: str) -> None:
+        from compliance.guide.conversion import converted
+
+        assert self.opened is not None
+        opened, id, untouched = self.opened, self.opened.session.id, self.opened.only_looked_at
+
+        def change() -> str:
+            opened.made = None
+            self.close_inspection()
+            conversion = converted(self.store.load(id, histories=False), procedure)
+            visits.change_procedure(self.store, id, conversion, told=not untouched)
+            return id
+
+        self._switch(change, new=untouched, in_visit=True)
 
     def close_inspection(self) -> None:
         opened, self.opened = self.opened, None
         if opened is not None:
             opened.close()
+            if opened.only_looked_at:
+                # If the disk will not take the change, an empty test stays in the list.
+                with suppress(BadInput):
+                    visits.discard(self.store, opened.session.id)
 
     def _overloaded(self, moment: float) -> None:
         if self.opened is not None:

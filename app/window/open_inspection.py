@@ -7,36 +7,62 @@ from contextlib import suppress
 
 from acquisition.chosen_source import ChosenSource
 from acquisition.live.clock import Clock
-from app.session import carry_over, letterhead
+from app.session import carry_over, letterhead, visit_start
 from app.session.session import Session
+from app.session.undoing import changed_fields
 from app.session.weather_logging import WeatherLogging
 from app.store import Store
 from app.system.awake import KeepAwake
 from app.wizard.frame import Wizard
 from compliance.errors import BadInput
 from compliance.guide.procedure import FollowUp
+from compliance.guide.steps import Values
 from compliance.parsing import units
+from compliance.record import carried, editing
 from compliance.record.inspection import AnyInspection
 
 # An inspection that was last worked on longer ago than this, in seconds, does not start recording unasked.
 _STILL_ON_SITE = 12 * 3600
 _CLOCK_MOVED = 60
+# A meter that recorded for longer than this, in seconds, was not left on by someone who only looked.
+_A_LOOK = 600
 
 
 def new_inspection(store: Store, procedure: str, *, demo: bool) -> AnyInspection:
     if demo:
         from app.demo.script import DemoScript
 
-        return letterhead.stamped(store, DemoScript(procedure).inspection())
-    return letterhead.stamped(store, carry_over.starting_point(procedure, store.setting("last", {})))
+        inspection = DemoScript(procedure).inspection()
+    else:
+        inspection = carry_over.from_home(store, procedure)
+    return letterhead.stamped(store, inspection.model_copy(update={"visit": visit_start.new_visit()}))
 
 
-def following(store: Store, inspection: AnyInspection, follow_up: FollowUp) -> AnyInspection:
-    why = {name: getattr(inspection, name) for name in ("reason", "complaint", "client", "issuer")}
-    values = {"simulated": inspection.simulated, **why, **follow_up.values}
-    return letterhead.stamped(
-        store, carry_over.starting_point(follow_up.procedure, carry_over.carried(inspection), values)
-    )
+def _joined(session: Session, procedure: str, values: Values, *, same_visit: bool) -> AnyInspection:
+    if same_visit and session.inspection.visit is None and not session.signed:
+        session.change({"visit": visit_start.new_visit()})
+    new = visit_start.following(session.current(), procedure, values, same_visit=same_visit)
+    return letterhead.stamped(session.store, new)
+
+
+def next_test(session: Session, procedure: str) -> AnyInspection:
+    over = visit_start.is_over(session.current(), session.now())
+    new = _joined(session, procedure, {}, same_visit=not over)
+    if new.simulated:
+        from app.demo.script import DemoScript
+
+        example = DemoScript(procedure).inspection()
+        new = editing.changed(
+            new, {name: getattr(example, name) for name in ("subject", "site", "equipment")}
+        )
+    return new
+
+
+def following(session: Session, follow_up: FollowUp) -> AnyInspection:
+    """A test that another calls for may be made on another day, and then begins a visit of its own."""
+    last = max((entry.span[1] for entry in session.inspection.log), default=0.0)
+    on_site = abs(session.now() - last) < _STILL_ON_SITE
+    return _joined(session, follow_up.procedure, follow_up.values, same_visit=on_site)
 
 
 class OpenInspection:
@@ -49,6 +75,9 @@ class OpenInspection:
         home: Callable[[], None],
         next_theme: Callable[[], None],
     ) -> None:
+        # As it was made, if it was made just now.
+        self.made: AnyInspection | None = None
+        self._had_meter = False
         simulation = None
         if inspection.simulated and inspection.seal is None:
             from app.demo.simulation import Simulation
@@ -82,7 +111,8 @@ class OpenInspection:
 
     def _on_site(self) -> bool:
         inspection = self.session.inspection
-        if any(entry.running for entry in inspection.log) or not (inspection.log or inspection.histories):
+        begun = carried.own_entries(inspection) or inspection.histories
+        if any(entry.running for entry in inspection.log) or not begun:
             return True
         return self.session.now() - self.session.recorded_to < _STILL_ON_SITE
 
@@ -115,27 +145,45 @@ class OpenInspection:
         return reports
 
     @property
+    def reading(self) -> bool:
+        """Whether a reading or a period is being recorded."""
+        session, subject = self.session, self.session.inspection.subject
+        running = any(entry.running for entry in session.inspection.log)
+        watching = getattr(subject, "watch_start", None) and not subject.watch_end
+        return session.simulation is None and session.live.recording and bool(running or watching)
+
+    @property
     def measuring(self) -> bool:
         """Whether closing now would cut a measurement short."""
         session = self.session
         unclosed = any(finding.step == "closing" for finding in session.evaluation.findings)
-        running = any(entry.running for entry in session.inspection.log)
-        watching = (
-            getattr(session.inspection.subject, "watch_start", None)
-            and not session.inspection.subject.watch_end
+        return self.reading or (session.simulation is None and session.live.recording and unclosed)
+
+    @property
+    def only_looked_at(self) -> bool:
+        """Whether it is new, nothing was entered, and its meter heard nothing worth keeping."""
+        session, inspection = self.session, self.session.inspection
+        if self.made is None or session.signed or inspection.revisions or inspection.proposals:
+            return False
+        # A meter fills in its own details.
+        unasked = (
+            {"levels_from", "meter"} if self._had_meter or session.live.chosen_source else {"levels_from"}
         )
-        return session.simulation is None and session.live.recording and bool(running or unclosed or watching)
+        brief = session.store.summary(session.id).recorded_s < _A_LOOK
+        return brief and changed_fields(self.made, inspection).keys() <= unasked
 
     @property
     def busy(self) -> bool:
         """Whether it should stay open behind Home: its meter is linked, and it is not finished."""
         evaluation = self.session.evaluation
         unfinished = evaluation.provisional or any(finding.blocking for finding in evaluation.findings)
-        return self.measuring or (self.session.live.recording and unfinished)
+        return self.measuring or (self.session.live.recording and unfinished and not self.only_looked_at)
 
     def close(self) -> None:
         self.wizard.finish_typing()
         self.wizard.page.leaving()
+        # Closing forgets which meter was chosen.
+        self._had_meter = self.session.live.chosen_source is not None
         self.session.close()
         self._awake.release()
         self.wizard.hide()

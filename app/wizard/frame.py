@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from app.session import visit_start
 from app.session.session import Session
 from app.wizard.details import InspectionForm
 from app.wizard.page import Page, page_for
@@ -23,9 +24,11 @@ from app.wizard.result_panel import ResultPanel
 from app.wizard.step_list import StepList
 from app.wizard.top_bar import TopBar
 from app.wizard.undo_bar import UndoBar
-from compliance.guide.places import Place
+from app.wizard.visit.buttons import VisitButtons
+from compliance.guide.places import Place, carried_on
 from compliance.guide.steps import Backup, Connection, Kit, Measuring, Signing, Step
-from widgets.controls import Button, Label, Message, column, panel, row, scrolled
+from compliance.judging.carried_findings import sentences
+from widgets.controls import Button, Label, Message, column, panel, row, scrolled, set_role
 from widgets.reason_bar import ReasonBar
 
 _NARROW = 1100
@@ -56,6 +59,9 @@ class Wizard(QWidget):
         # Of typing left on another page, which is no fact until it is in the log.
         self.reminder = Message()
         self.standing, self.undo = Message(), UndoBar(session)
+        self.carried, self.shared, self.visit = Message(), Message(), VisitButtons(session, self._cover)
+        self.visit.told.connect(self.shared.say)
+        self.covering: QWidget | None = None
         self.undo.undone.connect(self.reason.dismiss)
         self._version = session.store.summary(session.id).version
         header = row((self.steps.folded, 1), (self._task, 1), self._modes, self._help_button)
@@ -64,6 +70,8 @@ class Wizard(QWidget):
             self._narrow_task,
             self._help,
             self.standing,
+            self.carried,
+            self.shared,
             self.reminder,
             self._messages,
             (scrolled(self._stage), 1),
@@ -76,7 +84,9 @@ class Wizard(QWidget):
             Button("Back", lambda: self._move(-1)),
             Button("Next", lambda: self._move(1), "primary"),
         )
-        self._side = panel(column((self.result, 1), row((self._back, 2), (self._next, 3)), margin=8), "side")
+        self._side = panel(
+            column((self.result, 1), self.visit, row((self._back, 2), (self._next, 3)), margin=8), "side"
+        )
         # The demo's guide goes in here.
         self.above = column(self.top, spacing=0)
         self._main = panel(
@@ -126,7 +136,19 @@ class Wizard(QWidget):
                 part.hide()
         return self.pages[step.id]
 
+    def _cover(self, widget: QWidget | None) -> None:
+        """Show a choice or a list in place of the steps, or with None the steps again."""
+        self.finish_typing()
+        if self.covering is not None:
+            self._views.removeWidget(self.covering)
+            self.covering.hide()
+            self.covering.deleteLater()
+        self.covering = widget
+        self._views.setCurrentIndex(0 if widget is None else self._views.addWidget(widget))
+
     def _toggle_large(self) -> None:
+        if self.covering is not None:
+            self._cover(None)
         self._views.setCurrentIndex(1 - self._views.currentIndex())
         if self._views.currentIndex():
             self.top.large.setFocus()
@@ -151,6 +173,7 @@ class Wizard(QWidget):
             self.page.leaving()
             for part in self._parts_of[self.step.id]:
                 part.hide()
+        self.shared.say()
         self.step = step = steps.get(id) or steps.get("review") or self.step
         page = self.page
         for part in self._parts_of[step.id]:
@@ -195,9 +218,12 @@ class Wizard(QWidget):
         ]
 
     def _settled(self, step: Step) -> bool:
-        """Whether Next may pass over a step: the saved kit's own meter is recording, and nothing is asked."""
+        """Whether Next may pass over a step: it is carried over, or the saved kit's meter is recording."""
         session = self.session
         inspection, state = session.inspection, session.live.state
+        carried = visit_start.is_carried(step, inspection, session.evaluation, session.now())
+        if carried and (state.status == "live" or not isinstance(step, Connection)):
+            return True
         if not isinstance(step, Kit | Connection) or state.status != "live" or session.simulation:
             return False
         same_meter = state.identity is not None and state.identity.serial == inspection.meter.serial
@@ -238,7 +264,12 @@ class Wizard(QWidget):
         self._back.setEnabled(self.step is not steps[0])
         unsigned = not self.session.signed
         onward = "Finish" if self.step is steps[-1] else "Next"
-        self._next.setText("Sign later" if unsigned and isinstance(self.step, Signing) else onward)
+        putting_off = unsigned and isinstance(self.step, Signing)
+        self._next.setText("Sign later" if putting_off else onward)
+        set_role(self._next, "" if putting_off else "primary")
+        self.visit.refresh(self.step)
+        inspection = self.session.inspection
+        self.carried.say(" ".join(sentences(inspection, carried_on(self.step, inspection))), "strong")
         standing = "This inspection is not signed yet." * isinstance(self.step, Backup)
         if self._version > 1:
             standing = f"This amendment, version {self._version}, is not signed yet."

@@ -5,10 +5,14 @@ from __future__ import annotations
 from PySide6.QtWidgets import QWidget
 
 from app.session.session import Session
+from app.session.visit_start import name_of
+from app.session.visit_tests import VisitTest, enter_statement
 from app.store.sealing.signing import check_ready
-from app.system.jobs import JobBar
+from app.system.jobs import JobBar, Progress
 from app.wizard.statement import Statement
+from app.wizard.visit.co_signing import OtherTests
 from compliance.errors import BadInput
+from compliance.guide.procedure import find
 from compliance.judging.evaluation import VERDICT_WORDS
 from widgets.controls import Button, Label, Message, column, panel, row
 from widgets.inputs import line_edit
@@ -21,16 +25,16 @@ class SignPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self.jobs = session, JobBar()
-        self.statement = Statement(session)
+        # The page lays out `others`, beside this panel.
+        self.statement, self.others = Statement(session), OtherTests(session)
+        self._button, self._together = Button("", self.sign, "big"), Label()
         self.name, self.pad = line_edit("Your name"), SignaturePad()
         self._caution, self._seal, self._digest = Message(), Label(role="good"), Label(role="hint")
         self._clear = Button("Clear", lambda: self.pad.show_strokes([]))
         self._clear.setAccessibleDescription("Signature")
         self._typing = panel(row(Label("Your name", wrap=False), (self.name, 1)))
         promise = "Signing ends the recording and seals the record. After that it changes only by amendment."
-        self._signing = panel(
-            column(self._caution, Label(promise), Button("Sign and seal", self.sign, "big"))
-        )
+        self._signing = panel(column(self._caution, Label(promise), self._together, self._button))
         self.reason = line_edit("Why it is amended", placeholder="What needs to change, and why")
         self.reason.returnPressed.connect(self.amend)
         beside = Label("An amendment is a new version beside this one, which stays as it was signed.")
@@ -43,6 +47,8 @@ class SignPanel(QWidget):
         )
         self._offered, self._suggested = "", False
         self.pad.changed.connect(self.jobs.say)
+        self.statement.edited.connect(self.jobs.say)
+        self.others.changed.connect(self.refresh)
 
     def refresh(self) -> None:
         inspection, evaluation = self._session.inspection, self._session.evaluation
@@ -68,6 +74,11 @@ class SignPanel(QWidget):
         if self.name.text() == self._offered != (first := next(iter(inspection.inspectors), "")):
             self._offered = first
             self.name.setText(first)
+        others, stated = self.others.picked, inspection.attestation
+        self._button.setText(f"Sign and seal {len(others) + 1} tests" if others else "Sign and seal")
+        voids = ", and makes each invalid" * bool(stated and not stated.met)
+        self._together.setText(f"The statement is made for each of these tests that has none{voids}.")
+        self._together.setVisible(any(test.lacks_statement for test in others))
         verdict = VERDICT_WORDS[evaluation.verdict].lower()
         caution = f"The inspection is {verdict}, and would be sealed as such. Can it still be put right?"
         if not evaluation.provisional:
@@ -77,11 +88,28 @@ class SignPanel(QWidget):
             )
         self._caution.say(caution, "warn")
 
+    def _picked_others(self) -> list[VisitTest]:
+        if self.others.jobs.busy:
+            raise BadInput("The visit's other tests are still being read.")
+        for test in self.others.picked:
+            if test.lacks_statement and self._session.inspection.attestation is None:
+                raise BadInput(
+                    f"{name_of(test.inspection)} needs a statement about its site. Sign from there."
+                )
+            if any(entry.running for entry in test.inspection.log):
+                raise BadInput(f"{name_of(test.inspection)} is still being measured.")
+        return self.others.picked
+
+    def _signed(self) -> None:
+        self._session.reload()
+        self.others.read()
+
     def sign(self) -> None:
         session, name, strokes = self._session, self.name.text(), [list(s) for s in self.pad.strokes]
         try:
             self.statement.check()
             check_ready(session.store, session.inspection, name, strokes)
+            others = self._picked_others()
         except BadInput as error:
             self.jobs.say(str(error))
             return
@@ -93,12 +121,20 @@ class SignPanel(QWidget):
                 "The recording ended during a sound. Confirm or reject it, or sign again as it is.", "warn"
             )
             return
-        paper = session.paper
-        self.jobs.run(
-            "Sealing",
-            lambda _: session.store.sign(session.id, name, strokes, paper),
-            lambda _: session.reload(),
-        )
+        store, stated = session.store, session.inspection.attestation
+
+        def seal(progress: Progress) -> None:
+            # The open test is last, so that whatever fails can be tried again from here.
+            for place, test in enumerate(others):
+                progress(place / (len(others) + 1))
+                if not store.summary(test.id).signed:
+                    if test.lacks_statement and stated is not None:
+                        enter_statement(store, test, stated, name)
+                    own_paper = find(test.inspection.procedure).paper
+                    store.sign(test.id, name, strokes, own_paper or session.paper)
+            store.sign(session.id, name, strokes, session.paper)
+
+        self.jobs.run("Sealing", seal, lambda _: self._signed())
 
     def amend(self) -> None:
         session, why = self._session, self.reason.text()

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from app.session.session import Session
+from app.session.visit_tests import STATED
 from compliance.errors import BadInput
 from compliance.guide.loose_ends import needs_statement
 from widgets.controls import Choice, Label, column
 from widgets.inputs import line_edit
 
-WHY = "The signer's statement"
 _QUESTION = "Did the site meet the rule's criteria?"
 
 
 class Statement(QWidget):
+    edited = Signal()
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -36,7 +39,8 @@ class Statement(QWidget):
         session, met = self._session, self.met.value
         stated, how = session.inspection.attestation, None if met else self.how.text().strip() or None
         if met is not None and not session.signed and (stated and (stated.met, stated.how)) != (met, how):
-            session.change({"attestation": {"met": met, "how": how}}, WHY)
+            session.change({"attestation": {"met": met, "how": how}}, STATED)
+            self.edited.emit()
 
     def check(self) -> None:
         self.finish()

@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from compliance.guide.procedure import Procedure
-from compliance.guide.steps import Calibration, Kit, Measuring, Step
+from compliance.guide.steps import Calibration, Kit, Measuring, Plan, Step, Weather
 from compliance.judging.evaluation import Finding
+from compliance.record import carried
 from compliance.record.editing import spec_at, value_at
+from compliance.record.evidence import Carried
 from compliance.record.inspection import AnyInspection, Entry
 
 # The fields that a code can be about, where the finding names none. "log." is a field of its entry.
@@ -106,3 +108,16 @@ def place_of(procedure: Procedure, inspection: AnyInspection, finding: Finding) 
     ]
     asking.sort(key=lambda place: value_at(inspection, place.path) not in _EMPTY)
     return next(iter(asking), Place(finding.step or "review", finding.path))
+
+
+def carried_on(step: Step, inspection: AnyInspection) -> list[Carried]:
+    """The marks on what a step shows."""
+    own = {
+        "log": isinstance(step, Calibration) and not step.closing,
+        "weather": isinstance(step, Weather),
+        "sketch": isinstance(step, Plan),
+        "instruments": isinstance(step, Kit),
+        "checklist": any(item.partition(".")[0] in step.checklists for item in inspection.checklist),
+    }
+    marks = carried.standing(inspection)
+    return [mark for path, mark in marks.items() if own.get(path.partition(".")[0]) or _asks(step, path)]

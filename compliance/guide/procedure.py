@@ -60,6 +60,8 @@ class Procedure:
     # The limit to draw on the plot.
     plot_limit: Callable[[AnyInspection], Limit | None] | None = None
     follow_ups: Callable[[AnyInspection, Evaluation], Sequence[FollowUp]] | None = None
+    # What the same test of the next thing at this site is called, where there is one: "Next locomotive".
+    next_test: str = ""
     exports: tuple[Export, ...] = ()
     # The paper that its rules ask for; otherwise the user's own.
     paper: Literal["letter", "a4"] | None = None

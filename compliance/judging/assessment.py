@@ -11,7 +11,7 @@ from typing import Any, Generic
 
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import Span
-from compliance.judging import accounting, proposals, reading_findings, unknowns
+from compliance.judging import accounting, carried_findings, proposals, reading_findings, unknowns
 from compliance.judging.evaluation import SEVERITIES, Evaluation, Finding, Progress, Row, Severity, Verdict
 from compliance.judging.limits import Limit
 from compliance.judging.open_unknowns import OpenUnknowns
@@ -371,6 +371,7 @@ class Assessment(Generic[SubjectT, EntryT]):
             *(row.rests_on or () for row in self.rows if row.value is not None)
         )
         self.findings += reading_findings.of_readings(self.readings.values())
+        self.findings += carried_findings.findings(self.inspection)
         bounded = [r for r in self.readings.values() if r.entry.kind == "event" and r.bounded]
         limited = any(row.limit for row in self.rows)
         forgotten = self._forgotten(counted, bounded)

@@ -45,6 +45,16 @@ class Revision(Record):
     after: str = ""
 
 
+class Carried(Record):
+    """A mark on something that was taken over from another test."""
+
+    path: str
+    # That test, in words.
+    source: str
+    # In words, as it was taken over. The mark lapses once it is changed.
+    value: str = ""
+
+
 class Seal(Record):
     """Who signed, and the digest of what they signed."""
 

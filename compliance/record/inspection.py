@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from compliance.acoustics.history import Response, Span, Weighting
 from compliance.parsing import units
-from compliance.record.evidence import Attachment, Revision, Seal
+from compliance.record.evidence import Attachment, Carried, Revision, Seal
 from compliance.record.fields import (
     Day,
     Duration,
@@ -251,6 +251,9 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
     histories: tuple[FiledHistory, ...] = ()
     attachments: tuple[Attachment, ...] = ()
     simulated: YesNo = False
+    # The same for the tests that were made in one visit.
+    visit: str | None = None
+    carried_over: tuple[Carried, ...] = ()
     attestation: Attestation | None = None
     revisions: tuple[Revision, ...] = ()
     seal: Seal | None = None

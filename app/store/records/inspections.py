@@ -171,7 +171,7 @@ class StoredInspections:
             new = numbered(inspection).model_copy(update=kept)
             made = list(revisions.edits(old, new, self._card(id)["recorded_s"] > 0))
             new = revisions.revised(new, made, who, why)
-            if change := self._change_to(id, new, any(edit.abridged for edit in made)):
+            if change := self.change_to(id, new, any(edit.abridged for edit in made)):
                 self.rows.keep(change)
             if made:
                 self._last_made[id] = range(len(old.revisions), len(new.revisions))
@@ -184,7 +184,7 @@ class StoredInspections:
         with self.rows.editing:
             old = self._stored(id).inspection
             new = revisions.revised(old, made, who, "")
-            self.rows.keep(self._change_to(id, new))
+            self.rows.keep(self.change_to(id, new))
             self._last_made[id] = range(min(since, len(old.revisions)), len(new.revisions))
         return new
 
@@ -192,7 +192,7 @@ class StoredInspections:
         """Store the proposals as they stand. Finding a sound is no edit, so it makes no revision."""
         with self.rows.editing:
             new = self._stored(id).inspection.model_copy(update={"proposals": proposals})
-            if change := self._change_to(id, new):
+            if change := self.change_to(id, new):
                 self.rows.keep(change)
 
     def explain(self, id: str, why: str) -> AnyInspection:
@@ -204,11 +204,12 @@ class StoredInspections:
                 for number, one in enumerate(inspection.revisions)
             )
             inspection = inspection.model_copy(update={"revisions": explained})
-            if change := self._change_to(id, inspection):
+            if change := self.change_to(id, inspection):
                 self.rows.keep(change)
         return inspection
 
-    def _change_to(self, id: str, new: AnyInspection, keep_old: bool = False) -> Change:
+    def change_to(self, id: str, new: AnyInspection, keep_old: bool = False) -> Change:
+        """The rows that make the stored inspection `new`. The caller keeps them, within `rows.editing`."""
         from app.store.records import contents
 
         written, names = contents.difference(self._stored(id), new, keep_old)
@@ -230,7 +231,7 @@ class StoredInspections:
         if gone := len(inspection.proposals) - len(left):
             edit = edit._replace(before=f"{edit.before}, with {gone:,} proposed sound{'s' * (gone > 1)}")
             inspection = inspection.model_copy(update={"proposals": left})
-        return self._change_to(id, revisions.revised(inspection, [edit], who, ""))
+        return self.change_to(id, revisions.revised(inspection, [edit], who, ""))
 
     def add_history(self, id: str, history: History, original: Path | None = None, who: str = "") -> History:
         """Keep imported levels, and the file that they came from."""

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Any
 
 from sqlalchemy import exists, func, select
 
+from app.store.records import locomotives
 from app.store.sqlite.database import folded
 from app.store.sqlite.rows import ReadView, plain
-from app.store.sqlite.schema import cards
+from app.store.sqlite.schema import cards, journal, parts
 from compliance.errors import BadInput
 
 
@@ -90,8 +91,12 @@ def search(
     simulated: bool | None = None,
     binned: bool = False,
     recordings: bool = False,
+    holding: tuple[str, str] | None = None,
 ) -> list[Summary]:
-    """Latest touched first. Each word of `text` must be in the place, railroad, equipment, day or id."""
+    """Latest touched first. Each word of `text` must be in the place, railroad, a locomotive, day or id.
+
+    `holding` is the name and checksum of a part.
+    """
     c, later = cards.c, cards.alias()
     wanted = []
     anywhere = c.location + " " + c.railroad + " " + c.equipment + " " + func.substr(c.started, 1, 10)
@@ -103,9 +108,14 @@ def search(
     ):
         for word in folded(plain(words)).split()[:20]:
             found = func.instr(func.folded(column), word) > 0
+            if column is anywhere or column is c.equipment:
+                found = found | locomotives.holding(word)
             # A locomotive's number must not find every id that happens to hold those digits.
             by_id = column is anywhere and len(word) >= 8
             wanted.append(found | c.id.startswith(word, autoescape=True) if by_id else found)
+    if holding is not None:
+        part = (parts.c.inspection == c.id, parts.c.name == holding[0], parts.c.checksum == holding[1])
+        wanted.append(exists().where(*part))
     if procedure is not None:
         wanted.append(c.procedure.in_([procedure] if isinstance(procedure, str) else procedure))
     exact = {"verdict": verdict, "signed": signed, "simulated": simulated}
@@ -124,6 +134,14 @@ def search(
         unsaved = [{"id": id, **card} for id, card in waiting.items() if "origin" in card]
         listed[:0] = [card for card in reversed(unsaved) if recordings or card["procedure"]]
     return [Summary.of(card) for card in listed if card["binned"] == binned][:limit]
+
+
+def order_begun(view: ReadView, ids: Sequence[str]) -> dict[str, int]:
+    """By id, a number that rises with when each came into the store. An amendment takes its original's."""
+    c, first = cards.c, func.min(journal.c.number)
+    joined = cards.join(journal, journal.c.inspection.in_([c.id, c.amends]))
+    query = select(c.id, first).select_from(joined).where(c.id.in_(ids)).group_by(c.id)
+    return {str(id): int(number) for id, number in view.connection.execute(query)}
 
 
 def full_id(view: ReadView, beginning: str) -> str:

@@ -23,7 +23,19 @@ _SKETCH = "Site sketch redrawn"
 _ONE_SITTING = 900.0
 # More edits than this to one list at once, as by an import, are told as one.
 _MOST_TOLD = 20
-_APART = {"log", "attachments", "proposals", "revisions", "histories", "seal", "now", "checklist", "sketch"}
+_APART = {
+    "visit",
+    "carried_over",
+    "log",
+    "attachments",
+    "proposals",
+    "revisions",
+    "histories",
+    "seal",
+    "now",
+    "checklist",
+    "sketch",
+}
 
 
 class Edit(NamedTuple):

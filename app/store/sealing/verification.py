@@ -16,7 +16,7 @@ from app.store.errors import Damaged
 from app.store.records import parts
 from app.store.sealing.bundles import MALFORMED, InspectionBundle, StoredBundle
 from app.store.sqlite import database
-from app.store.sqlite.rows import ReadView, Rows, row_checksum, sha256
+from app.store.sqlite.rows import DISCARDED, ReadView, Rows, row_checksum, sha256
 from app.store.sqlite.schema import VERSION, cards, journal
 from compliance.errors import BadInput
 
@@ -95,7 +95,8 @@ def check_rows(
             for number, id in enumerate(ids):
                 bundle = StoredBundle(view, id, folder)
                 if not bundle.card and not bundle.stated:
-                    found.take(bundle, ["it is missing altogether"])
+                    if actions.get(id, {}).keys() != {"created", DISCARDED}:
+                        found.take(bundle, ["it is missing altogether"])
                     continue
                 faults = list(bundle.faults(stage(progress, number, len(ids))))
                 faults += _against_journal(bundle, actions.get(id, {}), id in view.waiting.cards)

@@ -24,6 +24,9 @@ from app.store.sqlite import database
 from app.store.sqlite.schema import cards, journal, parts, settings
 from compliance.errors import BadInput
 
+# In the journal, of an inspection that was only looked at.
+DISCARDED = "discarded"
+
 _RETRY = 1.0
 _PIECE = 4 << 20
 _IF_FULL = "Keep Trackside open, and free some space or back up to another drive."
@@ -82,9 +85,11 @@ class Change:
     parts: dict[tuple[str, str], Part | None] = field(default_factory=dict)
     journal: list[dict[str, str]] = field(default_factory=list)
     settings: dict[str, str] = field(default_factory=dict)
+    # The ids of inspections whose card, parts and settings are taken out.
+    dropped: set[str] = field(default_factory=set)
 
     def __bool__(self) -> bool:
-        return bool(self.cards or self.parts or self.journal or self.settings)
+        return bool(self.cards or self.parts or self.journal or self.settings or self.dropped)
 
     def put(self, id: str, contents: Mapping[str, bytes | None]) -> Change:
         for name, content in contents.items():
@@ -107,6 +112,7 @@ class Change:
         self.parts |= later.parts
         self.journal += later.journal
         self.settings |= later.settings
+        self.dropped |= later.dropped
         return self
 
     def write(self, connection: Connection) -> None:
@@ -131,6 +137,10 @@ class Change:
             )
         for key, value in self.settings.items():
             connection.execute(_PUT[settings], {"key": key, "value": value})
+        for id in self.dropped:
+            connection.execute(delete(cards).where(cards.c.id == id))
+            connection.execute(delete(parts).where(parts.c.inspection == id))
+            connection.execute(delete(settings).where(settings.c.key.endswith(f" {id}", autoescape=True)))
         connection.commit()
 
 

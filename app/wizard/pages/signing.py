@@ -24,11 +24,12 @@ class SigningPage(StepPage[Signing]):
         self.bar = PdfBar(partial(report_source, session), session.paper)
         self.bar.paper.hide()
         self._heading = Label(role="heading")
-        left = scrolled(column(self._heading, self.ends, None, spacing=4))
+        left = scrolled(column(self._heading, self.ends, self.signing.others, None, spacing=4))
         right = scrolled(column(self.signing, None))
         self.setLayout(column((row((left, 2), (right, 3), spacing=12), 1), self.bar))
 
     def entered(self) -> None:
+        self.signing.others.read()
         if self.session.difference is not None:
             self.signing.reason.setFocus()
 

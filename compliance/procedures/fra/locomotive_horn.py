@@ -50,6 +50,7 @@ PROCEDURE = Procedure(
         ("subject.make", "subject.serial", "subject.built", "subject.mounting", "subject.both_ends"),
         locomotive_diagram,
     ),
+    next_test="Next locomotive",
     evaluate=evaluate,
     sheets=(
         partial(horn_sheets.report, rule=RULE),

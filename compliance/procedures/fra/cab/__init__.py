@@ -11,6 +11,7 @@ PROCEDURE = Procedure(
     entry=CabReading,
     setting=SETTING,
     steps=STEPS,
+    next_test="Next locomotive",
     evaluate=evaluate,
     sheets=(record, "evaluation", "measurement-log", "history", "checklist"),
     plot_limit=lambda inspection: cab_limit(inspection.subject),

@@ -13,6 +13,7 @@ PROCEDURE = Procedure(
     entry=StationaryReading,
     setting=SETTING,
     steps=STEPS,
+    next_test="Next locomotive",
     evaluate=evaluate,
     sheets=(
         "evaluation",

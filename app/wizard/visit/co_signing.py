@@ -1,0 +1,77 @@
+"""The visit's other unsigned tests, to be signed with the open one."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from app.session import visit_tests
+from app.session.session import Session
+from app.session.visit_start import name_of
+from app.session.visit_tests import VisitTest
+from app.store.records import visits
+from app.system.jobs import JobBar
+from app.wizard.loose_end_list import LooseEndList
+from widgets.controls import Label, Tile, clear, column, set_role
+
+
+class OtherTests(QWidget):
+    """One that is unfinished or invalid, or is at another place, is signed only if it is picked."""
+
+    changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self.jobs, self._list = session, JobBar(), column(spacing=4)
+        self._tests: list[tuple[VisitTest, Tile]] = []
+        self.setLayout(column(self.jobs, self._list, spacing=4))
+
+    @property
+    def picked(self) -> list[VisitTest]:
+        return [test for test, tile in self._tests if tile.isChecked()]
+
+    def read(self) -> None:
+        session, store = self._session, self._session.store
+        ids = [
+            t.id
+            for t in visits.tests_of(store, session.inspection.visit)
+            if not t.signed and t.id != session.id
+        ]
+        self._show([])
+        if ids:
+            self.jobs.run("Reading", lambda _: visit_tests.read(store, ids), self._show)
+
+    def _show(self, tests: list[VisitTest]) -> None:
+        clear(self._list)
+        self._tests, session = [], self._session
+        if tests:
+            heading = "Not signed in this visit" if session.signed else "Sign with it"
+            self._list.addWidget(Label(heading, "heading"))
+        for test in tests:
+            tile, ends = Tile(""), LooseEndList(partial(session.other_place_wanted.emit, test.id))
+            set_role(tile.title, "strong")
+            if session.signed:
+                tile.clicked.connect(partial(self._open, test.id))
+            else:
+                tile.setCheckable(True)
+                whole = not any(finding.blocking for finding in test.evaluation.findings)
+                tile.setChecked(whole and test.inspection.location == session.inspection.location)
+                tile.toggled.connect(self._reword)
+            ends.show_ends(test.loose_ends)
+            ends.setContentsMargins(16, 0, 0, 0)
+            self._tests.append((test, tile))
+            self._list.addWidget(tile)
+            self._list.addWidget(ends)
+        self._reword()
+
+    def _open(self, id: str) -> None:
+        self._session.inspection_wanted.emit(id)
+
+    def _reword(self) -> None:
+        for test, tile in self._tests:
+            box = ("☑ " if tile.isChecked() else "☐ ") * tile.isCheckable()
+            place = (test.inspection.location or "")[:60]
+            tile.reword(f"{box}{name_of(test.inspection)}: {test.evaluation.verdict_line}", place)
+        self.changed.emit()

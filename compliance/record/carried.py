@@ -1,0 +1,63 @@
+"""The marks on what an inspection took over from another test."""
+
+from __future__ import annotations
+
+from datetime import datetime
+
+from compliance.record.editing import spec_at, value_at
+from compliance.record.evidence import Carried
+from compliance.record.inspection import AnyInspection
+
+# What is not one field with a value in words.
+_WHOLE = {"sketch": "the sketch", "checklist": "the checklists", "instruments": "the further meters"}
+_BY_NAME = {"location": "the place", "meter": "the meter", "calibrator": "the calibrator"}
+
+
+def _value(inspection: AnyInspection, path: str) -> str:
+    if path.partition(".")[0] in ("log", "weather", *_WHOLE):
+        return ""
+    if path in ("meter", "calibrator"):
+        return " ".join(filter(None, (value_at(inspection, f"{path}.{n}") for n in ("model", "serial"))))
+    return spec_at(type(inspection), path).show(value_at(inspection, path))
+
+
+def weather_path(time: datetime) -> str:
+    return f"weather.{time.timestamp():.0f}"
+
+
+def marked(inspection: AnyInspection, source: str, *paths: str) -> AnyInspection:
+    """With marks on those of `paths` that hold anything: "site.mic_height", "log.C1", a `weather_path`."""
+    marks = (Carried(path=path, source=source, value=_value(inspection, path)) for path in paths)
+    new = [mark for mark in marks if words(inspection, mark)]
+    return inspection.model_copy(update={"carried_over": (*inspection.carried_over, *new)})
+
+
+def words(inspection: AnyInspection, mark: Carried) -> str:
+    """What a mark is on; empty once that has been changed or removed."""
+    field, _, key = mark.path.partition(".")
+    if field == "log":
+        return next((f"{entry.kind} {entry.id}" for entry in inspection.log if entry.id == key), "")
+    if field == "weather":
+        times = (seen.time for seen in inspection.weather if weather_path(seen.time) == mark.path)
+        return next((f"the weather of {inspection.local(time.timestamp()):%H:%M}" for time in times), "")
+    if field in _WHOLE:
+        return _WHOLE[field] if getattr(inspection, field) else ""
+    try:
+        if not mark.value or _value(inspection, mark.path) != mark.value:
+            return ""
+        label = spec_at(type(inspection), mark.path).question.label
+    except (KeyError, AssertionError, TypeError):
+        # A file can name a field that this procedure does not have.
+        return ""
+    return _BY_NAME.get(mark.path) or f"{label[:1].lower()}{label[1:]} ({mark.value[:60]})"
+
+
+def standing(inspection: AnyInspection) -> dict[str, Carried]:
+    """By path, the marks on what is still as it was carried over."""
+    return {mark.path: mark for mark in inspection.carried_over if words(inspection, mark)}
+
+
+def own_entries(inspection: AnyInspection) -> bool:
+    """Whether the log holds anything that was not carried over."""
+    taken = {mark.path for mark in inspection.carried_over}
+    return any(f"log.{entry.id}" not in taken for entry in inspection.log)

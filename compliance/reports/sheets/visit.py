@@ -1,0 +1,83 @@
+"""The summary of a visit: a line for each of its tests, on one page."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from compliance.catalog import catalog
+from compliance.content.blocks import Block, Facts, Sheet, Table, Text
+from compliance.judging import signed_result
+from compliance.judging.evaluation import VERDICT_WORDS, Evaluation, Verdict
+from compliance.record.dates import days
+from compliance.record.inspection import AnyInspection
+
+VisitTest = tuple[AnyInspection, Evaluation]
+# With more tests than this, each has one short line, so that the page holds them.
+_IN_FULL = 10
+
+
+def _each(values: Iterable[str | None]) -> str:
+    return "; ".join(dict.fromkeys(" ".join(value.split())[:80] for value in values if value))
+
+
+def _verdict(inspection: AnyInspection, evaluation: Evaluation) -> tuple[Verdict, str]:
+    """What was signed stands, whatever today's reading is."""
+    if changed := signed_result.difference(inspection.seal, evaluation):
+        return changed.signed.verdict, f"{VERDICT_WORDS[changed.signed.verdict]}, as signed"
+    return evaluation.verdict, evaluation.verdict_line
+
+
+def _result(inspection: AnyInspection, evaluation: Evaluation, full: bool) -> str:
+    if signed_result.difference(inspection.seal, evaluation):
+        return "See its report"
+    rows = [row for row in evaluation.rows if row.value is not None and not row.minor]
+    rows.sort(key=lambda row: (row.verdict not in ("fail", "triggered"), row.limit is None, not row.headline))
+    if not rows:
+        return "–"
+    figure = rows[0].value_text + " (provisional)" * evaluation.provisional
+    return f"{rows[0].label[:50]}: {figure}" if full else figure
+
+
+def _line(inspection: AnyInspection, evaluation: Evaluation, full: bool, places: bool) -> tuple[str, ...]:
+    events, seal = inspection.entries("event"), inspection.seal
+    tested = _each([inspection.equipment, inspection.location if places else None])
+    version = f", version {seal.version}" if seal and seal.version > 1 else ""
+    verdict, words = _verdict(inspection, evaluation)
+    return (
+        inspection.clock(events[0].span[0])[:5] if events else "–",
+        catalog()[inspection.procedure].title,
+        tested[: 60 if full else 20] or "–",
+        _result(inspection, evaluation, full),
+        words if full or not evaluation.untested else f"{VERDICT_WORDS[verdict]} (in part)",
+        str(sum(finding.severity == "warning" for finding in evaluation.findings)),
+        f"{seal.digest[:12]}{version}" if seal else "Not signed",
+    )
+
+
+def sheet(tests: Sequence[VisitTest]) -> Sheet:
+    inspections = [inspection for inspection, _ in tests]
+    meters = (i.of(id).meter for i in inspections for id in i.instrument_ids)
+    facts = {
+        "Date": _each(map(days, inspections)),
+        "Place": _each(i.location for i in inspections),
+        "Railroad": _each(i.railroad for i in inspections),
+        "Inspectors": _each(name for i in inspections for name in i.inspectors),
+        "Meters": _each(" ".join(filter(None, (meter.model, meter.serial))) for meter in meters),
+        "Signed by": _each(i.seal.name for i in inspections if i.seal),
+    }
+    verdicts = [_verdict(*test)[0] for test in tests]
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in Counter(verdicts).items())
+    places = len({i.location for i in inspections}) > 1
+    blocks: list[Block] = [
+        Facts([(label, text[:200]) for label, text in facts.items() if text]),
+        Text(f"{len(tests)} test{'s' * (len(tests) != 1)}: {counts}.", boxed=True),
+        Table(
+            ("Time", "Test", "Locomotive or equipment", "Result", "Verdict", "Warnings", "Digest begins"),
+            [_line(*test, len(tests) <= _IN_FULL, places) for test in tests],
+            (),
+            [place for place, verdict in enumerate(verdicts) if verdict in ("fail", "triggered")],
+        ),
+        Text("Each test has a report of its own, which is the record. This summary is not sealed."),
+    ]
+    return Sheet("Summary of the visit", blocks)
