@@ -70,7 +70,7 @@ def sound_entries(
 
 def acted_on(inspection: AnyInspection, action: EntryAction, entry: Any, tapped: float | None) -> list[Any]:
     """The entry as an action changes it, and any that it adds."""
-    first, *others = action.values(inspection, entry, tapped)
+    first, *others = action.values(inspection.of(entry.instrument), entry, tapped)
     return [editing.changed(entry, first), *({"kind": entry.kind, **values} for values in others)]
 
 

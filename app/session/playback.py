@@ -23,7 +23,7 @@ def _sound_of(session: Session, span: Span) -> Render | None:
     start, end = span
     recordings = [
         (min(end, history.span[1]) - max(start, history.span[0]), history)
-        for history in session.inspection.histories
+        for history in session.own.histories
         if history.source.origin == "audio" and history.source.digest and len(history)
     ]
     for overlap, history in sorted(recordings, key=lambda pair: -pair[0]):

@@ -75,7 +75,9 @@ def _proposal(inspection: AnyInspection, sound: Proposal, answer: Entry | None, 
 def _history(
     history: History, used: Collection[str], settings: Collection[Setting], notes: AccountNotes
 ) -> Item:
-    name = history.source.label or history.id
+    name = (history.source.label or history.id) + (
+        f" (Meter {history.instrument})" if history.instrument else ""
+    )
     if history.id in used:
         return Item("history", name, "counted")
     refusals = [setting.refusal(history) for setting in settings]
@@ -139,6 +141,9 @@ def draw_up(
         times = [entry.span for entry in inspection.log] + [(r.start, r.end) for r in readings.values()]
         period = min(start for start, _ in times), max(end for _, end in times)
         stretches = _usual_stretches([*readings.values()], counted, tones, excluded)
+        if inspection.instruments:
+            # While one meter is calibrated or lost, another may measure.
+            stretches = {"measured": stretches["measured"], **stretches}
     if period is not None and period[1] <= period[0]:
         period = None
     return Account(

@@ -8,6 +8,7 @@ from itertools import combinations
 
 from compliance.judging.account import Account, Item
 from compliance.judging.evaluation import SEVERITIES, Evaluation, Finding, Row, Verdict
+from compliance.judging.proposals import instrument_of
 from compliance.record.inspection import AnyInspection
 
 Rule = Callable[[AnyInspection], Evaluation]
@@ -36,7 +37,9 @@ def each_alone(evaluate: Rule, *, in_turn: bool = False) -> Rule:
         if not inspection.instruments or (in_turn and _in_turn(inspection)):
             return evaluate(inspection)
         every = {id: inspection.of(id) for id in inspection.instrument_ids}
-        in_use = [id for id, own in every.items() if own.histories or own.entries("event")] or [None]
+        in_use = [
+            id for id, own in every.items() if own.histories or own.proposals or own.entries("event")
+        ] or [None]
         return _joined(inspection, {id: evaluate(every[id]) for id in in_use})
 
     return evaluate_each
@@ -95,11 +98,13 @@ def _account(inspection: AnyInspection, found: Mapping[str | None, Account], lea
     """Every instrument's entries, sounds and histories, with the period of the one that decides."""
     entries = {item.id: item for own in found.values() for item in own.entries}
     histories: dict[str | None, Iterator[Item]] = {id: iter(own.histories) for id, own in found.items()}
+    sounds = {id: iter(own.proposals) for id, own in found.items()}
+    in_order = sorted(dict.fromkeys(inspection.proposals), key=lambda sound: sound.span)
     return replace(
         lead,
         entries=tuple(entries.get(e.id) or Item(e.kind, e.id, "set aside", _IDLE) for e in inspection.log),
         histories=tuple(next(histories[history.instrument]) for history in inspection.histories),
-        proposals=tuple(item for own in found.values() for item in own.proposals),
+        proposals=tuple(next(sounds[instrument_of(inspection, sound)]) for sound in in_order),
         unanswered=tuple(sorted((s for own in found.values() for s in own.unanswered), key=lambda s: s.span)),
         missed=tuple(dict.fromkeys(item for own in found.values() for item in own.missed)),
     )

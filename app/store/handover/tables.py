@@ -83,7 +83,8 @@ def _log(inspection: AnyInspection, evaluation: Evaluation, when: str) -> Iterat
     head, *rows = _records(procedures.find(inspection.procedure).entry, log)
     left_out = {item.id: item.reason for item in evaluation.account.entries if item.state != "counted"}
     worked_out = (f"Reading{when} (dB)", f"Drift correction{when} (dB)", f"Set aside{when} because")
-    yield ["Kind", "Id", *head, _OFFSET, *worked_out]
+    several = bool(inspection.instruments)
+    yield ["Kind", "Id", *["Instrument"] * several, *head, _OFFSET, *worked_out]
     for entry, cells in zip(log, rows, strict=True):
         judged: list[Cell] = [None] * 3
         if reading := evaluation.readings.get(entry.id):
@@ -94,7 +95,8 @@ def _log(inspection: AnyInspection, evaluation: Evaluation, when: str) -> Iterat
                 reasons,
             ]
         judged[2] = left_out.get(entry.id, judged[2])
-        yield [entry.kind, entry.id, *cells, _hours(entry.start), *judged]
+        whose = [inspection.instrument_name(entry.instrument)] * several
+        yield [entry.kind, entry.id, *whose, *cells, _hours(entry.start), *judged]
 
 
 def _proposals(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Sequence[Cell]]:
@@ -133,10 +135,17 @@ def _particulars(
             yield from facts(inspection, name)
     for group in (inspection.meter, inspection.calibrator, inspection.site, inspection.subject):
         yield from facts(group)
+    for each in inspection.instruments:
+        stated = (
+            fact for group in (each.meter, each.calibrator, each.site) if group for fact in facts(group)
+        )
+        yield from ((f"{inspection.instrument_name(each.id)}: {label}", text) for label, text in stated)
     if seal:
         yield from (("Signed by", seal.name), ("Signed at", seal.time.isoformat()), ("Digest", seal.digest))
         yield ("Verdict as signed", verdict)
-    yield from ((f"Levels {history.id}", history.source.label) for history in inspection.histories)
+    for history in inspection.histories:
+        whose = f", {inspection.instrument_name(history.instrument)}" if inspection.instruments else ""
+        yield (f"Levels {history.id}{whose}", history.source.label)
 
 
 def _as_signed(kept: signed_result.SignedEvaluation) -> dict[str, Sequence[Sequence[Cell]]]:

@@ -77,7 +77,7 @@ class EventWatchPage(MeasuringPage):
             return chosen
         if not (self.session.live.recording and self._watching):
             return self.waiting[0]
-        if self.session.live.state.status == "lost":
+        if not any(link.state.status == "live" for link in self.session.live.links.values()):
             # What is heard while the cable is out is not the last sound that was recorded.
             return None
         fresh = self.session.now() - self.waiting[-1].span[1] < _FRESH + self.step.onset.hold
@@ -162,7 +162,7 @@ class EventWatchPage(MeasuringPage):
 
     def _choose_loudest(self) -> None:
         assert self.step.loudest_period is not None
-        span = self.step.loudest_period(self.session.current())
+        span = self.step.loudest_period(self.session.current().of(self.session.instrument))
         if span is None:
             raise BadInput(f"No part of the watch is long enough and has enough valid {self.step.noun}s yet.")
         self._choose(span, "The loudest valid period")

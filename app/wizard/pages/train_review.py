@@ -279,7 +279,7 @@ class TrainReviewPage(Page):
         inspection, result = self.session.inspection, self.session.evaluation.details
         self.answers.refresh()
         self.plot.set_zone(inspection.zone)
-        self.plot.show_histories(inspection.histories)
+        self.plot.show_histories(self.session.own.histories)
         threshold = inspection.subject.threshold
         self.plot.set_limit(threshold, f"Threshold {threshold:g}" if threshold is not None else "")
         if result is not None and result is not self._shown:

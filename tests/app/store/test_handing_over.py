@@ -5,6 +5,7 @@ import shutil
 import tempfile
 import zipfile
 from contextlib import closing, suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -59,6 +60,18 @@ def test_a_file_without_levels_is_sealed_and_handed_over_too(store, office, tmp_
         assert check_file(tmp_path / name).faults == []
     assert outcomes(office, tmp_path / "a.trackside") == ["imported"]
     assert office.original(digest).read_bytes() == b"as it came" and faults(office) == []
+
+
+def test_a_history_keeps_its_instrument_when_signed_and_handed_over(store, office, tmp_path):
+    id = store.create(changed(inspection(), {"instruments": [{"id": "B"}]}))
+    rows = History.of(Source("Right side"), [START], 1.0, leq=[60.0])
+    store.add_history(id, replace(rows, instrument="B"))
+    store.sign(id, "Example inspector", STROKES)
+    for name in ("a.trackside", "a.json", "a.xlsx"):
+        export(store, [id], tmp_path / name)
+    assert check_file(tmp_path / "a.json").faults == []
+    assert outcomes(office, tmp_path / "a.trackside") == ["imported"]
+    assert [history.instrument for history in office.load(id).histories] == ["B"] and faults(office) == []
 
 
 def test_an_archive_carries_everything_and_comes_in_once(exported, archive, office):

@@ -168,6 +168,52 @@ def test_a_cab_with_four_meters_of_which_one_drifts_and_one_is_unplugged(inspect
     assert {history.instrument for history in stored.histories} == {None, "2", "3", "4"}
 
 
+def test_one_mark_goes_to_two_live_meters_and_waits_for_a_typed_one(inspector, ports):
+    meters = Meters(inspector, ports, 2)
+    inspector.saved_kit(meter=False)
+    inspector.start("Locomotive horn")
+    session = inspector.session
+    inspector.go_to("kit")
+    for _ in range(3):
+        inspector.tap("Add a meter")
+    inspector.tap("Remove this meter")
+    meters.connect_each()
+    meters.take(3)
+    inspector.choose("Make of meter", "NTi")
+    inspector.choose("Meter's port", "Type a port")
+    inspector.type("Meter's port, typed", meters.ports[0].name)
+    inspector.tap("Connect", within=inspector.page)
+    assert "Another meter of this inspection is on that port" in inspector.page.live.message.text()
+
+    inspector.go_to("event")
+    meters.take(1)
+    meters.wait(40)
+    meters.play("locomotive-horn")
+    meters.wait(23)
+    inspector.tap("Mark")
+    meters.wait(25)
+    meters.wait(1)
+    marked = session.inspection.entries("event")
+    assert [(e.instrument, e.invalid) for e in marked] == [(None, None), ("2", None), ("3", None)]
+    assert {entry.span[1] - entry.span[0] for entry in marked} == {10}
+    assert [session.evaluation.readings[entry.id].raw is None for entry in marked] == [False, False, True]
+    inspector.pick("3")
+    inspector.tap("Edit")
+    inspector.type("Level", "99.5")
+    inspector.tap("Save")
+    assert [entry.level for entry in session.inspection.entries("event")] == [None, None, 99.5]
+
+    inspector.go_to("kit")
+    meters.take(3)
+    inspector.tap("Remove this meter")
+    assert len(session.inspection.instruments) == 2
+    id = session.id
+    inspector.window.close_inspection()
+    inspector.window.open(id)
+    links = inspector.session.live.links
+    assert [links[each].chosen_source.port for each in (None, "2")] == [port.name for port in meters.ports]
+
+
 def side_log(folder, name, level):
     """Rows of 0.1 s: the calibrator, a quiet spell, three passes of 6 s, and the calibrator again."""
     levels = 45 + 0.3 * np.sin(np.arange(6000))

@@ -3,12 +3,16 @@
 import copy
 from datetime import datetime, timedelta
 
+import numpy as np
 import pytest
 
 from compliance import inspection_file, procedures
 from compliance.errors import BadInput
+from compliance.procedures.monitoring.rail.train_search import find_trains
+from compliance.record import editing
 from compliance.reports import sheets
 from tests.compliance.procedures import variations as vary
+from tests.compliance.procedures.monitoring import generated
 from tests.helpers import case, evaluated
 
 
@@ -129,3 +133,14 @@ def test_the_sheets_name_each_instrument(name):
     inspection = inspection_file.from_document(vary.with_a_second_meter(document(name)))
     printed = repr(sheets.sheets_of(inspection, procedures.evaluate(inspection)))
     assert "Meter 1" in printed and "Meter B" in printed
+
+
+def test_each_meters_trains_are_sought_in_its_own_levels():
+    levels = np.full(7200, 40.0)
+    levels.reshape(4, -1)[:, 900:920] = 85.0
+    both = vary.with_a_second_meter(vary.document_of(generated.campaign("rail", [generated.history(levels)])))
+    both["histories"][1] = both["histories"][1] | {"leq": [40.0] * 3600 + levels[3600:].tolist()}
+    inspection = inspection_file.from_document(both)
+    for _ in range(2):
+        inspection = editing.changed(inspection, find_trains(inspection))
+        assert [len(inspection.of(id).entries("event")) for id in (None, "B")] == [4, 2]

@@ -34,6 +34,8 @@ def _untouched(entry: PassBy) -> bool:
 
 def find_trains(inspection: RailInspection, progress: Callable[[float], None] = lambda _: None) -> Values:
     """Search the whole record. Whatever was typed, changed or reviewed stays as it is."""
+    if inspection.instruments:
+        return _find_on_each(inspection, progress)
     railway, campaign_levels = inspection.subject, CampaignLevels(inspection.histories, short_rows=True)
     searched = spans.without(campaign_levels.covered, spans.joined(tone_spans(inspection)))
     threshold = railway.threshold
@@ -77,6 +79,29 @@ def find_trains(inspection: RailInspection, progress: Callable[[float], None] = 
         "log": log,
         "subject.threshold": threshold,
         "subject.searched": [tuple(map(inspection.local, stretch)) for stretch in stretches],
+    }
+
+
+def _find_on_each(inspection: RailInspection, progress: Callable[[float], None]) -> Values:
+    """Each instrument's trains, from its own levels. All use the threshold of the first."""
+    recorded = [id for id in inspection.instrument_ids if inspection.of(id).histories] or [None]
+    log = [entry for entry in inspection.log if entry.instrument not in recorded]
+    known, number = set(map(id, inspection.log)), int(free_id("event", (e.id for e in inspection.log)))
+    searched = []
+    for instrument in recorded:
+        values = find_trains(inspection.of(instrument), progress)
+        railway = inspection.subject.model_copy(update={"threshold": values["subject.threshold"]})
+        inspection = inspection.model_copy(update={"subject": railway})
+        searched += [(start.timestamp(), end.timestamp()) for start, end in values["subject.searched"]]
+        for entry in values["log"]:
+            if id(entry) not in known:
+                entry = entry.model_copy(update={"id": str(number), "instrument": instrument})
+                number += 1
+            log.append(entry)
+    return {
+        "log": log,
+        "subject.threshold": inspection.subject.threshold,
+        "subject.searched": [tuple(map(inspection.local, each)) for each in spans.joined(searched).tolist()],
     }
 
 

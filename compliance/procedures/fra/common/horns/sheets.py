@@ -18,12 +18,17 @@ _MOST_WEATHER = 3
 def _manner(inspection: AnyInspection, rule: HornRule) -> str:
     site, meter = inspection.site, inspection.meter
     blank = "(not entered)"
-    tones = ", ".join(f"{calibration.level:.1f}" for calibration in calibrations(inspection))
+    tones = ", ".join(f"{each.level:.1f}{inspection.by(each)}" for each in calibrations(inspection))
+    further = "".join(
+        f" {inspection.instrument_name(each.id)}: {each.meter.model or blank}, serial number "
+        f"{each.meter.serial or blank}, class {each.meter.type or blank}."
+        for each in inspection.instruments
+    )
     return (
         f"The microphone stood {site.mic_distance or blank} from {rule.ahead_of}, {site.mic_height or blank} "
         f"above {rule.above}. Each reading is the A-weighted equivalent level of ten seconds of the steady "
         f"horn. Meter: {meter.model or blank}, serial number {meter.serial or blank}, class "
-        f"{meter.type or blank}. Calibration readings: {f'{tones} dB' if tones else 'none'}."
+        f"{meter.type or blank}.{further} Calibration readings: {f'{tones} dB' if tones else 'none'}."
     )
 
 
