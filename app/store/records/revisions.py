@@ -17,7 +17,7 @@ from compliance.record.evidence import Attachment, Revision
 from compliance.record.fields import FieldSpec, Record, describe, facts
 from compliance.record.inspection import AnyInspection, Entry
 
-_EMPTY: tuple[object, ...] = (None, "", ())
+_EMPTY: tuple[object, ...] = (None, "", (), {})
 _SKETCH = "Site sketch redrawn"
 # Moves of the sketch this close together, with no other revision between them, are one revision.
 _ONE_SITTING = 900.0
@@ -55,6 +55,8 @@ def _shown(spec: FieldSpec | None, value: Any) -> str:
         return ", ".join(f"{_label(type(value), n)}: {_shown(None, v)}" for n, v in value if v not in _EMPTY)
     if isinstance(value, tuple):
         return "; ".join(_shown(None, item) for item in value)
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {_shown(None, item)}" for name, item in value.items())
     if isinstance(value, bool):
         return "Yes" if value else "No"
     return (
