@@ -4,6 +4,7 @@ import math
 import time
 from functools import reduce
 from operator import xor
+from typing import Literal
 
 from acquisition.emulators.emulator import Emulator, Ticker
 from acquisition.emulators.stage import Stage
@@ -20,8 +21,12 @@ def _angle(degrees: float, width: int, sides: str) -> str:
 
 
 class StationEmulator(Emulator):
-    def __init__(self, stage: Stage) -> None:
+    """An "airmar" has a compass, and gives mph. A "vaisala" is a WXT, which gives everything in XDR."""
+
+    def __init__(self, stage: Stage, make: Literal["plain", "airmar", "vaisala"] = "plain") -> None:
         super().__init__(stage)
+        # `mark` is where the sensor's own mark points, in degrees from north.
+        self.make, self.mark = make, 0.0
         # The wind swings by `swing` about its mean every twenty seconds. Speeds are in m/s.
         self.wind, self.swing, self.direction = 2.0, 1.0, 270.0
         self.celsius, self.humidity = 20.0, 45.0
@@ -34,6 +39,26 @@ class StationEmulator(Emulator):
     def stream(self) -> bytes:
         return b"".join(sentence(body) for moment in self._ticker.due() for body in self._report(moment))
 
+    def _weather(self, wind: float) -> list[str]:
+        angle = (self.direction - self.mark) % 360
+        if self.make == "vaisala":
+            # The least, the mean and the most; then the air, the housing and the heater.
+            angles = ",".join(f"A,{(angle + 20 * (id - 1)) % 360:03.0f},D,{id}" for id in range(3))
+            speeds = ",".join(f"S,{wind * (id + 1) / 2:.1f},M,{id}" for id in range(3))
+            return [
+                f"WIXDR,{angles},{speeds}",
+                f"WIXDR,C,{self.celsius:.1f},C,0,C,{self.celsius + 4:.1f},C,1,H,{self.humidity:.1f},P,0",
+                "WIXDR,C,45.0,C,2,U,12.1,V,0",
+            ]
+        air = f"WIMDA,29.9200,I,1.0132,B,{self.celsius:.1f},C,,,{self.humidity:.1f},,,,,,,,,,,"
+        if self.make == "airmar":
+            return [
+                f"WIMWV,{angle:.1f},T,{wind / 0.44704:.2f},S,A",
+                f"WIMWD,{self.direction:.1f},T,,M,,N,{wind:.2f},M",
+                air,
+            ]
+        return [f"WIMWV,{angle:.1f},R,{wind:.2f},M,A", air]
+
     def _report(self, moment: float) -> list[str]:
         wind = max(0.0, self.wind + self.swing * math.sin(math.tau * (moment - self.stage.began) / 20))
         fix = ",,,,0,,,,,,,,"
@@ -43,7 +68,6 @@ class StationEmulator(Emulator):
             )
         return [
             f"GPTXT,01,01,02,{EMULATED}",
-            f"WIMWV,{self.direction:.1f},R,{wind:.2f},M,A",
-            f"WIMDA,29.9200,I,1.0132,B,{self.celsius:.1f},C,,,{self.humidity:.1f},,,,,,,,,,,",
+            *self._weather(wind),
             f"GPGGA,{time.strftime('%H%M%S', time.gmtime(moment))},{fix}",
         ]

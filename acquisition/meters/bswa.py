@@ -1,7 +1,9 @@
 """BSWA 308 and 309.
 
-No command to set a profile is known, but none is needed: the meter gives every weighting and response at
-once. What it calls SPL is the highest level within a second, so a profile that shows SPL in the wanted
+PR1 to PR3 set the profiles, but their parameters are not known, so they are never sent. Nor are they needed:
+the meter gives every weighting and response at once.
+
+What it calls SPL is the highest level within a second, so a profile that shows SPL in the wanted
 setting gives a true maximum. Each second's figures are asked for twice, so that none is missed.
 """
 

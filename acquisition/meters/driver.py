@@ -125,6 +125,19 @@ class Driver(ABC):
         before, self._polled = self._polled, self.clock.now()
         return self._polled - before
 
+    def _after_hole(self, lost: int, second: Sample) -> list[Sample]:
+        """One second's sample, after a hole for the `lost` ones. A meter's count may jump, so time bounds it."""
+        hole = min(lost, round(self._elapsed()) - 1)
+        return [Sample(hole), second] if hole > 0 else [second]
+
+    def _await_sample(self) -> None:
+        """For a meter that gives whole seconds: let the one under way pass, so that rows start with a new one."""
+        for _ in range(50):
+            self._pause(0.1)
+            if self._read():
+                return
+        raise MeterError("The meter answers, but gives no levels. Check that it is measuring.")
+
     def _expect_nothing(self) -> None:
         # A stray reply would pair every later one with the wrong question.
         if self.link.drain().strip():

@@ -21,13 +21,21 @@ _STEP = 0.1
 _COUNTER = 600
 # How many lines may pass before Lmax is taken to be held for a whole measurement.
 _TRIAL = 50
+# Seconds of quiet on the line before a command, after a stream.
+_IDLE = 0.2
+# So many lines whose results cannot belong to their level mean that the measurement has ended.
+_STALE_LINES = 3
+_ROUNDING = 0.15
 _DONE, _NOT_NOW = 0, 4
 _LEVEL = re.compile(r" *(?:(?P<figure>-?\d{1,3}\.\d)|--?\.-)", re.ASCII)
 
 
 @dataclass(frozen=True)
 class ReplyLayout:
-    """How many fields a line has, and where the main channel's are. Under-range follows overload."""
+    """How many fields a line has, and where the main channel's are.
+
+    The minimum follows the maximum, and under-range follows overload.
+    """
 
     fields: int
     level: int
@@ -40,7 +48,8 @@ class _Rion(Driver):
     bauds = (19200, 9600, 38400, 57600, 115200)
     rest = 1.0
     advice = (
-        "Turn its communication on (RS-232: 19200 baud or more) and octave analysis off. "
+        "Turn its communication on (RS-232: 19200 baud or more) and octave analysis off, and choose its "
+        "longest measurement time. "
         "Connect before fitting the calibrator; it takes about ten seconds."
     )
 
@@ -48,21 +57,28 @@ class _Rion(Driver):
     _streamed: ClassVar[ReplyLayout]
     # The names of its frequency and time weighting.
     _settings: ClassVar[tuple[str, str]]
+    # The option without which it does not stream.
+    _option: ClassVar[str]
+    _start_command: ClassVar[str]
 
     _stream: Stream | None = None
     _counter: int | None = None
     _counted_at = 0.0
     _each_interval = False
     _battery: str | None = None
+    _results: tuple[float | None, ...] = ()
+    _stale = 0
 
     def _line(self) -> str:
         # "$" is the meter's prompt, left over from the reply before.
-        return self.link.read_until(b"\n", _REPLY_TIME).decode("ascii", "replace").rstrip().lstrip("$")
+        try:
+            return self.link.read_until(b"\n", _REPLY_TIME).decode("ascii", "replace").rstrip().lstrip("$")
+        finally:
+            self._replied = self.clock.now()
 
     def _command(self, command: str) -> int:
         """Its result code."""
         self._let_rest()
-        self._replied = self.clock.now()
         self.link.drain()
         self.link.write(command.encode("ascii") + b"\r\n")
         line = self._line().strip()
@@ -76,10 +92,14 @@ class _Rion(Driver):
         """None where the meter refuses."""
         return self._line().strip() if self._command(f"{name}?") == _DONE else None
 
-    def _identify(self) -> Identity:
-        # It may still be streaming to a link that was lost.
+    def _end_stream(self) -> None:
         self.link.write(_END_STREAM)
         self.link.settle()
+        self._replied = max(self._replied, self.clock.now() + _IDLE - self.rest)
+
+    def _identify(self) -> Identity:
+        # It may still be streaming to a link that was lost.
+        self._end_stream()
         model = self._ask("Type")
         if model is None:
             return Identity(self.label)
@@ -107,7 +127,7 @@ class _Rion(Driver):
     def prepare(self, request: Request) -> Source:
         weighting, response = self._settings
         known = self._set(weighting, request.weighting) and self._set(response, request.response[0].upper())
-        notes = () if known else (self._vouched_for(request),)
+        notes: tuple[str, ...] = () if known else (self._vouched_for(request),)
         self._start()
         self._held = HeldMaximum()
         if self._command("DRD?") == _DONE:
@@ -115,6 +135,7 @@ class _Rion(Driver):
             self._each_interval = self._maximum_falls(self._stream)
         else:
             self.poll_interval = self.rest
+            notes += (f"The meter does not stream, which needs {self._option}: it is asked once a second.",)
             self._sample(self._fields(self._snapshot_line(), self._snapshot), self._snapshot)
         return self._source(request, true_maximum=self._each_interval, notes=notes)
 
@@ -155,11 +176,35 @@ class _Rion(Driver):
             raise Garbled("The meter sent an overload flag that cannot be read.")
         flags = Flag.OVERLOAD * (over == "1") | Flag.UNDER_RANGE * (under == "1")
         news = self._held.news(maximum)
-        if level is None or (self._each_interval and None in (leq, maximum)):
+        stale = level is not None and self._left_behind(level, leq, maximum, figure(layout.maximum + 1))
+        if level is None or (self._each_interval and (stale or leq is None)):
             return Sample(duration)
         if self._each_interval:
             return Sample(duration, level, maximum, leq, flags=flags)
         return Sample(duration, level, highest(level, news), flags=flags)
+
+    def _left_behind(self, level: float, leq: float | None, most: float | None, least: float | None) -> bool:
+        """Whether a line's results are those of a measurement that has ended, while its level goes on."""
+        before, self._results = self._results, (leq, most, least)
+        if self._results != before:
+            self._stale = 0
+        below = self._results == before and least is not None and level < least - _ROUNDING
+        # A maximum whose display is switched off is never sent, which tells nothing.
+        outside = self._each_interval if most is None else level > most + _ROUNDING or below
+        self._stale += outside
+        return outside or self._stale > 0
+
+    def _start_again(self) -> list[Sample]:
+        began, self._stale, self._counter = self.clock.now(), 0, None
+        self._held.forget()
+        if self._stream is not None:
+            self._end_stream()
+        self._command(self._start_command)
+        if self._stream is not None:
+            if self._command("DRD?") != _DONE:
+                raise MeterError("The meter's measurement ended at its preset time, and it sends no more.")
+            self._stream = Stream(self.link, self.clock, _STEP, b"\n")
+        return [Sample(self.clock.now() - began or None)]
 
     def _streamed_samples(self, stream: Stream, line: bytes) -> list[Sample]:
         """A line's sample, after a hole for the lines that its counter shows to be lost."""
@@ -188,6 +233,8 @@ class _Rion(Driver):
         return line
 
     def _read(self) -> list[Sample]:
+        if self._stale >= _STALE_LINES:
+            return self._start_again()
         if (stream := self._stream) is not None:
             return [sample for line in stream.pieces() for sample in self._streamed_samples(stream, line)]
         if self._elapsed() > 3 * self.rest:
@@ -211,11 +258,12 @@ class NL43(_Rion):
     _snapshot = ReplyLayout(fields=64, level=0, leq=1, maximum=3, overload=14)
     _streamed = ReplyLayout(fields=33, level=1, leq=2, maximum=3, overload=7)
     _settings = ("Frequency Weighting (Main)", "Time Weighting (Main)")
+    _option, _start_command = "NX-43EX", "Measure,Start"
 
     def _start(self) -> None:
         self._battery = self._ask("Battery Level")
         if self._ask("Measure") != "Start":
-            self._command("Measure,Start")
+            self._command(self._start_command)
 
     def _stop(self) -> None:
         self._command("Measure,Stop")
@@ -228,9 +276,10 @@ class NL42(_Rion):
     _streamed = ReplyLayout(fields=9, level=1, leq=2, maximum=3, overload=7)
     # Likely, but seen in no manual. A meter that does not know them needs the inspector's word.
     _settings = ("Frequency Weighting", "Time Weighting")
+    _option, _start_command = "NX-42EX", "Measure, Start"
 
     def _start(self) -> None:
-        self._command("Measure, Start")
+        self._command(self._start_command)
 
     def _stop(self) -> None:
         self._command("Measure, Stop")

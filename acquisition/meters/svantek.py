@@ -1,8 +1,9 @@
 """Svantek SV and SVAN 97x, profile 1.
 
-Their maximum and overload flag hold for a whole cycle. The 971A and 973 are therefore set to endless cycles
-of one second, which gives every second's true maximum. The other models' setting codes are not known, so
-nothing is changed on them and the inspector vouches for the weighting.
+Their maximum, Leq and overload flag hold for a whole cycle, so they are set to endless cycles of one second.
+The 971A and 973 also give a momentary level. What the others give under the same code is the highest level
+of the last second, so they are read a cycle at a time. Their codes for weighting and response are not known,
+and the inspector vouches for those.
 """
 
 import re
@@ -17,6 +18,9 @@ _SETTABLE = ("971", "973")
 _WEIGHTINGS = {"Z": "F1:1", "A": "F2:1", "C": "F3:1"}
 _RESPONSES = {"fast": "C1:1", "slow": "C2:1"}
 _SHORT_CYCLES = {"D1s", "K0"}
+# Level meter, octaves and thirds share their profiles. Dose has others, and on a 973 another range.
+_LEVEL_METER, _FUNCTIONS = "M1", {"M1", "M2", "M3"}
+_LINEAR_LEQ, _EXPONENTIAL_LEQ = "L0", "L1"
 _RUNNING = "S1"
 _LOW_BATTERY = 15
 
@@ -46,7 +50,7 @@ class Svantek(Driver):
     bauds = (115200, 57600, 38400, 19200, 9600)
     advice = (
         "Use its RS-232 cable, at 9600 baud or more. Profile 1 is read. "
-        "A 971A or 973 is stopped and set to one-second cycles."
+        "The meter is stopped, taken out of Dose, and set to one-second cycles."
     )
 
     _settable = _short_cycles = False
@@ -75,27 +79,40 @@ class Svantek(Driver):
 
     def prepare(self, request: Request) -> Source:
         self._wanted: set[str] = set()
-        notes: tuple[str, ...] = ()
-        if self._settable:
-            self._wanted = {_WEIGHTINGS[request.weighting], _RESPONSES[request.response]}
-            self._configure(request)
-        else:
-            notes = (self._vouched_for(request),)
-        self._run()
         self._current, self._previous = HeldMaximum(), HeldMaximum()
+        self._cycle: list[str] = []
+        if not self._settable:
+            notes = (self._vouched_for(request),)
+            self._configure(request)
+            self._run()
+            self._await_sample()
+            return self._source(request, interval=1.0, notes=notes)
+        self._wanted = {_WEIGHTINGS[request.weighting], _RESPONSES[request.response]}
+        self._configure(request)
+        self._run()
         self._read()
-        return self._source(request, true_maximum=self._short_cycles, notes=notes)
+        return self._source(request, true_maximum=self._short_cycles)
 
     def _configure(self, request: Request) -> None:
-        shown = set(self._ask("1", "F?", "C?", "D?", "K?"))
-        if wrong := (self._wanted | _SHORT_CYCLES) - shown:
+        questions = ("M?", *(("F?", "C?") if self._settable else ("L?",)), "D?", "K?")
+        shown = set(self._ask("1", *questions))
+        wrong = (self._wanted | _SHORT_CYCLES) - shown
+        wrong |= {_LINEAR_LEQ} if _EXPONENTIAL_LEQ in shown else set()
+        if wrong or not shown & _FUNCTIONS:
             self._set("S0")
             self._pause(1)
-            self._set(*sorted(wrong))
-            shown = set(self._ask("1", "F?", "C?", "D?", "K?"))
+            if not shown & _FUNCTIONS:
+                self._set(_LEVEL_METER)
+            if wrong:
+                self._set(*sorted(wrong))
+            shown = set(self._ask("1", *questions))
+        if not shown & _FUNCTIONS:
+            raise MeterError("The meter stays in Dose or another function. Choose Level Meter on it by hand.")
         if not self._wanted <= shown:
             raise MeterError(f"The meter refuses to change to {request}. Set its profile 1 by hand.")
         self._short_cycles = shown >= _SHORT_CYCLES
+        if not self._settable and not self._short_cycles:
+            raise MeterError("Set the meter's integration period to 1 s, and its repetition cycles to infinite.")
 
     def _run(self) -> None:
         for attempt in range(30):
@@ -109,10 +126,11 @@ class Svantek(Driver):
     def _resume(self) -> None:
         self._current.forget()
         self._previous.forget()
+        self._cycle = []
         self._elapsed()
 
     def _read(self) -> list[Sample]:
-        state = self._ask("1", "S?", *(("F?", "C?") if self._settable else ()))
+        state = self._ask("1", "S?", "M?", *(("F?", "C?") if self._settable else ("D?",)))
         if _coded(state, "S") == "?":
             raise Garbled("The meter does not say whether it is measuring.")
         if _RUNNING not in state:
@@ -122,6 +140,34 @@ class Svantek(Driver):
             self._run()
             self._resume()
             return [Sample()]
+        as_wanted = self._wanted <= set(state) and bool(_FUNCTIONS & set(state))
+        flags = Flag.WRONG_SETTING * (not as_wanted)
+        if self._settable:
+            return self._moment(flags)
+        if "D1s" not in state:
+            raise MeterError("The meter's integration period was changed from 1 s.")
+        return self._ended_cycle(flags)
+
+    def _ended_cycle(self, flags: int) -> list[Sample]:
+        """The last whole second, if it is a new one."""
+        results = self._ask("2", "a", "1", "C?", "V?", "M?", "R?")
+        maximum, leq = _level(results, "M"), _level(results, "R")
+        if maximum is None or leq is None:
+            self._cycle = results
+            return []
+        second = Sample(1.0, None, maximum, leq, flags=flags | Flag.OVERLOAD * _overloaded(results))
+        before, self._cycle = self._cycle, results
+        number, last = (_coded(items, "C") for items in (results, before))
+        if before and results != before:
+            counted = all(re.fullmatch(r"\d{1,9}", text, re.ASCII) for text in (number, last))
+            return self._after_hole(int(number) - int(last) - 1 if counted else 0, second)
+        if before and number == "?" and self.clock.now() - self._polled > 1.5:
+            # Cycles without a number are all alike under a steady tone.
+            self._polled += 1
+            return [second]
+        return []
+
+    def _moment(self, flags: int) -> list[Sample]:
         results = self._ask("2", "1", "S?", "M?", "V?", "v?")
         # A cycle's maximum is lost when two more have begun.
         duration, held = min(self._elapsed(), 1.0), self._current.held
@@ -136,11 +182,7 @@ class Svantek(Driver):
             last = self._previous.news(_level(ended, "M"))
             if last is not None and held is not None and last > held:
                 maximum, overload = highest(maximum, last), overload or _overloaded(ended)
-        flags = (
-            Flag.OVERLOAD * overload
-            | Flag.UNDER_RANGE * (_coded(results, "v") == "3")
-            | Flag.WRONG_SETTING * (not self._wanted <= set(state))
-        )
+        flags |= Flag.OVERLOAD * overload | Flag.UNDER_RANGE * (_coded(results, "v") == "3")
         return [Sample(duration, level, maximum, flags=flags)]
 
     def battery(self) -> str | None:

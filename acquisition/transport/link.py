@@ -1,6 +1,7 @@
 """The connection to an instrument, apart from any protocol."""
 
 import errno
+import re
 import select
 import socket
 import time
@@ -15,6 +16,17 @@ _LONGEST_REPLY = 65536
 # No wait on the wire is longer, so that a link can be cancelled.
 _TICK = 0.05
 
+# What Windows' error numbers mean for a serial port.
+_WINDOWS_ERRORS = {
+    31: "The device on {port} has stopped working. Unplug it and plug it in again; if that does not help, "
+    "install the driver from the maker of the cable.",
+    87: "{port} does not accept the meter's speed or settings. Check that it is the meter's port, or try "
+    "another adapter.",
+    121: "The device on {port} does not respond. If it is a Bluetooth port, turn the meter on and bring it "
+    "closer; otherwise plug the cable in again.",
+    123: "{port} is not a port's name. Write it as Device Manager does, such as COM4.",
+}
+
 Traffic = Callable[[Literal[">", "<"], bytes], None]
 
 
@@ -28,6 +40,13 @@ class Garbled(MeterError):
 
 class Silent(MeterError):
     """Nothing came."""
+
+
+def _windows_words(port: str, error: Exception | None) -> str | None:
+    # pyserial gives the number only in its text, whose words are in the language of Windows.
+    quoted = re.search(r", None, (\d+)\)+$", str(error))
+    number = int(quoted[1]) if quoted else getattr(error, "winerror", 0)
+    return _WINDOWS_ERRORS[number].format(port=port) if number in _WINDOWS_ERRORS else None
 
 
 class Wire(Protocol):
@@ -90,8 +109,9 @@ class Link:
         self._pending = bytearray()
         self._cancelled = False
 
-    def _lost(self) -> MeterError:
-        return MeterError(f"The link on {self.name} is lost. Check the cable.")
+    def _lost(self, error: Exception | None = None) -> MeterError:
+        lost = f"The link on {self.name} is lost."
+        return MeterError(f"{lost} {_windows_words(self.name, error) or 'Check the cable.'}")
 
     def silence(self) -> Silent:
         return Silent(f"The meter on {self.name} does not answer. Check that it is on, and the right make.")
@@ -107,8 +127,8 @@ class Link:
             return False
         try:
             self._wire.port.baudrate = baud
-        except (OSError, ValueError):
-            raise self._lost() from None
+        except (OSError, ValueError) as error:
+            raise self._lost(error) from None
         return True
 
     def write(self, data: bytes) -> None:
@@ -116,16 +136,16 @@ class Link:
             self._traffic(">", data)
         try:
             self._wire.send(data)
-        except OSError:
-            raise self._lost() from None
+        except OSError as error:
+            raise self._lost(error) from None
 
     def _receive(self, wait: bool) -> None:
         if self._cancelled:
             raise self._lost()
         try:
             data = self._wire.receive(wait)
-        except OSError:
-            raise self._lost() from None
+        except OSError as error:
+            raise self._lost(error) from None
         if data and self._traffic:
             self._traffic("<", data)
         self._pending += data
@@ -182,6 +202,8 @@ class Link:
 
 def _why_not_open(port: str, error: Exception) -> str:
     code, text = getattr(error, "errno", None), str(error)
+    if "://" not in port and (words := _windows_words(port, error)):
+        return words
     if isinstance(error, ConnectionRefusedError | TimeoutError):
         return f"Nothing answers at {port}. Check the address, and that no other program is connected to it."
     if isinstance(error, socket.gaierror):

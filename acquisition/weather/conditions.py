@@ -13,7 +13,7 @@ from compliance.record.inspection import Observation
 # Seconds of readings that make one observation.
 PERIOD = 300.0
 _POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
-_RANGES = {"wind": (0, 120), "direction": (0, 360), "celsius": (-65, 65), "humidity": (0, 100)}
+_RANGES = {"wind": (0, 120), "direction": (0, 360), "celsius": (-65, 65), "humidity": (0, 100), "gust": (0, 120)}
 _CARRIED = {"wind": ("wind", "gust", "direction"), "temperature": ("temperature",), "humidity": ("humidity",)}
 
 
@@ -28,6 +28,8 @@ class Conditions:
     relative: bool = False
     celsius: float | None = None
     humidity: float | None = None
+    # The highest wind behind a `wind` that is itself a mean.
+    gust: float | None = None
 
     @property
     def empty(self) -> bool:
@@ -75,10 +77,11 @@ def observation(
         [value for reading in readings if (value := getattr(reading, name)) is not None]
         for name in ("wind", "celsius", "humidity")
     )
+    gusts = winds + [reading.gust for reading in readings if reading.gust is not None]
     return Observation(
         time=time,
         wind=_speed(fmean(winds), metric) if winds else None,
-        gust=_speed(max(winds), metric) if len(winds) > 1 else None,
+        gust=_speed(max(gusts), metric) if len(gusts) > 1 else None,
         direction=_direction(readings),
         temperature=_temperature(fmean(temperatures), metric) if temperatures else None,
         humidity=rounded(fmean(humidities)) if humidities else None,

@@ -1,4 +1,4 @@
-"""NMEA 0183 sentences of weather stations (MWV, MDA, XDR) and GPS receivers (GGA, RMC)."""
+"""NMEA 0183 sentences of weather stations (MWV, MWD, MDA, XDR) and GPS receivers (GGA, RMC)."""
 
 import re
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from acquisition.live.feed import EMULATED
 from acquisition.weather.conditions import Conditions
 from compliance.parsing import units
 
-_SPEEDS = {"N": units.SPEED.sizes["kn"], "M": 1.0, "K": units.SPEED.sizes["km/h"]}
+_SPEEDS = {"N": units.SPEED.sizes["kn"], "M": 1.0, "K": units.SPEED.sizes["km/h"], "S": units.SPEED.sizes["mph"]}
 _LONGEST_SENTENCE = 512
 # Measured fixes only: the other qualities are estimated, typed in or simulated.
 _FIXES = ("1", "2", "3", "4", "5")
@@ -48,20 +48,37 @@ def _position(fields: list[str]) -> Position | None:
 
 
 def _transducers(fields: list[str]) -> Conditions:
-    celsius = humidity = None
-    for kind, value, unit, name in zip(*[iter(fields)] * 4, strict=False):
-        # Wind chill, heat index and the dew point are temperatures too.
-        if (kind, unit) == ("C", "C") and (name.upper() == "TEMP" or "AIR" in name.upper()):
-            celsius = _number(value)
+    """A Vaisala WXT numbers them from its address: the air first, and the least, mean and highest wind."""
+    groups = [group for group in zip(*[iter(fields)] * 4, strict=False) if group[0]]
+    numbered = [(kind, int(name)) for kind, _, _, name in groups if name.isdigit()]
+    speeds = [number for kind, number in numbered if kind == "S"]
+    address = min(speeds) if len(speeds) == 3 else next((n for kind, n in numbered if kind in ("H", "P")), 0)
+    celsius = humidity = wind = gust = direction = None
+    for kind, value, unit, name in groups:
+        place = int(name) - address if name.isdigit() else None
+        # Wind chill, heat index, the dew point and a heater have temperatures too.
+        if kind == "C" and unit in ("C", "F") and (place == 0 or name.upper() == "TEMP" or "AIR" in name.upper()):
+            degrees = _number(value)
+            celsius = (degrees - 32) / 1.8 if degrees is not None and unit == "F" else degrees
         elif (kind, unit) == ("H", "P"):
             humidity = _number(value)
-    return Conditions(celsius=celsius, humidity=humidity)
+        elif (kind, unit, place) == ("A", "D", 1):
+            direction = _number(value)
+        elif (kind, place) == ("S", 1):
+            wind = _speed(value, unit)
+        elif (kind, place) == ("S", 2):
+            gust = _speed(value, unit)
+    return Conditions(wind, direction, direction is not None, celsius, humidity, gust=gust)
 
 
 def _meaning(kind: str, fields: list[str]) -> Conditions | Position | None:
     fields = [*fields, *[""] * 20]
     if kind == "MWV" and fields[4] == "A":
-        return Conditions(_speed(fields[2], fields[3]), _number(fields[0]), relative=fields[1] != "T")
+        # Its reference T is "theoretical": without the vessel's motion, but still from the sensor's mark.
+        return Conditions(_speed(fields[2], fields[3]), _number(fields[0]), relative=True)
+    if kind == "MWD":
+        wind = _speed(*fields[6:8]) if fields[6] else _speed(*fields[4:6])
+        return Conditions(wind, _number(fields[0]) if fields[1] == "T" else None)
     if kind == "MDA":
         wind = _speed(*fields[18:20]) if fields[18] else _speed(*fields[16:18])
         celsius = _number(fields[4]) if fields[5] == "C" else None

@@ -51,7 +51,7 @@ def test_a_wrong_setting_is_put_right_at_a_command_a_second_and_the_stream_is_en
     ) as driver:
         began = driver.clock.now()
         source = started(driver)
-        assert driver.clock.now() - began == pytest.approx(11.1)
+        assert driver.clock.now() - began == pytest.approx(11.3)
         assert (poll(driver), poll(driver)) == ([], [STREAMED] * 2)
         driver.close()
     assert (source.label, source.true_maximum, source.interval) == ("Rion NL-43 00123456", True, 0.1)

@@ -6,8 +6,8 @@ from compliance.acoustics.history import Flag
 from tests.acquisition.meters.bench import Rig, poll, scripted, started
 
 HELLO = ("#1,U?,N?,W?;", "#1,U971,N1234,W1.05.1;")
-RIGHT = "F2:1,F3:2,F1:3,C1:1,C0:2,C2:3"
-SETTINGS = "#1,F?,C?,D?,K?;"
+RIGHT = "M1,F2:1,F3:2,F1:3,C1:1,C0:2,C2:3"
+SETTINGS = "#1,M?,F?,C?,D?,K?;"
 RUNNING = ("#1,S?;", "#1,S1;")
 RESULTS = "#2,1,S?,M?,V?,v?;"
 EVERYTHING = (
@@ -18,7 +18,7 @@ EVERYTHING = (
 
 
 def polled(results=EVERYTHING, ended="#2,1,V0,M50.00;", settings=RIGHT):
-    return ("#1,S?,F?,C?;", f"#1,{settings},S1;"), (RESULTS, results), ("#2,a,1,M?,V?;", ended)
+    return ("#1,S?,M?,F?,C?;", f"#1,{settings},S1;"), (RESULTS, results), ("#2,a,1,M?,V?;", ended)
 
 
 READY = HELLO, (SETTINGS, f"#1,{RIGHT},D1s,K0;"), RUNNING, *polled()
@@ -35,7 +35,7 @@ def test_it_is_stopped_set_read_back_and_started():
     with scripted(
         "svantek",
         HELLO,
-        (SETTINGS, "#1,F3:1,F2:2,F1:3,C1:1,C0:2,C2:3,D10s,K5;"),
+        (SETTINGS, "#1,M1,F3:1,F2:2,F1:3,C1:1,C0:2,C2:3,D10s,K5;"),
         ("#1,S0;", ""),
         ("#1,D1s,F2:1,K0;", ""),
         READY[1],
@@ -54,7 +54,7 @@ def test_it_is_stopped_set_read_back_and_started():
 
 
 def test_a_setting_that_does_not_take_is_refused():
-    wrong = (SETTINGS, "#1,F2:1,C2:1,D1s,K0;")
+    wrong = (SETTINGS, "#1,M1,F2:1,C2:1,D1s,K0;")
     script = HELLO, wrong, ("#1,S0;", ""), ("#1,C1:1;", ""), wrong
     with (
         scripted("svantek", *script) as driver,
@@ -93,12 +93,27 @@ def test_a_stopped_meters_last_results_are_not_levels():
     assert rig.meter.settings["D"] == "1s"
 
 
-def test_nothing_is_set_on_a_model_whose_codes_are_unknown():
+def test_a_model_whose_weighting_codes_are_unknown_is_vouched_for_and_read_by_the_cycle():
     hello = (HELLO[0], "#1,U979,N1234,W1.05.1;")
     with scripted("svantek", hello) as driver, pytest.raises(Unconfirmed):
         started(driver)
-    script = RUNNING, (RESULTS, "#2,0,1,v0,V0,M52.92,S46.35;")
-    with scripted("svantek", hello, RUNNING, *script, *script, confirmed="A, Fast") as driver:
+    settings, wrong = "#1,M?,L?,D?,K?;", "#1,M1,L1,D0,K1;"
+    setting = hello, (settings, wrong), ("#1,S0;", ""), ("#1,D1s,K0,L0;", "")
+    cycles = [
+        exchange
+        for number in (4, 5, 5, 6)
+        for exchange in (
+            ("#1,S?,M?,D?;", "#1,M1,D1s,S1;"),
+            ("#2,a,1,C?,V?,M?,R?;", f"#2,a,1,C{number},V0,M117.60,R105.43;"),
+        )
+    ]
+    script = *setting, (settings, "#1,M1,L0,D1s,K0;"), RUNNING, *cycles
+    with scripted("svantek", *script, confirmed="A, Fast") as driver:
         source = started(driver)
-        assert poll(driver)[0].level == 46.35
-    assert source.notes and not source.true_maximum
+        assert (poll(driver), poll(driver)) == ([], [Sample(1, None, 117.6, 105.43)])
+    assert source.notes and source.true_maximum
+    with (
+        scripted("svantek", *setting, (settings, wrong), confirmed="A, Fast") as driver,
+        pytest.raises(MeterError, match="integration period to 1 s"),
+    ):
+        started(driver)

@@ -4,6 +4,7 @@ import sys
 from contextlib import closing
 
 import pytest
+import serial
 
 from acquisition import meters
 from acquisition.emulators import emulator, scenes
@@ -38,6 +39,26 @@ def served(name="xl2"):
 def test_a_wrong_port_is_named(port, message):
     with pytest.raises(MeterError, match=message):
         open_link(port, 9600)
+
+
+@pytest.mark.parametrize(
+    ("said", "message"),
+    [
+        ("PermissionError(13, 'Ein Gerät funktioniert nicht.', None, 31)", "has stopped working. Unplug"),
+        ("OSError(22, 'The parameter is incorrect.', None, 87)", "does not accept the meter's speed"),
+        ("OSError(22, 'The semaphore timeout period has expired.', None, 121)", "If it is a Bluetooth port"),
+        ("OSError(22, 'The filename syntax is incorrect.', None, 123)", "COM3 is not a port's name"),
+        ("PermissionError(13, 'Access is denied.', None, 5)", "in use by another program"),
+    ],
+)
+@pytest.mark.parametrize("lead", ["could not open port 'COM3'", "Cannot configure port. Original message"])
+def test_windows_port_errors_get_plain_words(monkeypatch, lead, said, message):
+    def refuse(*_, **__):
+        raise serial.SerialException(f"{lead}: {said}")
+
+    monkeypatch.setattr(serial, "Serial", refuse)
+    with pytest.raises(MeterError, match=message):
+        open_link("COM3", 9600)
 
 
 def test_a_socket_that_nobody_serves_is_named():

@@ -55,7 +55,7 @@ def test_what_is_damaged_invalid_or_something_else_tells_nothing(line):
 
 def test_a_missing_checksum_is_forgiven_only_in_a_sensor_that_never_sends_one():
     bare = b"$IIMWV,090,T,36.0,K,A\r\n"
-    assert Decoder().feed(bare) == [Conditions(pytest.approx(10), 90)]
+    assert Decoder().feed(bare) == [Conditions(pytest.approx(10), 90, relative=True)]
     assert len(Decoder().feed(sentence("IIMWV,090,T,36.0,K,A") + bare)) == 1
 
 
