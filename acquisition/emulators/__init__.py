@@ -14,6 +14,8 @@ EMULATORS = {
     "bswa": "bswa.BSWAEmulator",
     "nsrt": "nsrt.NSRTEmulator",
     "dt8852": "dt8852.DT8852Emulator",
+    "bk2245": "bruel_kjaer.BK2245Emulator",
+    "ld821": "larson_davis.LD821Emulator",
     "nmea": "nmea.StationEmulator",
 }
 

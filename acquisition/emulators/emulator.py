@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from typing import ClassVar
 
 from acquisition.emulators.stage import Stage
 
@@ -14,6 +15,9 @@ _BACKLOG = 30.0
 class Emulator(ABC):
     """An instrument's side of its wire protocol, apart from any port."""
 
+    # Whether it speaks HTTP, and so is served on a socket on every system.
+    networked: ClassVar[bool] = False
+
     def __init__(self, stage: Stage) -> None:
         self.stage = stage
         self._pending = b""
@@ -25,6 +29,9 @@ class Emulator(ABC):
     def stream(self) -> bytes:
         """What it sends unasked. Called many times a second."""
         return b""
+
+    def hung_up(self) -> None:  # noqa: B027
+        """The other side closed its socket."""
 
     def _commands(self, data: bytes, terminator: bytes) -> list[str]:
         """The commands that `data` completes."""

@@ -75,7 +75,7 @@ class EmulatedPort(ABC):
 
 
 class LoopbackPort(EmulatedPort):
-    """A socket on this machine, for Windows, which has no pseudo-terminals."""
+    """A socket on this machine, for a meter on a network, and for Windows, which has no pseudo-terminals."""
 
     _number = 0
     _client: socket.socket | None = None
@@ -83,12 +83,14 @@ class LoopbackPort(EmulatedPort):
     def _open(self) -> None:
         self._listener = socket.create_server(("127.0.0.1", self._number))
         self._number = self._listener.getsockname()[1]
-        self.name = f"socket://127.0.0.1:{self._number}{EMULATED_PORT}"
+        scheme = "http" if self.emulator.networked else "socket"
+        self.name = f"{scheme}://127.0.0.1:{self._number}{EMULATED_PORT}"
 
     def _hang_up(self) -> None:
         if self._client is not None:
             self._client.close()
             self._client = None
+            self.emulator.hung_up()
 
     def _exchange(self) -> None:
         ready = select.select([self._client or self._listener], [], [], _TICK)[0]
@@ -156,6 +158,6 @@ def serve(emulator: Emulator) -> EmulatedPort:
     if sys.platform == "win32":
         port = LoopbackPort(emulator)
     else:
-        port = TerminalPort(emulator)
+        port = LoopbackPort(emulator) if emulator.networked else TerminalPort(emulator)
     port.plug()
     return port

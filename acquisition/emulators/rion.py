@@ -26,7 +26,14 @@ class _RionEmulator(Emulator):
     # The attribute behind each setting, and its choices.
     _settings: ClassVar[dict[str, tuple[str, str]]] = {}
 
-    def __init__(self, stage: Stage, streams: bool = True, holds: bool = False, lag: float = 0.0, preset: float = math.inf) -> None:
+    def __init__(
+        self,
+        stage: Stage,
+        streams: bool = True,
+        holds: bool = False,
+        lag: float = 0.0,
+        preset: float = math.inf,
+    ) -> None:
         super().__init__(stage)
         self.streams, self.holds, self.lag, self.preset = streams, holds, lag, preset
         # How many commands came too soon.

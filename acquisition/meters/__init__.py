@@ -6,6 +6,7 @@ from importlib import import_module
 from acquisition.live.clock import Clock
 from acquisition.meters.driver import Driver
 from acquisition.transport import ports
+from acquisition.transport.http import socket_address
 from acquisition.transport.link import Traffic, open_link
 from compliance.errors import BadInput
 
@@ -18,6 +19,8 @@ _DRIVERS = {
     "bswa": "bswa.BSWA",
     "nsrt": "nsrt.NSRT",
     "dt8852": "dt8852.DT8852",
+    "bk2245": "bruel_kjaer.BK2245",
+    "ld821": "larson_davis.LD821",
 }
 # Names that the system hands out anew each time a USB meter is plugged in.
 _HANDED_OUT = re.compile(r"/dev/ttyACM\d+|/dev/cu\.usbmodem\w+|COM\d+")
@@ -57,4 +60,5 @@ def connect(
 ) -> Driver:
     """Open `port` for the meter called `name`. See `Driver.confirmed` for `confirmed`."""
     kind = driver(name)
-    return kind(open_link(_present_name(name, port), kind.bauds[0], traffic), clock, confirmed)
+    port = socket_address(port, kind.default_port) if kind.networked else _present_name(name, port)
+    return kind(open_link(port, kind.bauds[0], traffic), clock, confirmed)

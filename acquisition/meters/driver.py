@@ -37,6 +37,9 @@ class Driver(ABC):
     bauds: ClassVar[tuple[int, ...]] = (9600,)
     # Vendor and product ids that name this meter and nothing else.
     usb_ids: ClassVar[tuple[UsbId, ...]] = ()
+    # Whether it speaks HTTP, and on which port unless the address names one.
+    networked: ClassVar[bool] = False
+    default_port: ClassVar[int | None] = None
     # What to do on the meter itself before connecting.
     advice: ClassVar[str] = ""
     # The rest that the meter needs between a reply and the next command, in seconds.
@@ -126,12 +129,12 @@ class Driver(ABC):
         return self._polled - before
 
     def _after_hole(self, lost: int, second: Sample) -> list[Sample]:
-        """One second's sample, after a hole for the `lost` ones. A meter's count may jump, so time bounds it."""
+        """One second's sample, after a hole for the `lost` ones. A count may jump, so time bounds it."""
         hole = min(lost, round(self._elapsed()) - 1)
         return [Sample(hole), second] if hole > 0 else [second]
 
     def _await_sample(self) -> None:
-        """For a meter that gives whole seconds: let the one under way pass, so that rows start with a new one."""
+        """For a meter that gives whole seconds: let the one under way pass, and start with a new one."""
         for _ in range(50):
             self._pause(0.1)
             if self._read():

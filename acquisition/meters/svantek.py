@@ -112,7 +112,9 @@ class Svantek(Driver):
             raise MeterError(f"The meter refuses to change to {request}. Set its profile 1 by hand.")
         self._short_cycles = shown >= _SHORT_CYCLES
         if not self._settable and not self._short_cycles:
-            raise MeterError("Set the meter's integration period to 1 s, and its repetition cycles to infinite.")
+            raise MeterError(
+                "Set the meter's integration period to 1 s, and its repetition cycles to infinite."
+            )
 
     def _run(self) -> None:
         for attempt in range(30):

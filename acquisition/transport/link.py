@@ -6,6 +6,7 @@ import select
 import socket
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Literal, Protocol
 from urllib.parse import urlsplit
 
@@ -131,6 +132,18 @@ class Link:
             raise self._lost(error) from None
         return True
 
+    def reconnect(self) -> None:
+        """A new connection to the same address, if the wire is a socket."""
+        self._pending.clear()
+        if self._cancelled:
+            raise self._lost()
+        if isinstance(self._wire, _SocketWire):
+            self._wire.close()
+            try:
+                self._wire = _SocketWire(self.name)
+            except OSError as error:
+                raise MeterError(_why_not_open(self.name, error)) from None
+
     def write(self, data: bytes) -> None:
         if self._traffic:
             self._traffic(">", data)
@@ -175,6 +188,16 @@ class Link:
         return self._take(
             lambda: at + len(terminator) if (at := self._pending.find(terminator)) >= 0 else 0, timeout
         )
+
+    def read_to_end(self, most: int, timeout: float) -> bytes:
+        """What comes until the other side hangs up or falls silent."""
+        passed = self._patience(timeout)
+        with suppress(MeterError):
+            while len(self._pending) < most and not passed():
+                self._receive(wait=True)
+        data = bytes(self._pending)
+        self._pending.clear()
+        return data
 
     def drain(self, wait: float = 0.0) -> bytes:
         """Whatever has arrived, waiting up to `wait` seconds for a first byte."""

@@ -6,7 +6,9 @@ from collections import deque
 from datetime import UTC, datetime
 
 # How a connection began tells most, so that is kept however long it then runs.
-_FIRST, _LATEST, _WIDEST = 300, 5000, 1024
+_FIRST, _LATEST = 300, 5000
+# Bytes kept of a transfer. A meter on a network lists all that it has in one of the first.
+_WIDEST_FIRST, _WIDEST = 65536, 2048
 
 
 class TrafficLog:
@@ -21,9 +23,10 @@ class TrafficLog:
     def __call__(self, direction: str, data: bytes) -> None:
         with self._lock:
             self._count += 1
-            (self._first if self._count <= _FIRST else self._latest).append(
-                (time.time(), direction, data[:_WIDEST])
-            )
+            if self._count <= _FIRST:
+                self._first.append((time.time(), direction, data[:_WIDEST_FIRST]))
+            else:
+                self._latest.append((time.time(), direction, data[:_WIDEST]))
 
     @property
     def empty(self) -> bool:

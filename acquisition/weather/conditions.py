@@ -13,7 +13,13 @@ from compliance.record.inspection import Observation
 # Seconds of readings that make one observation.
 PERIOD = 300.0
 _POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
-_RANGES = {"wind": (0, 120), "direction": (0, 360), "celsius": (-65, 65), "humidity": (0, 100), "gust": (0, 120)}
+_RANGES = {
+    "wind": (0, 120),
+    "direction": (0, 360),
+    "celsius": (-65, 65),
+    "humidity": (0, 100),
+    "gust": (0, 120),
+}
 _CARRIED = {"wind": ("wind", "gust", "direction"), "temperature": ("temperature",), "humidity": ("humidity",)}
 
 

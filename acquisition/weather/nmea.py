@@ -9,7 +9,12 @@ from acquisition.live.feed import EMULATED
 from acquisition.weather.conditions import Conditions
 from compliance.parsing import units
 
-_SPEEDS = {"N": units.SPEED.sizes["kn"], "M": 1.0, "K": units.SPEED.sizes["km/h"], "S": units.SPEED.sizes["mph"]}
+_SPEEDS = {
+    "N": units.SPEED.sizes["kn"],
+    "M": 1.0,
+    "K": units.SPEED.sizes["km/h"],
+    "S": units.SPEED.sizes["mph"],
+}
 _LONGEST_SENTENCE = 512
 # Measured fixes only: the other qualities are estimated, typed in or simulated.
 _FIXES = ("1", "2", "3", "4", "5")
@@ -57,7 +62,11 @@ def _transducers(fields: list[str]) -> Conditions:
     for kind, value, unit, name in groups:
         place = int(name) - address if name.isdigit() else None
         # Wind chill, heat index, the dew point and a heater have temperatures too.
-        if kind == "C" and unit in ("C", "F") and (place == 0 or name.upper() == "TEMP" or "AIR" in name.upper()):
+        if (
+            kind == "C"
+            and unit in ("C", "F")
+            and (place == 0 or name.upper() == "TEMP" or "AIR" in name.upper())
+        ):
             degrees = _number(value)
             celsius = (degrees - 32) / 1.8 if degrees is not None and unit == "F" else degrees
         elif (kind, unit) == ("H", "P"):

@@ -100,7 +100,7 @@ def _see_it_saved(store: Store, id: str, stop: threading.Event) -> None:
 
 @click.command()
 @click.option("--meter", required=True, help="The meter's name, such as xl2.")
-@click.option("--port", required=True, help="Its port, such as COM3 or /dev/ttyACM0.")
+@click.option("--port", required=True, help="Its port, such as COM3 or /dev/ttyACM0, or its address.")
 @click.option("--seconds", type=click.FloatRange(0, min_open=True), help="Stop after so long, not by Ctrl+C.")
 @click.option("--response", type=click.Choice(["fast", "slow"]), default="fast", show_default=True)
 @click.option("--place", default="", help="Where it is recorded, for the register.")

@@ -134,9 +134,10 @@ def test_every_meter_records_on_a_real_port_and_comes_back_after_a_pulled_cable(
     ((start, end),) = history.gaps()
     assert 20 <= start - START <= 23 and 25 <= end - START < 40
     assert history.measured == pytest.approx(history.span[1] - history.span[0] - (end - start), abs=0.3)
-    # Each level is the scene's at the end of its row; a BSWA's is up to a second older.
+    # Each level is the scene's at the end of its row; one that comes once a second may be that much older.
     heard = bench.stage.scene.levels(history.start + history.duration - START)
-    assert np.abs(history.level - heard).max() < (1 if meter == "bswa" else 0.15)
+    levels = history.leq if history.level is None else history.level
+    assert np.abs(levels - heard).max() < (1 if history.source.interval == 1 else 0.15)
 
 
 def test_stopping_does_not_wait_for_a_meter_that_is_being_set_up():

@@ -1,5 +1,6 @@
 """Drivers on a scripted wire, or wired straight to an emulator. Neither waits in real time."""
 
+import json
 from collections import deque
 from contextlib import contextmanager
 
@@ -12,6 +13,7 @@ from acquisition.transport.link import Link
 
 START = 1_780_000_000.0
 METERS = list(meters.drivers())
+SERIAL_METERS = [name for name in METERS if not meters.driver(name).networked]
 # In place of a command: the meter sends this unasked, once it is waited for.
 UNASKED = None
 
@@ -67,6 +69,18 @@ def scripted(name, *exchanges, confirmed=""):
     yield meters.driver(name)(_Hasty(script, "COM3"), Clock(START), confirmed)
     assert not script.left, f"never sent: {script.left[0][0]!r}"
     assert not script.replies.strip(b"$"), f"never read: {script.replies!r}"
+
+
+def asked(request, answer=None, sent=None, status=200):
+    """An HTTP exchange for a script."""
+    body, reply = ("" if value is None else json.dumps(value) for value in (sent, answer))
+    described = (
+        "" if request[:3] == "GET" else f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n"
+    )
+    return (
+        f"{request} HTTP/1.1\r\nHost: \r\nConnection: close\r\n{described}\r\n{body}",
+        f"HTTP/1.1 {status} OK\r\nContent-Length: {len(reply)}\r\n\r\n{reply}",
+    )
 
 
 def started(driver, *request, **options):
