@@ -32,7 +32,9 @@ class _Field(QWidget):
         super().__init__()
         self.spec, self.label, self.editor, self.message = spec, label, editor, Message()
         self.shown: Any = _UNSHOWN
-        lines = column(Label(label, "strong"), editor, self.message, spacing=2)
+        # Of an answer that was taken, where `message` is of one that was not.
+        self.notice = Message()
+        lines = column(Label(label, "strong"), editor, self.message, self.notice, spacing=2)
         if hint:
             lines.addWidget(Label(hint, "hint"))
         lines.addStretch(1)

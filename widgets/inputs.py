@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, date, datetime, tzinfo
 from typing import Any
 
 from PySide6.QtCore import Signal
@@ -15,7 +16,9 @@ from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 from compliance.errors import BadInput
 from compliance.parsing import keyboard, units
 from compliance.record.fields import FieldSpec
+from compliance.record.inspection import says_none
 from widgets.controls import Button, Choice, Dropdown, Label, row
+from widgets.date_picker import DatePicker, regional_order
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,32 @@ class InputContext:
     now: Callable[[], float] = field(default=time.time)
     # A time typed without its date is taken as the one closest to this.
     near: Callable[[], float] = field(default=time.time)
+    # Nor is it taken to lie before this day.
+    since: Callable[[], date | None] = field(default=lambda: None)
+
+    def moment(self, text: str, near: datetime | None = None, *, after: bool = False) -> datetime:
+        closest = near.timestamp() if near else self.near()
+        order = regional_order()
+        return keyboard.moment(text, self.zone(), closest, after=after, order=order, since=self.since())
+
+
+def parsed(spec: FieldSpec, text: str) -> Any:
+    """The value of a level, a day, a number or a text, as it was typed."""
+    match spec.kind:
+        case "level":
+            return keyboard.level(text)
+        case "day":
+            return keyboard.day(text, regional_order())
+        case "number" | "count":
+            number = units.number(text.removesuffix(spec.question.unit))
+            return int(number) if spec.kind == "count" and number.is_integer() else number
+    return keyboard.built(text, regional_order()) if spec.name == "built" else text
+
+
+def usual_unit(spec: FieldSpec, context: InputContext) -> str:
+    assert spec.dimension is not None
+    metric = "m/s" if spec.name in ("wind", "gust") else spec.dimension.metric
+    return metric if context.metric else spec.dimension.us
 
 
 def line_edit(name: str, *, numeric: bool = False, placeholder: str = "") -> QLineEdit:
@@ -71,9 +100,11 @@ class LineInput(Input):
     def __init__(self, spec: FieldSpec, name: str, context: InputContext, offers: Sequence[str]) -> None:
         super().__init__()
         self.spec, self.context = spec, context
-        placeholder = {"day": "YYYY-MM-DD", "time": "HH:MM:SS"}.get(spec.kind, "")
+        day = {"mdy": "MM/DD/YYYY", "dmy": "DD/MM/YYYY", None: "YYYY-MM-DD"}[regional_order()]
+        placeholder = {"day": day, "time": "HH:MM:SS"}.get(spec.kind, "")
         self.edit = line_edit(name, numeric=spec.kind != "text", placeholder=placeholder)
         self.edit.editingFinished.connect(self.finish)
+        self.edit.textEdited.connect(self._one_line)
         self.setFocusProxy(self.edit)
         self._row = row((self.edit, 1), spacing=4)
         self._add_unit(name)
@@ -85,6 +116,12 @@ class LineInput(Input):
     def _add_unit(self, name: str) -> None:
         if unit := "dB" if self.spec.kind == "level" else self.spec.question.unit:
             self._row.addWidget(Label(unit, wrap=False))
+
+    def _one_line(self, text: str) -> None:
+        """Pasted lines would each take a line wherever the answer is shown."""
+        if len(text.splitlines()) > 1:
+            self.edit.setText(" ".join(text.split()))
+            self.edit.setModified(True)
 
     def _offer(self, text: str, name: str) -> Button:
         button = Button(text, lambda: self._take(text))
@@ -109,15 +146,7 @@ class LineInput(Input):
         return self._parse(text) if text else None
 
     def _parse(self, text: str) -> Any:
-        match self.spec.kind:
-            case "level":
-                return keyboard.level(text)
-            case "day":
-                return keyboard.day(text)
-            case "number" | "count":
-                number = units.number(text.removesuffix(self.spec.question.unit))
-                return int(number) if self.spec.kind == "count" and number.is_integer() else number
-        return text
+        return parsed(self.spec, text)
 
     def show_value(self, value: Any) -> None:
         if isinstance(value, float):
@@ -135,8 +164,7 @@ class QuantityInput(LineInput):
         self._dimension = dimension
         self.unit = Dropdown(f"{name}, unit", {unit: unit for unit in dimension.sizes})
         self.unit.setFixedWidth(86 if dimension is units.SPEED else 72)
-        metric = "m/s" if self.spec.name in ("wind", "gust") else dimension.metric
-        self.unit.select(metric if self.context.metric else dimension.us)
+        self.unit.select(usual_unit(self.spec, self.context))
         self.unit.chosen.connect(lambda _: self.edited.emit() if self.edit.text() else None)
         self._row.addWidget(self.unit)
 
@@ -149,6 +177,31 @@ class QuantityInput(LineInput):
         self.unit.select(unit)
 
 
+class DayInput(LineInput):
+    """Typed in the region's order or picked, and shown back with the month's name."""
+
+    def _add_unit(self, name: str) -> None:
+        pick = Button("▦", self._pick)
+        pick.setAccessibleName(f"Calendar: {name}")
+        self._row.addWidget(pick)
+
+    def _pick(self) -> None:
+        shown = datetime.fromtimestamp(self.context.now(), self.context.zone()).date()
+        with suppress(BadInput):
+            shown = self.value() or shown
+        DatePicker(self, shown, lambda day: self._take(keyboard.day_words(day, regional_order())))
+
+    def finish(self) -> None:
+        if self.typing:
+            with suppress(BadInput):
+                self.show_value(self.value())
+            self.edit.setModified(False)
+            self.edited.emit()
+
+    def show_value(self, value: Any) -> None:
+        super().show_value(keyboard.day_words(value, regional_order()) if isinstance(value, date) else value)
+
+
 class TimeInput(LineInput):
     _shown: datetime | None = None
     # For an end: the start that it follows.
@@ -159,6 +212,25 @@ class TimeInput(LineInput):
         now = Button("Now", self._now)
         now.setAccessibleDescription(name)
         self._row.addWidget(now)
+        # An entry's day is that of the test. A period's may be any.
+        if self.spec.name not in ("start", "end", "time"):
+            pick = Button("▦", self._pick)
+            pick.setAccessibleName(f"Calendar: {name}")
+            self._row.addWidget(pick)
+
+    def _pick(self) -> None:
+        zone = self.context.zone()
+        shown = datetime.fromtimestamp(self.context.near(), zone).replace(hour=0, minute=0, second=0)
+        shown = self._shown.astimezone(zone) if self._shown else shown
+        DatePicker(self, shown.date(), lambda day: self._take(f"{day} {shown:%H:%M:%S}"))
+
+    def finish(self) -> None:
+        if self.typing:
+            # The day that it was taken for shows at once.
+            with suppress(BadInput):
+                self.edit.setText(self._words(self.value()))
+            self.edit.setModified(False)
+            self.edited.emit()
 
     def _now(self) -> None:
         self.show_value(datetime.fromtimestamp(int(self.context.now()), self.context.zone()))
@@ -175,9 +247,7 @@ class TimeInput(LineInput):
             start = self.follows.value() if self.follows else None
         except BadInput:
             start = None
-        known = start or self._shown
-        near = known.timestamp() if known else self.context.near()
-        return keyboard.moment(text, self.context.zone(), near, after=start is not None)
+        return self.context.moment(text, start or self._shown, after=start is not None)
 
     def show_value(self, value: Any) -> None:
         self._shown = value
@@ -197,9 +267,9 @@ class LinesInput(Input):
 
     span = 0
 
-    def __init__(self, spec: FieldSpec, name: str) -> None:
+    def __init__(self, spec: FieldSpec, name: str, context: InputContext) -> None:
         super().__init__()
-        self.spec, self.edit = spec, _Paragraph()
+        self.spec, self.edit, self._context = spec, _Paragraph(), context
         self.edit.setAccessibleName(name)
         self.edit.setProperty("numeric", spec.kind in ("level", "number", "count"))
         self.edit.setTabChangesFocus(True)
@@ -225,7 +295,12 @@ class LinesInput(Input):
             return keyboard.levels(text)
         if self.spec.kind == "count":
             return tuple(int(n) if n is not None and n.is_integer() else n for n in keyboard.levels(text))
-        return tuple(line.strip() for line in text.splitlines() if line.strip())
+        lines = [line.strip() for line in text.splitlines() if line.strip()]
+        if self.spec.kind == "time":
+            return tuple(self._context.moment(line) for line in lines)
+        if self.spec.name == "deviations":
+            return tuple(line for line in lines if not says_none(line))
+        return tuple(parsed(self.spec, line) for line in lines)
 
     def show_value(self, value: Any) -> None:
         if not self.spec.many:
@@ -270,9 +345,9 @@ class ChoiceInput(Input):
 
 def input_for(spec: FieldSpec, name: str, context: InputContext, offers: Sequence[str] = ()) -> Input:
     if spec.many or spec.kind == "paragraph":
-        return LinesInput(spec, name)
+        return LinesInput(spec, name, context)
     if spec.kind in ("choice", "yes-no"):
         return ChoiceInput(spec, name)
-    return {"quantity": QuantityInput, "time": TimeInput}.get(spec.kind, LineInput)(
+    return {"quantity": QuantityInput, "time": TimeInput, "day": DayInput}.get(spec.kind, LineInput)(
         spec, name, context, offers
     )

@@ -133,10 +133,15 @@ class Session(QObject):
 
         def near() -> float:
             log, weather = self.inspection.log, self.inspection.weather
-            return log[-1].span[0] if log else weather[-1].time.timestamp() if weather else self.now()
+            if log or weather:
+                return log[-1].span[0] if log else weather[-1].time.timestamp()
+            day = self.inspection.test_date or self.moment().date()
+            return datetime(day.year, day.month, day.day, 12, tzinfo=self.inspection.zone).timestamp()
 
         metric = self.preferences.metric or self.procedure.paper == "a4"
-        return InputContext(metric, lambda: self.inspection.zone, self.now, near)
+        return InputContext(
+            metric, lambda: self.inspection.zone, self.now, near, lambda: self.inspection.test_date
+        )
 
     def histories(self) -> tuple[History, ...]:
         """Up to the newest row; `inspection.histories` can be a second behind."""

@@ -9,8 +9,10 @@ from typing import Any
 
 from PySide6.QtWidgets import QFileDialog, QGridLayout, QWidget
 
+from app.session import typed
 from app.session.session import Session
 from app.system.jobs import JobBar, Progress
+from app.wizard.opening_questions import OpeningQuestions, asked_on
 from compliance.errors import BadInput
 from compliance.guide.checklists import checklists
 from compliance.guide.steps import Action, Step, TableImport
@@ -30,15 +32,31 @@ class InspectionForm(Form):
         self._session = session
         self.edited.connect(self._save)
 
-    def _save(self, path: str, value: object) -> None:
+    def _save(self, path: str, value: Any) -> None:
         try:
-            (self._session.change_own if path.startswith("meter.") else self._session.change)({path: value})
+            if path == "time_zone":
+                self.fields[path].notice.say(typed.set_zone(self._session, value), "warn")
+            elif path.startswith("meter."):
+                self._session.change_own({path: value})
+            else:
+                self._session.change({path: value})
         except BadInput as error:
             self.refuse(error, path)
 
     def refresh(self) -> None:
         session = self._session
         self.show_record(session.inspection.model_copy(update={"meter": session.own.meter}))
+
+
+def _fields(session: Session, step: Step) -> list[str]:
+    """A step's own. The first also asks for comments, and for the time zone if a later step needs it."""
+    fields, steps = list(step.fields), session.procedure.steps
+    if step is steps[0] and any("time_zone" in each.fields for each in steps):
+        fields.insert(0, "time_zone")
+    # What is no deviation needs a place beside them.
+    if step is steps[0] or "site.deviations" in fields:
+        fields.append("comments")
+    return list(dict.fromkeys(fields))
 
 
 class StepDetails(QWidget):
@@ -48,7 +66,9 @@ class StepDetails(QWidget):
         super().__init__()
         self._session, self._step = session, step
         self._diagram = DiagramView() if step.diagram and diagram else None
-        self.answers = InspectionForm(session, step.fields, labels=step.labels, offers=step.offers)
+        self.opening = OpeningQuestions(session) if asked_on(session, step) else None
+        fields = _fields(session, step)
+        self.answers = InspectionForm(session, fields, labels=step.labels, offers=step.offers)
         self.jobs = JobBar()
         self._lists = [ChecklistView(checklists()[key]) for key in step.checklists]
         for view in self._lists:
@@ -60,8 +80,9 @@ class StepDetails(QWidget):
         for place, action in enumerate(step.actions):
             buttons.addWidget(Button(action.label, partial(self._act, action)), place // 2, place % 2)
         parts = (
+            self.opening,
             self._diagram,
-            self.answers if step.fields else None,
+            self.answers if fields else None,
             buttons if step.actions else None,
             self.jobs,
             self._follow_ups if step.follow_ups else None,
@@ -129,6 +150,8 @@ class StepDetails(QWidget):
     def refresh(self) -> None:
         inspection, step = self._session.inspection, self._step
         self.answers.refresh()
+        if self.opening:
+            self.opening.refresh()
         for view in self._lists:
             view.show_ticks(inspection.checklist)
         if self._diagram and step.diagram and self._is_new("diagram", diagram := step.diagram(inspection)):

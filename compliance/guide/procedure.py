@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Literal
 
+from compliance.acoustics.history import History
 from compliance.catalog import Listing, catalog
 from compliance.content.blocks import Sheet
 from compliance.errors import BadInput
@@ -62,6 +63,8 @@ class Procedure:
     follow_ups: Callable[[AnyInspection, Evaluation], Sequence[FollowUp]] | None = None
     # What the same test of the next thing at this site is called, where there is one: "Next locomotive".
     next_test: str = ""
+    # Why it can make no use of a log that its setting allows.
+    log_refusal: Callable[[History], str | None] | None = None
     exports: tuple[Export, ...] = ()
     # The paper that its rules ask for; otherwise the user's own.
     paper: Literal["letter", "a4"] | None = None

@@ -12,6 +12,7 @@ from typing import Any, Generic
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import Span
 from compliance.judging import accounting, carried_findings, proposals, reading_findings, unknowns
+from compliance.judging import accounting, proposals, reading_findings, time_findings, unknowns
 from compliance.judging.evaluation import SEVERITIES, Evaluation, Finding, Progress, Row, Severity, Verdict
 from compliance.judging.limits import Limit
 from compliance.judging.open_unknowns import OpenUnknowns
@@ -372,6 +373,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         )
         self.findings += reading_findings.of_readings(self.readings.values())
         self.findings += carried_findings.findings(self.inspection)
+        self.findings += time_findings.of_times(self.inspection)
         bounded = [r for r in self.readings.values() if r.entry.kind == "event" and r.bounded]
         limited = any(row.limit for row in self.rows)
         forgotten = self._forgotten(counted, bounded)

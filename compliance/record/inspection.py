@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from datetime import UTC, datetime, tzinfo
@@ -74,11 +75,23 @@ class Calibrator(Record):
     certificate: str | None = ask("Calibrator's certificate number")
 
 
+_NOTHING = re.compile(
+    r"\W*((none|no|nil|nothing|n/?a|not applicable|keine|aucune?|nessuna)( deviations?)?"
+    r"( (noted|found|observed|seen|known))?)?\W*",
+    re.I,
+)
+
+
+def says_none(text: str) -> bool:
+    """Whether an answer only says that there is nothing to tell: "None", "n/a", a dash."""
+    return _NOTHING.fullmatch(text) is not None
+
+
 class Site(Record):
     mic_height: Length | None = ask("Microphone height")
     mic_distance: Length | None = ask("Microphone distance")
     deviations: tuple[str, ...] = ask(
-        "Deviations from the site rule", "One on each line. Any entry makes the test invalid.", default=()
+        "Deviations from the site rule", "One on each line. Any deviation makes the test invalid.", default=()
     )
     description: Paragraph | None = ask("Site description")
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = ask("Latitude", unit="°")
@@ -231,6 +244,12 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
     client: str | None = ask("Client", "Name and address")
     report_number: str | None = None
     issuer: Issuer = Issuer.model_construct()
+    levels_from: Literal["live", "log", "typed"] | None = ask(
+        "How the levels will come", choices={"live": "Live", "log": "Log afterwards", "typed": "Typed"}
+    )
+    test_date: Day | None = ask("Date of the test")
+    # When the first entry was typed that had happened over an hour before.
+    typed_up: Time | None = ask("Typed up from notes")
     time_zone: ZoneName | None = ask("Time zone")
     meter: Meter = ask("Meter", default=Meter.model_construct())
     calibrator: Calibrator = ask("Calibrator", default=Calibrator.model_construct())
@@ -349,9 +368,18 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
         return f"{self.local(moment):%H:%M:%S}"
 
     @property
+    def from_notes(self) -> bool:
+        """Whether the measuring was over by the time that it was typed up."""
+        if self.typed_up is None:
+            return False
+        # An entry of the ten minutes before shows that the inspector was still at it.
+        over = self.typed_up.timestamp() - 600
+        return all(entry.span[1] < over and not entry.running for entry in self.log)
+
+    @property
     def latest(self) -> float | None:
-        """The present while the inspection is open; otherwise the last moment recorded."""
-        if self.now is not None:
+        """The present while the test goes on; otherwise the last moment recorded."""
+        if self.now is not None and not self.from_notes:
             return self.now.timestamp()
         ends = [entry.span[1] for entry in self.log] + [h.span[1] for h in self.histories if len(h)]
         return max(ends, default=None)

@@ -88,7 +88,7 @@ class CorrectionForm(QWidget):
         self._context = context
         self._parsers: dict[str, Callable[[str], Any]] = {
             "clock_offset": partial(_between, -1e9, 1e9),
-            "start": lambda text: keyboard.moment(text, context.zone(), context.near()),
+            "start": context.moment,
             "interval": partial(_between, 0.001, 86400),
             "full_scale": keyboard.level,
             "tone_level": keyboard.level,

@@ -17,6 +17,7 @@ from acquisition.files import Measurement
 from acquisition.files.options import ROLES
 from app.session.session import Session
 from app.system.jobs import Cancelled, JobBar, Progress
+from app.wizard.details import InspectionForm
 from app.wizard.importing import preview as previews
 from app.wizard.importing.corrections import FOR_RECORDINGS, FOR_TABLES, SCALE, CorrectionForm, in_words
 from app.wizard.importing.kept_files import HistoryReceiver, KeptFiles
@@ -54,7 +55,11 @@ class ImportPanel(QWidget):
     def _start_view(self) -> QWidget:
         self._choose = Button("Choose files", self._pick_files, "big")
         hint = "A meter's logs as CSV, text or workbooks, or WAV and FLAC recordings. The originals are kept."
-        return scrolled(column(self._choose, Label(hint, "hint"), KeptFiles(self._session), None))
+        words = ("The site's time zone", "Check it first: a log that names no zone is read in this one.")
+        zone = InspectionForm(self._session, ["time_zone"], labels={"time_zone": words}, columns=1)
+        zone.refresh()
+        self._session.changed.connect(zone.refresh)
+        return scrolled(column(zone, self._choose, Label(hint, "hint"), KeptFiles(self._session), None))
 
     def _file_view(self) -> QWidget:
         self._title, self.summary, self._recalled = (

@@ -115,6 +115,7 @@ def summary(measurement: Measurement, figures: dict[str, Any], inspection: AnyIn
     first, last = map(inspection.local, history.span)
     until = f"{last:%H:%M:%S}" if last.date() == first.date() else f"{last:%Y-%m-%d %H:%M:%S}"
     parts = [f"{first:%Y-%m-%d %H:%M:%S} to {until}" if measurement.dated else units.spoken(history.measured)]
+    parts[0] += f" ({inspection.zone})" * measurement.dated
     parts.append(f"{len(history):,} × {source.interval:g} s")
     maximum = f"LA{(source.response or '')[:1].upper()}max"
     parts += [
@@ -137,6 +138,8 @@ def obstacle(
     if refusals and all(refusals):
         unsaid = source.weighting == "A" and source.response is None and history.first_of("maximum", "level")
         return AmbiguousInput(f"{refusals[0]}.", "response") if unsaid else BadInput(f"{refusals[0]}.")
+    if procedure.log_refusal and (refusal := procedure.log_refusal(named)):
+        return BadInput(f"{refusal}.")
     if not measurement.dated:
         return AmbiguousInput("This file does not say when it began.", "start")
     for other in inspection.histories:

@@ -341,6 +341,8 @@ def check_hourly(assessment: AnyAssessment) -> None:
             between = f"between calibrations {earlier.id} and {later.id}"
             message = f"{units.spoken(apart)} passed {between}; an hour is the most."
             assessment.find("calibration-interval", "warning", message, _FRA, "calibration")
+    if inspection.from_notes:
+        return
     if done and inspection.now is not None and any(f.step == "closing" for f in assessment.findings):
         left = HOUR - (inspection.now.timestamp() - done[-1].span[1])
         if left <= 600:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from compliance.judging.assessment import AnyAssessment
 from compliance.parsing import units
+from compliance.record.inspection import says_none
 from compliance.record.sketch.rules import breaches
 
 NOT_ATTESTED = "site-not-attested"
@@ -74,7 +75,7 @@ def _check_position(
 
 
 def _check_deviations(assessment: AnyAssessment, citation: str, deviations: tuple[str, ...]) -> None:
-    for deviation in filter(str.strip, deviations):
+    for deviation in (each for each in deviations if not says_none(each)):
         message = f"The site deviates from the rule: {deviation}"
         assessment.find("site", "invalid", message, citation, "site", path="site.deviations")
 

@@ -6,6 +6,7 @@ from compliance.guide.procedure import Export, Procedure
 from compliance.judging.apart import each_alone
 from compliance.procedures.monitoring.common import sheets as campaign_sheets
 from compliance.procedures.monitoring.common import steps as shared
+from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
 from compliance.procedures.monitoring.rail import sheets, workbooks
 from compliance.procedures.monitoring.rail.fields import PassBy, Railway
 from compliance.procedures.monitoring.rail.rule import evaluate
@@ -49,6 +50,7 @@ PROCEDURE = Procedure(
         Export("Summary workbook", workbooks.write_summary),
         Export("A workbook for each pass-by", workbooks.write_pass_bys),
     ),
+    log_refusal=lambda log: next(iter(CampaignLevels([log], short_rows=True).refusals), None),
     paper="a4",
     bands=True,
 )
