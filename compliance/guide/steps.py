@@ -126,6 +126,13 @@ class Measuring(Step):
     asks: tuple[str, ...] = ()
     # The fields that stand for the figure when it is typed.
     typed: tuple[str, ...] = ("start", "end", "level")
+    # Further columns of the table for typing, and short headings, by path. "before" and "after" are an
+    # event's own backgrounds.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    # How many rows that table begins with.
+    rows: int = 3
+    # Raises `BadField` for a typed entry that leaves the rule to assume something.
+    insist: Callable[[Any], None] | None = None
     # Values for the next entry, such as the position that is due. The inspector can change those in `asks`.
     preset: Callable[[AnyInspection, Evaluation], Values] | None = None
     # Reasons for rejecting a reading, offered for one tap.

@@ -18,6 +18,8 @@ from app.store.sqlite.rows import Change, Part, ReadView, sha256
 from app.store.sqlite.schema import cards
 from compliance import inspection_file, procedures
 from compliance.acoustics.history import History
+from dataclasses import replace
+from compliance.judging.time_findings import yet_to_come
 from compliance.errors import BadInput
 from compliance.record.editing import build
 from compliance.record.evidence import Seal
@@ -49,6 +51,8 @@ def sign(store: StoredInspections, id: str, name: str, strokes: Strokes, paper: 
     inspection = searched(store.load(id))
     store.propose(id, inspection.proposals)
     evaluation = procedures.evaluate(inspection)
+    if ahead := yet_to_come(inspection, revisions.present(inspection)):
+        evaluation = replace(evaluation, findings=(*evaluation.findings, *ahead))
     version = parts.read_json(store.rows, id, parts.RECORD)["version"]
     signer = {
         "name": name.strip(),

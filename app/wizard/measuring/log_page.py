@@ -10,13 +10,15 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
+from app.session import typed
 from app.session.session import Session
 from app.wizard.measuring import log_view
 from app.wizard.measuring.entry_form import EntryForm
+from app.wizard.measuring.log_sheet import LogSheet
 from app.wizard.measuring.session_plot import SessionPlot
 from app.wizard.page import Page
 from compliance.guide.steps import Step
-from widgets.controls import Button, Choice, Label, column, reveal, row, scrolled
+from widgets.controls import TOUCH, Button, Choice, Label, column, reveal, row, scrolled
 from widgets.reason_bar import ReasonBar
 from widgets.table import Table, TableLine
 
@@ -48,7 +50,12 @@ class LogPage(Page):
         measure = column(self.beside, (scrolled(column(self.between, (log, 1))), 1), spacing=4)
         self._views, self._stack = dict[str, QWidget](), _Views()
         self.add_view("Measure", QWidget()).setLayout(measure)
+        self.sheet: LogSheet | None = None
+        self._opened_on, self._came_from = "", "Measure"
         self.add_view("Type", form)
+        self._so_far = Table("Log so far", log_view.HEAD)
+        self._so_far.picked.connect(lambda id: self._open(id) if not form.unsent else None)
+        form.below.addWidget(self._so_far)
         form.done.connect(self._corrected)
         self._layout = column((self.top, 4), self.reason, self.prompt, (self._stack, 5), spacing=4)
         self.setLayout(self._layout)
@@ -64,6 +71,25 @@ class LogPage(Page):
         self._stack.addWidget(view)
         return view
 
+    def add_sheet(self, sheet: LogSheet) -> None:
+        self.sheet = sheet
+        sheet.opened.connect(self._open)
+        self.add_view("Table", sheet)
+
+    def _open(self, id: str) -> None:
+        if (entry := self.session.entry(id)) is None:
+            self.show_view("Type")
+        elif not entry.running:
+            self.edit(entry)
+
+    @property
+    def _usual_view(self) -> str:
+        """With no levels to measure on, and notes to type, it is the table."""
+        way = typed.way(self.session)
+        notes = way == "typed" or (typed.is_over(self.session) and not self.session.inspection.histories)
+        running = any(entry.running for entry in self.session.inspection.log)
+        return "Table" if self.sheet and notes and not running else "Measure"
+
     def offer_views(self) -> None:
         """Call it once every view is added."""
         self.modes = self._choice = Choice("View", {name: name for name in self._views})
@@ -75,6 +101,8 @@ class LogPage(Page):
         return str(self._choice.value)
 
     def show_view(self, name: str) -> None:
+        if self.sheet:
+            self.sheet.finish()
         self._choice.select(name)
         self._stack.setCurrentWidget(self._views[name])
         self.message.say()
@@ -101,6 +129,10 @@ class LogPage(Page):
         raise NotImplementedError
 
     def press(self) -> None:
+        if self.sheet and self.plot.isHidden() and typed.is_over(self.session):
+            self.show_view("Table")
+            self.message.say("This test is over, so the present is no time of it. Type the time.", "warn")
+            return
         self.attempt(self.act)
         self.refresh()
 
@@ -108,13 +140,20 @@ class LogPage(Page):
         self.refresh()
 
     def edit(self, entry: Any) -> None:
+        self._came_from = "Table" if self.view == "Table" else "Measure"
         self.form.open(entry)
         self.show_view("Type")
         self.form.form.focus("level" if "level" in self.form.form.fields else None)
 
     def _corrected(self) -> None:
-        self.show_view("Measure")
-        self.big.setFocus()
+        self.show_view(self._came_from)
+        self._focus()
+
+    def _focus(self) -> None:
+        if self.sheet and self.view == "Table":
+            self.sheet.focus()
+        else:
+            self.big.setFocus()
 
     def ask_reason(self, question: str, offers: Sequence[str], given: Callable[[str], object]) -> None:
         self.reason.ask(question, offers, lambda why: self.attempt(partial(given, why)), self.refresh)
@@ -131,7 +170,15 @@ class LogPage(Page):
     def refresh(self) -> None:
         self.plot.refresh()
         self._layout.setStretch(0, 0 if self.plot.isHidden() else 6 if self.view == "Measure" else 3)
-        self.table.show_lines(self.lines())
+        self.table.show_lines(lines := self.lines())
+        self._so_far.setVisible(bool(lines) and self.view == "Type")
+        if self.view == "Type":
+            self._so_far.show_lines(lines)
+            self._so_far.setFixedHeight(min(len(lines), 8) * TOUCH + 34)
+        if self.sheet and self.view == "Table":
+            self.plot.hide()
+            self._layout.setStretch(0, 0)
+            self.sheet.refresh()
         entry = self.selected
         shown = [button for button, applies in self._offered if entry is not None and applies(entry)]
         if shown != [button for button, _ in self._offered if not button.isHidden()]:
@@ -148,14 +195,19 @@ class LogPage(Page):
         self.big.setText(words)
         self.big.setEnabled(enabled)
         self.prompt.setText(prompt)
-        self.prompt.setVisible(bool(prompt))
+        self.prompt.setVisible(bool(prompt) and not (self.view == "Table" and typed.is_over(self.session)))
 
     def leaving(self) -> None:
-        self.form.form.finish()
+        self.form.finish()
+        if self.sheet:
+            self.sheet.finish()
 
     @property
     def unsent(self) -> bool:
-        return self.form.unsent
+        return self.form.unsent or bool(self.sheet and self.sheet.unsent)
 
     def entered(self) -> None:
-        self.big.setFocus()
+        if self._opened_on != (usual := self._usual_view) and not self.form.unsent:
+            self._opened_on = usual
+            self.show_view(usual)
+        self._focus()

@@ -29,6 +29,13 @@ def _figure(level: float | None) -> str:
     return "–" if level is None else f"{rounded(level):.1f}"
 
 
+def _when(session: Session, moment: float) -> str:
+    """With the date, where the log reaches beyond that day."""
+    log, local = session.inspection.log, session.inspection.local(moment)
+    ends = {session.inspection.local(entry.start.timestamp()).date() for entry in (*log[:1], *log[-1:])}
+    return f"{local:%H:%M:%S}" if ends <= {local.date()} else f"{local:%d %b %H:%M:%S}"
+
+
 def line(session: Session, entry: Any, names: Sequence[str] = ()) -> TableLine:
     level, problem = _state(session, entry)
     start, end = entry.span
@@ -44,7 +51,7 @@ def line(session: Session, entry: Any, names: Sequence[str] = ()) -> TableLine:
             for label, text in facts(entry, name)
         ),
     ]
-    cells = (entry.id, session.inspection.clock(start), _figure(level), ", ".join(filter(None, remarks)))
+    cells = (entry.id, _when(session, start), _figure(level), ", ".join(filter(None, remarks)))
     return entry.id, cells, "bad" if problem else "ink"
 
 

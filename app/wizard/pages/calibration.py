@@ -12,6 +12,8 @@ from app.wizard.details import StepDetails
 from app.wizard.measuring import log_view
 from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.measuring.log_page import LogPage
+from app.wizard.measuring.log_sheet import LogSheet
+from app.wizard.measuring.sheet_rows import SheetRows
 from app.wizard.pages.weather import WeatherLog
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.detection import steady_tone
@@ -45,6 +47,8 @@ class CalibrationPage(LogPage):
         self.beside.addWidget(self._keep)
         self.details = StepDetails(session, step)
         self.between.addWidget(self.details)
+        rows = SheetRows(session, "calibration", ("level", "adjusted_to"), {"adjusted_to": "Adjusted to"})
+        self.add_sheet(LogSheet(session, rows, self.form, lambda: session.inspection.entries("calibration")))
         self._weather = None
         if step.closing and any(isinstance(other, Weather) for other in session.procedure.steps):
             self._weather = WeatherLog(session)
@@ -125,6 +129,12 @@ class CalibrationPage(LogPage):
         assert values is not None
         (entry,) = self.session.put(values)
         self.message.say(f"{entry.name}: {entry.level:.1f} dB. Take the calibrator off.", "good")
+
+    def show_view(self, name: str) -> None:
+        # The step's checklist goes with whichever view the calibration is entered in.
+        if self.sheet and name in ("Measure", "Table"):
+            (self.between if name == "Measure" else self.sheet.below).addWidget(self.details)
+        super().show_view(name)
 
     def leaving(self) -> None:
         super().leaving()

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from app.session import typed
 from app.session.session import Session
 from app.wizard.details import InspectionForm, StepDetails
 from app.wizard.live_source import LiveSourcePanel
@@ -10,6 +11,7 @@ from compliance.guide.steps import Connection
 from widgets.controls import Choice, Label, Message, column, panel, scrolled
 
 _LIVE, _IMPORT, _TYPE = "Live", "Import", "Type"
+_WAYS = {"live": _LIVE, "log": _IMPORT, "typed": _TYPE}
 
 
 class ConnectionPage(StepPage[Connection]):
@@ -31,19 +33,23 @@ class ConnectionPage(StepPage[Connection]):
         self.setLayout(column(self._views))
         self.modes = self._way = Choice("Levels come from", {name: name for name in (_LIVE, _IMPORT, _TYPE)})
         self._way.chosen.connect(self._choose)
-        inspection = session.inspection
-        if session.live.state.status != "off":
-            self._show(_LIVE)
-        elif any(history.source.digest for history in inspection.histories):
-            self._show(_IMPORT)
-        else:
-            self._show(_TYPE if inspection.meter.weighting or inspection.meter.response else _LIVE)
+        self._answered = typed.way(session)
+        self._show(_WAYS[self._answered or "live"])
+
+    def entered(self) -> None:
+        # The first step's answer may have been changed since.
+        if (way := self.session.inspection.levels_from) and way != self._answered:
+            self._answered = way
+            self._show(_WAYS[way])
 
     def _choose(self, way: str) -> None:
         # A meter that never answered is given up. One that is recording goes on, whatever else is added.
         live = self.session.live
         if way != _LIVE and live.state.status == "failed":
             self.live.give_up()
+        if not (live.recording or self.session.signed or self.session.inspection.histories):
+            self._answered = next(key for key, name in _WAYS.items() if name == way)
+            self.attempt(lambda: typed.choose_way(self.session, str(self._answered)))
         self._show(way)
 
     def _show(self, way: str) -> None:

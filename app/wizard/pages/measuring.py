@@ -8,15 +8,17 @@ from typing import Any
 from app.session import entries as measuring
 from app.session import instruments, playback
 from app.session.session import Session
-from app.wizard.details import StepDetails
+from app.wizard.details import InspectionForm, StepDetails
 from app.wizard.measuring import log_view
 from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.measuring.log_page import LogPage
+from app.wizard.measuring.log_sheet import LogSheet
+from app.wizard.measuring.sheet_rows import SheetRows
 from app.wizard.measuring.stopwatch import Stopwatch
 from compliance.acoustics.history import Span
 from compliance.errors import BadInput
 from compliance.guide import procedure
-from compliance.guide.steps import EntryAction, Measuring
+from compliance.guide.steps import EntryAction, EventWatch, Measuring
 from compliance.record import editing
 from widgets.controls import Button, column, scrolled
 from widgets.diagram_view import DiagramView
@@ -34,8 +36,14 @@ class MeasuringPage(LogPage):
     def __init__(self, session: Session, step: Measuring, seconds: float = 120) -> None:
         setting = procedure.setting_of(session.procedure, step)
         names, preset = (*step.asks, *step.typed), partial(_preset, session, step)
-        form = EntryForm(session, step.kind, names, preset, figure=setting.name)
+        form = EntryForm(session, step.kind, names, preset, figure=setting.name, insist=step.insist)
         super().__init__(session, step, form, seconds)
+        rows = SheetRows(session, step.kind, names, step.columns)
+        self.add_sheet(sheet := LogSheet(session, rows, form, lambda: self.entries, step.rows))
+        self._watched = None
+        if isinstance(step, EventWatch) and step.loudest_period:
+            self._watched = InspectionForm(session, ("subject.watch_start", "subject.watch_end"))
+            sheet.below.addWidget(self._watched)
         self.reasons, self.setting = step.reasons, setting
         self.asks = Form(
             session.procedure.entry, step.asks, session.context, columns=2 + (len(step.asks) == 3)
@@ -65,7 +73,7 @@ class MeasuringPage(LogPage):
         self.offer("Play", lambda entry: self.play(entry.span), self._playable)
         self.offer("Choose log", self._choose_history, lambda entry: bool(self._rivals(entry)))
         for action in step.entry_actions:
-            self.offer(action.label, partial(self._apply, action), lambda entry: entry.kind == step.kind)
+            self.offer(action.label, partial(self._apply, action), self._has_levels)
         self.plot.tapped.connect(self._tapped)
         self.plot.selection_moved.connect(lambda *span: self.attempt(partial(self.dragged, span)))
 
@@ -93,6 +101,10 @@ class MeasuringPage(LogPage):
     def leaving(self) -> None:
         super().leaving()
         playback.stop()
+
+    def _has_levels(self, entry: Any) -> bool:
+        """Whether there is anything on the plot for an action to work on."""
+        return entry.kind == self.step.kind and any(map(len, self.session.histories()))
 
     def _playable(self, entry: Any) -> bool:
         return playback.can_play(self.session, entry.span)
@@ -243,10 +255,13 @@ class MeasuringPage(LogPage):
             self.asks.show_record(preset[1], afresh=True)
             self.form.preset_changed()
         if self._diagram and self.step.diagram:
-            self._layout.setStretch(0, 6 if self.view == "Measure" else 3)
+            self._diagram.setVisible(self.view != "Table")
+            self._layout.setStretch(0, {"Measure": 6, "Table": 0}.get(self.view, 3))
             if self._drawn != (diagram := self.step.diagram(self.session.inspection)):
                 self._drawn = diagram
                 self._diagram.show_diagram(diagram)
+        if self._watched and self.view == "Table":
+            self._watched.refresh()
         if self.view == "Details":
             self.details.refresh()
 

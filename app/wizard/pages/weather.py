@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from app.session import typed
 from app.session.session import Session
 from app.wizard.details import StepDetails
 from app.wizard.page import Page
@@ -30,7 +31,7 @@ class WeatherLog(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._editing = session, -1
-        labels = {"time": ("Time, if not now", "")}
+        labels = {"time": ("Time", "Empty is now, while the test goes on.")}
         self.form, self.message = (
             Form(Observation, _ASKED, session.context, labels=labels, columns=3),
             Message(),
@@ -44,9 +45,14 @@ class WeatherLog(QWidget):
         buttons = row((self._record, 1), self._same, self._remove, self._cancel)
         self.setLayout(column(scrolled(column(self.form, buttons, self.message, (self.table, 1)))))
         self._shown: object = None
+        self._doubted: str | None = None
         self._touched = False
         self.form.edited.connect(self._touch)
         self._reset()
+
+    @property
+    def unsent(self) -> bool:
+        return self._touched
 
     def _touch(self) -> None:
         self._touched = True
@@ -54,7 +60,8 @@ class WeatherLog(QWidget):
     def finish(self) -> None:
         """What was typed is recorded even if the inspector moves on without the button."""
         self.form.finish()
-        if self._touched and self._editing < 0 and not self._session.signed:
+        if self._touched and not self._session.signed:
+            self._doubted = None
             self._save()
 
     def _reset(self) -> None:
@@ -71,6 +78,11 @@ class WeatherLog(QWidget):
 
     def _repeat(self) -> None:
         last = max(self._session.inspection.weather, key=lambda seen: seen.time)
+        if typed.is_over(self._session):
+            self.form.show_record(dict(last) | {"time": None}, afresh=True)
+            self.form.focus("time")
+            self.message.say("Type the time at which it was still the same, and record it.", "warn")
+            return
         self._keep(editing.changed(last, {"time": self._session.moment(int(self._session.now()))}))
 
     def _save(self) -> None:
@@ -79,8 +91,17 @@ class WeatherLog(QWidget):
             values = {name: value for name, value in self.form.values().items() if value is not None}
             if not values.keys() - {"time"}:
                 raise BadInput("Nothing is typed yet.")
-            values.setdefault("time", self._session.moment(int(self._session.now())))
-            self._keep(editing.build(Observation, values))
+            session = self._session
+            values["time"] = values.get("time") or typed.unstated_time(session, "time")
+            seen = editing.build(Observation, values)
+            old = session.inspection.weather[self._editing] if self._editing >= 0 else None
+            moment = seen.time.timestamp()
+            doubt = None if old and old.time == seen.time else typed.doubt(session, (moment, moment), old)
+            if doubt and doubt != self._doubted:
+                self._doubted = doubt
+                self.message.say(f"{doubt} Correct it, or press again to keep it.", "warn")
+                return
+            self._keep(seen)
         except BadInput as error:
             self.message.say("" if self.form.refuse(error) else str(error))
 
@@ -133,6 +154,10 @@ class WeatherPage(Page):
         choice.select("Type")
         choice.chosen.connect(lambda name: stack.setCurrentWidget(views[name]))
         self.setLayout(column(stack))
+
+    @property
+    def unsent(self) -> bool:
+        return self.log.unsent
 
     def leaving(self) -> None:
         self.log.finish()

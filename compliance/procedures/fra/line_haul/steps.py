@@ -14,6 +14,7 @@ from compliance.parsing import units
 from compliance.procedures.fra.common.sideline import locomotives
 from compliance.procedures.fra.common.sideline import steps as sideline_steps
 from compliance.procedures.fra.line_haul.rule import SEPARATION, PassBy, cars_limit, judged_consists
+from compliance.record.editing import BadField
 from compliance.record.inspection import AnyInspection
 
 
@@ -45,6 +46,15 @@ def split_500_ft_on(inspection: AnyInspection, entry: PassBy, moment: float | No
     if entry.speed is None or not units.metres_per_second(entry.speed):
         raise BadInput("Enter or time the speed first: it turns 500 ft into seconds.")
     return _split(inspection, entry, moment, units.metres(SEPARATION) / units.metres_per_second(entry.speed))
+
+
+def _insist(entry: PassBy) -> None:
+    """A blank would take the rule's most lenient limit (49 CFR 210.29), so it must be meant."""
+    dated = entry.units and all(unit.built or unit.steam for unit in entry.units)
+    if entry.source == "locomotives" and not dated:
+        raise BadField("units.built", "give the year in which each locomotive was built, or “unknown” if it could not be established")
+    if entry.source == "rail-cars" and entry.speed is None and not entry.speed_uncertain:
+        raise BadField("speed", "give the speed, or answer Yes to say that it is not known to 5 mph")
 
 
 def _prompt(inspection: AnyInspection, _: Evaluation) -> str:
@@ -86,6 +96,16 @@ PASS_BYS = EventWatch(
         EntryAction("Split 500 ft on", split_500_ft_on),
         EntryAction("Split here", split_here),
     ),
+    columns={
+        "source": "What passed",
+        "units.number": "Locomotive numbers",
+        "units.built": "Built, or unknown",
+        "speed": "Speed",
+        "speed_uncertain": "Speed not known",
+        "separation": "From locomotive",
+        "cars_between": "Or cars between",
+    },
+    insist=_insist,
     stopwatch="speed",
     preset=lambda *_: {"source": "locomotives"},
     prompt=_prompt,

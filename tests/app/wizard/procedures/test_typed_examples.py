@@ -18,7 +18,7 @@ def outdoors(inspector, height="4 ft", distance="100 ft"):
     inspector.type("Microphone height", height)
     inspector.type("Microphone distance" if distance == "100 ft" else "Distance to the source", distance)
     inspector.go_to("weather")
-    inspector.record_weather({**WEATHER, "Time, if not now": "12:00"})
+    inspector.record_weather({**WEATHER, "Time": "12:00"})
 
 
 def log(inspector, step, *lines):

@@ -9,6 +9,7 @@ from compliance.acoustics.decibels import rounded
 from compliance.judging.checks.duration import check_duration
 from compliance.judging.checks.entries import check_entries
 from compliance.judging.readings.reading import MARK_REACH, Reading
+from compliance.parsing import units
 from compliance.procedures.fra.common.horns import soundings
 from compliance.procedures.fra.common.horns.fields import METHOD, Blast, HornAssessment
 from compliance.procedures.fra.common.horns.soundings import SECONDS, SETTING

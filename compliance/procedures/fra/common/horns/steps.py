@@ -87,6 +87,10 @@ def _backgrounds_by_hand(inspection: AnyInspection) -> bool:
     """With a level history, confirming a sounding takes its backgrounds too."""
     events = [event for event in inspection.entries("event") if not event.invalid]
     starts = [entry.start for entry in inspection.entries("background") if not entry.invalid]
+    if inspection.levels_from == "typed":
+        # The table of soundings has columns for them, and their ids end in a letter.
+        apart = any(entry.id[-1:].isdigit() for entry in inspection.entries("background"))
+        return apart or bool(events and not (starts and starts[0] <= events[0].start <= events[-1].start <= starts[-1]))
     return (
         not inspection.histories
         or any(event.level is not None or event.samples for event in events)
@@ -159,7 +163,9 @@ def steps(
         prompt=_prompt,
         asks=("direction",) if locomotive else (),
         preset=_end_due if locomotive else None,
-        typed=("start", "level", "samples", "interval"),
+        typed=("start", "end", "level", "samples", "interval"),
+        columns={"before": "Bkgd. before", "after": "Bkgd. after"},
+        rows=horns.FEWEST,
         reasons=("Another horn or bell", "Horn not steady", "Road or air traffic"),
         entry_actions=(EntryAction("Find steady 10 s", _find_steady),),
         scene=f"{rule.kind}-horn",

@@ -1,0 +1,185 @@
+"""The readings of a step as the handbook's log sheet. A row enters the log when it is left."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from app.session import typed
+from app.session.session import Session
+from app.wizard.measuring.entry_form import EntryForm
+from app.wizard.measuring.sheet_rows import SheetRows
+from compliance.errors import BadInput
+from compliance.record.editing import BadField
+from widgets.cell_grid import CellGrid
+from widgets.controls import Button, Label, Message, column, row, scrolled, set_role
+
+# Of a longer log, such as a campaign's, only the newest are rows.
+_MOST = 120
+_HOW = "Enter goes to the next cell. Ctrl+V pastes rows. A comment that begins with “invalid” rejects its row."
+
+
+class LogSheet(QWidget):
+    # The id of an entry to show in full.
+    opened = Signal(str)
+
+    def __init__(self, session: Session, rows: SheetRows, form: EntryForm, entries: Callable[[], list[Any]], fewest: int = 1) -> None:
+        """It asks and doubts what `form` does, and has `fewest` rows to begin with."""
+        super().__init__()
+        self._session, self._rows, self._form, self._entries, self._fewest = session, rows, form, entries, fewest
+        self.grid, self.message, self._hint = CellGrid(rows.columns), Message(), Label(_HOW, "hint")
+        # By row: its entry's id; and, while it differs from the log, what was last said of it.
+        self._ids: dict[int, str] = {}
+        self._unsent: dict[int, str] = {}
+        self._doubted: int | None = None
+        self._line, self._saving = 0, False
+        self._keep = Button("Keep it", self._keep_doubted)
+        self.below = column()
+        body = scrolled(column(self.grid, self.below, None))
+        self.setLayout(column((body, 1), row((self.message, 1), self._keep), self._hint, spacing=2))
+        self._keep.hide()
+        self.grid.typed.connect(self._typed)
+        self.grid.reached.connect(self._reached)
+        self.grid.entered.connect(self._entered)
+        self.grid.pasted.connect(self._pasted)
+        self.grid.more_wanted.connect(self._more)
+
+    @property
+    def unsent(self) -> bool:
+        return bool(self._unsent)
+
+    def _typed(self, line: int) -> None:
+        self._unsent[line] = ""
+        self._grow(line + 2)
+
+    def _grow(self, count: int) -> None:
+        while len(self.grid.cells) < count:
+            self.grid.add_row()
+
+    def _reached(self, line: int, place: int) -> None:
+        left, self._line = self._line, line
+        self._hint.setText(self.grid.columns[place].hint or _HOW)
+        if left != line and self._unsent.get(left) == "":
+            self._save(left)
+
+    def _entered(self, line: int, place: int) -> None:
+        key = self.grid.columns[place].key
+        try:
+            self._rows.value(key, self.grid.texts(line)[key])
+        except BadField as error:
+            self.message.say(self._refusal(line, error)[0])
+            self.grid.go(line, place)
+            return
+        self._tell()
+        if place + 1 < len(self.grid.columns):
+            self.grid.go(line, place + 1)
+        elif (wrong := self._save(line)) is None:
+            self.grid.go(line + 1, 0)
+        else:
+            self.grid.go(line, wrong)
+
+    def _pasted(self, line: int, place: int, text: str) -> None:
+        try:
+            rows, others = self._rows.pasted(text, place)
+            if len(rows) > _MOST:
+                raise BadInput(f"Paste {_MOST} rows at most at one time.")
+        except BadInput as error:
+            self.message.say(str(error))
+            return
+        self._grow(line + len(rows) + 1)
+        for at, texts in enumerate(rows, line):
+            self.grid.show_texts(at, self.grid.texts(at) | texts)
+            self._unsent[at] = ""
+        self.finish()
+        if not self._unsent:
+            left = f" {others} belong on another step: paste the same block there." * bool(others)
+            self.message.say(f"{len(rows)} pasted.{left}", "good")
+
+    def _refusal(self, line: int, error: BadInput) -> tuple[str, int]:
+        """What to say, and the column to say it of."""
+        path, cause = (error.path, error.cause) if isinstance(error, BadField) else ("", str(error))
+        parts = path.replace("[", ".").split(".")
+        keys = [each.key for each in self.grid.columns]
+        key = "end" if "before its start" in cause else f"{parts[0]}.{parts[-1]}" if parts[1:] else path
+        if key not in keys:
+            return f"Row {line + 1}: {cause}", 0
+        return f"Row {line + 1}, {self.grid.columns[keys.index(key)].heading}: {cause}", keys.index(key)
+
+    def _save(self, line: int, *, doubting: bool = True) -> int | None:
+        """Put a row in the log; or say why not, and give the column at fault."""
+        session, texts, wrong = self._session, self.grid.texts(line), None
+        old = session.entry(self._ids.get(line))
+        if line not in self._unsent or self._saving or session.signed:
+            return None
+        self._saving, self._doubted = True, None if self._doubted == line else self._doubted
+        try:
+            if old or any(texts.values()):
+                entry = self._rows.entry(texts, old, self._form.preset())
+                if not (old or entry.invalid or self._form.has_figure(entry) or typed.way(session) == "log"):
+                    raise BadField("level", "type the level")
+                log = self._rows.log_with(entry, texts)
+                if (doubt := self._form.doubt(entry, old)) and doubting:
+                    self._doubted = line
+                    raise BadInput(f"{doubt} Correct it, or keep it.")
+                session.change({"log": log, **({} if old else typed.facts_of_typing(session, entry.span[1]))})
+                self._ids[line] = entry.id
+            del self._unsent[line]
+        except BadInput as error:
+            self._unsent[line], wrong = self._refusal(line, error)
+        finally:
+            self._saving = False
+        self.refresh()
+        self._tell()
+        return wrong
+
+    def _tell(self) -> None:
+        """Of the rows that were not taken, the one in hand, or else the first."""
+        refused = [line for line in sorted(self._unsent) if self._unsent[line]]
+        line = self._line if self._line in refused else self._doubted if self._doubted in refused else next(iter(refused), None)
+        more = f" ({len(refused)} rows are not in the log.)" * (len(refused) > 1)
+        doubted = line is not None and line == self._doubted
+        self.message.say("" if line is None else self._unsent[line] + more, "warn" if doubted else "bad")
+        self._keep.setVisible(doubted)
+
+    def _keep_doubted(self) -> None:
+        if self._doubted is not None:
+            self._save(self._doubted, doubting=False)
+            self.finish()
+
+    def _more(self, line: int) -> None:
+        if self._save(line) is None:
+            self.opened.emit(self._ids.get(line, ""))
+
+    def finish(self) -> None:
+        for line in sorted(self._unsent):
+            self._save(line)
+
+    def focus(self) -> None:
+        free = (line for line in range(len(self.grid.cells)) if line in self._unsent or line not in self._ids)
+        self.grid.go(next(free, 0), 0)
+
+    def refresh(self) -> None:
+        if self._saving:
+            return
+        entries = {entry.id: entry for entry in self._entries()[-_MOST:]}
+        self._ids = {line: id for line, id in self._ids.items() if self._session.entry(id)}
+        for id in [id for id in entries if id not in self._ids.values()]:
+            self._ids[max([-1, *self._ids, *self._unsent]) + 1] = id
+        self._grow(max(self._fewest, max([-1, *self._ids, *self._unsent]) + 2))
+        preset, readings = self._form.preset(), self._session.evaluation.readings
+        for line, number in enumerate(self.grid.numbers):
+            entry = self._session.entry(self._ids.get(line))
+            if line not in self._unsent:
+                self.grid.show_texts(line, self._rows.texts(entry) if entry else {})
+            problems = readings[entry.id].problems if entry and entry.id in readings else ()
+            reasons = "; ".join(problem.reason for problem in problems) or (entry and entry.invalid) or ""
+            refused = bool(self._unsent.get(line))
+            number.setText("⚠" if refused else f"{entry.id} {'✗' if reasons else '✓'}" if entry else "")
+            number.setToolTip(reasons)
+            set_role(number, "warn" if refused else "bad" if reasons else "")
+            for each, cell in zip(self.grid.columns, self.grid.cells[line], strict=True):
+                due = self._rows.text(each.key, preset.get(each.key)) if entry is None else ""
+                cell.setPlaceholderText(reasons if each.key == "comment" else due)
