@@ -156,7 +156,11 @@ class Form(QWidget):
     def refuse(self, error: BadInput, path: str | None = None) -> bool:
         """Show an error at the field that it names, or else at `path`. False if neither is here."""
         named = re.sub(r"\[\d+\].*", "", error.path) if isinstance(error, BadField) else None
-        field = self.fields.get(named or "") or self.fields.get((named or "").rpartition(".")[0]) or self.fields.get(path or "")
+        field = (
+            self.fields.get(named or "")
+            or self.fields.get((named or "").rpartition(".")[0])
+            or self.fields.get(path or "")
+        )
         if field is not None:
             cause = error.cause if isinstance(error, BadField) else str(error)
             place = re.search(r"\[(\d+)\]", error.path) if isinstance(error, BadField) else None

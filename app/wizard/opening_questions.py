@@ -51,6 +51,7 @@ class OpeningQuestions(QWidget):
 
     def _refuse(self, error: BadInput) -> None:
         self.message.say(f"The date stays {typed.day(self._session)}: {error}.")
+        self.day.show_value(typed.day(self._session))
 
     def _set(self, day: date) -> None:
         session, before = self._session, self._session.inspection

@@ -13,6 +13,7 @@ from app.wizard.statement import Statement
 from app.wizard.visit.co_signing import OtherTests
 from compliance.errors import BadInput
 from compliance.guide.procedure import find
+from compliance.guide.loose_ends import unstated
 from compliance.judging.evaluation import VERDICT_WORDS
 from widgets.controls import Button, Label, Message, column, panel, row
 from widgets.inputs import line_edit
@@ -110,6 +111,8 @@ class SignPanel(QWidget):
             self.statement.check()
             check_ready(session.store, session.inspection, name, strokes)
             others = self._picked_others()
+            if blank := unstated(session.evaluation):
+                raise BadInput(blank)
         except BadInput as error:
             self.jobs.say(str(error))
             return

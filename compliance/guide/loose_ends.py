@@ -17,6 +17,12 @@ from compliance.record.inspection import AnyInspection
 # What says who tested what, where and with which instruments. No rule fails for the lack of it.
 _PARTICULARS = ("location", "railroad", "equipment")
 _INSTRUMENTS = ("meter.model", "meter.serial", "calibrator.model", "calibrator.serial")
+_ASSUMING = ("49 CFR 210.29", "40 CFR 201.1", "FRA handbook, table 3")
+_ASSUMED = {
+    "build-date": "Enter the year, or “Could not be established”, before you sign.",
+    "speed-missing": "Enter the speed, or say that it is not known to 5 mph, before you sign.",
+    "yard-trigger": "Answer Yes or No before you sign; No also serves if it was never tested.",
+}
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,18 @@ def loose_ends(procedure: Procedure, inspection: AnyInspection, evaluation: Eval
     steps = [step for step in procedure.steps_for(inspection) if not isinstance(step, Backup)]
     blanks = (end for step in steps for end in _blanks(procedure, inspection, step))
     return found + [end for end in blanks if end.place not in told]
+
+
+def unstated(evaluation: Evaluation) -> str | None:
+    """The first blank for which the rule assumes something. It must be answered, if only as unknown."""
+    for finding in evaluation.findings:
+        if (
+            finding.code in _ASSUMED
+            and finding.severity == "warning"
+            and finding.citation.startswith(_ASSUMING)
+        ):
+            return f"{finding.message} {_ASSUMED[finding.code]}"
+    return None
 
 
 def needs_statement(inspection: AnyInspection, evaluation: Evaluation) -> bool:

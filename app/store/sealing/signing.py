@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from sqlalchemy import select
@@ -18,9 +19,8 @@ from app.store.sqlite.rows import Change, Part, ReadView, sha256
 from app.store.sqlite.schema import cards
 from compliance import inspection_file, procedures
 from compliance.acoustics.history import History
-from dataclasses import replace
-from compliance.judging.time_findings import yet_to_come
 from compliance.errors import BadInput
+from compliance.judging.time_findings import yet_to_come
 from compliance.record.editing import build
 from compliance.record.evidence import Seal
 from compliance.record.inspection import AnyInspection

@@ -64,7 +64,9 @@ class EntryForm(QWidget):
         buttons = row((self._heading, 1), self._cancel, self._save)
         # For the page to show its log in.
         self.below = column()
-        self.setLayout(column(buttons, self.message, (scrolled(column(self.form, self.below, None)), 1), spacing=4))
+        self.setLayout(
+            column(buttons, self.message, (scrolled(column(self.form, self.below, None)), 1), spacing=4)
+        )
         self.open(None)
 
     def open(self, entry: Any) -> None:

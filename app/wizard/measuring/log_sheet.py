@@ -19,17 +19,32 @@ from widgets.controls import Button, Label, Message, column, row, scrolled, set_
 
 # Of a longer log, such as a campaign's, only the newest are rows.
 _MOST = 120
-_HOW = "Enter goes to the next cell. Ctrl+V pastes rows. A comment that begins with “invalid” rejects its row."
+_HOW = (
+    "Enter goes to the next cell. Ctrl+V pastes rows. A comment that begins with “invalid” rejects its row."
+)
 
 
 class LogSheet(QWidget):
     # The id of an entry to show in full.
     opened = Signal(str)
 
-    def __init__(self, session: Session, rows: SheetRows, form: EntryForm, entries: Callable[[], list[Any]], fewest: int = 1) -> None:
+    def __init__(
+        self,
+        session: Session,
+        rows: SheetRows,
+        form: EntryForm,
+        entries: Callable[[], list[Any]],
+        fewest: int = 1,
+    ) -> None:
         """It asks and doubts what `form` does, and has `fewest` rows to begin with."""
         super().__init__()
-        self._session, self._rows, self._form, self._entries, self._fewest = session, rows, form, entries, fewest
+        self._session, self._rows, self._form, self._entries, self._fewest = (
+            session,
+            rows,
+            form,
+            entries,
+            fewest,
+        )
         self.grid, self.message, self._hint = CellGrid(rows.columns), Message(), Label(_HOW, "hint")
         # By row: its entry's id; and, while it differs from the log, what was last said of it.
         self._ids: dict[int, str] = {}
@@ -138,7 +153,13 @@ class LogSheet(QWidget):
     def _tell(self) -> None:
         """Of the rows that were not taken, the one in hand, or else the first."""
         refused = [line for line in sorted(self._unsent) if self._unsent[line]]
-        line = self._line if self._line in refused else self._doubted if self._doubted in refused else next(iter(refused), None)
+        line = (
+            self._line
+            if self._line in refused
+            else self._doubted
+            if self._doubted in refused
+            else next(iter(refused), None)
+        )
         more = f" ({len(refused)} rows are not in the log.)" * (len(refused) > 1)
         doubted = line is not None and line == self._doubted
         self.message.say("" if line is None else self._unsent[line] + more, "warn" if doubted else "bad")
@@ -164,8 +185,15 @@ class LogSheet(QWidget):
     def refresh(self) -> None:
         if self._saving:
             return
-        entries = {entry.id: entry for entry in self._entries()[-_MOST:]}
-        self._ids = {line: id for line, id in self._ids.items() if self._session.entry(id)}
+        # The rows are those of the instrument in hand.
+        instrument = self._session.instrument
+        entries = [entry.id for entry in self._entries() if entry.instrument == instrument][-_MOST:]
+        kept = {line: self._session.entry(id) for line, id in self._ids.items()}
+        self._ids = {
+            line: e.id
+            for line, e in kept.items()
+            if e and (e.instrument == instrument or line in self._unsent)
+        }
         for id in [id for id in entries if id not in self._ids.values()]:
             self._ids[max([-1, *self._ids, *self._unsent]) + 1] = id
         self._grow(max(self._fewest, max([-1, *self._ids, *self._unsent]) + 2))

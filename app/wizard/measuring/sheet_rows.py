@@ -35,19 +35,25 @@ def _options(spec: FieldSpec) -> Mapping[Any, str]:
 class SheetRows:
     """A column "units.built" holds that field of each of the entry's `units`, with semicolons between."""
 
-    def __init__(self, session: Session, kind: EntryKind, names: Sequence[str], headings: Mapping[str, str]) -> None:
+    def __init__(
+        self, session: Session, kind: EntryKind, names: Sequence[str], headings: Mapping[str, str]
+    ) -> None:
         self._session, self.kind = session, kind
         model = session.procedure.entry
         paths = dict.fromkeys(["start", "end", *(["level"] if "level" in names else []), *headings, *names])
         specs = {p: editing.spec_at(model, "level" if p in BESIDE else p) for p in (*paths, "comment")}
         self._specs = {p: s for p, s in specs.items() if not (s.many or s.group or p == "interval")}
-        self.columns = [self._column(p, spec, (_HEADINGS | dict(headings)).get(p)) for p, spec in self._specs.items()]
+        self.columns = [
+            self._column(p, spec, (_HEADINGS | dict(headings)).get(p)) for p, spec in self._specs.items()
+        ]
 
     def _column(self, path: str, spec: FieldSpec, heading: str | None) -> Column:
         heading = heading or spec.question.label
         if spec.kind in ("choice", "yes-no"):
             hint = f"{spec.question.label}: {', '.join(_options(spec).values())}. Its first letters will do."
-            return Column(path, heading, 104 if max(map(len, _options(spec).values())) > 6 else 72, False, hint)
+            return Column(
+                path, heading, 104 if max(map(len, _options(spec).values())) > 6 else 72, False, hint
+            )
         if spec.kind == "quantity":
             heading = f"{heading}, {usual_unit(spec, self._session.context)}"
         hint = f"{spec.question.label}: one for each, with semicolons between them." * ("." in path)
@@ -106,7 +112,10 @@ class SheetRows:
         level = parsed(spec, text)
         if spec.kind == "level":
             try:
-                editing.build(self._session.procedure.entry, {"kind": "note", "start": self._session.moment(), "level": level})
+                editing.build(
+                    self._session.procedure.entry,
+                    {"kind": "note", "start": self._session.moment(), "level": level},
+                )
             except BadField as error:
                 raise BadInput(error.cause) from None
         return level
@@ -134,10 +143,11 @@ class SheetRows:
             return editing.changed(old, values)
         values["start"] = values.get("start") or typed.unstated_time(self._session, "start")
         id = free_id(self.kind, (entry.id for entry in self._session.inspection.log))
-        return editing.build(self._session.procedure.entry, {"kind": self.kind, "id": id, **preset, **values})
+        values = {"kind": self.kind, "id": id, "instrument": self._session.instrument, **preset, **values}
+        return editing.build(self._session.procedure.entry, values)
 
     def log_with(self, entry: Any, texts: Mapping[str, str]) -> list[Any]:
-        """The log with a row in it. Its backgrounds take its own times, and the log's order sets them apart."""
+        """The log with a row in it. Its backgrounds take its times; the log's order sets them apart."""
         own = {"row": entry}
         for side in BESIDE.keys() & texts.keys():
             if (level := self.value(side, texts[side])) is not None:
@@ -146,6 +156,7 @@ class SheetRows:
                     "id": f"B{entry.id}{BESIDE[side]}",
                     "start": entry.start if side == "before" else entry.end or entry.start,
                     "level": level,
+                    "instrument": entry.instrument,
                     "comment": f"Just {side} event {entry.id}",
                 }
                 old = self._beside(entry.id, side)
@@ -161,16 +172,29 @@ class SheetRows:
         exact = [c.key for c in self.columns if words in (c.heading.casefold(), c.key)]
         first = re.split(r"\W+", words)[0]
         begun = [c.key for c in self.columns if first and c.heading.casefold().startswith(first)]
-        return next(iter([*exact, *(side for side in BESIDE if side in words and side in self._specs), *begun]), _ALIASES.get(first))
+        return next(
+            iter([*exact, *(side for side in BESIDE if side in words and side in self._specs), *begun]),
+            _ALIASES.get(first),
+        )
 
     def pasted(self, text: str, place: int) -> tuple[list[dict[str, str]], int]:
         """The rows of a block pasted at a column, and how many were left out as another step's."""
-        rows = [[cell.strip() for cell in row] for row in csv.reader(io.StringIO(text, newline=""), delimiter="\t")]
+        rows = [
+            [cell.strip() for cell in row]
+            for row in csv.reader(io.StringIO(text, newline=""), delimiter="\t")
+        ]
         rows = [row for row in rows if any(row)]
         keys: list[str | None] = [column.key for column in self.columns[place:]]
-        if rows and len(rows[0]) > 1 and sum(map(bool, named := [self._headed(cell) for cell in rows[0]])) > 1 and not _CLOCK.search("".join(rows[0])):
+        if (
+            rows
+            and len(rows[0]) > 1
+            and sum(map(bool, named := [self._headed(cell) for cell in rows[0]])) > 1
+            and not _CLOCK.search("".join(rows[0]))
+        ):
             keys, rows = named, rows[1:]
-        elif place == 0 and rows and all(len(r) > 1 and _CLOCK.search(r[1]) and ":" not in r[0] for r in rows):
+        elif (
+            place == 0 and rows and all(len(r) > 1 and _CLOCK.search(r[1]) and ":" not in r[0] for r in rows)
+        ):
             # The sheet's first column numbers its rows, or says CAL.
             keys = [None, *keys]
         own = rows

@@ -174,9 +174,6 @@ def test_typed_slips_are_refused_or_queried_and_nothing_typed_is_lost(inspector)
     assert "10.0 dB from the calibrator's" in inspector.page.form.message.text()
     inspector.type("Level", "114,1 dB")
     inspector.go_to("event")
-    assert "not in the log yet" in inspector.window.wizard.reminder.text()
-    inspector.go_to("calibration")
-    inspector.tap("Add to the log")
     (entry,) = inspector.store.load(inspector.session.id).log
     assert (entry.level, entry.comment, f"{entry.start:%M:%S}") == (114.1, "first", "58:00")
 

@@ -7,6 +7,7 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from compliance.catalog import catalog
 from tests.app.driving import WEATHER
 from tests.helpers import NOON
 from widgets.date_picker import DatePicker
@@ -135,13 +136,16 @@ def test_a_sheet_is_pasted_whole_on_each_step(inspector):
 
 
 def test_a_pass_by_is_not_taken_until_its_build_date_or_speed_is_answered(american, inspector):
-    next_night(inspector, "Line-haul")
+    next_night(inspector, catalog()["fra.line-haul"].title)
     inspector.go_to("event")
     sheet = inspector.page.sheet
     cells(inspector, "12:10", "12:10:40", "92.9", "", "123; 124", "", "", "", "", "", "")
     assert "Built" in sheet.message.text() and not inspector.session.inspection.log
     cells(inspector, "6/1994; unknown", "", "", "", "", "")
-    assert [unit.built for unit in inspector.session.entry("1").units] == ["1994-06", "Could not be established"]
+    assert [unit.built for unit in inspector.session.entry("1").units] == [
+        "1994-06",
+        "Could not be established",
+    ]
     cells(inspector, "12:12", "12:13", "81.8", "r", "", "", "", "", "600", "", "")
     assert "give the speed" in sheet.message.text()
     cells(inspector, "", "y", "", "", "")

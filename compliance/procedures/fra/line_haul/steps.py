@@ -52,7 +52,10 @@ def _insist(entry: PassBy) -> None:
     """A blank would take the rule's most lenient limit (49 CFR 210.29), so it must be meant."""
     dated = entry.units and all(unit.built or unit.steam for unit in entry.units)
     if entry.source == "locomotives" and not dated:
-        raise BadField("units.built", "give the year in which each locomotive was built, or “unknown” if it could not be established")
+        raise BadField(
+            "units.built",
+            "give the year in which each locomotive was built, or “unknown” if it could not be established",
+        )
     if entry.source == "rail-cars" and entry.speed is None and not entry.speed_uncertain:
         raise BadField("speed", "give the speed, or answer Yes to say that it is not known to 5 mph")
 

@@ -56,6 +56,10 @@ def read_blasts(assessment: HornAssessment) -> list[Reading[Blast]]:
     # A typed LAeq,10s says its own length.
     timed = [blast for blast in blasts if blast.entry.end is not None or blast.entry.level is None]
     check_duration(assessment, timed, SECONDS, METHOD)
+    for blast in (blast for blast in blasts if len(blast.entry.samples) > 1 and blast.in_play):
+        if units.seconds(apart := blast.entry.interval or "") > 1.05:
+            reason = f"its levels are {apart} apart, so not of one sounding; give each its own row"
+            blast.refuse("duration", reason, METHOD)
     for id in assessment.inspection.instrument_ids:
         _check_apart([blast for blast in blasts if blast.entry.instrument == id])
     for blast in blasts:

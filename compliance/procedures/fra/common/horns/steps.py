@@ -90,7 +90,9 @@ def _backgrounds_by_hand(inspection: AnyInspection) -> bool:
     if inspection.levels_from == "typed":
         # The table of soundings has columns for them, and their ids end in a letter.
         apart = any(entry.id[-1:].isdigit() for entry in inspection.entries("background"))
-        return apart or bool(events and not (starts and starts[0] <= events[0].start <= events[-1].start <= starts[-1]))
+        return apart or bool(
+            events and not (starts and starts[0] <= events[0].start <= events[-1].start <= starts[-1])
+        )
     return (
         not inspection.histories
         or any(event.level is not None or event.samples for event in events)
