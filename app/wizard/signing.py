@@ -12,8 +12,8 @@ from app.system.jobs import JobBar, Progress
 from app.wizard.statement import Statement
 from app.wizard.visit.co_signing import OtherTests
 from compliance.errors import BadInput
-from compliance.guide.procedure import find
 from compliance.guide.loose_ends import unstated
+from compliance.guide.procedure import find
 from compliance.judging.evaluation import VERDICT_WORDS
 from widgets.controls import Button, Label, Message, column, panel, row
 from widgets.inputs import line_edit

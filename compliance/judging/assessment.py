@@ -11,8 +11,14 @@ from typing import Any, Generic
 
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import Span
-from compliance.judging import accounting, carried_findings, proposals, reading_findings, unknowns
-from compliance.judging import accounting, proposals, reading_findings, time_findings, unknowns
+from compliance.judging import (
+    accounting,
+    carried_findings,
+    proposals,
+    reading_findings,
+    time_findings,
+    unknowns,
+)
 from compliance.judging.evaluation import SEVERITIES, Evaluation, Finding, Progress, Row, Severity, Verdict
 from compliance.judging.limits import Limit
 from compliance.judging.open_unknowns import OpenUnknowns
