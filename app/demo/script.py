@@ -10,7 +10,8 @@ from typing import Any
 
 import resources
 from app.session import carry_over
-from compliance.guide.steps import Action, EntryAction, Measuring, Step, TableImport
+from compliance import inspection_file, procedures
+from compliance.guide.steps import Action, EntryAction, Gather, Measuring, Step, TableImport
 from compliance.judging.evaluation import Evaluation
 from compliance.parsing.small_tables import Cells
 from compliance.record.inspection import AnyInspection
@@ -91,7 +92,11 @@ class DemoScript:
 
     def later(self, step: Step) -> dict[str, Any]:
         """Answers that are entered when the step is reached."""
-        return dict(self._dated(self._for(step, "later", {})))
+        values = dict(self._dated(self._for(step, "later", {})))
+        if isinstance(step, Gather) and (files := self._for(step, "gathered", [])):
+            tests = [inspection_file.read(resources.ROOT / "demo" / name) for name in files]
+            values |= step.take(self.inspection(), [(test, procedures.evaluate(test)) for test in tests])
+        return values
 
     def entry_actions(self, step: Measuring) -> list[EntryAction]:
         by_label = {action.label: action for action in step.entry_actions}

@@ -17,6 +17,7 @@ from app.session.live_levels import LiveLevels
 from app.session.preferences import Preferences
 from app.session.shown_verdict import ShownVerdict
 from app.store.records import proposing
+from app.store.records.revisions import AUTOMATIC
 from app.system.jobs import Job
 from app.system.paths import documents_folder
 from compliance import procedures
@@ -156,9 +157,9 @@ class Session(QObject):
         now = None if self.signed else self.moment(present)
         return self.inspection.model_copy(update={"histories": self.histories(), "now": now})
 
-    def change(self, values: Values, why: str = "") -> None:
+    def change(self, values: Values, why: str = "", *, automatic: bool = False) -> None:
         """Enter new values at dotted paths, or raise `BadInput` and change nothing."""
-        self._save(editing.numbered(editing.changed(self.inspection, values)), why)
+        self._save(editing.numbered(editing.changed(self.inspection, values)), why, automatic)
         carry_over.note(self.store, self.inspection, values)
 
     @property
@@ -175,9 +176,9 @@ class Session(QObject):
         """The inspection as the instrument in hand took it."""
         return self.inspection.of(self.instrument)
 
-    def change_own(self, values: Values, why: str = "") -> None:
+    def change_own(self, values: Values, why: str = "", *, automatic: bool = False) -> None:
         """As `change`, for the instrument in hand."""
-        self.change(instruments.changed(self.inspection, self.instrument, values), why)
+        self.change(instruments.changed(self.inspection, self.instrument, values), why, automatic=automatic)
 
     def move(self, name: str, value: object) -> None:
         """Say where the instrument in hand stands from now on. Its earlier readings keep their place."""
@@ -226,11 +227,11 @@ class Session(QObject):
         if self.signed:
             raise BadInput("This inspection is signed. To change it, make an amendment under Sign.")
 
-    def _save(self, inspection: AnyInspection, why: str) -> None:
+    def _save(self, inspection: AnyInspection, why: str, automatic: bool = False) -> None:
         self._refuse_if_signed()
         why = why or ("" if carried.own_entries(self.inspection) else _SETTING_UP)
         before, known = self.inspection, len(self.inspection.revisions)
-        self.inspection = self.store.save(self.id, inspection, self.who, why)
+        self.inspection = self.store.save(self.id, inspection, AUTOMATIC if automatic else self.who, why)
         self._revisions_known = known
         self._shown_verdict.saved(before, self.inspection, why)
         self.saved.emit(before, self.inspection)

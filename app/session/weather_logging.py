@@ -101,7 +101,7 @@ class WeatherLogging(QObject):
             "site.latitude": round(position.latitude, 6),
             "site.longitude": round(position.longitude, 6),
         }
-        self._session.change(values, "From the GPS receiver")
+        self._session.change(values, "From the GPS receiver", automatic=True)
 
     def log(self, now: bool = False) -> None:
         """Enter the means that are finished and, with `now`, the one under way."""
@@ -110,7 +110,7 @@ class WeatherLogging(QObject):
             # Whatever is refused is kept for the next try.
             with suppress(BadInput):
                 weather = merged(self._session.inspection.weather, map(self._mean, self._unsaved))
-                self._session.change({"weather": weather}, "From the weather station")
+                self._session.change({"weather": weather}, "From the weather station", automatic=True)
                 self._unsaved = []
 
     def _mean(self, spell: AveragingPeriod) -> Observation:

@@ -187,7 +187,7 @@ class LiveSourcePanel(QWidget):
         }
         if changes:
             try:
-                self._session.change_own(changes, "As the connected meter reported")
+                self._session.change_own(changes, "As the connected meter reported", automatic=True)
             except BadInput as error:
                 self.message.say(str(error))
 

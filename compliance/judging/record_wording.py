@@ -28,6 +28,9 @@ def _restatements() -> list[tuple[re.Pattern[str], str]]:
 
 
 def _restated(sentence: str, first: bool) -> str:
+    # A meter's name, or a gathered test's, can stand before a whole finding.
+    if first and (named := re.fullmatch(r"([^:]+: )([A-Z].*)", sentence)) and _ORDER.match(named[2]):
+        return named[1] + _restated(named[2], first)
     order = _ORDER.match(sentence)
     for pattern, words in _restatements():
         if (found := pattern.fullmatch(sentence)) and (first or not pattern.pattern.startswith(_CATCH_ALL)):

@@ -133,7 +133,7 @@ class TrainReviewPage(Page):
         def enter(values: Values) -> None:
             if self.session.inspection.log != asked.log:
                 raise BadInput("The log changed during the search. Find the trains again.")
-            self.session.change(values, "Search for trains")
+            self.session.change(values, "Search for trains", automatic=True)
             self._show_view("List")
 
         self.jobs.run("Finding trains", partial(find_trains, asked), enter)

@@ -14,6 +14,7 @@ from compliance.content.blocks import (
     Text,
 )
 from compliance.errors import BadInput
+from compliance.guide.procedure import find
 from compliance.judging.evaluation import Evaluation
 from compliance.parsing.utc_offset import zone_words
 from compliance.record import photos
@@ -66,6 +67,7 @@ def _facts(inspection: AnyInspection) -> Facts:
                 _meter(inspection.of(id).meter),
             )
             for id in inspection.instrument_ids
+            if find(inspection.procedure).setting is not None
         ),
         ("Reason for the test", inspection.reason or "Not recorded"),
         ("Complaint or report", inspection.complaint or ""),
@@ -91,7 +93,7 @@ def sheet(inspection: AnyInspection, evaluation: Evaluation) -> Sheet:
     told = outcome.sentences(inspection, evaluation)
     # A failure's own sentences say more than the meaning of the word.
     plain = told and evaluation.verdict == "fail" and not any(f.blocking for f in evaluation.findings)
-    lines = [*told, *([] if plain else [meaning]), *[_SIMULATED] * inspection.is_simulated]
+    lines = [*([] if plain else [meaning]), *told, *[_SIMULATED] * inspection.is_simulated]
     warnings = [finding for finding in evaluation.findings if result.is_grave(finding)]
     blocks: list[Block] = [
         *letterhead(inspection),

@@ -27,10 +27,11 @@ def _edition(inspection: AnyInspection) -> str:
 
 def statements(inspection: AnyInspection) -> list[tuple[str, str]]:
     """For page 1."""
+    none = "As each test states" if inspection.procedure == "tsi.vehicle" else "None recorded"
     return [
         ("Edition", _edition(inspection)),
         ("Method", resources.table("reports", "procedures")["methods"][inspection.procedure]),
-        ("Deviations", "; ".join(inspection.site.deviations) or "None recorded"),
+        ("Deviations", "; ".join(inspection.site.deviations) or none),
         ("Uncertainty", uncertainty_words(inspection.issuer)),
     ]
 

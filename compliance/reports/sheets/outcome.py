@@ -89,7 +89,8 @@ def sentences(inspection: AnyInspection, evaluation: Evaluation) -> list[str]:
         return [f"{row.label}: {value_words(row)}." for row in chief[:_MOST_TOLD]]
     if evaluation.verdict == "pass":
         nearest = "Nearest to its limit: " * (len(deciding) > 1)
-        return [nearest + sentence(inspection, min(deciding, key=_margin))]
+        unjudged = [f"{row.label}: {value_words(row)}." for row in rows if row.headline and not row.limit]
+        return [nearest + sentence(inspection, min(deciding, key=_margin)), *unjudged[:2]]
     told = [sentence(inspection, row) for row in deciding[:_MOST_TOLD]]
     more = len(deciding) - len(told)
     return [*told, f"The table of results has {more} more."] if more else told

@@ -27,7 +27,7 @@ SEVERITY_WORDS: dict[Severity, str] = {
 }
 # With more lines of working than this, each row's are run together to save paper.
 _SPELLED_OUT = 16
-_PAGE_ONE_LINES = 8
+_PAGE_ONE_LINES = 12
 
 
 def is_grave(finding: Finding) -> bool:

@@ -18,6 +18,7 @@ from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets import forms, particulars
 
 _MOST_STRETCHES = 200
+_APART = 0.22
 
 
 def day_name(day: Day) -> str:
@@ -53,7 +54,8 @@ def daily_chart(found: Indicators) -> Chart:
     series = [
         Series(
             name,
-            places,
+            # Side by side within each day, as two periods often have the same level.
+            [place + (0 if index == 3 else (index - 1) * _APART) for place in places],
             [or_nan(day.levels[index]) for day in found.days],
             "line" if index == 3 else "points",
         )

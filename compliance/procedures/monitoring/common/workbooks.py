@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, time
 from io import BytesIO
+from itertools import pairwise
 from typing import Any
 
 from compliance.acoustics.decibels import rounded
@@ -19,6 +20,8 @@ from compliance.record.inspection import AnyInspection
 from compliance.reports.saving import safe_name
 
 Cell = str | float | date | time | None
+# Whether it is a whole octave, and its center in Hz.
+Band = tuple[bool, float]
 # A label of the INFORMATION sheet, the field behind it, and what finds the label in another's workbook.
 InformationItem = tuple[str, str, str]
 
@@ -90,6 +93,27 @@ def file_name(inspection: AnyInspection, stem: str, number: object = None) -> st
     return f"DATI_FONOMETRICI_{stem}_{crossing}_{(subject.number or 1) if number is None else number}"
 
 
+def in_octaves(spectrum: Mapping[float, float]) -> bool:
+    """Whether its bands are whole octaves, whose centers are also those of every third one-third octave."""
+    centres = sorted(spectrum)
+    return len(centres) > 2 and all(1.9 < high / low < 2.1 for low, high in pairwise(centres))
+
+
+def band_columns(spectra: Iterable[Mapping[float, float]], thirds: Iterable[float] = ()) -> list[Band]:
+    """The one-third octaves that are asked for or present, and then any whole octaves."""
+    found = {(octave, centre) for each in spectra for octave in [in_octaves(each)] for centre in each}
+    return sorted(found.union((False, centre) for centre in thirds))
+
+
+def band_heads(bands: Sequence[Band]) -> list[str]:
+    return [f"{'Octave ' * octave}{centre:g} Hz (dB(A))" for octave, centre in bands]
+
+
+def band_cells(spectrum: Mapping[float, float], bands: Sequence[Band]) -> list[float | None]:
+    own = in_octaves(spectrum)
+    return [tenth(spectrum.get(centre)) if octave == own else None for octave, centre in bands]
+
+
 def tenth(level: float | None, decimals: int = 1) -> float | None:
     return None if level is None else rounded(level, decimals)
 
@@ -107,7 +131,8 @@ class SheetWriter:
         self._clock = book.add_format({"num_format": "hh:mm:ss", "align": "left"})
         self._figure = book.add_format({"num_format": "0.0#"})
         for column, width in enumerate(widths):
-            self.sheet.set_column(column, column if column + 1 < len(widths) else 120, width)
+            for each in [column] if column + 1 < len(widths) else range(column, 121):
+                self.sheet.set_column(each, each, width)
         self.sheet.set_paper(_A4)
 
     def print_one_page_wide(self, *, landscape: bool = True) -> None:
@@ -115,6 +140,15 @@ class SheetWriter:
         self.sheet.fit_to_pages(1, 0)
         if landscape:
             self.sheet.set_landscape()
+
+    def print_columns(self, count: int, head: int) -> None:
+        """Print only the first `count` columns, one page wide, with the row `head` on every page."""
+        self.print_one_page_wide()
+        self.sheet.print_area(0, 0, max(head, self.at - 1), count - 1)
+        self.sheet.repeat_rows(head)
+
+    def wrap(self, column: int, width: float) -> None:
+        self.sheet.set_column(column, column, width, self.book.add_format({"text_wrap": True}))
 
     def line(self, *cells: Cell, style: Any = None) -> None:
         for column, value in enumerate(cells):

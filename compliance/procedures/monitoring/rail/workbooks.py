@@ -37,12 +37,17 @@ _FURTHER = (
     "t2 (hh:mm:ss)",
     "Trains together",
     "Invalid because",
-    "Entry in the report",
 )
 
 
 def _kind(train: Train) -> str:
     return TYPES[train.kind] + " train" * (train.kind != "undefined")
+
+
+def _number(train: Train) -> int | str:
+    """As the report numbers it."""
+    id = train.entry.id
+    return int(id) if id.isdecimal() and len(id) < 10 else id
 
 
 def _when(inspection: RailInspection, moment: float) -> tuple[Cell, Cell]:
@@ -56,13 +61,14 @@ def _results(book: Any, inspection: RailInspection, result: RailResult) -> None:
         "Fast, 7.5 m from the middle of the track and 1.2 m above the rails. Abnormal levels are left out."
     )
     spectra = {t.entry.id: t.passage.spectrum for t in result.passed if t.passage and t.state == "valid"}
-    centres = sorted({centre for spectrum in spectra.values() for centre in spectrum})
-    pen.head(*RESULTS, *_FURTHER, *(f"{centre:g} Hz (dB(A))" for centre in centres), freeze=True)
-    for number, train in enumerate(result.passed, 1):
+    bands = workbooks.band_columns(spectra.values())
+    pen.wrap(len(RESULTS) + _FURTHER.index("Invalid because"), 45)
+    first = pen.head(*RESULTS, *_FURTHER, *workbooks.band_heads(bands), freeze=True)
+    for train in result.passed:
         valid = train.state == "valid"
         levels = (train.sel, train.tel, train.tel_at(80), train.tel_at(120), train.maximum, train.residual)
         pen.line(
-            number,
+            _number(train),
             *_when(inspection, train.start),
             _kind(train),
             tenth(train.tp, 2),
@@ -73,9 +79,9 @@ def _results(book: Any, inspection: RailInspection, result: RailResult) -> None:
             _when(inspection, train.end)[1] if train.end > train.start else None,
             train.count if train.count > 1 else None,
             None if valid else train.remark,
-            train.entry.id,
-            *(tenth(spectra.get(train.entry.id, {}).get(centre)) for centre in centres),
+            *workbooks.band_cells(spectra.get(train.entry.id, {}), bands),
         )
+    pen.print_columns(len(RESULTS) + len(_FURTHER), first - 1)
 
 
 def _summary(book: Any, inspection: RailInspection, result: RailResult) -> None:
@@ -170,7 +176,7 @@ def write_pass_bys(
 ) -> list[Path]:
     """In a folder of their own, numbered as in RESULTS. If it is cancelled, none is left."""
     result: RailResult = evaluation.details
-    numbered = [(number, train) for number, train in enumerate(result.passed, 1) if train.state == "valid"]
+    numbered = [(_number(train), train) for train in result.passed if train.state == "valid"]
     if not numbered:
         raise BadInput("There is no valid pass-by to write.")
     folder = unused_path(folder, workbooks.file_name(inspection, "BASE_Ferrovie"), "")
@@ -178,7 +184,7 @@ def write_pass_bys(
     try:
         for number, train in numbered:
             progress(len(paths) / len(numbered))
-            path = folder / f"{workbooks.file_name(inspection, 'BASE_Ferrovie', number)}.xlsx"
+            path = unused_path(folder, workbooks.file_name(inspection, "BASE_Ferrovie", number), ".xlsx")
             with workbook(path) as made:
                 workbooks.write_information(made.book, inspection, evaluation, RAIL_ITEMS, summary=False)
                 _basis(made.book, inspection, result, train)

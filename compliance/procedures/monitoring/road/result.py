@@ -37,7 +37,13 @@ class RoadResult:
     def valid(self) -> list[HalfHour]:
         return [half for half in self.halves if not half.abnormal]
 
+    def uncounted(self, start: float, end: float) -> bool:
+        return any(start <= half.start < end and not self.traffic.get(half.start) for half in self.valid)
+
     def flows(self, start: float, end: float) -> tuple[Flow, Flow] | None:
+        """None unless every half hour that has a level was counted: a part must not pass for the whole."""
+        if self.uncounted(start, end):
+            return None
         counted = [lanes for moment, lanes in self.traffic.items() if start <= moment < end]
         return whole_road(counted) if counted else None
 

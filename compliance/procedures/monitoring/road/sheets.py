@@ -16,7 +16,7 @@ from compliance.procedures.monitoring.road import intensive
 from compliance.procedures.monitoring.road.fields import RoadInspection
 from compliance.procedures.monitoring.road.half_hours import WET, HalfHour
 from compliance.procedures.monitoring.road.result import RoadResult
-from compliance.procedures.monitoring.road.traffic import Flow, whole_road
+from compliance.procedures.monitoring.road.traffic import Flow, Lanes, whole_road
 
 LEVEL_NAMES = ("LAeq", "Lmax", "Lmin", *(f"L{percent}" for percent in PERCENTS))
 
@@ -28,8 +28,14 @@ def daily_flows(result: RoadResult) -> list[list[tuple[Flow, Flow] | None]]:
         [result.flows(edges[at + low], edges[at + high]) for low, high in ((0, 1), (1, 2), (2, 3), (0, 3))]
         for at in range(0, len(edges) - 1, 3)
     ]
-    counted = [[{None: flows} for day in days if (flows := day[index])] for index in range(4)]
-    return [*days, [whole_road(each) if each else None for each in counted]]  # type: ignore[arg-type]
+    whole: list[tuple[Flow, Flow] | None] = []
+    for index, (low, high) in enumerate(((0, 1), (1, 2), (2, 3), (0, 3))):
+        counted: list[Lanes] = [{None: flows} for day in days if (flows := day[index])]
+        lacking = any(
+            result.uncounted(edges[at + low], edges[at + high]) for at in range(0, len(edges) - 1, 3)
+        )
+        whole.append(whole_road(counted) if counted and not lacking else None)
+    return [*days, whole]
 
 
 def _unbroken(label: str, halves: Sequence[HalfHour], value: Callable[[HalfHour], float | None]) -> Series:

@@ -66,11 +66,13 @@ def _basis(book: Any, inspection: RoadInspection, result: RoadResult) -> None:
     lanes = sorted(
         {lane for counts in result.traffic.values() for lane in counts}, key=lambda lane: lane or 0
     )
+    spectra = [half.levels.spectrum for half in result.halves]
+    bands = workbooks.band_columns(filter(workbooks.in_octaves, spectra), BANDS)
     pen.head(
         "Date (dd.mm.yyyy)",
         "Time (hh:mm:ss)",
         *(f"{name} (dB(A))" for name in road_sheets.LEVEL_NAMES),
-        *(f"{centre:g} Hz (dB(A))" for centre in BANDS),
+        *workbooks.band_heads(bands),
         *(
             f"{f'C{lane} ' if lane else ''}{name} ({unit})"
             for lane in lanes
@@ -87,13 +89,14 @@ def _basis(book: Any, inspection: RoadInspection, result: RoadResult) -> None:
         counts = [cell for lane in lanes for cell in _flow_cells(result.traffic.get(start, {}).get(lane))]
         if half is None:
             pen.line(
-                local.date(), local.time(), *[None] * (len(road_sheets.LEVEL_NAMES) + len(BANDS)), *counts
+                local.date(), local.time(), *[None] * (len(road_sheets.LEVEL_NAMES) + len(bands)), *counts
             )
             continue
         pen.line(
             local.date(),
             local.time(),
-            *map(tenth, (*half.levels.broadband, *map(half.levels.spectrum.get, BANDS))),
+            *map(tenth, half.levels.broadband),
+            *workbooks.band_cells(half.levels.spectrum, bands),
             *counts,
             *map(tenth, (half.temperature, half.road_temperature, half.wind)),
             None if half.rain is None else "yes" if half.rain else "no",
@@ -108,7 +111,10 @@ def _summaries(book: Any, result: RoadResult) -> None:
     pen, hours = SheetWriter(book, "SUMMARY_T", (14, 10)), result.indicators.overall.hours
     pen.print_one_page_wide()
     groups = [*(f"{name.capitalize()} ({hours.words(index)})" for index, name in enumerate(PERIODS)), "Den"]
-    pen.title_line("Indicators at 20 m and 4 m. A night belongs to the date on which it begins.")
+    pen.title_line(
+        "Indicators at 20 m and 4 m. A night belongs to the date on which it begins. "
+        "Vehicles are given only where every measured half hour was counted."
+    )
     pen.head("", *(cell for group in groups for cell in (group, "", "", "", "")), "", height=30)
     pen.head("Date", *(cell for name in NAMES for cell in (name, *FLOWS)), "Coverage", height=62)
     first = pen.head("(dd.mm.yyyy)", *("dB(A)", *_UNITS) * 4, "%", height=15, freeze=True)
@@ -148,16 +154,17 @@ def write_workbook(
     return [path]
 
 
-def _band_columns(table: Table) -> dict[float, float]:
-    """Name each band's column by its centre. Returns the gain that makes each A-weighted."""
+def _band_columns(table: Table) -> dict[str, tuple[float, float]]:
+    """Name each band's column. Returns by that name its center, and the gain that makes it A-weighted."""
     gains = {}
     for column, heading in enumerate(table.head):
         if found := re.search(r"(\d+(?:[.,]\d+)?)\s*(k?)Hz", heading, re.IGNORECASE):
             centre = float(found[1].replace(",", ".")) * (1000 if found[2] else 1)
             if centre in THIRD_OCTAVES:
-                table.columns[f"{centre:g}"] = column
+                key = f"{centre:g}" + " octave" * heading.startswith("Octave")
+                table.columns[key] = column
                 weighted = re.search(r"\bdb ?a\b|\bla", words(heading))
-                gains[centre] = 0.0 if weighted else float(a_weighted(0.0, centre))
+                gains[key] = centre, 0.0 if weighted else float(a_weighted(0.0, centre))
     return gains
 
 
@@ -175,7 +182,7 @@ def read_workbook(inspection: RoadInspection, name: str, cells: Cells) -> Values
             continue
         if seconds := line.figure("seconds"):
             end = start + timedelta(seconds=min(seconds, HALF_HOUR))
-        bands = ((centre, line.figure(f"{centre:g}"), gain) for centre, gain in gains.items())
+        bands = ((centre, line.figure(key), gain) for key, (centre, gain) in gains.items())
         spectrum = [(centre, round(level + gain, 2)) for centre, level, gain in bands if level is not None]
         invalid = (line.text("why") or "marked abnormal in the workbook") if line.text("abnormal") else None
         timing = {"kind": "event", "start": start, "end": end, "normalised": True}

@@ -195,7 +195,7 @@ def test_no_tail_of_the_calibrator_raises_a_slow_background(ambient):
 
 
 def test_the_printed_checklist_leaves_out_the_backup_that_comes_after_it():
-    checklist = sheets(case(STATIONARY))["Checklist"]
+    checklist = sheets(case(STATIONARY) | {"checklist": ["planning.test"]})["Checklist"]
     assert "Warm-up" in checklist and "Backup" not in checklist
 
 

@@ -1,9 +1,12 @@
 """The written report of a horn test: 49 CFR 229.129(c)(10)."""
 
+from typing import Any
+
 from compliance.acoustics.decibels import rounded
 from compliance.content.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
 from compliance.judging.checks.calibration import calibrations
 from compliance.judging.evaluation import Evaluation
+from compliance.judging.readings.reading import Reading
 from compliance.procedures.fra.common.horns.fields import HornRule
 from compliance.record.dates import days
 from compliance.record.fields import facts
@@ -38,26 +41,26 @@ def _weather(inspection: AnyInspection, seen: Observation) -> str:
     return f"Weather at {inspection.clock(seen.time.timestamp())}: {words}."
 
 
-def _readings(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) -> Table:
-    """Soundings and backgrounds in the order in which they were taken, each once."""
-    rows = []
+def _level(reading: Reading[Any]) -> str:
+    return "–" if reading.raw is None else f"{rounded(reading.level):.1f}"
+
+
+def _readings(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) -> list[Block]:
+    """The soundings, and then each background once."""
+    rows, backgrounds, ends = [], [], rule.kind == "locomotive"
     for reading in sorted(evaluation.readings.values(), key=lambda reading: reading.start):
-        what = "Background" if reading.entry.kind == "background" else "Sounding"
-        end = f", {reading.entry.direction}" if rule.kind == "locomotive" else ""
-        counted = "Yes" if reading.usable and reading.raw is not None else "No"
+        name, time = reading.entry.id + inspection.by(reading.entry), inspection.clock(reading.start)
+        used = reading.usable and reading.raw is not None
+        if reading.entry.kind == "background":
+            backgrounds.append(f"{_level(reading)} at {time}{'' if used else ' (not used)'}")
+            continue
         reasons = "; ".join(problem.reason for problem in reading.problems)
-        level = "–" if reading.raw is None else f"{rounded(reading.level):.1f}"
-        time = inspection.clock(reading.start)
-        rows.append(
-            [
-                reading.entry.id + inspection.by(reading.entry),
-                what + end,
-                time,
-                level,
-                f"{counted}{reasons and ': '}{reasons}",
-            ]
-        )
-    return Table(("No.", "Reading", "Time", "Level", "Counted"), rows)
+        counted = f"{'Yes' if used else 'No'}{reasons and ': '}{reasons}"
+        rows.append([name, *[reading.entry.direction.capitalize()] * ends, time, _level(reading), counted])
+    return [
+        Table(("No.", *["End"] * ends, "Time", "LAeq,10s", "Counted"), rows),
+        Text(f"Backgrounds: {'; '.join(backgrounds) or 'none was recorded'}."),
+    ]
 
 
 def report(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) -> list[Sheet]:
@@ -81,7 +84,7 @@ def report(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) ->
         Text(_manner(inspection, rule)),
         *(Text(_weather(inspection, seen)) for seen in inspection.weather[:_MOST_WEATHER]),
         Heading("Soundings and their backgrounds, in dB(A), corrected for drift"),
-        _readings(inspection, evaluation, rule),
+        *_readings(inspection, evaluation, rule),
         Heading(f"Result: {evaluation.verdict_line.lower()}"),
         Table(("Figure", "Value", "Limit", "Rule", "Verdict"), results),
         *result.findings(
