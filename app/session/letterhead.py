@@ -28,6 +28,14 @@ def issuer_for(store: Store, procedure: str) -> Issuer:
     return issuer(store).model_copy(update=unused)
 
 
+def lacking(store: Store, inspection: AnyInspection) -> dict[str, object]:
+    """By path, what was entered in Settings only after the inspection began. Nothing is replaced."""
+    own, ours = inspection.issuer, issuer_for(store, inspection.procedure)
+    if inspection.seal or inspection.simulated or own.organization not in (None, ours.organization):
+        return {}
+    return {f"issuer.{name}": value for name, value in ours if value and not getattr(own, name)}
+
+
 def stamped(store: Store, inspection: AnyInspection) -> AnyInspection:
     """A new inspection with its report number. A simulated one keeps its example of an issuer."""
     own = inspection.issuer if inspection.simulated else issuer_for(store, inspection.procedure)

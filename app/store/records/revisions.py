@@ -18,7 +18,6 @@ from compliance.record.fields import FieldSpec, Record, describe, facts
 from compliance.record.inspection import AnyInspection, Entry
 
 _EMPTY: tuple[object, ...] = (None, "", (), {})
-_EMPTY: tuple[object, ...] = (None, "", ())
 # Who a change is put down to when nobody asked for it.
 AUTOMATIC = "Trackside (automatic)"
 _SKETCH = "Site sketch redrawn"

@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
 from app.panels.pdf_bar import PdfBar
+from app.session import letterhead
 from app.session.session import Session
 from app.store.records.proposing import searched
 from app.system.jobs import Job, Progress
@@ -75,6 +76,8 @@ class ReviewPage(StepPage[Review]):
         self.entered()
 
     def entered(self) -> None:
+        if values := letterhead.lacking(self.session.store, self.session.inspection):
+            self.attempt(lambda: self.session.change(values, "From Settings", automatic=True))
         # Levels that came in meanwhile belong in the preview too.
         self._previewed = None
         self.refresh()

@@ -50,11 +50,8 @@ def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     if not items:
         return []
     done = sum(item in inspection.checklist for item in items)
-    blocks: list[Block] = [Text(f"{done} of {len(items)} items were checked.")]
-    if done:
-        of_site = keys_of(step for step in steps if step.id == "site")
-        lines = [
-            _line(key, inspection.checklist, key in of_site or procedure.listing.laboratory) for key in keys
-        ]
-        blocks.append(Table((), lines, (4, 7)))
-    return [Sheet("Checklist", blocks, place="anywhere")]
+    summary = f"{done} of {len(items)} items were checked."
+    in_full = keys if procedure.listing.laboratory else keys_of(step for step in steps if step.id == "site")
+    lines = [_line(key, inspection.checklist, key in in_full) for key in keys]
+    block = Table(("List", summary), lines, (4, 7)) if done else Text(summary)
+    return [Sheet("Checklist", [block], place="anywhere")]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import resources
 from compliance.catalog import catalog
 from compliance.content.blocks import (
     Banner,
@@ -19,6 +20,7 @@ from compliance.judging.evaluation import Evaluation
 from compliance.parsing.utc_offset import zone_words
 from compliance.record import photos
 from compliance.record.dates import days, extent
+from compliance.record.fields import describe, facts
 from compliance.record.inspection import AnyInspection, Meter
 from compliance.reports.sheets import laboratory, outcome, particulars, result
 
@@ -51,6 +53,12 @@ def _meter(meter: Meter) -> str:
     return ", ".join(filter(None, (meter.model, meter.serial and f"serial {meter.serial}")))
 
 
+def _identity(inspection: AnyInspection) -> Iterator[tuple[str, str]]:
+    names = resources.table("reports", "procedures")["identifying"]
+    if asked := [name for name in names if name in describe(inspection.subject.__class__)]:
+        yield from facts(inspection.subject, *asked)
+
+
 def _facts(inspection: AnyInspection) -> Facts:
     listing = catalog()[inspection.procedure]
     pairs = [
@@ -61,6 +69,7 @@ def _facts(inspection: AnyInspection) -> Facts:
         ("Inspector's ID", inspection.issuer.inspector_id or ""),
         ("Client", inspection.client or "Not recorded" * listing.laboratory),
         *particulars.place(inspection),
+        *_identity(inspection),
         *(
             (
                 inspection.instrument_name(id) if inspection.instruments else "Meter",

@@ -206,7 +206,7 @@ def _period(inspection: AnyInspection) -> Span | None:
 
 def _overview(plot: _Plot, span: Span, strips: int) -> Figure:
     count = min(strips, math.ceil((span[1] - span[0]) / _STRIP_SECONDS)) if plot.rows else 1
-    high = 200 if count == 1 else 160
+    high = 200 if count == 1 else 135
     source = plot.rows.source if plot.rows else plot.readings[0].setting
     period = _period(plot.inspection)
     shapes: list[Shape] = []

@@ -26,7 +26,7 @@ SEVERITY_WORDS: dict[Severity, str] = {
     "note": "Note",
 }
 # With more lines of working than this, each row's are run together to save paper.
-_SPELLED_OUT = 16
+_SPELLED_OUT = 10
 _PAGE_ONE_LINES = 12
 
 

@@ -52,7 +52,8 @@ def test_page_one_stands_alone(signed):
     for words in (
         *("Example agency", "1 Example Street", "EX-7", "20260714-ABCDE-12345", "Example site", "No. 26-114"),
         "Verdict: FAIL",
-        "Locomotive 123 exceeded 40 CFR 201.12(b): 92.7 dB(A), where 92 is the most allowed, 90 plus 2 tolerance",
+        "Locomotive 123 exceeded 40 CFR 201.12(b): 92.7 dB(A), where 92 is the most allowed, "
+        "90 plus 2 tolerance",
         "no calibration followed at once",
         "must correct the noise defect",
         "states that the site met",
@@ -74,9 +75,10 @@ def test_the_handbooks_example_takes_four_pages_that_each_name_the_software(sign
 
 def test_the_log_has_the_boxes_of_figure_22_filled_or_blank(signed):
     boxes = (
-        r"Name\(s\).*Date.*Type of Measurement.*Start Time.*Railroad Personnel and Measurement Site Information"
-        ".*Names.*Railroad Equipment.*Location.*Comments.*Measurement Instrumentation Information.*Meas. Device"
-        ".*Calibrator.*Serial No.*Type.*Serial No.*Settings.*Level.*Frequency.*Comments"
+        r"Name\(s\).*Date.*Type of Measurement.*Start Time.*"
+        "Railroad Personnel and Measurement Site Information"
+        ".*Names.*Railroad Equipment.*Location.*Comments.*Measurement Instrumentation Information"
+        ".*Meas. Device.*Calibrator.*Serial No.*Type.*Serial No.*Settings.*Level.*Frequency.*Comments"
         ".*Events and Incidents Log Event No. Start Time Stop Time Level Comments"
     )
     filled = page_with(signed, "Noise measurement")

@@ -39,4 +39,4 @@ def hour_by_hour(inspection: AnyInspection, evaluation: Evaluation) -> list[Shee
         return []
     blocks.append(Heading("Noise left out as not the railroad's"))
     blocks.append(Table(("No.", "From", "To", "Reason"), excluded) if excluded else Text("None."))
-    return [Sheet("Hour by hour", blocks)]
+    return [Sheet("Hour by hour", blocks, place="anywhere")]

@@ -87,7 +87,8 @@ def test_invalid_trains_are_listed_without_levels_and_replaced_again(tmp_path):
 
 def test_each_pass_by_has_a_workbook_from_whose_profile_its_levels_follow(railway, tmp_path):
     paths = written(workbooks.write_pass_bys, railway, tmp_path)
-    assert (len(paths), paths[1].name) == (22, "DATI_FONOMETRICI_BASE_Ferrovie_Fré jus_2.xlsx")
+    second = evaluate(railway).details.passed[1].entry.id
+    assert (len(paths), paths[1].name) == (22, f"DATI_FONOMETRICI_BASE_Ferrovie_Fré jus_{second}.xlsx")
     assert list(read_cells(paths[0])) == ["INFORMATION", "BASIS_DATA"] and len(charts(paths[0])) == 1
     again = imported("monitoring.rail", workbook_import.read_workbook, *paths[:3])
     again = editing.changed(again, {"log": [editing.changed(entry, {"level": None}) for entry in again.log]})
@@ -131,6 +132,30 @@ def test_the_road_workbook_has_the_guidelines_form_and_reads_back(tmp_path):
         assert (read.start, read.abnormal) == (true.start, true.abnormal)
         assert read.levels.broadband == pytest.approx(true.levels.broadband, abs=0.051)
         assert read.levels.spectrum == pytest.approx(true.levels.spectrum, abs=0.051)
+
+
+def test_results_are_numbered_as_in_the_report_and_print_one_page_wide(railway, tmp_path):
+    (path,) = written(workbooks.write_summary, railway, tmp_path)
+    numbers = [row[0] for row in read_cells(path)["RESULTS"][2:]]
+    assert numbers == [train.entry.id for train in evaluate(railway).details.passed]
+    with zipfile.ZipFile(path) as book:
+        assert b'fitToPage="1"' in book.read("xl/worksheets/sheet2.xml")
+        assert b'wrapText="1"/>' in book.read("xl/styles.xml")
+
+
+def test_octaves_have_their_own_columns_and_an_hours_count_is_not_the_days(tmp_path):
+    levels = np.full(2 * 8640, 70.0)
+    record = history(levels, 10.0, bands=levels[:, None] - [9, 5, 8], centres=(500.0, 1000.0, 2000.0))
+    road = campaign("road", [record], site={"mic_distance": "20 m", "mic_height": "4 m"})
+    text = "\n".join(["Time,Light,Heavy", *(f"{iso(1800 * at)},100,10" for at in (20, 21))])
+    road = editing.changed(road, read_traffic(road, "counts", cells(text)))
+    (path,) = written(workbook.write_workbook, road, tmp_path)
+    sheets = read_cells(path)
+    half = dict(zip(*sheets["BASIS_DATA"][1:3], strict=False))
+    assert (half["1000 Hz (dB(A))"], half["Octave 1000 Hz (dB(A))"]) == ("", "65")
+    assert not any(cell for row in sheets["SUMMARY_T"][4:] for cell in row[17:19])
+    again = imported("monitoring.road", workbook.read_workbook, path)
+    assert list(evaluate(again).details.halves[0].levels.spectrum) == [500, 1000, 2000]
 
 
 def test_an_old_xls_summary_gives_its_trains_and_their_speeds():
