@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from acquisition.files.options import Measurement
+from compliance.acoustics import dose
 from compliance.acoustics.decibels import decibels, energy, exceeded, rounded
 from compliance.acoustics.history import Flag, History, Levels
 from compliance.acoustics.indicators import of_history
@@ -23,7 +24,8 @@ def joined(measurements: list[Measurement]) -> Measurement | None:
 
     def kind(each: Measurement) -> tuple[object, ...]:
         source = each.history.source
-        return source.weighting, source.response, source.serial, each.history.arrays().keys()
+        dosimeter = source.exchange_rate, source.threshold
+        return source.weighting, source.response, source.serial, dosimeter, each.history.arrays().keys()
 
     if any(kind(a) != kind(b) or b.history.span[0] < a.history.span[1] - 1e-3 for a, b in pairwise(parts)):
         return None
@@ -36,7 +38,8 @@ def joined(measurements: list[Measurement]) -> Measurement | None:
         bands=sources[0].bands if history.bands is not None else (),
         notes=tuple(dict.fromkeys(note for each in sources for note in each.notes)),
     )
-    return replace(parts[0], name="", history=replace(history, source=source))
+    unused = tuple(dict.fromkeys(name for each in parts for name in each.unused))
+    return replace(parts[0], name="", history=replace(history, source=source), unused=unused)
 
 
 def figures_of(measurements: list[Measurement]) -> dict[str, Any]:
@@ -94,6 +97,7 @@ def _figures(measurement: Measurement) -> dict[str, Any]:
         "response": source.response,
         "columns": dict(measurement.columns),
         "notes": list(source.notes),
+        "unused": list(measurement.unused),
     }
     if source.weighting != "A":
         figures["notes"].append(
@@ -108,9 +112,26 @@ def _figures(measurement: Measurement) -> dict[str, Any]:
     return figures
 
 
+def _dosimeter(history: History) -> dict[str, Any]:
+    """Its own average and TWA, at its own settings. The dose is given only at the 5 dB of part 227."""
+    source, rows = history.source, history.having("level")
+    figures = {"exchange_rate": source.exchange_rate or None, "threshold": source.threshold}
+    figures |= dict.fromkeys(("lavg", "twa", "dose"))
+    if rate := source.exchange_rate:
+        levels = rows.values("level")
+        amount = float((np.exp2((levels - dose.CRITERION) / rate) * rows.duration).sum(where=levels > 0))
+        for key, seconds in (("lavg", rows.measured), ("twa", dose.WORKDAY)) if amount else ():
+            figures[key] = _shown(dose.CRITERION + rate * float(np.log2(amount / seconds)))
+        figures["dose"] = _shown(100 * amount / dose.WORKDAY) if rate == dose.EXCHANGE else None
+    return figures
+
+
 def _levels(measurement: Measurement) -> dict[str, Any]:
     history = measurement.history
     figures: dict[str, Any] = {}
+    if history.source.exchange_rate is not None:
+        figures["dosimeter"] = _dosimeter(history)
+        history = replace(history, level=None)
     if column := history.first_of("maximum", "level"):
         figures["lamax"] = _shown(float(np.fmax.reduce(getattr(history, column))))
     if column := history.first_of("leq", "level"):

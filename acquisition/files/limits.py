@@ -14,6 +14,8 @@ LINE_BYTES = MEGABYTE
 SHEET_CELLS = 20_000_000
 BAND_VALUES = 120_000_000
 MEASUREMENTS = 1000
+# Five figures for each twelfth of an octave are about 700.
+COLUMNS = 2000
 
 
 def check_size(size: float, limit: int, what: str = "it holds") -> None:
@@ -29,4 +31,12 @@ def check_rows(rows: float) -> None:
         raise BadInput(
             f"it has more rows than the limit of {ROWS:,} (over a month at 100 ms). "
             "Export it in shorter parts."
+        )
+
+
+def check_columns(row: list[str], line: int) -> None:
+    if any(row[COLUMNS:]):
+        raise BadInput(
+            f"line {line} has more columns than the limit of {COLUMNS:,}. "
+            "Export fewer quantities, with a row for each time."
         )

@@ -67,3 +67,5 @@ class Measurement:
     # Where the file's rows are not the history's: a summary has none, and a recording has its samples.
     written_rows: int | None = None
     sample_rate: int | None = None
+    # The numeric columns of its table, and the sheets and tables of its file, that nothing was taken from.
+    unused: tuple[str, ...] = ()

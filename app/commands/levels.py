@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from acquisition.files.assembly.unused import shortened
 from acquisition.files.figures import figures_of
 from app.commands.shared import file_options
 
@@ -29,11 +30,17 @@ def _lines(figures: dict[str, Any]) -> Iterator[str]:
             name = f"LA{figures['response'][0].upper()}max"
         if figures[key] is not None:
             yield f"{name:<10}{figures[key]:.1f} dB"
+    dosimeter = figures.get("dosimeter", {})
+    for key, name, unit in (("lavg", "Lavg", "dB"), ("twa", "TWA", "dB"), ("dose", "Dose", "%")):
+        if dosimeter.get(key) is not None:
+            yield f"{name:<10}{dosimeter[key]:.1f} {unit}"
     for day in figures["days"]:
         yield f"  {day['date']}  Lden {day['lden']:.1f} dB, {day['coverage']:.0%} measured"
     for centre, level in (figures.get("bands") or {}).items():
         yield f"{centre:>7} Hz  " + ("not measured" if level is None else f"{level:.1f} dB")
     yield from (f"Note: {note}" for note in figures["notes"])
+    if figures["unused"]:
+        yield f"Not used: {shortened(figures['unused'], 12)}"
     for number, each in enumerate(figures.get("measurements", ()), 1):
         level = "" if each["laeq"] is None else f", LAeq {each['laeq']:.1f} dB"
         start = f" from {each['measured_from']}" if each["measured_from"] else ""

@@ -25,6 +25,14 @@ def dose(levels: ArrayLike, seconds: ArrayLike) -> float:
     return float(100 * (weights * np.asarray(seconds)).sum() / WORKDAY)
 
 
+def dose_of_averages(levels: ArrayLike, seconds: ArrayLike) -> float:
+    """In percent, from a dosimeter's averages. It has applied the threshold, so one under 80 dB counts."""
+    heard = np.asarray(levels, dtype=np.float64)
+    # 0 dB, give or take a drift correction, stands for no dose.
+    weights = np.exp2((heard - CRITERION) / EXCHANGE) * (heard > 2)
+    return float(100 * (weights * np.asarray(seconds)).sum() / WORKDAY)
+
+
 def twa(percent: float) -> float | None:
     """The eight-hour time-weighted average of a dose (Table A-2). No dose has no level."""
     return 16.61 * math.log10(percent / 100) + CRITERION if percent > 0 else None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from enum import IntFlag
 from typing import Any, Literal
 
@@ -32,6 +32,8 @@ class Flag(IntFlag):
     UNDER_RANGE = 2
     # The meter was switched to another weighting or response, or to a hold mode.
     WRONG_SETTING = 4
+    # `level` is a dosimeter's average of the whole row (Lavg), to which its threshold is already applied.
+    AVERAGED = 8
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,14 @@ class Source:
     # Of a recording: the channel that was read, and the seconds in it before the first row.
     channel: int = 1
     lead_in: float = 0.0
+    # Of a dosimeter whose averages stand in `level`, in dB. A rate of 0 or no threshold means "not stated".
+    exchange_rate: float | None = None
+    threshold: float | None = None
+
+    def listed(self) -> dict[str, Any]:
+        """As it is stored. A dosimeter's settings are left out where there are none, as digests require."""
+        unused = ("exchange_rate", "threshold") if self.exchange_rate is None else ()
+        return {name: value for name, value in asdict(self).items() if name not in unused}
 
 
 @dataclass(frozen=True, eq=False)

@@ -56,7 +56,7 @@ def _read(value: object) -> History:
 
 
 def _write(history: History) -> dict[str, Any]:
-    listed: dict[str, Any] = {"id": history.id, "source": asdict(history.source)}
+    listed: dict[str, Any] = {"id": history.id, "source": history.source.listed()}
     if history.instrument is not None:
         listed["instrument"] = history.instrument
     for name, array in history.arrays().items():

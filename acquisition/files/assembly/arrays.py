@@ -19,13 +19,19 @@ from compliance.parsing.number_columns import by_shape, is_number, numbers, plai
 class TableArrays:
     """One table's rows, added a block at a time, with counts of the lines that could not be read."""
 
-    def __init__(self, layout: Layout, sheet: str, expected_rows: float) -> None:
+    def __init__(self, layout: Layout, sheet: str, expected_rows: float, first_line: int) -> None:
         self.layout = layout
         self.sheet = sheet
+        self.first_line = first_line
         self.count = 0
         # Row counts at which the header came again.
         self.breaks: list[int] = []
         self.has_level = False
+        # The cells of its last row, and of the rows that are totals of the others.
+        self.last: list[str] = []
+        self.totals: list[list[str]] = []
+        # Whether it was made from a report that lists its figures down the page.
+        self.from_report = False
         # What is wrong with a side table, which matters only if the file has no better one.
         self.failure: BadInput | None = None
         self.groups: dict[bytes, int] = {}
@@ -102,6 +108,8 @@ class TableArrays:
         found: dict[str | int, NDArray[Any]] = {}
         for column in {column for channel in layout.channels for column in channel.columns.values()}:
             found[column] = values.levels(column)
+        for column in layout.dosimeter.columns.values() if layout.dosimeter else ():
+            found[column] = values.dose_figures(column)
         if layout.spectrum:
             bands = values.bands(layout.spectrum)
             for weighting in layout.spectrum.weighting or "ZA":
@@ -110,6 +118,8 @@ class TableArrays:
                 found["bands"] = bands
         self.has_level = self.has_level or not all(np.isnan(array).all() for array in found.values())
         found["flags"] = values.flags
+        if layout.spectrum:
+            found["band overload"] = values.band_overload
         if stamps:
             found |= {"dates": stamps.dates[picked], "clock": stamps.clock[picked]}
             if stamps.offset is not None:
@@ -132,6 +142,10 @@ class TableArrays:
             codes = [self.groups.setdefault(name.strip(b' "'), len(self.groups)) for name in names.tolist()]
             found["group"] = np.array(codes, np.int32)[which]
         totals = np.count_nonzero(values.total) if not values.total.all() else 0
+        places = np.flatnonzero(good) + first
+        if totals:
+            self.totals += [lines.row(int(at)) for at in places[values.total][:2]]
+        self.last = lines.row(int((places[~values.total] if totals else places)[-1]))
         for name, array in found.items():
             self._parts[name].append(array[~values.total] if totals else array)
         self.count += len(values.flags) - int(totals)

@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from acquisition.files import limits
+from acquisition.files.assembly import self_check
 from acquisition.files.assembly.arrays import TableArrays
 from acquisition.files.assembly.channel_history import history_of
+from acquisition.files.assembly.unused import unused_columns
 from acquisition.files.options import Measurement, Options
 from acquisition.files.times.ordering import picked, runs, without_level
 from acquisition.files.times.row_lengths import time_rows
-from acquisition.files.times.utc import Arrays, date_order, moments
+from acquisition.files.times.utc import Arrays, TimeBase, date_order, moments
 from compliance.errors import BadInput
 from compliance.parsing.date_columns import AmbiguousInput, DateOrder
 
@@ -32,24 +34,22 @@ def measurements(tables: list[TableArrays], options: Options) -> list[Measuremen
     order = options.date_order or _common_order(gathered)
     found: list[Measurement] = []
     doubts: list[BadInput] = []
+    alone = len(gathered) == 1 or all(table.layout.about.began or table.count == 1 for table in tables)
     while gathered:
         table, arrays = gathered.pop(0)
         try:
-            found += _of_table(table, arrays, options, order)
-        except AmbiguousInput as doubt:
+            found += _checked(table, arrays, options, order, alone)
+        except BadInput as doubt:
             # A lone row of totals, with no length, need not hold up the log beside it.
-            if table.count > 1:
+            if table.count > 1 or not (table.from_report or isinstance(doubt, AmbiguousInput)):
                 raise
             doubts.append(doubt)
     if not found:
         raise doubts[0] if doubts else BadInput("its table holds no level: every value is missing.")
-    logs = [each.history.span for each in found if len(each.history) > 1]
-    found = [
-        each
-        for each in found
-        if len(each.history) > 1
-        or not any(start - 1 <= each.history.span[0] < end - 1e-3 for start, end in logs)
-    ]
+    found = _without_summaries(found)
+    if doubts:
+        note = f"a table of one row ({doubts[0]})"
+        found = [replace(each, unused=(*each.unused, note)) for each in found]
     # A summary sheet repeats the one row of a short measurement.
     found = [
         each
@@ -65,6 +65,26 @@ def measurements(tables: list[TableArrays], options: Options) -> list[Measuremen
         else replace(each, name=f"{each.name or 'Measurement'} {number}")
         for number, each in enumerate(found, 1)
     ]
+
+
+def _without_summaries(found: list[Measurement]) -> list[Measurement]:
+    """A single row that lies within a log sums that log up, and serves to check it."""
+    kept = dict(enumerate(found))
+    logs = [at for at, each in kept.items() if len(each.history) > 1]
+    for at, each in enumerate(found):
+        began = each.history.span[0]
+        for log in logs if len(each.history) == 1 else ():
+            history = found[log].history
+            if history.span[0] - 1.5 * (history.source.interval or 0) - 1 < began + 1e-3 < history.span[
+                1
+            ] and (history.span[0] - 1 <= began or each.history.span[1] > history.span[0] + 1):
+                same_place = len({found[other].history.span for other in logs}) == len(logs)
+                notes = self_check.against_summary(each.history, history) if same_place else []
+                what = f"{'sheet ' + each.name if each.name else 'a table of one row'}, a summary of the rows"
+                kept[log] = replace(self_check.with_notes(kept[log], notes), unused=(*kept[log].unused, what))
+                del kept[at]
+                break
+    return list(kept.values())
 
 
 def _same_figure(one: Measurement, other: Measurement) -> bool:
@@ -95,22 +115,32 @@ def _common_order(gathered: list[tuple[TableArrays, Arrays]]) -> DateOrder | Non
     """One hand wrote the whole file, so a table that shows the order of day and month speaks for all."""
     others = [date for table, _ in gathered for date in table.layout.about.dates]
     doubt = None
+    has_log = not all(table.from_report for table, _ in gathered)
     for table, arrays in gathered:
         try:
             if order := date_order(table.layout, arrays, others):
                 return order
         except AmbiguousInput as ambiguous:
-            doubt = doubt or ambiguous
+            doubt = doubt or (None if table.from_report and has_log else ambiguous)
     if doubt:
         raise doubt
     return None
 
 
-def _of_table(
-    table: TableArrays, arrays: Arrays, options: Options, order: DateOrder | None
-) -> Iterator[Measurement]:
+def _checked(
+    table: TableArrays, arrays: Arrays, options: Options, order: DateOrder | None, alone: bool
+) -> list[Measurement]:
+    """A table's measurements, with a note of whatever the file itself says otherwise."""
+    found = moments(table.layout, arrays, options, order, table.last)
+    parts = list(_of_table(table, arrays, options, found))
+    notes = self_check.times_against_stated(table, parts, found, options, alone) if parts else []
+    if alone and len(parts) == 1:
+        notes += self_check.levels_against_stated(table, parts[0].history)
+    return [self_check.with_notes(each, notes) for each in parts]
+
+
+def _of_table(table: TableArrays, arrays: Arrays, options: Options, found: TimeBase) -> Iterator[Measurement]:
     layout = table.layout
-    found = moments(layout, arrays, options, order)
     notes = [*layout.about.notes, *found.notes]
     notes += [
         f"Lines of the file that {_FAULTS[name]}: {fault.count:,}, from {table.place(fault.first)}."
@@ -129,10 +159,13 @@ def _of_table(
             if without_level(rows).all():
                 continue
             timing = time_rows(layout, rows, found, options)
-            for channel in layout.channels:
-                history = history_of(
-                    table, channel, rows, timing.interval, options, [*notes, *said, *timing.notes]
-                )
+            made = [
+                history_of(table, channel, rows, timing.interval, options, [*notes, *said, *timing.notes])
+                for channel in layout.channels
+            ]
+            used = {column for _, columns in made for column in columns}
+            unused = unused_columns(layout, table.last, used)
+            for channel, (history, _) in zip(layout.channels, made, strict=True):
                 if len(history):
                     yield Measurement(
                         history,
@@ -143,6 +176,8 @@ def _of_table(
                         layout.header.labels,
                         layout.roles(channel),
                         timing.stamps,
+                        written_rows=0 if table.from_report else None,
+                        unused=unused,
                     )
 
 

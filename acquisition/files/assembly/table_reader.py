@@ -3,14 +3,18 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import starmap, takewhile
+from itertools import takewhile
 
 import numpy as np
 
 from acquisition.files import limits
 from acquisition.files.assembly.arrays import TableArrays
 from acquisition.files.assembly.measurements import measurements
+from acquisition.files.assembly.self_check import with_notes
 from acquisition.files.assembly.summary_report import summary_sheet
+from acquisition.files.assembly.unused import shortened
+from acquisition.files.columns import level_vocabulary
+from acquisition.files.columns.dosimeters import figure_in
 from acquisition.files.columns.header import Header, Row, header_of, holds_values, is_blank
 from acquisition.files.columns.layout import Layout, layout_of
 from acquisition.files.columns.preamble import NOTHING, FileMetadata, about
@@ -37,6 +41,8 @@ class _Finder:
         # Why the likeliest of the other tables could not be read.
         self.doubt: BadInput | None = None
         self.carried = NOTHING
+        # By sheet and names, the place of each other table, and why it was refused if it names levels.
+        self.refused: dict[tuple[str, tuple[str, ...]], tuple[str, BadInput | None]] = {}
 
     def scan(self, sheet: Sheet, progress: Progress | None) -> None:
         limits.check_rows(sheet.length / 1.1)
@@ -61,7 +67,9 @@ class _Finder:
                 progress(min(1.0, (lines.first + len(lines)) / sheet.length))
         if len(self.tables) == before:
             # A sheet of settings speaks for the sheets after it.
-            self.carried = about(sheet.top(150)).over(self.carried)
+            self.carried = about(sheet.top(150)).over(
+                replace(self.carried.for_later_tables(), time=self.carried.time)
+            )
 
     def logs(self) -> list[TableArrays]:
         """The tables that are surely measurements. The others are a last resort."""
@@ -83,6 +91,8 @@ class _Finder:
             # One stamped row under a title such as "Overall" is a total. More deserve a word.
             if self.closed and self._follows_its_like(row):
                 self.closed.faults["skipped"].add(1, lines.first + at)
+            if self.closed and len(self.closed.totals) < 2 and len(row) == len(self.closed.last):
+                self.closed.totals.append(row)
         self._note(row)
         return at + 1
 
@@ -125,10 +135,14 @@ class _Finder:
                     table.faults["skipped"].add(len(lost), lines.first + at - 1, " ".join(said[-1]))
             if good[index]:
                 self.above, self.strays = [], 0
+            elif _is_key_press(row, table):
+                continue
             elif _is_damaged(row, table):
                 table.faults["damaged"].add(1, lines.first + at, " ".join(row))
                 self.strays += 1
             else:
+                if len(table.totals) < 2 and _is_total(row, table):
+                    table.totals.append(row)
                 self._note(row)
             if self.strays >= _PATIENCE:
                 table.take(lines, first, stamps, good[:index])
@@ -161,13 +175,22 @@ class _Finder:
             layout = self._layout(header, preamble)
         except BadInput as doubt:
             self.doubt = self.doubt or doubt
+            place = ", ".join(filter(None, (self.sheet.name, f"line {lines.first + at}")))
+            logged = any(
+                each and each.certainty and each.kind in ("leq", "level") for each in header.quantities
+            )
+            logged &= len(sample) > 2 and any(map(form_of, sample[0]))
+            if header.height:
+                self.refused.setdefault(
+                    (self.sheet.name, tuple(header.names)), (place, doubt if logged else None)
+                )
             return False
         if layout is None:
             return False
         if len(self.tables) >= limits.MEASUREMENTS:
             raise BadInput(f"it holds more than {limits.MEASUREMENTS} tables. Export it in shorter parts.")
-        self.carried = replace(about(preamble).over(self.carried), time="")
-        self.table = TableArrays(layout, self.sheet.name, self.sheet.length)
+        self.carried = about(preamble).over(self.carried).for_later_tables()
+        self.table = TableArrays(layout, self.sheet.name, self.sheet.length, lines.first + at)
         lost = header.passed_over if header.height else _rows_like(header.sample[0], self.above)
         self.table.faults["skipped"].add(lost, lines.first + at - max(1, lost))
         self.tables.append(self.table)
@@ -176,7 +199,11 @@ class _Finder:
 
     def _layout(self, header: Header, preamble: list[Row]) -> Layout | None:
         layout = None
-        if any(header.quantities) or (self.options.columns and _is_a_table(header)):
+        if (
+            any(header.quantities)
+            or any(map(figure_in, header.names))
+            or (self.options.columns and _is_a_table(header))
+        ):
             layout = layout_of(header, self.known.over(about(preamble).over(self.carried)), self.options)
         if layout or not _is_a_table(header):
             return layout
@@ -210,6 +237,19 @@ def _is_a_table(header: Header) -> bool:
     )
 
 
+def _is_total(row: Row, table: TableArrays) -> bool:
+    named = any(vocabulary.SUMMARY.fullmatch(plain(cell).strip(": ")) for cell in row[:4])
+    return named and len(row) >= len(table.layout.header.names)
+
+
+def _is_key_press(row: Row, table: TableArrays) -> bool:
+    """Whether a line has a stamp and a word such as STOP, and nothing else."""
+    stamps = table.layout.stamps.columns
+    said = [plain(cell) for column, cell in enumerate(row) if cell and column not in stamps]
+    stamped = any(form_of(row[column]) for column in stamps if column < len(row))
+    return stamped and len(said) == 1 and bool(level_vocabulary.KEY_PRESS.fullmatch(said[0]))
+
+
 def _is_damaged(row: Row, table: TableArrays) -> bool:
     """Whether a line was meant as a row of the table."""
     layout = table.layout
@@ -225,21 +265,54 @@ def _is_damaged(row: Row, table: TableArrays) -> bool:
 def read_tables(
     sheets: Iterable[Sheet], options: Options, progress: Progress | None = None, known: FileMetadata = NOTHING
 ) -> list[Measurement]:
-    """Every table of levels; or, in a file that has none, its summary of one measurement."""
+    """Every table of levels, and every report of one measurement, with a list of what else there is."""
     finder = _Finder(known, options)
-    summaries = []
+    # The sheets that hold figures, and the short ones among them that have no log.
+    filled, reports = [], []
     for sheet in sheets:
+        logs = len(finder.logs())
         finder.scan(sheet, progress)
-        if not finder.logs() and sheet.length < 1000:
-            summaries.append((sheet.name, sheet.top()))
-    tables = finder.logs()
-    if not tables and (summary := next(filter(None, starmap(summary_sheet, summaries)), None)):
-        finder.scan(summary, None)
-        if tables := finder.logs():
-            return [replace(each, written_rows=0) for each in measurements(tables, options)]
-    if not (tables or finder.tables):
+        if sheet.name and any(re.search(r"\d", line) for line in sheet.head):
+            filled.append(sheet.name)
+        if len(finder.logs()) == logs and sheet.length < 1000 and len(reports) < limits.MEASUREMENTS:
+            reports.append((sheet.name, sheet.top()))
+    logs_found, refused = finder.logs(), list(finder.refused.values())
+    reported, failures = _from_reports(reports, finder, known, options)
+    tables = logs_found + reported
+    if not tables and failures:
+        raise failures[0][1]
+    if not (tables := tables or finder.tables):
         raise finder.doubt or BadInput(
             "no table of sound levels was found. It needs a row of names, such as "
             "Time and LAeq, above rows of values."
         )
-    return measurements(tables or finder.tables, options)
+    found = measurements(tables, options)
+    used, whole = {table.sheet for table in tables}, {table.sheet for table in reported}
+    unused = [f"sheet {name}" for name in filled if name not in used]
+    others = [table for table in finder.tables if table not in tables]
+    unused += [f"table at {table.place(table.first_line)}" for table in others if table.sheet in used - whole]
+    unused += [
+        f"table at {place}" for (name, _), (place, _) in finder.refused.items() if name in used - whole
+    ]
+    lost = [f"{place} ({doubt})" for place, doubt in (*refused, *failures) if doubt]
+    notes = [f"Levels in the file that could not be read: {shortened(lost, 2, 200)}."] if lost else []
+    return [replace(with_notes(each, notes), unused=(*each.unused, *unused)) for each in found]
+
+
+def _from_reports(
+    reports: list[tuple[str, list[Row]]], logs: _Finder, known: FileMetadata, options: Options
+) -> tuple[list[TableArrays], list[tuple[str, BadInput]]]:
+    """The table of one row that each report gives, and why any that seems to be one cannot be read."""
+    tables, failures = [], []
+    for name, rows in reports:
+        finder = _Finder(known, options)
+        finder.carried = about(rows).over(logs.carried).for_later_tables()
+        try:
+            if sheet := summary_sheet(name, rows):
+                finder.scan(sheet, None)
+        except BadInput as failure:
+            failures.append((name, failure))
+        for table in finder.logs():
+            table.from_report = True
+            tables.append(table)
+    return tables, failures

@@ -30,7 +30,11 @@ def holds_values(row: Row) -> bool:
     if len(bands) == len(counted) and rising >= max(3, 0.8 * len(bands) - 1):
         return False
     if filled and is_number(filled[0]):
-        return True
+        # Norsonic writes the number of rows in the corner of its header.
+        named = [found for cell in filled[1:] if (found := quantity(cell)) and found.certainty == 2]
+        return not (
+            len(counted) == 1 and filled[0].isdecimal() and named and len(filled) > 2 and "" in row[:2]
+        )
     return len(counted) >= max(2, len(filled) / 2) and not any(map(_is_stamp_name, filled))
 
 

@@ -37,3 +37,19 @@ def is_held(maximum: Levels, levels: Levels) -> bool:
     if len(held) < 20 or (steps < 0).any() or (steps > 0).sum() < 2 or (steps == 0).mean() < 0.5:
         return False
     return bool((np.maximum.accumulate(others) - others).max() > 3)
+
+
+def is_marker(levels: Levels) -> bool:
+    """Whether values are a few small codes, or the numbers of the rows."""
+    known = levels[:_ROWS][~np.isnan(levels[:_ROWS])]
+    if not len(known) or (known % 1).any():
+        return False
+    counts = len(known) > 4 and known[0] <= 1 and (np.diff(known) == 1).all()
+    return bool(counts or np.fmax.reduce(levels) < 10)
+
+
+def lies_apart(level: Levels, leq: Levels) -> bool:
+    """Whether a supposed momentary level is nowhere near its row's Leq."""
+    apart = level[:_ROWS] - leq[:_ROWS]
+    apart = apart[~np.isnan(apart)]
+    return len(apart) >= 5 and bool((np.abs(apart) > 25).mean() > 0.9)

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from acquisition.files.columns import level_vocabulary
+from acquisition.files.columns.dosimeters import Dosimeter, dosimeter_of
 from acquisition.files.columns.header import Header
 from acquisition.files.columns.level_columns import Channel, Spectrum, choose, setting_in
 from acquisition.files.columns.level_names import quantity
 from acquisition.files.columns.preamble import FileMetadata, order_in, zone_in
 from acquisition.files.columns.time_columns import TimeColumns, stamp_columns
+from acquisition.files.columns.time_formats import step_in
 from acquisition.files.options import Options
 from compliance.errors import BadInput
 from compliance.parsing.date_columns import form_of
@@ -37,10 +39,14 @@ class Layout:
     remarks: list[int]
     # The column that says which measurement a row belongs to.
     group: int | None
+    dosimeter: Dosimeter | None = None
+    # The column that gives the interval of rows without stamps.
+    step: int | None = None
 
     @property
     def levels(self) -> list[int]:
         columns = [column for channel in self.channels for column in channel.columns.values()]
+        columns += self.dosimeter.columns.values() if self.dosimeter else ()
         return [*columns, *(self.spectrum.columns if self.spectrum else ())]
 
     @property
@@ -49,7 +55,9 @@ class Layout:
         moment = self.stamps.moment
         if not moment.fields:
             return True
-        if any((each := self.header.quantities[column]) and each.certainty == 2 for column in self.levels):
+        if self.dosimeter or any(
+            (each := self.header.quantities[column]) and each.certainty == 2 for column in self.levels
+        ):
             return False
         field = moment.fields[-1]
         steps = np.abs(np.diff(field.parse(cells_of(self.header.values(field.column))).clock))
@@ -75,6 +83,17 @@ def layout_of(header: Header, about: FileMetadata, options: Options) -> Layout |
     channels, spectrum = choose(header, about, options)
     levels = {column for channel in channels for column in channel.columns.values()}
     levels |= set(spectrum.columns if spectrum else ())
+    dosimeter = None
+    if len(channels) <= 1 and all(channel.weighting in ("A", None) for channel in channels):
+        dosimeter = dosimeter_of(header.names, header.sample, about.dosimeters, levels)
+    if dosimeter and not channels:
+        named = header.quantities[min(dosimeter.columns.values())]
+        weighting = (named and named.weighting) or options.weighting or about.weighting
+        if weighting in ("A", "C", "Z", None, "?"):
+            channels = [
+                Channel("", {}, None if weighting == "?" else weighting, options.response or about.response)
+            ]
+    levels |= set(dosimeter.columns.values() if dosimeter else ())
     if not channels or any(form_of(header.sample[0][column]) for column in levels):
         return None
     stamps = stamp_columns(header, options, levels)
@@ -83,7 +102,7 @@ def layout_of(header: Header, about: FileMetadata, options: Options) -> Layout |
     if len(channels) > 1 or (options.columns and "time" not in options.columns):
         _check_one_clock(header, stamps, options)
     # Bare frequencies over dated rows may as well be decay rates.
-    if not stamps.moment.time and not channels[0].columns:
+    if not stamps.moment.time and not channels[0].columns and not dosimeter:
         timed = any((form := form_of(cell)) and form.clock for row in header.sample for cell in row)
         if not timed and not any(each and each.certainty for each in header.quantities):
             return None
@@ -101,6 +120,8 @@ def layout_of(header: Header, about: FileMetadata, options: Options) -> Layout |
                 f"its rows hold different quantities, named in {header.labels[column]}. "
                 "Export it with a column for each quantity."
             )
+        if mark == "overload" and level_vocabulary.BAND_ANALYZER.search(name):
+            mark, name = "band overload", level_vocabulary.BAND_ANALYZER.sub("", name)
         if (
             mark
             and not re.search(r"oba|count|duration|time|limit|freq|batt|db|\d\d|^low$", name)
@@ -121,7 +142,12 @@ def layout_of(header: Header, about: FileMetadata, options: Options) -> Layout |
         # Beside elapsed time, a stamp that every row repeats is the start.
         start = next((cell for cell in header.sample[0] if (form := form_of(cell)) and form.date), "")
         about = replace(about, date=start)
-    return Layout(header, about, stamps, channels, spectrum, marks, remarks[:6], group)
+    step = None
+    if not (stamps.moment.fields or about.interval or options.interval) and (stepped := step_in(header)):
+        step, interval = stepped
+        note = f"The rows have no times, and are taken as {interval:g} s apart, from {header.labels[step]}."
+        about = replace(about, interval=interval, notes=(*about.notes, note))
+    return Layout(header, about, stamps, channels, spectrum, marks, remarks[:6], group, dosimeter, step)
 
 
 def _check_one_clock(header: Header, stamps: TimeColumns, options: Options) -> None:

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 from acquisition.files.columns import level_vocabulary
 from acquisition.files.columns.header import Header
-from acquisition.files.columns.level_names import RESPONSES, Quantity
+from acquisition.files.columns.level_names import RESPONSES, Quantity, other_weighting
 from acquisition.files.columns.preamble import FileMetadata
 from acquisition.files.options import Options
 from compliance.acoustics.history import COLUMNS
 from compliance.errors import BadInput
 from compliance.parsing import vocabulary
 from compliance.parsing.date_columns import AmbiguousInput, form_of
-from compliance.parsing.number_columns import is_number, plain
+from compliance.parsing.number_columns import is_number, number, plain
 
 _UNIT = re.compile(r"(?:[\d.,]+\s*)?db\s*[(\[_-]?([acz])[)\]]?")
 _MAIN = ("leq", "level", "maximum")
@@ -51,6 +51,9 @@ def setting_in(cell: str, name: str) -> tuple[str, str] | None:
     labelled = re.search(r"weight|bewert|ponder|unit|freq|resp|mode|a/c|f/s", plain(name))
     if labelled and text in ("a", "c", "z"):
         return "weighting", text.upper()
+    weights = "weighting " * bool(re.search("weight|bewert|ponder", plain(name)))
+    if len(text) < 16 and (other := other_weighting(weights + text)):
+        return "weighting", other
     if text in RESPONSES and (labelled or text in ("fast", "slow")):
         return "response", RESPONSES[text]
     return None
@@ -74,7 +77,7 @@ def _holds_levels(header: Header, column: int, each: Quantity, defaults: Quantit
     if each.certainty == 2:
         return any(map(is_number, values)) or all(len(cell) < 10 for cell in values)
     # A marker called "Sound" holds 0 and 1.
-    if not any(map(is_number, values)) or (set(values) <= {"0", "1"} and not each.band):
+    if not any(map(is_number, values)) or (set(map(number, values)) <= {0, 1} and not each.band):
         return False
     name = plain(header.names[column])
     named = each.certainty or each.kind or each.band or level_vocabulary.LEVEL.search(name) or name == "main"
@@ -106,7 +109,7 @@ def _spectrum(found: dict[int, Quantity], about: FileMetadata, options: Options)
     """The longest rising run of band Leqs."""
     runs: list[list[int]] = []
     for index, each in found.items():
-        if each.band and each.kind == "leq" and not each.running and each.weighting != "B":
+        if each.band and each.kind == "leq" and not each.running and not each.otherwise_weighted:
             for run in reversed(runs):
                 last = found[run[-1]]
                 if replace(last, band=each.band) == each and (last.band or 0) < each.band:
@@ -120,13 +123,15 @@ def _spectrum(found: dict[int, Quantity], about: FileMetadata, options: Options)
     weighting = found[best[0]].weighting or about.band_weighting
     if weighting is None and all(each.band for each in found.values()):
         weighting = options.weighting or (about.weighting if about.weighting != "?" else None)
+        if Quantity(weighting=weighting).otherwise_weighted:
+            raise BadInput(f"its bands are {weighting}-weighted, and only A, C and Z can be read.")
     return Spectrum(tuple(found[index].band or 0 for index in best), tuple(best), weighting)
 
 
 def _weighting(given: list[Quantity], pool: list[Quantity]) -> str | None:
     """That of the columns that the user chose; otherwise A if any column has it."""
     weightings = {each.weighting for each in given or pool if each.kind != "peak"}
-    if given and (len(weightings - {None}) > 1 or "B" in weightings):
+    if given and (len(weightings - {None}) > 1 or any(each.otherwise_weighted for each in given)):
         raise BadInput("the chosen columns must all be A-, all C- or all Z-weighted.")
     order = ("A", "Z", "C", "?") if given else ("A", None, "?", "Z", "C")
     return next((each for each in order if each in weightings), None)
@@ -199,7 +204,7 @@ def choose(header: Header, about: FileMetadata, options: Options) -> tuple[list[
         column: each
         for column, each in found.items()
         if each.kind in COLUMNS and each.kind not in options.columns and column not in named.values()
-        if not (each.band or each.running or each.response == "impulse" or each.weighting == "B")
+        if not (each.band or each.running or each.response == "impulse" or each.otherwise_weighted)
     }
     pool = _without_strangers(header, pool)
     weighting = _weighting(given, list(pool.values()))
@@ -235,6 +240,9 @@ def choose(header: Header, about: FileMetadata, options: Options) -> tuple[list[
             candidates[role] = _best(header, fitting)
     main = next((role for roles in (named, candidates) for role in _MAIN if role in roles), None)
     if main is None:
+        other = next((each.weighting for each in found.values() if each.otherwise_weighted), None)
+        if other and not derivable:
+            raise BadInput(f"its levels are {other}-weighted, and only A, C and Z can be read.")
         return [Channel("", {}, "A", None)] if derivable else [], spectrum
     if len(candidates[main]) == 1:
         return [Channel("", {role: at[0] for role, at in candidates.items()}, weighting, response)], spectrum

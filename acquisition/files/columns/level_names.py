@@ -92,6 +92,17 @@ class Quantity:
     # What else the name says, such as which microphone.
     rest: str = ""
 
+    @property
+    def otherwise_weighted(self) -> bool:
+        return self.weighting not in (None, "?", "A", "C", "Z")
+
+
+def other_weighting(text: str) -> str | None:
+    """The weighting that `plain` text names, if it is none of A, C and Z."""
+    found = level_vocabulary.OTHER_WEIGHTING.search(text)
+    name = next(filter(None, found.groups())) if found else None
+    return name and (name.upper() if len(name) == 1 else "ITU-R 468")
+
 
 def _band(frequency: float) -> float | None:
     return next((centre for centre in THIRD_OCTAVES if abs(frequency / centre - 1) < 0.03), None)
@@ -118,6 +129,8 @@ def quantity(name: str) -> Quantity | None:
     for place in places:
         text = text.replace(place, " ")
     found, rest, kinds = Quantity(), places, list[str]()
+    if other := other_weighting(text):
+        return Quantity("level", other, certainty=1)
     tokens = _TOKENS.findall(text)
     at = 0
     while at < len(tokens):

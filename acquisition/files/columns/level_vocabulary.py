@@ -15,6 +15,15 @@ OVERLOAD = any_of(
 )
 UNDER_RANGE = any_of(r"under|udr|ur|low", "under.?(range|load)|untersteuer")
 NOT_MEASURED = any_of("paused?|invalid|ungultig")
+BAND_ANALYZER = any_of("oba|rta|bands?|fft|terz", "octave|spectr|spektr")
+# A row that only says what the operator did.
+KEY_PRESS = re.compile(r"(re)?start(ed)?|stop(ped)?|paused?|resumed?|run|end|continued?|mark(er)?")
+# Frequency weightings that a history cannot have. The first group that is filled names it.
+OTHER_WEIGHTING = re.compile(
+    r"(?:db|weight\w*|itu\W*r?(?:\W*bs)?|ccir)\W*(468)(?!\d)|(?<![a-z])(ccir|itu)(?![a-z])|"
+    r"(?<![a-z])db ?[(\[_-]?([bdgku])(?![a-z\d])|(?<![a-z])([bdgk])[- ](?:weight|bewert)|"
+    r"(?<![a-z])l([dg])[fs]?(?:eq|max|min)|(?:weighting|bewertung)[\s:=]+([bdgk])(?![\w-])"
+)
 EXCLUDED = any_of("excluded?")
 GROUP = re.compile(
     r"(site|position|pos|location|channel|ch|point|station|sensor|device|meter|instrument|mic(rophone)?|serial|"

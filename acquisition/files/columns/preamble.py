@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from acquisition.files.columns.level_names import RESPONSES, SECONDS
+from acquisition.files.columns.dosimeters import Settings, settings_in
+from acquisition.files.columns.level_names import RESPONSES, SECONDS, other_weighting
+from acquisition.files.columns.stated_totals import StatedLevel, stated_level
 from compliance.parsing import vocabulary
 from compliance.parsing.date_columns import DateOrder, form_of
 from compliance.parsing.number_columns import plain
@@ -19,7 +21,13 @@ _INTERVAL = (
     r"interval|sampl(?:e|ing)(?: ?rate| time)?|log(?:ger|ging)? (?:step|period|rate)|period|abtast|pas\b"
 )
 _AT_THE_END = (
-    r"(stamp|times?\b).*\bend of (the |each |an? )?(\w+ )?(interval|period|row)|stamps?\W+(interval )?end\b"
+    r"(stamp|times?\b).*\bend of (the |each |an? )?(\w+ )?(interval|period|row)|stamps?\W+(interval )?end\b|"
+    # SvanPC++ titles its time histories so.
+    r"logger results"
+)
+_RUN_TIME = (
+    r"(?:total |measurement |meas\. )?(?:duration|run ?time)|(?:elapsed|measurement|total) time|"
+    r"(?:mess)?dauer|laufzeit|durata|dur[eé]e|duraci[oó]n"
 )
 _NOT_THE_DAY = r"cali|kali|etalon|export|print|creat|erstellt|saved|download|firmware|version|report|generat"
 _PIECES = re.compile(
@@ -55,6 +63,16 @@ class FileMetadata:
     # What a column holds whose name gives only a unit.
     plain_kind: str = "level"
     notes: tuple[str, ...] = ()
+    dosimeters: Settings = ()
+    # What it says of the whole measurement, by which the rows are checked. Times are as written.
+    began: str = ""
+    ended: str = ""
+    lasted: float | None = None
+    levels: tuple[StatedLevel, ...] = ()
+
+    def for_later_tables(self) -> "FileMetadata":
+        """Without what holds for one measurement only."""
+        return replace(self, time="", began="", ended="", lasted=None, levels=())
 
     def over(self, other: "FileMetadata") -> "FileMetadata":
         """This, with what it leaves open taken from `other`."""
@@ -104,6 +122,8 @@ def about(rows: list[list[str]]) -> FileMetadata:
     weightings, responses = set(), set()
     days: list[tuple[int, str, str]] = []
     dates: list[str] = []
+    ends: list[tuple[str, str]] = []
+    levels: list[StatedLevel] = []
     for row in rows:
         line = "\t".join(cell for cell in row if cell)[:400]
         text = plain(line)
@@ -111,6 +131,9 @@ def about(rows: list[list[str]]) -> FileMetadata:
             for match in _WEIGHTING.finditer(text):
                 letter = next(group for group in match.groups() if group)[0].upper()
                 weightings.add(letter if letter in "AC" else "Z")
+            if other := other_weighting(text):
+                weightings.add(other)
+            levels += filter(None, [stated_level(line)])
             if label := re.search(_RESPONSE_LABEL, text):
                 said = re.findall(r"[a-z]+", text[label.end() :])
                 responses |= {
@@ -129,6 +152,7 @@ def about(rows: list[list[str]]) -> FileMetadata:
                 serial=_value(line, r"serial(?: number| no)?|s/n|seriennummer|numero d[ie] serie"),
                 zone=zone_in(line) if re.search(r"zone|zona|fuseau|times? (are|in)", text) else None,
                 date_order=order_in(line),
+                lasted=seconds_in(_value(line, _RUN_TIME)),
                 stamps="end" if re.search(_AT_THE_END, text) else None,
             )
         )
@@ -137,14 +161,17 @@ def about(rows: list[list[str]]) -> FileMetadata:
         time = next((piece for form, piece in pieces if not form.date), "")
         dates += [piece for form, piece in pieces if form.date]
         label_text = re.split(r"\d", text)[0]
-        if pieces and not re.search(_NOT_THE_DAY, text) and not vocabulary.END.search(label_text):
-            if vocabulary.START.search(label_text):
+        if pieces and not re.search(_NOT_THE_DAY, text):
+            if vocabulary.END.search(label_text):
+                ends += [] if vocabulary.START.search(label_text) or "timer" in text else [(date, time)]
+            elif vocabulary.START.search(label_text):
                 days.append((0, date, time))
             elif re.fullmatch(r"\W*(date|datum|time|zeit|uhrzeit|heure|date\W+time)\W*", label_text):
                 days.append((1, date, time))
             elif date:
                 days.append((2, date, ""))
     days.sort(key=lambda day: day[0])
+    began = _one_moment([(date, time) for rank, date, time in days if rank == 0])
     return replace(
         found,
         weighting="?" if len(weightings) > 1 else next(iter(weightings), None),
@@ -152,4 +179,14 @@ def about(rows: list[list[str]]) -> FileMetadata:
         date=next((date for _, date, _ in days if date), ""),
         time=next((time for _, _, time in days if time), ""),
         dates=tuple(dates[:20]),
+        dosimeters=settings_in(rows),
+        began=began,
+        ended=_one_moment(ends),
+        levels=tuple(levels),
     )
+
+
+def _one_moment(said: list[tuple[str, str]]) -> str:
+    """A date and a time, from one line or two. Empty if the lines give several."""
+    dates, times = ({line[part] for line in said} - {""} for part in (0, 1))
+    return f"{dates.pop()} {times.pop()}" if len(dates) == len(times) == 1 else ""

@@ -57,6 +57,8 @@ class TimeColumns:
     duration: TimeField | None
     # Whether times are counted from the start of the measurement.
     elapsed: bool
+    # Further columns that give the time of day, by which the stamps are checked.
+    others: tuple[TimeField, ...] = ()
 
     @property
     def columns(self) -> set[int]:
@@ -167,11 +169,21 @@ def stamp_columns(header: Header, options: Options, levels: set[int]) -> TimeCol
     counted = not time or time.style == "elapsed" or time.minutes_first
     return TimeColumns(
         moment,
-        at_end=says(vocabulary.END, time or moment.date) or _hours_end_rows(header, moment),
+        at_end=says(vocabulary.END, time or moment.date)
+        or _hours_end_rows(header, moment)
+        # SvanPC++ marks the columns of a time history so, and stamps the end of each step.
+        or (any("(TH)" in name for name in header.names) and not says(vocabulary.START, time or moment.date)),
         end=end if end.fields else None,
         duration=chosen.get("duration", lengths[0] if lengths else None),
         elapsed=not moment.date
         and (counted or says(level_vocabulary.ELAPSED, time) or says(vocabulary.DURATION, time)),
+        others=tuple(
+            field
+            for field in starts
+            if field not in moment.fields and field.style in ("dated", "clock", "epoch", "serial")
+            if field.column not in [each.column for each in moment.fields] and "time" not in chosen
+            if not (says(level_vocabulary.ELAPSED, field) or field.minutes_first)
+        )[:6],
     )
 
 

@@ -76,6 +76,17 @@ def _unit(name: str) -> float | None:
     return next((SECONDS[word] for word in re.findall("[a-z]+", name) if word in SECONDS), None)
 
 
+def step_in(header: Header) -> tuple[int, float] | None:
+    """The column that gives the same length of time in every row, and that length in seconds."""
+    for column, name in enumerate(map(plain, header.names)):
+        timed = vocabulary.TIME.search(name) or vocabulary.DURATION.search(name) or "step" in name
+        if timed and (unit := _unit(name)) and len(set(values := header.values(column))) == 1:
+            step = float(numbers(cells_of(values[:1]))[0]) * unit
+            if len(values) > 1 and 0 < step <= DAY:
+                return column, step
+    return None
+
+
 def field_of(header: Header, column: int, role: str = "") -> TimeField | None:
     """How a column writes time, judged by its first values and its name."""
     name, values = plain(header.names[column]), header.values(column)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.files.columns import level_vocabulary
+from acquisition.files.columns.dosimeters import figure_in, value_in
 from acquisition.files.columns.layout import Layout
 from acquisition.files.columns.level_columns import Spectrum, setting_in
 from acquisition.files.containers.lines import Lines
@@ -61,6 +62,7 @@ class RowValues:
         self.flags = np.zeros(len(self._numbers), np.uint8)
         # Rows that hold no measured level, and rows that are totals of others.
         self._void, self.total = np.zeros((2, len(self.flags)), bool)
+        self.band_overload = np.zeros(len(self.flags), bool)
         for column, mark in layout.marks.items():
             cells = lines.column(column, rows)
             distinct, which = np.unique(cells, return_inverse=True)
@@ -96,6 +98,8 @@ class RowValues:
             return
         if mark == "total":
             self.total[rows] = True
+        if mark == "band overload":
+            self.band_overload[rows] = True
         if mark in _FLAGS:
             self.flags[rows] |= np.uint8(_FLAGS[mark])
         if mark in ("not measured", "other setting"):
@@ -112,7 +116,7 @@ class RowValues:
             if found is not None:
                 values[same_shape.rows] = np.clip(found, -1e30, 1e30)
             if re.search("[>^]", text) or level_vocabulary.OVERLOAD.search(text):
-                self._mark("overload" if broadband else "", same_shape.rows)
+                self._mark("overload" if broadband else "band overload", same_shape.rows)
             elif "<" in text or level_vocabulary.UNDER_RANGE.search(text):
                 self._mark("under-range" if broadband else "", same_shape.rows)
             elif found is None and not NO_VALUE.fullmatch(text):
@@ -124,6 +128,18 @@ class RowValues:
         if ((values <= lowest) | (values > _HIGHEST)).any():
             self._check(values, self._layout.header.labels[column], broadband)
             values[(values <= lowest) | (values > _HIGHEST)] = np.nan
+        return values
+
+    def dose_figures(self, column: int) -> Levels:
+        """A dosimeter writes 0 or dashes where nothing reached its threshold, so those are no gaps."""
+        distinct, which = np.unique(self._lines.column(column, self._rows), return_inverse=True)
+        found = (value_in(cell.decode(errors="replace").strip(' "')) for cell in distinct.tolist())
+        figures = np.array([np.nan if each is None or abs(each) > 1e7 else max(each, 0) for each in found])
+        values: Levels = figures.astype(np.float32)[which]
+        if figure_in(self._layout.header.names[column]) != "dose":
+            self._check(values, self._layout.header.labels[column], True)
+            values[values > _HIGHEST] = np.nan
+        values[self._void] = np.nan
         return values
 
     def _check(self, values: Levels, name: str, broadband: bool) -> None:

@@ -33,7 +33,8 @@ def _rows(sheet: Sheet) -> list[list[str]]:
             rows = None
     if rows is None:
         rows = [text.split(line, sheet.separator) for line in content.removesuffix("\n").split("\n")]
-    for row in rows:
+    for line, row in enumerate(rows, 1):
+        limits.check_columns(row, line)
         while row and not row[-1]:
             row.pop()
     if rows and rows[0] and rows[0][0].startswith("sep="):

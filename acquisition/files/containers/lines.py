@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from acquisition.files import limits
 from acquisition.files.containers import text
 from acquisition.files.containers.sheets import Sheet
 from compliance.parsing.number_columns import CELL_BYTES, Cells
@@ -48,7 +49,9 @@ class Lines:
 
     def row(self, index: int) -> list[str]:
         start, end = self._ends[self._closing[index : index + 2]]
-        return text.split(self._data[start + 1 : end].decode(errors="replace"), self.separator)
+        row = text.split(self._data[start + 1 : end].decode(errors="replace"), self.separator)
+        limits.check_columns(row, self.first + index)
+        return row
 
     @cached_property
     def _width(self) -> int:

@@ -5,6 +5,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from typing import IO
 
 from acquisition.files import limits
@@ -96,7 +97,14 @@ def decoded(data: bytes) -> str:
 
 
 def split(line: str, separator: str) -> list[str]:
-    """The trimmed cells of one line."""
+    """The trimmed cells of one line. Of those past the limit, only the first that is filled is kept."""
+    cells = _cells(line, separator)
+    if len(cells) > limits.COLUMNS:
+        cells[limits.COLUMNS :] = islice(filter(None, cells[limits.COLUMNS :]), 1)
+    return cells
+
+
+def _cells(line: str, separator: str) -> list[str]:
     if separator == SPACES:
         return [cell.strip('"') for cell in _SPACED_CELL.findall(line)]
     cells = line.split(separator)

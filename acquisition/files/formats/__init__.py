@@ -13,6 +13,7 @@ from acquisition.files.formats import (
     convergence,
     fusion,
     larson_davis,
+    larson_davis_824,
     noisecapture,
     nvspl,
     rion,
@@ -25,6 +26,7 @@ from acquisition.files.options import Measurement, Options, Progress
 Reader = Callable[[Iterator[Sheet], Options, Progress | None], list[Measurement]]
 _FORMATS = (
     xl2,
+    larson_davis_824,
     larson_davis,
     bruel_kjaer,
     cirrus,

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.files import limits
+from acquisition.files.times.jitter import even_out
 from acquisition.files.times.utc import Arrays, TimeBase, local
 from acquisition.files.times.zones import Seconds, check_jump
 from compliance.errors import BadInput
@@ -97,6 +98,16 @@ def drop_totals(rows: Arrays) -> None:
     totals[0] &= steps[0] / step < lengths[0] / usual / 2
     if totals.any():
         rows.update(picked(rows, ~totals))
+
+
+def mend_jitter(rows: Arrays) -> list[str]:
+    """Where one stamp comes twice and its neighbor not at all, the clock wavered, and nothing is missing."""
+    equal, empty = np.diff(rows["start"]) < SAME, without_level(rows)
+    doubled = equal & ~empty[1:] & ~empty[:-1]
+    if np.array_equal(_repeats(rows)[1:] & doubled, doubled):
+        return []
+    moved = even_out(rows["start"], doubled)
+    return [f"The file's stamps waver; rows moved one step to even them out: {moved:,}."] if moved else []
 
 
 def part_equal_stamps(rows: Arrays) -> list[str]:

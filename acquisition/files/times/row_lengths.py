@@ -11,6 +11,7 @@ from acquisition.files.options import Options
 from acquisition.files.times.ordering import (
     SAME,
     drop_totals,
+    mend_jitter,
     part_equal_stamps,
     stamp_groups,
     usual_step,
@@ -23,6 +24,8 @@ from compliance.parsing.date_columns import AmbiguousInput
 Durations = NDArray[np.float32]
 # Five decimals of a day, to which spreadsheets' serial numbers are often cut.
 _SERIAL_STEP = 0.864
+# Starts and ends are stated in whole seconds, which cannot show that so short a row was cut.
+_STATED_TO = 1.05
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,9 @@ def time_rows(layout: Layout, rows: Arrays, found: TimeBase, options: Options) -
         drop_totals(rows)
     steps = np.diff(rows["start"])
     if steps.min(initial=1) < SAME:
+        notes += mend_jitter(rows)
+        steps = np.diff(rows["start"])
+    if steps.min(initial=1) < SAME:
         notes += part_equal_stamps(rows)
         steps = np.diff(rows["start"])
     seconds, step = rows["start"], usual_step(steps)
@@ -54,6 +60,10 @@ def time_rows(layout: Layout, rows: Arrays, found: TimeBase, options: Options) -
     if interval is None:
         raise AmbiguousInput("it has one row, and does not say how long that lasted.", "interval")
     at_end = layout.stamps.at_end or _begins_a_row_late(layout, seconds, found, interval)
+    if not (at_end or options.stamps or about.stamps) and stated is None:
+        if reason := _shows_ends(layout, rows, found, interval):
+            at_end = True
+            notes.append(f"Each time is taken as the end of its row, since {reason}.")
     stamps = options.stamps or about.stamps or ("end" if at_end else "start")
     # Seen from the last row, an end is a start.
     way = -1 if stamps == "end" else 1
@@ -73,6 +83,8 @@ def time_rows(layout: Layout, rows: Arrays, found: TimeBase, options: Options) -
     if shared := np.count_nonzero(steps < SAME):
         notes.append(f"Rows with the time of another share that time equally: {shared:,}.")
         lengths = _share(seconds, lengths, way)
+    if stated is None and interval > _STATED_TO:
+        lengths = _with_short_edge(layout, rows, lengths, found, stamps)
     if about.run_time and stated is None:
         lengths = _with_last_row(lengths, ~without_level(rows), about.run_time, interval)
     if stamps == "end":
@@ -95,6 +107,40 @@ def _begins_a_row_late(layout: Layout, seconds: Seconds, found: TimeBase, interv
     announced = np.array([found.announced])
     found.settle(announced)
     return bool(abs(seconds[0] - announced[0] - interval) < 0.01 * interval)
+
+
+def _shows_ends(layout: Layout, rows: Arrays, found: TimeBase, interval: float) -> str | None:
+    """Why the stamps must be ends, though nothing says so."""
+    seconds, start, end = rows["start"], found.start, found.end
+    averages = layout.spectrum or layout.dosimeter or layout.channels[0].columns.keys() - {"level"}
+    if not averages or len(seconds) < 2 or layout.stamps.end or without_level(rows)[[0, -1]].any():
+        return None
+    if start and seconds[0] - start.utc < start.resolution:
+        return None
+    if start and end and seconds[0] - start.utc <= interval and abs(seconds[-1] - end.utc) < SAME:
+        return "the first is after the file's start and the last is its end"
+    steps = np.diff(seconds)
+    if len(steps) > 2 and steps[-1] < 0.98 * interval - 1.5 and np.abs(steps[:-1] - interval).max() < SAME:
+        runs_on = end and end.utc - seconds[-1] >= end.resolution
+        return None if runs_on else "only the last step is short"
+    return None
+
+
+def _with_short_edge(
+    layout: Layout, rows: Arrays, lengths: Durations, found: TimeBase, stamps: str
+) -> Durations:
+    """No stamp bounds the first row of ends or the last of starts, but the file's start or end does."""
+    seconds, at, edge = rows["start"], *((0, found.start) if stamps == "end" else (-1, found.end))
+    if edge and edge.resolution == 1:
+        rest = float(seconds[0] - edge.utc if stamps == "end" else edge.utc - seconds[-1])
+    elif (lasted := layout.about.lasted or layout.about.run_time) and len(seconds) > 1:
+        rest = lasted - float(seconds[-1] - seconds[0])
+    else:
+        return lengths
+    if 0.01 < rest < lengths[at] - 1 + SAME:
+        lengths = lengths.copy()
+        lengths[at] = rest
+    return lengths
 
 
 def _stated(layout: Layout, stated: Durations, steps: Seconds, step: float | None) -> Durations | None:

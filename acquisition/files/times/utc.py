@@ -9,6 +9,13 @@ from numpy.typing import NDArray
 
 from acquisition.files.columns.layout import Layout
 from acquisition.files.options import Options
+from acquisition.files.times.stated_times import (
+    StatedTime,
+    lacks_hours,
+    other_clocks,
+    restore_hours,
+    stated_time,
+)
 from acquisition.files.times.zones import Seconds, check_jump, offset_at, shown, to_utc, zone_named, zone_with
 from compliance.errors import BadInput
 from compliance.parsing.date_columns import (
@@ -35,6 +42,9 @@ class TimeBase:
     # The start that the preamble gives, on the same scale.
     announced: float | None = None
     notes: list[str] = field(default_factory=list)
+    # As the preamble labels them.
+    start: StatedTime | None = None
+    end: StatedTime | None = None
 
     def settle(self, seconds: Seconds) -> list[str]:
         """Turn some of them into UTC, in place."""
@@ -86,8 +96,39 @@ def _announced(layout: Layout, options: Options, order: DateOrder | None) -> tup
     return day, float(stamps.clock[0]), np.nan if stamps.offset is None else float(stamps.offset[0])
 
 
-def moments(layout: Layout, arrays: Arrays, options: Options, order: DateOrder | None) -> TimeBase:
-    """Replace the stamps in `arrays` by "start", in seconds; NaN where a date does not exist."""
+def moments(
+    layout: Layout, arrays: Arrays, options: Options, order: DateOrder | None, last: list[str]
+) -> TimeBase:
+    """Replace the stamps in `arrays` by "start", in seconds; NaN where a date does not exist.
+
+    `last` holds the cells of the last row.
+    """
+    about, time = layout.about, layout.stamps.moment.time
+    clocks, with_offsets = other_clocks(layout, last), "offset" in arrays
+    found = _moments(layout, arrays, options, order)
+    found.notes += clocks.notes
+    if not with_offsets and (shown_zone := clocks.zone(found.zone)) is not found.zone:
+        if options.zone or about.zone:
+            found.notes.append(f"Its time columns show that the clock was on {shown_zone}, not {found.zone}.")
+        else:
+            found.zone = shown_zone
+    if not options.start:
+        found.start, found.end = (
+            stated_time(text, layout, order, found.zone) for text in (about.began, about.ended)
+        )
+    if time and time.style == "epoch" and not np.isnan(first := float(np.fmin.reduce(arrays["start"]))):
+        ahead = offset_at(first, found.zone)
+        as_stated = found.start and abs(first - ahead - found.start.utc) < 120
+        if ahead and (clocks.local_epoch or as_stated):
+            found.wall = True
+            found.notes.append(
+                f"{layout.header.labels[time.column]} agrees with the file's local times, "
+                "so it is taken as local time too, not as UTC."
+            )
+    return found
+
+
+def _moments(layout: Layout, arrays: Arrays, options: Options, order: DateOrder | None) -> TimeBase:
     about, moment = layout.about, layout.stamps.moment
     if not moment.fields:
         if (interval := options.interval or about.interval) is None:
@@ -103,11 +144,18 @@ def moments(layout: Layout, arrays: Arrays, options: Options, order: DateOrder |
         _lengths_from_ends(arrays, order)
         return found
     day, time, ahead = _announced(layout, options, order)
+    restored = None
+    if lacks_hours(layout):
+        began = options.start.replace(tzinfo=UTC).timestamp() % DAY if options.start else time
+        restored = restore_hours(layout, seconds, began, bool(moment.date) or not np.isnan(day))
+        found.notes += restored or []
     if moment.date and dates is not None:
         _add_days(dates, seconds, order)
         _lengths_from_ends(arrays, order)
         found.wall, found.announced = True, None if np.isnan(day + time) else day + time
-    elif layout.stamps.elapsed or (60 < time < DAY - 60 and seconds.min() <= min(60, np.ptp(seconds[:2]))):
+    elif not restored and (
+        layout.stamps.elapsed or (60 < time < DAY - 60 and seconds.min() <= min(60, np.ptp(seconds[:2])))
+    ):
         _lengths_from_ends(arrays, order)
         _check_elapsed(layout, seconds, options)
         if np.isnan(day + time):

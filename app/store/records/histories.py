@@ -74,7 +74,7 @@ def listing_of(history: History, taken: list[dict[str, Any]]) -> dict[str, Any]:
     return {
         "id": history.id if history.id and history.id not in ids else free,
         **({} if history.instrument is None else {"instrument": history.instrument}),
-        "source": asdict(history.source),
+        "source": history.source.listed(),
         "columns": list(history.arrays()),
         "rows": len(history),
         "seconds": history.measured,

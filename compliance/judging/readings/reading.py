@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, Literal
 
 from compliance.acoustics.decibels import decibels, exceeded, rounded
+from compliance.acoustics.dose import EXCHANGE
 from compliance.acoustics.history import Column, History, Response, Source, Weighting
 from compliance.parsing import units
 from compliance.record.inspection import EntryT, Meter
@@ -23,6 +24,8 @@ class Setting:
     metric: Literal["maximum", "leq", "l90", "exposure", "series"]
     response: Response
     weighting: Weighting = "A"
+    # Whether the figure is a dose under 49 CFR 227, for which a dosimeter's averages can serve.
+    dose: bool = False
 
     @property
     def name(self) -> str:
@@ -40,6 +43,10 @@ class Setting:
 
     def column(self, history: History) -> Column | None:
         """The column of `history` that best gives the metric."""
+        if history.source.exchange_rate is not None:
+            if self.dose:
+                return history.first_of("level")
+            return history.first_of("maximum" if self.metric == "maximum" else "leq")
         if self.metric == "maximum":
             return history.first_of("maximum", "level")
         usable_level = history.source.response in (self.response, None)
@@ -55,6 +62,12 @@ class Setting:
             return f"{name} is {source.weighting}-weighted, and {self.name} needs {self.weighting}-weighting"
         if column is None:
             return f"{name} holds no level from which {self.name} can be taken"
+        if self.dose and source.exchange_rate not in (None, EXCHANGE):
+            rate = f"of {source.exchange_rate:g} dB" if source.exchange_rate else "that it does not state"
+            return (
+                f"{name} was averaged with an exchange rate {rate}; 49 CFR 227.5 sets {EXCHANGE:g} dB, "
+                "and an average at one rate cannot be converted to another"
+            )
         if source.origin == "typed":
             return None
         # An integrated Leq has no time weighting, so only the other columns can have the wrong one.

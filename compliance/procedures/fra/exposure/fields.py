@@ -12,7 +12,7 @@ from compliance.judging.readings.reading import Setting
 from compliance.record.fields import Duration, Level, Number, Paragraph, Record, YesNo, ask
 from compliance.record.inspection import Entry, Subject
 
-SETTING = Setting("series", "slow")
+SETTING = Setting("series", "slow", dose=True)
 
 
 class Protector(Record):

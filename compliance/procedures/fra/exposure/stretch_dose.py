@@ -40,6 +40,9 @@ class StretchDose:
     in_gaps: float = 0.0
     # The seconds of artifacts that were, or may have been, above 115 dB(A) in a dosimeter's own figures.
     loud_artifacts: float = 0.0
+    # The most dose that a dosimeter's threshold other than 80 dB can have let in, and kept out.
+    let_in: float = 0.0
+    kept_out: float = 0.0
 
     @property
     def seconds(self) -> float:
@@ -61,24 +64,47 @@ def _from_rows(assessment: ExposureAssessment, reading: Reading[Stretch], rows: 
         if coarse or not seconds or column == "leq":
             perhaps = float(rows.duration[~above & (rows.maximum > CEILING + dose.SLACK)].sum(dtype=float))
     over: float | None = seconds
-    if coarse:
+    averaged = (rows.flags & np.uint8(Flag.AVERAGED)) != 0
+    if coarse and not averaged.all():
         apart = units.spoken(source.interval or 0)
         message = f"{source.label or 'The history'} has one level every {apart}, so the dose is approximate."
         assessment.find("interval", "warning", message, "FRA handbook 6.1", "meter")
+    if coarse:
         # Long rows hide a short loud sound, unless their maxima show that there was none.
         over = seconds if seconds or has_maxima else None
     peak = (
         rows.highest("peak")[0] if rows.peak is not None and len(rows.having("peak")) else reading.entry.peak
     )
     monitored = remaining([rows.span], rows.gaps())
-    percent, in_gaps = dose.dose(levels, rows.duration), 0.0
+    of_averages = dose.dose_of_averages(levels[averaged], rows.duration[averaged])
+    percent, in_gaps = of_averages + dose.dose(levels, np.where(averaged, 0, rows.duration)), 0.0
     for start, end in remaining(
         rows.gaps((reading.start, reading.end)), [*assessment.exclusions, *assessment.tones]
     ):
         after = int(rows.start.searchsorted(start))
         beside = dose.dose(levels[max(after - 1, 0) : after + 1].max(), end - start)
         in_gaps += max(beside, percent * (end - start) / rows.measured)
-    return StretchDose(reading, monitored, percent, highest, over, peak, perhaps, in_gaps=in_gaps)
+    found = StretchDose(reading, monitored, percent, highest, over, peak, perhaps, in_gaps=in_gaps)
+    if not averaged.any():
+        return found
+    if coarse and not has_maxima and not seconds:
+        found = replace(found, highest=None)
+    return _with_threshold(found, rows[averaged], of_averages)
+
+
+def _with_threshold(found: StretchDose, rows: History, percent: float) -> StretchDose:
+    """The rule counts all sound from 80 dB(A) (49 CFR 227.103(c)(1)). Dosimeters are set from 0 to 90."""
+    sources = [each for each in (rows.source, *found.reading.sources.values()) if each.exchange_rate]
+    lowest = min((each.threshold or 0.0 for each in sources), default=0.0)
+    highest = max(
+        (dose.CRITERION if each.threshold is None else each.threshold for each in sources), default=0.0
+    )
+    let_in = min(percent, dose.dose(dose.THRESHOLD, rows.measured)) if lowest < dose.THRESHOLD else 0.0
+    kept_out = 0.0
+    if highest > dose.THRESHOLD:
+        tops = np.full(len(rows), highest) if rows.maximum is None else np.fmin(rows.maximum, highest)
+        kept_out = dose.dose(tops, rows.duration)
+    return replace(found, let_in=let_in, kept_out=kept_out)
 
 
 def remaining(stretches: Sequence[Span], lost: Sequence[Span]) -> spans.Spans:

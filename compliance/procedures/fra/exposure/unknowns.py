@@ -61,6 +61,11 @@ def unknown_dose(assessment: ExposureAssessment, day: WorkDay) -> list[Unknown]:
         what = f"{named([p.reading for p in with_artifacts])}: an artifact with no level is in the dose."
         most = sum(part.artifacts for part in with_artifacts)
         found.append(Unknown("exclusion", what, "Enter its level.", "49 CFR 227.105(b)", "event", below=most))
+    if unlike := [part for part in day.parts if part.let_in or part.kept_out]:
+        what = f"{named([p.reading for p in unlike])}: the dosimeter's threshold is not known to be 80 dB(A)."
+        remedy, citation = "Import its figures for a threshold of 80.", "49 CFR 227.103(c)(1)"
+        below, above = sum(part.let_in for part in unlike), sum(part.kept_out for part in unlike)
+        found.append(Unknown("threshold", what, remedy, citation, "event", below=below, above=above))
     return [*found, *_unknown_levels(assessment, day)]
 
 
