@@ -19,6 +19,7 @@ _RANGES = {
     "celsius": (-65, 65),
     "humidity": (0, 100),
     "gust": (0, 120),
+    "rain": (0, 1000),
 }
 _CARRIED = {"wind": ("wind", "gust", "direction"), "temperature": ("temperature",), "humidity": ("humidity",)}
 
@@ -36,6 +37,8 @@ class Conditions:
     humidity: float | None = None
     # The highest wind behind a `wind` that is itself a mean.
     gust: float | None = None
+    # Over a logged interval, in any unit.
+    rain: float | None = None
 
     @property
     def empty(self) -> bool:
@@ -79,9 +82,9 @@ def observation(
     time: datetime, readings: Sequence[Conditions], metric: bool, comment: str = ""
 ) -> Observation:
     """The means of `readings`, which begin at `time`. The gust is the highest wind among them."""
-    winds, temperatures, humidities = (
+    winds, temperatures, humidities, rains = (
         [value for reading in readings if (value := getattr(reading, name)) is not None]
-        for name in ("wind", "celsius", "humidity")
+        for name in ("wind", "celsius", "humidity", "rain")
     )
     gusts = winds + [reading.gust for reading in readings if reading.gust is not None]
     return Observation(
@@ -91,7 +94,7 @@ def observation(
         direction=_direction(readings),
         temperature=_temperature(fmean(temperatures), metric) if temperatures else None,
         humidity=rounded(fmean(humidities)) if humidities else None,
-        precipitation=None,
+        precipitation=any(rains) if rains else None,
         comment=comment or None,
     )
 
@@ -108,17 +111,22 @@ def merged(log: Iterable[Observation], measured: Iterable[Observation]) -> list[
     ordered = sorted([*((seen, False) for seen in log), *new], key=lambda pair: pair[0].time)
     # The first observation also covers what came before it.
     before, added = min(log, key=lambda seen: seen.time, default=None), []
+    noted_rain = False
     for seen, is_new in ordered:
         if is_new:
-            seen = _completed(seen, before) if before else seen
+            seen = _completed(seen, before, noted_rain) if before else seen
             added.append(seen)
+        else:
+            noted_rain = bool(seen.precipitation)
         before = seen
     return log + added
 
 
-def _completed(seen: Observation, before: Observation) -> Observation:
+def _completed(seen: Observation, before: Observation, noted_rain: bool) -> Observation:
     lacking = [name for name in _CARRIED if getattr(seen, name) is None and getattr(before, name) is not None]
     values = {field: getattr(before, field) for name in lacking for field in _CARRIED[name]}
     if lacking:
         values["comment"] = "; ".join(filter(None, (seen.comment, f"{', '.join(lacking)} carried over")))
-    return seen.model_copy(update={**values, "precipitation": before.precipitation})
+    # A rain gauge misses drizzle and snow, so it does not end what the inspector noted.
+    rain = before.precipitation if seen.precipitation is None else seen.precipitation or noted_rain
+    return seen.model_copy(update={**values, "precipitation": rain})

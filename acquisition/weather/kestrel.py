@@ -1,30 +1,39 @@
-"""A Kestrel weather meter's CSV export: rows about the device, a header, a row of units, the readings."""
+"""A Kestrel weather meter's CSV export: rows about the device, a header, a row of units, the readings.
+
+A Davis WeatherLink export is read alike, once it is a plain table.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
+from itertools import pairwise
+from statistics import median_low
 
 from acquisition.weather.conditions import PERIOD, Conditions, observation
 from compliance.acoustics.history import Span
 from compliance.errors import BadInput
-from compliance.parsing import date_columns, table_times, units
-from compliance.parsing.headings import bracketed_unit, cell_at, columns_of, without_unit
+from compliance.parsing import date_columns, table_times, units, weatherlink
+from compliance.parsing.headings import bracketed_unit, cell_at, columns_of, not_used, without_unit
 from compliance.parsing.number_columns import bare_number
 from compliance.parsing.small_tables import Cells
 from compliance.parsing.vocabulary import is_missing, words
 from compliance.record.inspection import Observation
 
 _HEADINGS = {
-    "time": "^formatted date time$",
-    "wind": "^wind speed$",
-    "celsius": "^temperature$",
-    "humidity": "^relative humidity$",
-    "direction": "^compass true direction$",
+    "time": "^(formatted date ?time|time|end)$",
+    "wind": "^(wind speed|ws)$",
+    "gust": "^gust$",
+    "celsius": "^(temperature|temp|tp)$",
+    "humidity": "^(relative humidity|rel hum|rh)$",
+    "direction": r"^(compass true direction|true dir|direction( \w{1,3})? true|wind direction|tr)$",
+    "rain": "^rain$",
 }
+_POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
+_DEGREES = {point: f"{22.5 * number}" for number, point in enumerate(_POINTS.split())}
 # A Kestrel can also show the wind in feet a minute.
 _WIND = replace(units.SPEED, sizes=units.SPEED.sizes | dict.fromkeys(("fpm", "ft/min"), units.FOOT / 60))
-_DIMENSIONS = {"wind": _WIND, "celsius": units.TEMPERATURE}
+_DIMENSIONS = {"wind": _WIND, "gust": _WIND, "celsius": units.TEMPERATURE}
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,8 @@ class KestrelLog:
     device: str
     # Seconds since 1970 UTC, in time order.
     readings: list[tuple[float, Conditions]]
+    # What was inferred, and what was not used.
+    notes: tuple[str, ...] = ()
 
     def observations(self, span: Span, zone: tzinfo, metric: bool) -> list[Observation]:
         """Its means over `span`. A Kestrel's memory holds months, most of which are of other places."""
@@ -47,7 +58,7 @@ class KestrelLog:
                 for ends in ((self.readings[0][0], self.readings[-1][0]), span)
             )
             raise BadInput(
-                f"The file runs from {held}, and has no reading from {wanted}. Check the Kestrel's clock."
+                f"The file runs from {held}, and has no reading from {wanted}. Check the instrument's clock."
             )
         return [
             observation(datetime.fromtimestamp(start, zone), found, metric, self._remark(len(found)))
@@ -73,7 +84,9 @@ class _Session:
             if dimension := _DIMENSIONS.get(quantity):
                 written = bracketed_unit(header[at]) or cell_at(below, at)
                 # The degree sign comes out differently in every code page.
-                spelled = re.sub("deg|[^a-z]", "", written.lower()) if quantity == "celsius" else written
+                spelled = (
+                    re.sub("deg(rees)?|[^a-z]", "", written.lower()) if quantity == "celsius" else written
+                )
                 if (unit := units.named(spelled, dimension)) is None:
                     raise BadInput(
                         f"line {line}: the unit of {header[at]} is {written[:20]!r}, which cannot be used"
@@ -81,6 +94,10 @@ class _Session:
                 self._units[quantity] = unit
         if not self._columns.keys() - {"direction"}:
             raise BadInput(f"line {line}: there is no column Wind Speed, Temperature or Relative Humidity")
+
+    def unused(self) -> list[str]:
+        used = {self.time, *self._columns.values()}
+        return [name for at, name in enumerate(self._header) if name and at not in used]
 
     def has_figures(self, row: Sequence[str]) -> bool:
         return any(bare_number(cell_at(row, at)) is not None for at in self._columns.values())
@@ -93,6 +110,7 @@ class _Session:
         values = {}
         for quantity, at in self._columns.items():
             text = cell_at(row, at)
+            text = _DEGREES.get(text, text) if quantity == "direction" else text
             # A Kestrel fills the cell of a sensor that gave nothing with stars or dashes.
             if is_missing(text.strip("*-–—# ")):
                 continue
@@ -105,15 +123,27 @@ class _Session:
         return Conditions(**values, relative=False)
 
 
-def _dated_readings(rows: Sequence[Sequence[str]]) -> Iterator[tuple[str, str, Conditions]]:
-    """Each with its place in the file and its time as written."""
+def _is_header(row: Sequence[str]) -> bool:
+    named = [words(without_unit(cell)) for cell in row if cell.startswith(("f", "F", "t", "T", "E"))]
+    # Other tables have a "Time" too, but not beside these names.
+    return any(re.fullmatch("formatted date ?time", name) for name in named) or (
+        bool({"time", "end"} & set(named)) and len(_columns(row)) > 1
+    )
+
+
+def _dated_readings(
+    rows: Sequence[Sequence[str]], unused: list[str]
+) -> Iterator[tuple[str, str, Conditions]]:
+    """Each with its place in the file and its time as written. `unused` gains the other columns."""
     session, filled = None, [(line, row) for line, row in enumerate(rows, 1) if any(row)]
     for index, (line, row) in enumerate(filled):
-        if "time" in _columns([cell for cell in row if cell.startswith(("f", "F"))]):
+        if _is_header(row):
             session = _Session(row, filled[index + 1][1], line) if index + 1 < len(filled) else None
-        elif session is not None and not words(row[0]).startswith(("device", "serial")):
-            form = date_columns.form_of(written := cell_at(row, session.time))
-            if form and form.date and form.clock:
+            unused += [name for name in session.unused() if name not in unused] if session else []
+        elif session is not None and not words(row[0]).startswith(("device", "serial", "name", "model")):
+            form = date_columns.form_of(written := table_times.from_serial(cell_at(row, session.time)))
+            # A workbook gives midnight as a bare date.
+            if form and form.date and (form.clock or re.fullmatch(r"\d{4}-\d\d-\d\d", written)):
                 if not (reading := session.reading(row, line)).empty:
                     yield f"line {line}", written, reading
             elif session.has_figures(row):
@@ -122,9 +152,9 @@ def _dated_readings(rows: Sequence[Sequence[str]]) -> Iterator[tuple[str, str, C
 
 def _device(rows: Sequence[Sequence[str]]) -> str:
     about = {words(without_unit(row[0])): row[1][:40] for row in rows[:20] if len(row) > 1}
-    model = about.get("device model", "")
+    model = about.get("device model") or about.get("model", "")
     model = model if "kestrel" in model.lower() else f"Kestrel {model}"
-    return f"{model.strip()} {about.get('serial number', '')}".strip()
+    return f"{model.strip()} {about.get('serial number') or about.get('serial', '')}".strip()
 
 
 def read_kestrel(
@@ -133,12 +163,27 @@ def read_kestrel(
     """Its times have no zone, and are taken as `zone`'s. `AmbiguousInput` asks for `order`."""
     try:
         rows = [row for sheet in cells.values() for row in sheet]
-        if not (found := list(_dated_readings(rows))):
-            raise BadInput("it has no readings under a header FORMATTED DATE_TIME, as a Kestrel's export has")
+        davis, unused = weatherlink.plain_table(rows), list[str]()
+        if not (found := list(_dated_readings(davis[0] if davis else rows, unused))):
+            raise BadInput(
+                "it has no readings under a header FORMATTED DATE_TIME or Time, as a Kestrel's export has, "
+                "and is no Davis WeatherLink export"
+            )
         walls = table_times.wall_times([(place, text) for place, text, _ in found], "a date and time", order)
+        if not any(wall % date_columns.DAY for wall in walls) and not any(
+            ":" in text for _, text, _ in found
+        ):
+            raise BadInput(f"{found[0][0]}: {found[0][1][:30]!r} is not a date and time")
     except date_columns.AmbiguousInput as question:
         raise date_columns.AmbiguousInput(f"{name}: {question}", question.option, question.choices) from None
     except BadInput as error:
         raise BadInput(f"{name}: {error}.") from None
-    dated = zip(table_times.logged_times(walls, zone), (reading for *_, reading in found), strict=True)
-    return KestrelLog(_device(rows), sorted(dict.fromkeys(dated), key=lambda pair: pair[0]))
+    times = table_times.logged_times(walls, zone)
+    if davis and len(times) > 1:
+        # Its stamps are ends, and an observation holds from its time on.
+        step = median_low([later - earlier for earlier, later in pairwise(sorted(set(times)))] or [0.0])
+        times = [time - step for time in times]
+    dated = zip(times, (reading for *_, reading in found), strict=True)
+    notes = davis[1] if davis else [not_used(unused)] if unused else []
+    readings = sorted(dict.fromkeys(dated), key=lambda pair: pair[0])
+    return KestrelLog("Davis WeatherLink" if davis else _device(rows), readings, tuple(notes))

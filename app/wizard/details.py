@@ -119,13 +119,14 @@ class StepDetails(QWidget):
     def import_tables(self, action: TableImport, paths: Sequence[Path]) -> None:
         from acquisition.files.containers.cells import read_cells
 
-        before = self._session.current()
+        before, notes = self._session.current(), list[str]()
 
         def work(progress: Progress) -> dict[str, Any]:
             inspection, touched = before, set()
             for done, path in enumerate(paths):
                 progress(done / len(paths))
                 values = action.values(inspection, path.name, read_cells(path))
+                notes.extend(note for note in getattr(values, "notes", ()) if note not in notes)
                 inspection = editing.numbered(editing.changed(inspection, values))
                 touched |= {name.partition(".")[0] for name in values}
             return {name: getattr(inspection, name) for name in touched}
@@ -137,7 +138,7 @@ class StepDetails(QWidget):
                 return
             names = ", ".join(path.name for path in paths[:3]) + (", …" if paths[3:] else "")
             self._session.change(values, f"Imported {names}")
-            self.jobs.say(f"Imported {names}.", "good")
+            self.jobs.say(" ".join([f"Imported {names}.", *notes[:4]]), "good")
 
         self.jobs.run(action.label, work, enter)
 

@@ -69,7 +69,7 @@ class StationPanel(QWidget):
                 Label(
                     f"Every {period} it logs the means and the highest gust. Record rain under Type.", "hint"
                 ),
-                Label("Kestrel", "strong"),
+                Label("Kestrel or Davis WeatherLink", "strong"),
                 row(Button("Import its CSV file…", self._ask), None),
                 self.jobs,
                 self._dates,
@@ -158,7 +158,7 @@ class StationPanel(QWidget):
 
     def _ask(self) -> None:
         # Opened without waiting for it, so that a recording is still shown and tended.
-        dialog = QFileDialog(self, "Import a Kestrel file", filter="Tables (*.csv *.txt *.xlsx);;All (*)")
+        dialog = QFileDialog(self, "Import a weather file", filter="Tables (*.csv *.txt *.xlsx);;All (*)")
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
         dialog.fileSelected.connect(lambda name: self.import_kestrel(Path(name)))
         dialog.finished.connect(dialog.deleteLater)
@@ -208,7 +208,8 @@ class StationPanel(QWidget):
         with naming(path):
             session.store.add_original(session.id, path, digest, session.who)
         session.change({"weather": weather}, f"Imported {path.name}")
-        self.jobs.say(f"Added {count} observation{'s' * (count > 1)} from {found.device}.", "good")
+        added = f"Added {count} observation{'s' * (count > 1)} from {found.device}."
+        self.jobs.say(" ".join([added, *found.notes]), "good")
 
     def _date_button(self, path: Path, order: Any, meaning: str) -> Button:
         return Button(meaning, lambda: self.import_kestrel(path, order))

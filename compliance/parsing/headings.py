@@ -75,3 +75,8 @@ def unit_in(heading: str, dimension: units.Dimension) -> str | None:
     """The first unit of `dimension` that stands anywhere in a heading."""
     found = (units.named(text, dimension) for text in _UNIT.findall(heading.replace("_", " ")))
     return next(filter(None, found), None)
+
+
+def not_used(names: Sequence[str]) -> str:
+    more = f", and {len(names) - 8:,} more" if len(names) > 8 else ""
+    return f"Not used: {', '.join(name[:40] for name in names[:8])}{more}."

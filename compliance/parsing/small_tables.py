@@ -8,16 +8,35 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
+from typing import Any
 
 import numpy as np
 
 from compliance.errors import BadInput
 from compliance.parsing import date_columns, number_columns, table_times, units
-from compliance.parsing.headings import ROWS_SEARCHED, WHEN, cell_at, columns_of, time_columns, unit_in
-from compliance.parsing.vocabulary import is_missing, words
+from compliance.parsing.headings import (
+    ROWS_SEARCHED,
+    WHEN,
+    cell_at,
+    columns_of,
+    not_used,
+    time_columns,
+    unit_in,
+)
+from compliance.parsing.vocabulary import DATE, is_missing, words
 
 # A workbook's sheets by name, or a text table's one sheet, as rows of cells.
 Cells = Mapping[str, Sequence[Sequence[str]]]
+# As in the unit W/m^2.
+_POWER = re.compile(r"(?<=[m^])[23]\b")
+
+
+class Imported(dict[str, Any]):
+    """The values that a table gives, by dotted path, with what the user should know of how it was read."""
+
+    def __init__(self, values: Mapping[str, Any], *notes: str) -> None:
+        super().__init__(values)
+        self.notes = notes
 
 
 @dataclass(frozen=True)
@@ -98,6 +117,13 @@ class Table:
                         self.columns |= time_columns(row, rows[at + 1 : at + 4], self.columns.values())
                     if all(self.has(*keys) for keys in (needed, *also)):
                         self._take(rows, at)
+                        if WHEN.items() <= headings.items():
+                            self._find_dates()
+                        self._other_sheets = [
+                            f"sheet {other}"
+                            for other in cells
+                            if other != sheet and any(map(any, cells[other]))
+                        ]
                         return
         raise BadInput(f"{name}: no row of headings was found. It could read: {example}.")
 
@@ -105,7 +131,7 @@ class Table:
         body = [
             (n, row) for n, row in enumerate(rows[at + 1 :], at + 2) if any(row) and list(row) != self.head
         ]
-        if body and not any(re.search(r"\d", cell) for cell in body[0][1]):
+        if body and not any(re.search(r"\d", _POWER.sub("", cell)) for cell in body[0][1]):
             # A second row of headings, with the units.
             for column, unit in enumerate(body.pop(0)[1][: len(self.head)]):
                 self.head[column] += f" {unit}"
@@ -124,6 +150,35 @@ class Table:
                     f"{self.name}, row {line.number}: there are more cells than headings. "
                     "Has a decimal comma split a number?"
                 )
+
+    def _find_dates(self) -> None:
+        """Times of day beside a column of dates are no daily timetable, whatever that column is called."""
+        first = self.lines[0]
+        form = date_columns.form_of(table_times.from_serial(first.text("time") or first.text("end")), True)
+        if self.has("date") or not form or form.date:
+            return
+        dated = {}
+        for column, heading in enumerate(self.head):
+            named, cell = DATE.search(number_columns.plain(heading)), cell_at(first.cells, column)
+            form = date_columns.form_of(table_times.from_serial(cell) if named else cell)
+            limits = re.search(r"valid|gultig|since|until|\b(ab|bis|dal|from|to)\b", words(heading))
+            if form and form.date and not limits and column not in self.columns.values():
+                dated[column] = not named
+        if dated:
+            self.columns["date"] = min(dated, key=dated.__getitem__)
+
+    def imported(self, values: Mapping[str, Any], *notes: str) -> Imported:
+        """`values`, with a note of each column of numbers and each sheet that they were not taken from."""
+        used = {column for key, column in self.columns.items() if key != "unused"}
+        numeric = {
+            column
+            for line in (*self.lines[:50], *self.lines[-50:])
+            for column, cell in enumerate(line.cells[: len(self.head)])
+            if column not in used and re.match(r"[-−+]?\d", cell)
+        }
+        names = [self.head[column].strip() or f"column {column + 1}" for column in sorted(numeric)]
+        names += self._other_sheets
+        return Imported(values, *notes, *([not_used(names)] if names else []))
 
     def has(self, *keys: str) -> bool:
         return any(key in self.columns for key in keys)

@@ -50,7 +50,8 @@ def wall_times(
     cells: Sequence[tuple[str, str]], wanted: str, order: date_columns.DateOrder | None = None
 ) -> list[float]:
     """Seconds since 1970 as the clock showed them, from each cell's place and text. All must have a date."""
-    walls: list[float] = date_columns.wall_times([text for _, text in cells], order).tolist() if cells else []
+    texts = [from_serial(text) for _, text in cells]
+    walls: list[float] = date_columns.wall_times(texts, order).tolist() if cells else []
     for (place, text), wall in zip(cells, walls, strict=True):
         if math.isnan(wall):
             raise BadInput(f"{place}: {text[:80]!r} is not {wanted}")

@@ -40,7 +40,7 @@ _MISSING = frozenset({"", "-", "--", "---", "–", "—", "na", "n/a", "#n/a", "
 
 def is_missing(cell: str) -> bool:
     """Whether a cell is empty, or says that there is no value."""
-    return plain(cell) in _MISSING
+    return plain(cell) in _MISSING or not cell.strip("*-")
 
 
 def words(text: str) -> str:

@@ -94,8 +94,13 @@ def _stamp(cells: Sequence[str]) -> str:
 
 
 def _desktop_columns(head: list[str]) -> dict[str, int]:
-    places = {name: [at for at, word in enumerate(head) if word == key] for name, (key, _) in _DESKTOP.items()}
-    return {name: found[_DESKTOP[name][1]] for name, found in places.items() if len(found) > _DESKTOP[name][1]}
+    head = head if "pt" in head else ["pt" if word == "dew" else word for word in head]
+    places = {
+        name: [at for at, word in enumerate(head) if word == key] for name, (key, _) in _DESKTOP.items()
+    }
+    return {
+        name: found[_DESKTOP[name][1]] for name, found in places.items() if len(found) > _DESKTOP[name][1]
+    }
 
 
 def plain_table(rows: Rows) -> tuple[list[list[str]], list[str]] | None:
@@ -109,12 +114,17 @@ def plain_table(rows: Rows) -> tuple[list[list[str]], list[str]] | None:
         first = next((column for column, word in enumerate(head) if word), 0)
         if head[first : first + 1] not in (["date"], ["date time"]):
             continue
-        if {"out", "pt", "speed", "dir"} <= set(head):
+        if {"out", "hum", "speed", "dir"} <= set(head):
             columns = _desktop_columns(head)
             names = [f"{cell_at(rows[at - 1], n) if at else ''} {cell}".strip() for n, cell in enumerate(row)]
         elif "&" in row[first] and any(re.match(r"(High|Inside) .* - ", cell) for cell in row):
             head, names = [words(cell[:100]) for cell in row], list(row)
-            matches = ((name, n) for name, key in _WEBSITE.items() for n, w in enumerate(head) if re.fullmatch(key, w))
+            matches = (
+                (name, n)
+                for name, key in _WEBSITE.items()
+                for n, w in enumerate(head)
+                if re.fullmatch(key, w)
+            )
             columns = dict(reversed(list(matches)))
         else:
             continue
@@ -136,7 +146,9 @@ def _rewritten(
             heads.append(name)
             continue
         alike = [names[columns[each]] for each in kept if _DIMENSIONS.get(each) is dimension]
-        unit = next(filter(None, (unit_in(re.sub(r"\bC\W*$", "°C", each), dimension) for each in alike)), None)
+        unit = next(
+            filter(None, (unit_in(re.sub(r"\bC\W*$", "°C", each), dimension) for each in alike)), None
+        )
         if unit is None:
             unit = (_wind_unit if dimension is units.SPEED else _temperature_unit)(dated, columns)
             inferred[dimension.name] = unit
@@ -147,8 +159,13 @@ def _rewritten(
                 f"Add it to the heading in row {at + 1}, as in '{example}'"
             )
         heads.append(f"{name} ({unit})")
-    table = [[_stamp(row[stamps]), *(cell_at(row, columns[name]) for name in kept)] if row else [] for row in body]
-    notes = [f"The unit of {name} is not stated; its figures show that it is {unit}." for name, unit in inferred.items()]
+    table = [
+        [_stamp(row[stamps]), *(cell_at(row, columns[name]) for name in kept)] if row else [] for row in body
+    ]
+    notes = [
+        f"The unit of {name} is not stated; its figures show that it is {unit}."
+        for name, unit in inferred.items()
+    ]
     taken = {*range(stamps.stop), *(columns[name] for name in kept)}
     if others := [name for column, name in enumerate(names) if name and column not in taken]:
         notes.append(not_used(others))

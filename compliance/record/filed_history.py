@@ -1,6 +1,6 @@
 """A level history as it stands in an inspection file: plain lists, with null for a missing value."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np

@@ -15,7 +15,7 @@ from acquisition.files.times.ordering import picked, runs, without_level
 from acquisition.files.times.row_lengths import time_rows
 from acquisition.files.times.utc import Arrays, TimeBase, date_order, moments
 from compliance.errors import BadInput
-from compliance.parsing.date_columns import AmbiguousInput, DateOrder
+from compliance.parsing.date_columns import DATE_ORDERS, AmbiguousInput, DateOrder, TimestampColumn, days_of
 
 _FAULTS = {
     "damaged": "could not be read, and left gaps",
@@ -51,10 +51,14 @@ def measurements(tables: list[TableArrays], options: Options) -> list[Measuremen
         note = f"a table of one row ({doubts[0]})"
         found = [replace(each, unused=(*each.unused, note)) for each in found]
     # A summary sheet repeats the one row of a short measurement.
-    found = [
-        each
+    again = [
+        at
         for at, each in enumerate(found)
-        if len(each.history) > 1 or not any(_same_figure(each, other) for other in found[:at])
+        if len(each.history) == 1 and any(_same_figure(each, other) for other in found[:at])
+    ]
+    repeats = [_as_summary(found[at]) for at in again]
+    found = [
+        replace(each, unused=(*each.unused, *repeats)) for at, each in enumerate(found) if at not in again
     ]
     if len(found) == 1:
         return [replace(found[0], name="")]
@@ -65,6 +69,10 @@ def measurements(tables: list[TableArrays], options: Options) -> list[Measuremen
         else replace(each, name=f"{each.name or 'Measurement'} {number}")
         for number, each in enumerate(found, 1)
     ]
+
+
+def _as_summary(measurement: Measurement) -> str:
+    return f"{'sheet ' + measurement.name if measurement.name else 'a table of one row'} (a summary)"
 
 
 def _without_summaries(found: list[Measurement]) -> list[Measurement]:
@@ -80,7 +88,7 @@ def _without_summaries(found: list[Measurement]) -> list[Measurement]:
             ] and (history.span[0] - 1 <= began or each.history.span[1] > history.span[0] + 1):
                 same_place = len({found[other].history.span for other in logs}) == len(logs)
                 notes = self_check.against_summary(each.history, history) if same_place else []
-                what = f"{'sheet ' + each.name if each.name else 'a table of one row'}, a summary of the rows"
+                what = _as_summary(each)
                 kept[log] = replace(self_check.with_notes(kept[log], notes), unused=(*kept[log].unused, what))
                 del kept[at]
                 break
@@ -114,17 +122,29 @@ def _check_damage(table: TableArrays) -> None:
 def _common_order(gathered: list[tuple[TableArrays, Arrays]]) -> DateOrder | None:
     """One hand wrote the whole file, so a table that shows the order of day and month speaks for all."""
     others = [date for table, _ in gathered for date in table.layout.about.dates]
-    doubt = None
-    has_log = not all(table.from_report for table, _ in gathered)
+    doubt, settled = None, None
+    logs = [arrays for table, arrays in gathered if not table.from_report]
     for table, arrays in gathered:
         try:
             if order := date_order(table.layout, arrays, others):
                 return order
         except AmbiguousInput as ambiguous:
-            doubt = doubt or (None if table.from_report and has_log else ambiguous)
+            if not (table.from_report and logs):
+                doubt = doubt or ambiguous
+            elif len(fitting := [each for each in DATE_ORDERS if _on_a_day_of(logs, arrays, each)]) == 1:
+                settled = settled or fitting[0]
     if doubt:
         raise doubt
-    return None
+    return settled
+
+
+def _on_a_day_of(logs: list[Arrays], report: Arrays, order: DateOrder) -> bool:
+    """Whether a report, with its date read in `order`, is of a day on which a log begins."""
+
+    def first_day(arrays: Arrays) -> float:
+        return float(days_of(TimestampColumn(arrays["dates"][:1], arrays["clock"][:1]), order)[0][0])
+
+    return any(first_day(log) == first_day(report) for log in logs if "dates" in log)
 
 
 def _checked(

@@ -34,8 +34,9 @@ def times_against_stated(
     slack = 1.5 * max(history.source.interval or 0 for history in histories) + 2
     for stated, actual, verb in ((found.start, first, "begin"), (found.end if alone else None, last, "end")):
         if stated and found.dated and abs(stated.utc - actual) > slack + stated.resolution:
+            edge = "start" if verb == "begin" else "end"
             notes.append(
-                f"The file gives its {'start' if verb == 'begin' else 'end'} as {local(stated.utc, found.zone)}, "
+                f"The file gives its {edge} as {local(stated.utc, found.zone)}, "
                 f"but its rows {verb} at {local(actual, found.zone)}."
             )
     about = table.layout.about

@@ -27,9 +27,9 @@ def summary_sheet(name: str, rows: list[list[str]]) -> Sheet | None:
         cells = [cell for cell in row if cell]
         if len(cells) == 1:
             cells = re.split(r"(?<=\D):\s+", cells[0], maxsplit=1)
-        for name_of_figure, value in labelled_values(cells):
+        for name_of_figure, figure in labelled_values(cells):
             if kind := figure_in(name_of_figure):
-                doses.setdefault(kind, []).append(value)
+                doses.setdefault(kind, []).append(figure)
         if len(cells) < 2:
             continue
         label, text = cells[0].rstrip(":"), plain(cells[0])

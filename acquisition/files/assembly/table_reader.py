@@ -15,7 +15,7 @@ from acquisition.files.assembly.summary_report import summary_sheet
 from acquisition.files.assembly.unused import shortened
 from acquisition.files.columns import level_vocabulary
 from acquisition.files.columns.dosimeters import figure_in
-from acquisition.files.columns.header import Header, Row, header_of, holds_values, is_blank
+from acquisition.files.columns.header import Header, Row, header_of, holds_values, is_blank, names_score
 from acquisition.files.columns.layout import Layout, layout_of
 from acquisition.files.columns.preamble import NOTHING, FileMetadata, about
 from acquisition.files.containers.lines import Lines, blocks
@@ -123,6 +123,9 @@ class _Finder:
                         end = index
                         break
                     table.breaks.append(table.count + int(good[:index].sum()))
+                elif self.table is not table:
+                    end = index
+                    break
                 elif good[index] and any(_is_summary_title(line) for line in said):
                     self.table, self.closed, end = None, table, index
                     break
@@ -180,6 +183,9 @@ class _Finder:
                 each and each.certainty and each.kind in ("leq", "level") for each in header.quantities
             )
             logged &= len(sample) > 2 and any(map(form_of, sample[0]))
+            if logged and names_score(header.names) > 2:
+                # Its rows must not pass for more rows of the table above.
+                self.table = None
             if header.height:
                 self.refused.setdefault(
                     (self.sheet.name, tuple(header.names)), (place, doubt if logged else None)
@@ -268,7 +274,7 @@ def read_tables(
     """Every table of levels, and every report of one measurement, with a list of what else there is."""
     finder = _Finder(known, options)
     # The sheets that hold figures, and the short ones among them that have no log.
-    filled, reports = [], []
+    filled, reports = list[str](), list[tuple[str, list[Row]]]()
     for sheet in sheets:
         logs = len(finder.logs())
         finder.scan(sheet, progress)
@@ -296,7 +302,7 @@ def read_tables(
     ]
     lost = [f"{place} ({doubt})" for place, doubt in (*refused, *failures) if doubt]
     notes = [f"Levels in the file that could not be read: {shortened(lost, 2, 200)}."] if lost else []
-    return [replace(with_notes(each, notes), unused=(*each.unused, *unused)) for each in found]
+    return [replace(with_notes(each, notes), unused=(*unused, *each.unused)) for each in found]
 
 
 def _from_reports(

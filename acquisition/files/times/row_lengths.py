@@ -60,10 +60,10 @@ def time_rows(layout: Layout, rows: Arrays, found: TimeBase, options: Options) -
     if interval is None:
         raise AmbiguousInput("it has one row, and does not say how long that lasted.", "interval")
     at_end = layout.stamps.at_end or _begins_a_row_late(layout, seconds, found, interval)
-    if not (at_end or options.stamps or about.stamps) and stated is None:
-        if reason := _shows_ends(layout, rows, found, interval):
-            at_end = True
-            notes.append(f"Each time is taken as the end of its row, since {reason}.")
+    unsaid = not (at_end or options.stamps or about.stamps) and stated is None
+    if unsaid and (reason := _shows_ends(layout, rows, found, interval)):
+        at_end = True
+        notes.append(f"Each time is taken as the end of its row, since {reason}.")
     stamps = options.stamps or about.stamps or ("end" if at_end else "start")
     # Seen from the last row, an end is a start.
     way = -1 if stamps == "end" else 1

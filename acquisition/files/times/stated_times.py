@@ -126,7 +126,7 @@ def other_clocks(layout: Layout, last: Row) -> OtherClocks:
             if not re.search(r"(?i)utc|gmt|z$", f"{header.names[wall.column]} {rows[0][wall.column]}"):
                 ahead, epoch = zones if own.style == "epoch" else -zones, float(unix[both][0])
         elif not zones and own.style == "epoch" and other.style != "epoch":
-            local |= abs(np.median(apart)) <= _CLOCKS_APART and not re.search(
+            local |= abs(float(np.median(apart))) <= _CLOCKS_APART and not re.search(
                 r"(?i)utc|gmt|z$", f"{header.names[other.column]} {rows[0][other.column]}"
             )
         # Daylight saving may move a local column by an hour on the way.

@@ -35,6 +35,7 @@ def level_rows(history: History, zone: tzinfo | None, progress: Progress) -> Ite
     timed = f"L{source.weighting}{(source.response or '')[:1].upper()}"
     names = {"level": timed, "maximum": f"{timed}max", "minimum": f"{timed}min"}
     names |= {"leq": f"L{source.weighting}eq", "peak": "Lpeak"}
+    names |= {} if source.exchange_rate is None else {"level": "Lavg"}
     columns = [column for column in COLUMNS if history.first_of(column)]
     bands = source.bands if history.bands is not None else ()
     heads = [names[column] for column in columns] + [f"L{source.band_weighting}eq {hz:g} Hz" for hz in bands]

@@ -229,8 +229,10 @@ class ImportPanel(QWidget):
             "warn",
         )
         recalled = [in_words(name, preview.corrections[name]) for name in preview.recalled]
-        self._recalled.setText(f"As last time for this kind of file: {'; '.join(recalled)}.")
-        self._recalled.setVisible(bool(recalled))
+        hints = [f"As last time for this kind of file: {'; '.join(recalled)}."] if recalled else []
+        hints += filter(None, [previews.not_used(measurement)])
+        self._recalled.setText("\n".join(hints))
+        self._recalled.setVisible(bool(hints))
         self._ask(preview, self._obstacle())
         self._enable()
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from acquisition.files import Measurement, Options, read_measurements
+from acquisition.files.assembly.unused import shortened
 from acquisition.files.figures import figures_of, joined
 from acquisition.files.options import Progress
 from acquisition.files.reading import digest_of, is_recording, kind_of
@@ -150,6 +151,11 @@ def obstacle(
         ):
             return BadInput("This is already imported. To import it differently, remove it first.")
     return None
+
+
+def not_used(measurement: Measurement | None) -> str:
+    """The file's sheets and columns that will not be imported."""
+    return f"Not used: {shortened(measurement.unused, 6, 40)}." if measurement and measurement.unused else ""
 
 
 def cautions(preview: FilePreview, measurement: Measurement, inspection: AnyInspection) -> list[str]:

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from compliance.errors import BadInput
 from compliance.guide.steps import TableImport, Values
-from compliance.parsing import number_columns, units
+from compliance.parsing import number_columns, units, weatherlink
 from compliance.parsing.headings import TEMPERATURE, WHEN
 from compliance.parsing.small_tables import Cells, Line, Table
 from compliance.parsing.vocabulary import words
@@ -13,13 +13,14 @@ from compliance.record.imported_rows import merged, record_from, time_frame
 from compliance.record.inspection import AnyInspection, Observation
 
 HEADINGS = {
-    "unused": r"dew|chill|taupunkt|rugiada|rosee",
+    "unused": r"dew|chill|taupunkt|rugiada|rosee|(cross|head|tail) ?wind|globe|bulb|inside|indoor"
+    r"|\bmag(netic)?\b|rain rate|wind run",
     "surface": r"asphalt|asfalto|road|surface|belag|chaussee",
     "gust": r"gust|\bboe|raffic|rafale",
     "direction": r"direction|\bdir\b|richtung|direzione",
     "wind": r"wind|\bvento?\b",
     "temperature": TEMPERATURE,
-    "humidity": r"humid|feucht|umidit|^rh\b",
+    "humidity": r"humid|feucht|umidit|^rh\b|\bhum\b",
     "rain": r"rain|precip|snow|regen|niederschlag|pioggia|pluie",
 }
 _YES = {"yes", "y", "x", "true", "ja", "si", "oui", "rain", "snow", "wahr", "vero", "vrai"}
@@ -66,8 +67,16 @@ def observations(
 
 def read_weather(inspection: AnyInspection, name: str, cells: Cells) -> Values:
     example = "Date, Time, Wind (m/s), Rain (mm), Temperature (°C)"
-    table = Table(name, cells, HEADINGS | WHEN, ("wind", "rain", "temperature"), example)
-    return observations(inspection, table, [start for start, _ in table.intervals(time_frame(inspection))])
+    sheets, notes = dict(cells), list[str]()
+    for sheet, rows in cells.items():
+        try:
+            sheets[sheet], said = weatherlink.plain_table(rows) or (rows, [])
+        except BadInput as error:
+            raise BadInput(f"{name}: {error}.") from None
+        notes += said
+    table = Table(name, sheets, HEADINGS | WHEN, ("wind", "rain", "temperature"), example)
+    starts = [start for start, _ in table.intervals(time_frame(inspection))]
+    return table.imported(observations(inspection, table, starts), *notes)
 
 
 IMPORT_WEATHER = TableImport("Import a weather log", read_weather)

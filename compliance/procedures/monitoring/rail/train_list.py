@@ -53,6 +53,11 @@ def particulars(line: Line) -> dict[str, Any]:
     return {"train_type": train_type(line.text("type")), "axles": line.count("axles") or None, **sizes}
 
 
+def _name(line: Line) -> str | None:
+    """A spreadsheet may have saved train 4711 as 4711.0."""
+    return re.sub(r"^(\d+)[.,]00?$", r"\1", line.text("name")) or None
+
+
 def _daily(inspection: AnyInspection, table: Table, clocks: list[float]) -> list[tuple[Line, datetime]]:
     """A timetable without dates holds on every day of the campaign."""
     span = imported_rows.extent(inspection)
@@ -74,7 +79,9 @@ def read_list(inspection: RailInspection, name: str, cells: Cells) -> Values:
     else:
         timed = list(zip(table.lines, table.times(time_frame(inspection)), strict=True))
     listed = [
-        record_from(line, ListedTrain, time=moment, name=line.text("name") or None, **particulars(line))
+        record_from(line, ListedTrain, time=moment, name=_name(line), **particulars(line))
         for line, moment in timed
     ]
-    return {"subject.train_list": imported_rows.merged(inspection.subject.train_list, listed, "time")}
+    return table.imported(
+        {"subject.train_list": imported_rows.merged(inspection.subject.train_list, listed, "time")}
+    )

@@ -46,6 +46,8 @@ class Traffic(LaneCount):
 
     start: Time
     end: Time
+    # They are neither light nor heavy.
+    motorcycles: Count | None = None
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

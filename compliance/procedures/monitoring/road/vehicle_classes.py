@@ -16,9 +16,11 @@ CLASSES = {
     "light": _WHOLE["light"] + r"|\b(pw|pkw|lfw|lgv|cars?|vans?|auto|autos|pickups?|campers?)\b"
     r"|personenw|lieferw|voiture|vettur|furgon|camionnett|fourgon",
     "heavy": _WHOLE["heavy"] + r"|\b(lw|lkw|lz|sz|trucks?|lorry|lorries|semi|semis)\b"
-    r"|bus(es|se)?\b|coach|lastw|lastz|sattel|articul|articol|camion|autocar|autotren|tractor trailer",
+    r"|bus(es|se)?\b|coach|lastw|last(en)?z|sattel|articul|articol|camion|autocar|autotren|tractor trailer",
 }
-_FILLERS = rf"\b({LANE} ?\d*|vehicles?|veicoli|vehicules?|fahrzeuge|poids|count|number|of|all|totale?|sum|n|veh|h)\b"
+_FILLERS = (
+    rf"\b({LANE} ?\d*|vehicles?|veicoli|vehicules?|fahrzeuge|poids|count|number|of|all|totale?|sum|n|veh|h)\b"
+)
 # Table 10 by number. A counter with more classes or fewer follows another scheme.
 _NUMBERED = ("heavy", "motorcycles", *["light"] * 5, *["heavy"] * 3)
 

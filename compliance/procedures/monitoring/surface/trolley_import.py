@@ -13,7 +13,7 @@ from compliance.guide.steps import Values
 from compliance.parsing import number_columns, units
 from compliance.parsing.date_columns import TimestampColumn
 from compliance.parsing.headings import SPEED, TEMPERATURE
-from compliance.parsing.small_tables import Cells, Table
+from compliance.parsing.small_tables import Cells, Line, Table
 from compliance.procedures.monitoring.surface.trolley import PIECE, Piece, Run
 from compliance.record.imported_rows import record_from
 from compliance.record.inspection import AnyInspection
@@ -29,14 +29,30 @@ HEADINGS = {
     "first": rf"{_LEVEL}|^l ?1\b",
     "time": r"time|zeit|tempo|temps|\bora\b|^t\b",
 }
+_UNITS = {
+    "distance": (units.LENGTH, "m"),
+    "speed": (units.SPEED, "km/h"),
+    "temperature": (units.TEMPERATURE, "°C"),
+}
 
 
 def _column(table: Table, key: str) -> np.ndarray:
     values = number_columns.numbers(number_columns.cells_of(line.text(key) for line in table.lines))
     for index in np.flatnonzero(np.isnan(values)) if table.has(key) else ():
         # Slowly, to name a cell that is neither empty nor a number.
-        values[index] = or_nan(table.lines[index].figure(key))
+        values[index] = or_nan(_figure(table.lines[index], key))
     return values
+
+
+def _figure(line: Line, key: str) -> float | None:
+    """In the unit of its column, though the cell may have one of its own."""
+    if key not in _UNITS or not re.search(r"\d\s*[^\d\s.,]+$", line.text(key)):
+        return line.figure(key)
+    dimension, usual = _UNITS[key]
+    with line.blamed(key):
+        value = units.in_base_unit(line.text(key), dimension)
+    unit = line.table.unit(key, dimension, usual)
+    return value / dimension.sizes[unit] + 32 * (unit == "°F")
 
 
 def _along(table: Table, speeds: np.ndarray) -> np.ndarray:
@@ -98,4 +114,4 @@ def read_trolley(inspection: AnyInspection, name: str, cells: Cells) -> Values:
         for start, part in zip(starts.tolist(), np.split(rows, firsts[1:]), strict=True)
     ]
     kept = [run for run in inspection.subject.runs if run.name != name]
-    return {"subject.runs": [*kept, Run(name=name, pieces=tuple(pieces))]}
+    return table.imported({"subject.runs": [*kept, Run(name=name, pieces=tuple(pieces))]})

@@ -62,4 +62,4 @@ def read_vehicles(inspection: AnyInspection, name: str, cells: Cells) -> Values:
             added.append(
                 record_from(line, Vehicle, kind="event", level=line.figure("level"), **timing, **values)
             )
-    return {"log": [*log.values(), *added]}
+    return table.imported({"log": [*log.values(), *added]})
