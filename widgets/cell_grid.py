@@ -21,13 +21,17 @@ class Column:
     # What can be typed in it, where that is not plain.
     hint: str = ""
 
+    @property
+    def name(self) -> str:
+        return " ".join(self.heading.split())
+
 
 class Cell(QLineEdit):
     def __init__(self, grid: CellGrid, line: int, place: int) -> None:
         super().__init__()
         self._grid, self.line, self.place = grid, line, place
         column = grid.columns[place]
-        self.setAccessibleName(f"{column.heading}, row {line + 1}")
+        self.setAccessibleName(f"{column.name}, row {line + 1}")
         self.setProperty("numeric", column.numeric)
         self.setProperty("role", "cell")
         self.setMinimumWidth(column.width)

@@ -89,7 +89,7 @@ def _with_calibration(other: AnyInspection, source: AnyInspection, change: _Chan
 def share(store: Store, id: str, old: AnyInspection, new: AnyInspection) -> Shared:
     """After a change to one test: give the others its new calibrations, and correct their copies."""
     shared = Shared()
-    if new.visit is None:
+    if new.visit is None or new.test_date != old.test_date:
         return shared
     changes, weather = _changed_calibrations(old, new), _corrected_weather(old, new)
     for one in visits.tests_of(store, new.visit) if changes or weather else ():

@@ -59,6 +59,7 @@ def following(source: AnyInspection, procedure: str, values: Values, *, same_vis
     if same_visit and definition.setting is not None:
         unplaced: Values = {} if alike else {"site": None, "at": {}}
         taken["instruments"] = [one.model_copy(update=unplaced) for one in source.instruments]
+        taken |= {name: getattr(source, name) for name in ("levels_from", "test_date", "typed_up")}
         taken |= {"meter": source.meter} if alike else {}
         last = (calibrations(source.of(id))[-1:] for id in source.instrument_ids)
         taken["log"] = [copy_of(calibration) for one in last for calibration in one]

@@ -97,6 +97,8 @@ class SignPanel(QWidget):
                 raise BadInput(
                     f"{name_of(test.inspection)} needs a statement about its site. Sign from there."
                 )
+            if blank := unstated(test.evaluation):
+                raise BadInput(f"{name_of(test.inspection)}: {blank}")
             if any(entry.running for entry in test.inspection.log):
                 raise BadInput(f"{name_of(test.inspection)} is still being measured.")
         return self.others.picked

@@ -195,7 +195,7 @@ class LogPage(Page):
         self.big.setText(words)
         self.big.setEnabled(enabled)
         self.prompt.setText(prompt)
-        self.prompt.setVisible(bool(prompt) and not (self.view == "Table" and typed.is_over(self.session)))
+        self.prompt.setVisible(bool(prompt) and not (self.plot.isHidden() and typed.is_over(self.session)))
 
     def leaving(self) -> None:
         self.form.finish()

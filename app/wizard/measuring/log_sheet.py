@@ -121,7 +121,7 @@ class LogSheet(QWidget):
         key = "end" if "before its start" in cause else f"{parts[0]}.{parts[-1]}" if parts[1:] else path
         if key not in keys:
             return f"Row {line + 1}: {cause}", 0
-        return f"Row {line + 1}, {self.grid.columns[keys.index(key)].heading}: {cause}", keys.index(key)
+        return f"Row {line + 1}, {self.grid.columns[keys.index(key)].name}: {cause}", keys.index(key)
 
     def _save(self, line: int, *, doubting: bool = True) -> int | None:
         """Put a row in the log; or say why not, and give the column at fault."""

@@ -14,6 +14,7 @@ from app.session.session import Session
 from compliance.errors import BadInput
 from compliance.parsing import keyboard
 from compliance.record import editing
+from compliance.record.build_date import NOT_ESTABLISHED
 from compliance.record.editing import BadField
 from compliance.record.fields import FieldSpec
 from compliance.record.inspection import EntryKind, free_id
@@ -68,6 +69,8 @@ class SheetRows:
         if isinstance(value, datetime):
             local = session.moment(value.timestamp())
             return f"{local:%H:%M:%S}" if local.date() == typed.day(session) else f"{local:%Y-%m-%d %H:%M:%S}"
+        if value == NOT_ESTABLISHED:
+            return "unknown"
         return spec.show(value).removesuffix(" dB")
 
     def texts(self, entry: Any) -> dict[str, str]:

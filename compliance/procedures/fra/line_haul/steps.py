@@ -57,7 +57,7 @@ def _insist(entry: PassBy) -> None:
             "give the year in which each locomotive was built, or “unknown” if it could not be established",
         )
     if entry.source == "rail-cars" and entry.speed is None and not entry.speed_uncertain:
-        raise BadField("speed", "give the speed, or answer Yes to say that it is not known to 5 mph")
+        raise BadField("speed", "give the speed, or say that it is not known to within 5 mph")
 
 
 def _prompt(inspection: AnyInspection, _: Evaluation) -> str:

@@ -166,7 +166,7 @@ def steps(
         asks=("direction",) if locomotive else (),
         preset=_end_due if locomotive else None,
         typed=("start", "end", "level", "samples", "interval"),
-        columns={"before": "Bkgd. before", "after": "Bkgd. after"},
+        columns={"before": "Bkgd.\nbefore", "after": "Bkgd.\nafter"},
         rows=horns.FEWEST,
         reasons=("Another horn or bell", "Horn not steady", "Road or air traffic"),
         entry_actions=(EntryAction("Find steady 10 s", _find_steady),),
