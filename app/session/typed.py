@@ -39,7 +39,11 @@ def way(session: Session) -> str | None:
 
 def choose_way(session: Session, chosen: str) -> None:
     """A meter that never answered is given up. One that is recording goes on, whatever else is added."""
-    if chosen != "live" and session.live.state.status == "failed" and not session.live.recording:
+    if (
+        chosen != "live"
+        and session.live.state.status in ("connecting", "failed")
+        and not session.live.recording
+    ):
         session.live.stop()
         carry_over.note_connection(session.store, None)
     session.change({"levels_from": chosen}, "How the levels come was changed")

@@ -60,10 +60,11 @@ def _identity(inspection: AnyInspection) -> Iterator[tuple[str, str]]:
 
 
 def _facts(inspection: AnyInspection) -> Facts:
-    listing = catalog()[inspection.procedure]
+    listing, typed = catalog()[inspection.procedure], inspection.typed_up
     pairs = [
         ("Report number", inspection.report_number or ""),
         ("Date", when(inspection)),
+        ("Typed up later", f"From notes, on {typed.astimezone(inspection.zone):%Y-%m-%d}" if typed else ""),
         ("Test", listing.title),
         ("Tested by", "; ".join(inspection.inspectors) or "Not recorded"),
         ("Inspector's ID", inspection.issuer.inspector_id or ""),

@@ -10,7 +10,9 @@ import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
+from app.wizard.details import InspectionForm
 from app.wizard.importing import ImportPanel, preview
+from compliance.catalog import catalog
 from compliance.guide.steps import Connection
 from tests.acquisition.files.logs import LEQ, PLAIN, START, assert_known, rows, saved
 
@@ -213,3 +215,16 @@ def test_a_file_that_changed_since_its_preview_is_not_kept(importer, tmp_path):
     saved(tmp_path, PLAIN + PLAIN)
     importer.tap("Import")
     assert "Not imported" in importer.panel.jobs.message.text() and not importer.histories
+
+
+def test_a_campaign_refuses_a_log_that_it_cannot_use_and_announces_a_new_zone(inspector, tmp_path):
+    importer = Importer(inspector, catalog()["monitoring.rail"].title)
+    minutes = "".join(f"2026-07-14 10:{minute:02}:00,55.0\n" for minute in range(30))
+    importer.open(saved(tmp_path, f"Time,LAeq\n{minutes}", "minutes.csv"))
+    assert not importer.ready and "a pass-by needs 1 s or less" in importer.panel.problem.text()
+    importer.tap("Skip")
+    importer.open(saved(tmp_path, PLAIN))
+    importer.tap("Import")
+    inspector.type("The site's time zone", "America/New_York")
+    inspector.shot("zone")
+    assert "moved by 1 h" in importer.panel.findChild(InspectionForm).fields["time_zone"].notice.text()

@@ -90,7 +90,8 @@ def test_figure_22_typed_as_yesterdays_notes(inspector):
     assert (evaluation.verdict, [row.value for row in evaluation.rows]) == ("pass", [99.8, 99.8, 0.31])
     assert {entry.start.date() for entry in inspection.log} == {NOON.date()}
     assert not {"background-each", "time-future"} & set(evaluation.codes)
-    assert "Typed up later from notes, on 2026-07-15 at 03:00" in inspector.save_pdf()
+    text = inspector.save_pdf()
+    assert "Typed up later from notes, on 2026-07-15 at 03:00" in text and "From notes, on 2026-07-15" in text
 
 
 def test_a_future_time_is_queried_and_a_new_date_moves_what_was_typed(american, inspector):

@@ -84,3 +84,27 @@ def test_an_unclear_quantity_is_refused(text, cause):
 def test_any_text_gives_a_time_with_its_offset_or_a_plain_refusal(text):
     with suppress(BadInput):
         assert keyboard.moment(text, CHICAGO, 1.8e9).utcoffset() is not None
+
+
+@pytest.mark.parametrize(
+    ("text", "order", "expected"),
+    [
+        ("6/15/2026", "mdy", "2026-06-15"),
+        ("6/7/26", "mdy", "2026-06-07"),
+        ("6/7/2026", "dmy", "2026-07-06"),
+        ("21/3/2025", "mdy", "2025-03-21"),
+        ("04.03.2025", "mdy", "2025-03-04"),
+        ("Monday, June 15, 2026", None, "2026-06-15"),
+        ("15-Jun-2026", None, "2026-06-15"),
+    ],
+)
+def test_a_date_is_read_in_the_regions_order_and_shown_back_plainly(text, order, expected):
+    day = keyboard.day(text, order)
+    assert str(day) == keyboard.built(text, order) == expected
+    assert keyboard.day(keyboard.day_words(day, order)) == day
+    assert f"{keyboard.moment(f'{text} 2:05 pm', CHICAGO, 0, order=order):%F %R}" == f"{expected} 14:05"
+
+
+def test_a_time_is_not_put_before_the_date_of_the_test():
+    morning = stamp("2026-07-14T07:30-05:00")
+    assert keyboard.moment("20:30", CHICAGO, morning, since=date(2026, 7, 14)).day == 14

@@ -200,3 +200,18 @@ def test_the_report_holds_what_the_rule_asks_for():
         part in words for part in (*wanted, "No: Another horn sounded", "Person who performed the test")
     )
     assert "record" in judged(case(LOCOMOTIVE)).codes
+
+
+def test_six_soundings_typed_as_the_samples_of_one_are_no_sounding():
+    six = entry("event", 300, samples=[99.7, 99.4, 99.6, 100.3, 99.8, 99.6], interval="10 s")
+    assert problems(judged(with_events(LOCOMOTIVE, six))) == ["duration"]
+
+
+@pytest.mark.parametrize(
+    ("text", "verdict"),
+    [("None", "pass"), ("n/a", "pass"), ("No deviations.", "pass"), ("No clear zone", "invalid")],
+)
+def test_none_is_no_deviation(text, verdict):
+    document = sounded(*[100] * 6)
+    document["site"]["deviations"] = [text]
+    assert judged(document).verdict == verdict
