@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from compliance import inspection_file, procedures
+from compliance.errors import BadInput
 from compliance.judging import signed_result
 from compliance.judging.evaluation import Evaluation
 from compliance.record.inspection import AnyInspection
@@ -41,6 +42,8 @@ def _table(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[str]:
 def command(file: Path, as_json: bool, pdf: Path | None, paper: str | None) -> None:
     """Evaluate an inspection file. Exits 0 for pass or measured, otherwise 1."""
     inspection = inspection_file.read(file)
+    if pdf is not None and pdf.exists() and pdf.samefile(file):
+        raise BadInput(f"--pdf {pdf} is the inspection file itself. Choose another name.")
     evaluation = procedures.evaluate(inspection)
     changed = signed_result.difference(inspection.seal, evaluation)
     if pdf is not None:

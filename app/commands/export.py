@@ -2,6 +2,7 @@ from pathlib import Path
 
 import click
 
+from app.commands.shared.existing_store import require_store
 from app.store import Store
 from app.store.handover.exporting import export
 from app.store.records.register import full_id
@@ -21,6 +22,7 @@ def command(ids: tuple[str, ...], everything: bool, out: Path) -> None:
     """
     if bool(ids) == everything:
         raise BadInput("give either the ids to export or --all; `trackside list` shows the ids")
+    require_store(data_folder())
     with Store.open(data_folder()) as store:
         with store.rows.view() as view:
             chosen = [full_id(view, id) for id in ids]

@@ -23,11 +23,18 @@ class Store(StoredInspections):
             if not card["signed"] and card["verdict"] != verdict:
                 self.rows.keep(noted(id, Rereading(verdict, False)).mark(id, verdict=verdict))
 
-    def sign(self, id: str, name: str, strokes: Strokes, paper: str | None = None) -> AnyInspection:
-        """Seal it, with its evaluation and its PDF. Its level writers are closed."""
-        from app.store.sealing.signing import sign
+    def sign(
+        self, id: str, name: str, strokes: Strokes, paper: str | None = None, *, secret: str = ""
+    ) -> AnyInspection:
+        """Seal it, and sign its PDF with the chosen key, which `secret` unlocks. Its level writers are closed."""
+        from app.store.keys.choice import KeyChoice
+        from app.store.keys.unlocking import unlocked
+        from app.store.sealing.signing import check_ready, sign
 
-        return sign(self, id, name, strokes, paper)
+        drawn = [list(stroke) for stroke in strokes]
+        check_ready(self, self.load(id, histories=False), name, drawn)
+        with unlocked(self.folder, KeyChoice.of(self), name, secret) as key:
+            return sign(self, id, name, drawn, paper, key)
 
     def amend(self, id: str, who: str, why: str) -> str:
         """A new, unsigned version beside the old one."""

@@ -55,6 +55,20 @@ class Carried(Record):
     value: str = ""
 
 
+# A record that packs to more than this is not embedded in its PDF.
+MOST_EMBEDDED_MB = 20
+
+
+class SignerCertificate(Record):
+    """The certificate whose key signs the PDF."""
+
+    name: str
+    # Empty if it is self-issued, as an inspector's own key is.
+    issuer: str = ""
+    # SHA-256, in hexadecimal.
+    fingerprint: str
+
+
 class Seal(Record):
     """Who signed, and the digest of what they signed."""
 
@@ -65,5 +79,8 @@ class Seal(Record):
     digest: str = ""
     # Of the inspection: 2 for its first amendment.
     version: int = 1
+    # Seals from before PDFs were signed digitally have neither.
+    certificate: SignerCertificate | None = None
+    embedded: Literal["record", "manifest"] | None = None
     # The manifest, and what it covers that an inspection file does not otherwise hold.
     parts: dict[str, str] = Field(default={}, repr=False)

@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from compliance.errors import BadInput
+from compliance.reports.signed_files import is_signed
 
 _FORBIDDEN = re.compile(r'[<>:"/\\|?*]')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]) *(\..*)?", re.IGNORECASE)
@@ -50,6 +51,19 @@ def replacing(path: Path) -> Iterator[Path]:
         raise BadInput(f"{path} could not be written: {error.strerror or error}.{hint}") from None
 
 
+def _check_replaceable(data: bytes, path: Path) -> None:
+    """A PDF replaces only an unsigned PDF, or itself."""
+    if not (data.startswith(b"%PDF") and path.is_file() and path.stat().st_size):
+        return
+    with path.open("rb") as file:
+        start = file.read(1024)
+    if b"%PDF" not in start and path.suffix.lower() != ".pdf":
+        raise BadInput(f"{path} is not a PDF, and is not overwritten. Choose another name.")
+    if (old := path.read_bytes()) != data and is_signed(old):
+        raise BadInput(f"{path} is a signed PDF, and is not overwritten. Choose another name.")
+
+
 def save(data: bytes, path: Path) -> None:
+    _check_replaceable(data, path)
     with replacing(path) as draft:
         draft.write_bytes(data)

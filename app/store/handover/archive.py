@@ -36,7 +36,7 @@ _CARRIED = ("procedure", "location", "started", "step", "verdict", "signed", "bi
 _MOST_EXPANSION, _ALLOWANCE = 100, 64 << 20
 # Everything but an original is read into memory.
 _LARGEST_PART = 256 << 20
-_UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, *MALFORMED)
+UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, *MALFORMED)
 
 
 def _overblown(file: zipfile.ZipFile, size: int) -> bool:
@@ -48,7 +48,7 @@ def _read(file: zipfile.ZipFile, name: str) -> bytes | None:
         size = file.getinfo(name).file_size
         with file.open(name) as member:
             return member.read(size) if size <= _LARGEST_PART else None
-    except _UNREADABLE:
+    except UNREADABLE:
         return None
 
 
@@ -79,7 +79,7 @@ class ArchivedBundle(InspectionBundle):
     def original_digest(self, digest: str, name: str) -> str | None:
         try:
             return super().original_digest(digest, name)
-        except _UNREADABLE:
+        except UNREADABLE:
             return "unreadable"
 
     def faults(self, progress: Progress = unwatched) -> Iterator[str]:
@@ -102,7 +102,7 @@ def opened(path: Path) -> Iterator[tuple[list[ArchivedBundle], list[str]]]:
         source = stack.enter_context(path.open("rb"))
         try:
             file = stack.enter_context(zipfile.ZipFile(source))
-        except _UNREADABLE:
+        except UNREADABLE:
             raise BadInput(f"{path} is damaged or cut short, or is not a Trackside archive.") from None
         members = [member for member in file.infolist() if not member.filename.endswith("/")]
         if _overblown(file, path.stat().st_size):

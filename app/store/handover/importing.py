@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -15,6 +15,7 @@ from sqlalchemy import select
 
 from app.store.disk import Progress, stage, unwatched
 from app.store.handover import archive, checking
+from app.store.keys.trust import Trust
 from app.store.records import contents as records
 from app.store.records import histories, level_blocks, originals, parts, revisions
 from app.store.records.inspections import StoredInspections
@@ -177,6 +178,17 @@ def take_in(
     )
 
 
+def _with_signer(
+    store: StoredInspections, bundle: InspectionBundle, whence: str, progress: Progress
+) -> ImportOutcome:
+    """Take it in, and say whose key signed it."""
+    outcome = take_in(store, bundle, whence, progress)
+    if (signature := bundle.pdf_signature) is None or outcome.what in ("refused", "present"):
+        return outcome
+    standing = Trust(store.folder).standing(signature.chain, signature.time)
+    return replace(outcome, message=f"{outcome.message} Certificate: {signature.chain[0]}. {standing}")
+
+
 def file_fingerprint(inspection: AnyInspection) -> str:
     return sha256(parts.encode(inspection_file.to_document(inspection)))
 
@@ -190,7 +202,7 @@ def _import_inspection_file(store: StoredInspections, path: Path) -> ImportOutco
     if seal := inspection.seal:
         if faults := verification.check_inspection_file(path).faults:
             return ImportOutcome("refused", "", f"Not imported. {faults[0]}")
-        remark = " It is an unsigned copy: only an archive carries all that a signature covers."
+        remark = " It is an unsigned copy: only an archive or the signed PDF carries all that a signature covers."
         edit = revisions.Edit("Copied from a signed file", f"Signed by {seal.name}, digest {seal.digest}")
         inspection = revisions.revised(inspection, [edit], revisions.author(None), "Imported")
     id = sha256(fingerprint.encode())[:16]
@@ -203,10 +215,14 @@ def _import_inspection_file(store: StoredInspections, path: Path) -> ImportOutco
 
 
 def import_file(store: StoredInspections, path: Path, progress: Progress = unwatched) -> list[ImportOutcome]:
-    """An archive or an inspection file. Each inspection comes in whole or not at all."""
+    """An archive, a signed PDF or an inspection file. Each inspection comes in whole or not at all."""
     kind = checking.kind_of(path)
     if kind == "backup":
         raise BadInput(f"{path} is a backup of a whole store: `trackside backup --restore` brings it back.")
+    if kind == "pdf":
+        from app.store.handover.pdf_record import bundle_in
+
+        return [_with_signer(store, bundle_in(path), path.name, progress)]
     if kind == "inspection":
         return [_import_inspection_file(store, path)]
     with archive.opened(path) as (bundles, strangers):
@@ -215,6 +231,6 @@ def import_file(store: StoredInspections, path: Path, progress: Progress = unwat
         if 2 * path.stat().st_size > shutil.disk_usage(store.folder).free:
             raise BadInput(f"There is not enough room for {path.name} on the disk that holds {store.folder}.")
         return [
-            take_in(store, bundle, path.name, stage(progress, number, len(bundles)))
+            _with_signer(store, bundle, path.name, stage(progress, number, len(bundles)))
             for number, bundle in enumerate(bundles)
         ]

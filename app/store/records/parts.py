@@ -23,7 +23,7 @@ EVALUATION = "evaluation.json"
 SIGNATURE = "signature.json"
 # The checksum of every other part, as sha256sum writes them. The digest is the checksum of this.
 MANIFEST = "manifest.txt"
-# It prints the digest, so the digest cannot cover it.
+# It prints the digest, so the digest cannot cover it. Its own signature does, by the key that the seal names.
 REPORT = "report.pdf"
 
 SEALING = (EVALUATION, SIGNATURE, MANIFEST, REPORT)

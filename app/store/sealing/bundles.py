@@ -7,12 +7,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from app.store.disk import Progress, unwatched
 from app.store.errors import Altered
 from app.store.records import originals, parts
+from app.store.sealing import signed_pdf
 from app.store.sqlite.rows import ReadView, sha256
+
+if TYPE_CHECKING:
+    from app.store.sealing.pades import PdfSignature
 
 # What reading a part can raise when it has the right checksum but is not what Trackside writes.
 MALFORMED = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
@@ -23,6 +27,8 @@ class InspectionBundle(ABC):
         self.id, self.card = id, card
         # The checksum that comes with each part that is present.
         self.stated = stated
+        # Set once `faults` has found the PDF validly signed for this record.
+        self.pdf_signature: PdfSignature | None = None
 
     @abstractmethod
     def content(self, name: str) -> bytes | None:
@@ -83,6 +89,25 @@ class InspectionBundle(ABC):
         for digest, name in files.items():
             if (found := self.original_digest(digest, name)) != digest:
                 yield f"the original file {name} ({digest}) {'has been altered' if found else 'is missing'}"
+        yield from self._pdf_faults(sealed)
+
+    def _pdf_faults(self, sealed: Mapping[str, str]) -> Iterator[str]:
+        manifest, signature, pdf = map(self.content, (parts.MANIFEST, parts.SIGNATURE, parts.REPORT))
+        if manifest is None or signature is None or pdf is None:
+            return  # It is not signed, or the part has been reported already.
+        try:
+            if parts.SIGNATURE not in sealed:
+                raise ValueError
+            if signed_pdf.named_certificate(signature) is not None:
+                from app.store.sealing import pades
+
+                found = pades.examine(pdf)
+                signed_pdf.check_against_seal(found, manifest, signature)
+                self.pdf_signature = found
+        except Altered as fault:
+            yield f"{parts.in_words(parts.REPORT)} {fault}"
+        except MALFORMED:
+            yield "its seal makes no sense"
 
     def title(self) -> str:
         """For messages."""

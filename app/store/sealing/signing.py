@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import select
 
@@ -14,7 +14,7 @@ from app.store.records import contents, histories, level_blocks, originals, part
 from app.store.records.inspections import StoredInspections, new_id
 from app.store.records.proposing import searched
 from app.store.records.revisions import Edit
-from app.store.sealing import rereading
+from app.store.sealing import embedding, rereading
 from app.store.sqlite.rows import Change, Part, ReadView, sha256
 from app.store.sqlite.schema import cards
 from compliance import inspection_file, procedures
@@ -25,14 +25,17 @@ from compliance.record.editing import build
 from compliance.record.evidence import Seal
 from compliance.record.inspection import AnyInspection
 
+if TYPE_CHECKING:
+    from app.store.keys.signing_key import SigningKey
+
 Strokes = Iterable[Iterable[Sequence[float]]]
 
 
-def check_ready(store: StoredInspections, unsigned: AnyInspection, name: str, drawn: Strokes) -> None:
-    """Refuse to sign, while no recording has yet been stopped for it."""
+def check_ready(store: StoredInspections, unsigned: AnyInspection, name: str, drawn: Strokes | None) -> None:
+    """Refuse to sign, while no recording has yet been stopped for it. The command line has no `drawn`."""
     if not name.strip():
         raise BadInput("Type your name to sign.")
-    if not any(drawn):
+    if drawn is not None and not any(drawn):
         raise BadInput("Draw your signature to sign.")
     if unsigned.seal is not None:
         raise BadInput(f"{unsigned.seal.name} has already signed this inspection.")
@@ -42,11 +45,24 @@ def check_ready(store: StoredInspections, unsigned: AnyInspection, name: str, dr
         raise BadInput(f"It cannot be signed until it is saved. {store.trouble}")
 
 
-def sign(store: StoredInspections, id: str, name: str, strokes: Strokes, paper: str | None) -> AnyInspection:
+def _signed_pdf(report: bytes, key: SigningKey, digest: str, files: dict[str, tuple[str, bytes]]) -> bytes:
+    from app.store.sealing import pades
+
+    pdf = pades.sign(report, key, f"Inspection record sealed under digest {digest}", files)
+    try:
+        pades.examine(pdf)
+    except Altered:
+        raise BadInput("Nothing was signed: the key's signature does not match its certificate.") from None
+    return pdf
+
+
+def sign(
+    store: StoredInspections, id: str, name: str, strokes: Strokes, paper: str | None, key: SigningKey
+) -> AnyInspection:
+    """After `check_ready`."""
     from compliance.reports.pdf import report_bytes
 
     drawn = [[(round(x, 4), round(y, 4)) for x, y in stroke] for stroke in strokes]
-    check_ready(store, store.load(id, histories=False), name, drawn)
     store.stop_recording(id)
     inspection = searched(store.load(id))
     store.propose(id, inspection.proposals)
@@ -54,16 +70,13 @@ def sign(store: StoredInspections, id: str, name: str, strokes: Strokes, paper: 
     if ahead := yet_to_come(inspection, revisions.present(inspection)):
         evaluation = replace(evaluation, findings=(*evaluation.findings, *ahead))
     version = parts.read_json(store.rows, id, parts.RECORD)["version"]
+    own = key.chain[0]
     signer = {
         "name": name.strip(),
         "time": revisions.present(inspection),
         "strokes": drawn,
         "version": version,
-    }
-    seal = build(Seal, signer)
-    new = {
-        parts.EVALUATION: parts.encode(evaluation.to_document()),
-        parts.SIGNATURE: parts.encode(seal.model_dump(mode="json", include=set(signer))),
+        "certificate": {"name": own.name, "issuer": own.issuer, "fingerprint": own.fingerprint},
     }
     with store.rows.editing:
         with store.rows.view() as view:
@@ -77,10 +90,18 @@ def sign(store: StoredInspections, id: str, name: str, strokes: Strokes, paper: 
                 update={"histories": ()}
             ):
                 raise BadInput("The inspection changed while it was being signed. Check it, and sign again.")
+            record = embedding.packed(covered, read, store.folder)
+        seal = build(Seal, signer | {"embedded": "manifest" if record is None else "record"})
+        signature = seal.model_dump(mode="json", exclude_defaults=True) | {"version": version}
+        new = {
+            parts.EVALUATION: parts.encode(evaluation.to_document()),
+            parts.SIGNATURE: parts.encode(signature),
+        }
         new[parts.MANIFEST] = parts.manifest(covered | {part: sha256(body) for part, body in new.items()})
         digest = sha256(new[parts.MANIFEST])
         signed = inspection.model_copy(update={"seal": seal.model_copy(update={"digest": digest})})
-        new[parts.REPORT] = report_bytes(signed, evaluation, paper)
+        report = report_bytes(signed, evaluation, paper)
+        new[parts.REPORT] = _signed_pdf(report, key, digest, embedding.files(record, new))
         # Blocks left by an import that was cut short belong to nothing.
         strays = {part: None for part in stored.keys() - covered.keys() if part.startswith("levels/")}
         change = Change().put(id, strays).put(id, new)

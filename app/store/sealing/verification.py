@@ -5,9 +5,9 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import select
 
@@ -20,6 +20,12 @@ from app.store.sqlite.rows import DISCARDED, ReadView, Rows, row_checksum, sha25
 from app.store.sqlite.schema import VERSION, cards, journal
 from compliance.errors import BadInput
 
+if TYPE_CHECKING:
+    from app.store.sealing.pades import PdfSignature
+
+_NOT_COVERED = "Its PDF is not covered: it was sealed without a certificate, as earlier versions did."
+_NO_PDF = "This file holds no PDF, so who signed is not checked. Verify the PDF or the archive for that."
+
 
 @dataclass
 class VerificationReport:
@@ -27,6 +33,9 @@ class VerificationReport:
     faults: list[str] = field(default_factory=list)
     # The digest of each signed inspection that is whole, by its title.
     digests: dict[str, str] = field(default_factory=dict)
+    # By the same titles: the signature on its PDF, and what the check leaves open.
+    signatures: dict[str, PdfSignature] = field(default_factory=dict)
+    remarks: dict[str, str] = field(default_factory=dict)
 
     def add(self, title: str, faults: list[str], digest: str | None) -> None:
         self.checked += 1
@@ -36,6 +45,28 @@ class VerificationReport:
 
     def take(self, bundle: InspectionBundle, faults: list[str]) -> None:
         self.add(bundle.title(), faults, bundle.stated.get(parts.MANIFEST))
+        if bundle.pdf_signature and not faults:
+            self.signed_with(bundle.title(), bundle.pdf_signature)
+        elif bundle.signed and not faults:
+            self.remarks[bundle.title()] = _NOT_COVERED
+
+    def signed_with(self, title: str, signature: PdfSignature) -> None:
+        # The embedded records of a whole store would not fit in memory.
+        self.signatures[title] = replace(signature, files={})
+
+    def signers(self, folder: Path) -> list[str]:
+        """Lines on each signed inspection that is whole. `folder` is the office's data folder."""
+        from app.store.keys.trust import Trust
+
+        lines, trust = [], Trust(folder)
+        for title, digest in self.digests.items():
+            lines.append(f"{title} is signed, digest {digest}")
+            if signature := self.signatures.get(title):
+                lines.append(f"    The PDF's signature is valid. Certificate: {signature.chain[0]}")
+                lines.append(f"    {trust.standing(signature.chain, signature.time)}")
+            if title in self.remarks:
+                lines.append(f"    {self.remarks[title]}")
+        return lines
 
     def __str__(self) -> str:
         records = f"{self.checked:,} record{'s' * (self.checked != 1)}"
@@ -160,4 +191,6 @@ def check_inspection_file(path: Path) -> VerificationReport:
     except MALFORMED:
         faults = ["its seal is incomplete"]
     found.add(path.name, faults, seal.digest if seal else None)
+    if seal:
+        found.remarks[path.name] = _NO_PDF if seal.certificate else _NOT_COVERED
     return found

@@ -21,6 +21,8 @@ def signature_diagram(role: str, seal: Seal | None, width: float = 520, name: st
     else:
         when = seal.time.isoformat(" ", "seconds")
         shapes.append(Label((width * 0.6 + 4, line - 9), when, 10, "start"))
+        if not any(seal.strokes):
+            shapes.append(Label((8, line - 9), "Signed digitally, without a drawing", 10, "start"))
         for stroke in filter(None, seal.strokes):
             points = tuple((8 + x * _WIDE, 2 + y * _HIGH) for x, y in stroke)
             # The extra point makes a dot of a single touch.

@@ -12,6 +12,7 @@ from compliance.content.diagram import Diagram, Picture
 from compliance.errors import BadInput
 from compliance.parsing import units
 from compliance.parsing.utc_offset import zone_words
+from compliance.reports.sheets.digital_signature import digital_signature
 from compliance.record import photos
 from compliance.record.inspection import AnyInspection
 
@@ -105,7 +106,8 @@ def sheets(inspection: AnyInspection) -> list[Sheet]:
             Text(
                 "The digest covers the record, its raw levels, its attachments and the evaluation as they "
                 "stood at signing. “trackside verify” checks a stored or exported record against it. It "
-                "does not prove who signed, or when, or that the entries are true."
+                "does not prove when it was signed, or that the entries are true."
             ),
+            *digital_signature(seal),
         ]
     return [Sheet("Annex: sources and revisions", blocks, place="anywhere")]

@@ -1,0 +1,12 @@
+"""For commands that would find nothing in a new store."""
+
+from pathlib import Path
+
+from app.store.sqlite.database import BACKUPS, FILE
+from compliance.errors import BadInput
+
+
+def require_store(folder: Path) -> None:
+    """Opening would make an empty store in a mistyped folder. One that has lost its file is reported then."""
+    if not any((folder / name).exists() for name in (FILE, f"{FILE}-wal", BACKUPS)):
+        raise BadInput(f"There are no Trackside records in {folder}. Is that the right data folder?")

@@ -1,0 +1,43 @@
+"""Which key signs on this laptop. The choice says where the key is, and holds no secret."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from app.store.records.inspections import StoredInspections
+
+_SETTING = "signing key"
+OWN_KEY_PROVES = (
+    "Trackside makes each inspector a key at their first signing. It proves that a PDF is unchanged, and that "
+    "reports with the same fingerprint came from the same key. It does not prove who held the key: anyone "
+    "who can use this laptop's account can sign with it."
+)
+
+
+@dataclass(frozen=True)
+class KeyChoice:
+    kind: Literal["own", "file", "card"] = "own"
+    # The PKCS#12 file, or the card's PKCS#11 library.
+    path: str = ""
+    # Of one certificate on the card. Without it, the card's signing certificate is used.
+    fingerprint: str = ""
+
+    @classmethod
+    def of(cls, store: StoredInspections) -> KeyChoice:
+        return cls(**store.setting(_SETTING, {}))
+
+    def keep(self, store: StoredInspections) -> None:
+        store.set_setting(_SETTING, asdict(self))
+
+    @property
+    def question(self) -> str:
+        """What must be asked at each signing, if anything."""
+        return {"own": "", "file": f"Password of {Path(self.path).name}", "card": "Card PIN"}[self.kind]
+
+    def __str__(self) -> str:
+        if self.kind == "own":
+            return "each inspector's own key, made by Trackside"
+        return f"the key file {self.path}" if self.kind == "file" else f"a smart card, through {self.path}"

@@ -1,0 +1,29 @@
+"""A key that is unlocked and ready to sign."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from asn1crypto.keys import PrivateKeyInfo
+from cryptography import x509
+from cryptography.hazmat.primitives.asymmetric.types import PrivateKeyTypes
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
+from pyhanko.sign.signers import Signer, SimpleSigner
+from pyhanko_certvalidator.registry import SimpleCertificateStore
+
+from app.store.keys.certificates import Certificate
+
+
+@dataclass(frozen=True)
+class SigningKey:
+    signer: Signer = field(repr=False)
+    # Its own certificate first, then those of its issuers.
+    chain: list[Certificate]
+
+    @classmethod
+    def in_memory(cls, key: PrivateKeyTypes, certificates: Iterable[x509.Certificate]) -> SigningKey:
+        chain = list(dict.fromkeys(Certificate(one.public_bytes(Encoding.DER)) for one in certificates))
+        private = PrivateKeyInfo.load(key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption()))
+        issuers = SimpleCertificateStore.from_certs([one.parsed for one in chain[1:]])
+        return cls(SimpleSigner(chain[0].parsed, private, issuers), chain)
