@@ -92,6 +92,16 @@ def _meter(trackside: _Installed) -> None:
     )
 
 
+def _signature(trackside: _Installed) -> None:
+    id = next(item["id"] for item in json.loads(trackside("list", "--json")) if item["procedure"])
+    trackside("sign", id, "--name", "Example inspector", "--attest")
+    trackside("export", id, "--out", "signed.pdf")
+    trackside("trust", "signed.pdf")
+    _expect("Trusted" in trackside("verify", "signed.pdf"), "a PDF is signed, and verifies")
+    with trackside.start("keys", "--card", "no-such-library") as keys:
+        _expect("is not there" in keys.communicate()[1], "the support for smart cards loads")
+
+
 def _window(trackside: _Installed) -> None:
     if sys.platform == "linux" and "DISPLAY" not in os.environ:
         trackside.environment["QT_QPA_PLATFORM"] = "offscreen"
@@ -118,7 +128,7 @@ def check(command: list[str], window: bool = True) -> None:
         _expect(
             "version" in trackside("--version") and "evaluate" in trackside("--help"), "every command loads"
         )
-        for part in (_demo, _files, _meter, *[_window] * window):
+        for part in (_demo, _files, _meter, _signature, *[_window] * window):
             part(trackside)
 
 

@@ -11,7 +11,7 @@ from app.system.paths import data_folder
 @click.command()
 @click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
 def command(files: tuple[Path, ...]) -> None:
-    """Import archives, signed PDFs or inspection files. Nothing comes in twice, and nothing is overwritten."""
+    """Import archives, signed PDFs or inspection files. Nothing comes in twice or is overwritten."""
     refused = False
     with Store.open(data_folder(), alone=True) as store:
         for file in files:

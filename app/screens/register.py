@@ -87,7 +87,7 @@ class RegisterScreen(Screen):
         self._export = Button("Export", lambda: self._ask_export([self._chosen.id]))
         self._bin = Button("Move to bin", self._ask_bin)
         self._export_all = Button("Export all found", self._export_found)
-        files = "Trackside files (*.trackside *.json *.zip);;All (*)"
+        files = "Trackside files (*.trackside *.pdf *.json *.zip);;All (*)"
         others = (
             self._export_all,
             Button("Import…", lambda: ask_for(self, "Import", self.import_file, files)),
@@ -330,11 +330,13 @@ class RegisterScreen(Screen):
 
     def verify(self) -> None:
         self._dismiss()
-        self.jobs.run(
-            "Verifying every row",
-            lambda progress: verification.check_rows(self._store.rows, self._store.folder, progress),
-            lambda found: self._tell(str(found), "bad" if found.faults else "good", found.faults),
-        )
+
+        def work(progress: Progress) -> tuple[str, str, list[str]]:
+            found = verification.check_rows(self._store.rows, self._store.folder, progress)
+            lines = [*found.faults, *found.signers(self._store.folder)]
+            return str(found), "bad" if found.faults else "good", lines
+
+        self.jobs.run("Verifying every row", work, lambda told: self._tell(*told))
 
 
 SCREEN = RegisterScreen

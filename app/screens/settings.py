@@ -12,7 +12,7 @@ from app.screens.screen import Screen, ScreenHost
 from app.session.preferences import Preferences
 from app.system.paths import data_folder
 from widgets import theme
-from widgets.controls import Choice, Label, column, scrolled
+from widgets.controls import Button, Choice, Label, column, scrolled
 
 
 class Settings(Screen):
@@ -38,6 +38,9 @@ class Settings(Screen):
             grid.addWidget(choice, place, 1)
         self.issuer = IssuerSettings(shell.store)
         about = Label(f"Trackside {version('trackside')}. Its records are in {data_folder()}", "hint")
+        keys = Button("Keys and trust…", lambda: shell.show_screen("keys"))
+        grid.addWidget(Label("Digital signature", "strong", wrap=False), len(questions), 0)
+        grid.addWidget(keys, len(questions), 1)
         self.setLayout(column(scrolled(column(grid, self.issuer, None, about))))
 
     def _choose(self, name: str, value: Any) -> None:

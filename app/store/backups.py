@@ -22,7 +22,7 @@ from app.store.sealing.bundles import StoredBundle
 from app.store.sealing.verification import VerificationReport, check_backup, check_rows
 from app.store.sqlite import database, opening
 from app.store.sqlite.rows import Rows
-from app.store.sqlite.schema import VERSION, cards
+from app.store.sqlite.schema import VERSION, cards, written
 from app.store.sqlite.snapshots import new_backup_path, snapshot
 from compliance.errors import BadInput
 from compliance.reports.saving import unused_path
@@ -107,8 +107,8 @@ def back_up(store: StoredInspections, drive: Path, progress: Progress = unwatche
             view.waiting.write(connection)
         progress(0.2)
         _copy_originals(store.folder, folder)
-        for written in (draft, *folder.glob("originals/*/*")):
-            uncache(written)
+        for copied in (draft, *folder.glob("originals/*/*")):
+            uncache(copied)
         found = check_backup(draft, stage(progress, 1, 2))
         if found.faults and not set(found.faults) <= set(check_rows(store.rows, store.folder).faults):
             raise BadInput(f"The copy on {drive} is not whole; try another drive. {found.faults[0]}")
@@ -142,7 +142,10 @@ def _rescue(aside: Path, folder: Path) -> list[str]:
         with closing(Rows(Path(scratch) / database.FILE)) as rows:
             ids: list[str] = []
             with suppress(Damaged), rows.view() as view:
-                if view.connection.exec_driver_sql("SELECT * FROM alembic_version").scalar() == VERSION:
+                if str(view.connection.exec_driver_sql("SELECT * FROM alembic_version").scalar()) <= VERSION:
+                    # All that an earlier store lacks. Migrating would stop at the first damaged row.
+                    written.create(view.connection, checkfirst=True)
+                    view.connection.commit()
                     for id in view.connection.scalars(select(cards.c.id)):
                         ids.append(id)
             for id in ids:

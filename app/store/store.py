@@ -26,7 +26,7 @@ class Store(StoredInspections):
     def sign(
         self, id: str, name: str, strokes: Strokes, paper: str | None = None, *, secret: str = ""
     ) -> AnyInspection:
-        """Seal it, and sign its PDF with the chosen key, which `secret` unlocks. Its level writers are closed."""
+        """Seal it, and sign its PDF. `secret` unlocks the chosen key. Its level writers are closed."""
         from app.store.keys.choice import KeyChoice
         from app.store.keys.unlocking import unlocked
         from app.store.sealing.signing import check_ready, sign

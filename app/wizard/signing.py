@@ -9,6 +9,7 @@ from app.session.visit_start import name_of
 from app.session.visit_tests import VisitTest, enter_statement
 from app.store.sealing.signing import check_ready
 from app.system.jobs import JobBar, Progress
+from app.wizard.key_prompt import KeyPrompt
 from app.wizard.statement import Statement
 from app.wizard.visit.co_signing import OtherTests
 from compliance.errors import BadInput
@@ -28,6 +29,7 @@ class SignPanel(QWidget):
         self._session, self.jobs = session, JobBar()
         # The page lays out `others`, beside this panel.
         self.statement, self.others = Statement(session), OtherTests(session)
+        self.key = KeyPrompt(session.store)
         self._button, self._together = Button("", self.sign, "big"), Label()
         self.name, self.pad = line_edit("Your name"), SignaturePad()
         self._caution, self._seal, self._digest = Message(), Label(role="good"), Label(role="hint")
@@ -35,7 +37,7 @@ class SignPanel(QWidget):
         self._clear.setAccessibleDescription("Signature")
         self._typing = panel(row(Label("Your name", wrap=False), (self.name, 1)))
         promise = "Signing ends the recording and seals the record. After that it changes only by amendment."
-        self._signing = panel(column(self._caution, Label(promise), self._together, self._button))
+        self._signing = panel(column(self._caution, Label(promise), self._together, self.key, self._button))
         self.reason = line_edit("Why it is amended", placeholder="What needs to change, and why")
         self.reason.returnPressed.connect(self.amend)
         beside = Label("An amendment is a new version beside this one, which stays as it was signed.")
@@ -55,6 +57,7 @@ class SignPanel(QWidget):
         inspection, evaluation = self._session.inspection, self._session.evaluation
         seal = inspection.seal
         self.statement.refresh()
+        self.key.refresh()
         for part in (self._typing, self._signing, self._clear):
             part.setVisible(seal is None)
         for part in (self._seal, self._amending):
@@ -115,6 +118,7 @@ class SignPanel(QWidget):
             others = self._picked_others()
             if blank := unstated(session.evaluation):
                 raise BadInput(blank)
+            secret = self.key.take()
         except BadInput as error:
             self.jobs.say(str(error))
             return
@@ -136,8 +140,8 @@ class SignPanel(QWidget):
                     if test.lacks_statement and stated is not None:
                         enter_statement(store, test, stated, name)
                     own_paper = find(test.inspection.procedure).paper
-                    store.sign(test.id, name, strokes, own_paper or session.paper)
-            store.sign(session.id, name, strokes, session.paper)
+                    store.sign(test.id, name, strokes, own_paper or session.paper, secret=secret)
+            store.sign(session.id, name, strokes, session.paper, secret=secret)
 
         self.jobs.run("Sealing", seal, lambda _: self._signed())
 

@@ -2,11 +2,10 @@
 
 import re
 import zlib
-from base64 import a85decode
 from contextlib import suppress
 
 _SIGNATURE = re.compile(rb"/ByteRange\s*\[")
-_PAGE = re.compile(rb"stream\r?\n([!-z\s]+)~>")
+_PAGE = re.compile(rb"/Length (\d{1,9})\s*>>\s*stream\r?\n")
 _FOOTER = re.compile(rb"\(Signed, version \d+\. Digest [0-9a-f]{64}\)")
 
 
@@ -14,10 +13,11 @@ def sealed_without_key(pdf: bytes) -> bool:
     """Whether it was signed before Trackside signed PDFs digitally. Only its footer says so."""
     if _SIGNATURE.search(pdf) or b"/Creator (Trackside)" not in pdf:
         return False
-    # The last streams are pages; pictures come before them.
-    for page in _PAGE.findall(pdf)[-3:]:
-        with suppress(ValueError, zlib.error):
-            if _FOOTER.search(zlib.decompressobj().decompress(a85decode(page), 1 << 24)):
+    for page in _PAGE.finditer(pdf):
+        with suppress(zlib.error):
+            if _FOOTER.search(
+                zlib.decompressobj().decompress(pdf[page.end() : page.end() + int(page[1])], 1 << 24)
+            ):
                 return True
     return False
 

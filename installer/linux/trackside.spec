@@ -4,7 +4,7 @@ import re
 from importlib.util import find_spec
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_data_files, copy_metadata
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 
 # Commands, pages and procedures are found by name as Trackside runs, so no import leads to them.
 modules, data = [], copy_metadata("trackside")
@@ -16,6 +16,8 @@ for package in os.environ["PACKAGES"].split():
 # Alembic reads migrations as files. pyserial loads the handler of socket:// by name.
 data += collect_data_files("app.store.sqlite.migrations", include_py_files=True)
 modules += ["serial.urlhandler.protocol_socket", "sqlalchemy.dialects.sqlite"]
+# The compiled part of python-pkcs11 imports the rest, where PyInstaller cannot see it.
+modules += collect_submodules("pkcs11")
 
 analysis = Analysis(
     ["trackside.py"],

@@ -202,7 +202,9 @@ def _import_inspection_file(store: StoredInspections, path: Path) -> ImportOutco
     if seal := inspection.seal:
         if faults := verification.check_inspection_file(path).faults:
             return ImportOutcome("refused", "", f"Not imported. {faults[0]}")
-        remark = " It is an unsigned copy: only an archive or the signed PDF carries all that a signature covers."
+        remark = (
+            " It is an unsigned copy: only an archive or the signed PDF carries all that a signature covers."
+        )
         edit = revisions.Edit("Copied from a signed file", f"Signed by {seal.name}, digest {seal.digest}")
         inspection = revisions.revised(inspection, [edit], revisions.author(None), "Imported")
     id = sha256(fingerprint.encode())[:16]

@@ -11,6 +11,8 @@ from typing import IO
 from app.store.disk import Progress, unwatched
 from app.store.errors import Altered
 from app.store.handover import archive
+from app.store.keys import certificates
+from app.store.keys.certificates import Certificate
 from app.store.records import originals, parts
 from app.store.sealing import embedding, pades, signed_pdf
 from app.store.sealing.bundles import InspectionBundle
@@ -22,8 +24,8 @@ from compliance.reports.signed_files import sealed_without_key
 
 _LARGEST = 256 << 20
 _ONLY_THE_SEAL = (
-    f"holds the seal's manifest but not the record, which is over {MOST_EMBEDDED_MB} MB. The archive with the "
-    "same digest has the record."
+    f"holds the seal's manifest but not the record, which is over {MOST_EMBEDDED_MB} MB. The archive with "
+    "the same digest has the record."
 )
 
 
@@ -39,7 +41,9 @@ class EmbeddedBundle(InspectionBundle):
                 raise ValueError("not packed by Trackside")
             self._parts = {one.filename: file.open(one).read(one.file_size) for one in members}
         self._parts[parts.REPORT] = pdf
-        stated = {name: sha256(body) for name, body in self._parts.items() if not name.startswith("originals/")}
+        stated = {
+            name: sha256(body) for name, body in self._parts.items() if not name.startswith("originals/")
+        }
         if not archive.is_id(id := json.loads(self._parts[parts.RECORD])["id"]):
             raise ValueError("no id")
         # Importing takes the place and the start from the record, where it has them.
@@ -103,3 +107,17 @@ def bundle_in(path: Path) -> EmbeddedBundle:
     if bundle is None:
         raise BadInput(f"{path.name} was not imported: it {_ONLY_THE_SEAL}")
     return bundle
+
+
+def certificate_in(path: Path) -> Certificate:
+    """The signer's, from a signed PDF that is whole; or the first in a certificate file."""
+    with path.open("rb") as file:
+        start = file.read(1 << 20)
+    try:
+        return _opened(path)[0].chain[0] if start.startswith(b"%PDF") else certificates.read(start)[0]
+    except Altered as fault:
+        raise Altered(f"{path.name}: the PDF {fault}.") from None
+    except BadInput:
+        raise
+    except ValueError:
+        raise BadInput(f"{path.name} is neither a signed PDF nor a certificate (PEM or DER).") from None

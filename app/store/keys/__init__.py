@@ -1,4 +1,4 @@
-"""The keys that sign PDFs, and the certificates that this office trusts. No private key is in the database."""
+"""The keys that sign PDFs, and the certificates that are trusted. No private key is in the database."""
 
 import warnings
 

@@ -97,7 +97,7 @@ def unlocked(library: Path, fingerprint: str, pin: str) -> Iterator[SigningKey]:
     """The PIN is tried once, and only on the card with the chosen certificate."""
     from pyhanko.sign.pkcs11 import PKCS11Signer
 
-    from app.store.keys.signing_key import SigningKey
+    from app.store.keys.signing_key import SigningKey, registry_of
 
     with _plain_errors():
         found = _on_cards(library)
@@ -106,16 +106,20 @@ def unlocked(library: Path, fingerprint: str, pin: str) -> Iterator[SigningKey]:
         if not pin:
             raise BadInput("Type the card's PIN to sign.")
         issuers = {o.certificate for o in found if o.token is token and o.certificate.parsed.ca}
+
+        class CardSigner(PKCS11Signer):
+            # pyHanko's own would list the signer's certificate a second time.
+            cert_registry = registry_of(issuers)
+
         with token.open(user_pin=pin) as session:
             key = session.get_key(ObjectClass.PRIVATE_KEY, id=key_id)
             again = False
             # A PIV card wants the PIN once more with each signature.
             with suppress(pkcs11.AttributeTypeInvalid):
                 again = key[Attribute.ALWAYS_AUTHENTICATE]
-            signer = PKCS11Signer(
+            signer = CardSigner(
                 session,
                 signing_cert=own.parsed,
-                ca_chain=[one.parsed for one in issuers],
                 key_id=key_id,
                 # Few cards hash for ECDSA themselves.
                 use_raw_mechanism=own.parsed.public_key.algorithm == "ec",

@@ -6,14 +6,16 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from compliance.errors import BadInput
+
 if TYPE_CHECKING:
     from app.store.records.inspections import StoredInspections
 
 _SETTING = "signing key"
 OWN_KEY_PROVES = (
-    "Trackside makes each inspector a key at their first signing. It proves that a PDF is unchanged, and that "
-    "reports with the same fingerprint came from the same key. It does not prove who held the key: anyone "
-    "who can use this laptop's account can sign with it."
+    "Trackside makes each inspector a key at their first signing. It proves that a PDF is unchanged, and "
+    "that reports with the same fingerprint came from the same key. It does not prove who held the key: "
+    "anyone who can use this laptop's account can sign with it."
 )
 
 
@@ -28,6 +30,18 @@ class KeyChoice:
     @classmethod
     def of(cls, store: StoredInspections) -> KeyChoice:
         return cls(**store.setting(_SETTING, {}))
+
+    @classmethod
+    def key_file(cls, path: Path) -> KeyChoice:
+        """As far as can be told without its password, the file must be one."""
+        from asn1crypto.pkcs12 import Pfx
+
+        with path.open("rb") as file:
+            try:
+                Pfx.load(file.read(1 << 20))["auth_safe"]["content_type"]
+            except (ValueError, TypeError):
+                raise BadInput(f"{path} is not a PKCS#12 key file (.p12 or .pfx).") from None
+        return cls("file", str(path.absolute()))
 
     def keep(self, store: StoredInspections) -> None:
         store.set_setting(_SETTING, asdict(self))

@@ -29,7 +29,9 @@ def _new(name: str) -> bytes:
     subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, short)])
     signing_only = x509.KeyUsage(True, True, *[False] * 7)
     certificate = (
-        x509.CertificateBuilder(subject, subject, key.public_key(), x509.random_serial_number(), _FROM, _UNTIL)
+        x509.CertificateBuilder(
+            subject, subject, key.public_key(), x509.random_serial_number(), _FROM, _UNTIL
+        )
         .add_extension(x509.BasicConstraints(ca=False, path_length=None), critical=True)
         .add_extension(signing_only, critical=True)
         .sign(key, hashes.SHA256())
@@ -42,7 +44,9 @@ def _new(name: str) -> bytes:
 def key_of(folder: Path, name: str) -> tuple[ec.EllipticCurvePrivateKey, x509.Certificate]:
     """Made if there is none. Capitals and spacing do not make another inspector."""
     name = unicodedata.normalize("NFC", " ".join(name.split()))
-    path = folder / FOLDER / f"{hashlib.sha256(name.casefold().encode(errors='replace')).hexdigest()[:16]}.pem"
+    path = (
+        folder / FOLDER / f"{hashlib.sha256(name.casefold().encode(errors='replace')).hexdigest()[:16]}.pem"
+    )
     if not path.exists():
         with whole_file(path) as draft:
             draft.touch(mode=0o600)

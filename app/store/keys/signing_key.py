@@ -15,6 +15,12 @@ from pyhanko_certvalidator.registry import SimpleCertificateStore
 from app.store.keys.certificates import Certificate
 
 
+def registry_of(issuers: Iterable[Certificate]) -> SimpleCertificateStore:
+    registry = SimpleCertificateStore()  # type: ignore[no-untyped-call]
+    registry.register_multiple([one.parsed for one in issuers])
+    return registry
+
+
 @dataclass(frozen=True)
 class SigningKey:
     signer: Signer = field(repr=False)
@@ -25,5 +31,4 @@ class SigningKey:
     def in_memory(cls, key: PrivateKeyTypes, certificates: Iterable[x509.Certificate]) -> SigningKey:
         chain = list(dict.fromkeys(Certificate(one.public_bytes(Encoding.DER)) for one in certificates))
         private = PrivateKeyInfo.load(key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption()))
-        issuers = SimpleCertificateStore.from_certs([one.parsed for one in chain[1:]])
-        return cls(SimpleSigner(chain[0].parsed, private, issuers), chain)
+        return cls(SimpleSigner(chain[0].parsed, private, registry_of(chain[1:])), chain)

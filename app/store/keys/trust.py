@@ -1,4 +1,4 @@
-"""The certificates that this office has marked as trusted: one file each, in the data folder under trusted/."""
+"""The certificates that this office has marked as trusted: one file each, under trusted/."""
 
 from __future__ import annotations
 
@@ -63,7 +63,9 @@ class Trust:
         if signer in self.marked:
             return "Trusted: this office has marked this certificate."
         if authority := self._authority(chain, when):
-            return f"Trusted: this office has marked its authority, {authority.name}. Revocation is not checked."
+            return (
+                f"Trusted: this office has marked its authority, {authority.name}. Revocation is not checked."
+            )
         words = "Not trusted: this office has not marked this certificate."
         if signer in self.made_here:
             return f"{words} Its key was made on this laptop."

@@ -1,4 +1,4 @@
-"""The record as its PDF carries it: a zip file of every sealed part, or only the seal if that is too large."""
+"""The record as its PDF carries it: a zip of every sealed part, or only the seal if that is too large."""
 
 from __future__ import annotations
 

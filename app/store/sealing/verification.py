@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import select
@@ -18,7 +19,6 @@ from app.store.sealing.bundles import MALFORMED, InspectionBundle, StoredBundle
 from app.store.sqlite import database
 from app.store.sqlite.rows import DISCARDED, ReadView, Rows, row_checksum, sha256
 from app.store.sqlite.schema import VERSION, cards, journal
-from compliance.errors import BadInput
 
 if TYPE_CHECKING:
     from app.store.sealing.pades import PdfSignature
@@ -138,12 +138,17 @@ def check_rows(
 
 
 def check_backup(path: Path, progress: Progress = unwatched) -> VerificationReport:
-    if database.examine(path) != VERSION:
-        raise BadInput(f"{path} was written by an earlier Trackside. Restore it, and then verify the store.")
+    version = database.examine(path)
     # The daily backups share the store's own originals.
     folder = path.parent.parent if path.parent.name == database.BACKUPS else path.parent
-    with closing(Rows(path, "ro")) as rows:
-        return check_rows(rows, folder, progress)
+    with ExitStack() as stack:
+        if version != VERSION:
+            # The backup itself stays as the earlier Trackside wrote it.
+            copy = Path(stack.enter_context(TemporaryDirectory())) / path.name
+            with database.connected(path, "ro") as connection:
+                database.copy(connection, copy)
+            database.migrate(path := copy)
+        return check_rows(stack.enter_context(closing(Rows(path, "ro"))), folder, progress)
 
 
 def _seal_faults(document: dict[str, Any]) -> Iterator[str]:

@@ -16,12 +16,12 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, bindparam, delete, insert, select, update
+from sqlalchemy import Connection, bindparam, case, delete, insert, select, update
 from sqlalchemy.exc import DBAPIError
 
 from app.store.errors import Damaged
 from app.store.sqlite import database
-from app.store.sqlite.schema import cards, journal, parts, settings
+from app.store.sqlite.schema import cards, journal, parts, settings, written
 from compliance.errors import BadInput
 
 # In the journal, of an inspection that was only looked at.
@@ -34,8 +34,13 @@ _IF_DAMAGED = "Export this inspection from the register, then start Trackside ag
 _CARD = select(cards).where(cards.c.id == bindparam("id"))
 _MARK = update(cards).where(cards.c.id == bindparam("card"))
 _THIS_PART = (parts.c.inspection == bindparam("id"), parts.c.name == bindparam("part"))
-_PART = select(parts.c.checksum, parts.c.packed, parts.c.body).where(*_THIS_PART)
-_PUT = {table: insert(table).prefix_with("OR REPLACE") for table in (parts, settings)}
+_WRITTEN = (written.c.inspection == bindparam("id"), written.c.name == bindparam("part"))
+# A row that is not the one written under its name is given a checksum that nothing matches.
+_MISPLACED = select(written.c.checksum).where(*_WRITTEN).scalar_subquery() != parts.c.checksum
+_PART = select(case((_MISPLACED, ""), else_=parts.c.checksum), parts.c.packed, parts.c.body).where(
+    *_THIS_PART
+)
+_PUT = {table: insert(table).prefix_with("OR REPLACE") for table in (parts, settings, written)}
 
 log = logging.getLogger(__name__)
 
@@ -128,8 +133,10 @@ class Change:
                 connection.execute(insert(cards), {"id": id, **columns})
         if gone := [{"id": id, "part": name} for (id, name), part in self.parts.items() if part is None]:
             connection.execute(delete(parts).where(*_THIS_PART), gone)
+            connection.execute(delete(written).where(*_WRITTEN), gone)
         if new := [{"inspection": k[0], "name": k[1], **p._asdict()} for k, p in self.parts.items() if p]:
             connection.execute(_PUT[parts], new)
+            connection.execute(_PUT[written], [{c.name: row[c.name] for c in written.c} for row in new])
         for line in self.journal:
             last = select(journal.c.checksum).order_by(journal.c.number.desc()).limit(1)
             connection.execute(

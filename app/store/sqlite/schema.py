@@ -2,7 +2,7 @@
 
 from sqlalchemy import Boolean, Column, Float, Index, Integer, LargeBinary, MetaData, Table, Text
 
-VERSION = "0001"
+VERSION = "0002"
 
 metadata = MetaData()
 
@@ -44,6 +44,16 @@ parts = Table(
     Column("checksum", Text, nullable=False),
     Column("packed", Boolean, nullable=False),
     Column("body", LargeBinary, nullable=False),
+)
+
+# The checksum that Trackside last wrote under each name. A row pasted over another brings its own along.
+written = Table(
+    "written",
+    metadata,
+    Column("inspection", Text, primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("checksum", Text, nullable=False),
+    sqlite_with_rowid=False,
 )
 
 # What was done to whole inspections. Each checksum takes in the one before it.

@@ -12,9 +12,9 @@ from compliance.content.diagram import Diagram, Picture
 from compliance.errors import BadInput
 from compliance.parsing import units
 from compliance.parsing.utc_offset import zone_words
-from compliance.reports.sheets.digital_signature import digital_signature
 from compliance.record import photos
 from compliance.record.inspection import AnyInspection
+from compliance.reports.sheets.digital_signature import digital_signature
 
 _ORIGINS = {"meter": "Live meter", "file": "Imported file", "audio": "Sound recording", "typed": "Typed"}
 # Two to a page.

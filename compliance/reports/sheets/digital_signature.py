@@ -20,7 +20,9 @@ def digital_signature(seal: Seal) -> list[Block]:
     holds = (
         "The whole record is embedded in it."
         if seal.embedded == "record"
-        else f"The record is over {MOST_EMBEDDED_MB} MB, so only its manifest is embedded: ask for the archive."
+        else f"The record is over {MOST_EMBEDDED_MB} MB, so only its manifest is embedded."
     )
-    signed = "The PDF made at signing is digitally signed (PAdES) under this certificate, so any change shows."
+    signed = (
+        "The PDF made at signing is digitally signed (PAdES) under this certificate, so any change shows."
+    )
     return [Facts(facts), Text(f"{signed} {who} {holds}")]
