@@ -20,6 +20,10 @@ class LD821Emulator(WebEmulator):
         self._time, self._second = stage.clock.now(), stage.listen()
         self._total: IntervalLevels | None = None
 
+    def reset(self) -> None:
+        """As the meter's own key does."""
+        self._total = None
+
     def _answer(self, request: WebRequest) -> bytes:
         if (request.method, request.path, request.query) != ("GET", ("sdk",), {"func": "getpagestatus"}):
             return reply(404)

@@ -103,7 +103,7 @@ class BK2245(Driver):
             self._sequences["maximum"] = most
         else:
             note = f"The meter does not log {maximum}, so there are no maxima. Turn that result on."
-            abilities |= {"true_maximum": False, "response": None, "notes": (note,)}
+            abilities |= {"true_maximum": False, "notes": (note,)}
         for weighting in _BAND_WEIGHTINGS if request.bands else ():
             if (bands := alike.get(f"cpbl{weighting.lower()}eq")) and bands.width == len(_BANDS):
                 self._sequences["bands"] = bands

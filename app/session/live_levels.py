@@ -14,6 +14,7 @@ from acquisition.live.feed import Request
 from acquisition.live.growing_history import GrowingHistory
 from acquisition.live.recorder import LinkState, Recorder
 from acquisition.transport.traffic_log import TrafficLog
+from app.session.meter_checks import MeterChecks
 from compliance.acoustics.history import Flag, History, Source
 from compliance.errors import BadInput
 
@@ -85,6 +86,7 @@ class LiveLevels(QObject):
         self._store, self._id, self.clock, self.request = store, id, clock, request
         self.links: dict[str | None, Link] = {}
         self.instrument: str | None = None
+        self.checks = MeterChecks(store)
         self._waiting = threading.Event()
         self._gathering = QTimer(self, singleShot=True, interval=_TOGETHER_MS)
         self._gathering.timeout.connect(self._pass_rows_on)
@@ -166,7 +168,7 @@ class LiveLevels(QObject):
         self._state.emit()
 
     def _take(self, link: Link, rows: History) -> None:
-        link.take(rows)
+        link.take(self.checks.noted(rows))
         if rows.flagged(Flag.OVERLOAD):
             self.overloaded.emit(rows.span[1])
         if not self._waiting.is_set():

@@ -14,6 +14,7 @@ from acquisition.chosen_source import SOUND_CARD, ChosenSource
 from acquisition.live.feed import Identity
 from app.session import carry_over
 from app.session.session import Session
+from app.wizard.meter_check import MeterCheckPanel
 from app.wizard.port_picker import PortPicker
 from app.wizard.sound_card import SoundCardPanel
 from compliance.acoustics.history import Source
@@ -60,8 +61,17 @@ class LiveSourcePanel(QWidget):
         buttons = row(
             (self._confirm, 1), (self._connect, 1), self._adopt, self._disconnect, None, self._save_log
         )
+        self.check = MeterCheckPanel(session)
         self.setLayout(
-            column(self._choosing, self.status, self._abilities, self._mismatch, buttons, self.message)
+            column(
+                self._choosing,
+                self.status,
+                self._abilities,
+                self._mismatch,
+                buttons,
+                self.message,
+                self.check,
+            )
         )
         self._noted: Identity | None = None
         self._in_hand = session.instrument
@@ -206,6 +216,7 @@ class LiveSourcePanel(QWidget):
             self._show_chosen()
         self._note_identity()
         self._show_link()
+        self.check.refresh()
 
     def _note_identity(self) -> None:
         session = self._session
