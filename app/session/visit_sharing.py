@@ -33,13 +33,11 @@ def _changed_calibrations(old: AnyInspection, new: AnyInspection) -> list[_Chang
     changed = [entry for entry in new.log if (was := before.get(entry.id)) is not entry and was != entry]
     if not any(entry.kind == "calibration" for entry in changed):
         return []
-    # To move a whole test to another day corrects no calibration of the others.
-    moved = any(e.kind != "calibration" and e.id in before and before[e.id].start != e.start for e in changed)
     counted = {one.id: one for id in new.instrument_ids for one in calibrations(new.of(id))}
     return [
         (before.get(entry.id), counted.get(entry.id, entry))
         for entry in changed
-        if entry.kind == "calibration" and not moved
+        if entry.kind == "calibration"
     ]
 
 
@@ -89,7 +87,8 @@ def _with_calibration(other: AnyInspection, source: AnyInspection, change: _Chan
 def share(store: Store, id: str, old: AnyInspection, new: AnyInspection) -> Shared:
     """After a change to one test: give the others its new calibrations, and correct their copies."""
     shared = Shared()
-    if new.visit is None or new.test_date != old.test_date:
+    # To move a test to another day or zone corrects nothing in the others.
+    if new.visit is None or (old.test_date, old.time_zone) != (new.test_date, new.time_zone):
         return shared
     changes, weather = _changed_calibrations(old, new), _corrected_weather(old, new)
     for one in visits.tests_of(store, new.visit) if changes or weather else ():

@@ -16,7 +16,16 @@ from compliance.record import carried, editing
 from compliance.record.inspection import AnyInspection, Entry
 
 # What holds for the day, whichever test is made.
-_OF_THE_VISIT = ("time_zone", "clock_offset", "simulated", "reason", "complaint", "client", "issuer")
+_OF_THE_VISIT = (
+    "time_zone",
+    "clock_offset",
+    "simulated",
+    "levels_from",
+    "reason",
+    "complaint",
+    "client",
+    "issuer",
+)
 _OF_THE_YARD = ("yard_below_trigger", "railroad_test")
 _CHECKED_ONCE = ("planning", "equipment", "safety", "meter", "after-calibration")
 _CHECKED_FOR_THE_SITE = ("horn-site", "sideline-site", "receiving-site", "tsi-site")
@@ -59,8 +68,8 @@ def following(source: AnyInspection, procedure: str, values: Values, *, same_vis
     if same_visit and definition.setting is not None:
         unplaced: Values = {} if alike else {"site": None, "at": {}}
         taken["instruments"] = [one.model_copy(update=unplaced) for one in source.instruments]
-        taken |= {name: getattr(source, name) for name in ("levels_from", "test_date", "typed_up")}
-        taken |= {"meter": source.meter} if alike else {}
+        taken |= {name: getattr(source, name) for name in ("test_date", "typed_up")}
+        taken |= {"meter": source.meter, "meter_at": source.meter_at} if alike else {}
         last = (calibrations(source.of(id))[-1:] for id in source.instrument_ids)
         taken["log"] = [copy_of(calibration) for one in last for calibration in one]
         if source.weather and any(isinstance(step, Weather) for step in definition.steps):
@@ -82,8 +91,8 @@ def following(source: AnyInspection, procedure: str, values: Values, *, same_vis
     return carried.marked(new, name_of(source), *(path for path in paths if path not in values))
 
 
-def is_carried(step: Step, inspection: AnyInspection, evaluation: Evaluation, now: float) -> bool:
-    """Whether what was carried over answers a step, so that Next may pass over it."""
+def is_carried(step: Step, inspection: AnyInspection, evaluation: Evaluation, now: float | None) -> bool:
+    """Whether what was carried over answers a step, so that Next may pass over it. Notes have no `now`."""
     marks = carried.standing(inspection)
     entries = [entry for entry in inspection.log if f"log.{entry.id}" in marks]
     asked = [f for f in evaluation.findings if f.step == step.id and f.severity != "note"]
@@ -97,8 +106,11 @@ def is_carried(step: Step, inspection: AnyInspection, evaluation: Evaluation, no
             return same_place and not asked and ("sketch" in marks or "site.mic_height" in marks)
         case Calibration(closing=False):
             done = [calibrations(inspection.of(id)) for id in inspection.instrument_ids]
-            return not asked and all(one and now - one[-1].span[1] < _FRESH_CALIBRATION for one in done)
+            fresh = (one and (now is None or now - one[-1].span[1] < _FRESH_CALIBRATION) for one in done)
+            return not asked and all(fresh)
         case Weather():
-            recent = any(0 <= now - seen.time.timestamp() < HOUR for seen in inspection.weather)
+            recent = any(
+                now is None or 0 <= now - seen.time.timestamp() < HOUR for seen in inspection.weather
+            )
             return same_place and recent and not asked and not step.fields
     return False

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.session import visit_start
+from app.session import typed, visit_start
 from app.session.session import Session
 from app.wizard.details import InspectionForm
 from app.wizard.page import Page, page_for
@@ -221,8 +221,10 @@ class Wizard(QWidget):
         """Whether Next may pass over a step: it is carried over, or the saved kit's meter is recording."""
         session = self.session
         inspection, state = session.inspection, session.live.state
-        carried = visit_start.is_carried(step, inspection, session.evaluation, session.now())
-        if carried and (state.status == "live" or not isinstance(step, Connection)):
+        now = None if typed.is_over(session) else session.now()
+        supplied = state.status == "live" or inspection.levels_from == "typed"
+        carried = visit_start.is_carried(step, inspection, session.evaluation, now)
+        if carried and (supplied or not isinstance(step, Connection)):
             return True
         if not isinstance(step, Kit | Connection) or state.status != "live" or session.simulation:
             return False

@@ -12,6 +12,7 @@ from compliance.guide.checklists import checklists
 from compliance.guide.steps import (
     Calibration,
     Connection,
+    Form,
     Gather,
     Kit,
     Measuring,
@@ -58,7 +59,8 @@ def _has_content(session: Session, step: Step) -> bool:
             return session.signed
     if paths := step.fields if step.done_by is None else step.done_by:
         return any(_answered(value_at(inspection, path)) for path in paths)
-    return step.panel is None or _has_result(session)
+    # Only to be read, which for figures that are worked out needs some to be there.
+    return step.panel is None or (isinstance(step, Form) and step.done_by == ()) or _has_result(session)
 
 
 def _has_result(session: Session) -> bool:

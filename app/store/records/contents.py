@@ -60,6 +60,10 @@ def card_of(inspection: AnyInspection) -> dict[str, Any]:
         name: plain(getattr(inspection, name) or "") for name in ("location", "railroad", "equipment")
     }
     times = [entry.start for entry in inspection.log[:50]] + [seen.time for seen in inspection.weather[:1]]
+    # Not when the visit's first test was calibrated.
+    taken = {mark.path for mark in inspection.carried_over}
+    if any(path.startswith("weather.") or path == "log.C1" for path in taken):
+        times = [entry.start for entry in inspection.log[:50] if f"log.{entry.id}" not in taken] or times
     card |= {"started": min(times).isoformat(timespec="seconds")} if times else {}
     return card | ({"simulated": True} if inspection.simulated else {})
 

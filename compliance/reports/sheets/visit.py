@@ -43,6 +43,7 @@ def _line(inspection: AnyInspection, evaluation: Evaluation, full: bool, places:
     events, seal = inspection.entries("event"), inspection.seal
     tested = _each([inspection.equipment, inspection.location if places else None])
     version = f", version {seal.version}" if seal and seal.version > 1 else ""
+    signed = f"signed{version}, digest {seal.digest[:12]}…" if seal else "not signed"
     verdict, words = _verdict(inspection, evaluation)
     return (
         inspection.clock(events[0].span[0])[:5] if events else "–",
@@ -51,7 +52,9 @@ def _line(inspection: AnyInspection, evaluation: Evaluation, full: bool, places:
         _result(inspection, evaluation, full),
         words if full or not evaluation.untested else f"{VERDICT_WORDS[verdict]} (in part)",
         str(sum(finding.severity == "warning" for finding in evaluation.findings)),
-        f"{seal.digest[:12]}{version}" if seal else "Not signed",
+        ", ".join(
+            filter(None, (inspection.report_number, signed if full else signed.partition(", digest")[0]))
+        ),
     )
 
 
@@ -73,7 +76,7 @@ def sheet(tests: Sequence[VisitTest]) -> Sheet:
         Facts([(label, text[:200]) for label, text in facts.items() if text]),
         Text(f"{len(tests)} test{'s' * (len(tests) != 1)}: {counts}.", boxed=True),
         Table(
-            ("Time", "Test", "Locomotive or equipment", "Result", "Verdict", "Warnings", "Digest begins"),
+            ("Time", "Test", "Locomotive or equipment", "Result", "Verdict", "Warnings", "Report"),
             [_line(*test, len(tests) <= _IN_FULL, places) for test in tests],
             (),
             [place for place, verdict in enumerate(verdicts) if verdict in ("fail", "triggered")],

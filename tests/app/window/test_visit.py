@@ -1,13 +1,16 @@
 """Several tests in one visit, through the real window."""
 
+from datetime import date
+
 import pypdfium2
 import pytest
 
-from app.session import visit_start
+from app.session import typed, visit_start
 from app.store.records import visits
 from app.store.sealing.verification import check_rows
 from compliance import inspection_file, procedures
 from compliance.guide.conversion import converted
+from compliance.record.issuer import new_report_number
 from compliance.reports.paper.pages import Margins, bind
 from compliance.reports.sheets.visit import sheet
 from tests.app.wizard.test_before_leaving import HORN, first_case, opened, undated_pass_by
@@ -114,6 +117,19 @@ def test_a_correction_reaches_every_open_copy_of_a_calibration(inspector):
     assert "Not corrected in Locomotive horn 4401" in inspector.window.wizard.shared.text()
 
 
+def test_the_next_locomotive_of_yesterdays_notes_keeps_their_day_and_moves_alone(inspector):
+    inspector.clock.advance(86400)
+    notes = {"levels_from": "typed", "typed_up": at(24 * 60), "test_date": "2026-07-14"}
+    opened(inspector, first_case(HORN, "pass") | notes, "review")
+    first, before = inspector.session.id, inspector.session.inspection.log
+    inspector.tap("Next locomotive")
+    assert inspector.session.inspection.test_date == date(2026, 7, 14)
+    inspector.next()
+    assert inspector.step in ("background", "event")
+    typed.set_day(inspector.session, date(2026, 7, 13))
+    assert inspector.store.load(first).log == before
+
+
 def test_another_meters_calibration_closes_nothing(inspector):
     opened(inspector, unclosed_horn() | {"meter": {"type": 1, "serial": "1"}}, "closing")
     first = inspector.session.id
@@ -195,7 +211,10 @@ def test_a_reading_of_another_metric_is_left_out_and_said_so():
 
 
 def test_the_summary_of_twenty_horns_is_one_page():
-    test = inspection_file.from_document(first_case(HORN, "pass") | {"equipment": "Example 4401"})
+    test = inspection_file.from_document(
+        first_case(HORN, "pass")
+        | {"equipment": "Example 4401", "report_number": new_report_number(date(2026, 7, 14))}
+    )
     for count in (10, 20):
         data = bind([sheet([(test, procedures.evaluate(test))] * count)], Margins("Visit"), "letter")
         assert len(pypdfium2.PdfDocument(data)) == 1
