@@ -111,21 +111,22 @@ def plain_table(rows: Rows) -> tuple[list[list[str]], list[str]] | None:
     for at, row in enumerate(rows[:ROWS_SEARCHED]):
         # A unit may have been added to a heading by hand.
         head = [words(re.sub(r"\(.*", "", cell[:100])) for cell in row]
-        first = next((column for column, word in enumerate(head) if word), 0)
-        if head[first : first + 1] not in (["date"], ["date time"]):
+        first = next((column for column, word in enumerate(head) if word in ("date", "date time")), None)
+        if first is None:
             continue
-        if {"out", "hum", "speed", "dir"} <= set(head):
+        if {"out", "hum", "speed", "dir"} <= set(head) and not any(head[:first]):
             columns = _desktop_columns(head)
-            names = [f"{cell_at(rows[at - 1], n) if at else ''} {cell}".strip() for n, cell in enumerate(row)]
-        elif "&" in row[first] and any(re.match(r"(High|Inside) .* - ", cell) for cell in row):
+            # Lined up with spaces, the upper row of headings has no empty cells to keep its words in place.
+            upper = rows[at - 1] if at and not cell_at(rows[at - 1], first) else []
+            names = [f"{cell_at(upper, column)} {cell}".strip() for column, cell in enumerate(row)]
+        elif head[first] == "date time" and any(re.match("high wind speed|inside temp", w) for w in head):
             head, names = [words(cell[:100]) for cell in row], list(row)
-            matches = (
-                (name, n)
-                for name, key in _WEBSITE.items()
-                for n, w in enumerate(head)
-                if re.fullmatch(key, w)
-            )
-            columns = dict(reversed(list(matches)))
+            columns = {
+                name: column
+                for column, word in reversed(list(enumerate(head)))
+                for name, pattern in _WEBSITE.items()
+                if re.fullmatch(pattern, word)
+            }
         else:
             continue
         stamps = slice(first, first + (2 if head[first] == "date" else 1))
@@ -166,7 +167,7 @@ def _rewritten(
         f"The unit of {name} is not stated; its figures show that it is {unit}."
         for name, unit in inferred.items()
     ]
-    taken = {*range(stamps.stop), *(columns[name] for name in kept)}
+    taken = {*range(stamps.start, stamps.stop), *(columns[name] for name in kept)}
     if others := [name for column, name in enumerate(names) if name and column not in taken]:
         notes.append(not_used(others))
     return [*([] for _ in range(at)), heads, *table], notes

@@ -76,6 +76,10 @@ def averages(
     )
     if threshold and "maximum" in columns:
         amounts[np.isnan(amounts) & (columns["maximum"] < threshold)] = 0
+        if "lavg" in dosimeter.columns:
+            # No average beside a maximum well over the threshold is a missing value, not a quiet row.
+            silent = rows[dosimeter.columns["lavg"]] == 0
+            amounts[silent & (columns["maximum"] > threshold + 10)] = np.nan
     settings = (
         f"an exchange rate of {rate:g} dB" if dosimeter.rate else "an exchange rate that is not stated",
         "a threshold that is not stated"
@@ -85,6 +89,8 @@ def averages(
         else "no threshold",
     )
     notes.append(f"The levels are a dosimeter's averages, with {' and '.join(settings)}, from {name}.")
+    if missing := np.count_nonzero(np.isnan(amounts)):
+        notes.append(f"Rows without the dosimeter's figure, whose time adds no dose: {missing:,}.")
     total = float(np.nansum(amounts))
     for other, other_name in others:
         theirs = float(np.nansum(other))

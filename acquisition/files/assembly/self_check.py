@@ -43,7 +43,9 @@ def times_against_stated(
     if alone and (lasted := about.run_time or about.lasted):
         measured = [history.measured for history in histories]
         # Some run times leave pauses out, and some do not.
-        if all(abs(lasted - each) > slack for each in (sum(measured), max(measured), last - first)):
+        # That of a repeated measurement is the length of one row.
+        meanings = (sum(measured), max(measured), last - first)
+        if lasted != histories[0].source.interval and all(abs(lasted - each) > slack for each in meanings):
             notes.append(
                 f"The file gives its run time as {units.spoken(lasted)}, "
                 f"but its rows cover {units.spoken(max(measured))}."

@@ -14,7 +14,7 @@ from acquisition.files.assembly.self_check import with_notes
 from acquisition.files.assembly.summary_report import summary_sheet
 from acquisition.files.assembly.unused import shortened
 from acquisition.files.columns import level_vocabulary
-from acquisition.files.columns.dosimeters import figure_in
+from acquisition.files.columns.dosimeters import figure_in, settings_in
 from acquisition.files.columns.header import Header, Row, header_of, holds_values, is_blank, names_score
 from acquisition.files.columns.layout import Layout, layout_of
 from acquisition.files.columns.preamble import NOTHING, FileMetadata, about
@@ -174,8 +174,13 @@ class _Finder:
                 return True
         if self.table and not any(header.quantities) and not header.height:
             return False
+        said = about(preamble) if self.options.columns or _names_levels(header) else NOTHING
+        if any(map(figure_in, header.names)) and not any(table.layout.dosimeter for table in self.tables):
+            # A list of settings can itself look like a table, and so be missing from the preamble.
+            above = self.sheet.top(min(300, lines.first + at - 1 - header.height))
+            said = replace(said, dosimeters=settings_in(above) or said.dosimeters)
         try:
-            layout = self._layout(header, preamble)
+            layout = self._layout(header, said)
         except BadInput as doubt:
             self.doubt = self.doubt or doubt
             place = ", ".join(filter(None, (self.sheet.name, f"line {lines.first + at}")))
@@ -195,7 +200,9 @@ class _Finder:
             return False
         if len(self.tables) >= limits.MEASUREMENTS:
             raise BadInput(f"it holds more than {limits.MEASUREMENTS} tables. Export it in shorter parts.")
-        self.carried = about(preamble).over(self.carried).for_later_tables()
+        self.carried = about(preamble).over(self.carried)
+        if layout.stamps.moment.fields or layout.about.interval or self.options.interval:
+            self.carried = self.carried.for_later_tables()
         self.table = TableArrays(layout, self.sheet.name, self.sheet.length, lines.first + at)
         lost = header.passed_over if header.height else _rows_like(header.sample[0], self.above)
         self.table.faults["skipped"].add(lost, lines.first + at - max(1, lost))
@@ -203,19 +210,19 @@ class _Finder:
         self.above, self.strays = [], 0
         return True
 
-    def _layout(self, header: Header, preamble: list[Row]) -> Layout | None:
+    def _layout(self, header: Header, said: FileMetadata) -> Layout | None:
         layout = None
-        if (
-            any(header.quantities)
-            or any(map(figure_in, header.names))
-            or (self.options.columns and _is_a_table(header))
-        ):
-            layout = layout_of(header, self.known.over(about(preamble).over(self.carried)), self.options)
+        if _names_levels(header) or (self.options.columns and _is_a_table(header)):
+            layout = layout_of(header, self.known.over(said.over(self.carried)), self.options)
         if layout or not _is_a_table(header):
             return layout
         if any(each and each.kind == "leq" and each.certainty == 2 for each in header.quantities):
             raise header.ask("it has no Leq that belongs to each row alone.", "leq")
         raise header.ask("no column is named as a sound level that can be used.", "leq")
+
+
+def _names_levels(header: Header) -> bool:
+    return any(header.quantities) or any(map(figure_in, header.names))
 
 
 def _rows_like(first: Row, above: list[Row]) -> int:

@@ -23,10 +23,10 @@ _SETTINGS = {
     r".*(threshold|cut.?off|soglia|umbral|seuil|limiar)",
     "criterion": r"^(?!.*(time|dur|tempo)).*criteri",
 }
-_POSSIBLE = {"rate": (3, 6), "threshold": (0, 100), "criterion": (70, 100)}
+_POSSIBLE = {"rate": (3, 6), "threshold": (30, 100), "criterion": (70, 100)}
 _IN_A_NAME = {
     "rate": r"(?<![a-z])(?:q|er|exch[a-z ]*) ?[=:]? ?([3-6])(?!\d)|(?<![\d.])([3-6]) ?db",
-    "threshold": r"(?<![a-z])(?:t|th|tl|lt|thr[a-z]*) ?[=:]? ?(\d\d)(?!\d)",
+    "threshold": r"(?<![a-z])(?:t|th|tl|lt|thr[a-z]*)(?: \d)? ?(\d\d)(?!\d)",
     "criterion": r"(?<![a-z])(?:c|cl|lc|crit[a-z]*) ?[=:]? ?(\d\d)(?!\d)",
 }
 # The exchange rate, threshold and criterion that a standard's name stands for.
@@ -63,6 +63,10 @@ def _setting_in(name: str) -> str | None:
     return None if found is None or figure_in(name) else found
 
 
+def _is_possible(kind: str, value: float) -> bool:
+    return _POSSIBLE[kind][0] <= value <= _POSSIBLE[kind][1] or (kind == "threshold" and value == 0)
+
+
 def value_in(cell: str) -> float | None:
     """A threshold that is off lets everything in, and dashes stand for no dose."""
     if re.fullmatch(r"off|none|disabled|--+( ?db| ?%)?", cell.lower()):
@@ -73,7 +77,10 @@ def value_in(cell: str) -> float | None:
 def labelled_values(row: list[str]) -> Iterator[tuple[str, float]]:
     """Each number of a line with the label before it, whether a cell or a colon parts them."""
     label = ""
-    for cell in (part.strip() for whole in row[:40] for part in re.split(r"[:=](?!\d\d)|(?<=\D)[:=]", whole)):
+    # TSI Quest writes the dosimeter's number between a label and its value: Threshold, 1, 80 dB.
+    numbered = r"(?i)(?<=[a-z)\]]\t)[1-4]\t(?=(?:[\d.,]+ ?(?:db|%)|off)(?:\t+[^\d\t]|\t*$))"
+    row = re.sub(numbered, "", "\t".join(row[:40])).split("\t")
+    for cell in (part.strip() for whole in row for part in re.split(r"[:=](?!\d\d)|(?<=\D)[:=]", whole)):
         if (value := value_in(cell)) is not None:
             yield label, value
         elif cell and not re.fullmatch(r"db\S*|%", cell.lower()):
@@ -86,7 +93,7 @@ def settings_in(rows: list[list[str]]) -> Settings:
         for row in rows
         if any(_setting_in(cell) for cell in row[:40] if cell and not cell[0].isdigit())
         for label, value in labelled_values(row)
-        if (kind := _setting_in(label)) and _POSSIBLE[kind][0] <= value <= _POSSIBLE[kind][1]
+        if (kind := _setting_in(label)) and _is_possible(kind, value)
     )
 
 
@@ -104,7 +111,7 @@ def _in_columns(names: list[str], sample: list[list[str]]) -> Settings:
             values = {value for row in sample if (value := value_in(row[column])) is not None}
             if len(values) > 1:
                 raise BadInput(f"its rows differ in {name}. Export each dosimeter setting by itself.")
-            found += [(kind, value) for value in values if _POSSIBLE[kind][0] <= value <= _POSSIBLE[kind][1]]
+            found += [(kind, value) for value in values if _is_possible(kind, value)]
     return tuple(found)
 
 

@@ -32,9 +32,8 @@ def holds_values(row: Row) -> bool:
     if filled and is_number(filled[0]):
         # Norsonic writes the number of rows in the corner of its header.
         named = [found for cell in filled[1:] if (found := quantity(cell)) and found.certainty == 2]
-        return not (
-            len(counted) == 1 and filled[0].isdecimal() and named and len(filled) > 2 and "" in row[:2]
-        )
+        has_times = "" in row[:2] or any(map(_is_stamp_name, filled))
+        return not (len(counted) == 1 and filled[0].isdecimal() and named and len(filled) > 2 and has_times)
     return len(counted) >= max(2, len(filled) / 2) and not any(map(_is_stamp_name, filled))
 
 

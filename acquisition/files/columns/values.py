@@ -119,7 +119,9 @@ class RowValues:
                 self._mark("overload" if broadband else "band overload", same_shape.rows)
             elif "<" in text or level_vocabulary.UNDER_RANGE.search(text):
                 self._mark("under-range" if broadband else "", same_shape.rows)
-            elif found is None and not NO_VALUE.fullmatch(text):
+            elif found is None and not (
+                NO_VALUE.fullmatch(text) or level_vocabulary.KEY_PRESS.fullmatch(text)
+            ):
                 self._mark("no level", same_shape.rows, cells[same_shape.rows][0].decode(errors="replace"))
             elif broadband and "db" in text and column != self._layout.channels[0].columns.get("peak"):
                 self._mark(self._meaning(text, ""), same_shape.rows)
@@ -137,8 +139,7 @@ class RowValues:
         figures = np.array([np.nan if each is None or abs(each) > 1e7 else max(each, 0) for each in found])
         values: Levels = figures.astype(np.float32)[which]
         if figure_in(self._layout.header.names[column]) != "dose":
-            self._check(values, self._layout.header.labels[column], True)
-            values[values > _HIGHEST] = np.nan
+            values = np.where(values == 0, values, self.levels(column))
         values[self._void] = np.nan
         return values
 

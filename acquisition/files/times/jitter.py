@@ -20,6 +20,9 @@ def even_out(seconds: Seconds, doubled: NDArray[np.bool_]) -> int:
     # With no even step at all, the rows may as well be two positions in turn.
     if not (steps == unit).any() or not skipped.any():
         return 0
+    # Stamps that mostly come twice and are seldom skipped are just coarser than the rows.
+    if doubled.sum() > 3 * skipped.sum() + 2:
+        return 0
     reach = _REACH if min(skipped.sum(), doubled.sum()) >= 3 else _REACH_ONCE
     moved, waiting = 0, list[int]()
     for at in np.flatnonzero(steps != unit).tolist():

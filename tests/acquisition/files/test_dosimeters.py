@@ -35,6 +35,13 @@ def evaluated(folder, content):
         log("Dose", "25 37.5 37.5 39.06 64.06 76.56 76.56 78.125"),
         log("TWA", "80 75 0 60 80 75 0 60"),
         log("Lavg (Q=5 T=80)", settings=""),
+        log("Lavg (Q5 T1=80)", settings=""),
+        log(
+            "Lavg-1,Lavg-2",
+            " ".join(f"{value},91" for value in LAVG.split()),
+            settings="Description,Meter,Value,Description,Meter,Value\n"
+            "Exchange Rate,1,5 dB,Threshold,1,80 dB\nExchange Rate,2,3 dB,Threshold,2,Off\n\n",
+        ),
         log(
             "Lavg NIOSH,Lavg OSHA PEL,Lavg OSHA HC", " ".join(f"99,91,{v}" for v in LAVG.split()), settings=""
         ),
@@ -47,7 +54,7 @@ def evaluated(folder, content):
         "Criterion Level,85,90,dB\nDose,310,78.125,%\nProjected Dose,1,1,%\n",
         f"Start,Duration,TWA,Exchange rate,Threshold\n{BEGAN},08:00:00,88.2193,5,80\n",
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_the_same_dose_however_it_was_logged(tmp_path, content):
     figures = figures_of(read(tmp_path, content))
@@ -85,3 +92,9 @@ def test_no_other_test_takes_an_lavg_for_a_level(tmp_path):
 
 def test_a_dose_that_does_not_fit_the_lavg_is_noted(tmp_path):
     assert "Dose gives 40.0 %" in only(tmp_path, log("Lavg,Dose", "90,5 " * 8)).source.notes[-1]
+
+
+def test_a_missing_average_is_a_gap_unless_the_maximum_shows_a_quiet_row(tmp_path):
+    history = only(tmp_path, log("Lavg,LASmax", "90,95 ,79 ,95 ---,99 90,95"))
+    assert history.having("level").values("level").tolist() == [90, 0, 90]
+    assert history.source.notes[-1].endswith("adds no dose: 2.")

@@ -14,9 +14,9 @@ from compliance.record.inspection import AnyInspection, Observation
 
 HEADINGS = {
     "unused": r"dew|chill|taupunkt|rugiada|rosee|(cross|head|tail) ?wind|globe|bulb|inside|indoor"
-    r"|\bmag(netic)?\b|rain rate|wind run",
+    r"|\bmag(netic)?\b|rain rate|wind run|^(high|hi|low) (temp|hum|(wind )?dir)",
     "surface": r"asphalt|asfalto|road|surface|belag|chaussee",
-    "gust": r"gust|\bboe|raffic|rafale",
+    "gust": r"gust|^(high|hi|max|peak) wind|\bboe|raffic|rafale",
     "direction": r"direction|\bdir\b|richtung|direzione",
     "wind": r"wind|\bvento?\b",
     "temperature": TEMPERATURE,

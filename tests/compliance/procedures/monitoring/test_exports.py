@@ -60,8 +60,9 @@ def test_each_kestrel_header_is_read_by_both_importers(name):
         DESKTOP.format(10.0, 0.1, 2.2, 4.02, 4.0, 1013),
         DESKTOP.format(10.0, 0.1, 4.3, 2.5, 7.8, 760),
         WEBSITE,
+        "\n".join(",".join(reversed(line.split(","))) for line in WEBSITE.upper().split("\n")),
     ],
-    ids=["mph", "km/h", "m/s", "knots", "website"],
+    ids=["mph", "km/h", "m/s", "knots", "website", "reversed"],
 )
 def test_a_weatherlink_export_shows_its_units_by_its_figures(text):
     logged = read_kestrel("a.txt", cells(text), UTC).observations((0, 1e10), UTC, metric=True)
