@@ -7,19 +7,21 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QApplication, QGridLayout, QLineEdit, QSizePolicy, QWidget
 
-from widgets.controls import Button, Label, reveal
+from widgets.controls import TOUCH, Button, Label, reveal
 
 
 @dataclass(frozen=True)
 class Column:
     key: str
     heading: str
+    # Its share of the table's width, and the least that it may have.
     width: int
     numeric: bool = True
     # What can be typed in it, where that is not plain.
     hint: str = ""
+    least: int = TOUCH
 
     @property
     def name(self) -> str:
@@ -34,9 +36,8 @@ class Cell(QLineEdit):
         self.setAccessibleName(f"{column.name}, row {line + 1}")
         self.setProperty("numeric", column.numeric)
         self.setProperty("role", "cell")
-        self.setMinimumWidth(column.width)
-        if place < len(grid.columns) - 1:
-            self.setMaximumWidth(column.width)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setMinimumWidth(column.least)
         self.textEdited.connect(lambda _: grid.typed.emit(line))
 
     def focusInEvent(self, event: QFocusEvent) -> None:
@@ -74,12 +75,17 @@ class CellGrid(QWidget):
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(0)
-        self._grid.setColumnStretch(len(columns), 1)
         self._grid.setColumnMinimumWidth(0, 44)
         self._grid.addWidget(Label("No.", "hint", wrap=False), 0, 0, Qt.AlignmentFlag.AlignBottom)
         for place, column in enumerate(columns, 1):
             heading = Label(column.heading, "hint")
-            heading.setFixedWidth(column.width)
+            words = (heading.fontMetrics().horizontalAdvance(word) for word in column.heading.split())
+            # A heading's letters are smaller than those measured here.
+            heading.setMinimumWidth(round(0.88 * max(words)) + 5)
+            policy = heading.sizePolicy()
+            policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
+            heading.setSizePolicy(policy)
+            self._grid.setColumnStretch(place, column.width)
             heading.setAlignment(Qt.AlignmentFlag.AlignBottom)
             self._grid.addWidget(heading, 0, place)
         self._last: QWidget | None = None

@@ -127,7 +127,7 @@ class Measuring(Step):
     # The fields that stand for the figure when it is typed.
     typed: tuple[str, ...] = ("start", "end", "level")
     # Further columns of the table for typing, and short headings, by path. "before" and "after" are an
-    # event's own backgrounds.
+    # event's own backgrounds. An empty heading leaves a field to the entry's form.
     columns: Mapping[str, str] = field(default_factory=dict)
     # How many rows that table begins with.
     rows: int = 3

@@ -43,7 +43,12 @@ class SheetRows:
         model = session.procedure.entry
         paths = dict.fromkeys(["start", "end", *(["level"] if "level" in names else []), *headings, *names])
         specs = {p: editing.spec_at(model, "level" if p in BESIDE else p) for p in (*paths, "comment")}
-        self._specs = {p: s for p, s in specs.items() if not (s.many or s.group or p == "interval")}
+        # An empty heading leaves a field to the form.
+        self._specs = {
+            p: s
+            for p, s in specs.items()
+            if not (s.many or s.group or p == "interval") and headings.get(p, True)
+        }
         self.columns = [
             self._column(p, spec, (_HEADINGS | dict(headings)).get(p)) for p, spec in self._specs.items()
         ]
@@ -57,8 +62,12 @@ class SheetRows:
             )
         if spec.kind == "quantity":
             heading = f"{heading}, {usual_unit(spec, self._session.context)}"
+        elif spec.question.unit:
+            heading = f"{heading}, {spec.question.unit}"
         hint = f"{spec.question.label}: one for each, with semicolons between them." * ("." in path)
-        width = {"time": 92, "level": 72 if len(heading) < 22 else 110}.get(spec.kind, 100)
+        if spec.kind == "time":
+            return Column(path, heading, 88, least=82)
+        width = 200 if path == "comment" else 68 if spec.kind == "level" else 100
         return Column(path, heading, width, spec.kind != "text", f"{hint} {spec.question.hint}".strip())
 
     def _beside(self, id: str, side: str) -> Any:

@@ -38,7 +38,8 @@ class MeasuringPage(LogPage):
         names, preset = (*step.asks, *step.typed), partial(_preset, session, step)
         form = EntryForm(session, step.kind, names, preset, figure=setting.name, insist=step.insist)
         super().__init__(session, step, form, seconds)
-        rows = SheetRows(session, step.kind, names, step.columns)
+        metric = {"level": f"Level, {setting.name}"} if "level" in names else {}
+        rows = SheetRows(session, step.kind, names, {**metric, **step.columns})
         self.add_sheet(sheet := LogSheet(session, rows, form, lambda: self.entries, step.rows))
         self._watched = None
         if isinstance(step, EventWatch) and step.loudest_period:

@@ -140,16 +140,16 @@ def test_a_pass_by_is_not_taken_until_its_build_date_or_speed_is_answered(americ
     next_night(inspector, catalog()["fra.line-haul"].title)
     inspector.go_to("event")
     sheet = inspector.page.sheet
-    cells(inspector, "12:10", "12:10:40", "92.9", "", "123; 124", "", "", "", "", "", "")
-    assert "Built" in sheet.message.text() and not inspector.session.inspection.log
-    cells(inspector, "6/1994; unknown", "", "", "", "", "")
+    cells(inspector, "12:10", "12:10:40", "92.9", "", "123; 124", "", "", "", "", "")
+    assert "Year built" in sheet.message.text() and not inspector.session.inspection.log
+    cells(inspector, "6/1994; unknown", "", "", "", "")
     assert [unit.built for unit in inspector.session.entry("1").units] == [
         "1994-06",
         "Could not be established",
     ]
-    cells(inspector, "12:12", "12:13", "81.8", "r", "", "", "", "", "600", "", "")
+    cells(inspector, "12:12", "12:13", "81.8", "r", "", "", "", "", "600", "")
     assert "give the speed" in sheet.message.text()
-    cells(inspector, "", "y", "", "", "")
+    cells(inspector, "", "y", "", "")
     inspector.shot("table")
     assert inspector.session.entry("2").speed_uncertain
     inspector.tap("More, row 2")
