@@ -201,7 +201,9 @@ class _Finder:
         if len(self.tables) >= limits.MEASUREMENTS:
             raise BadInput(f"it holds more than {limits.MEASUREMENTS} tables. Export it in shorter parts.")
         self.carried = about(preamble).over(self.carried)
-        if layout.stamps.moment.fields or layout.about.interval or self.options.interval:
+        # The start and totals are spent on the first log, and not on a list of settings above it.
+        stamps = [header.sample[0][field.column] for field in layout.stamps.moment.fields]
+        if any(re.search(r"\d", cell) for cell in stamps) or layout.about.interval or self.options.interval:
             self.carried = self.carried.for_later_tables()
         self.table = TableArrays(layout, self.sheet.name, self.sheet.length, lines.first + at)
         lost = header.passed_over if header.height else _rows_like(header.sample[0], self.above)

@@ -84,8 +84,14 @@ def layout_of(header: Header, about: FileMetadata, options: Options) -> Layout |
     levels = {column for channel in channels for column in channel.columns.values()}
     levels |= set(spectrum.columns if spectrum else ())
     dosimeter = None
-    if len(channels) <= 1 and all(channel.weighting in ("A", None) for channel in channels):
+    a_weighted = all(channel.weighting in ("A", None) for channel in channels)
+    if len(channels) <= 1 and (a_weighted or not (about.weighting in ("C", "Z") or options.columns)):
         dosimeter = dosimeter_of(header.names, header.sample, about.dosimeters, levels)
+    if dosimeter and not a_weighted:
+        # An LCeq is logged beside the dose for choosing hearing protectors, and is not what was dosed.
+        stated = about.weighting == "A" or (dosimeter.rate and "lavg" in dosimeter.columns)
+        channels, levels, dosimeter = ([], set(), dosimeter) if stated else (channels, levels, None)
+        spectrum = None if stated else spectrum
     if dosimeter and not channels:
         named = header.quantities[min(dosimeter.columns.values())]
         weighting = (named and named.weighting) or options.weighting or about.weighting

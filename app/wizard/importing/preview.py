@@ -124,6 +124,8 @@ def summary(measurement: Measurement, figures: dict[str, Any], inspection: AnyIn
         for name, key in (("LAeq", "laeq"), (maximum, "lamax"))
         if figures[key]
     ]
+    if twa := figures.get("dosimeter", {}).get("twa"):
+        parts.append(f"TWA {twa:.1f} dB")
     counts = ((figures["gaps"], "gap"), (figures["overloads"], "overloaded row"))
     return " · ".join(parts + [f"{count:,} {what}{'s' * (count > 1)}" for count, what in counts if count])
 

@@ -228,3 +228,17 @@ def test_a_campaign_refuses_a_log_that_it_cannot_use_and_announces_a_new_zone(in
     inspector.type("The site's time zone", "America/New_York")
     inspector.shot("zone")
     assert "moved by 1 h" in importer.panel.findChild(InspectionForm).fields["time_zone"].notice.text()
+
+
+def test_a_dosimeters_log_is_kept_with_its_settings_and_another_rate_is_refused(inspector, tmp_path):
+    importer = Importer(inspector, catalog()["fra.exposure"].title)
+    log = "Exchange rate: 5\nThreshold: 80\n\nTime,Lavg,LCeq\n" + rows("{t},{z},{z}", step=60)
+    importer.open(saved(tmp_path, log.replace("rate: 5", "rate: 3"), "three.csv"))
+    assert not importer.ready and "exchange rate of 3 dB" in importer.panel.problem.text()
+    importer.tap("Skip")
+    importer.open(saved(tmp_path, log))
+    assert preview.not_used(importer.panel.measurement) == "Not used: column LCeq."
+    inspector.shot("dosimeter")
+    importer.tap("Import")
+    [stored] = inspector.store.load(inspector.session.id).histories
+    assert (stored.source.exchange_rate, stored.source.threshold) == (5, 80)
