@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QPixmap
+from PySide6.QtGui import QHideEvent, QPixmap
 from PySide6.QtWidgets import QFileDialog, QLabel, QWidget
 
 from app.session import letterhead
@@ -47,9 +47,10 @@ class IssuerSettings(QWidget):
         )
         self._show()
 
-    def finish(self) -> None:
+    def hideEvent(self, event: QHideEvent) -> None:
         self.form.finish()
         self.laboratory.finish()
+        super().hideEvent(event)
 
     def _show(self) -> None:
         issuer, picture = letterhead.issuer(self._store), QPixmap()

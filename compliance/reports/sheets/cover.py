@@ -17,6 +17,7 @@ from compliance.content.blocks import (
 from compliance.errors import BadInput
 from compliance.guide.procedure import find
 from compliance.judging.evaluation import Evaluation
+from compliance.judging.record_wording import statement
 from compliance.parsing.utc_offset import zone_words
 from compliance.record import photos
 from compliance.record.dates import days, extent
@@ -103,7 +104,8 @@ def sheet(inspection: AnyInspection, evaluation: Evaluation) -> Sheet:
     told = outcome.sentences(inspection, evaluation)
     # A failure's own sentences say more than the meaning of the word.
     plain = told and evaluation.verdict == "fail" and not any(f.blocking for f in evaluation.findings)
-    lines = [*([] if plain else [meaning]), *told, *[_SIMULATED] * inspection.is_simulated]
+    qualified = [statement(f) for f in evaluation.findings if f.code in outcome.QUALIFYING]
+    lines = [*([] if plain else [meaning]), *told, *qualified, *[_SIMULATED] * inspection.is_simulated]
     warnings = [finding for finding in evaluation.findings if result.is_grave(finding)]
     blocks: list[Block] = [
         *letterhead(inspection),

@@ -10,7 +10,9 @@ from compliance.record.inspection import AnyInspection
 
 _MOST_TOLD = 5
 # The findings that say what follows from a result.
-FOLLOWING = ("consequence", "triggered", "hearing-conservation", "protectors-required", "probable-compliance")
+FOLLOWING = ("consequence", "triggered", "hearing-conservation", "protectors-required")
+# The notes that qualify the verdict itself, and stand beside it.
+QUALIFYING = ("probable-compliance", "typed-later")
 _NEXT = {
     "pass": "This result calls for no action.",
     "measured": "This result calls for no action.",
@@ -103,6 +105,8 @@ def next_steps(evaluation: Evaluation) -> list[str]:
         if finding.code in FOLLOWING and not finding.blocking
     ]
     usual = [_NEXT[evaluation.verdict]]
+    if "probable-compliance" in evaluation.codes and not evaluation.provisional:
+        usual = ["The railroad's own test on its own land orders nothing."]
     if evaluation.untested and evaluation.verdict == "pass":
         usual = [f"This report decides nothing about {' or '.join(evaluation.untested)}."]
     return [*found, *usual] if evaluation.provisional else found or usual

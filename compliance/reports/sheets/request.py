@@ -30,7 +30,8 @@ def _options(lead: str, options: tuple[tuple[str, bool], ...], rolling_stock: bo
 
 
 def _sheets(inspection: AnyInspection, evaluation: Evaluation, rolling_stock: bool) -> list[Sheet]:
-    if evaluation.verdict != "fail":
+    # A railroad's own test on its own land has no consequence.
+    if evaluation.verdict != "fail" or "consequence" not in evaluation.codes:
         return []
     failed = [row for row in evaluation.rows if row.verdict == "fail" and not row.unfinished]
     where = f" at {inspection.location}" if inspection.location else ""

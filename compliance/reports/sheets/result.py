@@ -7,7 +7,7 @@ from compliance.judging.evaluation import Evaluation, Finding, Row, Severity, Ve
 from compliance.judging.record_wording import statement
 from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets import account, laboratory
-from compliance.reports.sheets.outcome import FOLLOWING, limit_words, value_words
+from compliance.reports.sheets.outcome import FOLLOWING, QUALIFYING, limit_words, value_words
 
 TITLE = "Evaluation"
 MEANINGS: dict[Verdict, str] = {
@@ -99,7 +99,7 @@ def verdict_words(evaluation: Evaluation) -> str:
 
 def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     """Whatever page 1 leaves out."""
-    rest = [f for f in evaluation.findings if not is_grave(f) and f.code not in FOLLOWING]
+    rest = [f for f in evaluation.findings if not is_grave(f) and f.code not in (*FOLLOWING, *QUALIFYING)]
     found = [
         *(() if fits_page_one(evaluation) else table(evaluation)),
         *findings("Notes", rest)[1:],

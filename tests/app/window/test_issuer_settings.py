@@ -33,3 +33,17 @@ def test_the_agency_in_settings_heads_the_next_report_which_can_be_opened(inspec
     monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toLocalFile()) or True)
     inspector.tap("Open the PDF")
     assert opened == [inspector.page.bar.saved.as_posix()]
+
+
+def test_the_uncertainty_budget_is_entered_once_and_only_a_laboratory_takes_it(inspector):
+    inspector.tap("Settings")
+    settings = inspector.window.findChild(IssuerSettings)
+    inspector.tap("Add", within=settings)
+    inspector.fill({"Source": "Meter", "Value": "0.6"})
+    assert settings.uncertainty.text().startswith("Not stated")
+    inspector.tap("Standard")
+    inspector.shot("budget")
+    assert settings.uncertainty.text().startswith("±1.2 dB")
+    store = inspector.window.store
+    assert letterhead.issuer_for(store, "tsi.cab").combined_uncertainty == 0.6
+    assert letterhead.issuer_for(store, "fra.cab").uncertainty == ()

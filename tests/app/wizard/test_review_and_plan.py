@@ -156,7 +156,7 @@ def test_a_sketch_over_a_map_and_its_photos_are_stored_and_printed(inspector, tm
     assert {a.name: a.data for a in stored.attachments} == {n: files[n] for n in ("map.png", "fence.jpg")}
     inspector.go_to("review")
     inspector.save_pdf()
-    assert "Silo wall Wall, bank or sign 20 ft" in page_with(inspector.pdf.read_bytes(), "Site geometry")
+    assert "Silo wall Wall, bank or sign 20 ft" in page_with(inspector.pdf.read_bytes(), "Measurement site")
     assert "Photo P1: From the <fence>" in page_with(inspector.pdf.read_bytes(), "Photographs")
 
 
@@ -194,4 +194,4 @@ def test_a_blank_form_is_chosen_and_saved_from_home(inspector, home):
     inspector.until(lambda: screen.bar.saved)
     inspector.shot()
     (page,) = texts(screen.bar.saved.read_bytes())
-    assert page.startswith("Receiving property tally sheet") and screen.bar.saved.is_relative_to(home)
+    assert page.startswith("Receiving property noise") and screen.bar.saved.is_relative_to(home)

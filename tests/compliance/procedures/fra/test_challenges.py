@@ -176,7 +176,7 @@ def test_a_railroads_own_test_orders_nothing_and_says_so_under_the_verdict(name)
     assert "consequence" in judged(document).codes
     document["subject"]["railroad_test"] = True
     assert "consequence" not in judged(document).codes
-    assert "probable compliance only" in sheets(document)["Evaluation"].partition("Results")[0]
+    assert "probable compliance only" in sheets(document)["Inspection report"].partition("Results")[0]
 
 
 def test_each_paper_checklist_ends_with_its_method_and_arithmetic():
