@@ -179,7 +179,8 @@ def test_a_cab_that_fails_is_retested_with_its_failure_on_record(inspector):
     inspector.go_to("subject")
     inspector.shot("retest")
     (failed,) = inspector.session.inspection.subject.failed_tests
-    assert (failed.result, failed.cause, inspector.session.inspection.log) == (result, "Loose door seal", ())
+    assert (failed.result, failed.cause) == (result, "Loose door seal")
+    assert [entry.kind for entry in inspector.session.inspection.log] == ["calibration"]
 
 
 def test_a_fleet_is_certified_from_a_stored_test_and_typed_results(inspector):
