@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QHideEvent, QPixmap
-from PySide6.QtWidgets import QFileDialog, QLabel, QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from app.session import letterhead
 from compliance.errors import BadInput
@@ -31,7 +31,7 @@ class IssuerSettings(QWidget):
         self.laboratory = Form(Issuer, ("approver", "uncertainty"))
         for form in (self.form, self.laboratory):
             form.edited.connect(self._change)
-        self.message, self.uncertainty, self._logo = Message(), Label(role="strong"), QLabel()
+        self.message, self.uncertainty, self._logo = Message(), Label(role="strong"), Label(wrap=False)
         self._remove = Button("Remove the logo", lambda: self._change("logo", None))
         self.setLayout(
             column(

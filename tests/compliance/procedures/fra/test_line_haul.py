@@ -7,6 +7,7 @@ from compliance.errors import BadInput
 from compliance.procedures.fra.line_haul import sheets as line_haul_sheets
 from compliance.procedures.fra.line_haul import steps as line_haul_steps
 from compliance.record.editing import changed
+from compliance.reports.sheets.outcome import next_steps
 from tests.compliance.procedures.fra.building import (
     NEW,
     OLD,
@@ -134,6 +135,7 @@ def test_a_failed_pass_by_gives_the_remarks_the_consequences_and_a_retest():
     evaluation = procedures.evaluate(failed)
     words = printed(line_haul_sheets.remarks(failed, evaluation))["Entry for form F 6180.49"]
     assert "Noise test at MP 12. Pass-by test, 2026-07-14. Maximum level 93.0 dB(A)." in words
+    words = " ".join(next_steps(evaluation))
     assert all(f"(49 CFR {section})" in words for section in ("210.7", "210.9", "210.31(c)"))
     (retest,) = line_haul_steps.follow_ups(failed, evaluation)
     started = changed(procedures.find(retest.procedure).blank(), retest.values)
@@ -142,7 +144,7 @@ def test_a_failed_pass_by_gives_the_remarks_the_consequences_and_a_retest():
 
 def test_failed_cars_need_no_retest_and_a_provisional_test_no_remarks():
     cars = inspection(case("line-haul-45-mph"))
-    words = printed(line_haul_sheets.remarks(cars, procedures.evaluate(cars)))["Notice of a noise defect"]
+    words = " ".join(next_steps(procedures.evaluate(cars)))
     assert "210.9" in words and "210.31(c)" not in words
     unfinished = inspection(case("line-haul-no-closing-calibration"))
     assert line_haul_sheets.remarks(unfinished, procedures.evaluate(unfinished)) == []

@@ -7,6 +7,7 @@ from compliance.procedures.fra.common.sideline import locomotives
 from compliance.procedures.fra.stationary import sheets as stationary_sheets
 from compliance.procedures.fra.stationary import steps as stationary_steps
 from compliance.record.editing import changed
+from compliance.reports.sheets.outcome import next_steps
 from tests.compliance.procedures.fra.building import (
     NEW,
     OLD,
@@ -87,6 +88,7 @@ def test_the_remarks_give_the_highest_idle_and_throttle_readings():
     assert "210.7" not in words
     failed = inspection(standing(90.0, "throttle", **NEW))
     (words,) = printed(stationary_sheets.remarks(failed, procedures.evaluate(failed))).values()
+    words += " ".join(next_steps(procedures.evaluate(failed)))
     assert all(part in words for part in ("Idle not measured", "210.7", "210.9", "210.31(c)"))
 
 
