@@ -11,6 +11,15 @@ from compliance.errors import BadInput
 
 
 class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> object:
+        # For these click would exit 1, which is a verdict.
+        try:
+            return super().invoke(ctx)
+        except (KeyboardInterrupt, EOFError, BrokenPipeError) as error:
+            if ctx.invoked_subcommand != "evaluate":
+                raise
+            raise BadInput("stopped before the evaluation was printed") from error
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return sorted(module.name for module in pkgutil.iter_modules(commands.__path__) if not module.ispkg)
 
@@ -43,4 +52,8 @@ def main() -> None:
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         click.echo(f"trackside: {place}{error.strerror or error}", err=True)
+        sys.exit(2)
+    except Exception as error:
+        # Python's own exit code would be 1, which is a verdict.
+        click.echo(f"trackside: unexpected error ({type(error).__name__}: {str(error)[:500]})", err=True)
         sys.exit(2)

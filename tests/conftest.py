@@ -1,3 +1,4 @@
+import logging
 import os
 from pathlib import Path
 
@@ -26,6 +27,26 @@ def home(tmp_path, monkeypatch):
     """No test touches the user's own data folder."""
     monkeypatch.setenv("TRACKSIDE_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
+
+
+class _Raise(logging.Handler):
+    def emit(self, record):
+        raise record.exc_info[1]
+
+
+@pytest.fixture(autouse=True)
+def unguarded():
+    """An error in an evaluation or a sheet fails the test, instead of becoming a finding."""
+    log, handler = logging.getLogger("compliance.guide.guard"), _Raise()
+    log.addHandler(handler)
+    yield lambda: log.removeHandler(handler)
+    log.removeHandler(handler)
+
+
+@pytest.fixture
+def guarded(unguarded):
+    """As the user has it."""
+    unguarded()
 
 
 @pytest.fixture

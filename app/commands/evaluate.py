@@ -40,11 +40,13 @@ def _table(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[str]:
 @click.option("--pdf", type=click.Path(path_type=Path), help="Also write the sheets to this PDF.")
 @click.option("--paper", type=click.Choice(["letter", "a4"]), help="Paper size; by default the procedure's.")
 def command(file: Path, as_json: bool, pdf: Path | None, paper: str | None) -> None:
-    """Evaluate an inspection file. Exits 0 for pass or measured, otherwise 1."""
+    """Evaluate an inspection file. Exits 0 for pass or measured, 1 for another verdict, 2 for none."""
     inspection = inspection_file.read(file)
     if pdf is not None and pdf.exists() and pdf.samefile(file):
         raise BadInput(f"--pdf {pdf} is the inspection file itself. Choose another name.")
     evaluation = procedures.evaluate(inspection)
+    if evaluation.fault:
+        raise BadInput(f"{file}: {evaluation.fault}")
     changed = signed_result.difference(inspection.seal, evaluation)
     if pdf is not None:
         from compliance.reports.pdf import write_report

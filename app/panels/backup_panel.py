@@ -31,11 +31,11 @@ class BackupPanel(QWidget):
         self._show_last()
 
     def _usual(self) -> list[Path]:
-        last = self._store.setting("backup")
+        last = self._store.setting("backup", {})
         return [Path(last["drive"])] if last else []
 
     def _show_last(self) -> None:
-        last, said = self._store.setting("backup"), "No backup has been made yet."
+        last, said = self._store.setting("backup", {}), "No backup has been made yet."
         if last:
             said = f"Last backup: {datetime.fromisoformat(last['time']):%Y-%m-%d %H:%M}, to {last['drive']}."
         self._last.setText(f"{said} A USB stick gets a button here when it is plugged in.")

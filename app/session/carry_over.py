@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
@@ -73,8 +74,11 @@ def note_connection(store: Store, chosen_source: ChosenSource | None, instrument
 
 
 def connection(store: Store, instrument: str | None = None) -> ChosenSource | None:
-    stored = store.setting(_connection_key(instrument))
-    return ChosenSource(**stored) if stored else None
+    stored = store.setting(_connection_key(instrument), {})
+    try:
+        return ChosenSource(**stored) if stored else None
+    except TypeError:
+        return None
 
 
 def in_local_zone(inspection: AnyInspection) -> AnyInspection:
@@ -90,7 +94,16 @@ def starting_point(procedure: str, last: dict[str, Any], values: Values | None =
     if last.get("procedure") != procedure:
         taken.pop("sketch", None)
         taken["site"] = {k: v for k, v in taken.get("site", {}).items() if k not in _OF_THE_TEST}
-    return editing.changed(in_local_zone(procedures.find(procedure).blank()), taken | dict(values or {}))
+    new = in_local_zone(procedures.find(procedure).blank())
+    for name, value in taken.items():
+        by_field = name in ("meter", "calibrator", "site") and isinstance(value, dict)
+        for path, one in (
+            {f"{name}.{k}": v for k, v in value.items()} if by_field else {name: value}
+        ).items():
+            # A value that is out of bounds stays behind.
+            with suppress(BadInput):
+                new = editing.changed(new, {path: one})
+    return editing.changed(new, values or {})
 
 
 def from_home(store: Store, procedure: str) -> AnyInspection:

@@ -6,7 +6,8 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from compliance.catalog import catalog
-from compliance.record.editing import build
+from compliance.errors import BadInput
+from compliance.record.editing import as_stored
 from compliance.record.inspection import AnyInspection
 from compliance.record.issuer import Issuer, new_report_number
 
@@ -15,7 +16,10 @@ if TYPE_CHECKING:
 
 
 def issuer(store: Store) -> Issuer:
-    return build(Issuer, store.setting("issuer", {}))
+    try:
+        return as_stored(Issuer, store.setting("issuer", {}))
+    except BadInput:
+        return Issuer()
 
 
 def keep(store: Store, entered: Issuer) -> None:

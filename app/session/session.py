@@ -23,9 +23,10 @@ from app.system.paths import documents_folder
 from compliance import procedures
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
+from compliance.guide import guard
 from compliance.guide.steps import Values
 from compliance.judging import signed_result
-from compliance.judging.evaluation import Evaluation, Finding
+from compliance.judging.evaluation import Evaluation
 from compliance.record import carried, editing
 from compliance.record.inspection import AnyInspection, Entry, Proposal
 from widgets.inputs import InputContext
@@ -42,6 +43,7 @@ _ON_ITS_WAY = 2.5
 _LONG_SEARCH = 100_000
 # After this many seconds without a row, a sound that was going on is taken as it stands.
 _LINK_SILENT = 10.0
+_NOT_SEARCHED = "The levels could not be searched for sounds."
 _SETTING_UP = "Set-up, before any reading"
 
 
@@ -273,7 +275,12 @@ class Session(QObject):
             return False
         search, growing, inspection = self._search, self._growing(), self.current()
         if search.backlog(inspection.histories, growing) < _LONG_SEARCH:
-            return self._keep_proposals(search.proposals(inspection, growing))
+            try:
+                proposals, self._search_fault = search.proposals(inspection, growing), ""
+            except Exception as error:
+                self._search_fault = f"{_NOT_SEARCHED} {guard.cause_of(error)}"
+                return False
+            return self._keep_proposals(proposals)
 
         def found(proposals: tuple[Proposal, ...]) -> None:
             self._searching = None
@@ -289,7 +296,7 @@ class Session(QObject):
         return False
 
     def _search_failed(self, why: str) -> None:
-        self._search_fault = f"The levels could not be searched for sounds. {why}"
+        self._search_fault = f"{_NOT_SEARCHED} {why}"
         self._refresh()
 
     def _keep_proposals(self, proposals: tuple[Proposal, ...]) -> bool:
@@ -314,7 +321,7 @@ class Session(QObject):
 
     def _timed(self, inspection: AnyInspection) -> Evaluation:
         began = time.thread_time()
-        evaluation = self.procedure.evaluate(inspection)
+        evaluation = guard.evaluate(self.procedure, inspection)
         self._cost, self._evaluated_at = time.thread_time() - began, time.monotonic()
         return evaluation
 
@@ -324,7 +331,7 @@ class Session(QObject):
         if self._job is not None:
             self._outdated = True
         elif self._search_fault:
-            self._evaluated(_failed(self._search_fault))
+            self._evaluated(guard.failed(inspection, self._search_fault))
             return
         elif self._searching is not None:
             pass  # It is evaluated once its sounds are known.
@@ -334,7 +341,7 @@ class Session(QObject):
         else:
             self._job = Job(self, lambda _: self._timed(inspection))
             self._job.succeeded.connect(self._evaluated)
-            self._job.failed.connect(lambda text: self._evaluated(_failed(text)))
+            self._job.failed.connect(lambda text: self._evaluated(guard.failed(inspection, text)))
             self._job.start()
         self.changed.emit()
 
@@ -364,7 +371,3 @@ class Session(QObject):
             self._refresh()
         if self.simulation is not None:
             self.simulation.close()
-
-
-def _failed(message: str) -> Evaluation:
-    return Evaluation("incomplete", findings=(Finding("error", "incomplete", message),))

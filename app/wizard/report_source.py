@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from app.session.session import Session
 from app.store.records.proposing import searched
+from compliance import procedures
 from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets import particulars
 
@@ -20,12 +21,12 @@ def report_source(session: Session) -> tuple[str, Callable[[], bytes]]:
     inspection, paper = as_filed(session), session.paper
 
     def make() -> bytes:
-        from compliance.reports.pdf import report_bytes
+        from compliance.reports.pdf import report_or_notice
 
         if inspection.seal and (signed := session.store.signed_report(session.id)):
             return signed
         # With the sound that is still going on, which is stored once it is over.
         whole = searched(inspection)
-        return report_bytes(whole, session.procedure.evaluate(whole), paper, reprint=True)
+        return report_or_notice(whole, procedures.evaluate(whole), paper, reprint=True)
 
     return particulars.file_name(inspection), make

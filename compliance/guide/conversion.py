@@ -96,4 +96,4 @@ def converted(inspection: AnyInspection, procedure: str) -> Conversion:
     values["checklist"] = [item for item in inspection.checklist if item in items]
     lost += ["Checklists of the other test"] * (len(values["checklist"]) < len(inspection.checklist))
     lost += ["The statement about the site"] * (inspection.attestation is not None)
-    return Conversion(editing.build(new.model, values), tuple(dict.fromkeys(lost)))
+    return Conversion(editing.build(new.model, values, inspection), tuple(dict.fromkeys(lost)))

@@ -16,6 +16,9 @@ Verdict = Literal["pass", "fail", "triggered", "invalid", "incomplete", "measure
 Severity = Literal["invalid", "incomplete", "unusable", "warning", "note"]
 SEVERITIES: tuple[Severity, ...] = ("invalid", "incomplete", "unusable", "warning", "note")
 
+# The code of the finding that says why there is no evaluation.
+FAULT = "error"
+
 VERDICT_WORDS: dict[Verdict, str] = {
     "pass": "Pass",
     "fail": "Fail",
@@ -141,6 +144,11 @@ class Evaluation:
     def provisional(self) -> bool:
         """Whether the rows' figures are shown without counting as a result."""
         return self.verdict in ("invalid", "incomplete")
+
+    @property
+    def fault(self) -> str | None:
+        """Why the procedure gave no result at all, with any values that may be the reason."""
+        return " ".join(finding.message for finding in self.findings) if FAULT in self.codes else None
 
     def row(self, key: str) -> Row:
         return {row.key: row for row in self.rows}[key]

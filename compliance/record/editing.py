@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from compliance.errors import BadInput
+from compliance.record import bounds
 from compliance.record.fields import FieldSpec, Record, describe
 from compliance.record.inspection import AnyInspection, Entry, free_id
 
@@ -33,12 +34,23 @@ class BadField(BadInput):
         self.path, self.cause = path, cause
 
 
-def build(model: type[RecordT], values: object) -> RecordT:
-    """Check `values` against `model`, naming the first thing wrong."""
+def build(model: type[RecordT], values: object, before: Record | None = None) -> RecordT:
+    """A record of new input. What it takes over from `before` is not held to the bounds."""
+    return within_bounds(as_stored(model, values), before)
+
+
+def within_bounds(record: RecordT, before: Record | None = None) -> RecordT:
+    if breach := bounds.first_new(record, before):
+        raise BadField(breach.path, breach.cause)
+    return record
+
+
+def as_stored(model: type[RecordT], values: object) -> RecordT:
+    """Check `values` against the types of `model` alone, naming the first thing wrong."""
     try:
         return model.model_validate(values)
     except ValidationError as refusal:
-        error = refusal.errors()[0]
+        error = refusal.errors(include_url=False)[0]
         path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error["loc"])
         given = repr(error["input"])
         given = given if len(given) <= 60 else given[:57] + "..."
@@ -82,7 +94,7 @@ def changed(record: RecordT, values: Mapping[str, Any]) -> RecordT:
             place[group] = dict(place.get(group) or {})
             place = place[group]
         place[name] = value
-    return build(type(record), _given(fields))
+    return build(type(record), _given(fields), record)
 
 
 def _given(fields: dict[str, Any]) -> dict[str, Any]:
@@ -98,7 +110,9 @@ def with_entries(
     last: dict[str, str] = {}
     built = []
     for given in entries:
-        entry = given if isinstance(given, Entry) else build(model, _given(dict(given)))
+        entry = (
+            given if isinstance(given, Entry) else build(model, _given(dict(given)), log.get(given.get("id")))
+        )
         if not entry.id:
             id = free_id(entry.kind, [last[entry.kind]] if entry.kind in last else log)
             last[entry.kind] = id if id not in log else free_id(entry.kind, log)

@@ -9,11 +9,27 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Strict
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetCoreSchemaHandler,
+    Strict,
+)
 
 from compliance.parsing import units
 
 LOWEST_LEVEL, HIGHEST_LEVEL = -10.0, 160.0
+
+
+def _stop_at_first_fault(schema: Any) -> None:
+    """Only the first fault is reported, and a list with a million would take gigabytes to describe."""
+    if schema.get("type") == "tuple":
+        schema["fail_fast"] = True
+    for inner in (*schema.get("fields", {}).values(), *filter(None, [schema.get("schema")])):
+        _stop_at_first_fault(inner)
 
 
 class Record(BaseModel):
@@ -22,6 +38,20 @@ class Record(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False, defer_build=True
     )
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: type[BaseModel], handler: GetCoreSchemaHandler) -> Any:
+        schema = handler(source)
+        _stop_at_first_fault(handler.resolve_ref_schema(schema))
+        return schema
+
+
+@dataclass(frozen=True)
+class Within:
+    """Marks a field with the bounds of new input: numbers, or quantities such as "100 m". See `bounds`."""
+
+    least: float | str
+    most: float | str
 
 
 def _possible_level(level: float) -> float:
@@ -76,6 +106,14 @@ Duration = Annotated[str, _quantity(units.DURATION), units.DURATION]
 Offset = Annotated[str, _quantity(units.OFFSET), units.OFFSET]
 Power = Annotated[str, _quantity(units.POWER), units.POWER]
 Frequency = Annotated[str, _quantity(units.FREQUENCY), units.FREQUENCY]
+Height = Annotated[Length, Within("0 m", "300 m")]
+Distance = Annotated[Length, Within("0 m", "20 km")]
+# A difference of levels, or a level that is not a sound's.
+Decibels = Annotated[Number, Within(-200, 200)]
+Year = Annotated[Count, Within(0, 2200)]
+# Of tracks, cars or axles; and of the vehicles on a road.
+Few = Annotated[Count, Within(0, 10_000)]
+Many = Annotated[Count, Within(0, 10_000_000)]
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,16 @@
 """A level history as it stands in an inspection file: plain lists, with null for a missing value."""
 
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator
 
 from compliance.acoustics.history import History, Source
 
-_Values = list[float | None] | None
+_Item = TypeVar("_Item")
+_List = Annotated[list[_Item], Field(fail_fast=True)]
+_Values = _List[float | None] | None
 
 
 class _Listed(BaseModel):
@@ -17,15 +19,15 @@ class _Listed(BaseModel):
     id: str
     instrument: str | None = None
     source: Source
-    start: list[float]
-    duration: list[float]
-    flags: list[int] | None = None
+    start: _List[float]
+    duration: _List[float]
+    flags: _List[int] | None = None
     level: _Values = None
     maximum: _Values = None
     leq: _Values = None
     minimum: _Values = None
     peak: _Values = None
-    bands: list[list[float | None]] | None = None
+    bands: _List[_List[float | None]] | None = None
 
 
 def _read(value: object) -> History:

@@ -16,9 +16,11 @@ from compliance.parsing import units
 from compliance.record.evidence import Attachment, Carried, Revision, Seal
 from compliance.record.fields import (
     Day,
+    Decibels,
+    Distance,
     Duration,
     Frequency,
-    Length,
+    Height,
     Level,
     Number,
     Offset,
@@ -88,8 +90,8 @@ def says_none(text: str) -> bool:
 
 
 class Site(Record):
-    mic_height: Length | None = ask("Microphone height")
-    mic_distance: Length | None = ask("Microphone distance")
+    mic_height: Height | None = ask("Microphone height")
+    mic_distance: Distance | None = ask("Microphone distance")
     deviations: tuple[str, ...] = ask(
         "Deviations from the site rule", "One on each line. Any deviation makes the test invalid.", default=()
     )
@@ -198,8 +200,8 @@ class Proposal(Record):
     end: Time
     # When its maximum came, and that maximum.
     peak: Time
-    level: Number
-    level_before: Number | None = None
+    level: Decibels
+    level_before: Decibels | None = None
     history: str | None = None
 
     @model_validator(mode="after")

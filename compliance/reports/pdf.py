@@ -4,6 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from compliance.content.blocks import Text
+from compliance.errors import BadInput
+from compliance.guide import guard
 from compliance.guide.procedure import find
 from compliance.judging import signed_result
 from compliance.judging.evaluation import Evaluation
@@ -11,12 +13,35 @@ from compliance.record.dates import days
 from compliance.record.inspection import AnyInspection
 from compliance.reports.paper.pages import Margins, bind
 from compliance.reports.saving import save
-from compliance.reports.sheets import sheets_of
+from compliance.reports.sheets import failure, sheets_of
 
 
 def report_bytes(
     inspection: AnyInspection, evaluation: Evaluation, paper: str | None = None, *, reprint: bool = False
 ) -> bytes:
+    """The report, or a `BadInput` that says why there is none."""
+    if evaluation.fault:
+        raise BadInput(evaluation.fault)
+    try:
+        return _report(inspection, evaluation, paper, reprint)
+    except Exception as error:
+        cause = f"The sheets could not be made. {guard.cause_of(error)}"
+        raise BadInput(guard.failed(inspection, cause).fault) from error
+
+
+def report_or_notice(
+    inspection: AnyInspection, evaluation: Evaluation, paper: str | None = None, *, reprint: bool = False
+) -> bytes:
+    """For what is stored, which can always be exported: failing a report, why, and what was entered."""
+    try:
+        return report_bytes(inspection, evaluation, paper, reprint=reprint)
+    except BadInput as error:
+        title = find(inspection.procedure).listing.title
+        margins = Margins(title, standing="Not a report.", simulated=inspection.is_simulated)
+        return bind([failure.sheet(inspection, str(error))], margins, paper or "letter")
+
+
+def _report(inspection: AnyInspection, evaluation: Evaluation, paper: str | None, reprint: bool) -> bytes:
     """`paper` is "letter" or "a4"; by default the procedure's, or else Letter.
 
     A `reprint` of a signed inspection says on every page that it is not the PDF that was signed. If today's

@@ -10,6 +10,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+from compliance.parsing.surrogates import encodable
 from compliance.reports.saving import replacing
 
 # Text, a number, a date, a time (written as its own wall clock shows it), or nothing.
@@ -21,6 +22,9 @@ MOST_ROWS = 1_048_576
 _LONGEST_TEXT = 32_767
 _LONGEST_TITLE = 31
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
+# Where the separator is a semicolon or a tab, a cell also begins after one, and after a line break, since
+# the quotes round a field then count for nothing.
+_FORMULA_WITHIN = re.compile(r'(?<=[;\t\r\n])(?=[^\S\t\r\n]*"*[^\S\t\r\n]*[-=+@＝＋－＠])')
 
 
 def _missing(value: Cell) -> bool:
@@ -30,7 +34,8 @@ def _missing(value: Cell) -> bool:
 def csv_cell(value: Cell) -> str:
     """CSV has no types, so text that a spreadsheet would run gets an apostrophe in front."""
     if isinstance(value, str):
-        return f"'{value}" if _FORMULA.match(value) else value
+        text = _FORMULA_WITHIN.sub("'", encodable(value))
+        return f"'{text}" if _FORMULA.match(value) else text
     if isinstance(value, date):
         return value.isoformat()
     return "" if _missing(value) else str(value)
@@ -76,7 +81,7 @@ class Workbook:
         sheet.freeze_panes(1, 0)
         widths: dict[int, int] = {}
         for number, row in enumerate(chain([head], rows)):
-            cells = list(row)
+            cells = [encodable(value) if isinstance(value, str) else value for value in row]
             for column, value in enumerate(cells):
                 if isinstance(value, str) and len(value) > _LONGEST_TEXT:
                     # What one cell cannot hold goes on after the row's last cell.

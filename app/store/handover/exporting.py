@@ -35,13 +35,13 @@ def _tables(store: StoredInspections, id: str, progress: Progress) -> dict[str, 
 
 
 def _report(store: StoredInspections, id: str, paper: str | None) -> bytes:
-    from compliance.reports.pdf import report_bytes
+    from compliance.reports.pdf import report_or_notice
 
     if signed := store.signed_report(id):
         return signed
     inspection = searched(store.load(id))
     paper = procedures.find(inspection.procedure).paper or paper
-    return report_bytes(inspection, procedures.evaluate(inspection), paper)
+    return report_or_notice(inspection, procedures.evaluate(inspection), paper)
 
 
 def export(

@@ -99,10 +99,15 @@ class StoredInspections:
             self.rows.keep(change.note(id, "binned" if binned else "restored", author(None, who), why))
 
     def setting(self, key: str, default: Any = None) -> Any:
+        """A setting is only a convenience: one that is not JSON, or not of the default's type, is unset."""
         with self.rows.view() as view:
             query = select(schema.settings.c.value).where(schema.settings.c.key == plain(key))
             text = view.waiting.settings.get(plain(key)) or view.connection.scalar(query)
-        return default if text is None else json.loads(text)
+        try:
+            value = default if text is None else json.loads(text)
+        except (ValueError, TypeError, RecursionError):
+            return default
+        return value if default is None or isinstance(value, type(default)) else default
 
     def set_setting(self, key: str, value: Any) -> None:
         self.rows.keep(Change(settings={plain(key): json.dumps(value)}))

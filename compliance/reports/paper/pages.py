@@ -12,8 +12,10 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, PageBreak, PageTemplate
 
 from compliance.content.blocks import Sheet
+from compliance.parsing.surrogates import encodable
 from compliance.record.evidence import Seal
 from compliance.reports.paper.layout import Layout
+from compliance.reports.paper.length import check_pages, fewest_pages
 from compliance.reports.paper.lettering import BOLD, REGULAR, shortened, width_of
 
 PAPERS = {"letter": LETTER, "a4": A4}
@@ -55,7 +57,7 @@ class _Title(Flowable):
     def draw(self) -> None:
         canvas, page, key = self.canv, self.canv.getPageNumber(), f"sheet{id(self)}"
         canvas.bookmarkHorizontal(key, 0, self.height or _TOP)
-        canvas.addOutlineEntry(self.title, key)
+        canvas.addOutlineEntry(encodable(self.title), key)
         self._heads[page + 1] = f"{self.title} (continued)"
         if self.height:
             _write(canvas, 0, 10, self.title, BOLD, 13, self.width)
@@ -109,6 +111,7 @@ def _story(
 
 
 def bind(sheets: Sequence[Sheet], margins: Margins, paper: str, seal: Seal | None = None) -> bytes:
+    check_pages(fewest_pages(sheets))
     size, output = PAPERS[paper], BytesIO()
     room = (size[0] - 2 * _SIDE, size[1] - _TOP - _FOOT)
     # By page, the title that changes there.
@@ -116,6 +119,10 @@ def bind(sheets: Sequence[Sheet], margins: Margins, paper: str, seal: Seal | Non
 
     class Pages(Canvas):
         """Each page refers to a form for its margins, drawn last, when titles and count are known."""
+
+        def showPage(self) -> None:
+            check_pages(self.getPageNumber())
+            super().showPage()
 
         def save(self) -> None:
             count, title = self.getPageNumber() - 1, ""
@@ -136,9 +143,9 @@ def bind(sheets: Sequence[Sheet], margins: Margins, paper: str, seal: Seal | Non
         output,
         pagesize=size,
         pageTemplates=[template],
-        title=" · ".join(filter(None, (margins.subject, margins.place))),
+        title=encodable(" · ".join(filter(None, (margins.subject, margins.place)))),
         subject=margins.subject,
-        author=seal.name if seal else "",
+        author=encodable(seal.name) if seal else "",
         creator=_SOFTWARE,
         lang="en-US",
         displayDocTitle=True,

@@ -21,7 +21,7 @@ from compliance.procedures.fra.common.sideline import locomotives
 from compliance.procedures.fra.common.sideline import rule as sideline
 from compliance.procedures.fra.line_haul.trains import train_ends
 from compliance.record.build_date import BuildDate, known
-from compliance.record.fields import Count, Length, Record, Speed, YesNo, ask
+from compliance.record.fields import Distance, Few, Record, Speed, YesNo, ask
 from compliance.record.inspection import AnyInspection, Entry
 
 SETTING = Setting("maximum", "fast")
@@ -63,8 +63,8 @@ class PassBy(Entry):
     )
     speed: Speed | None = ask("Speed")
     speed_uncertain: YesNo | None = ask("The speed may be over 5 mph out", when=_CARS)
-    separation: Length | None = ask("Distance to the nearest locomotive", offers=(SEPARATION,), when=_CARS)
-    cars_between: Count | None = ask(
+    separation: Distance | None = ask("Distance to the nearest locomotive", offers=(SEPARATION,), when=_CARS)
+    cars_between: Few | None = ask(
         "Or cars from the nearest locomotive", when=_CARS, printed="Cars from the nearest locomotive"
     )
 

@@ -23,7 +23,7 @@ from compliance.procedures.monitoring.common.campaign_levels import CampaignLeve
 from compliance.procedures.monitoring.common.receiver import at_receiver
 from compliance.procedures.monitoring.common.uncertain_sound import UncertainSound
 from compliance.procedures.monitoring.common.wording import lasting
-from compliance.record.fields import Count, Number, Speed, Time, ask
+from compliance.record.fields import Count, Number, Speed, Time, Within, ask
 from compliance.record.inspection import Subject
 
 DAY = 86400.0
@@ -46,7 +46,7 @@ class Campaign(Subject):
     y: str | None = ask("Map coordinate y")
     side: str | None = ask("Side", offers=("east", "west"))
     max_speed: Speed | None = ask("Speed limit")
-    slope: Number | None = ask("Slope", unit="%")
+    slope: Annotated[Number, Within(-100, 100)] | None = ask("Slope", unit="%")
     profile: str | None = ask("Profile", offers=("level", "sunken", "raised"))
     obstacles: str | None = ask("Obstacles to the sound", offers=("none",))
     period_start: Time | None = ask("Campaign starts", "Leave empty to start with the levels.")

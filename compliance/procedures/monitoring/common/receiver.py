@@ -6,7 +6,15 @@ import math
 from typing import Literal
 
 from compliance.parsing import units
-from compliance.record.fields import Count, Length, Level, Number, Record, YesNo, ask
+from compliance.record.fields import (
+    Decibels,
+    Distance,
+    Level,
+    Many,
+    Record,
+    YesNo,
+    ask,
+)
 from compliance.record.inspection import AnyInspection
 
 _ITALIAN = ("law", "italian-zoning", "italian-strip")
@@ -37,7 +45,7 @@ class Receiver(Record):
         },
         printed="Judged by",
     )
-    attenuation: Number | None = ask(
+    attenuation: Decibels | None = ask(
         "The receiver is quieter by",
         "Limits hold at the receiver. Enter 0 if the microphone stands there.",
         unit="dB",
@@ -65,7 +73,7 @@ class Receiver(Record):
         choices={"other": "Any other", "care": "Hospital or care home", "school": "School"},
         when=_STRIP,
     )
-    receiver_distance: Length | None = ask(
+    receiver_distance: Distance | None = ask(
         "Receiver's distance", "From the road's edge, or the middle of the outer track.", when=_ANY
     )
 
@@ -86,7 +94,7 @@ class RoadReceiver(Receiver):
     road_type: Literal["A", "B", "Ca", "Cb", "Da", "Db", "E", "F"] | None = ask(
         "Type of road", choices=ROAD_TYPES, when=_ITALIAN
     )
-    daily_traffic: Count | None = ask("Vehicles a day", "Used where there are no counts.", when=_SWISS)
+    daily_traffic: Many | None = ask("Vehicles a day", "Used where there are no counts.", when=_SWISS)
     second_day: Level | None = ask("Tram Leq by day", "At the receiver, if there is any.", when=_SWISS)
     second_night: Level | None = ask("Tram Leq by night", when=_SWISS)
     screeching: YesNo | None = ask("Trams screech often and clearly", when=_SWISS)

@@ -10,10 +10,11 @@ from compliance.procedures.monitoring.common.campaign import Campaign
 from compliance.procedures.monitoring.common.receiver import RailReceiver
 from compliance.record.fields import (
     Count,
+    Decibels,
+    Distance,
     Duration,
-    Length,
+    Few,
     Level,
-    Number,
     Offset,
     Record,
     Speed,
@@ -39,16 +40,16 @@ class ListedTrain(Record):
     name: str | None = None
     train_type: TrainType | None = None
     speed: Speed | None = None
-    length: Length | None = None
-    axles: Count | None = None
+    length: Distance | None = None
+    axles: Few | None = None
     duration: Duration | None = None
 
 
 class Railway(Campaign):
-    tracks: Count | None = ask("Number of tracks")
+    tracks: Few | None = ask("Number of tracks")
     sleepers: str | None = ask("Sleepers", offers=("concrete", "wood", "steel"))
     trackbed: str | None = ask("Trackbed", offers=("ballast", "slab"))
-    roughness: Number | None = ask("Rail roughness Lλ,CA", "From the roughness report.", unit="dB")
+    roughness: Decibels | None = ask("Rail roughness Lλ,CA", "From the roughness report.", unit="dB")
     triggered: YesNo | None = ask(
         "The meter listened for the whole period",
         "Yes: it kept only the pass-bys, and time without a train or a log is no gap.",
@@ -78,8 +79,8 @@ class PassBy(Entry):
 
     train_type: TrainType | None = ask("Type of train", choices=TYPES)
     speed: Speed | None = ask("Speed")
-    length: Length | None = ask("Length")
-    axles: Count | None = ask("Axles")
+    length: Distance | None = ask("Length")
+    axles: Few | None = ask("Axles")
     duration: Duration | None = ask("Pass-by time Tp", "Only if speed or length is unknown.")
     maximum: Level | None = ask("LAFmax")
     residual: Level | None = ask("Residual LAeq, 20 s")

@@ -12,7 +12,7 @@ from pydantic import Field
 from compliance.judging.assessment import Assessment, listed
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import Limit
-from compliance.record.fields import Level, Number, Record, Time, ask
+from compliance.record.fields import Decibels, Level, Record, Time, ask
 from compliance.record.inspection import Entry, Inspection, Subject
 
 CITATION = "iMonitraf 5.8"
@@ -28,7 +28,7 @@ class Participant(Record):
 
 class Ring(Subject):
     meters: tuple[Participant, ...] = ask("Meters", "Those of other authorities can be typed.", default=())
-    tolerance: Annotated[Number, Field(gt=0)] | None = ask(
+    tolerance: Annotated[Decibels, Field(gt=0)] | None = ask(
         "Agreed tolerance", "The guidelines set none. Leave empty to measure only.", unit="dB"
     )
 

@@ -15,13 +15,17 @@ from compliance.procedures.monitoring.common.receiver import RoadReceiver
 from compliance.record.fields import (
     Count,
     Day,
-    Length,
+    Decibels,
+    Distance,
     Level,
+    Many,
     Number,
     Record,
     Speed,
     Temperature,
     Time,
+    Within,
+    Year,
     YesNo,
     ask,
 )
@@ -35,8 +39,8 @@ LaneNumber = Annotated[Count, Field(ge=1, le=MOST_LANES)]
 class LaneCount(Record):
     # None stands for the whole road.
     lane: LaneNumber | None = ask("Lane", "From 1 in the west. Leave empty for the whole road.")
-    light: Count | None = ask("Light vehicles")
-    heavy: Count | None = ask("Heavy vehicles")
+    light: Many | None = ask("Light vehicles")
+    heavy: Many | None = ask("Heavy vehicles")
     light_speed: Speed | None = ask("Mean speed, light")
     heavy_speed: Speed | None = ask("Mean speed, heavy")
 
@@ -47,7 +51,7 @@ class Traffic(LaneCount):
     start: Time
     end: Time
     # They are neither light nor heavy.
-    motorcycles: Count | None = None
+    motorcycles: Many | None = None
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -75,16 +79,16 @@ class Intensive(Record):
 
 
 class Road(Campaign):
-    lanes: Count | None = ask("Lanes in each direction")
+    lanes: Annotated[Count, Within(0, 50)] | None = ask("Lanes in each direction")
     surface: str | None = ask("Type of surface", offers=("AC 8", "AC 11", "SMA 8", "ACMR 8"))
     surface_category: str | None = ask(
         "Category of surface", offers=("self-draining asphalt", "mastic asphalt", "concrete")
     )
-    paved: Count | None = ask("Year of paving")
-    lane_distances: tuple[Length, ...] = ask(
+    paved: Year | None = ask("Year of paving")
+    lane_distances: tuple[Distance, ...] = ask(
         "Distance to each lane", "Level distance from the microphone to its middle, lane 1 first.", default=()
     )
-    outlier_margin: Annotated[Number, Field(gt=0)] | None = ask(
+    outlier_margin: Annotated[Decibels, Field(gt=0)] | None = ask(
         "An outlier is off the typical day by more than", "5 dB unless given.", unit="dB"
     )
     holidays: tuple[Day, ...] = ask("Public holidays", "They are compared with weekends.", default=())

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from compliance.acoustics.decibels import energy_mean
 from compliance.judging.assessment import Assessment, listed
 from compliance.judging.evaluation import Evaluation
 from compliance.procedures.monitoring.common.wording import NAMES
-from compliance.record.fields import Day, Level, Number, Record, YesNo, ask
+from compliance.record.fields import Day, Level, Number, Record, Within, YesNo, ask
 from compliance.record.inspection import Entry, Inspection, Subject
 
 CITATION = "iMonitraf RG3, RWG3"
@@ -18,7 +18,7 @@ _SEASONS = ("December to February", "March to May", "June to August", "September
 
 class Season(Record):
     start: Day | None = ask("First day")
-    days: Number | None = ask("Days monitored")
+    days: Annotated[Number, Within(0, 10_000)] | None = ask("Days monitored")
     lday: Level | None = ask("Lday")
     levening: Level | None = ask("Levening")
     lnight: Level | None = ask("Lnight")

@@ -24,7 +24,7 @@ from compliance.procedures.monitoring.common import campaign
 from compliance.procedures.monitoring.common.wording import figure
 from compliance.procedures.monitoring.surface import trolley, vehicles
 from compliance.procedures.monitoring.surface.vehicles import CATEGORIES, CLASSES, SpeedRegression, Vehicle
-from compliance.record.fields import Count, Length, Number, Speed, Temperature, ask
+from compliance.record.fields import Length, Number, Speed, Temperature, Year, ask
 from compliance.record.inspection import Inspection, Subject
 
 CITATION = "iMonitraf 5.6"
@@ -39,7 +39,7 @@ _RISE_DB, _SEARCHED_SECONDS = 2.0, 15.0
 
 class Surface(Subject):
     surface: str | None = ask("Type of surface", offers=("AC 8", "AC 11", "SMA 8", "ACMR 8"))
-    paved: Count | None = ask("Year of paving")
+    paved: Year | None = ask("Year of paving")
     road_temperature: Temperature | None = ask("Road temperature")
     light_reference: Speed | None = ask("Reference speed, light vehicles", offers=("80 km/h", "110 km/h"))
     heavy_reference: Speed | None = ask("Reference speed, heavy vehicles", offers=("70 km/h", "85 km/h"))

@@ -8,7 +8,7 @@ from compliance.acoustics.detection import Onset
 from compliance.judging.limits import Limit
 from compliance.judging.readings.reading import Setting
 from compliance.procedures.fra.common.receiving_property import rule as receiving_property
-from compliance.record.fields import Length, Level, Time, ask
+from compliance.record.fields import Distance, Level, Time, ask
 from compliance.record.inspection import Entry
 
 SETTING = Setting("maximum", "fast")
@@ -26,7 +26,7 @@ class Period(receiving_property.Yard):
 
 class Sound(Entry):
     level_before: Level | None = ask("Level just before")
-    track_distance: Length | None = ask("Distance to its track", "Only if it differs from the site's.")
+    track_distance: Distance | None = ask("Distance to its track", "Only if it differs from the site's.")
 
 
 @dataclass(frozen=True)

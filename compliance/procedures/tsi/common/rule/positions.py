@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from compliance.parsing import units
 from compliance.procedures.tsi.common.rule.unit import Unit
-from compliance.record.fields import Length, Record, ask
+from compliance.record.fields import Distance, Record, ask
 
 DISTANCE = 7.5
 # An end position stands for a quarter of the circle on which it lies.
@@ -21,7 +21,7 @@ ENDS = {"FL": "front end, left", "FR": "front end, right", "BL": "back end, left
 
 class MeshPoint(Record):
     id: str = ask("Position", "L1, R1 and so on from the front; FL, FR, BL, BR at the ends.", default=...)
-    length: Length = ask("Length it stands for", default=...)
+    length: Distance = ask("Length it stands for", default=...)
     same_as: str | None = ask("Omitted, as the same as")
 
 
