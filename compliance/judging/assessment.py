@@ -379,7 +379,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         )
         self.findings += reading_findings.of_readings(self.readings.values())
         self.findings += carried_findings.findings(self.inspection)
-        self.findings += time_findings.of_times(self.inspection)
+        self.findings += time_findings.of_times(self.inspection, logs=bool(counted or self.readings))
         bounded = [r for r in self.readings.values() if r.entry.kind == "event" and r.bounded]
         limited = any(row.limit for row in self.rows)
         forgotten = self._forgotten(counted, bounded)
