@@ -22,6 +22,21 @@ class Listing:
         return not self.id.startswith("fra.")
 
 
+@dataclass(frozen=True)
+class Family:
+    title: str
+    # The rules that its procedures follow.
+    rules: str
+
+
+@cache
+def families() -> dict[str, Family]:
+    """By the first part of their procedures' ids."""
+    tables = {name: resources.table("procedures", name) for name in resources.names("procedures")}
+    ordered = sorted(tables.items(), key=lambda pair: pair[1]["order"])
+    return {name: Family(table["title"], table["rules"]) for name, table in ordered}
+
+
 @cache
 def catalog() -> dict[str, Listing]:
     tables = {name: resources.table("procedures", name) for name in resources.names("procedures")}

@@ -68,6 +68,12 @@ class Table(QTableView):
     def sizeHint(self) -> QSize:
         return QSize(320, 2 * TOUCH + 30)
 
+    def show_whole(self) -> None:
+        """For a table within a scroll area: be tall enough for every line, so that only the area scrolls."""
+        frame = self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth() + 2
+        self.setMinimumHeight(max(1, len(self.lines)) * TOUCH + frame)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
     def _picked(self) -> None:
         if not self._quiet and (key := self.selected) is not None:
             self.picked.emit(key)

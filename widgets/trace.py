@@ -128,13 +128,16 @@ class LevelTrace(QGraphicsItem):
             self._stretch(painter, gap, "Gap", "bad", Qt.BrushStyle.BDiagPattern)
         for span, text in self.shades:
             self._stretch(painter, span, text, "faint", Qt.BrushStyle.Dense6Pattern)
+        taken = QRectF()
         if self.limit is not None:
             y = self._y_of(self.limit[0])
             painter.setPen(QPen(theme.colour("bad"), 2, Qt.PenStyle.DashLine))
             painter.drawLine(QPointF(0, y), QPointF(self._box.width(), y))
-            words = QRectF(0, y - 22, self._box.width() - 6, 20)
-            painter.drawText(words, Qt.AlignmentFlag.AlignRight, self.limit[1])
-        self._marks(painter, [m for m in self.marks if m.span[1] >= start and m.span[0] <= end], exposed)
+            # At the left, as the newest mark is at the right.
+            taken = QRectF(6, y - 22, painter.fontMetrics().horizontalAdvance(self.limit[1]) + 4, 20)
+            painter.drawText(taken, Qt.AlignmentFlag.AlignLeft, self.limit[1])
+        in_view = [m for m in self.marks if m.span[1] >= start and m.span[0] <= end]
+        self._marks(painter, in_view, exposed, taken)
         self._legend(painter, exposed)
         if self.cursor_time is not None:
             painter.fillRect(QRectF(self.x_of(self.cursor_time) - 1, 0, 2, 1e4), theme.colour("ink"))
@@ -196,7 +199,7 @@ class LevelTrace(QGraphicsItem):
             painter.setPen(theme.colour(ink))
             painter.drawText(place, Qt.AlignmentFlag.AlignCenter, text)
 
-    def _marks(self, painter: QPainter, marks: list[Mark], exposed: QRectF) -> None:
+    def _marks(self, painter: QPainter, marks: list[Mark], exposed: QRectF, taken: QRectF) -> None:
         free_from = -1e9
         # More than can be told apart are only hinted at, until the view comes nearer.
         for mark in marks if len(marks) <= _MOST_MARKS else marks[:: len(marks) // 30 + 1]:
@@ -217,5 +220,7 @@ class LevelTrace(QGraphicsItem):
             painter.drawText(QRectF(x - 10, y - 19, 20, 20), Qt.AlignmentFlag.AlignCenter, sign)
             if worded:
                 words = QRectF(x - half, y - 34, 2 * half, 16)
+                if words.intersects(taken):
+                    words.moveBottom(taken.top())
                 painter.fillRect(words, theme.colour("paper"))
                 painter.drawText(words.adjusted(-20, -2, 20, 2), Qt.AlignmentFlag.AlignCenter, mark.text)

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication, QFrame
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtWidgets import QApplication, QFrame, QWidget
 
 from app.session.preferences import Preferences
 from widgets.controls import Button, Label, row, set_role
 
 _FLASHES = 6
 _REPEAT_MS = 60_000
+# The top bar's height, the room left for its Home button, and the share of the rest that its title has.
+_HEIGHT, _HOME, _TITLE_SHARE = 64, 84, 0.33
 
 
 def sound(preferences: Preferences, pattern: str) -> None:
@@ -23,22 +25,39 @@ def sound(preferences: Preferences, pattern: str) -> None:
 
 
 class AlarmBar(QFrame):
-    """An alarm stays while its cause lasts. It sounds when it begins, and each minute until it is seen."""
+    """An alarm stays while its cause lasts. It sounds when it begins, and each minute until it is seen.
 
-    def __init__(self, preferences: Callable[[], Preferences]) -> None:
-        super().__init__()
+    It lies over the top of `over`, so that no button moves. Once seen, it covers only the title.
+    """
+
+    def __init__(self, preferences: Callable[[], Preferences], over: QWidget) -> None:
+        super().__init__(over)
+        self._over = over
+        over.installEventFilter(self)
         set_role(self, "alarm")
         self._preferences, self._flashes_left = preferences, 0
         self._standing: Mapping[str, str] = {}
         # Things that happened once, and show until they are seen.
         self._passed: dict[str, str] = {}
         self.words, self._seen = Label(), Button("Seen", self._acknowledge)
+        self.words.setStyleSheet("font-size: 14px")
         self.setLayout(row((self.words, 1), self._seen))
         self.setContentsMargins(12, 2, 4, 2)
         self._flash, self._repeat = QTimer(self, interval=250), QTimer(self, interval=_REPEAT_MS)
         self._flash.timeout.connect(self._blink)
         self._repeat.timeout.connect(self._raise)
         self.hide()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest) and not self.isHidden():
+            self._place()
+        return False
+
+    def _place(self) -> None:
+        room = self._over.width() - _HOME
+        width = round(room * _TITLE_SHARE) if self._seen.isHidden() else room
+        self.setGeometry(_HOME, 0, width, max(_HEIGHT, self.heightForWidth(width)))
+        self.raise_()
 
     def show_causes(self, standing: Mapping[str, str]) -> None:
         """Messages by cause."""
@@ -57,6 +76,8 @@ class AlarmBar(QFrame):
             self._raise()
         elif not messages:
             self._repeat.stop()
+        if messages:
+            self._place()
 
     def _raise(self) -> None:
         self._seen.show()

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QGridLayout
 
+from app.panels.rule_choice import RuleChoice
 from app.panels.summaries import summary_words
 from app.screens.screen import Screen, ScreenHost
+from app.session.preferences import Preferences
 from app.store.records.lab_checks import nearly_due
-from compliance.catalog import Listing, catalog
+from compliance.catalog import catalog, families
 from widgets.controls import Button, Label, Message, Tile, clear, column, panel, row, scrolled, set_role
+from widgets.picture_tile import PictureTile
 
-_RECENT = 4
+_RECENT, _ACROSS = 4, 4
 _TOOLS = {
     "register": "All inspections",
     "blanks": "Blank sheets",
@@ -39,32 +43,53 @@ class Home(Screen):
         )
         aside = panel(side, "side")
         aside.setFixedWidth(320)
-        self.setLayout(
-            row(
-                aside,
-                (scrolled(column(self._note, *self._families(), None, margin=12, spacing=6)), 1),
-                spacing=0,
-            )
+        self._offered = column(spacing=6)
+        self._others = Button("", self._list_procedures)
+        self._others.setCheckable(True)
+        self._rules = RuleChoice(())
+        self._keep = Button("Show these", self._keep_rules, "primary")
+        self._keep.setEnabled(False)
+        self._rules.changed.connect(lambda: self._keep.setEnabled(bool(self._rules.chosen)))
+        asking = column(
+            Label("Which rules do you work under?", "heading"),
+            row((self._rules, 1), self._keep),
+            Label("Home then shows their tests. You can change this in Settings.", "hint"),
+            margin=10,
         )
+        self._asking = panel(asking, "card")
+        tests = column(
+            self._asking, self._note, self._offered, row(self._others, None), None, margin=12, spacing=6
+        )
+        self.setLayout(row(aside, (scrolled(tests), 1), spacing=0))
+        self._list_procedures()
         self._list_recent()
 
-    def _families(self) -> list[Label | QGridLayout]:
-        families: dict[str, list[Listing]] = {}
-        for listing in catalog().values():
-            families.setdefault(listing.family, []).append(listing)
-        parts: list[Label | QGridLayout] = []
-        for family, listings in families.items():
+    def _keep_rules(self) -> None:
+        self.shell.prefer(replace(Preferences.of(self.shell.store), rules=self._rules.chosen))
+        self._list_procedures()
+
+    def _list_procedures(self) -> None:
+        """The user's own families first. With none chosen, all are shown."""
+        rules = Preferences.of(self.shell.store).rules
+        own = [id for id in families() if id in (rules or ())] or list(families())
+        others = [id for id in families() if id not in own]
+        self._asking.setVisible(rules is None)
+        self._others.setVisible(bool(others))
+        self._others.setText(f"{'Hide' if self._others.isChecked() else 'Show'} tests under other rules")
+        clear(self._offered)
+        for family in own + others * self._others.isChecked():
             grid = QGridLayout()
             grid.setSpacing(6)
+            listings = [listing for listing in catalog().values() if listing.id.startswith(f"{family}.")]
             for place, listing in enumerate(listings):
-                tile = Tile(listing.title, listing.citation, partial(self._start, listing.id))
-                set_role(tile.title, "strong")
-                set_role(tile, "procedure")
-                grid.addWidget(tile, *divmod(place, 4))
-            for place in range(4):
+                tile = PictureTile(
+                    listing.id, listing.title, listing.citation, partial(self._start, listing.id)
+                )
+                grid.addWidget(tile, *divmod(place, _ACROSS))
+            for place in range(_ACROSS):
                 grid.setColumnStretch(place, 1)
-            parts += [Label(family, "heading"), grid]
-        return parts
+            self._offered.addWidget(Label(families()[family].title, "heading"))
+            self._offered.addLayout(grid)
 
     def _list_recent(self) -> None:
         clear(self._recent)

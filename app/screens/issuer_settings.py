@@ -32,7 +32,8 @@ class IssuerSettings(QWidget):
         for form in (self.form, self.laboratory):
             form.edited.connect(self._change)
         self.message, self.uncertainty, self._logo = Message(), Label(role="strong"), Label(wrap=False)
-        self._remove = Button("Remove the logo", lambda: self._change("logo", None))
+        self._remove = Button("Remove the logo", self._remove_or_restore, "danger")
+        self._removed: bytes | None = None
         self.setLayout(
             column(
                 Label("On your reports", "heading"),
@@ -60,7 +61,13 @@ class IssuerSettings(QWidget):
         self._logo.setPixmap(
             picture.scaledToHeight(48) if picture.loadFromData(issuer.logo or b"") else picture
         )
-        self._remove.setVisible(issuer.logo is not None)
+        self._remove.setText("Remove the logo" if issuer.logo else "Put the logo back")
+        self._remove.setVisible(bool(issuer.logo or self._removed))
+
+    def _remove_or_restore(self) -> None:
+        logo = letterhead.issuer(self._store).logo
+        restored, self._removed = None if logo else self._removed, logo
+        self._change("logo", restored)
 
     def _change(self, path: str, value: object) -> None:
         try:

@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QGridLayout
 
+from app.panels.rule_choice import RuleChoice
 from app.screens.issuer_settings import IssuerSettings
 from app.screens.screen import Screen, ScreenHost
 from app.session.preferences import Preferences
@@ -36,6 +37,10 @@ class Settings(Screen):
             choice.chosen.connect(partial(self._choose, name))
             grid.addWidget(Label(label, "strong", wrap=False), place, 0)
             grid.addWidget(choice, place, 1)
+        self._rules = RuleChoice(chosen.rules or ())
+        self._rules.changed.connect(lambda: self._choose("rules", self._rules.chosen))
+        grid.addWidget(Label("Rules on Home", "strong", wrap=False), len(questions) + 1, 0)
+        grid.addWidget(self._rules, len(questions) + 1, 1)
         self.issuer = IssuerSettings(shell.store)
         about = Label(f"Trackside {version('trackside')}. Its records are in {data_folder()}", "hint")
         keys = Button("Keys and trust…", lambda: shell.show_screen("keys"))

@@ -18,6 +18,8 @@ class Preferences:
     # None shows the number pad where there is a touch screen.
     number_pad: bool | None = None
     sound: bool = True
+    # The families of procedures that Home shows. None until the user has been asked.
+    rules: list[str] | None = None
 
     @classmethod
     def of(cls, store: Store) -> Preferences:

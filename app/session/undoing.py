@@ -59,6 +59,9 @@ def _endings(procedure: Procedure, old: AnyInspection, new: AnyInspection) -> It
             yield f"{entry.name} was stopped."
     if getattr(new.subject, "watch_end", None) and not old.subject.watch_end:
         yield "The measurement was ended."
+    counts = (getattr(each.subject, "intensive", ()) for each in (old, new))
+    if any(was.start and not was.end and now.end for was, now in zip(*counts, strict=False)):
+        yield "The count was stopped."
 
 
 def undo_of(procedure: Procedure, old: AnyInspection, new: AnyInspection) -> Undo | None:

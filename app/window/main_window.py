@@ -50,7 +50,9 @@ class Window(QWidget):
         self._outside: QWidget | None = None
         self.setWindowTitle("Trackside")
         self.setWindowIcon(QIcon(str(resources.ROOT / "icons" / "trackside.png")))
-        self.alarms, self.message = AlarmBar(lambda: Preferences.of(store)), Message()
+        self._body = column(spacing=0)
+        body = panel(self._body)
+        self.alarms, self.message = AlarmBar(lambda: Preferences.of(store), body), Message()
         self.message.setMargin(8)
         self._question, self._agreed = Label(role="strong"), Button("", self._agree, "danger")
         self._if_agreed: Callable[[], object] = str
@@ -60,10 +62,7 @@ class Window(QWidget):
         )
         self._asking.hide()
         self._jobs = JobBar()
-        self._body = column(spacing=0)
-        self.setLayout(
-            column(self.alarms, self._asking, self.message, self._jobs, (self._body, 1), spacing=0)
-        )
+        self.setLayout(column(self._asking, self.message, self._jobs, (body, 1), spacing=0))
         self.number_pad = NumberPad(self)
         self._leaving = False
         self._watch = QTimer(self, interval=500)

@@ -171,6 +171,9 @@ class Wizard(QWidget):
         self.finish_typing()
         if self.step.id in self.pages:
             self.page.leaving()
+            if self.page.message.property("role") == "good":
+                # It told of what had just been done.
+                self.page.message.say()
             for part in self._parts_of[self.step.id]:
                 part.hide()
         self.shared.say()
@@ -210,7 +213,7 @@ class Wizard(QWidget):
                 previous = widget
 
     def _applying(self) -> list[Step]:
-        applying = self.session.procedure.steps_for(self.session.inspection)
+        applying = self.session.procedure.steps_for(self.session.inspection, self.session.evaluation)
         return [
             step
             for step in self.session.procedure.steps

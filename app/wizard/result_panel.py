@@ -1,4 +1,4 @@
-"""The running result and what stands in its way, each item a link to the step that mends it."""
+"""The running result, the one next thing to do, and the findings, each a link to where it is mended."""
 
 from __future__ import annotations
 
@@ -7,20 +7,55 @@ from functools import partial
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from app.session.session import Session
+from compliance.guide.next_thing import NextThing, is_counter, next_thing
 from compliance.guide.places import place_of
-from compliance.judging.evaluation import VERDICT_WORDS, Finding
-from widgets.controls import Label, Tile, column, scrolled, set_role
+from compliance.judging.evaluation import VERDICT_WORDS, Evaluation, Finding, Row
+from compliance.judging.limits import Limit
+from widgets.controls import Button, Label, Tile, column, row, scrolled, set_role
 
 _VERDICTS = {
-    "pass": ("✓", "good"),
-    "fail": ("✗", "bad"),
-    "invalid": ("✗", "bad"),
-    "triggered": ("⚠", "warn"),
-    "incomplete": ("○", "strong"),
-    "measured": ("✓", "strong"),
+    "pass": ("✓", "passed"),
+    "fail": ("✗", "failed"),
+    "invalid": ("✗", "triggered"),
+    "triggered": ("⚠", "triggered"),
+    "incomplete": ("○", "open"),
+    "measured": ("✓", "open"),
 }
+_ROW_ROLES = {"pass": "good", "fail": "bad", "triggered": "warn", "invalid": "warn"}
 _SEVERITIES = {"invalid": "✗", "incomplete": "○", "unusable": "✗", "warning": "⚠", "note": "•"}
-_MOST_ROWS, _MOST_FINDINGS = 3, 25
+# Rows without a limit take one line each, so that Lden and its three periods all fit.
+_MOST_JUDGED, _MOST_ROWS, _MOST_FINDINGS = 3, 7, 25
+
+
+class _RowView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._figure, self._verdict, self._words = Label(wrap=False), Label(), Label(role="hint")
+        self._brief = Label(role="hint")
+        first = row((self._brief, 1), self._figure, spacing=4)
+        self.setLayout(column(first, self._verdict, self._words, spacing=0))
+
+    def show_row(self, shown: Row, evaluation: Evaluation, *, alone: bool) -> None:
+        judged = shown.limit is not None
+        brief = not (judged or alone or shown.range_text)
+        self._figure.setText(shown.value_text)
+        set_role(self._figure, "figure" if alone else "heading")
+        self._verdict.setText(f"{_VERDICTS[shown.verdict][0]} {evaluation.verdict_text(shown)}")
+        set_role(self._verdict, _ROW_ROLES.get(shown.verdict, "strong"))
+        words = ", ".join(filter(None, (shown.label, shown.range_text)))
+        self._words.setText(f"{words}. {_allowed(shown.limit)}" if shown.limit else words)
+        self._brief.setText(shown.label)
+        for label, visible in ((self._verdict, judged), (self._words, not brief), (self._brief, brief)):
+            label.setVisible(visible)
+
+
+def _allowed(limit: Limit) -> str:
+    """What the rule asks, so that it cannot be read as a statement about the figure."""
+    least = limit.bound == "at-least"
+    figure = limit.value + (-limit.tolerance if least else limit.tolerance)
+    bound = {"at-most": "at most", "at-least": "at least", "below": "under"}[limit.bound]
+    parts = f" ({limit.value:g} {'−' if least else '+'} {limit.tolerance:g} tolerance)"
+    return f"Must be {bound} {figure:g}{parts if limit.tolerance else ''}"
 
 
 class ResultPanel(QWidget):
@@ -30,8 +65,14 @@ class ResultPanel(QWidget):
         super().__init__()
         self._session = session
         self.verdict, self._more = Label(), Label(role="hint")
-        self._rows = [(Label(wrap=False), Label(role="hint")) for _ in range(_MOST_ROWS)]
-        self.verdict.setStyleSheet("font-size: 22px; font-weight: bold")
+        self._rows = [_RowView() for _ in range(_MOST_ROWS)]
+        self._next: NextThing | None = None
+        self.next = Tile("", "", self._do_next)
+        set_role(self.next, "next")
+        self.next.title.setStyleSheet("font-size: 15px; font-weight: bold")
+        self._step = ""
+        self._later = Button("", lambda: self.refresh(self._step))
+        self._later.setCheckable(True)
         self._progress, self._list = column(spacing=4), column(spacing=4)
         self._bars: list[QProgressBar] = []
         self._tiles: list[Tile] = []
@@ -45,11 +86,16 @@ class ResultPanel(QWidget):
             self._untested,
             self._differs,
             self._today,
-            *(label for pair in self._rows for label in pair),
+            *self._rows,
             self._more,
             spacing=0,
         )
-        self.setLayout(column(scrolled(column(result, self._progress, self._list, self.account, None))))
+        parts = (result, self.next, self._progress, self._list, self._later, self.account)
+        self.setLayout(column(scrolled(column(*parts, None, spacing=6))))
+
+    def _do_next(self) -> None:
+        if self._next is not None:
+            self._session.place_wanted.emit(self._next.place)
 
     def _follow(self, place: int) -> None:
         session = self._session
@@ -62,18 +108,14 @@ class ResultPanel(QWidget):
         readings = [row for row in rows if row.key in evaluation.readings]
         ranked = [row for row in rows if row not in readings] + readings[::-1]
         ranked.sort(key=lambda row: (row.verdict != "fail", row.limit is None, not row.headline))
-        shown = ranked[:_MOST_ROWS]
-        for place, (figure, words) in enumerate(self._rows):
-            figure.setVisible(place < len(shown))
-            words.setVisible(place < len(shown))
+        judged = [each for each in ranked if each.limit is not None][:_MOST_JUDGED]
+        plain = [each for each in ranked if each.limit is None]
+        heading = not judged or any(each.headline for each in plain)
+        shown = judged + plain[: _MOST_ROWS - _MOST_JUDGED] * heading
+        for place, view in enumerate(self._rows):
+            view.setVisible(place < len(shown))
             if place < len(shown):
-                row = shown[place]
-                figure.setText(row.value_text)
-                set_role(figure, "figure" if len(rows) == 1 else "heading")
-                limit = row.limit_text.replace(" ", "\xa0")
-                judged = f": {evaluation.verdict_text(row).lower()} ({limit})" if limit else ""
-                bounds = f", {row.range_text}" if row.range_text else ""
-                words.setText(row.label + bounds + judged)
+                view.show_row(shown[place], evaluation, alone=len(rows) == 1)
         self._more.setText(f"{len(rows) - len(shown)} more under Review")
         self._more.setVisible(len(rows) > len(shown))
 
@@ -112,12 +154,28 @@ class ResultPanel(QWidget):
             label.setVisible(bool(text))
         self._show_rows()
         self._show_progress()
-        # What voids the test comes first, then what can be mended right here, unanswered sounds first.
-        ranked = sorted(
-            evaluation.findings,
-            key=lambda f: (f.severity != "invalid", f.step != step, f.code != "proposals"),
+        self._show_findings(step)
+
+    def _show_findings(self, step: str) -> None:
+        session, evaluation, self._step = self._session, self._session.evaluation, step
+        self._next = due = next_thing(session.procedure, session.inspection, evaluation, step)
+        self.next.setVisible(due is not None)
+        if due is not None:
+            self.next.reword(f"→ {due.words[:400]}")
+        listed = [
+            finding
+            for finding in evaluation.findings
+            if not (due and finding is due.finding) and not is_counter(finding, evaluation)
+        ]
+        # What other steps still lack waits its turn, so that what is wrong stays in sight.
+        later = [f for f in listed if f.severity == "incomplete" and f.step != step and not session.signed]
+        now = sorted(
+            (finding for finding in listed if finding not in later),
+            key=lambda f: (f.severity != "invalid", f.severity == "note", f.step != step),
         )
-        self.findings = ranked[:_MOST_FINDINGS]
+        self._later.setVisible(bool(later))
+        self._later.setText(f"{len(later)} more to do")
+        self.findings = now[:_MOST_FINDINGS] + later[:_MOST_FINDINGS] * self._later.isChecked()
         while len(self._tiles) < len(self.findings):
             self._tiles.append(Tile("", "", partial(self._follow, len(self._tiles))))
             self._tiles[-1].title.setStyleSheet("font-size: 14px")

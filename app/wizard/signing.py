@@ -33,7 +33,9 @@ class SignPanel(QWidget):
         self._button, self._together = Button("", self.sign, "big"), Label()
         self.name, self.pad = line_edit("Your name"), SignaturePad()
         self._caution, self._seal, self._digest = Message(), Label(role="good"), Label(role="hint")
-        self._clear = Button("Clear", lambda: self.pad.show_strokes([]))
+        self._clear = Button("Clear", self._clear_or_restore)
+        self._cleared: list[list[tuple[float, float]]] = []
+        self.pad.changed.connect(self._offer_restoring)
         self._clear.setAccessibleDescription("Signature")
         self._typing = panel(row(Label("Your name", wrap=False), (self.name, 1)))
         promise = "Signing ends the recording and seals the record. After that it changes only by amendment."
@@ -52,6 +54,13 @@ class SignPanel(QWidget):
         self.pad.changed.connect(self.jobs.say)
         self.statement.edited.connect(self.jobs.say)
         self.others.changed.connect(self.refresh)
+
+    def _clear_or_restore(self) -> None:
+        restored, self._cleared = [] if self.pad.strokes else self._cleared, self.pad.strokes
+        self.pad.show_strokes(restored)
+
+    def _offer_restoring(self) -> None:
+        self._clear.setText("Undo" if self._cleared and not self.pad.strokes else "Clear")
 
     def refresh(self) -> None:
         inspection, evaluation = self._session.inspection, self._session.evaluation

@@ -55,7 +55,7 @@ def loose_ends(procedure: Procedure, inspection: AnyInspection, evaluation: Eval
         if finding.severity != "note" and finding.code != NOT_ATTESTED
     ]
     told = {end.place for end in found}
-    steps = [step for step in procedure.steps_for(inspection) if not isinstance(step, Backup)]
+    steps = [step for step in procedure.steps_for(inspection, evaluation) if not isinstance(step, Backup)]
     blanks = (end for step in steps for end in _blanks(procedure, inspection, step))
     return found + [end for end in blanks if end.place not in told]
 

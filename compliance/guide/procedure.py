@@ -85,8 +85,13 @@ class Procedure:
     def blank(self) -> AnyInspection:
         return self.model(format=1, procedure=self.id)
 
-    def steps_for(self, inspection: AnyInspection) -> list[Step]:
-        return [step for step in self.steps if step.applies is None or step.applies(inspection)]
+    def steps_for(self, inspection: AnyInspection, evaluation: Evaluation | None = None) -> list[Step]:
+        return [
+            step
+            for step in self.steps
+            if step.applies is None or step.applies(inspection)
+            if step.called_for is None or evaluation is None or step.called_for(inspection, evaluation)
+        ]
 
 
 def find(name: str) -> Procedure:

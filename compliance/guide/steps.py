@@ -77,6 +77,8 @@ class Step:
     done_by: tuple[str, ...] | None = None
     # The step is left out while this says no.
     applies: Callable[[AnyInspection], bool] | None = None
+    # Likewise, for a step that only some results call for.
+    called_for: Callable[[AnyInspection, Evaluation], bool] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -181,6 +183,8 @@ class EventWatch(Measuring):
     loudest_period: Callable[[AnyInspection], Span | None] | None = None
     # The entries that a confirmed sound becomes, given its span; by default, one event of that span.
     entries: Callable[[AnyInspection, Span], Sequence[Values]] | None = None
+    # Whether the newest entry waits for a tap on the plot, which then stays on it.
+    wants_tap: Callable[[Evaluation], bool] | None = None
 
 
 @dataclass(frozen=True)

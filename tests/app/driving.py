@@ -11,7 +11,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QPlainTextEdit
+from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QPlainTextEdit, QScrollArea
 
 from acquisition.chosen_source import ChosenSource
 from acquisition.emulators import scenes
@@ -26,6 +26,7 @@ from app.store import Store
 from app.system.jobs import JobBar
 from app.system.paths import data_folder
 from app.window.main_window import Window
+from compliance.catalog import families
 from tests.helpers import NOON
 from widgets.checklist import ChecklistView
 from widgets.controls import Dropdown, reveal
@@ -54,7 +55,7 @@ class Inspector:
     def launch(self):
         self.store = Store.open(data_folder())
         if self.store.setting("preferences") is None:
-            Preferences(sound=False, number_pad=False).keep(self.store)
+            Preferences(sound=False, number_pad=False, rules=list(families())).keep(self.store)
         self.window = Window(self.store, self.clock)
         self.window.show()
         self.window.activateWindow()
@@ -196,7 +197,13 @@ class Inspector:
         table = self.reveal(table or self.page.table)
         index = table.model().index([line[0] for line in table.lines].index(key), 0)
         table.scrollTo(index)
-        self.click(table.viewport(), table.visualRect(index).center())
+        point, area = table.visualRect(index).center(), table.parentWidget()
+        while area is not None:
+            if isinstance(area, QScrollArea):
+                place = table.viewport().mapTo(area.widget(), point)
+                area.ensureVisible(place.x(), place.y())
+            area = area.parentWidget()
+        self.click(table.viewport(), point)
 
     def plot_point(self, moment):
         """The plot's viewport, and where a time lies in it."""

@@ -42,6 +42,7 @@ class LogPage(Page):
         self.table = Table("Log", log_view.HEAD)
         self.table.picked.connect(lambda _: self.picked())
         self._offered: list[tuple[Button, Callable[[Any], bool]]] = []
+        self._offered_for: str | None = None
         self._offers = QGridLayout()
         self._offers.setSpacing(4)
         # Subclasses add to these: beside the plot, beside the big button, and between it and the log.
@@ -169,8 +170,14 @@ class LogPage(Page):
 
     def refresh(self) -> None:
         self.plot.refresh()
-        self._layout.setStretch(0, 0 if self.plot.isHidden() else 6 if self.view == "Measure" else 3)
+        # Questions above the log take their room from the plot.
+        asking = not self.between.isEmpty()
+        measuring = self.view == "Measure" and not asking
+        self._layout.setStretch(0, 0 if self.plot.isHidden() else 6 if measuring else 3)
         self.table.show_lines(lines := self.lines())
+        if asking:
+            self.table.show_whole()
+            self._keep_offers_by_selection()
         self._so_far.setVisible(bool(lines) and self.view == "Type")
         if self.view == "Type":
             self._so_far.show_lines(lines)
@@ -181,7 +188,8 @@ class LogPage(Page):
             self.sheet.refresh()
         entry = self.selected
         shown = [button for button, applies in self._offered if entry is not None and applies(entry)]
-        if shown != [button for button, _ in self._offered if not button.isHidden()]:
+        moved, self._offered_for = self._offered_for != self.table.selected, self.table.selected
+        if moved or shown != [button for button, _ in self._offered if not button.isHidden()]:
             for button, _ in self._offered:
                 self._offers.removeWidget(button)
                 button.setVisible(button in shown)
@@ -190,6 +198,11 @@ class LogPage(Page):
             if shown:
                 # They may lie below a step's questions. By then the layout has made room for them.
                 QTimer.singleShot(0, shown[-1], partial(reveal, shown[-1]))
+
+    def _keep_offers_by_selection(self) -> None:
+        keys = [line[0] for line in self.table.lines]
+        place = keys.index(self.table.selected) if self.table.selected in keys else 0
+        self._offers.setContentsMargins(0, max(0, place - 2) * TOUCH, 0, 0)
 
     def say_next(self, words: str, prompt: str = "", *, enabled: bool = True) -> None:
         self.big.setText(words)

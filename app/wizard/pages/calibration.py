@@ -24,6 +24,9 @@ from compliance.judging.checks.calibration import calibrations, query
 from widgets.controls import Button
 from widgets.table import TableLine
 
+# For how many seconds a captured tone is announced.
+_ANNOUNCED = 60.0
+
 
 class CalibrationPage(LogPage):
     reasons = ("Calibrator not seated", "Wrong calibrator level", "Noise during the tone")
@@ -43,6 +46,7 @@ class CalibrationPage(LogPage):
         # Since when a tone is awaited; and one that was captured, but is in doubt.
         self.listening: float | None = None
         self._doubted: dict[str, Any] | None = None
+        self._announced: tuple[float, str] | None = None
         self._keep = Button("Keep it", lambda: self.attempt(self._keep_doubted))
         self.beside.addWidget(self._keep)
         self.details = StepDetails(session, step)
@@ -129,6 +133,13 @@ class CalibrationPage(LogPage):
         assert values is not None
         (entry,) = self.session.put(values)
         self.message.say(f"{entry.name}: {entry.level:.1f} dB. Take the calibrator off.", "good")
+        self._announced = self.session.now(), self.message.text()
+
+    def tick(self) -> None:
+        if self._announced and self.session.now() - self._announced[0] > _ANNOUNCED:
+            if self.message.text() == self._announced[1]:
+                self.message.say()
+            self._announced = None
 
     def show_view(self, name: str) -> None:
         # The step's checklist goes with whichever view the calibration is entered in.

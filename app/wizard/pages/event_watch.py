@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from app.session import entries, playback
 from app.session.session import Session
@@ -10,16 +11,20 @@ from app.wizard.details import InspectionForm
 from app.wizard.pages.measuring import MeasuringPage
 from compliance.acoustics.history import Span
 from compliance.errors import BadInput
-from compliance.guide.steps import EventWatch
+from compliance.guide.steps import EntryAction, EventWatch
 from compliance.judging import proposals
 from compliance.record import editing
 from compliance.record.inspection import Entry, Proposal
-from widgets.controls import Button, Label, column, row, scrolled
+from widgets.controls import TOUCH, Button, Label, column, row, scrolled
 from widgets.table import TableLine
 from widgets.trace import Mark
 
 # For this long after a sound, the space bar means that sound. Later it marks the present.
 _FRESH = 30.0
+# A second press within this many seconds is a slip of the finger, and marks nothing.
+_SLIP = 1.0
+# A measurement period can be resumed for this long after it began (40 CFR 201.26).
+_RESUMABLE = 4 * 3600.0
 _WATCH = ("period_start", "period_end", "watch_start", "watch_end")
 
 
@@ -42,10 +47,16 @@ class EventWatchPage(MeasuringPage):
         self._reject = Button("Reject", self._reject_proposal, "danger")
         self._reject.setAccessibleDescription("The proposed sound")
         self._end = Button("End the watch", lambda: self.attempt(self._end_watch))
+        self._resume = Button("Resume", lambda: self.attempt(self._resume_watch))
+        self._end.once = self._resume.once = True
+        self._pressed_at = -math.inf
         self._play = Button("Play", lambda: self.attempt(self._play_proposal))
         self.beside.insertWidget(1, self._reject)
         self.beside.insertWidget(2, self._play)
+        if step.loudest_period is not None:
+            self.beside.addSpacing(TOUCH)
         self.beside.addWidget(self._end)
+        self.beside.addWidget(self._resume)
         if step.loudest_period is not None:
             self._period = InspectionForm(session, [f"subject.{name}" for name in _WATCH])
             buttons = row(
@@ -88,17 +99,22 @@ class EventWatchPage(MeasuringPage):
 
     def act(self) -> None:
         now, sound = self.session.now(), self.proposal
+        slip, self._pressed_at = 0 <= now - self._pressed_at < _SLIP, now
         if self.watch is None:
             self._start_watch()
         elif sound is not None:
             self.confirm(sound)
             self._move_on()
-            if self.step.entry_actions and not self.waiting:
+            if self._wants_tap or (self.step.entry_actions and not self.waiting):
                 # What comes next is most likely one of the new entry's own buttons.
                 self.refresh()
                 self.table.select(
                     next((e.id for e in self.entries[::-1] if e.span[0] <= sound.span[1]), None)
                 )
+                if self._wants_tap:
+                    self.picked()
+            return
+        elif slip and self.plot.cursor_time is None:
             return
         else:
             time = now if self.plot.cursor_time is None else self.plot.cursor_time
@@ -109,6 +125,16 @@ class EventWatchPage(MeasuringPage):
             if self._in_gap(time):
                 self._ask_level(entry)
         self._move_on()
+
+    @property
+    def _wants_tap(self) -> bool:
+        return self.step.wants_tap is not None and self.step.wants_tap(self.session.evaluation)
+
+    def _apply(self, action: EntryAction, entry: Any) -> None:
+        wanted = self._wants_tap
+        super()._apply(action, entry)
+        if wanted and not self._wants_tap and self.session.live.recording:
+            self.plot.follow()
 
     def _move_on(self) -> None:
         self.table.select(None)
@@ -135,6 +161,18 @@ class EventWatchPage(MeasuringPage):
 
     def _end_watch(self) -> None:
         self.session.change({"subject.watch_end": self.session.moment(int(self.session.now()))})
+
+    @property
+    def _resumable(self) -> bool:
+        watch, now = self.watch, self.session.now()
+        return watch is not None and watch[1] <= now < watch[0] + _RESUMABLE
+
+    def _resume_watch(self) -> None:
+        assert self.watch is not None
+        since = self.session.inspection.clock(self.watch[1])
+        self.session.change({"subject.watch_end": None, "subject.period_end": None}, "Resumed")
+        self.message.say(f"The time since {since} counts too. Log every {self.step.noun} in it.", "warn")
+        self._move_on()
 
     def _play_proposal(self) -> None:
         if (sound := self.proposal) is not None:
@@ -195,6 +233,8 @@ class EventWatchPage(MeasuringPage):
             shown = self.waiting
             self._search()
             if self.waiting != shown:
+                if len(self.waiting) > len(shown) and self._wants_tap and self.session.live.recording:
+                    self.plot.follow()
                 self.refresh()
         for entry in [entry for entry in self.entries if entry.end is None and entry.level is None]:
             if self.session.entry(entry.id).end is not None:
@@ -285,6 +325,7 @@ class EventWatchPage(MeasuringPage):
         self._reject.setVisible(sound is not None)
         self._play.setVisible(sound is not None and playback.can_play(self.session, sound.span))
         self._end.setVisible(self._watching and self.step.loudest_period is not None)
+        self._resume.setVisible(self._resumable)
         if self.view == "Period":
             self._period.refresh()
 

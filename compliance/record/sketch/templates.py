@@ -1,5 +1,7 @@
 """The plan from which each kind of site starts, with the microphone where its rule puts it."""
 
+import cmath
+import math
 from collections.abc import Callable
 
 from compliance.parsing.units import FOOT
@@ -32,6 +34,12 @@ def _wayside_horn(away: float) -> list[Item]:
     return [crossing, *_beside("track", away, item("source", -16 + 4j, label="Horn"))]
 
 
+def _locomotive_horn(away: float) -> list[Item]:
+    """Within the rule's 20° of the centerline, and clear of the track as the safety checklist asks."""
+    microphone = 10 + cmath.rect(away, math.radians(10))
+    return [item("track", -40, 90), _LOCOMOTIVE, item("microphone", microphone)]
+
+
 _LOCOMOTIVE = item("vehicle", -10, 10, label="Locomotive")
 _UNIT = item("vehicle", -10, 10, label="Unit under test")
 # The usual distance in metres, and the items for a given distance.
@@ -39,10 +47,7 @@ TEMPLATES: dict[str, tuple[float, Callable[[float], list[Item]]]] = {
     "receiving-property": (200 * FOOT, _receiving_property),
     "line-haul": (100 * FOOT, lambda away: _beside("track", away)),
     "stationary": (100 * FOOT, lambda away: _beside("track", away, _LOCOMOTIVE)),
-    "locomotive-horn": (
-        100 * FOOT,
-        lambda away: [item("track", -40, 90), _LOCOMOTIVE, item("microphone", 10 + away)],
-    ),
+    "locomotive-horn": (100 * FOOT, _locomotive_horn),
     "wayside-horn": (100 * FOOT, _wayside_horn),
     "cab": (0, lambda _: [item("track", -25, 25), _LOCOMOTIVE, item("microphone", 7, label="Cab")]),
     "quarters": (100 * FOOT, _quarters),

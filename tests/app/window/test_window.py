@@ -115,7 +115,7 @@ def test_weather_that_was_typed_is_kept_when_the_inspector_just_moves_on(inspect
 
 def test_a_finding_leads_to_the_step_that_mends_it_and_help_cites_the_rule(inspector):
     inspector.start("Retarders")
-    inspector.tap("○ Enter the microphone height")
+    inspector.tap("→ Enter the microphone height")
     assert inspector.step == "site"
     inspector.tap("Why?")
     inspector.shot("help")

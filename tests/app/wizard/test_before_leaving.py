@@ -111,6 +111,7 @@ def test_a_first_entry_that_changes_no_verdict_is_no_revision(inspector):
 def test_a_finding_brings_its_field_on_screen(inspector):
     inspector.window.start(HORN)
     inspector.go_to("review")
+    inspector.tap("3 more to do")
     inspector.tap("○ Enter the microphone distance")
     assert focused_on_screen(inspector, inspector.page.details.answers.fields["site.mic_distance"].editor)
 

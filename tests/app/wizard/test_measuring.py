@@ -49,7 +49,7 @@ def test_the_space_bar_does_not_confirm_a_sound_from_long_ago(inspector):
     watching(inspector)
     inspector.wait(120)
     assert inspector.page.big.text() == "Mark impact now"
-    assert "3 proposed sounds" in inspector.window.wizard.result.findings[0].message
+    assert "3 proposed sounds" in inspector.window.wizard.result.next.title.text()
     inspector.tap("Show all")
     inspector.tap_plot(inspector.stage.began + 30)
     inspector.tap("Confirm 85.5")

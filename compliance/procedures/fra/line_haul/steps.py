@@ -71,6 +71,13 @@ def _prompt(inspection: AnyInspection, _: Evaluation) -> str:
     return "For its rail cars: tap the plot where the last locomotive passed, then Split 500 ft on."
 
 
+def _unsplit(evaluation: Evaluation) -> bool:
+    entries = [
+        r.entry for r in evaluation.readings.values() if r.entry.kind == "event" and not r.entry.invalid
+    ]
+    return any(entry.source != "rail-cars" and entry.level is None for entry in entries[-1:])
+
+
 def plot_limit(inspection: AnyInspection) -> Limit | None:
     """The limit of the latest pass-by."""
     for entry in inspection.entries("event")[-1:]:
@@ -112,6 +119,7 @@ PASS_BYS = EventWatch(
     stopwatch="speed",
     preset=lambda *_: {"source": "locomotives"},
     prompt=_prompt,
+    wants_tap=_unsplit,
     scene="freight-train",
 )
 

@@ -111,6 +111,7 @@ RUNS = EventWatch(
     typed=("start", "end", "level", "duration", "adjacent_level", "spectrum", "spectrum_name"),
     preset=partial(_preset, False),
     prompt=partial(_prompt, False),
+    wants_tap=lambda evaluation: "run-unfinished" in evaluation.codes,
     shows=lambda run: not run.upper,
     entry_actions=plot_actions.ACTIONS,
     reasons=(*common_steps.REASONS, "Horn or brakes"),

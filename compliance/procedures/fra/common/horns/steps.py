@@ -74,7 +74,8 @@ def _end_due(inspection: AnyInspection, evaluation: Evaluation) -> Values:
 def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
     due = next((each for each in evaluation.progress if each.have < each.need), None)
     if due is None:
-        return "There are enough soundings. Go on to the closing calibration."
+        after = "the background again" if _backgrounds_by_hand(inspection) else "the closing calibration"
+        return f"There are enough soundings. Go on to {after}."
     turn = (
         "Turn the locomotive or move the microphone. "
         if not due.have and due is not evaluation.progress[0]

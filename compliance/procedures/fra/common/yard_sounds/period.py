@@ -130,7 +130,8 @@ def measured_minutes(
             Unknown("duration", short, "Measure for longer.", rule.citation, "event", best, math.inf)
         )
     elif not ended:
-        find("incomplete", "The period is long enough. End the watch once you have 30 sounds.")
+        due = "End it when you are ready" if sounds >= FEWEST_SOUNDS else "End it once you have 30 sounds"
+        find("incomplete", f"The period is long enough. {due}.")
     if length >= LONGEST and sounds < FEWEST_SOUNDS:
         message = (
             f"Four hours gave fewer than 30 {rule.noun}s. Repeat the measurement when the yard is busier. A "
