@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from app.system.jobs import JobBar
 from app.system.paths import documents_folder
 from compliance.errors import BadInput
+from compliance.file_system import reachable, usual_form
 from compliance.reports.saving import save, unused_path
 from widgets import pdf_view
 from widgets.controls import Button, Choice, column, row
@@ -60,28 +61,34 @@ class PdfBar(QWidget):
         def tell(target: Path) -> None:
             self.saved = target
             self._open.show()
-            self.jobs.say(f"Saved as {target}", "good")
+            self.jobs.say(f"Saved as {usual_form(target)}", "good")
 
         self.jobs.run("Saving the PDF", write, tell)
 
     def _open_saved(self) -> None:
         if self.saved is None or not self.saved.exists():
             self.jobs.say("The file has been moved or deleted. Save it again.")
-        elif not QDesktopServices.openUrl(QUrl.fromLocalFile(self.saved)):
-            self.jobs.say(f"No program on this computer opens a PDF. It is saved as {self.saved}")
+        elif not QDesktopServices.openUrl(QUrl.fromLocalFile(usual_form(self.saved))):
+            self.jobs.say(f"No program on this computer opens a PDF. It is saved as {usual_form(self.saved)}")
 
     def _ask_path(self) -> None:
         offered = unused_path(documents_folder(), self._source()[0], ".pdf")
-        dialog = QFileDialog(self, "Save the PDF as", str(offered), "PDF (*.pdf)")
+        dialog = QFileDialog(self, "Save the PDF as", usual_form(offered), "PDF (*.pdf)")
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix("pdf")
-        dialog.fileSelected.connect(lambda name: self.save(Path(name)))
+        dialog.fileSelected.connect(lambda name: self.save(reachable(name)))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
     def _ask_printer(self) -> None:
-        from PySide6.QtPrintSupport import QPrintDialog, QPrinter
+        from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrinterInfo
 
+        if not QPrinterInfo.availablePrinterNames():
+            # On Windows, Qt would open no dialog and say nothing.
+            self.jobs.say(
+                "No printer is set up on this computer. Add one, or save the PDF and print it elsewhere."
+            )
+            return
         name, make = self._source()
 
         def ask(data: bytes) -> None:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from app.session import letterhead
 from compliance.errors import BadInput
+from compliance.file_system import reachable
 from compliance.record import editing, photos
 from compliance.record.issuer import Issuer
 from compliance.reports.sheets.laboratory import uncertainty_words
@@ -82,7 +83,7 @@ class IssuerSettings(QWidget):
     def _ask_logo(self) -> None:
         dialog = QFileDialog(self, "Choose a logo", filter="Pictures (*.png *.jpg *.jpeg);;All (*)")
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-        dialog.fileSelected.connect(lambda name: self.take_logo(Path(name)))
+        dialog.fileSelected.connect(lambda name: self.take_logo(reachable(name)))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 

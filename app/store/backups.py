@@ -14,7 +14,7 @@ from pathlib import Path
 
 from sqlalchemy import select
 
-from app.store.disk import Progress, WritersLock, stage, sync_folder, uncache, unwatched, whole_file
+from app.store.disk import Progress, WritersLock, read_back, stage, sync_folder, unwatched, whole_file
 from app.store.errors import Damaged
 from app.store.records import originals
 from app.store.records.inspections import StoredInspections
@@ -25,6 +25,7 @@ from app.store.sqlite.rows import Rows
 from app.store.sqlite.schema import VERSION, cards, written
 from app.store.sqlite.snapshots import new_backup_path, snapshot
 from compliance.errors import BadInput
+from compliance.file_system import ROOM, reachable, remove, rename, usual_form
 from compliance.reports.saving import unused_path
 
 FOLDER = "Trackside backup"
@@ -38,6 +39,7 @@ log = logging.getLogger(__name__)
 
 def available(folder: Path) -> list[Path]:
     """The backups in a store's folder, on a drive, or in the backup folder of one; newest first."""
+    folder = reachable(folder, ROOM)
     places = (folder, folder / database.BACKUPS, folder / FOLDER)
     found = [path for place in places for path in place.glob("trackside-*.db")]
     return sorted(found, key=lambda path: (path.name[:27], path.stat().st_mtime_ns), reverse=True)
@@ -56,7 +58,7 @@ def daily(store: StoredInspections) -> Path | None:
         return None
     for draft in folder.glob(".*"):
         if time.time() - draft.stat().st_mtime > 3600:
-            draft.unlink()
+            remove(draft)
     if shutil.disk_usage(store.folder).free < store.rows.path.stat().st_size + _ROOM_LEFT:
         raise BadInput(f"No daily backup was made: the disk that holds {store.folder} is nearly full.")
     try:
@@ -65,7 +67,7 @@ def daily(store: StoredInspections) -> Path | None:
         store.rows.condemn(damage)
         raise
     for old in sorted(set(folder.glob("trackside-*-daily.db")) - {newest})[: 1 - _DAILIES_KEPT]:
-        old.unlink()
+        remove(old)
     return newest
 
 
@@ -75,10 +77,13 @@ class BackupCopy:
     # Any faults are the store's own, which were copied faithfully.
     findings: VerificationReport
     same_drive: bool
+    # Whether the system could read it past its own memory.
+    from_drive: bool
 
     def __str__(self) -> str:
         drive = " It is on the same drive as the store: make one on another, too." if self.same_drive else ""
-        return f"Backed up to {self.path}, and read back. {self.findings}{drive}"
+        read = "read back from the drive" if self.from_drive else "checked, though perhaps only in memory"
+        return f"Backed up to {usual_form(self.path)}, and {read}. {self.findings}{drive}"
 
 
 def _copy_originals(source: Path, target: Path) -> None:
@@ -95,9 +100,9 @@ def _copy_originals(source: Path, target: Path) -> None:
 
 def back_up(store: StoredInspections, drive: Path, progress: Progress = unwatched) -> BackupCopy:
     """Copy everything, with whatever waits in memory, and verify the copy. Earlier copies stay."""
-    if not drive.is_dir():
+    if not reachable(drive).is_dir():
         raise BadInput(f"{drive} is not there. Is the drive plugged in?")
-    folder = drive if drive.name == FOLDER else drive / FOLDER
+    folder = reachable(drive if drive.name == FOLDER else drive / FOLDER, ROOM)
     path = new_backup_path(folder, "copy")
     store.flush()
     with whole_file(path) as draft:
@@ -107,15 +112,15 @@ def back_up(store: StoredInspections, drive: Path, progress: Progress = unwatche
             view.waiting.write(connection)
         progress(0.2)
         _copy_originals(store.folder, folder)
-        for copied in (draft, *folder.glob("originals/*/*")):
-            uncache(copied)
+        kept = (originals.find(folder, place.name) for place in folder.glob("originals/*"))
+        from_drive = {read_back(copied) for copied in (draft, *kept) if copied} == {True}
         found = check_backup(draft, stage(progress, 1, 2))
         if found.faults and not set(found.faults) <= set(check_rows(store.rows, store.folder).faults):
             raise BadInput(f"The copy on {drive} is not whole; try another drive. {found.faults[0]}")
-    same_drive = drive.stat().st_dev == store.folder.stat().st_dev
+    same_drive = folder.stat().st_dev == store.folder.stat().st_dev
     now = datetime.now().astimezone().isoformat(timespec="seconds")
     store.set_setting("backup", {"drive": str(drive), "time": now})
-    return BackupCopy(path, found, same_drive)
+    return BackupCopy(path, found, same_drive, from_drive)
 
 
 def _set_aside(folder: Path) -> Path | None:
@@ -125,7 +130,7 @@ def _set_aside(folder: Path) -> Path | None:
     aside = unused_path(folder, f"set-aside-{datetime.now():%Y-%m-%d-%H%M%S}", "")
     aside.mkdir()
     for path in present:
-        path.replace(aside / path.name)
+        rename(path, aside / path.name)
     sync_folder(aside)
     return aside
 

@@ -1,12 +1,18 @@
 """Files that are either whole or absent, whenever the power fails."""
 
+import errno
+import hashlib
+import mmap
 import os
 import sqlite3
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from app.store.errors import InUse
+from compliance.errors import BadInput
+from compliance.file_system import patiently, reachable, remove, usual_form
 from compliance.reports.saving import replacing
 
 # Takes the share of some long work that is done, from 0 to 1. It may raise to call the work off.
@@ -36,18 +42,57 @@ def sync_folder(folder: Path) -> None:
 def whole_file(path: Path) -> Iterator[Path]:
     """A draft to write, which takes the name `path` only once it is complete and on the disk."""
     with replacing(path) as draft:
-        draft.unlink(missing_ok=True)
+        remove(draft)
         yield draft
     sync_folder(path.parent)
 
 
-def uncache(path: Path) -> None:
-    """Where the system allows it, have the next read come from the device and not from memory."""
-    if hasattr(os, "posix_fadvise"):
-        with suppress(OSError), path.open("rb") as file:
-            # Only what has been written out can be dropped.
-            os.fsync(file.fileno())
-            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+def _open_unbuffered(path: Path) -> int:
+    """A descriptor whose reads go to the drive, and not to the system's copy in memory."""
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        share_all, no_buffering = 0x7, 0x20000000
+        handle = _winapi.CreateFile(
+            str(path), _winapi.GENERIC_READ, share_all, 0, _winapi.OPEN_EXISTING, no_buffering, 0
+        )
+        return msvcrt.open_osfhandle(handle, os.O_RDONLY)
+    if not hasattr(os, "O_DIRECT"):
+        raise OSError(errno.EINVAL, "This system has no unbuffered reading")
+    return os.open(path, os.O_RDONLY | os.O_DIRECT)
+
+
+def _digest_on_drive(path: Path) -> bytes:
+    digest, size = hashlib.sha256(), path.stat().st_size
+    # Such reads must be of whole sectors, into memory that starts on one, as a mapping does.
+    with open(patiently(lambda: _open_unbuffered(path)), "rb", 0) as file, mmap.mmap(-1, 1 << 20) as block:
+        while size > 0 and (count := file.readinto(block)):
+            digest.update(block[:count])
+            size -= count
+    return digest.digest()
+
+
+def read_back(path: Path) -> bool:
+    """Make sure that the drive holds what an ordinary read gives, so that checking one checks the other.
+
+    False where the system cannot read past its memory. Raises `BadInput` if the two differ.
+    """
+    path = reachable(path)
+    with patiently(lambda: path.open("rb")) as file:
+        remembered = hashlib.file_digest(file, "sha256").digest()
+    try:
+        # Windows and Linux both write out what they still hold of a file before such a read.
+        on_drive = _digest_on_drive(path)
+    except OSError as error:
+        if error.errno in (errno.EINVAL, errno.ENOTSUP):
+            return False
+        raise
+    if on_drive != remembered:
+        raise BadInput(
+            f"The copy in {usual_form(path.parent)} did not read back as it was written; try another drive."
+        )
+    return True
 
 
 class WritersLock:

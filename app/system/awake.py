@@ -7,7 +7,7 @@ import subprocess
 import sys
 from contextlib import suppress
 
-_CONTINUOUS, _SYSTEM_REQUIRED = 0x80000000, 0x1
+_CONTINUOUS, _SYSTEM_REQUIRED, _DISPLAY_REQUIRED = 0x80000000, 0x1, 0x2
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +36,8 @@ class KeepAwake:
             return
         self._wanted = True
         if os.name == "nt":
-            self._granted = _ask_windows(_CONTINUOUS | _SYSTEM_REQUIRED)
+            # A Modern Standby laptop on battery sleeps once its display is off, whatever else is asked.
+            self._granted = _ask_windows(_CONTINUOUS | _SYSTEM_REQUIRED | _DISPLAY_REQUIRED)
             return
         try:
             quiet = subprocess.DEVNULL

@@ -12,6 +12,7 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from compliance.file_system import reachable
 from widgets.controls import Button, clear, row
 
 _MOUNTED_UNDER = ("/media/", "/run/media/", "/mnt/", "/Volumes/")
@@ -39,7 +40,7 @@ def ask_for(parent: QWidget, title: str, chosen: Callable[[Path], object], files
     """A folder, or a file of the kinds in `files`. Nothing waits for it, so a recording is still shown."""
     dialog = QFileDialog(parent, title, str(next(iter(plugged_in()), "")), files or "")
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile if files else QFileDialog.FileMode.Directory)
-    dialog.fileSelected.connect(lambda name: chosen(Path(name)))
+    dialog.fileSelected.connect(lambda name: chosen(reachable(name)))
     dialog.finished.connect(dialog.deleteLater)
     dialog.open()
 

@@ -14,6 +14,7 @@ from app.session.session import Session
 from app.system.jobs import JobBar, Progress
 from app.wizard.opening_questions import OpeningQuestions, asked_on
 from compliance.errors import BadInput
+from compliance.file_system import reachable
 from compliance.guide.checklists import checklists
 from compliance.guide.steps import Action, Step, TableImport
 from compliance.record import editing
@@ -107,7 +108,7 @@ class StepDetails(QWidget):
                 self, action.label, filter="Tables (*.csv *.txt *.xls *.xlsx *.ods);;All (*)"
             )
             dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
-            dialog.filesSelected.connect(lambda names: self.import_tables(action, [*map(Path, names)]))
+            dialog.filesSelected.connect(lambda names: self.import_tables(action, [*map(reachable, names)]))
             dialog.open()
             return
         try:

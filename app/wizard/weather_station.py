@@ -16,6 +16,7 @@ from app.system.jobs import JobBar
 from app.wizard.port_picker import PortPicker
 from compliance.acoustics.history import Span
 from compliance.errors import BadInput
+from compliance.file_system import reachable
 from compliance.parsing import units
 from compliance.parsing.date_columns import AmbiguousInput, DateOrder
 from widgets.controls import Button, Label, Message, clear, column, panel, row
@@ -160,7 +161,7 @@ class StationPanel(QWidget):
         # Opened without waiting for it, so that a recording is still shown and tended.
         dialog = QFileDialog(self, "Import a weather file", filter="Tables (*.csv *.txt *.xlsx);;All (*)")
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-        dialog.fileSelected.connect(lambda name: self.import_kestrel(Path(name)))
+        dialog.fileSelected.connect(lambda name: self.import_kestrel(reachable(name)))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 

@@ -2,17 +2,22 @@
 
 import os
 import re
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 from compliance.errors import BadInput
+from compliance.file_system import discard, is_held, patiently, reachable, rename, usual_form
 from compliance.reports.signed_files import is_signed
 
 _FORBIDDEN = re.compile(r'[<>:"/\\|?*]')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]) *(\..*)?", re.IGNORECASE)
 _LONGEST_BYTES = 120
+_DRAFT = ".trackside.part"
+_ABANDONED_AFTER_S = 86400
+_drafts = count(1)
 
 
 def safe_name(text: str, fallback: str = "inspection") -> str:
@@ -26,29 +31,42 @@ def safe_name(text: str, fallback: str = "inspection") -> str:
 def unused_path(folder: Path, name: str, suffix: str) -> Path:
     """A path in `folder` that overwrites nothing: "name.pdf", then "name (2).pdf"."""
     paths = (folder / f"{safe_name(name)}{f' ({n})' if n > 1 else ''}{suffix}" for n in count(1))
-    return next(path for path in paths if not path.exists())
+    return next(path for path in map(reachable, paths) if not path.exists())
+
+
+def _sweep(folder: Path) -> None:
+    """Delete the drafts that a power cut left, or that another program never let go."""
+    with suppress(OSError):
+        for name in os.listdir(folder):
+            if name.startswith(".") and name.endswith(_DRAFT):
+                draft = reachable(folder / name)
+                if time.time() - draft.stat().st_mtime > _ABANDONED_AFTER_S:
+                    draft.unlink()
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A draft to write, which becomes `path` only once it is whole and on the disk."""
+    path = reachable(path)
     if path.is_dir():
-        raise BadInput(f"{path}: this is a folder; give a file name")
-    draft = path.with_name(f".{path.name[:50]}.{os.getpid()}.part")
+        raise BadInput(f"{usual_form(path)}: this is a folder; give a file name")
+    # With room for the "-journal" that SQLite puts beside a database.
+    draft = reachable(path.with_name(f".{path.name[:50]}.{os.getpid()}-{next(_drafts)}{_DRAFT}"), room=8)
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.parent.mkdir(parents=True, exist_ok=True)
+        _sweep(draft.parent)
         try:
             yield draft
-            with draft.open("r+b") as written:
+            with patiently(lambda: draft.open("r+b")) as written:
                 os.fsync(written.fileno())
-            draft.replace(path)
+            rename(draft, path)
         finally:
-            draft.unlink(missing_ok=True)
+            discard(draft)
     except OSError as error:
-        hint = (
-            " Is it open in another program?" if isinstance(error, PermissionError) and path.exists() else ""
-        )
-        raise BadInput(f"{path} could not be written: {error.strerror or error}.{hint}") from None
+        held = (is_held(error) or isinstance(error, PermissionError)) and path.exists()
+        hint = " Is it open in another program?" if held else ""
+        cause = str(error.strerror or error).rstrip(".")
+        raise BadInput(f"{usual_form(path)} could not be written: {cause}.{hint}") from None
 
 
 def _check_replaceable(data: bytes, path: Path) -> None:
@@ -64,6 +82,6 @@ def _check_replaceable(data: bytes, path: Path) -> None:
 
 
 def save(data: bytes, path: Path) -> None:
-    _check_replaceable(data, path)
+    _check_replaceable(data, reachable(path))
     with replacing(path) as draft:
         draft.write_bytes(data)

@@ -16,7 +16,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import IO
 
-from app.store.disk import Progress, stage, uncache, unwatched, whole_file
+from app.store.disk import Progress, read_back, stage, unwatched, whole_file
 from app.store.errors import Altered, NewerVersion
 from app.store.records import originals, parts
 from app.store.records.inspections import StoredInspections
@@ -183,7 +183,7 @@ def write_archive(
                 file.writestr(INDEX, parts.encode({"format": FORMAT, "exported": now, "inspections": listed}))
             if not _overblown(file, draft.stat().st_size):
                 break
-        uncache(draft)
+        read_back(draft)
         if faults := check_archive(draft, stage(progress, 1, 2)).faults:
             raise Altered(f"Nothing was exported. {faults[0]}")
         change = Change()

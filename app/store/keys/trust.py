@@ -12,6 +12,7 @@ from app.store.disk import whole_file
 from app.store.keys import certificates, own
 from app.store.keys.certificates import Certificate
 from compliance.errors import BadInput
+from compliance.file_system import remove
 
 _SHORTEST_PREFIX = 8
 
@@ -38,7 +39,7 @@ class Trust:
     def withdraw(self, fingerprint: str) -> Certificate:
         gone = by_fingerprint(self.marked, fingerprint)
         for path in [path for path, one in self._files.items() if one == gone]:
-            path.unlink()
+            remove(path)
             del self._files[path]
         return gone
 

@@ -8,6 +8,7 @@ from typing import IO
 
 from app.store.disk import sync_folder, whole_file
 from compliance.errors import BadInput
+from compliance.file_system import reachable, rename
 from compliance.reports.saving import safe_name
 
 
@@ -38,7 +39,8 @@ def part_name(digest: str, name: str) -> str:
 def find(folder: Path, digest: str) -> Path | None:
     if not re.fullmatch("[0-9a-f]{64}", digest):
         return None
-    return min((folder / "originals" / digest).glob("[!.]*"), default=None)
+    # With room for the longest name that `file_name` gives.
+    return min(reachable(folder / "originals" / digest, room=165).glob("[!.]*"), default=None)
 
 
 def is_whole(folder: Path, digest: str) -> bool:
@@ -54,7 +56,7 @@ def keep(folder: Path, digest: str, name: str, file: IO[bytes]) -> None:
         raise BadInput(f"{digest!r} is not the digest of a file")
     if altered := find(folder, digest):
         # Set aside, since nothing in the store is ever overwritten.
-        altered.replace(altered.with_name(f".altered-{digest_of(altered)[:16]}"))
+        rename(altered, altered.with_name(f".altered-{digest_of(altered)[:16]}"))
     path = folder / part_name(digest, file_name(name))
     with whole_file(path) as draft:
         with draft.open("wb") as copy:

@@ -1,11 +1,12 @@
 """The database file: connecting to it, examining, copying and migrating it."""
 
-import re
+import os
 import sqlite3
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import quote
 
 from sqlalchemy import Connection, Engine, QueuePool, create_engine
 from sqlalchemy.exc import DBAPIError
@@ -13,6 +14,7 @@ from sqlalchemy.exc import DBAPIError
 from app.store.errors import Damaged, NewerVersion
 from app.store.sqlite import schema
 from compliance.errors import BadInput
+from compliance.file_system import reachable
 
 FILE = "trackside.db"
 # Left when damage is met, so that the next start checks the whole file, however large.
@@ -33,8 +35,8 @@ def folded(text: str) -> str:
 
 def engine_for(path: Path, mode: str = "rw") -> Engine:
     def connect() -> sqlite3.Connection:
-        # SQLite takes no host in an address: a Windows share goes in the path, as file:////host/share.
-        address = re.sub("^file://(?!/)", "file:////", path.absolute().as_uri())
+        # Quoted whole, so that SQLite hands the system a share or a long path just as it is.
+        address = "file:" + quote(os.fsencode(reachable(path.absolute(), room=8)), safe="")
         connection = sqlite3.connect(
             f"{address}?mode={mode}", timeout=5, isolation_level=None, check_same_thread=False, uri=True
         )

@@ -24,6 +24,7 @@ from app.wizard.importing.kept_files import HistoryReceiver, KeptFiles
 from app.wizard.importing.preview import Corrections, FilePreview
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
+from compliance.file_system import reachable
 from compliance.parsing.date_columns import AmbiguousInput
 from widgets.controls import Button, Dropdown, Label, Message, clear, column, panel, row, scrolled
 from widgets.level_plot import LevelPlot
@@ -101,7 +102,9 @@ class ImportPanel(QWidget):
         dialog.setFileMode(
             QFileDialog.FileMode.ExistingFiles if several else QFileDialog.FileMode.ExistingFile
         )
-        dialog.filesSelected.connect(lambda names: picked([*map(Path, names)] if several else Path(names[0])))
+        dialog.filesSelected.connect(
+            lambda names: picked([*map(reachable, names)] if several else reachable(names[0]))
+        )
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 

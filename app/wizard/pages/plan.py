@@ -10,6 +10,7 @@ from app.system.jobs import JobBar, Progress
 from app.wizard.details import StepDetails
 from app.wizard.page import StepPage
 from compliance.errors import BadInput
+from compliance.file_system import reachable
 from compliance.guide.steps import Plan
 from compliance.parsing import units
 from compliance.record import photos
@@ -76,7 +77,7 @@ class PlanPage(StepPage[Plan]):
         dialog.setFileMode(
             QFileDialog.FileMode.ExistingFiles if several else QFileDialog.FileMode.ExistingFile
         )
-        dialog.filesSelected.connect(lambda names: take([*map(Path, names)]))
+        dialog.filesSelected.connect(lambda names: take([*map(reachable, names)]))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 

@@ -15,10 +15,10 @@ import pytest
 LISTEN = """
 import json, threading
 from acquisition.audio import beep, live
-from acquisition.clock import Clock
-from acquisition.feed import Request
-from acquisition.recorder import Recorder
-from compliance.history import History
+from acquisition.live.clock import Clock
+from acquisition.live.feed import Request
+from acquisition.live.recorder import Recorder
+from compliance.acoustics.history import History
 
 parts, enough = [], threading.Event()
 

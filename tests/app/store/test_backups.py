@@ -181,7 +181,7 @@ def test_a_copy_that_does_not_read_back_is_not_called_a_backup(store, tmp_path, 
     def failing_stick(path):
         path.write_bytes(path.read_bytes().replace(b"EX 4021", b"EX 4O21"))
 
-    monkeypatch.setattr(backups, "uncache", failing_stick)
+    monkeypatch.setattr(backups, "read_back", failing_stick)
     with pytest.raises(BadInput, match="is not whole"):
         backups.back_up(store, tmp_path)
     assert backups.available(tmp_path) == [] and store.setting("backup") is None

@@ -90,7 +90,7 @@ def test_a_kill_at_any_moment_loses_no_entry_and_at_most_a_second_of_levels(home
         told = {"heard": [], "saved": []}
         listen, tell = processes.Pipe(duplex=False)
         with xl2() as port, listen:
-            process = processes.Process(target=inspect, args=(home, id, port.name, tell))
+            process = processes.Process(target=inspect, args=(home, id, port.name, tell), daemon=True)
             process.start()
             tell.close()
             # One in four dies while it opens the store or connects.
@@ -100,9 +100,11 @@ def test_a_kill_at_any_moment_loses_no_entry_and_at_most_a_second_of_levels(home
                 told[kind].append(what)
             time.sleep(rng.uniform(0, 2.5) if told["heard"] else rng.uniform(0, 0.3))
             process.kill()
-            process.join()
+            process.join(60)
+            # No waiting for the pipe's end: on Windows, a child killed before it has taken its handle
+            # leaves that open in this process.
             with suppress(EOFError, OSError):
-                while True:
+                while listen.poll():
                     kind, what = listen.recv()
                     told[kind].append(what)
         assert process.exitcode in (-9, 0x10000, -15)

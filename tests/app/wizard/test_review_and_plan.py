@@ -1,8 +1,10 @@
+import os
+
 import pytest
+from PySide6 import QtPrintSupport
 from PySide6.QtCore import QPoint
-from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QDialog, QFileDialog
 
 from app.screens.blanks import BlanksScreen
 from compliance import inspection_file
@@ -74,13 +76,31 @@ def test_once_signed_it_gives_the_very_pdf_that_was_signed(inspector):
     assert inspector.pdf.read_bytes() == signed and widths(signed) == {595}
 
 
-def test_save_as_and_print_go_where_the_user_says(inspector, tmp_path):
+class PlainPrintDialog(QDialog):
+    """In place of Windows' own dialog, which is no Qt window, and which a test cannot work."""
+
+    def __init__(self, printer, parent):
+        super().__init__(parent)
+        self.printer = lambda: printer
+
+
+def test_print_says_when_there_is_no_printer(inspector, monkeypatch):
+    monkeypatch.setattr(QtPrintSupport.QPrinterInfo, "availablePrinterNames", list)
+    page = open_case(inspector, "retarder-type-1", "review")
+    inspector.tap("Print…")
+    assert "No printer is set up" in page.bar.jobs.message.text()
+
+
+def test_save_as_and_print_go_where_the_user_says(inspector, tmp_path, monkeypatch):
+    monkeypatch.setattr(QtPrintSupport.QPrinterInfo, "availablePrinterNames", lambda: ["Office"])
+    if os.name == "nt":
+        monkeypatch.setattr(QtPrintSupport, "QPrintDialog", PlainPrintDialog)
     page = open_case(inspector, "retarder-type-1", "review")
     choose_files(inspector, "Save as…", tmp_path / "mine")
     inspector.until(lambda: page.bar.saved)
     assert page.bar.saved == tmp_path / "mine.pdf"
     inspector.tap("Print…")
-    asked = dialog(inspector, QPrintDialog)
+    asked = dialog(inspector, QtPrintSupport.QPrintDialog)
     asked.printer().setOutputFileName(str(tmp_path / "printer.pdf"))
     asked.printer().setPrintRange(asked.printer().PrintRange.PageRange)
     asked.printer().setFromTo(1, 2)
