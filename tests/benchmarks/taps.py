@@ -1,0 +1,99 @@
+"""How long a tap holds the window's thread while recording, in that thread's processor time.
+
+Each procedure's finished demo is opened, with its emulated XL2 recording. Every step is tapped, each of its
+views, and a line of each table. Then come the three colors, signing and Home. A tap's time runs to the end of
+the painting that follows it. If a later turn of the event loop is longer, up to the end of the tap's jobs,
+that stands for the tap. Procedures can be named on the command line.
+"""
+
+import os
+import sys
+import tempfile
+import time
+
+import numpy as np
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QApplication, QTableView
+
+from app.demo import walk
+from app.system.jobs import Job
+from compliance.catalog import catalog
+from tests.app.driving import Inspector
+from tests.benchmarks.harness import finish, report
+from widgets import theme
+
+
+def turn(action=lambda: None):
+    began = time.thread_time()
+    action()
+    QApplication.processEvents()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    return time.thread_time() - began
+
+
+class Timed(Inspector):
+    def __init__(self):
+        self.held = []
+        super().__init__()
+
+    def rest(self, seconds):
+        """The longest turn in that time, and in as long as jobs go on."""
+        longest, end = 0.0, time.monotonic() + seconds
+        while time.monotonic() < end or any(job.running for job in self.window.findChildren(Job)):
+            longest = max(longest, turn())
+            time.sleep(0.002)
+        return longest
+
+    def click(self, widget, point=None):
+        place = widget.mapTo(self.window, point or widget.rect().center())
+        where = f"{self.session.procedure.id}/{self.step}" if self.window.opened else "Home"
+        name = f"{widget.accessibleName()[:30] or 'a line'} at {where}"
+        handle = self.window.windowHandle()
+        held = turn(lambda: QTest.mouseClick(handle, Qt.MouseButton.LeftButton, pos=place))
+        self.held.append((max(held, self.rest(0.15)), name))
+
+    def work_on_page(self):
+        page = self.page
+        views = page.modes.findChildren(QAbstractButton) if page.modes else []
+        for view in [view for view in views if view.isVisible()][::-1]:
+            self.click(view)
+        for table in page.findChildren(QTableView):
+            if table.isVisible() and table.model().rowCount():
+                self.click(
+                    self.reveal(table).viewport(), table.visualRect(table.model().index(0, 0)).center()
+                )
+
+    def go_through(self, procedure):
+        demo = walk.DemoWalk(self.store, procedure)
+        demo.run()
+        self.window.open(demo.id)
+        self.rest(1)
+        wizard = self.window.wizard
+        for id, button in list(wizard.steps.buttons.items()):
+            if button.isVisible():
+                self.go_to(id)
+                self.work_on_page()
+        self.go_to("review")
+        for _ in theme.themes():
+            self.tap("Next col")
+        self.go_to("sign")
+        self.sign()
+        self.tap("Home")
+
+
+if __name__ == "__main__":
+    application = QApplication([])
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["TRACKSIDE_HOME"] = folder
+        inspector = Timed()
+        for procedure in sys.argv[1:] or catalog():
+            inspector.go_through(procedure)
+        inspector.close()
+    for seconds, name in sorted(inspector.held, reverse=True)[:25]:
+        print(f"{1000 * seconds:6.0f} ms  {name}")
+    held = 1000 * np.array([seconds for seconds, _ in inspector.held])
+    detail = f"{len(held)} taps, median {np.median(held):.0f}, {np.mean(held > 100):.1%} over 100"
+    report("A tap in ms, 99th percentile", np.percentile(held, 99), at_most=100, detail=detail)
+    report("The longest tap in ms", held.max(), at_most=300)
+    finish()
