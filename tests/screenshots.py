@@ -50,7 +50,7 @@ def manual(inspector):
     inspector.record_weather()
     inspector.next()
     inspector.play("yard-impacts")
-    inspector.tap("Start the watch")
+    inspector.tap("Start measurement period")
     began = inspector.stage.began
     for heard, sound in enumerate(scenes.find("yard-impacts").sounds):
         inspector.wait(began + sound.at + 12 - inspector.clock.now())
@@ -59,7 +59,7 @@ def manual(inspector):
             inspector.tap("Zoom out")
             keep("measuring")
             for name in ("sunlight", "night", "day"):
-                inspector.tap("Next colours")
+                inspector.tap("Next colors")
                 if name == "night":
                     keep(name)
         inspector.tap("Confirm")
@@ -70,7 +70,7 @@ def manual(inspector):
             inspector.stage.began = began
             inspector.go_to("event")
     inspector.wait(began + 3600 - inspector.clock.now())
-    inspector.tap("End the watch")
+    inspector.tap("End period")
     inspector.next()
     inspector.calibrate()
     inspector.go_to("review")

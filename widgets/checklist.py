@@ -30,7 +30,7 @@ class ChecklistView(QWidget):
         for item, box in self._boxes.items():
             box.setParent(self.tiles[item])
             box.setGeometry(10, 6, 28, 34)
-        self._all = Button("Tick all", lambda: self.ticked.emit(list(self.tiles), True))
+        self._all = Button("Check all", lambda: self.ticked.emit(list(self.tiles), True))
         self._all.setAccessibleDescription(checklist.title)
         heading = column(Label(checklist.title, "heading"), Label(checklist.citation, "hint"), spacing=0)
         self.setLayout(column(row((heading, 1), self._all), grid, spacing=4))

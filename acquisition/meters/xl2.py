@@ -24,7 +24,7 @@ _UNDEFINED = ("UNDEF", "NO_DT_VALUE")
 _NO_LICENCE = "5"
 _NO_OPTION = (
     "This XL2 lacks the Remote Measurement option, so it cannot send levels. "
-    "Type the readings, or import its log file afterwards."
+    "Type the readings, or import its log file afterward."
 )
 
 

@@ -12,7 +12,7 @@ from compliance.errors import BadInput
 
 @click.command()
 @click.argument("ids", nargs=-1)
-@click.option("--all", "everything", is_flag=True, help="Everything that is not in the bin.")
+@click.option("--all", "everything", is_flag=True, help="Everything that is not in the trash.")
 @click.option("--out", required=True, type=click.Path(path_type=Path), help="The file to write.")
 def command(ids: tuple[str, ...], everything: bool, out: Path) -> None:
     """Export stored inspections, by id or its first characters.

@@ -52,6 +52,6 @@ def _lines(figures: dict[str, Any]) -> Iterator[str]:
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
 @file_options.options
 def command(file: Path, as_json: bool, **given: Any) -> None:
-    """Summarise a meter's log or a recording."""
+    """Summarize a meter's log or a recording."""
     figures = figures_of(file_options.read(file, bands=True, **given))
     click.echo(json.dumps(figures) if as_json else "\n".join(_lines(figures)))

@@ -41,7 +41,7 @@ def _document(one: Summary, today: rereading.Rereading | None) -> dict[str, Any]
 @click.option("--verdict", type=click.Choice(_VERDICTS))
 @click.option("--since", type=_DAY, help="Begun on or after this day.")
 @click.option("--until", type=_DAY, help="Begun on or before this day.")
-@click.option("--bin", "binned", is_flag=True, help="List the bin instead.")
+@click.option("--bin", "binned", is_flag=True, help="List the trash instead.")
 def command(
     words: tuple[str, ...], as_json: bool, since: datetime | None, until: datetime | None, **filters: Any
 ) -> None:

@@ -103,7 +103,7 @@ def _see_it_saved(store: Store, id: str, stop: threading.Event) -> None:
 @click.option("--port", required=True, help="Its port, such as COM3 or /dev/ttyACM0, or its address.")
 @click.option("--seconds", type=click.FloatRange(0, min_open=True), help="Stop after so long, not by Ctrl+C.")
 @click.option("--response", type=click.Choice(["fast", "slow"]), default="fast", show_default=True)
-@click.option("--place", default="", help="Where it is recorded, for the register.")
+@click.option("--place", default="", help="Where it is recorded, for the list of inspections.")
 @click.option("--confirm-setting", is_flag=True, help="Vouch for a meter that cannot report how it is set.")
 def command(
     meter: str, port: str, seconds: float | None, response: Response, place: str, confirm_setting: bool

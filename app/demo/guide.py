@@ -17,11 +17,11 @@ if TYPE_CHECKING:
     from app.wizard.pages.measuring import MeasuringPage
 
 _HINTS: dict[type[steps.Step], str] = {
-    steps.Form: "Example answers are filled in. Tick any checklist, then press Next.",
-    steps.Kit: "An example crew and kit are filled in. Press Next.",
+    steps.Form: "Example answers are filled in. Check off any list, then press Next.",
+    steps.Kit: "Example inspectors and equipment are filled in. Press Next.",
     steps.Plan: "Use the plan that is offered, or move things about. Then press Next.",
     steps.Connection: "A simulated XL2 is connected and recording. Press Next.",
-    steps.Calibration: "Press Capture: the demo fits the calibrator.",
+    steps.Calibration: "Press Capture: the demo puts the calibrator on.",
     steps.Weather: "Example weather is filled in. Press Record the weather, then Next.",
     steps.Review: "Check the result and the sheets, then press Next.",
     steps.Signing: "Answer any question about the site, draw a signature, and press Sign and seal.",
@@ -133,7 +133,7 @@ class DemoGuide(QFrame):
         if done and not step.closing and inspection.entries("event"):
             titles = {other.id: other.title for other in self._session.procedure.steps}
             return f"Calibrated. Choose {titles['event']} on the left to go on."
-        onward = "Tick the checklist, then press Next." if step.checklists else "Press Next."
+        onward = "Check off the list, then press Next." if step.checklists else "Press Next."
         return f"Calibrated. {onward}" if done else ""
 
     def _read(self, step: steps.TimedReading | steps.LongRecord) -> str:
@@ -196,7 +196,7 @@ class DemoGuide(QFrame):
         taken = sum(not entry.invalid for entry in page.entries)
         self._play(script.scene(step, taken))
         if page.watch is None:
-            return "Press Start the watch. The demo hurries from one sound to the next."
+            return "Press Start measurement period. The demo hurries from one sound to the next."
         if page.waiting:
             if self._helping.isChecked():
                 page.attempt(lambda: page.confirm(page.waiting[0]))
@@ -211,13 +211,13 @@ class DemoGuide(QFrame):
                 extra = "".join(f"Pick each in the log and press {a.label}. " for a in untapped)
                 return f"That is enough. {extra}Press Next."
         elif page.watch[1] <= clock.now():
-            return "The watch is over. Press Next."
+            return "The period is over. Press Next."
         elif clock.now() - page.watch[0] > _HOUR and all(
             p.have >= p.need for p in self._session.evaluation.progress
         ):
-            return "That is enough. Press End the watch, then Next."
+            return "That is enough. Press End period, then Next."
         elif "calibration-due" in self._session.evaluation.codes:
-            return "The hourly calibration is due. Choose Calibration on the left; the watch goes on."
+            return "The hourly calibration is due. Choose Calibration on the left; the period goes on."
         if clock.speed == 1 and (due := self._simulation.end_of_next_sound(step.onset)):
             self._session.tick()
             if not page.waiting:

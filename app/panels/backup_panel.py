@@ -38,7 +38,7 @@ class BackupPanel(QWidget):
         last, said = self._store.setting("backup", {}), "No backup has been made yet."
         if last:
             said = f"Last backup: {datetime.fromisoformat(last['time']):%Y-%m-%d %H:%M}, to {last['drive']}."
-        self._last.setText(f"{said} A USB stick gets a button here when it is plugged in.")
+        self._last.setText(f"{said} A USB drive gets a button here when it is plugged in.")
 
     def back_up(self, drive: Path) -> None:
         def work(progress: Progress) -> BackupCopy:

@@ -38,7 +38,7 @@ class KeysScreen(Screen):
         # Those read from files, which stay in the list until the screen is left.
         self._seen: list[Certificate] = []
         self._listed: dict[str, Certificate] = {}
-        self.table = Table("Certificates", ("Name", "Issued by", "Fingerprint", "Standing"))
+        self.table = Table("Certificates", ("Name", "Issued by", "Fingerprint", "Status"))
         self.table.picked.connect(self._picked)
         self._detail, self._toggle = Label(), Button("Mark as trusted", self._toggle_trust, "primary")
         files = "Signed PDFs and certificates (*.pdf *.pem *.crt *.cer *.der);;All (*)"

@@ -40,7 +40,7 @@ from widgets.inputs import line_edit
 from widgets.table import Table, TableLine
 
 _PAGE, _REREAD_AT_ONCE = 50, 5
-_HEAD = ("Begun", "Procedure", "Place", "Railroad", "Locomotive", "Verdict", "Standing")
+_HEAD = ("Begun", "Procedure", "Place", "Railroad", "Locomotive", "Verdict", "Status")
 _FORMS = {".trackside": "Archive", ".pdf": "PDF", ".xlsx": "Workbook", ".csv": "CSV", ".json": "JSON"}
 
 
@@ -59,7 +59,7 @@ def _line(one: Summary, today: rereading.Rereading | None, numbers: Iterable[str
 
 
 class RegisterScreen(Screen):
-    title = "Register: all inspections"
+    title = "All inspections"
 
     def __init__(self, shell: ScreenHost) -> None:
         super().__init__(shell)
@@ -85,7 +85,7 @@ class RegisterScreen(Screen):
         self._open, self._amend = Button("Open", self.open, "primary"), Button("Amend", self._ask_amendment)
         self.table.activated.connect(lambda _: self._open.click())
         self._export = Button("Export", lambda: self._ask_export([self._chosen.id]))
-        self._bin = Button("Move to bin", self._ask_bin)
+        self._bin = Button("Move to trash", self._ask_bin)
         self._export_all = Button("Export all found", self._export_found)
         files = "Trackside files (*.trackside *.pdf *.json *.zip);;All (*)"
         others = (
@@ -178,7 +178,7 @@ class RegisterScreen(Screen):
         self._history.setVisible(one is not None and bool(self._numbers[one.id]))
         self._export.setEnabled(one is not None)
         self._bin.setEnabled(one is not None)
-        self._bin.setText("Restore" if in_bin else "Move to bin")
+        self._bin.setText("Restore" if in_bin else "Move to trash")
         self._export_all.setEnabled(bool(self._found))
 
     def _ask(self, *items: Item, focus: QWidget | None = None) -> None:
@@ -270,7 +270,7 @@ class RegisterScreen(Screen):
             self._dismiss()
             self.refresh()
             self.jobs.say(
-                "Restored." if one.binned else "Moved to the bin, where it can be restored.", "good"
+                "Restored." if one.binned else "Moved to the trash, where it can be restored.", "good"
             )
             if one.id == self.shell.open_id:
                 self.shell.close_inspection()

@@ -25,7 +25,7 @@ class RegisterSearch(QWidget):
         self.verdict = Dropdown("Verdict", {None: "Any verdict", **{v: v.capitalize() for v in _VERDICTS}})
         self.since = line_edit("From day", numeric=True, placeholder="From Y-M-D")
         self.until = line_edit("To day", numeric=True, placeholder="To Y-M-D")
-        self.binned = Choice("Show", {False: "Register", True: "Bin"})
+        self.binned = Choice("Show", {False: "Records", True: "Trash"})
         self.binned.select(False)
         # A pause in the typing, so that each letter does not start a search.
         pause = QTimer(self, interval=200, singleShot=True)

@@ -22,7 +22,7 @@ class Settings(Screen):
     def __init__(self, shell: ScreenHost) -> None:
         super().__init__(shell)
         questions: dict[str, tuple[str, dict[Any, str]]] = {
-            "theme": ("Colours", theme.themes()),
+            "theme": ("Colors", theme.themes()),
             "metric": ("Units offered first", {False: "US", True: "Metric"}),
             "paper": ("Paper", {"letter": "Letter", "a4": "A4"}),
             "number_pad": ("Number pad", {None: "With a touch screen", True: "Always", False: "Never"}),

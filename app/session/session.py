@@ -44,7 +44,7 @@ _LONG_SEARCH = 100_000
 # After this many seconds without a row, a sound that was going on is taken as it stands.
 _LINK_SILENT = 10.0
 _NOT_SEARCHED = "The levels could not be searched for sounds."
-_SETTING_UP = "Set-up, before any reading"
+_SETTING_UP = "Setup, before any reading"
 
 
 class Session(QObject):

@@ -60,7 +60,7 @@ class Job(QObject):
         try:
             result = self._work(self._progress)
         except Cancelled:
-            trouble = "Cancelled."
+            trouble = "Canceled."
         except BadInput as error:
             trouble = str(error)
         except OSError as error:

@@ -281,7 +281,7 @@ class Window(QWidget):
                 if self.store.trouble
                 else "A measurement is under way."
             )
-            self._ask(f"{why} Quit all the same?", "Quit", self._quit)
+            self._ask(f"{why} Quit anyway?", "Quit", self._quit)
             event.ignore()
             return
         self._watch.stop()

@@ -205,7 +205,7 @@ class LiveSourcePanel(QWidget):
     def _record_instead(self) -> None:
         if identity := self._live.state.identity:
             self._enter(identity, instead=True)
-            self.message.say("Check its type and laboratory date under Crew and kit.", "warn")
+            self.message.say("Check its type and laboratory date under Equipment.", "warn")
             self.refresh()
 
     def refresh(self) -> None:

@@ -24,7 +24,7 @@ from widgets.controls import Button, Choice, Dropdown, Label, Message, column, p
 from widgets.inputs import line_edit
 
 _INSTRUCTIONS: dict[Part, str] = {
-    "calibrator": "Have the meter show {setting}. Fit the calibrator, turn it on, and wait five seconds. "
+    "calibrator": "Have the meter show {setting}. Put the calibrator on, turn it on, and wait five seconds. "
     "Type the level on the meter's display.",
     "background": "Take the calibrator off, and keep quiet for five seconds after the level has settled. "
     "Type the level on the display.",

@@ -93,12 +93,10 @@ class SignPanel(QWidget):
         self._together.setText(f"The statement is made for each of these tests that has none{voids}.")
         self._together.setVisible(any(test.lacks_statement for test in others))
         verdict = VERDICT_WORDS[evaluation.verdict].lower()
-        caution = f"The inspection is {verdict}, and would be sealed as such. Can it still be put right?"
+        caution = f"The inspection is {verdict}, and would be sealed as such. Can it still be fixed?"
         if not evaluation.provisional:
             unfinished = any(finding.blocking for finding in evaluation.findings)
-            caution = (
-                "The result stands, but part of the test is unfinished. Can it be put right?" * unfinished
-            )
+            caution = "The result stands, but part of the test is unfinished. Can it be fixed?" * unfinished
         self._caution.say(caution, "warn")
 
     def _picked_others(self) -> list[VisitTest]:

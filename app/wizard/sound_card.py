@@ -86,7 +86,7 @@ class SoundCardPanel(QWidget):
         try:
             name, channel = self._chosen()
             if (tone := self._session.own.calibrator.level) is None:
-                raise BadInput("Enter the calibrator's level under Crew and kit first.")
+                raise BadInput("Enter the calibrator's level under Equipment first.")
         except BadInput as error:
             self.jobs.say(str(error))
             return

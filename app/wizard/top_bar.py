@@ -61,7 +61,7 @@ class TopBar(QFrame):
             _line("hint"),
         )
         colours = Button("◐", next_theme, "key")
-        colours.setAccessibleName("Next colours: day, sunlight, night")
+        colours.setAccessibleName("Next colors: day, sunlight, night")
         self.instruments = InstrumentBar(session)
         first_line = row(
             Button("Home", home),

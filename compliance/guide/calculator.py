@@ -162,16 +162,16 @@ _BANDS = Box("Unweighted band levels in dB, from the lowest band up", "80 78 75 
 _BAND_FORMULA = "Each band takes the A-weighting of IEC 61672-1, and the bands are added as energies."
 
 CALCULATIONS = (
-    Calculation("Add", "10 lg Σ 10^(L / 10)", (_LEVELS,), _add),
+    Calculation("Add", "10 log Σ 10^(L / 10)", (_LEVELS,), _add),
     Calculation(
         "Subtract",
-        "10 lg(10^(L1 / 10) − 10^(L2 / 10))",
+        "10 log(10^(L1 / 10) − 10^(L2 / 10))",
         (Box("Total level in dB", "63"), Box("Level to take out, such as the background", "60")),
         _subtract,
     ),
     Calculation(
         "Average",
-        "Energy average: 10 lg of the mean of 10^(L / 10), each level weighted by its time if given.",
+        "Energy average: 10 log of the mean of 10^(L / 10), each level weighted by its time if given.",
         (_LEVELS, Box("Time at each level, in any one unit (optional)", "4 10 16", optional=True)),
         _average,
     ),
@@ -194,7 +194,7 @@ CALCULATIONS = (
         (Box("Levels in dB(A), with spaces between them", "88 65 95"), Box("Hours at each level", "2 4 1.5")),
         _dose,
     ),
-    Calculation("Dose to TWA", "TWA = 16.61 lg(D / 100) + 90", (Box("Dose in %", "95"),), _dose_to_twa),
+    Calculation("Dose to TWA", "TWA = 16.61 log(D / 100) + 90", (Box("Dose in %", "95"),), _dose_to_twa),
     Calculation(
         "TWA to dose", "D = 100 × 10^((TWA − 90) / 16.61)", (Box("TWA in dB(A)", "85"),), _twa_to_dose
     ),

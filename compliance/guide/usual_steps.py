@@ -10,11 +10,12 @@ PLANNING = Form(
     "the railroad's own safety rules come before anything here.",
     citation="FRA handbook 2.1 and 2.3.1",
     fields=("location", "railroad", "personnel", "equipment", "reason", "complaint"),
+    labels={"location": ("Place", "Address, yard or milepost")},
     checklists=("planning", "equipment", "safety"),
 )
 KIT = Kit(
     id="kit",
-    title="Crew and kit",
+    title="Equipment",
     task="Who is measuring, and with what? Trackside remembers it for next time.",
     why="A result is only as good as the instrument that can be shown to have made it. The meter's type "
     "can change the result, and a laboratory must have checked it recently.",
@@ -34,7 +35,7 @@ METER = Connection(
 CALIBRATION = Calibration(
     id="calibration",
     title="Calibration",
-    task="Fit the calibrator, switch it on, and take ten seconds of steady tone.",
+    task="Place the calibrator on the microphone, turn it on, and take ten seconds of steady tone.",
     why="Each reading must lie between two calibrations. Their difference shows whether the meter drifted: "
     "a small drift is corrected or accepted, and a large one voids every reading between them.",
     citation="49 CFR 210.25(b); FRA handbook 2.3.3",
@@ -61,14 +62,14 @@ REVIEW = Review(
     id="review",
     title="Review",
     task="Check the result and the sheets while you are still on site.",
-    why="Whatever is missing can be put right now, and not at the office. Each row shows its working, "
+    why="Whatever is missing can be fixed now, and not at the office. Each row shows its calculation, "
     "from the reading to the limit.",
     citation="FRA handbook 2.5",
 )
 SIGNING = Signing(
     id="sign",
     title="Sign",
-    task="Put right what you still can, then sign.",
+    task="Fix what you still can, then sign.",
     why="No figure shows that the site was clear, so the signer states it. Signing seals the record, and "
     "after that it changes only by amendment.",
     citation="FRA handbook 2.5",
@@ -78,7 +79,7 @@ AT_A_DESK = "Check the result, then sign and print."
 BACKUP = Backup(
     id="backup",
     title="Backup",
-    task="Copy the records to a USB stick or another drive.",
+    task="Copy the records to a USB drive or another drive.",
     why="A day in the field cannot be repeated, and a laptop can be dropped or stolen on the way home.",
     citation="FRA handbook, checklist B-3",
     checklists=("backup",),

@@ -58,7 +58,7 @@ class Meter(Record):
     model: str | None = ask("Meter make and model")
     serial: str | None = ask("Meter serial number")
     type: Literal[1, 2] | None = ask("Type (class)", choices={1: "Type 1", 2: "Type 2"})
-    lab_calibration: Day | None = ask("Last laboratory check")
+    lab_calibration: Day | None = ask("Last laboratory calibration")
     certificate: str | None = ask("Meter's certificate number")
     microphone_serial: str | None = ask("Microphone serial number")
     preamplifier_serial: str | None = ask("Preamplifier serial number")
@@ -73,7 +73,7 @@ class Calibrator(Record):
     level: Level | None = ask("Calibrator level", offers=("94.0", "114.0"))
     frequency: Frequency | None = ask("Calibrator frequency", offers=("1000 Hz",))
     type: Literal[1, 2] | None = ask("Calibrator class", choices={1: "Class 1", 2: "Class 2"})
-    lab_calibration: Day | None = ask("Calibrator's laboratory check")
+    lab_calibration: Day | None = ask("Calibrator's laboratory calibration")
     certificate: str | None = ask("Calibrator's certificate number")
 
 
@@ -236,7 +236,7 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
     format: Literal[1]
     procedure: str
     inspectors: tuple[str, ...] = ask("Inspectors", default=())
-    location: str | None = ask("Place", "Address, yard or milepost")
+    location: str | None = ask("Place", "Address, or name of the site")
     railroad: str | None = ask("Railroad")
     personnel: str | None = ask("Railroad personnel")
     equipment: str | None = ask("Railroad equipment", "Such as the locomotive's number")
@@ -247,7 +247,7 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
     report_number: str | None = None
     issuer: Issuer = Issuer.model_construct()
     levels_from: Literal["live", "log", "typed"] | None = ask(
-        "How the levels will come", choices={"live": "Live", "log": "Log afterwards", "typed": "Typed"}
+        "How the levels will come", choices={"live": "Live", "log": "Log afterward", "typed": "Typed"}
     )
     test_date: Day | None = ask("Date of the test")
     # When the first entry was typed that had happened over an hour before.

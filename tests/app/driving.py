@@ -239,7 +239,7 @@ class Inspector:
         for checklist in self.page.findChildren(ChecklistView):
             first, *others = checklist.tiles.values()
             if checklist.isVisible() and others:
-                self.tap("Tick all", within=checklist)
+                self.tap("Check all", within=checklist)
             elif checklist.isVisible() and not first.isChecked():
                 self.click(self.reveal(first))
 

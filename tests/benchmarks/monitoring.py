@@ -162,7 +162,7 @@ def main():
     )
     fortnight, hour = panning(record, evaluation)
     report(
-        "Panning a fortnight, over one hour",
+        "Panning two weeks, over one hour",
         fortnight / hour,
         at_most=2,
         detail=f"{25 * fortnight:.1f} ms a step",

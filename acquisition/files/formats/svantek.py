@@ -73,7 +73,7 @@ def read(sheets: Iterator[Sheet], options: Options, progress: Progress | None) -
         )
     names = ["Elapsed [s]", f"L{weighting}eq", "Overload", *(f"Leq {centre:g} Hz" for centre in centres)]
     table = Sheet.of_rows("", chain([names], _records(blocks, len(centres), step)), int(sheet.length / 3) + 1)
-    note = "The start, step and weighting are inferred from the unlabelled header of a Svantek dump."
+    note = "The start, step and weighting are inferred from the unlabeled header of a Svantek dump."
     known = FileMetadata(
         "svantek-ascii",
         f"Svantek SVAN {model}",

@@ -88,7 +88,7 @@ class ArchivedBundle(InspectionBundle):
         elif not self._listing_whole:
             yield f"its list of checksums ({CHECKSUMS}) is missing or altered"
         else:
-            yield from [] if self.card else [f"its card in the register ({CARD}) is missing or altered"]
+            yield from [] if self.card else [f"its index card ({CARD}) is missing or altered"]
             yield from super().faults(progress)
             for name in self._members:
                 if name.startswith("originals/") and name not in self._listed:

@@ -127,7 +127,7 @@ def _already_here(
         local = StoredBundle(view, id, store.folder)
         if not any(local.faults()):
             if local.fingerprint() == fingerprint:
-                return id, "is here already" + (", in the bin" if local.card["binned"] else "")
+                return id, "is here already" + (", in the trash" if local.card["binned"] else "")
             if _passed_through(view, fingerprint) == id:
                 return id, "is here already, in a later state"
     return None

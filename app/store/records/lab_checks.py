@@ -27,8 +27,8 @@ def nearly_due(store: StoredInspections, today: date | None = None) -> list[str]
                 filter(None, (kind.capitalize(), instrument.get("model"), instrument.get("serial")))
             )
             if left < 0:
-                warnings.append(f"{name}: its laboratory check has been overdue since {due}.")
+                warnings.append(f"{name}: its laboratory calibration has been overdue since {due}.")
             elif left <= NOTICE_DAYS:
                 when = {0: "today", 1: "tomorrow"}.get(left, f"in {left} days")
-                warnings.append(f"{name}: its laboratory check is due {when}, on {due}.")
+                warnings.append(f"{name}: its laboratory calibration is due {when}, on {due}.")
     return warnings

@@ -163,7 +163,7 @@ def reader(view: ReadView, id: str, *, sealed: Mapping[str, str] | None = None) 
             fault = "is missing" if part is None else "has been altered"
             raise Altered(
                 f"Inspection {id}: {in_words(name)} {fault}. Restore a backup, or amend the inspection "
-                "in the register to go on with what is whole."
+                "under All inspections to go on with what is whole."
             )
         return content
 

@@ -192,7 +192,7 @@ def edits(old: AnyInspection, new: AnyInspection, has_levels: bool) -> Iterator[
     yield from _field_edits(old, new, "", _APART, {revision.what for revision in old.revisions})
     for item in old.checklist:
         if item not in new.checklist:
-            yield Edit(f"Checklist: {_ticked(item)}", "Ticked", "Not ticked")
+            yield Edit(f"Checklist: {_ticked(item)}", "Checked", "Not checked")
     if old.sketch is not None and old.sketch != new.sketch:
         last = old.revisions[-1] if old.revisions else None
         if new.sketch is None:

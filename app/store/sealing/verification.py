@@ -99,9 +99,9 @@ def _journal(view: ReadView, faults: list[str]) -> dict[str, dict[str, str]]:
 
 def _against_journal(bundle: StoredBundle, actions: dict[str, str], waiting: bool) -> Iterator[str]:
     if not bundle.card:
-        yield "its card in the register (table cards) is missing"
+        yield "its index card (table cards) is missing"
     elif not waiting and bundle.card["checksum"] != row_checksum(bundle.card):
-        yield "its card in the register (table cards) has been altered"
+        yield "its index card (table cards) has been altered"
     if not actions:
         yield "the journal does not say where it came from"
     for action, name in (("signed", parts.MANIFEST), ("signed-pdf", parts.REPORT)):

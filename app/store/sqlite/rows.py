@@ -30,7 +30,7 @@ DISCARDED = "discarded"
 _RETRY = 1.0
 _PIECE = 4 << 20
 _IF_FULL = "Keep Trackside open, and free some space or back up to another drive."
-_IF_DAMAGED = "Export this inspection from the register, then start Trackside again to restore a backup."
+_IF_DAMAGED = "Export this inspection from All inspections, then start Trackside again to restore a backup."
 _CARD = select(cards).where(cards.c.id == bindparam("id"))
 _MARK = update(cards).where(cards.c.id == bindparam("card"))
 _THIS_PART = (parts.c.inspection == bindparam("id"), parts.c.name == bindparam("part"))

@@ -152,7 +152,7 @@ class ImportPanel(QWidget):
         if preview is None:
             self._queue = []
             self._next()
-            self.jobs.say("Cancelled.", "warn")
+            self.jobs.say("Canceled.", "warn")
             return
         first = self._preview is None
         if self._outdated and self._preview:

@@ -124,7 +124,9 @@ class CalibrationPage(LogPage):
         values["instrument"] = self.session.instrument
         self._doubted = values
         if doubt := query(self.session.own, values["level"]):
-            self.message.say(f"{doubt} Check the calibrator's fit and capture again, or keep it.", "warn")
+            self.message.say(
+                f"{doubt} Check that the calibrator is seated and capture again, or keep it.", "warn"
+            )
         else:
             self._keep_doubted()
 

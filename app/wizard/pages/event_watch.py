@@ -46,7 +46,7 @@ class EventWatchPage(MeasuringPage):
         self._marked: set[str] = set()
         self._reject = Button("Reject", self._reject_proposal, "danger")
         self._reject.setAccessibleDescription("The proposed sound")
-        self._end = Button("End the watch", lambda: self.attempt(self._end_watch))
+        self._end = Button("End period", lambda: self.attempt(self._end_watch))
         self._resume = Button("Resume", lambda: self.attempt(self._resume_watch))
         self._end.once = self._resume.once = True
         self._pressed_at = -math.inf
@@ -62,7 +62,8 @@ class EventWatchPage(MeasuringPage):
             buttons = row(
                 Button("Loudest valid period", lambda: self.attempt(self._choose_loudest), "primary"),
                 Button(
-                    "The whole watch", lambda: self.attempt(lambda: self._choose(None, "The whole watch"))
+                    "All the time measured",
+                    lambda: self.attempt(lambda: self._choose(None, "All the time measured")),
                 ),
                 (Label("Or drag its ends on the plot.", "hint"), 1),
             )
@@ -202,7 +203,9 @@ class EventWatchPage(MeasuringPage):
         assert self.step.loudest_period is not None
         span = self.step.loudest_period(self.session.current().of(self.session.instrument))
         if span is None:
-            raise BadInput(f"No part of the watch is long enough and has enough valid {self.step.noun}s yet.")
+            raise BadInput(
+                f"No part of the time measured is long enough and has enough valid {self.step.noun}s yet."
+            )
         self._choose(span, "The loudest valid period")
 
     def show_view(self, name: str) -> None:
@@ -314,13 +317,13 @@ class EventWatchPage(MeasuringPage):
         enabled = True
         if self.watch is None:
             imported = not self.session.live.recording and not self.plot.isHidden()
-            words = f"Find the {noun}s in the log" if imported else "Start the watch"
+            words = f"Find the {noun}s in the log" if imported else "Start measurement period"
         elif sound is not None:
             words = f"Confirm {sound.level:.1f} dB at {clock(sound.peak.timestamp())}"
         elif cursor is not None:
             words, enabled = f"Add {noun} at {clock(cursor)}", self.selected is None
         else:
-            words, enabled = f"Mark {noun} now" if self._watching else "The watch has ended", self._watching
+            words, enabled = f"Mark {noun} now" if self._watching else "The period has ended", self._watching
         self.say_next(words, self.coaching(), enabled=enabled)
         self._reject.setVisible(sound is not None)
         self._play.setVisible(sound is not None and playback.can_play(self.session, sound.span))

@@ -27,7 +27,7 @@ class GatherPage(Page):
         self.details, self.jobs = StepDetails(session, step), JobBar()
         self._list = column(spacing=4)
         self.tiles: dict[str, Tile] = {}
-        self._take = Button("Take the ticked ones", lambda: self.attempt(self._gather), "primary")
+        self._take = Button("Take the checked ones", lambda: self.attempt(self._gather), "primary")
         heading = row((Label("Stored inspections", "heading"), 1), self._take)
         self.setLayout(column(scrolled(column(heading, self.jobs, self._list, self.details, None))))
 
@@ -54,7 +54,7 @@ class GatherPage(Page):
     def _gather(self) -> None:
         ids, store = [id for id, tile in self.tiles.items() if tile.isChecked()], self.session.store
         if not ids:
-            raise BadInput("Tick at least one inspection first.")
+            raise BadInput("Check at least one inspection first.")
 
         def load(progress: Progress) -> list[Any]:
             found: list[Any] = []

@@ -14,7 +14,7 @@ from compliance.guide.steps import Kit
 from widgets.controls import Dropdown, Label, column, row, scrolled
 
 _PARTS = {
-    "inspectors": ("Crew", ("inspectors",)),
+    "inspectors": ("Inspectors", ("inspectors",)),
     "meter": (
         "Meter",
         (

@@ -63,7 +63,7 @@ class ReviewPage(StepPage[Review]):
         )
         results = scrolled(column(self._differs, self._buttons, self.table, self.details, None))
         results.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        results.setAccessibleName("The result and its working")
+        results.setAccessibleName("The result and its calculation")
         self._views.addWidget(results)
         self._views.addWidget(self.sheets)
         self.setLayout(column((self._views, 1), self.bar))

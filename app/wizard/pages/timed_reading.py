@@ -111,7 +111,7 @@ class TimedReadingPage(MeasuringPage):
         now, entry, due = self.session.now(), self.running, self.due
         left = units.spoken(max(0, math.ceil(due - now))) if due else ""
         if self._settling:
-            self.say_next(f"Stabilising: {left}. Cancel", self.coaching())
+            self.say_next(f"Stabilizing: {left}. Cancel", self.coaching())
         elif entry is not None:
             gone = units.spoken(max(0, math.floor(now - entry.span[0])))
             self.say_next(

@@ -65,7 +65,7 @@ def check_meter(assessment: AnyAssessment, citation: str, lab_citation: str, yea
         assessment.disclose(doubt)
     _check_identity(assessment, citation)
     if meter.lab_calibration is None and meter.type is not None:
-        message = "The date of the meter's last laboratory check is not recorded."
+        message = "The date of the meter's last laboratory calibration is not recorded."
         assessment.find(
             "laboratory-calibration", "warning", message, lab_citation, "kit", path="meter.lab_calibration"
         )
@@ -74,7 +74,7 @@ def check_meter(assessment: AnyAssessment, citation: str, lab_citation: str, yea
     for name, day in checks.items():
         if day is not None and last is not None and inspection.local(last).date() > years_after(day, years):
             age = "a year" if years == 1 else f"{years} years"
-            message = f"The {name}'s laboratory check, on {day}, is over {age} old."
+            message = f"The {name}'s laboratory calibration, on {day}, is over {age} old."
             assessment.find(
                 "laboratory-calibration",
                 "warning",

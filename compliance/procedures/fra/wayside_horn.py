@@ -17,7 +17,7 @@ from compliance.record.inspection import AnyInspection
 RULE = HornRule(
     "wayside",
     "the ground",
-    "the centreline of the nearest track",
+    "the centerline of the nearest track",
     "49 CFR 222, appendix E; FRA handbook 5.1.1",
 )
 

@@ -187,7 +187,7 @@ def _off(sketch: Sketch, drawn: float, wanted: float, what: str) -> Iterator[Fau
 def _from_track(wanted: float) -> Callable[[Sketch, complex], Iterator[Fault]]:
     def check(sketch: Sketch, microphone: complex) -> Iterator[Fault]:
         if (foot := _foot(sketch, microphone)) is not None:
-            yield from _off(sketch, abs(foot - microphone), wanted, "the track's centre")
+            yield from _off(sketch, abs(foot - microphone), wanted, "the track's center")
 
     return check
 
@@ -208,7 +208,7 @@ def _before_knuckle(sketch: Sketch, microphone: complex) -> Iterator[Fault]:
         yield from _off(sketch, abs(microphone - near), 100 * FOOT, "the front knuckle")
         angle = round(abs(math.degrees(cmath.phase((microphone - near) / direction(far, near)))))
         if angle > 20:
-            yield f"The microphone is drawn {angle}° off the track's centre line; 20° is the most.", None
+            yield f"The microphone is drawn {angle}° off the track's centerline; 20° is the most.", None
 
 
 def _no_track_between(sketch: Sketch, microphone: complex) -> Iterator[Fault]:

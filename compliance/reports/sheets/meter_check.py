@@ -8,7 +8,7 @@ _METHOD = (
     "Trackside's figures are the mean of the calibrator's steady tone, the range of the background over "
     f"{WATCHED:g} s, and the highest level of the clap. The inspector read the display. The tolerances are "
     "Trackside's own. This check tests the link to the meter: it is neither a field calibration nor a "
-    "laboratory check."
+    "laboratory calibration."
 )
 
 

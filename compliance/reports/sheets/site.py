@@ -44,7 +44,7 @@ def _plan(inspection: AnyInspection) -> Iterator[Block]:
     for step in find(inspection.procedure).steps_for(inspection):
         if step.id == "site" and step.diagram is not None:
             yield Figure(
-                step.diagram(inspection), "No sketch was drawn. This is the set-up that the rule asks for."
+                step.diagram(inspection), "No sketch was drawn. This is the setup that the rule asks for."
             )
 
 

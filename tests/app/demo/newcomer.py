@@ -35,8 +35,8 @@ def _obey(inspector, hint):
         inspector.tap(reason[1])
     elif "Sign and seal" in hint:
         inspector.sign()
-    elif "Press End the watch" in hint:
-        inspector.tap("End the watch")
+    elif "Press End period" in hint:
+        inspector.tap("End period")
     else:
         _finish_step(inspector, hint)
 

@@ -80,15 +80,15 @@ def test_delete_and_restore(inspector):
     id = inspector.store.create(inspection())
     screen = register(inspector)
     inspector.pick(id, screen.table)
-    inspector.tap("Move to bin")
+    inspector.tap("Move to trash")
     inspector.type("Why is it being deleted?", "A trial run")
     inspector.shot("deleting")
     inspector.tap("Delete")
     assert listed(screen) == []
-    inspector.tap("Bin")
+    inspector.tap("Trash")
     inspector.pick(id, screen.table)
     inspector.tap("Restore")
-    inspector.tap("Register")
+    inspector.tap("Records")
     assert listed(screen) == [id]
     with inspector.store.rows.view() as view:
         lines = view.connection.exec_driver_sql("SELECT action, why FROM journal").all()

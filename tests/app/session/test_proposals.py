@@ -107,7 +107,7 @@ def test_levels_from_another_meter_and_an_overdue_calibrator_print(inspector):
     inspector.go_to("review")
     printed = inspector.save_pdf()
     assert "another meter, serial number A-777" in printed
-    assert "calibrator's laboratory check, on 2024-01-01" in printed
+    assert "calibrator's laboratory calibration, on 2024-01-01" in printed
 
 
 @pytest.mark.parametrize(

@@ -92,7 +92,7 @@ def test_weather_and_ticks(editor):
     assert editor.change({"weather": [later]})[0][0] == "Weather at 12:00:00 removed"
     assert editor.change({"checklist": ["backup.copy"]}) == []
     assert editor.change({"checklist": []}) == [
-        ("Checklist: A second copy is on another device", "Ticked", "Not ticked")
+        ("Checklist: A second copy is on another device", "Checked", "Not checked")
     ]
 
 

@@ -168,10 +168,10 @@ FORGE = f"UPDATE parts SET body = x'{FORGED.hex()}', checksum = '{SUM}' WHERE in
         ),
         (
             "UPDATE cards SET verdict = 'measured' WHERE id = ?",
-            "its card in the register (table cards) has been altered",
+            "its index card (table cards) has been altered",
         ),
-        ("UPDATE cards SET started = 7, recorded_s = 'x' WHERE id = ?", "its card in the register"),
-        ("DELETE FROM cards WHERE id = ?", "its card in the register (table cards) is missing"),
+        ("UPDATE cards SET started = 7, recorded_s = 'x' WHERE id = ?", "its index card"),
+        ("DELETE FROM cards WHERE id = ?", "its index card (table cards) is missing"),
         (
             "UPDATE journal SET who = 'Another' WHERE inspection = ? AND action = 'signed'",
             "Journal: line 2 has been altered",

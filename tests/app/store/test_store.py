@@ -169,9 +169,9 @@ def test_deleting_goes_to_a_bin(store, tmp_path):
     ("today", "warning"),
     [
         (date(2027, 1, 29), None),
-        (date(2027, 1, 30), "Meter XL2 A1: its laboratory check is due in 30 days, on 2027-03-01."),
-        (date(2027, 3, 1), "Meter XL2 A1: its laboratory check is due today, on 2027-03-01."),
-        (date(2027, 3, 2), "Meter XL2 A1: its laboratory check has been overdue since 2027-03-01."),
+        (date(2027, 1, 30), "Meter XL2 A1: its laboratory calibration is due in 30 days, on 2027-03-01."),
+        (date(2027, 3, 1), "Meter XL2 A1: its laboratory calibration is due today, on 2027-03-01."),
+        (date(2027, 3, 2), "Meter XL2 A1: its laboratory calibration has been overdue since 2027-03-01."),
     ],
 )
 def test_a_laboratory_check_is_announced(store, today, warning):

@@ -50,7 +50,7 @@ def test_a_fleet_does_not_take_a_signed_test_that_reads_differently(inspector):
     inspector.window.start("fra.cab-fleet")
     inspector.go_to(next(step.id for step in inspector.session.procedure.steps if hasattr(step, "take")))
     inspector.click(inspector.reveal(inspector.page.tiles[id]))
-    inspector.tap("Take the ticked ones")
+    inspector.tap("Take the checked ones")
     assert "Signed as FAIL. Today's reading of the same facts is MEASURED" in said(
         inspector, inspector.page.jobs
     )

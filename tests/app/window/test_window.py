@@ -164,7 +164,7 @@ def test_the_level_fills_the_screen_and_the_space_bar_still_marks(inspector):
     inspector.saved_kit()
     inspector.start("Retarders")
     inspector.go_to("event")
-    inspector.tap("Start the watch")
+    inspector.tap("Start measurement period")
     inspector.play("calibrator")
     inspector.wait(2)
     inspector.tap("Live level")
@@ -184,7 +184,7 @@ def test_the_colours_turn_through_sunlight_and_night_and_are_remembered(inspecto
     inspector.wait(60)
     grounds = []
     for _ in theme.themes():
-        inspector.tap("Next colours")
+        inspector.tap("Next colors")
         inspector.shot(theme.current())
         assert Preferences.of(inspector.store).theme == theme.current()
         grounds.append(inspector.page.plot.canvas.grab().toImage().pixelColor(2, 2).lightness())

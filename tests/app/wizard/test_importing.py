@@ -197,7 +197,7 @@ def test_reading_can_be_cancelled(importer, inspector, tmp_path, monkeypatch):
     inspector.tap("Cancel")
     go_on.set()
     importer.wait()
-    assert "Cancelled" in importer.panel.jobs.message.text() and importer.panel.measurement is None
+    assert "Canceled" in importer.panel.jobs.message.text() and importer.panel.measurement is None
 
 
 def test_leaving_the_page_while_storing_loses_nothing(importer, inspector, tmp_path, monkeypatch):

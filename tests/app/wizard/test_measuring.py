@@ -18,7 +18,7 @@ def watching(inspector):
     inspector.go_to("calibration")
     inspector.calibrate()
     inspector.go_to("event")
-    inspector.tap("Start the watch")
+    inspector.tap("Start measurement period")
     inspector.play(THREE)
 
 
@@ -182,7 +182,7 @@ def test_without_a_meter_the_space_bar_notes_the_time_and_asks_for_the_level(ins
     inspector.saved_kit(meter=False)
     inspector.start("Car coupling")
     inspector.go_to("event")
-    inspector.tap("Start the watch")
+    inspector.tap("Start measurement period")
     inspector.wait(40)
     inspector.key(Qt.Key.Key_Space)
     inspector.wait(7)
@@ -247,7 +247,7 @@ def test_the_period_is_dragged_on_the_plot(inspector):
     watching(inspector)
     began = inspector.clock.now()
     inspector.wait(200)
-    inspector.tap("End the watch")
+    inspector.tap("End period")
     inspector.tap("Period")
     inspector.drag_plot(began, began + 60)
     inspector.shot("period")

@@ -101,7 +101,7 @@ def test_the_cab_needs_25_feet_around_the_locomotive():
 
 def test_a_misplaced_microphone_and_a_track_in_the_way_are_named():
     assert messages(plan("line-haul", away=20)) == [
-        "The microphone is drawn 20 m from the track's centre, not 30.5 m."
+        "The microphone is drawn 20 m from the track's center, not 30.5 m."
     ]
     assert "midpoint" in messages(moves.with_item(plan("stationary"), 2, item("microphone", 8 + 30j)))[0]
     crowded = plan("tsi-pass-by", item("vehicle", -10, 10), item("track", -30 + 4j, 30 + 4j))

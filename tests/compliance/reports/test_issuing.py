@@ -68,7 +68,7 @@ def test_the_handbooks_example_takes_four_pages_that_each_name_the_software(sign
     assert len(pages) <= 4
     assert all(f"Trackside {version('trackside')}" in page and "ABCDE-12345" in page for page in pages)
     with closing(pypdfium2.PdfDocument(signed)) as document:
-        assert document.get_metadata_dict()["Title"].startswith("Passing trains")
+        assert document.get_metadata_dict()["Title"].startswith("Line-haul pass-by")
         assert next(document.get_toc()).get_title() == "Inspection report"
     assert b"/Lang (en-US)" in signed
 

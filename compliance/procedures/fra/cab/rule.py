@@ -136,7 +136,7 @@ def _check_record(assessment: Assessment[Cab, CabReading]) -> None:
     for step, what, values in (
         ("subject", "the locomotive's make, model, serial number and build date",
          (subject.make, subject.model, subject.serial, subject.built)),
-        ("kit", "the testers, and each instrument's model, type, serial number and laboratory check",
+        ("kit", "the testers, and each instrument's model, type, serial number and laboratory calibration",
          (inspection.inspectors, *kit)),
     ):  # fmt: skip
         if not all(values):

@@ -48,7 +48,7 @@ def record(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
             ]
         ),
         Heading("Instruments"),
-        Table(("Instrument", "Make and model", "Type", "Serial number", "Laboratory check"), kit),
+        Table(("Instrument", "Make and model", "Type", "Serial number", "Laboratory calibration"), kit),
         Heading("Equivalent level at each position, corrected for drift"),
         Figure(with_key(evaluation.details)),
         Text(result + (f". Limit {row.limit_text} dB(A)." if row.limit else "."), boxed=True),

@@ -86,7 +86,7 @@ STEPS = (
     replace(usual_steps.CALIBRATION, why=_DRIFT, citation=APPENDIX_H),
     Form(
         id="site",
-        title="Cab set-up",
+        title="Cab setup",
         task="Shut the cab, turn the air on high, and bring the warm engine to its highest throttle.",
         why="The test stands for the loudest that the cab is at rest. An open window, a wall nearby or a "
         "third person would change the level.",

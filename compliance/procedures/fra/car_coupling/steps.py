@@ -27,7 +27,7 @@ DEMONSTRATION = Form(
 STEPS = yard_sounds_steps.steps(
     RULE,
     receiving_property_steps.site_step(
-        "100 ft (30 m) or more", "To the centre of the nearest track whose couplings you count."
+        "100 ft (30 m) or more", "To the center of the nearest track whose couplings you count."
     ),
     "yard-impacts",
     DEMONSTRATION,

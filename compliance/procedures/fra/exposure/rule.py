@@ -32,7 +32,7 @@ def _dose_rows(assessment: ExposureAssessment, day: WorkDay, key: str) -> float 
     """Returns the TWA, not rounded. `key` goes before the rows' keys."""
     average, unknown = dose.twa(day.dose), unknown_dose(assessment, day)
     behind = [part.reading for part in day.parts]
-    formula = [("Dose, D", f"{rounded(day.dose, 2):.2f} %"), ("Formula", "16.61 lg(D / 100) + 90")]
+    formula = [("Dose, D", f"{rounded(day.dose, 2):.2f} %"), ("Formula", "16.61 log(D / 100) + 90")]
     label, in_db = f"{day.name}Eight-hour TWA", [in_decibels(each, day.dose) for each in unknown]
     if average is not None or not day.parts:
         assessment.row(

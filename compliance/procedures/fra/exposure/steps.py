@@ -42,7 +42,7 @@ STEPS = (
     Form(
         id="site",
         title="Microphone",
-        task="Fit the microphone near the employee's ear.",
+        task="Mount the microphone near the employee's ear.",
         why="The dose is that of the employee's hearing zone. Clothing that rubs the microphone makes "
         "artifacts, which must then be excluded one by one.",
         citation="FRA handbook 2.4",

@@ -62,7 +62,7 @@ class PassBy(Entry):
         "Locomotives in the consist", default=(), when=_LOCOMOTIVES, printed="Consist"
     )
     speed: Speed | None = ask("Speed")
-    speed_uncertain: YesNo | None = ask("The speed may be over 5 mph out", when=_CARS)
+    speed_uncertain: YesNo | None = ask("The speed may be off by more than 5 mph", when=_CARS)
     separation: Distance | None = ask("Distance to the nearest locomotive", offers=(SEPARATION,), when=_CARS)
     cars_between: Few | None = ask(
         "Or cars from the nearest locomotive", when=_CARS, printed="Cars from the nearest locomotive"

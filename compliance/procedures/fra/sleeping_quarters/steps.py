@@ -53,7 +53,7 @@ STEPS = (
         task="Record for 8 hours or more. Drag over any noise that is not the railroad's, and say what "
         "it was.",
         why="The equivalent level of the loudest 480 minutes must be 55 dB(A) or less. Excluded "
-        "stretches count towards the 8 hours, but not towards the level. Gaps count for neither, so "
+        "stretches count toward the 8 hours, but not toward the level. Gaps count for neither, so "
         "record a little longer than you need.",
         citation=LIMIT.citation,
         seconds=EIGHT_HOURS,

@@ -25,7 +25,7 @@ EXEMPTIONS = {
 
 
 class Locomotive(sideline.SidelineSubject):
-    model: str | None = ask("Model", "Such as GP38-2 or SW1500. Listed switchers are recognised.")
+    model: str | None = ask("Model", "Such as GP38-2 or SW1500. Listed switchers are recognized.")
     built: BuildDate | None = locomotives.ask_built()
     switcher: YesNo | None = ask("Switcher", "By its builder's or its railroad's designation.")
     exemption: Literal["none", "steam", "gas-turbine", "no-load-cell"] | None = ask(

@@ -61,7 +61,7 @@ def _check_stabilised(readings: Sequence[Reading[StationaryReading]]) -> None:
         notches = {reading.entry.notch for reading in (earlier, later)}
         moved = len(idling) > 1 or (idling == {False} and len(notches - {None}) > 1)
         if moved and (waited := rounded(later.start - earlier.end)) < STABILISE:
-            reason = f"only {units.spoken(max(waited, 0))} of the 40 s to stabilise after the throttle moved"
+            reason = f"only {units.spoken(max(waited, 0))} of the 40 s to stabilize after the throttle moved"
             later.refuse("duration", reason, "49 CFR 210.31(a)(2)")
 
 

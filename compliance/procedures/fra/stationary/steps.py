@@ -116,7 +116,7 @@ STEPS = sideline_steps.steps(
     TimedReading(
         id="event",
         title="Readings",
-        task="Have the throttle set, then start: 40 s to stabilise, and 30 s of measuring.",
+        task="Have the throttle set, then start: 40 s to stabilize, and 30 s of measuring.",
         why="The highest Slow level in 30 seconds is the reading. Take one at idle and one at full "
         "throttle on the load cell. For the stand's own limit, choose Load cell stand.",
         citation="49 CFR 210.31(a); 40 CFR 201.24(b)",

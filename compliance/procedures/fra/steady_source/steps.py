@@ -57,7 +57,7 @@ STEPS = (
     replace(
         receiving_property_steps.site_step(
             "estimate the distance",
-            "To the centre of the nearest locomotive.",
+            "To the center of the nearest locomotive.",
             "subject.sources",
             "subject.secondary_standard",
             "subject.other_sources",

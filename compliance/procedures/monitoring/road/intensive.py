@@ -127,7 +127,7 @@ def assess(
         return every, None
     k = sum(factors.values()) / len(factors)
     working = [
-        (f"Period {number}, measured less modelled", f"{each:+.2f} dB") for number, each in factors.items()
+        (f"Period {number}, measured less modeled", f"{each:+.2f} dB") for number, each in factors.items()
     ]
     assessment.row("k", "K factor of STL-86+", k, None, working, unit="dB", citation=CITATION)
     return every, k

@@ -39,8 +39,8 @@ from compliance.procedures.monitoring.road.traffic import whole_road
 
 # Levels are normalised, so the position is free within reason.
 HEIGHT, DISTANCE = (
-    Position(0.5, 50, "4 m, or a height to normalise from"),
-    Position(1, 200, "20 m, or a distance to normalise from"),
+    Position(0.5, 50, "4 m, or a height to normalize from"),
+    Position(1, 200, "20 m, or a distance to normalize from"),
 )
 _FLAGS = {
     half_hours.WET: ("wet-road", "iMonitraf 5.9.1"),
@@ -209,7 +209,7 @@ def _indicators(
     working = [
         [
             ("Valid half hours", str(periods[index])),
-            ("Normalised to 20 m and 4 m by", f"{result.correction:+.2f} dB"),
+            ("Normalized to 20 m and 4 m by", f"{result.correction:+.2f} dB"),
         ]
         for index in range(3)
     ]

@@ -11,7 +11,7 @@ SITE = Form(
     id="site",
     title="Site",
     task="Set the microphone 20 m from the middle of the road and 4 m above it, or as near that as you can.",
-    why="Levels from any other position are normalised to this one by the ratio of the distances. Raise the "
+    why="Levels from any other position are normalized to this one by the ratio of the distances. Raise the "
     "microphone if a guardrail would screen it. The lanes' distances are needed for the STL-86+ model.",
     citation="iMonitraf RG2, 5.2",
     fields=(

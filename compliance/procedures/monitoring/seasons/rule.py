@@ -63,7 +63,7 @@ def _check_alike(assessment: Assessment[Year, Entry], seasons: list[Season]) -> 
     if places := differing("place"):
         assessment.find("unlike", "warning", f"The places differ: {listed(places)}.", CITATION, "gather")
     if doubtful := [f"{season.start:%d.%m.%Y}" for season in seasons if season.provisional]:
-        message = f"The campaign of {listed(doubtful)} is invalid or incomplete. Mend it and take it again."
+        message = f"The campaign of {listed(doubtful)} is invalid or incomplete. Fix it and take it again."
         assessment.find("provisional", "incomplete", message, CITATION, "gather")
 
 

@@ -110,7 +110,7 @@ def _level_row(assessment: SurfaceAssessment, key: str, name: str, fit: SpeedReg
         path=f"subject.{'heavy' if heavy else 'light'}_reference",
     ):
         return
-    line = f"{fit.intercept:.1f} {fit.slope:+.1f} lg v" + ", slope assumed" * (not fit.fitted)
+    line = f"{fit.intercept:.1f} {fit.slope:+.1f} log v" + ", slope assumed" * (not fit.fitted)
     working = [("Vehicles", str(len(fit.speeds))), ("Line", line), ("Scatter", f"{figure(fit.scatter)} dB")]
     assessment.row(
         key, f"Lveh, {name.lower()}, at {reference}", fit.at(speed), None, working, citation=CITATION

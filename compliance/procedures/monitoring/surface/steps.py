@@ -57,7 +57,7 @@ TROLLEY = Form(
     id="trolley",
     title="Trolley",
     task="If a trolley was driven along this road, import its logs.",
-    why="The trolley hears only the tyres, but along the whole road. Its difference from the pass-by level "
+    why="The trolley hears only the tires, but along the whole road. Its difference from the pass-by level "
     "here turns each section's level into the pass-by level to be expected there.",
     citation=CITATION,
     fields=subject("chainage", "section", "trolley_speed"),

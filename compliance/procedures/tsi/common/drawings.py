@@ -106,7 +106,7 @@ def close_up(
 def mesh(unit: Unit, points: Sequence[MeshPoint]) -> Diagram:
     if not (spots := positions.mesh_spots(unit, points)):
         return _notice("The mesh is drawn once the lengths, and a trailer's cabs, are known.")
-    key = "● measured   ○ omitted.   7.5 m from the track's centre, 1.2 m above the rail."
+    key = "● measured   ○ omitted.   7.5 m from the track's center, 1.2 m above the rail."
     if any(name in positions.ENDS for name in spots):
         key += f" Ends: 7.5 m away, at {positions.end_angle(unit)}°."
     return _plan(unit, spots, {point.id for point in points if point.same_as}, key)
@@ -115,7 +115,7 @@ def mesh(unit: Unit, points: Sequence[MeshPoint]) -> Diagram:
 def starting(unit: Unit) -> Diagram:
     if not (spots := positions.starting_spots(unit)):
         return _notice("The positions are drawn once the unit's length is known.")
-    key = "7.5 m from the track's centre, 1.2 m above the rail." + " One side is enough." * bool(
+    key = "7.5 m from the track's center, 1.2 m above the rail." + " One side is enough." * bool(
         unit.symmetric
     )
     return _plan(unit, spots, (), key)
@@ -132,7 +132,7 @@ def cab(due: str | None = None, *, small: bool = False) -> Diagram:
         Circle((x, y), 13, fill="shade"),
         Label((x, y), "Head", 8),
     ]
-    notes = () if small else ("Level with the seated", "driver's ears, 25 ± 2.5 cm", "from the head's centre")
+    notes = () if small else ("Level with the seated", "driver's ears, 25 ± 2.5 cm", "from the head's center")
     shapes += (Label((x + 110, y + 14 * (line - 1)), note, 9, "start") for line, note in enumerate(notes))
     for index in range(8):
         across, up = math.sin(index * math.pi / 4), math.cos(index * math.pi / 4)

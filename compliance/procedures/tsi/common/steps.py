@@ -100,13 +100,13 @@ def outdoors(test: str, clause: str, checklists: tuple[str, ...], *before: Step)
     site = Form(
         id="site",
         title="Site",
-        task="Set the microphone 7.5 m from the track's centre and 1.2 m above the rail top.",
+        task="Set the microphone 7.5 m from the track's center and 1.2 m above the rail top.",
         why="The limits hold at this place, give or take 0.2 m, and in a free field. Ground cover, people "
         "and reflectors change the level, so any deviation makes the test invalid.",
         citation=f"UTP NOI {clause}.1 and G.2",
         fields=("site.mic_distance", "site.mic_height", "site.deviations", "site.description"),
         labels={
-            "site.mic_distance": ("Distance from the track's centre", ""),
+            "site.mic_distance": ("Distance from the track's center", ""),
             "site.mic_height": ("Height above the rail top", ""),
         },
         offers={"site.mic_distance": ("7.5 m",), "site.mic_height": ("1.2 m",)},

@@ -12,7 +12,7 @@ _WAYS: dict[str, tuple[list[tuple[float, bool]], tuple[float, float], str]] = {
     "centres": (
         [(1, False), (1, True), (1, True), (1, False)],
         (1.5, 2.5),
-        "From the centre of the first unit under test to the centre of the last.",
+        "From the center of the first unit under test to the center of the last.",
     ),
     "off-centre": (
         [(1, False), (1, True), (1, True), (1, False)],
@@ -22,12 +22,12 @@ _WAYS: dict[str, tuple[list[tuple[float, bool]], tuple[float, float], str]] = {
     "coupled-pair": (
         [(1, False), (0.8, True), (1.2, True)],
         (1.4, 2.4),
-        "From the centre of the unit's first vehicle to the centre of its second.",
+        "From the center of the unit's first vehicle to the center of its second.",
     ),
     "single": (
         [(1, False), (1, True)],
         (1.5, 2.8),
-        "From the unit's centre until the level is 10 dB below its maximum.",
+        "From the unit's center until the level is 10 dB below its maximum.",
     ),
 }
 

@@ -145,7 +145,7 @@ def _unfinished(inspection: AnyInspection, run: Sample) -> str | None:
         t2 = tail_end(inspection, run.entry, run.start, tp)
         centre = levels_between(inspection, run.entry, run.start - tp, run.start + tp)
         if centre and centre.highest("level")[0] < run.series.highest(LEQ.column(run.series) or "leq")[0] - 3:
-            return "set T1 where the unit's centre passes"
+            return "set T1 where the unit's center passes"
         return None if t2 is None or run.end >= t2 - 0.05 else "T2 comes before the level is 10 dB down"
     if abs(measured - tp) > _AGREEMENT * tp:
         return f"set T1 and T2; they are {measured:.2f} s apart, and length over speed gives {tp:.2f} s"

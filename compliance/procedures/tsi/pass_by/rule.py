@@ -164,7 +164,7 @@ def _unknown_axles(assessment: Assessment[PassByUnit, Run], judged: bool) -> lis
     if not judged:
         assessment.need(None, facts, "vehicle", citation, about=())
     above, below = (abs(decibels(apl / REFERENCE_APL)) for apl in POSSIBLE_APL)
-    what = "The level cannot be normalised to 0.225 axles a metre."
+    what = "The level cannot be normalized to 0.225 axles a meter."
     return [Unknown("fact-missing", what, f"Enter {facts}.", citation, "vehicle", below, above)]
 
 
@@ -176,9 +176,9 @@ def _result(assessment: Assessment[PassByUnit, Run], worked: PassByDetails, fast
         limit = replace(row.limit, value=row.limit.value + SLAB_ALLOWANCE, citation="TSI NOI 6.2.2.3.1")
         row = replace(row, limit=limit, words=f"{row.words}, raised by 2 dB on slab track")
     counted = [series for series in worked.counted if high_speed(unit, series.speed) == fast]
-    working = [(f"{s.name}: normalised mean", f"{rounded(s.result, 2):.2f} dB(A)") for s in counted]
+    working = [(f"{s.name}: normalized mean", f"{rounded(s.result, 2):.2f} dB(A)") for s in counted]
     if unit.category == "wagon" and unit.apl is not None:
-        working.append(("Axles per metre", f"{rounded(unit.apl, 3):.3f}"))
+        working.append(("Axles per meter", f"{rounded(unit.apl, 3):.3f}"))
     slow = (unit.top_speed or REFERENCE_SPEED) < REFERENCE_SPEED
     result = results.loudest_row(
         assessment,

@@ -26,7 +26,7 @@ class PassByUnit(Unit):
         choices={
             "whole": "A whole unit, alone or at the head",
             "centres": "Two or more trailed units",
-            "off-centre": "Units with wheelsets near their centre",
+            "off-centre": "Units with wheelsets near their center",
             "coupled-pair": "One unit of two coupled vehicles",
             "single": "A single trailer at the end",
         },

@@ -43,11 +43,11 @@ def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
         caption = f"{series.so_far[-1].entry.name}, {series.name}. Shaded: from T1 to T2."
         last = series.so_far[-1]
         charts.append(level_chart(inspection, last, [(last.start, last.end)], 8, caption))
-    head = ("Event", "Series", "Speed", "T, s", "Tp, s", "LpAeq,Tp", "Added", "Normalised", "Counts")
+    head = ("Event", "Series", "Speed", "T, s", "Tp, s", "LpAeq,Tp", "Added", "Normalized", "Counts")
     blocks: list[Block] = [
         *([Figure(drawings.diagram(inspection))] if unit.timed else []),
         Heading("Series"),
-        series_table(shown, {"Normalised": lambda series: f"{rounded(series.result, 2):.2f}"}),
+        series_table(shown, {"Normalized": lambda series: f"{rounded(series.result, 2):.2f}"}),
         Heading("Runs, dB(A)"),
         Table(head, rows),
     ]

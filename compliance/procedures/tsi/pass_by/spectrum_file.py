@@ -132,7 +132,7 @@ def _band_numbers(table: _Table, what: What, unit: PassByUnit) -> dict[int, int]
             raise BadInput(f"{place}: {name!r} is not a unit of {quantity}; use {allowed}")
         centre = value * sizes[name]
         if abs(10 * math.log10(centre) - band(centre)) >= 0.25:
-            raise BadInput(f"{place}: {value:g} is not the centre of a one-third-octave band")
+            raise BadInput(f"{place}: {value:g} is not the center of a one-third-octave band")
         if band(centre) in numbers.values():
             raise BadInput(f"{place}: the band of {value:g} is given twice")
         numbers[column] = band(centre)

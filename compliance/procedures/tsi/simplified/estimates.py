@@ -64,7 +64,9 @@ class Estimate(Record):
         unit="dB",
         when=("method", "calculation", "measurement", "both"),
     )
-    evidence: Paragraph | None = ask("Evidence", "The systems that differ, and where the working is filed.")
+    evidence: Paragraph | None = ask(
+        "Evidence", "The systems that differ, and where the calculation is filed."
+    )
 
 
 def _judge(assessment: AnyAssessment, estimate: Estimate, key: str, citation: str) -> Row:

@@ -47,7 +47,7 @@ class ComparedUnit(Unit):
     tare: Tonnes | None = ask("Tare weight", unit="t")
     wheels: Literal["same", "quieter", "equal", "louder"] | None = ask(
         "Type of wheel",
-        "By the acoustic characterisation of EN 13979-1, annex E.",
+        "By the acoustic characterization of EN 13979-1, annex E.",
         choices={"same": "The same type", "quieter": "Quieter", "equal": "As loud", "louder": "Louder"},
     )
     brakes: Literal["same", "approved-blocks", "other"] | None = ask(
@@ -110,7 +110,7 @@ def _axles(unit: ComparedUnit) -> Parameter:
     theirs = round(axles / units.metres(length), 9) if axles and length else None
     shown = [f"{apl:.4f}" if apl else "" for apl in (theirs, unit.apl)]
     within = None if theirs is None or unit.apl is None else unit.apl <= theirs
-    return Parameter("Axles per metre", "no more", shown[0], shown[1], within)
+    return Parameter("Axles per meter", "no more", shown[0], shown[1], within)
 
 
 def table_7(unit: ComparedUnit) -> Iterator[Parameter]:

@@ -59,7 +59,7 @@ def _check_test(assessment: Assessment[ReportedUnit, Entry], place: int, tested:
         message = f"{title}: the test describes another vehicle; it differs in {listed(different)}."
         assessment.find("other-vehicle", "incomplete", message, step="tests", about=about)
     if evaluation.provisional:
-        message = f"{title} is {evaluation.verdict}. Mend the test, and choose it here again."
+        message = f"{title} is {evaluation.verdict}. Fix the test, and choose it here again."
         severity: Severity = "invalid" if evaluation.verdict == "invalid" else "incomplete"
         assessment.find(f"test-{severity}", severity, message, step="tests", about=about)
     if test.is_simulated and not assessment.inspection.is_simulated:

@@ -60,7 +60,7 @@ def set_up_at_30_m(inspector):
 
 
 def test_a_train_is_timed_and_split_into_locomotives_and_cars(inspector):
-    begin(inspector, "Passing trains")
+    begin(inspector, "Line-haul pass-by")
     set_up_at_30_m(inspector)
     inspector.play("freight-train")
     began = inspector.stage.began
@@ -101,7 +101,7 @@ def test_an_old_switcher_is_recognised_and_measured_after_its_countdowns(inspect
         inspector.play(scene)
         inspector.tap("Start 30 s")
         inspector.wait(20)
-        assert inspector.page.big.text().startswith("Stabilising")
+        assert inspector.page.big.text().startswith("Stabilizing")
         inspector.shot("stabilising")
         inspector.wait(25)
         inspector.wait(30)
@@ -189,7 +189,7 @@ def test_a_fleet_is_certified_from_a_stored_test_and_typed_results(inspector):
     inspector.type("Design or model", "EX44")
     inspector.next()
     inspector.click(next(iter(inspector.page.tiles.values())))
-    inspector.tap("Take the ticked ones")
+    inspector.tap("Take the checked ones")
     inspector.until(lambda: inspector.session.inspection.subject.tested)
     inspector.next()
     inspector.type("Typed results", "82 83 83 82")

@@ -247,7 +247,7 @@ def test_stored_campaigns_are_compared(inspector, title, apart, key, value):
     inspector.start(title)
     for tile in inspector.page.tiles.values():
         inspector.click(inspector.reveal(tile))
-    inspector.tap("Take the ticked ones")
+    inspector.tap("Take the checked ones")
     inspector.until(lambda: not inspector.page.jobs.busy)
     inspector.next()
     inspector.next()

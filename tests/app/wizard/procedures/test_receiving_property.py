@@ -45,7 +45,7 @@ def finish(inspector):
 def test_an_hour_of_yard_sounds_gives_the_scenes_level(inspector, title, scene, verdict):
     set_up(inspector, title)
     inspector.play(scene)
-    inspector.tap("Start the watch")
+    inspector.tap("Start measurement period")
     for heard, sound in enumerate(scenes.find(scene).sounds):
         inspector.wait(math.ceil(inspector.stage.began + sound.at + 12 - inspector.clock.now()))
         assert inspector.page.big.text().startswith(f"Confirm {sound.level:.1f} dB")
@@ -53,7 +53,7 @@ def test_an_hour_of_yard_sounds_gives_the_scenes_level(inspector, title, scene, 
             inspector.shot("proposal")
         inspector.key(Qt.Key.Key_Space) if heard % 2 else inspector.tap("Confirm")
     inspector.wait(inspector.stage.began + 3600 - inspector.clock.now())
-    inspector.tap("End the watch")
+    inspector.tap("End period")
     inspector.next()
     text = finish(inspector)
 

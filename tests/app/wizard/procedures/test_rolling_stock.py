@@ -261,7 +261,7 @@ def test_a_wagon_is_described_once_compared_and_gathered_into_its_report(inspect
     inspector.window.open(plan)
     inspector.go_to("tests")
     inspector.tap("☐")
-    inspector.tap("Take the ticked ones")
+    inspector.tap("Take the checked ones")
     inspector.until(lambda: inspector.session.inspection.subject.tests)
     text = printed(inspector, "pass", {})
     assert all(

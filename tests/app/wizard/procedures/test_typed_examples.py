@@ -49,7 +49,7 @@ def results(inspector):
 
 
 def test_the_pass_bys_of_section_3_6(inspector):
-    begin(inspector, "Passing trains", "Fast")
+    begin(inspector, "Line-haul pass-by", "Fast")
     outdoors(inspector)
     calibrate(inspector, "calibration", "12:00", "114.0")
     log(inspector, "background", line("12:02", "12:02:30", "52.1"))

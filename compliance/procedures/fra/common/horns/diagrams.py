@@ -47,4 +47,4 @@ def wayside_diagram(_: AnyInspection) -> Diagram:
         Line(((130, 44), (146, 37), (146, 51)), "accent", closed=True, fill="accent"),
         Label((154, 44), "Horn", 11, anchor="start"),
     )
-    return _site_diagram(crossing, "4 ft (1.2 m)", "100 ft (30 m) from the track's centreline", 60)
+    return _site_diagram(crossing, "4 ft (1.2 m)", "100 ft (30 m) from the track's centerline", 60)

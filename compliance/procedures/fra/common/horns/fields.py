@@ -21,7 +21,7 @@ class Horn(Subject):
     mounting: Literal["cab", "low", "center"] | None = ask(
         "Horn mounting", choices={"cab": "On the cab", "low": "Low", "center": "Behind the cab"}
     )
-    angle: Annotated[Number, Field(ge=-180, le=180)] | None = ask("Angle from the centreline", unit="°")
+    angle: Annotated[Number, Field(ge=-180, le=180)] | None = ask("Angle from the centerline", unit="°")
 
 
 class Blast(Entry):

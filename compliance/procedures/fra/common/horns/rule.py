@@ -121,7 +121,7 @@ def assess(
     check_setting(assessment, SETTING)
     check_site(assessment, rule.citation, height, DISTANCE)
     if subject.angle is not None and abs(subject.angle) > WIDEST_ANGLE:
-        message = f"The microphone is {abs(subject.angle):g}° from the centreline; 20° is the most."
+        message = f"The microphone is {abs(subject.angle):g}° from the centerline; 20° is the most."
         assessment.find("site", "invalid", message, rule.citation, "site", path="subject.angle")
     check_calibration(assessment, [*blasts, *backgrounds], under_half_a_decibel(METHOD, advised_reach=HOUR))
     check_weather(assessment, [*blasts, *backgrounds], WEATHER_RULE)

@@ -141,6 +141,7 @@ def steps(
             *("site.mic_height", "site.mic_distance", "subject.angle", "site.deviations"),
         ),
         labels={
+            "location": ("Place", "Address, yard or milepost"),
             "equipment": ("Locomotive", "Its number") if locomotive else ("Crossing", "Its inventory number"),
             "site.mic_height": ("Microphone height", f"Above {rule.above}."),
             "site.mic_distance": ("Microphone distance", f"From {rule.ahead_of}."),

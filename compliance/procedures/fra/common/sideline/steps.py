@@ -19,7 +19,7 @@ def _site_diagram(_: AnyInspection) -> Diagram:
             box(34, ground - 70, 52, 60, fill="shade"),
             *(box(x, ground - 10, 7, 10, fill="ink") for x in (40, 73)),
             Line(((60, 24), (60, ground + 24)), "faint", dashed=True),
-            Label((60, 14), "Track centreline", 11),
+            Label((60, 14), "Track centerline", 11),
             Line(((400, ground), (400, ground - 36)), width=2),
             Circle((400, ground - 42), 7, fill="accent"),
             Label((400, ground - 60), "Microphone", 11, bold=True),
@@ -54,7 +54,7 @@ def steps(
     site = Form(
         id="site",
         title="Site",
-        task="Set up the microphone 100 ft from the track's centreline, 4 ft above the ground.",
+        task="Set up the microphone 100 ft from the track's centerline, 4 ft above the ground.",
         why="The limits assume open ground. A test at a site outside the rule is reported, but cannot decide "
         "compliance.",
         citation="40 CFR 201.23, 201.24",

@@ -18,8 +18,8 @@ SHORTEST, LONGEST = 60 * 60.0, 240 * 60.0
 
 class Period(receiving_property.Yard):
     # When the inspector watched. The period is all of it, unless a part is chosen afterwards (201.1(s)).
-    watch_start: Time | None = ask("Watch began")
-    watch_end: Time | None = ask("Watch ended")
+    watch_start: Time | None = ask("Measurement began")
+    watch_end: Time | None = ask("Measurement ended")
     period_start: Time | None = ask("Period from")
     period_end: Time | None = ask("Period to")
 

@@ -118,9 +118,9 @@ def measured_minutes(
     elif length > LONGEST:
         find("invalid", f"The period is {units.spoken(length)} long. Choose 240 minutes or less of it.")
     elif not (subject.period_start or subject.watch_start):
-        find("incomplete", "Start the watch, or enter when it began and ended.")
+        find("incomplete", "Start the measurement period, or enter when it began and ended.")
     elif (watched := watch(inspection)) and (start < watched[0] - 1 or end > watched[1] + 1):
-        find("invalid", "The period reaches outside the watch. Choose one within it.")
+        find("invalid", "The period reaches outside the time measured. Choose one within that.")
     elif observed < SHORTEST and (length < SHORTEST or not ended or sounds < FEWEST_SOUNDS or not measured):
         find("incomplete", short)
     elif observed < SHORTEST:

@@ -74,7 +74,7 @@ def assess(assessment: Assessment[Period, Sound], rule: SoundRule, exceeding: Ve
         ("Energy average of their maxima", f"{rounded(as_read, 2):.2f} dB(A)"),
         ("Drift correction", f"{rounded(average - as_read, 2):+.2f} dB"),
         ("Type 2 meter (40 CFR 201.22)", f"-{type_2:g} dB" if type_2 else "none"),
-        (f"C = 10 lg(n/T), n/T = {rounded(rate, 3):.3f}", f"{rounded(adjustment, 2):+.2f} dB"),
+        (f"C = 10 log(n/T), n/T = {rounded(rate, 3):.3f}", f"{rounded(adjustment, 2):+.2f} dB"),
         ("C by Table 2, for comparison", f"{table_2(rate):+d} dB"),
     ]
     figure, unknown = average - type_2 + adjustment, [*unknown, *unknown_result(assessment, rule, valid)]

@@ -28,9 +28,9 @@ def steps(rule: SoundRule, site: Form, scene: str, *after: Step) -> tuple[Step, 
         id="event",
         title=f"{rule.noun.capitalize()}s",
         task=f"Confirm each {rule.noun} that you hear: at least 30, over 60 to 240 minutes.",
-        why=f"Every {rule.noun} in the period counts, if you recognise it and it rises 10 dB over the level "
+        why=f"Every {rule.noun} in the period counts, if you recognize it and it rises 10 dB over the level "
         "just before. Their maxima are energy-averaged, then adjusted for how often they came. You may "
-        "choose the period afterwards. Calibrate every hour.",
+        "choose the period afterward. Calibrate every hour.",
         citation=rule.citation,
         noun=rule.noun,
         onset=rule.onset,

@@ -103,7 +103,7 @@ def remarks(unit: Unit) -> list[tuple[str, str]]:
         found.append(("This edition has no other limits for the UK and Ireland.", "TSI NOI 7.3.2"))
     if unit.edition == "2023" and unit.renewed:
         message = (
-            "A changed unit is held to the edition under which it was first authorised: check the edition."
+            "A changed unit is held to the edition under which it was first authorized: check the edition."
         )
         found.append((message, "TSI NOI 7.2"))
     if unit.edition == "2023" and unit.heavy_case:

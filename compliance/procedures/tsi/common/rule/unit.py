@@ -57,7 +57,7 @@ class BeforeRenewal(Record):
 class Unit(Subject):
     edition: Literal["2011", "2023"] | None = ask(
         "Edition",
-        "A changed vehicle keeps the edition under which it was first authorised.",
+        "A changed vehicle keeps the edition under which it was first authorized.",
         choices={"2011": "UTP NOI 2011", "2023": "TSI NOI in force (2023)"},
     )
     category: Category | None = ask(
@@ -119,14 +119,14 @@ class Unit(Subject):
             "norway": "Norway",
             "baltic": "Estonia, Latvia, Lithuania",
             "greece": "Greek narrow gauge",
-            "channel-tunnel": "Channel Tunnel lorry shuttle",
+            "channel-tunnel": "Channel Tunnel truck shuttle",
             "third-country": "1520 mm third-country traffic",
         },
     )
     generator: YesNo | None = ask("A diesel generator over 100 kW is running", when=("network", "finland"))
     uk_ireland: YesNo | None = ask("Strictly for the UK and Ireland", when=("edition", "2011"))
     transitional: YesNo | None = ask(
-        "Authorised in the transitional period", "UTP NOI 7.5.1, 2011 only.", when=("category", "dmu")
+        "Authorized in the transitional period", "UTP NOI 7.5.1, 2011 only.", when=("category", "dmu")
     )
     high_speed_certified: YesNo | None = ask(
         "Certified to the high-speed TSI", "With no derogation on noise.", when=("edition", "2011")
