@@ -29,3 +29,7 @@ def command(ids: tuple[str, ...], everything: bool, out: Path) -> None:
         chosen = chosen or [one.id for one in reversed(store.listing(None, recordings=True))]
         for path in export(store, chosen, out):
             click.echo(f"Wrote {path}")
+        if store.trouble:
+            click.echo(
+                f"Warning: {store.folder} cannot be written, so its journal lacks this export.", err=True
+            )

@@ -30,6 +30,8 @@ def command(use_own: bool, key: Path | None, card: Path | None, certificate: str
             click.echo(f"On the card: {found}")
         elif key or use_own:
             (KeyChoice.key_file(key) if key else KeyChoice()).keep(store)
+        if store.trouble:
+            raise BadInput(f"The choice was not saved, as {store.folder} cannot be written.")
         choice = KeyChoice.of(store)
     click.echo(f"Reports are signed with {choice}.")
     if choice.kind == "own":

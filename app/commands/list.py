@@ -19,6 +19,7 @@ _WORTH_SAYING = 50
 
 def _line(one: Summary, today: rereading.Rereading | None) -> str:
     remarks = [*one.remarks, today.remark(one.verdict) if today else ""]
+    remarks += [f"the other is {one.conflict_with}"] if one.conflict_with else []
     about = [" ".join(text.split()) for text in (one.location, one.railroad, one.equipment) if text]
     levels = [f"{one.recorded_s:,.0f} s of levels"] if one.recorded_s else []
     columns = (
@@ -27,8 +28,17 @@ def _line(one: Summary, today: rereading.Rereading | None) -> str:
     return f"{columns}  {'; '.join(filter(None, [*about, *levels, *remarks]))}".rstrip()
 
 
-def _document(one: Summary, today: rereading.Rereading | None) -> dict[str, Any]:
+def _differences(store: Store, one: Summary) -> list[str]:
+    if one.conflict_with is None:
+        return []
+    from app.store.handover.lineage import differences
+
+    return differences(store, one.id, one.conflict_with)
+
+
+def _document(one: Summary, today: rereading.Rereading | None, differences: list[str]) -> dict[str, Any]:
     document = asdict(one) | {"started": one.started.isoformat(), "procedure": one.procedure or None}
+    document |= {"differences": differences} if differences else {}
     return document | (
         {"verdict_today": today.verdict, "differs_today": today.differs} if today and one.signed else {}
     )
@@ -57,9 +67,11 @@ def command(
             click.echo(f"Reading {len(unread):,} inspections by today's rules, once.", err=True)
         today |= {id: rereading.reread(store, id) for id in unread}
         found = store.listing(None, recordings=True, **filters) if unread else found
+        differences = {one.id: _differences(store, one) for one in found}
     if as_json:
-        click.echo(json.dumps([_document(one, today.get(one.id)) for one in found]))
+        click.echo(json.dumps([_document(one, today.get(one.id), differences[one.id]) for one in found]))
     else:
-        click.echo("\n".join(_line(one, today.get(one.id)) for one in found) or "Nothing found.")
+        lines = ("\n    ".join([_line(one, today.get(one.id)), *differences[one.id]]) for one in found)
+        click.echo("\n".join(lines) or "Nothing found.")
     for warning in warnings:
         click.echo(f"Warning: {warning}", err=True)

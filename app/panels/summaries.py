@@ -12,7 +12,7 @@ def summary_words(summary: Summary) -> tuple[str, str]:
         summary.equipment[:30],
         (summary.verdict or "").capitalize(),
         "signed" * summary.signed,
-        f"version {summary.version}" * (summary.version > 1),
+        summary.version_words,
         "amended since" * summary.amended,
         "SIMULATED" * summary.simulated,
     )

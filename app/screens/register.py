@@ -41,6 +41,10 @@ from widgets.table import Table, TableLine
 
 _PAGE, _REREAD_AT_ONCE = 50, 5
 _HEAD = ("Begun", "Procedure", "Place", "Railroad", "Locomotive", "Verdict", "Status")
+_CONFLICT = (
+    "This one came in beside another, and neither continues the other. "
+    "Move the one that is not to stand to the trash."
+)
 _FORMS = {".trackside": "Archive", ".pdf": "PDF", ".xlsx": "Workbook", ".csv": "CSV", ".json": "JSON"}
 
 
@@ -55,7 +59,11 @@ def _line(one: Summary, today: rereading.Rereading | None, numbers: Iterable[str
     remark = today.remark(one.verdict) if today else ""
     verdict = (one.verdict or "").capitalize() + f" ⚠ {remark}" * bool(remark)
     cells = (f"{one.started:%Y-%m-%d %H:%M}", _title(one), *typed, verdict, standing)
-    return one.id, cells, "faint" if one.amended else "warn" if remark else "ink"
+    return (
+        one.id,
+        cells,
+        "bad" if one.conflict_with else "faint" if one.amended else "warn" if remark else "ink",
+    )
 
 
 class RegisterScreen(Screen):
@@ -169,6 +177,24 @@ class RegisterScreen(Screen):
     def _picked(self) -> None:
         self._dismiss()
         self._enable()
+        if (one := self._found.get(self.table.selected or "")) and one.conflict_with and not self.jobs.busy:
+            self._compare(one.id, one.conflict_with)
+
+    def _compare(self, id: str, rival: str) -> None:
+        def work(_: Progress) -> list[str]:
+            from app.store.handover.lineage import differences
+
+            return differences(self._store, id, rival)
+
+        def done(lines: list[str]) -> None:
+            if self.table.selected == id and self._prompt.isHidden():
+                self._tell(_CONFLICT, "warn", lines)
+
+        # Not in the job bar, which would keep Export and Amend waiting.
+        job = Job(self, work)
+        job.succeeded.connect(done)
+        job.failed.connect(lambda trouble: done([trouble]))
+        job.start()
 
     def _enable(self) -> None:
         one, in_bin = self._found.get(self.table.selected or ""), self.search.binned.value
@@ -300,11 +326,11 @@ class RegisterScreen(Screen):
         paper = Preferences.of(self._store).paper
 
         def work(progress: Progress) -> Path:
-            from app.store.handover.exporting import export
+            from app.store.handover.exporting import export, export_tables
 
             if suffix == ".csv":
                 tables = unused_path(folder, name, "")
-                export(self._store, ids, tables / "Trackside.csv", progress)
+                export_tables(self._store, ids, tables, progress)
                 return tables
             return export(self._store, ids, unused_path(folder, name, suffix), progress, paper)[0]
 
@@ -312,17 +338,26 @@ class RegisterScreen(Screen):
         self.jobs.run("Exporting", work, lambda path: self.jobs.say(f"Exported to {path}", "good"))
 
     def import_file(self, path: Path) -> None:
+        in_use = self.shell.open_id
+
         def work(progress: Progress) -> tuple[str, str, list[str]]:
             from app.store.handover.importing import import_file
 
-            outcomes = import_file(self._store, path, progress)
+            outcomes = import_file(self._store, path, progress, in_use)
             kinds = [outcome.what for outcome in outcomes]
-            words = {"imported": "imported", "beside": "kept beside another", "present": "here already"}
+            words = {
+                "imported": "imported",
+                "continued": "brought up to date",
+                "beside": "in conflict",
+                "present": "here already",
+            }
             counts = [f"{kinds.count(k):,} {words.get(k, k)}" for k in (*words, "refused") if k in kinds]
             role = "bad" if "refused" in kinds else "warn" if "beside" in kinds else "good"
-            return f"{path.name}: {', '.join(counts) or 'empty'}.", role, [one.message for one in outcomes]
+            lines = [line for one in outcomes for line in (one.message, *one.differences)]
+            return f"{path.name}: {', '.join(counts) or 'empty'}.", role, lines
 
         def done(told: tuple[str, str, list[str]]) -> None:
+            self._today = {}
             self._search_anew()
             self._tell(*told)
 

@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
-import logging
+import json
 import re
 import shutil
-import tempfile
 import time
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 
 from sqlalchemy import select
+from sqlalchemy.exc import DBAPIError
 
-from app.store.disk import Progress, WritersLock, read_back, stage, sync_folder, unwatched, whole_file
-from app.store.errors import Damaged
+from app.store.disk import (
+    Progress,
+    WritersLock,
+    clear_drafts,
+    read_back,
+    stage,
+    sync_folder,
+    unwatched,
+    whole_file,
+)
+from app.store.errors import Damaged, Unfinished
 from app.store.records import originals
 from app.store.records.inspections import StoredInspections
 from app.store.sealing.bundles import StoredBundle
@@ -26,15 +35,13 @@ from app.store.sqlite.schema import VERSION, cards, written
 from app.store.sqlite.snapshots import new_backup_path, snapshot
 from compliance.errors import BadInput
 from compliance.file_system import ROOM, reachable, remove, rename, usual_form
-from compliance.reports.saving import unused_path
+from compliance.reports.saving import require_folder, unused_path
 
 FOLDER = "Trackside backup"
 _DAILIES_KEPT = 7
 # A daily backup must leave room for a day of recording.
 _ROOM_LEFT = 200 << 20
 _FILES = (database.FILE, f"{database.FILE}-wal", f"{database.FILE}-shm")
-
-log = logging.getLogger(__name__)
 
 
 def available(folder: Path) -> list[Path]:
@@ -55,6 +62,8 @@ def daily(store: StoredInspections) -> Path | None:
     """Today's backup, unless it has been made or there is nothing to keep. Also checks the whole file."""
     folder = store.folder / database.BACKUPS
     if any(folder.glob(f"trackside-{date.today()}-*-daily.db")) or not store.listing(1, recordings=True):
+        return None
+    if store.rows.unwritable:
         return None
     for draft in folder.glob(".*"):
         if time.time() - draft.stat().st_mtime > 3600:
@@ -100,14 +109,16 @@ def _copy_originals(source: Path, target: Path) -> None:
 
 def back_up(store: StoredInspections, drive: Path, progress: Progress = unwatched) -> BackupCopy:
     """Copy everything, with whatever waits in memory, and verify the copy. Earlier copies stay."""
-    if not reachable(drive).is_dir():
-        raise BadInput(f"{drive} is not there. Is the drive plugged in?")
+    require_folder(drive)
     folder = reachable(drive if drive.name == FOLDER else drive / FOLDER, ROOM)
+    clear_drafts(folder, "trackside-")
     path = new_backup_path(folder, "copy")
     store.flush()
     with whole_file(path) as draft:
         with store.rows.view() as view:
             database.copy(view.connection, draft)
+        if database.examine(draft) != VERSION:
+            database.migrate(draft)
         with database.connected(draft) as connection:
             view.waiting.write(connection)
         progress(0.2)
@@ -123,44 +134,123 @@ def back_up(store: StoredInspections, drive: Path, progress: Progress = unwatche
     return BackupCopy(path, found, same_drive, from_drive)
 
 
-def _set_aside(folder: Path) -> Path | None:
-    present = [folder / name for name in _FILES if (folder / name).exists()]
-    if not present:
-        return None
-    aside = unused_path(folder, f"set-aside-{datetime.now():%Y-%m-%d-%H%M%S}", "")
-    aside.mkdir()
-    for path in present:
-        rename(path, aside / path.name)
-    sync_folder(aside)
-    return aside
+@dataclass(frozen=True)
+class _Restore:
+    """A restore under way. It is kept in the data folder, and each of its steps can be taken again."""
+
+    # The backup's name; None for a new store.
+    backup: str | None
+    # The folders whose later work is to be taken over. The last is this restore's own.
+    asides: list[str]
+
+    @classmethod
+    def under_way(cls, folder: Path) -> _Restore | None:
+        if not (folder / database.RESTORING).exists():
+            return None
+        try:
+            kept = json.loads((folder / database.RESTORING).read_bytes())
+            return cls(kept["backup"], [Path(name).name for name in kept["asides"]])
+        except (ValueError, TypeError, KeyError):
+            return cls("the backup", sorted(path.name for path in folder.glob("set-aside-*")))
+
+    def keep(self, folder: Path) -> None:
+        with whole_file(folder / database.RESTORING) as draft:
+            draft.write_text(json.dumps({"backup": self.backup, "asides": self.asides}))
+
+    def incoming(self, folder: Path) -> Path:
+        """The copy of the backup, until it takes the store's place."""
+        return folder / f".{''.join(self.asides[-1:])}.db"
+
+    def exchange(self, folder: Path) -> None:
+        if not self.incoming(folder).exists():
+            return
+        aside = folder / self.asides[-1]
+        for name in _FILES:
+            if (folder / name).exists():
+                aside.mkdir(exist_ok=True)
+                rename(folder / name, aside / name)
+        sync_folder(aside)
+        sync_folder(folder)
+        rename(self.incoming(folder), folder / database.FILE)
+        sync_folder(folder)
+
+    def finish(self, folder: Path) -> list[str]:
+        said = [f"Restored {self.backup}." if self.backup else "A new store was made."]
+        try:
+            self.exchange(folder)
+            opening.prepare(folder, locked=True)
+            for aside in filter(Path.is_dir, (folder / name for name in self.asides)):
+                said.append(f"The earlier records were set aside, untouched, in {aside}.")
+                said += _rescue(aside, folder)
+            remove(folder / database.RESTORING)
+        except Damaged:
+            raise
+        except (BadInput, OSError) as error:
+            raise _unfinished(error) from None
+        sync_folder(folder)
+        return said
+
+
+def _unfinished(error: Exception) -> Unfinished:
+    cause = f"{error.strerror}." if isinstance(error, OSError) else error
+    return Unfinished(
+        f"The restore is not finished, so work since the backup may be missing. {cause} "
+        "Nothing is lost: it goes on when Trackside is next started."
+    )
 
 
 def _rescue(aside: Path, folder: Path) -> list[str]:
     """Take in whatever is still whole in the file that was set aside, and is not in the backup."""
     from app.store.handover.importing import take_in
+    from app.store.handover.lineage import earlier_states
 
-    messages = []
-    with tempfile.TemporaryDirectory(dir=folder) as scratch, StoredInspections.open(folder) as store:
+    messages, scratch = [], folder / ".rescue"
+    shutil.rmtree(scratch, ignore_errors=True)
+    with ExitStack() as stack:
+        store = stack.enter_context(StoredInspections.open(folder))
+        scratch.mkdir()
+        stack.callback(shutil.rmtree, scratch, ignore_errors=True)
         # On a copy, since even reading can fold the log into the file.
         for path in aside.iterdir():
-            shutil.copy(path, scratch)
-        with closing(Rows(Path(scratch) / database.FILE)) as rows:
-            ids: list[str] = []
-            with suppress(Damaged), rows.view() as view:
+            shutil.copyfile(path, scratch / path.name)
+        if not (scratch / database.FILE).exists():
+            return []
+        rows = stack.enter_context(closing(Rows(scratch / database.FILE)))
+        found: list[tuple[str, str]] = []
+        try:
+            with rows.view() as view:
                 if str(view.connection.exec_driver_sql("SELECT * FROM alembic_version").scalar()) <= VERSION:
                     # All that an earlier store lacks. Migrating would stop at the first damaged row.
                     written.create(view.connection, checkfirst=True)
                     view.connection.commit()
-                    for id in view.connection.scalars(select(cards.c.id)):
-                        ids.append(id)
-            for id in ids:
-                try:
-                    with rows.view() as view:
-                        outcome = take_in(store, StoredBundle(view, id, folder), aside.name)
-                    messages += [outcome.message] if outcome.what != "present" else []
-                except Damaged:
-                    messages.append(f"Inspection {id} could not be read from the file that was set aside.")
+                    for id, origin in view.connection.execute(select(cards.c.id, cards.c.origin)):
+                        found.append((id, origin))
+        except Damaged:
+            messages.append(f"No {'more' if found else 'later'} work could be read from them.")
+        # Copies last, so that none takes the place of its original.
+        for id, _ in sorted(found, key=lambda card: card[0] != card[1]):
+            try:
+                with rows.view() as view:
+                    bundle = StoredBundle(view, id, folder)
+                    # A damaged journal must not hold back the record.
+                    with suppress(DBAPIError):
+                        bundle.card = {**bundle.card, "earlier": earlier_states(view, id)}
+                    outcome = take_in(store, bundle, aside.name)
+                messages += [outcome.message] if outcome.what != "present" else []
+            except Damaged:
+                messages.append(f"Inspection {id} could not be read from the file that was set aside.")
     return messages
+
+
+def resume(folder: Path) -> list[str]:
+    """Finish a restore that was cut short, which needs no backup any more. Gives sentences for the user."""
+    try:
+        lock = WritersLock(folder)
+    except OSError as error:
+        raise _unfinished(error) from None
+    with closing(lock):
+        begun = _Restore.under_way(folder)
+        return ["A restore was interrupted, and has been finished.", *begun.finish(folder)] if begun else []
 
 
 def restore(folder: Path, backup: Path | None) -> list[str]:
@@ -169,12 +259,22 @@ def restore(folder: Path, backup: Path | None) -> list[str]:
     The present file is set aside, never overwritten, and the later work in it is taken in if it is whole.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    path = folder / database.FILE
+    path, name = folder / database.FILE, backup.name if backup else None
     with closing(WritersLock(folder)):
+        if begun := _Restore.under_way(folder):
+            begun.exchange(folder)
+            with suppress(Damaged):
+                if begun.backup == name:
+                    return begun.finish(folder)
         with suppress(Damaged):
             if path.exists():
                 database.examine(path)
-        with whole_file(path) as draft:
+        # Copies of a backup that never took the store's place.
+        for stale in folder.glob(".*set-aside-*"):
+            remove(stale)
+        aside = unused_path(folder, f"set-aside-{datetime.now():%Y-%m-%d-%H%M%S}", "")
+        plan = _Restore(name, [*(begun.asides if begun else ()), aside.name])
+        with whole_file(plan.incoming(folder)) as draft:
             if backup is None:
                 database.migrate(draft)
             else:
@@ -183,14 +283,5 @@ def restore(folder: Path, backup: Path | None) -> list[str]:
                     _copy_originals(backup.parent, folder)
                 with database.connected(backup, "ro") as connection:
                     database.copy(connection, draft)
-            aside = _set_aside(folder)
-        opening.prepare(folder, locked=True)
-        said = [f"Restored {backup.name}." if backup else "A new store was made."]
-        if aside is None:
-            return said
-        said.append(f"The earlier records were set aside, untouched, in {aside}.")
-        try:
-            return said + _rescue(aside, folder)
-        except (BadInput, OSError) as error:
-            log.warning("Nothing more could be rescued: %s", error)
-            return [*said, "No later work could be read from them."]
+        plan.keep(folder)
+        return plan.finish(folder)

@@ -4,6 +4,7 @@ import errno
 import hashlib
 import mmap
 import os
+import re
 import sqlite3
 import sys
 from collections.abc import Callable, Iterator
@@ -12,7 +13,7 @@ from pathlib import Path
 
 from app.store.errors import InUse
 from compliance.errors import BadInput
-from compliance.file_system import patiently, reachable, remove, usual_form
+from compliance.file_system import ROOM, discard, patiently, reachable, remove, usual_form
 from compliance.reports.saving import replacing
 
 # Takes the share of some long work that is done, from 0 to 1. It may raise to call the work off.
@@ -95,6 +96,19 @@ def read_back(path: Path) -> bool:
     return True
 
 
+def clear_drafts(folder: Path, beginning: str) -> None:
+    """Remove the drafts that a killed program left of files whose names begin so."""
+    import psutil
+
+    pattern = re.compile(
+        rf"\.{re.escape(beginning[:50])}.*\.(\d{{1,9}})-\d+\.trackside\.part(-journal|-wal|-shm)?"
+    )
+    with suppress(OSError):
+        for path in list(reachable(folder, ROOM).iterdir()):
+            if (draft := pattern.fullmatch(path.name)) and not psutil.pid_exists(int(draft[1])):
+                discard(path)
+
+
 class WritersLock:
     """Held by the one program that may write. SQLite's lock serves everywhere, and dies with its owner."""
 
@@ -102,14 +116,18 @@ class WritersLock:
         try:
             self._held = sqlite3.connect(folder / "writer.lock", timeout=0, check_same_thread=False)
         except sqlite3.Error as error:
-            raise OSError(0, f"Trackside cannot write here ({error})", str(folder)) from None
+            raise OSError(errno.EROFS, f"Trackside cannot write here ({error})", str(folder)) from None
         try:
             self._held.execute("PRAGMA journal_mode = OFF")
             self._held.execute("BEGIN EXCLUSIVE")
+            # A file that can only be read takes no lock, and says so only when it is written to.
+            self._held.execute("PRAGMA user_version = 0")
         except sqlite3.Error as error:
             self._held.close()
             if error.sqlite_errorname.startswith("SQLITE_BUSY"):
                 raise InUse(f"Another copy of Trackside is using the records in {folder}.") from None
+            if error.sqlite_errorname.startswith(("SQLITE_READONLY", "SQLITE_FULL")):
+                raise OSError(errno.EROFS, f"Trackside cannot write here ({error})", str(folder)) from None
             raise OSError(0, f"{error}; delete this file", str(folder / "writer.lock")) from None
 
     def close(self) -> None:

@@ -19,5 +19,9 @@ class InUse(BadInput):
     """Another copy of Trackside is writing to the store."""
 
 
+class Unfinished(BadInput):
+    """A restore cannot go on for the present."""
+
+
 class Altered(BadInput):
     """A row of one inspection is missing, or no longer matches its checksum."""

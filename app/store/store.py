@@ -2,17 +2,43 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
 
+from app.store.errors import Unfinished
 from app.store.records.inspections import StoredInspections
+from app.store.sqlite import database
 
 if TYPE_CHECKING:
     from app.store.sealing.signing import Strokes
     from compliance.record.inspection import AnyInspection
 
+log = logging.getLogger(__name__)
+
 
 class Store(StoredInspections):
     """The stored inspections, with their verdicts, signing and amending. Safe to use from several threads."""
+
+    # Why work since a backup may be missing, if a restore could not be finished.
+    unfinished: str | None = None
+
+    @classmethod
+    def open(cls, folder: Path, *, alone: bool = False) -> Self:
+        """A restore that was cut short is finished first. If it cannot be, the store is only read."""
+        if (folder / database.RESTORING).exists():
+            from app.store.backups import resume
+
+            try:
+                log.warning("\n".join(resume(folder)))
+            except Unfinished as problem:
+                if not (folder / database.FILE).exists():
+                    raise
+                log.warning("%s", problem)
+                store = cls.open_to_read(folder)
+                store.unfinished = str(problem)
+                return store
+        return super().open(folder, alone=alone)
 
     def set_verdict(self, id: str, verdict: str) -> None:
         """For the register. A signed inspection keeps the verdict that was signed."""

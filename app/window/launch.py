@@ -42,7 +42,7 @@ def open_window(demo: str | None = None) -> None:
 
     from app.window.error_reporter import ErrorReporter
     from app.window.main_window import Window
-    from app.window.recovery import DailyBackup, open_store
+    from app.window.recovery import DailyBackup, limitation, open_store
     from widgets import theme
 
     application = QApplication.instance() or QApplication(["trackside"])
@@ -56,6 +56,8 @@ def open_window(demo: str | None = None) -> None:
         window = Window(store)
         ErrorReporter(window.alarms, data_folder() / "trackside.log").install()
         DailyBackup(window, store).failed.connect(lambda message: window.alarms.report("backup", message))
+        if limited := limitation(store):
+            window.alarms.report("folder", limited)
         room = window.screen().availableGeometry()
         if room.width() <= 1400 or room.height() <= 800:
             window.resize(room.size())

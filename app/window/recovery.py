@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import errno
 import logging
+import os
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,6 +12,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QDialog
 
 from app.store import Damaged, InUse, NewerVersion, Store
+from app.store.sqlite import database
 from app.system.jobs import Job, JobBar, Progress
 from compliance.errors import BadInput
 from widgets.controls import Button, Label, column, row, scrolled
@@ -86,11 +89,50 @@ class RestoreDialog(CannotOpenDialog):
         self.again.setFocus()
 
 
+class ResumeDialog(CannotOpenDialog):
+    """Finishes a restore that was cut short, and says what it took over."""
+
+    def __init__(self, folder: Path) -> None:
+        from app.store.backups import resume
+
+        super().__init__("A restore was interrupted", "Nothing is lost. It goes on where it stopped.")
+        self.resize(820, 560)
+        self.again.setText("Open Trackside")
+        self.jobs.run("Restoring", lambda _: resume(folder), self._finished)
+
+    def _finished(self, said: list[str]) -> None:
+        self.heading.setText("The records can be opened again")
+        self.words.setText("\n\n".join(said))
+        self.again.setFocus()
+
+
+def _open(folder: Path) -> Store:
+    try:
+        return Store.open(folder, alone=True)
+    except OSError as error:
+        if error.errno != errno.EROFS or not (folder / database.FILE).exists():
+            raise
+        return Store.open_to_read(folder)
+
+
+def limitation(store: Store) -> str | None:
+    """What to say as the window opens, if the records can only be read."""
+    if store.unfinished or not store.rows.unwritable:
+        return store.unfinished
+    until = "Trackside is started again with a folder that can be written"
+    return (
+        f"{database.unwritable(store.folder)} The records can be opened, verified, exported and backed up, "
+        f"but nothing is saved until {until if store.rows.read_only else 'there is room'}."
+    )
+
+
 def open_store(folder: Path, ask: Callable[[QDialog], int] = QDialog.exec) -> Store | None:
     """The store, for this window alone; or None if the user gives up."""
+    if os.path.exists(folder / database.RESTORING) and not ask(ResumeDialog(folder)):
+        return None
     while True:
         try:
-            return Store.open(folder, alone=True)
+            return _open(folder)
         except InUse as error:
             advice = "It has not been disturbed. Switch to its window, or close it and try again."
             dialog = CannotOpenDialog("Trackside is already running", f"{error} {advice}")

@@ -15,6 +15,8 @@ from compliance.reports.signed_files import is_signed
 _FORBIDDEN = re.compile(r'[<>:"/\\|?*]')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]) *(\..*)?", re.IGNORECASE)
 _LONGEST_BYTES = 120
+# Linux and macOS show each drive as a folder in one of these. On Windows, a drive's letter goes with it.
+_DRIVES_IN = ("/media", "/media/*", "/run/media", "/run/media/*", "/mnt", "/Volumes")
 _DRAFT = ".trackside.part"
 _ABANDONED_AFTER_S = 86400
 _drafts = count(1)
@@ -44,6 +46,34 @@ def _sweep(folder: Path) -> None:
                     draft.unlink()
 
 
+def check_plugged_in(folder: Path) -> None:
+    """Refuse a folder on a drive that is gone, which would be made on the laptop's own disk."""
+    folder = folder.absolute()
+    places = (folder, *folder.parents)
+    nearest = next((place for place in places if os.path.exists(place)), None)
+    if nearest is None:
+        gone = True
+    elif any(os.path.ismount(place) and _holds_drives(place.parent) for place in places):
+        gone = False
+    else:
+        # A drive that was mounted by hand leaves its empty folder behind.
+        vacated = _holds_drives(nearest.parent) and nearest.is_dir() and not any(nearest.iterdir())
+        gone = vacated or (nearest != folder and _holds_drives(nearest))
+    if gone:
+        raise BadInput(f"{folder} is not there. Is the drive plugged in?")
+
+
+def require_folder(folder: Path) -> None:
+    """For what must never make its folder, wherever that is."""
+    check_plugged_in(folder)
+    if not reachable(folder).is_dir():
+        raise BadInput(f"{folder} is not there. Is the drive plugged in?")
+
+
+def _holds_drives(folder: Path) -> bool:
+    return any(map(folder.match, _DRIVES_IN))
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A draft to write, which becomes `path` only once it is whole and on the disk."""
@@ -53,6 +83,7 @@ def replacing(path: Path) -> Iterator[Path]:
     # With room for the "-journal" that SQLite puts beside a database.
     draft = reachable(path.with_name(f".{path.name[:50]}.{os.getpid()}-{next(_drafts)}{_DRAFT}"), room=8)
     try:
+        check_plugged_in(path.parent)
         draft.parent.mkdir(parents=True, exist_ok=True)
         _sweep(draft.parent)
         try:

@@ -2,7 +2,10 @@
 
 import csv
 import math
+import os
 import re
+import shutil
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
@@ -17,6 +20,8 @@ from compliance.reports.saving import replacing
 Cell = str | float | bool | date | None
 Rows = Iterable[Sequence[Cell]]
 
+# Less room than this may not hold the sheets of a long log, unpacked.
+_SCRATCH_BYTES = 500 << 20
 # Excel's limits.
 MOST_ROWS = 1_048_576
 _LONGEST_TEXT = 32_767
@@ -113,13 +118,28 @@ class Workbook:
 
 
 @contextmanager
+def _scratch(path: Path) -> Iterator[str | None]:
+    """Where XlsxWriter builds the sheets: beside the workbook, if the system's own folder has no room."""
+    try:
+        usual = tempfile.gettempdir()
+        has_room = os.access(usual, os.W_OK) and shutil.disk_usage(usual).free > _SCRATCH_BYTES
+    except OSError:
+        has_room = False
+    if has_room:
+        yield None
+    else:
+        with tempfile.TemporaryDirectory(prefix=".", dir=path.parent, ignore_cleanup_errors=True) as folder:
+            yield folder
+
+
+@contextmanager
 def workbook(path: Path) -> Iterator[Workbook]:
     import xlsxwriter
 
     options = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with replacing(path) as draft, draft.open("wb") as file:
+    with replacing(path) as draft, draft.open("wb") as file, _scratch(draft) as scratch:
         try:
-            with xlsxwriter.Workbook(file, options | {"use_zip64": True}) as book:
+            with xlsxwriter.Workbook(file, options | {"use_zip64": True, "tmpdir": scratch}) as book:
                 yield Workbook(book)
         except xlsxwriter.exceptions.FileCreateError as error:
             raise error.args[0] from None

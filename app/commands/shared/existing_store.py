@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from app.store.sqlite.database import BACKUPS, FILE
+from app.store.sqlite.database import BACKUPS, FILE, RESTORING
 from compliance.errors import BadInput
 
 
 def require_store(folder: Path) -> None:
     """Opening would make an empty store in a mistyped folder. One that has lost its file is reported then."""
-    if not any((folder / name).exists() for name in (FILE, f"{FILE}-wal", BACKUPS)):
+    if not any((folder / name).exists() for name in (FILE, f"{FILE}-wal", BACKUPS, RESTORING)):
         raise BadInput(f"There are no Trackside records in {folder}. Is that the right data folder?")

@@ -18,6 +18,7 @@ from typing import IO
 
 from app.store.disk import Progress, read_back, stage, unwatched, whole_file
 from app.store.errors import Altered, NewerVersion
+from app.store.handover.lineage import earlier_states
 from app.store.records import originals, parts
 from app.store.records.inspections import StoredInspections
 from app.store.sealing.bundles import MALFORMED, InspectionBundle, StoredBundle
@@ -147,7 +148,7 @@ def check_archive(path: Path, progress: Progress = unwatched) -> VerificationRep
 
 def _pack(file: zipfile.ZipFile, bundle: InspectionBundle, progress: Progress) -> str:
     """Gives the checksum of the inspection's list of checksums."""
-    card = parts.encode({name: bundle.card[name] for name in _CARRIED})
+    card = parts.encode({name: bundle.card[name] for name in (*_CARRIED, "earlier")})
     file.writestr(f"{bundle.id}/{CARD}", card)
     checksums, names = {CARD: sha256(card)}, bundle.names()
     for done, name in enumerate(names):
@@ -172,6 +173,8 @@ def write_archive(
     store.flush()
     with whole_file(path) as draft, store.rows.view() as view:
         bundles = [StoredBundle(view, view.card(id)["id"], store.folder) for id in dict.fromkeys(ids)]
+        for bundle in bundles:
+            bundle.card = {**bundle.card, "earlier": earlier_states(view, bundle.id)}
         # Hours of silence can shrink further than an import would accept.
         for packing in (zipfile.ZIP_DEFLATED, zipfile.ZIP_STORED):
             with zipfile.ZipFile(draft, "w", packing, compresslevel=1) as file:

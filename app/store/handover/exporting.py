@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from app.store.disk import Progress, stage, unwatched, whole_file
-from app.store.handover import archive, tables
+from app.store.disk import Progress, clear_drafts, stage, unwatched, whole_file
+from app.store.handover import archive, file_sets, tables
 from app.store.handover.importing import file_fingerprint
 from app.store.records.inspections import StoredInspections
 from app.store.records.proposing import searched
@@ -14,7 +15,7 @@ from app.store.sqlite.rows import Change
 from compliance import inspection_file, procedures
 from compliance.errors import BadInput
 from compliance.reports import workbook
-from compliance.reports.saving import safe_name, save
+from compliance.reports.saving import require_folder, safe_name, save
 
 SUFFIXES = (archive.SUFFIX, ".json", ".xlsx", ".csv", ".pdf")
 
@@ -44,6 +45,19 @@ def _report(store: StoredInspections, id: str, paper: str | None) -> bytes:
     return report_or_notice(inspection, procedures.evaluate(inspection), paper)
 
 
+def export_tables(
+    store: StoredInspections, ids: Sequence[str], folder: Path, progress: Progress = unwatched
+) -> None:
+    """As CSV, in a new folder."""
+    require_folder(folder.parent)
+    folder.mkdir()
+    try:
+        export(store, ids, folder / "Trackside.csv", progress)
+    finally:
+        with suppress(OSError):
+            folder.rmdir()  # Only if it is empty.
+
+
 def export(
     store: StoredInspections,
     ids: Sequence[str],
@@ -59,6 +73,9 @@ def export(
         raise BadInput("There is nothing to export.")
     if len(set(ids)) > 1 and suffix not in (archive.SUFFIX, ".zip"):
         raise BadInput(f"A {suffix} file holds one inspection; several go in a {archive.SUFFIX} archive.")
+    require_folder(path.parent)
+    clear_drafts(path.parent, path.name)
+    file_sets.take_back(path)
     found = _tables(store, ids[0], progress) if suffix in (".csv", ".xlsx") else {}
     paths = [path]
     if suffix == ".csv" and len(found) != 1:
@@ -66,8 +83,9 @@ def export(
     for taken in filter(Path.exists, paths):
         raise BadInput(f"{taken} exists already. Choose another name: an export overwrites nothing.")
     if suffix == ".csv":
-        for target, rows in zip(paths, found.values(), strict=True):
-            workbook.write_csv(target, rows)
+        with file_sets.all_or_none(path, paths) as drafts:
+            for draft, rows in zip(drafts, found.values(), strict=True):
+                workbook.write_csv(draft, rows)
     elif suffix == ".xlsx":
         workbook.write_xlsx(path, found)
     elif suffix == ".pdf":

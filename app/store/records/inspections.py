@@ -46,11 +46,16 @@ class StoredInspections:
         with ExitStack() as on_failure:
             if lock := WritersLock(folder) if alone else None:
                 on_failure.callback(lock.close)
-            rows = Rows(opening.prepare(folder, locked=alone))
+            rows = opening.open_rows(folder, locked=alone)
             on_failure.callback(rows.close)
             rows.use_log()
             on_failure.pop_all()
         return cls(folder, rows, lock)
+
+    @classmethod
+    def open_to_read(cls, folder: Path) -> Self:
+        """Where the writer's lock cannot be had. Whatever is changed stays in memory, under `trouble`."""
+        return cls(folder, opening.rows_to_read(folder), None)
 
     def close(self) -> None:
         """If `trouble` is still set afterwards, what waited in memory was not saved."""
@@ -80,7 +85,8 @@ class StoredInspections:
             return view.card(id)
 
     def summary(self, id: str) -> Summary:
-        return Summary.of(self._card(id))
+        with self.rows.view() as view:
+            return register.summaries(view, [view.card(id)])[0]
 
     def step(self, id: str) -> str | None:
         step: str | None = self._card(id)["step"]
@@ -140,6 +146,11 @@ class StoredInspections:
         with self.rows.editing:
             self._last_stored = {**dict(list(self._last_stored.items())[-3:]), id: stored}
         return stored
+
+    def forget(self, id: str) -> None:
+        """After its rows were exchanged from outside this class."""
+        self._last_stored.pop(id, None)
+        self._last_made.pop(id, None)
 
     def _stored(self, id: str, *, afresh: bool = False) -> LastStored:
         from app.store.records import contents

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from sqlalchemy import exists, func, select
+from sqlalchemy import exists, func, literal_column, select
 
 from app.store.records import locomotives
 from app.store.sqlite.database import folded
 from app.store.sqlite.rows import ReadView, plain
 from app.store.sqlite.schema import cards, journal, parts
 from compliance.errors import BadInput
+
+# In the journal, of the copy that keeps an inspection as it was before its continuation came in.
+SUPERSEDED = "superseded"
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,17 @@ class Summary:
     amended: bool = False
     # It was imported beside an inspection with the same id and other content.
     second_copy: bool = False
+    # The id of the one that was here first as this version of this inspection, until either is binned.
+    conflict_with: str | None = None
+    # It is in the bin, as an inspection was before its continuation came in.
+    superseded: bool = False
+
+    @property
+    def version_words(self) -> str:
+        """Nothing for a first version that is not in conflict."""
+        if self.conflict_with:
+            return "CONFLICT" + f" with version {self.version}" * (self.version != 1)
+        return f"version {self.version}" * (self.version != 1)
 
     @property
     def remarks(self) -> list[str]:
@@ -42,9 +56,9 @@ class Summary:
         words = {
             "SIMULATED": self.simulated,
             "signed": self.signed,
-            f"version {self.version}": self.version != 1,
+            self.version_words: bool(self.version_words),
             "amended since": self.amended,
-            "second copy": self.second_copy,
+            "earlier state": self.superseded,
         }
         return [word for word, applies in words.items() if applies]
 
@@ -58,6 +72,46 @@ class Summary:
         given = {name: card[name] for name in cls.__dataclass_fields__ if name in card}
         given |= {"started": started, "second_copy": card["origin"] != card["id"]}
         return cls(**given)
+
+
+def superseded(view: ReadView, id: str) -> bool:
+    query = select(exists().where(journal.c.inspection == id, journal.c.action == SUPERSEDED))
+    return bool(view.connection.scalar(query))
+
+
+def _conflicts(view: ReadView) -> dict[str, str]:
+    """By the id of each later arrival, the first that claims to be that version of that inspection."""
+    c = cards.c
+    copied = select(c.origin).where(c.origin != c.id).correlate(None)
+    query = select(c.id, c.origin, c.amends, c.version, c.binned).order_by(literal_column("rowid"))
+    found = view.connection.execute(query.where(c.amends.is_not(None) | c.origin.in_(copied))).all()
+    amends = {card.origin: card.amends for card in found if card.amends}
+    firsts: dict[tuple[str, int], str] = {}
+    conflicts = {}
+    for card in found:
+        root, seen = card.origin, set()
+        while root in amends and root not in seen:
+            seen.add(root)
+            root = amends[root]
+        binned = view.waiting.cards.get(card.id, {}).get("binned", card.binned)
+        if not binned and (first := firsts.setdefault((root, card.version), card.id)) != card.id:
+            conflicts[card.id] = first
+    return conflicts
+
+
+def summaries(view: ReadView, listed: Sequence[Mapping[Any, Any]]) -> list[Summary]:
+    found = [Summary.of(card) for card in listed]
+    if not any(one.second_copy or one.version != 1 for one in found):
+        return found
+    conflicts = _conflicts(view)
+    return [
+        replace(
+            one,
+            conflict_with=conflicts.get(one.id),
+            superseded=one.binned and one.second_copy and superseded(view, one.id),
+        )
+        for one in found
+    ]
 
 
 def new_card(id: str, procedure: str, touched: float) -> dict[str, Any]:
@@ -133,7 +187,7 @@ def search(
         # Begun while the disk was full.
         unsaved = [{"id": id, **card} for id, card in waiting.items() if "origin" in card]
         listed[:0] = [card for card in reversed(unsaved) if recordings or card["procedure"]]
-    return [Summary.of(card) for card in listed if card["binned"] == binned][:limit]
+    return summaries(view, [card for card in listed if card["binned"] == binned][:limit])
 
 
 def order_begun(view: ReadView, ids: Sequence[str]) -> dict[str, int]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import getpass
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -275,3 +275,47 @@ def revised(inspection: AnyInspection, made: Sequence[Edit], who: str, why: str)
         for e in made
     )
     return inspection.model_copy(update={"revisions": (*inspection.revisions, *new)})
+
+
+def _stated(record: Record, prefix: str, skip: set[str]) -> Iterator[tuple[str, str]]:
+    model = type(record)
+    for name, info in model.model_fields.items():
+        value, label = getattr(record, name), prefix + _label(model, name)
+        if name in skip or value in _EMPTY or value == info.default:
+            continue
+        if isinstance(value, Record):
+            yield from _stated(value, "" if name in ("subject", "site") else f"{label}: ", set())
+        elif isinstance(value, tuple) and isinstance(value[0], Record):
+            yield from ((_item_name(label, one, place), _summary(one)) for place, one in enumerate(value))
+        else:
+            yield label, _shown(describe(model).get(name), value)
+
+
+def differences(one: AnyInspection, other: AnyInspection) -> Iterator[tuple[str, str, str]]:
+    """What is entered differently: its name, and its wording in each, which is empty where it is absent."""
+
+    def compare(first: Iterable[tuple[str, str]], second: Iterable[tuple[str, str]]) -> Iterator[Any]:
+        both: dict[str, tuple[list[str], list[str]]] = {}
+        for side, stated in enumerate((first, second)):
+            for label, text in stated:
+                both.setdefault(label, ([], []))[side].append(text)
+        return ((label, "; ".join(a), "; ".join(b)) for label, (a, b) in both.items() if a != b)
+
+    yield from compare(_stated(one, "", _APART), _stated(other, "", _APART))
+    ours, theirs = ({entry.id: entry for entry in side.log} for side in (one, other))
+    for id, entry in (ours | theirs).items():
+        if id not in ours or id not in theirs:
+            yield entry.name, _summary(entry) * (id in ours), _summary(entry) * (id in theirs)
+        elif ours[id] != entry:
+            yield from compare(*(_stated(side[id], f"{entry.name}: ", set()) for side in (ours, theirs)))
+    yield from compare(*([(f"Checklist: {_ticked(i)}", "Ticked") for i in s.checklist] for s in (one, other)))
+    if one.sketch != other.sketch:
+        yield "Site sketch", "drawn" * bool(one.sketch), "drawn differently" * bool(other.sketch)
+    pictures = (
+        [
+            (f"{a.kind.capitalize()} {a.name or a.id}", f"{a.caption} ({len(a.data):,} bytes)".strip())
+            for a in some
+        ]
+        for some in (one.attachments, other.attachments)
+    )
+    yield from compare(*pictures)

@@ -59,6 +59,11 @@ def noted(id: str, found: Rereading) -> Change:
     return Change(settings={_key(id): json.dumps([_rules(), found.verdict, found.differs])})
 
 
+def forgotten(id: str) -> Change:
+    """For an inspection whose content has been exchanged."""
+    return Change(settings={_key(id): json.dumps(["", None, False])})
+
+
 def known(store: StoredInspections, summaries: Iterable[Summary]) -> dict[str, Rereading]:
     """By id, those inspections that today's rules have read already."""
     ids, settings = {_key(one.id): one.id for one in summaries if one.verdict}, schema.settings.c

@@ -9,7 +9,7 @@ import sqlite3
 import threading
 import time
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -31,6 +31,7 @@ _RETRY = 1.0
 _PIECE = 4 << 20
 _IF_FULL = "Keep Trackside open, and free some space or back up to another drive."
 _IF_DAMAGED = "Export this inspection from All inspections, then start Trackside again to restore a backup."
+_IF_READ_ONLY = "Export or back up to another drive. Start Trackside again once the folder can be written."
 _CARD = select(cards).where(cards.c.id == bindparam("id"))
 _MARK = update(cards).where(cards.c.id == bindparam("card"))
 _THIS_PART = (parts.c.inspection == bindparam("id"), parts.c.name == bindparam("part"))
@@ -43,6 +44,8 @@ _PART = select(case((_MISPLACED, ""), else_=parts.c.checksum), parts.c.packed, p
 _PUT = {table: insert(table).prefix_with("OR REPLACE") for table in (parts, settings, written)}
 
 log = logging.getLogger(__name__)
+# Commands tell of `trouble` in their own words.
+log.addHandler(logging.NullHandler())
 
 
 def sha256(content: bytes) -> str:
@@ -186,13 +189,15 @@ class ReadView:
 
 
 class Rows:
-    def __init__(self, path: Path, mode: str = "rw") -> None:
-        self.path = path
+    def __init__(self, path: Path, mode: str = "rw", stand_ins: Sequence[str] = ()) -> None:
+        self.path, self.read_only = path, mode == "ro"
+        # It could not be written when it was opened, and has not been since.
+        self.unwritable = self.read_only
         # Why rows are waiting in memory, for as long as they are.
         self.trouble: str | None = None
         # Once it is known to be damaged, the file is never written again.
         self.damage: Damaged | None = None
-        self._engine = database.engine_for(path, mode)
+        self._engine = database.engine_for(path, mode, stand_ins)
         self._waiting = Change()
         self._lock = threading.RLock()
         self._closed = threading.Event()
@@ -210,6 +215,9 @@ class Rows:
             problem = database.refusal(error, self.path)
             if isinstance(problem, Damaged) and database.code_of(error).startswith(database.CORRUPT):
                 self._mark(problem)
+            if database.code_of(error).startswith("SQLITE_READONLY"):
+                # A connection stays read-only, even once the file can be written.
+                self._engine.dispose()
             raise problem from error
 
     def condemn(self, damage: Damaged) -> None:
@@ -225,8 +233,16 @@ class Rows:
 
     def use_log(self) -> None:
         """With a write-ahead log, readers and the writer never wait for each other."""
+        try:
+            with self._connection() as connection:
+                self.unwritable |= isinstance(connection.connection.dbapi_connection, database.ReadingOnly)
+                if not self.unwritable:
+                    connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+        except Damaged:
+            raise
+        except BadInput:
+            self.unwritable = True
         with self._connection() as connection:
-            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
             latest = select(cards.c.touched).where(cards.c.binned == False).order_by(cards.c.touched.desc())  # noqa: E712
             self._touched = connection.scalar(latest.limit(1)) or 0.0
 
@@ -251,10 +267,17 @@ class Rows:
         if self._closed.is_set():
             raise BadInput("The store has been closed.")
         if change:
+            if self.read_only:
+                raise database.unwritable(self.path.parent)
             with self._connection() as connection:
+                if isinstance(connection.connection.dbapi_connection, database.ReadingOnly):
+                    raise database.unwritable(self.path.parent)
                 # Waiting again and again for another program's lock would freeze the window.
                 connection.exec_driver_sql(f"PRAGMA busy_timeout = {20 if self.trouble else 5000}")
+                if self.unwritable:
+                    connection.exec_driver_sql("PRAGMA journal_mode = WAL")
                 change.write(connection)
+            self.unwritable = False
         self._waiting, self.trouble = Change(), None
 
     def commit(self, change: Change) -> None:
@@ -288,7 +311,8 @@ class Rows:
             except BadInput as problem:
                 if self.trouble is None:
                     log.warning("Holding the record in memory: %s", problem)
-                cause, advice = (self.damage.what, _IF_DAMAGED) if self.damage else (str(problem), _IF_FULL)
+                advice = _IF_READ_ONLY if self.read_only else _IF_FULL
+                cause, advice = (self.damage.what, _IF_DAMAGED) if self.damage else (str(problem), advice)
                 self.trouble = f"NOT SAVED. {cause} The record goes on in memory. {advice}"
             return self.trouble is None
 

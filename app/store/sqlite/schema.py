@@ -4,6 +4,9 @@ from sqlalchemy import Boolean, Column, Float, Index, Integer, LargeBinary, Meta
 
 VERSION = "0002"
 
+# By earlier version: what lets its tables be read as today's, where they cannot be migrated.
+STAND_INS = {"0001": ("CREATE TEMP VIEW written AS SELECT inspection, name, checksum FROM parts",)}
+
 metadata = MetaData()
 
 # One card for each inspection or recording: what the register shows, and where the inspector stood.

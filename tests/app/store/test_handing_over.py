@@ -152,7 +152,7 @@ def test_a_different_state_is_kept_beside_and_never_over(store, office, tmp_path
     store.sign(id, "Example inspector", STROKES)
     export(store, [id], tmp_path / "signed.trackside")
     (outcome,) = import_file(office, tmp_path / "signed.trackside")
-    assert outcome.what == "beside" and office.summary(outcome.id).remarks == ["signed", "second copy"]
+    assert outcome.what == "beside" and office.summary(outcome.id).remarks == ["signed", "CONFLICT"]
     assert office.load(id).comments == "Noted at the office"
     assert office.load(outcome.id) == store.load(id)
     for laptop in (store, office):
