@@ -23,6 +23,8 @@ class ChosenSource:
     # The peak sound pressure level of a sound card's full-scale sample.
     full_scale: float | None = None
     channel: int = 1
+    # The system's identifier of the sound card's input that `full_scale` was found for.
+    device: str = ""
 
     @property
     def label(self) -> str:
@@ -35,4 +37,4 @@ class ChosenSource:
             raise MeterError("A sound card needs its full-scale level.")
         from acquisition.audio.live import AudioFeed
 
-        return AudioFeed(self.port, self.full_scale, self.channel)
+        return AudioFeed(self.port, self.full_scale, self.channel, self.device)

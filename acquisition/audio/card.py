@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from acquisition.audio import wasapi
+
 _lock = threading.Lock()
 _users = 0
 
@@ -26,7 +28,7 @@ def card(rescan: bool = False) -> Iterator[Any]:
     except Exception as error:  # OSError without PortAudio, and an error of its own if that cannot start
         raise CardError(f"Sound is not available on this computer: {error}.") from None
     try:
-        with _lock:
+        with _lock, wasapi.com():
             _users += 1
             if rescan and _users == 1:
                 if sounddevice._initialized:

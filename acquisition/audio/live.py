@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import queue
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from acquisition.audio import wasapi
 from acquisition.audio.card import CardError, card
 from acquisition.audio.scale import check_full_scale, find_tone
 from acquisition.live.feed import Identity, Request, Sample
@@ -28,6 +30,10 @@ _PATIENCE = 3.0
 _TONE_PATIENCE = 10.0
 # Blocks of 50 ms that may wait for the recorder.
 _BACKLOG = 1200
+# A device held exclusively runs only at rates of its own, and Windows' mixer may have another.
+_RATES = (48000, 44100, 96000)
+# ALSA's names for whichever input the system has chosen.
+_ALIASES = ("default", "sysdefault", "pulse", "pipewire", "dsnoop", "jack")
 
 Block = NDArray[np.float32]
 
@@ -36,56 +42,106 @@ Block = NDArray[np.float32]
 class Input:
     name: str
     channels: int
+    # The system's identifier of the device, where it has one.
+    id: str = ""
 
 
-def _devices(sounddevice: Any) -> dict[str, dict[str, Any]]:
-    """By name, which outlasts replugging. Windows lists each again for every other sound system."""
-    return {
-        device["name"]: device
-        for device in sounddevice.query_devices()
-        if device["max_input_channels"] and device["hostapi"] == sounddevice.default.hostapi
-    }
+def _devices(sounddevice: Any) -> list[tuple[Input, dict[str, Any]]]:
+    """Those of one sound system, since Windows lists each again for every other. Aliases come last."""
+    exclusive = wasapi.host(sounddevice)
+    if exclusive is None and sys.platform == "win32":
+        raise CardError("Windows' audio service (WASAPI) is not running.")
+    host = sounddevice.default.hostapi if exclusive is None else exclusive
+    found: list[tuple[Input, dict[str, Any]]] = []
+    names: list[str] = []
+    for device in sounddevice.query_devices():
+        name, channels = device["name"], device["max_input_channels"]
+        # A loopback is what the speakers play.
+        if channels and device["hostapi"] == host and not name.endswith("[Loopback]"):
+            names.append(name)
+            name += f" ({names.count(name)})" if names.count(name) > 1 else ""
+            id = "" if exclusive is None else wasapi.endpoint(sounddevice, device["index"])
+            found.append((Input(name, channels, id), device))
+    return sorted(found, key=lambda pair: pair[0].name in _ALIASES)
 
 
 def inputs() -> list[Input]:
     """The audio inputs of this computer; none where it has no sound."""
-    with suppress(CardError), card(rescan=True) as sounddevice:
-        return [Input(name, device["max_input_channels"]) for name, device in _devices(sounddevice).items()]
+    with suppress(CardError), wasapi.com(), card(rescan=True) as sounddevice:
+        return [found for found, _ in _devices(sounddevice)]
     return []
+
+
+def _find(sounddevice: Any, name: str, id: str) -> dict[str, Any]:
+    """By identifier where there is one: a calibration holds for one device, and another may take its name."""
+    devices = _devices(sounddevice)
+    for found, device in devices:
+        if found.id == id if id else found.name == name:
+            return device
+    if any(found.name == name for found, _ in devices):
+        raise MeterError(
+            f"The {name} that is plugged in is not the one that was calibrated, or is in another socket."
+            " Put that one back where it was, or choose this one and calibrate it."
+        )
+    raise MeterError(f"There is no audio input {name}. Check its cable.")
 
 
 class _Capture:
     """One channel of an input. The card's own thread only queues the blocks."""
 
-    def __init__(self, name: str, channel: int) -> None:
+    def __init__(self, name: str, channel: int, id: str) -> None:
         self._name, self._channel = name, channel
         # With each block, whether samples were lost before it.
         self._blocks: queue.Queue[tuple[Block, bool]] = queue.Queue(_BACKLOG)
-        self._lost = False
+        self._lost = self.exclusive = False
         try:
-            with ExitStack() as stack:
+            with wasapi.com(), ExitStack() as stack:
                 sounddevice = stack.enter_context(card(rescan=True))
-                device = _devices(sounddevice).get(name)
-                if device is None:
-                    raise MeterError(f"There is no audio input {name}. Check its cable.")
+                device = _find(sounddevice, name, id)
                 if not 1 <= channel <= (most := device["max_input_channels"]):
                     raise MeterError(f"{name} has no channel {channel}; it has {most}.")
-                self.rate = round(device["default_samplerate"])
-                stream = sounddevice.InputStream(
+                self.exclusive = wasapi.host(sounddevice) is not None
+                stream = self._open(sounddevice, device)
+                stack.callback(stream.close)
+                stream.start()
+                self._held = stack.pop_all()
+        except CardError as error:
+            advice = (
+                " Trackside needs it to itself. Close other programs that use it, and in its properties in"
+                " Windows' sound settings, under Advanced, allow exclusive control."
+            )
+            raise MeterError(f"{name} cannot be opened. {error}{advice if self.exclusive else ''}") from None
+
+    def _open(self, sounddevice: Any, device: dict[str, Any]) -> Any:
+        rate, most = round(device["default_samplerate"]), device["max_input_channels"]
+        # Asked for one channel of two, a driver mixes them.
+        channels = max(self._channel, min(most, 2))
+        formats, settings = [(rate, channels)], None
+        if self.exclusive:
+            # Never shared instead: the mixer's gain differs, and a reconnection would lose the calibration.
+            settings = sounddevice.WasapiSettings(exclusive=True)
+            formats = list(dict.fromkeys((r, c) for r in (rate, *_RATES) for c in (channels, most)))
+        refusals = []
+        for rate, channels in formats:
+            self.rate: int = rate
+            try:
+                return sounddevice.InputStream(
                     self.rate,
                     self.rate // 20,
                     device["index"],
-                    # Asked for one channel of two, a driver mixes them.
-                    max(channel, min(most, 2)),
+                    channels,
                     "float32",
                     latency=0.2,
+                    extra_settings=settings,
                     callback=self._take,
                 )
-                stack.callback(stream.close)
-                stream.start()
-                self.close = stack.pop_all().close
-        except CardError as error:
-            raise MeterError(f"{name} cannot be opened. {error}") from None
+            except sounddevice.PortAudioError as refusal:
+                refusals.append(refusal)
+        raise refusals[0]
+
+    def close(self) -> None:
+        with wasapi.com():
+            self._held.close()
 
     def _take(self, samples: Block, count: int, times: object, status: Any) -> None:
         try:
@@ -104,9 +160,9 @@ class _Capture:
         return [first, *(self._blocks.get_nowait() for _ in range(self._blocks.qsize()))]
 
 
-def full_scale_from_tone(name: str, tone_level: float, channel: int = 1) -> float:
+def full_scale_from_tone(name: str, tone_level: float, channel: int = 1, id: str = "") -> float:
     """Listen for a calibrator of `tone_level` dB, for up to ten seconds."""
-    capture, deadline = _Capture(name, channel), time.monotonic() + _TONE_PATIENCE
+    capture, deadline = _Capture(name, channel, id), time.monotonic() + _TONE_PATIENCE
 
     def blocks() -> Iterator[Block]:
         while time.monotonic() < deadline:
@@ -126,13 +182,13 @@ class AudioFeed:
     poll_interval = 0.1
     _chain: SignalChain
 
-    def __init__(self, name: str, full_scale: float, channel: int = 1) -> None:
+    def __init__(self, name: str, full_scale: float, channel: int = 1, id: str = "") -> None:
         try:
             check_full_scale(full_scale)
         except BadInput as error:
             raise MeterError(f"{name}: {error}.") from None
         self._name, self._full_scale, self._channel = name, full_scale, channel
-        self._capture = _Capture(name, channel)
+        self._capture = _Capture(name, channel, id)
         self._request = Request()
         self._silent = 0.0
 
@@ -149,7 +205,12 @@ class AudioFeed:
             pass
         source = self._chain.source
         scale = f"Full scale is {self._full_scale:.2f} dB peak, on channel {self._channel}."
-        return replace(source, label=self._name, channel=self._channel, notes=(*source.notes, scale))
+        notes = [*source.notes, scale]
+        if self._capture.exclusive:
+            notes.append("The input was held in WASAPI exclusive mode, past Windows' mixer.")
+        elif self._name in _ALIASES:
+            notes.append("This input is whichever the system chooses; a change of microphone cannot be seen.")
+        return replace(source, label=self._name, channel=self._channel, notes=tuple(notes))
 
     def _restart(self) -> None:
         from acquisition.audio.chain import SignalChain  # scipy is slow to load

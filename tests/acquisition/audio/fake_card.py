@@ -5,12 +5,15 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from acquisition.audio import wasapi
+
 
 class FakeCard:
     class PortAudioError(Exception):
         pass
 
     default = SimpleNamespace(hostapi=0)
+    WasapiSettings = SimpleNamespace
     _initialized = 1
 
     def __init__(self, monkeypatch):
@@ -22,7 +25,23 @@ class FakeCard:
         self.busy, self.open, self.rescans, self.played = False, 0, 0, []
         # Sent as soon as an input starts.
         self.at_start = np.zeros(0)
+        # Elsewhere than on Windows there is no WASAPI, until `windows` is called.
+        self.systems, self.rates = ["Windows WASAPI" if sys.platform == "win32" else "ALSA", "Other"], [48000]
+        monkeypatch.setattr(wasapi, "endpoint", lambda _, index: self.devices[index].get("id", ""))
         monkeypatch.setitem(sys.modules, "sounddevice", self)
+
+    def windows(self, *microphones):
+        """As Windows lists these (name, identifier) pairs: under MME behind its mapper, and under WASAPI."""
+        self.systems = ["MME", "Windows WASAPI"]
+        listed = [("Microsoft Sound Mapper - Input", "", 0), *((name[:31], "", 0) for name, _ in microphones)]
+        listed += [(name, id, 1) for name, id in (*microphones, ("Speakers [Loopback]", "out"))]
+        self.devices = [
+            {"name": name, "id": id, "index": index, "hostapi": host, "max_input_channels": 2}
+            for index, (name, id, host) in enumerate(listed)
+        ]
+
+    def query_hostapis(self):
+        return [{"name": name} for name in self.systems]
 
     def _terminate(self):
         assert not self.open, "PortAudio was shut under an open stream"
@@ -43,10 +62,12 @@ class FakeCard:
             status = SimpleNamespace(input_overflow=overflow and not at, input_underflow=False)
             self._callback(block, len(block), None, status)
 
-    def InputStream(self, *arguments, callback, **options):
+    def InputStream(self, rate, block, index, *arguments, callback, extra_settings, **options):
         if self.busy:
             raise self.PortAudioError("Device unavailable")
-        self._callback = callback
+        if rate not in self.rates:
+            raise self.PortAudioError("Invalid sample rate")
+        self._callback, self.opened, self.settings = callback, self.devices[index], extra_settings
         self.open += 1
         return self
 

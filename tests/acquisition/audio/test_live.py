@@ -6,6 +6,8 @@ import pytest
 
 from acquisition.audio import live
 from acquisition.audio.beep import beep
+from acquisition.chosen_source import SOUND_CARD, ChosenSource
+from acquisition.live.clock import Clock
 from acquisition.live.feed import Request
 from acquisition.transport.link import MeterError
 from compliance.acoustics.history import Flag
@@ -117,3 +119,44 @@ def test_refusals_name_the_cause(card, arguments, message):
 def test_full_scale_from_a_calibrator(card):
     card.at_start = np.concatenate([noise(1, 90), tone(seconds=4)])
     assert live.full_scale_from_tone("USB microphone", 114) == pytest.approx(FULL_SCALE + 20, abs=0.01)
+
+
+BUILT_IN, USB = ("Microphone Array (Realtek(R) Audio)", "{1}"), ("USB microphone", "{2}")
+
+
+def test_windows_offers_real_devices_only_and_holds_them_exclusively(card):
+    card.windows(BUILT_IN, USB, (USB[0], "{3}"))
+    listed = [(found.name, found.id) for found in live.inputs()]
+    assert listed == [BUILT_IN, USB, ("USB microphone (2)", "{3}")]
+    feed, source = prepared(card, tone())
+    feed.close()
+    assert card.opened["id"] == "{2}" and card.settings.exclusive and "exclusive" in source.notes[-1]
+
+
+def test_only_the_calibrated_device_is_reconnected(card):
+    chosen = ChosenSource(SOUND_CARD, USB[0], full_scale=FULL_SCALE, device=USB[1])
+    card.windows(BUILT_IN)
+    with pytest.raises(MeterError, match="no audio input USB"):
+        chosen.open(Clock())
+    card.windows(BUILT_IN, (USB[0], "{3}"))
+    with pytest.raises(MeterError, match="not the one that was calibrated"):
+        chosen.open(Clock())
+    card.windows((USB[0], "{3}"), BUILT_IN, USB)
+    chosen.open(Clock()).close()
+    assert card.opened["id"] == USB[1]
+
+
+def test_an_exclusive_device_runs_at_a_rate_of_its_own_and_is_never_shared(card):
+    card.windows(USB)
+    card.rates = [44100]
+    feed = live.AudioFeed(USB[0], FULL_SCALE)
+    feed.close()
+    assert feed._capture.rate == 44100
+    card.busy = True
+    with pytest.raises(MeterError, match=r"Device unavailable.*allow exclusive control"):
+        live.AudioFeed(USB[0], FULL_SCALE)
+
+
+def test_an_alias_of_the_systems_choice_is_offered_last(card):
+    card.devices[0]["name"], card.devices[2]["hostapi"] = "default", 0
+    assert [found.name for found in live.inputs()] == ["USB microphone (again)", "default"]

@@ -181,3 +181,18 @@ def test_a_type_2_meter_is_not_passed_off_as_the_type_1_of_the_last_inspection(i
         inspector.tap("Record this meter instead")
         meter = inspector.session.inspection.meter
         assert (meter.model, meter.serial, meter.type) == ("CEM DT-8852", None, 2)
+
+
+def test_a_full_scale_level_is_not_carried_over_to_another_microphone(inspector, plugged, monkeypatch):
+    card = FakeCard(monkeypatch)
+    card.windows(("USB microphone", "{2}"), ("Built-in", "{1}"))
+    panel = at_meter_step(inspector).card
+    inspector.choose("Make of meter", "Microphone")
+    for left in ([("Built-in", "{1}")], [("USB microphone", "{3}")]):
+        card.windows(("Built-in", "{1}"), ("USB microphone", "{2}"))
+        inspector.tap("Look again")
+        panel.show_chosen_source(ChosenSource("audio", "USB microphone", full_scale=120, device="{2}"))
+        assert (panel.chosen_source().full_scale, panel.chosen_source().device) == (120, "{2}")
+        card.windows(*left)
+        inspector.tap("Look again")
+        assert not panel.full_scale.text() and "for another input" in panel.jobs.message.text()
