@@ -4,6 +4,7 @@
     python3 installer/run.py demo     open the demo
     python3 installer/run.py test     run the tests; further arguments go to pytest
     python3 installer/run.py package  build an installer or a wheel; see docs/install.md
+    python3 installer/run.py wine     run the tests or the window on Windows Python; see docs/install.md
     python3 installer/run.py ...      anything else goes to `trackside`
 
 Only the standard library is used here, and the network only when something is missing.
@@ -137,9 +138,9 @@ def main(arguments: list[str]) -> int:
     if command == "test":
         os.chdir(ROOT)
         return _become("-m", "pytest", "-q", "-n", "auto", *arguments[1:])
-    if command == "package":
+    if command in ("package", "wine"):
         os.environ["PYTHONPATH"] = str(ROOT)
-        return _become("-P", "-m", "installer.package", *arguments[1:])
+        return _become("-P", "-m", f"installer.{command}", *arguments[1:])
     # -P, or a folder named "app" where the user stands would be run instead.
     return _become("-P", "-m", "app", *arguments)
 

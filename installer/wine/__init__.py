@@ -1,0 +1,1 @@
+"""The window and the tests on Windows Python, under Wine."""
