@@ -308,7 +308,9 @@ def differences(one: AnyInspection, other: AnyInspection) -> Iterator[tuple[str,
             yield entry.name, _summary(entry) * (id in ours), _summary(entry) * (id in theirs)
         elif ours[id] != entry:
             yield from compare(*(_stated(side[id], f"{entry.name}: ", set()) for side in (ours, theirs)))
-    yield from compare(*([(f"Checklist: {_ticked(i)}", "Ticked") for i in s.checklist] for s in (one, other)))
+    yield from compare(
+        *([(f"Checklist: {_ticked(i)}", "Checked") for i in s.checklist] for s in (one, other))
+    )
     if one.sketch != other.sketch:
         yield "Site sketch", "drawn" * bool(one.sketch), "drawn differently" * bool(other.sketch)
     pictures = (
