@@ -41,10 +41,7 @@ from widgets.table import Table, TableLine
 
 _PAGE, _REREAD_AT_ONCE = 50, 5
 _HEAD = ("Begun", "Procedure", "Place", "Railroad", "Locomotive", "Verdict", "Status")
-_CONFLICT = (
-    "This one came in beside another, and neither continues the other. "
-    "Move the one that is not to stand to the trash."
-)
+_CONFLICT = "This one and another were changed separately. Keep one, and move the other to the trash."
 _FORMS = {".trackside": "Archive", ".pdf": "PDF", ".xlsx": "Workbook", ".csv": "CSV", ".json": "JSON"}
 
 
@@ -189,6 +186,8 @@ class RegisterScreen(Screen):
         def done(lines: list[str]) -> None:
             if self.table.selected == id and self._prompt.isHidden():
                 self._tell(_CONFLICT, "warn", lines)
+                # The arrow keys go on moving through the list.
+                self.table.setFocus()
 
         # Not in the job bar, which would keep Export and Amend waiting.
         job = Job(self, work)

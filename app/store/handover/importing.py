@@ -200,7 +200,7 @@ def _arrival(store: StoredInspections, id: str, title: str, origin: str, continu
     if one.conflict_with:
         words = (
             f"{title} is in CONFLICT with {one.conflict_with}: neither continues the other. It was imported "
-            f"beside it as {id}. Move the one that is not to stand to the trash."
+            f"beside it as {id}. Keep one, and move the other to the trash."
         )
         return ImportOutcome("beside", id, words, tuple(lineage.differences(store, id, one.conflict_with)))
     return ImportOutcome("imported", id, f"{title} was imported{f' as {id}' * (id != origin)}.")

@@ -127,7 +127,7 @@ def _differences(one: InspectionBundle, other: InspectionBundle) -> Iterator[tup
             )
             for a, b in ((first, second), (second, first))
         ]
-        if any(reasons):
+        if reasons[0] != reasons[1]:
             yield "Revisions", reasons[0], reasons[1]
 
 
@@ -148,4 +148,6 @@ def differences(store: StoredInspections, id: str, rival: str) -> list[str]:
             for what, here, there in _differences(one, other)
         ]
     more = [f"And {len(lines) - _MOST_LINES:,} more."] * (len(lines) > _MOST_LINES)
-    return lines[:_MOST_LINES] + more or ["They differ only in their levels, pictures or proposed sounds."]
+    return lines[:_MOST_LINES] + more or [
+        "They differ only in details, such as levels. Open both to compare."
+    ]

@@ -198,6 +198,23 @@ def test_the_window_reads_a_folder_that_cannot_be_written(disk, tmp_path, qtbot,
         window._quit()
 
 
+def test_a_folder_that_the_user_may_not_write_to(home, tmp_path):
+    with Store.open(home, alone=True) as store:
+        store.create(inspection())
+    # Root writes anywhere, unless it gives up that right.
+    plain = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-all"] if os.geteuid() == 0 else []
+    subprocess.run(["chmod", "-R", "a-w", home], check=True)
+    try:
+        if plain and not shutil.which("setpriv"):
+            pytest.skip("root cannot be kept from writing here")
+        if subprocess.run([*plain, "test", "!", "-w", home], capture_output=True).returncode:
+            pytest.skip("permissions do not keep this user from writing")
+        command = [*plain, sys.executable, "-m", "app", "backup", tmp_path / "stick"]
+        assert "Whole: 1 record" in subprocess.run(command, capture_output=True, text=True).stdout
+    finally:
+        subprocess.run(["chmod", "-R", "u+w", home], check=True)
+
+
 def test_a_restore_that_runs_out_of_room_says_so_and_goes_on_later(worked_on, disk):
     home = shutil.copytree(worked_on[0], disk / "home")
     assert killed(lambda: backups.restore(home, worked_on[1]), 6)
