@@ -11,6 +11,7 @@ from itertools import count
 from pathlib import Path
 
 import pytest
+from PySide6.QtCore import QCoreApplication, QEvent
 
 from app.store import Store, backups
 from app.store.handover.checking import check_file
@@ -196,6 +197,9 @@ def test_the_window_reads_a_folder_that_cannot_be_written(disk, tmp_path, qtbot,
             with Store.open(disk / "home") as second:
                 assert (second.load(id).comments, faults(second)) == ("Typed meanwhile", [])
         window._quit()
+        # Its alarm would go on reading preferences from a disk that is gone.
+        window.deleteLater()
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 def test_a_folder_that_the_user_may_not_write_to(home, tmp_path):
