@@ -75,9 +75,7 @@ class SoundCardPanel(QWidget):
         """A full-scale level holds for one input, and is never carried over to the next in the list."""
         if self._scaled and self.input.value and self._scaled != self._chosen():
             if self.full_scale.text():
-                self.jobs.say(
-                    "The full-scale level was for another input. Calibrate this one."
-                )
+                self.jobs.say("The full-scale level was for another input. Calibrate this one.")
             self._scaled = None
             self.full_scale.clear()
 

@@ -22,4 +22,6 @@ if [[ -n ${DISPLAY:-} ]]; then
     show /tmp/.X11-unix
     show "${XAUTHORITY:-}" -o ro
 fi
-exec chroot "$root" env -C "$checkout" "$@"
+# No exec: as process 1, xvfb-run would never hear that its server is ready.
+chroot "$root" env -C "$checkout" "$@"
+exit

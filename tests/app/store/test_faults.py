@@ -94,13 +94,16 @@ def test_a_kill_at_any_moment_loses_no_entry_and_at_most_a_second_of_levels(home
             process.start()
             tell.close()
             # One in four dies while it opens the store or connects.
-            while kill % 4 != 3 and not told["heard"]:
-                assert listen.poll(90)
-                kind, what = listen.recv()
-                told[kind].append(what)
-            time.sleep(rng.uniform(0, 2.5) if told["heard"] else rng.uniform(0, 0.3))
-            process.kill()
-            process.join(60)
+            deadline = time.monotonic() + 240
+            try:
+                while kill % 4 != 3 and not told["heard"]:
+                    assert (left := deadline - time.monotonic()) > 0 and listen.poll(left)
+                    kind, what = listen.recv()
+                    told[kind].append(what)
+                time.sleep(rng.uniform(0, 2.5) if told["heard"] else rng.uniform(0, 0.3))
+            finally:
+                process.kill()
+                process.join(60)
             # No waiting for the pipe's end: on Windows, a child killed before it has taken its handle
             # leaves that open in this process.
             with suppress(EOFError, OSError):

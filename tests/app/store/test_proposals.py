@@ -97,7 +97,7 @@ def test_signing_finishes_the_search_and_an_unanswered_sound_is_sealed_printed_a
     import_file(office, archive)
     assert office.load(id).proposals == inspection_file.read(file).proposals == signed.proposals
     assert check_file(file).faults == []
-    file.write_text(json.dumps(json.loads(file.read_text()) | {"proposals": []}))
+    file.write_text(json.dumps(json.loads(file.read_bytes()) | {"proposals": []}))
     assert "part 1 of the proposed sounds (proposals/1.json) is missing" in check_file(file).faults[0]
     meddle(store.rows.path, "DELETE FROM parts WHERE name = 'proposals/1.json'")
     assert "proposals/1.json" in faults(store)[0]
