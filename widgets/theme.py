@@ -1,9 +1,12 @@
 """Colours and the style sheet, from `resources/themes`."""
 
+import time
 from string import Template
 
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
+from shiboken6 import isValid
 
 import resources
 
@@ -17,6 +20,9 @@ _PALETTE = {
 }
 _current = "day"
 _applied = False
+# Widgets that still have the last theme, those in sight at the end; and the seconds spent on them at a time.
+_stale: list[QWidget] = []
+_SLICE = 0.02
 
 
 def themes() -> dict[str, str]:
@@ -57,6 +63,25 @@ def apply(name: str = "day") -> None:
     # Border and inset add up to the same in every theme, so controls stay 48 px high.
     sizes = {"border": theme["border"], "inset": 2 - theme["border"]}
     sheet = Template((folder / "window.qss").read_text(encoding="utf-8"))
+    # Qt restyles each widget that it has rules for once for every ancestor, which takes seconds. This makes it
+    # forget them all, so that each can be restyled once.
+    application.style().unpolish(application)
     application.setStyleSheet(
         sheet.substitute(theme["colours"] | sizes, arrow=(folder / "arrow.svg").as_posix())
     )
+    _stale[:] = sorted(application.allWidgets(), key=QWidget.isVisible)
+    _restyle_some()
+
+
+def _restyle_some() -> None:
+    """Every widget in sight, and hidden ones for a moment. The rest follow at later turns of the event loop."""
+    end = time.perf_counter() + _SLICE
+    while _stale:
+        widget = _stale[-1]
+        if isValid(widget) and widget.testAttribute(Qt.WidgetAttribute.WA_WState_Polished):
+            if time.perf_counter() > end and not widget.isVisible():
+                QTimer.singleShot(10, _restyle_some)
+                return
+            widget.style().polish(widget)
+            QApplication.sendEvent(widget, QEvent(QEvent.Type.StyleChange))
+        _stale.pop()
