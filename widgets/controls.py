@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractScrollArea,
     QBoxLayout,
@@ -228,14 +228,36 @@ def swipeable(area: QAbstractScrollArea) -> None:
     QScroller.grabGesture(area.viewport(), QScroller.ScrollerGestureType.TouchGesture)
 
 
+class _ScrollArea(QScrollArea):
+    """It takes up its content when first shown, or Qt would lay that out anew for each parent it is given."""
+
+    def __init__(self, content: QWidget) -> None:
+        super().__init__()
+        self._content = content
+        content.setParent(self.viewport())
+        content.hide()
+
+    def fill(self) -> None:
+        if self.widget() is None:
+            self.setWidget(self._content)
+            self.updateGeometry()
+
+    def ensureWidgetVisible(self, child: QWidget, /, xmargin: int = 50, ymargin: int = 50) -> None:
+        self.fill()
+        super().ensureWidgetVisible(child, xmargin, ymargin)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.fill()
+        super().showEvent(event)
+
+
 def scrolled(content: QWidget | QLayout) -> QScrollArea:
     """`content` at the area's width, scrolling by finger when it is too tall."""
     inner = panel(content) if isinstance(content, QLayout) else content
     inner.setObjectName("scrolled")
-    area = QScrollArea()
+    area = _ScrollArea(inner)
     area.setWidgetResizable(True)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    area.setWidget(inner)
     swipeable(area)
     return area
 

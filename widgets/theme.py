@@ -63,8 +63,8 @@ def apply(name: str = "day") -> None:
     # Border and inset add up to the same in every theme, so controls stay 48 px high.
     sizes = {"border": theme["border"], "inset": 2 - theme["border"]}
     sheet = Template((folder / "window.qss").read_text(encoding="utf-8"))
-    # Qt restyles each widget that it has rules for once for every ancestor, which takes seconds. This makes it
-    # forget them all, so that each can be restyled once.
+    # Qt restyles each widget that it has rules for once for every ancestor, which takes seconds.
+    # This makes it forget them all, so that each can be restyled once.
     application.style().unpolish(application)
     application.setStyleSheet(
         sheet.substitute(theme["colours"] | sizes, arrow=(folder / "arrow.svg").as_posix())
@@ -74,7 +74,7 @@ def apply(name: str = "day") -> None:
 
 
 def _restyle_some() -> None:
-    """Every widget in sight, and hidden ones for a moment. The rest follow at later turns of the event loop."""
+    """Every widget in sight, and hidden ones for a moment. The rest follow in later slices."""
     end = time.perf_counter() + _SLICE
     while _stale:
         widget = _stale[-1]

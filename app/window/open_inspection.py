@@ -14,6 +14,7 @@ from app.session.weather_logging import WeatherLogging
 from app.store import Store
 from app.system.awake import KeepAwake
 from app.wizard.frame import Wizard
+from app.wizard.warming import warm_up
 from compliance.errors import BadInput
 from compliance.guide.procedure import FollowUp
 from compliance.guide.steps import Values
@@ -75,6 +76,7 @@ class OpenInspection:
         home: Callable[[], None],
         next_theme: Callable[[], None],
     ) -> None:
+        warm_up()
         # As it was made, if it was made just now.
         self.made: AnyInspection | None = None
         self._had_meter = False

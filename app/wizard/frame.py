@@ -32,6 +32,7 @@ from widgets.controls import Button, Label, Message, column, panel, row, scrolle
 from widgets.reason_bar import ReasonBar
 
 _NARROW = 1100
+_BY_TAB = Qt.FocusPolicy.TabFocus.value
 _WHY = ("Typing slip", "Misread the instrument", "Checked again on site", "Information came later")
 
 
@@ -199,13 +200,15 @@ class Wizard(QWidget):
         """A page is made late, which would put it last for the Tab key. It comes after Why?."""
         previous: QWidget = self._help_button
         for part in reversed(self._parts_of[self.step.id]):
-            chain, widget = [], part.nextInFocusChain()
-            while widget is not None and widget is not part:
-                if (
-                    part.isAncestorOf(widget)
-                    and widget.focusPolicy() & Qt.FocusPolicy.TabFocus
-                    and not widget.focusProxy()
-                ):
+            stops = {
+                widget
+                for widget in part.findChildren(QWidget)
+                if widget.focusPolicy().value & _BY_TAB and not widget.focusProxy()
+            }
+            # The focus chain runs through every page, so it is followed no further than needed.
+            chain, widget = list[QWidget](), part.nextInFocusChain()
+            while widget is not None and widget is not part and len(chain) < len(stops):
+                if widget in stops:
                     chain.append(widget)
                 widget = widget.nextInFocusChain()
             for widget in chain:
