@@ -69,13 +69,15 @@ def apply(name: str = "day") -> None:
     application.setStyleSheet(
         sheet.substitute(theme["colours"] | sizes, arrow=(folder / "arrow.svg").as_posix())
     )
-    _stale[:] = sorted(application.allWidgets(), key=QWidget.isVisible)
+    _stale[:] = application.allWidgets()
     _restyle_some()
 
 
 def _restyle_some() -> None:
     """Every widget in sight, and hidden ones for a moment. The rest follow in later slices."""
     end = time.perf_counter() + _SLICE
+    # Each time, as another page may have come into view.
+    _stale[:] = sorted(filter(isValid, _stale), key=QWidget.isVisible)
     while _stale:
         widget = _stale[-1]
         if isValid(widget) and widget.testAttribute(Qt.WidgetAttribute.WA_WState_Polished):
