@@ -131,8 +131,9 @@ class DemoGuide(QFrame):
             due = "calibration-due" in evaluation.codes or self._violation_unchecked()
             done = bool(inspection.entries("calibration")) and not due
         if done and not step.closing and inspection.entries("event"):
-            titles = {other.id: other.title for other in self._session.procedure.steps}
-            return f"Calibrated. Choose {titles['event']} on the left to go on."
+            for other in self._session.procedure.steps_for(inspection):
+                if isinstance(other, steps.Measuring) and other.kind == "event":
+                    return f"Calibrated. Choose {other.title} on the left to go on."
         onward = "Check off the list, then press Next." if step.checklists else "Press Next."
         return f"Calibrated. {onward}" if done else ""
 

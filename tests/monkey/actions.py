@@ -4,7 +4,7 @@ import re
 import time
 from collections import Counter
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, QTimer, QTimerEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -47,7 +47,7 @@ _DRAWN_ON = ("LevelPlot", "SketchCanvas", "SignaturePad", "PdfView")
 _SIZES = ((1280, 720), (1280, 720), (1024, 640), (768, 1200), (1600, 900))
 # How often each move is made.
 MOVES = {
-    "tap": 34, "type": 20, "step": 8, "pick_row": 7, "key": 8, "drag": 5, "choose": 4, "fill_in": 3,
+    "tap": 34, "type": 32, "step": 8, "pick_row": 7, "key": 8, "drag": 5, "choose": 4, "fill_in": 3,
     "type_row": 3, "wait": 3, "go_home": 1, "visit": 0.6, "sign": 0.4, "connect": 0.4, "pull_cable": 0.2,
     "resize": 0.3, "restart": 0.15,
 }  # fmt: skip
@@ -262,6 +262,15 @@ class Monkey:
         steps = wizard.session.procedure.steps_for(wizard.session.inspection)
         (step,) = self.random.choices(steps, [4 if isinstance(step, Measuring) else 1 for step in steps])
         return self._go_to(step)
+
+    def tour(self):
+        """Every step in turn, each for a tick of every timer that repeats."""
+        wizard = self.bench.wizard
+        for step in wizard.session.procedure.steps_for(wizard.session.inspection):
+            self._go_to(step)
+            for timer in wizard.findChildren(QTimer):
+                if isValid(timer) and timer.isActive() and not timer.isSingleShot():
+                    QApplication.sendEvent(timer, QTimerEvent(timer.timerId()))
 
     def wait(self):
         if not self.bench.window.opened:

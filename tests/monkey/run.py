@@ -65,6 +65,8 @@ def play(folder, seed, rounds, journal):
                 else:
                     name = way
                     bench.begin(procedure, way, monkey.random)
+                    if way == "finished demo":
+                        monkey.tour()
                     monkey.step()
                 bench.settle()
                 # Now and then the next move comes while a job is still at work.

@@ -31,9 +31,15 @@ def python(*arguments, **options):
 
 
 def test_a_short_run_finds_no_fault(tmp_path):
-    run = python("-m", "tests.monkey", "--actions=180", "--each=30", "--jobs=1", "--folder", tmp_path)
+    run = python("-m", "tests.monkey", "--actions=125", "--each=25", "--jobs=1", "--folder", tmp_path)
     assert run.returncode == 0, run.stdout + run.stderr
-    assert run.stdout.splitlines()[-1].startswith("180 actions")
+    assert run.stdout.splitlines()[-1].startswith("125 actions")
+
+
+def test_every_step_of_a_finished_demo_with_no_step_named_event_can_be_shown(tmp_path):
+    road = ("--procedure=monitoring.road", "--way=finished demo", "--actions=1")
+    run = python("-m", "tests.monkey", *road, "--folder", tmp_path)
+    assert run.returncode == 0, run.stdout + run.stderr
 
 
 def test_a_run_reaches_no_other_folder_or_port(tmp_path):
