@@ -1,10 +1,14 @@
 """One-third-octave bands, each filtered at the lowest sample rate that holds it."""
 
+from itertools import groupby
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import signal
 
-from acquisition.audio.filters import EDGE, Filter, Samples, band_sections, bands_at
+from acquisition.audio.filter_bank import FilterBank, product
+from acquisition.audio.filters import EDGE, Samples, band_sections, bands_at
 from compliance.acoustics.decibels import exact_centre
 
 # Below this a short row would hold no sample, and there is no time left to save.
@@ -12,6 +16,11 @@ _LOWEST_RATE = 300
 # The share of a halved sample rate that is still flat, and free of aliases to 80 dB.
 _CLEAN = 0.38
 _HALF_BAND = signal.firwin(43, 0.5, window=("kaiser", 8))
+# Halved samples that one row of a product gives, and the even taps that give each of them.
+_RUN = 24
+_EVEN_TAPS = np.transpose([np.pad(_HALF_BAND[::2], (at, _RUN - 1 - at)) for at in range(_RUN)]).copy()
+# BLAS shares a longer sum of products among threads, which costs more than it saves.
+_LONGEST_DOT = 10_000
 
 
 class _Halver:
@@ -21,13 +30,20 @@ class _Halver:
         self._kept = np.zeros(len(_HALF_BAND) - 1)
 
     def __call__(self, samples: Samples) -> Samples:
-        joined = np.concatenate([self._kept, samples])
-        even, middle = joined[::2].copy(), len(_HALF_BAND) // 2
-        # In two parts, since numpy is several times faster with up to eleven taps.
-        halved = np.correlate(even[:-11], _HALF_BAND[:22:2]) + np.correlate(even[11:], _HALF_BAND[22::2])
-        halved += _HALF_BAND[middle] * joined[middle::2][: len(halved)]
-        self._kept = joined[2 * len(halved) :].copy()
-        return np.asarray(halved)
+        count, middle = (len(self._kept) + len(samples) - len(_HALF_BAND)) // 2 + 1, len(_HALF_BAND) // 2
+        joined = np.concatenate([self._kept, samples, np.zeros(2 * _RUN + 2)])
+        runs = sliding_window_view(joined[::2], len(_EVEN_TAPS))[::_RUN]
+        halved = product(runs.copy(), _EVEN_TAPS).ravel()[:count]
+        halved += _HALF_BAND[middle] * joined[middle::2][:count]
+        self._kept = joined[2 * count : len(self._kept) + len(samples)].copy()
+        return halved
+
+
+def _banks(bands: tuple[float, ...], columns: list[int], rate: float) -> list[tuple[list[int], FilterBank]]:
+    """A bank for each order of filter, and the columns that it fills."""
+    sections = {column: band_sections(bands[column], rate) for column in columns}
+    alike = (list(group) for _, group in groupby(columns, lambda column: len(sections[column])))
+    return [(group, FilterBank([sections[column] for column in group])) for group in alike]
 
 
 class BandFilters:
@@ -38,10 +54,7 @@ class BandFilters:
         self.settling = 4 / (centres * (EDGE - 1 / EDGE))
         halvings = np.log2(rate / np.maximum(centres * EDGE / _CLEAN, _LOWEST_RATE)).astype(int).clip(0)
         self._octaves = [
-            {
-                int(column): Filter(band_sections(self.bands[column], rate / 2**depth))
-                for column in np.flatnonzero(halvings == depth)
-            }
+            _banks(self.bands, np.flatnonzero(halvings == depth).tolist(), rate / 2**depth)
             for depth in range(halvings.max() + 1)
         ]
         self._halvers = [_Halver() for _ in self._octaves[1:]]
@@ -52,11 +65,16 @@ class BandFilters:
         edges = self._taken + np.arange(0, len(samples) + 1, row)
         self._taken += len(samples)
         squares = np.empty((len(edges) - 1, len(self.bands)))
-        for depth, filters in enumerate(self._octaves):
+        for depth, banks in enumerate(self._octaves):
             if depth:
                 samples, edges = self._halvers[depth - 1](samples), (edges + 1) // 2
             starts, counts = edges[:-1] - edges[0], np.diff(edges)
-            for column, band_filter in filters.items():
-                passed = band_filter(samples)
-                squares[:, column] = np.add.reduceat(np.square(passed, out=passed), starts) / counts
+            alike = counts.min() == counts.max()
+            for columns, bank in banks:
+                for column, passed in zip(columns, bank(samples), strict=True):
+                    if alike and counts[0] <= _LONGEST_DOT:
+                        rows = passed.reshape(len(counts), -1)
+                        squares[:, column] = np.vecdot(rows, rows) / counts
+                    else:
+                        squares[:, column] = np.add.reduceat(np.square(passed, out=passed), starts) / counts
         return squares

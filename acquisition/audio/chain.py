@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.audio.bands import BandFilters
-from acquisition.audio.filters import TIME_CONSTANTS, Filter, Samples, time_weighting, weighting_sections
+from acquisition.audio.filter_bank import FilterBank
+from acquisition.audio.filters import TIME_CONSTANTS, Samples, time_weighting, weighting_sections
 from acquisition.audio.scale import CLIPPED, check_full_scale
 from acquisition.live.feed import Request
 from compliance.acoustics.history import Flag, History, Source
@@ -34,8 +35,8 @@ class SignalChain:
         check_full_scale(full_scale)
         self._rate, self._full_scale, self._clipped = rate, full_scale, clipped
         self._row = round(rate * INTERVAL)
-        self._weighting = Filter(weighting_sections(request.weighting, rate))
-        self._averaging = Filter(time_weighting(request.response, _STEPS * rate / self._row))
+        self._weighting = FilterBank([weighting_sections(request.weighting, rate)])
+        self._averaging = FilterBank([time_weighting(request.response, _STEPS * rate / self._row)])
         self._steps = np.arange(_STEPS) * self._row // _STEPS
         self._settling = _SETTLED * TIME_CONSTANTS[request.response]
         self._bands = BandFilters(rate) if request.bands else None
@@ -90,7 +91,7 @@ class SignalChain:
             self._offset = float(np.average(rows[0], weights=np.hanning(length)))
         rows -= self._offset
 
-        weighted = self._weighting(rows.ravel())
+        [weighted] = self._weighting(rows.ravel())
         squares = np.square(weighted, out=weighted).reshape(count, length)
         breaks = np.maximum.accumulate(np.where(broken, numbers + 1, self._last_break))
         silences = np.maximum.accumulate(np.where(dead, numbers + 1, self._last_silence))
@@ -99,7 +100,7 @@ class SignalChain:
         ringing = numbers <= breaks
         squares[ringing] = self._hiss[:length] ** 2
         steps = np.add.reduceat(squares, self._steps[self._steps < length], axis=1) * (_STEPS / self._row)
-        averaged = self._averaging(steps.ravel()).reshape(count, -1)
+        averaged = next(self._averaging(steps.ravel())).reshape(count, -1)
 
         # While the average climbs from nothing it is too low for a level or a minimum. A maximum stands:
         # it is that of all the sound there has been, and a burst out of silence has no other.
@@ -109,7 +110,7 @@ class SignalChain:
             "level": np.where(climbing, np.nan, averaged[:, -1]),
             "minimum": np.where(climbing, np.nan, averaged.min(axis=1)),
             "maximum": averaged.max(axis=1),
-            "leq": squares.mean(axis=1),
+            "leq": steps.sum(axis=1) * (self._row / _STEPS / length),
             "peak": squares.max(axis=1),
         }
         if self._bands:

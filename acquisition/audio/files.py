@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
 
+from acquisition.allocator import reuse_freed_memory
 from acquisition.audio.recording import OpenRecording, Recording, is_recording, opened
 from acquisition.audio.scale import find_tone
 from acquisition.live.feed import Request
@@ -45,6 +46,7 @@ def read_recording(
     """
     from acquisition.audio.chain import SignalChain  # scipy is slow to load
 
+    reuse_freed_memory()
     path = Path(path)
     with opened(path, zone) as sound:
         recording = sound.recording

@@ -18,18 +18,6 @@ TIME_CONSTANTS: dict[Response, float] = {"fast": 0.125, "slow": 1.0}
 EDGE = 10**0.05
 
 
-class Filter:
-    """Second-order sections that carry their state from one block to the next."""
-
-    def __init__(self, sections: Sections) -> None:
-        self._sections = sections
-        self._state = np.zeros((len(sections), 2))
-
-    def __call__(self, samples: Samples) -> Samples:
-        filtered, self._state = signal.sosfilt(self._sections, samples, zi=self._state)
-        return filtered
-
-
 def _gain(sections: Sections, frequencies: Samples, rate: float) -> Samples:
     return np.abs(signal.freqz_sos(sections, frequencies, fs=rate)[1])
 

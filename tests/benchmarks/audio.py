@@ -66,7 +66,7 @@ def main():
         ]
         mine, theirs = np.min(turns, axis=0)
         detail = f"{mine:.2f} s against {theirs:.2f} s of CPU for 2 minutes at 48 kHz"
-        report("Times faster than PyOctaveBand", theirs / mine, at_least=5, detail=detail)
+        report("Times faster than PyOctaveBand", theirs / mine, at_least=10, detail=detail)
 
         brief, (lengthy, rows) = memory(ours, short)[0], memory(ours, long)
         result = sum(array.nbytes for array in rows.arrays().values()) / 1e6
