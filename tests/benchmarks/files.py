@@ -1,6 +1,7 @@
-"""A 14-day log of one-second rows, from CSV to daily Lden, beside noisemonitor and a bare numpy script.
+"""A week with 31 bands beside polars, and 14 days of one level beside noisemonitor and a bare numpy script.
 
-Give the Python of another environment as an argument if noisemonitor is installed there.
+Give the Python of another environment as an argument if the peers are installed there, and `--wide` for the
+week alone.
 """
 
 import json
@@ -24,6 +25,27 @@ with open(sys.argv[1], "w") as out:
         stamps = (np.datetime64("2026-06-01") + ms.astype("m8[ms]")).astype("M8[s]" if step == 1000 else "M8")
         rows = zip(stamps.astype(str).tolist(), levels.tolist())
         out.write("".join(f"{stamp},{level:.1f}\\n" for stamp, level in rows).replace("T", " "))
+"""
+# The spectrum falls to under 10 dB, so that cells differ in length as in a real log.
+WRITE_WIDE = """
+import sys, numpy as np
+from compliance.acoustics.decibels import THIRD_OCTAVES, a_weighted, energy
+centres = THIRD_OCTAVES[-31:]
+tenths = np.array([f"{tenth / 10:.1f}" for tenth in range(-300, 1500)], object)
+with open(sys.argv[1], "w") as out:
+    out.write(",".join(["Time", "LAeq", "LAFmax", *(f"LZeq {centre:g} Hz" for centre in centres)]) + "\\n")
+    for first in range(0, 7 * 86400, 3600):
+        bands = np.linspace(60, 8, 31) + np.random.default_rng(first).normal(0, 4, (3600, 31))
+        total = 10 * np.log10(energy(a_weighted(bands, centres)).sum(axis=1))
+        cells = tenths[(np.column_stack([total, total + 3, bands]) * 10).round().astype(int) + 300]
+        stamps = (np.datetime64("2026-06-01") + np.arange(first, first + 3600).astype("m8[s]")).astype(str)
+        rows = zip(stamps.tolist(), cells.tolist())
+        out.write("".join(f"{stamp},{','.join(row)}\\n" for stamp, row in rows).replace("T", " "))
+"""
+POLARS = """
+import sys, polars
+table = polars.read_csv(sys.argv[1], try_parse_dates=sys.argv[2] == "stamps")
+print(len(table), table["LAFmax"].max())
 """
 # Reads the stamps and levels, and nothing more than the energy mean.
 BARE = """
@@ -56,9 +78,34 @@ def run(*command):
     return time.perf_counter() - began, megabytes, printed
 
 
+def wide_week(path, peer):
+    if subprocess.run([peer, "-c", "import polars"], capture_output=True).returncode:
+        sys.exit("polars is not installed, so the comparison with it was not made.")
+    run(sys.executable, "-c", WRITE_WIDE, path)
+    levels = (sys.executable, "-m", "app", "levels", path, "--json", "--zone", "UTC")
+    commands = (levels, (peer, "-c", POLARS, path, "stamps"), (peer, "-c", POLARS, path, "text"))
+    rounds = [[run(*command) for command in commands] for _ in range(5)]
+    ours, polars, as_text = (min(timings) for timings in zip(*rounds, strict=True))
+    figures = json.loads(ours[2])
+    assert [figures["rows"], figures["lamax"]] == list(map(float, polars[2].split())) and not figures["notes"]
+    detail = f"{ours[0]:.2f} s against {polars[0]:.2f} s ({as_text[0]:.2f} s if it leaves the stamps as text)"
+    report(
+        "A week with 31 bands, trackside levels over polars", ours[0] / polars[0], at_most=1.1, detail=detail
+    )
+    if ours[1]:
+        report("Megabytes for that week", ours[1], at_most=210, detail=f"polars takes {polars[1]:.0f}")
+
+
 def main():
-    peer = sys.argv[1] if sys.argv[1:] else sys.executable
+    peer = next((each for each in sys.argv[1:] if each != "--wide"), sys.executable)
     with tempfile.TemporaryDirectory() as folder:
+        # An installed program has its bytecode. The first round writes it, for ours and the peers alike.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(folder) / "bytecode")
+        wide_week(Path(folder) / "week.csv", peer)
+        if "--wide" in sys.argv:
+            finish()
+
         path = Path(folder) / "fortnight.csv"
         levels = (sys.executable, "-m", "app", "levels", path, "--json", "--zone", "UTC")
         run(sys.executable, "-c", WRITE, path, 14 * 86400, 1000)

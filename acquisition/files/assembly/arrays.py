@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from acquisition.files import limits
 from acquisition.files.columns.layout import Layout
-from acquisition.files.columns.values import NO_VALUE, FaultCount, Rows, RowValues, a_weighted_total
+from acquisition.files.columns.values import NO_VALUE, FaultCount, Rows, RowValues, a_weighted_totals
 from acquisition.files.containers.lines import Lines
 from compliance.errors import BadInput
 from compliance.parsing.date_columns import DAY, TimestampColumn
@@ -38,6 +38,8 @@ class TableArrays:
         self.faults: dict[str, FaultCount] = defaultdict(FaultCount)
         self.keeps_bands = bool(layout.spectrum) and expected_rows * len(layout.levels) <= limits.BAND_VALUES
         self._parts: dict[str | int, list[NDArray[Any]]] = defaultdict(list)
+        self._expected_rows = expected_rows - first_line
+        self._bands: NDArray[np.float32] | None = None
 
     def stamped(self, lines: Lines, first: int) -> tuple[TimestampColumn | None, NDArray[np.bool_]]:
         """The stamps of the lines from `first` on, and which of those lines are whole rows of this table."""
@@ -112,8 +114,8 @@ class TableArrays:
             found[column] = values.dose_figures(column)
         if layout.spectrum:
             bands = values.bands(layout.spectrum)
-            for weighting in layout.spectrum.weighting or "ZA":
-                found[f"total {weighting}"] = a_weighted_total(bands, layout.spectrum, weighting)
+            for weighting, total in a_weighted_totals(bands, layout.spectrum).items():
+                found[f"total {weighting}"] = total
             if self.keeps_bands:
                 found["bands"] = bands
         self.has_level = self.has_level or not all(np.isnan(array).all() for array in found.values())
@@ -146,14 +148,33 @@ class TableArrays:
         if totals:
             self.totals += [lines.row(int(at)) for at in places[values.total][:2]]
         self.last = lines.row(int((places[~values.total] if totals else places)[-1]))
+        if "bands" in found:
+            self._keep_bands(found.pop("bands")[~values.total if totals else slice(None)])
         for name, array in found.items():
             self._parts[name].append(array[~values.total] if totals else array)
         self.count += len(values.flags) - int(totals)
         limits.check_rows(self.count)
+
+    def _keep_bands(self, bands: NDArray[np.float32]) -> None:
+        """Straight into one array, since joining parts would hold the largest array twice."""
+        end, held = self.count + len(bands), self._bands
+        if held is None or end > len(held):
+            # A table that has come this far is probably the whole file.
+            likely = min(1.1 * self._expected_rows, 100 * end) if end > 8000 else 0
+            self._bands = np.empty((int(likely if likely > end else 1.5 * end), bands.shape[1]), np.float32)
+            if held is not None:
+                self._bands[: self.count] = held[: self.count]
+            held = self._bands
+        held[self.count : end] = bands
 
     def place(self, line: int) -> str:
         return f"{self.sheet}, row {line}" if self.sheet else f"line {line}"
 
     def arrays(self) -> dict[str | int, NDArray[Any]]:
         """All that was gathered, by name or by column. The parts are let go one by one, to spare memory."""
-        return {name: np.concatenate(self._parts.pop(name)) for name in list(self._parts)}
+        arrays = {name: np.concatenate(self._parts.pop(name)) for name in list(self._parts)}
+        if self._bands is not None:
+            # Nothing else refers to it, so the spare rows can be cut off in place.
+            self._bands.resize((self.count, self._bands.shape[1]), refcheck=False)
+            arrays["bands"], self._bands = self._bands, None
+        return arrays

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from acquisition.files.columns.dosimeters import figure_in, value_in
 from acquisition.files.columns.layout import Layout
 from acquisition.files.columns.level_columns import Spectrum, setting_in
 from acquisition.files.containers.lines import Lines
+from acquisition.files.containers.plain_numbers import OTHER
 from compliance.acoustics.decibels import a_weighted, energy
 from compliance.acoustics.history import Flag, Levels
 from compliance.errors import BadInput
@@ -21,6 +23,7 @@ from compliance.parsing.number_columns import by_shape, number, numbers_in, plai
 Rows = slice | NDArray[np.intp]
 NO_VALUE = re.compile(r"[\W_]*(nan?|n/a|n\.a\.|null|none|nv|inf|missing|nd|undef\w*|value|num|div/0)?[\W_]*")
 _HIGHEST = 200
+_LOWEST_BAND = -98.9
 # Written where there is no value, as are -99.9 and anything lower, and 0 for a broadband level.
 _FILLERS = (999, 9999, 99999, 999999, 32767, 65535)
 _FLAGS = {"overload": Flag.OVERLOAD, "under-range": Flag.UNDER_RANGE, "other setting": Flag.WRONG_SETTING}
@@ -63,6 +66,10 @@ class RowValues:
         # Rows that hold no measured level, and rows that are totals of others.
         self._void, self.total = np.zeros((2, len(self.flags)), bool)
         self.band_overload = np.zeros(len(self.flags), bool)
+        # A wide table's levels are looked up all at once, the bands last.
+        broadband = sorted({column for channel in layout.channels for column in channel.columns.values()})
+        self._looked_up = (*broadband, *layout.spectrum.columns) if layout.spectrum else ()
+        self._plain = lines.plain_numbers(self._looked_up, rows) if self._looked_up else None
         for column, mark in layout.marks.items():
             cells = lines.column(column, rows)
             distinct, which = np.unique(cells, return_inverse=True)
@@ -109,6 +116,19 @@ class RowValues:
 
     def levels(self, column: int, broadband: bool = True) -> Levels:
         """NaN for each mark of a missing level."""
+        values = None
+        if self._plain is not None and column in self._looked_up:
+            values = self._plain[:, self._looked_up.index(column)].copy()
+        if values is None or (values == OTHER).any():
+            values = self._read(column, broadband)
+        values[self._void] = np.nan
+        lowest = 0 if broadband else _LOWEST_BAND
+        if ((values <= lowest) | (values > _HIGHEST)).any():
+            self._check(values, self._layout.header.labels[column], broadband)
+            values[(values <= lowest) | (values > _HIGHEST)] = np.nan
+        return values
+
+    def _read(self, column: int, broadband: bool) -> Levels:
         cells = self._lines.column(column, self._rows)
         values = np.full(len(cells), np.nan, np.float32)
         for same_shape in by_shape(cells):
@@ -125,11 +145,6 @@ class RowValues:
                 self._mark("no level", same_shape.rows, cells[same_shape.rows][0].decode(errors="replace"))
             elif broadband and "db" in text and column != self._layout.channels[0].columns.get("peak"):
                 self._mark(self._meaning(text, ""), same_shape.rows)
-        values[self._void] = np.nan
-        lowest = 0 if broadband else -98.9
-        if ((values <= lowest) | (values > _HIGHEST)).any():
-            self._check(values, self._layout.header.labels[column], broadband)
-            values[(values <= lowest) | (values > _HIGHEST)] = np.nan
         return values
 
     def dose_figures(self, column: int) -> Levels:
@@ -159,21 +174,57 @@ class RowValues:
             )
 
     def bands(self, spectrum: Spectrum) -> Levels:
-        bands = np.column_stack([self.levels(column, broadband=False) for column in spectrum.columns])
+        if self._plain is None:
+            bands = np.column_stack([self.levels(column, broadband=False) for column in spectrum.columns])
+        else:
+            bands = self._plain[:, -len(spectrum.columns) :].copy()
+            # A column that holds more than plain levels needs a closer look.
+            for at in np.flatnonzero(odd.any(axis=0)) if (odd := bands > _HIGHEST).any() else ():
+                bands[:, at] = self.levels(spectrum.columns[at], broadband=False)
+            bands[self._void] = bands[bands <= _LOWEST_BAND] = np.nan
         # Rows and bands that were not measured are often filled with zeros.
-        filled = np.nan_to_num(bands) != 0
-        bands[~filled.any(axis=1)] = bands[:, ~filled.any(axis=0)] = np.nan
+        if (bands == 0).any():
+            filled = np.abs(bands) > 0
+            bands[~filled.any(axis=1)] = bands[:, ~filled.any(axis=0)] = np.nan
         return bands
 
 
-def a_weighted_total(bands: NDArray[np.float32], spectrum: Spectrum, weighting: str) -> NDArray[np.float32]:
-    """The A-weighted sum of each row's bands; NaN where one is missing that other rows have."""
-    used = ~np.isnan(bands).all(axis=0)
+@cache
+def _hundredths() -> tuple[Levels, NDArray[np.float64]]:
+    """Every level of two decimals from -100 dB up, and its energy."""
+    levels = (np.arange(-100 * 100, 100 * _HIGHEST + 1) / 100).astype(np.float32)
+    return levels, energy(levels)
+
+
+def _energies(bands: Levels) -> NDArray[np.float64]:
+    """As `energy`, but looked up where it can be, in a third of the time."""
+    levels, energies = _hundredths()
+    with np.errstate(invalid="ignore"):
+        places = (bands * 100 + 10000.5).astype(np.int32).astype(np.intp)
+    found = energies.take(places, mode="clip")
+    if (others := levels.take(places, mode="clip") != bands).any():
+        found[others] = energy(bands[others])
+    return found
+
+
+@lru_cache(maxsize=64)
+def _a_factors(centres: tuple[float, ...], weighting: str) -> NDArray[np.float64]:
+    return energy(a_weighted(0.0, centres, weighting))
+
+
+def a_weighted_totals(bands: Levels, spectrum: Spectrum) -> dict[str, Levels]:
+    """By each weighting that the bands may have, the A-weighted sum of each row's bands.
+
+    NaN where one is missing that other rows have.
+    """
+    energies, used = _energies(bands), np.ones(bands.shape[1], bool)
+    if (missing := np.isnan(bands)).any():
+        used[:], centres = ~missing.all(axis=0), np.array(spectrum.centres)
+        # The outermost bands weigh nothing, and meters leave them out when they are below range.
+        energies[missing & (~used | (centres < 50) | (centres > 10000))] = 0
     if used.sum() < 4:
-        return np.full(len(bands), np.nan, np.float32)
-    centres = np.array(spectrum.centres)[used]
-    energies = energy(a_weighted(bands[:, used], centres, weighting))
-    # The outermost bands weigh nothing, and meters leave them out when they are below range.
-    slight = (centres < 50) | (centres > 10000)
-    energies[:, slight] = np.nan_to_num(energies[:, slight])
-    return np.asarray(10 * np.log10(np.maximum(energies.sum(axis=1), 1e-10)), np.float32)
+        energies[:] = np.nan
+    sums = {
+        each: np.vecdot(energies, _a_factors(spectrum.centres, each)) for each in spectrum.weighting or "ZA"
+    }
+    return {each: np.asarray(10 * np.log10(np.maximum(sums[each], 1e-10)), np.float32) for each in sums}

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import IO
 
+import numpy as np
+
 from acquisition.files import limits
 from compliance.errors import BadInput
 
@@ -79,8 +81,16 @@ def chunks(stream: IO[bytes]) -> Iterator[bytes]:
         yield rest
 
 
+def _only_before_line_feeds(data: bytes) -> bool:
+    """Whether carriage returns can simply be dropped, which is many times quicker than replacing pairs."""
+    characters = np.frombuffer(data, np.uint8)
+    return not data.endswith(b"\r") and bool((characters[np.flatnonzero(characters == 13) + 1] == 10).all())
+
+
 def _tidy(data: bytes) -> bytes:
-    if b"\r" in data:
+    if b"\r" in data and _only_before_line_feeds(data):
+        data = data.replace(b"\r", b"")
+    elif b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     for padding in (b"\0", b"\x1a", codecs.BOM_UTF8):
         if padding[:1] in data:
