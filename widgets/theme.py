@@ -69,6 +69,9 @@ def apply(name: str = "day") -> None:
     application.setStyleSheet(
         sheet.substitute(theme["colours"] | sizes, arrow=(folder / "arrow.svg").as_posix())
     )
+    if application.font("QAbstractItemView") != application.font():  # type: ignore[call-overload]
+        # A style sheet brings back Windows' own small font for tables, lists and menus. This takes it away.
+        application.setFont(application.font())
     _stale[:] = application.allWidgets()
     _restyle_some()
 

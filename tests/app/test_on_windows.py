@@ -1,4 +1,4 @@
-"""What Windows does otherwise: long paths, its file cache, sleep, and code pages."""
+"""What Windows does otherwise: long paths, its file cache, sleep, code pages and fonts."""
 
 import os
 import subprocess
@@ -6,6 +6,8 @@ import sys
 from types import SimpleNamespace
 
 import pytest
+from PySide6.QtGui import QFont
+from PySide6.QtWidgets import QTableView
 
 from app.store import Store, backups, disk
 from app.system import awake
@@ -13,6 +15,7 @@ from app.system.paths import data_folder
 from compliance.errors import BadInput
 from compliance.file_system import reachable
 from tests.app.store.making import faults, full, inspection, run
+from widgets import theme
 
 
 @pytest.fixture
@@ -92,3 +95,10 @@ def test_redirected_text_is_utf_8_whatever_the_code_page(tmp_path):
     command = [sys.executable, "-m", "app", "verify", tmp_path / "Łódź.json"]
     ran = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
     assert "Łódź.json" in ran.stderr.decode()
+
+
+def test_tables_do_not_take_the_systems_small_font(qapp):
+    theme.apply("night")
+    qapp.setFont(QFont("Tahoma", 8), "QAbstractItemView")
+    theme.apply("day")
+    assert qapp.font(QTableView()).pixelSize() == 16

@@ -1,6 +1,7 @@
 """The import page, with mouse and keys."""
 
 import hashlib
+import os
 import threading
 from datetime import datetime, timedelta
 
@@ -135,7 +136,11 @@ def test_import_all_stops_at_what_cannot_be_used(importer, inspector, tmp_path):
     importer.open(
         saved(tmp_path, PLAIN, "1.csv"),
         saved(tmp_path, "Time,LAeq,LASmax\n" + later, "2.csv"),
-        saved(tmp_path, PLAIN.replace(f",{LEQ[3]},", ",1140,"), "3 <b>&.csv"),
+        saved(
+            tmp_path,
+            PLAIN.replace(f",{LEQ[3]},", ",1140,"),
+            "3 &lt;.csv" if os.name == "nt" else "3 <b>&.csv",
+        ),
         saved(tmp_path, "Time,LAeq,LAFmax\n" + later, "4.csv"),
     )
     importer.tap("Import all 4")
