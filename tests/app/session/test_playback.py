@@ -27,7 +27,7 @@ def session(home, tmp_path):
     id = store.create(inspection_file.from_document(case("retarder-type-1")))
     store.add_history(id, history, path)
     path.unlink()
-    yield SimpleNamespace(store=store, inspection=store.load(id))
+    yield SimpleNamespace(store=store, own=store.load(id))
     store.close()
 
 
