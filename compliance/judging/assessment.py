@@ -11,6 +11,7 @@ from typing import Any, Generic
 
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import Span
+from compliance.acoustics.span_index import SpanIndex, index_of
 from compliance.judging import (
     accounting,
     carried_findings,
@@ -40,6 +41,13 @@ def _names(grounds: Grounds | None) -> frozenset[str] | None:
     return None if grounds is None else frozenset(g if isinstance(g, str) else g.entry.id for g in grounds)
 
 
+def _as_one(findings: Sequence[Finding]) -> Finding:
+    """A finding that holds back whatever any of them does."""
+    abouts = [finding.about for finding in findings if finding.blocking]
+    about = None if None in abouts else frozenset(name for names in abouts for name in names or ())
+    return Finding("", "incomplete", "", about=about)
+
+
 class Assessment(Generic[SubjectT, EntryT]):
     def __init__(self, inspection: Inspection[SubjectT, EntryT], noun: str = "reading") -> None:
         """`noun` is what the account calls an event."""
@@ -62,7 +70,7 @@ class Assessment(Generic[SubjectT, EntryT]):
             return self
         if instrument not in self._parts:
             part = self._parts[instrument] = copy.copy(self)
-            for name in ("tones", "exclusions", "_answers"):
+            for name in ("tones", "tones_by_time", "exclusions", "excluding", "_answers"):
                 vars(part).pop(name, None)
             part.inspection, part._places = self.inspection.of(instrument), self._places
             ids = frozenset(entry.id for entry in part.inspection.log)
@@ -82,11 +90,21 @@ class Assessment(Generic[SubjectT, EntryT]):
         return tone_spans(self.inspection)
 
     @cached_property
+    def tones_by_time(self) -> SpanIndex[Span]:
+        return index_of(self.tones)
+
+    @cached_property
     def exclusions(self) -> list[Span]:
         """The stretches that the inspector excluded. To ask for them is to count them."""
         entries = [entry for entry in self.inspection.entries("exclusion") if not entry.invalid]
         self.account_notes.counted_entries.update(entry.id for entry in entries)
         return [entry.span for entry in entries]
+
+    @cached_property
+    def excluding(self) -> SpanIndex[Entry]:
+        """The exclusions that hold, by time."""
+        valid = (entry for entry in self.inspection.entries("exclusion") if not entry.invalid)
+        return SpanIndex(valid, lambda entry: entry.span)
 
     @cached_property
     def _places(self) -> dict[str, int]:
@@ -347,13 +365,8 @@ class Assessment(Generic[SubjectT, EntryT]):
     def failures(self) -> list[Row]:
         """The failures that stand, by the findings so far."""
         running = [r for r in self.readings.values() if r.entry.running and r.in_play]
-        open_ = [
-            *(f for f in self.findings if f.blocking),
-            Finding("", "incomplete", "", about=_names(running)),
-        ]
-        return [
-            row for row in self.rows if row.verdict == "fail" and not any(f.holds_back(row) for f in open_)
-        ]
+        held = _as_one([*self.findings, Finding("", "incomplete", "", about=_names(running))])
+        return [row for row in self.rows if row.verdict == "fail" and not held.holds_back(row)]
 
     @property
     def settled(self) -> bool:
@@ -393,10 +406,8 @@ class Assessment(Generic[SubjectT, EntryT]):
             dict.fromkeys(self.findings), key=lambda finding: SEVERITIES.index(finding.severity)
         )
         blocking = [finding for finding in findings if finding.blocking]
-        rows = [
-            replace(row, unfinished=True) if any(f.holds_back(row) for f in blocking) else row
-            for row in self.rows
-        ]
+        held = _as_one(blocking)
+        rows = [replace(row, unfinished=True) if held.holds_back(row) else row for row in self.rows]
         standing = {row.verdict for row in rows if not row.unfinished}
         verdict: Verdict = next((worst for worst in _WORST_FIRST if worst in standing), "incomplete")
         if blocking and verdict not in ("fail", "triggered"):

@@ -50,6 +50,7 @@ class OpenUnknowns:
         for unknown in forgotten:
             severity: Severity = "incomplete" if unknown.suppliable else "invalid"
             yield _finding(unknown, severity if limited else "warning", unknown.remedy)
+        blocking = "\n".join(dict.fromkeys(finding.message for finding in others if finding.blocking))
         for unknown, rows in self._noted.values():
             if rows:
                 where = (
@@ -58,5 +59,5 @@ class OpenUnknowns:
                 severity = "invalid" if all(row.verdict == "invalid" for row in rows) else "incomplete"
                 yield _finding(unknown, severity, f"That leaves the verdict open{where}.", unknown.remedy)
             # A procedure may have found that it decides the whole test, and no single row.
-            elif not any(finding.blocking and unknown.what in finding.message for finding in others):
+            elif unknown.what not in blocking:
                 yield _finding(unknown, "warning", "It changes no verdict.")

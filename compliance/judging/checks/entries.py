@@ -6,6 +6,7 @@ from typing import Any
 
 from compliance.acoustics.decibels import decibels
 from compliance.acoustics.history import Span
+from compliance.acoustics.span_index import index_of
 from compliance.judging.assessment import AnyAssessment, named
 from compliance.judging.readings.reading import Reading
 from compliance.parsing import units
@@ -40,7 +41,12 @@ def _check_excluded_elsewhere(
 ) -> None:
     """An exclusion is one instrument's, but the noise may have reached the others."""
     spans = [(r, (r.start, max(r.end, r.start + 0.01))) for r in own if r.in_play]
-    if heard := [r for r, span in spans if covered(every, span) > covered(part.exclusions, span) + 1e-3]:
+    anywhere, here = index_of(every), index_of(part.exclusions)
+
+    def more_elsewhere(span: Span) -> bool:
+        return covered(anywhere.touching(*span), span) > covered(here.touching(*span), span) + 1e-3
+
+    if heard := [reading for reading, span in spans if more_elsewhere(span)]:
         message = f"{named(heard)}: that time is excluded on another meter only. Did this one hear the noise?"
         part.find("exclusion", "warning", message, step="event")
 
@@ -55,12 +61,14 @@ def check_entries(assessment: AnyAssessment, readings: Sequence[Reading[Any]]) -
             _check_excluded_elsewhere(assessment.of(id), own, exclusions)
         return
     check_samples(assessment, readings)
+    by_time = index_of(exclusions)
     for reading in readings:
         if not exclusions or not reading.in_play or reading.series is not None or reading.entry.running:
             continue
         start, end = reading.start, reading.end
-        lost = covered(exclusions, (start, end))
-        begins_inside = any(low <= start < high for low, high in exclusions)
+        near = by_time.touching(start, end)
+        lost = covered(near, (start, end))
+        begins_inside = any(low <= start < high for low, high in near)
         if reading.recorded is not None or (begins_inside and lost > end - start - 1e-3):
             reading.refuse("excluded", "all of it lies in an exclusion")
         elif lost and reading.raw is not None:

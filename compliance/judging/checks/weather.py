@@ -10,6 +10,7 @@ from typing import Any
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import Span
+from compliance.acoustics.span_index import SpanIndex, index_of
 from compliance.judging.assessment import AnyAssessment, named
 from compliance.judging.checks.calibration import HOUR, REACH
 from compliance.judging.checks.entries import covered
@@ -101,15 +102,28 @@ def _meets(spell: Span, span: Span) -> bool:
     return spell[0] <= span[0] < spell[1] or span[0] < spell[0] < span[1]
 
 
-def mean_wind(every: Sequence[tuple[Span, Observation]], span: Span) -> float:
+def by_time(every: Sequence[tuple[Span, Observation]]) -> SpanIndex[tuple[Span, Observation]]:
+    return SpanIndex(every, lambda pair: pair[0])
+
+
+def _under(readings: SpanIndex[Reading[Any]], spell: Span) -> list[Reading[Any]]:
+    return [r for r in readings.touching(*spell) if _meets(spell, (r.start, r.end))]
+
+
+def _timed(readings: Sequence[Reading[Any]]) -> SpanIndex[Reading[Any]]:
+    return SpanIndex(readings, lambda reading: (reading.start, reading.end))
+
+
+def mean_wind(every: SpanIndex[tuple[Span, Observation]], span: Span) -> float:
     """In mph, weighted by time. Time for which the wind is not known counts as calm."""
-    winds = [(spell, units.mph(seen.wind)) for spell, seen in every if seen.wind and _meets(spell, span)]
+    near = every.touching(*span)
+    winds = [(spell, units.mph(seen.wind)) for spell, seen in near if seen.wind and _meets(spell, span)]
     if span[0] >= span[1]:
         return winds[0][1] if winds else 0.0
     return sum(wind * covered([spell], span) for spell, wind in winds) / (span[1] - span[0])
 
 
-def _too_windy(every: Sequence[tuple[Span, Observation]], span: Span, rule: WeatherRule) -> str | None:
+def _too_windy(every: SpanIndex[tuple[Span, Observation]], span: Span, rule: WeatherRule) -> str | None:
     if not rule.mean_wind or (mean := rounded(mean_wind(every, span))) <= rule.wind:
         return None
     return f"a mean wind of {mean:g} mph (the limit is {rule.wind:g} mph)"
@@ -131,10 +145,13 @@ def _check_observed(
     if not every:
         missing("Record the weather.", (), in_period=True)
         return
-    held = spans.pairs(spans.joined([spell for spell, _ in every], bridge=1e-3))
+    held, timed = (
+        index_of(spans.pairs(spans.joined([spell for spell, _ in every], bridge=1e-3))),
+        _timed(readings),
+    )
 
     def observed(span: Span) -> bool:
-        return any(start <= span[0] and span[1] <= end for start, end in held)
+        return any(start <= span[0] and span[1] <= end for start, end in held.touching(*span))
 
     far = [reading for reading in readings if not observed((reading.start, reading.end))]
     if period is not None and not observed(period):
@@ -147,7 +164,7 @@ def _check_observed(
         if not (lacking or advice or max(time - spell[0], spell[1] - time) > _OLD):
             continue
         when = inspection.clock(time)
-        under = [reading for reading in readings if _meets(spell, (reading.start, reading.end))]
+        under = _under(timed, spell)
         if lacking:
             in_period = period is not None and _meets(spell, period)
             missing(f"The weather at {when} lacks {' and '.join(lacking)}.", under, in_period)
@@ -165,10 +182,10 @@ def check_weather(
     """Set aside readings taken in bad weather. A figure for a whole `period` falls with any part of it."""
     inspection = assessment.inspection
     every, bad = spells(inspection, rule.reach), bad_spells(inspection, rule)
+    winds, timed = by_time(every), _timed(readings)
     for spell, reason in bad:
-        for reading in readings:
-            if _meets(spell, (reading.start, reading.end)):
-                reading.refuse("weather", reason, rule.citation)
+        for reading in _under(timed, spell):
+            reading.refuse("weather", reason, rule.citation)
         if period is not None and _meets(spell, period):
             message = f"Part of the period is void: {reason}."
             assessment.find("weather", "invalid", message, rule.citation, "weather")
@@ -179,8 +196,8 @@ def check_weather(
             assessment.find("weather", "warning", message, rule.citation, "weather")
     if period is None:
         for reading in readings:
-            if windy := _too_windy(every, (reading.start, reading.end), rule):
+            if windy := _too_windy(winds, (reading.start, reading.end), rule):
                 reading.refuse("weather", windy, rule.citation)
-    elif windy := _too_windy(every, period, rule):
+    elif windy := _too_windy(winds, period, rule):
         assessment.find("weather", "invalid", f"The period is void: {windy}.", rule.citation, "weather")
     _check_observed(assessment, [reading for reading in readings if reading.in_play], rule, period)

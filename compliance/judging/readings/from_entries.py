@@ -10,6 +10,7 @@ import numpy as np
 
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import JITTER, Flag, History, Source, Span, timeline
+from compliance.acoustics.span_index import SpanIndex, index_of
 from compliance.judging.readings import joining
 from compliance.judging.readings.reading import MARK_REACH, Reading, Setting
 from compliance.judging.readings.tones import SKIRT_DB, tone_spans
@@ -28,21 +29,21 @@ _DOWN_DB = 10.0
 _COPIED = 0.15
 
 
-def _typed_samples(entry: Entry, setting: Setting, calibrations: Sequence[Entry]) -> History:
+def _typed_samples(entry: Entry, setting: Setting, calibrations: SpanIndex[Entry]) -> History:
     assert entry.interval is not None
     step = units.seconds(entry.interval)
     source = Source("the typed readings", "typed", setting.weighting, setting.response, interval=step)
     starts = entry.start.timestamp() + step * np.arange(len(entry.samples))
     levels = np.array(entry.samples, dtype=np.float64)
-    for calibration in calibrations:
+    for calibration in calibrations.touching(starts[0], starts[-1]):
         if calibration.level is not None:
             during = (starts >= calibration.span[0]) & (starts < calibration.span[1])
             levels[during & (levels >= calibration.level - SKIRT_DB)] = np.nan
     return History.of(source, starts, step, level=levels).having("level")
 
 
-def _near(holes: Sequence[Span], span: Span) -> list[Span]:
-    return [hole for hole in holes if hole[0] < span[1] and hole[1] > span[0]]
+def _near(holes: SpanIndex[Span], span: Span) -> list[Span]:
+    return [hole for hole in holes.touching(*span) if hole[0] < span[1] and hole[1] > span[0]]
 
 
 class _Log:
@@ -51,7 +52,7 @@ class _Log:
     def __init__(
         self, inspection: AnyInspection, setting: Setting, tones: Sequence[Span], excluded: Sequence[Span]
     ) -> None:
-        self.setting, self.tones, self.excluded = setting, tones, excluded
+        self.setting, self.tones, self.excluded = setting, index_of(tones), index_of(excluded)
         self.refusals = [(history, setting.refusal(history)) for history in inspection.histories]
 
     def read(self, reading: Reading[EntryT], span: Span) -> None:
@@ -82,11 +83,12 @@ class _Log:
             reading.bound("calibration-tone", "it lies in a calibration tone", below=math.inf)
             return
         if len(fine) > 1:
-            heard_by = [part.without([*tones, *self.excluded]) for part in fine]
+            holes = [*tones, *self.excluded.touching(span[0] - 1, span[1] + 1)]
+            heard_by = [part.without(holes) for part in fine]
             reading.rivals = joining.rivals([part for part in heard_by if len(part)], setting)
         reading.series = heard
         self.work_out(reading)
-        if mark is not None and any(low <= mark < high for low, high in self.excluded):
+        if mark is not None and any(low <= mark < high for low, high in self.excluded.touching(mark, mark)):
             reading.refuse("excluded", "all of it lies in an exclusion")
         elif setting.metric == "maximum" and reading.raw is not None and not entry.running:
             self._check_hidden(reading, rows, span, mark)
@@ -217,8 +219,7 @@ def take(
             taken[id] = iter(take(own, its, setting, tone_spans(own), holes, stated, lasting))
         return [next(taken[entry.instrument]) for entry in entries]
     readings = []
-    calibrations = inspection.entries("calibration")
-    logged = [span for calibration in calibrations if (span := calibration.span)[1] > span[0]]
+    calibrations = SpanIndex(inspection.entries("calibration"), lambda calibration: calibration.span)
     log = _Log(inspection, setting, tones, excluded)
     spans = [entry.span for entry in entries]
     starts = [start for start, _ in spans]
@@ -243,6 +244,7 @@ def take(
                 log.check_typed(reading, span)
             if not setting.matches(inspection.meter):
                 reading.refuse("setting", f"the meter was not set to {setting}")
+            logged = (calibration.span for calibration in calibrations.touching(start, start))
             if any(low < start < high and end <= high for low, high in logged):
                 reading.refuse("calibration-tone", "it lies in a calibration tone")
         elif entry.interval is None and log.refusals:

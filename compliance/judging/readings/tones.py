@@ -78,7 +78,9 @@ def _tone_in(history: History, calibration: Entry, level: float, events: Sequenc
     ):
         return None
     if (history.source.interval or 0) > _COARSE:
-        return _in_long_rows(history, column, (start, end), level)
+        first = max(0, int(history.start.searchsorted(start - _REACH)) - 1)
+        rows = history[first : int(history.start.searchsorted(end + _REACH))]
+        return _in_long_rows(rows, column, (start, end), level)
     rows = history.window(start - _REACH, end + _REACH).having(column)
     levels, ends = getattr(rows, column), rows.start + rows.duration
     off = np.abs(levels - level)

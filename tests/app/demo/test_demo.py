@@ -8,6 +8,7 @@ import sys
 import pypdfium2
 import pytest
 
+from app.demo.guide import DemoGuide
 from app.demo.walk import DemoWalk
 from app.store import Store
 from compliance import procedures
@@ -64,3 +65,16 @@ def test_a_newcomer_who_follows_the_guide_reaches_a_pdf(inspector):
     assert not inspector.session.evaluation.provisional
     assert inspector.store.setting("last") is None
     assert inspector.store.setting("connection") is None
+
+
+def test_the_guide_speaks_at_the_calibration_of_a_road_demo_that_has_levels(inspector):
+    inspector.window.start("monitoring.road", demo=True)
+    inspector.settle()
+    now = inspector.session.moment()
+    inspector.session.put(
+        {"kind": "calibration", "start": now, "level": 94.0},
+        {"kind": "event", "start": now, "level": 60.0},
+    )
+    inspector.go_to("calibration")
+    guide = inspector.window.findChild(DemoGuide)
+    inspector.until(lambda: guide.hint.text().startswith("Calibrated."), 5)

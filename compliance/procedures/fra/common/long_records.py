@@ -13,14 +13,16 @@ from compliance.judging.evaluation import Severity
 from compliance.judging.readings.reading import Reading
 from compliance.judging.readings.tones import runs
 from compliance.parsing import units
-from compliance.record.inspection import AnyInspection, Entry
+from compliance.record.inspection import Entry
 
 
-def exclusions_in(inspection: AnyInspection, reading: Reading[Any]) -> list[Entry]:
+def exclusions_in(assessment: AnyAssessment, reading: Reading[Any]) -> list[Entry]:
     return [
         exclusion
-        for exclusion in inspection.of(reading.entry.instrument).entries("exclusion")
-        if not exclusion.invalid and exclusion.span[0] < reading.end and exclusion.span[1] > reading.start
+        for exclusion in assessment.of(reading.entry.instrument).excluding.touching(
+            reading.start, reading.end
+        )
+        if exclusion.span[0] < reading.end and exclusion.span[1] > reading.start
     ]
 
 
@@ -52,7 +54,7 @@ def check_records(assessment: AnyAssessment, records: Sequence[Reading[Any]], ci
             message = f"The level at {inspection.clock(moment)} is like the calibrator's. If it was, log it."
             assessment.find("calibration-tone", "warning", message, step="calibration")
         if record.in_play and record.recorded is not None:
-            for exclusion in exclusions_in(inspection, record):
+            for exclusion in exclusions_in(assessment, record):
                 rows_in = record.recorded.inside([exclusion.span]).any()
                 if not rows_in and len(record.recorded.window(*exclusion.span)):
                     message = f"{exclusion.name} removes nothing, since no row starts inside it. Widen it."

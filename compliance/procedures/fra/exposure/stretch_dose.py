@@ -79,7 +79,8 @@ def _from_rows(assessment: ExposureAssessment, reading: Reading[Stretch], rows: 
     of_averages = dose.dose_of_averages(levels[averaged], rows.duration[averaged])
     percent, in_gaps = of_averages + dose.dose(levels, np.where(averaged, 0, rows.duration)), 0.0
     for start, end in remaining(
-        rows.gaps((reading.start, reading.end)), [*assessment.exclusions, *assessment.tones]
+        rows.gaps((reading.start, reading.end)),
+        [*_excluded(assessment, reading), *assessment.tones_by_time.touching(reading.start, reading.end)],
     ):
         after = int(rows.start.searchsorted(start))
         beside = dose.dose(levels[max(after - 1, 0) : after + 1].max(), end - start)
@@ -111,8 +112,12 @@ def remaining(stretches: Sequence[Span], lost: Sequence[Span]) -> spans.Spans:
     return spans.without(spans.joined(stretches), spans.joined(lost))
 
 
+def _excluded(assessment: ExposureAssessment, reading: Reading[Stretch]) -> list[Span]:
+    return [exclusion.span for exclusion in long_records.exclusions_in(assessment, reading)]
+
+
 def _from_level(assessment: ExposureAssessment, reading: Reading[Stretch]) -> StretchDose:
-    monitored = remaining([(reading.start, reading.end)], assessment.exclusions)
+    monitored = remaining([(reading.start, reading.end)], _excluded(assessment, reading))
     seconds = spans.seconds(monitored)
     highest = reading.level if seconds > 0 or not reading.measured else None
     over = seconds if reading.level > CEILING + dose.SLACK else 0.0
@@ -126,7 +131,7 @@ def _from_dosimeter(assessment: ExposureAssessment, reading: Reading[Stretch], p
     entry, citation = reading.entry, "49 CFR 227.105(b)"
     taken: list[Span] = []
     unknown = loud = 0.0
-    for artifact in long_records.exclusions_in(assessment.inspection, reading):
+    for artifact in long_records.exclusions_in(assessment, reading):
         # Time that two exclusions share comes out once.
         fresh = spans.common(remaining([artifact.span], taken), spans.joined([(reading.start, reading.end)]))
         seconds, (start, end) = spans.seconds(fresh), artifact.span
@@ -141,7 +146,8 @@ def _from_dosimeter(assessment: ExposureAssessment, reading: Reading[Stretch], p
             unknown += dose.dose(_LOUDEST, seconds)
         stated = [level for level in (artifact.level, *artifact.samples) if level is not None]
         loud += seconds if max(stated, default=_LOUDEST) > CEILING else 0.0
-        taken.append(artifact.span)
+        # They come in time order, so only the one that reaches furthest can overlap the next.
+        taken = [max(*taken, artifact.span, key=lambda span: span[1])] if taken else [artifact.span]
     if percent < 0:
         message = f"The artifacts hold more dose than all of event {entry.id}. Check their levels and times."
         assessment.find("exclusion", "incomplete", message, citation, "event")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from itertools import combinations
 
 from compliance.acoustics import dose, spans
+from compliance.acoustics.span_index import SpanIndex
 from compliance.judging.assessment import named
 from compliance.judging.readings.reading import Reading
 from compliance.judging.unknowns import Unknown
@@ -19,7 +19,12 @@ from compliance.procedures.fra.exposure.work_days import APPENDIX_A, MONITORED_S
 def _counted_twice(day: WorkDay) -> tuple[list[Reading[Stretch]], float]:
     """The stretches that overlap an earlier one, and the most dose that can count twice through it."""
     overlapping, twice = [], 0.0
-    for earlier, later in combinations(day.parts, 2):
+    times = [(part.reading.start, part.reading.end) for part in day.parts]
+    by_time = SpanIndex(range(len(times)), times.__getitem__)
+    pairs = sorted(
+        (one, other) for one, span in enumerate(times) for other in by_time.touching(*span) if one < other
+    )
+    for earlier, later in ((day.parts[one], day.parts[other]) for one, other in pairs):
         if later.reading.start < earlier.reading.end - 1:
             shared = spans.seconds(spans.common(earlier.monitored, later.monitored))
             if shared > 1:

@@ -30,6 +30,10 @@ class Night:
         return sum(map(recorded_seconds, self.records))
 
     @property
+    def ids(self) -> tuple[str, ...]:
+        return tuple(record.entry.id for record in self.records)
+
+    @property
     def running(self) -> bool:
         return self.records[-1].entry.running
 
@@ -69,9 +73,8 @@ def nights_and_runs(heard: Sequence[Reading[Entry]]) -> tuple[list[Night], list[
     """The nights, and the longer runs of records that follow one another."""
     nights = _consecutive(heard, lambda record: 0 < recorded_seconds(record) < EIGHT_HOURS)
     # Any 480 minutes count, so also those that reach from a whole record into the next.
-    runs = [
-        run for run in _consecutive(heard, lambda record: recorded_seconds(record) > 0) if run not in nights
-    ]
+    known = {night.ids for night in nights}
+    runs = [run for run in _consecutive(heard, lambda r: recorded_seconds(r) > 0) if run.ids not in known]
     joined = {record.entry.id for run in runs for record in run.records}
     nights = [
         n for n in nights if n.length >= EIGHT_HOURS or n.running or n.records[0].entry.id not in joined

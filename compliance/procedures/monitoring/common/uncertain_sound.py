@@ -33,6 +33,13 @@ class UncertainSound:
     hourly: Sequence[Contribution] = ()
 
 
+def _is_silence(figure: Callable[[Floats], float], sums: Floats) -> bool:
+    """Whether `figure` is only the 0 dB that stands for no sound at all, and so bounds nothing."""
+    silent, faint = sums.copy(), sums.copy()
+    silent[0], faint[0] = 0, 10 * sums[1]
+    return figure(sums) < figure(silent) + 0.01 < figure(faint) - 5
+
+
 def bounds(
     figure: Callable[[Floats], float], sums: Floats, edges: Floats, uncertain_sounds: Sequence[UncertainSound]
 ) -> list[Unknown]:
@@ -43,6 +50,8 @@ def bounds(
         start = sums if math.isinf(figure(worst)) else worst
         above, below = figure(start + more) - figure(start), figure(best) - figure(best + less)
         worst, best = worst + more if above > 0 else worst, best + less if below > 0 else best
+        if below > 0 and _is_silence(figure, best):
+            below = math.inf
         if above > 0 or below > 0:
             found.append(replace(doubt.unknown, above=max(above, 0), below=max(below, 0)))
     return found

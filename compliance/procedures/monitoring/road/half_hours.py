@@ -12,6 +12,7 @@ from statistics import median
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import History, Source
+from compliance.acoustics.span_index import SpanIndex
 from compliance.parsing import units
 from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
 from compliance.procedures.monitoring.common.half_hour_levels import (
@@ -151,6 +152,7 @@ def half_hours(
         for entry in inspection.entries("event")
         if entry.invalid and entry.id not in again
     ]
+    by_time = SpanIndex(rejected, lambda pair: pair[0])
     found = []
     for start in edges[:-1]:
         end = start + HALF_HOUR
@@ -168,7 +170,9 @@ def half_hours(
             levels = replace(_as_typed(entry, levels, correction), overload=copied)
         else:
             levels = levels.raised(correction)
-        reasons = [reason for (first, last), reason in rejected if first < end and last > start]
+        reasons = [
+            reason for (first, last), reason in by_time.touching(start, end) if first < end and last > start
+        ]
         reasons += [loss.reason for loss in bad_weather if spans.within(loss.spans, start, end)]
         reasons += [OVERLOADED] if levels.overload else []
         warmth = [

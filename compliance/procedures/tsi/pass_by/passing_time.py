@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -235,15 +236,34 @@ def check_intervals(assessment: Assessment[PassByUnit, Run], runs: Sequence[Samp
     return waiting
 
 
-def adjacent_level(assessment: Assessment[PassByUnit, Run], run: Sample) -> float | None:
-    """LpAeq,Tp1, typed or from the record."""
-    entry = run.entry
-    if entry.adjacent_level is not None or not entry.adjacent_start or not entry.adjacent_end:
-        return entry.adjacent_level  # type: ignore[no-any-return]
-    start, end = sorted((entry.adjacent_start, entry.adjacent_end))
-    window = Run(kind="event", start=start, end=end, history=entry.history, instrument=entry.instrument)
-    (reading,) = take(assessment.inspection, [window], LEQ, assessment.tones)
-    return reading.raw if reading.usable else None
+def _adjacent_levels(assessment: Assessment[PassByUnit, Run], runs: Sequence[Sample]) -> dict[str, float]:
+    """LpAeq,Tp1 by run, typed or from the record."""
+    levels, windows = {}, []
+    for entry in (run.entry for run in runs):
+        if entry.adjacent_level is not None:
+            levels[entry.id] = entry.adjacent_level
+        elif entry.adjacent_start and entry.adjacent_end:
+            start, end = sorted((entry.adjacent_start, entry.adjacent_end))
+            own = {"id": entry.id, "history": entry.history, "instrument": entry.instrument}
+            windows.append(Run(kind="event", start=start, end=end, **own))
+    windows.sort(key=lambda window: window.start)
+    taken = take(assessment.inspection, windows, LEQ, assessment.tones) if windows else []
+    return levels | {r.entry.id: r.raw for r in taken if r.usable and r.raw is not None}
+
+
+def _checks_holding(
+    runs: Sequence[Sample], checks: Sequence[Sample], excesses: dict[str, tuple[float, float]]
+) -> Iterator[tuple[Sample, Sample]]:
+    """Each run with the last check on its side. Of checks at one moment, the worst counts."""
+    for side in dict.fromkeys(run.entry.side for run in runs):
+        own = [check for check in checks if check.entry.side == side] or checks
+        worst: dict[float, Sample] = {}
+        for check in sorted(own, key=lambda check: -excesses[check.entry.id][1]):
+            worst.setdefault(check.start, check)
+        moments = sorted(worst)
+        for run in (run for run in runs if run.entry.side == side):
+            place = bisect_right(moments, run.start)
+            yield run, worst[moments[place - 1] if place else own[0].start]
 
 
 def check_neutrality(
@@ -259,9 +279,9 @@ def check_neutrality(
         message = "A trailed unit needs an acoustically neutral vehicle on one side, and this one has none."
         assessment.find("neutrality", "invalid", message, citation, "train", about=())
     for speed, runs in by_speed.items():
-        checks = []
+        checks, levels = [], _adjacent_levels(assessment, runs)
         for run in runs:
-            if (level := adjacent_level(assessment, run)) is not None:
+            if (level := levels.get(run.entry.id)) is not None:
                 excesses[run.entry.id] = level, rounded(rounded(level) - rounded(pass_by_level(unit, run)))
                 checks.append(run)
         if runs and not checks and unit.adjacent == "other":
@@ -269,10 +289,7 @@ def check_neutrality(
                 f"Show once at {speed:.4g} km/h that the adjacent vehicles are neutral: mark or type Tp1."
             )
             assessment.find("neutrality-missing", "incomplete", message, citation, "event", about=runs)
-        for run in runs if checks else ():
-            own = [check for check in checks if check.entry.side == run.entry.side] or checks
-            moment = max((check.start for check in own if check.start <= run.start), default=own[0].start)
-            check = max((c for c in own if c.start == moment), key=lambda c: excesses[c.entry.id][1])
+        for run, check in _checks_holding(runs, checks, excesses) if checks else ():
             if (excess := excesses[check.entry.id][1]) > NEUTRAL:
                 reason = (
                     f"an adjacent vehicle adds {excess:.1f} dB in {named([check]).lower()}; 2.0 is the most"

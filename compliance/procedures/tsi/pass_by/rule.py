@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import insort
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -89,9 +90,11 @@ def _by_speed(unit: PassByUnit, runs: Sequence[Sample]) -> dict[float, list[Samp
 def _share_out(by_speed: dict[float, list[Sample]]) -> dict[float, list[Sample]]:
     """With a top speed near 80 km/h, a run can be within 5 % of both: it fills whichever series is short."""
     for (aim, short), (_, long) in permutations(by_speed.items(), 2):
+        have, spare = (Counter(run.entry.side for run in runs) for runs in (short, long))
         for run in sorted(long, key=lambda run: abs(units.kmh(run.entry.speed) - aim)):
-            have, spare = (sum(r.entry.side == run.entry.side for r in runs) for runs in (short, long))
-            if have < FEWEST < spare and not off_speed(units.kmh(run.entry.speed), aim):
+            side = run.entry.side
+            if have[side] < FEWEST < spare[side] and not off_speed(units.kmh(run.entry.speed), aim):
+                have[side], spare[side] = have[side] + 1, spare[side] - 1
                 long.remove(run)
                 insort(short, run, key=attrgetter("start"))
     return by_speed

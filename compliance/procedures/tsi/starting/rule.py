@@ -80,10 +80,10 @@ def _working(counted: Sequence[Series]) -> list[tuple[str, str]]:
 
 def _allow_auxiliaries(assessment: Assessment[StartingUnit, Start], starts: Sequence[Sample]) -> None:
     """D.3.1 takes a loud auxiliary out of a start. Any other exclusion could hide the unit's own maximum."""
-    exclusions = [entry for entry in assessment.inspection.entries("exclusion") if not entry.invalid]
     allowed = []
     for start in starts:
-        inside = [x for x in exclusions if x.span[0] < start.end and x.span[1] > start.start]
+        near = assessment.excluding.touching(start.start, start.end)
+        inside = [x for x in near if x.span[0] < start.end and x.span[1] > start.start]
         only_excluded = {problem.code for problem in start.problems} == {"exclusion"}
         if only_excluded and inside and all(_AUXILIARY.search(x.comment or "") for x in inside):
             start.problems, start.above = [], 0.0

@@ -17,7 +17,7 @@ from compliance.judging.checks.calibration import (
     calibrations,
     check_calibration,
 )
-from compliance.judging.checks.weather import bad_spells, mean_wind, spells
+from compliance.judging.checks.weather import bad_spells, by_time, mean_wind, spells
 from compliance.procedures.fra.common.receiving_property import rule as receiving_property
 from compliance.procedures.fra.common.yard_sounds.fields import (
     FEWEST_SOUNDS,
@@ -48,6 +48,7 @@ def loudest_period(inspection: AnyInspection, rule: SoundRule) -> Span | None:
         void.append((-math.inf, done[0].span[0]))
         void += [(done[-1].span[1], math.inf)] if done[-1].span[1] >= valid[-1].time else []
     lost, winds = lost_time(inspection, watched, assessment.exclusions), spells(inspection)
+    timed = by_time(winds)
     times = np.array([sound.time for sound in valid])
     sums = np.concatenate([[0], np.cumsum(energy([sound.level for sound in valid]))])
 
@@ -61,7 +62,7 @@ def loudest_period(inspection: AnyInspection, rule: SoundRule) -> Span | None:
         edges = np.ravel(recorded)
         elapsed = np.repeat(np.cumsum([0, *(end - start for start, end in recorded)]), 2)[1:-1]
         changes = np.unique(np.clip([low, high, *(spell[0] for spell, _ in winds)], low, high))
-        wind_run = np.cumsum([0, *(mean_wind(winds, (a, b)) * (b - a) for a, b in pairwise(changes))])
+        wind_run = np.cumsum([0, *(mean_wind(timed, (a, b)) * (b - a) for a, b in pairwise(changes))])
         within = times[(times >= low) & (times <= high)]
         for first, time in enumerate(within):
             an_hour_on = np.interp(np.interp(math.floor(time), edges, elapsed) + SHORTEST, elapsed, edges)

@@ -6,6 +6,7 @@ import math
 
 from compliance.acoustics.decibels import exceeded, rounded
 from compliance.acoustics.history import History, Span, timeline
+from compliance.acoustics.span_index import SpanIndex
 from compliance.judging.assessment import Assessment
 from compliance.judging.checks.entries import check_entries
 from compliance.judging.readings.reading import Reading
@@ -20,9 +21,9 @@ from compliance.procedures.fra.common.yard_sounds.fields import (
 RISE = 10.0
 
 
-def _level_before(histories: list[History], moment: float, tones: list[Span]) -> float | None:
+def _level_before(histories: list[History], moment: float, tones: SpanIndex[Span]) -> float | None:
     """The L90 of the half minute before a sound, where the observer noted no level."""
-    start = max([moment - 30, *(end for _, end in tones if end < moment)])
+    start = max([moment - 30, *(end for _, end in tones.touching(moment - 30, moment) if end < moment)])
     rows = timeline(histories, start, moment - 0.5) if start < moment - 0.5 else None
     column = rows and rows.first_of("level", "leq", "maximum")
     if not rows or not column or not len(rows := rows.having(column)):
@@ -43,7 +44,7 @@ def read_sounds(assessment: Assessment[Period, Sound], rule: SoundRule) -> list[
     for sound in sounds:
         before = sound.entry.level_before
         if before is None and fit and sound.raw is not None:
-            before = _level_before(fit, sound.time, assessment.tones)
+            before = _level_before(fit, sound.time, assessment.tones_by_time)
         if sound.raw is not None and before is not None and rounded(sound.raw - before) < RISE:
             if sound.bounded:
                 sound.below = math.inf

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import TypeVar
 
 from compliance.acoustics.decibels import rounded
@@ -13,6 +14,8 @@ from compliance.acoustics.decibels import rounded
 WIDEST_SPREAD = 3.0
 # The widest spread that still rounds to 3.0 dB.
 _ROOM = 3.0499
+# The members that are gone through, stretch by stretch. A series of 45 never needs more.
+_MOST_TRIED = 20_000
 T = TypeVar("T")
 
 
@@ -23,10 +26,11 @@ def agree(levels: Sequence[float]) -> bool:
 def earliest(items: Sequence[T], fewest: int, agreeing: Callable[[Sequence[T]], bool]) -> Sequence[T]:
     """The earliest `fewest` in a row that agree, and those that follow while all still do."""
     for first in range(len(items) - fewest + 1):
-        if agreeing(items[first : (end := first + fewest)]):
-            while end < len(items) and agreeing(items[first : end + 1]):
-                end += 1
-            return items[first:end]
+        if agreeing(items[first : first + fewest]):
+            # Once they disagree, no further item mends that.
+            ends = range(first + fewest + 1, len(items) + 1)
+            more = bisect_left(ends, True, key=lambda end, first=first: not agreeing(items[first:end]))  # type: ignore[misc]
+            return items[first : first + fewest + more]
     return ()
 
 
@@ -71,21 +75,43 @@ def _sure_to_agree(members: Sequence[CandidateSample]) -> bool:
     return all(member.sure for member in members) and agree([member.least for member in members])
 
 
+def _any_of(members: Sequence[CandidateSample], fewest: int) -> Stretch:
+    """Bounds that hold for every stretch of `members`, where those are too many to try. They are wider."""
+    levels = [member.least for member in members if member.sure]
+    unsure = (len([*run]) for sure, run in groupby(members, lambda member: member.sure) if not sure)
+    # Only then does every stretch hold a sure sample, with which the others must agree.
+    held = max(unsure, default=0) < fewest
+    floor, ceiling = (min(levels) - _ROOM, max(levels) + _ROOM) if held else (-math.inf, math.inf)
+    low = min(max(member.least, floor) + member.shift for member in members)
+    high = max((m.least if m.sure else min(m.most, ceiling)) + m.shift for m in members)
+    return Stretch(members[0].time, [], [low] * fewest, [high] * fewest, fewest)
+
+
 def stretches(
     members: Sequence[CandidateSample], fewest: int, *, cut_short: bool = False
 ) -> Iterator[Stretch]:
     """Every stretch that could count, whatever the unsure members are. `cut_short` lets it end anywhere."""
+    tried, found = 0, False
     for first in range(len(members) - fewest + 1):
-        for end in range(first + fewest, len(members) + 1):
-            within = members[first:end]
-            levels = [member.least for member in within if member.sure]
-            if levels and not agree(levels):
-                break
-            if not cut_short and end < len(members) and _sure_to_agree(members[first : end + 1]):
+        lowest, highest, all_sure = math.inf, -math.inf, True
+        for end in range(first + 1, len(members) + 1):
+            last = members[end - 1]
+            all_sure = all_sure and last.sure
+            if last.sure:
+                lowest, highest = min(lowest, last.least), max(highest, last.least)
+                if not agree([lowest, highest]):
+                    break
+            goes_on = all_sure and not cut_short and end < len(members) and members[end].sure
+            if end - first < fewest or (goes_on and agree([lowest, highest, members[end].least])):
                 continue
-            floor, ceiling = max(levels, default=-math.inf) - _ROOM, min(levels, default=math.inf) + _ROOM
+            if tried > _MOST_TRIED and found:
+                yield _any_of(members[first:], fewest)
+                return
+            within, floor, ceiling = members[first:end], highest - _ROOM, lowest + _ROOM
+            tried += len(within)
             fitting = [m for m in within if m.sure or (m.least <= ceiling and m.most >= floor)]
             if len(fitting) >= fewest and fitting[0] is within[0]:
+                found = True
                 yield Stretch(
                     within[0].time,
                     [m.least + m.shift for m in fitting if m.sure],
