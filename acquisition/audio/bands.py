@@ -17,10 +17,8 @@ _LOWEST_RATE = 300
 _CLEAN = 0.38
 _HALF_BAND = signal.firwin(43, 0.5, window=("kaiser", 8))
 # Halved samples that one row of a product gives, and the even taps that give each of them.
-_RUN = 24
+_RUN = 8
 _EVEN_TAPS = np.transpose([np.pad(_HALF_BAND[::2], (at, _RUN - 1 - at)) for at in range(_RUN)]).copy()
-# BLAS shares a longer sum of products among threads, which costs more than it saves.
-_LONGEST_DOT = 10_000
 
 
 class _Halver:
@@ -39,22 +37,24 @@ class _Halver:
         return halved
 
 
-def _banks(bands: tuple[float, ...], columns: list[int], rate: float) -> list[tuple[list[int], FilterBank]]:
+def _banks(
+    bands: tuple[float, ...], columns: list[int], rate: float, row: float
+) -> list[tuple[list[int], FilterBank]]:
     """A bank for each order of filter, and the columns that it fills."""
     sections = {column: band_sections(bands[column], rate) for column in columns}
     alike = (list(group) for _, group in groupby(columns, lambda column: len(sections[column])))
-    return [(group, FilterBank([sections[column] for column in group])) for group in alike]
+    return [(group, FilterBank([sections[column] for column in group], row)) for group in alike]
 
 
 class BandFilters:
-    def __init__(self, rate: int) -> None:
+    def __init__(self, rate: int, row: int) -> None:
         self.bands = bands_at(rate)
         centres = exact_centre(self.bands)
         # Seconds until a steady sound reads within 0.1 dB: the narrower the band, the longer.
         self.settling = 4 / (centres * (EDGE - 1 / EDGE))
         halvings = np.log2(rate / np.maximum(centres * EDGE / _CLEAN, _LOWEST_RATE)).astype(int).clip(0)
         self._octaves = [
-            _banks(self.bands, np.flatnonzero(halvings == depth).tolist(), rate / 2**depth)
+            _banks(self.bands, np.flatnonzero(halvings == depth).tolist(), rate / 2**depth, row / 2**depth)
             for depth in range(halvings.max() + 1)
         ]
         self._halvers = [_Halver() for _ in self._octaves[1:]]
@@ -69,12 +69,6 @@ class BandFilters:
             if depth:
                 samples, edges = self._halvers[depth - 1](samples), (edges + 1) // 2
             starts, counts = edges[:-1] - edges[0], np.diff(edges)
-            alike = counts.min() == counts.max()
             for columns, bank in banks:
-                for column, passed in zip(columns, bank(samples), strict=True):
-                    if alike and counts[0] <= _LONGEST_DOT:
-                        rows = passed.reshape(len(counts), -1)
-                        squares[:, column] = np.vecdot(rows, rows) / counts
-                    else:
-                        squares[:, column] = np.add.reduceat(np.square(passed, out=passed), starts) / counts
+                squares[:, columns] = (bank.sums_of_squares(samples, starts) / counts).T
         return squares

@@ -39,7 +39,7 @@ class SignalChain:
         self._averaging = FilterBank([time_weighting(request.response, _STEPS * rate / self._row)])
         self._steps = np.arange(_STEPS) * self._row // _STEPS
         self._settling = _SETTLED * TIME_CONSTANTS[request.response]
-        self._bands = BandFilters(rate) if request.bands else None
+        self._bands = BandFilters(rate, self._row) if request.bands else None
         notes = [NOT_APPROVED]
         if rate < 44100:
             notes.append(f"Sampled at {rate} Hz: sound above {rate / 2000:g} kHz is missing from the levels.")

@@ -15,6 +15,8 @@ from acquisition.audio.filters import Samples, Sections
 Matrices = NDArray[np.float64]
 
 _RUN = 32
+# Sums of squares are found without the outputs down to this share of the input's, to a millionth of a dB.
+_FAINT = 1e-7
 # States that are carried forward in one product.
 _GROUP = 4
 # BLAS shares a product of more multiplications among threads, which costs more than it saves.
@@ -23,26 +25,26 @@ _ONE_THREAD = 1 << 18
 _DIED_AWAY = 1e-40
 
 
-def product(left: Matrices, right: Matrices) -> Matrices:
+def product(left: Matrices, right: Matrices, out: Matrices | None = None) -> Matrices:
     """`left @ right` for a `left` of many rows."""
     rows, batch = left.shape[-2], _ONE_THREAD // (right.shape[-2] * right.shape[-1])
     if rows <= batch:
-        return left @ right
-    result = np.empty((*right.shape[:-2], rows, right.shape[-1]))
+        return np.matmul(left, right, out=out)
+    result = np.empty((*right.shape[:-2], rows, right.shape[-1])) if out is None else out
     whole = rows - rows % batch
-    batches, out = (
+    batches, filled = (
         each[..., :whole, :].reshape(*each.shape[:-2], -1, batch, each.shape[-1]) for each in (left, result)
     )
-    np.matmul(batches, right[..., None, :, :], out=out)
+    np.matmul(batches, right[..., None, :, :], out=filled)
     np.matmul(left[..., whole:, :], right, out=result[..., whole:, :])
     return result
 
 
-def _responses(sections: Sections) -> Matrices:
+def _responses(sections: Sections, run: int) -> Matrices:
     """A row for each sample of a run and each part of the state before; a column for each after."""
-    units = np.eye(_RUN + 2 * len(sections))
-    before = units[:, _RUN:].reshape(len(units), -1, 2).swapaxes(0, 1)
-    outputs, after = signal.sosfilt(sections, units[:, :_RUN], zi=before)
+    units = np.eye(run + 2 * len(sections))
+    before = units[:, run:].reshape(len(units), -1, 2).swapaxes(0, 1)
+    outputs, after = signal.sosfilt(sections, units[:, :run], zi=before)
     return np.hstack([outputs, after.swapaxes(0, 1).reshape(len(units), -1)])
 
 
@@ -80,36 +82,70 @@ def _carried(added: Matrices, spreads: list[Matrices]) -> Matrices:
 class FilterBank:
     """Filters of as many second-order sections each, fed alike. Their state carries on between blocks."""
 
-    def __init__(self, filters: Sequence[Sections]) -> None:
-        responses = np.array([_responses(sections) for sections in filters])
-        self._to_outputs = responses[:, :, :_RUN].copy()
-        self._to_state = responses[:, :_RUN, _RUN:].copy()
-        self._spreads = _spreads(responses[:, _RUN:, _RUN:])
+    def __init__(self, filters: Sequence[Sections], row: float = 0) -> None:
+        """`row` is the usual number of samples that squares are summed over, if they are."""
+        self._run = run = next((each for each in (48, 40, 42, 45, 30, 35) if row and not row % each), _RUN)
+        responses = np.array([_responses(sections, run) for sections in filters])
+        self._to_outputs = responses[:, :, :run].copy()
+        self._to_state = responses[:, :run, run:].copy()
+        self._spreads = _spreads(responses[:, run:, run:])
+        # A run's sum of squared outputs is a quadratic form in its samples and the state before it.
+        form = self._to_outputs @ self._to_outputs.swapaxes(1, 2)
+        parts = form[:, :run, :run], 2 * form[:, run:, :run], form[:, run:, run:]
+        self._forms = [part.reshape(len(filters), 1, -1) for part in parts]
         # The samples of a run that is not yet whole, and the states before it.
         self._begun: Samples = np.empty(0)
         self._states = np.zeros((len(filters), self._to_state.shape[-1]))
 
     def __call__(self, samples: Samples) -> Iterator[Samples]:
         """Each filter's output in turn."""
-        first, end = len(self._begun), len(self._begun) + len(samples)
-        whole = end // _RUN
+        first = len(self._begun)
+        joined, states = self._advance(samples)
+        return (output[first:] for output in self._outputs(joined, states, range(len(states))))
+
+    def sums_of_squares(self, samples: Samples, starts: NDArray[np.intp]) -> Matrices:
+        """Of each filter's output, over the rows that begin at `starts`."""
+        first, run, row = len(self._begun), self._run, len(samples) // len(starts)
+        joined, states = self._advance(samples)
+        sums, left = np.empty((len(states), len(starts))), list(range(len(states)))
+        aligned = not first and not row % run and row * run <= 2 * _ONE_THREAD
+        if aligned and len(samples) == row * len(starts) and (np.diff(starts) == row).all():
+            runs = joined.reshape(len(starts), -1, run)
+            before = states[:, :-1].reshape(len(states), *runs.shape[:2], -1)
+            # The products of the samples with one another serve every filter.
+            own = runs.mT @ runs
+            products = own, before.mT @ runs, before.mT @ before
+            terms = [
+                np.vecdot(each.reshape(*each.shape[:-2], -1), form)
+                for each, form in zip(products, self._forms, strict=True)
+            ]
+            sums = terms[0] + terms[1] + terms[2]
+            # The terms nearly cancel for a faint output, which is then worked out in full.
+            sure = sums > _FAINT * (own.trace(axis1=1, axis2=2) + terms[2])
+            left = np.flatnonzero(~sure.all(axis=1)).tolist()
+        for at, output in zip(left, self._outputs(joined, states, left), strict=False):
+            sums[at] = np.add.reduceat(np.square(output, out=output)[first:], starts)
+        return sums
+
+    def _advance(self, samples: Samples) -> tuple[Samples, Matrices]:
+        """The samples from the start of a run, and each filter's state before each run and after them."""
+        joined = np.concatenate([self._begun, samples]) if len(self._begun) else samples
+        whole = len(joined) // self._run
+        added = np.empty((len(self._states), whole + 1 + -(whole + 1) % _GROUP, self._states.shape[1]))
+        added[:, 0], added[:, whole + 1 :] = self._states, 0
+        product(
+            joined[: whole * self._run].reshape(whole, self._run), self._to_state, added[:, 1 : whole + 1]
+        )
+        states = _carried(added, self._spreads)
+        self._begun, self._states = joined[whole * self._run :].copy(), states[:, whole].copy()
+        return joined, states[:, : whole + 1]
+
+    def _outputs(self, joined: Samples, states: Matrices, filters: Sequence[int]) -> Iterator[Samples]:
+        run, cut = self._run, len(joined) - len(joined) % self._run
         # A row for each run, with room for the state before it. Silence fills the last.
-        runs = np.empty((whole + 1, self._to_outputs.shape[1]))
-        head = np.concatenate([self._begun, samples[: _RUN - first]])
-        body = samples[_RUN - first :]
+        runs = np.empty((states.shape[1], self._to_outputs.shape[1]))
         runs[-1] = 0
-        runs[0, : len(head)] = head
-        if whole:
-            cut = (whole - 1) * _RUN
-            runs[1:-1, :_RUN], runs[-1, : end % _RUN] = body[:cut].reshape(-1, _RUN), body[cut:]
-        added = product(runs[:-1, :_RUN], self._to_state)
-        spare = np.zeros((len(added), -len(runs) % _GROUP, added.shape[-1]))
-        states = _carried(np.concatenate([self._states[:, None], added, spare], axis=1), self._spreads)
-        self._begun, self._states = runs[-1, : end % _RUN].copy(), states[:, whole].copy()
-
-        def outputs() -> Iterator[Samples]:
-            for before, to_outputs in zip(states, self._to_outputs, strict=True):
-                runs[:, _RUN:] = before[: len(runs)]
-                yield product(runs, to_outputs).ravel()[first:end]
-
-        return outputs()
+        runs[:-1, :run], runs[-1, : len(joined) - cut] = joined[:cut].reshape(-1, run), joined[cut:]
+        for at in filters:
+            runs[:, run:] = states[at]
+            yield product(runs, self._to_outputs[at]).ravel()[: len(joined)]

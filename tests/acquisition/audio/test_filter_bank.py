@@ -22,3 +22,15 @@ def test_it_gives_what_filtering_sample_by_sample_gives(filters):
     found = np.hstack([list(bank(block)) for block in blocks])
     expected = np.array([signal.sosfilt(sections, samples) for sections in filters])
     assert np.abs(found - expected).max() < 1e-6 * expected.std()
+
+
+@pytest.mark.parametrize("row", [4800, 4410, 1103])
+@pytest.mark.parametrize("noise", [1, 1e-3, 1e-7])
+def test_sums_of_squares_hold_for_a_faint_band_beside_a_loud_tone(row, noise):
+    samples = np.sin(np.arange(12 * row) * 0.01) + np.random.default_rng(0).normal(0, noise, 12 * row)
+    filters = [band_sections(band, 48000) for band in (5000, 10000, 16000)]
+    bank = FilterBank(filters, row)
+    blocks = np.split(samples, [row, 5 * row])
+    found = np.hstack([bank.sums_of_squares(block, np.arange(0, len(block), row)) for block in blocks])
+    outputs = np.array([signal.sosfilt(sections, samples) for sections in filters])
+    assert found == pytest.approx(np.square(outputs).reshape(3, 12, row).sum(axis=2), rel=1e-6, abs=0)
