@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import signal
 
-from acquisition.audio.filter_bank import FilterBank, product
+from acquisition.audio.filter_bank import FilterBank, Rows, product
 from acquisition.audio.filters import EDGE, Samples, band_sections, bands_at
 from compliance.acoustics.decibels import exact_centre
 
@@ -68,7 +68,7 @@ class BandFilters:
         for depth, banks in enumerate(self._octaves):
             if depth:
                 samples, edges = self._halvers[depth - 1](samples), (edges + 1) // 2
-            starts, counts = edges[:-1] - edges[0], np.diff(edges)
+            rows, counts = Rows(samples, edges[:-1] - edges[0]), np.diff(edges)
             for columns, bank in banks:
-                squares[:, columns] = (bank.sums_of_squares(samples, starts) / counts).T
+                squares[:, columns] = (bank.sums_of_squares(rows) / counts).T
         return squares

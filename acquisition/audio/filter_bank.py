@@ -79,6 +79,25 @@ def _carried(added: Matrices, spreads: list[Matrices]) -> Matrices:
     return product(groups, spread).reshape(filters, -1, size)[:, :count]
 
 
+class Rows:
+    """A block of samples, and where in it each row begins."""
+
+    def __init__(self, samples: Samples, starts: NDArray[np.intp]) -> None:
+        self.samples, self.starts = samples, starts
+        self._products: dict[int, Matrices] = {}
+
+    def in_runs(self, run: int) -> tuple[Matrices, Matrices] | None:
+        """Each row's runs and their products with themselves, if all rows have as many whole runs."""
+        count, row = len(self.starts), len(self.samples) // len(self.starts)
+        alike = len(self.samples) == count * row and (np.diff(self.starts) == row).all()
+        if not alike or row % run or row * run > 2 * _ONE_THREAD:
+            return None
+        runs = self.samples.reshape(count, -1, run)
+        if run not in self._products:
+            self._products[run] = runs.mT @ runs
+        return runs, self._products[run]
+
+
 class FilterBank:
     """Filters of as many second-order sections each, fed alike. Their state carries on between blocks."""
 
@@ -103,17 +122,14 @@ class FilterBank:
         joined, states = self._advance(samples)
         return (output[first:] for output in self._outputs(joined, states, range(len(states))))
 
-    def sums_of_squares(self, samples: Samples, starts: NDArray[np.intp]) -> Matrices:
-        """Of each filter's output, over the rows that begin at `starts`."""
-        first, run, row = len(self._begun), self._run, len(samples) // len(starts)
-        joined, states = self._advance(samples)
+    def sums_of_squares(self, rows: Rows) -> Matrices:
+        """Of each filter's output, over each row."""
+        first, starts = len(self._begun), rows.starts
+        joined, states = self._advance(rows.samples)
         sums, left = np.empty((len(states), len(starts))), list(range(len(states)))
-        aligned = not first and not row % run and row * run <= 2 * _ONE_THREAD
-        if aligned and len(samples) == row * len(starts) and (np.diff(starts) == row).all():
-            runs = joined.reshape(len(starts), -1, run)
+        if not first and (aligned := rows.in_runs(self._run)):
+            runs, own = aligned
             before = states[:, :-1].reshape(len(states), *runs.shape[:2], -1)
-            # The products of the samples with one another serve every filter.
-            own = runs.mT @ runs
             products = own, before.mT @ runs, before.mT @ before
             terms = [
                 np.vecdot(each.reshape(*each.shape[:-2], -1), form)

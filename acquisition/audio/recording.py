@@ -100,7 +100,8 @@ class OpenRecording:
         file.seek(0)
         file.name = ""  # or soundfile would go by its ending
         try:
-            self._sound = sound = soundfile.SoundFile(file)
+            # libsndfile asks for 8 kB at a time.
+            self._sound = sound = soundfile.SoundFile(io.BufferedReader(file, 1 << 17))
         except soundfile.LibsndfileError as error:
             raise BadInput(f"{name} is damaged and cannot be read: {error.error_string}") from None
         self.close = sound.close

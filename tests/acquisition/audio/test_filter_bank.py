@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from acquisition.audio.filter_bank import FilterBank
+from acquisition.audio.filter_bank import FilterBank, Rows
 from acquisition.audio.filters import band_sections, time_weighting, weighting_sections
 
 
@@ -31,6 +31,6 @@ def test_sums_of_squares_hold_for_a_faint_band_beside_a_loud_tone(row, noise):
     filters = [band_sections(band, 48000) for band in (5000, 10000, 16000)]
     bank = FilterBank(filters, row)
     blocks = np.split(samples, [row, 5 * row])
-    found = np.hstack([bank.sums_of_squares(block, np.arange(0, len(block), row)) for block in blocks])
+    found = np.hstack([bank.sums_of_squares(Rows(block, np.arange(0, len(block), row))) for block in blocks])
     outputs = np.array([signal.sosfilt(sections, samples) for sections in filters])
     assert found == pytest.approx(np.square(outputs).reshape(3, 12, row).sum(axis=2), rel=1e-6, abs=0)
