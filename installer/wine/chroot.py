@@ -12,7 +12,7 @@ _NATIVE = "ucrtbase,mscms,msvcp140,msvcp140_1,msvcp140_2,vcruntime140,vcruntime1
 _OFF = "mscoree,mshtml,winemenubuilder.exe,winedbg.exe,winealsa.drv,winepulse.drv"
 # Wine's services are started first, or they would inherit the pipe and hold it open.
 _SESSION = """
-wineserver -p
+wineserver -p &>/dev/null
 wine wineboot </dev/null &>/dev/null
 wine "$@" </dev/null 2>&1 | cat
 status=${PIPESTATUS[0]}
