@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import secrets
+from datetime import datetime
 from typing import Any
 
 from app.session import carry_over
@@ -58,8 +59,10 @@ def is_over(inspection: AnyInspection, now: float) -> bool:
     return bool(heard) and now - max(heard) > REACH
 
 
-def following(source: AnyInspection, procedure: str, values: Values, *, same_visit: bool) -> AnyInspection:
-    """Unless it is of the `same_visit`, it takes only the site and the instruments."""
+def following(
+    source: AnyInspection, procedure: str, values: Values, *, same_visit: bool, now: datetime | None = None
+) -> AnyInspection:
+    """Unless it is of the `same_visit`, it takes only the site and the instruments. It is begun `now`."""
     definition, alike = procedures.find(procedure), procedure == source.procedure
     taken: dict[str, Any] = {name: getattr(source, name) for name in _OF_THE_VISIT}
     taken["visit"] = (source.visit if same_visit else None) or new_visit()
@@ -68,10 +71,12 @@ def following(source: AnyInspection, procedure: str, values: Values, *, same_vis
     if same_visit and definition.setting is not None:
         unplaced: Values = {} if alike else {"site": None, "at": {}}
         taken["instruments"] = [one.model_copy(update=unplaced) for one in source.instruments]
-        taken |= {name: getattr(source, name) for name in ("test_date", "typed_up")}
+        taken |= {"test_date": source.test_date, "typed_up": now if source.from_notes else None}
         taken |= {"meter": source.meter, "meter_at": source.meter_at} if alike else {}
-        last = (calibrations(source.of(id))[-1:] for id in source.instrument_ids)
-        taken["log"] = [copy_of(calibration) for one in last for calibration in one]
+        # Notes are typed in any order, so the next test may lie between any two calibrations.
+        first = 0 if source.levels_from == "typed" or source.from_notes else -1
+        done = (calibrations(source.of(id))[first:] for id in source.instrument_ids)
+        taken["log"] = [copy_of(calibration) for one in done for calibration in one]
         if source.weather and any(isinstance(step, Weather) for step in definition.steps):
             taken["weather"] = [max(reversed(source.weather), key=lambda seen: seen.time)]
         keys = {*_CHECKED_ONCE, *(_CHECKED_FOR_THE_SITE if alike else ())}

@@ -42,7 +42,8 @@ def new_inspection(store: Store, procedure: str, *, demo: bool) -> AnyInspection
 def _joined(session: Session, procedure: str, values: Values, *, same_visit: bool) -> AnyInspection:
     if same_visit and session.inspection.visit is None and not session.signed:
         session.change({"visit": visit_start.new_visit()})
-    new = visit_start.following(session.current(), procedure, values, same_visit=same_visit)
+    now = session.moment(int(session.now()))
+    new = visit_start.following(session.current(), procedure, values, same_visit=same_visit, now=now)
     return letterhead.stamped(session.store, new)
 
 

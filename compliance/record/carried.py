@@ -36,7 +36,9 @@ def words(inspection: AnyInspection, mark: Carried) -> str:
     """What a mark is on; empty once that has been changed or removed."""
     field, _, key = mark.path.partition(".")
     if field == "log":
-        return next((f"{entry.kind} {entry.id}" for entry in inspection.log if entry.id == key), "")
+        # By its time, since each test numbers its own entries.
+        found = (entry for entry in inspection.log if entry.id == key)
+        return next((f"the {entry.kind} of {inspection.clock(entry.span[0])}" for entry in found), "")
     if field == "weather":
         times = (seen.time for seen in inspection.weather if weather_path(seen.time) == mark.path)
         return next((f"the weather of {inspection.local(time.timestamp()):%H:%M}" for time in times), "")

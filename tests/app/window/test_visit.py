@@ -130,6 +130,21 @@ def test_the_next_locomotive_of_yesterdays_notes_keeps_their_day_and_moves_alone
     assert inspector.store.load(first).log == before
 
 
+def test_the_next_typed_locomotive_has_every_calibration_and_its_own_time_of_typing(inspector):
+    inspector.clock.advance(2 * 86400)
+    notes = {"levels_from": "typed", "typed_up": at(24 * 60), "test_date": "2026-07-14"}
+    opened(inspector, first_case(HORN, "pass") | notes, "review")
+    first = inspector.session.inspection
+    inspector.tap("Next locomotive")
+    session, event = inspector.session, first.entries("event")[0]
+    session.put({"kind": "event", "start": event.start, "end": event.end, "level": event.level})
+    evaluation = procedures.evaluate(session.inspection)
+    assert "calibration-missing" not in evaluation.codes
+    (note,) = (f.message for f in evaluation.findings if f.code == "carried-over")
+    assert all(f"calibration of {first.clock(c.span[0])}" in note for c in first.entries("calibration"))
+    assert session.inspection.typed_up.timestamp() == pytest.approx(session.now(), abs=5)
+
+
 def test_another_meters_calibration_closes_nothing(inspector):
     opened(inspector, unclosed_horn() | {"meter": {"type": 1, "serial": "1"}}, "closing")
     first = inspector.session.id
@@ -149,7 +164,7 @@ def test_another_test_here_takes_the_calibration_but_not_the_position(inspector)
     assert (new.procedure, new.site.mic_distance, len(new.weather)) == ("fra.stationary", None, 1)
     assert [(entry.start, entry.level) for entry in new.log] == [(last.start, last.level)]
     inspector.go_to("calibration")
-    assert "calibration C1" in inspector.window.wizard.carried.text()
+    assert f"the calibration of {new.clock(last.span[0])}" in inspector.window.wizard.carried.text()
 
 
 def test_a_distance_from_the_last_site_is_marked_and_queried_at_a_new_place(inspector):
