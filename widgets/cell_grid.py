@@ -6,10 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent
 from PySide6.QtWidgets import QApplication, QGridLayout, QLineEdit, QSizePolicy, QWidget
 
 from widgets.controls import TOUCH, Button, Label, reveal
+
+# Between one heading and the next.
+_GAP = 8
 
 
 @dataclass(frozen=True)
@@ -39,10 +42,19 @@ class Cell(QLineEdit):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setMinimumWidth(column.least)
         self.textEdited.connect(lambda _: grid.typed.emit(line))
+        # The first click selects the text, so that typing replaces it. The next places the cursor.
+        self.unclicked = True
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         super().focusInEvent(event)
+        self.unclicked = True
         self._grid.reached.emit(self.line, self.place)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        if self.unclicked and not self.hasSelectedText():
+            self.selectAll()
+        self.unclicked = False
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         text = QApplication.clipboard().text() if event.matches(QKeySequence.StandardKey.Paste) else ""
@@ -81,7 +93,8 @@ class CellGrid(QWidget):
             heading = Label(column.heading, "hint")
             words = (heading.fontMetrics().horizontalAdvance(word) for word in column.heading.split())
             # A heading's letters are smaller than those measured here.
-            heading.setMinimumWidth(round(0.88 * max(words)) + 5)
+            heading.setMinimumWidth(round(0.88 * max(words)) + _GAP)
+            heading.setContentsMargins(0, 0, _GAP, 0)
             policy = heading.sizePolicy()
             policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
             heading.setSizePolicy(policy)
@@ -109,6 +122,7 @@ class CellGrid(QWidget):
             cell = self.cells[line][place]
             cell.setFocus()
             cell.selectAll()
+            cell.unclicked = True
             reveal(cell)
 
     def texts(self, line: int) -> dict[str, str]:

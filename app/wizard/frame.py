@@ -127,6 +127,7 @@ class Wizard(QWidget):
     def _page(self, step: Step) -> Page:
         if step.id not in self.pages:
             self.pages[step.id] = page = page_for(self.session, step)
+            page.unsent_elsewhere = self._unsent_elsewhere
             self._stage.addWidget(page)
             self._messages.addWidget(holder := panel(column(page.message)))
             self._parts_of[step.id] = [page, holder]
@@ -136,6 +137,9 @@ class Wizard(QWidget):
             for part in self._parts_of[step.id]:
                 part.hide()
         return self.pages[step.id]
+
+    def _unsent_elsewhere(self) -> list[Step]:
+        return [page.step for page in self.pages.values() if page.unsent and page is not self.page]
 
     def _cover(self, widget: QWidget | None) -> None:
         """Show a choice or a list in place of the steps, or with None the steps again."""
@@ -286,7 +290,7 @@ class Wizard(QWidget):
             self.undo.dismiss()
         self.page.refresh()
         self.result.refresh(self.step.id)
-        left = [page.step.title for page in self.pages.values() if page.unsent and page is not self.page]
+        left = [step.title for step in self._unsent_elsewhere()]
         reminder = f"What you typed under {' and '.join(left)} is not in the log yet."
         self.reminder.say(reminder if left and not self.session.signed else "", "warn")
         if self.session.signed and not self.page.after_signing:

@@ -29,6 +29,8 @@ class Page(QWidget):
         # The frame shows the message above the page, and the modes, if any, beside the task.
         self.message = Message()
         self.modes: QWidget | None = None
+        # The frame gives the other steps whose pages hold typing that is not in the record.
+        self.unsent_elsewhere: Callable[[], list[Step]] = list
 
     def hasHeightForWidth(self) -> bool:
         # Or wrapped words would have the frame scroll the page at its preferred height, not fit it.

@@ -39,7 +39,13 @@ class SignPanel(QWidget):
         self._clear.setAccessibleDescription("Signature")
         self._typing = panel(row(Label("Your name", wrap=False), (self.name, 1)))
         promise = "Signing ends the recording and seals the record. After that it changes only by amendment."
-        self._signing = panel(column(self._caution, Label(promise), self._together, self.key, self._button))
+        # The titles of the steps that hold typing which is not in the log.
+        self.unsent: list[str] = []
+        # A button of its own, so that a double tap is no answer.
+        self._regardless = Button("Sign without it", lambda: self.sign(over_unsent=True), "danger")
+        self._regardless.hide()
+        buttons = row((self._button, 1), self._regardless)
+        self._signing = panel(column(self._caution, Label(promise), self._together, self.key, buttons))
         self.reason = line_edit("Why it is amended", placeholder="What needs to change, and why")
         self.reason.returnPressed.connect(self.amend)
         beside = Label("An amendment is a new version beside this one, which stays as it was signed.")
@@ -67,6 +73,9 @@ class SignPanel(QWidget):
         seal = inspection.seal
         self.statement.refresh()
         self.key.refresh()
+        if not self.unsent and not self._regardless.isHidden():
+            self._regardless.hide()
+            self.jobs.say()
         for part in (self._typing, self._signing, self._clear):
             part.setVisible(seal is None)
         for part in (self._seal, self._amending):
@@ -75,7 +84,7 @@ class SignPanel(QWidget):
         if seal is not None:
             version = f", as version {seal.version}" if seal.version > 1 else ""
             self._seal.setText(f"✓ Signed by {seal.name} on {seal.time:%Y-%m-%d at %H:%M}{version}.")
-            self._digest.setText(f"Digest {seal.digest}")
+            self._digest.setText(f"Digest\n{seal.digest[:32]}\n{seal.digest[32:]}")
             changed = self._session.difference
             self._differs.say(changed.sentence if changed else "", "warn")
             if changed and not self._suggested:
@@ -117,7 +126,7 @@ class SignPanel(QWidget):
         self._session.reload()
         self.others.read()
 
-    def sign(self) -> None:
+    def sign(self, *, over_unsent: bool = False) -> None:
         session, name, strokes = self._session, self.name.text(), [list(s) for s in self.pad.strokes]
         try:
             self.statement.check()
@@ -125,6 +134,13 @@ class SignPanel(QWidget):
             others = self._picked_others()
             if blank := unstated(session.evaluation):
                 raise BadInput(blank)
+            if self.unsent and not over_unsent:
+                self._regardless.show()
+                where = " and ".join(self.unsent)
+                self.jobs.say(
+                    f"What you typed under {where} would be lost. Go back to it, or sign without it.", "warn"
+                )
+                return
             secret = self.key.take()
         except BadInput as error:
             self.jobs.say(str(error))

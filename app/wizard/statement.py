@@ -42,6 +42,13 @@ class Statement(QWidget):
             session.change({"attestation": {"met": met, "how": how}}, STATED)
             self.edited.emit()
 
+    @property
+    def unanswered(self) -> bool:
+        session, stated = self._session, self._session.inspection.attestation
+        if stated is None:
+            return needs_statement(session.inspection, session.evaluation)
+        return not stated.met and not stated.how
+
     def check(self) -> None:
         self.finish()
         session, stated = self._session, self._session.inspection.attestation

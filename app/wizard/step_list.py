@@ -28,6 +28,8 @@ from compliance.record.fields import Record
 from widgets.controls import Button, Dropdown, column, scrolled, set_role
 
 _STATES = {"done": "✓", "needs attention": "⚠", "to do": "○"}
+# The setting that holds the furthest step of each of the latest inspections, and how many it holds.
+_REACHED, _REMEMBERED = "steps-reached", 200
 
 
 def _has_content(session: Session, step: Step) -> bool:
@@ -92,7 +94,13 @@ class StepList(QFrame):
         self.folded.chosen.connect(lambda id: session.step_wanted.emit(id))
         self._shown: object = None
         # The furthest step that the inspector has come to.
-        self._reached = 0
+        furthest, order = session.store.setting(_REACHED, {}).get(session.id), list(self.buttons)
+        self._reached = order.index(furthest) if furthest in order else 0
+
+    def _remember(self, furthest: Step) -> None:
+        store, id = self._session.store, self._session.id
+        others = [pair for pair in store.setting(_REACHED, {}).items() if pair[0] != id]
+        store.set_setting(_REACHED, dict([*others, (id, furthest.id)][-_REMEMBERED:]))
 
     def _state(self, step: Step, place: int) -> str:
         inspection = self._session.inspection
@@ -112,7 +120,9 @@ class StepList(QFrame):
 
     def refresh(self, steps: list[Step], current: Step) -> None:
         order = [step.id for step in self._session.procedure.steps]
-        self._reached = max(self._reached, order.index(current.id))
+        if order.index(current.id) > self._reached:
+            self._reached = order.index(current.id)
+            self._remember(current)
         states = {step.id: (step.title, self._state(step, order.index(step.id))) for step in steps}
         for id, button in self.buttons.items():
             button.setChecked(id == current.id)

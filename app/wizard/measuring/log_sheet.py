@@ -19,6 +19,8 @@ from widgets.controls import Button, Label, Message, column, row, scrolled, set_
 
 # Of a longer log, such as a campaign's, only the newest are rows.
 _MOST = 120
+# A level is queried this many dB beyond the others of its series, unless they spread more widely.
+_FAR = 15.0
 _HOW = (
     "Enter goes to the next cell. Ctrl+V pastes rows. A comment that begins with “invalid” rejects its row."
 )
@@ -136,7 +138,8 @@ class LogSheet(QWidget):
                 if not (old or entry.invalid or self._form.has_figure(entry) or typed.way(session) == "log"):
                     raise BadField("level", "type the level")
                 log = self._rows.log_with(entry, texts)
-                if (doubt := self._form.doubt(entry, old)) and doubting:
+                doubt = f"{self._form.doubt(entry, old)} {self._far_from_series(entry, old)}".strip()
+                if doubt and doubting:
                     self._doubted = line
                     raise BadInput(f"{doubt} Correct it, or keep it.")
                 session.change({"log": log, **({} if old else typed.facts_of_typing(session, entry.span[1]))})
@@ -149,6 +152,19 @@ class LogSheet(QWidget):
         self.refresh()
         self._tell()
         return wrong
+
+    def _far_from_series(self, entry: Any, old: Any) -> str:
+        level = entry.level
+        if level is None or entry.invalid or entry.kind == "calibration" or (old and old.level == level):
+            return ""
+        series = (e for e in self._entries() if e.id != entry.id and e.instrument == entry.instrument)
+        others = [e.level for e in series if e.level is not None and not e.invalid]
+        if len(others) < 2:
+            return ""
+        low, high = min(others), max(others)
+        if max(low - level, level - high) <= max(_FAR, high - low):
+            return ""
+        return f"{level:.1f} dB is far from the other readings, {low:.1f} to {high:.1f} dB."
 
     def _tell(self) -> None:
         """Of the rows that were not taken, the one in hand, or else the first."""

@@ -10,7 +10,8 @@ from app.wizard.loose_end_list import LooseEndList
 from app.wizard.page import StepPage
 from app.wizard.report_source import report_source
 from app.wizard.signing import SignPanel
-from compliance.guide.loose_ends import loose_ends
+from compliance.guide.loose_ends import LooseEnd, loose_ends
+from compliance.guide.places import Place
 from compliance.guide.steps import Signing
 from widgets.controls import Label, column, row, scrolled
 
@@ -39,11 +40,19 @@ class SigningPage(StepPage[Signing]):
     def refresh(self) -> None:
         session = self.session
         self.bar.setVisible(session.signed)
+        unsent = [] if session.signed else self.unsent_elsewhere()
+        self.signing.unsent = [step.title for step in unsent]
         self.signing.refresh()
         if not session.evaluating:
-            ends = loose_ends(session.procedure, session.inspection, session.evaluation)
+            ends = [
+                LooseEnd(f"{step.title}: what you typed is not in the log.", "warning", Place(step.id))
+                for step in unsent
+            ]
+            ends += loose_ends(session.procedure, session.inspection, session.evaluation)
             self.ends.show_ends(ends)
-            self._heading.setText("Unanswered or doubtful" if ends else "✓ Nothing is unanswered")
+            unstated = not session.signed and self.signing.statement.unanswered
+            rest = "The site statement is unanswered" if unstated else "✓ Nothing is unanswered"
+            self._heading.setText("Unanswered or doubtful" if ends else rest)
 
 
 PAGE = SigningPage

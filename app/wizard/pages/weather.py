@@ -46,7 +46,7 @@ class WeatherLog(QWidget):
         self.setLayout(column(scrolled(column(self.form, buttons, self.message, (self.table, 1)))))
         self._shown: object = None
         self._doubted: str | None = None
-        self._touched = False
+        self._touched = self._just_recorded = False
         self.form.edited.connect(self._touch)
         self._reset()
 
@@ -55,7 +55,9 @@ class WeatherLog(QWidget):
         return self._touched
 
     def _touch(self) -> None:
-        self._touched = True
+        if self._just_recorded:
+            self.message.say()
+        self._touched, self._just_recorded = True, False
 
     def finish(self) -> None:
         """What was typed is recorded even if the inspector moves on without the button."""
@@ -65,7 +67,7 @@ class WeatherLog(QWidget):
             self._save()
 
     def _reset(self) -> None:
-        self._touched = False
+        self._touched = self._just_recorded = False
         simulation, self._editing = self._session.simulation, -1
         self.form.show_record(simulation.script.weather if simulation else {}, afresh=True)
         self.table.select(None)
@@ -90,6 +92,9 @@ class WeatherLog(QWidget):
         try:
             values = {name: value for name, value in self.form.values().items() if value is not None}
             if not values.keys() - {"time"}:
+                if self._just_recorded:
+                    self.message.say("The weather is recorded.", "good")
+                    return
                 raise BadInput("Nothing is typed yet.")
             session = self._session
             values["time"] = values.get("time") or typed.unstated_time(session, "time")
@@ -102,6 +107,7 @@ class WeatherLog(QWidget):
                 self.message.say(f"{doubt} Correct it, or press again to keep it.", "warn")
                 return
             self._keep(seen)
+            self._just_recorded = True
         except BadInput as error:
             self.message.say("" if self.form.refuse(error) else str(error))
 
