@@ -41,10 +41,10 @@ class SignPanel(QWidget):
         promise = "Signing ends the recording and seals the record. After that it changes only by amendment."
         # The titles of the steps that hold typing which is not in the log.
         self.unsent: list[str] = []
-        # A button of its own, so that a double tap is no answer.
+        # A button of its own, below the other, so that a double tap is no answer.
         self._regardless = Button("Sign without it", lambda: self.sign(over_unsent=True), "danger")
         self._regardless.hide()
-        buttons = row((self._button, 1), self._regardless)
+        buttons = column(self._button, self._regardless)
         self._signing = panel(column(self._caution, Label(promise), self._together, self.key, buttons))
         self.reason = line_edit("Why it is amended", placeholder="What needs to change, and why")
         self.reason.returnPressed.connect(self.amend)
