@@ -34,6 +34,15 @@ def _table(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[str]:
     yield f"\nVerdict: {evaluation.verdict_line}"
 
 
+def _altered(file: Path, inspection: AnyInspection) -> bool:
+    """Whether the file fails its seal. A seal without its parts cannot be checked, and prints unverified."""
+    if inspection.seal is None or not inspection.seal.parts:
+        return False
+    from app.store.sealing.verification import check_inspection_file
+
+    return bool(check_inspection_file(file).faults)
+
+
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print the evaluation as JSON.")
@@ -47,17 +56,20 @@ def command(file: Path, as_json: bool, pdf: Path | None, paper: str | None) -> N
     evaluation = procedures.evaluate(inspection)
     if evaluation.fault:
         raise BadInput(f"{file}: {evaluation.fault}")
-    changed = signed_result.difference(inspection.seal, evaluation)
+    altered = _altered(file, inspection)
+    changed = None if altered else signed_result.difference(inspection.seal, evaluation)
     if pdf is not None:
         from compliance.reports.pdf import write_report
 
-        # Anyone can edit the file, so a seal in it proves nothing here.
-        write_report(inspection, evaluation, pdf, paper, reprint=True)
+        # Whoever edits the file can also seal it afresh, so even a whole seal prints as unverified.
+        write_report(inspection, evaluation, pdf, paper, reprint=True, altered=altered)
     if as_json:
         as_signed = {"signed": {"verdict": changed.signed.verdict, "differs": True}} if changed else {}
-        click.echo(json.dumps(evaluation.to_document() | as_signed))
+        click.echo(json.dumps(evaluation.to_document() | as_signed | ({"altered": True} if altered else {})))
     else:
         click.echo("\n".join(_table(inspection, evaluation)))
+        if altered:
+            click.echo(signed_result.ALTERED)
         if changed is not None:
             click.echo(changed.sentence)
             for label, before, today in changed.figures:

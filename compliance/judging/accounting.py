@@ -67,6 +67,9 @@ def _proposal(inspection: AnyInspection, sound: Proposal, answer: Entry | None, 
         return Item("proposal", name, "set aside", notes.proposals[sound])
     if answer is None:
         return Item("proposal", name, "unanswered", "it was neither confirmed nor rejected")
+    if answer.kind == "calibration":
+        why = f"it is the calibrator's tone or its handling, at calibration {answer.id}"
+        return Item("proposal", name, "set aside", why)
     if answer.kind != "event":
         return Item("proposal", name, "set aside", f"it lies in {answer.kind} {answer.id}")
     return Item("proposal", name, "rejected" if answer.invalid else "counted", f"it is event {answer.id}")

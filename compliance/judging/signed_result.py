@@ -15,6 +15,10 @@ from compliance.record.evidence import Seal
 # The part of a seal that holds the evaluation, as `Evaluation.to_document` gave it.
 EVALUATION = "evaluation.json"
 _MOST_LISTED = 12
+ALTERED = (
+    "This record was altered after signing: it does not match its seal. "
+    "Nobody has signed these facts or this result."
+)
 
 
 class SignedRow(BaseModel):

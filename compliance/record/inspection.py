@@ -218,6 +218,10 @@ class Proposal(Record):
 class Subject(Record):
     """What is under test. Each procedure declares its own."""
 
+    def days_measured(self) -> list[str]:
+        """For a report that has no log of its own: the dates of the measurements that it rests on."""
+        return []
+
 
 SubjectT = TypeVar("SubjectT", bound=Subject)
 EntryT = TypeVar("EntryT", bound=Entry)

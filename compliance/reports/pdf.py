@@ -17,13 +17,18 @@ from compliance.reports.sheets import failure, sheets_of
 
 
 def report_bytes(
-    inspection: AnyInspection, evaluation: Evaluation, paper: str | None = None, *, reprint: bool = False
+    inspection: AnyInspection,
+    evaluation: Evaluation,
+    paper: str | None = None,
+    *,
+    reprint: bool = False,
+    altered: bool = False,
 ) -> bytes:
     """The report, or a `BadInput` that says why there is none."""
     if evaluation.fault:
         raise BadInput(evaluation.fault)
     try:
-        return _report(inspection, evaluation, paper, reprint)
+        return _report(inspection, evaluation, paper, reprint, altered)
     except Exception as error:
         cause = f"The sheets could not be made. {guard.cause_of(error)}"
         raise BadInput(guard.failed(inspection, cause).fault) from error
@@ -41,16 +46,31 @@ def report_or_notice(
         return bind([failure.sheet(inspection, str(error))], margins, paper or "letter")
 
 
-def _report(inspection: AnyInspection, evaluation: Evaluation, paper: str | None, reprint: bool) -> bytes:
+def _without_signer(inspection: AnyInspection, evaluation: Evaluation) -> tuple[AnyInspection, Evaluation]:
+    findings = (
+        replace(finding, message=finding.message.replace("the signer states", "the file says"))
+        for finding in evaluation.findings
+    )
+    unsigned = inspection.model_copy(update={"seal": None, "attestation": None})
+    return unsigned, replace(evaluation, findings=tuple(findings))
+
+
+def _report(
+    inspection: AnyInspection, evaluation: Evaluation, paper: str | None, reprint: bool, altered: bool
+) -> bytes:
     """`paper` is "letter" or "a4"; by default the procedure's, or else Letter.
 
     A `reprint` of a signed inspection says on every page that it is not the PDF that was signed. If today's
-    reading differs from the signed one, it says so first, and carries no signature.
+    reading differs from the signed one, it says so first, and carries no signature. So does one that was
+    `altered` after signing, which prints nothing in the signer's name.
     """
     procedure, seal = find(inspection.procedure), inspection.seal
     standing = "Not signed in Trackside, and so not sealed."
-    changed = signed_result.difference(seal, evaluation)
-    if seal is not None and changed is not None:
+    changed = None if altered else signed_result.difference(seal, evaluation)
+    if altered:
+        standing = "NOT SIGNED: this record was altered after signing."
+        inspection, evaluation = _without_signer(inspection, evaluation)
+    elif seal is not None and changed is not None:
         standing = f"NOT SIGNED: today's reading of version {seal.version}, whose digest is {seal.digest}"
         inspection = inspection.model_copy(update={"seal": None})
     elif seal is not None:
@@ -64,6 +84,8 @@ def _report(inspection: AnyInspection, evaluation: Evaluation, paper: str | None
         inspection.is_simulated,
     )
     sheets = sheets_of(inspection, evaluation)
+    if altered:
+        sheets[0] = replace(sheets[0], blocks=[Text(signed_result.ALTERED, boxed=True), *sheets[0].blocks])
     if changed is not None:
         unsigned = Text("These sheets give today's reading, which nobody has signed.")
         sheets[0] = replace(sheets[0], blocks=[*changed.blocks(), unsigned, *sheets[0].blocks])
@@ -77,5 +99,6 @@ def write_report(
     paper: str | None = None,
     *,
     reprint: bool = False,
+    altered: bool = False,
 ) -> None:
-    save(report_bytes(inspection, evaluation, paper, reprint=reprint), path)
+    save(report_bytes(inspection, evaluation, paper, reprint=reprint, altered=altered), path)

@@ -282,9 +282,12 @@ def check_calibration(
         stale = " within 12 hours" if early[0].start > opened else ""
         missing(f"{named(early)}: no calibration{stale} before.", "calibration", early)
     if late and late[-1].end >= closed:
-        missing(
-            "Calibrate again after the last reading. Figures are provisional until then.", "closing", late
-        )
+        message = "Calibrate again after the last reading. Figures are provisional until then."
+        if len(late) < sum(reading.in_play for reading in readings):
+            message = (
+                f"Calibrate again after the last reading, for {named(late)}. Those figures are provisional."
+            )
+        missing(message, "closing", late)
     elif late:
         missing(f"{named(late)}: no calibration within 12 hours after.", "closing", late)
     if distant:

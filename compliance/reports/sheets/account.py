@@ -38,8 +38,13 @@ def _groups(items: Sequence[Item]) -> list[list[Item]]:
 
 def _why(group: Sequence[Item]) -> str:
     first = group[0]
-    alike = "" if all(item.reason == first.reason for item in group) else " (the first; the others likewise)"
-    return f"{first.state.capitalize()}: {first.reason}{alike}"
+    state, reasons = first.state.capitalize(), list(dict.fromkeys(item.reason for item in group))
+    if len(reasons) == 1:
+        return f"{state}: {first.reason}"
+    stems, _, ends = zip(*(reason.rpartition(" ") for reason in reasons), strict=True)
+    if len(set(stems)) == 1 and len(ends) <= _MOST_NAMED:
+        return f"{state}: {stems[0]} {', '.join(ends[:-1])} or {ends[-1]}"
+    return f"{state}, all for the same kind of reason. For example, {first.name}: {first.reason}"
 
 
 def blocks(account: Account) -> list[Block]:

@@ -25,6 +25,7 @@ from compliance.record.fields import describe, facts
 from compliance.record.inspection import AnyInspection, Meter
 from compliance.reports.sheets import laboratory, outcome, particulars, result
 
+_MOST_DATES = 5
 _SIMULATED = "These levels were simulated. They are not a measurement, and are evidence of nothing."
 
 
@@ -43,7 +44,10 @@ def letterhead(inspection: AnyInspection) -> list[Block]:
 
 def when(inspection: AnyInspection) -> str:
     if (span := extent(inspection)) is None:
-        return ""
+        dates = sorted(set(inspection.subject.days_measured()))
+        if len(dates) > _MOST_DATES:
+            return f"{dates[0][:10]} to {max(date.rpartition(' to ')[2] for date in dates)}"
+        return ", ".join(dates) or str(inspection.test_date or "")
     start, end = map(inspection.local, span)
     if start.date() == end.date():
         return f"{days(inspection)}, {start:%H:%M} to {end:%H:%M} {zone_words(start)}"
@@ -64,13 +68,13 @@ def _facts(inspection: AnyInspection) -> Facts:
     listing, typed = catalog()[inspection.procedure], inspection.typed_up
     pairs = [
         ("Report number", inspection.report_number or ""),
-        ("Date", when(inspection)),
+        ("Date", when(inspection) or "Not recorded"),
         ("Typed up later", f"From notes, on {typed.astimezone(inspection.zone):%Y-%m-%d}" if typed else ""),
         ("Test", listing.title),
         ("Tested by", "; ".join(inspection.inspectors) or "Not recorded"),
         ("Inspector's ID", inspection.issuer.inspector_id or ""),
         ("Client", inspection.client or "Not recorded" * listing.laboratory),
-        *particulars.place(inspection),
+        *particulars.place(inspection, "Not recorded"),
         *_identity(inspection),
         *(
             (
@@ -92,7 +96,8 @@ def _signing(inspection: AnyInspection) -> Iterator[Block]:
         met = "met the rule's criteria." if said.met else "did not meet the rule's criteria."
         yield Text(f"The signer states that the site {met} {said.how or ''}".strip())
     if catalog()[inspection.procedure].laboratory:
-        yield Text("The results relate only to what was tested, as it was on the dates given.")
+        dated = ", as it was on the dates given" if when(inspection) else ""
+        yield Text(f"The results relate only to what was tested{dated}.")
         yield SignatureLine("Author")
         yield SignatureLine("Approver", by_hand=True, name=inspection.issuer.approver or "")
     else:
@@ -114,7 +119,7 @@ def sheet(inspection: AnyInspection, evaluation: Evaluation) -> Sheet:
         *(result.table(evaluation) if result.fits_page_one(evaluation) else ()),
         *(result.findings("Warnings", warnings) or [Heading("Warnings"), Text("None.")]),
         Heading("What must happen next"),
-        Text("\n".join(outcome.next_steps(evaluation))),
+        Text("\n".join(outcome.next_steps(evaluation, catalog()[inspection.procedure].laboratory))),
         *_signing(inspection),
     ]
     return Sheet("Test report" if catalog()[inspection.procedure].laboratory else "Inspection report", blocks)

@@ -5,6 +5,7 @@ import re
 import resources
 from compliance.judging.evaluation import Evaluation, Row
 from compliance.judging.limits import Limit
+from compliance.judging.readings.names import listed
 from compliance.judging.record_wording import statement
 from compliance.record.inspection import AnyInspection
 
@@ -12,7 +13,7 @@ _MOST_TOLD = 5
 # The findings that say what follows from a result.
 FOLLOWING = ("consequence", "triggered", "hearing-conservation", "protectors-required")
 # The notes that qualify the verdict itself, and stand beside it.
-QUALIFYING = ("probable-compliance", "typed-later")
+QUALIFYING = ("probable-compliance", "typed-later", "comparable")
 _NEXT = {
     "pass": "This result calls for no action.",
     "measured": "This result calls for no action.",
@@ -74,6 +75,18 @@ def sentence(inspection: AnyInspection, row: Row) -> str:
     return f"{subject} {verb} {row.citation}: {value_words(row)}, where {bound} ({which})."
 
 
+def _rating(row: Row) -> list[str]:
+    """Why a level that is held to a national limit is not the one at the microphone."""
+    terms = [
+        f"{label.partition(',')[0].replace('To the receiver', 'attenuation')} {figure}"
+        for label, figure in row.working
+        if label.startswith(("To the receiver", "K1", "K2"))
+    ]
+    if not terms:
+        return []
+    return [f"That is the level at the receiver, after {listed(terms)}. Lden has no such correction."]
+
+
 def _margin(row: Row) -> tuple[bool, float]:
     """Levels before counts and spreads, whose margins are not in the same unit."""
     assert row.limit is not None and row.value is not None
@@ -92,13 +105,14 @@ def sentences(inspection: AnyInspection, evaluation: Evaluation) -> list[str]:
     if evaluation.verdict == "pass":
         nearest = "Nearest to its limit: " * (len(deciding) > 1)
         unjudged = [f"{row.label}: {value_words(row)}." for row in rows if row.headline and not row.limit]
-        return [nearest + sentence(inspection, min(deciding, key=_margin)), *unjudged[:2]]
-    told = [sentence(inspection, row) for row in deciding[:_MOST_TOLD]]
+        row = min(deciding, key=_margin)
+        return [" ".join([nearest + sentence(inspection, row), *_rating(row)]), *unjudged[:2]]
+    told = [" ".join([sentence(inspection, row), *_rating(row)]) for row in deciding[:_MOST_TOLD]]
     more = len(deciding) - len(told)
     return [*told, f"The table of results has {more} more."] if more else told
 
 
-def next_steps(evaluation: Evaluation) -> list[str]:
+def next_steps(evaluation: Evaluation, laboratory: bool = False) -> list[str]:
     found = [
         statement(finding) + (f" ({finding.citation})" if finding.citation else "")
         for finding in evaluation.findings
@@ -109,4 +123,6 @@ def next_steps(evaluation: Evaluation) -> list[str]:
         usual = ["The railroad's own test on its own land orders nothing."]
     if evaluation.untested and evaluation.verdict == "pass":
         usual = [f"This report decides nothing about {' or '.join(evaluation.untested)}."]
-    return [*found, *usual] if evaluation.provisional else found or usual
+    # A US rule says what follows a failure. The European findings only qualify it.
+    both = evaluation.provisional or (laboratory and evaluation.verdict == "fail")
+    return [*found, *usual] if both else found or usual

@@ -59,7 +59,7 @@ def opening(inspection: AnyInspection) -> Pairs:
     ]
 
 
-def place(inspection: AnyInspection) -> Pairs:
+def place(inspection: AnyInspection, blank: str = "") -> Pairs:
     """An empty box is kept only for what the procedure asks: a road has no railroad."""
     asked = {path for step in find(inspection.procedure).steps for path in step.fields}
     labels = {
@@ -70,8 +70,13 @@ def place(inspection: AnyInspection) -> Pairs:
     }
     if catalog()[inspection.procedure].laboratory:
         labels |= {"railroad": "Applicant or keeper", "personnel": "Witnesses", "equipment": "Vehicle"}
-    given = {name: getattr(inspection, name) or "" for name in labels}
-    return [(labels[name], text) for name, text in given.items() if text or name in asked]
+    given = {name: (getattr(inspection, name) or "").strip() for name in labels}
+    # There may have been no witness, but there was a place, an owner and a thing tested.
+    return [
+        (labels[name], text or blank * (name != "personnel"))
+        for name, text in given.items()
+        if text or name in asked
+    ]
 
 
 def settings(inspection: AnyInspection, meter: Meter) -> str:

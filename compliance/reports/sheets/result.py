@@ -34,6 +34,11 @@ def is_grave(finding: Finding) -> bool:
     return finding.blocking or finding.severity == "warning"
 
 
+def drift_words(evaluation: Evaluation) -> str:
+    """For the end of a heading over levels."""
+    return ", corrected for drift" if any(reading.drift for reading in evaluation.readings.values()) else ""
+
+
 def _working(rows: list[Row]) -> list[Table]:
     if len(rows) > 1 and sum(len(row.working) + 2 for row in rows) > _SPELLED_OUT:
         run_on = [

@@ -85,7 +85,9 @@ def _range(ids: list[str]) -> str:
 
 def _geometry(inspection: AnyInspection) -> list[Block]:
     found = [*particulars.answers(inspection, inspection.site, "site"), *_plan(inspection)]
-    return [Heading(forms.GEOMETRY), *(found or [Text("Nothing was recorded.")])]
+    # Without a sketch, the figure is the rule's setup, which may be seen from the side.
+    heading = forms.GEOMETRY if inspection.sketch else forms.GEOMETRY.removesuffix(" (Plan View)")
+    return [Heading(heading), *(found or [Text("Nothing was recorded.")])]
 
 
 def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:

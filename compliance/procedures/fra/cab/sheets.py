@@ -7,6 +7,7 @@ from compliance.procedures.fra.cab.diagrams import with_key
 from compliance.record.dates import days
 from compliance.record.fields import describe
 from compliance.record.inspection import AnyInspection, Calibrator, Meter
+from compliance.reports.sheets.result import drift_words
 
 
 def _kit(inspection: AnyInspection) -> list[tuple[str, Meter | Calibrator]]:
@@ -49,7 +50,7 @@ def record(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
         ),
         Heading("Instruments"),
         Table(("Instrument", "Make and model", "Type", "Serial number", "Laboratory calibration"), kit),
-        Heading("Equivalent level at each position, corrected for drift"),
+        Heading(f"Equivalent level at each position{drift_words(evaluation)}"),
         Figure(with_key(evaluation.details)),
         Text(result + (f". Limit {row.limit_text} dB(A)." if row.limit else "."), boxed=True),
     ]

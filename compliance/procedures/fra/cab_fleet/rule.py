@@ -32,6 +32,9 @@ class Fleet(Subject):
         "Typed results", "Each locomotive's result in dB(A), with spaces between them.", default=()
     )
 
+    def days_measured(self) -> list[str]:
+        return [str(test.date) for test in self.tested if test.date]
+
     @property
     def counted(self) -> list[CabResult]:
         """A locomotive counts once, by its latest test; of two on one day, by the louder."""

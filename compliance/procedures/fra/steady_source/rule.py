@@ -100,7 +100,7 @@ def _result(assessment: Assessment[Sources, Run], runs: list[RunStatistics]) -> 
             "L10 − L99, at most 4.0",
             f"{rounded(chosen.l10):.1f} − {rounded(chosen.l99):.1f} = {chosen.spread:.1f} dB",
         ),
-        ("Load cell and switchers together", f"-{deduction:g} dB" if deduction else "no deduction"),
+        ("Load cell and switchers together", f"-{deduction:g} dB") if deduction else ("Deduction", "none"),
         *(
             (f"Background L90 {side}", f"{rounded(near.level):.1f} dB(A)")
             for side, near in run.backgrounds.items()

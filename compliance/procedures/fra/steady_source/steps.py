@@ -56,7 +56,7 @@ STEPS = (
     usual_steps.KIT,
     replace(
         receiving_property_steps.site_step(
-            "estimate the distance",
+            "any distance",
             "To the center of the nearest locomotive.",
             "subject.sources",
             "subject.secondary_standard",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from statistics import fmean, median
 from typing import Annotated
 
@@ -31,6 +32,14 @@ class Ring(Subject):
     tolerance: Annotated[Decibels, Field(gt=0)] | None = ask(
         "Agreed tolerance", "The guidelines set none. Leave empty to measure only.", unit="dB"
     )
+
+    def days_measured(self) -> list[str]:
+        return [
+            f"{meter.start + timedelta(minutes=30 * place):%Y-%m-%d}"
+            for meter in self.meters
+            if meter.start
+            for place in range(len(meter.levels))
+        ]
 
 
 RingInspection = Inspection[Ring, Entry]

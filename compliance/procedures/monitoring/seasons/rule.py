@@ -35,6 +35,9 @@ class Season(Record):
 class Year(Subject):
     campaigns: tuple[Season, ...] = ask("Campaigns", "Those measured elsewhere can be typed.", default=())
 
+    def days_measured(self) -> list[str]:
+        return [f"{season.start} (first day)" for season in self.campaigns if season.start]
+
 
 YearInspection = Inspection[Year, Entry]
 

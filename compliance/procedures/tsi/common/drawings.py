@@ -149,7 +149,7 @@ def site() -> Diagram:
     shapes = (
         Line(triangle, "faint", dashed=True, closed=True, fill="shade"),
         *(Line(((40, y + side), (WIDTH - 40, y + side)), width=1.5) for side in (-5, 5)),
-        Label((x, y - 15), "Keep this triangle clear, 15 m along the track each way"),
+        Label((x, y - 15), "Clear triangle, 15 m along the track each way"),
         *dimension((x + 150, y), (x + 150, microphone[1]), "7.5 m"),
         Circle(microphone, 4, fill="ink"),
         Label(

@@ -16,6 +16,7 @@ from compliance.procedures.tsi.simplified.estimates import FIGURES
 from compliance.procedures.tsi.stationary.rule import SOURCES
 from compliance.procedures.tsi.vehicle.copies import FiledCopy, title_of
 from compliance.procedures.tsi.vehicle.gathered import evaluate_test
+from compliance.record.dates import days
 from compliance.record.fields import describe
 from compliance.record.inspection import AnyInspection, Entry
 
@@ -26,6 +27,9 @@ EvaluatedTest = tuple[AnyInspection, Evaluation]
 
 class ReportedUnit(Unit):
     tests: tuple[FiledCopy, ...] = ()
+
+    def days_measured(self) -> list[str]:
+        return [dates for copy in self.tests if (dates := days(copy.inspection))]
 
 
 def _differences(inspection: AnyInspection, test: AnyInspection) -> Iterator[str]:

@@ -144,7 +144,7 @@ def assess(
 
     report = {"the horn's make and model": subject.horn_type, "the place": inspection.location}
     if lacking := [name for name, value in report.items() if not value]:
-        message = f"The report must give {' and '.join(lacking)}."
+        message = f"The record does not give {' or '.join(lacking)}, which the rule requires."
         assessment.find(
             "record",
             "warning",

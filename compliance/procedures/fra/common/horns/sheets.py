@@ -45,6 +45,16 @@ def _level(reading: Reading[Any]) -> str:
     return "–" if reading.raw is None else f"{rounded(reading.level):.1f}"
 
 
+def _sides(background: Reading[Any], evaluation: Evaluation) -> str:
+    """Where a background lies among the soundings: " after sounding 6 and before sounding 7"."""
+    events = sorted(
+        (r for r in evaluation.readings.values() if r.entry.kind == "event"), key=lambda r: r.start
+    )
+    earlier = [f"after sounding {r.entry.id}" for r in events if r.start < background.start]
+    later = [f"before sounding {r.entry.id}" for r in events if r.start >= background.start]
+    return f", {' and '.join(earlier[-1:] + later[:1])}" if events else ""
+
+
 def _readings(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) -> list[Block]:
     """The soundings, and then each background once."""
     rows, backgrounds, ends = [], [], rule.kind == "locomotive"
@@ -52,7 +62,9 @@ def _readings(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule)
         name, time = reading.entry.id + inspection.by(reading.entry), inspection.clock(reading.start)
         used = reading.usable and reading.raw is not None
         if reading.entry.kind == "background":
-            backgrounds.append(f"{_level(reading)} at {time}{'' if used else ' (not used)'}")
+            backgrounds.append(
+                f"{_level(reading)} at {time}{_sides(reading, evaluation)}{'' if used else ' (not used)'}"
+            )
             continue
         reasons = "; ".join(problem.reason for problem in reading.problems)
         counted = f"{'Yes' if used else 'No'}{reasons and ': '}{reasons}"
@@ -83,7 +95,7 @@ def report(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) ->
         Heading("Manner of testing"),
         Text(_manner(inspection, rule)),
         *(Text(_weather(inspection, seen)) for seen in inspection.weather[:_MOST_WEATHER]),
-        Heading("Soundings and their backgrounds, in dB(A), corrected for drift"),
+        Heading(f"Soundings and their backgrounds, in dB(A){result.drift_words(evaluation)}"),
         *_readings(inspection, evaluation, rule),
         Heading(f"Result: {evaluation.verdict_line.lower()}"),
         Table(("Figure", "Value", "Limit", "Rule", "Verdict"), results),
