@@ -306,7 +306,10 @@ class RegisterScreen(Screen):
             self._ask_why("Why is it being deleted?", "Delete", move)
 
     def _export_found(self) -> None:
-        self._ask_export([one.id for one in reversed(self._store.listing(None, **self.search.filters()))])
+        # The list can lag behind what was typed a moment ago.
+        self.refresh()
+        if self._found:
+            self._ask_export([one.id for one in reversed(self._store.listing(None, **self.search.filters()))])
 
     def _ask_export(self, ids: list[str]) -> None:
         first = self._store.summary(ids[0])

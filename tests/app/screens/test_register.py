@@ -240,3 +240,14 @@ def test_backing_up_from_the_register_on_a_small_screen(inspector, stick):
     inspector.pick(id, screen.table)
     inspector.until(lambda: inspector.store.setting("backup"))
     assert check_file(*backups.available(stick)).checked == 1
+
+
+def test_export_tapped_before_the_search_has_caught_up_says_that_nothing_is_found(inspector):
+    inspector.window.start("fra.retarder")
+    inspector.session.change({"location": "Example yard"})
+    inspector.window.show_screen("register")
+    screen, export = inspector.window.screen_shown, inspector.button("Export all found")
+    assert export.isEnabled()
+    screen.search.words.setText("nowhere")
+    export.click()
+    assert screen.notice.text() == "Nothing found."
