@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from compliance.acoustics.decibels import decibels, energy
 from compliance.acoustics.history import History, Span
+from compliance.moments import time_at
 
 PERIODS = ("day", "evening", "night")
 PENALTIES = (0, 5, 10)
@@ -133,7 +134,7 @@ class Calendar:
     @classmethod
     def over(cls, span: Span, zone: tzinfo, hours: Hours = EUROPEAN) -> Calendar:
         def date_of(moment: float) -> date:
-            return (datetime.fromtimestamp(moment, zone) - timedelta(hours=hours.day)).date()
+            return (time_at(moment, zone) - timedelta(hours=hours.day)).date()
 
         def moment(day: date, hour: int) -> float:
             return (datetime(day.year, day.month, day.day, tzinfo=zone) + timedelta(hours=hour)).timestamp()

@@ -5,6 +5,7 @@ from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Literal
 
 from compliance.errors import BadInput
+from compliance.moments import time_at
 from compliance.parsing import units
 
 DateOrder = Literal["mdy", "dmy"]
@@ -126,7 +127,7 @@ def moment(
     if dated and not dated[1]:
         raise BadInput(f"add the time of day, such as {text} 14:05")
     clock = _clock(dated[1].lstrip(" ,T") if dated else text)
-    today = datetime.fromtimestamp(near, zone).date()
+    today = time_at(near, zone).date()
     days = [dated[0]] if dated else [today + timedelta(days=shift) for shift in (-1, 0, 1)]
     if since == today and not dated:
         days = days[1:]
@@ -137,7 +138,7 @@ def moment(
         datetime.combine(d, clock.replace(fold=fold), zone).timestamp() for d in days for fold in (0, 1)
     ]
     stamp = min(stamps, key=lambda stamp: (after and stamp < near - 1, abs(stamp - near)))
-    found = datetime.fromtimestamp(stamp, zone)
+    found = time_at(stamp, zone)
     if (found.hour, found.minute) != (clock.hour, clock.minute):
         raise BadInput(f"there was no {clock:%H:%M} that day: the clocks went forward")
     return found

@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, Field, model_validator
 
 from compliance.acoustics.history import Response, Span, Weighting
+from compliance.moments import time_at
 from compliance.parsing import units
 from compliance.record.evidence import Attachment, Carried, Revision, Seal
 from compliance.record.fields import (
@@ -368,7 +369,7 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
 
     def local(self, moment: float) -> datetime:
         """Seconds since 1970 as site time, to the millisecond."""
-        return datetime.fromtimestamp(round(moment, 3), self.zone)
+        return time_at(round(moment, 3), self.zone)
 
     def clock(self, moment: float) -> str:
         return f"{self.local(moment):%H:%M:%S}"

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from datetime import datetime
 
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import rounded
 from compliance.judging.assessment import AnyAssessment
 from compliance.judging.evaluation import Progress
+from compliance.moments import time_at
 from compliance.parsing.utc_offset import zone_words
 from compliance.procedures.monitoring.common.campaign import (
     ADVISED_DAYS,
@@ -73,8 +73,7 @@ def report_time(assessment: AnyAssessment, monitored: MonitoredTime) -> None:
             assessment.find("clock-change", "note", message, step="period")
     if inspection.time_zone is None:
         first, printed = (
-            zone_words(datetime.fromtimestamp(monitored.period[0], zone))
-            for zone in (monitored.zone, inspection.zone)
+            zone_words(time_at(monitored.period[0], zone)) for zone in (monitored.zone, inspection.zone)
         )
         followed = (
             "the file's changing offsets"

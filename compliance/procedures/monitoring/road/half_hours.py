@@ -13,6 +13,7 @@ from compliance.acoustics import spans
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import History, Source
 from compliance.acoustics.span_index import SpanIndex
+from compliance.moments import time_at
 from compliance.parsing import units
 from compliance.procedures.monitoring.common.campaign_levels import CampaignLevels
 from compliance.procedures.monitoring.common.half_hour_levels import (
@@ -181,7 +182,7 @@ def half_hours(
         found.append(
             HalfHour(
                 start,
-                datetime.fromtimestamp(start, monitored.zone),
+                time_at(start, monitored.zone),
                 levels,
                 counter.during([(start, end)]),
                 weather.during(start),
