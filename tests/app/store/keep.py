@@ -4,6 +4,7 @@ Run it once for each release that changes what is stored. What it has written fo
 """
 
 import json
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -78,6 +79,8 @@ def main():
         expected = {id: described(store, id) for id in ids}
     (folder / "expected.json").write_text(json.dumps(expected, ensure_ascii=False) + "\n", encoding="utf-8")
     (folder / "store" / "writer.lock").unlink()
+    # No private key is kept with the project.
+    shutil.rmtree(folder / "store" / "keys")
 
 
 if __name__ == "__main__":
