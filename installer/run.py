@@ -137,7 +137,7 @@ def main(arguments: list[str]) -> int:
     ensure_environment()
     if command == "test":
         os.chdir(ROOT)
-        return _become("-m", "pytest", "-q", "-n", "auto", *arguments[1:])
+        return _become("-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal", *arguments[1:])
     if command in ("package", "wine"):
         os.environ["PYTHONPATH"] = str(ROOT)
         return _become("-P", "-m", f"installer.{command}", *arguments[1:])
