@@ -56,8 +56,8 @@ def command(file: Path, as_json: bool, pdf: Path | None, paper: str | None) -> N
     evaluation = procedures.evaluate(inspection)
     if evaluation.fault:
         raise BadInput(f"{file}: {evaluation.fault}")
-    altered = _altered(file, inspection)
-    changed = None if altered else signed_result.difference(inspection.seal, evaluation)
+    changed, altered = signed_result.difference(inspection.seal, evaluation), _altered(file, inspection)
+    changed = None if altered else changed
     if pdf is not None:
         from compliance.reports.pdf import write_report
 

@@ -107,7 +107,7 @@ def test_root_installs_only_what_is_missing(run, monkeypatch):
     run.lacking = {"libEGL.so.1"}
     assert run.main(["test", "-k", "horn"]) == 0
     assert run.commands[1] == "apt-get install -y -qq --no-install-recommends libegl1"
-    assert run.commands[-1] == "become -m pytest -q -n auto -k horn"
+    assert run.commands[-1] == "become -m pytest -q -n auto --dist worksteal -k horn"
 
 
 def test_anybody_else_is_given_the_command(run, capsys):

@@ -113,7 +113,9 @@ class StoredInspections:
             value = default if text is None else json.loads(text)
         except (ValueError, TypeError, RecursionError):
             return default
-        return value if default is None or isinstance(value, type(default)) else default
+        # JSON has no tuples.
+        kind = list if isinstance(default, tuple) else type(default)
+        return value if default is None or isinstance(value, kind) else default
 
     def set_setting(self, key: str, value: Any) -> None:
         self.rows.keep(Change(settings={plain(key): json.dumps(value)}))

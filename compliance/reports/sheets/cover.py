@@ -94,7 +94,8 @@ def _facts(inspection: AnyInspection) -> Facts:
 def _signing(inspection: AnyInspection) -> Iterator[Block]:
     if (said := inspection.attestation) is not None:
         met = "met the rule's criteria." if said.met else "did not meet the rule's criteria."
-        yield Text(f"The signer states that the site {met} {said.how or ''}".strip())
+        who = "The signer" if inspection.seal else "The unsigned record"
+        yield Text(f"{who} states that the site {met} {said.how or ''}".strip())
     if catalog()[inspection.procedure].laboratory:
         dated = ", as it was on the dates given" if when(inspection) else ""
         yield Text(f"The results relate only to what was tested{dated}.")

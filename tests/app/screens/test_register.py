@@ -179,7 +179,8 @@ def test_sign_back_up_and_amend(inspector, stick):
     inspector.until(lambda: inspector.session.signed)
     seal = inspector.store.load(id).seal
     assert len(seal.strokes[0]) == 8 and not inspector.session.live.recording
-    assert any(seal.digest in label.text() for label in panel.findChildren(QLabel) if label.isVisible())
+    shown = (label.text() for label in panel.findChildren(QLabel) if label.isVisible())
+    assert any(seal.digest in "".join(text.split()) for text in shown)
     inspector.shot("signed")
 
     inspector.go_to("backup")
