@@ -162,6 +162,11 @@ class LiveLevels(QObject):
             link.stop()
         self._state.emit()
 
+    def forget(self) -> None:
+        """What was recorded, once the store has left it out of the inspection."""
+        for link in self.links.values():
+            link.growing = []
+
     def stop_one(self) -> None:
         """The instrument in hand. The others go on."""
         self.link.stop()

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from app.session.session import Session
 
 _LAST_WAY = "levels-from"
+# A recording longer than this, in seconds, was meant.
+_IDLE = 600.0
 # How far a time may be from the rest without a query, in seconds: in a test, and in a long record.
 _REACH, _LONG_REACH = 4 * 3600.0, 45 * 86400.0
 
@@ -37,8 +39,23 @@ def way(session: Session) -> str | None:
     return last
 
 
+def _drop_idle_recording(session: Session) -> None:
+    """The last meter connects by itself. If it has heard nothing, its levels are no part of a typed test."""
+    inspection, recorded = session.inspection, session.live.histories()
+    heard = inspection.log or inspection.proposals or sum(rows.measured for rows in recorded) > _IDLE
+    if heard or session.simulation is not None or not session.live.recording:
+        return
+    session.live.stop()
+    for history in session.live.histories():
+        session.store.withdraw_history(session.id, history.id, session.who, "The levels are typed")
+    session.live.forget()
+    session.reload()
+
+
 def choose_way(session: Session, chosen: str) -> None:
-    """A meter that never answered is given up. One that is recording goes on, whatever else is added."""
+    """A meter that never answered is given up. One that has measured goes on, whatever else is added."""
+    if chosen == "typed":
+        _drop_idle_recording(session)
     if (
         chosen != "live"
         and session.live.state.status in ("connecting", "failed")

@@ -114,6 +114,8 @@ class OpenInspection:
 
     def _on_site(self) -> bool:
         inspection = self.session.inspection
+        if inspection.levels_from == "typed":
+            return False
         begun = carried.own_entries(inspection) or inspection.histories
         if any(entry.running for entry in inspection.log) or not begun:
             return True

@@ -101,7 +101,12 @@ def _tone_in(history: History, calibration: Entry, level: float, events: Sequenc
             rows[first : last + 1], column, held, len(rows.window(start, end + 1)) > 0
         )
 
-    near = [run for run in runs(off <= 1.0) if within(_HANDLING, *run)]
+    def passing(first: int, last: int) -> bool:
+        """A louder sound passes through the calibrator's level as it rises or dies away."""
+        beside = levels[max(first - 1, 0) : last + 2]
+        return bool(ends[last] - rows.start[first] < _HANDLING and beside.max() > level + 1.0)
+
+    near = [run for run in runs(off <= 1.0) if within(_HANDLING, *run) and not passing(*run)]
     if any(source(*run) for run in near):
         # The source is as loud as the calibrator, so only the time that was noted tells them apart.
         return start - _HANDLING, end + _HANDLING

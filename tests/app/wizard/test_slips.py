@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
+from acquisition.chosen_source import ChosenSource
 from tests.app.wizard.test_before_leaving import HORN, first_case, opened
 from tests.app.wizard.test_typing import cells
 from tests.helpers import at
@@ -86,3 +87,15 @@ def test_a_double_tap_records_the_weather_once_without_complaint(inspector):
     inspector.tap("Record the weather")
     assert inspector.page.log.message.text() == "✓ The weather is recorded."
     assert len(inspector.session.inspection.weather) == 1
+
+
+def test_a_typed_test_keeps_no_recording_from_the_meter_that_connected_by_itself(inspector):
+    inspector.start("Locomotive horn")
+    inspector.session.live.connect_to(ChosenSource("xl2", inspector.port.name))
+    inspector.wait(3)
+    assert inspector.session.current().histories
+    inspector.tap("Typed")
+    inspector.wait(2)
+    stored = inspector.store.load(inspector.session.id)
+    assert not (inspector.session.live.recording or inspector.session.current().histories or stored.histories)
+    assert not stored.is_simulated

@@ -101,7 +101,7 @@ def evaluate(inspection: RingInspection) -> Evaluation:
     if len(compared) == 2:
         message = "Two meters share their difference equally. It takes a third to show which is wrong."
         assessment.find("two-meters", "note", message, CITATION, "gather")
-    limit = Limit(ring.tolerance, "Agreed by the participants", unit="dB") if ring.tolerance else None
+    limit = Limit(ring.tolerance, "the participants' agreed tolerance", unit="dB") if ring.tolerance else None
     for number, meter in enumerate(compared, 1):
         bias = fmean(meter.deviations)
         working = [
@@ -109,5 +109,7 @@ def evaluate(inspection: RingInspection) -> Evaluation:
             ("Mean difference from the median", f"{bias:+.2f} dB"),
         ]
         label = f"{meter.name}, {'below' if bias < 0 else 'above'} the median by"
-        assessment.row(f"meter-{number}", label, abs(bias), limit, working, unit="dB", citation=CITATION)
+        assessment.row(
+            f"meter-{number}", label, abs(bias), limit, working, unit="dB", citation="" if limit else CITATION
+        )
     return assessment.conclude(compared)

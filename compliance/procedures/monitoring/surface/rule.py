@@ -179,7 +179,15 @@ def _trolley(assessment: SurfaceAssessment, result: SurfaceResult) -> None:
         (f"Lveh, light vehicles, at {speed:g} km/h", f"{light.at(speed):.2f} dB(A)"),
         (f"CPX level from {here.start:g} to {here.end:g} m", f"{here.level:.2f} dB(A)"),
     ]
-    assessment.row("spb-cpx", "SPB less CPX", result.offset, None, working, unit="dB", citation=CITATION)
+    assessment.row(
+        "spb-cpx",
+        "SPB less CPX of the section at the microphone",
+        result.offset,
+        None,
+        working,
+        unit="dB",
+        citation=CITATION,
+    )
 
 
 def evaluate(inspection: SurfaceInspection) -> Evaluation:

@@ -426,3 +426,11 @@ def test_typed_windows_of_one_microphone_cannot_overlap():
     )
     evaluation = judged(with_events("cab-handbook-5.2.6", *readings))
     assert (evaluation.verdict, "duplicate" in evaluation.codes) == ("incomplete", True)
+
+
+def test_a_loud_sound_that_dies_away_at_a_typed_calibration_is_not_its_tone():
+    document = case("horn-handbook-5.1.6") | {"proposals": [proposal(600, 103.0, 15)]}
+    document["calibrator"]["level"] = 94.0
+    document["log"] = [entry("calibration", 0, level=94.0), entry("calibration", 618, level=94.0)]
+    evaluation = judged(document, history(700, 50, (600, 15, 103), response="slow", step=0.1))
+    assert evaluation.account.proposals[0].state == "unanswered"
