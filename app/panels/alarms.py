@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtCore import QEvent, QObject, QPoint, QTimer
 from PySide6.QtWidgets import QApplication, QFrame, QWidget
 
 from app.session.preferences import Preferences
@@ -27,12 +27,15 @@ def sound(preferences: Preferences, pattern: str) -> None:
 class AlarmBar(QFrame):
     """An alarm stays while its cause lasts. It sounds when it begins, and each minute until it is seen.
 
-    It lies over the top of `over`, so that no button moves. Once seen, it covers only the title.
+    It lies over the top of `over`, so that no button moves. It leaves the live level in sight:
+    it lies to the right of it until it is seen, and then covers only the title.
     """
 
     def __init__(self, preferences: Callable[[], Preferences], over: QWidget) -> None:
         super().__init__(over)
         self._over = over
+        # The live level, while there is one.
+        self.readout: Callable[[], QWidget | None] = lambda: None
         over.installEventFilter(self)
         set_role(self, "alarm")
         self._preferences, self._flashes_left = preferences, 0
@@ -54,9 +57,13 @@ class AlarmBar(QFrame):
         return False
 
     def _place(self) -> None:
-        room = self._over.width() - _HOME
-        width = round(room * _TITLE_SHARE) if self._seen.isHidden() else room
-        self.setGeometry(_HOME, 0, width, max(_HEIGHT, self.heightForWidth(width)))
+        left, room, seen = _HOME, self._over.width() - _HOME, self._seen.isHidden()
+        width = round(room * _TITLE_SHARE) if seen else room
+        if (readout := self.readout()) is not None and readout.isVisible():
+            start = readout.mapTo(self._over, QPoint()).x()
+            left = left if seen else start + readout.width()
+            width = start - _HOME if seen else self._over.width() - left
+        self.setGeometry(left, 0, width, max(_HEIGHT, self.heightForWidth(width)))
         self.raise_()
 
     def show_causes(self, standing: Mapping[str, str]) -> None:

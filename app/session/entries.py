@@ -8,13 +8,14 @@ from typing import Any
 from acquisition.live.feed import Request
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import History, Span, timeline
-from compliance.guide.procedure import Procedure
+from compliance.guide.procedure import Procedure, setting_of
 from compliance.guide.steps import EntryAction, EventWatch, Measuring, Values
 from compliance.judging import proposals
 from compliance.judging.evaluation import Evaluation
+from compliance.judging.readings.from_entries import take
 from compliance.judging.readings.tones import tone_spans
 from compliance.record import editing
-from compliance.record.inspection import AnyInspection, Proposal
+from compliance.record.inspection import AnyInspection, Entry, Proposal
 
 TONE_SECONDS = 10.0
 
@@ -26,6 +27,22 @@ def request_of(procedure: Procedure) -> Request:
 
 def own_entries(inspection: AnyInspection, step: Measuring) -> list[Any]:
     return [entry for entry in inspection.entries(step.kind) if step.shows is None or step.shows(entry)]
+
+
+def made_on(inspection: AnyInspection, step: Measuring) -> list[Any]:
+    """Its own entries. Of the backgrounds, the second step has only those that follow the readings."""
+    own = own_entries(inspection, step)
+    if step.id != "background-after":
+        return own
+    # Times noted to the minute can be equal: then the log tells which came first.
+    order = {entry.id: (entry.start, place) for place, entry in enumerate(inspection.log)}
+    later = []
+    for id in inspection.instrument_ids:
+        its = [entry for entry in own if entry.instrument == id]
+        events = [e for e in inspection.entries("event") if e.instrument == id and not e.invalid]
+        for last in events[-1:] or its[:1]:
+            later += [entry for entry in its if order[entry.id] > order[last.id]]
+    return later
 
 
 def window(inspection: AnyInspection, span: Span) -> dict[str, Any]:
@@ -66,6 +83,17 @@ def sound_entries(
     noted = "level_before" in step.typed and not inspection.instruments
     before = {"level_before": sound.level_before} if noted else {}
     return [{"kind": step.kind, **asked, **window(inspection, sound.span), **before}]
+
+
+def logged_levels(inspection: AnyInspection, procedure: Procedure, step: EventWatch, sound: Proposal) -> list[float]:
+    """The level of each reading that confirming a sound would log. The sound's own is its maximum."""
+    setting = setting_of(procedure, step)
+    if setting.metric == "maximum" and step.entries is None:
+        return [sound.level]
+    own = inspection.of(proposals.instrument_of(inspection, sound))
+    made = (values for values in sound_entries(inspection, step, sound, {}) if values["kind"] == step.kind)
+    windows = [Entry(kind=step.kind, start=values["start"], end=values["end"]) for values in made]
+    return [r.raw for r in take(own, windows, setting, tone_spans(own)) if r.raw is not None]
 
 
 def acted_on(inspection: AnyInspection, action: EntryAction, entry: Any, tapped: float | None) -> list[Any]:

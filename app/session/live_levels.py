@@ -162,10 +162,22 @@ class LiveLevels(QObject):
             link.stop()
         self._state.emit()
 
-    def forget(self) -> None:
-        """What was recorded, once the store has left it out of the inspection."""
+    def link_recording(self, history_id: str) -> Link | None:
+        """The link whose rows are still being added to that history."""
+        links = (link for link in self.links.values() if link.recording and link.growing)
+        return next((link for link in links if link.growing[-1].id == history_id), None)
+
+    def end(self, history_id: str) -> None:
+        """Stop the link that is recording that history. The others go on."""
+        if (link := self.link_recording(history_id)) is not None:
+            link.stop()
+            self._state.emit()
+
+    def forget(self, history_id: str) -> None:
+        """A history that the store has left out of the inspection."""
         for link in self.links.values():
-            link.growing = []
+            for growing in [growing for growing in link.growing if growing.id == history_id]:
+                link.growing.remove(growing)
 
     def stop_one(self) -> None:
         """The instrument in hand. The others go on."""

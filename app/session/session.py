@@ -67,6 +67,8 @@ class Session(QObject):
     # By procedure: the next test of the visit, or this test changed to another.
     next_test_wanted = Signal(str)
     procedure_wanted = Signal(str)
+    # Another instrument is about to be taken in hand: what is being typed belongs to the present one.
+    putting_down = Signal()
     # The last moment to enter anything.
     closing = Signal()
 
@@ -170,6 +172,7 @@ class Session(QObject):
         return self.live.instrument
 
     def take_in_hand(self, instrument: str | None) -> None:
+        self.putting_down.emit()
         self.live.instrument = instrument
         self.changed.emit()
 
@@ -211,6 +214,14 @@ class Session(QObject):
         self._stored = (*self._stored, *histories)
         self._cost = max(self._cost, _SLOW * sum(map(len, self._stored)) / 2e6)
         self._refresh()
+
+    def withdraw(self, history_id: str, why: str) -> None:
+        """Leave a file or a recording out of the inspection, with a revision."""
+        self._refuse_if_signed()
+        self.live.end(history_id)
+        self.store.withdraw_history(self.id, history_id, self.who, why)
+        self.live.forget(history_id)
+        self.reload()
 
     def explain(self, why: str) -> None:
         revisions = self.store.explain(self.id, why).revisions

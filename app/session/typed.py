@@ -9,7 +9,8 @@ from zoneinfo import ZoneInfo
 
 from app.session import carry_over
 from compliance.acoustics.history import Span
-from compliance.guide.steps import LongRecord
+from compliance.guide import desk_wording
+from compliance.guide.steps import LongRecord, Step
 from compliance.parsing import units
 from compliance.record import editing, typed_times
 from compliance.record.editing import BadField
@@ -47,9 +48,7 @@ def _drop_idle_recording(session: Session) -> None:
         return
     session.live.stop()
     for history in session.live.histories():
-        session.store.withdraw_history(session.id, history.id, session.who, "The levels are typed")
-    session.live.forget()
-    session.reload()
+        session.withdraw(history.id, "The levels are typed")
 
 
 def choose_way(session: Session, chosen: str) -> None:
@@ -102,6 +101,15 @@ def is_over(session: Session) -> bool:
         if inspection.from_notes or not old:
             return inspection.from_notes
     return inspection.test_date is not None and inspection.test_date < session.moment().date()
+
+
+def at_desk(session: Session) -> bool:
+    """Whether notes are being typed up, with no levels to work on."""
+    return not session.inspection.histories and not session.live.recording and is_over(session)
+
+
+def task(session: Session, step: Step) -> str:
+    return desk_wording.task(step) if at_desk(session) else step.task
 
 
 def unstated_time(session: Session, path: str) -> datetime:

@@ -91,7 +91,7 @@ def share(store: Store, id: str, old: AnyInspection, new: AnyInspection) -> Shar
     if new.visit is None or (old.test_date, old.time_zone) != (new.test_date, new.time_zone):
         return shared
     changes, weather = _changed_calibrations(old, new), _corrected_weather(old, new)
-    for one in visits.tests_of(store, new.visit) if changes or weather else ():
+    for one in visits.tests_of(store, new.visit, id) if changes or weather else ():
         if one.id == id:
             continue
         name = one.equipment or one.id

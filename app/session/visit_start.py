@@ -14,6 +14,7 @@ from compliance.guide.steps import Calibration, Connection, Kit, Plan, Step, Val
 from compliance.judging.checks.calibration import HOUR, REACH, calibrations
 from compliance.judging.evaluation import Evaluation
 from compliance.record import carried, editing
+from compliance.record.dates import begun
 from compliance.record.inspection import AnyInspection, Entry
 
 # What holds for the day, whichever test is made.
@@ -41,10 +42,10 @@ def new_visit() -> str:
 def name_of(inspection: AnyInspection) -> str:
     """As another test's record calls it: "Locomotive horn 4401"."""
     equipment = " ".join((inspection.equipment or "").split())[:40]
-    events, title = inspection.entries("event"), catalog()[inspection.procedure].title
+    started, title = begun(inspection), catalog()[inspection.procedure].title
     if equipment:
         return f"{title} {equipment}"
-    return f"{title} of {inspection.clock(events[0].span[0])[:5]}" if events else title
+    return f"{title} of {started:%H:%M}" if started and inspection.entries("event") else title
 
 
 def copy_of(calibration: Entry) -> dict[str, Any]:

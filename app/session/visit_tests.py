@@ -53,11 +53,11 @@ def read(store: Store, ids: Sequence[str]) -> list[VisitTest]:
     return [VisitTest(id, inspection, procedures.evaluate(inspection)) for id, inspection in whole]
 
 
-def summary_bytes(store: Store, visit: str | None, paper: str) -> bytes:
+def summary_bytes(store: Store, visit: str | None, paper: str, own: str | None = None) -> bytes:
     from compliance.reports.paper.pages import Margins, bind
     from compliance.reports.sheets.visit import sheet
 
-    tests = read(store, [one.id for one in visits.tests_of(store, visit)])
+    tests = read(store, [one.id for one in visits.tests_of(store, visit, own)])
     first = tests[0].inspection
     margins = Margins(
         "The tests of one visit",

@@ -53,6 +53,7 @@ class Window(QWidget):
         self._body = column(spacing=0)
         body = panel(self._body)
         self.alarms, self.message = AlarmBar(lambda: Preferences.of(store), body), Message()
+        self.alarms.readout = lambda: self.wizard.top.readout if self.opened else None
         self.message.setMargin(8)
         self._question, self._agreed = Label(role="strong"), Button("", self._agree, "danger")
         self._if_agreed: Callable[[], object] = str

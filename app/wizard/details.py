@@ -13,9 +13,11 @@ from app.session import typed
 from app.session.session import Session
 from app.system.jobs import JobBar, Progress
 from app.wizard.opening_questions import OpeningQuestions, asked_on
+from app.wizard.statement import Statement
 from compliance.errors import BadInput
 from compliance.file_system import reachable
 from compliance.guide.checklists import checklists
+from compliance.guide.places import states_site
 from compliance.guide.steps import Action, Step, TableImport
 from compliance.record import editing
 from widgets.blocks_view import BlocksView
@@ -71,6 +73,7 @@ class StepDetails(QWidget):
         fields = _fields(session, step)
         self.answers = InspectionForm(session, fields, labels=step.labels, offers=step.offers)
         self.jobs = JobBar()
+        self.statement = Statement(session) if states_site(session.procedure, step) else None
         self._lists = [ChecklistView(checklists()[key]) for key in step.checklists]
         for view in self._lists:
             view.ticked.connect(self._tick)
@@ -89,6 +92,7 @@ class StepDetails(QWidget):
             self._follow_ups if step.follow_ups else None,
             self._panel,
             *self._lists,
+            self.statement,
         )
         self.setLayout(column(*(part for part in parts if part is not None), spacing=10))
         self.empty = not (self._diagram or step.fields or step.actions or step.panel or step.checklists)
@@ -152,6 +156,8 @@ class StepDetails(QWidget):
     def refresh(self) -> None:
         inspection, step = self._session.inspection, self._step
         self.answers.refresh()
+        if self.statement:
+            self.statement.refresh()
         if self.opening:
             self.opening.refresh()
         for view in self._lists:

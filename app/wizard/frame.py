@@ -186,8 +186,8 @@ class Wizard(QWidget):
         page = self.page
         for part in self._parts_of[step.id]:
             part.show()
-        self._task.setText(step.task)
-        self._narrow_task.setText(step.task)
+        self._task.setText(task := typed.task(self.session, step))
+        self._narrow_task.setText(task)
         self._why.setText(f"{step.why}\n\n{step.citation}")
         self.session.store.set_step(self.session.id, step.id)
         self._next.setFocus()

@@ -8,6 +8,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from app.wizard.page import Page
+from app.wizard.statement import Statement
 from compliance.guide.places import Place
 from widgets.checklist import ChecklistView
 from widgets.controls import Choice, reveal
@@ -22,6 +23,8 @@ def _first_gap(editor: QWidget) -> QWidget:
 
 
 def _controls(within: QWidget, path: str) -> list[QWidget]:
+    if path == "attestation":
+        return [statement.met for statement in within.findChildren(Statement)]
     if path.startswith("checklist."):
         item = path.removeprefix("checklist.")
         return [view.tiles[item] for view in within.findChildren(ChecklistView) if item in view.tiles]

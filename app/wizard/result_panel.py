@@ -6,9 +6,12 @@ from functools import partial
 
 from PySide6.QtWidgets import QProgressBar, QWidget
 
+from app.session import typed
 from app.session.session import Session
+from compliance.guide import desk_wording
 from compliance.guide.next_thing import NextThing, is_counter, next_thing
-from compliance.guide.places import place_of
+from compliance.guide.places import Place, place_of
+from compliance.judging.checks.site import NOT_ATTESTED
 from compliance.judging.evaluation import VERDICT_WORDS, Evaluation, Finding, Row
 from compliance.judging.limits import Limit
 from widgets.controls import Button, Label, Tile, column, row, scrolled, set_role
@@ -99,6 +102,9 @@ class ResultPanel(QWidget):
 
     def _follow(self, place: int) -> None:
         session = self._session
+        if self.findings[place].code == NOT_ATTESTED and self._step == self.findings[place].step:
+            session.place_wanted.emit(Place(self._step, "attestation"))
+            return
         session.place_wanted.emit(place_of(session.procedure, session.inspection, self.findings[place]))
 
     def _show_rows(self) -> None:
@@ -158,7 +164,8 @@ class ResultPanel(QWidget):
 
     def _show_findings(self, step: str) -> None:
         session, evaluation, self._step = self._session, self._session.evaluation, step
-        self._next = due = next_thing(session.procedure, session.inspection, evaluation, step)
+        at_desk = typed.at_desk(session)
+        self._next = due = next_thing(session.procedure, session.inspection, evaluation, step, at_desk=at_desk)
         self.next.setVisible(due is not None)
         if due is not None:
             self.next.reword(f"→ {due.words[:400]}")
@@ -184,5 +191,6 @@ class ResultPanel(QWidget):
             tile.setVisible(place < len(self.findings))
             if place < len(self.findings):
                 finding = self.findings[place]
-                tile.reword(f"{_SEVERITIES[finding.severity]} {finding.message[:400]}")
+                words = desk_wording.finding(finding) if at_desk else finding.message
+                tile.reword(f"{_SEVERITIES[finding.severity]} {words[:400]}")
                 set_role(tile.title, "bad" if finding.severity == "invalid" else "")

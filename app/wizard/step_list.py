@@ -10,6 +10,7 @@ from app.session import entries
 from app.session.session import Session
 from compliance.guide.checklists import checklists
 from compliance.guide.steps import (
+    Backup,
     Calibration,
     Connection,
     Form,
@@ -27,7 +28,7 @@ from compliance.record.editing import value_at
 from compliance.record.fields import Record
 from widgets.controls import Button, Dropdown, column, scrolled, set_role
 
-_STATES = {"done": "✓", "needs attention": "⚠", "to do": "○"}
+_STATES = {"done": "✓", "needs attention": "⚠", "to do": "○", "not used": "–"}
 # The setting that holds the furthest step of each of the latest inspections, and how many it holds.
 _REACHED, _REMEMBERED = "steps-reached", 200
 
@@ -37,7 +38,7 @@ def _has_content(session: Session, step: Step) -> bool:
     inspection = session.inspection
     match step:
         case Measuring():
-            return len(entries.own_entries(inspection, step)) > (step.id == "background-after")
+            return bool(entries.made_on(inspection, step))
         case Calibration():
             every = map(inspection.of, inspection.instrument_ids)
             return all(len(own.entries("calibration")) > step.closing for own in every)
@@ -113,6 +114,9 @@ class StepList(QFrame):
             for f in self._session.evaluation.findings
         ):
             return "needs attention"
+        if self._session.signed and not isinstance(step, Backup):
+            # Nothing is left to do on it. Sign lists the boxes that stayed unchecked.
+            return "done" if isinstance(step, Review) or _has_content(self._session, step) else "not used"
         ticked = all(
             item in inspection.checklist for key in step.checklists for item in checklists()[key].items
         )

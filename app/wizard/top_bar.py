@@ -9,6 +9,7 @@ import numpy as np
 import psutil
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
+from app.session import typed
 from app.session.session import Session
 from app.wizard.instrument_bar import InstrumentBar
 from compliance.acoustics.decibels import rounded
@@ -124,29 +125,42 @@ class TopBar(QFrame):
         done = calibrations(self._session.own)
         return max(0.0, self._session.now() - done[-1].span[1]) if done else float("inf")
 
+    def _last_calibration(self) -> str:
+        """Once a test is over, the time since then says nothing."""
+        own = self._session.own
+        done = calibrations(own)
+        return f"Last calibration {own.clock(done[-1].span[0])[:5]}" if done else "No calibration entered"
+
     def refresh(self) -> None:
         session = self._session
         inspection, state, setting = session.inspection, session.live.state, session.procedure.setting
-        self._title.setText(session.procedure.listing.title)
+        tested = " ".join((inspection.equipment or "")[:60].split())
+        self._title.setText(": ".join(filter(None, (session.procedure.listing.title, tested))))
         marks = ("SIMULATED" * inspection.is_simulated, "Signed" * session.signed, inspection.location)
         self._place.setText(" · ".join(filter(None, marks)) or session.procedure.listing.citation)
-        for part in (self.readout, self._setting, self._link, self._battery, self._calibrated):
+        for part in (self._setting, self._link, self._battery, self._calibrated):
             part.setVisible(setting is not None)
         self.instruments.refresh()
         if setting is None:
+            self.readout.hide()
             return
+        unlinked = all(link.state.status == "off" for link in session.live.links.values())
+        by_hand = unlinked and not inspection.histories and inspection.levels_from == "typed"
+        over = unlinked and (session.signed or typed.is_over(session))
+        self.readout.setVisible(not (by_hand or over))
         source = state.source or setting
         self._setting.setText(f"dB({source.weighting}), {(source.response or 'Leq').capitalize()}")
         words, role = ("⚠ Confirm the setting", "warn") if state.unconfirmed else _LINK[state.status]
+        if by_hand or typed.at_desk(session):
+            words = "Typed from notes" if typed.is_over(session) else "Levels are typed"
         self._link.setText(words)
         set_role(self._link, role)
         charge = self._laptop_charge()
         batteries = [f"meter {state.battery}"] * bool(state.battery) + [f"laptop {charge} %"] * (
             charge is not None
         )
-        self._battery.setText(
-            f"Battery: {', '.join(batteries)}" if batteries else f"{session.moment():%H:%M:%S}"
-        )
-        self._calibrated.setText(_calibrated(self._since_calibration()))
+        when = f"Test of {typed.day(session)}" if over else f"{session.moment():%H:%M:%S}"
+        self._battery.setText(f"Battery: {', '.join(batteries)}" if batteries and not over else when)
+        self._calibrated.setText(self._last_calibration() if over else _calibrated(self._since_calibration()))
         self._caption = "   ·   ".join([self._setting.text(), *map(str, session.evaluation.progress[:2])])
         self._show_level()

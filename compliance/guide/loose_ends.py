@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from compliance.guide import desk_wording
 from compliance.guide.checklists import checklists
 from compliance.guide.places import Place, place_of
 from compliance.guide.procedure import Procedure
@@ -49,8 +50,9 @@ def _blanks(procedure: Procedure, inspection: AnyInspection, step: Step) -> Iter
 
 def loose_ends(procedure: Procedure, inspection: AnyInspection, evaluation: Evaluation) -> list[LooseEnd]:
     """The gravest first. The statement about the site is not among them, as signing asks for it."""
+    at_desk = inspection.from_notes and not inspection.histories
     found = [
-        LooseEnd(finding.message, finding.severity, place_of(procedure, inspection, finding))
+        LooseEnd(desk_wording.finding(finding) if at_desk else finding.message, finding.severity, place_of(procedure, inspection, finding))
         for finding in evaluation.findings
         if finding.severity != "note" and finding.code != NOT_ATTESTED
     ]

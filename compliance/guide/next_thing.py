@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from compliance.guide import desk_wording
 from compliance.guide.places import Place, place_of
 from compliance.guide.procedure import Procedure
 from compliance.guide.steps import Signing
@@ -26,7 +27,7 @@ def is_counter(finding: Finding, evaluation: Evaluation) -> bool:
 
 
 def next_thing(
-    procedure: Procedure, inspection: AnyInspection, evaluation: Evaluation, step: str
+    procedure: Procedure, inspection: AnyInspection, evaluation: Evaluation, step: str, *, at_desk: bool = False
 ) -> NextThing | None:
     """What voids the test, then unanswered sounds, then what `step` lacks, then the earliest step's lack."""
     if inspection.seal is not None:
@@ -42,6 +43,8 @@ def next_thing(
     if finding is not None:
         counting = is_counter(finding, evaluation) and finding.step in steps
         words = steps[finding.step].task if counting else finding.message
+        if at_desk:
+            words = desk_wording.task(steps[finding.step]) if counting else desk_wording.finding(finding)
         return NextThing(words, place_of(procedure, inspection, finding), finding)
     if evaluation.provisional:
         return None

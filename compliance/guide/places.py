@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from compliance.guide.procedure import Procedure
 from compliance.guide.steps import Calibration, Kit, Measuring, Plan, Step, Weather
+from compliance.judging.checks.site import NOT_ATTESTED
 from compliance.judging.evaluation import Finding
 from compliance.record import carried
 from compliance.record.editing import spec_at, value_at
@@ -85,7 +86,15 @@ def _labeled(procedure: Procedure, step: Step | None, message: str) -> Iterator[
             yield path
 
 
+def states_site(procedure: Procedure, step: Step) -> bool:
+    """Whether the statement about the site can be made on a step, ahead of signing."""
+    return step is next((each for each in procedure.steps if "site.deviations" in each.fields), None)
+
+
 def place_of(procedure: Procedure, inspection: AnyInspection, finding: Finding) -> Place:
+    if finding.code == NOT_ATTESTED:
+        site = (step.id for step in procedure.steps_for(inspection) if states_site(procedure, step))
+        return Place(next(site, finding.step), "attestation")
     steps = sorted(procedure.steps_for(inspection), key=lambda step: step.id != finding.step)
     own = next((step for step in procedure.steps if step.id == finding.step), None)
     paths = (finding.path,) if finding.path else _PATHS.get(finding.code, ())

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from compliance.acoustics.history import JITTER, Flag, History, Span
-from compliance.judging.readings.reading import Reading
+from compliance.judging.readings.reading import MARK_REACH, Reading
 from compliance.judging.readings.tones import tone_spans
 from compliance.record.inspection import AnyInspection, Entry, Proposal
 
@@ -56,13 +56,31 @@ def is_mark_of(inspection: AnyInspection, mark: float, sound: Proposal) -> bool:
     return sound.span[0] - EARLY <= mark <= sound.span[1] + LATE and _within_hearing(inspection, mark, sound)
 
 
+def _heard_at(reading: Reading[Any]) -> float:
+    return (reading.start + reading.end) / 2 if reading.peak_time is None else reading.peak_time
+
+
+def marked_sound(inspection: AnyInspection, mark: float, reading: Reading[Any] | None) -> Proposal | None:
+    """The sound to fit a mark to: one at hand, or the later one that it awaits or is read from."""
+    sounds = inspection.proposals
+    if near := [sound for sound in sounds if is_mark_of(inspection, mark, sound)]:
+        return min(near, key=lambda sound: max(sound.span[0] - mark, mark - sound.span[1]))
+    if reading is not None and reading.entry.running:
+        coming = (sound for sound in sounds if mark < sound.span[0] <= mark + 2 * MARK_REACH)
+        return min(coming, key=lambda sound: sound.span, default=None)
+    if reading is None or not reading.sources:
+        return None
+    heard = _heard_at(reading)
+    return next((sound for sound in sounds if mark < sound.span[0] <= heard <= sound.span[1]), None)
+
+
 def _mark_of(
     inspection: AnyInspection, entry: Entry, reading: Reading[Any] | None, near: Sequence[Proposal]
 ) -> Proposal | None:
     """The one sound that an entry with only a time stands for."""
     mark = entry.span[0]
     if reading is not None and reading.sources:
-        middle = (reading.start + reading.end) / 2 if reading.peak_time is None else reading.peak_time
+        middle = _heard_at(reading)
         if holding := [sound for sound in near if sound.span[0] <= middle <= sound.span[1]]:
             return holding[0]
     fitting = [sound for sound in near if is_mark_of(inspection, mark, sound)]

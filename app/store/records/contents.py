@@ -12,6 +12,7 @@ from app.store.records import histories, parts
 from app.store.sqlite.rows import Change, ReadView, plain, sha256
 from compliance import inspection_file
 from compliance.errors import BadInput
+from compliance.record.dates import begun
 from compliance.record.fields import Record
 from compliance.record.inspection import AnyInspection
 
@@ -59,12 +60,7 @@ def card_of(inspection: AnyInspection) -> dict[str, Any]:
     card: dict[str, Any] = {
         name: plain(getattr(inspection, name) or "") for name in ("location", "railroad", "equipment")
     }
-    times = [entry.start for entry in inspection.log[:50]] + [seen.time for seen in inspection.weather[:1]]
-    # Not when the visit's first test was calibrated.
-    taken = {mark.path for mark in inspection.carried_over}
-    if any(path.startswith("weather.") or path == "log.C1" for path in taken):
-        times = [entry.start for entry in inspection.log[:50] if f"log.{entry.id}" not in taken] or times
-    card |= {"started": min(times).isoformat(timespec="seconds")} if times else {}
+    card |= {"started": started.isoformat(timespec="seconds")} if (started := begun(inspection)) else {}
     return card | ({"simulated": True} if inspection.simulated else {})
 
 

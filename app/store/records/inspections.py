@@ -249,7 +249,9 @@ class StoredInspections:
         if gone := len(inspection.proposals) - len(left):
             edit = edit._replace(before=f"{edit.before}, with {gone:,} proposed sound{'s' * (gone > 1)}")
             inspection = inspection.model_copy(update={"proposals": left})
-        return self.change_to(id, revisions.revised(inspection, [edit], who, ""))
+        change = self.change_to(id, revisions.revised(inspection, [edit], who, ""))
+        # The histories that are left mark it again, if one of them is simulated.
+        return change if withdrawn is None else change.mark(id, simulated=inspection.simulated)
 
     def add_history(self, id: str, history: History, original: Path | None = None, who: str = "") -> History:
         """Keep imported levels, and the file that they came from."""

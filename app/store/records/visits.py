@@ -14,13 +14,18 @@ if TYPE_CHECKING:
     from compliance.guide.conversion import Conversion
 
 
-def tests_of(store: StoredInspections, visit: str | None) -> list[Summary]:
-    """In the order in which they were begun, each in its latest version."""
+def tests_of(store: StoredInspections, visit: str | None, own: str | None = None) -> list[Summary]:
+    """In the order in which they were begun, each once and in its latest version.
+
+    A conflicting copy is left out, unless it is `own`, the open test: then it stands for the other.
+    """
     if visit is None:
         return []
     part = parts.named("fields", "visit"), sha256(parts.encode(visit))
     with store.rows.view() as view:
         found = [one for one in register.search(view, None, holding=part) if not one.amended]
+        rivals = {one.conflict_with for one in found if one.id == own}
+        found = [one for one in found if one.id == own or not (one.conflict_with or one.id in rivals)]
         order = register.order_begun(view, [one.id for one in found])
     return sorted(found, key=lambda one: order.get(one.id, 0))
 

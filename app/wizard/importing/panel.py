@@ -20,7 +20,8 @@ from app.system.jobs import Cancelled, JobBar, Progress
 from app.wizard.details import InspectionForm
 from app.wizard.importing import preview as previews
 from app.wizard.importing.corrections import FOR_RECORDINGS, FOR_TABLES, SCALE, CorrectionForm, in_words
-from app.wizard.importing.kept_files import HistoryReceiver, KeptFiles
+from app.wizard.importing.receiver import HistoryReceiver
+from app.wizard.kept_levels import KeptLevels
 from app.wizard.importing.preview import Corrections, FilePreview
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
@@ -60,7 +61,7 @@ class ImportPanel(QWidget):
         zone = InspectionForm(self._session, ["time_zone"], labels={"time_zone": words}, columns=1)
         zone.refresh()
         self._session.changed.connect(zone.refresh)
-        return scrolled(column(zone, self._choose, Label(hint, "hint"), KeptFiles(self._session), None))
+        return scrolled(column(zone, self._choose, Label(hint, "hint"), KeptLevels(self._session), None))
 
     def _file_view(self) -> QWidget:
         self._title, self.summary, self._recalled = (

@@ -58,6 +58,7 @@ class LogPage(Page):
         self._so_far.picked.connect(lambda id: self._open(id) if not form.unsent else None)
         form.below.addWidget(self._so_far)
         form.done.connect(self._corrected)
+        session.putting_down.connect(self._finish_typing)
         self._layout = column((self.top, 4), self.reason, self.prompt, (self._stack, 5), spacing=4)
         self.setLayout(self._layout)
         self.offer("Edit", self.edit, lambda entry: not entry.running)
@@ -211,6 +212,9 @@ class LogPage(Page):
         self.prompt.setVisible(bool(prompt) and not (self.plot.isHidden() and typed.is_over(self.session)))
 
     def leaving(self) -> None:
+        self._finish_typing()
+
+    def _finish_typing(self) -> None:
         self.form.finish()
         if self.sheet:
             self.sheet.finish()

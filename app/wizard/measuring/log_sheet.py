@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -13,6 +13,7 @@ from app.session.session import Session
 from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.measuring.sheet_rows import SheetRows
 from compliance.errors import BadInput
+from compliance.judging.readings.names import listed
 from compliance.record.editing import BadField
 from widgets.cell_grid import CellGrid
 from widgets.controls import Button, Label, Message, column, row, scrolled, set_role
@@ -21,9 +22,17 @@ from widgets.controls import Button, Label, Message, column, row, scrolled, set_
 _MOST = 120
 # A level is queried this many dB beyond the others of its series, unless they spread more widely.
 _FAR = 15.0
+# Two levels alone are queried when they are this many dB apart.
+_FAR_PAIR = 25.0
 _HOW = (
     "Enter goes to the next cell. Ctrl+V pastes rows. A comment that begins with “invalid” rejects its row."
 )
+
+
+class _Waiting(NamedTuple):
+    line: int
+    id: str | None
+    texts: dict[str, str]
 
 
 class LogSheet(QWidget):
@@ -52,7 +61,12 @@ class LogSheet(QWidget):
         self._ids: dict[int, str] = {}
         self._unsent: dict[int, str] = {}
         self._doubted: int | None = None
+        # The entries that were typed before there were others to compare them with.
+        self._uncompared: set[str] = set()
         self._line, self._saving = 0, False
+        # The rows are those of one instrument. Another's that are not in the log wait for its turn.
+        self._instrument = session.instrument
+        self._put_aside: dict[str | None, list[_Waiting]] = {}
         self._keep = Button("Keep it", self._keep_doubted)
         self.below = column()
         body = scrolled(column(self.grid, self.below, None))
@@ -66,7 +80,7 @@ class LogSheet(QWidget):
 
     @property
     def unsent(self) -> bool:
-        return bool(self._unsent)
+        return bool(self._unsent) or any(self._put_aside.values())
 
     def _typed(self, line: int) -> None:
         self._unsent[line] = ""
@@ -111,7 +125,7 @@ class LogSheet(QWidget):
             self.grid.show_texts(at, self.grid.texts(at) | texts)
             self._unsent[at] = ""
         self.finish()
-        if not self._unsent:
+        if not self._unsent and not self._in_hindsight()[0]:
             left = f" {others} belong on another step: paste the same block there." * bool(others)
             self.message.say(f"{len(rows)} pasted.{left}", "good")
 
@@ -144,6 +158,10 @@ class LogSheet(QWidget):
                     raise BadInput(f"{doubt} Correct it, or keep it.")
                 session.change({"log": log, **({} if old else typed.facts_of_typing(session, entry.span[1]))})
                 self._ids[line] = entry.id
+                if len(self._others(entry)) < 2 and not (old and old.level == entry.level):
+                    self._uncompared.add(entry.id)
+                elif doubt:
+                    self._uncompared.discard(entry.id)
             del self._unsent[line]
         except BadInput as error:
             self._unsent[line], wrong = self._refusal(line, error)
@@ -153,13 +171,30 @@ class LogSheet(QWidget):
         self._tell()
         return wrong
 
+    def _others(self, entry: Any) -> list[float]:
+        series = (e for e in self._entries() if e.id != entry.id and e.instrument == entry.instrument)
+        return [e.level for e in series if e.level is not None and not e.invalid]
+
+    def _in_hindsight(self) -> tuple[list[str], str]:
+        """The ids of first rows that later ones show to be far off, and what to say of them."""
+        rows = {line: self._session.entry(id) for line, id in sorted(self._ids.items())}
+        rows = {line: e for line, e in rows.items() if e and e.level is not None and not e.invalid}
+        first = {line: e for line, e in rows.items() if e.id in self._uncompared and e.kind != "calibration"}
+        for line, entry in first.items():
+            if far := self._far_from_series(entry, None):
+                return [entry.id], f"Row {line + 1}: {far} Correct it, or keep it."
+        if first and len(rows) == 2:
+            (one, its), (other, others) = rows.items()
+            if (apart := abs(its.level - others.level)) > _FAR_PAIR:
+                words = f"Rows {one + 1} and {other + 1} are {apart:.1f} dB apart. Correct one, or keep them."
+                return [its.id, others.id], words
+        return [], ""
+
     def _far_from_series(self, entry: Any, old: Any) -> str:
         level = entry.level
         if level is None or entry.invalid or entry.kind == "calibration" or (old and old.level == level):
             return ""
-        series = (e for e in self._entries() if e.id != entry.id and e.instrument == entry.instrument)
-        others = [e.level for e in series if e.level is not None and not e.invalid]
-        if len(others) < 2:
+        if len(others := self._others(entry)) < 2:
             return ""
         low, high = min(others), max(others)
         if max(low - level, level - high) <= max(_FAR, high - low):
@@ -177,20 +212,46 @@ class LogSheet(QWidget):
             else next(iter(refused), None)
         )
         more = f" ({len(refused)} rows are not in the log.)" * (len(refused) > 1)
-        doubted = line is not None and line == self._doubted
-        self.message.say("" if line is None else self._unsent[line] + more, "warn" if doubted else "bad")
+        words = self._in_hindsight()[1] if line is None else self._unsent[line] + more
+        doubted = bool(words) and line in (None, self._doubted)
+        if not words and (others := [id for id, rows in self._put_aside.items() if rows]):
+            names = listed([self._session.inspection.instrument_name(id) for id in others])
+            words = f"What you typed for {names} is not in the log yet."
+        self.message.say(words, "warn" if doubted else "bad")
         self._keep.setVisible(doubted)
 
     def _keep_doubted(self) -> None:
         if self._doubted is not None:
             self._save(self._doubted, doubting=False)
             self.finish()
+        else:
+            self._uncompared.difference_update(self._in_hindsight()[0])
+            self._tell()
 
     def _more(self, line: int) -> None:
         if self._save(line) is None:
             self.opened.emit(self._ids.get(line, ""))
 
+    def _turn_to_instrument(self) -> None:
+        instrument = self._session.instrument
+        if instrument == self._instrument:
+            return
+        if self._instrument in self._session.inspection.instrument_ids:
+            waiting = [_Waiting(line, self._ids.get(line), self.grid.texts(line)) for line in self._unsent]
+            self._put_aside[self._instrument] = waiting
+        self._instrument, self._ids, self._unsent, self._doubted = instrument, {}, {}, None
+        back = self._put_aside.pop(instrument, [])
+        ids = [entry.id for entry in self._entries() if entry.instrument == instrument][-_MOST:]
+        self._ids = dict(enumerate(ids))
+        for each in back:
+            line = ids.index(each.id) if each.id in ids else max([-1, *self._ids, *self._unsent]) + 1
+            self._grow(line + 2)
+            self.grid.show_texts(line, each.texts)
+            self._unsent[line] = f"Row {line + 1} is not in the log yet."
+        self._tell()
+
     def finish(self) -> None:
+        self._turn_to_instrument()
         for line in sorted(self._unsent):
             self._save(line)
 
@@ -201,15 +262,10 @@ class LogSheet(QWidget):
     def refresh(self) -> None:
         if self._saving:
             return
-        # The rows are those of the instrument in hand.
+        self._turn_to_instrument()
         instrument = self._session.instrument
         entries = [entry.id for entry in self._entries() if entry.instrument == instrument][-_MOST:]
-        kept = {line: self._session.entry(id) for line, id in self._ids.items()}
-        self._ids = {
-            line: e.id
-            for line, e in kept.items()
-            if e and (e.instrument == instrument or line in self._unsent)
-        }
+        self._ids = {line: id for line, id in self._ids.items() if self._session.entry(id)}
         for id in [id for id in entries if id not in self._ids.values()]:
             self._ids[max([-1, *self._ids, *self._unsent]) + 1] = id
         self._grow(max(self._fewest, max([-1, *self._ids, *self._unsent]) + 2))

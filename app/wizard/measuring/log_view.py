@@ -20,9 +20,15 @@ def _state(session: Session, entry: Any) -> tuple[float | None, str]:
     reading = session.evaluation.readings.get(entry.id)
     if reading is None:
         return entry.level, entry.invalid or ""
-    blank = reading.raw is None and not entry.running and "level-missing" in session.evaluation.codes
+    blank = reading.raw is None and not reading.entry.running and "level-missing" in session.evaluation.codes
     reasons = "; ".join(problem.reason for problem in reading.problems)
     return reading.raw, reasons or "it has no level" * blank
+
+
+def _measuring(session: Session, entry: Any) -> bool:
+    """A mark counts too, while its sound is awaited."""
+    reading = session.evaluation.readings.get(entry.id)
+    return bool(entry.running or (reading and entry.end is None and reading.entry.running))
 
 
 def _figure(level: float | None) -> str:
@@ -42,7 +48,7 @@ def line(session: Session, entry: Any, names: Sequence[str] = ()) -> TableLine:
     specs = describe(session.procedure.entry)
     remarks = [
         session.inspection.instrument_name(entry.instrument) if session.inspection.instruments else "",
-        f"✗ {problem}" if problem else "measuring…" if entry.running else "",
+        f"✗ {problem}" if problem else "measuring…" if _measuring(session, entry) else "",
         "excluded" if entry.kind == "exclusion" else "",
         units.spoken(end - start) if end - start >= 5 else "",
         *(

@@ -17,7 +17,7 @@ class _TimedLength(Record):
 
 
 class Stopwatch(QWidget):
-    # The speed, with its unit.
+    # The speed, with its unit; or nothing, when it is taken back.
     timed = Signal(str)
 
     def __init__(self, session: Session) -> None:
@@ -26,15 +26,39 @@ class Stopwatch(QWidget):
         self._course = Form(_TimedLength, ["length"], session.context, columns=1)
         self._button, self._message = Button("Start stopwatch", self._tapped), Message()
         self._button.setMinimumWidth(190)
-        self.setLayout(
-            row((self._course, 1), (column(None, self._message, self._button, spacing=2), 1), spacing=16)
-        )
+        self._undo = Button("Undo", self._take_back)
+        self._undo.setAccessibleDescription("Stopwatch")
+        self._undo.setEnabled(False)
+        self._button.once = self._undo.once = True
+        # When it began and what it showed, before the last tap.
+        self._before = (0.0, 0.0)
+        buttons = row((self._button, 1), self._undo, spacing=4)
+        self.setLayout(row((self._course, 1), (column(None, self._message, buttons, spacing=2), 1), spacing=16))
         self._seconds = 0.0
         self._course.edited.connect(lambda *_: self._work_out())
 
     def _tapped(self) -> None:
         now = self._session.now()
-        self._began, self._seconds = (0.0, now - self._began) if self._began else (now, 0.0)
+        self._before = self._began, self._seconds
+        self._undo.setEnabled(True)
+        self._show(*((0.0, now - self._began) if self._began else (now, 0.0)))
+
+    def _take_back(self) -> None:
+        """Stopped too soon, it runs on from its start. Started by mistake, it has its last time again."""
+        self._undo.setEnabled(False)
+        if self._before[0]:
+            self.timed.emit("")
+        self._show(*self._before)
+
+    def used(self) -> None:
+        """Its time went into an entry, and is not that of the next train."""
+        if self._seconds:
+            self._undo.setEnabled(False)
+            self._show(0.0, 0.0)
+        self._before = self._before[0], 0.0
+
+    def _show(self, began: float, seconds: float) -> None:
+        self._began, self._seconds = began, seconds
         self._button.setText("Stop stopwatch" if self._began else "Start stopwatch")
         self._message.say()
         self._work_out()

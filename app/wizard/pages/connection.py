@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from app.session import typed
 from app.session.session import Session
 from app.wizard.details import InspectionForm, StepDetails
+from app.wizard.kept_levels import KeptLevels
 from app.wizard.live_source import LiveSourcePanel
 from app.wizard.page import StepPage
 from compliance.guide.steps import Connection
@@ -27,9 +28,9 @@ class ConnectionPage(StepPage[Connection]):
         self._typing = panel(column(self.answers, self.wrong_setting, hint))
         self._importing: QWidget | None = None
         self._views = QStackedWidget()
-        self._views.addWidget(
-            scrolled(column(self._needed, self.live, self._typing, self.details, None, spacing=10))
-        )
+        recordings = [KeptLevels(session, live=True)] if session.simulation is None else []
+        parts = (self._needed, self.live, self._typing, *recordings, self.details)
+        self._views.addWidget(scrolled(column(*parts, None, spacing=10)))
         self.setLayout(column(self._views))
         self.modes = self._way = Choice("Levels come from", {name: name for name in (_LIVE, _IMPORT, _TYPE)})
         self._way.chosen.connect(self._choose)

@@ -9,6 +9,7 @@ from app.session import entries, playback
 from app.session.session import Session
 from app.wizard.details import InspectionForm
 from app.wizard.pages.measuring import MeasuringPage
+from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import Span
 from compliance.errors import BadInput
 from compliance.guide.steps import EntryAction, EventWatch
@@ -32,10 +33,6 @@ def _key(sound: Proposal) -> str:
     return f"?{sound.span[0]:.3f} {sound.history}"
 
 
-def _apart(mark: float, sound: Proposal) -> float:
-    return max(sound.span[0] - mark, mark - sound.span[1])
-
-
 class EventWatchPage(MeasuringPage):
     step: EventWatch
 
@@ -44,6 +41,7 @@ class EventWatchPage(MeasuringPage):
         self.waiting: list[Proposal] = []
         # Marked while the sound was still going on, and to be fitted to it once it is over.
         self._marked: set[str] = set()
+        self._figures: dict[Proposal, str] = {}
         self._reject = Button("Reject", self._reject_proposal, "danger")
         self._reject.setAccessibleDescription("The proposed sound")
         self._end = Button("End period", lambda: self.attempt(self._end_watch))
@@ -251,10 +249,10 @@ class EventWatchPage(MeasuringPage):
                 # The cable was out already, but the link had not yet been given up.
                 self._ask_level(entry)
                 continue
-            fitting = [s for s in inspection.proposals if proposals.is_mark_of(inspection, entry.span[0], s)]
-            if fitting:
+            reading = self.session.evaluation.readings.get(entry.id)
+            if sound := proposals.marked_sound(inspection, entry.span[0], reading):
                 self._marked.discard(entry.id)
-                self._fit(entry, min(fitting, key=lambda s: _apart(entry.span[0], s)))
+                self._fit(entry, sound)
 
     def _in_gap(self, moment: float) -> bool:
         """Whether no level was recorded at a moment, and none is on its way."""
@@ -286,9 +284,21 @@ class EventWatchPage(MeasuringPage):
             others = (values for values in made if values is not own)
             self.session.put(editing.changed(entry, own), *others, why="Fitted to the sound that was marked")
 
+    def _figure(self, sound: Proposal) -> str:
+        """What the log will show once it is confirmed."""
+        if sound not in self._figures:
+            levels = entries.logged_levels(self.session.current(), self.session.procedure, self.step, sound)
+            self._figures[sound] = ", ".join(f"{rounded(level):.1f}" for level in levels or [sound.level])
+        return self._figures[sound]
+
+    def _remark(self, sound: Proposal) -> str:
+        """Findings name a sound by its maximum."""
+        maximum = f"{rounded(sound.level):.1f}"
+        return f"proposed{f' (maximum {maximum})' * (maximum != self._figure(sound))}: confirm or reject"
+
     def marks(self) -> dict[str, Mark]:
         proposed = {
-            _key(s): Mark(s.span, s.level, f"{s.level:.1f}", "proposed", s.peak.timestamp())
+            _key(s): Mark(s.span, s.level, self._figure(s), "proposed", s.peak.timestamp())
             for s in self.waiting
         }
         return super().marks() | proposed
@@ -298,7 +308,7 @@ class EventWatchPage(MeasuringPage):
         proposed: list[TableLine] = [
             (
                 _key(s),
-                ("?", clock(s.peak.timestamp()), f"{s.level:.1f}", "proposed: confirm or reject"),
+                ("?", clock(s.peak.timestamp()), self._figure(s), self._remark(s)),
                 "warn",
             )
             for s in reversed(self.waiting)
@@ -319,7 +329,7 @@ class EventWatchPage(MeasuringPage):
             imported = not self.session.live.recording and not self.plot.isHidden()
             words = f"Find the {noun}s in the log" if imported else "Start measurement period"
         elif sound is not None:
-            words = f"Confirm {sound.level:.1f} dB at {clock(sound.peak.timestamp())}"
+            words = f"Confirm {self._figure(sound)} dB at {clock(sound.peak.timestamp())}"
         elif cursor is not None:
             words, enabled = f"Add {noun} at {clock(cursor)}", self.selected is None
         else:

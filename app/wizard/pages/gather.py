@@ -33,14 +33,20 @@ class GatherPage(Page):
 
     def entered(self) -> None:
         clear(self._list)
-        self.tiles = {}
+        self.tiles, conflicts = {}, 0
         for procedure in self.step.procedures:
             for summary in self.session.store.listing(_MOST, procedure=procedure):
                 # A simulated figure must never find its way into a real report.
-                if summary.id != self.session.id and (
-                    self.session.inspection.simulated or not summary.simulated
-                ):
+                unreal = summary.simulated and not self.session.inspection.simulated
+                if summary.id == self.session.id or unreal or summary.amended:
+                    continue
+                if summary.conflict_with:
+                    conflicts += 1
+                else:
                     self._add(summary.id, *summary_words(summary))
+        if conflicts:
+            words = f"Left out as conflicting copies: {conflicts}. Settle them under All inspections."
+            self._list.addWidget(Label(words, "warn"))
         self._take.setVisible(bool(self.tiles))
         if not self.tiles:
             self._list.addWidget(Label("There are none of this kind on this laptop yet.", "hint"))

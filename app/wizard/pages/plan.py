@@ -51,9 +51,8 @@ class PlanPage(StepPage[Plan]):
     def refresh(self) -> None:
         inspection = self.session.inspection
         away = inspection.site.mic_distance
-        template = starting_plan(
-            self.step.template, units.metres(away) if away else None, self.session.context.metric
-        )
+        metres, angle = units.metres(away) if away else None, getattr(inspection.subject, "angle", None)
+        template = starting_plan(self.step.template, metres, self.session.context.metric, angle)
         self.editor.canvas.attachments = list(self._backdrops.values())
         self.editor.show_sketch(inspection.sketch, template, away)
         self.photos.show_photos([photo for photo in inspection.attachments if photo.kind == "photo"])

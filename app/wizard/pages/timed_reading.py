@@ -28,6 +28,9 @@ class TimedReadingPage(MeasuringPage):
         self._settle = step.settle if isinstance(step, TimedReading) else 0.0
         # While the source stabilises: when the reading will start, and its answers.
         self._settling: tuple[float, dict[str, Any]] | None = None
+        self._canceled: tuple[float, dict[str, Any]] | None = None
+        self._undo = Button("Undo cancel", self._settle_on)
+        self.beside.addWidget(self._undo)
         self._from_plot = Button("Take from plot", lambda: self.attempt(self._take_from_plot))
         self.beside.addWidget(self._from_plot)
         self._manual_readings = None
@@ -59,6 +62,7 @@ class TimedReadingPage(MeasuringPage):
 
     def act(self) -> None:
         now = self.session.now()
+        self._canceled = self._settling
         if self._settling:
             self._settling = None
         elif self.running is not None:
@@ -67,6 +71,13 @@ class TimedReadingPage(MeasuringPage):
             self._settling = (math.ceil(now) + self._settle, self.asked())
         else:
             self._start(math.ceil(now), self.asked())
+
+    def _settle_on(self) -> None:
+        """The source went on stabilizing meanwhile, so the countdown keeps its end."""
+        if self._canceled:
+            start, asked = self._canceled
+            self._settling, self._canceled = (max(start, math.ceil(self.session.now())), asked), None
+        self.refresh()
 
     def _start(self, start: float, asked: dict[str, Any]) -> None:
         self.table.select(None)
@@ -120,6 +131,7 @@ class TimedReadingPage(MeasuringPage):
         else:
             length = f" {units.spoken(self._seconds)}" if self._seconds else ""
             self.say_next(f"Start{length} {'reading' if self._seconds else 'recording'}", self.coaching())
+        self._undo.setVisible(self._canceled is not None and now < self._canceled[0] + self._settle)
         self._from_plot.setVisible(not self.plot.isHidden() and entry is None and not self._settling)
         if self._manual_readings is not None and self.view == "By hand":
             self._manual_readings.refresh()

@@ -39,7 +39,7 @@ class VisitButtons(QWidget):
         for tile in (self._next, self._another):
             tile.title.setStyleSheet("font-size: 14px")
         self._change = Button("Change procedure", lambda: cover(ProcedureChange(session, back)))
-        self._count = len(visits.tests_of(session.store, session.inspection.visit))
+        self._count = len(visits.tests_of(session.store, session.inspection.visit, session.id))
         self._list = Button(f"This visit: {self._count} tests", lambda: cover(VisitOverview(session, back)))
         self.setLayout(column(self._change, self._list, row(self._next, self._another, spacing=4), spacing=4))
         session.saved.connect(self._share)

@@ -36,7 +36,7 @@ class OtherTests(QWidget):
         session, store = self._session, self._session.store
         ids = [
             t.id
-            for t in visits.tests_of(store, session.inspection.visit)
+            for t in visits.tests_of(store, session.inspection.visit, session.id)
             if not t.signed and t.id != session.id
         ]
         self._show([])

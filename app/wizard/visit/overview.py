@@ -20,7 +20,7 @@ class VisitOverview(QWidget):
     def __init__(self, session: Session, back: Callable[[], object]) -> None:
         super().__init__()
         self._session, tiles = session, []
-        for one in visits.tests_of(session.store, session.inspection.visit):
+        for one in visits.tests_of(session.store, session.inspection.visit, session.id):
             title, detail = summary_words(one)
             here = one.id == session.id
             go = back if here else partial(session.inspection_wanted.emit, one.id)
@@ -37,4 +37,4 @@ class VisitOverview(QWidget):
     def _summary(self) -> tuple[str, Callable[[], bytes]]:
         store, inspection = self._session.store, self._session.inspection
         name = " - ".join(filter(None, (days(inspection), "Visit", (inspection.location or "")[:60])))
-        return name, partial(visit_tests.summary_bytes, store, inspection.visit, self.bar.paper.value)
+        return name, partial(visit_tests.summary_bytes, store, inspection.visit, self.bar.paper.value, self._session.id)

@@ -202,12 +202,21 @@ def _amidships(sketch: Sketch, microphone: complex) -> Iterator[Fault]:
             )
 
 
+def _angle(vehicle: Item, microphone: complex) -> int:
+    near, far = _front(vehicle, microphone)
+    return round(abs(math.degrees(cmath.phase((microphone - near) / direction(far, near)))))
+
+
+def drawn_angles(sketch: Sketch) -> list[int]:
+    """How many degrees each microphone is drawn off the centerline, from the locomotive's nearer end."""
+    return [_angle(vehicle, at) for vehicle in sketch.of("vehicle")[:1] for _, at in _microphones(sketch)]
+
+
 def _before_knuckle(sketch: Sketch, microphone: complex) -> Iterator[Fault]:
     for vehicle in sketch.of("vehicle")[:1]:
-        near, far = _front(vehicle, microphone)
+        near, _ = _front(vehicle, microphone)
         yield from _off(sketch, abs(microphone - near), 100 * FOOT, "the front knuckle")
-        angle = round(abs(math.degrees(cmath.phase((microphone - near) / direction(far, near)))))
-        if angle > 20:
+        if (angle := _angle(vehicle, microphone)) > 20:
             yield f"The microphone is drawn {angle}° off the track's centerline; 20° is the most.", None
 
 

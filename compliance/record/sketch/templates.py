@@ -29,14 +29,19 @@ def _quarters(away: float) -> list[Item]:
     return [room, *_beside("track", away, reach=1)]
 
 
-def _wayside_horn(away: float) -> list[Item]:
-    crossing = item("road", -26 - 25j, complex(-26, away + 35))
-    return [crossing, *_beside("track", away, item("source", -16 + 4j, label="Horn"))]
+def _wayside_horn(away: float, angle: float | None = None) -> list[Item]:
+    """The horn faces down the road. At any angle the microphone keeps its distance from the track."""
+    crossing, horn = item("road", -26 - 25j, complex(-26, away + 35)), -16 + 4j
+    *site, microphone = _beside("track", away, item("source", horn, label="Horn"))
+    if angle is not None and abs(angle) <= 60:
+        aside = (away - horn.imag) * math.tan(math.radians(angle))
+        microphone = item("microphone", complex(horn.real + aside, away))
+    return [crossing, *site, microphone]
 
 
-def _locomotive_horn(away: float) -> list[Item]:
-    """Within the rule's 20° of the centerline, and clear of the track as the safety checklist asks."""
-    microphone = 10 + cmath.rect(away, math.radians(10))
+def _locomotive_horn(away: float, angle: float = 10) -> list[Item]:
+    """Unless entered, the angle is within the rule's 20°, and clear of the track as the checklist asks."""
+    microphone = 10 + cmath.rect(away, math.radians(angle))
     return [item("track", -40, 90), _LOCOMOTIVE, item("microphone", microphone)]
 
 
@@ -61,9 +66,17 @@ TEMPLATES: dict[str, tuple[float, Callable[[float], list[Item]]]] = {
     "road-monitoring": (20, lambda away: _beside("road", away)),
     "free": (0, lambda _: [item("microphone", 0)]),
 }
+_ANGLED: dict[str, Callable[[float, float], list[Item]]] = {
+    "locomotive-horn": _locomotive_horn,
+    "wayside-horn": _wayside_horn,
+}
 
 
-def starting_plan(template: str, away: float | None = None, metric: bool = False) -> Sketch:
-    """`away` is the microphone's distance in metres, if it has been entered."""
+def starting_plan(
+    template: str, away: float | None = None, metric: bool = False, angle: float | None = None
+) -> Sketch:
+    """`away` is the microphone's distance in metres and `angle` its degrees off the centerline, if entered."""
     usual, items = TEMPLATES[template]
-    return Sketch(template=template, items=tuple(items(min(away or usual, 10_000))), metric=metric)
+    away = min(away or usual, 10_000)
+    drawn = _ANGLED[template](away, angle) if angle is not None and template in _ANGLED else items(away)
+    return Sketch(template=template, items=tuple(drawn), metric=metric)

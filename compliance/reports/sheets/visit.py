@@ -9,7 +9,7 @@ from compliance.catalog import catalog
 from compliance.content.blocks import Block, Facts, Sheet, Table, Text
 from compliance.judging import signed_result
 from compliance.judging.evaluation import VERDICT_WORDS, Evaluation, Verdict
-from compliance.record.dates import days
+from compliance.record.dates import begun, days
 from compliance.record.inspection import AnyInspection
 
 VisitTest = tuple[AnyInspection, Evaluation]
@@ -39,18 +39,20 @@ def _result(inspection: AnyInspection, evaluation: Evaluation, full: bool) -> st
     return f"{rows[0].label[:50]}: {figure}" if full else figure
 
 
-def _line(inspection: AnyInspection, evaluation: Evaluation, full: bool, places: bool) -> tuple[str, ...]:
-    events, seal = inspection.entries("event"), inspection.seal
+def _line(inspection: AnyInspection, evaluation: Evaluation, full: bool, places: bool, marked: bool) -> tuple[str, ...]:
+    started, seal = begun(inspection), inspection.seal
     tested = _each([inspection.equipment, inspection.location if places else None])
     version = f", version {seal.version}" if seal and seal.version > 1 else ""
     signed = f"signed{version}, digest {seal.digest[:12]}…" if seal else "not signed"
     verdict, words = _verdict(inspection, evaluation)
+    if not full and evaluation.untested:
+        words = f"{VERDICT_WORDS[verdict]} (in part)"
     return (
-        inspection.clock(events[0].span[0])[:5] if events else "–",
+        f"{started:%H:%M}" if started else "–",
         catalog()[inspection.procedure].title,
         tested[: 60 if full else 20] or "–",
         _result(inspection, evaluation, full),
-        words if full or not evaluation.untested else f"{VERDICT_WORDS[verdict]} (in part)",
+        words + ", SIMULATED" * (marked and inspection.is_simulated),
         str(sum(finding.severity == "warning" for finding in evaluation.findings)),
         ", ".join(
             filter(None, (inspection.report_number, signed if full else signed.partition(", digest")[0]))
@@ -71,13 +73,15 @@ def sheet(tests: Sequence[VisitTest]) -> Sheet:
     }
     verdicts = [_verdict(*test)[0] for test in tests]
     counts = ", ".join(f"{count} {verdict}" for verdict, count in Counter(verdicts).items())
+    if simulated := sum(inspection.is_simulated for inspection in inspections):
+        counts += f". SIMULATED, not measured: {'all' if simulated == len(tests) else simulated}"
     places = len({i.location for i in inspections}) > 1
     blocks: list[Block] = [
         Facts([(label, text[:200]) for label, text in facts.items() if text]),
         Text(f"{len(tests)} test{'s' * (len(tests) != 1)}: {counts}.", boxed=True),
         Table(
-            ("Time", "Test", "Locomotive or equipment", "Result", "Verdict", "Warnings", "Report"),
-            [_line(*test, len(tests) <= _IN_FULL, places) for test in tests],
+            ("Begun", "Test", "Locomotive or equipment", "Result", "Verdict", "Warnings", "Report"),
+            [_line(*test, len(tests) <= _IN_FULL, places, simulated < len(tests)) for test in tests],
             (),
             [place for place, verdict in enumerate(verdicts) if verdict in ("fail", "triggered")],
         ),

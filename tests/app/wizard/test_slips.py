@@ -1,13 +1,17 @@
 """Slips of the hand in typing and signing, through the real window."""
 
+import re
+
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 from acquisition.chosen_source import ChosenSource
-from tests.app.wizard.test_before_leaving import HORN, first_case, opened
-from tests.app.wizard.test_typing import cells
-from tests.helpers import at
+from compliance.record.sketch.rules import drawn_angles
+from tests.app.wizard.test_before_leaving import HORN, first_case, opened, undated_pass_by
+from tests.app.wizard.test_typing import cells, next_night, paste
+from tests.helpers import at, entries
 
 
 def typed_horn(inspector, step, **more):
@@ -99,3 +103,100 @@ def test_a_typed_test_keeps_no_recording_from_the_meter_that_connected_by_itself
     stored = inspector.store.load(inspector.session.id)
     assert not (inspector.session.live.recording or inspector.session.current().histories or stored.histories)
     assert not stored.is_simulated
+
+
+def empty_notes(inspector, title="Locomotive horn", step="event"):
+    next_night(inspector, title)
+    inspector.go_to(step)
+    return inspector.page.sheet
+
+
+def soundings(*levels):
+    return "\n".join(f"12:4{n}:00\t12:4{n}:20\t{level}\t55\t56" for n, level in enumerate(levels))
+
+
+@pytest.mark.parametrize("levels", [(130.1, 103, 103.2), (103, 83.1, 103.2), (10.3, 103)])
+def test_a_far_level_in_the_first_rows_is_queried_once_later_rows_show_it(inspector, levels):
+    sheet = empty_notes(inspector)
+    paste(inspector, soundings(*levels))
+    inspector.shot("hindsight")
+    far = max(levels, key=lambda level: abs(level - 103))
+    said = f"Row {levels.index(far) + 1}: {far} dB is far" if levels[2:] else "Rows 1 and 2 are 92.7 dB apart"
+    assert said in sheet.message.text()
+    inspector.tap("Keep it")
+    assert not sheet.message.text() and len(inspector.page.entries) == len(levels)
+
+
+def test_background_again_has_no_row_for_the_background_before(inspector):
+    empty_notes(inspector, "Line-haul pass-by", "background")
+    cells(inspector, "12:00:00", "12:00:30", "55", "")
+    inspector.go_to("background-after")
+    assert not any(inspector.page.sheet.grid.texts(0).values()) and "B1 at 12:00:00" in words(inspector)
+    inspector.click(inspector.page.sheet.grid.cells[0][0])
+    cells(inspector, "12:30:00", "12:30:30", "57", "")
+    inspector.shot("again")
+    assert [entry.level for entry in inspector.session.inspection.log] == [55, 57]
+
+
+def test_notes_are_not_told_to_measure_or_calibrate_now(inspector):
+    document = undated_pass_by()
+    entries(document, "event")[0]["units"][0]["built"] = "1994"
+    document["log"].remove(entries(document, "calibration")[-1])
+    inspector.clock.advance(86400)
+    opened(inspector, document | {"levels_from": "typed", "typed_up": at(24 * 60)}, "event")
+    assert "calibration-after-violation" in inspector.session.evaluation.codes
+    for step in ("calibration", "event", "closing", "sign"):
+        inspector.go_to(step)
+        shown = " ".join(x.text() for x in inspector.window.findChildren(QLabel) if x.isVisible())
+        assert "Typed from notes" in shown and "no calibration followed" in shown
+        assert not re.search(r"alibrate (now|again|once)|h ago|Place the calibrator|No meter linked", shown)
+
+
+def test_the_site_statement_is_made_on_the_site_step_and_signing_leaves_nothing_to_do(inspector):
+    typed_horn(inspector, "event", attestation=None, equipment="4401")
+    inspector.tap("⚠ Nobody has stated")
+    assert inspector.step == "site"
+    inspector.shot("statement")
+    inspector.tap("It met them")
+    assert "site-not-attested" not in inspector.session.evaluation.codes
+    inspector.go_to("sign")
+    assert inspector.page.signing.statement.met.value is True
+    inspector.sign()
+    marks = {id: b.text()[0] for id, b in inspector.window.wizard.steps.buttons.items() if b.isVisible()}
+    assert [id for id, mark in marks.items() if mark == "○"] == ["backup"]
+    assert (marks["site"], marks["sketch"], marks["review"]) == ("✓", "–", "✓")
+    assert "Locomotive horn: 4401" in [x.text() for x in inspector.window.wizard.top.findChildren(QLabel)]
+
+
+@pytest.mark.parametrize("angle", [0, -15, 20])
+def test_the_horn_sketch_starts_at_the_entered_angle_and_a_later_one_is_queried(inspector, angle):
+    typed_horn(inspector, "site")
+    inspector.type("Angle from the centerline", str(angle))
+    inspector.go_to("sketch")
+    sketch, session = inspector.page.editor.canvas.sketch, inspector.session
+    assert drawn_angles(sketch) == [abs(angle)]
+    session.change({"sketch": sketch})
+    assert "sketch" not in session.evaluation.codes
+    session.change({"subject.angle": 8})
+    assert any("not the 8° entered" in finding.message for finding in session.evaluation.findings)
+
+
+def test_a_row_stays_with_the_meter_that_it_was_typed_for(inspector):
+    next_night(inspector, "Locomotive horn")
+    inspector.go_to("kit")
+    inspector.tap("Add a meter")
+    inspector.go_to("event")
+    top, sheet = inspector.window.wizard.top, inspector.page.sheet
+    cells(inspector, "12:40:00", "12:40:20", "103")
+    inspector.tap("Meter 1", within=top)
+    sheet.grid.go(0, 0)
+    cells(inspector, "12:40:00", "12:40:20")
+    QTest.keyClicks(sheet.grid.cells[0][2], "1.0.1")
+    inspector.tap("Meter 2", within=top)
+    inspector.shot("aside")
+    assert sheet.grid.texts(0)["level"] == "103.0" and "for Meter 1 is not in the log" in sheet.message.text()
+    inspector.tap("Meter 1", within=top)
+    assert sheet.grid.texts(0)["level"] == "1.0.1"
+    retype_level(inspector, "101")
+    assert {(e.instrument, e.level) for e in inspector.page.entries} == {("2", 103), (None, 101)}
+    assert not sheet.unsent

@@ -13,9 +13,26 @@ from compliance.parsing import units
 from compliance.procedures.fra.common.horns import soundings
 from compliance.procedures.fra.common.horns.fields import METHOD, Blast, HornAssessment
 from compliance.procedures.fra.common.horns.soundings import SECONDS, SETTING
+from compliance.record.inspection import AnyInspection, Entry
 
 # A level that ranges over more than this within its ten seconds had hardly become stable.
 _STEADY_DB = 3.0
+# By this many seconds after a mark, its sounding is over and has been proposed.
+_OVER_BY = 4 * MARK_REACH
+# Levels that reach this near the present, in seconds, are still coming.
+_COMING = 3.0
+
+
+def awaited(inspection: AnyInspection, entry: Entry) -> bool:
+    """Whether it is a fresh mark in a live recording, whose sounding may still be to come or going on."""
+    if inspection.now is None or entry.end or entry.level is not None or entry.samples or entry.invalid:
+        return False
+    now, mark = inspection.now.timestamp(), entry.span[0]
+    return now - mark < _OVER_BY and any(
+        len(rows) and rows.span[0] <= mark and rows.span[1] > now - _COMING
+        for rows in inspection.histories
+        if rows.instrument == entry.instrument and not rows.source.digest
+    )
 
 
 def narrowed(assessment: HornAssessment, entry: Blast) -> Blast:
@@ -50,8 +67,17 @@ def _check_apart(blasts: Sequence[Reading[Blast]]) -> None:
 
 
 def read_blasts(assessment: HornAssessment) -> list[Reading[Blast]]:
-    entries = [narrowed(assessment, entry) for entry in assessment.inspection.entries("event")]
+    events = assessment.inspection.entries("event")
+    early = {entry.id for entry in events if awaited(assessment.inspection, entry)}
+    entries = [
+        entry.model_copy(update={"running": True}) if entry.id in early else narrowed(assessment, entry)
+        for entry in events
+    ]
     blasts = assessment.read_entries(entries, SETTING, assessment.exclusions)
+    for blast in (blast for blast in blasts if blast.entry.id in early):
+        # What has been heard so far is no reading of the horn.
+        blast.raw = blast.series = blast.recorded = None
+        blast.sources, blast.problems = {}, []
     check_entries(assessment, blasts)
     # A typed LAeq,10s says its own length.
     timed = [blast for blast in blasts if blast.entry.end is not None or blast.entry.level is None]

@@ -23,10 +23,13 @@ from compliance.procedures.fra.common.horns.readings import mean_and_deviation, 
 from compliance.procedures.fra.common.horns.soundings import SETTING
 from compliance.procedures.fra.common.horns.unknowns import unanswered_soundings, unknown_mean_and_deviation
 from compliance.record.inspection import Proposal
+from compliance.record.sketch.rules import drawn_angles
 
 FEWEST = 6
 OVER_BACKGROUND = 10.0
 WIDEST_ANGLE = 20
+# A finger draws an angle to about this many degrees.
+_DRAWN_WITHIN = 5
 LOW = Position.nominal("4 ft", "1.2 m", within=0.1)
 HIGH = Position.nominal("15 ft", "4.6 m", within=0.1)
 DISTANCE = Position.nominal("100 ft", "30 m", within=0.3)
@@ -52,6 +55,17 @@ def _check_backgrounds(
             f"{named(shared)}: no background since the sounding before. The rule asks for one each time."
         )
         assessment.find("background-each", "warning", message, citation, "event")
+
+
+def _check_angle(assessment: HornAssessment, rule: HornRule, angle: float) -> None:
+    if angle > WIDEST_ANGLE:
+        message = f"The microphone is {angle:g}° from the centerline; 20° is the most."
+        assessment.find("site", "invalid", message, rule.citation, "site", path="subject.angle")
+    sketch = assessment.inspection.sketch
+    drawn = drawn_angles(sketch) if sketch and rule.kind == "locomotive" else []
+    if drawn and all(abs(each - angle) > _DRAWN_WITHIN for each in drawn):
+        message = f"The sketch shows the microphone {drawn[0]}° from the centerline, not the {angle:g}° entered."
+        assessment.find("sketch", "warning", message, step="sketch")
 
 
 def _fails(rule: HornRule, levels: Sequence[float]) -> bool:
@@ -120,9 +134,8 @@ def assess(
     check_meter(assessment, "49 CFR 229.129(c)(1)", "49 CFR 229.129(c)(3)")
     check_setting(assessment, SETTING)
     check_site(assessment, rule.citation, height, DISTANCE)
-    if subject.angle is not None and abs(subject.angle) > WIDEST_ANGLE:
-        message = f"The microphone is {abs(subject.angle):g}° from the centerline; 20° is the most."
-        assessment.find("site", "invalid", message, rule.citation, "site", path="subject.angle")
+    if subject.angle is not None:
+        _check_angle(assessment, rule, abs(subject.angle))
     check_calibration(assessment, [*blasts, *backgrounds], under_half_a_decibel(METHOD, advised_reach=HOUR))
     check_weather(assessment, [*blasts, *backgrounds], WEATHER_RULE)
     assessment.with_levels(blasts)

@@ -15,6 +15,7 @@ from compliance.judging.readings.tones import tone_spans
 from compliance.procedures.fra.common.horns import rule as horns
 from compliance.procedures.fra.common.horns import soundings
 from compliance.procedures.fra.common.horns.fields import METHOD, Blast, HornRule
+from compliance.procedures.fra.common.horns.readings import awaited
 from compliance.record.inspection import AnyInspection
 
 # A horn comes on at once and holds. It need be only 10 dB over the background, and one that is far
@@ -86,7 +87,7 @@ def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
 
 def _backgrounds_by_hand(inspection: AnyInspection) -> bool:
     """With a level history, confirming a sounding takes its backgrounds too."""
-    events = [event for event in inspection.entries("event") if not event.invalid]
+    events = [e for e in inspection.entries("event") if not e.invalid and not awaited(inspection, e)]
     starts = [entry.start for entry in inspection.entries("background") if not entry.invalid]
     if inspection.levels_from == "typed":
         # The table of soundings has columns for them, and their ids end in a letter.

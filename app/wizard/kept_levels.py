@@ -1,13 +1,13 @@
-"""The files that an inspection already holds."""
+"""The files or live recordings that an inspection holds, each with a way to remove it."""
 
 from functools import partial
 
-from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from app.session.session import Session
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
+from compliance.judging.readings.names import named
 from compliance.parsing import units
 from widgets.controls import Button, Label, Message, clear, column, panel, row
 
@@ -15,27 +15,12 @@ from widgets.controls import Button, Label, Message, clear, column, panel, row
 _AT_FIRST = 20
 
 
-class HistoryReceiver(QObject):
-    """Hands stored levels to the session, even if the page has been left meanwhile."""
-
-    stored = Signal(object)
-
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        self._session = session
-        self.stored.connect(self._adopt)
-
-    def _adopt(self, history: History) -> None:
-        if all(other.id != history.id for other in self._session.histories()):
-            self._session.adopt([history])
-        self.deleteLater()
-
-
-class KeptFiles(QWidget):
-    def __init__(self, session: Session) -> None:
+class KeptLevels(QWidget):
+    def __init__(self, session: Session, *, live: bool = False) -> None:
         super().__init__()
+        self._live = live
         self._session, self._message, self._lines = session, Message(), column()
-        self._listed: list[str] | None = None
+        self._listed: object = None
         self._most = _AT_FIRST
         # The history whose Remove was pressed, and waits to be confirmed.
         self._doubted = ""
@@ -45,8 +30,9 @@ class KeptFiles(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        histories = [each for each in self._session.inspection.histories if each.source.digest and len(each)]
-        if (listed := [each.id for each in histories]) == self._listed:
+        every = self._session.inspection.histories
+        histories = [each for each in every if len(each) and bool(each.source.digest) != self._live]
+        if (listed := [(each.id, self._going_on(each)) for each in histories]) == self._listed:
             return
         self._listed = listed
         clear(self._lines)
@@ -57,16 +43,28 @@ class KeptFiles(QWidget):
                 Button(f"Show all {len(histories)}", lambda: self._show(most=len(histories)))
             )
 
+    def _going_on(self, history: History) -> bool:
+        return self._session.live.link_recording(history.id) is not None
+
+    def _caution(self, history: History) -> str:
+        readings = self._session.evaluation.readings.values()
+        resting = [r for r in readings if history.id in r.sources and not r.entry.invalid]
+        lost = f"{named(resting)} would have no level. " if resting else ""
+        return f"{lost}{'The recording stops. ' * self._going_on(history)}The report notes the removal."
+
     def _line(self, history: History) -> QWidget:
-        start = self._session.inspection.local(history.span[0])
-        label = history.source.label
+        inspection = self._session.inspection
+        start, label = inspection.local(history.span[0]), history.source.label
+        whose = f"{inspection.instrument_name(history.instrument)}: " if inspection.instruments else ""
+        length = "still recording" if self._going_on(history) else units.spoken(history.measured)
         words = column(
-            Label(f"✓ {label}", "strong"),
-            Label(f"From {start:%Y-%m-%d %H:%M:%S}, {units.spoken(history.measured)}", "hint"),
+            Label(f"✓ {whose}{label}", "strong"),
+            Label(f"From {start:%Y-%m-%d %H:%M:%S}, {length}", "hint"),
             spacing=0,
         )
         buttons = [Button("Remove", partial(self._show, history.id))]
         if history.id == self._doubted:
+            words.addWidget(Label(self._caution(history), "warn"))
             buttons = [
                 Button("Yes, remove it", partial(self._remove, history), "danger"),
                 Button("Keep", self._show),
@@ -85,10 +83,7 @@ class KeptFiles(QWidget):
             self._keep.setFocus()
 
     def _remove(self, history: History) -> None:
-        session = self._session
         try:
-            session.store.withdraw_history(session.id, history.id, session.who, "Imported by mistake")
+            self._session.withdraw(history.id, f"{'Recorded' if self._live else 'Imported'} by mistake")
         except BadInput as error:
             self._message.say(str(error))
-            return
-        session.reload()
