@@ -9,7 +9,7 @@ from acquisition.live.feed import Request
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import History, Span, timeline
 from compliance.guide.procedure import Procedure, setting_of
-from compliance.guide.steps import EntryAction, EventWatch, Measuring, Values
+from compliance.guide.steps import Calibration, EntryAction, EventWatch, Measuring, Step, Values
 from compliance.judging import proposals
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.readings.from_entries import take
@@ -29,11 +29,8 @@ def own_entries(inspection: AnyInspection, step: Measuring) -> list[Any]:
     return [entry for entry in inspection.entries(step.kind) if step.shows is None or step.shows(entry)]
 
 
-def made_on(inspection: AnyInspection, step: Measuring) -> list[Any]:
-    """Its own entries. Of the backgrounds, the second step has only those that follow the readings."""
-    own = own_entries(inspection, step)
-    if step.id != "background-after":
-        return own
+def after_the_readings(inspection: AnyInspection, own: list[Any]) -> list[Any]:
+    """Of backgrounds or calibrations, those after the last event; with no event yet, all but the first."""
     # Times noted to the minute can be equal: then the log tells which came first.
     order = {entry.id: (entry.start, place) for place, entry in enumerate(inspection.log)}
     later = []
@@ -43,6 +40,11 @@ def made_on(inspection: AnyInspection, step: Measuring) -> list[Any]:
         for last in events[-1:] or its[:1]:
             later += [entry for entry in its if order[entry.id] > order[last.id]]
     return later
+
+
+def is_second(step: Step) -> bool:
+    """Whether it logs after the readings what an earlier step logged before them."""
+    return step.id == "background-after" or (isinstance(step, Calibration) and step.closing)
 
 
 def window(inspection: AnyInspection, span: Span) -> dict[str, Any]:
@@ -85,7 +87,9 @@ def sound_entries(
     return [{"kind": step.kind, **asked, **window(inspection, sound.span), **before}]
 
 
-def logged_levels(inspection: AnyInspection, procedure: Procedure, step: EventWatch, sound: Proposal) -> list[float]:
+def logged_levels(
+    inspection: AnyInspection, procedure: Procedure, step: EventWatch, sound: Proposal
+) -> list[float]:
     """The level of each reading that confirming a sound would log. The sound's own is its maximum."""
     setting = setting_of(procedure, step)
     if setting.metric == "maximum" and step.entries is None:

@@ -189,12 +189,12 @@ class Session(QObject):
         """Say where the instrument in hand stands from now on. Its earlier readings keep their place."""
         self.change(instruments.moved(self.inspection, self.instrument, name, value), "The meter was placed")
 
-    def put(self, *entries: Entry | Values, why: str = "") -> list[Any]:
+    def put(self, *entries: Entry | Values, why: str = "", automatic: bool = False) -> list[Any]:
         """Add entries to the log, or replace those with the same ids, all or none. Gives them back."""
         every = instruments.on_all(self.inspection, self.procedure, self.instrument, entries)
         inspection, stored = editing.with_entries(self.inspection, self.procedure.entry, every)
         del stored[len(entries) :]
-        self._save(inspection, why)
+        self._save(inspection, why, automatic)
         return stored
 
     def amend_entry(self, entry: Entry, values: Mapping[str, Any], why: str = "") -> None:

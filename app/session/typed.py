@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from app.session import carry_over
 from compliance.acoustics.history import Span
 from compliance.guide import desk_wording
-from compliance.guide.steps import LongRecord, Step
+from compliance.guide.steps import LongRecord, Signing, Step
 from compliance.parsing import units
 from compliance.record import editing, typed_times
 from compliance.record.editing import BadField
@@ -109,6 +109,8 @@ def at_desk(session: Session) -> bool:
 
 
 def task(session: Session, step: Step) -> str:
+    if session.signed and isinstance(step, Signing):
+        return "It is signed. Save or print the report."
     return desk_wording.task(step) if at_desk(session) else step.task
 
 

@@ -186,8 +186,6 @@ class Wizard(QWidget):
         page = self.page
         for part in self._parts_of[step.id]:
             part.show()
-        self._task.setText(task := typed.task(self.session, step))
-        self._narrow_task.setText(task)
         self._why.setText(f"{step.why}\n\n{step.citation}")
         self.session.store.set_step(self.session.id, step.id)
         self._next.setFocus()
@@ -271,6 +269,8 @@ class Wizard(QWidget):
 
     def refresh(self) -> None:
         steps = self._applying()
+        self._task.setText(task := typed.task(self.session, self.step))
+        self._narrow_task.setText(task)
         self.top.refresh()
         self.steps.refresh(steps, self.step)
         self._back.setEnabled(self.step is not steps[0])

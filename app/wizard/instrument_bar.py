@@ -25,7 +25,8 @@ def place_words(inspection: AnyInspection, id: str | None) -> str:
 def _source_words(link: Link, own: AnyInspection) -> str:
     status, rows = link.state.status, link.latest
     if status != "live":
-        return _LINK.get(status) or ("from a log" if own.histories else "not linked")
+        unlinked = "typed" if own.levels_from == "typed" else "not linked"
+        return _LINK.get(status) or ("from a log" if own.histories else unlinked)
     column = rows.first_of("level", "leq", "maximum") if rows is not None else None
     level = float(getattr(rows, column)[-1]) if column else np.nan
     return "●" if np.isnan(level) else f"● {rounded(round(level, 4)):.1f}"

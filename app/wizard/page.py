@@ -50,6 +50,9 @@ class Page(QWidget):
     def entered(self) -> None:
         """The page has come into view."""
 
+    def show_unanswered(self) -> None:
+        """Pick the first proposed sound that waits for an answer, if the page lists any."""
+
     def leaving(self) -> None:
         """The page is about to go out of view."""
 

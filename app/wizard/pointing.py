@@ -58,6 +58,9 @@ def _show(control: QWidget) -> None:
 def point_at(page: Page, place: Place) -> None:
     from app.wizard.measuring.log_page import LogPage
 
+    if place.path == "proposals":
+        page.show_unanswered()
+        return
     controls = _controls(page, place.path) if place.path and not place.entry else []
     if isinstance(page, LogPage) and (entry := page.session.entry(place.entry)) is not None:
         page.table.select(entry.id)

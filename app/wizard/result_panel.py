@@ -165,7 +165,9 @@ class ResultPanel(QWidget):
     def _show_findings(self, step: str) -> None:
         session, evaluation, self._step = self._session, self._session.evaluation, step
         at_desk = typed.at_desk(session)
-        self._next = due = next_thing(session.procedure, session.inspection, evaluation, step, at_desk=at_desk)
+        self._next = due = next_thing(
+            session.procedure, session.inspection, evaluation, step, at_desk=at_desk
+        )
         self.next.setVisible(due is not None)
         if due is not None:
             self.next.reword(f"→ {due.words[:400]}")

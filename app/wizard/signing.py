@@ -27,7 +27,7 @@ class SignPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self.jobs = session, JobBar()
-        # The page lays out `others`, beside this panel.
+        # The page lays out `others`.
         self.statement, self.others = Statement(session), OtherTests(session)
         self.key = KeyPrompt(session.store)
         self._button, self._together = Button("", self.sign, "big"), Label()

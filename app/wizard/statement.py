@@ -26,7 +26,8 @@ class Statement(QWidget):
         self.met.chosen.connect(self._chosen)
         self.how.editingFinished.connect(self.finish)
         self._shown: object = None
-        self.setLayout(column(Label(_QUESTION, "strong"), self.met, self.how, spacing=4))
+        self._answer = Label()
+        self.setLayout(column(Label(_QUESTION, "strong"), self.met, self.how, self._answer, spacing=4))
 
     def _chosen(self, met: bool) -> None:
         self.how.setVisible(not met)
@@ -61,10 +62,15 @@ class Statement(QWidget):
     def refresh(self) -> None:
         session, stated = self._session, self._session.inspection.attestation
         self.setVisible(needs_statement(session.inspection, session.evaluation))
-        self.setEnabled(not session.signed)
+        self.met.setVisible(not session.signed)
+        self._answer.setVisible(session.signed)
+        if stated is None:
+            self._answer.setText("It was not stated.")
+        else:
+            self._answer.setText("It met them." if stated.met else f"It did not: {stated.how or ''}")
         if stated != self._shown:
             self._shown = stated
             self.met.select(stated and stated.met)
             if stated and stated.how:
                 self.how.setText(stated.how)
-        self.how.setVisible(self.met.value is False)
+        self.how.setVisible(self.met.value is False and not session.signed)

@@ -38,7 +38,8 @@ def _has_content(session: Session, step: Step) -> bool:
     inspection = session.inspection
     match step:
         case Measuring():
-            return bool(entries.made_on(inspection, step))
+            own = entries.own_entries(inspection, step)
+            return bool(entries.after_the_readings(inspection, own) if entries.is_second(step) else own)
         case Calibration():
             every = map(inspection.of, inspection.instrument_ids)
             return all(len(own.entries("calibration")) > step.closing for own in every)

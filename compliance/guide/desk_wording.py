@@ -23,7 +23,8 @@ def task(step: Step) -> str:
         case EventWatch():
             return f"Type each {step.noun} from your notes."
         case Measuring(kind="background"):
-            return f"Type the background measured {'after' if step.id.endswith('-after') else 'before'} the readings."
+            side = "after" if step.id == "background-after" else "before"
+            return f"Type the background measured {side} the readings."
         case Measuring():
             return "Type each reading from your notes."
         case Review():

@@ -52,7 +52,11 @@ def loose_ends(procedure: Procedure, inspection: AnyInspection, evaluation: Eval
     """The gravest first. The statement about the site is not among them, as signing asks for it."""
     at_desk = inspection.from_notes and not inspection.histories
     found = [
-        LooseEnd(desk_wording.finding(finding) if at_desk else finding.message, finding.severity, place_of(procedure, inspection, finding))
+        LooseEnd(
+            desk_wording.finding(finding) if at_desk else finding.message,
+            finding.severity,
+            place_of(procedure, inspection, finding),
+        )
         for finding in evaluation.findings
         if finding.severity != "note" and finding.code != NOT_ATTESTED
     ]

@@ -27,7 +27,12 @@ def is_counter(finding: Finding, evaluation: Evaluation) -> bool:
 
 
 def next_thing(
-    procedure: Procedure, inspection: AnyInspection, evaluation: Evaluation, step: str, *, at_desk: bool = False
+    procedure: Procedure,
+    inspection: AnyInspection,
+    evaluation: Evaluation,
+    step: str,
+    *,
+    at_desk: bool = False,
 ) -> NextThing | None:
     """What voids the test, then unanswered sounds, then what `step` lacks, then the earliest step's lack."""
     if inspection.seal is not None:
@@ -36,7 +41,14 @@ def next_thing(
     order = {id: place for place, id in enumerate(steps)}
 
     def urgency(finding: Finding) -> tuple[int, ...]:
-        first = (finding.severity != "invalid", finding.code != "proposals", finding.step != step)
+        # That no reading can be used yet is mended by the next one.
+        voiding = finding.severity == "invalid" and finding.code != "none-usable"
+        first = (
+            not voiding,
+            finding.code != "proposals",
+            finding.severity != "invalid",
+            finding.step != step,
+        )
         return (*first, order.get(finding.step, len(order)), is_counter(finding, evaluation))
 
     finding = min((each for each in evaluation.findings if each.blocking), key=urgency, default=None)

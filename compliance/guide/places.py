@@ -95,6 +95,8 @@ def place_of(procedure: Procedure, inspection: AnyInspection, finding: Finding) 
     if finding.code == NOT_ATTESTED:
         site = (step.id for step in procedure.steps_for(inspection) if states_site(procedure, step))
         return Place(next(site, finding.step), "attestation")
+    if finding.code == "proposals" and finding.step:
+        return Place(finding.step, "proposals")
     steps = sorted(procedure.steps_for(inspection), key=lambda step: step.id != finding.step)
     own = next((step for step in procedure.steps if step.id == finding.step), None)
     paths = (finding.path,) if finding.path else _PATHS.get(finding.code, ())

@@ -57,7 +57,7 @@ def _entry(entry: Entry, reading: Reading[Any] | None, counted: Collection[str],
     if reading is None:
         return set_aside(f"this test uses no {entry.kind}")
     if reading.raw is None or entry.running:
-        return set_aside("it is still being measured" if entry.running else "it has no level")
+        return set_aside("it is still being measured" if reading.entry.running else "it has no level")
     return set_aside("no reading is checked against it" if entry.kind == "background" else NO_RESULT)
 
 

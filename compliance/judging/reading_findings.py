@@ -16,6 +16,8 @@ _STEP_THAT_MENDS = {
     "weather": "weather",
     "setting": "meter",
 }
+# Reasons that name another entry, as they are said once of several readings.
+_OF_SEVERAL = {"duplicate": "each repeats another", "same-sound": "another meter took the same sounds there"}
 
 
 def ids(readings: Iterable[Reading[Any]]) -> frozenset[str]:
@@ -59,12 +61,12 @@ def of_readings(readings: Iterable[Reading[Any]]) -> Iterator[Finding]:
         for problem in () if reading.entry.invalid else reading.problems:
             # A bound in play is reported with the figure that it leaves open.
             if not reading.in_play or reading.entry.kind != "event":
-                problem = Problem("duplicate", "") if problem.code == "duplicate" else problem
+                problem = Problem(problem.code, "") if problem.code in _OF_SEVERAL else problem
                 by_problem.setdefault(problem, []).append(reading)
     for problem, group in by_problem.items():
         step = _STEP_THAT_MENDS.get(problem.code, group[0].entry.kind)
         reason = problem.reason or (
-            group[0].problems[0].reason if len(group) == 1 else "each repeats another"
+            group[0].problems[0].reason if len(group) == 1 else _OF_SEVERAL[problem.code]
         )
         yield Finding(
             problem.code, "unusable", f"{named(group)} set aside: {reason}.", problem.citation, step

@@ -38,7 +38,7 @@ def words(inspection: AnyInspection, mark: Carried) -> str:
     if field == "log":
         # By its time, since each test numbers its own entries.
         found = (entry for entry in inspection.log if entry.id == key)
-        return next((f"the {entry.kind} of {inspection.clock(entry.span[0])}" for entry in found), "")
+        return next((f"the {e.kind} of {inspection.clock(e.span[0])}{inspection.by(e)}" for e in found), "")
     if field == "weather":
         times = (seen.time for seen in inspection.weather if weather_path(seen.time) == mark.path)
         return next((f"the weather of {inspection.local(time.timestamp()):%H:%M}" for time in times), "")

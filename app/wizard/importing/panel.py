@@ -20,9 +20,9 @@ from app.system.jobs import Cancelled, JobBar, Progress
 from app.wizard.details import InspectionForm
 from app.wizard.importing import preview as previews
 from app.wizard.importing.corrections import FOR_RECORDINGS, FOR_TABLES, SCALE, CorrectionForm, in_words
+from app.wizard.importing.preview import Corrections, FilePreview
 from app.wizard.importing.receiver import HistoryReceiver
 from app.wizard.kept_levels import KeptLevels
-from app.wizard.importing.preview import Corrections, FilePreview
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
 from compliance.file_system import reachable

@@ -52,6 +52,7 @@ class LogPage(Page):
         self._views, self._stack = dict[str, QWidget](), _Views()
         self.add_view("Measure", QWidget()).setLayout(measure)
         self.sheet: LogSheet | None = None
+        self._in_hand = session.instrument
         self._opened_on, self._came_from = "", "Measure"
         self.add_view("Type", form)
         self._so_far = Table("Log so far", log_view.HEAD)
@@ -130,8 +131,12 @@ class LogPage(Page):
         """What the big button, and the space bar, do."""
         raise NotImplementedError
 
+    @property
+    def _only_typing(self) -> bool:
+        return bool(self.sheet) and self.plot.isHidden() and typed.is_over(self.session)
+
     def press(self) -> None:
-        if self.sheet and self.plot.isHidden() and typed.is_over(self.session):
+        if self._only_typing:
             self.show_view("Table")
             self.message.say("This test is over, so the present is no time of it. Type the time.", "warn")
             return
@@ -187,6 +192,11 @@ class LogPage(Page):
             self.plot.hide()
             self._layout.setStretch(0, 0)
             self.sheet.refresh()
+            if self._in_hand != self.session.instrument and self.isVisible():
+                # The keys would go on to the meter's button.
+                self._in_hand = self.session.instrument
+                self.sheet.focus()
+        self._in_hand = self.session.instrument
         entry = self.selected
         shown = [button for button, applies in self._offered if entry is not None and applies(entry)]
         moved, self._offered_for = self._offered_for != self.table.selected, self.table.selected
@@ -206,7 +216,7 @@ class LogPage(Page):
         self._offers.setContentsMargins(0, max(0, place - 2) * TOUCH, 0, 0)
 
     def say_next(self, words: str, prompt: str = "", *, enabled: bool = True) -> None:
-        self.big.setText(words)
+        self.big.setText("Type it in the table" if self._only_typing else words)
         self.big.setEnabled(enabled)
         self.prompt.setText(prompt)
         self.prompt.setVisible(bool(prompt) and not (self.plot.isHidden() and typed.is_over(self.session)))

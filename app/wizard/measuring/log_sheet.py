@@ -9,6 +9,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from app.session import typed
+from app.session.entries import after_the_readings
 from app.session.session import Session
 from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.measuring.sheet_rows import SheetRows
@@ -30,7 +31,6 @@ _HOW = (
 
 
 class _Waiting(NamedTuple):
-    line: int
     id: str | None
     texts: dict[str, str]
 
@@ -46,8 +46,13 @@ class LogSheet(QWidget):
         form: EntryForm,
         entries: Callable[[], list[Any]],
         fewest: int = 1,
+        *,
+        second: bool = False,
     ) -> None:
-        """It asks and doubts what `form` does, and has `fewest` rows to begin with."""
+        """It asks and doubts what `form` does, and has `fewest` rows to begin with.
+
+        On a `second` step, what came before the readings has no row, so that it is not typed over.
+        """
         super().__init__()
         self._session, self._rows, self._form, self._entries, self._fewest = (
             session,
@@ -69,7 +74,8 @@ class LogSheet(QWidget):
         self._put_aside: dict[str | None, list[_Waiting]] = {}
         self._keep = Button("Keep it", self._keep_doubted)
         self.below = column()
-        body = scrolled(column(self.grid, self.below, None))
+        self._second, self._earlier = second, Label(role="hint")
+        body = scrolled(column(self._earlier, self.grid, self.below, None))
         self.setLayout(column((body, 1), row((self.message, 1), self._keep), self._hint, spacing=2))
         self._keep.hide()
         self.grid.typed.connect(self._typed)
@@ -165,6 +171,10 @@ class LogSheet(QWidget):
             del self._unsent[line]
         except BadInput as error:
             self._unsent[line], wrong = self._refusal(line, error)
+            keys = [each.key for each in self.grid.columns]
+            if self._doubted == line and " dB " in str(error) and "level" in keys:
+                # What is typed next is meant for the level, not for the time.
+                wrong = keys.index("level")
         finally:
             self._saving = False
         self.refresh()
@@ -232,16 +242,34 @@ class LogSheet(QWidget):
         if self._save(line) is None:
             self.opened.emit(self._ids.get(line, ""))
 
+    def _due_rows(self) -> list[str]:
+        """The ids of the entries that have a row, besides any that were typed here."""
+        own = [entry for entry in self._entries() if entry.instrument == self._instrument]
+        due = after_the_readings(self._session.inspection, own) if self._second else own
+        return [entry.id for entry in due[-_MOST:]]
+
+    def _name_earlier(self) -> None:
+        session, shown = self._session, self._ids.values()
+        every = self._entries() if self._second else ()
+        earlier = [
+            f"{e.id} at {session.inspection.clock(e.span[0])}" + (f", {e.level:.1f} dB" if e.level else "")
+            for e in every
+            if e.instrument == self._instrument and e.id not in shown
+        ]
+        more = "…; " * (len(earlier) > 3)
+        self._earlier.setText(f"Earlier: {more}{'; '.join(earlier[-3:])}. To correct one, go to Measure.")
+        self._earlier.setVisible(bool(earlier))
+
     def _turn_to_instrument(self) -> None:
         instrument = self._session.instrument
         if instrument == self._instrument:
             return
         if self._instrument in self._session.inspection.instrument_ids:
-            waiting = [_Waiting(line, self._ids.get(line), self.grid.texts(line)) for line in self._unsent]
+            waiting = [_Waiting(self._ids.get(line), self.grid.texts(line)) for line in self._unsent]
             self._put_aside[self._instrument] = waiting
         self._instrument, self._ids, self._unsent, self._doubted = instrument, {}, {}, None
         back = self._put_aside.pop(instrument, [])
-        ids = [entry.id for entry in self._entries() if entry.instrument == instrument][-_MOST:]
+        ids = self._due_rows()
         self._ids = dict(enumerate(ids))
         for each in back:
             line = ids.index(each.id) if each.id in ids else max([-1, *self._ids, *self._unsent]) + 1
@@ -263,11 +291,10 @@ class LogSheet(QWidget):
         if self._saving:
             return
         self._turn_to_instrument()
-        instrument = self._session.instrument
-        entries = [entry.id for entry in self._entries() if entry.instrument == instrument][-_MOST:]
         self._ids = {line: id for line, id in self._ids.items() if self._session.entry(id)}
-        for id in [id for id in entries if id not in self._ids.values()]:
+        for id in [id for id in self._due_rows() if id not in self._ids.values()]:
             self._ids[max([-1, *self._ids, *self._unsent]) + 1] = id
+        self._name_earlier()
         self._grow(max(self._fewest, max([-1, *self._ids, *self._unsent]) + 2))
         preset, readings = self._form.preset(), self._session.evaluation.readings
         for line, number in enumerate(self.grid.numbers):

@@ -33,7 +33,9 @@ class Stopwatch(QWidget):
         # When it began and what it showed, before the last tap.
         self._before = (0.0, 0.0)
         buttons = row((self._button, 1), self._undo, spacing=4)
-        self.setLayout(row((self._course, 1), (column(None, self._message, buttons, spacing=2), 1), spacing=16))
+        self.setLayout(
+            row((self._course, 1), (column(None, self._message, buttons, spacing=2), 1), spacing=16)
+        )
         self._seconds = 0.0
         self._course.edited.connect(lambda *_: self._work_out())
 
@@ -51,8 +53,8 @@ class Stopwatch(QWidget):
         self._show(*self._before)
 
     def used(self) -> None:
-        """Its time went into an entry, and is not that of the next train."""
-        if self._seconds:
+        """Its speed went into an entry, and is not the next train's. A time that lacks its length stays."""
+        if self._message.property("role") == "good" and self._seconds:
             self._undo.setEnabled(False)
             self._show(0.0, 0.0)
         self._before = self._before[0], 0.0

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import Any
 
-from app.session import entries
+from app.session import entries, typed
 from app.session.entries import TONE_SECONDS
 from app.session.session import Session
 from app.wizard.details import StepDetails
@@ -49,10 +49,21 @@ class CalibrationPage(LogPage):
         self._announced: tuple[float, str] | None = None
         self._keep = Button("Keep it", lambda: self.attempt(self._keep_doubted))
         self.beside.addWidget(self._keep)
+        self._end = Button("End period", lambda: self.attempt(self._end_period))
+        self._end.once = True
+        self.beside.addWidget(self._end)
         self.details = StepDetails(session, step)
         self.between.addWidget(self.details)
         rows = SheetRows(session, "calibration", ("level", "adjusted_to"), {"adjusted_to": "Adjusted to"})
-        self.add_sheet(LogSheet(session, rows, self.form, lambda: session.inspection.entries("calibration")))
+        self.add_sheet(
+            LogSheet(
+                session,
+                rows,
+                self.form,
+                lambda: session.inspection.entries("calibration"),
+                second=step.closing,
+            )
+        )
         self._weather = None
         if step.closing and any(isinstance(other, Weather) for other in session.procedure.steps):
             self._weather = WeatherLog(session)
@@ -74,6 +85,16 @@ class CalibrationPage(LogPage):
             drift = f"drift {drifts[key]:+.1f} dB" if key in drifts else ""
             found.append((key, (*cells, ", ".join(filter(None, (drift, remarks)))), ink))
         return found
+
+    @property
+    def _period_goes_on(self) -> bool:
+        """No calibration can close a measurement period that has not been ended."""
+        subject = self.session.inspection.subject
+        begun = self.step.closing and getattr(subject, "watch_start", None)
+        return bool(begun and not (subject.watch_end or subject.period_end or typed.is_over(self.session)))
+
+    def _end_period(self) -> None:
+        self.session.change({"subject.watch_end": self.session.moment(int(self.session.now()))})
 
     def _tone(self) -> History | None:
         """The steady tone that ends at the present, since listening began."""
@@ -156,18 +177,21 @@ class CalibrationPage(LogPage):
             self._weather.finish()
 
     def _say_next(self) -> None:
+        going_on = "The measurement period is still running. End it first." * self._period_goes_on
+        self._end.setVisible(bool(going_on))
         if self.listening is not None:
             steady = int(tone.measured) if (tone := self._tone()) else 0
             self.say_next(
                 f"Steady for {steady} of 10 s. Cancel" if steady else "Waiting for the tone. Cancel"
             )
         elif self.session.live.link.recording:
-            self.say_next("Capture 10 s of tone")
+            self.say_next("Capture 10 s of tone", going_on)
         elif self.plot.cursor_time is not None:
             self.say_next(f"Take the tone at {self.session.inspection.clock(self.plot.cursor_time)}")
         else:
             self.say_next(
-                "Type the calibration", "" if self.plot.isHidden() else "Or tap the tone on the plot."
+                "Type the calibration",
+                going_on or "Or tap the tone on the plot." * (not self.plot.isHidden()),
             )
         self._keep.setVisible(self._doubted is not None)
 

@@ -26,6 +26,8 @@ _FRESH = 30.0
 _SLIP = 1.0
 # A measurement period can be resumed for this long after it began (40 CFR 201.26).
 _RESUMABLE = 4 * 3600.0
+# A period that is started with a sound already heard begins this many seconds before it.
+_LEAD = 5.0
 _WATCH = ("period_start", "period_end", "watch_start", "watch_end")
 
 
@@ -78,9 +80,19 @@ class EventWatchPage(MeasuringPage):
         return self.watch is not None and self.watch[1] == math.inf
 
     @property
+    def _chosen(self) -> Proposal | None:
+        return next((sound for sound in self.waiting if _key(sound) == self.table.selected), None)
+
+    def show_unanswered(self) -> None:
+        self.show_view("Measure")
+        if self.waiting:
+            self.table.select(_key(self.waiting[0]))
+            self.picked()
+
+    @property
     def proposal(self) -> Proposal | None:
         """The sound that the big button would confirm."""
-        chosen = next((sound for sound in self.waiting if _key(sound) == self.table.selected), None)
+        chosen = self._chosen
         if self.watch is None:
             return None
         if chosen or not self.waiting or self.plot.cursor_time is not None:
@@ -150,7 +162,8 @@ class EventWatchPage(MeasuringPage):
         session = self.session
         spans = [history.span for history in session.histories() if len(history)]
         if session.live.recording or not spans:
-            session.change({"subject.watch_start": session.moment(int(session.now()))})
+            start = session.now() if self._chosen is None else self._chosen.span[0] - _LEAD
+            session.change({"subject.watch_start": session.moment(int(start))})
         else:
             # An imported log: all of it was watched, until the inspector says otherwise.
             start, end = min(span[0] for span in spans), max(span[1] for span in spans)
@@ -275,14 +288,20 @@ class EventWatchPage(MeasuringPage):
             if other.instrument == entry.instrument
         ):
             # Marked twice: one sound must not count as two.
-            self.session.amend_entry(entry, {"invalid": "The same sound was already logged"}, "Marked twice")
+            twice = editing.changed(entry, {"invalid": "The same sound was already logged"})
+            self.session.put(twice, why="Marked twice", automatic=True)
             return
         asked = {name: getattr(entry, name) for name in self.step.asks}
         made = entries.sound_entries(self.session.current(), self.step, sound, asked)
         own = next((values for values in made if values["kind"] == entry.kind), None)
         if own is not None:
             others = (values for values in made if values is not own)
-            self.session.put(editing.changed(entry, own), *others, why="Fitted to the sound that was marked")
+            self.session.put(
+                editing.changed(entry, own),
+                *others,
+                why="Fitted to the sound that was marked",
+                automatic=True,
+            )
 
     def _figure(self, sound: Proposal) -> str:
         """What the log will show once it is confirmed."""
@@ -324,17 +343,21 @@ class EventWatchPage(MeasuringPage):
             self.step.noun,
             self.session.inspection.clock,
         )
-        enabled = True
+        enabled, prompt = True, self.coaching()
         if self.watch is None:
             imported = not self.session.live.recording and not self.plot.isHidden()
             words = f"Find the {noun}s in the log" if imported else "Start measurement period"
+            if not imported and self._chosen is not None:
+                words = f"Start the period with {clock(self._chosen.peak.timestamp())}"
+            elif not imported and self.waiting:
+                prompt = prompt or "The period starts now. To start it with a sound below, tap that first."
         elif sound is not None:
             words = f"Confirm {self._figure(sound)} dB at {clock(sound.peak.timestamp())}"
         elif cursor is not None:
             words, enabled = f"Add {noun} at {clock(cursor)}", self.selected is None
         else:
             words, enabled = f"Mark {noun} now" if self._watching else "The period has ended", self._watching
-        self.say_next(words, self.coaching(), enabled=enabled)
+        self.say_next(words, prompt, enabled=enabled)
         self._reject.setVisible(sound is not None)
         self._play.setVisible(sound is not None and playback.can_play(self.session, sound.span))
         self._end.setVisible(self._watching and self.step.loudest_period is not None)

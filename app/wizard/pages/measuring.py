@@ -20,7 +20,7 @@ from compliance.errors import BadInput
 from compliance.guide import procedure
 from compliance.guide.steps import EntryAction, EventWatch, Measuring
 from compliance.record import editing
-from widgets.controls import Button, Label, column, scrolled
+from widgets.controls import Button, column, scrolled
 from widgets.diagram_view import DiagramView
 from widgets.form import Form
 from widgets.table import TableLine
@@ -40,9 +40,11 @@ class MeasuringPage(LogPage):
         super().__init__(session, step, form, seconds)
         metric = {"level": f"Level, {setting.name}"} if "level" in names else {}
         rows = SheetRows(session, step.kind, names, {**metric, **step.columns})
-        self.add_sheet(sheet := LogSheet(session, rows, form, self._in_table, step.rows))
-        self._earlier = Label(role="hint")
-        sheet.below.addWidget(self._earlier)
+        self.add_sheet(
+            sheet := LogSheet(
+                session, rows, form, lambda: self.entries, step.rows, second=measuring.is_second(step)
+            )
+        )
         self._watched = None
         if isinstance(step, EventWatch) and step.loudest_period:
             self._watched = InspectionForm(session, ("subject.watch_start", "subject.watch_end"))
@@ -136,16 +138,6 @@ class MeasuringPage(LogPage):
     @property
     def entries(self) -> list[Any]:
         return measuring.own_entries(self.session.inspection, self.step)
-
-    def _in_table(self) -> list[Any]:
-        return measuring.made_on(self.session.inspection, self.step)
-
-    def _name_earlier(self) -> None:
-        own, inspection = {entry.id for entry in self._in_table()}, self.session.inspection
-        earlier = [e for e in self.entries if e.id not in own and e.instrument == self.session.instrument]
-        listed = ", ".join(f"{entry.id} at {inspection.clock(entry.span[0])}" for entry in earlier[-4:])
-        self._earlier.setText(f"Earlier, and listed under Background: {'…, ' * (len(earlier) > 4)}{listed}.")
-        self._earlier.setVisible(bool(earlier))
 
     def asked(self) -> dict[str, Any]:
         """What goes on the next entry besides its time. An answer that cannot be used is refused here."""
@@ -275,8 +267,6 @@ class MeasuringPage(LogPage):
             if self._drawn != (diagram := self.step.diagram(self.session.inspection)):
                 self._drawn = diagram
                 self._diagram.show_diagram(diagram)
-        if self.view == "Table":
-            self._name_earlier()
         if self._watched and self.view == "Table":
             self._watched.refresh()
         if self.view == "Details":

@@ -25,8 +25,8 @@ class SigningPage(StepPage[Signing]):
         self.bar = PdfBar(partial(report_source, session), session.paper)
         self.bar.paper.hide()
         self._heading = Label(role="heading")
-        left = scrolled(column(self._heading, self.ends, self.signing.others, None, spacing=4))
-        right = scrolled(column(self.signing, None))
+        left = scrolled(column(self._heading, self.ends, self.signing.others.ends, None, spacing=4))
+        right = scrolled(column(self.signing, self.signing.others, None))
         self.setLayout(column((row((left, 2), (right, 3), spacing=12), 1), self.bar))
 
     def entered(self) -> None:

@@ -26,6 +26,8 @@ class OtherTests(QWidget):
         super().__init__()
         self._session, self.jobs, self._list = session, JobBar(), column(spacing=4)
         self._tests: list[tuple[VisitTest, Tile]] = []
+        # What each of them leaves open. The page shows it under the open test's own.
+        self.ends = column(spacing=4)
         self.setLayout(column(self.jobs, self._list, spacing=4))
 
     @property
@@ -45,6 +47,7 @@ class OtherTests(QWidget):
 
     def _show(self, tests: list[VisitTest]) -> None:
         clear(self._list)
+        clear(self.ends)
         self._tests, session = [], self._session
         if tests:
             heading = "Not signed in this visit" if session.signed else "Sign with it"
@@ -60,10 +63,11 @@ class OtherTests(QWidget):
                 tile.setChecked(whole and test.inspection.location == session.inspection.location)
                 tile.toggled.connect(self._reword)
             ends.show_ends(test.loose_ends)
-            ends.setContentsMargins(16, 0, 0, 0)
             self._tests.append((test, tile))
             self._list.addWidget(tile)
-            self._list.addWidget(ends)
+            if ends.ends:
+                self.ends.addWidget(Label(f"In {name_of(test.inspection)}", "strong"))
+                self.ends.addWidget(ends)
         self._reword()
 
     def _open(self, id: str) -> None:

@@ -37,4 +37,6 @@ class VisitOverview(QWidget):
     def _summary(self) -> tuple[str, Callable[[], bytes]]:
         store, inspection = self._session.store, self._session.inspection
         name = " - ".join(filter(None, (days(inspection), "Visit", (inspection.location or "")[:60])))
-        return name, partial(visit_tests.summary_bytes, store, inspection.visit, self.bar.paper.value, self._session.id)
+        return name, partial(
+            visit_tests.summary_bytes, store, inspection.visit, self.bar.paper.value, self._session.id
+        )

@@ -75,7 +75,7 @@ _ANGLED: dict[str, Callable[[float, float], list[Item]]] = {
 def starting_plan(
     template: str, away: float | None = None, metric: bool = False, angle: float | None = None
 ) -> Sketch:
-    """`away` is the microphone's distance in metres and `angle` its degrees off the centerline, if entered."""
+    """The microphone is `away` metres off, at `angle` degrees from the centerline, where they are entered."""
     usual, items = TEMPLATES[template]
     away = min(away or usual, 10_000)
     drawn = _ANGLED[template](away, angle) if angle is not None and template in _ANGLED else items(away)

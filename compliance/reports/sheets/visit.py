@@ -39,7 +39,9 @@ def _result(inspection: AnyInspection, evaluation: Evaluation, full: bool) -> st
     return f"{rows[0].label[:50]}: {figure}" if full else figure
 
 
-def _line(inspection: AnyInspection, evaluation: Evaluation, full: bool, places: bool, marked: bool) -> tuple[str, ...]:
+def _line(
+    inspection: AnyInspection, evaluation: Evaluation, full: bool, places: bool, marked: bool
+) -> tuple[str, ...]:
     started, seal = begun(inspection), inspection.seal
     tested = _each([inspection.equipment, inspection.location if places else None])
     version = f", version {seal.version}" if seal and seal.version > 1 else ""

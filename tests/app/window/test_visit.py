@@ -6,10 +6,14 @@ import pypdfium2
 import pytest
 
 from app.session import typed, visit_start
+from app.store import Store
+from app.store.handover.exporting import export
+from app.store.handover.importing import import_file
 from app.store.records import visits
 from app.store.sealing.verification import check_rows
 from compliance import inspection_file, procedures
 from compliance.guide.conversion import converted
+from compliance.guide.steps import Gather
 from compliance.record.issuer import new_report_number
 from compliance.reports.paper.pages import Margins, bind
 from compliance.reports.sheets.visit import sheet
@@ -263,3 +267,35 @@ def test_a_locomotive_in_a_consist_is_found_with_its_own_history(inspector):
 
     assert results("123") == ["Fail, 94.0 dB(A)", "Pass"] and len(screen.table.lines) == 3
     assert results("77") == ["Pass, 85.0 dB(A)"]
+
+
+def amended_on_two_laptops(store, document, folder):
+    """The ids of the amendment made here, and of its conflicting copy."""
+    first = store.create(inspection_file.from_document({"inspectors": ["Example inspector"]} | document))
+    store.sign(first, "Example inspector", [[(0, 0), (1, 1)]])
+    with Store.open(folder / "other") as other:
+        import_file(other, *export(store, [first], folder / "out.trackside"))
+        kept, rival = store.amend(first, "", "Here"), other.amend(first, "", "There")
+        (outcome,) = import_file(store, *export(other, [rival], folder / "back.trackside"))
+    assert store.summary(outcome.id).conflict_with == kept
+    return kept, outcome.id
+
+
+def test_the_list_and_the_summary_agree_and_leave_a_conflicting_copy_out(inspector, tmp_path):
+    store, document = inspector.store, first_case(HORN, "pass") | {"visit": "a", "equipment": "4401"}
+    kept, rival = amended_on_two_laptops(store, document, tmp_path)
+    assert [one.id for one in visits.tests_of(store, "a")] == [kept]
+    assert [one.id for one in visits.tests_of(store, "a", rival)] == [rival]
+
+    opened(inspector, document | {"equipment": "4402", "simulated": True}, "review")
+    inspector.tap("This visit: 2 tests")
+    text = inspector.save_pdf()
+    assert "SIMULATED, not measured: 1" in text and text.count("4401") == 1
+    assert f"{store.summary(kept).started:%H:%M} Locomotive horn 4401" in text
+
+
+def test_only_one_version_of_a_test_can_be_gathered(inspector, tmp_path):
+    kept, _ = amended_on_two_laptops(inspector.store, first_case("fra.cab", "pass"), tmp_path)
+    inspector.window.start("fra.cab-fleet")
+    inspector.go_to(next(step.id for step in inspector.session.procedure.steps if isinstance(step, Gather)))
+    assert list(inspector.page.tiles) == [kept]

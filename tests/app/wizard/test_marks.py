@@ -29,7 +29,9 @@ def test_a_mark_before_or_during_a_horn_waits_for_it_and_then_has_its_time_and_b
     inspector.tap("Mark sounding now")
     while session.entry("1").end is None:
         assert steps(inspector) == shown and session.evaluation.verdict == "incomplete"
-        assert "measuring…" in inspector.page.table.lines[0][1][3] and inspector.page.table.lines[0][2] == "ink"
+        assert (
+            "measuring…" in inspector.page.table.lines[0][1][3] and inspector.page.table.lines[0][2] == "ink"
+        )
         assert not any(row.value for row in session.evaluation.rows)
         inspector.wait(4)
     reading = session.evaluation.readings["1"]
@@ -116,3 +118,24 @@ def test_a_canceled_countdown_goes_on_to_the_same_end(inspector):
     inspector.shot("canceled")
     inspector.tap("Undo cancel")
     assert inspector.page.due == due
+
+
+def test_a_period_that_was_started_late_and_left_running_is_put_right(inspector):
+    session = calibrated(inspector, "Car coupling")
+    inspector.play("yard-impacts")
+    inspector.wait(100)
+    (sound,) = inspector.page.waiting
+    inspector.pick(inspector.page.table.lines[0][0])
+    inspector.shot("late")
+    inspector.tap("Start the period with")
+    assert 0 < sound.span[0] - session.inspection.subject.watch_start.timestamp() < 7
+    inspector.play("quiet")
+    inspector.tap("→ A proposed sound")
+    inspector.tap(f"Confirm {sound.level:.1f} dB")
+    assert session.evaluation.readings["1"].usable
+    inspector.go_to("closing")
+    inspector.calibrate()
+    inspector.shot("running")
+    assert "still running" in inspector.page.prompt.text()
+    inspector.tap("End period")
+    assert "calibration-missing" not in session.evaluation.codes

@@ -97,7 +97,11 @@ def test_a_pulled_cable_gives_a_banner_a_gap_and_a_reconnection_without_a_tap(in
     inspector.shot("lost")
     assert inspector.window.alarms.isVisible()
     assert "Reconnecting" in inspector.window.alarms.words.text()
-    assert inspector.window.wizard.top.readout.figure == "–"
+    readout, alarms = inspector.window.wizard.top.readout, inspector.window.alarms
+    assert readout.figure == "–"
+    assert (
+        alarms.mapToGlobal(alarms.rect().topLeft()).x() > readout.mapToGlobal(readout.rect().topRight()).x()
+    )
     inspector.port.plug()
     inspector.wait(20)
     inspector.shot("gap")

@@ -138,6 +138,17 @@ def test_background_again_has_no_row_for_the_background_before(inspector):
     assert [entry.level for entry in inspector.session.inspection.log] == [55, 57]
 
 
+def test_the_closing_table_spares_the_opening_calibration_and_a_query_leads_to_the_level(inspector):
+    empty_notes(inspector, step="calibration")
+    cells(inspector, "12:00", "", "114", "", "")
+    inspector.go_to("closing")
+    assert not any(inspector.page.sheet.grid.texts(0).values()) and "C1 at 12:00:00" in words(inspector)
+    cells(inspector, "12:50", "", "141", "", "")
+    cells(inspector, "114.1", "", "")
+    log = inspector.session.inspection.log
+    assert [(f"{entry.start:%H:%M}", entry.level) for entry in log] == [("12:00", 114), ("12:50", 114.1)]
+
+
 def test_notes_are_not_told_to_measure_or_calibrate_now(inspector):
     document = undated_pass_by()
     entries(document, "event")[0]["units"][0]["built"] = "1994"
@@ -189,7 +200,6 @@ def test_a_row_stays_with_the_meter_that_it_was_typed_for(inspector):
     top, sheet = inspector.window.wizard.top, inspector.page.sheet
     cells(inspector, "12:40:00", "12:40:20", "103")
     inspector.tap("Meter 1", within=top)
-    sheet.grid.go(0, 0)
     cells(inspector, "12:40:00", "12:40:20")
     QTest.keyClicks(sheet.grid.cells[0][2], "1.0.1")
     inspector.tap("Meter 2", within=top)

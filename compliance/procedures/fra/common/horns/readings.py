@@ -76,8 +76,7 @@ def read_blasts(assessment: HornAssessment) -> list[Reading[Blast]]:
     blasts = assessment.read_entries(entries, SETTING, assessment.exclusions)
     for blast in (blast for blast in blasts if blast.entry.id in early):
         # What has been heard so far is no reading of the horn.
-        blast.raw = blast.series = blast.recorded = None
-        blast.sources, blast.problems = {}, []
+        blast.raw, blast.sources, blast.problems = None, {}, []
     check_entries(assessment, blasts)
     # A typed LAeq,10s says its own length.
     timed = [blast for blast in blasts if blast.entry.end is not None or blast.entry.level is None]
@@ -88,7 +87,7 @@ def read_blasts(assessment: HornAssessment) -> list[Reading[Blast]]:
             blast.refuse("duration", reason, METHOD)
     for id in assessment.inspection.instrument_ids:
         _check_apart([blast for blast in blasts if blast.entry.instrument == id])
-    for blast in blasts:
+    for blast in (blast for blast in blasts if blast.entry.id not in early):
         spread = soundings.spread_on_slow(blast.series) if blast.usable and blast.series else 0.0
         if spread > _STEADY_DB:
             message = f"{blast.entry.name} varies by {spread:.1f} dB on Slow. Was the horn stable?"

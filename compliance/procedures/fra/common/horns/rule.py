@@ -64,7 +64,9 @@ def _check_angle(assessment: HornAssessment, rule: HornRule, angle: float) -> No
     sketch = assessment.inspection.sketch
     drawn = drawn_angles(sketch) if sketch and rule.kind == "locomotive" else []
     if drawn and all(abs(each - angle) > _DRAWN_WITHIN for each in drawn):
-        message = f"The sketch shows the microphone {drawn[0]}° from the centerline, not the {angle:g}° entered."
+        message = (
+            f"The sketch shows the microphone {drawn[0]}° from the centerline, not the {angle:g}° entered."
+        )
         assessment.find("sketch", "warning", message, step="sketch")
 
 
