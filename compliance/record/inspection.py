@@ -223,6 +223,10 @@ class Subject(Record):
         """For a report that has no log of its own: the dates of the measurements that it rests on."""
         return []
 
+    def gathered(self) -> list[tuple[str, AnyInspection]]:
+        """For a report that prints other tests in full: each with its title."""
+        return []
+
 
 SubjectT = TypeVar("SubjectT", bound=Subject)
 EntryT = TypeVar("EntryT", bound=Entry)
