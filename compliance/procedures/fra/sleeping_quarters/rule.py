@@ -18,6 +18,7 @@ from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
 from compliance.procedures.fra.common import long_records
 from compliance.procedures.fra.sleeping_quarters.fields import EIGHT_HOURS, SETTING, QuartersAssessment
+from compliance.procedures.fra.sleeping_quarters.hours_of_use import check_hours
 from compliance.procedures.fra.sleeping_quarters.loudest_period import loudest_eight_hours
 from compliance.procedures.fra.sleeping_quarters.nights import (
     Night,
@@ -130,6 +131,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
             _row(assessment, opens[record.entry.id], record.entry.id)
     for run in runs:
         _row(assessment, run, "+".join(record.entry.id for record in run.records))
+    check_hours(assessment, heard)
     if assessment.failures and not inspection.subject.observed:
         message = "Noise beyond the railroad's control may be in this result. Repeat it with an observer."
         assessment.find("unobserved", "warning", message, "FRA handbook 5.3.5", "site")

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from compliance import procedures
 from compliance.acoustics.history import Flag, History, Source
 from compliance.procedures.fra.sleeping_quarters import sheets as sleeping_quarters_sheets
+from compliance.procedures.fra.sleeping_quarters.hours_of_use import minutes_of_use
 from tests.compliance.procedures.fra.building import (
     T0,
     drifted,
@@ -139,3 +140,53 @@ def test_the_night_that_the_clocks_go_forward_is_an_hour_short():
         {"kind": "calibration", "start": "2026-03-08T06:10:00-05:00", "level": 114.0},
     ]
     assert judged(document).findings[0].message.startswith("Event 1 has 7 h of 8 h.")
+
+
+@pytest.mark.parametrize(
+    ("words", "first", "count"),
+    [
+        *(
+            (words, 22 * 60, 480)
+            for words in ("22:00 to 06:00", "10:00 PM to 6:00 AM", "2200-0600", "22h–6h")
+        ),
+        ("from 10 p.m. until 6 a.m. on weekdays", 22 * 60, 480),
+        ("midnight to noon", 0, 720),
+        ("08:00 to 12:00 and 12:00 to 16:30", 480, 510),
+        ("24 hours", 0, 1440),
+    ],
+)
+def test_hours_of_use_are_read_as_people_write_them(words, first, count):
+    assert minutes_of_use(words) == {(first + step) % 1440 for step in range(count)}
+
+
+@pytest.mark.parametrize("words", ["nights", "10 to 6", "10:00 to 6 am", "25:00 to 06:00", "13 pm to 6 am"])
+def test_doubtful_hours_of_use_are_not_guessed(words):
+    assert minutes_of_use(words) is None
+
+
+@pytest.mark.parametrize(
+    ("hours", "late", "said"),
+    [
+        ("22:00 to 06:00", 30, []),
+        ("22:00 to 06:00", 31, ["31 min counted outside", "No record covers 31 min"]),
+        ("08:00 to 16:00", 0, ["8 h counted outside", "No record covers 8 h"]),
+        ("20:00 to 08:00", 0, ["No record covers 4 h"]),
+        ("nights", 0, ["not compared"]),
+        (None, 0, []),
+    ],
+)
+def test_a_record_outside_the_hours_of_use_warns_and_still_decides(hours, late, said):
+    document = night(entry("event", 10 * HOUR + 60 * late, 8 * HOUR, level=50.0))
+    document["subject"]["hours_of_use"] = hours
+    evaluation = judged(document)
+    found = [finding.message for finding in evaluation.findings if finding.code == "hours-of-use"]
+    assert evaluation.verdict == "pass"
+    assert all(words in message for words, message in zip(said, found, strict=True))
+
+
+@pytest.mark.parametrize(("recorded", "rows"), [(9, 10), (30 * 24, 31)])
+def test_an_end_mistyped_by_a_year_prints_a_short_table(recorded, rows):
+    levels = history((recorded + 1) * HOUR, 50, step=600.0, columns=("leq",))
+    made = inspection(night(entry("event", HOUR, (365 * 24 + 8) * HOUR)), levels)
+    (sheet,) = sleeping_quarters_sheets.hour_by_hour(made, procedures.evaluate(made))
+    assert len(sheet.blocks[1].rows) == rows and sheet.blocks[1].rows[-1][2] == "–"
