@@ -33,7 +33,7 @@ def _results(evaluation: Evaluation, *keys: str) -> list[Block]:
     ]
     return [
         Text(_outcome(evaluation), boxed=True),
-        Table(("Figure", "Measured", "Limit"), rows, strong=[0]),
+        Table(("Figure", "Result", "Limit"), rows, strong=[0]),
         *(Text(statement(finding)) for finding in evaluation.findings if finding.code in _CAVEATS),
         Heading("What the figures mean"),
         Text(_MEANING),

@@ -95,7 +95,9 @@ def unknown_ceiling(assessment: ExposureAssessment, day: WorkDay) -> tuple[list[
     if untimed := [part for part in parts if part.perhaps_over]:
         what = f"{named([part.reading for part in untimed])} passed 115 dB(A) for a time that is not known."
         remedy, most = "Enter its time over 115 dB(A).", sum(part.perhaps_over for part in untimed)
-        of_time.append(Unknown("ceiling-unknown", what, remedy, "49 CFR 227.105(c)", "event", above=most))
+        of_time.append(
+            Unknown("ceiling-unknown", what, remedy, "49 CFR 227.105(c), (d)", "event", above=most)
+        )
     if doubted := [
         part for part in parts if part.loud_artifacts and (part.highest or 0) > stretch_dose.CEILING
     ]:
