@@ -35,8 +35,8 @@ def _table(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[str]:
 
 
 def _altered(file: Path, inspection: AnyInspection) -> bool:
-    """Whether the file fails its seal. A seal without its parts cannot be checked, and prints unverified."""
-    if inspection.seal is None or not inspection.seal.parts:
+    """Whether the file fails its seal, as `verify` finds. So does a seal that has lost its parts."""
+    if inspection.seal is None:
         return False
     from app.store.sealing.verification import check_inspection_file
 
@@ -61,17 +61,20 @@ def command(file: Path, as_json: bool, pdf: Path | None, paper: str | None) -> N
     if pdf is not None:
         from compliance.reports.pdf import write_report
 
-        # Whoever edits the file can also seal it afresh, so even a whole seal prints as unverified.
-        write_report(inspection, evaluation, pdf, paper, reprint=True, altered=altered)
+        write_report(inspection, evaluation, pdf, paper, altered=altered)
     if as_json:
         as_signed = {"signed": {"verdict": changed.signed.verdict, "differs": True}} if changed else {}
         click.echo(json.dumps(evaluation.to_document() | as_signed | ({"altered": True} if altered else {})))
+    elif altered:
+        lines = "\n".join(_table(*signed_result.without_signer(inspection, evaluation)))
+        click.echo(f"{signed_result.ALTERED}\n\n{lines} ({signed_result.ALTERED_MARK})")
     else:
         click.echo("\n".join(_table(inspection, evaluation)))
-        if altered:
-            click.echo(signed_result.ALTERED)
         if changed is not None:
             click.echo(changed.sentence)
             for label, before, today in changed.figures:
                 click.echo(f"    {label}: signed {before}; today {today}")
+    if altered:
+        # A script that keeps only the exit code or one key still shows this.
+        click.echo(f"Warning: {file} does not match its seal. “trackside verify” says where.", err=True)
     sys.exit(0 if evaluation.verdict in ("pass", "measured") else 1)

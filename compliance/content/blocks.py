@@ -116,7 +116,8 @@ class Sheet:
     blocks: Sequence[Block]
     # Rows are left tall enough to write in.
     by_hand: bool = False
-    # On pages of its own, so that it can be handed over; high on a page; or wherever there is room.
-    place: Literal["alone", "top", "anywhere"] = "alone"
+    # On pages of its own; at the head of a new page; high on a page; wherever there is room; or as a slip
+    # to cut off the foot of a page.
+    place: Literal["alone", "new page", "top", "anywhere", "slip"] = "alone"
     # For the railroad or the employee, and so printed after the report itself.
     handed_over: bool = False

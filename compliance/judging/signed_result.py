@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pydantic import BaseModel
 
@@ -11,6 +11,7 @@ from compliance.content.blocks import Block, Table, Text
 from compliance.errors import BadInput
 from compliance.judging.evaluation import VERDICT_WORDS, Evaluation, Row, Verdict
 from compliance.record.evidence import Seal
+from compliance.record.inspection import AnyInspection
 
 # The part of a seal that holds the evaluation, as `Evaluation.to_document` gave it.
 EVALUATION = "evaluation.json"
@@ -19,6 +20,17 @@ ALTERED = (
     "This record was altered after signing: it does not match its seal. "
     "Nobody has signed these facts or this result."
 )
+ALTERED_MARK = "ALTERED RECORD, NOT SIGNED"
+
+
+def without_signer(inspection: AnyInspection, evaluation: Evaluation) -> tuple[AnyInspection, Evaluation]:
+    """An altered record, with nothing left in the signer's name."""
+    findings = (
+        replace(finding, message=finding.message.replace("the signer states", "the file says"))
+        for finding in evaluation.findings
+    )
+    unsigned = inspection.model_copy(update={"seal": None, "attestation": None})
+    return unsigned, replace(evaluation, findings=tuple(findings))
 
 
 class SignedRow(BaseModel):

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from compliance.content.blocks import Text
+from compliance.content.blocks import Banner, Text
 from compliance.errors import BadInput
 from compliance.guide import guard
 from compliance.guide.procedure import find
@@ -41,18 +41,12 @@ def report_or_notice(
     try:
         return report_bytes(inspection, evaluation, paper, reprint=reprint)
     except BadInput as error:
-        title = find(inspection.procedure).listing.title
-        margins = Margins(title, standing="Not a report.", simulated=inspection.is_simulated)
-        return bind([failure.sheet(inspection, str(error))], margins, paper or "letter")
-
-
-def _without_signer(inspection: AnyInspection, evaluation: Evaluation) -> tuple[AnyInspection, Evaluation]:
-    findings = (
-        replace(finding, message=finding.message.replace("the signer states", "the file says"))
-        for finding in evaluation.findings
-    )
-    unsigned = inspection.model_copy(update={"seal": None, "attestation": None})
-    return unsigned, replace(evaluation, findings=tuple(findings))
+        procedure = find(inspection.procedure)
+        # No date is given here: it may be the very value that cannot be printed.
+        number = inspection.report_number and f"Record {inspection.report_number}"
+        place = " · ".join(filter(None, (number, inspection.location, inspection.equipment)))
+        margins = Margins(procedure.listing.title, place, "Not a report.", inspection.is_simulated)
+        return bind([failure.sheet(inspection, str(error))], margins, paper or procedure.paper or "letter")
 
 
 def _report(
@@ -69,7 +63,7 @@ def _report(
     changed = None if altered else signed_result.difference(seal, evaluation)
     if altered:
         standing = "NOT SIGNED: this record was altered after signing."
-        inspection, evaluation = _without_signer(inspection, evaluation)
+        inspection, evaluation = signed_result.without_signer(inspection, evaluation)
     elif seal is not None and changed is not None:
         standing = f"NOT SIGNED: today's reading of version {seal.version}, whose digest is {seal.digest}"
         inspection = inspection.model_copy(update={"seal": None})
@@ -83,9 +77,12 @@ def _report(
         standing,
         inspection.is_simulated,
     )
-    sheets = sheets_of(inspection, evaluation)
+    sheets = sheets_of(inspection, evaluation, paper)
     if altered:
-        sheets[0] = replace(sheets[0], blocks=[Text(signed_result.ALTERED, boxed=True), *sheets[0].blocks])
+        warning = Banner(signed_result.ALTERED_MARK, [signed_result.ALTERED])
+        sheets[0] = replace(sheets[0], blocks=[warning, *sheets[0].blocks])
+        # A request, a release or a notice would be handed over without page 1.
+        sheets = [sheet for sheet in sheets if not sheet.handed_over]
     if changed is not None:
         unsigned = Text("These sheets give today's reading, which nobody has signed.")
         sheets[0] = replace(sheets[0], blocks=[*changed.blocks(), unsigned, *sheets[0].blocks])
@@ -98,7 +95,7 @@ def write_report(
     path: Path,
     paper: str | None = None,
     *,
-    reprint: bool = False,
     altered: bool = False,
 ) -> None:
-    save(report_bytes(inspection, evaluation, paper, reprint=reprint, altered=altered), path)
+    """Only signing makes the signed PDF, so any seal prints as unverified: anyone can seal a file afresh."""
+    save(report_bytes(inspection, evaluation, paper, reprint=True, altered=altered), path)

@@ -114,6 +114,8 @@ class Grid(Flowable):
         while whole < len(self._rows) and self._rows[whole].height <= room:
             room -= self._rows[whole].height
             whole += 1
+        if whole > 2 and whole == len(self._rows) - 1 and self._rows[-1].height <= _TALL:
+            whole -= 1  # One row is not left alone on the next page.
         above, below = list(self._rows[:whole]), list(self._rows[whole:])
         if below and below[0].height > _TALL and room > 40:
             top, below[0] = below[0].cut(room)

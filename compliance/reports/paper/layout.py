@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 from reportlab.platypus import CondPageBreak, Flowable, Spacer
 
@@ -23,11 +24,16 @@ from compliance.record.evidence import Seal
 from compliance.reports.paper import front
 from compliance.reports.paper.drawing import Drawing
 from compliance.reports.paper.grid import SIZE, Grid, GridRow, cell, share_out, widths_by_content
-from compliance.reports.paper.signature import signature_diagram
+from compliance.reports.paper.signature import cut_diagram, signature_diagram
 
 _HANDWRITING = 22.0
 _FORM_LABEL = 94.0
 _TALLEST_HEAD = 300.0
+_LEAD_IN = 40.0
+
+
+def _height(parts: Sequence[Flowable]) -> float:
+    return sum(part.getSpaceBefore() + part.wrap(0, 0)[1] + part.getSpaceAfter() for part in parts)
 
 
 @dataclass(frozen=True)
@@ -40,20 +46,33 @@ class Layout:
     by_hand: bool
 
     def flow(self, blocks: Sequence[Block]) -> list[Flowable]:
-        """Each heading stays with the start of what follows it, and each figure with its caption."""
-        story: list[Flowable] = []
-        opening = 0.0
-        for block in reversed(blocks):
+        """Each heading stays with the start of what follows it, and each figure with its caption.
+
+        The first flowable asks for the room that the blocks need in order to begin on a page.
+        """
+        groups: list[list[Flowable]] = []
+        leading = introduced = False
+        for block in blocks:
             if not (parts := list(self._parts(block))):
                 continue
-            own = sum((p.opening if isinstance(p, Grid) else p.height) + 8 for p in parts)
-            opening = own + (opening if isinstance(block, Heading) else 0)
-            story += [*reversed(parts), _Together(min(opening, self.height - 1))]
-        return story[::-1]
+            if leading or (introduced and isinstance(block, Figure | Chart | Table)):
+                groups[-1] += parts
+            else:
+                groups.append(parts)
+            # A line or two between a heading and its figure do not part them.
+            brief = isinstance(block, Text | Facts) and _height(parts) < _LEAD_IN
+            introduced, leading = brief and (leading or len(groups) == 1), isinstance(block, Heading)
+        return [each for group in groups for each in (_Together(self._opening(group)), *group)]
 
-    def opening(self, blocks: Sequence[Block]) -> float:
-        """The room that `blocks` need in order to begin on a page."""
-        return next((part.height for part in self.flow(blocks[:3]) if isinstance(part, _Together)), 0.0)
+    def _opening(self, group: Sequence[Flowable]) -> float:
+        *above, last = group
+        start = last.opening if isinstance(last, Grid) else _height([last])
+        return min(_height(above) + start + 1, self.height - 1)
+
+    def holds(self, blocks: Sequence[Block]) -> bool:
+        """Whether `blocks` fit on one page."""
+        heights = (_height(list(self._parts(block))) for block in blocks)
+        return all(used <= self.height - 2 for used in accumulate(heights))
 
     def signed_at_the_foot(self, blocks: Sequence[Block]) -> list[Flowable]:
         """As `flow`, but the signatures that end `blocks` stand at the foot of their page."""
@@ -62,8 +81,15 @@ class Layout:
             count -= 1
         if not (lines := [part for block in blocks[count:] for part in self._parts(block)]):
             return self.flow(blocks)
-        height = sum(p.wrap(self.width, self.height)[1] + 7 for p in lines)
+        height = _height(lines)
         return [*self.flow(blocks[:count]), _Together(height), _AllBut(height), *lines]
+
+    def slip(self, title: Flowable, blocks: Sequence[Block]) -> list[Flowable]:
+        """`blocks` whole at the foot of a page, under a line to cut along."""
+        cut = Drawing(cut_diagram(self.width), (self.width, self.height))
+        parts = [part for block in blocks for part in self._parts(block)]
+        height = min(_height([cut, *parts]) + title.height, self.height - 1)
+        return [_Together(height), _AllBut(height), cut, title, *parts]
 
     def _parts(self, block: Block) -> Iterator[Flowable]:
         match block:
@@ -102,10 +128,15 @@ class Layout:
         label, half, least = self.width * 0.22, self.width / 2, _HANDWRITING * self.by_hand
         names = [cell(name, label, shaded=True) for name, _ in pairs]
         halves = [cell(value[:400], half - label) for _, value in pairs]
+        # A digest is copied out, and so is not broken to fit half a line.
+        unbroken = [
+            c.lines[0].split()[:1] == value.split()[:1] for c, (_, value) in zip(halves, pairs, strict=True)
+        ]
         index = 0
         while index < len(pairs):
             both = slice(index, index + 2)
-            if index + 1 < len(pairs) and all(len(c.lines) <= 2 for c in (*names[both], *halves[both])):
+            short = all(len(c.lines) <= 2 for c in (*names[both], *halves[both]))
+            if index + 1 < len(pairs) and short and all(unbroken[both]):
                 yield GridRow([names[index], halves[index], names[index + 1], halves[index + 1]], least=least)
                 index += 2
             else:

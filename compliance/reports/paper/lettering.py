@@ -36,7 +36,8 @@ def wrap(text: str, font: str, size: float, width: float) -> list[str]:
     lines = []
     for paragraph in text.splitlines() or [""]:
         line, used = "", 0.0
-        for word in re.findall(r" +|[^ ]+", printable(paragraph)):
+        # A check box stays with the word after it.
+        for word in re.findall(r" +|(?:[☑☐] )?[^ ]+", printable(paragraph)):
             for piece in word if width_of(word, font, size) > width else [word]:
                 needed = width_of(piece, font, size)
                 if line and used + needed > width + 0.01:

@@ -1,4 +1,4 @@
-"""The place for a signature, empty or signed."""
+"""The place for a signature, empty or signed, and the line between two signed parts of a page."""
 
 from compliance.content.diagram import Diagram, Label, Line, Shape
 from compliance.record.evidence import Seal
@@ -7,6 +7,11 @@ from compliance.reports.paper.lettering import REGULAR, shortened
 # The drawn signature's box, which has the shape of the pad that it was drawn on.
 _WIDE, _HIGH = 168.0, 48.0
 _BY_HAND = 26.0
+
+
+def cut_diagram(width: float) -> Diagram:
+    line = Line(((0, 14), (width, 14)), width=0.8, dashed=True)
+    return Diagram(width, 16, (Label((width / 2, 7), "✂ Cut here", 7.5), line))
 
 
 def signature_diagram(role: str, seal: Seal | None, width: float = 520, name: str = "") -> Diagram:

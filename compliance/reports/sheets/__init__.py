@@ -26,19 +26,22 @@ def _in_order(declared: list[Sheet]) -> tuple[list[Sheet], list[Sheet]]:
     lead, rest = declared[:at], declared[at + 1 :]
     papers = [sheet for sheet in rest if sheet.handed_over]
     body = [sheet for sheet in rest if sheet not in papers]
-    return [*lead, *body[:1], declared[at], *body[1:]], papers
+    return [*lead, *body[:1], declared[at], *body[1:]], sorted(papers, key=lambda s: s.place == "slip")
 
 
-def sheets_of(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+def sheets_of(inspection: AnyInspection, evaluation: Evaluation, paper: str | None = None) -> list[Sheet]:
     procedure = find(inspection.procedure)
     makers = [STANDARD[sheet] if isinstance(sheet, str) else sheet for sheet in procedure.sheets]
     if inspection.sketch is not None and "site-weather" not in procedure.sheets:
         makers.append(site.plan_only)
     declared = [sheet for make in makers for sheet in make(inspection, evaluation)]
+    most = cover.rows_that_fit(inspection, evaluation, paper or procedure.paper or "letter")
+    at = [sheet.title for sheet in declared].index(result.TITLE)
+    declared[at] = replace(declared[at], blocks=[*declared[at].blocks, *result.remainder(evaluation, most)])
     papers: list[Sheet] = []
     if procedure.listing.laboratory:
-        body = [replace(sheet, place="anywhere") for sheet in declared]
+        body = [replace(sheet, place="anywhere") if sheet.place == "alone" else sheet for sheet in declared]
     else:
         body, papers = _in_order(declared)
     rest = [*body, *annex.photographs(inspection), *annex.sheets(inspection), *papers]
-    return [cover.sheet(inspection, evaluation), *(sheet for sheet in rest if sheet.blocks)]
+    return [cover.sheet(inspection, evaluation, most), *(sheet for sheet in rest if sheet.blocks)]

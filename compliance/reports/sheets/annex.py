@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Sequence
 from hashlib import sha256
-from importlib.metadata import version
 from itertools import groupby
 
 import numpy as np
@@ -68,7 +67,6 @@ def _source(inspection: AnyInspection, history: History) -> str:
 
 
 def _sources(inspection: AnyInspection) -> Iterator[Block]:
-    yield Heading("Sources")
     rows = [(h.source.label or "Level history", _source(inspection, h)) for h in inspection.histories]
     rows += [
         (
@@ -77,10 +75,14 @@ def _sources(inspection: AnyInspection) -> Iterator[Block]:
         )
         for file in inspection.attachments
     ]
-    if not inspection.histories:
-        yield Text("No level history is attached: every level was entered as a figure.")
     if rows:
         yield Table(("Source", "What it holds"), rows, (1, 5.6))
+    lacking = [
+        *["No level history is attached: every level was entered as a figure."] * (not inspection.histories),
+        *["No revision is recorded."] * (not inspection.revisions),
+    ]
+    if lacking:
+        yield Text(" ".join(lacking))
 
 
 def _condensed(revisions: Sequence[Revision]) -> Iterator[Revision]:
@@ -97,14 +99,15 @@ def _condensed(revisions: Sequence[Revision]) -> Iterator[Revision]:
 
 
 def _revisions(inspection: AnyInspection) -> Iterator[Block]:
-    yield Heading("Revisions")
+    if not inspection.revisions:
+        return
     rows = []
     for revision in _condensed(inspection.revisions):
         time = revision.time.astimezone(inspection.zone)
         when = f"{time:%Y-%m-%d %H:%M:%S}\n{zone_words(time)}"
         rows.append((when, revision.who, revision.what, revision.before, revision.after, revision.why))
     head = ("When", "Who", "What", "Before", "After", "Why")
-    yield Table(head, rows) if rows else Text("No revision is recorded.")
+    yield from (Heading("Revisions"), Table(head, rows))
 
 
 def sheets(inspection: AnyInspection) -> list[Sheet]:
@@ -113,19 +116,13 @@ def sheets(inspection: AnyInspection) -> list[Sheet]:
         return []
     blocks = [*_sources(inspection), *_revisions(inspection)]
     if seal is not None:
+        certificate, meaning = digital_signature(seal)
         signed = [("Signed by", seal.name), ("Signed at", seal.time.isoformat(" ", "seconds"))]
-        made = [
-            ("Version of the record", str(seal.version)),
-            ("Printed by", f"Trackside {version('trackside')}"),
-        ]
-        blocks += [
-            Heading("Seal"),
-            Facts([*signed, *made, ("Digest", seal.digest)]),
-            Text(
-                "The digest covers the record, its raw levels, its attachments and the evaluation as they "
-                "stood at signing. “trackside verify” checks a stored or exported record against it. It "
-                "does not prove when it was signed, or that the entries are true."
-            ),
-            *digital_signature(seal),
-        ]
+        covers = (
+            f"The digest covers version {seal.version} of the record, its raw levels, its attachments and "
+            "the evaluation as they stood at signing. “trackside verify” checks a stored or exported record "
+            "against it. It does not prove when it was signed, or that the entries are true."
+        )
+        facts = Facts([*signed, *certificate, ("Digest", seal.digest)])
+        blocks += [Heading("Seal"), facts, Text(f"{covers} {meaning}")]
     return [Sheet("Annex: sources and revisions", blocks, place="anywhere")]

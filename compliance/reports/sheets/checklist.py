@@ -39,7 +39,7 @@ def _line(key: str, ticked: Collection[str], in_full: bool) -> tuple[str, str]:
 
 
 def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
-    """A list that is wholly checked or untouched takes one line, unless it describes the site."""
+    """A list that is wholly checked or untouched is only named, unless it describes the site."""
     procedure = find(inspection.procedure)
     # The backup follows the printing, so its empty boxes would read as something left undone.
     steps = [step for step in procedure.steps_for(inspection) if not isinstance(step, Backup)]
@@ -52,6 +52,10 @@ def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     done = sum(item in inspection.checklist for item in items)
     summary = f"{done} of {len(items)} items were checked."
     in_full = keys if procedure.listing.laboratory else keys_of(step for step in steps if step.id == "site")
-    lines = [_line(key, inspection.checklist, key in in_full) for key in keys]
-    block = Table(("List", summary), lines, (4, 7)) if done else Text(summary)
+    ticked = set(inspection.checklist)
+    whole = [key for key in keys if key not in in_full and ticked.issuperset(checklists()[key].items)]
+    lines = [_line(key, ticked, key in in_full) for key in keys if key not in whole]
+    if whole:
+        lines.append(("Every item checked", "; ".join(_line(key, ticked, False)[0] for key in whole)))
+    block = Table(("List", summary), lines, (3, 8)) if done else Text(summary)
     return [Sheet("Checklist", [block], place="anywhere")]

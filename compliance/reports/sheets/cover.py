@@ -23,9 +23,14 @@ from compliance.record import photos
 from compliance.record.dates import days, extent
 from compliance.record.fields import describe, facts
 from compliance.record.inspection import AnyInspection, Meter
+from compliance.reports.paper.pages import fits_one_page
 from compliance.reports.sheets import laboratory, outcome, particulars, result
 
 _MOST_DATES = 5
+# How many results page 1 lists: the first of these that leaves room for every warning and the signature.
+_ROWS = (20, 14, 10, 7, 4)
+# So many are worth small type.
+_DUE_ROWS = 10
 _SIMULATED = "These levels were simulated. They are not a measurement, and are evidence of nothing."
 
 
@@ -91,36 +96,52 @@ def _facts(inspection: AnyInspection) -> Facts:
     return Facts([pair for pair in pairs if pair[1]])
 
 
+def _set_aside(evaluation: Evaluation) -> Iterator[Block]:
+    if evaluation.account.summary and any(finding.severity == "unusable" for finding in evaluation.findings):
+        yield Text(f"Not everything counted. {evaluation.account.summary}. The evaluation gives the reasons.")
+
+
 def _signing(inspection: AnyInspection) -> Iterator[Block]:
+    of_laboratory, stated = catalog()[inspection.procedure].laboratory, []
     if (said := inspection.attestation) is not None:
         met = "met the rule's criteria." if said.met else "did not meet the rule's criteria."
-        who = "The signer" if inspection.seal else "The unsigned record"
-        yield Text(f"{who} states that the site {met} {said.how or ''}".strip())
-    if catalog()[inspection.procedure].laboratory:
+        who = "The signer" if inspection.seal else "The record"
+        stated.append(f"{who} states that the site {met} {said.how or ''}".strip())
+    if of_laboratory:
         dated = ", as it was on the dates given" if when(inspection) else ""
-        yield Text(f"The results relate only to what was tested{dated}.")
-        yield SignatureLine("Author")
+        stated.append(f"The results relate only to what was tested{dated}.")
+    if stated:
+        yield from (Heading("Statement"), Text("\n".join(stated)))
+    yield SignatureLine("Author" if of_laboratory else "Inspector")
+    if of_laboratory:
         yield SignatureLine("Approver", by_hand=True, name=inspection.issuer.approver or "")
-    else:
-        yield SignatureLine()
 
 
-def sheet(inspection: AnyInspection, evaluation: Evaluation) -> Sheet:
+def sheet(inspection: AnyInspection, evaluation: Evaluation, most_rows: int = _ROWS[0]) -> Sheet:
     headline, meaning = result.verdict_parts(evaluation)
     told = outcome.sentences(inspection, evaluation)
     # A failure's own sentences say more than the meaning of the word.
     plain = told and evaluation.verdict == "fail" and not any(f.blocking for f in evaluation.findings)
     qualified = [statement(f) for f in evaluation.findings if f.code in outcome.QUALIFYING]
     lines = [*([] if plain else [meaning]), *told, *qualified, *[_SIMULATED] * inspection.is_simulated]
-    warnings = [finding for finding in evaluation.findings if result.is_grave(finding)]
+    warnings = [finding for finding in evaluation.findings if result.is_for_page_one(finding)]
     blocks: list[Block] = [
         *letterhead(inspection),
         _facts(inspection),
         Banner(headline, lines),
-        *(result.table(evaluation) if result.fits_page_one(evaluation) else ()),
+        *result.page_one_table(evaluation, most_rows),
+        *_set_aside(evaluation),
         *(result.findings("Warnings", warnings) or [Heading("Warnings"), Text("None.")]),
         Heading("What must happen next"),
         Text("\n".join(outcome.next_steps(evaluation, catalog()[inspection.procedure].laboratory))),
         *_signing(inspection),
     ]
     return Sheet("Test report" if catalog()[inspection.procedure].laboratory else "Inspection report", blocks)
+
+
+def rows_that_fit(inspection: AnyInspection, evaluation: Evaluation, paper: str) -> int:
+    for most in _ROWS[:-1] if len(evaluation.rows) > _ROWS[-1] else ():
+        page = sheet(inspection, evaluation, most)
+        if fits_one_page(page, paper, inspection.seal, at_a_pinch=most <= _DUE_ROWS):
+            return most
+    return _ROWS[-1]

@@ -1,12 +1,12 @@
 """What a report says of the digital signature on its PDF."""
 
-from compliance.content.blocks import Block, Facts, Text
 from compliance.record.evidence import MOST_EMBEDDED_MB, Seal
 
 
-def digital_signature(seal: Seal) -> list[Block]:
+def digital_signature(seal: Seal) -> tuple[list[tuple[str, str]], str]:
+    """The certificate's particulars, and what they prove."""
     if (certificate := seal.certificate) is None:
-        return [Text("The digest does not cover the PDF, and does not prove who signed.")]
+        return [], "The digest does not cover the PDF, and does not prove who signed."
     facts = [
         ("Certificate", certificate.name),
         ("Issued by", certificate.issuer or "Self-issued"),
@@ -25,4 +25,4 @@ def digital_signature(seal: Seal) -> list[Block]:
     signed = (
         "The PDF made at signing is digitally signed (PAdES) under this certificate, so any change shows."
     )
-    return [Facts(facts), Text(f"{signed} {who} {holds}")]
+    return facts, f"{signed} {who} {holds}"

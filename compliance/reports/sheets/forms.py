@@ -1,8 +1,11 @@
 """The boxes of the FRA handbook's log sheets (2.5, appendix B), filled in or blank."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
+from compliance.catalog import catalog
 from compliance.content.blocks import Boxes
+from compliance.parsing import units
 from compliance.record.fields import facts
 from compliance.record.inspection import AnyInspection, Calibrator, Meter, Site
 from compliance.reports.sheets import particulars
@@ -10,6 +13,7 @@ from compliance.reports.sheets import particulars
 EVENTS = "Events and Incidents Log"
 EVENT_COLUMNS = {"Event No.": 1.15, "Start Time": 1.35, "Stop Time": 1.35, "Level": 0.9, "Comments": 7.0}
 GEOMETRY = "Measurement Site Geometry (Plan View)"
+GEOMETRY_UNDRAWN = "Measurement Site Geometry"
 WEATHER = "Meteorological Conditions"
 WEATHER_COLUMNS = {
     "Event No.": 1.0,
@@ -19,6 +23,22 @@ WEATHER_COLUMNS = {
     "Temperature": 1.4,
     "Relative Humidity": 1.1,
     "Comments": 2.2,
+}
+_INSTRUMENTS = "Measurement Instrumentation Information"
+_LABORATORY = {
+    EVENTS: "Measurements",
+    WEATHER: "Weather",
+    GEOMETRY: "Site plan",
+    GEOMETRY_UNDRAWN: "Microphone position",
+    _INSTRUMENTS: "Instruments",
+    "Meas. Device": "Sound level meter",
+    "Type": "Class",
+    "Event No.": "Event",
+    "Start Time": "Start",
+    "Stop Time": "End",
+    "Wind Speed": "Wind speed",
+    "Wind Direction": "Wind direction",
+    "Relative Humidity": "Relative humidity",
 }
 
 
@@ -61,21 +81,39 @@ def _traceability(name: str, instrument: Meter | Calibrator) -> str:
     return words and f"{name}: {words}."
 
 
+def worded(inspection: AnyInspection, label: str) -> str:
+    """A label of the FRA's forms, or what a laboratory's report has in its place."""
+    return _LABORATORY.get(label, label) if catalog()[inspection.procedure].laboratory else label
+
+
 def instruments(
-    meter: Meter, calibrator: Calibrator, settings: str = "", remark: str = "", name: str = ""
+    meter: Meter,
+    calibrator: Calibrator,
+    settings: str = "",
+    remark: str = "",
+    name: str = "",
+    word: Callable[[str], str] = str,
 ) -> Boxes:
     level = "" if calibrator.level is None else f"{calibrator.level:.1f} dB"
     comments = (_traceability("Meter", meter), _traceability("Calibrator", calibrator), remark)
     rows = [
-        ([("Meas. Device", meter.model or "")], [("Calibrator", calibrator.model or "")]),
+        ([(word("Meas. Device"), meter.model or "")], [("Calibrator", calibrator.model or "")]),
         (
-            [("Serial No.", meter.serial or ""), ("Type", str(meter.type or ""))],
+            [("Serial No.", meter.serial or ""), (word("Type"), str(meter.type or ""))],
             [("Serial No.", calibrator.serial or "")],
         ),
         ([("Settings", settings)], [("Level", level), ("Frequency", calibrator.frequency or "")]),
         ([("Comments", " ".join(filter(None, comments)))], []),
     ]
-    return Boxes(f"Measurement Instrumentation Information{name and ': '}{name}", rows)
+    return Boxes(f"{word(_INSTRUMENTS)}{name and ': '}{name}", rows)
+
+
+def _clock(offset: str | None) -> str:
+    if offset is None:
+        return ""
+    if not (ahead := units.seconds(offset)):
+        return "The meter's clock was right."
+    return f"The meter's clock was {'ahead' if ahead > 0 else 'behind'} by {units.spoken(abs(ahead))}."
 
 
 def instruments_of(inspection: AnyInspection) -> list[Boxes]:
@@ -84,11 +122,10 @@ def instruments_of(inspection: AnyInspection) -> list[Boxes]:
     for id in inspection.instrument_ids:
         own, further = inspection.of(id), inspection.instrument(id)
         if further is None:
-            remark = inspection.clock_offset and f"The meter's clock was ahead by {inspection.clock_offset}."
+            remark = _clock(inspection.clock_offset)
         else:
             remark = _joined(*(f"{label}: {words}" for label, words in facts(further.site or Site())))
         name = inspection.instrument_name(id) if inspection.instruments else ""
-        found.append(
-            instruments(own.meter, own.calibrator, particulars.settings(own, own.meter), remark or "", name)
-        )
+        settings, word = particulars.settings(own, own.meter), partial(worded, inspection)
+        found.append(instruments(own.meter, own.calibrator, settings, remark, name, word))
     return found

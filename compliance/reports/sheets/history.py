@@ -238,12 +238,14 @@ def _close_ups(plot: _Plot, span: Span) -> Iterator[Block]:
     ):
         return
     yield Heading("Each event")
+    # A calibration next to an event would flatten it.
+    shaded = [stretch for _, stretch in plot.shaded]
     for first in range(0, len(events), 3):
         shapes: list[Shape] = []
         for place, event in enumerate(events[first : first + 3]):
             around, left = max(3.0, (event.end - event.start) / 3), place * WIDTH / 3
             part = (event.start - around, event.end + around)
-            near = plot.rows.window(*part).values("level") if plot.rows else np.empty(0)
+            near = plot.rows.window(*part).without(shaded).values("level") if plot.rows else np.empty(0)
             figures = np.append(near, event.raw or 0)
             own = replace(plot, levels=round_ticks(figures.min() - 1, figures.max() + 1, 5))
             name = event.entry.name[:24] + ("" if event.in_play else ", not used")

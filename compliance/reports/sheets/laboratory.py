@@ -8,13 +8,28 @@ from compliance.record.inspection import AnyInspection
 from compliance.record.issuer import COVERAGE_FACTOR, Contribution, Issuer
 
 
+def _expanded(issuer: Issuer) -> str:
+    combined = issuer.combined_uncertainty
+    return "" if combined is None else f"±{rounded(COVERAGE_FACTOR * combined):.1f} dB"
+
+
 def uncertainty_words(issuer: Issuer) -> str:
-    if (combined := issuer.combined_uncertainty) is not None:
-        expanded = rounded(COVERAGE_FACTOR * combined)
-        return f"±{expanded:.1f} dB (expanded, k = {COVERAGE_FACTOR}). It changes no verdict."
+    if expanded := _expanded(issuer):
+        return f"{expanded} (expanded, k = {COVERAGE_FACTOR}). It changes no verdict."
     if issuer.uncertainty:
         return "Not stated: a line of the uncertainty budget is unfinished."
     return "Not stated: no uncertainty budget was entered."
+
+
+def _of_gathered(inspection: AnyInspection) -> str:
+    """A report that gathers tests measures nothing itself, so the uncertainty is theirs."""
+    own, tests = inspection.issuer, inspection.subject.gathered()
+    stated = {uncertainty_words(test.issuer) for _, test in tests}
+    if stated <= {uncertainty_words(own)}:
+        return uncertainty_words(own)
+    each = dict.fromkeys(f"{title}, {_expanded(test.issuer) or 'not stated'}" for title, test in tests)
+    present = f" The budget of this report's laboratory gives {_expanded(own)}." if _expanded(own) else ""
+    return f"As each test states (k = {COVERAGE_FACTOR}): {'; '.join(each)}.{present} It changes no verdict."
 
 
 def _edition(inspection: AnyInspection) -> str:
@@ -27,12 +42,12 @@ def _edition(inspection: AnyInspection) -> str:
 
 def statements(inspection: AnyInspection) -> list[tuple[str, str]]:
     """For page 1."""
-    none = "As each test states" if inspection.procedure == "tsi.vehicle" else "None recorded"
+    none = "As each test states" if inspection.subject.gathered() else "None recorded"
     return [
         ("Edition", _edition(inspection)),
         ("Method", resources.table("reports", "procedures")["methods"][inspection.procedure]),
         ("Deviations", "; ".join(inspection.site.deviations) or none),
-        ("Uncertainty", uncertainty_words(inspection.issuer)),
+        ("Uncertainty", _of_gathered(inspection)),
     ]
 
 

@@ -70,7 +70,7 @@ def _figure(level: float | None) -> str:
 
 
 def _log(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Block]:
-    yield Heading(forms.EVENTS)
+    yield Heading(forms.worded(inspection, forms.EVENTS))
     if not inspection.log:
         yield Text("Nothing has been logged.")
         return
@@ -89,7 +89,8 @@ def _log(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Block]:
             remarks.insert(0, f"{_figure(reading.level)} after drift")
         comments = " ".join([*map(_sentence, remarks[:-1]), *remarks[-1:]])
         rows.append([entry.id, clock(start), clock(end) if end > start else "", _figure(raw), comments])
-    yield Table(list(forms.EVENT_COLUMNS), rows, list(forms.EVENT_COLUMNS.values()))
+    head = [forms.worded(inspection, label) for label in forms.EVENT_COLUMNS]
+    yield Table(head, rows, list(forms.EVENT_COLUMNS.values()))
 
 
 def _unanswered(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Block]:
@@ -144,7 +145,7 @@ def _sheet(inspection: AnyInspection, evaluation: Evaluation, title: str) -> lis
         *_unanswered(inspection, evaluation),
         *_typed(inspection),
     ]
-    return [Sheet(title, blocks, place="top")]
+    return [Sheet(title, blocks, place="anywhere" if catalog()[inspection.procedure].laboratory else "top")]
 
 
 def measurement_log(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:

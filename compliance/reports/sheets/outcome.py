@@ -1,6 +1,7 @@
 """The result in sentences, and what must happen next."""
 
 import re
+from collections.abc import Iterable
 
 import resources
 from compliance.judging.evaluation import Evaluation, Row
@@ -59,6 +60,12 @@ def _named(inspection: AnyInspection, row: Row) -> tuple[str, str]:
     ) else equipment, row.label
 
 
+def subjects(inspection: AnyInspection, rows: Iterable[Row]) -> list[str]:
+    """The equipment that `rows` are about, each once. It is blank where the record names none."""
+    named = (_named(inspection, row)[0] for row in rows)
+    return list(dict.fromkeys(inspection.equipment or "" if n.startswith("The ") else n for n in named))
+
+
 def sentence(inspection: AnyInspection, row: Row) -> str:
     assert row.limit is not None
     limit, (subject, which) = row.limit, _named(inspection, row)
@@ -87,7 +94,7 @@ def _rating(row: Row) -> list[str]:
     return [f"That is the level at the receiver, after {listed(terms)}. Lden has no such correction."]
 
 
-def _margin(row: Row) -> tuple[bool, float]:
+def margin(row: Row) -> tuple[bool, float]:
     """Levels before counts and spreads, whose margins are not in the same unit."""
     assert row.limit is not None and row.value is not None
     return not row.unit.startswith("dB("), abs(_allowed(row.limit) - row.value)
@@ -105,7 +112,7 @@ def sentences(inspection: AnyInspection, evaluation: Evaluation) -> list[str]:
     if evaluation.verdict == "pass":
         nearest = "Nearest to its limit: " * (len(deciding) > 1)
         unjudged = [f"{row.label}: {value_words(row)}." for row in rows if row.headline and not row.limit]
-        row = min(deciding, key=_margin)
+        row = min(deciding, key=margin)
         return [" ".join([nearest + sentence(inspection, row), *_rating(row)]), *unjudged[:2]]
     told = [" ".join([sentence(inspection, row), *_rating(row)]) for row in deciding[:_MOST_TOLD]]
     more = len(deciding) - len(told)
@@ -125,4 +132,9 @@ def next_steps(evaluation: Evaluation, laboratory: bool = False) -> list[str]:
         usual = [f"This report decides nothing about {' or '.join(evaluation.untested)}."]
     # A US rule says what follows a failure. The European findings only qualify it.
     both = evaluation.provisional or (laboratory and evaluation.verdict == "fail")
-    return [*found, *usual] if both else found or usual
+    steps = [*found, *usual] if both else found or usual
+    if (count := len(evaluation.account.unanswered)) and not evaluation.provisional:
+        sounds = "One proposed sound is" if count == 1 else f"{count:,} proposed sounds are"
+        steps = [step for step in steps if step != _NEXT["pass"]]
+        steps.append(f"{sounds} still to be confirmed or rejected. The verdict holds either way.")
+    return steps

@@ -42,28 +42,33 @@ def _sheets(inspection: AnyInspection, evaluation: Evaluation, rolling_stock: bo
     ]
     issuer = inspection.issuer
     sender = ("; ".join(inspection.inspectors), issuer.inspector_id, issuer.organization)
-    blocks: list[Block] = [
-        Facts(
-            [
-                ("To the railroad", inspection.railroad or ""),
-                ("From", ", ".join(filter(None, sender))),
-                ("Operating official", ""),
-                ("Presented on", ""),
-            ]
-        ),
+    parties = [("To the railroad", inspection.railroad or ""), ("From", ", ".join(filter(None, sender)))]
+    # The two are cut apart, so each says for itself what it is about.
+    about = [
+        ("Equipment", "; ".join(filter(None, outcome.subjects(inspection, failed)))),
+        ("Report number", inspection.report_number or ""),
+    ]
+    request: list[Block] = [
+        Facts([*parties, *about, ("Operating official", ""), ("Presented on", "")]),
         Heading("Request, and its grounds (49 CFR 210.23)"),
         Text("\n".join(grounds)),
         _options("I request that the railroad:", _REQUESTS, rolling_stock),
         SignatureLine("Inspector's request", by_hand=True),
-        Heading("Release (void until it is signed)"),
-        _options(
-            "The equipment may continue in service, or return to it. I have verified that:",
-            _RELEASES,
-            rolling_stock,
-        ),
+    ]
+    verified = (
+        f"The equipment that failed the test of {days(inspection)}{where} may continue in service, or return "
+        "to it. I have verified that:"
+    )
+    release: list[Block] = [
+        Facts([*parties, *about]),
+        _options(verified, _RELEASES, rolling_stock),
         SignatureLine("Inspector's release", by_hand=True),
     ]
-    return [Sheet("Request to test or inspect, and release", blocks, place="top", handed_over=True)]
+    void = "SIMULATED, and void" if inspection.is_simulated else "void until it is signed"
+    return [
+        Sheet("Request to test or inspect", request, place="new page", handed_over=True),
+        Sheet(f"Release ({void})", release, place="slip", handed_over=True),
+    ]
 
 
 def for_rolling_stock(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:

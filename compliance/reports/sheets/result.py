@@ -1,13 +1,15 @@
 """The evaluation: verdict, table, working and findings."""
 
+import math
 from collections.abc import Callable, Sequence
 
-from compliance.content.blocks import Block, Heading, Sheet, Table
-from compliance.judging.evaluation import Evaluation, Finding, Row, Severity, Verdict
+import resources
+from compliance.content.blocks import Block, Heading, Sheet, Table, Text
+from compliance.judging.evaluation import VERDICT_WORDS, Evaluation, Finding, Row, Severity, Verdict
 from compliance.judging.record_wording import statement
 from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets import account, laboratory
-from compliance.reports.sheets.outcome import FOLLOWING, QUALIFYING, limit_words, value_words
+from compliance.reports.sheets.outcome import FOLLOWING, QUALIFYING, limit_words, margin, value_words
 
 TITLE = "Evaluation"
 MEANINGS: dict[Verdict, str] = {
@@ -27,11 +29,15 @@ SEVERITY_WORDS: dict[Severity, str] = {
 }
 # With more lines of working than this, each row's are run together to save paper.
 _SPELLED_OUT = 10
-_PAGE_ONE_LINES = 12
 
 
 def is_grave(finding: Finding) -> bool:
     return finding.blocking or finding.severity == "warning"
+
+
+def is_for_page_one(finding: Finding) -> bool:
+    """Every warning, and each note that limits what the result shows."""
+    return is_grave(finding) or finding.code in resources.table("reports", "procedures")["caveats"]
 
 
 def drift_words(evaluation: Evaluation) -> str:
@@ -56,17 +62,47 @@ def _rows(evaluation: Evaluation) -> list[Row]:
     return [row for row in evaluation.rows if not row.minor]
 
 
-def fits_page_one(evaluation: Evaluation) -> bool:
-    """Whether the table of results leaves room for every warning and the signature."""
-    return len(_rows(evaluation)) + 2 * sum(map(is_grave, evaluation.findings)) <= _PAGE_ONE_LINES
+def row_verdict(evaluation: Evaluation, row: Row) -> str:
+    """A figure that is not judged may be modeled or projected, so it is not called measured."""
+    words = evaluation.verdict_text(row)
+    return "Not judged" if words == VERDICT_WORDS["measured"] else words
+
+
+def _results(evaluation: Evaluation, rows: Sequence[Row]) -> list[Block]:
+    cells = [(r.label, value_words(r), limit_words(r), row_verdict(evaluation, r), r.citation) for r in rows]
+    strong = [index for index, row in enumerate(rows) if row.verdict in ("fail", "triggered")]
+    head = ("Quantity", "Result", "Limit", "Verdict", "Rule")
+    return [Heading("Results"), Table(head, cells, (), strong)] if rows else []
 
 
 def table(evaluation: Evaluation) -> list[Block]:
-    if not (rows := _rows(evaluation)):
-        return []
-    cells = [(r.label, value_words(r), limit_words(r), evaluation.verdict_text(r), r.citation) for r in rows]
-    strong = [index for index, row in enumerate(rows) if row.verdict in ("fail", "triggered")]
-    return [Heading("Results"), Table(("Quantity", "Result", "Limit", "Verdict", "Rule"), cells, (), strong)]
+    return _results(evaluation, _rows(evaluation))
+
+
+def page_one_table(evaluation: Evaluation, most: int) -> list[Block]:
+    """Every result; or the `most` that weigh heaviest, in their own order."""
+    rows = _rows(evaluation)
+    if len(rows) <= most:
+        return table(evaluation)
+
+    def weight(place: int) -> tuple[bool, bool, bool, float]:
+        row = rows[place]
+        spare = margin(row)[1] if row.limit and row.value is not None else math.inf
+        against = row.verdict in ("fail", "triggered")
+        return not against, not row.headline, row.limit is None, -spare if against else spare
+
+    chief = sorted(sorted(range(len(rows)), key=weight)[:most])
+    broken = sum(row.verdict in ("fail", "triggered") for row in rows)
+    rest = (
+        f"These are {len(chief)} of {len(rows):,} results, and the evaluation lists them all. "
+        f"In all, {broken or 'none'} exceeded or fell short of a limit."
+    )
+    return [*_results(evaluation, [rows[place] for place in chief]), Text(rest)]
+
+
+def remainder(evaluation: Evaluation, most: int) -> list[Block]:
+    """The whole table, if page 1 holds only the `most`."""
+    return table(evaluation) if len(_rows(evaluation)) > most else []
 
 
 def findings(
@@ -104,9 +140,11 @@ def verdict_words(evaluation: Evaluation) -> str:
 
 def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     """Whatever page 1 leaves out."""
-    rest = [f for f in evaluation.findings if not is_grave(f) and f.code not in (*FOLLOWING, *QUALIFYING)]
+    rest = [
+        f for f in evaluation.findings if not is_for_page_one(f) and f.code not in (*FOLLOWING, *QUALIFYING)
+    ]
     found = [
-        *(() if fits_page_one(evaluation) else table(evaluation)),
+        # Right under the sheet's title, they need no heading.
         *findings("Notes", rest)[1:],
         *_derivation(evaluation),
         *laboratory.budget(inspection.issuer),

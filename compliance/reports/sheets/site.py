@@ -63,6 +63,7 @@ def _observation(seen: Observation) -> list[str]:
 
 
 def _weather(inspection: AnyInspection) -> Iterator[Block]:
+    heading = Heading(forms.worded(inspection, forms.WEATHER))
     if inspection.weather:
         clock, weather = particulars.Clock(inspection), sorted(inspection.weather, key=lambda seen: seen.time)
         changes, events = [seen.time for seen in weather[1:]], defaultdict(list)
@@ -72,11 +73,12 @@ def _weather(inspection: AnyInspection) -> Iterator[Block]:
             [_range(events[place]), clock(seen.time.timestamp()), *_observation(seen)]
             for place, seen in enumerate(weather)
         ]
-        yield Heading(forms.WEATHER)
-        yield Table(list(forms.WEATHER_COLUMNS), rows, list(forms.WEATHER_COLUMNS.values()))
+        head = [forms.worded(inspection, label) for label in forms.WEATHER_COLUMNS]
+        yield heading
+        yield Table(head, rows, list(forms.WEATHER_COLUMNS.values()))
         yield Text("Each observation holds until the next. The first also covers the time before it.")
     elif any(isinstance(step, Weather) for step in find(inspection.procedure).steps_for(inspection)):
-        yield from (Heading(forms.WEATHER), Text("No weather was recorded."))
+        yield from (heading, Text("No weather was recorded."))
 
 
 def _range(ids: list[str]) -> str:
@@ -86,7 +88,7 @@ def _range(ids: list[str]) -> str:
 def _geometry(inspection: AnyInspection) -> list[Block]:
     found = [*particulars.answers(inspection, inspection.site, "site"), *_plan(inspection)]
     # Without a sketch, the figure is the rule's setup, which may be seen from the side.
-    heading = forms.GEOMETRY if inspection.sketch else forms.GEOMETRY.removesuffix(" (Plan View)")
+    heading = forms.worded(inspection, forms.GEOMETRY if inspection.sketch else forms.GEOMETRY_UNDRAWN)
     return [Heading(heading), *(found or [Text("Nothing was recorded.")])]
 
 

@@ -89,6 +89,10 @@ def test_the_log_has_the_boxes_of_figure_22_filled_or_blank(signed):
 def test_only_a_failure_brings_the_request_and_the_release(signed):
     request = page_with(signed, "Request")
     assert "Locomotive 123 exceeded" in request and "210.23(b)(1)" in request and "Release" in request
+    assert "Checklist" not in texts(signed)[-1] and "Seal" not in texts(signed)[-1]
+    # Cut apart, each still says what it is about.
+    for part in texts(signed)[-1].split("Cut here"):
+        assert "Equipment Locomotive 123" in part and "Report number 20260714-ABCDE-12345" in part
     assert not page_with(printed(inspection_file.from_document(case("line-haul-at-tolerance"))), "Request")
 
 
@@ -125,7 +129,9 @@ def test_the_vehicle_demo_is_a_laboratorys_report_of_four_tests_with_no_us_matte
         "Example approver",
     ):
         assert words in pages[0]
-    assert re.findall(r"FRA\b|CFR|\bft\b|mph|Railroad (?:personnel|equipment)", " ".join(pages)) == []
+    us = r"FRA\b|CFR|\bft\b|mph|Railroad (?:personnel|equipment)|Meas\. Dev|Incidents|Meteorolog|Geometry"
+    assert re.findall(us, " ".join(pages)) == []
+    assert "tests-overlap" not in evaluation.codes and "Not stated" not in " ".join(pages)
     without = editing.changed(vehicle, {"issuer": None})
     assert procedures.evaluate(without).to_document() == evaluation.to_document()
 

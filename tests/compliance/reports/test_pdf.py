@@ -240,8 +240,8 @@ def test_a_place_that_cannot_be_written_is_named_and_nothing_is_left(tmp_path):
 
 def test_a_seal_in_a_file_that_anyone_can_edit_prints_as_unverified(tmp_path):
     seal = {"name": "Example inspector", "time": at(300), "digest": DIGEST}
-    inspection_file.write(inspection_of("retarder-type-1", seal=seal), tmp_path / "in.json")
-    CliRunner().invoke(trackside, ["evaluate", str(tmp_path / "in.json"), "--pdf", str(tmp_path / "out.pdf")])
+    inspection = inspection_of("retarder-type-1", seal=seal)
+    write_report(inspection, procedures.evaluate(inspection), tmp_path / "out.pdf")
     pages = texts((tmp_path / "out.pdf").read_bytes())
     assert all(f"UNVERIFIED REPRINT of signed version 1. Digest {DIGEST}" in page for page in pages)
 

@@ -4,6 +4,8 @@ import json
 from datetime import UTC, date, datetime
 from pathlib import Path
 
+import pytest
+
 from app.store.records import revisions
 from compliance import inspection_file, procedures
 from compliance.content.blocks import Heading
@@ -26,17 +28,31 @@ def page_one(inspection):
     return repr(cover.sheet(inspection, procedures.evaluate(inspection)))
 
 
-def test_an_altered_record_says_so_and_prints_nothing_in_the_signers_name(tmp_path):
+@pytest.mark.parametrize(("level", "parts"), [(True, False), (False, True), (True, True)])
+def test_an_altered_record_says_so_and_prints_nothing_in_the_signers_name(tmp_path, level, parts):
     signed = Path(__file__).parents[2] / "fixtures/kept/1.1.0/signed.json"
     assert "altered" not in json.loads(run("evaluate", signed, "--json").stdout)
     document = json.loads(signed.read_text(encoding="utf-8"))
-    next(entry for entry in document["log"] if entry["kind"] == "event")["level"] = 71.3
+    if level:
+        next(entry for entry in document["log"] if entry["kind"] == "event")["level"] = 71.3
+    if parts:
+        del document["seal"]["parts"]
     (path := tmp_path / "edited.json").write_text(json.dumps(document))
+    as_json = run("evaluate", path, "--json")
+    assert json.loads(as_json.stdout)["altered"] and "does not match its seal" in as_json.stderr
     said = run("evaluate", path, "--pdf", tmp_path / "out.pdf").stdout
     pages = texts((tmp_path / "out.pdf").read_bytes())
-    assert "altered after signing" in said and "does not match its seal" in pages[0]
+    assert "altered after signing" in said.splitlines()[0] and "ALTERED RECORD" in said.splitlines()[-1]
+    assert "ALTERED RECORD" in pages[0] and all("NOT SIGNED" in page for page in pages)
     for words in ("same facts", "signer states", "Signed by", "Signed as"):
         assert words not in " ".join([said, *pages])
+
+
+def test_an_unanswered_sound_does_not_stand_beside_no_action():
+    found = Evaluation("pass", account=Account(unanswered=(None,)))
+    assert outcome.next_steps(found) == [
+        "One proposed sound is still to be confirmed or rejected. The verdict holds either way."
+    ]
 
 
 def test_page_one_says_what_was_not_recorded():
