@@ -20,5 +20,8 @@ def remarks(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
         for condition, words in (("idle", "Idle"), ("throttle", throttle))
     )
     first = min(evaluation.readings[row.key].start for row in loudest.values())
-    words = sideline_sheets.remark(inspection, "Stationary load cell test", first, levels)
+    # A locomotive may load itself, so a load cell is named only where the record has one.
+    on_stand = "throttle" in loudest and "load-cell-stand" in loudest
+    test = "Stationary load cell test" if on_stand else "Stationary test"
+    words = sideline_sheets.remark(inspection, test, first, levels)
     return sideline_sheets.remarks_sheet(evaluation, [(inspection.equipment or "Locomotive", words)])

@@ -98,7 +98,12 @@ def _modelled(assessment: RoadAssessment, result: RoadResult, calendar: Calendar
     if (lden := calendar.indicators(*summed(rows, calendar.edges)[:2]).overall.lden) is not None:
         working = [("Half hours with counts and speeds", str(len(rows))), ("K", f"{k:+.2f} dB")]
         assessment.row(
-            "lden-model", "Lden from traffic, STL-86+ with K", lden, None, working, citation="iMonitraf 5.5"
+            "lden-model",
+            "Lden modeled from traffic, STL-86+ with K",
+            lden,
+            None,
+            working,
+            citation="iMonitraf 5.5",
         )
 
 
@@ -139,17 +144,28 @@ def _judge(
     )
 
 
-def _account_for(assessment: RoadAssessment, result: RoadResult, monitored: MonitoredTime) -> None:
-    names = {loss.reason: loss.name for loss in monitored.losses} | {reason: reason for reason in _FLAGS}
+def _less_abnormal(monitored: MonitoredTime, halves: list[HalfHour]) -> MonitoredTime:
+    """The time that counts once whole half hours are set aside. Every table of time is drawn from it."""
+    weather = {loss.reason: loss.name for loss in monitored.losses if loss.code == "weather"}
     aside: dict[str, list[tuple[float, float]]] = {}
-    for half in result.halves:
+    for half in halves:
         if half.abnormal:
             aside.setdefault(half.abnormal, []).append((half.start, half.start + HALF_HOUR))
-    losses = [
-        LostTime("", why, spans.joined(times), names.get(why, "rejected")) for why, times in aside.items()
-    ]
-    account_for(assessment, monitored, result.campaign_levels, losses)
-    counting = spans.without(monitored.valid, spans.joined(*(loss.spans for loss in losses)))
+    valid, losses = monitored.valid, list(monitored.losses)
+    for why, times in aside.items():
+        if not len(taken := spans.common(valid, spans.joined(times))):
+            continue
+        valid = spans.without(valid, taken)
+        if why in weather:
+            name = f"in half hours with {weather[why]}"
+            losses.append(LostTime("weather", f"the rest of each half hour with {why}", taken, name))
+        else:
+            losses.append(LostTime("", why, taken, why if why in _FLAGS else "rejected"))
+    return replace(monitored, valid=valid, losses=tuple(losses))
+
+
+def _account_for(assessment: RoadAssessment, result: RoadResult, monitored: MonitoredTime) -> None:
+    account_for(assessment, monitored, result.campaign_levels)
     for entry in assessment.inspection.entries("event"):
         span = entry.span if entry.level is None else entry.typed_span
         reading = assessment.readings.get(entry.id)
@@ -158,10 +174,10 @@ def _account_for(assessment: RoadAssessment, result: RoadResult, monitored: Moni
         if entry.samples and entry.level is None:
             assessment.account_notes.entries[entry.id] = "it has samples, and an interval needs its LAeq"
             continue
-        if spans.within(counting, *span):
+        if spans.within(monitored.valid, *span):
             assessment.account_notes.counted_entries.add(entry.id)
             continue
-        reasons = (loss.reason for loss in (*monitored.losses, *losses) if spans.within(loss.spans, *span))
+        reasons = (loss.reason for loss in monitored.losses if spans.within(loss.spans, *span))
         otherwise = "outside the campaign" if span[1] > span[0] else "it has no level and no end"
         assessment.account_notes.entries[entry.id] = next(reasons, otherwise)
 
@@ -246,11 +262,13 @@ def evaluate(inspection: RoadInspection) -> Evaluation:
     result = RoadResult(campaign_levels, monitored, correction)
     if monitored is None:
         return assessment.conclude(result)
-    report_time(assessment, monitored)
 
     # The half hours with their traffic (RG4), less the abnormal ones (5.9).
     result.halves = half_hours.half_hours(inspection, campaign_levels, monitored, correction)
     _count_traffic(inspection, result, monitored)
+    result.monitored = counting = _less_abnormal(monitored, result.halves)
+    # Where no half hour is left, `_report` says so.
+    report_time(assessment, counting if result.valid else monitored)
 
     # The indicators (RG5, 5.5), and the national limits (1.3, 1.4).
     overlaps = typed_intervals.overlapping(assessment, result, monitored)
@@ -267,5 +285,5 @@ def evaluate(inspection: RoadInspection) -> Evaluation:
 
     # What became of each half hour.
     _report(assessment, result)
-    _account_for(assessment, result, monitored)
+    _account_for(assessment, result, counting)
     return assessment.conclude(result)

@@ -103,7 +103,7 @@ def results(inspection: RoadInspection, evaluation: Evaluation) -> list[Block]:
         for index, name in enumerate(("Light", "Heavy"))
     }
     return [
-        Text(f"Levels are those at 20 m and 4 m: as measured, {result.correction:+.1f} dB."),
+        Text(f"Levels are those at 20 m and 4 m: as measured, and corrected by {result.correction:+.1f} dB."),
         shared.daily_table(result.indicators, more),
         shared.daily_chart(result.indicators),
         *_profile(inspection, result),

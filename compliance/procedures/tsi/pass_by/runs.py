@@ -69,7 +69,10 @@ class PassByUnit(Unit):
     roughness_date: Day | None = ask("Roughness measured on", "For spectra with no date of their own.")
     decay_date: Day | None = ask("Decay rates measured on", "For spectra with no date of their own.")
     last_maintenance: Day | None = ask("Last track work that affects noise")
-    track_unchanged: YesNo | None = ask("No such work between the track's measurement and the test")
+    track_unchanged: YesNo | None = ask(
+        "No such work between the track's measurement and the test",
+        printed="No track work that affects noise since the track was measured",
+    )
     roughness: tuple[Roughness, ...] = ask(
         "Roughness, typed", "dB re 1 µm, every third octave from 3.15 mm up to 100 mm or more.", default=()
     )

@@ -133,7 +133,7 @@ def table_7(unit: ComparedUnit) -> Iterator[Parameter]:
         yield _tare(unit)
         yield choice("Brake blocks", "approved blocks for blocks", "brakes", "same", "approved-blocks")
     else:
-        yield choice("Type of wheel", "quieter", "wheels", "same", "quieter")
+        yield choice("Type of wheel", "the same type, or quieter", "wheels", "same", "quieter")
         yield _axles(unit)
         yield _tare(unit)
         yield choice("Brake system", "no change", "brakes", "same")

@@ -16,6 +16,7 @@ from compliance.procedures.tsi.simplified.estimates import FIGURES
 from compliance.procedures.tsi.stationary.rule import SOURCES
 from compliance.procedures.tsi.vehicle.copies import FiledCopy, title_of
 from compliance.procedures.tsi.vehicle.gathered import evaluate_test
+from compliance.procedures.tsi.vehicle.overlaps import check_times
 from compliance.record.dates import days
 from compliance.record.fields import describe
 from compliance.record.inspection import AnyInspection, Entry
@@ -30,6 +31,9 @@ class ReportedUnit(Unit):
 
     def days_measured(self) -> list[str]:
         return [dates for copy in self.tests if (dates := days(copy.inspection))]
+
+    def gathered(self) -> list[tuple[str, AnyInspection]]:
+        return [(title_of(copy.inspection), copy.inspection) for copy in self.tests]
 
 
 def _differences(inspection: AnyInspection, test: AnyInspection) -> Iterator[str]:
@@ -115,6 +119,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     tested = [(test.inspection, evaluate_test(test.inspection)) for test in unit.tests]
     for place, each in enumerate(tested):
         _check_test(assessment, place, each)
+    check_times(assessment, [test for test, _ in tested])
     for name, title in TITLES.items() if unit.category and unit.edition else ():
         duty, rows = (
             required_tests.duty(unit, name),

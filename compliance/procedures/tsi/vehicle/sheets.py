@@ -26,9 +26,8 @@ from compliance.procedures.tsi.common.rule.series import tenths
 from compliance.procedures.tsi.pass_by.track import KINDS, Track, beyond
 from compliance.procedures.tsi.vehicle.copies import title_of
 from compliance.procedures.tsi.vehicle.rule import ReportedUnit
-from compliance.record.dates import days
 from compliance.record.inspection import AnyInspection
-from compliance.reports.sheets import sheets_of
+from compliance.reports.sheets import cover, laboratory, result, sheets_of
 from compliance.reports.sheets.particulars import answers
 
 _LEFT_OUT = "nothing recorded, or levels between the samples, which stay with the test's own record"
@@ -55,7 +54,7 @@ def register(inspection: AnyInspection, evaluation: Evaluation) -> list[Block]:
                 row.label,
                 row.value_text if row.value is not None else "not measured",
                 row.limit_text,
-                evaluation.verdict_text(row),
+                result.row_verdict(evaluation, row),
             )
             for row in own
         ]
@@ -72,7 +71,7 @@ def register(inspection: AnyInspection, evaluation: Evaluation) -> list[Block]:
 def summary(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     unit: ReportedUnit = inspection.subject
     tests = [
-        (title_of(test), days(test), test.location or "", VERDICT_WORDS[found.verdict], copy.standing)
+        (title_of(test), cover.when(test), test.location or "", VERDICT_WORDS[found.verdict], copy.standing)
         for copy, (test, found) in zip(unit.tests, evaluation.details, strict=True)
     ]
     blocks: list[Block] = [
@@ -89,8 +88,13 @@ def summary(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     return [Sheet("Vehicle and register entries", blocks)]
 
 
-def _as_copied(sheet: Sheet) -> Sequence[Block]:
-    """A copy has no signature, and its history has gaps where the test's own record may have none."""
+def _as_copied(sheet: Sheet, printed: Sequence[Block]) -> Sequence[Block]:
+    """A copy has no signature, and its history has gaps where the test's own record may have none.
+
+    An uncertainty budget that the report has `printed` already is not repeated.
+    """
+    if printed and all(block in sheet.blocks for block in printed):
+        return [block for block in sheet.blocks if block not in printed]
     if sheet.title != "Time history":
         return [block for block in sheet.blocks if not isinstance(block, SignatureLine | Letterhead)]
     overview, *rest = takewhile(lambda block: block != Heading("Gaps and exclusions"), sheet.blocks)
@@ -98,14 +102,15 @@ def _as_copied(sheet: Sheet) -> Sequence[Block]:
     return [replace(overview, caption=overview.caption.replace("nothing recorded", _LEFT_OUT)), *rest]
 
 
-def tests_in_full(_: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+def tests_in_full(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     return [
         Sheet(
             sheet.title
             if sheet.title.startswith(title_of(test))
             else f"{title_of(test)}: {sheet.title.lower()}",
-            _as_copied(sheet),
+            _as_copied(sheet, laboratory.budget(inspection.issuer)),
+            place="anywhere" if number else "top",
         )
         for test, found in evaluation.details
-        for sheet in sheets_of(test, found)
+        for number, sheet in enumerate(sheets_of(test, found))
     ]

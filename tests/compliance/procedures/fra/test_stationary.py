@@ -84,7 +84,7 @@ def test_the_remarks_give_the_highest_idle_and_throttle_readings():
     words = printed(stationary_sheets.remarks(tested, procedures.evaluate(tested)))[
         "Entry for form F 6180.49"
     ]
-    assert "Stationary load cell test, 2026-07-14. Idle 69.2 dB(A); maximum throttle 85.1 dB(A)." in words
+    assert "Stationary test, 2026-07-14. Idle 69.2 dB(A); maximum throttle 85.1 dB(A)." in words
     assert "210.7" not in words
     failed = inspection(standing(90.0, "throttle", **NEW))
     (words,) = printed(stationary_sheets.remarks(failed, procedures.evaluate(failed))).values()
@@ -97,3 +97,12 @@ def test_a_stand_without_a_conforming_site_is_offered_the_secondary_standard():
     document["site"]["deviations"] = ["Shop wall 40 ft away"]
     (offer,) = stationary_steps.follow_ups(inspection(document), judged(document))
     assert changed(procedures.find(offer.procedure).blank(), offer.values).subject.secondary_standard
+
+
+@pytest.mark.parametrize("stand", [False, True])
+def test_the_remarks_name_a_load_cell_only_where_the_record_has_one(stand):
+    document = standing(70.0, "throttle", **NEW)
+    document["log"] += [entry("event", 700, 30, level=70.0, condition="load-cell-stand")] * stand
+    tested = inspection(document)
+    (words,) = printed(stationary_sheets.remarks(tested, procedures.evaluate(tested))).values()
+    assert ("load cell" in words) == stand

@@ -1,5 +1,6 @@
 """The written report of a horn test: 49 CFR 229.129(c)(10)."""
 
+from collections import Counter
 from typing import Any
 
 from compliance.acoustics.decibels import rounded
@@ -45,6 +46,10 @@ def _level(reading: Reading[Any]) -> str:
     return "–" if reading.raw is None else f"{rounded(reading.level):.1f}"
 
 
+def _used(reading: Reading[Any]) -> bool:
+    return reading.usable and reading.raw is not None
+
+
 def _sides(background: Reading[Any], evaluation: Evaluation) -> str:
     """Where a background lies among the soundings: " after sounding 6 and before sounding 7"."""
     events = sorted(
@@ -56,23 +61,35 @@ def _sides(background: Reading[Any], evaluation: Evaluation) -> str:
 
 
 def _readings(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) -> list[Block]:
-    """The soundings, and then each background once."""
-    rows, backgrounds, ends = [], [], rule.kind == "locomotive"
-    for reading in sorted(evaluation.readings.values(), key=lambda reading: reading.start):
-        name, time = reading.entry.id + inspection.by(reading.entry), inspection.clock(reading.start)
-        used = reading.usable and reading.raw is not None
-        if reading.entry.kind == "background":
-            backgrounds.append(
-                f"{_level(reading)} at {time}{_sides(reading, evaluation)}{'' if used else ' (not used)'}"
-            )
-            continue
+    """The soundings, and each background once: beside its sounding, if it serves no other."""
+    readings = sorted(evaluation.readings.values(), key=lambda reading: reading.start)
+    soundings = [reading for reading in readings if reading.entry.kind != "background"]
+    served = Counter(near.entry.id for sounding in soundings for near in sounding.backgrounds.values())
+    sides = ("before", "after") if len(soundings) > 1 and set(served.values()) == {1} else ()
+    rows, ends = [], rule.kind == "locomotive"
+    for reading in soundings:
         reasons = "; ".join(problem.reason for problem in reading.problems)
-        counted = f"{'Yes' if used else 'No'}{reasons and ': '}{reasons}"
-        rows.append([name, *[reading.entry.direction.capitalize()] * ends, time, _level(reading), counted])
-    return [
-        Table(("No.", *["End"] * ends, "Time", "LAeq,10s", "Counted"), rows),
-        Text(f"Backgrounds: {'; '.join(backgrounds) or 'none was recorded'}."),
+        rows.append(
+            [
+                reading.entry.id + inspection.by(reading.entry),
+                *[reading.entry.direction.capitalize()] * ends,
+                inspection.clock(reading.start),
+                _level(reading),
+                *(_level(near) if (near := reading.backgrounds.get(side)) else "–" for side in sides),
+                f"{'Yes' if _used(reading) else 'No'}{reasons and ': '}{reasons}",
+            ]
+        )
+    others = [
+        f"{_level(r)} at {inspection.clock(r.start)}{_sides(r, evaluation)}"
+        + ("" if _used(r) else " (not used)")
+        for r in readings
+        if r.entry.kind == "background" and not (sides and r.entry.id in served)
     ]
+    head = ("No.", *["End"] * ends, "Time", "LAeq,10s", *(f"Background {side}" for side in sides), "Counted")
+    listed = Text(
+        f"{'Other backgrounds' if sides else 'Backgrounds'}: {'; '.join(others) or 'none was recorded'}."
+    )
+    return [Table(head, rows), *[listed] * bool(others or not sides)]
 
 
 def report(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) -> list[Sheet]:

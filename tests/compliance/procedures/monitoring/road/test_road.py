@@ -6,9 +6,11 @@ import pytest
 from acquisition.files import Options, read_levels
 from compliance.procedures import evaluate
 from compliance.procedures.monitoring.common.national_rating import road_k1
+from compliance.procedures.monitoring.common.sheets import time_account
 from compliance.procedures.monitoring.common.weather_import import read_weather
 from compliance.procedures.monitoring.road.traffic_import import read_traffic
 from compliance.record import editing
+from compliance.reports.sheets.result import row_verdict
 from tests.compliance.procedures.monitoring.generated import DAY, T0, campaign, cells, history, iso
 
 LANES = {"lane_distances": ["24 m", "16 m"]}
@@ -202,3 +204,20 @@ def test_the_real_surveys_daily_lden_is_noisemonitors(shared):
     inspection = campaign("road", [record], time_zone="UTC", subject={"outlier_margin": 100.0})
     daily = [day.lden for day in evaluate(inspection).details.indicators.days[:4]]
     assert daily == pytest.approx([70.19, 70.49, 70.94, 70.53], abs=0.1)
+
+
+def test_every_table_of_time_tells_the_rain_from_the_rest_of_its_half_hours():
+    text = "Date,Time,Wind (km/h),Rain (mm)\n01.06.2026,07:00,3,0\n,08:10,3,0.2\n,10:10,3,0"
+    inspection = road()
+    inspection = editing.changed(inspection, read_weather(inspection, "weather", cells(text)))
+    evaluation = evaluate(inspection)
+    seconds = {name: time for name, time in evaluation.account.seconds.items() if time}
+    assert seconds == {"measured": 21.5 * 3600, "rain": 7200, "in half hours with rain": 1800}
+    assert [row[1] for row in time_account(inspection, evaluation)[1].rows] == [
+        "21 h 30 min",
+        "2 h",
+        "30 min",
+    ]
+    said = [finding.message for finding in evaluation.findings if finding.code == "weather"]
+    assert [message.partition(" left out")[0] for message in said] == ["2 h", "30 min"]
+    assert row_verdict(evaluation, evaluation.row("lday")) == "Not judged"

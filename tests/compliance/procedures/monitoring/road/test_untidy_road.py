@@ -59,7 +59,7 @@ def test_a_shower_takes_its_whole_half_hour_from_the_night_and_the_account_says_
     ]
     evaluation = evaluate(road([59.0] * 48, subject=JUDGED, weather=weather))
     assert evaluation.verdict == "incomplete"
-    assert evaluation.account.seconds == {"measured": DAY - 1800, "rain": 1800}
+    assert evaluation.account.seconds == {"measured": DAY - 1800, "rain": 60, "in half hours with rain": 1740}
     assert evaluate(road([71.0] * 48, subject=JUDGED, weather=weather)).verdict == "fail"
 
 

@@ -3,6 +3,7 @@
 import json
 import tomllib
 from contextlib import closing
+from datetime import timedelta
 from hashlib import sha256
 from io import BytesIO
 
@@ -20,15 +21,17 @@ from compliance.procedures.tsi import vehicle
 from compliance.procedures.tsi.vehicle import steps as vehicle_steps
 from compliance.record import editing
 from compliance.record.evidence import Attachment
-from compliance.reports.sheets import sheets_of
+from compliance.reports.sheets import laboratory, sheets_of
 from tests.compliance.procedures.tsi.examples import document, inspection, record, runs, said, samples
 from tests.helpers import at, case
 
+DAY = timedelta(days=1)
 TSI = [name for name in procedures.catalog() if name.startswith("tsi.")]
 
 
 def compared(**changes):
     answers = tomllib.loads((resources.ROOT / "demo" / "tsi.simplified.toml").read_text("utf-8"))["answers"]
+    answers["test_date"] = "2026-07-14"
     changes = {f"subject.{name.replace('__', '.')}": value for name, value in changes.items()}
     return editing.changed(procedures.find("tsi.simplified").blank(), answers | changes)
 
@@ -275,3 +278,23 @@ def test_nothing_fails_on_a_half_finished_inspection(name, unit, events, timed):
         assert step.diagram is None or step.diagram(made).shapes
         for show in filter(None, (step.panel, getattr(step, "prompt", None), getattr(step, "preset", None))):
             assert show(made, found) is not None
+
+
+def test_tests_with_readings_at_the_same_time_are_flagged():
+    found = procedures.evaluate(gathered(PASSING, STANDING))
+    assert found.verdict == "pass" and "both standing and passing" in said(found, "tests-overlap")
+    log = [e.model_copy(update={"start": e.start + DAY, "end": e.end and e.end + DAY}) for e in PASSING.log]
+    later = PASSING.model_copy(update={"log": tuple(log)})
+    assert "tests-overlap" not in procedures.evaluate(gathered(later, STANDING)).codes
+
+
+def test_the_reports_uncertainty_is_that_of_its_tests():
+    def budget(record, value):
+        return editing.changed(record, {"issuer.uncertainty": [{"value": value, "stated_as": "standard"}]})
+
+    def stated(report):
+        return dict(laboratory.statements(report))["Uncertainty"]
+
+    assert stated(budget(gathered(budget(STANDING, 0.5)), 0.5)).startswith("±1.0 dB (expanded")
+    mixed = stated(budget(gathered(budget(STANDING, 1), PASSING), 0.5))
+    assert "Stationary noise, ±2.0 dB; Pass-by noise, not stated" in mixed and "gives ±1.0 dB" in mixed
