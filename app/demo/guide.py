@@ -195,7 +195,9 @@ class DemoGuide(QFrame):
         page, script, clock = self._wizard.page, self._simulation.script, self._simulation.clock
         assert isinstance(page, EventWatchPage)
         taken = sum(not entry.invalid for entry in page.entries)
-        self._play(script.scene(step, taken))
+        enough = step.loudest_period is None and taken >= len(script.readings(step))
+        # A scene repeats, and one more sound would be left unanswered.
+        self._play("quiet" if enough else script.scene(step, taken))
         if page.watch is None:
             return "Press Start measurement period. The demo hurries from one sound to the next."
         if page.waiting:

@@ -43,10 +43,15 @@ class DemoScript:
         if isinstance(value, str) and (match := re.fullmatch(r"@([\w-]+)\+([\d.]+)", value)):
             began = self.began.get(match[1]) or datetime.now().astimezone()
             return (began + timedelta(seconds=float(match[2]))).isoformat()
+        if isinstance(value, str) and (match := re.fullmatch(r"the next (\d+) h", value)):
+            now = datetime.now()
+            return f"{now:%H:%M} to {now + timedelta(hours=int(match[1])):%H:%M}"
         return date.today() if value == "today" else value
 
     def _merged(self, name: str) -> dict[str, Any]:
-        return {**resources.table("demo", "common")[name], **self._own.get(name, {})}
+        common = resources.table("demo", "common")
+        laboratory = common["laboratory"] if procedures.catalog()[self.procedure].laboratory else {}
+        return {**common[name], **laboratory.get(name, {}), **self._own.get(name, {})}
 
     def _for(self, step: Step, name: str, default: Any) -> Any:
         return self._own.get(name, {}).get(step.id, default)

@@ -20,6 +20,8 @@ from compliance.acoustics.history import History, Source
 
 # A longer wait, in seconds, is not sent through the driver: the clock jumps, and the scene is rendered.
 LONGEST_WAIT = 7200.0
+# Seconds for Slow to fall after a horn. To hurry on sooner would bring one sounding too many.
+_SLOW_FALL = 10
 _CHUNK = 600
 _OVERLAP = 2
 
@@ -88,7 +90,8 @@ class Simulation:
             for sound in scene.sounds
         )
         lap = into // scene.length * scene.length
-        ends = [start + end + onset.hold + 3 for start in (lap, lap + scene.length) for _, end in spans]
+        quiet = onset.hold + 3 + (_SLOW_FALL if onset.steady else 0)
+        ends = [start + end + quiet for start in (lap, lap + scene.length) for _, end in spans]
         return next((self.stage.began + end for end in sorted(ends) if end > into), None)
 
     def jump(self, seconds: float, request: Request) -> History:

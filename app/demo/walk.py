@@ -20,8 +20,9 @@ from compliance.acoustics.detection import steady_tone
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
 from compliance.guide.checklists import checklists
-from compliance.guide.steps import Calibration, EventWatch, Measuring, Step, Values, Weather
+from compliance.guide.steps import Calibration, EventWatch, Measuring, Signing, Step, Values, Weather
 from compliance.judging import proposals
+from compliance.judging.checks.site import NOT_ATTESTED
 from compliance.record import editing
 from compliance.record.inspection import AnyInspection
 
@@ -78,9 +79,10 @@ class DemoWalk:
         return self._inspection.model_copy(update={"histories": (*self._rendered, *live), "now": now})
 
     def _change(self, values: Values) -> None:
-        self._inspection = self._store.save(
-            self.id, editing.numbered(editing.changed(self._inspection, values)), why="Demo"
-        )
+        changed = editing.numbered(editing.changed(self._inspection, values))
+        # A revision is timed by the demo's clock, which runs ahead.
+        timed = changed.model_copy(update={"now": changed.local(self._clock.now())})
+        self._inspection = self._store.save(self.id, timed, why="Demo").model_copy(update={"now": None})
 
     def _put(self, *entries: Values) -> None:
         self._change({"log": editing.with_entries(self._inspection, self._procedure.entry, entries)[0].log})
@@ -160,6 +162,9 @@ class DemoWalk:
         elif isinstance(step, Weather):
             seen = {"time": self._inspection.local(self._clock.now()), **self._script.weather}
             self._change({"weather": [*self._inspection.weather, seen]})
+        elif isinstance(step, Signing):
+            if NOT_ATTESTED in self._procedure.evaluate(self._current()).codes:
+                self._change({"attestation": {"met": True}})
         elif isinstance(step, EventWatch):
             self._watch(step)
         elif isinstance(step, Measuring):

@@ -14,6 +14,7 @@ from app.store import Store
 from compliance import procedures
 from compliance.reports.pdf import report_bytes
 from tests.app.demo.newcomer import follow_the_guide
+from tests.compliance.reports.paper import texts
 from tests.helpers import CASES, trackside
 
 
@@ -31,7 +32,11 @@ def test_every_procedures_demo_comes_to_a_verdict_and_prints(home, name):
         assert [(row.value, row.limit.value) for row in evaluation.rows] == [(88.4, 90), (84.2, 88)]
     if name == "fra.sleeping-quarters":
         assert (evaluation.verdict, inspection.entries("exclusion")[0].comment) == ("pass", "Siren")
-    assert report_bytes(inspection, evaluation).startswith(b"%PDF")
+    assert not evaluation.account.unanswered and "hours-of-use" not in evaluation.codes
+    first = texts(report_bytes(inspection, evaluation))[0]
+    assert all(words in first for words in ("Results", "Warnings", "What must happen next", ": signature"))
+    if name == "monitoring.rail":
+        assert all(words in first for words in ("Lnight", "a year's average", "not been reviewed"))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack a display")
