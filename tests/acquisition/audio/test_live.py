@@ -83,7 +83,7 @@ def test_a_muted_input_is_refused(card):
 
 def test_a_pulled_cable(card, monkeypatch):
     feed, _ = prepared(card, tone())
-    monkeypatch.setattr(live, "_PATIENCE", 0.01)
+    monkeypatch.setattr("acquisition.audio.capture._PATIENCE", 0.01)
     with pytest.raises(MeterError, match="stopped sending"):
         feed.read()
     feed.close()
