@@ -11,7 +11,7 @@ from compliance.guide.steps import TimedReading
 from compliance.record.fields import Record, describe
 from compliance.record.inspection import AnyInspection, Entry
 
-_NOT_ENTERED = ("revisions", "proposals", "histories", "seal", "now")
+_NOT_ENTERED = ("revisions", "proposals", "clips", "clip_notes", "histories", "seal", "now")
 _NAMES = {"attachments": "Photos", "log": "Log"}
 
 

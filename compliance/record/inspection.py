@@ -14,6 +14,7 @@ from pydantic import AfterValidator, Field, model_validator
 from compliance.acoustics.history import Response, Span, Weighting
 from compliance.moments import time_at
 from compliance.parsing import units
+from compliance.record.clips import Clip, ClipNote
 from compliance.record.evidence import Attachment, Carried, Revision, Seal
 from compliance.record.fields import (
     Day,
@@ -280,6 +281,8 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
     checklist: tuple[str, ...] = ()
     histories: tuple[FiledHistory, ...] = ()
     attachments: tuple[Attachment, ...] = ()
+    clips: tuple[Clip, ...] = ()
+    clip_notes: tuple[ClipNote, ...] = ()
     simulated: YesNo = False
     # The same for the tests that were made in one visit.
     visit: str | None = None
