@@ -15,6 +15,7 @@ from compliance.acoustics.span_index import SpanIndex, index_of
 from compliance.judging import (
     accounting,
     carried_findings,
+    clip_findings,
     proposals,
     reading_findings,
     time_findings,
@@ -392,6 +393,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         )
         self.findings += reading_findings.of_readings(self.readings.values())
         self.findings += carried_findings.findings(self.inspection)
+        self.findings += clip_findings.findings(self.inspection)
         self.findings += time_findings.of_times(self.inspection, logs=bool(counted or self.readings))
         bounded = [r for r in self.readings.values() if r.entry.kind == "event" and r.bounded]
         limited = any(row.limit for row in self.rows)
