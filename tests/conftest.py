@@ -67,6 +67,17 @@ def inspector(qapp, home):
     inspector.close()
 
 
+@pytest.fixture
+def pulseaudio():
+    """The environment for a process whose sound card is a private PulseAudio server."""
+    from tests.acquisition.audio import pulse_server
+
+    if not pulse_server.installed():
+        pytest.skip("needs pulseaudio, pulseaudio-utils and libasound2-plugins")
+    with pulse_server.serving() as environment:
+        yield environment
+
+
 @pytest.fixture(scope="session")
 def screen(qapp):
     """A touch screen."""

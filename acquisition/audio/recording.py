@@ -68,6 +68,17 @@ def _text(field: bytes) -> str:
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
 
 
+def _info(chunk: bytes) -> dict[str, str]:
+    found, at = {}, 4 if chunk.startswith(b"INFO") else len(chunk)
+    while at + 8 < len(chunk):
+        size = int.from_bytes(chunk[at + 4 : at + 8], "little")
+        found[_text(chunk[at : at + 4])] = _text(chunk[at + 8 : at + 8 + size].replace(b"\0", b" "))
+        at += 8 + size
+        # Not every writer pads to an even length.
+        at += chunk[at : at + 1] == b"\0"
+    return found
+
+
 def _stamp(bext: bytes, rate: int, zone: tzinfo | None) -> float | None:
     """When a Broadcast Wave file begins (EBU Tech 3285), which allows any separators in date and time."""
     with suppress(ValueError, OverflowError, OSError):
@@ -96,6 +107,8 @@ class OpenRecording:
         head = file.read(16)
         if not is_recording(head):
             raise BadInput(f"{name} is not a WAV, BWF or FLAC recording")
+        # What its RIFF INFO list holds, by key, such as "ICRD" for the date.
+        self.info: dict[str, str] = {}
         bext = self._walk(file) if head[:4] in (b"RIFF", b"RF64") else b""
         file.seek(0)
         file.name = ""  # or soundfile would go by its ending
@@ -105,6 +118,8 @@ class OpenRecording:
         except soundfile.LibsndfileError as error:
             raise BadInput(f"{name} is damaged and cannot be read: {error.error_string}") from None
         self.close = sound.close
+        if sound.format == "FLAC":
+            self.info = {"ICRD": sound.date, "ICMT": sound.comment}
         self.clipped = 127 / 128 if sound.subtype in ("PCM_U8", "PCM_S8") else CLIPPED
         scale = _SCALE.search(f"{_text(bext[:256])} {name}")
         self.recording = Recording(
@@ -117,9 +132,9 @@ class OpenRecording:
             _text(bext[256:288]),
         )
 
-    def check(self) -> None:
+    def check(self, lossy: bool) -> None:
         sound, name = self._sound, self.name
-        if not sound.subtype.startswith(_LOSSLESS):
+        if not lossy and not sound.subtype.startswith(_LOSSLESS):
             raise BadInput(
                 f"{name} is compressed as {sound.subtype_info}, which alters levels; record as PCM"
             )
@@ -141,6 +156,8 @@ class OpenRecording:
             after = at + 8 + size + size % 2
             if header[:4] == b"bext":
                 bext = file.read(min(size, 346))
+            elif header[:4] == b"LIST":
+                self.info |= _info(file.read(min(size, 4096)))
             elif header[:4] == b"data" and size != 0xFFFFFFFF:
                 file.seek(after - size % 2)
                 if at + 8 + size > end:
@@ -181,8 +198,11 @@ class OpenRecording:
 
 
 @contextmanager
-def opened(path: Path, zone: tzinfo | None = None) -> Iterator[OpenRecording]:
-    """`zone` is for a start time that names none; without it, that is this computer's."""
+def opened(path: Path, zone: tzinfo | None = None, *, lossy: bool = False) -> Iterator[OpenRecording]:
+    """`zone` is for a start time that names none; without it, that is this computer's.
+
+    A `lossy` file will do for listening, but never for levels.
+    """
     try:
         file = _Bytes(path)
     except OSError as error:
@@ -190,7 +210,7 @@ def opened(path: Path, zone: tzinfo | None = None) -> Iterator[OpenRecording]:
     with file:
         sound = OpenRecording(path.name, file, zone)
         try:
-            sound.check()
+            sound.check(lossy)
             yield sound
         finally:
             sound.close()

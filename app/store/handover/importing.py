@@ -288,6 +288,7 @@ def _import_inspection_file(store: StoredInspections, path: Path) -> ImportOutco
         inspection = revisions.revised(inspection, [edit], revisions.author(None), "Imported")
     id = sha256(fingerprint.encode())[:16]
     change = store.begin(id, inspection.procedure)
+    inspection = store.clip_files.without_absent(inspection)
     inspection = searched(histories.named(inspection)).model_copy(update={"seal": None})
     records.whole(id, inspection, change)
     change.mark(id, verdict=procedures.evaluate(inspection).verdict)

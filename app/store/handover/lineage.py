@@ -71,6 +71,11 @@ def _holds_entries(later: AnyInspection, earlier: AnyInspection, has_levels: boo
         # A reason can be given afterwards.
         if was.model_copy(update={"why": was.why or now.why}) != now:
             return False
+    clips = {(clip.digest, clip.start) for clip in later.clips}
+    if any((clip.digest, clip.start) not in clips for clip in earlier.clips):
+        return False
+    if not {(n.what, n.time) for n in earlier.clip_notes} <= {(n.what, n.time) for n in later.clip_notes}:
+        return False
     told: dict[str, str] = {}
     for revision in later.revisions[shared:]:
         told.setdefault(revision.what, revision.before)

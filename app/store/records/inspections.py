@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import secrets
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from sqlalchemy import select
 
 from app.store.disk import WritersLock
 from app.store.records import originals, parts, register
+from app.store.records.clip_files import ClipFiles
 from app.store.records.register import Summary
 from app.store.sqlite import opening, schema
 from app.store.sqlite.rows import Change, Rows, plain
@@ -24,6 +26,8 @@ if TYPE_CHECKING:
     from app.store.records.revisions import Edit
     from compliance.acoustics.history import History, Source
     from compliance.record.inspection import AnyInspection, Proposal
+
+_NOT_EDITED = ("revisions", "seal", "proposals", "clips", "clip_notes")
 
 
 def new_id() -> str:
@@ -38,6 +42,9 @@ class StoredInspections:
         self._last_stored: dict[str, LastStored] = {}
         self._last_made: dict[str, range] = {}
         self._writers: list[LevelWriter] = []
+        self.clip_files = ClipFiles(folder)
+        # By inspection: what ends the keeping of its sound clips, and hands in the last of them.
+        self.clip_stops: dict[str, Callable[[], None]] = {}
 
     @classmethod
     def open(cls, folder: Path, *, alone: bool = False) -> Self:
@@ -60,6 +67,7 @@ class StoredInspections:
     def close(self) -> None:
         """If `trouble` is still set afterwards, what waited in memory was not saved."""
         self.stop_recording()
+        self.clip_files.close()
         self.rows.close()
         if self._lock:
             self._lock.close()
@@ -73,7 +81,8 @@ class StoredInspections:
     @property
     def trouble(self) -> str | None:
         """A warning to show loudly, while entries and levels wait in memory for the disk."""
-        return self.rows.trouble or next((writer.fault for writer in self._writers if writer.fault), None)
+        faults = (self.rows.trouble, *(writer.fault for writer in self._writers), self.clip_files.trouble)
+        return next(filter(None, faults), None)
 
     def listing(self, limit: int | None = 50, offset: int = 0, **filters: Any) -> list[Summary]:
         """See `register.search` for the filters."""
@@ -131,7 +140,7 @@ class StoredInspections:
         from app.store.records import contents
         from compliance.record.editing import numbered
 
-        id = new_id()
+        id, inspection = new_id(), self.clip_files.without_absent(inspection)
         change = self.begin(id, inspection.procedure).note(id, "created")
         stored = contents.whole(id, numbered(inspection).model_copy(update={"seal": None}), change)
         self.rows.keep(change)
@@ -163,6 +172,10 @@ class StoredInspections:
             with self.rows.view() as view:
                 return self._remember(id, contents.read_last_stored(view, id))
 
+    def last_stored(self, id: str) -> AnyInspection:
+        """Without its histories, and without reading it again."""
+        return self._stored(id).inspection
+
     def load(self, id: str, *, histories: bool = True) -> AnyInspection:
         """Raises `Altered` rather than give anything but what was stored."""
         inspection = self._stored(id, afresh=True).inspection
@@ -185,7 +198,7 @@ class StoredInspections:
             if inspection.procedure != old.procedure:
                 raise BadInput("procedure: an inspection keeps the procedure that it began with")
             # A proposal is answered by an entry, and no edit can take it away.
-            kept = {"revisions": old.revisions, "seal": old.seal, "proposals": old.proposals}
+            kept = {name: getattr(old, name) for name in _NOT_EDITED}
             new = numbered(inspection).model_copy(update=kept)
             made = list(revisions.edits(old, new, self._card(id)["recorded_s"] > 0))
             new = revisions.revised(new, made, who, why)
@@ -317,6 +330,9 @@ class StoredInspections:
             writer.flush()
 
     def stop_recording(self, id: str | None = None) -> None:
+        for owner, stop in list(self.clip_stops.items()):
+            if id in (None, owner):
+                stop()
         for writer in self._writers:
             if id in (None, writer.id):
                 writer.close()

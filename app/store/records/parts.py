@@ -19,6 +19,8 @@ RECORD = "record.json"
 # The names of its fields, entries, attachments, proposals, revisions and removed items, in order.
 CONTENTS = "contents.json"
 HISTORIES = "histories.json"
+# The list of sound clips, whose files are kept with the originals.
+CLIPS = "fields/clips.json"
 EVALUATION = "evaluation.json"
 SIGNATURE = "signature.json"
 # The checksum of every other part, as sha256sum writes them. The digest is the checksum of this.
@@ -140,8 +142,12 @@ def expected(read: PartReader, present: int, *, signed: bool) -> list[str]:
 
 
 def originals(read: PartReader) -> dict[str, str]:
-    """The name of each original file, by its digest."""
-    return {h["source"]["digest"]: h["original"] for h in json.loads(read(HISTORIES)) if h.get("original")}
+    """The name of each original file and sound clip, by its digest."""
+    clips = json.loads(read(CLIPS)) if CLIPS in json.loads(read(CONTENTS)) else ()
+    kept = {clip["digest"]: clip["name"] for clip in clips if not clip.get("left_out")}
+    return kept | {
+        h["source"]["digest"]: h["original"] for h in json.loads(read(HISTORIES)) if h.get("original")
+    }
 
 
 def manifest(checksums: Mapping[str, str]) -> bytes:

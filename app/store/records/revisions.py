@@ -31,6 +31,8 @@ _APART = {
     "log",
     "attachments",
     "proposals",
+    "clips",
+    "clip_notes",
     "revisions",
     "histories",
     "seal",
@@ -321,3 +323,9 @@ def differences(one: AnyInspection, other: AnyInspection) -> Iterator[tuple[str,
         for some in (one.attachments, other.attachments)
     )
     yield from compare(*pictures)
+    yield from compare(
+        *(
+            [(f"Sound clip {c.name}", "left out" if c.left_out else "kept") for c in side.clips]
+            for side in (one, other)
+        )
+    )

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from sqlalchemy import select
 
 from app.store.errors import Altered
-from app.store.records import contents, histories, level_blocks, originals, parts, revisions
+from app.store.records import clips, contents, histories, level_blocks, originals, parts, revisions
 from app.store.records.inspections import StoredInspections, new_id
 from app.store.records.proposing import searched
 from app.store.records.revisions import Edit
@@ -64,6 +64,9 @@ def sign(
 
     drawn = [[(round(x, 4), round(y, 4)) for x, y in stroke] for stroke in strokes]
     store.stop_recording(id)
+    clips.recover(store, id)
+    if store.clip_files.trouble:
+        raise BadInput(f"It cannot be signed until it is saved. {store.clip_files.trouble}")
     inspection = searched(store.load(id))
     store.propose(id, inspection.proposals)
     evaluation = procedures.evaluate(inspection)
@@ -84,7 +87,9 @@ def sign(
             covered = {part: sha256(read(part)) for part in parts.expected(read, len(stored), signed=False)}
             for digest, file in parts.originals(read).items():
                 if not originals.is_whole(store.folder, digest):
-                    raise Altered(f"The kept copy of {file} is missing or altered. Import the file again.")
+                    clip = any(one.digest == digest for one in inspection.clips)
+                    advice = "Leave it out under Clips" if clip else "Import the file again"
+                    raise Altered(f"The kept copy of {file} is missing or altered. {advice}.")
                 covered[originals.part_name(digest, file)] = digest
             if contents.read_last_stored(view, id).inspection != inspection.model_copy(
                 update={"histories": ()}

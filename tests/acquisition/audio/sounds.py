@@ -22,6 +22,11 @@ def noise(seconds=1.0, level=70.0, rate=RATE):
     return np.random.default_rng(1).normal(0, 10 ** ((level - FULL_SCALE) / 20), round(seconds * rate))
 
 
+def bang(level=90.0, rate=RATE):
+    """A second of noise that starts at `level`, and dies away."""
+    return noise(1, level, rate) * np.exp(-np.arange(rate) / (0.08 * rate))
+
+
 def silence(seconds, rate=RATE):
     return np.zeros(round(seconds * rate))
 
