@@ -16,6 +16,7 @@ from compliance.parsing.utc_offset import zone_words
 from compliance.record import photos
 from compliance.record.evidence import Revision
 from compliance.record.inspection import AnyInspection
+from compliance.reports.sheets import clips
 from compliance.reports.sheets.digital_signature import digital_signature
 
 _ORIGINS = {"meter": "Live meter", "file": "Imported file", "audio": "Sound recording", "typed": "Typed"}
@@ -112,9 +113,10 @@ def _revisions(inspection: AnyInspection) -> Iterator[Block]:
 
 def sheets(inspection: AnyInspection) -> list[Sheet]:
     seal = inspection.seal
-    if not (seal or inspection.histories or inspection.attachments or inspection.revisions):
+    sound = list(clips.blocks(inspection))
+    if not (seal or inspection.histories or inspection.attachments or inspection.revisions or sound):
         return []
-    blocks = [*_sources(inspection), *_revisions(inspection)]
+    blocks = [*_sources(inspection), *sound, *_revisions(inspection)]
     if seal is not None:
         certificate, meaning = digital_signature(seal)
         signed = [("Signed by", seal.name), ("Signed at", seal.time.isoformat(" ", "seconds"))]
