@@ -1,0 +1,1 @@
+"""Sound clips in the wizard: switching them on, listing them, and playing them."""
