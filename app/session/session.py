@@ -228,6 +228,14 @@ class Session(QObject):
         self.inspection = self.inspection.model_copy(update={"revisions": revisions})
         self._refresh()
 
+    def take_up_clips(self) -> None:
+        """After sound clips, or notes on them, were stored from elsewhere."""
+        stored, held = self.store.last_stored(self.id), self.inspection
+        if (stored.clips, stored.clip_notes) != (held.clips, held.clip_notes):
+            names = ("clips", "clip_notes", "revisions")
+            self.inspection = held.model_copy(update={name: getattr(stored, name) for name in names})
+            self._refresh()
+
     def reload(self) -> None:
         """After the store was changed directly, as by signing."""
         self.inspection = self.store.load(self.id)

@@ -118,6 +118,8 @@ class Window(QWidget):
             if not self.opened.busy:
                 self.close_inspection()
         self._leave_screen()
+        if self.opened is not None and self.opened.listening:
+            self.message.say("● Sound clips are on, in the inspection that is still recording.", "strong")
         screen: Screen = import_module(f"app.screens.{name}").SCREEN(self)
         self._outside = self.screen_shown = screen
         if name != "home":

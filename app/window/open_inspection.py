@@ -8,6 +8,7 @@ from contextlib import suppress
 from acquisition.chosen_source import ChosenSource
 from acquisition.live.clock import Clock
 from app.session import carry_over, letterhead, visit_start
+from app.session.clip_keeping import ClipKeeping
 from app.session.session import Session
 from app.session.undoing import changed_fields
 from app.session.weather_logging import WeatherLogging
@@ -92,6 +93,7 @@ class OpenInspection:
         self._clock_ahead = 0.0
         self._reports: dict[str, str] = {}
         session.live.state_changed.connect(self._keep_awake)
+        ClipKeeping.of(session).changed.connect(self._keep_awake)
         session.ticked.connect(self._note_clock)
         self.wizard = Wizard(session, home, next_theme)
         session.setParent(self.wizard)
@@ -104,6 +106,7 @@ class OpenInspection:
         elif not session.signed and self._on_site():
             chosen_source = carry_over.connection(store)
             WeatherLogging.of(session)
+            ClipKeeping.of(session).resume()
         if chosen_source is not None and session.procedure.setting is not None:
             session.live.connect_to(chosen_source)
         if simulation is None and not session.signed and self._on_site():
@@ -122,7 +125,7 @@ class OpenInspection:
         return self.session.now() - self.session.recorded_to < _STILL_ON_SITE
 
     def _keep_awake(self) -> None:
-        self._awake.hold() if self.session.live.recording else self._awake.release()
+        self._awake.hold() if self.session.live.recording or self.listening else self._awake.release()
 
     def _note_clock(self) -> None:
         """Log a change of the laptop's clock, which may mean that the record's times are off."""
@@ -150,6 +153,11 @@ class OpenInspection:
         return reports
 
     @property
+    def listening(self) -> bool:
+        """Whether sound clips are on."""
+        return ClipKeeping.of(self.session).recorder is not None
+
+    @property
     def reading(self) -> bool:
         """Whether a reading or a period is being recorded."""
         session, subject = self.session, self.session.inspection.subject
@@ -169,6 +177,8 @@ class OpenInspection:
         """Whether it is new, nothing was entered, and its meter heard nothing worth keeping."""
         session, inspection = self.session, self.session.inspection
         if self.made is None or session.signed or inspection.revisions or inspection.proposals:
+            return False
+        if inspection.clips:
             return False
         # A meter fills in its own details.
         unasked = (

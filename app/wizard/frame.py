@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from app.session import typed, visit_start
 from app.session.session import Session
+from app.wizard.clips.button import ClipsButton
 from app.wizard.details import InspectionForm
 from app.wizard.page import Page, page_for
 from app.wizard.pointing import point_at
@@ -63,6 +64,7 @@ class Wizard(QWidget):
         self.carried, self.shared, self.visit = Message(), Message(), VisitButtons(session, self._cover)
         self.visit.told.connect(self.shared.say)
         self.covering: QWidget | None = None
+        self.top.first_line.insertWidget(self.top.first_line.count() - 1, ClipsButton(session, self._cover))
         self.undo.undone.connect(self.reason.dismiss)
         self._version = session.store.summary(session.id).version
         header = row((self.steps.folded, 1), (self._task, 1), self._modes, self._help_button)
@@ -265,7 +267,7 @@ class Wizard(QWidget):
             if isinstance(control, QLineEdit | QPlainTextEdit):
                 control.setReadOnly(True)
             elif isinstance(control, QAbstractButton | QComboBox) and control.property("role") != "key":
-                control.setEnabled(False)
+                control.setEnabled(bool(control.property("reads_only")))
 
     def refresh(self) -> None:
         steps = self._applying()

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from acquisition.audio.capture import Input, inputs
 from acquisition.chosen_source import SOUND_CARD, ChosenSource
 from acquisition.transport.link import MeterError
 from app.session.session import Session
@@ -13,6 +16,15 @@ from compliance.errors import BadInput
 from compliance.parsing import units
 from widgets.controls import Button, Dropdown, Label, column, row
 from widgets.inputs import line_edit
+
+
+def channels_of(inputs: Iterable[Input]) -> dict[tuple[str, int], str]:
+    """Each channel of each input, in words."""
+    return {
+        (found.name, channel): f"{found.name}, channel {channel}" if found.channels > 1 else found.name
+        for found in inputs
+        for channel in range(1, min(found.channels, 8) + 1)
+    }
 
 
 class SoundCardPanel(QWidget):
@@ -54,16 +66,10 @@ class SoundCardPanel(QWidget):
             self._list()
 
     def _list(self) -> None:
-        from acquisition.audio.live import inputs
-
         chosen = self._scaled[:2] if self._scaled else self.input.value
         listed = inputs()
         self._devices = {found.name: found.id for found in listed}
-        options = {
-            (found.name, channel): f"{found.name}, channel {channel}" if found.channels > 1 else found.name
-            for found in listed
-            for channel in range(1, min(found.channels, 8) + 1)
-        }
+        options = channels_of(listed)
         self.input.offer(options)
         self.input.select(chosen if chosen in options else next(iter(options), None))
         self._drop_anothers_scale()

@@ -10,6 +10,7 @@ import psutil
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from app.session import typed
+from app.session.clip_keeping import ClipKeeping
 from app.session.session import Session
 from app.wizard.instrument_bar import InstrumentBar
 from compliance.acoustics.decibels import rounded
@@ -48,7 +49,7 @@ class TopBar(QFrame):
     def __init__(self, session: Session, home: Callable[[], None], next_theme: Callable[[], None]) -> None:
         super().__init__()
         set_role(self, "side")
-        self._session = session
+        self._session, self._clips = session, ClipKeeping.of(session)
         self.readout, self.large = (
             Readout("Live level; press for the full screen", "shade"),
             Readout("Live level; press to go back"),
@@ -64,7 +65,7 @@ class TopBar(QFrame):
         colours = Button("◐", next_theme, "key")
         colours.setAccessibleName("Next colors: day, sunlight, night")
         self.instruments = InstrumentBar(session)
-        first_line = row(
+        self.first_line = first_line = row(
             Button("Home", home),
             (column(self._title, self._place, spacing=0), 8),
             self.readout,
@@ -88,7 +89,8 @@ class TopBar(QFrame):
             level, overload = float(getattr(rows, column_name)[-1]), rows.flagged(Flag.OVERLOAD)
             figure = "OVER" if overload else "–" if np.isnan(level) else f"{rounded(round(level, 4)):.1f}"
         self.readout.show_level(figure, alarm=overload)
-        self.large.show_level(figure, self._caption, alarm=overload)
+        caption = self._caption + "   ·   Sound clips on" * (self._clips.recorder is not None)
+        self.large.show_level(figure, caption, alarm=overload)
 
     def _laptop_charge(self) -> int | None:
         """Per cent, while it runs on its battery."""
@@ -113,6 +115,8 @@ class TopBar(QFrame):
                 found[f"link{of}"] = f"{whose}{state.message} Reconnecting by itself; the gap is recorded."
             if state.status == "live" and state.battery == "low":
                 found[f"meter battery{of}"] = f"{whose}The meter's battery is low."
+        if self._clips.trouble:
+            found["clips"] = self._clips.trouble
         if charge is not None and charge <= _LOW_BATTERY:
             found["laptop battery"] = f"The laptop's battery is at {charge} %."
         for finding in session.evaluation.findings:

@@ -57,6 +57,7 @@ class ImportPanel(QWidget):
     def _start_view(self) -> QWidget:
         self._choose = Button("Choose files", self._pick_files, "big")
         hint = "A meter's logs as CSV, text or workbooks, or WAV and FLAC recordings. The originals are kept."
+        hint += " A meter's recordings of single events go under Clips, in the top bar."
         words = ("The site's time zone", "Check it first: a log that names no zone is read in this one.")
         zone = InspectionForm(self._session, ["time_zone"], labels={"time_zone": words}, columns=1)
         zone.refresh()

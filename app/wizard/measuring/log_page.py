@@ -113,12 +113,13 @@ class LogPage(Page):
 
     def offer(
         self, words: str, action: Callable[[Any], object], applies: Callable[[Any], bool], role: str = ""
-    ) -> None:
+    ) -> Button:
         """A button for the selected entry, shown while it applies."""
         button = Button(words, lambda: self.attempt(partial(action, self.selected)), role)
         button.setParent(self.table.parentWidget())
         button.hide()
         self._offered.append((button, applies))
+        return button
 
     @property
     def selected(self) -> Any:

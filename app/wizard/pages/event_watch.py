@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from app.session import entries, playback
+from app.session import entries
 from app.session.session import Session
 from app.wizard.details import InspectionForm
 from app.wizard.pages.measuring import MeasuringPage
@@ -50,7 +50,8 @@ class EventWatchPage(MeasuringPage):
         self._resume = Button("Resume", lambda: self.attempt(self._resume_watch))
         self._end.once = self._resume.once = True
         self._pressed_at = -math.inf
-        self._play = Button("Play", lambda: self.attempt(self._play_proposal))
+        self._play = Button("Play", lambda: self.listening.play(self.proposal))
+        self._play.setProperty("reads_only", True)
         self.beside.insertWidget(1, self._reject)
         self.beside.insertWidget(2, self._play)
         if step.loudest_period is not None:
@@ -186,9 +187,8 @@ class EventWatchPage(MeasuringPage):
         self.message.say(f"The time since {since} counts too. Log every {self.step.noun} in it.", "warn")
         self._move_on()
 
-    def _play_proposal(self) -> None:
-        if (sound := self.proposal) is not None:
-            self.play(sound.span)
+    def event_of(self, key: str) -> Any:
+        return super().event_of(key) or next((sound for sound in self.waiting if _key(sound) == key), None)
 
     def _reject_proposal(self) -> None:
         if (sound := self.proposal) is None:
@@ -359,7 +359,7 @@ class EventWatchPage(MeasuringPage):
             words, enabled = f"Mark {noun} now" if self._watching else "The period has ended", self._watching
         self.say_next(words, prompt, enabled=enabled)
         self._reject.setVisible(sound is not None)
-        self._play.setVisible(sound is not None and playback.can_play(self.session, sound.span))
+        self._play.setVisible(self.listening.has_sound(sound))
         self._end.setVisible(self._watching and self.step.loudest_period is not None)
         self._resume.setVisible(self._resumable)
         if self.view == "Period":

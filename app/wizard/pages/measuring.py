@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any
 
 from app.session import entries as measuring
-from app.session import instruments, playback
+from app.session import instruments
 from app.session.session import Session
+from app.wizard.clips.listening import Listening
 from app.wizard.details import InspectionForm, StepDetails
 from app.wizard.measuring import log_view
 from app.wizard.measuring.entry_form import EntryForm
@@ -75,7 +76,9 @@ class MeasuringPage(LogPage):
             self._exclusion_form.done.connect(lambda _: self.show_view("Measure"))
         self._exclude = Button("Exclude on plot", self._begin_exclusion)
         self.beside.addWidget(self._exclude)
-        self.offer("Play", lambda entry: self.play(entry.span), self._playable)
+        self.listening = Listening(session, self, self.plot)
+        self.listening.offer(self.table, self.event_of)
+        self.offer("Play", self.listening.play, self.listening.has_sound).setProperty("reads_only", True)
         self.offer("Choose log", self._choose_history, lambda entry: bool(self._rivals(entry)))
         for action in step.entry_actions:
             self.offer(action.label, partial(self._apply, action), self._has_levels)
@@ -96,23 +99,13 @@ class MeasuringPage(LogPage):
         else:
             super().edit(entry)
 
-    def play(self, span: Span) -> None:
-        """Pressed again, it stops."""
-        if playback.playing():
-            playback.stop()
-        elif not playback.play(self.session, span):
-            raise BadInput("This laptop has no sound output to play it on.")
-
-    def leaving(self) -> None:
-        super().leaving()
-        playback.stop()
+    def event_of(self, key: str) -> Any:
+        """What a line of the table stands for."""
+        return self.session.entry(key)
 
     def _has_levels(self, entry: Any) -> bool:
         """Whether there is anything on the plot for an action to work on."""
         return entry.kind == self.step.kind and any(map(len, self.session.histories()))
-
-    def _playable(self, entry: Any) -> bool:
-        return playback.can_play(self.session, entry.span)
 
     def _rivals(self, entry: Any) -> dict[str, float]:
         """By label, what each history gives for a reading on which they differ."""

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QStackedWidget
 from app.session import entries
 from app.session.session import Session
 from app.system.jobs import JobBar
+from app.wizard.clips.listening import Listening
 from app.wizard.details import InspectionForm
 from app.wizard.measuring.entry_form import EntryForm
 from app.wizard.page import Page
@@ -74,6 +75,8 @@ class TrainReviewPage(Page):
         self._top = panel(row((self.summary, 1), edit, Button("Find trains", self._find, "primary")))
         self.setLayout(column(self._top, self.jobs, (self._stack, 1), spacing=4))
         self.table.picked.connect(self._pick)
+        self.listening = Listening(session, self, self.plot)
+        self.listening.offer(self.table, session.entry)
         self.plot.tapped.connect(self._tapped)
         self.plot.selection_moved.connect(lambda *span: self.attempt(partial(self._dragged, span)))
         self.form.done.connect(lambda _: self._show_view("List"))
