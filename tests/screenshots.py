@@ -8,26 +8,55 @@ import os
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 from PySide6.QtWidgets import QApplication
+from pytest import MonkeyPatch
 
 from acquisition.emulators import scenes
+from acquisition.emulators.scene import Impact, Scene
+from app.session import playback
 from compliance.catalog import catalog
+from tests.acquisition.audio.fake_card import FakeCard
+from tests.acquisition.audio.sounds import bang
 from tests.app.demo.newcomer import follow_the_guide
 from tests.app.driving import Inspector
+from tests.app.wizard.test_clips import hear, tap_play, watching
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
 
-def manual(inspector):
-    def keep(name):
-        inspector.settle()
-        path = IMAGES / f"{name}.png"
-        inspector.window.grab().save(str(path))
-        Image.open(path).convert("RGB").quantize(128).save(path, optimize=True)
+def save(inspector, name):
+    inspector.settle()
+    path = IMAGES / f"{name}.png"
+    inspector.window.grab().save(str(path))
+    Image.open(path).convert("RGB").quantize(128).save(path, optimize=True)
 
+
+def clip(inspector):
+    with MonkeyPatch.context() as patch:
+        patch.setattr("acquisition.audio.clip_recorder._PATIENCE", 1e6)
+        card, inspector.clock.coarsest = FakeCard(patch), 0.1
+        watching(inspector, card)
+        inspector.go_to("calibration")
+        inspector.calibrate()
+        inspector.go_to("event")
+        inspector.tap("Start measurement period")
+        inspector.play(Scene("coupling", 54.0, sounds=(Impact(8, 92),)))
+        slack = np.concatenate([bang(95)[:26400], bang(89)[:31200], bang(82)])
+        hear(inspector, card, 17, {8: np.convolve(slack, np.exp(-np.arange(60) / 12) / 3, "same")})
+        tap_play(inspector, inspector.page.table)
+        inspector.tap("On headphones")
+        inspector.until(lambda: inspector.page.listening.player.view.picture and not playback.playing())
+        save(inspector, "clip")
+        inspector.window.close_inspection()
+
+
+def manual(inspector):
+    keep = partial(save, inspector)
     IMAGES.mkdir(exist_ok=True)
     inspector.saved_kit()
     keep("home")
@@ -99,6 +128,7 @@ if __name__ == "__main__":
     application = QApplication([])
     if len(sys.argv) == 1:
         in_a_new_home(manual)
+        in_a_new_home(clip)
     else:
         os.environ["TRACKSIDE_SHOTS"] = sys.argv[1]
         for name in sys.argv[2:] or catalog():
