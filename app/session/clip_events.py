@@ -29,7 +29,8 @@ class ClipEvents:
         steps = procedure.steps
         self._watches = {(s.onset, setting_of(procedure, s)) for s in steps if isinstance(s, EventWatch)}
         self._trains = any(isinstance(step, TrainReview) for step in steps)
-        self._records = [step for step in steps if isinstance(step, LongRecord) and step.kind == "event"]
+        # A shift or a night is a period, and no event. A record of no set length has markers instead.
+        self._records = [s for s in steps if isinstance(s, LongRecord) and s.kind == "event" and s.seconds]
         # By what is sought and the history's id: the moment from which to search on.
         self._after: dict[tuple[Onset, str], float] = {}
         self._over: list[Event] = []
