@@ -210,4 +210,5 @@ def test_a_clip_recorded_from_a_null_sink_plays_from_an_archive_in_another_store
     command = [sys.executable, "-m", "tests.app.wizard.through_pulseaudio", str(tmp_path)]
     ran = subprocess.run(command, env=pulseaudio, capture_output=True, text=True, timeout=300)
     assert ran.returncode == 0, ran.stderr
-    assert ran.stdout.strip() == "Heard 3150 Hz"
+    # The pitch is taken from a quarter of a second at most.
+    assert float(ran.stdout) == pytest.approx(3150, abs=10)

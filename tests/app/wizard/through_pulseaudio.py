@@ -93,4 +93,4 @@ if __name__ == "__main__":
     application, folder = QApplication([]), Path(sys.argv[1])
     signed = in_the_field(folder)
     assert abs(signed.proposals[0].span[0] - signed.clips[0].span[0] - 5) < 0.3, signed.clips
-    print(f"Heard {at_the_office(folder, signed)} Hz")
+    print(at_the_office(folder, signed))
