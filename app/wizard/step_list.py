@@ -55,7 +55,7 @@ def _has_content(session: Session, step: Step) -> bool:
             return bool(inspection.histories or inspection.log)
         case Search():
             return bool(inspection.entries("event"))
-        case Gather():
+        case Gather(done_by=None):
             return _has_result(session)
         case Review():
             return not session.evaluation.provisional

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from typing import Literal
@@ -17,6 +17,7 @@ from compliance.guide.usual_steps import SIGNING
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import Limit
 from compliance.judging.readings.reading import Setting
+from compliance.record.earlier_test import Relation
 from compliance.record.inspection import AnyInspection, Entry, Inspection, Subject
 
 # The sheets that the reports can fill in for any procedure.
@@ -33,6 +34,8 @@ class FollowUp:
     label: str
     procedure: str
     values: Values
+    # How its record is linked to this one, if at all.
+    link: Relation | None = None
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,8 @@ class Procedure:
     # The limit to draw on the plot.
     plot_limit: Callable[[AnyInspection], Limit | None] | None = None
     follow_ups: Callable[[AnyInspection, Evaluation], Sequence[FollowUp]] | None = None
+    # The other procedures whose follow-up it can be, for a link that is made afterward.
+    called_for_by: Mapping[str, Relation] = field(default_factory=dict)
     # What the same test of the next thing at this site is called, where there is one: "Next locomotive".
     next_test: str = ""
     # Why it can make no use of a log that its setting allows.

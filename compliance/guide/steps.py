@@ -116,6 +116,9 @@ class Calibration(Step):
 class Weather(Step):
     """Observations, added as the weather changes."""
 
+    # Whether the amount of precipitation is asked for too.
+    amount: bool = False
+
 
 @dataclass(frozen=True, kw_only=True)
 class Measuring(Step):
@@ -135,6 +138,8 @@ class Measuring(Step):
     rows: int = 3
     # Raises `BadField` for a typed entry that leaves the rule to assume something.
     insist: Callable[[Any], None] | None = None
+    # What to ask about a typed entry that is possible but unlikely.
+    query: Callable[[Any], str | None] = lambda entry: None
     # Values for the next entry, such as the position that is due. The inspector can change those in `asks`.
     preset: Callable[[AnyInspection, Evaluation], Values] | None = None
     # Reasons for rejecting a reading, offered for one tap.

@@ -144,7 +144,8 @@ def _rewritten(
     for name in kept:
         dimension = _DIMENSIONS.get(name)
         if dimension is None:
-            heads.append(name)
+            amount_in = re.search(r"\b(in|mm)\W*$", names[columns[name]]) if name == "Rain" else None
+            heads.append(f"{name} ({amount_in[1]})" if amount_in else name)
             continue
         alike = [names[columns[each]] for each in kept if _DIMENSIONS.get(each) is dimension]
         unit = next(

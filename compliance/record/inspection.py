@@ -15,6 +15,7 @@ from compliance.acoustics.history import Response, Span, Weighting
 from compliance.moments import time_at
 from compliance.parsing import units
 from compliance.record.clips import Clip, ClipNote
+from compliance.record.earlier_test import EarlierTest
 from compliance.record.evidence import Attachment, Carried, Revision, Seal
 from compliance.record.fields import (
     Day,
@@ -31,6 +32,7 @@ from compliance.record.fields import (
     Speed,
     Temperature,
     Time,
+    Within,
     YesNo,
     ask,
 )
@@ -130,7 +132,16 @@ class Observation(Record):
     temperature: Temperature | None = ask("Temperature")
     humidity: Annotated[Number, Field(ge=0, le=100)] | None = ask("Humidity", unit="%")
     precipitation: YesNo | None = ask("Rain, snow or hail")
+    rain: Annotated[Number, Field(ge=0), Within(0, 2000)] | None = ask(
+        "Amount of precipitation", "Until the next observation.", unit="mm"
+    )
     comment: str | None = ask("Comment")
+
+    @model_validator(mode="after")
+    def _wet_if_measured(self) -> Self:
+        if self.rain and not self.precipitation:
+            raise ValueError(f"{self.rain:g} mm of precipitation needs Yes for rain, snow or hail")
+        return self
 
 
 class Entry(Record):
@@ -253,6 +264,9 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
     comments: Paragraph | None = ask("Comments")
     reason: str | None = ask("Reason for the test", offers=("Routine", "Complaint", "Audit", "Retest"))
     complaint: str | None = ask("Complaint or report behind it", "Its number, date and substance")
+    # The test that this one repeats, or that called for it.
+    follows: EarlierTest | None = None
+    abatement: Paragraph | None = ask("Done since the earlier test", "The abatement, repair or adjustment.")
     client: str | None = ask("Client", "Name and address")
     report_number: str | None = None
     issuer: Issuer = Issuer.model_construct()

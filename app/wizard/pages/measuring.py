@@ -37,7 +37,9 @@ class MeasuringPage(LogPage):
     def __init__(self, session: Session, step: Measuring, seconds: float = 120) -> None:
         setting = procedure.setting_of(session.procedure, step)
         names, preset = (*step.asks, *step.typed), partial(_preset, session, step)
-        form = EntryForm(session, step.kind, names, preset, figure=setting.name, insist=step.insist)
+        form = EntryForm(
+            session, step.kind, names, preset, step.query, figure=setting.name, insist=step.insist
+        )
         super().__init__(session, step, form, seconds)
         metric = {"level": f"Level, {setting.name}"} if "level" in names else {}
         rows = SheetRows(session, step.kind, names, {**metric, **step.columns})

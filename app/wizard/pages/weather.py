@@ -31,9 +31,11 @@ class WeatherLog(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._editing = session, -1
+        amount = any(isinstance(step, Weather) and step.amount for step in session.procedure.steps)
+        asked = (*_ASKED[:3], "rain", *_ASKED[3:]) if amount else _ASKED
         labels = {"time": ("Time", "Empty is now, while the test goes on.")}
         self.form, self.message = (
-            Form(Observation, _ASKED, session.context, labels=labels, columns=3),
+            Form(Observation, asked, session.context, labels=labels, columns=3),
             Message(),
         )
         self._record = Button("", self._save, "big")
@@ -81,11 +83,13 @@ class WeatherLog(QWidget):
     def _repeat(self) -> None:
         last = max(self._session.inspection.weather, key=lambda seen: seen.time)
         if typed.is_over(self._session):
-            self.form.show_record(dict(last) | {"time": None}, afresh=True)
+            self.form.show_record(dict(last) | {"time": None, "rain": None}, afresh=True)
             self.form.focus("time")
             self.message.say("Type the time at which it was still the same, and record it.", "warn")
             return
-        self._keep(editing.changed(last, {"time": self._session.moment(int(self._session.now()))}))
+        self._keep(
+            editing.changed(last, {"time": self._session.moment(int(self._session.now())), "rain": None})
+        )
 
     def _save(self) -> None:
         self.form.accept()
