@@ -66,6 +66,8 @@ def following(
     """Unless it is of the `same_visit`, it takes only the site and the instruments. It is begun `now`."""
     definition, alike = procedures.find(procedure), procedure == source.procedure
     taken: dict[str, Any] = {name: getattr(source, name) for name in _OF_THE_VISIT}
+    # That one test was a retest does not make the next one so.
+    taken["reason"] = None if source.follows and source.reason == "Retest" else source.reason
     taken["visit"] = (source.visit if same_visit else None) or new_visit()
     yard = [name for name in _OF_THE_YARD if name in definition.subject.model_fields]
     taken |= {f"subject.{name}": getattr(source.subject, name, None) for name in yard}

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from acquisition.chosen_source import ChosenSource
 from acquisition.live.clock import Clock
-from app.session import carry_over, letterhead, visit_start
+from app.session import carry_over, letterhead, linking, visit_start
 from app.session.clip_keeping import ClipKeeping
 from app.session.session import Session
 from app.session.undoing import changed_fields
@@ -65,7 +65,12 @@ def following(session: Session, follow_up: FollowUp) -> AnyInspection:
     """A test that another calls for may be made on another day, and then begins a visit of its own."""
     last = max((entry.span[1] for entry in session.inspection.log), default=0.0)
     on_site = abs(session.now() - last) < _STILL_ON_SITE
-    return _joined(session, follow_up.procedure, follow_up.values, same_visit=on_site)
+    values = dict(follow_up.values)
+    if follow_up.link:
+        values |= linking.values(
+            session.store, session.id, session.inspection, session.evaluation, follow_up.link
+        )
+    return _joined(session, follow_up.procedure, values, same_visit=on_site)
 
 
 class OpenInspection:

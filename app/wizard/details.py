@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QFileDialog, QGridLayout, QWidget
 from app.session import typed
 from app.session.session import Session
 from app.system.jobs import JobBar, Progress
+from app.wizard.linked_tests import LinkedTests, shown_on
 from app.wizard.opening_questions import OpeningQuestions, asked_on
 from app.wizard.statement import Statement
 from compliance.errors import BadInput
@@ -70,6 +71,7 @@ class StepDetails(QWidget):
         self._session, self._step = session, step
         self._diagram = DiagramView() if step.diagram and diagram else None
         self.opening = OpeningQuestions(session) if asked_on(session, step) else None
+        self.links = LinkedTests(session, step) if shown_on(session, step) else None
         fields = _fields(session, step)
         self.answers = InspectionForm(session, fields, labels=step.labels, offers=step.offers)
         self.jobs = JobBar()
@@ -83,10 +85,15 @@ class StepDetails(QWidget):
         buttons = QGridLayout()
         for place, action in enumerate(step.actions):
             buttons.addWidget(Button(action.label, partial(self._act, action)), place // 2, place % 2)
+        # A link that is there comes first. The offer to make one is for the few who need it.
+        links = self.links if step is session.procedure.steps[0] else None
+        linked = session.inspection.follows is not None
         parts = (
+            links if linked else None,
             self.opening,
             self._diagram,
             self.answers if fields else None,
+            None if linked else links,
             buttons if step.actions else None,
             self.jobs,
             self._follow_ups if step.follow_ups else None,
@@ -160,6 +167,8 @@ class StepDetails(QWidget):
             self.statement.refresh()
         if self.opening:
             self.opening.refresh()
+        if self.links:
+            self.links.refresh()
         for view in self._lists:
             view.show_ticks(inspection.checklist)
         if self._diagram and step.diagram and self._is_new("diagram", diagram := step.diagram(inspection)):

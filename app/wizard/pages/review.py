@@ -61,7 +61,9 @@ class ReviewPage(StepPage[Review]):
                 row((kept, 1), Button("Amend…", partial(session.step_wanted.emit, "sign"), "primary")),
             )
         )
-        results = scrolled(column(self._differs, self._buttons, self.table, self.details, None))
+        results = scrolled(
+            column(self._differs, self.details.links, self._buttons, self.table, self.details, None)
+        )
         results.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         results.setAccessibleName("The result and its calculation")
         self._views.addWidget(results)

@@ -6,6 +6,7 @@ from compliance.guide.procedure import Procedure
 from compliance.judging.assessment import Assessment
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import limit
+from compliance.procedures.fra.common import retests
 from compliance.procedures.fra.common.horns import rule as horns
 from compliance.procedures.fra.common.horns import sheets as horn_sheets
 from compliance.procedures.fra.common.horns import steps as horn_steps
@@ -56,5 +57,6 @@ PROCEDURE = Procedure(
         partial(horn_sheets.report, rule=RULE),
         *("evaluation", "measurement-log", "site-weather", "history", "checklist"),
     ),
+    follow_ups=retests.offered("Retest this horn"),
     plot_limit=lambda _: limit("horns", "locomotive-minimum"),
 )

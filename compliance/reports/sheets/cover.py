@@ -91,6 +91,8 @@ def _facts(inspection: AnyInspection) -> Facts:
         ),
         ("Reason for the test", inspection.reason or "Not recorded"),
         ("Complaint or report", inspection.complaint or ""),
+        *([inspection.follows.in_words] if inspection.follows else ()),
+        ("Done since then", inspection.abatement or ""),
         *(laboratory.statements(inspection) if listing.laboratory else ()),
     ]
     return Facts([pair for pair in pairs if pair[1]])

@@ -28,7 +28,7 @@ def follow_ups(inspection: AnyInspection, evaluation: Evaluation) -> list[Follow
     values = {f"subject.{name}": value for name, value in subject if name not in ("cause", "conditions")}
     values |= {"subject.failed_tests": (*subject.failed_tests, failed), "equipment": inspection.equipment}
     values["simulated"] = inspection.is_simulated
-    return [FollowUp("Retest this cab", "fra.cab", values)]
+    return [FollowUp("Retest this cab", "fra.cab", values, "retest")]
 
 
 def _preset(inspection: AnyInspection, evaluation: Evaluation) -> Values:

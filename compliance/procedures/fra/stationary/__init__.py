@@ -26,4 +26,5 @@ PROCEDURE = Procedure(
     ),
     plot_limit=plot_limit,
     follow_ups=follow_ups,
+    called_for_by={"fra.steady-source": "follow-up", "fra.line-haul": "retest"},
 )

@@ -28,7 +28,7 @@ def follow_ups(inspection: AnyInspection, evaluation: Evaluation) -> list[Follow
     if not stand or not inspection.site.deviations:
         return []
     values = {"subject.sources": "load-cell", "subject.secondary_standard": True}
-    return [FollowUp("Use the secondary standard, beyond 400 ft", "fra.steady-source", values)]
+    return [FollowUp("Use the secondary standard, beyond 400 ft", "fra.steady-source", values, "follow-up")]
 
 
 def _due(inspection: AnyInspection) -> str:
