@@ -16,4 +16,5 @@ PROCEDURE = Procedure(
     sheets=("evaluation", "measurement-log", "tally", "site-weather", "history", "checklist"),
     plot_limit=l90_limit,
     follow_ups=follow_ups,
+    called_for_by={"fra.stationary": "follow-up"},
 )

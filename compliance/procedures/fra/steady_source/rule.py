@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from compliance.acoustics.decibels import rounded
@@ -9,7 +10,7 @@ from compliance.judging.assessment import Assessment, named
 from compliance.judging.checks.background import check_background, find_backgrounds
 from compliance.judging.checks.calibration import check_after_violations
 from compliance.judging.checks.entries import check_entries
-from compliance.judging.evaluation import Evaluation, Row
+from compliance.judging.evaluation import Evaluation, Finding, Row
 from compliance.judging.limits import Limit, limit
 from compliance.judging.readings.reading import Reading
 from compliance.judging.unknowns import Unknown
@@ -30,6 +31,18 @@ CHANGE_OF_OPERATION = 10.0
 OVER_BACKGROUND = 5.0
 BOTH_SOURCES = 3.0
 SECONDARY_DISTANCE = 120.0
+_LOCALIZING = "40 CFR 201.27(c)(1)"
+_DIRECTIONS = {
+    "N": "North",
+    "NE": "Northeast",
+    "E": "East",
+    "SE": "Southeast",
+    "S": "South",
+    "SW": "Southwest",
+    "W": "West",
+    "NW": "Northwest",
+    "undetermined": "Could not be determined",
+}
 
 
 class Sources(receiving_property.Yard):
@@ -40,6 +53,15 @@ class Sources(receiving_property.Yard):
         "The stand has no 30 m test site",
         "Then 65 dB, more than 400 ft (120 m) away, is itself the limit.",
         when=("sources", "load-cell", "both"),
+    )
+    direction: Literal["N", "NE", "E", "SE", "S", "SW", "W", "NW", "undetermined"] | None = ask(
+        "The steady sound comes from",
+        "Listen at the microphone.",
+        choices=_DIRECTIONS,
+        printed="Principal direction of the sound",
+    )
+    localized: YesNo | None = ask(
+        "It clearly comes from those sources alone", printed="Sound clearly from those sources alone"
     )
     other_sources: Paragraph | None = ask("Other sources heard", "Rail or not, with rough distances.")
 
@@ -145,6 +167,41 @@ def _warn_of_unfinished(assessment: Assessment[Sources, Run], runs: list[Reading
         assessment.find("later-run", "warning", message, "40 CFR 201.27(b)(2)", "event")
 
 
+def _localized(assessment: Assessment[Sources, Run]) -> bool:
+    """An L90 above the limit is the railroad's only if the observer traced the sound to its sources."""
+    subject = assessment.inspection.subject
+    if subject.direction is None:
+        message = "Enter the principal direction of the steady sound."
+        assessment.find("direction", "warning", message, _LOCALIZING, "site", path="subject.direction")
+    if subject.localized is False:
+        message = "The L90 is above the limit, but the sound was not clearly from those sources alone."
+        assessment.find("not-localized", "invalid", message, _LOCALIZING, "site", path="subject.localized")
+    elif subject.localized is None:
+        message = "Enter whether the sound clearly comes from those sources alone."
+        assessment.find("direction", "warning", message, _LOCALIZING, "site", path="subject.localized")
+    return subject.localized is not False
+
+
+def will_not_validate(findings: Sequence[Finding], runs: Iterable[Reading[Run]]) -> bool:
+    """Whether the L90 is lost to unsteady sound, the background or other sources (FRA handbook 4.2.5)."""
+    void = {finding.code for finding in findings if finding.severity == "invalid"}
+    unsteady = "none-usable" in void and any(run.has("not-steady") for run in runs)
+    return unsteady or bool(void & {"background", "not-localized"})
+
+
+def _note_what_follows(assessment: Assessment[Sources, Run], runs: list[Reading[Run]]) -> None:
+    inspection, citation = assessment.inspection, "FRA handbook 4.2.5"
+    if will_not_validate(assessment.findings, runs) and not _secondary(inspection.subject):
+        message = (
+            "The L90 is not valid here. Unless a longer run validates it, the test at 30 m (100 ft) decides."
+        )
+        assessment.find("consequence", "note", message, citation, "review")
+    earlier = inspection.follows
+    if earlier and earlier.relation == "retest" and earlier.verdict != "pass" and not inspection.abatement:
+        message = "A retest on receiving property is allowed after abatement, and none is recorded."
+        assessment.find("abatement", "warning", message, citation, "plan", path="abatement")
+
+
 def _above_limit(assessment: Assessment[Sources, Run], run: Reading[Run]) -> None:
     """201.27(c): only an L90 above the limit has to stand clear of the background."""
     inspection = assessment.inspection
@@ -152,6 +209,8 @@ def _above_limit(assessment: Assessment[Sources, Run], run: Reading[Run]) -> Non
     if not run.in_play or run.below:
         message = "The L90 is above the limit, but too near the background to be used."
         assessment.find("background", "invalid", message, "40 CFR 201.27(c)(3)", "background")
+        return
+    if not _localized(assessment):
         return
     if not run.entry.running:
         check_after_violations(assessment, [("The L90", run.end)], "is above its limit")
@@ -198,4 +257,5 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
             finding for finding in aside.findings if finding.about or not finding.blocking
         ]
     receiving_property.note_railroad_test(assessment, row)
+    _note_what_follows(assessment, runs)
     return assessment.conclude()

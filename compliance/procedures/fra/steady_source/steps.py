@@ -8,8 +8,10 @@ from compliance.guide import usual_steps
 from compliance.guide.procedure import FollowUp
 from compliance.guide.steps import TimedReading, Values
 from compliance.judging.evaluation import Evaluation
+from compliance.procedures.fra.common import retests
 from compliance.procedures.fra.common.receiving_property import rule as receiving_property
 from compliance.procedures.fra.common.receiving_property import steps as receiving_property_steps
+from compliance.procedures.fra.steady_source.rule import will_not_validate
 from compliance.procedures.fra.steady_source.runs import (
     FEWEST_READINGS,
     SHORTEST,
@@ -18,24 +20,32 @@ from compliance.record.inspection import AnyInspection
 
 
 def follow_ups(inspection: AnyInspection, evaluation: Evaluation) -> list[FollowUp]:
-    if evaluation.verdict != "triggered":
+    """The tests at 30 m, after an L90 that triggers them or will not validate; and the retest."""
+    unvalidated = evaluation.verdict == "invalid" and will_not_validate(
+        evaluation.findings, evaluation.readings.values()
+    )
+    if evaluation.verdict not in ("triggered", "fail") and not unvalidated:
         return []
-    when = f"{inspection.entries('event')[0].start:%Y-%m-%d}"
+    subject, when = inspection.subject, f"{inspection.entries('event')[0].start:%Y-%m-%d}"
+    outcome = "that could not be validated" if unvalidated else f"of {evaluation.row('result').value_text}"
     carried = {
         "subject.yard_below_trigger": False,
         "equipment": inspection.equipment,
-        "comments": f"Follows an L90 of {evaluation.row('result').value_text} at the yard on {when}.",
+        "comments": f"Follows an L90 {outcome} at the yard on {when}.",
     }
     tests: tuple[tuple[str, str, str, Values], ...] = (
         ("load-cell", "Test the load cell stand at 30 m", "fra.stationary", {"subject.stand": True}),
         ("switchers", "Test a switcher at 30 m", "fra.stationary", {"subject.switcher": True}),
         ("switchers", "Test a moving switcher at 30 m", "fra.line-haul", {}),
     )
-    return [
-        FollowUp(label, procedure, {**carried, **values})
+    at_30_m = [
+        FollowUp(label, procedure, {**carried, **values}, "follow-up")
         for source, label, procedure, values in tests
-        if inspection.subject.sources in (source, "both")
+        if subject.sources in (source, "both", None) and evaluation.verdict != "fail"
+        if not (source == "load-cell" and subject.secondary_standard)
     ]
+    heard = ("direction", "localized", "other_sources")
+    return [*at_30_m, retests.retest(inspection, "Retest here after abatement", anew=heard)]
 
 
 BACKGROUND = TimedReading(
@@ -60,6 +70,8 @@ STEPS = (
             "To the center of the nearest locomotive.",
             "subject.sources",
             "subject.secondary_standard",
+            "subject.direction",
+            "subject.localized",
             "subject.other_sources",
         ),
         checklists=("receiving-site", "steady-source"),

@@ -104,10 +104,56 @@ def test_the_secondary_standard_is_a_limit_beyond_120_m(distance, verdict):
 
 def test_a_triggered_l90_offers_the_tests_at_30_m():
     triggered = inspection(measured(run(75.0), sources="both") | {"equipment": "Switcher 12"})
-    offers = steady_source_steps.follow_ups(triggered, procedures.evaluate(triggered))
+    *offers, retest = steady_source_steps.follow_ups(triggered, procedures.evaluate(triggered))
+    assert (retest.procedure, retest.link) == ("fra.steady-source", "retest")
     started = [changed(procedures.find(offer.procedure).blank(), offer.values) for offer in offers]
     assert [each.procedure for each in started] == ["fra.stationary", "fra.stationary", "fra.line-haul"]
     assert (started[0].subject.stand, started[1].subject.switcher) == (True, True)
     assert all(each.equipment == "Switcher 12" and "72.0 dB(A)" in each.comments for each in started)
     passed = inspection(case("steady-source-handbook-4.2.6"))
     assert steady_source_steps.follow_ups(passed, procedures.evaluate(passed)) == []
+
+
+def offered(document):
+    made = inspection(document)
+    return [offer.label for offer in steady_source_steps.follow_ups(made, procedures.evaluate(made))]
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        measured(run(70.0, spread=4.1)),
+        measured(run(70.0), background=65.1),
+        measured(run(70.0), localized=False),
+    ],
+)
+def test_an_l90_that_will_not_validate_offers_the_test_at_30_m(document):
+    evaluation = judged(document)
+    assert evaluation.verdict == "invalid" and "consequence" in evaluation.codes
+    assert offered(document) == [
+        "Test a switcher at 30 m",
+        "Test a moving switcher at 30 m",
+        "Retest here after abatement",
+    ]
+
+
+def test_no_test_at_30_m_is_offered_where_it_settles_nothing():
+    windy = measured(run(70.0))
+    windy["weather"][0]["wind"] = "25 mph"
+    assert (judged(windy).verdict, offered(windy)) == ("invalid", [])
+    assert offered(measured(run(60.0, spread=4.1), run(60.0, start=2000))) == []
+    no_site = measured(run(70.0, spread=4.1), sources="load-cell", secondary_standard=True)
+    assert offered(no_site) == ["Retest here after abatement"] and "consequence" not in judged(no_site).codes
+
+
+def test_the_direction_matters_only_above_the_limit():
+    assert "direction" in judged(measured(run(67.1))).codes
+    assert "direction" not in judged(measured(run(67.1), direction="undetermined", localized=True)).codes
+    under = judged(measured(run(67.0), localized=False))
+    assert under.verdict == "pass" and not under.codes & {"direction", "not-localized"}
+
+
+def test_a_retest_on_receiving_property_wants_its_abatement():
+    retest = measured(run(60.0)) | {"follows": {"procedure": "fra.steady-source", "verdict": "triggered"}}
+    assert (judged(retest).verdict, "abatement" in judged(retest).codes) == ("pass", True)
+    assert "abatement" not in judged(retest | {"abatement": "A 12 ft wall"}).codes
