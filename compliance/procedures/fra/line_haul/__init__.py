@@ -25,4 +25,5 @@ PROCEDURE = Procedure(
     ),
     plot_limit=plot_limit,
     follow_ups=follow_ups,
+    called_for_by={"fra.steady-source": "follow-up"},
 )

@@ -19,6 +19,7 @@ from compliance.judging.readings.reading import Reading, Setting
 from compliance.parsing import units
 from compliance.procedures.fra.common.sideline import locomotives
 from compliance.procedures.fra.common.sideline import rule as sideline
+from compliance.procedures.fra.line_haul import usual_range
 from compliance.procedures.fra.line_haul.trains import train_ends
 from compliance.record.build_date import BuildDate, known
 from compliance.record.fields import Distance, Few, Record, Speed, YesNo, ask
@@ -66,6 +67,9 @@ class PassBy(Entry):
     separation: Distance | None = ask("Distance to the nearest locomotive", offers=(SEPARATION,), when=_CARS)
     cars_between: Few | None = ask(
         "Or cars from the nearest locomotive", when=_CARS, printed="Cars from the nearest locomotive"
+    )
+    level_checked: YesNo | None = ask(
+        "An unusual level was checked, and is right", printed="Unusual level checked"
     )
 
     @property
@@ -215,6 +219,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     sideline.check_conditions(assessment, SETTING, passings, backgrounds)
     _check_enough(assessment, passings)
     _check_unanswered(assessment)
+    usual_range.check(assessment, passings)
 
     failing = [passing for passing in passings if _row(assessment, passing).verdict == "fail"]
     ends = train_ends(passings)

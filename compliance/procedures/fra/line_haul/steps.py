@@ -13,6 +13,7 @@ from compliance.judging.limits import Limit
 from compliance.parsing import units
 from compliance.procedures.fra.common.sideline import locomotives
 from compliance.procedures.fra.common.sideline import steps as sideline_steps
+from compliance.procedures.fra.line_haul import usual_range
 from compliance.procedures.fra.line_haul.rule import SEPARATION, PassBy, cars_limit, judged_consists
 from compliance.record.editing import BadField
 from compliance.record.inspection import AnyInspection
@@ -60,6 +61,13 @@ def _insist(entry: PassBy) -> None:
         raise BadField("speed", "give the speed, or say that it is not known to within 5 mph")
 
 
+def _query(entry: PassBy) -> str | None:
+    doubt = (
+        None if entry.level is None or entry.level_checked else usual_range.doubt(entry.source, entry.level)
+    )
+    return doubt and f"{doubt}."
+
+
 def _prompt(inspection: AnyInspection, _: Evaluation) -> str:
     latest = [entry for entry in inspection.entries("event") if not entry.invalid][-1:]
     if not latest:
@@ -100,7 +108,16 @@ PASS_BYS = EventWatch(
     noun="pass-by",
     onset=Onset(memory=60, hold=5, shortest=3, longest=600, apart=20, least=65),
     asks=("source", "speed"),
-    typed=("start", "end", "level", "units", "speed_uncertain", "separation", "cars_between"),
+    typed=(
+        "start",
+        "end",
+        "level",
+        "units",
+        "speed_uncertain",
+        "separation",
+        "cars_between",
+        "level_checked",
+    ),
     reasons=("Horn or bell", "Brake squeal", "Another train", "Road or air traffic"),
     entry_actions=(
         EntryAction("Split 500 ft on", split_500_ft_on),
@@ -114,8 +131,10 @@ PASS_BYS = EventWatch(
         "speed_uncertain": "Speed not known",
         "separation": "From units",
         "cars_between": "",
+        "level_checked": "",
     },
     insist=_insist,
+    query=_query,
     stopwatch="speed",
     preset=lambda *_: {"source": "locomotives"},
     prompt=_prompt,
@@ -143,6 +162,7 @@ def follow_ups(inspection: AnyInspection, evaluation: Evaluation) -> list[Follow
                 "subject.yard_below_trigger": inspection.subject.yard_below_trigger,
                 **{f"subject.{name}": getattr(unit, name) for name in ("model", "built", "switcher")},
             },
+            "retest",
         )
         for passing, level, failed in judged_consists(evaluation)
         if failed and evaluation.verdict == "fail"

@@ -21,7 +21,7 @@ from tests.compliance.procedures.fra.building import (
     standing,
     with_events,
 )
-from tests.helpers import case
+from tests.helpers import case, entries
 
 
 def passing(level=80.0, subject=None, **values):
@@ -152,3 +152,23 @@ def test_failed_cars_need_no_retest_and_a_provisional_test_no_remarks():
 
 def test_a_steam_locomotive_has_no_pass_by_limit():
     assert judged(passing(105.0, source="locomotives", units=[{"steam": True}])).verdict == "measured"
+
+
+@pytest.mark.parametrize(
+    ("source", "level", "queried"),
+    [
+        *(("locomotives", *pair) for pair in ((102.0, False), (102.1, True), (64.0, False), (63.9, True))),
+        *(("rail-cars", *pair) for pair in ((102.0, False), (102.1, True), (56.0, False), (55.9, True))),
+    ],
+)
+def test_a_pass_by_far_outside_the_usual_range_is_queried_and_still_judged(source, level, queried):
+    document = case("line-haul-at-tolerance")
+    for background in entries(document, "background"):
+        background["level"] = 40.0
+    (event,) = entries(document, "event")
+    event |= {"source": source, "level": level, "separation": "500 ft"}
+    for checked, severity in ((None, "warning"), (True, "note")):
+        event["level_checked"] = checked
+        evaluation = judged(document)
+        assert [f.severity for f in evaluation.findings if f.code == "unusual-level"] == [severity] * queried
+        assert evaluation.verdict == ("fail" if level > 100 else "pass")
