@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from compliance.acoustics import dose
 from compliance.judging.assessment import Assessment
 from compliance.judging.readings.reading import Setting
-from compliance.record.fields import Duration, Level, Number, Paragraph, Record, YesNo, ask
+from compliance.record.fields import Duration, Level, Number, Paragraph, Record, Within, YesNo, ask
 from compliance.record.inspection import Entry, Subject
 
 SETTING = Setting("series", "slow", dose=True)
@@ -23,6 +23,22 @@ class Protector(Record):
     nrr: Annotated[Number, Field(ge=0, le=50)] | None = ask("Noise reduction rating", unit="dB")
 
 
+class Dosimeter(Record):
+    """Its settings, as in the handbook's table 15. Weighting and response are the meter's."""
+
+    exchange_rate: Annotated[Number, Field(ge=1, le=10)] | None = ask(
+        "Exchange rate", unit="dB", offers=("5",)
+    )
+    threshold: Annotated[Number, Field(ge=0, le=140)] | None = ask(
+        "Threshold level", "0 if it has none.", unit="dB", offers=("80",)
+    )
+    criterion: Annotated[Number, Field(ge=40, le=140)] | None = ask(
+        "Criterion level", unit="dB", offers=("90",)
+    )
+    range_top: Level | None = ask("Top of its range", offers=("140",))
+    sampling: Annotated[Duration, Within("0 s", "24 h")] | None = ask("Logs a level every", offers=("1 s",))
+
+
 class Employee(Subject):
     employee: str | None = ask("Employee")
     job: str | None = ask("Job title")
@@ -34,10 +50,14 @@ class Employee(Subject):
     operations: Paragraph | None = ask("Work monitored", "Run, kind of service, windows open or shut.")
     protector: Protector | None = ask("Hearing protector")
     threshold_shift: YesNo | None = ask("Has had a standard threshold shift")
+    dosimeter: Dosimeter | None = ask("Dosimeter's settings")
 
 
 class Stretch(Entry):
-    """A steady `level`, `samples`, a window on the history, or a dosimeter's own figures."""
+    """A steady `level`, `samples`, a window on the history, or a dosimeter's own figures.
+
+    A note with a `source`, a `highest` or `seconds_over_115` is the observer's record of one loud sound.
+    """
 
     dose: Annotated[Number, Field(ge=0, le=1e6)] | None = ask("Dosimeter's dose", unit="%")
     twa: Level | None = ask(
@@ -52,6 +72,7 @@ class Stretch(Entry):
         "Its time over 115 dB(A)", "Leaving out artifacts.", unit="s", printed="Time over 115 dB(A)"
     )
     peak: Level | None = ask("Peak level", "Unweighted, if the instrument gives it.")
+    source: str | None = ask("Source of levels above 115 dB(A)", offers=("Horn", "Bell"))
 
     @model_validator(mode="after")
     def _one_figure(self) -> Self:

@@ -13,7 +13,7 @@ from compliance.judging.evaluation import Evaluation, Progress
 from compliance.judging.limits import limit
 from compliance.parsing import units
 from compliance.procedures.fra.common import long_records
-from compliance.procedures.fra.exposure import stretch_dose
+from compliance.procedures.fra.exposure import dosimeter, loud_moments
 from compliance.procedures.fra.exposure.fields import SETTING, ExposureAssessment
 from compliance.procedures.fra.exposure.stretch_dose import keep_right_setting
 from compliance.procedures.fra.exposure.unknowns import in_decibels, unknown_ceiling, unknown_dose
@@ -40,14 +40,15 @@ def _dose_rows(assessment: ExposureAssessment, day: WorkDay, key: str) -> float 
         )
     else:
         # No dose has no level, so any figure under the limit stands in for it.
-        lines = [("No dose", "no level reached 80 dB(A)")]
+        other_rate = any(part.other_rate for part in day.parts)
+        lines = [("No dose", "none at the 5 dB exchange rate" if other_rate else "no level reached 80 dB(A)")]
         row = assessment.row(f"{key}twa", label, 0.0, TWA, lines, rests_on=behind, unknown=in_db)
         assessment.rows[-1] = replace(row, value=None, least=None, most=None)
     working = [
         (
             f"{part.reading.entry.name}, {units.spoken(part.seconds)}"
             + (f", drift {part.reading.drift:+.2f} dB" if part.reading.drift else ""),
-            f"{rounded(part.dose, 2):.2f} %",
+            "not at 5 dB" if part.other_rate else f"{rounded(part.dose, 2):.2f} %",
         )
         for part in day.parts
     ]
@@ -88,7 +89,9 @@ def _ceiling_rows(assessment: ExposureAssessment, day: WorkDay, key: str) -> Non
                 f"{key}{name}", f"{day.name}{label}", figure, applied, rests_on=behind, unknown=unknown
             )
     unjudged = [
-        p for p in parts if (p.seconds_over is None or (p.highest is None and p.dose)) and not p.perhaps_over
+        p
+        for p in parts
+        if (p.seconds_over is None or (p.highest is None and (p.dose or p.other_rate))) and not p.perhaps_over
     ]
     if unjudged:
         message = (
@@ -96,9 +99,6 @@ def _ceiling_rows(assessment: ExposureAssessment, day: WorkDay, key: str) -> Non
             "fully judged. That needs the highest Slow level, and any time above 115."
         )
         assessment.find("ceiling-unknown", "warning", message, "49 CFR 227.105(c), (d)", "event")
-    if sum(over) or max(highest, default=0) > stretch_dose.CEILING + dose.SLACK:
-        message = "Levels passed 115 dB(A). Note their apparent source, and exclude any artifact."
-        assessment.find("over-115", "note", message, "49 CFR 227.105(b)", "event")
     allowed = limit("employees", "peak")
     peak = max((rounded(part.peak) for part in parts if part.peak is not None), default=0)
     if not allowed.allows(peak):
@@ -159,8 +159,18 @@ def _rank(day: WorkDay) -> tuple[bool, float]:
     return breaks and all(stretch.in_play for stretch in day.stretches), day.dose
 
 
+def _with_loud_moments(
+    assessment: ExposureAssessment, days: list[WorkDay]
+) -> tuple[list[WorkDay], list[loud_moments.LoudMoment]]:
+    """The days with what the observer noted in them, and every moment above 115 dB(A)."""
+    observed = [part for day in days for part in day.observed]
+    parts, moments = loud_moments.find(assessment, [part for day in days for part in day.parts], observed)
+    each = iter(parts)
+    return [replace(day, parts=[next(each) for _ in day.parts]) for day in days], moments
+
+
 def evaluate(inspection: AnyInspection) -> Evaluation:
-    assessment: ExposureAssessment = Assessment(inspection)
+    assessment: ExposureAssessment = Assessment(dosimeter.with_settings(inspection))
     stretches = assessment.read("event", SETTING, assessment.exclusions, stated="stated_dose")
     for stretch in stretches:
         keep_right_setting(stretch)
@@ -168,7 +178,8 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     check_setting(assessment, SETTING)
     check_calibration(assessment, stretches, US_LONG_DRIFT)
     long_records.check_records(assessment, stretches, "49 CFR 227.105(b)")
-    days = work_days(assessment, stretches)
+    dosimeter.check(assessment, stretches)
+    days, moments = _with_loud_moments(assessment, work_days(assessment, stretches))
     worst = max(days, key=_rank)
     assessment.progress.append(
         Progress(spans.seconds(days[-1].monitored) // 60, days[-1].length // 60, "minutes")
@@ -182,4 +193,5 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     if average is not None:
         loudest = dose.twa(max(day.dose for day in days)) or average
         _protection(assessment, loudest, finished=not any(stretch.entry.running for stretch in stretches))
-    return assessment.conclude()
+    loud_moments.report(assessment, moments)
+    return assessment.conclude(moments)

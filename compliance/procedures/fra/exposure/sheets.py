@@ -1,10 +1,13 @@
-"""The employee's notice and the 30-day posting of 49 CFR 227.103(g)."""
+"""The levels above 115 dB(A), the employee's notice and the 30-day posting of 49 CFR 227.103(g)."""
 
+from compliance.acoustics.decibels import rounded
 from compliance.content.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.record_wording import statement
+from compliance.procedures.fra.exposure.loud_moments import LoudMoment
 from compliance.record.dates import days
 from compliance.record.inspection import AnyInspection
+from compliance.reports.sheets.particulars import Clock
 
 _MEANING = (
     "The time-weighted average (TWA) is the steady level that would give the same dose in 8 hours. It is "
@@ -13,7 +16,39 @@ _MEANING = (
     "and free protectors. From 90 dB(A), protectors must be worn."
 )
 _PERSONAL = ("hearing-conservation", "protectors-required", "protector")
-_CAVEATS = ("ceiling-unknown", "duration")
+_CAVEATS = ("ceiling-unknown", "duration", "dosimeter-setting")
+_MOST_MOMENTS = 1000
+
+
+def loud_moments(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
+    """Each one with its source and its length (FRA handbook 6.2). Of very many, the loudest."""
+    moments: list[LoudMoment] = evaluation.details or []
+    if not moments:
+        return []
+    loudest = set(sorted(moments, key=lambda moment: -(moment.highest or 0))[:_MOST_MOMENTS])
+    clock = Clock(inspection)
+    rows = [
+        (
+            clock(moment.start) if moment.placed else "Not known",
+            moment.lasted,
+            "–" if moment.highest is None else f"{rounded(moment.highest):.1f}",
+            moment.source or "NOT RECORDED",
+            ", ".join(
+                entry.id + inspection.by(entry) * (entry is moment.entry)
+                for entry in (moment.entry, *moment.notes[:3], moment.artifact)
+                if entry
+            ),
+            "No" if moment.artifact else "Yes",
+        )
+        for moment in moments
+        if moment in loudest
+    ]
+    head = ("Start", "Above 115 dB(A)", "Highest, dB(A)", "Source", "Entries", "Counts")
+    words = "Slow levels, corrected for drift. Levels within a second of each other are one moment."
+    if len(rows) < len(moments):
+        words += f" These are the loudest {len(rows)} of {len(moments)}."
+    blocks: list[Block] = [Table(head, rows, (1.4, 1.6, 1.5, 3.6, 1.2, 0.9)), Text(words)]
+    return [Sheet("Levels above 115 dB(A)", blocks, place="anywhere")]
 
 
 def _outcome(evaluation: Evaluation) -> str:

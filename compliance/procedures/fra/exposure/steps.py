@@ -2,13 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from compliance.acoustics import dose
 from compliance.guide import usual_steps
-from compliance.guide.steps import Form, LongRecord
+from compliance.guide.steps import Action, Form, LongRecord, Step, Values
 from compliance.judging.evaluation import Evaluation
+from compliance.procedures.fra.exposure import dosimeter
 from compliance.record.inspection import AnyInspection
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoudMoments(Step):
+    """The moments above 115 dB(A), each of which is given its source."""
+
+    # Offered for one tap.
+    sources: tuple[str, ...]
+
+
+def _as_required(_: AnyInspection) -> Values:
+    required = {f"subject.dosimeter.{name}": value for name, (_, value) in dosimeter.REQUIRED.items()}
+    return {**required, "meter.weighting": "A", "meter.response": "slow"}
 
 
 def _prompt(_: AnyInspection, evaluation: Evaluation) -> str:
@@ -38,6 +52,18 @@ STEPS = (
         fields=("subject.protector", "subject.threshold_shift"),
     ),
     usual_steps.METER,
+    Form(
+        id="dosimeter",
+        title="Dosimeter",
+        task="If a dosimeter works out the dose, read its settings and enter them.",
+        why="Part 227's dose is A-weighted and Slow, with a 5 dB exchange rate, a threshold of 80 dB and a "
+        "criterion of 90. A dose at another criterion is converted. Another threshold leaves it uncertain, "
+        "and one at another exchange rate cannot be used.",
+        citation=dosimeter.CITATION,
+        fields=("subject.dosimeter",),
+        actions=(Action("It is set to A, Slow, 5, 80 and 90 dB", _as_required),),
+        done_by=(),
+    ),
     replace(usual_steps.CALIBRATION, citation="49 CFR 227.103(c)(3)"),
     Form(
         id="site",
@@ -66,14 +92,26 @@ STEPS = (
             "highest",
             "seconds_over_115",
             "peak",
+            "source",
             "level",
             "samples",
             "interval",
         ),
+        columns={"source": ""},
         exclusions=("Microphone brushed or knocked", "Cough or shout into it", "Radio held to it"),
         reasons=("Dosimeter not worn", "Wrong settings"),
         prompt=_prompt,
         scene="crew-shift",
+    ),
+    LoudMoments(
+        id="loud",
+        title="Above 115 dB",
+        task="Say what made each level above 115 dB(A).",
+        why="Each such sound is documented with its source and its length. Those in the levels are listed "
+        "here. With a dosimeter, note each loud sound as it comes: the times are matched once its log is "
+        "imported. A knock or a cough at the microphone is an artifact, and does not count.",
+        citation="49 CFR 227.105(b); FRA handbook 6.2",
+        sources=("Horn", "Bell", "Brakes", "Radio", "Not discernible"),
     ),
     replace(usual_steps.CLOSING, citation="49 CFR 227.103(c)(3)"),
     usual_steps.REVIEW,

@@ -14,11 +14,10 @@ from compliance.judging.limits import limit
 from compliance.judging.readings.reading import Reading
 from compliance.parsing import units
 from compliance.procedures.fra.common import long_records
+from compliance.procedures.fra.exposure import dosimeter
 from compliance.procedures.fra.exposure.fields import SETTING, ExposureAssessment, Stretch
 
 CEILING = limit("employees", "ceiling").value
-# The top of a dosimeter's range, in dB(A) (49 CFR 227.103(c)(1)).
-_LOUDEST = 140.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +42,8 @@ class StretchDose:
     # The most dose that a dosimeter's threshold other than 80 dB can have let in, and kept out.
     let_in: float = 0.0
     kept_out: float = 0.0
+    # The dosimeter's figure was made with another exchange rate, and says nothing of the dose.
+    other_rate: bool = False
 
     @property
     def seconds(self) -> float:
@@ -129,6 +130,9 @@ def _from_level(assessment: ExposureAssessment, reading: Reading[Stretch]) -> St
 def _from_dosimeter(assessment: ExposureAssessment, reading: Reading[Stretch], percent: float) -> StretchDose:
     """Artifacts come out of the dosimeter's figure at the 5 dB exchange rate, given their levels."""
     entry, citation = reading.entry, "49 CFR 227.105(b)"
+    settings = dosimeter.settings_of(assessment.inspection)
+    percent = dosimeter.at_criterion_of_90(entry, percent, settings)
+    other_rate = settings.exchange_rate not in (None, dose.EXCHANGE)
     taken: list[Span] = []
     unknown = loud = 0.0
     for artifact in long_records.exclusions_in(assessment, reading):
@@ -143,19 +147,23 @@ def _from_dosimeter(assessment: ExposureAssessment, reading: Reading[Stretch], p
         elif artifact.level is not None:
             percent -= dose.dose(artifact.level, seconds)
         else:
-            unknown += dose.dose(_LOUDEST, seconds)
+            unknown += dose.dose(dosimeter.LOUDEST, seconds)
         stated = [level for level in (artifact.level, *artifact.samples) if level is not None]
-        loud += seconds if max(stated, default=_LOUDEST) > CEILING else 0.0
+        loud += seconds if max(stated, default=dosimeter.LOUDEST) > CEILING else 0.0
         # They come in time order, so only the one that reaches furthest can overlap the next.
         taken = [max(*taken, artifact.span, key=lambda span: span[1])] if taken else [artifact.span]
-    if percent < 0:
+    if percent < 0 and not other_rate:
         message = f"The artifacts hold more dose than all of event {entry.id}. Check their levels and times."
         assessment.find("exclusion", "incomplete", message, citation, "event")
-    corrected = max(percent, 0) * 2 ** (reading.drift / dose.EXCHANGE)
+    corrected = 0.0 if other_rate else max(percent, 0) * 2 ** (reading.drift / dose.EXCHANGE)
     highest = None if entry.highest is None else entry.highest + reading.drift
     none_over = 0.0 if highest is not None and highest <= CEILING + dose.SLACK else None
     over = none_over if entry.seconds_over_115 is None else entry.seconds_over_115
     monitored = remaining([(reading.start, reading.end)], taken)
+    threshold = dose.THRESHOLD if settings.threshold is None or other_rate else settings.threshold
+    worn = spans.seconds(monitored) or dose.WORKDAY
+    let_in = min(corrected, dose.dose(dose.THRESHOLD, worn)) if threshold < dose.THRESHOLD else 0.0
+    kept_out = dose.dose(min(threshold, highest or threshold), worn) if threshold > dose.THRESHOLD else 0.0
     return StretchDose(
         reading,
         monitored,
@@ -165,6 +173,9 @@ def _from_dosimeter(assessment: ExposureAssessment, reading: Reading[Stretch], p
         entry.peak,
         artifacts=min(unknown, corrected),
         loud_artifacts=loud,
+        let_in=let_in,
+        kept_out=kept_out,
+        other_rate=other_rate,
     )
 
 

@@ -71,6 +71,12 @@ def unknown_dose(assessment: ExposureAssessment, day: WorkDay) -> list[Unknown]:
         remedy, citation = "Import its figures for a threshold of 80.", "49 CFR 227.103(c)(1)"
         below, above = sum(part.let_in for part in unlike), sum(part.kept_out for part in unlike)
         found.append(Unknown("threshold", what, remedy, citation, "event", below=below, above=above))
+    if unusable := [part.reading for part in day.parts if part.other_rate]:
+        what = f"{named(unusable)}: a dose at another exchange rate cannot be converted to one at 5 dB."
+        remedy = "Import the dosimeter's one-second Slow levels, or monitor again."
+        found.append(
+            Unknown("setting", what, remedy, "49 CFR 227.5", "dosimeter", above=math.inf, suppliable=False)
+        )
     return [*found, *_unknown_levels(assessment, day)]
 
 
