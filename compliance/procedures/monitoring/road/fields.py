@@ -91,7 +91,7 @@ class Road(Campaign):
     outlier_margin: Annotated[Decibels, Field(gt=0)] | None = ask(
         "An outlier is off the typical day by more than", "5 dB unless given.", unit="dB"
     )
-    holidays: tuple[Day, ...] = ask("Public holidays", "They are compared with weekends.", default=())
+    holidays: tuple[Day, ...] = ask("Public holidays", "They are compared with Sundays.", default=())
     kept: tuple[Time, ...] = ask(
         "Half hours to keep", "Flagged wet or outlying, but found normal.", default=()
     )

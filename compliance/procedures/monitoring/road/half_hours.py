@@ -23,6 +23,7 @@ from compliance.procedures.monitoring.common.half_hour_levels import (
     half_hour_edges,
     levels_of,
 )
+from compliance.procedures.monitoring.common.kinds_of_day import SATURDAY, SUNDAY, kind_of
 from compliance.procedures.monitoring.common.monitored_time import MonitoredTime
 from compliance.procedures.monitoring.road.fields import Interval, RoadInspection
 from compliance.procedures.monitoring.road.traffic import Lanes, TrafficCounter, whole_road
@@ -32,6 +33,7 @@ WET_BELOW_DB = 15
 OUTLIER_DB = 5.0
 # A typical level needs this many like days.
 _FEWEST_DAYS = 3
+_OTHER_DAY_OFF = {SATURDAY: SUNDAY, SUNDAY: SATURDAY}
 # Under this share of the usual count, the traffic was interrupted.
 _INTERRUPTED = 0.25
 # A typed level this near the record's, in dB, was copied from it.
@@ -211,21 +213,25 @@ def _screen(inspection: RoadInspection, every: list[HalfHour]) -> None:
             and half.start in open_to_doubt
         ):
             half.abnormal = WET
-        half.day_kind = (
-            "Weekend or holiday" if local.weekday() > 4 or local.date() in road.holidays else "Working day"
-        )
+        half.day_kind = kind_of(local.date(), road.holidays)
         alike.setdefault((half.day_kind, local.hour, local.minute), []).append(half)
-    for group in alike.values():
-        normal = [half for half in group if not half.abnormal]
-        if len(normal) < _FEWEST_DAYS:
+    normals = {key: [half for half in group if not half.abnormal] for key, group in alike.items()}
+    margin = road.outlier_margin or OUTLIER_DB
+    for (kind, hour, minute), group in alike.items():
+        normal = normals[kind, hour, minute]
+        # A fortnight has two Saturdays. Where they disagree, the Sundays show which is off, and vice versa.
+        other = normals.get((_OTHER_DAY_OFF.get(kind, ""), hour, minute), [])
+        levels = [half.levels.leq for half in normal]
+        if len(normal) == 2 and other and rounded(abs(levels[0] - levels[1])) > margin:
+            weekend = median([*levels, *(half.levels.leq for half in other)])
+            levels = [min(levels, key=lambda level: abs(level - weekend))]
+        elif len(normal) < _FEWEST_DAYS and not (len(normal) == 2 and other):
             continue
-        typical = median(half.levels.leq for half in normal)
+        typical = median(levels)
         usual = median([vehicles for half in normal if (vehicles := half.vehicles) is not None] or [0])
         for half in group:
             half.typical = typical
         for half in normal:
-            if half.start in open_to_doubt and rounded(abs(half.levels.leq - typical)) > (
-                road.outlier_margin or OUTLIER_DB
-            ):
+            if half.start in open_to_doubt and rounded(abs(half.levels.leq - typical)) > margin:
                 stopped = half.vehicles is not None and half.vehicles < _INTERRUPTED * usual
                 half.abnormal = INTERRUPTED if stopped else OUTLIER

@@ -59,7 +59,7 @@ HALF_HOURS = HalfHourReview(
     title="Half hours",
     task="Check the half hours that were set aside. Keep any that you know to be normal.",
     why="A road is wet when the 1 kHz band is less than 15 dB(A) above the 10 kHz band. An outlier lies far "
-    "from the median of the same half hour on like days: working days, or weekends and holidays.",
+    "from the median of the same half hour on like days: working days, Saturdays, or Sundays and holidays.",
     citation="iMonitraf RG9, 5.9",
     fields=subject("outlier_margin", "holidays"),
     panel=road_sheets.screening_panel,

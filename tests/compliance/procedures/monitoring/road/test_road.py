@@ -221,3 +221,16 @@ def test_every_table_of_time_tells_the_rain_from_the_rest_of_its_half_hours():
     said = [finding.message for finding in evaluation.findings if finding.code == "weather"]
     assert [message.partition(" left out")[0] for message in said] == ["2 h", "30 min"]
     assert row_verdict(evaluation, evaluation.row("lday")) == "Not judged"
+
+
+def test_saturdays_are_screened_apart_from_sundays():
+    """From Monday 07:00. Sundays have no trucks, and the second Saturday has building work at noon."""
+    halves = np.full(14 * 48 + 14, 70.0)
+    for week in (0, 7):
+        halves[(week + 6) * 48 : (week + 7) * 48] = 58.0
+    assert aside(evaluate(road(halves[14:]))) == {}
+    halves[12 * 48 + 24] = 78.0
+    evaluation = evaluate(road(halves[14:]))
+    assert aside(evaluation) == {12 * 48 + 10: "off the typical day"}
+    typical = {half.day_kind: half.typical for half in evaluation.details.halves if half.local.hour == 9}
+    assert typical == pytest.approx({"Working day": 70, "Saturday": 70, "Sunday or holiday": 58})
