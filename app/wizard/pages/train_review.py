@@ -24,6 +24,7 @@ from compliance.procedures.monitoring.common.sheets import spectrum_chart
 from compliance.procedures.monitoring.common.steps import TrainReview
 from compliance.procedures.monitoring.common.wording import figure
 from compliance.procedures.monitoring.rail.fields import TYPES, PassBy
+from compliance.procedures.monitoring.rail.tracks import Tracks
 from compliance.procedures.monitoring.rail.train import Train
 from compliance.procedures.monitoring.rail.train_search import find_trains
 from compliance.record import editing
@@ -34,7 +35,7 @@ from widgets.table import Table, TableLine
 
 _TYPED = (
     *("start", "end", "level", "train_type", "speed", "length", "axles"),
-    *("duration", "maximum", "residual", "trains", "invalid"),
+    *("duration", "maximum", "residual", "trains", "track", "direction", "distance", "invalid"),
 )
 _LOOKS = {
     "valid": ("●", "Valid", "ink"),
@@ -93,7 +94,11 @@ class TrainReviewPage(Page):
         kinds = [(TYPES[k][0], TYPES[k], partial(self._enter, {"train_type": k})) for k in list(TYPES)[:3]]
         shapes = [("J", "Join", self._join), ("C", "Cut", self._cut), ("A", "Add", self._add)]
         layout: Any = self._review.layout()
-        lines: list[list[tuple[str, str, Callable[[], object]]]] = [decisions, [*kinds, *shapes]]
+        ways = [
+            ("T", "Track", partial(self._turn, "track")),
+            ("R", "Direction", partial(self._turn, "direction")),
+        ]
+        lines: list[list[tuple[str, str, Callable[[], object]]]] = [decisions, [*kinds, *ways], [*shapes]]
         for line in lines:
             layout.addLayout(row(*(self._keyed(*each) for each in line), spacing=4))
         layout.setStretch(0, 1)
@@ -143,6 +148,16 @@ class TrainReviewPage(Page):
 
     def _enter(self, values: Values) -> None:
         self.session.amend_entry(self._entry, values, str(values.get("invalid") or "Review of the trains"))
+
+    def _turn(self, name: str) -> None:
+        """On to the next track, or the next direction."""
+        entry, tracks = self._entry, Tracks(self.session.inspection.subject)
+        ways, train = [train.way for train in self.trains.values()], self.trains.get(entry.id)
+        choices = tracks.names(ways) if name == "track" else tracks.directions(ways)
+        now = getattr(
+            tracks.way_of(entry, train.listed[0] if train and len(train.listed) == 1 else None), name
+        )
+        self._enter({name: choices[(choices.index(now) + 1) % len(choices) if now in choices else 0]})
 
     def _decide(self, values: Values) -> None:
         later = self._later()
@@ -232,6 +247,12 @@ class TrainReviewPage(Page):
             return
         sizes = ((train.speed, "km/h"), (train.length, "m"), (train.axles, "axles"))
         known = [f"No. {train.entry.id}", TYPES[train.kind], *(f"{n:.0f} {unit}" for n, unit in sizes if n)]
+        way = train.way
+        known += [
+            way.track and f"Track {way.track}",
+            way.direction,
+            f"at {way.distance:g} m" if way.distance else "",
+        ]
         levels = {"LAFmax": train.maximum, "Residual": train.residual, "Tp": train.tp, "TEL": train.tel}
         levels |= {"TEL 80": train.tel_at(80), "TEL 120": train.tel_at(120)}
         figures = " · ".join(f"{name} {figure(value)}" for name, value in levels.items())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime, time
+from typing import Any
 
 from compliance.acoustics import spans
 from compliance.acoustics.indicators import PERIODS, Day, Indicators, or_nan
@@ -139,6 +140,11 @@ def _calibrations(inspection: AnyInspection) -> Table:
     return Table(("Calibration", "Time", "Level, dB", "Adjusted to", "Drift, dB", "Outcome"), rows)
 
 
+def _tracks(layout: Sequence[Any]) -> list[Block]:
+    rows = [[text or "–" for text in (track.name, track.distance, track.direction)] for track in layout]
+    return [Table(("Track", "Its middle from the microphone", "Usual direction"), rows)] if rows else []
+
+
 def site_sheet(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     subject = inspection.subject
     plain = [
@@ -150,6 +156,7 @@ def site_sheet(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]
     blocks: list[Block] = [
         Heading("Measuring point"),
         Facts([("Place", inspection.location or ""), *facts(inspection.site), *plain, *judging]),
+        *_tracks(getattr(subject, "layout", ())),
         *forms.instruments_of(inspection),
         _calibrations(inspection),
     ]

@@ -72,6 +72,7 @@ WEATHER = replace(
     why="Time with rain, snow or wind above 5 m/s is left out. An observation holds until the next one.",
     citation="iMonitraf 5.9.1, 6.9",
     actions=(IMPORT_WEATHER,),
+    amount=True,
 )
 REVIEW = replace(
     usual_steps.REVIEW,

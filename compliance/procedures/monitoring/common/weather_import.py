@@ -1,5 +1,6 @@
 """A weather station's log, joined to the campaign by time."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -21,20 +22,24 @@ HEADINGS = {
     "wind": r"wind|\bvento?\b",
     "temperature": TEMPERATURE,
     "humidity": r"humid|feucht|umidit|^rh\b|\bhum\b",
+    "amount": r"^amount (mm|in)$",
     "rain": r"rain|precip|snow|regen|niederschlag|pioggia|pluie",
 }
 _YES = {"yes", "y", "x", "true", "ja", "si", "oui", "rain", "snow", "wahr", "vero", "vrai"}
 _NO = {"no", "n", "false", "nein", "non", "dry", "falsch", "falso", "faux"}
 
 
-def _raining(line: Line) -> bool | None:
-    text = line.text("rain")
+def _rain(line: Line, key: str) -> tuple[bool | None, float | None]:
+    """Whether it rained, and the millimeters. A figure with no unit may be a flag, or inches."""
+    text = line.text(key)
     if not text or words(text) in _YES | _NO:
-        return words(text) in _YES if text else None
-    with line.blamed("rain"):
+        return words(text) in _YES if text else None, None
+    with line.blamed(key):
         if (amount := number_columns.number(text.removesuffix("mm"))) is None or amount < 0:
             raise BadInput(f"{text!r} is neither an amount of rain nor yes or no")
-    return amount > 0
+    heading = "mm" if text.endswith("mm") else words(line.table.heading(key))
+    unit = re.search(r"\b(mm|l m2|in|inch|inches)$", heading)
+    return amount > 0, round(amount * (25.4 if unit[1].startswith("in") else 1), 3) if unit else None
 
 
 def observations(
@@ -43,13 +48,15 @@ def observations(
     """With `lapsing`, a blank line ends the observation before it."""
     seen, surface, holding = [], [], False
     for line, time in zip(table.lines, times, strict=True):
+        (raining, amount), (wet, stated) = _rain(line, "rain"), _rain(line, "amount")
         values = {
             "wind": line.quantity("wind", units.SPEED, None),
             "gust": line.quantity("gust", units.SPEED, None),
             "direction": line.text("direction") or None,
             "temperature": line.quantity("temperature", units.TEMPERATURE, "°C"),
             "humidity": number_columns.number(line.text("humidity").rstrip("% ")),
-            "precipitation": _raining(line),
+            "precipitation": wet or (wet if raining is None else raining),
+            "rain": amount if stated is None else stated,
         }
         given = any(value is not None for value in values.values())
         if given or (lapsing and holding):
@@ -65,7 +72,7 @@ def observations(
     return found
 
 
-def read_weather(inspection: AnyInspection, name: str, cells: Cells) -> Values:
+def read_weather(inspection: AnyInspection, name: str, cells: Cells, *, lapsing: bool = False) -> Values:
     example = "Date, Time, Wind (m/s), Rain (mm), Temperature (°C)"
     sheets, notes = dict(cells), list[str]()
     for sheet, rows in cells.items():
@@ -76,7 +83,7 @@ def read_weather(inspection: AnyInspection, name: str, cells: Cells) -> Values:
         notes += said
     table = Table(name, sheets, HEADINGS | WHEN, ("wind", "rain", "temperature"), example)
     starts = [start for start, _ in table.intervals(time_frame(inspection))]
-    return table.imported(observations(inspection, table, starts), *notes)
+    return table.imported(observations(inspection, table, starts, lapsing=lapsing), *notes)
 
 
 IMPORT_WEATHER = TableImport("Import a weather log", read_weather)

@@ -31,7 +31,7 @@ PROCEDURE = Procedure(
         shared.CLOSING,
         LIST,
         TRAINS,
-        shared.period("triggered"),
+        shared.period("triggered", "holidays"),
         shared.LIMITS,
         RESULTS,
         shared.REVIEW,
@@ -41,7 +41,9 @@ PROCEDURE = Procedure(
     sheets=(
         "evaluation",
         sheets.indicator_sheets,
+        sheets.traffic_sheet,
         campaign_sheets.site_sheet,
+        sheets.weather_sheet,
         campaign_sheets.coverage_sheet,
         sheets.train_sheet,
         "checklist",

@@ -10,6 +10,7 @@ from compliance.procedures.monitoring.common.campaign import Campaign
 from compliance.procedures.monitoring.common.receiver import RailReceiver
 from compliance.record.fields import (
     Count,
+    Day,
     Decibels,
     Distance,
     Duration,
@@ -43,10 +44,20 @@ class ListedTrain(Record):
     length: Distance | None = None
     axles: Few | None = None
     duration: Duration | None = None
+    track: str | None = None
+    direction: str | None = None
+    distance: Distance | None = None
+
+
+class Track(Record):
+    name: str | None = ask("Track", "As the list of trains calls it.")
+    distance: Distance | None = ask("Distance", "Microphone to its middle.")
+    direction: str | None = ask("Usual direction", "Such as north, or to Chiasso.")
 
 
 class Railway(Campaign):
     tracks: Few | None = ask("Number of tracks")
+    layout: tuple[Track, ...] = ask("Each track", "Where trains run on more than one.", default=())
     sleepers: str | None = ask("Sleepers", offers=("concrete", "wood", "steel"))
     trackbed: str | None = ask("Trackbed", offers=("ballast", "slab"))
     roughness: Decibels | None = ask("Rail roughness Lλ,CA", "From the roughness report.", unit="dB")
@@ -54,6 +65,7 @@ class Railway(Campaign):
         "The meter listened for the whole period",
         "Yes: it kept only the pass-bys, and time without a train or a log is no gap.",
     )
+    holidays: tuple[Day, ...] = ask("Public holidays", "They are counted with Sundays.", default=())
     threshold: Level | None = ask("Threshold", "Leave empty, and the search chooses one.")
     shortest: Duration | None = ask("Shortest pass-by", "Time above the threshold; 2 s unless given.")
     list_kind: Literal["timetable", "counter"] | None = ask(
@@ -85,6 +97,9 @@ class PassBy(Entry):
     maximum: Level | None = ask("LAFmax")
     residual: Level | None = ask("Residual LAeq, 20 s")
     trains: Annotated[Count, Field(ge=1, le=20)] | None = ask("Trains passing together")
+    track: str | None = ask("Track")
+    direction: str | None = ask("Direction", "Only if it is not its track's usual one.")
+    distance: Distance | None = ask("Distance from the microphone", "Only if it is not its track's.")
     stray: YesNo | None = ask("Not a train")
     # Found by the search, which may replace it until someone has reviewed it.
     found: YesNo = False

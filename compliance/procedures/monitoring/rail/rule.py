@@ -35,6 +35,7 @@ from compliance.procedures.monitoring.rail.train_checks import (
     account_for_entries,
     check_histories,
     check_list,
+    check_tracks,
     check_trains,
     take_readings,
 )
@@ -124,7 +125,12 @@ def _train_rows(train: Train) -> list[Row]:
     if train.tel is None or train.state == "stray":
         return []
     name, verdict = train.entry.id, "measured" if train.state == "valid" else "invalid"
-    working = (("SEL", f"{train.sel:.2f} dB(A)"), (f"Tp, {train.tp_from}", f"{train.tp:.2f} s"))
+    working: tuple[tuple[str, str], ...] = (
+        ("SEL", f"{train.sel:.2f} dB(A)"),
+        (f"Tp, {train.tp_from}", f"{train.tp:.2f} s"),
+    )
+    if farther := train.way.to_reference:
+        working += ((f"From {train.way.distance:g} m to 7.5 m", f"{farther:+.2f} dB"),)
     moving = (*working, ("Speed", f"{train.speed or 0:g} km/h"))
     figures = (
         ("", train.tel, working),
@@ -206,6 +212,7 @@ def evaluate(inspection: RailInspection) -> Evaluation:
 
     # What became of each train.
     check_trains(assessment, result)
+    check_tracks(assessment, result)
     assessment.rows += [row for train in result.trains for row in _train_rows(train)]
     account_for_entries(assessment, result)
     return assessment.conclude(result)

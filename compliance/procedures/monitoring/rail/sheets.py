@@ -8,16 +8,24 @@ from statistics import fmean, median, stdev
 import numpy as np
 
 from compliance.acoustics.decibels import energy_mean
+from compliance.acoustics.indicators import or_nan
 from compliance.content.blocks import Block, Chart, Facts, Heading, Series, Sheet, Table, Text
 from compliance.judging.evaluation import Evaluation
 from compliance.procedures.monitoring.common import sheets as shared
+from compliance.procedures.monitoring.common import weather_figures
 from compliance.procedures.monitoring.common.wording import figure
+from compliance.procedures.monitoring.rail import traffic
 from compliance.procedures.monitoring.rail.fields import TYPES, RailInspection
 from compliance.procedures.monitoring.rail.result import RailResult, TrainCount
+from compliance.procedures.monitoring.rail.tracks import UNKNOWN
 from compliance.procedures.monitoring.rail.train import Train
 
 CLASS_DB = 2
 VOID_NOTE = "* More than 10 % of that period's trains are invalid, so the figure does not stand by itself."
+_KINDS_NOTE = (
+    "A night belongs to the day on which it begins. A level is left out where that period was not monitored, "
+    "had no train, or had more than 10 % of invalid ones."
+)
 
 
 def tallies(result: RailResult) -> list[list[TrainCount]]:
@@ -130,9 +138,40 @@ def _emission(result: RailResult) -> list[Block]:
     return blocks + shared.spectrum_chart(spectra, "Energy mean of the pass-bys' spectra, from t1 to t2.")
 
 
+def _traffic(inspection: RailInspection, result: RailResult) -> list[Block]:
+    blocks: list[Block] = []
+    for table in traffic.tables(inspection, result):
+        rows = [(name, *map(figure, figures, table.head.values())) for name, figures in table.rows.items()]
+        blocks += [Heading(table.title), Table((table.name, *table.head), rows)]
+    hours = [hour + 0.5 for hour in range(24)]
+    series = [
+        Series(kind, hours, [*map(or_nan, levels)])
+        for kind, levels in traffic.typical_days(inspection, result).items()
+    ]
+    if blocks and series:
+        ticks = [(float(hour), f"{hour:02}") for hour in range(0, 25, 2)]
+        caption = f"The trains' level hour by hour: {', '.join(line.label for line in series)}."
+        blocks += [Text(_KINDS_NOTE), Chart(series, "Hour", "LAeq, dB(A)", caption, ticks, height=170)]
+    return blocks
+
+
+def _weather(inspection: RailInspection, result: RailResult) -> list[Block]:
+    return weather_figures.blocks(inspection, result.monitored) if result.monitored else []
+
+
 def results(inspection: RailInspection, evaluation: Evaluation) -> list[Block]:
     result: RailResult | None = evaluation.details
-    return [*_indicators(inspection, result), *_emission(result)] if result else []
+    if result is None:
+        return []
+    weather = _weather(inspection, result)
+    heading = [Heading("Weather")] * bool(weather)
+    return [
+        *_indicators(inspection, result),
+        *_emission(result),
+        *_traffic(inspection, result),
+        *heading,
+        *weather,
+    ]
 
 
 def list_panel(inspection: RailInspection, evaluation: Evaluation) -> list[Block]:
@@ -164,10 +203,25 @@ def indicator_sheets(inspection: RailInspection, evaluation: Evaluation) -> list
     return [Sheet("Indicators", _indicators(inspection, result)), Sheet("Emission", _emission(result))]
 
 
+def traffic_sheet(inspection: RailInspection, evaluation: Evaluation) -> list[Sheet]:
+    return [Sheet("Traffic", _traffic(inspection, evaluation.details))]
+
+
+def weather_sheet(inspection: RailInspection, evaluation: Evaluation) -> list[Sheet]:
+    return [Sheet("Weather", _weather(inspection, evaluation.details))]
+
+
+def _way(train: Train) -> str:
+    """A distance is given here only where it is not that of the track."""
+    own = train.entry.distance or (train.listed[0].distance if len(train.listed) == 1 else None)
+    return ", ".join(filter(None, (train.way.track, train.way.direction, own))) or "–"
+
+
 def train_sheet(inspection: RailInspection, evaluation: Evaluation) -> list[Sheet]:
     result: RailResult = evaluation.details
     every = sorted([*result.trains, *result.missed], key=lambda train: train.start)
-    trains = [_line(inspection, train) for train in every if train.state != "stray"]
+    listed = [train for train in every if train.state != "stray"]
+    trains = [_line(inspection, train) for train in listed]
     strays = [
         (
             t.entry.id,
@@ -179,7 +233,7 @@ def train_sheet(inspection: RailInspection, evaluation: Evaluation) -> list[Shee
         for t in result.trains
         if t.state == "stray"
     ]
-    head = (
+    head: tuple[str, ...] = (
         "No.",
         "t1",
         "t2",
@@ -195,6 +249,9 @@ def train_sheet(inspection: RailInspection, evaluation: Evaluation) -> list[Shee
         "TEL 120",
         "State",
     )
+    if any(train.way != UNKNOWN for train in listed):
+        head = (*head[:4], "Track, direction", *head[4:])
+        trains = [(*line[:4], _way(train), *line[4:]) for line, train in zip(trains, listed, strict=True)]
     blocks: list[Block] = [Table(head, trains)] if trains else []
     # Apart, since the table above leaves a sentence no room.
     remarks: dict[tuple[str, str], list[str]] = {}

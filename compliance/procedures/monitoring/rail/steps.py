@@ -13,7 +13,7 @@ SITE = Form(
     task="Set the microphone 7.5 m from the middle of the track and 1.2 m above the rail.",
     why="Emission levels can be compared only if they come from this position, in a free field, beside "
     "plain, straight track on which trains keep their speed. To judge national limits alone, it may "
-    "stand at the receiver.",
+    "stand at the receiver. A train on a farther track has its TEL referred to 7.5 m.",
     citation="iMonitraf RWG2, 6.2",
     fields=(
         "site.mic_distance",
@@ -21,6 +21,7 @@ SITE = Form(
         *subject(
             "side",
             "tracks",
+            "layout",
             "max_speed",
             "slope",
             "sleepers",
@@ -40,8 +41,9 @@ LIST = Form(
     id="list",
     title="Lists",
     task="Import the timetable or axle counter's list, and the weather log. Or import workbooks.",
-    why="The list gives each pass-by its type, speed, length and axles. Speed and length give the pass-by "
-    "time, and with it TEL, TEL 80 and TEL 120. What you enter for a train overrules the list.",
+    why="The list gives each pass-by its type, speed, length, axles, track and direction. Speed and length "
+    "give the pass-by time, and with it TEL, TEL 80 and TEL 120. What you enter for a train overrules "
+    "the list.",
     citation="iMonitraf RWG7, 6.4, 6.7",
     fields=subject("list_kind", "tolerance", "list_offset"),
     actions=(
@@ -59,7 +61,7 @@ TRAINS = TrainReview(
     why="A train spoilt by another noise is invalid: it takes the mean level of the others in its period, "
     "and more than 10 % of such trains void the period. A sound that is not a train does not count at all. "
     "Space agrees with what is shown, and V, X and N decide otherwise; each moves on. D goes to the next "
-    "doubtful sound; P, F and S set the type; "
+    "doubtful sound; P, F and S set the type; T goes through the tracks and R the directions; "
     "J joins a sound to the next; C cuts it at the cursor; E edits it; A adds a train.",
     citation="iMonitraf RWG4, RWG9, 6.9",
     fields=subject("threshold", "shortest"),

@@ -13,6 +13,7 @@ from compliance.procedures.monitoring.rail.fields import (
     PassBy,
     TrainType,
 )
+from compliance.procedures.monitoring.rail.tracks import UNKNOWN, Way
 
 # Longer rows, in seconds, blur the ends of a pass-by.
 FINE_ROWS = 0.2
@@ -40,6 +41,7 @@ class Train:
     tp: float | None = None
     tp_from: str = ""
     axles: int | None = None
+    way: Way = UNKNOWN
     # The calendar's slot, and the SEL of each of its trains that enters the indicators.
     slot: int = 0
     counted: float | None = None
@@ -70,7 +72,10 @@ class Train:
 
     @property
     def tel(self) -> float | None:
-        return None if (sel := self.sel) is None or self.tp is None else sel - decibels(self.tp)
+        """At 7.5 m, whichever track it ran on."""
+        if (sel := self.sel) is None or self.tp is None or (farther := self.way.to_reference) is None:
+            return None
+        return sel - decibels(self.tp) + farther
 
     @property
     def roughly_timed(self) -> bool:

@@ -17,13 +17,16 @@ from compliance.procedures.monitoring.rail.result import (
     RailAssessment,
     RailResult,
 )
+from compliance.procedures.monitoring.rail.tracks import FARTHEST, NEAREST, Tracks
 from compliance.procedures.monitoring.rail.train import FINE_ROWS, Train
 from compliance.procedures.monitoring.rail.trains import CLOSE_MATCH, SETTING, brief_losses, listed_times
 
 _MISSED = "the axle counter lists it, and the meter missed it"
 
 
-def _missed(inspection: RailInspection, monitored: MonitoredTime, place: int, moment: float) -> Train:
+def _missed(
+    inspection: RailInspection, monitored: MonitoredTime, tracks: Tracks, place: int, moment: float
+) -> Train:
     line = inspection.subject.train_list[place]
     entry = PassBy(kind="event", id=f"L{place + 1}", start=inspection.local(moment), invalid=_MISSED)
     train = Train(entry, moment, moment, None, [line], "invalid", problem=Problem("missed", _MISSED))
@@ -31,6 +34,7 @@ def _missed(inspection: RailInspection, monitored: MonitoredTime, place: int, mo
         line.train_type or "undefined",
         int(monitored.calendar.slots(np.array([moment]))[0]),
     )
+    train.way = tracks.way_of(None, line)
     return train
 
 
@@ -48,7 +52,10 @@ def check_list(
     times = np.array(listed_times(railway))
     places = np.array(unheard, int)[spans.holds(listened, times[unheard])].tolist()
     if railway.list_kind == "counter":
-        result.missed = [_missed(inspection, monitored, place, float(times[place])) for place in places]
+        tracks = Tracks(railway)
+        result.missed = [
+            _missed(inspection, monitored, tracks, place, float(times[place])) for place in places
+        ]
     if places:
         when = listed([stamp(inspection, moment) for moment in times[places]], 4)
         invalid = " They count as invalid trains." * bool(result.missed)
@@ -91,6 +98,29 @@ def check_trains(assessment: RailAssessment, result: RailResult) -> None:
             "train's Tp is too long and its TEL too low. Enter speed and length, or log every 0.1 s."
         )
         assessment.find("resolution", "warning", message, "iMonitraf 6.1", "list")
+
+
+def check_tracks(assessment: RailAssessment, result: RailResult) -> None:
+    """A distance moves a train's TEL. The indicators are those at the microphone, wherever it ran."""
+    timed = [train for train in result.passed if train.state == "valid" and train.tp is not None]
+    citation, layout = "iMonitraf 6.2.2, 6.7", assessment.inspection.subject.layout
+    if referred := sum(bool(train.way.to_reference) for train in timed):
+        message = f"The TEL of {referred} of {len(timed)} trains is referred to 7.5 m, by 10 log(d / 7.5 m)."
+        assessment.find("distance", "note", message, citation, "event")
+    if far := [train.entry.id for train in timed if train.way.to_reference is None]:
+        message = (
+            f"No TEL for {listed(far)}: the track is not {NEAREST:g} to {FARTHEST:g} m from the microphone."
+        )
+        assessment.find("distance", "warning", message, citation, "event")
+    several = len(layout) > 1 or len({train.way.track for train in timed} - {""}) > 1
+    if several and (blank := [train for train in timed if train.way.distance is None]):
+        trackless = not all(train.way.track for train in blank)
+        message = (
+            f"{len(blank)} of {len(timed)} trains have no distance of their own, so their TEL is that for "
+            f"the site's. Give each {'its track' if trackless else 'track its distance'}."
+        )
+        step, path = ("event", "") if trackless else ("site", "subject.layout")
+        assessment.find("track-missing", "warning", message, citation, step, path=path)
 
 
 def check_histories(

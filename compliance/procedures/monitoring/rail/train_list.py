@@ -19,6 +19,10 @@ from compliance.record.imported_rows import record_from, time_frame
 from compliance.record.inspection import AnyInspection
 
 HEADINGS = {
+    "distance": r"^(distance|abstand|distanza)( m| ft)?$|gleisabstand"
+    r"|(distan|abstand).*(mi[ck]ro|track|gleis|binario|voie)|(mi[ck]ro|track).*distance",
+    "direction": r"direction|richtung|direzione|^(dir|sens|senso)\b",
+    "track": r"^(track|gleis|binario|voie)( ?(no|nr|n|id|number|nummer|numero|name))?$",
     "duration": r"duration|dauer|durata|duree|^tp\b|^pass(ing| by) time",
     "axles": r"axle|achs|\bassi\b|essieu",
     "type": r"type|\btyp\b|tipo|categor|gattung|zugart|zugtyp|kind",
@@ -47,15 +51,17 @@ def particulars(line: Line) -> dict[str, Any]:
             ("speed", units.SPEED, "km/h"),
             ("length", units.LENGTH, "m"),
             ("duration", units.DURATION, "s"),
+            ("distance", units.LENGTH, "m"),
         )
         if (text := line.quantity(key, dimension, usual)) and units.in_base_unit(text, dimension) > 0
     }
-    return {"train_type": train_type(line.text("type")), "axles": line.count("axles") or None, **sizes}
+    way = {key: _name(line, key) for key in ("track", "direction")}
+    return {"train_type": train_type(line.text("type")), "axles": line.count("axles") or None, **sizes, **way}
 
 
-def _name(line: Line) -> str | None:
+def _name(line: Line, key: str = "name") -> str | None:
     """A spreadsheet may have saved train 4711 as 4711.0."""
-    return re.sub(r"^(\d+)[.,]00?$", r"\1", line.text("name")) or None
+    return re.sub(r"^(\d+)[.,]00?$", r"\1", line.text(key)) or None
 
 
 def _daily(inspection: AnyInspection, table: Table, clocks: list[float]) -> list[tuple[Line, datetime]]:
@@ -72,8 +78,10 @@ def _daily(inspection: AnyInspection, table: Table, clocks: list[float]) -> list
 
 
 def read_list(inspection: RailInspection, name: str, cells: Cells) -> Values:
-    example = "Date, Time, Type, Speed (km/h), Length (m), Axles"
-    table = Table(name, cells, HEADINGS, ("type", "speed", "length", "axles", "name"), example)
+    example = "Date, Time, Type, Speed (km/h), Length (m), Axles, Track, Direction"
+    table = Table(
+        name, cells, HEADINGS, ("type", "speed", "length", "axles", "name", "track", "direction"), example
+    )
     if (clocks := table.clock_times()) is not None:
         timed = _daily(inspection, table, clocks)
     else:

@@ -25,6 +25,7 @@ from compliance.procedures.monitoring.rail.fields import (
     RailInspection,
     Railway,
 )
+from compliance.procedures.monitoring.rail.tracks import Tracks
 from compliance.procedures.monitoring.rail.train import FROM_SOUND, Train
 
 SETTING = Setting("exposure", "fast")
@@ -129,9 +130,11 @@ def distance_of(inspection: RailInspection) -> float:
     return (units.metres(given) if given else 0.0) or passages.USUAL_DISTANCE
 
 
-def _describe(train: Train, distance: float | None) -> None:
+def _describe(train: Train, distance: float | None, tracks: Tracks) -> None:
     entry = train.entry
     line = train.listed[0] if len(train.listed) == 1 else None
+    train.way = tracks.way_of(entry, line)
+    distance = train.way.distance or distance
     speed, length, duration = (
         getattr(entry, name) or getattr(line, name, None) for name in ("speed", "length", "duration")
     )
@@ -275,16 +278,18 @@ def read_trains(
         for entry in inspection.entries("event")
         for span in [entry.span]
     ]
-    metres = distance_of(inspection)
+    metres, tracks = distance_of(inspection), Tracks(inspection.subject)
     for train in trains:
         if train.entry.found and train.entry.stray is None and train.passage:
-            train.gradual = train.passage.shape.is_gradual(metres)
+            train.gradual = train.passage.shape.is_gradual(
+                tracks.way_of(train.entry, None).distance or metres
+            )
     _duplicates(trains)
     unheard = _match(inspection.subject, trains)
     _strays(inspection.subject, trains)
     distance = inspection.site.mic_distance
     for train in trains:
-        _describe(train, units.metres(distance) if distance else None)
+        _describe(train, units.metres(distance) if distance else None, tracks)
     busy = spans.joined([(train.start, train.end) for train in trains])
     if monitored is not None:
         _leave_out(trains, monitored, began or [train.start for train in trains])

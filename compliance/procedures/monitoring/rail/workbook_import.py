@@ -13,6 +13,7 @@ from compliance.parsing.headings import heading_of
 from compliance.parsing.small_tables import Cells, Table
 from compliance.parsing.vocabulary import words
 from compliance.procedures.monitoring.common import workbooks
+from compliance.procedures.monitoring.common.weather_import import read_weather
 from compliance.procedures.monitoring.common.workbooks import RAIL_ITEMS
 from compliance.procedures.monitoring.rail import train_list
 from compliance.procedures.monitoring.rail.fields import PassBy, RailInspection
@@ -124,6 +125,8 @@ def read_workbook(inspection: RailInspection, name: str, cells: Cells) -> Values
         new = [_read_basis(inspection, name, basis)]
     else:
         raise BadInput(f"{name} has neither a RESULTS nor a BASIS_DATA sheet.")
+    if not inspection.weather and (observed := workbooks.sheet_named(cells, "WEATHER_LOG")):
+        values |= read_weather(inspection, name, observed, lapsing=True)
     log = list(inspection.log)
     places: dict[tuple[str, datetime], int] = {
         (entry.kind, entry.start.replace(microsecond=0)): at for at, entry in enumerate(log)

@@ -9,16 +9,18 @@ from typing import Any
 from compliance.acoustics import spans
 from compliance.errors import BadInput
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.monitoring.common import workbooks
+from compliance.procedures.monitoring.common import weather_figures, workbooks
+from compliance.procedures.monitoring.common.weather_figures import CampaignWeather
 from compliance.procedures.monitoring.common.wording import NAMES
 from compliance.procedures.monitoring.common.workbooks import RAIL_ITEMS, Cell, SheetWriter, tenth
-from compliance.procedures.monitoring.rail import passages
+from compliance.procedures.monitoring.rail import passages, traffic
 from compliance.procedures.monitoring.rail import sheets as rail_sheets
 from compliance.procedures.monitoring.rail.fields import TYPES, RailInspection
 from compliance.procedures.monitoring.rail.pass_by_shape import moving_mean
 from compliance.procedures.monitoring.rail.result import RailResult
 from compliance.procedures.monitoring.rail.train import Train
 from compliance.procedures.monitoring.rail.trains import rows_of
+from compliance.record.inspection import Observation
 from compliance.reports.saving import unused_path
 from compliance.reports.workbook import workbook
 
@@ -37,6 +39,8 @@ _FURTHER = (
     "t2 (hh:mm:ss)",
     "Trains together",
     "Invalid because",
+    *("Track", "Direction", "Distance (m)"),
+    *("Air temperature (°C)", "Wind (m/s)", "Precipitation"),
 )
 
 
@@ -55,11 +59,26 @@ def _when(inspection: RailInspection, moment: float) -> tuple[Cell, Cell]:
     return local.date(), local.time().replace(microsecond=0)
 
 
+def _way(train: Train) -> tuple[Cell, Cell, Cell]:
+    return train.way.track or None, train.way.direction or None, tenth(train.way.distance, 2)
+
+
+def _conditions(seen: Observation | None) -> tuple[Cell, Cell, Cell]:
+    if seen is None:
+        return None, None, None
+    raining = None if seen.precipitation is None else "yes" if seen.precipitation else "no"
+    return tenth(weather_figures.celsius(seen)), tenth(weather_figures.wind(seen), 2), raining
+
+
 def _results(book: Any, inspection: RailInspection, result: RailResult) -> None:
     pen = SheetWriter(book, "RESULTS", (10, 13, 13, 17, 11))
     pen.title_line(
         "Fast, 7.5 m from the middle of the track and 1.2 m above the rails. Abnormal levels are left out."
+        + " From other distances, TEL is referred to 7.5 m and SEL is as measured."
+        * any(train.way.to_reference for train in result.passed)
     )
+    assert result.monitored is not None
+    weather = CampaignWeather(inspection, result.monitored)
     spectra = {t.entry.id: t.passage.spectrum for t in result.passed if t.passage and t.state == "valid"}
     bands = workbooks.band_columns(spectra.values())
     pen.wrap(len(RESULTS) + _FURTHER.index("Invalid because"), 45)
@@ -79,6 +98,8 @@ def _results(book: Any, inspection: RailInspection, result: RailResult) -> None:
             _when(inspection, train.end)[1] if train.end > train.start else None,
             train.count if train.count > 1 else None,
             None if valid else train.remark,
+            *_way(train),
+            *_conditions(weather.at(train.start)),
             *workbooks.band_cells(spectra.get(train.entry.id, {}), bands),
         )
     pen.print_columns(len(RESULTS) + len(_FURTHER), first - 1)
@@ -125,6 +146,53 @@ def _summary(book: Any, inspection: RailInspection, result: RailResult) -> None:
             pen.line(first_moment, None, None, last_moment, None, None, loss.reason)
 
 
+def _traffic(book: Any, inspection: RailInspection, result: RailResult) -> None:
+    pen = SheetWriter(book, "TRAFFIC", (20, 12))
+    pen.print_one_page_wide()
+    for table in traffic.tables(inspection, result):
+        pen.title_line(table.title)
+        pen.head(table.name, *table.head, height=30)
+        for name, figures in table.rows.items():
+            rounded = zip(map(tenth, figures, table.head.values()), table.head.values(), strict=True)
+            pen.line(name, *(each if each is None or decimals else int(each) for each, decimals in rounded))
+        pen.line()
+    if typical := traffic.typical_days(inspection, result):
+        pen.title_line("LAeq of the trains, hour by hour (dB(A))")
+        first = pen.head("Hour", *typical, height=30)
+        for hour, levels in enumerate(zip(*typical.values(), strict=True)):
+            pen.line(hour, *map(tenth, levels))
+        columns = {kind: index for index, kind in enumerate(typical, 1)}
+        chart = pen.chart("line", ("Typical days", "Hour", "dB(A)"), (first, pen.at - 1), columns)
+        pen.sheet.insert_chart(first, 5, chart)
+
+
+def _weather(book: Any, inspection: RailInspection, result: RailResult) -> None:
+    """The days, and on a sheet of their own the observations, from which they can be worked out again."""
+    assert result.monitored is not None
+    weather = CampaignWeather(inspection, result.monitored)
+    if not weather.observations:
+        return
+    pen = SheetWriter(book, "WEATHER", (14, 13))
+    pen.print_one_page_wide()
+    first = pen.head("Date (dd.mm.yyyy)", *weather_figures.HEAD)
+    for day in weather.days():
+        pen.line(day.date or "Campaign", *map(tenth, day.figures))
+    for place, (title, unit, columns) in enumerate(
+        (
+            ("Air temperature", "°C", {"Lowest": 1, "Mean": 2, "Highest": 3}),
+            ("Wind", "m/s", {"Mean": 4, "Highest": 5}),
+        )
+    ):
+        pen.sheet.insert_chart(
+            18 * place, 9, pen.chart("line", (title, "Date", unit), (first, pen.at - 2), columns)
+        )
+    pen = SheetWriter(book, "WEATHER_LOG", (27, 14))
+    pen.print_one_page_wide(landscape=False)
+    pen.head("Time", *_FURTHER[-3:], "Amount (mm)", height=30, freeze=True)
+    for seen in weather.observations:
+        pen.line(inspection.local(seen.time.timestamp()).isoformat(), *_conditions(seen), tenth(seen.rain, 2))
+
+
 def write_summary(
     inspection: RailInspection, evaluation: Evaluation, folder: Path, progress: Progress
 ) -> list[Path]:
@@ -138,6 +206,8 @@ def write_summary(
         _results(made.book, inspection, result)
         progress(0.8)
         _summary(made.book, inspection, result)
+        _traffic(made.book, inspection, result)
+        _weather(made.book, inspection, result)
     return [path]
 
 
@@ -153,6 +223,7 @@ def _basis(book: Any, inspection: RailInspection, result: RailResult, train: Tra
         (RESULTS[4], tenth(train.tp, 2)),
         *zip(RESULTS[5:], map(tenth, (train.sel, train.tel, train.tel_at(80))), strict=True),
         ("Trains together", train.count if train.count > 1 else None),
+        *(pair for pair in zip(_FURTHER[-6:-3], _way(train), strict=True) if pair[1]),
     ):
         pen.line(label, value)
     pen.line()

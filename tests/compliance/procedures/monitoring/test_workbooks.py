@@ -60,13 +60,13 @@ def test_the_rail_summary_has_the_guidelines_form_and_reads_back(railway, tmp_pa
     (path,) = written(workbooks.write_summary, railway, tmp_path)
     sheets = read_cells(path)
     assert path.name == "DATI_FONOMETRICI_SOMMARIO_Ferrovie_Fré jus_3.xlsx"
-    assert list(sheets) == ["INFORMATION", "RESULTS", "SUMMARY"]
+    assert list(sheets) == ["INFORMATION", "RESULTS", "SUMMARY", "TRAFFIC", "WEATHER", "WEATHER_LOG"]
     assert sheets["RESULTS"][1][:8] == [
         *("N. Pass-by", "Date (dd.mm.yyyy)", "Time of pass-by (hh:mm:ss)", "Type of train"),
         *("Duration of pass-by Tp (s)", "SEL (dB(A))", "TEL (dB(A))", "TEL 80 (dB(A))"),
     ]
     assert [float(cell) for cell in sheets["SUMMARY"][2][1:5]] == indicators(railway)
-    assert charts(path)[0][:2] == ["SUMMARY!$A$2", "SUMMARY!$B$2"] and len(charts(path)) == 2
+    assert charts(path)[0][:2] == ["SUMMARY!$A$2", "SUMMARY!$B$2"] and len(charts(path)) == 5
     again = imported("monitoring.rail", workbook_import.read_workbook, path, path)
     assert (again.subject.municipality, again.subject.owner) == ("=1+1", "<r>x</r>")
     assert len(again.entries("event")) == len(evaluate(railway).details.passed) == 22
