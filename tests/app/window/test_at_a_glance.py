@@ -42,7 +42,7 @@ def test_the_first_start_asks_for_the_rules_and_home_keeps_to_them(inspector):
     inspector.tap("Settings")
     inspector.tap("Monitoring")
     inspector.tap("Home")
-    assert len(tiles(inspector)) == len(american) + 5
+    assert len(tiles(inspector)) == len(american) + 6
 
 
 def test_slips_of_the_finger_while_measuring_cost_nothing(inspector):

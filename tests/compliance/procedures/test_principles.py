@@ -9,6 +9,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from app.demo.script import DemoScript
 from compliance import inspection_file, procedures
 from compliance.judging.accounting import NO_RESULT
 from compliance.procedures.monitoring import ring_calibration, seasons
@@ -63,6 +64,7 @@ MADE = {
     "ring calibration": lambda: _gathered(
         ring_calibration, test_comparisons.steady(70), test_comparisons.steady(70.2)
     ),
+    "corridor": lambda: DemoScript("monitoring.corridor").inspection(),
     "simplified evaluation": vehicles.compared,
     "vehicle": lambda: vehicles.gathered(vehicles.STANDING, vehicles.PASSING),
 }
