@@ -156,6 +156,13 @@ class LiveLevels(QObject):
         self._state.emit()
         link.recorder.start()
 
+    def ask(self, request: Request) -> None:
+        """Set every instrument anew."""
+        self.request = request
+        for instrument, link in self.links.items():
+            if link.chosen_source is not None:
+                self.connect_instrument(instrument, link.chosen_source)
+
     def stop(self) -> None:
         """Every instrument."""
         for link in self.links.values():

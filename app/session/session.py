@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -347,6 +348,9 @@ class Session(QObject):
     def _refresh(self) -> None:
         self._propose()
         self.inspection = inspection = self.current()
+        if (setting := self.procedure.setting_in(inspection)) != self.procedure.setting:
+            self.procedure = replace(self.procedure, setting=setting)
+            self.live.ask(measuring.request_of(self.procedure))
         if self._job is not None:
             self._outdated = True
         elif self._search_fault:

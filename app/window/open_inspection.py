@@ -28,6 +28,8 @@ _STILL_ON_SITE = 12 * 3600
 _CLOCK_MOVED = 60
 # A meter that recorded for longer than this, in seconds, was not left on by someone who only looked.
 _A_LOOK = 600
+# The same where the levels are the measurement from the first tap.
+_A_GLANCE = 20
 
 
 def new_inspection(store: Store, procedure: str, *, demo: bool) -> AnyInspection:
@@ -100,6 +102,8 @@ class OpenInspection:
         session.live.state_changed.connect(self._keep_awake)
         ClipKeeping.of(session).changed.connect(self._keep_awake)
         session.ticked.connect(self._note_clock)
+        if session.procedure.opens_on and simulation is None and store.step(id) is None:
+            store.set_step(id, session.procedure.opens_on)
         self.wizard = Wizard(session, home, next_theme)
         session.setParent(self.wizard)
         chosen_source = None
@@ -168,6 +172,9 @@ class OpenInspection:
         session, subject = self.session, self.session.inspection.subject
         running = any(entry.running for entry in session.inspection.log)
         watching = getattr(subject, "watch_start", None) and not subject.watch_end
+        if session.procedure.opens_on and not self.only_looked_at:
+            steps = [step.id for step in session.procedure.steps]
+            watching = steps.index(self.wizard.step.id) < steps.index("closing")
         return session.simulation is None and session.live.recording and bool(running or watching)
 
     @property
@@ -190,6 +197,8 @@ class OpenInspection:
             {"levels_from", "meter"} if self._had_meter or session.live.chosen_source else {"levels_from"}
         )
         brief = session.store.summary(session.id).recorded_s < _A_LOOK
+        if session.procedure.opens_on:
+            brief = sum(rows.measured for rows in session.histories()) < _A_GLANCE
         return brief and changed_fields(self.made, inspection).keys() <= unasked
 
     @property

@@ -54,9 +54,13 @@ class Procedure:
     entry: type[Entry] = Entry
     # None for a procedure that measures nothing itself.
     setting: Setting | None
+    # Where no rule prescribes the setting: the one that an inspection has.
+    chosen_setting: Callable[[AnyInspection], Setting] | None = None
     # Whether one-third octaves are recorded, where the meter has them.
     bands: bool = False
     steps: tuple[Step, ...]
+    # The step that a new inspection opens on, if it measures from the first tap.
+    opens_on: str = ""
     # Pure, and never failing on a half-finished inspection.
     evaluate: Callable[[AnyInspection], Evaluation]
     # In printing order.
@@ -86,6 +90,9 @@ class Procedure:
     @property
     def model(self) -> type[AnyInspection]:
         return Inspection[self.subject, self.entry]  # type: ignore[name-defined]
+
+    def setting_in(self, inspection: AnyInspection) -> Setting | None:
+        return self.chosen_setting(inspection) if self.chosen_setting else self.setting
 
     def blank(self) -> AnyInspection:
         return self.model(format=1, procedure=self.id)

@@ -86,7 +86,7 @@ def settings(inspection: AnyInspection, meter: Meter) -> str:
         meter.response and meter.response.capitalize(),
     )
     was = f" (set to {', '.join(filter(None, stated))})" if any(stated) else ""
-    return f"{find(inspection.procedure).setting or ''}{was}".strip()
+    return f"{find(inspection.procedure).setting_in(inspection) or ''}{was}".strip()
 
 
 def shown(inspection: AnyInspection, spec: FieldSpec, value: Any) -> str:
