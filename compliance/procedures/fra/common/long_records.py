@@ -26,7 +26,7 @@ def exclusions_in(assessment: AnyAssessment, reading: Reading[Any]) -> list[Entr
     ]
 
 
-def _unlogged_tone(rows: History, level: float) -> float | None:
+def unlogged_tone(rows: History, level: float) -> float | None:
     """When the level first stood at the calibrator's for ten seconds."""
     column = rows.first_of("leq", "level")
     if column is None or rows.source.origin == "typed":
@@ -50,7 +50,7 @@ def check_records(assessment: AnyAssessment, records: Sequence[Reading[Any]], ci
     tones = [calibration.level for calibration in calibrations(inspection)]
     for record in records:
         rows = record.series if record.in_play else None
-        if rows and tones and tones[0] and (moment := _unlogged_tone(rows, tones[0])):
+        if rows and tones and tones[0] and (moment := unlogged_tone(rows, tones[0])):
             message = f"The level at {inspection.clock(moment)} is like the calibrator's. If it was, log it."
             assessment.find("calibration-tone", "warning", message, step="calibration")
         if record.in_play and record.recorded is not None:
