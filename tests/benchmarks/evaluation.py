@@ -9,6 +9,7 @@ import numpy as np
 
 from compliance import procedures
 from compliance.acoustics.history import History, Source
+from compliance.guide.conversion import converted
 from tests.benchmarks import harness
 from tests.compliance.procedures.fra.building import T0, entry, inspection
 from tests.helpers import at, case
@@ -46,7 +47,9 @@ def inspections():
     sirens = [entry("exclusion", start, 90, comment="Siren") for start in range(1000, DAY, 4000)]
     impacts = [start for start in range(100, 4 * 3600, 120) if start % 3600 > 60]
     watch = {"period_start": at(1), "period_end": at(241)}
+    survey = logged("sleeping-quarters-handbook-c.3", day("fast"), *sirens)
     return {
+        "general measurement": converted(survey, "fra.general").inspection,
         "sleeping quarters": logged("sleeping-quarters-handbook-c.3", day("slow"), whole, *sirens),
         "crew exposure": logged("exposure-handbook-c.3", day("slow"), whole, *sirens),
         "L90": logged("steady-source-triggered", day("fast"), whole),

@@ -12,6 +12,7 @@ from compliance.guide.steps import Measuring
 from compliance.record.editing import spec_at
 from compliance.record.fields import describe
 from tests.compliance.procedures.fra.building import drifted, entry, inspection, judged, problems, with_events
+from tests.compliance.procedures.fra.test_general import typed_example
 from tests.helpers import at, case, entries
 
 NEW = [{"built": "1995-03-01"}]
@@ -223,7 +224,8 @@ def _thinned(value, draw):
 @pytest.mark.parametrize("name", FRA)
 @given(st.randoms(use_true_random=True))
 def test_half_an_inspection_evaluates_and_prints(name, draw):
-    document = case(draw.choice([each for each in CASES if case(each)["procedure"] == name]))
+    cases = [each for each in CASES if case(each)["procedure"] == name]
+    document = typed_example() if name == "fra.general" else case(draw.choice(cases))
     half = inspection(_thinned(copy.deepcopy(document), draw))
     procedure = procedures.find(name)
     evaluation = procedure.evaluate(half)

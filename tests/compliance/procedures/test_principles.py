@@ -15,6 +15,7 @@ from compliance.judging.accounting import NO_RESULT
 from compliance.procedures.monitoring import ring_calibration, seasons
 from compliance.record import editing
 from tests.compliance.procedures import variations as vary
+from tests.compliance.procedures.fra import test_general as surveys
 from tests.compliance.procedures.monitoring import generated, test_comparisons
 from tests.compliance.procedures.monitoring.road import test_road as roads
 from tests.compliance.procedures.monitoring.surface import test_surface as surfaces
@@ -56,6 +57,8 @@ def _recorded_rail():
 
 # For what no case covers.
 MADE = {
+    "general typed": lambda: inspection_file.from_document(surveys.typed_example()),
+    "general from a log": surveys.logged_example,
     "rail from a log": _recorded_rail,
     "road from a log": roads.road,
     "road typed": _typed_road,
