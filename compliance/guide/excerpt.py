@@ -63,6 +63,8 @@ def _typed_misfit(own: AnyInspection, entry: Entry, step: Measuring, setting: Se
     meter, metric = own.meter, _METRICS[getattr(entry, "metric", None) or "leq"]
     if entry.samples and "samples" not in step.typed:
         return f"it needs {setting.name} itself, and not typed samples."
+    if not entry.samples and not {"level", "l90"} & {*step.typed}:
+        return "it takes no single typed level."
     if not entry.samples and metric != setting.metric and (setting.metric, metric) != ("series", "leq"):
         return f"it needs {_WORDS[setting.metric]}, and the typed level is {_WORDS[metric]}."
     if meter.weighting is None or meter.response is None:

@@ -28,9 +28,12 @@ from widgets.controls import Button, column, panel, row, scrolled
 from widgets.table import TableLine
 
 _BACKGROUND = "Background"
-_ONLY_READING = ("Play", "Start a test", "Show whole")
 # A source that is tapped again within this many seconds is a marker of one moment.
 _A_MOMENT = 2.0
+
+
+def _can_start_a_test(entry: Any) -> bool:
+    return entry.kind == "event" and not (entry.running or entry.invalid)
 
 
 class SurveyPage(TimedReadingPage):
@@ -61,16 +64,14 @@ class SurveyPage(TimedReadingPage):
         measure.insertWidget(0, self._without_levels)
         self._tests = ComplianceChoice(session, self._start_test, partial(self.show_view, "Measure"))
         self.add_view("Tests", self._tests)
-        self.offer(
-            "Start a test", self._offer_tests, lambda e: e.kind == "event" and not (e.running or e.invalid)
-        )
-        self.offer("Show whole", lambda _: self._show_whole(), lambda _: True)
-        self._changing = [
-            self._source_row,
-            self._exclude,
-            *(self._views[v] for v in ("Type", "Table", "Exclude")),
-        ]
-        self._changing += [button for button, _ in self._offered if button.text() not in _ONLY_READING]
+        for button in (
+            self.offer("Start a test", self._offer_tests, _can_start_a_test),
+            self.offer("Show whole", lambda _: self._show_whole(), lambda _: True),
+        ):
+            button.setProperty("reads_only", True)
+        forms = (self._views[name] for name in ("Type", "Table", "Exclude"))
+        edits = (button for button, _ in self._offered if not button.property("reads_only"))
+        self._changing = [self._source_row, self._exclude, *forms, *edits]
 
     def offer_views(self) -> None:
         self.add_view("Figures", scrolled(column(self.figures, None)))
