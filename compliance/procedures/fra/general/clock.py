@@ -49,6 +49,7 @@ class Part:
     # In seconds: what was measured, and what the clock gave.
     measured: float
     length: float
+    overloaded: bool = False
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,8 @@ def day_night(inspection: AnyInspection, rows: History, span: Span) -> DayNight:
         own = [each for each in between[first::2] if len(each)]
         seconds = sum(each.measured for each in own)
         level = decibels(sum(map(exposure_of, own)) / seconds) if seconds > 0.01 and not mixed else None
-        return Part(level, seconds, float(np.diff(edges)[first::2].sum()))
+        overloaded = any(each.flagged(Flag.OVERLOAD) for each in own)
+        return Part(level, seconds, float(np.diff(edges)[first::2].sum()), overloaded)
 
     day, night = part(0), part(1)
     began, ended = (inspection.local(moment).replace(tzinfo=None) for moment in span)

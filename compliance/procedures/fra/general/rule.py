@@ -102,7 +102,9 @@ def _whole_rows(assessment: SurveyAssessment, whole: Whole, grounds: Grounds) ->
         "leq": [("Period", period), ("Measured", units.spoken(figures.seconds))]
         if period
         else [("Readings with no length", "their energy average")],
-        "lmax": [("At", inspection.clock(figures.peak_time))] if figures.peak_time else [],
+        "lmax": [("At", f"{inspection.local(figures.peak_time):%Y-%m-%d %H:%M:%S}")]
+        if figures.peak_time
+        else [],
     }
     for key in (key for key in NAMES if key in figures.values):
         assessment.row(
@@ -172,7 +174,7 @@ def _by_the_clock(assessment: SurveyAssessment, result: Result, grounds: Grounds
         ("ln", "Night, 22:00 to 07:00", found.night),
     ):
         if part.level is not None:
-            over = [replace(_OVERLOAD, above=math.inf)] * bool(whole.figures.overloaded)
+            over = [replace(_OVERLOAD, above=math.inf)] * part.overloaded
             assessment.row(
                 key,
                 f"{name}: Leq",

@@ -109,7 +109,7 @@ def hour_blocks(inspection: AnyInspection, hours: Sequence[tuple[float, Figures]
         ticks = [
             (at, f"{t:{'%m-%d' if daily else '%H'}}")
             for at, t in zip(x, local, strict=True)
-            if not daily or not t.hour
+            if not t.hour % (24 if daily else 3 if len(shown) > 25 else 1)
         ]
         yield Chart(
             series, "Date" if daily else "Hour beginning", hours[0][1].unit, x_ticks=ticks, height=150
@@ -134,7 +134,7 @@ def day_night_blocks(found: Sequence[tuple[str, DayNight]], unit: str) -> Iterat
             *(
                 cell
                 for part in (each.day, each.night)
-                for cell in (_level(part.level), units.spoken(part.measured))
+                for cell in ("≥" * part.overloaded + _level(part.level), units.spoken(part.measured))
             ),
             f"None: {each.lack}" if each.level is None else "≥" * each.overloaded + _level(each.level),
         ]
