@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from compliance.acoustics.decibels import rounded
+from compliance.acoustics.history import Span
+from compliance.acoustics.span_index import SpanIndex
 from compliance.judging.readings.reading import MARK_REACH, Reading
 
 # Windows cut from one history can share this many seconds through rounding alone.
@@ -115,6 +117,11 @@ def heard_together(one: Reading[Any], other: Reading[Any]) -> bool:
     return shared > _TOUCHING or abs(one.start - other.start) < 1.0 or abs(one.time - other.time) < 1.0
 
 
+def _around(reading: Reading[Any]) -> Span:
+    """The time within which any reading of the same sound lies in part."""
+    return min(reading.start, reading.time) - 1.0, max(reading.end, reading.time) + 1.0
+
+
 def count_once(readings: Sequence[Reading[Any]]) -> None:
     """Where a rule counts sounds, one that two instruments took at one place is still one.
 
@@ -123,10 +130,13 @@ def count_once(readings: Sequence[Reading[Any]]) -> None:
     if len({reading.entry.instrument for reading in readings}) < 2:
         return
     heard = [r for r in readings if r.in_play and r.raw is not None and r.entry.kind == "event"]
-    kept: list[Reading[Any]] = []
-    for reading in sorted(heard, key=lambda r: (not r.usable, -r.level, r.entry.instrument or "")):
+    heard.sort(key=lambda r: (not r.usable, -r.level, r.entry.instrument or ""))
+    ranks = SpanIndex(range(len(heard)), lambda rank: _around(heard[rank]))
+    kept = set[int]()
+    for rank, reading in enumerate(heard):
         place = reading.entry.place
-        if same := next((k for k in kept if k.entry.place == place and heard_together(k, reading)), None):
+        near = (heard[other] for other in sorted(ranks.touching(*_around(reading))) if other in kept)
+        if same := next((k for k in near if k.entry.place == place and heard_together(k, reading)), None):
             reading.refuse("same-sound", f"another meter took the same sound there, as event {same.entry.id}")
         else:
-            kept.append(reading)
+            kept.add(rank)

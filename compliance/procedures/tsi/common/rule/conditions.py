@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
+from itertools import compress
+
+import numpy as np
 
 from compliance.acoustics.decibels import decibels, rounded
 from compliance.judging.assessment import AnyAssessment, listed, named
-from compliance.judging.checks.background import apart
 from compliance.judging.checks.calibration import HOUR, REACH, DriftRule, check_calibration
 from compliance.judging.checks.duration import check_duration
 from compliance.judging.checks.entries import check_entries
@@ -112,17 +114,22 @@ def _find_backgrounds(
 ) -> None:
     """Of those within 12 hours. One that is only a bound can void a sample, but cannot clear it."""
     serving = [background for background in backgrounds if background.in_play]
+    starts, ends, least = np.array([(b.start, b.end, b.level - b.below) for b in serving]).reshape(-1, 3).T
+    usable = np.array([background.usable for background in serving], dtype=bool)
+    counted = np.zeros_like(usable)
     lacking, distant = [], []
     for sample in (sample for sample in samples if sample.in_play):
-        near = [background for background in serving if apart(background, sample) <= REACH]
-        assessment.account_notes.counted_entries.update(background.entry.id for background in near)
-        if near:
-            sample.backgrounds = {"highest": max(near, key=lambda b: b.level - b.below)}
-        if not any(background.usable for background in near):
+        apart = np.maximum(starts - sample.end, sample.start - ends)
+        near = np.flatnonzero(apart <= REACH)
+        counted[near] = True
+        if len(near):
+            sample.backgrounds = {"highest": serving[near[least[near].argmax()]]}
+        if not usable[near].any():
             lacking.append(sample)
-        elif min(apart(background, sample) for background in near) > HOUR:
+        elif apart.min() > HOUR:
             distant.append(sample)
-    if not any(background.usable for background in serving):
+    assessment.account_notes.counted_entries.update(b.entry.id for b in compress(serving, counted))
+    if not usable.any():
         message = "Measure the background for 20 s, with the unit silent or away."
         assessment.find("background-missing", "incomplete", message, cite, "background")
     elif lacking:

@@ -96,8 +96,9 @@ def unknown_levels(
 
 def account_for(assessment: AnyAssessment, series: Series, citation: str, step: str = "event") -> None:
     """Count the samples behind a series' figure, and name every other."""
-    assessment.account_notes.counted_entries.update(sample.entry.id for sample in series.so_far)
-    others = [sample for sample in series.taken if not any(sample is s for s in series.so_far)]
+    counted = {sample.entry.id for sample in series.so_far}
+    assessment.account_notes.counted_entries.update(counted)
+    others = [sample for sample in series.taken if sample.entry.id not in counted]
     for sample in (sample for sample in others if sample.bounded):
         assessment.leave_out([sample], f"it is only a bound: {sample.problems[0].reason}")
     if not (left := [sample for sample in others if sample.usable]):
