@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -33,6 +33,7 @@ from widgets.controls import Button, Label, Message, column, panel, row, scrolle
 from widgets.reason_bar import ReasonBar
 
 _NARROW = 1100
+_PAUSE_MS = 60
 _BY_TAB = Qt.FocusPolicy.TabFocus.value
 _WHY = ("Typing slip", "Misread the instrument", "Checked again on site", "Information came later")
 
@@ -46,6 +47,11 @@ class Wizard(QWidget):
         self.session, self.pages = session, dict[str, Page]()
         # Each page with its message and its modes.
         self._parts_of: dict[str, list[QWidget]] = {}
+        # Made ahead, one in each pause, so that no tap waits for a page. They do nothing until shown.
+        self._ready: dict[str, Page] = {}
+        self._ahead = QTimer(self, interval=_PAUSE_MS, singleShot=True)
+        self._ahead.timeout.connect(self._make_ahead)
+        session.closing.connect(self._ahead.stop)
         self.top, self.steps, self.result = (
             TopBar(session, home, next_theme),
             StepList(session),
@@ -128,17 +134,31 @@ class Wizard(QWidget):
 
     def _page(self, step: Step) -> Page:
         if step.id not in self.pages:
-            self.pages[step.id] = page = page_for(self.session, step)
-            page.unsent_elsewhere = self._unsent_elsewhere
-            self._stage.addWidget(page)
-            self._messages.addWidget(holder := panel(column(page.message)))
-            self._parts_of[step.id] = [page, holder]
-            if page.modes is not None:
-                self._modes.addWidget(page.modes)
-                self._parts_of[step.id].append(page.modes)
-            for part in self._parts_of[step.id]:
-                part.hide()
+            self.pages[step.id] = self._ready.pop(step.id, None) or self._make(step)
         return self.pages[step.id]
+
+    def _make(self, step: Step) -> Page:
+        page = page_for(self.session, step)
+        page.unsent_elsewhere = self._unsent_elsewhere
+        self._stage.addWidget(page)
+        self._messages.addWidget(holder := panel(column(page.message)))
+        self._parts_of[step.id] = [page, holder]
+        if page.modes is not None:
+            self._modes.addWidget(page.modes)
+            self._parts_of[step.id].append(page.modes)
+        for part in self._parts_of[step.id]:
+            part.hide()
+        return page
+
+    def _make_ahead(self) -> None:
+        """The nearest page to come, and then the earlier ones."""
+        steps = self._applying()
+        here = steps.index(self.step)
+        for step in (*steps[here:], *reversed(steps[:here])):
+            if step.id not in self._parts_of and not self.session.signed:
+                self._ready[step.id] = self._make(step)
+                self._ahead.start()
+                return
 
     def _unsent_elsewhere(self) -> list[Step]:
         return [page.step for page in self.pages.values() if page.unsent and page is not self.page]
@@ -195,6 +215,7 @@ class Wizard(QWidget):
         self.moved.emit()
         page.entered()
         self.refresh()
+        self._ahead.start()
 
     def point_at(self, place: Place) -> None:
         self.go_to(place.step)

@@ -18,7 +18,7 @@ StepT = TypeVar("StepT", bound=Step)
 
 
 class Page(QWidget):
-    """A page is made when its step is first shown, and kept until the inspection is closed."""
+    """A page is made at any time before its step is first shown, and kept until the inspection is closed."""
 
     # Whether the page can be used once the inspection is signed. Others are shown, but locked.
     after_signing = False

@@ -13,7 +13,7 @@ import time
 
 import numpy as np
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtTest import QTest
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication, QTableView
 
 from app.demo import walk
@@ -24,11 +24,22 @@ from tests.benchmarks.harness import finish, report
 from widgets import theme
 
 
-def turn(action=lambda: None):
+def turn():
     began = time.thread_time()
-    action()
     QApplication.processEvents()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    return time.thread_time() - began
+
+
+def tap(window, place):
+    """Press, release, lay out and paint. QTest's click would run whatever timers are due as well."""
+    left, kinds = Qt.MouseButton.LeftButton, QEvent.Type
+    began = time.thread_time()
+    for kind, down in ((kinds.MouseButtonPress, left), (kinds.MouseButtonRelease, Qt.MouseButton.NoButton)):
+        event = QMouseEvent(kind, place, window.mapToGlobal(place), left, down, Qt.KeyboardModifier.NoModifier)
+        QApplication.sendEvent(window.windowHandle(), event)
+    for _ in range(3):
+        QApplication.sendPostedEvents()
     return time.thread_time() - began
 
 
@@ -49,9 +60,8 @@ class Timed(Inspector):
         place = widget.mapTo(self.window, point or widget.rect().center())
         where = f"{self.session.procedure.id}/{self.step}" if self.window.opened else "Home"
         name = f"{widget.accessibleName()[:30] or 'a line'} at {where}"
-        handle = self.window.windowHandle()
-        held = turn(lambda: QTest.mouseClick(handle, Qt.MouseButton.LeftButton, pos=place))
-        self.held.append((max(held, self.rest(0.15)), name))
+        held, later = tap(self.window, place), self.rest(0.15)
+        self.held.append((max(held, later), name if held > later else f"after {name}"))
 
     def work_on_page(self):
         page = self.page
