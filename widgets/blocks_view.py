@@ -6,7 +6,7 @@ from html import escape
 from itertools import groupby
 
 from PySide6.QtCore import QEvent, QSize
-from PySide6.QtGui import QAbstractTextDocumentLayout, QPainter, QPaintEvent, QTextDocument
+from PySide6.QtGui import QAbstractTextDocumentLayout, QFont, QPainter, QPaintEvent, QTextDocument
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from compliance.content.blocks import Block, Chart, Facts, Figure, Heading, Table, Text
@@ -67,10 +67,17 @@ class _Prose(QWidget):
         policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         policy.setHeightForWidth(True)
         self.setSizePolicy(policy)
+        # Laying out a table is slow, and Qt asks about the same few widths again and again.
+        self._heights: dict[int, int] = {}
+        self._look: tuple[QFont, str] | None = None
         self._compose()
         self.setAccessibleName(self.document.toPlainText().strip()[:4000])
 
     def _compose(self) -> None:
+        if self._look == (look := (self.font(), theme.current())):
+            return
+        self._look = look
+        self._heights.clear()
         self.document.setDefaultFont(self.font())
         self.document.setHtml("".join(map(_html, self._blocks)))
         self.updateGeometry()
@@ -85,7 +92,9 @@ class _Prose(QWidget):
         return self.document.documentLayout()
 
     def heightForWidth(self, width: int) -> int:
-        return math.ceil(self._laid_out(width).documentSize().height())
+        if width not in self._heights:
+            self._heights[width] = math.ceil(self._laid_out(width).documentSize().height())
+        return self._heights[width]
 
     def sizeHint(self) -> QSize:
         return QSize(600, self.heightForWidth(600))

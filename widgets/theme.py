@@ -72,7 +72,9 @@ def apply(name: str = "day") -> None:
     if application.font("QAbstractItemView") != application.font():  # type: ignore[call-overload]
         # A style sheet brings back Windows' own small font for tables, lists and menus. This takes it away.
         application.setFont(application.font())
-    _stale[:] = application.allWidgets()
+    _stale[:] = [
+        w for w in application.allWidgets() if w.testAttribute(Qt.WidgetAttribute.WA_WState_Polished)
+    ]
     _restyle_some()
 
 
@@ -83,7 +85,7 @@ def _restyle_some() -> None:
     _stale[:] = sorted(filter(isValid, _stale), key=QWidget.isVisible)
     while _stale:
         widget = _stale[-1]
-        if isValid(widget) and widget.testAttribute(Qt.WidgetAttribute.WA_WState_Polished):
+        if isValid(widget):
             if time.perf_counter() > end and not widget.isVisible():
                 QTimer.singleShot(10, _restyle_some)
                 return

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFrame
 from app.demo.script import EXCLUDED, loudest
 from app.demo.simulation import LONGEST_WAIT, Simulation
 from app.wizard.frame import Wizard
+from app.wizard.pages.calibration import CalibrationPage
 from compliance.guide import steps
 from widgets.controls import Button, Label, row, set_role
 
@@ -107,7 +108,8 @@ class DemoGuide(QFrame):
         elif isinstance(step, steps.TimedReading | steps.LongRecord):
             hint = self._read(step)
         else:
-            listening = getattr(self._wizard.page, "listening", None)
+            page = self._wizard.page
+            listening = page.listening if isinstance(page, CalibrationPage) else None
             self._play("quiet" if listening is None else "calibrator")
             if listening is not None:
                 clock.hurry_to(listening + 12)

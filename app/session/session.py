@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from app.store import Store
 
 # An evaluation that takes longer than this, in seconds, moves off the window's thread.
-_SLOW = 0.15
+_SLOW = 0.08
 # The time since the newest row is no gap, for this many seconds: its row is still to come.
 _ON_ITS_WAY = 2.5
 # More rows than this are searched for sounds off the window's thread.

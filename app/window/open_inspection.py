@@ -215,5 +215,4 @@ class OpenInspection:
         self._had_meter = self.session.live.chosen_source is not None
         self.session.close()
         self._awake.release()
-        self.wizard.hide()
-        self.wizard.deleteLater()
+        self.wizard.discard()

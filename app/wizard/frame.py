@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from app.session import typed, visit_start
 from app.session.session import Session
+from app.system.jobs import Job
 from app.wizard.clips.button import ClipsButton
 from app.wizard.details import InspectionForm
 from app.wizard.page import Page, page_for
@@ -134,7 +135,7 @@ class Wizard(QWidget):
 
     def _page(self, step: Step) -> Page:
         if step.id not in self.pages:
-            self.pages[step.id] = self._ready.pop(step.id, None) or self._make(step)
+            self.pages[step.id] = self._ready.pop(step.id) if step.id in self._ready else self._make(step)
         return self.pages[step.id]
 
     def _make(self, step: Step) -> Page:
@@ -159,6 +160,20 @@ class Wizard(QWidget):
                 self._ready[step.id] = self._make(step)
                 self._ahead.start()
                 return
+
+    def discard(self) -> None:
+        """Fall silent at once, and go a page at a time: deleting them all would hold up a tap."""
+        self.hide()
+        self.session.blockSignals(True)
+        self.session.live.blockSignals(True)
+        for timer in self.findChildren(QTimer):
+            timer.stop()
+        for job in self.findChildren(Job):
+            job.deleteLater()
+        pages = [*self._ready.values(), *(page for page in self.pages.values() if page is not self.page)]
+        going = QTimer(self, interval=10)
+        going.timeout.connect(lambda: (pages.pop() if pages else self).deleteLater())
+        going.start()
 
     def _unsent_elsewhere(self) -> list[Step]:
         return [page.step for page in self.pages.values() if page.unsent and page is not self.page]

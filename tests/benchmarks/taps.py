@@ -3,7 +3,8 @@
 Each procedure's finished demo is opened, with its emulated XL2 recording. Every step is tapped, each of its
 views, and a line of each table. Then come the three colors, signing and Home. A tap's time runs to the end of
 the painting that follows it. If a later turn of the event loop is longer, up to the end of the tap's jobs,
-that stands for the tap. Procedures can be named on the command line.
+that stands for the tap. Tapping begins once the pages have been made, which is timed apart.
+Procedures can be named on the command line.
 """
 
 import os
@@ -36,7 +37,9 @@ def tap(window, place):
     left, kinds = Qt.MouseButton.LeftButton, QEvent.Type
     began = time.thread_time()
     for kind, down in ((kinds.MouseButtonPress, left), (kinds.MouseButtonRelease, Qt.MouseButton.NoButton)):
-        event = QMouseEvent(kind, place, window.mapToGlobal(place), left, down, Qt.KeyboardModifier.NoModifier)
+        event = QMouseEvent(
+            kind, place, window.mapToGlobal(place), left, down, Qt.KeyboardModifier.NoModifier
+        )
         QApplication.sendEvent(window.windowHandle(), event)
     for _ in range(3):
         QApplication.sendPostedEvents()
@@ -45,7 +48,7 @@ def tap(window, place):
 
 class Timed(Inspector):
     def __init__(self):
-        self.held = []
+        self.held, self.opening = [], []
         super().__init__()
 
     def rest(self, seconds):
@@ -78,8 +81,9 @@ class Timed(Inspector):
         demo = walk.DemoWalk(self.store, procedure)
         demo.run()
         self.window.open(demo.id)
-        self.rest(1)
         wizard = self.window.wizard
+        while wizard._ahead.isActive():
+            self.opening.append(self.rest(0.05))
         for id, button in list(wizard.steps.buttons.items()):
             if button.isVisible():
                 self.go_to(id)
@@ -106,4 +110,5 @@ if __name__ == "__main__":
     detail = f"{len(held)} taps, median {np.median(held):.0f}, {np.mean(held > 100):.1%} over 100"
     report("A tap in ms, 99th percentile", np.percentile(held, 99), at_most=100, detail=detail)
     report("The longest tap in ms", held.max(), at_most=300)
+    report("The longest turn in ms while pages are made", 1000 * max(inspector.opening), at_most=300)
     finish()

@@ -82,6 +82,17 @@ def _only_added(old: Sequence[Any], new: Sequence[Any]) -> bool:
     return all(item in rest for item in old)
 
 
+def _added(old: Sequence[Any], new: Sequence[Any]) -> tuple[Any, ...]:
+    """What `new` has besides, where it holds all of `old` in order."""
+    left, added = list(reversed(old)), []
+    for item in new:
+        if left and item == left[-1]:
+            left.pop()
+        else:
+            added.append(item)
+    return tuple(added)
+
+
 def _item_name(label: str, item: Record, place: int) -> str:
     moment = getattr(item, "time", None)
     return f"{label} at {moment:%H:%M:%S}" if moment else f"{label} {getattr(item, 'id', None) or place + 1}"
@@ -226,7 +237,7 @@ def _filled_in(old: Record, new: Record, prefix: str, skip: set[str]) -> Iterato
             for place, pair in enumerate(zip(before, after, strict=True)):
                 yield from _filled_in(*pair, f"{_item_name(label, pair[0], place)}: ", set())
         elif isinstance(before, tuple) and name != "weather" and _only_added(before, after):
-            yield _value_edit(model, name, prefix, None, tuple(one for one in after if one not in before))
+            yield _value_edit(model, name, prefix, None, _added(before, after))
 
 
 def first_entries(old: AnyInspection, new: AnyInspection) -> list[Edit]:

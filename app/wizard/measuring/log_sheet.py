@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from app.session import typed
@@ -21,6 +21,8 @@ from widgets.controls import Button, Label, Message, column, row, scrolled, set_
 
 # Of a longer log, such as a campaign's, only the newest are rows.
 _MOST = 120
+# While recording, rows are made this many at a time, so that no tap waits for them.
+_AT_ONCE = 8
 # A level is queried this many dB beyond the others of its series, unless they spread more widely.
 _FAR = 15.0
 # Two levels alone are queried when they are this many dB apart.
@@ -78,6 +80,8 @@ class LogSheet(QWidget):
         body = scrolled(column(self._earlier, self.grid, self.below, None))
         self.setLayout(column((body, 1), row((self.message, 1), self._keep), self._hint, spacing=2))
         self._keep.hide()
+        self._rest = QTimer(self, interval=10, singleShot=True)
+        self._rest.timeout.connect(self.refresh)
         self.grid.typed.connect(self._typed)
         self.grid.reached.connect(self._reached)
         self.grid.entered.connect(self._entered)
@@ -283,7 +287,14 @@ class LogSheet(QWidget):
         for line in sorted(self._unsent):
             self._save(line)
 
+    @property
+    def _next_line(self) -> int:
+        return max([-1, *self._ids, *self._unsent]) + 1
+
     def focus(self) -> None:
+        if self._rest.isActive():
+            self._grow(self._next_line + 1)
+            self.refresh()
         free = (line for line in range(len(self.grid.cells)) if line in self._unsent or line not in self._ids)
         self.grid.go(next(free, 0), 0)
 
@@ -291,14 +302,19 @@ class LogSheet(QWidget):
         if self._saving:
             return
         self._turn_to_instrument()
-        self._ids = {line: id for line, id in self._ids.items() if self._session.entry(id)}
-        for id in [id for id in self._due_rows() if id not in self._ids.values()]:
-            self._ids[max([-1, *self._ids, *self._unsent]) + 1] = id
+        entries = {entry.id: entry for entry in self._session.inspection.log}
+        self._ids = {line: id for line, id in self._ids.items() if id in entries}
+        placed = set(self._ids.values())
+        self._ids.update(enumerate((id for id in self._due_rows() if id not in placed), self._next_line))
         self._name_earlier()
-        self._grow(max(self._fewest, max([-1, *self._ids, *self._unsent]) + 2))
+        wanted = max(self._fewest, self._next_line + 1)
+        if self._session.live.recording and wanted > len(self.grid.cells) + _AT_ONCE:
+            wanted = len(self.grid.cells) + _AT_ONCE
+            self._rest.start()
+        self._grow(wanted)
         preset, readings = self._form.preset(), self._session.evaluation.readings
         for line, number in enumerate(self.grid.numbers):
-            entry = self._session.entry(self._ids.get(line))
+            entry = entries.get(self._ids.get(line))
             if line not in self._unsent:
                 self.grid.show_texts(line, self._rows.texts(entry) if entry else {})
             problems = readings[entry.id].problems if entry and entry.id in readings else ()
