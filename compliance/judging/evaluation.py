@@ -54,11 +54,15 @@ class Row:
     rests_on: frozenset[str] | None = None
     # Something that it rests on is missing or void, although another row's failure stands.
     unfinished: bool = False
+    # Its result as page 1 tells it, where a figure against a limit would not say enough.
+    told: str = ""
+    # For a finding of yes or no, which `value` gives as 1 or 0: what is shown in place of the figure.
+    words: str = ""
 
     @property
     def range_text(self) -> str:
         """The bounds in words, such as "at least 97.8"; empty where nothing is unknown."""
-        if self.least is None or self.most is None or self.least == self.most:
+        if self.least is None or self.most is None or self.least == self.most or self.words:
             return ""
         least, most = (f"{bound:.{self.decimals}f}" for bound in (self.least, self.most))
         if math.isinf(self.most):
@@ -67,7 +71,8 @@ class Row:
 
     @property
     def value_text(self) -> str:
-        return "–" if self.value is None else f"{self.value:.{self.decimals}f} {self.unit}".strip()
+        figure = "–" if self.value is None else f"{self.value:.{self.decimals}f} {self.unit}".strip()
+        return self.words or figure
 
     @property
     def limit_text(self) -> str:

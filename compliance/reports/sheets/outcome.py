@@ -1,5 +1,6 @@
 """The result in sentences, and what must happen next."""
 
+import math
 import re
 from collections.abc import Iterable
 
@@ -67,6 +68,8 @@ def subjects(inspection: AnyInspection, rows: Iterable[Row]) -> list[str]:
 
 
 def sentence(inspection: AnyInspection, row: Row) -> str:
+    if row.told:
+        return row.told
     assert row.limit is not None
     limit, (subject, which) = row.limit, _named(inspection, row)
     least, allowed = limit.bound == "at-least", f"{_allowed(limit):g}"
@@ -96,7 +99,8 @@ def _rating(row: Row) -> list[str]:
 
 def margin(row: Row) -> tuple[bool, float]:
     """Levels before counts and spreads, whose margins are not in the same unit."""
-    assert row.limit is not None and row.value is not None
+    if row.limit is None or row.value is None:
+        return True, math.inf
     return not row.unit.startswith("dB("), abs(_allowed(row.limit) - row.value)
 
 
@@ -105,7 +109,7 @@ def sentences(inspection: AnyInspection, evaluation: Evaluation) -> list[str]:
     if evaluation.provisional:
         return []
     rows = [row for row in evaluation.rows if row.value is not None and not row.unfinished]
-    deciding = [row for row in rows if row.limit and row.verdict == evaluation.verdict]
+    deciding = [row for row in rows if (row.limit or row.told) and row.verdict == evaluation.verdict]
     if evaluation.verdict == "measured" or not deciding:
         chief = [row for row in rows if row.headline] or [row for row in rows if not row.minor]
         return [f"{row.label}: {value_words(row)}." for row in chief[:_MOST_TOLD]]
