@@ -65,6 +65,8 @@ class Procedure:
     evaluate: Callable[[AnyInspection], Evaluation]
     # In printing order.
     sheets: tuple[StandardSheet | SheetMaker, ...]
+    # Its own form to fill in by hand, which is printed with its checklist.
+    blank_sheets: Callable[[], Sequence[Sheet]] | None = None
     # The limit to draw on the plot.
     plot_limit: Callable[[AnyInspection], Limit | None] | None = None
     follow_ups: Callable[[AnyInspection, Evaluation], Sequence[FollowUp]] | None = None

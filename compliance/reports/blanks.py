@@ -97,7 +97,8 @@ def _checklist(title: str, keys: Sequence[str]) -> list[Sheet]:
 def _checklist_of(procedure: str) -> list[Sheet]:
     found = find(procedure)
     by_hand = [key for key, each in checklists().items() if procedure in each.by_hand_for]
-    return _checklist(f"Checklist: {found.listing.title}", [*checklist.keys_of(found.steps), *by_hand])
+    lists = _checklist(f"Checklist: {found.listing.title}", [*checklist.keys_of(found.steps), *by_hand])
+    return [*lists, *(found.blank_sheets() if found.blank_sheets else ())]
 
 
 def _every_checklist() -> list[Sheet]:
