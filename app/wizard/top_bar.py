@@ -15,6 +15,7 @@ from app.session.session import Session
 from app.wizard.instrument_bar import InstrumentBar
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import Flag
+from compliance.guide.steps import Calibration
 from compliance.judging.checks.calibration import calibrations
 from widgets.controls import Button, Label, column, row, set_role
 from widgets.readout import Readout
@@ -142,8 +143,9 @@ class TopBar(QFrame):
         self._title.setText(": ".join(filter(None, (session.procedure.listing.title, tested))))
         marks = ("SIMULATED" * inspection.is_simulated, "Signed" * session.signed, inspection.location)
         self._place.setText(" · ".join(filter(None, marks)) or session.procedure.listing.citation)
-        for part in (self._setting, self._link, self._battery, self._calibrated):
+        for part in (self._setting, self._link, self._battery):
             part.setVisible(setting is not None)
+        self._calibrated.setVisible(any(isinstance(step, Calibration) for step in session.procedure.steps))
         self.instruments.refresh()
         if setting is None:
             self.readout.hide()

@@ -67,9 +67,7 @@ class ConnectionPage(StepPage[Connection]):
     def refresh(self) -> None:
         setting, meter = self.session.procedure.setting, self.session.own.meter
         self._needed.setText(f"This test needs {setting}." if setting else "")
-        wrong = setting is not None and (
-            meter.weighting not in (None, setting.weighting) or meter.response not in (None, setting.response)
-        )
+        wrong = setting is not None and not setting.matches(meter)
         self.wrong_setting.say(
             "Readings typed with this setting cannot be used. Change it on the meter, then here." * wrong
         )
