@@ -209,7 +209,8 @@ class DemoGuide(QFrame):
             return f"You heard it too: confirm the {step.noun} with the big button or the space bar."
         if step.loudest_period is None:
             wanted, actions = len(script.readings(step)), script.entry_actions(step)
-            if taken == wanted and script.tap(step) is not None:
+            tap_due = step.wants_tap is None or step.wants_tap(self._session.evaluation)
+            if taken == wanted and script.tap(step) is not None and tap_due:
                 return f"Tap the plot just after the highest peak, then press {actions[0].label}."
             if taken >= wanted:
                 untapped = actions if script.tap(step) is None else ()

@@ -67,6 +67,11 @@ class DemoScript:
     def weather(self) -> dict[str, Any]:
         return self._merged("weather")
 
+    @property
+    def longest_row(self) -> float:
+        """How seldom the meter may be polled while the clock hurries, in seconds."""
+        return float(self._own.get("longest_row", 1.0))
+
     def readings(self, step: Measuring) -> list[dict[str, Any]]:
         """The answers for each reading that the demo takes."""
         return list(self._for(step, "readings", [{}]))

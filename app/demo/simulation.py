@@ -75,7 +75,9 @@ class Simulation:
 
     def __init__(self, procedure: str, not_before: float = 0.0) -> None:
         self.script = DemoScript(procedure)
-        self.clock = HurryingClock(float(math.ceil(max(time.time(), not_before))))
+        self.clock = HurryingClock(
+            float(math.ceil(max(time.time(), not_before))), coarsest=self.script.longest_row
+        )
         self.stage = Stage(self.clock, scenes.find("quiet"))
         self.port = serve(XL2Emulator(self.stage))
 
