@@ -24,7 +24,7 @@ MOST_ROWS = 200_000
 
 
 def _later(record, seconds, **values):
-    times = (name for name in ("start", "end", "time", "peak") if getattr(record, name, None))
+    times = (name for name in ("start", "end", "time", "peak", "arrival") if getattr(record, name, None))
     moved = {name: getattr(record, name) + timedelta(seconds=seconds) for name in times}
     return record.model_copy(update=moved | values)
 

@@ -16,6 +16,7 @@ from compliance.procedures.monitoring import ring_calibration, seasons
 from compliance.record import editing
 from tests.compliance.procedures import variations as vary
 from tests.compliance.procedures.fra import test_general as surveys
+from tests.compliance.procedures.fra import crossings, rooms
 from tests.compliance.procedures.monitoring import generated, test_comparisons
 from tests.compliance.procedures.monitoring.road import test_road as roads
 from tests.compliance.procedures.monitoring.surface import test_surface as surfaces
@@ -59,6 +60,10 @@ def _recorded_rail():
 MADE = {
     "general typed": lambda: inspection_file.from_document(surveys.typed_example()),
     "general from a log": surveys.logged_example,
+    "horn timing from a log": crossings.on_time,
+    "late horn from a log": crossings.late,
+    "audiometric room from a log": rooms.quiet,
+    "loud audiometric room from a log": rooms.loud,
     "rail from a log": _recorded_rail,
     "road from a log": roads.road,
     "road typed": _typed_road,
