@@ -1,0 +1,204 @@
+"""Background levels in an audiometric test room: 49 CFR 227.111(c) and appendix D.
+
+Table D-1 is in `resources/limits/audiometric-rooms.toml`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+from compliance.acoustics.decibels import rounded
+from compliance.judging.assessment import Assessment, listed, named
+from compliance.judging.checks.calibration import US_DRIFT, check_calibration
+from compliance.judging.checks.entries import check_entries
+from compliance.judging.checks.instruments import check_meter, check_setting
+from compliance.judging.checks.site import check_site
+from compliance.judging.evaluation import Evaluation, Progress
+from compliance.judging.limits import Limit, limit
+from compliance.judging.readings.joining import SAME_DB
+from compliance.judging.readings.reading import Reading
+from compliance.judging.unknowns import Unknown
+from compliance.procedures.fra.audiometric_room import octaves
+from compliance.procedures.fra.audiometric_room.fields import BANDS, OctaveReading, Room
+from compliance.procedures.fra.audiometric_room.octaves import SETTING, Octave
+from compliance.record.inspection import AnyInspection
+
+APPENDIX_D = "49 CFR 227, appendix D"
+# The appendix gives no time. These are the wizard's, and the least that goes without a warning.
+SECONDS, ADVISED = 30.0, 10.0
+KINDS = ("supra-aural", "insert")
+RoomAssessment = Assessment[Room, OctaveReading]
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    reading: Reading[OctaveReading]
+    # By band, unweighted and corrected for drift.
+    octaves: dict[int, Octave]
+
+
+def band_limit(kind: str, band: int) -> Limit:
+    return limit("audiometric-rooms", f"{kind}-{band}")
+
+
+def _limits(room: Room, band: int) -> list[Limit]:
+    """The lower first. Both could hold while the earphones are not stated."""
+    kinds = [room.earphones] if room.earphones in KINDS else KINDS
+    found = sorted((band_limit(str(kind), band) for kind in kinds), key=lambda each: each.value)
+    return found if room.earphones is None else found[:1]
+
+
+def _typed(inspection: AnyInspection, level: float, band: int) -> Octave:
+    stated, meter = inspection.subject.typed_weighting, inspection.meter.weighting
+    found = octaves.typed(level, band, stated or "Z")
+    if stated is None and meter not in (None, "Z"):
+        other = octaves.typed(level, band, str(meter))
+        doubt = f"the meter was on {meter}-weighting, and that of the typed bands is not stated"
+        return found.widened(doubt, max(0.0, level - other.least), max(0.0, other.most - level))
+    return found
+
+
+def _spectrum(part: RoomAssessment, reading: Reading[OctaveReading]) -> Spectrum:
+    entry, span = reading.entry, (reading.start, reading.end)
+    histories = [history for history in part.inspection.histories if entry.history in (None, history.id)]
+    holes = [*part.tones_by_time.touching(*span), *(each.span for each in part.excluding.touching(*span))]
+    logged = octaves.recorded(histories, span, holes) if span[0] < span[1] else {}
+    found = {band: _typed(part.inspection, level, band) for band, level in entry.octaves.items()}
+    for band in found.keys() & logged.keys():
+        if rounded(over := logged[band].least - found[band].most) > SAME_DB:
+            found[band] = found[band].widened("the log shows more than was typed", above=over)
+    found = found or logged
+    for problem in reading.problems:
+        found = {b: o.widened(problem.reason, reading.below, reading.above) for b, o in found.items()}
+    return Spectrum(reading, {band: octave.raised(reading.drift) for band, octave in found.items()})
+
+
+def _unknowns(
+    band: int, spectra: Sequence[Spectrum], figure: float, limits: Sequence[Limit]
+) -> list[Unknown]:
+    found = []
+    least, most = (max(getattr(each.octaves[band], end) for each in spectra) for end in ("least", "most"))
+    if most - least > 1e-6:
+        doubtful = [each for each in spectra if each.octaves[band].doubts and each.octaves[band].most > least]
+        doubts = dict.fromkeys(doubt for each in doubtful for doubt in each.octaves[band].doubts)
+        what = f"{named([each.reading for each in doubtful])}: {'; '.join(doubts)}."
+        remedy = "Correct that, or measure again and reject the reading."
+        found.append(Unknown("band-level", what, remedy, APPENDIX_D, "event", figure - least, most - figure))
+    if limits[1:]:
+        what, other = "The kind of earphones is not stated.", tuple(limits[1:])
+        found.append(
+            Unknown(
+                "fact-missing", what, "Enter it.", APPENDIX_D, "site", limits=other, path="subject.earphones"
+            )
+        )
+    return found
+
+
+def _judge_band(assessment: RoomAssessment, band: int, every: Sequence[Spectrum]) -> None:
+    """The highest reading decides: the room may not exceed the table at any time or seat."""
+    inspection, limits = assessment.inspection, _limits(assessment.inspection.subject, band)
+    key, label = f"band-{band}", f"{band} Hz octave"
+    if not (spectra := [each for each in every if band in each.octaves]):
+        assessment.row(key, label, None, limits[0], rests_on=[])
+        return
+    highest = max(spectra, key=lambda each: each.octaves[band].level)
+    surest = max(spectra, key=lambda each: each.octaves[band].least)
+    octave, entry = highest.octaves[band], highest.reading.entry
+    working = [("Highest", f"event {entry.id}{inspection.by(entry)}")]
+    working += [("Typed", f"{entry.octaves[band]:.1f} dB")] if band in entry.octaves else []
+    working += [("Drift correction", f"{highest.reading.drift:+.2f} dB")] if highest.reading.drift else []
+    working += [(f"Limit, {kind}", f"{band_limit(kind, band).value:g} dB") for kind in KINDS]
+    unknown = _unknowns(band, spectra, octave.level, limits)
+    row = assessment.row(
+        key, label, octave.level, limits[0], working, rests_on=[surest.reading.entry.id], unknown=unknown
+    )
+    loudest = max(each.octaves[band].loudest or -math.inf for each in spectra)
+    if row.verdict == "pass" and math.isfinite(loudest) and not limits[0].allows(rounded(loudest)):
+        message = f"The {band} Hz octave reached {loudest:.1f} dB for a moment, which could mask a test tone."
+        assessment.find("momentary", "warning", message, APPENDIX_D, "event")
+
+
+def _check_complete(assessment: RoomAssessment, spectra: Sequence[Spectrum]) -> None:
+    """Each seat needs all five octaves. One over its limit is a failure without the others."""
+    places: dict[Hashable, list[Spectrum]] = {}
+    for each in spectra:
+        places.setdefault(each.reading.entry.place, []).append(each)
+    for here in places.values():
+        if lacking := [str(band) for band in BANDS if all(band not in each.octaves for each in here)]:
+            which = named([each.reading for each in here])
+            message = f"{which}: no level at {listed(lacking)} Hz. Measure or type it."
+            path = f"log.hz{lacking[0]}"
+            assessment.find("band-missing", "incomplete", message, APPENDIX_D, "event", about=(), path=path)
+    have = {band for each in spectra for band in each.octaves if not each.reading.entry.running}
+    assessment.progress.append(Progress(len(have), len(BANDS), "octaves"))
+
+
+def _check_equipment(assessment: RoomAssessment) -> None:
+    """Appendix D, paragraph A: a Type 2 meter and Class 2 filters, or better."""
+    check_meter(assessment, APPENDIX_D, "FRA handbook 2.3.3")
+    for part in assessment.in_use().values():
+        stated = [part.inspection.meter.type, *(h.source.meter_type for h in part.inspection.histories)]
+        part.need(
+            any(stated) or None, "the meter's type", "kit", APPENDIX_D, "meter-missing", path="meter.type"
+        )
+    filters, what = assessment.inspection.subject.filters, "whether the band filters meet Class 2"
+    if assessment.need(filters, what, "site", APPENDIX_D, path="subject.filters") and not filters:
+        message = "The band filters do not meet Class 2 of ANSI S1.11."
+        assessment.find("filter-class", "invalid", message, APPENDIX_D, "site", path="subject.filters")
+
+
+def _note_consequences(assessment: RoomAssessment, spectra: Sequence[Spectrum]) -> None:
+    if not assessment.failures:
+        return
+    message = "No audiometric examination may be given in this room until it meets table D-1."
+    for kind in KINDS:
+        mosts = {
+            b: max((s.octaves[b].most for s in spectra if b in s.octaves), default=math.inf) for b in BANDS
+        }
+        if all(
+            math.isfinite(most) and band_limit(kind, b).allows(rounded(most)) for b, most in mosts.items()
+        ):
+            message = f"As measured, the room meets table D-1 only for examinations with {kind} earphones."
+    assessment.find("consequence", "note", message, "49 CFR 227.111(c)", "review")
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment: RoomAssessment = Assessment(inspection)
+    # An overall level that was typed says nothing of the bands, so it does not stand in the way of a log.
+    entries = [
+        e.model_copy(update={"level": None, "samples": (), "interval": None})
+        for e in inspection.entries("event")
+    ]
+    readings = assessment.read_entries(
+        entries, SETTING, assessment.exclusions, stated="highest_octave", lasting=SECONDS
+    )
+    check_entries(assessment, readings)
+    _check_equipment(assessment)
+    check_setting(assessment, SETTING)
+    check_site(assessment, APPENDIX_D, None, None)
+    check_calibration(assessment, readings, US_DRIFT)
+
+    every = [_spectrum(assessment.of(r.entry.instrument), r) for r in readings if r.in_play]
+    spectra = [each for each in every if each.octaves]
+    assessment.account_notes.counted_entries.update(each.reading.entry.id for each in spectra)
+    if blank := [each.reading for each in every if not each.octaves and not each.reading.entry.running]:
+        assessment.leave_out(blank, "it has no band level")
+        message = (
+            f"{named(blank)}: no band level. Type the octaves, import the meter's log, or reject the entry."
+        )
+        assessment.find("level-missing", "incomplete", message, step="event", about=(), path="log.hz500")
+    elif readings and not every:
+        assessment.find("none-usable", "invalid", "None of the readings can be used.", APPENDIX_D, "event")
+    elif not spectra:
+        assessment.find("too-few", "incomplete", "No valid readings so far.", APPENDIX_D, "event", about=())
+    logged = [each.reading for each in spectra if each.reading.series and not each.reading.entry.running]
+    if brief := [reading for reading in logged if rounded(reading.measured) < ADVISED]:
+        message = f"{named(brief)}: under {ADVISED:g} s, which may miss a noise that comes and goes."
+        assessment.find("duration", "warning", message, step="event")
+    _check_complete(assessment, spectra)
+    for band in BANDS:
+        _judge_band(assessment, band, spectra)
+    _note_consequences(assessment, spectra)
+    return assessment.conclude(spectra)
