@@ -1,0 +1,127 @@
+"""Each train in the log, with what was timed, heard and recorded of it. No train counts twice."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from compliance.acoustics.span_index import SpanIndex
+from compliance.judging.assessment import Assessment
+from compliance.judging.readings.reading import Reading
+from compliance.procedures.fra.horn_timing import pattern
+from compliance.procedures.fra.horn_timing.blasts import SETTING, trace_of
+from compliance.procedures.fra.horn_timing.fields import Approach, Crossing
+from compliance.procedures.fra.horn_timing.sounding import (
+    LEAD_IN,
+    Sounding,
+    in_order,
+    kept_up,
+    sounding_of,
+    window_of,
+)
+from compliance.procedures.fra.horn_timing.timing import Timing, arrival_error, timing_of
+
+CrossingAssessment = Assessment[Crossing, Approach]
+# Two arrivals this many seconds apart are one, unless their trains are named apart.
+_SAME_ARRIVAL = 2.0
+# For this many seconds after its arrival, a sound is taken as the train's own.
+_PASSING = 120.0
+_NOT_OF_THE_TRAIN = {"id", "instrument", "history", "comment", "level", "start", "end", "arrival"}
+
+
+@dataclass(frozen=True)
+class Train:
+    reading: Reading[Approach]
+    sounding: Sounding | None = None
+    timing: Timing | None = None
+    # What the levels say of the pattern, and of its lasting until the crossing. None where they cannot tell.
+    shown_in_order: bool | None = None
+    shown_kept_up: bool | None = None
+
+    @property
+    def entry(self) -> Approach:
+        return self.reading.entry
+
+    @property
+    def in_order(self) -> bool | None:
+        heard = pattern.by_ear(self.entry.pattern) if self.entry.pattern else None
+        return self.shown_in_order if heard is None else heard
+
+    @property
+    def kept_up(self) -> bool | None:
+        return self.shown_kept_up if self.entry.held is None else self.entry.held
+
+    @property
+    def sounded(self) -> bool | None:
+        """By the inspector's word alone."""
+        entry = self.entry
+        return (
+            entry.sounded
+            if entry.sounded is not None
+            else (entry.timed_by_hand or bool(entry.pattern)) or None
+        )
+
+
+def _train(part: CrossingAssessment, entry: Approach) -> Train:
+    inspection, reading = part.inspection, Reading(entry, SETTING, *entry.span, entry.level)
+    if entry.invalid:
+        reading.refuse("rejected", entry.invalid)
+    reading.start, reading.end = window = window_of(entry) or entry.span
+    near = window[0] - LEAD_IN, window[1]
+    holes = [*part.tones_by_time.touching(*near), *(each.span for each in part.excluding.touching(*near))]
+    histories = [history for history in inspection.histories if entry.history in (None, history.id)]
+    sounding = sounding_of(entry, histories, holes)
+    trace = sounding.trace if sounding else trace_of(histories, window, holes)
+    if trace is not None and len(rows := trace.rows.window(*window)):
+        reading.recorded, (reading.raw, reading.peak_time) = rows, rows.highest("level")
+        reading.sources = {history.id: history.source for history in trace.histories}
+    timing = timing_of(inspection.subject, entry, sounding, inspection.site.mic_distance)
+    if sounding is None or not sounding.blasts:
+        return Train(reading, sounding, timing)
+    error = arrival_error(inspection.subject, entry, sounding)
+    shown = in_order(sounding, entry.moment), kept_up(sounding, entry.moment, error)
+    return Train(reading, sounding, timing, *shown)
+
+
+def _adds_nothing(one: Approach, other: Approach) -> bool:
+    """Whether `one` is the train of `other` again, with no fact of its own."""
+    if one.arrival and other.arrival:
+        together = abs(one.moment - other.moment) <= _SAME_ARRIVAL
+    else:
+        together = one.start == other.start and one.arrival is None
+    return together and all(
+        value in (None, getattr(other, name)) for name, value in one if name not in _NOT_OF_THE_TRAIN
+    )
+
+
+def _rank(train: Train) -> tuple[float, int]:
+    """Of two entries for one train, the one that times it more closely counts, and then the fuller."""
+    seconds = train.timing and train.timing.seconds
+    doubt = min(1e6, round(seconds.most - seconds.least, 3)) if seconds else 1e9
+    return doubt, sum(value is None for name, value in train.entry if name != "instrument")
+
+
+def _count_once(trains: list[Train]) -> None:
+    usable = [train for train in trains if train.reading.usable]
+    by_time = SpanIndex(usable, lambda train: (train.reading.start, train.reading.end))
+    for train in sorted(usable, key=_rank)[::-1]:
+        for other in by_time.touching(train.reading.start, train.reading.end):
+            if other is not train and other.reading.usable and _adds_nothing(train.entry, other.entry):
+                train.reading.refuse("duplicate", f"it is the same train as event {other.entry.id}")
+                break
+
+
+def read_trains(assessment: CrossingAssessment) -> list[Train]:
+    """In time order, usable or not."""
+    # To ask for the exclusions is to count them.
+    _ = assessment.exclusions
+    trains = [_train(assessment.of(e.instrument), e) for e in assessment.inspection.entries("event")]
+    _count_once(trains)
+    assessment.readings.update((train.entry.id, train.reading) for train in trains)
+    passing = SpanIndex(
+        (train for train in trains if train.reading.usable and window_of(train.entry)),
+        lambda train: (train.reading.start, train.entry.moment + _PASSING),
+    )
+    for sound in assessment.unanswered:
+        for train in passing.touching(sound.span[0], sound.span[0])[:1]:
+            assessment.account_notes.proposals[sound] = f"the train of event {train.entry.id} was passing"
+    return trains

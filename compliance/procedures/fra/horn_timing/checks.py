@@ -1,0 +1,121 @@
+"""What the record of a crossing and its trains lacks, and where its facts disagree."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from compliance.procedures.fra.horn_timing.approaches import CrossingAssessment, Train
+from compliance.procedures.fra.horn_timing.exceptions import RULE
+from compliance.procedures.fra.horn_timing.fields import Crossing
+from compliance.procedures.fra.horn_timing.rows import Question
+from compliance.procedures.fra.horn_timing.sounding import LONGEST, window_of
+from compliance.procedures.fra.horn_timing.timing import by_hand, from_levels
+
+
+def lack(train: Train) -> Question:
+    """Why there is no time for a train."""
+    entry = train.entry
+    if entry.arrival is None:
+        message = "no arrival is recorded. Enter when it entered the crossing, or the stopwatch time."
+        return Question("arrival", message, "log.arrival")
+    if window_of(entry) is None:
+        return Question("arrival", "its arrival lies outside its window. Correct the times.", "log.arrival")
+    if train.sounding is None:
+        message = "no levels hold its approach. Import the meter's log, or type the stopwatch time."
+        return Question("level-missing", message, "log.warning")
+    if entry.sounded:
+        message = "no blast stands out in the levels. Type when the horn was first heard."
+        return Question("no-blast", message, "log.horn_start")
+    return Question(
+        "no-blast", "no blast stands out in the levels. Say whether the horn sounded.", "log.sounded"
+    )
+
+
+def _contradiction(train: Train) -> Question | None:
+    entry = train.entry
+    if entry.sounded is False and (entry.timed_by_hand or entry.pattern or entry.held):
+        message = "it has a horn's time or blasts, and says that no horn sounded. Correct one."
+        return Question("contradiction", message, "log.sounded")
+    tapped = entry.arrival - entry.horn_start if entry.arrival and entry.horn_start else None
+    if entry.warning is None and tapped is not None and not 0 <= tapped.total_seconds() <= LONGEST:
+        message = "the horn's start is not in the ten minutes before the arrival. Correct the times."
+        return Question("contradiction", message, "log.horn_start")
+    if entry.first_blast is False and not entry.timed_by_hand:
+        message = "its first blast is not the horn. Move its window past that sound, and answer again."
+        return Question("horn-start", message, "log.first_blast")
+    return None
+
+
+def check_agreement(assessment: CrossingAssessment, train: Train) -> None:
+    """Nothing of a train stands while its facts contradict each other."""
+    if found := _contradiction(train):
+        message, about = f"{train.entry.name}: {found.message}", [train.reading]
+        assessment.find(found.code, "incomplete", message, RULE, "event", about=about, path=found.path)
+    _compare_with_levels(assessment, train)
+
+
+def _compare_with_levels(assessment: CrossingAssessment, train: Train) -> None:
+    """The inspector's ear goes before the levels, but a difference between them is disclosed."""
+    entry, sounding, crossing = train.entry, train.sounding, assessment.inspection.subject
+    if sounding is None or not sounding.blasts:
+        return
+    hand, (logged, _) = by_hand(crossing, entry), from_levels(crossing, entry, sounding)
+    differs = {
+        "whether the horn sounded": entry.sounded is False
+        and train.shown_in_order
+        and crossing.horn_rule != "wayside-horn",
+        "when the horn began": hand
+        and not entry.on_board
+        and (hand.least > logged.most or hand.most < logged.least),
+        "the pattern": train.shown_in_order not in (None, train.in_order),
+        "when the horn stopped": train.shown_kept_up not in (None, train.kept_up),
+    }
+    for what in (what for what, differing in differs.items() if differing):
+        message = f"{entry.name}: the levels differ from what was entered on {what}. What was entered counts."
+        assessment.find("log-differs", "warning", message, step="event")
+    if sounding.cut_off and not entry.timed_by_hand:
+        message = f"{entry.name}: a sudden sound just before its window is not taken as the horn."
+        assessment.find("horn-start", "warning", message, step="event")
+
+
+def check_crossing(assessment: CrossingAssessment, trains: Sequence[Train]) -> None:
+    crossing: Crossing = assessment.inspection.subject
+    facts = {"horn_rule": "the horn rule at this crossing"}
+    if crossing.horn_rule in (None, "ordinary", "partial-quiet-zone"):
+        facts["kind"] = "the kind of crossing"
+        if crossing.kind in ("private", "pedestrian"):
+            facts["state_law"] = "whether State law requires the horn here"
+    if crossing.horn_rule == "partial-quiet-zone":
+        facts |= {"quiet_from": "when the quiet hours begin", "quiet_until": "when the quiet hours end"}
+    for name, what in facts.items():
+        assessment.need(getattr(crossing, name), what, "site", RULE, path=f"subject.{name}")
+    timed = {row.key for row in assessment.rows if row.unit and row.verdict != "measured"}
+    by_sound = [
+        train.reading
+        for train in trains
+        if f"{train.entry.id}.time" in timed
+        and not (train.entry.on_board and train.entry.timed_by_hand)
+        and assessment.of(train.entry.instrument).inspection.site.mic_distance is None
+    ]
+    if by_sound:
+        what = "the distance from the microphone or observer to the crossing"
+        keys = [f"{reading.entry.id}.timed" for reading in by_sound]
+        assessment.need(None, what, "site", RULE, "site-missing", about=keys, path="site.mic_distance")
+
+
+def qualify_failures(assessment: CrossingAssessment, trains: Sequence[Train]) -> None:
+    failed = {id for row in assessment.failures for id in row.rests_on or ()}
+    for train in (train for train in trains if train.entry.id in failed):
+        name = train.entry.name
+        if train.entry.exception is None:
+            message = f"{name}: nothing is stated about an exception, so none is allowed."
+            assessment.find("exception", "warning", message, RULE, "event", path="log.exception")
+        if train.sounded is None:
+            message = f"{name}: nobody has stated that the blasts in the levels were this train's horn."
+            assessment.find("unconfirmed", "warning", message, RULE, "event", path="log.sounded")
+    if failed:
+        message = (
+            "The railroad is to be told of each train that broke the rule. Its event recorder data, and the "
+            "engineer's account of any exception, can confirm the result."
+        )
+        assessment.find("consequence", "note", message, "49 CFR 222.11, 222.13", "review")

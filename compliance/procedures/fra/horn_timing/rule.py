@@ -1,0 +1,257 @@
+"""When and how the horn is sounded at a crossing: 49 CFR 222.21.
+
+The limits are in `resources/limits/crossings.toml`. No level is judged, so the meter needs no calibration.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from compliance.acoustics.decibels import rounded
+from compliance.judging.assessment import Assessment
+from compliance.judging.checks.instruments import check_setting
+from compliance.judging.evaluation import Evaluation
+from compliance.judging.limits import limit
+from compliance.parsing import units
+from compliance.procedures.fra.horn_timing import checks, exceptions, pattern
+from compliance.procedures.fra.horn_timing.approaches import CrossingAssessment, Train, read_trains
+from compliance.procedures.fra.horn_timing.blasts import SETTING
+from compliance.procedures.fra.horn_timing.exceptions import RULE, Duty, Excuse
+from compliance.procedures.fra.horn_timing.rows import Question, Requirement, add_row, as_bounded
+from compliance.procedures.fra.horn_timing.sounding import FAINT_START
+from compliance.procedures.fra.horn_timing.timing import TOP_SPEED, Bounded, Timing
+from compliance.record.inspection import AnyInspection
+
+# A fast train that begins within this share of the quarter mile is queried: 10 s, where 60 mph gives 15.
+_LATE_SHARE = 2 / 3
+_WAS_IT_SOUNDED = Question(
+    "fact-missing", "it is not stated whether the train's own horn sounded. Enter it.", "log.sounded"
+)
+
+
+# When the horn began: 222.21(b) and (d).
+
+
+def _timing_doubt(train: Train, timing: Timing, others: bool) -> Question:
+    entry = train.entry
+    if timing.doubt:
+        remedy = "Move the start of its window past other noise, or type when the horn was first heard."
+        if timing.doubt == FAINT_START:
+            return Question(
+                "horn-start", f"{timing.doubt}. Say that they are, or move its window.", "log.first_blast"
+            )
+        return Question("horn-start", f"{timing.doubt}. {remedy}", "log.horn_start")
+    if entry.speed is None and entry.horn_distance is None and not entry.on_board:
+        message = "without a speed, the sound's travel time leaves the verdict open. Enter it."
+        return Question("fact-missing", message, "log.speed")
+    message = "the horn began too near a limit to tell on which side. Time another train"
+    return Question("timing", message + (", then reject this one." if others else "."), suppliable=others)
+
+
+def _latest_start(train: Train, seconds: Bounded, early: Sequence[Excuse]) -> Requirement:
+    """20 s, or 25 s for an engineer who in good faith could not estimate the arrival."""
+    strict, lenient = limit("crossings", "most"), limit("crossings", "good-faith")
+    faith = train.entry.good_faith
+    most = rounded(min(seconds.most, 1e6))
+    if faith is False or strict.allows(most):
+        return Requirement(strict, early)
+    if faith or not lenient.allows(most):
+        return Requirement(lenient, early)
+    reason = "the engineer acted in good faith, unable to estimate the arrival precisely"
+    return Requirement(strict, [*early, Excuse(None, reason, lenient.citation, "log.good_faith")])
+
+
+def _judge_start(
+    assessment: CrossingAssessment, train: Train, timing: Timing, duty: Duty, others: bool
+) -> None:
+    crossing, entry = assessment.inspection.subject, train.entry
+    free, fast = exceptions.need_not_sound(crossing, entry), exceptions.fast(crossing, entry)
+    early = [*free, *exceptions.unrestricted(entry), exceptions.earlier_crossing(crossing, entry)]
+    if train.sounding and not (
+        entry.timed_by_hand or entry.first_blast or train.sounding.opens_with_the_pattern
+    ):
+        # A truck as loud as the distant horn would make any train seem early.
+        early.append(Excuse(None, "the first blast in the levels was the horn", RULE, "log.first_blast"))
+    due, doubt = duty.horn == "due", _timing_doubt(train, timing, others)
+    least = Requirement(limit("crossings", "least"), [*free, *exceptions.stopped(entry), fast])
+    add_row(
+        assessment,
+        train,
+        "time",
+        "horn before the crossing",
+        timing.seconds,
+        [least, _latest_start(train, timing.seconds, early)] if due else [Requirement(None)],
+        told="the horn began {} before the crossing",
+        doubt=doubt,
+        unit="s",
+        citation=duty.citation,
+        working=timing.working,
+    )
+    if not due or fast.holds is False:
+        return
+    farthest = limit("crossings", "farthest")
+    if timing.feet is None:
+        # It could have been fast, and then too far out.
+        if (
+            not any(excuse.holds for excuse in early)
+            and timing.seconds.most > farthest.value * units.FOOT / TOP_SPEED
+        ):
+            message = (
+                f"{entry.name}: without a speed, it is not known whether the quarter mile applies. Enter it."
+            )
+            assessment.find(
+                "fact-missing", "incomplete", message, farthest.citation, "event", about=(), path="log.speed"
+            )
+        return
+    add_row(
+        assessment,
+        train,
+        "distance",
+        "distance at the first blast",
+        timing.feet,
+        [Requirement(farthest, [exceptions.not_fast(crossing, entry), *early])],
+        told="the horn began {} from the crossing",
+        doubt=doubt,
+        unit="ft",
+        working=[("From", "the place seen" if entry.horn_distance else f"the time at {entry.speed}")],
+    )
+    if fast.holds and timing.feet.most < _LATE_SHARE * farthest.value:
+        message = (
+            f"{entry.name}: the horn began well inside the quarter mile. The rule sets no least time above "
+            "60 mph, but the quarter mile does not explain so short a warning."
+        )
+        assessment.find("late-horn", "warning", message, farthest.citation, "event")
+
+
+# The pattern: 222.21(a).
+
+
+def _judge_pattern(assessment: CrossingAssessment, train: Train) -> None:
+    inspection, entry = assessment.inspection, train.entry
+    crossing = inspection.subject
+    free = [*exceptions.need_not_sound(crossing, entry), *exceptions.stopped_may_vary(inspection, entry)]
+    varied = [*free, *exceptions.unrestricted(entry), exceptions.close_crossings(crossing)]
+    blasts = train.sounding.blasts if train.sounding else ()
+    heard = [("By ear", entry.pattern)] if entry.pattern else []
+    heard += [("In the levels", pattern.lengths(blasts))] if blasts else []
+    told = {True: "were", False: "were not", None: "may not have been"}
+    add_row(
+        assessment,
+        train,
+        "pattern",
+        "pattern",
+        as_bounded(train.in_order),
+        [Requirement(limit("crossings", "yes"), varied)],
+        words={True: "As prescribed", False: "Another pattern", None: "In doubt"}[train.in_order],
+        told=f"the blasts {told[train.in_order]} two long, one short and one long",
+        doubt=Question(
+            "pattern", "the pattern is in doubt. Type the blasts as they were heard.", "log.pattern"
+        ),
+        working=heard,
+    )
+    told = {True: "went on until", False: "stopped before", None: "may have stopped before"}
+    silence = [("Last blast ended", f"{blasts[-1].end - entry.moment:+.1f} s from arrival")] if blasts else []
+    add_row(
+        assessment,
+        train,
+        "held",
+        "horn until the crossing",
+        as_bounded(train.kept_up),
+        [Requirement(limit("crossings", "yes"), free)],
+        words={True: "Kept up", False: "Stopped early", None: "In doubt"}[train.kept_up],
+        told=f"the horn {told[train.kept_up]} the locomotive was on the crossing",
+        doubt=Question(
+            "held", "it is not known whether the horn went on to the crossing. Enter it.", "log.held"
+        ),
+        working=[
+            *([] if entry.held is None else [("By ear", "kept up" if entry.held else "stopped")]),
+            *silence,
+        ],
+    )
+
+
+# Whether it sounded at all: 222.21(a), 222.33, 222.45 and 222.59(d).
+
+
+def _judge_use(assessment: CrossingAssessment, train: Train, duty: Duty) -> None:
+    entry, asked = train.entry, Requirement(None)
+    if duty.horn == "due":
+        asked = Requirement(
+            limit("crossings", "yes"), exceptions.need_not_sound(assessment.inspection.subject, entry)
+        )
+    elif duty.horn == "banned":
+        asked = Requirement(
+            replace(limit("crossings", "no"), citation=duty.citation), exceptions.unrestricted(entry)
+        )
+    told = {True: "was sounded", False: "was not sounded", None: "may have been sounded"}[train.sounded]
+    add_row(
+        assessment,
+        train,
+        "sounded",
+        "horn" if duty.horn != "banned" else "routine sounding",
+        as_bounded(train.sounded),
+        [asked],
+        words={True: "Sounded", False: "Not sounded", None: "Not stated"}[train.sounded],
+        told=f"the horn {told}" + f", and {duty.reason}" * (duty.horn == "banned"),
+        doubt=_WAS_IT_SOUNDED,
+        citation=duty.citation,
+    )
+    if (
+        duty.horn == "banned"
+        and not train.sounded
+        and entry.exception in ("wayside-horn-failed", "devices-failed")
+    ):
+        message = (
+            f"{entry.name}: with the crossing's warning out of order, the horn may have been due under "
+            "49 CFR 234 or the railroad's rules. That is not judged here."
+        )
+        assessment.find("other-rule", "warning", message, "49 CFR 222.23(b)", "event")
+
+
+# Each train.
+
+
+def _judge_train(assessment: CrossingAssessment, train: Train, others: bool) -> None:
+    entry, duty = train.entry, exceptions.duty(assessment.inspection, train.entry)
+    free = any(each.holds for each in exceptions.need_not_sound(assessment.inspection.subject, entry))
+    checks.check_agreement(assessment, train)
+    if duty.horn == "free":
+        message = f"{entry.name} is only measured, because {duty.reason}."
+        assessment.find("exempt", "note", message, duty.citation, "site")
+    if (
+        duty.horn == "banned"
+        or entry.sounded is False
+        or (train.timing is None and (free or duty.horn == "free"))
+    ):
+        _judge_use(assessment, train, duty)
+        return
+    if train.timing is None:
+        lack = checks.lack(train)
+        message = f"{entry.name}: {lack.message}"
+        assessment.find(lack.code, "incomplete", message, RULE, "event", about=(), path=lack.path)
+    else:
+        _judge_start(assessment, train, train.timing, duty, others)
+    known = train.timing is not None or train.in_order is not None or train.kept_up is not None
+    if known and duty.horn == "due" and not assessment.inspection.subject.other_device:
+        _judge_pattern(assessment, train)
+
+
+def evaluate(inspection: AnyInspection) -> Evaluation:
+    assessment: CrossingAssessment = Assessment(inspection, "train")
+    check_setting(assessment, SETTING)
+    trains = [train for train in read_trains(assessment) if train.reading.usable]
+    for train in trains:
+        _judge_train(assessment, train, others=len(trains) > 1)
+        if not assessment.rows or train.entry.id not in (assessment.rows[-1].rests_on or ()):
+            assessment.leave_out([train.reading], "it has not been timed")
+    checks.check_crossing(assessment, trains)
+    if not trains:
+        assessment.find("too-few", "incomplete", "No valid trains so far.", RULE, "event", about=())
+    if (sounds := assessment.unanswered) and any(row.verdict != "measured" for row in assessment.rows):
+        unknown = assessment.unknown_sounds(sounds)
+        assessment.find(
+            unknown.code, "incomplete", f"{unknown.what} {unknown.remedy}", step="event", about=()
+        )
+    checks.qualify_failures(assessment, trains)
+    return assessment.conclude(trains)

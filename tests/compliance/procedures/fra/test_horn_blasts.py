@@ -1,0 +1,198 @@
+"""Horn timing from levels: what they show, what they leave in doubt, and that they never mislead."""
+
+import json
+import random
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from tests.compliance.procedures.fra.crossings import (
+    ARRIVAL,
+    STEP,
+    USUAL,
+    crossing,
+    heard,
+    logged,
+    tapped,
+    times,
+    weighted,
+)
+from tests.helpers import NOON, at, evaluated, trackside
+
+LATE = ((9.0, 2), (6.0, 2), (3.0, 0.7), (1.5, 3))
+METERS = [
+    *((0.1, "leq", "fast"), (0.1, "level", "fast"), (0.1, "maximum", "fast"), (0.02, "leq", "fast")),
+    *((0.5, "level", "fast"), (1.0, "leq", "fast"), (1.0, "maximum", "fast")),
+    *((0.1, "level", "slow"), (1.0, "level", "slow"), (1.0, "maximum", "slow")),
+]
+
+
+def judged(power, *meter, facts=None, **faults):
+    return evaluated(crossing(tapped(**facts or {}), histories=[logged(power, *meter, **faults)]))
+
+
+def verdicts(evaluation):
+    return tuple(evaluation.row(f"1.{name}").verdict for name in ("time", "pattern", "held"))
+
+
+@pytest.mark.parametrize("meter", METERS[:4])
+def test_fast_levels_show_the_start_and_every_blast(meter):
+    evaluation = judged(heard(), *meter)
+    assert evaluation.verdict == "pass"
+    assert evaluation.row("1.time").value == pytest.approx(17.4, abs=0.15)
+    found = [blast.seconds for blast in evaluation.details[0].sounding.blasts]
+    assert found == pytest.approx([lasting for _, lasting in USUAL], abs=0.25)
+
+
+@pytest.mark.parametrize("meter", METERS[5:])
+def test_slow_or_long_rows_time_the_start_and_leave_the_pattern_to_the_ear(meter):
+    assert verdicts(judged(heard(LATE), *meter))[:2] == ("fail", "incomplete")
+    facts = {"pattern": "LLSL", "held": True, "good_faith": True}
+    assert judged(heard([(17.5, 19)]), *meter, facts=facts).verdict == "pass"
+
+
+@pytest.mark.parametrize(
+    ("blasts", "expected"),
+    [
+        (LATE, ("fail", "pass", "pass")),
+        (((27, 5), (21, 5), (15, 2), (12, 13)), ("fail", "pass", "pass")),
+        (((16.5, 18),), ("pass", "fail", "pass")),
+        (((16.5, 1), (14.5, 1), (12.5, 5), (6.5, 8)), ("pass", "fail", "pass")),
+        (((16.5, 3.5), (12, 3.5), (7.5, 3.4), (3, 3.5)), ("pass", "incomplete", "pass")),
+        (((16.5, 7), (8.5, 7), (0.5, 1)), ("pass", "incomplete", "pass")),
+        (((16.5, 2), (13.5, 2), (10.5, 0.7), (9, 2)), ("pass", "pass", "fail")),
+        (((16.5, 2), (13.5, 2), (10.5, 0.7), (9, 6)), ("pass", "pass", "incomplete")),
+        (((16.5, 2), (13.5, 2), (10.5, 0.7), (9, 8.2)), ("pass", "pass", "pass")),
+        (((16.5, 2), (13.5, 2), (10.5, 0.7), (9, 3), (5, 2), (2, 3)), ("pass", "pass", "pass")),
+    ],
+)
+def test_what_plain_levels_decide(blasts, expected):
+    assert verdicts(judged(heard(blasts))) == expected
+
+
+def test_an_echo_that_fills_the_pauses_never_fails_the_pattern():
+    assert verdicts(judged(heard() + heard([(16.5, 18)], level=85)))[:2] == ("pass", "incomplete")
+
+
+def test_a_late_start_is_not_proved_where_an_earlier_blast_could_be_lost_or_hidden():
+    assert judged(heard(LATE), lost=(-19, -14)).verdict == "incomplete"
+    assert judged(heard(LATE), lost=(-70, -12)).verdict == "incomplete"
+    assert judged(heard(LATE), overloaded=(-19, -14)).verdict == "incomplete"
+    assert judged(heard(LATE, ambient=78)).verdict == "incomplete"
+    assert judged(heard(LATE), overloaded=(-9, 5)).verdict == "fail"
+
+
+def test_a_gap_or_an_overload_among_the_blasts_leaves_them_to_the_ear():
+    assert verdicts(judged(heard(), lost=(-11, -10))) == ("pass", "incomplete", "incomplete")
+    assert verdicts(judged(heard([(16.5, 18)]), overloaded=(-12, 0))) == ("pass", "incomplete", "incomplete")
+
+
+def test_an_earlier_sound_is_a_doubt_until_the_window_or_the_inspector_settles_it():
+    power = heard([(33, 1.5), *USUAL])
+    assert "horn-start" in judged(power).codes and judged(power).verdict == "incomplete"
+    assert judged(power, facts={"start": at(0, ARRIVAL - 25)}).verdict == "pass"
+    assert judged(power, facts={"horn_start": at(0, ARRIVAL - 33)}).verdict == "fail"
+
+
+@pytest.mark.parametrize("traffic", [((30, 2), (24, 1)), ((23, 1), (20, 1)), ((18.5, 4),)])
+def test_fainter_traffic_is_not_the_horn_even_where_it_runs_into_it(traffic):
+    evaluation = judged(heard() + heard(traffic, level=66))
+    assert (evaluation.verdict, evaluation.row("1.time").value) == ("pass", pytest.approx(17.4, abs=0.15))
+
+
+def test_sounds_that_may_or_may_not_be_the_horn_fail_no_train():
+    assert judged(heard() + heard(((27, 2), (24, 2), (20, 2)), level=78)).verdict == "incomplete"
+
+
+def test_an_early_start_without_the_pattern_needs_the_inspectors_word():
+    found = [judged(heard([(30, 31)]), facts={"first_blast": word}) for word in (None, True, False)]
+    assert [each.row("1.time").verdict for each in found[:2]] == ["incomplete", "fail"]
+    assert found[2].verdict == "incomplete"
+
+
+def test_levels_alone_never_prove_that_no_horn_sounded():
+    assert judged(heard(())).verdict == "incomplete"
+    assert judged(heard(()), facts={"sounded": False}).verdict == "fail"
+
+
+def test_the_ear_goes_before_the_levels_and_the_difference_prints():
+    evaluation = judged(heard([(16.5, 18)]), facts={"pattern": "LLSL"})
+    assert evaluation.verdict == "pass" and "log-differs" in evaluation.codes
+
+
+def test_another_clock_and_an_estimated_arrival_widen_the_bounds():
+    live = judged(heard()).row("1.time")
+    assert judged(heard(), origin="file").row("1.time").least == pytest.approx(live.least - 0.75, abs=0.11)
+    assert judged(heard(), facts={"estimated": True}).row("1.time").least == pytest.approx(
+        live.least - 1, abs=0.11
+    )
+
+
+def test_rows_over_two_seconds_are_refused():
+    assert {"setting", "level-missing"} <= judged(heard(), 5.0).codes
+
+
+def approach(draw, until=1.5):
+    """A train from its physics: the true start, whether its pattern is right, and what is heard."""
+    speed, aside, start = draw.uniform(5, 26), draw.uniform(8, 40), draw.uniform(8, 30)
+    right, sound, late = draw.random() < 0.6, draw.uniform(320, 352), draw.uniform(-0.5, 0.5)
+    lengths = (0.22, 0.22, 0.07) if right else draw.choice([(), (0.07, 0.07, 0.3), (0.4,)])
+    emitted = np.arange(-90, 30, STEP)
+    away = np.hypot(speed * emitted, aside)
+    horn, moment = np.zeros(len(emitted)), -start
+    for share in lengths:
+        horn[(emitted >= moment) & (emitted < moment + share * start)] = 1
+        moment += share * start + draw.uniform(0.4, 0.08 * start)
+    horn[emitted >= moment] = 1
+    horn[emitted >= until] = 0
+    power = horn * 10 ** (draw.uniform(96, 110) / 10) + 10 ** (draw.uniform(72, 86) / 10)
+    power = np.interp(times() + late, emitted + away / sound, power * (30 / away) ** 2)
+    power = (
+        power + draw.uniform(0, 0.5) * weighted(power, draw.uniform(0.05, 0.3)) + 10 ** draw.uniform(4, 6.5)
+    )
+    wind = np.interp(times(), np.arange(-61, 21, 0.5), [draw.gauss(0, 1.2) for _ in range(164)])
+    return start, right, speed, aside, power * 10 ** (wind / 10)
+
+
+def test_simulated_trains_are_never_misjudged():
+    draw, decided = random.Random(222), Counter()
+    for number in range(300):
+        start, right, speed, aside, power = approach(draw)
+        meter, entry = METERS[number % len(METERS)], tapped(speed=f"{speed:.3f} m/s", good_faith=True)
+        document = crossing(entry, histories=[logged(power, *meter)]) | {
+            "site": {"mic_distance": f"{aside:.1f} m"}
+        }
+        evaluation = evaluated(document)
+        if not evaluation.rows:
+            continue
+        row, found = evaluation.row("1.time"), verdicts(evaluation)
+        assert row.least - 0.05 <= start <= row.most + 0.05, (number, meter)
+        assert found[1] != ("fail" if right else "pass") and found[2] != "fail", (number, meter)
+        decided.update(
+            n for n, verdict in enumerate(found) if verdict in ("pass", "fail") and meter[0] <= 0.1
+        )
+    assert min(decided[n] for n in range(3)) > 60
+
+
+def test_the_trains_own_noise_is_never_taken_for_a_horn_that_was_kept_up():
+    draw, found = random.Random(21), Counter()
+    for number in range(150):
+        _, _, speed, _, power = approach(draw, until=-draw.uniform(5, 7))
+        evaluation = judged(power, *METERS[number % len(METERS)], facts={"speed": f"{speed:.3f} m/s"})
+        found.update(verdicts(evaluation)[2:] if evaluation.rows else ())
+    assert not found["pass"] and found["fail"]
+
+
+def test_the_command_line_lists_the_blasts(tmp_path):
+    history = logged(heard())
+    lines = [
+        f"{at(0, start - NOON.timestamp())},{level}"
+        for start, level in zip(history["start"], history["leq"], strict=True)
+    ]
+    (tmp_path / "log.csv").write_text("\n".join(["Time,LAeq", *lines]), encoding="utf-8")
+    run = trackside("events", tmp_path / "log.csv", "--as", "fra.horn-timing", "--json")
+    assert [sound["remark"] for sound in json.loads(run.stdout)][2:] == [
+        "sounding 1, blast 3 of 4",
+        "sounding 1, blast 4 of 4; long, long, short, long",
+    ]

@@ -1,0 +1,217 @@
+"""49 CFR 222.21 and its exceptions, on both sides of each boundary, from typed facts."""
+
+import pytest
+
+from compliance import inspection_file
+from compliance.errors import BadInput
+from compliance.reports.sheets.outcome import sentences
+from tests.compliance.procedures.fra.crossings import crossing, typed
+from tests.helpers import at, evaluated
+
+SILENT = {"pattern": None, "held": None, "sounded": False}
+
+
+def exact(seconds, subject=None, **facts):
+    """By the event recorder, so that nothing is allowed for."""
+    return evaluated(crossing(typed(seconds, on_board=True, **facts), tap_error="0 s", **subject or {}))
+
+
+@pytest.mark.parametrize(
+    ("seconds", "faith", "verdict"),
+    [
+        *((14.9, True, "fail"), (15, None, "pass"), (20, False, "pass"), (20.1, False, "fail")),
+        *((20.1, None, "incomplete"), (20.1, True, "pass"), (25, True, "pass"), (25, None, "incomplete")),
+        *((25.1, True, "fail"), (25.1, None, "fail")),
+    ],
+)
+def test_15_to_20_seconds_or_25_in_good_faith(seconds, faith, verdict):
+    assert exact(seconds, good_faith=faith).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("speed", "seconds", "verdict"),
+    [
+        *(("60 mph", 14.9, "fail"), ("60.1 mph", 14.9, "pass"), ("96.56 km/h", 14.9, "fail")),
+        *(("60 mph", 18, "pass"), ("60.1 mph", 18, "fail"), ("75 mph", 12, "pass"), ("75 mph", 12.1, "fail")),
+        *((None, 10, "incomplete"), (None, 17, "incomplete"), (None, 26, "fail")),
+    ],
+)
+def test_above_60_mph_the_quarter_mile_holds_instead(speed, seconds, verdict):
+    assert exact(seconds, speed=speed, good_faith=True).verdict == verdict
+
+
+def test_a_distance_that_was_seen_goes_before_the_one_worked_out():
+    verdicts = [exact(13, speed="75 mph", horn_distance=far).verdict for far in ("1320 ft", "1321 ft")]
+    assert verdicts == ["pass", "fail"]
+
+
+def test_a_speed_that_may_be_on_either_side_of_60_decides_nothing():
+    assert exact(13, {"speed_error": "2 mph"}, speed="59 mph").verdict == "incomplete"
+    assert exact(13, {"speed_error": "2 mph"}, speed="58 mph").verdict == "fail"
+
+
+def test_a_fast_train_has_no_least_time_but_a_late_horn_is_queried():
+    late, prompt = exact(4, speed="70 mph"), exact(12, speed="70 mph")
+    assert (late.verdict, "late-horn" in late.codes, "late-horn" in prompt.codes) == ("pass", True, False)
+
+
+def test_the_sounds_travel_and_the_watch_are_allowed_for():
+    # 14.5 s by ear at 60 mph began 1,385 ft out, and the sound took 1.2 s to come.
+    row = evaluated(crossing(typed(14.5, speed="60 mph"))).row("1.time")
+    assert (row.value, row.least, row.most, row.verdict) == (15.7, 15.1, 17.1, "pass")
+    verdicts = [evaluated(crossing(typed(seconds))).verdict for seconds in (12.9, 13.1, 14.7, 14.9)]
+    assert verdicts == ["fail", "invalid", "invalid", "pass"]
+
+
+def test_a_doubtful_train_prevents_a_pass_but_not_anothers_failure():
+    doubtful = typed(14, id="2", start=at(30))
+    assert evaluated(crossing(typed(), doubtful)).verdict == "incomplete"
+    assert evaluated(crossing(typed(), doubtful | {"invalid": "Too near"})).verdict == "pass"
+    assert evaluated(crossing(typed(8), doubtful)).verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("clear", "gates", "empty", "verdict"),
+    [
+        *((True, True, False, "pass"), (True, False, True, "pass"), (True, True, None, "pass")),
+        *((True, False, False, "fail"), (False, True, True, "fail"), (None, False, False, "fail")),
+        *((None, True, True, "incomplete"), (True, False, None, "incomplete")),
+    ],
+)
+def test_a_train_that_stopped_close_by(clear, gates, empty, verdict):
+    facts = {"unobstructed": clear, "gates_down": gates, "no_traffic": empty}
+    assert exact(6, exception="stopped", speed=None, **facts).verdict == verdict
+
+
+@pytest.mark.parametrize(("day", "verdict"), [("2026-09-29", "fail"), ("2026-09-30", "pass")])
+def test_a_stopped_train_may_vary_the_pattern_since_the_amendment_but_must_sound(day, verdict):
+    facts = {
+        "exception": "stopped",
+        "unobstructed": True,
+        "gates_down": True,
+        "start": f"{day}T12:00:00-05:00",
+    }
+    assert exact(6, pattern="L", **facts).verdict == verdict
+    assert exact(None, **facts | SILENT).verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("pattern", "close", "verdict"),
+    [
+        *(("LLSL", None, "pass"), ("long, long, short, long", False, "pass"), ("l l s l l l", False, "pass")),
+        *(("LLL", False, "fail"), ("LSLL", False, "fail"), ("LLLL", False, "fail"), ("L?L", False, "fail")),
+        *(("LL?L", False, "incomplete"), (None, False, "incomplete"), ("LLL", None, "incomplete")),
+        *(("LLL", True, "pass"), (None, True, "pass")),
+    ],
+)
+def test_the_pattern_by_ear(pattern, close, verdict):
+    assert exact(17, {"close_crossings": close}, pattern=pattern).verdict == verdict
+
+
+def test_the_horn_goes_on_to_the_crossing_even_among_close_crossings():
+    verdicts = [exact(17, {"close_crossings": True}, held=held).verdict for held in (True, None, False)]
+    assert verdicts == ["pass", "incomplete", "fail"]
+
+
+def test_among_close_crossings_an_early_horn_may_be_for_the_one_before():
+    verdicts = [exact(40, {"close_crossings": True}, earlier_crossing=e).verdict for e in (True, None, False)]
+    assert verdicts == ["pass", "incomplete", "fail"]
+
+
+@pytest.mark.parametrize(
+    ("exception", "speed", "verdict"),
+    [
+        *(("none", "10 mph", "fail"), (None, "10 mph", "fail"), ("none", "79 mph", "fail")),
+        *(("flagged", "15 mph", "pass"), ("flagged", "15.1 mph", "fail"), ("flagged", None, "incomplete")),
+        *(
+            ("devices-failed", "10 mph", "fail"),
+            ("defective-horn", "20 mph", "pass"),
+            ("emergency", None, "fail"),
+        ),
+    ],
+)
+def test_a_train_that_does_not_sound(exception, speed, verdict):
+    evaluation = exact(None, exception=exception, speed=speed, **SILENT)
+    assert (evaluation.verdict, "exception" in evaluation.codes) == (verdict, exception is None)
+
+
+@pytest.mark.parametrize("exception", ["emergency", "other-purpose", "devices-failed", "safety-measures"])
+def test_222_23_allows_more_of_the_horn_and_never_less(exception):
+    assert exact(45, exception=exception, pattern="SSSSS", speed="70 mph").verdict == "pass"
+    assert exact(17, {"horn_rule": "quiet-zone"}, exception=exception).verdict == "pass"
+    assert exact(10, exception=exception).verdict == "fail"
+
+
+@pytest.mark.parametrize(("rule", "section"), [("quiet-zone", "222.45"), ("wayside-horn", "222.59(d)")])
+def test_routine_sounding_fails_where_the_horn_is_silenced(rule, section):
+    subject = {"horn_rule": rule, "kind": None}
+    row = exact(17, subject).row("1.sounded")
+    assert (row.verdict, row.citation) == ("fail", f"49 CFR {section}")
+    assert exact(None, subject, **SILENT).verdict == "pass"
+    assert exact(None, subject, **SILENT | {"sounded": None}).verdict == "incomplete"
+
+
+@pytest.mark.parametrize(
+    ("clock", "verdict"),
+    [
+        ("21:59:59", "pass"),
+        ("22:00:20", "measured"),
+        ("22:01:00", "fail"),
+        ("06:59:59", "fail"),
+        ("07:01:00", "pass"),
+    ],
+)
+def test_a_partial_quiet_zone_goes_by_the_sites_clock(clock, verdict):
+    subject = {"horn_rule": "partial-quiet-zone", "quiet_from": "22:00", "quiet_until": "7:00"}
+    assert exact(17, subject, start=f"2026-07-14T{clock}-05:00").verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("subject", "verdict"),
+    [
+        *(({"horn_rule": "chicago"}, "measured"), ({"horn_rule": "exempt"}, "measured")),
+        *(({"horn_rule": None}, "incomplete"), ({"horn_rule": "partial-quiet-zone"}, "incomplete")),
+        *(({"kind": "private", "state_law": False}, "measured"), ({"kind": "private"}, "incomplete")),
+        *(({"kind": "pedestrian", "state_law": True}, "fail"), ({"kind": None}, "incomplete")),
+    ],
+)
+def test_where_the_rule_holds(subject, verdict):
+    assert exact(5, subject).verdict == verdict
+
+
+def test_another_device_is_timed_and_has_no_pattern():
+    assert [exact(seconds, {"other_device": True}, pattern="L").verdict for seconds in (17, 9)] == [
+        "pass",
+        "fail",
+    ]
+
+
+def test_a_time_needs_the_listeners_distance_and_a_pattern_does_not():
+    assert evaluated(crossing(typed(8)) | {"site": {}}).verdict == "incomplete"
+    assert evaluated(crossing(typed(pattern="L")) | {"site": {}}).verdict == "fail"
+
+
+def test_facts_that_contradict_each_other_give_no_verdict():
+    assert exact(17, sounded=False).verdict == "incomplete"
+    assert exact(None, arrival=at(10), horn_start=at(10, 17)).verdict == "incomplete"
+
+
+def test_two_trains_at_once_are_two_and_one_typed_twice_is_one():
+    assert len(evaluated(crossing(typed(), typed(id="2"))).details) == 1
+    assert evaluated(crossing(typed(), typed(8, id="2"))).verdict == "fail"
+
+
+def test_page_one_tells_each_result_in_words():
+    document = crossing(typed(9, train="4021", on_board=True, pattern="LL"), tap_error="0 s")
+    assert sentences(inspection_file.from_document(document), evaluated(document)) == [
+        "Event 1 (4021) broke 49 CFR 222.21(b)(2): the horn began 9.0 s before the crossing, where 15 s is "
+        "the least allowed.",
+        "Event 1 (4021) broke 49 CFR 222.21(a): the blasts were not two long, one short and one long.",
+    ]
+
+
+def test_a_pattern_or_an_hour_that_cannot_be_read_is_refused():
+    with pytest.raises(BadInput, match=r"log\[0\].pattern: type L"):
+        evaluated(crossing(typed(pattern="2 toots")))
+    with pytest.raises(BadInput, match="quiet_from: '10 pm' is not a time of day"):
+        evaluated(crossing(quiet_from="10 pm"))
