@@ -6,6 +6,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,9 +86,12 @@ class Trace:
     # The column that was taken from each.
     columns: tuple[Column, ...]
 
-    @property
+    @cached_property
     def row(self) -> float:
-        return float(self.rows.duration.max())
+        """The length of row in which most of the time lies. A late poll makes a longer one now and then."""
+        lengths = np.sort(self.rows.duration.astype(np.float64))
+        elapsed = np.cumsum(lengths)
+        return float(lengths[elapsed.searchsorted(elapsed[-1] / 2)])
 
     @property
     def slow(self) -> bool:
@@ -110,6 +114,9 @@ class Trace:
     @property
     def fine(self) -> bool:
         return not self.slow and self.row <= _FINE_ROW
+
+    def shows_every_pause(self, start: float, end: float) -> bool:
+        return self.fine and bool((self.rows.window(start, end).duration <= 1.5 * _FINE_ROW).all())
 
     def highest(self, start: float, end: float) -> float:
         """An overloaded row may have had any level."""
@@ -170,7 +177,7 @@ class _Edges:
         self._ends: list[float] = (rows.start + rows.duration).tolist()
         self._lag, self._fine = _LAG["slow" if trace.slow else "fast"], row <= _FINE_ROW
         # An edge late in a row hardly moves its Leq, and a polled level may have been taken before it.
-        self._slack = row if trace.polled else row / 4
+        self._slack: list[float] = (np.maximum(rows.duration, row) / (1 if trace.polled else 4)).tolist()
 
     def last_row(self, first: int) -> int:
         """A sound ends when it falls, or when a much louder one breaks in on it."""
@@ -197,9 +204,10 @@ class _Edges:
         opening = max(levels[first:early])
         # Its first moments may be a fainter sound's.
         full = next(row for row in range(first, early) if levels[row] > opening - EDGE_DB)
-        began = min(starts[foot], ends[max(foot - 1, 0)]) - self._slack - rise, ends[full]
+        previous = max(foot - 1, 0)
+        began = min(starts[foot], ends[previous]) - self._slack[previous] - rise, ends[full]
         least = max(starts[first], min(starts[loud], ends[last] - fall))
-        most = starts[last + 1] + self._slack if last + 1 < len(levels) else math.inf
+        most = starts[last + 1] + self._slack[last + 1] if last + 1 < len(levels) else math.inf
         start = starts[full] if self._fine else (starts[full] + ends[full]) / 2
         return Blast(start, ends[loud], began, (least, most), opening, top)
 
@@ -245,4 +253,5 @@ def sags(trace: Trace, start: float, end: float) -> bool:
     if start >= end or len(rows) < 2:
         return False
     levels = rows.values("level")
-    return bool((np.maximum.accumulate(levels) + _floors(rows, -levels, 0.5) >= EDGE_DB / 2).any())
+    recent = np.maximum(levels, -_floors(rows, -levels, 0.5))
+    return bool((np.maximum.accumulate(levels) - recent >= EDGE_DB / 2).any())

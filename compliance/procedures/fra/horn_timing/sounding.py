@@ -159,7 +159,8 @@ def in_order(sounding: Sounding, arrival: float) -> bool | None:
         return True
     # Two or three blasts may begin a pattern that ends on the crossing, in the locomotive's own noise.
     unfinished = 1 < len(blasts) < 4 and blasts[-1].ended[1] > arrival - PAUSE
-    if pattern.is_possible(blasts) or unfinished or not trace.fine or not _is_plain(sounding, arrival):
+    sharp = trace.shows_every_pause(blasts[0].start, arrival)
+    if pattern.is_possible(blasts) or unfinished or not sharp or not _is_plain(sounding, arrival):
         return None
     return False
 

@@ -129,6 +129,15 @@ def test_another_clock_and_an_estimated_arrival_widen_the_bounds():
     )
 
 
+@pytest.mark.parametrize(("blasts", "pattern"), [(USUAL, "pass"), (((16.5, 18),), "incomplete")])
+def test_one_late_poll_spoils_no_pass_and_could_hide_a_pause(blasts, pattern):
+    history = logged(heard(blasts))
+    for name in ("start", "duration", "flags", "leq"):
+        del history[name][451:456]
+    history["duration"][450] = 0.6
+    assert verdicts(evaluated(crossing(tapped(), histories=[history]))) == ("pass", pattern, "pass")
+
+
 def test_rows_over_two_seconds_are_refused():
     assert {"setting", "level-missing"} <= judged(heard(), 5.0).codes
 
