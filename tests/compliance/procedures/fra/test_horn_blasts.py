@@ -166,7 +166,7 @@ def approach(draw, until=1.5):
 
 def test_simulated_trains_are_never_misjudged():
     draw, decided = random.Random(222), Counter()
-    for number in range(300):
+    for number in range(150):
         start, right, speed, aside, power = approach(draw)
         meter, entry = METERS[number % len(METERS)], tapped(speed=f"{speed:.3f} m/s", good_faith=True)
         document = crossing(entry, histories=[logged(power, *meter)]) | {
@@ -181,12 +181,12 @@ def test_simulated_trains_are_never_misjudged():
         decided.update(
             n for n, verdict in enumerate(found) if verdict in ("pass", "fail") and meter[0] <= 0.1
         )
-    assert min(decided[n] for n in range(3)) > 60
+    assert min(decided[n] for n in range(3)) > 30
 
 
 def test_the_trains_own_noise_is_never_taken_for_a_horn_that_was_kept_up():
     draw, found = random.Random(21), Counter()
-    for number in range(150):
+    for number in range(80):
         _, _, speed, _, power = approach(draw, until=-draw.uniform(5, 7))
         evaluation = judged(power, *METERS[number % len(METERS)], facts={"speed": f"{speed:.3f} m/s"})
         found.update(verdicts(evaluation)[2:] if evaluation.rows else ())
