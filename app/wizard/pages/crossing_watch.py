@@ -9,6 +9,7 @@ from app.wizard.pages.event_watch import EventWatchPage
 from compliance.procedures.fra.horn_timing.sounding import AFTER, BEFORE
 from compliance.procedures.fra.horn_timing.steps import CrossingWatch, around_arrival
 from compliance.record import editing
+from compliance.record.fields import describe
 from compliance.record.inspection import Proposal
 from widgets.controls import Button
 from widgets.table import TableLine
@@ -99,7 +100,8 @@ class CrossingWatchPage(EventWatchPage):
         passing = 0 <= self.session.now() - entry.moment < _PASSING or not self._at_the_crossing
         if passing and self.attempt(lambda: self._state(entry, {name: value})):
             self.asks.fields[name].editor.show_value(None)
-            self.message.say(f"The {name} is entered for event {entry.id}.", "good")
+            shown = describe(type(entry))[name].show(value)
+            self.message.say(f"Entered for event {entry.id}: {shown}.", "good")
 
     def _timed(self, speed: str) -> None:
         super()._timed(speed)
