@@ -100,7 +100,7 @@ class CrossingWatchPage(EventWatchPage):
         passing = 0 <= self.session.now() - entry.moment < _PASSING or not self._at_the_crossing
         if passing and self.attempt(lambda: self._state(entry, {name: value})):
             self.asks.fields[name].editor.show_value(None)
-            shown = describe(type(entry))[name].show(value)
+            shown = describe(self.session.procedure.entry)[name].show(value)
             self.message.say(f"Entered for event {entry.id}: {shown}.", "good")
 
     def _timed(self, speed: str) -> None:

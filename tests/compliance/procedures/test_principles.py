@@ -15,8 +15,8 @@ from compliance.judging.accounting import NO_RESULT
 from compliance.procedures.monitoring import ring_calibration, seasons
 from compliance.record import editing
 from tests.compliance.procedures import variations as vary
-from tests.compliance.procedures.fra import test_general as surveys
 from tests.compliance.procedures.fra import crossings, rooms
+from tests.compliance.procedures.fra import test_general as surveys
 from tests.compliance.procedures.monitoring import generated, test_comparisons
 from tests.compliance.procedures.monitoring.road import test_road as roads
 from tests.compliance.procedures.monitoring.surface import test_surface as surfaces

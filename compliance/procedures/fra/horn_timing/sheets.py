@@ -116,8 +116,8 @@ def blank() -> list[Sheet]:
         *("Quiet hours", "Another crossing close by", "Observer's distance to it"),
     )
     how = (
-        "Start the stopwatch at the first blast, and stop it as the locomotive enters the crossing. Write the "
-        "blasts as L, S or ?. Kept up: the horn went on until the locomotive was on the crossing."
+        "Start the stopwatch at the first blast, and stop it as the locomotive enters the crossing. Write "
+        "the blasts as L, S or ?. Kept up: the horn went on until the locomotive was on the crossing."
     )
     blocks: list[Block] = [
         forms.opening(None),
