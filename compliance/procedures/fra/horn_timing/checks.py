@@ -107,6 +107,12 @@ def qualify_failures(assessment: CrossingAssessment, trains: Sequence[Train]) ->
     failed = {id for row in assessment.failures for id in row.rests_on or ()}
     for train in (train for train in trains if train.entry.id in failed):
         name = train.entry.name
+        if train.entry.exception == "stopped" and False in (train.in_order, train.kept_up):
+            message = (
+                f"{name} had stopped close by. FRA has proposed to let such a train vary the pattern "
+                "(90 FR 28641), and that change may be in force. This verdict follows the text of 2007."
+            )
+            assessment.find("amendment", "warning", message, "49 CFR 222.21(d)", "event")
         if train.entry.exception is None:
             message = f"{name}: nothing is stated about an exception, so none is allowed."
             assessment.find("exception", "warning", message, RULE, "event", path="log.exception")

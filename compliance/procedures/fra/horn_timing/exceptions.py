@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import date
 from typing import Literal
 
 from compliance.acoustics.decibels import rounded
@@ -14,8 +13,6 @@ from compliance.procedures.fra.horn_timing.timing import speeds
 from compliance.record.inspection import AnyInspection
 
 FAST_MPH, FLAGGED_MPH = 60, 15
-# From this day a train that stopped close to the crossing may vary the pattern too.
-STOPPED_MAY_VARY = date(2026, 9, 30)
 RULE = "49 CFR 222.21"
 STOPPED_RULE = "49 CFR 222.21(d)"
 _UNRESTRICTED = {
@@ -127,10 +124,6 @@ def stopped(entry: Approach) -> list[Excuse]:
     blank = next((n for n in ("unobstructed", "gates_down") if getattr(entry, n) is None), "no_traffic")
     reason = "it started close to a clear crossing, with the gates down or no traffic coming"
     return [Excuse(holds, reason, STOPPED_RULE, f"log.{blank}")]
-
-
-def stopped_may_vary(inspection: AnyInspection, entry: Approach) -> list[Excuse]:
-    return stopped(entry) if inspection.local(entry.moment).date() >= STOPPED_MAY_VARY else []
 
 
 def close_crossings(crossing: Crossing) -> Excuse:

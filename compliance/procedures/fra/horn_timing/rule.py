@@ -130,7 +130,7 @@ def _judge_start(
 def _judge_pattern(assessment: CrossingAssessment, train: Train) -> None:
     inspection, entry = assessment.inspection, train.entry
     crossing = inspection.subject
-    free = [*exceptions.need_not_sound(crossing, entry), *exceptions.stopped_may_vary(inspection, entry)]
+    free = exceptions.need_not_sound(crossing, entry)
     varied = [*free, *exceptions.unrestricted(entry), exceptions.close_crossings(crossing)]
     blasts = train.sounding.blasts if train.sounding else ()
     heard = [("By ear", entry.pattern)] if entry.pattern else []

@@ -83,15 +83,11 @@ def test_a_train_that_stopped_close_by(clear, gates, empty, verdict):
     assert exact(6, exception="stopped", speed=None, **facts).verdict == verdict
 
 
-@pytest.mark.parametrize(("day", "verdict"), [("2026-09-29", "fail"), ("2026-09-30", "pass")])
-def test_a_stopped_train_may_vary_the_pattern_since_the_amendment_but_must_sound(day, verdict):
-    facts = {
-        "exception": "stopped",
-        "unobstructed": True,
-        "gates_down": True,
-        "start": f"{day}T12:00:00-05:00",
-    }
-    assert exact(6, pattern="L", **facts).verdict == verdict
+def test_a_stopped_train_is_held_to_the_pattern_with_word_of_the_proposed_change():
+    facts = {"exception": "stopped", "unobstructed": True, "gates_down": True}
+    varied = exact(6, pattern="L", **facts)
+    assert varied.verdict == "fail" and "amendment" in varied.codes
+    assert "amendment" not in exact(6, **facts).codes
     assert exact(None, **facts | SILENT).verdict == "fail"
 
 
