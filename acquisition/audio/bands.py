@@ -17,7 +17,7 @@ _LOWEST_RATE = 300
 _CLEAN = 0.38
 _HALF_BAND = signal.firwin(43, 0.5, window=("kaiser", 8))
 # Halved samples that one row of a product gives, and the even taps that give each of them.
-_RUN = 8
+_RUN = 16
 _EVEN_TAPS = np.transpose([np.pad(_HALF_BAND[::2], (at, _RUN - 1 - at)) for at in range(_RUN)]).copy()
 
 
