@@ -27,7 +27,7 @@ def _scan(file: BinaryIO) -> None:
         first, size = not size, size + len(chunk)
         _check_size(size)
         # Without its zeros, UTF-16 has the same marks as UTF-8.
-        chunk = chunk.replace(b"\0", b"") if b"\0" in chunk else chunk
+        chunk = chunk.translate(None, b"\0") if b"\0" in chunk else chunk
         if first and size == _CHUNK and not chunk.lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{"):
             raise BadInput("this is not an inspection: it should be one JSON object")
         for mark, (what, most, each) in _COUNTED.items():
