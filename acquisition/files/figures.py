@@ -16,6 +16,8 @@ from compliance.acoustics.indicators import of_history
 # Longer averages, or sparser readings, do not show how the level varied.
 _MOMENTARY = 1.05
 _CHUNK = 1 << 16
+# Fewer averages than this are no sample under 40 CFR 201.27, and too few for its rank.
+_RANKED = 50
 
 
 def joined(measurements: list[Measurement]) -> Measurement | None:
@@ -63,6 +65,13 @@ def _mean(levels: Levels, history: History) -> float | None:
         exposure += float((energies * lengths).sum(where=known))
         seconds += float(lengths.sum(where=known, dtype=np.float64))
     return decibels(exposure / seconds) if exposure else None
+
+
+def _percentiles(levels: Levels, column: str) -> tuple[float, ...]:
+    if column == "leq" and len(levels) < _RANKED:
+        # That rank would make L10 of ten rows their highest.
+        return tuple(np.percentile(levels, (90, 10, 1), method="nearest").tolist())
+    return exceeded(levels, 10, 90, 99)
 
 
 def _shown(level: float | None) -> float | None:
@@ -140,7 +149,7 @@ def _levels(measurement: Measurement) -> dict[str, Any]:
     if column and len(history) > 1 and (column == "level" or (history.source.interval or 0) <= _MOMENTARY):
         levels = getattr(history, column)
         if len(levels := levels[~np.isnan(levels)]):
-            figures |= zip(("l10", "l90", "l99"), map(_shown, exceeded(levels, 10, 90, 99)), strict=True)
+            figures |= zip(("l10", "l90", "l99"), map(_shown, _percentiles(levels, column)), strict=True)
     # A row of many hours cannot be shared out between day and night.
     if column and measurement.dated and history.measured > 80000 and (history.source.interval or 0) <= 3600:
         indicators = of_history(history, measurement.zone)
