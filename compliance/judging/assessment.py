@@ -21,6 +21,7 @@ from compliance.judging import (
     time_findings,
     unknowns,
 )
+from compliance.judging.corrections import Correction, deciding, for_drift
 from compliance.judging.evaluation import SEVERITIES, Evaluation, Finding, Progress, Row, Severity, Verdict
 from compliance.judging.limits import Limit
 from compliance.judging.open_unknowns import OpenUnknowns
@@ -298,12 +299,16 @@ class Assessment(Generic[SubjectT, EntryT]):
         minor: bool = False,
         headline: bool = False,
         judged: bool = True,
+        exception: str = "",
+        corrections: Sequence[Correction] | None = None,
+        remarks: Sequence[str] = (),
     ) -> Row:
         """Round a figure, judge it in its best case and its worst, and add it to the table.
 
         The account counts only the readings on which some row `rests_on`. One of them that is only a bound,
         and for which no `unknown` allows, can move the figure as far as it can move itself. A limit that is
-        not `judged` is shown only for comparison.
+        not `judged` is shown only for comparison. With an `exception`, given as a clause, any figure passes.
+        The `corrections` within a figure in decibels are by default its readings' drift.
         """
         grounds = None if rests_on is None else list(rests_on)
         readings = [each for each in grounds or () if not isinstance(each, str)]
@@ -323,11 +328,18 @@ class Assessment(Generic[SubjectT, EntryT]):
             if figure is None
             else unknowns.judge(figure, limit if judged else None, unknown, decimals, exceeding)
         )
+        excused = bool(exception and found and limit and judged and found.verdict != "pass")
+        if found and excused:
+            found = replace(found, verdict="pass", deciding=())
+        elif figure is not None and limit and judged and not exception and unit.startswith("dB"):
+            made = for_drift(readings) if corrections is None else corrections
+            remarks = (*remarks, *deciding(figure, limit, made, decimals))
         least, most = (found.least, found.most) if found and unknown else (None, None)
         value = None if figure is None else rounded(figure, decimals)
         shown = (citation, unit, decimals, tuple(working), minor, headline)
+        verdict, why = found.verdict if found else "incomplete", exception if excused else ""
         row = Row(
-            key, label, value, found.verdict if found else "incomplete", limit, *shown, least, most, names
+            key, label, value, verdict, limit, *shown, least, most, names, reason=why, remarks=tuple(remarks)
         )
         for each in unknown if found else ():
             self._unknowns.note(each, row if found and each in found.deciding else None)
@@ -342,6 +354,8 @@ class Assessment(Generic[SubjectT, EntryT]):
         working: Iterable[tuple[str, str]] = (),
         unknown: Sequence[Unknown] = (),
         exceeding: Verdict = "fail",
+        *,
+        exception: str = "",
     ) -> Row:
         """A row for one reading, keyed by its id. An unusable one keeps its level, and its reason."""
         lines = [*(reading.working() if reading.raw is not None else ()), *working]
@@ -357,9 +371,10 @@ class Assessment(Generic[SubjectT, EntryT]):
             rests_on=[reading],
             unknown=unknown,
             exceeding=exceeding,
+            exception=exception,
         )
         if not reading.in_play:
-            self.rows[-1] = row = replace(row, verdict="invalid", rests_on=frozenset())
+            self.rows[-1] = row = replace(row, verdict="invalid", rests_on=frozenset(), reason="", remarks=())
         return row
 
     @property

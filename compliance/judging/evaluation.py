@@ -58,6 +58,17 @@ class Row:
     told: str = ""
     # For a finding of yes or no, which `value` gives as 1 or 0: what is shown in place of the figure.
     words: str = ""
+    # Why the verdict is not the one that the figure and the limit give, as a clause.
+    reason: str = ""
+    # Sentences that go with the result wherever it is told, such as that a correction decides it.
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def overruled(self) -> bool:
+        """Whether the verdict is other than the figure, held to the limit, would suggest."""
+        if self.limit is None or self.value is None or self.verdict not in ("pass", "fail", "triggered"):
+            return False
+        return bool(self.reason) or self.limit.allows(self.value) != (self.verdict == "pass")
 
     @property
     def range_text(self) -> str:
@@ -167,7 +178,7 @@ class Evaluation:
         words = VERDICT_WORDS[row.verdict]
         if (self.provisional or row.unfinished) and row.verdict not in ("invalid", "incomplete"):
             return f"Provisional {words.lower()}" if row.limit else "Provisional"
-        return words
+        return f"{words}, by exception" if row.verdict == "pass" and row.overruled else words
 
     def to_document(self) -> dict[str, Any]:
         """As `trackside evaluate --json` prints it."""
@@ -184,6 +195,8 @@ class Evaluation:
                 "bound": row.limit and row.limit.bound,
                 "verdict": row.verdict,
                 "provisional": self.provisional or row.unfinished,
+                **({"reason": row.reason} if row.reason else {}),
+                **({"remarks": list(row.remarks)} if row.remarks else {}),
                 "citation": row.citation,
                 "working": [{"label": label, "figure": figure} for label, figure in row.working],
             }

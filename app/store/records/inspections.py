@@ -226,6 +226,14 @@ class StoredInspections:
             if change := self.change_to(id, new):
                 self.rows.keep(change)
 
+    def number(self, id: str, report_number: str) -> None:
+        """Give a report number to an inspection that came without one. That is no edit either."""
+        with self.rows.editing:
+            old = self._stored(id).inspection
+            new = old.model_copy(update={"report_number": old.report_number or report_number})
+            if change := self.change_to(id, new):
+                self.rows.keep(change)
+
     def explain(self, id: str, why: str) -> AnyInspection:
         """Give a reason to the last save's revisions that have none. The result has no histories."""
         with self.rows.editing:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import select
@@ -24,6 +25,7 @@ from compliance.judging.time_findings import yet_to_come
 from compliance.record.editing import build
 from compliance.record.evidence import Seal
 from compliance.record.inspection import AnyInspection
+from compliance.record.issuer import new_report_number
 
 if TYPE_CHECKING:
     from app.store.keys.signing_key import SigningKey
@@ -67,6 +69,7 @@ def sign(
     clips.recover(store, id)
     if store.clip_files.trouble:
         raise BadInput(f"It cannot be signed until it is saved. {store.clip_files.trouble}")
+    store.number(id, new_report_number(date.today()))
     inspection = searched(store.load(id))
     store.propose(id, inspection.proposals)
     evaluation = procedures.evaluate(inspection)

@@ -43,6 +43,8 @@ class DriftRule:
     reach: float = REACH
     advised_reach: float = math.inf
     calibrator_class: int = 2
+    # A regulation only limits drift. This is where the handbook corrects for it.
+    correcting: str = ""
 
 
 US_DRIFT = DriftRule(1.0, "FRA handbook 2.3.3")
@@ -50,9 +52,9 @@ US_DRIFT = DriftRule(1.0, "FRA handbook 2.3.3")
 US_LONG_DRIFT = DriftRule(1.0, "FRA handbook 2.3.3", reach=math.inf)
 
 
-def under_half_a_decibel(citation: str, advised_reach: float = math.inf) -> DriftRule:
+def under_half_a_decibel(citation: str, correcting: str, advised_reach: float = math.inf) -> DriftRule:
     """For the rules that say "less than 0.5 dB"."""
-    return DriftRule(0.4, citation, advised_reach=advised_reach)
+    return DriftRule(0.4, citation, advised_reach=advised_reach, correcting=correcting)
 
 
 @dataclass(frozen=True)
@@ -311,7 +313,9 @@ def check_calibration(
     for bracket in series.between:
         if bracket.correction:
             message = f"Readings are corrected by {bracket.correction:+.2f} dB for {bracket}."
-            assessment.find("calibration-drift", "note", message, rule.citation, "calibration")
+            assessment.find(
+                "calibration-drift", "note", message, rule.correcting or rule.citation, "calibration"
+            )
 
 
 def _correct(reading: Reading[Any], around: list[Bracket]) -> None:

@@ -3,6 +3,7 @@
 from datetime import date
 
 from compliance.judging.assessment import AnyAssessment, listed
+from compliance.judging.checks.equipment import last_day
 from compliance.judging.readings.reading import Setting
 from compliance.judging.unknowns import Unknown
 from compliance.record.inspection import AnyInspection
@@ -38,8 +39,19 @@ def same_serial(written: str | None, reported: str) -> bool:
     return entered in own or own.lstrip("0") in entered
 
 
+def meter_serial(inspection: AnyInspection) -> str:
+    """As it was entered, or else as the meter or its log gave it."""
+    own = dict.fromkeys(history.source.serial for history in inspection.histories)
+    return (inspection.meter.serial or "").strip() or ", ".join(filter(None, own))
+
+
 def _check_identity(assessment: AnyAssessment, citation: str) -> None:
     inspection = assessment.inspection
+    given = {"model": (inspection.meter.model or "").strip(), "serial": meter_serial(inspection)}
+    if (lacking := [name for name in given if not given[name]]) and (inspection.log or inspection.histories):
+        what = " or ".join(lacking).replace("serial", "serial number")
+        message = f"The record does not give the meter's {what}."
+        assessment.find("meter-unnamed", "warning", message, step="kit", path=f"meter.{lacking[0]}")
     for source in (history.source for history in inspection.histories):
         if not inspection.simulated and not same_serial(inspection.meter.serial, source.serial):
             message = (
@@ -64,7 +76,7 @@ def check_meter(assessment: AnyAssessment, citation: str, lab_citation: str, yea
     if doubt := type_in_doubt(inspection, citation):
         assessment.disclose(doubt)
     _check_identity(assessment, citation)
-    if meter.lab_calibration is None and meter.type is not None:
+    if meter.lab_calibration is None and (meter.type is not None or inspection.log or inspection.histories):
         message = "The date of the meter's last laboratory calibration is not recorded."
         assessment.find(
             "laboratory-calibration", "warning", message, lab_citation, "kit", path="meter.lab_calibration"
@@ -72,6 +84,13 @@ def check_meter(assessment: AnyAssessment, citation: str, lab_citation: str, yea
     last = max((entry.span[1] for entry in inspection.log), default=inspection.latest)
     checks = {"meter": meter.lab_calibration, "calibrator": inspection.calibrator.lab_calibration}
     for name, day in checks.items():
+        if day is not None and (tested := last_day(inspection)) and day > tested:
+            message = (
+                f"The {name}'s laboratory calibration is dated {day}, after the test. "
+                "None before it is recorded."
+            )
+            path = f"{name}.lab_calibration"
+            assessment.find("laboratory-calibration", "warning", message, lab_citation, "kit", path=path)
         if day is not None and last is not None and inspection.local(last).date() > years_after(day, years):
             age = "a year" if years == 1 else f"{years} years"
             message = f"The {name}'s laboratory calibration, on {day}, is over {age} old."

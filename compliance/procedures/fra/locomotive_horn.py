@@ -4,6 +4,7 @@ from functools import partial
 
 from compliance.guide.procedure import Procedure
 from compliance.judging.assessment import Assessment
+from compliance.judging.checks.equipment import ASSUMED, check_built
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import limit
 from compliance.procedures.fra.common import retests
@@ -38,6 +39,10 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment.need(
         subject.mounting, "where the horn is mounted", "site", RULE.citation, path="subject.mounting"
     )
+    check_built(assessment, subject.built, "site")
+    if subject.both_ends is None and {entry.direction for entry in inspection.entries("event")} == {"front"}:
+        message = "The locomotive is taken to lead in one direction only, so its rear was not tested."
+        assessment.find(ASSUMED, "note", message, "49 CFR 229.129(a)", "site")
     return horns.assess(assessment, RULE, HEIGHTS.get(subject.mounting or ""), bool(subject.both_ends))
 
 

@@ -6,6 +6,7 @@ from compliance.acoustics.detection import Onset
 from compliance.guide.procedure import Procedure
 from compliance.judging.apart import each_alone
 from compliance.judging.assessment import Assessment
+from compliance.judging.checks.equipment import check_identified
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import limit
 from compliance.procedures.fra.common.receiving_property import rule as receiving_property
@@ -31,6 +32,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     if yard_sounds.assess(assessment, RULE).verdict == "fail" and receiving_property.binding(assessment):
         message = "The railroad must correct the noise defect or take the retarder out of service."
         assessment.find("consequence", "note", message, "49 CFR 210.7", "review")
+        check_identified(assessment)
     return assessment.conclude()
 
 

@@ -1,5 +1,6 @@
 """Wayside horns at grade crossings: 49 CFR 222, appendix E; FRA handbook 5.1."""
 
+from dataclasses import replace
 from functools import partial
 
 from compliance.guide.procedure import Procedure
@@ -11,7 +12,7 @@ from compliance.procedures.fra.common.horns import rule as horns
 from compliance.procedures.fra.common.horns import sheets as horn_sheets
 from compliance.procedures.fra.common.horns import steps as horn_steps
 from compliance.procedures.fra.common.horns.diagrams import wayside_diagram
-from compliance.procedures.fra.common.horns.fields import Blast, Horn, HornRule
+from compliance.procedures.fra.common.horns.fields import HANDBOOK, Blast, Horn, HornAssessment, HornRule
 from compliance.procedures.fra.common.horns.soundings import SETTING
 from compliance.record.inspection import AnyInspection
 
@@ -24,7 +25,13 @@ RULE = HornRule(
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
-    return horns.assess(Assessment(inspection, "sounding"), RULE, horns.LOW)
+    assessment: HornAssessment = Assessment(inspection, "sounding")
+    message = (
+        "Appendix E sets the levels and the distance, but no method. The method is the FRA handbook's, "
+        "which borrows that for locomotive horns."
+    )
+    assessment.find("borrowed-method", "note", message, HANDBOOK)
+    return horns.assess(assessment, RULE, horns.LOW)
 
 
 PROCEDURE = Procedure(
@@ -32,7 +39,10 @@ PROCEDURE = Procedure(
     subject=Horn,
     entry=Blast,
     setting=SETTING,
-    steps=horn_steps.steps(RULE, (), wayside_diagram),
+    steps=tuple(
+        replace(step, citation=RULE.cite(step.citation))
+        for step in horn_steps.steps(RULE, (), wayside_diagram)
+    ),
     evaluate=evaluate,
     sheets=(
         partial(horn_sheets.report, rule=RULE),

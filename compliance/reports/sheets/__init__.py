@@ -6,7 +6,7 @@ from compliance.content.blocks import Sheet
 from compliance.guide.procedure import SheetMaker, StandardSheet, find
 from compliance.judging.evaluation import Evaluation
 from compliance.record.inspection import AnyInspection
-from compliance.reports.sheets import annex, checklist, cover, history, logs, result, site, tally
+from compliance.reports.sheets import annex, checklist, cover, history, logs, result, signer, site, tally
 
 STANDARD: dict[StandardSheet, SheetMaker] = {
     "evaluation": result.sheets,
@@ -38,6 +38,7 @@ def sheets_of(inspection: AnyInspection, evaluation: Evaluation, paper: str | No
     most = cover.rows_that_fit(inspection, evaluation, paper or procedure.paper or "letter")
     at = [sheet.title for sheet in declared].index(result.TITLE)
     declared[at] = replace(declared[at], blocks=[*declared[at].blocks, *result.remainder(evaluation, most)])
+    declared = [replace(sheet, blocks=[*signer.remarked(inspection, sheet.blocks)]) for sheet in declared]
     papers: list[Sheet] = []
     if procedure.listing.laboratory:
         body = [replace(sheet, place="anywhere") if sheet.place == "alone" else sheet for sheet in declared]

@@ -16,15 +16,16 @@ from compliance.content.blocks import (
 )
 from compliance.errors import BadInput
 from compliance.guide.procedure import find
+from compliance.judging.checks.instruments import meter_serial
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.record_wording import statement
 from compliance.parsing.utc_offset import zone_words
 from compliance.record import photos
 from compliance.record.dates import days, extent
 from compliance.record.fields import describe, facts
-from compliance.record.inspection import AnyInspection, Meter
+from compliance.record.inspection import AnyInspection
 from compliance.reports.paper.pages import fits_one_page
-from compliance.reports.sheets import laboratory, outcome, particulars, result
+from compliance.reports.sheets import laboratory, outcome, particulars, result, signer
 
 _MOST_DATES = 5
 # How many results page 1 lists: the first of these that leaves room for every warning and the signature.
@@ -59,8 +60,9 @@ def when(inspection: AnyInspection) -> str:
     return f"{start:%Y-%m-%d %H:%M} {zone_words(start)} to {end:%Y-%m-%d %H:%M} {zone_words(end)}"
 
 
-def _meter(meter: Meter) -> str:
-    return ", ".join(filter(None, (meter.model, meter.serial and f"serial {meter.serial}")))
+def _meter(own: AnyInspection) -> str:
+    model, serial = (own.meter.model or "").strip(), meter_serial(own)
+    return ", ".join(filter(None, (model, serial and f"serial {serial}"))) or "Not recorded"
 
 
 def _identity(inspection: AnyInspection) -> Iterator[tuple[str, str]]:
@@ -84,7 +86,7 @@ def _facts(inspection: AnyInspection) -> Facts:
         *(
             (
                 inspection.instrument_name(id) if inspection.instruments else "Meter",
-                _meter(inspection.of(id).meter),
+                _meter(inspection.of(id)),
             )
             for id in inspection.instrument_ids
             if find(inspection.procedure).setting is not None
@@ -103,12 +105,16 @@ def _set_aside(evaluation: Evaluation) -> Iterator[Block]:
         yield Text(f"Not everything counted. {evaluation.account.summary}. The evaluation gives the reasons.")
 
 
-def _signing(inspection: AnyInspection) -> Iterator[Block]:
+def _signing(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[Block]:
     of_laboratory, stated = catalog()[inspection.procedure].laboratory, []
     if (said := inspection.attestation) is not None:
         met = "met the rule's criteria." if said.met else "did not meet the rule's criteria."
         who = "The signer" if inspection.seal else "The record"
         stated.append(f"{who} states that the site {met} {said.how or ''}".strip())
+        if said.met and "site" in evaluation.codes:
+            stated[-1] += " The record shows that it did not (see the warnings), and the record decides."
+        elif said.met and "sketch" in evaluation.codes:
+            stated[-1] += " The warnings about the sketch stand in spite of that."
     if of_laboratory:
         dated = ", as it was on the dates given" if when(inspection) else ""
         stated.append(f"The results relate only to what was tested{dated}.")
@@ -124,6 +130,7 @@ def sheet(inspection: AnyInspection, evaluation: Evaluation, most_rows: int = _R
     told = outcome.sentences(inspection, evaluation)
     # A failure's own sentences say more than the meaning of the word.
     plain = told and evaluation.verdict == "fail" and not any(f.blocking for f in evaluation.findings)
+    plain = plain and "probable-compliance" not in evaluation.codes
     qualified = [statement(f) for f in evaluation.findings if f.code in outcome.QUALIFYING]
     lines = [*([] if plain else [meaning]), *told, *qualified, *[_SIMULATED] * inspection.is_simulated]
     warnings = [finding for finding in evaluation.findings if result.is_for_page_one(finding)]
@@ -136,7 +143,7 @@ def sheet(inspection: AnyInspection, evaluation: Evaluation, most_rows: int = _R
         *(result.findings("Warnings", warnings) or [Heading("Warnings"), Text("None.")]),
         Heading("What must happen next"),
         Text("\n".join(outcome.next_steps(evaluation, catalog()[inspection.procedure].laboratory))),
-        *_signing(inspection),
+        *signer.remarked(inspection, [*_signing(inspection, evaluation)]),
     ]
     return Sheet("Test report" if catalog()[inspection.procedure].laboratory else "Inspection report", blocks)
 

@@ -40,12 +40,21 @@ def _edition(inspection: AnyInspection) -> str:
     return str(family.get(inspection.subject.edition, inspection.subject.edition or "Not recorded"))
 
 
+def _borrowed(inspection: AnyInspection) -> str:
+    """Why a report under one edition cites another."""
+    borrowed = resources.table("reports", "procedures")["borrowed"].get(
+        inspection.procedure.partition(".")[0]
+    )
+    return str(borrowed.get(inspection.subject.edition, "")) if borrowed else ""
+
+
 def statements(inspection: AnyInspection) -> list[tuple[str, str]]:
     """For page 1."""
     none = "As each test states" if inspection.subject.gathered() else "None recorded"
     return [
         ("Edition", _edition(inspection)),
         ("Method", resources.table("reports", "procedures")["methods"][inspection.procedure]),
+        ("Citations", _borrowed(inspection)),
         ("Deviations", "; ".join(inspection.site.deviations) or none),
         ("Uncertainty", _of_gathered(inspection)),
     ]

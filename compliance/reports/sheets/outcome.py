@@ -24,6 +24,11 @@ _NEXT = {
     "invalid": "The test is to be repeated before compliance can be decided.",
     "incomplete": "What is missing is to be supplied, or the test repeated, before it gives a result.",
 }
+_OVERRULED = {
+    "pass": "complies with {} by an exception",
+    "fail": "does not comply with {}, whatever its figure",
+    "triggered": "needs a further test under {}",
+}
 
 
 def _allowed(limit: Limit) -> float:
@@ -47,6 +52,8 @@ def _named(inspection: AnyInspection, row: Row) -> tuple[str, str]:
     """What a row is about, and which of its results the row is."""
     if passed := re.fullmatch(r"Event (.+?): (Locomotives?|Rail cars)( .+)?", row.label):
         return f"{passed[2]}{passed[3]}" if passed[3] else f"The {passed[2].lower()}", f"Event {passed[1]}"
+    if stand := re.match(r"(Event .+?): Load cell stand", row.label):
+        return "The load cell stand", stand[1]
     noun, equipment = (
         resources.table("reports", "procedures")["tested"].get(inspection.procedure),
         inspection.equipment,
@@ -68,13 +75,16 @@ def subjects(inspection: AnyInspection, rows: Iterable[Row]) -> list[str]:
 
 
 def sentence(inspection: AnyInspection, row: Row) -> str:
-    if row.told:
-        return row.told
+    """A result, with whatever its figure does not show."""
+    return " ".join([row.told or _against_limit(inspection, row), *row.remarks])
+
+
+def _against_limit(inspection: AnyInspection, row: Row) -> str:
     assert row.limit is not None
     limit, (subject, which) = row.limit, _named(inspection, row)
     least, allowed = limit.bound == "at-least", f"{_allowed(limit):g}"
     verb = "met" if row.verdict == "pass" else "fell short of" if least else "exceeded"
-    if row.verdict == "triggered":
+    if row.verdict == "triggered" and not row.overruled:
         return f"{subject} was above the trigger of {row.citation}: {value_words(row)} against {allowed}."
     if limit.bound == "below":
         verb, bound = "met" if row.verdict == "pass" else "did not meet", f"it must be under {allowed}"
@@ -82,6 +92,10 @@ def sentence(inspection: AnyInspection, row: Row) -> str:
         bound = f"{allowed} is the {'least' if least else 'most'} allowed"
     if limit.tolerance:
         bound += f", {limit.value:g} {'less' if least else 'plus'} {limit.tolerance:g} tolerance"
+    if row.overruled:
+        outcome, why = _OVERRULED[row.verdict].format(row.citation), row.reason or "see the evaluation"
+        figure = f"The figure is {value_words(row)}, where otherwise {bound} ({which})."
+        return f"{subject} {outcome}: {why}. {figure}"
     return f"{subject} {verb} {row.citation}: {value_words(row)}, where {bound} ({which})."
 
 
@@ -113,13 +127,21 @@ def sentences(inspection: AnyInspection, evaluation: Evaluation) -> list[str]:
     if evaluation.verdict == "measured" or not deciding:
         chief = [row for row in rows if row.headline] or [row for row in rows if not row.minor]
         return [f"{row.label}: {value_words(row)}." for row in chief[:_MOST_TOLD]]
+    # A pass that its figure does not explain is told, whatever the verdict.
+    special = [row for row in rows if row.verdict == "pass" and (row.overruled or row.remarks)]
     if evaluation.verdict == "pass":
-        nearest = "Nearest to its limit: " * (len(deciding) > 1)
+        plain = [row for row in deciding if not row.overruled]
+        nearest = "Nearest to its limit: " * (len(plain) > 1)
         unjudged = [f"{row.label}: {value_words(row)}." for row in rows if row.headline and not row.limit]
-        row = min(deciding, key=margin)
-        return [" ".join([nearest + sentence(inspection, row), *_rating(row)]), *unjudged[:2]]
-    told = [" ".join([sentence(inspection, row), *_rating(row)]) for row in deciding[:_MOST_TOLD]]
-    more = len(deciding) - len(told)
+        closest = sorted(plain, key=margin)[:1]
+        others = _told(inspection, [row for row in special if row not in closest])
+        return [*others, *(nearest + each for each in _told(inspection, closest)), *unjudged[:2]]
+    return _told(inspection, [*deciding, *special])
+
+
+def _told(inspection: AnyInspection, rows: list[Row]) -> list[str]:
+    told = [" ".join([sentence(inspection, row), *_rating(row)]) for row in rows[:_MOST_TOLD]]
+    more = len(rows) - len(told)
     return [*told, f"The table of results has {more} more."] if more else told
 
 

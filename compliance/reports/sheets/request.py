@@ -45,7 +45,7 @@ def _sheets(inspection: AnyInspection, evaluation: Evaluation, rolling_stock: bo
     parties = [("To the railroad", inspection.railroad or ""), ("From", ", ".join(filter(None, sender)))]
     # The two are cut apart, so each says for itself what it is about.
     about = [
-        ("Equipment", "; ".join(filter(None, outcome.subjects(inspection, failed)))),
+        ("Equipment", "; ".join(filter(None, outcome.subjects(inspection, failed))) or "Not recorded"),
         ("Report number", inspection.report_number or ""),
     ]
     request: list[Block] = [

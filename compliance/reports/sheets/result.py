@@ -131,6 +131,9 @@ def verdict_parts(evaluation: Evaluation) -> tuple[str, str]:
     word, space, reach = evaluation.verdict_line.partition(" ")
     unfinished = not evaluation.provisional and any(finding.blocking for finding in evaluation.findings)
     stands = " It stands whatever becomes of the unfinished part of the test." * unfinished
+    if "probable-compliance" in evaluation.codes and not evaluation.provisional:
+        own = f"Verdict: {word.upper()} (the railroad's own test, advisory only)"
+        return own, "It is no finding that the standard is met or broken."
     return f"Verdict: {word.upper()}{space}{reach}", f"{MEANINGS[evaluation.verdict]}{stands}"
 
 

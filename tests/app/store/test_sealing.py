@@ -221,3 +221,14 @@ def test_an_altered_inspection_is_not_shown_but_what_is_whole_can_go_on(sealed, 
     assert end - start == pytest.approx(25.6, abs=1e-3)
     assert sum(one.what.startswith("Left out as missing or altered") for one in rescued.revisions) == 2
     assert not any(new in fault for fault in faults(store))
+
+
+@pytest.mark.parametrize("own", [None, "OURS-1"])
+def test_signing_numbers_a_report_that_has_no_number(home, own):
+    with Store.open(home) as store:
+        id = store.create(inspection(report_number=own))
+        signed = store.sign(id, "Example inspector", STROKES)
+        assert signed.report_number and own in (None, signed.report_number)
+        assert signed.revisions == () and not faults(store)
+        with closing(pypdfium2.PdfDocument(store.signed_report(id))) as pdf:
+            assert signed.report_number in pdf[0].get_textpage().get_text_range()

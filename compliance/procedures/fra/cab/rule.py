@@ -11,9 +11,11 @@ from compliance.judging.assessment import Assessment, listed
 from compliance.judging.checks.calibration import check_calibration, under_half_a_decibel
 from compliance.judging.checks.duration import check_duration
 from compliance.judging.checks.entries import check_entries
+from compliance.judging.checks.equipment import check_built
 from compliance.judging.checks.instruments import check_meter, check_setting
 from compliance.judging.checks.site import check_site
-from compliance.judging.evaluation import Evaluation, Progress
+from compliance.judging.corrections import DRIFT, Correction
+from compliance.judging.evaluation import Evaluation, Progress, Severity
 from compliance.judging.limits import Limit, limit
 from compliance.judging.readings.reading import Setting
 from compliance.judging.unknowns import Unknown
@@ -79,14 +81,26 @@ def cab_limit(subject: Cab) -> Limit | None:
     return quiet if began_quiet else limit("employees", "cab")
 
 
+def _why_the_limit(subject: Cab) -> list[str]:
+    if subject.original_level is None or cab_limit(subject) != limit("employees", "quiet-cab"):
+        return []
+    began = rounded(subject.original_level)
+    return [f"The limit is 82 and not 85 because this model was below 82 when new, at {began:.1f} dB(A)."]
+
+
 def _too_old(assessment: Assessment[Cab, CabReading]) -> bool:
     """Whether the locomotive is known to be older than the rule."""
-    built = known(assessment.inspection.subject.built)
-    if built is None or built[0] > LAST_EXEMPT_DAY:
+    subject = assessment.inspection.subject
+    built = known(subject.built)
+    if built[0] > LAST_EXEMPT_DAY if built else subject.new_model:
         return False
-    if built[1] > LAST_EXEMPT_DAY:
-        message = "The limit holds only if it was built after October 29, 2007. Enter the day if it is known."
-        assessment.find("build-date", "warning", message, RULE, "subject")
+    if built is None or built[1] > LAST_EXEMPT_DAY:
+        message = (
+            f"Without {'the day of its build' if built else 'its build date'}, the locomotive is taken as "
+            "built after October 29, 2007. The limit does not hold for an older one."
+        )
+        severity: Severity = "note" if subject.built and not built else "warning"
+        assessment.find("build-date", severity, message, RULE, "subject", path="subject.built")
         return False
     message = "It was built on or before October 29, 2007, so the limit is shown only for comparison."
     assessment.find("exempt", "note", message, RULE, "subject")
@@ -152,8 +166,9 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     check_setting(assessment, SETTING)
     check_site(assessment, APPENDIX_H, None, None)
     check_duration(assessment, readings, SECONDS, APPENDIX_H)
-    check_calibration(assessment, readings, under_half_a_decibel(APPENDIX_H))
+    check_calibration(assessment, readings, under_half_a_decibel(APPENDIX_H, "FRA handbook 5.2.5"))
     _check_record(assessment)
+    check_built(assessment, subject.built, "subject")
 
     heard = [reading for reading in assessment.with_levels(readings) if reading.in_play]
     highest = {r.entry.position: r for r in sorted(heard, key=lambda r: r.level) if r.entry.position}
@@ -186,9 +201,12 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         for name in levels
     ]
     figure, unknown, loudest = None, _unknown_facts(subject), max(heard, key=lambda r: r.level, default=None)
+    made = []
     if loudest is not None:
         added = WITHOUT_LOAD if subject.self_loading is False else 0.0
         figure = loudest.level + added
+        as_read = max(reading.level - reading.drift for reading in heard)
+        made = [Correction(loudest.level - as_read, DRIFT), Correction(added, "for a test without self-load")]
         working += [
             ("Drift correction, included", f"{loudest.drift:+.2f} dB"),
             ("Highest", f"position {loudest.entry.position or 'not stated'}"),
@@ -212,6 +230,8 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         unknown=unknown,
         citation=RULE,
         judged=not compared,
+        corrections=made,
+        remarks=_why_the_limit(subject),
     )
     if assessment.failures:
         message = "The cab may be tested again. This test, and its suspected cause, stay in the record."

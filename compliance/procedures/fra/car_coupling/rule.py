@@ -50,6 +50,13 @@ def _shortcomings(shown: Demonstration) -> list[str]:
     return [fault for fault, present in faults.items() if present]
 
 
+def _showing(shown: Demonstration) -> str:
+    when = f" on {shown.date}" if shown.date else ""
+    return (
+        f"the railroad showed{when} that the limit is exceeded even at {shown.speed}, which is not over 8 mph"
+    )
+
+
 def _note_demonstration(assessment: Assessment[Period, Sound], shown: Demonstration) -> None:
     if faults := _shortcomings(shown):
         message = f"The demonstration does not change the verdict: {'; '.join(faults)}."
@@ -69,7 +76,8 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment = Assessment(inspection, RULE.noun)
     shown = inspection.subject.demonstration
     # Coupling that is too loud even at 8 mph complies.
-    row = yard_sounds.assess(assessment, RULE, "pass" if shown and not _shortcomings(shown) else "fail")
+    exception = _showing(shown) if shown and not _shortcomings(shown) else ""
+    row = yard_sounds.assess(assessment, RULE, exception)
     over = row.value is not None and not RULE.limit.allows(row.value if row.most is None else row.most)
     if over and shown and any(value is not None for _, value in shown):
         _note_demonstration(assessment, shown)

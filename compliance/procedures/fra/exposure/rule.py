@@ -85,8 +85,17 @@ def _ceiling_rows(assessment: ExposureAssessment, day: WorkDay, key: str) -> Non
     ):
         if figure is not None:
             behind, applied = [part.reading for part in parts], limit("employees", name)
+            # A time has no correction of its own to take out.
+            moved = figure and applied.unit == "s" and any(reading.drift for reading in behind)
+            remarks = ["It is counted from levels that are corrected for calibration drift."] if moved else []
             assessment.row(
-                f"{key}{name}", f"{day.name}{label}", figure, applied, rests_on=behind, unknown=unknown
+                f"{key}{name}",
+                f"{day.name}{label}",
+                figure,
+                applied,
+                rests_on=behind,
+                unknown=unknown,
+                remarks=remarks,
             )
     unjudged = [
         p

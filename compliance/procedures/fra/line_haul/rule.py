@@ -12,6 +12,7 @@ from typing import Literal
 from compliance.acoustics.decibels import rounded
 from compliance.judging.assessment import Assessment
 from compliance.judging.checks.calibration import check_after_violations
+from compliance.judging.checks.equipment import ASSUMED, check_built, check_identified
 from compliance.judging.evaluation import Evaluation, Row
 from compliance.judging.limits import Limit, limit
 from compliance.judging.proposals import at_most
@@ -98,6 +99,11 @@ def _consist_limits(assessment: PassByAssessment, passing: Reading[PassBy]) -> l
             "build-date", "note" if stated else "warning", message, "49 CFR 210.29(a)(3)", "event"
         )
     limits = locomotives.limits(entry.units, assessment.inspection.subject.yard_below_trigger, "moving")
+    if passing.in_play:
+        sideline.note_yard_test(assessment, entry.units, "site")
+        for place, unit in enumerate(entry.units, 1):
+            whose = f"{entry.name}: the build date of locomotive {unit.number or place}"
+            check_built(assessment, unit.built, "event", whose, "log.units")
     old = [unit for unit in entry.units if locomotives.is_old(unit)]
     switchers = [locomotives.is_switcher(unit) for unit in entry.units]
     if passing.in_play and False in switchers and any(map(locomotives.is_switcher, old)):
@@ -146,6 +152,11 @@ def _cars_row(assessment: PassByAssessment, passing: Reading[PassBy]) -> Row:
     if passing.in_play and entry.speed is None and not entry.speed_uncertain:
         message = f"{entry.name}: without a speed, the cars are judged by the higher limit."
         assessment.find("speed-missing", "warning", message, "49 CFR 210.29(b)", "event")
+    elif passing.in_play and entry.speed_uncertain:
+        message = (
+            f"{entry.name}: the speed is not known to 5 mph, so the cars are judged by the higher limit."
+        )
+        assessment.find(ASSUMED, "note", message, "49 CFR 210.29(b)", "event")
     applied, speed = cars_limit(entry)
     working = [*sideline.margins(passing), ("Speed", speed)]
     return assessment.reading_row(passing, f"Event {entry.id}: Rail cars", applied, working)
@@ -205,6 +216,8 @@ def _note_consequences(assessment: PassByAssessment) -> None:
         locomotive = any(assessment.readings[row.key].entry.source == "locomotives" for row in failed)
         retest = [(RETEST, "49 CFR 210.31(c)")] if locomotive else []
         sideline.note_consequences(assessment, (sideline.MOVEMENT, "49 CFR 210.9"), *retest)
+        if not all(any(unit.number for unit in assessment.readings[row.key].entry.units) for row in failed):
+            check_identified(assessment)
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:

@@ -9,6 +9,7 @@ from compliance.acoustics.decibels import rounded
 from compliance.judging.assessment import Assessment
 from compliance.judging.checks.calibration import check_after_violations
 from compliance.judging.checks.duration import check_duration
+from compliance.judging.checks.equipment import ASSUMED, check_built, check_identified
 from compliance.judging.evaluation import Evaluation, Row, Severity
 from compliance.judging.limits import Limit, limit
 from compliance.judging.readings.reading import Reading
@@ -90,6 +91,8 @@ def _row(assessment: StationaryAssessment, reading: Reading[StationaryReading]) 
     elif condition != "load-cell-stand":
         working.append(("Locomotive", locomotives.described(subject)))
         unknown += sideline.switcher_in_doubt(assessment, limits, "subject")
+        if reading.in_play:
+            sideline.note_yard_test(assessment, [subject], "subject")
         if not known(subject.built):
             message = "Without its build date, the locomotive is judged as built before 1980."
             severity: Severity = "note" if subject.built else "warning"
@@ -113,7 +116,8 @@ def _row(assessment: StationaryAssessment, reading: Reading[StationaryReading]) 
         label += f", notch {entry.notch}"
     excused = condition == "load-cell-stand" and bool(limits) and _stand_complies(assessment)
     applied = next(iter(limits), None)
-    return assessment.reading_row(reading, label, applied, working, unknown, "pass" if excused else "fail")
+    exception = "it passed the 65 dB test of its L90 on receiving property" if excused else ""
+    return assessment.reading_row(reading, label, applied, working, unknown, exception=exception)
 
 
 def conditions_by_event(inspection: AnyInspection) -> dict[str, str | None]:
@@ -156,6 +160,12 @@ def _note_consequences(assessment: StationaryAssessment) -> None:
         locomotive = any(conditions[row.key] != "load-cell-stand" for row in failed)
         more = ((sideline.MOVEMENT, "49 CFR 210.9"), (AS_RETEST, "49 CFR 210.31(c)"))
         sideline.note_consequences(assessment, *(more if locomotive else ()))
+        check_identified(assessment)
+        if locomotive and assessment.inspection.subject.exemption is None:
+            message = (
+                "No exemption is recorded, such as a gas turbine's, so the locomotive is taken to have none."
+            )
+            assessment.find(ASSUMED, "note", message, "40 CFR 201.10", "subject")
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
@@ -172,6 +182,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     check_after_violations(assessment, [(r.entry.name, r.end) for r in failing if not r.entry.running])
 
     _check_record(assessment, readings)
+    check_built(assessment, inspection.subject.built, "subject")
     _note_consequences(assessment)
     return assessment.conclude()
 

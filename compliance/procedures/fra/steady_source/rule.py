@@ -10,6 +10,8 @@ from compliance.judging.assessment import Assessment, named
 from compliance.judging.checks.background import check_background, find_backgrounds
 from compliance.judging.checks.calibration import check_after_violations
 from compliance.judging.checks.entries import check_entries
+from compliance.judging.checks.equipment import ASSUMED, check_identified
+from compliance.judging.corrections import DRIFT, Correction
 from compliance.judging.evaluation import Evaluation, Finding, Row
 from compliance.judging.limits import Limit, limit
 from compliance.judging.readings.reading import Reading
@@ -141,6 +143,10 @@ def _result(assessment: Assessment[Sources, Run], runs: list[RunStatistics]) -> 
         rests_on=[run],
         unknown=unknown,
         exceeding=exceeding,
+        corrections=[
+            Correction(run.drift, DRIFT),
+            Correction(-deduction, "for a load cell and switchers together"),
+        ],
     )
     if row.verdict == exceeding:
         _above_limit(assessment, run)
@@ -196,6 +202,10 @@ def _note_what_follows(assessment: Assessment[Sources, Run], runs: list[Reading[
             "The L90 is not valid here. Unless a longer run validates it, the test at 30 m (100 ft) decides."
         )
         assessment.find("consequence", "note", message, citation, "review")
+    if assessment.failures and receiving_property.binding(assessment):
+        message = "The railroad must correct the noise defect, or take the load cell stand out of service."
+        assessment.find("consequence", "note", message, "49 CFR 210.7", "review")
+        check_identified(assessment)
     earlier = inspection.follows
     if earlier and earlier.relation == "retest" and earlier.verdict != "pass" and not inspection.abatement:
         message = "A retest on receiving property is allowed after abatement, and none is recorded."
@@ -222,6 +232,11 @@ def _above_limit(assessment: Assessment[Sources, Run], run: Reading[Run]) -> Non
         due = "would probably be due" if inspection.subject.railroad_test else "is now due"
         message = f"This is no violation, but the test at 30 m (100 ft) {due}."
         assessment.find("triggered", "note", message, "49 CFR 210, appendix B", "review")
+        if inspection.subject.secondary_standard is None and inspection.subject.sources != "switchers":
+            message = (
+                "Any load cell stand is taken to have a 30 m test site. Without one, 65 dB is its limit."
+            )
+            assessment.find(ASSUMED, "note", message, "40 CFR 201.16(b)", "site")
     elif distance is not None and units.metres(distance) <= SECONDARY_DISTANCE:
         message = (
             f"The secondary standard holds more than 120 m (400 ft) from the locomotive, not at {distance}."

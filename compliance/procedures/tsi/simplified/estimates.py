@@ -101,7 +101,7 @@ def _judge(assessment: AnyAssessment, estimate: Estimate, key: str, citation: st
     louder = row.value is not None and reference is not None and row.value > rounded(reference, decimals)
     if row.verdict in ("pass", "incomplete") and louder and not newer and not unit.renewed:
         why = "the unit is louder than its reference"
-        row = assessment.rows[-1] = replace(row, verdict="triggered")
+        row = assessment.rows[-1] = replace(row, verdict="triggered", reason=why)
     if why:
         assessment.find("test-due", "warning", f"{name}: {why}, so the test is due.", citation, STEP)
     return row

@@ -13,6 +13,7 @@ from compliance.record.fields import Number, ask
 from compliance.record.inspection import Entry, Subject
 
 METHOD = "49 CFR 229.129(c)(9)"
+HANDBOOK = "FRA handbook 5.1"
 
 
 class Horn(Subject):
@@ -49,6 +50,15 @@ class HornRule:
     above: str
     ahead_of: str
     citation: str
+
+    @property
+    def authority(self) -> str:
+        """Who asks for the method. Appendix E of part 222 gives none for wayside horns."""
+        return "rule" if self.kind == "locomotive" else "handbook"
+
+    def cite(self, citation: str) -> str:
+        """The paragraphs of 229.129 bind only locomotives."""
+        return HANDBOOK if self.kind == "wayside" and citation.startswith("49 CFR 229.129") else citation
 
 
 HornAssessment = Assessment[Horn, Blast]

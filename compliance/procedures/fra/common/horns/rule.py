@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from compliance.acoustics.decibels import rounded
@@ -13,6 +14,7 @@ from compliance.judging.checks.entries import check_entries
 from compliance.judging.checks.instruments import check_meter, check_setting
 from compliance.judging.checks.site import Position, check_site
 from compliance.judging.checks.weather import WeatherRule, check_weather
+from compliance.judging.corrections import DRIFT, Correction
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import limit
 from compliance.judging.readings.duplicates import count_once
@@ -33,13 +35,17 @@ _DRAWN_WITHIN = 5
 LOW = Position.nominal("4 ft", "1.2 m", within=0.1)
 HIGH = Position.nominal("15 ft", "4.6 m", within=0.1)
 DISTANCE = Position.nominal("100 ft", "30 m", within=0.3)
+DRIFT_RULE = under_half_a_decibel(METHOD, "FRA handbook 5.1.5", advised_reach=HOUR)
 WEATHER_RULE = WeatherRule(
     "49 CFR 229.129(c)(6)", temperature=(32, 104), humidity=(20, 95), advised_humidity=None
 )
 
 
 def _check_backgrounds(
-    assessment: HornAssessment, blasts: Sequence[Reading[Blast]], backgrounds: Sequence[Reading[Blast]]
+    assessment: HornAssessment,
+    rule: HornRule,
+    blasts: Sequence[Reading[Blast]],
+    backgrounds: Sequence[Reading[Blast]],
 ) -> None:
     citation = "49 CFR 229.129(c)(8)"
     assessment.with_levels(b for b in backgrounds if b.entry.level is not None or b.entry.end is None)
@@ -52,7 +58,8 @@ def _check_backgrounds(
     ]
     if shared:
         message = (
-            f"{named(shared)}: no background since the sounding before. The rule asks for one each time."
+            f"{named(shared)}: no background since the sounding before. "
+            f"The {rule.authority} asks for one each time."
         )
         assessment.find("background-each", "warning", message, citation, "event")
 
@@ -105,10 +112,11 @@ def _judge_end(
     mean_of = [(f"Arithmetic mean of {len(levels)}", f"{rounded(mean, 2):.2f} dB(A)")] if mean else []
     count = [("Readings, n; divided by n − 1", str(len(levels)))]
     name = "Horn" if rule.kind == "wayside" and end == "front" else end.capitalize()
-    for key, label, figure, lines, unknown, decimals in (
-        ("minimum", "mean, lower limit", mean, [*working, *mean_of], of_mean, 1),
-        ("maximum", "mean, upper limit", mean, mean_of, of_mean, 1),
-        ("deviation", "standard deviation", deviation, count, of_deviation, 2),
+    mean_as_read, deviation_as_read = mean_and_deviation([blast.level - blast.drift for blast in blasts])
+    for key, label, figure, as_read, lines, unknown, decimals in (
+        ("minimum", "mean, lower limit", mean, mean_as_read, [*working, *mean_of], of_mean, 1),
+        ("maximum", "mean, upper limit", mean, mean_as_read, mean_of, of_mean, 1),
+        ("deviation", "standard deviation", deviation, deviation_as_read, count, of_deviation, 2),
     ):
         applied = limit("horns", f"{rule.kind}-{key}")
         assessment.row(
@@ -120,6 +128,7 @@ def _judge_end(
             rests_on=[*blasts, f"{end} end"],
             unknown=unknown,
             decimals=decimals,
+            corrections=[Correction((figure or 0) - (as_read or 0), DRIFT)],
         )
 
 
@@ -138,10 +147,10 @@ def assess(
     check_site(assessment, rule.citation, height, DISTANCE)
     if subject.angle is not None:
         _check_angle(assessment, rule, abs(subject.angle))
-    check_calibration(assessment, [*blasts, *backgrounds], under_half_a_decibel(METHOD, advised_reach=HOUR))
+    check_calibration(assessment, [*blasts, *backgrounds], DRIFT_RULE)
     check_weather(assessment, [*blasts, *backgrounds], WEATHER_RULE)
     assessment.with_levels(blasts)
-    _check_backgrounds(assessment, blasts, backgrounds)
+    _check_backgrounds(assessment, rule, blasts, backgrounds)
     count_once(blasts)
 
     # A proposed sound that was rejected is no attempt; a level that was typed and then rejected is.
@@ -159,7 +168,7 @@ def assess(
 
     report = {"the horn's make and model": subject.horn_type, "the place": inspection.location}
     if lacking := [name for name, value in report.items() if not value]:
-        message = f"The record does not give {' or '.join(lacking)}, which the rule requires."
+        message = f"The record does not give {' or '.join(lacking)}, which the {rule.authority} asks for."
         assessment.find(
             "record",
             "warning",
@@ -173,4 +182,6 @@ def assess(
             "Check the horn's air pressure or power, and its position; then repair it and test it again."
         )
         assessment.find("consequence", "note", message, "FRA handbook 5.1.5", "review")
-    return assessment.conclude()
+    evaluation = assessment.conclude()
+    cited = (replace(finding, citation=rule.cite(finding.citation)) for finding in evaluation.findings)
+    return replace(evaluation, findings=tuple(cited))

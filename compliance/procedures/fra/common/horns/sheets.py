@@ -12,11 +12,12 @@ from compliance.procedures.fra.common.horns.fields import HornRule
 from compliance.record.dates import days
 from compliance.record.fields import facts
 from compliance.record.inspection import AnyInspection, Observation
-from compliance.reports.sheets import result
+from compliance.reports.sheets import result, signer
 from compliance.reports.sheets.outcome import limit_words
 
 # A weather station logs many more; the site and weather sheet lists them all.
 _MOST_WEATHER = 3
+_TESTER = "Person who performed the test"
 
 
 def _manner(inspection: AnyInspection, rule: HornRule) -> str:
@@ -125,4 +126,9 @@ def report(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) ->
             "The railroad keeps this report until the horn is next tested, and shows it to FRA on request"
         )
         blocks.append(Text(f"{keeping} (49 CFR 229.129(c)(10))."))
-    return [Sheet("Horn test report", [*blocks, SignatureLine("Person who performed the test")])]
+    lines: list[Block] = [SignatureLine(_TESTER)]
+    if signer.is_outsider(inspection):
+        lines = [SignatureLine("Signer"), SignatureLine(_TESTER, by_hand=True)]
+        if rule.kind == "locomotive":
+            lines.insert(0, Text("The person who performed the test must sign it (49 CFR 229.129(c)(10))."))
+    return [Sheet("Horn test report", [*blocks, *lines])]

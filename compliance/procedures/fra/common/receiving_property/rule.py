@@ -1,6 +1,7 @@
 """What the three measurements on receiving property share: site, weather and meter (40 CFR 201.25)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from compliance.acoustics.history import Span
@@ -64,4 +65,10 @@ def note_railroad_test(assessment: AnyAssessment, row: Row) -> None:
         below = row.value < row.limit.value
         message += f" The level is {'' if below else 'not '}below the standard's {row.limit.value:g} dB(A)"
         message += ": probable compliance." if below else ", so probable compliance is not shown."
+        if not row.reason:
+            told = (
+                f"On the railroad's own land the level was {row.value_text}. The standard of {row.citation}, "
+                f"{row.limit.value:g} dB(A), holds on receiving property, where nothing was measured."
+            )
+            assessment.rows[assessment.rows.index(row)] = replace(row, told=told)
     assessment.find("probable-compliance", "warning", message, "40 CFR 201.28", "site")

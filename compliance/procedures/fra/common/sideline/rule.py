@@ -9,6 +9,7 @@ from compliance.judging.checks.background import check_background, find_backgrou
 from compliance.judging.checks.calibration import US_DRIFT, check_calibration, check_hourly
 from compliance.judging.checks.duration import observed
 from compliance.judging.checks.entries import check_entries
+from compliance.judging.checks.equipment import ASSUMED
 from compliance.judging.checks.instruments import check_meter, check_setting
 from compliance.judging.checks.site import Position, check_site
 from compliance.judging.checks.weather import WeatherRule, check_weather
@@ -16,6 +17,7 @@ from compliance.judging.limits import Limit
 from compliance.judging.readings.reading import Reading, Setting
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
+from compliance.procedures.fra.common.sideline import locomotives
 from compliance.record.fields import YesNo, ask
 from compliance.record.inspection import Subject
 
@@ -94,6 +96,14 @@ def switcher_in_doubt(assessment: AnyAssessment, limits: Sequence[Limit], step: 
             path=path,
         )
     ]
+
+
+def note_yard_test(assessment: AnyAssessment, consist: Sequence[locomotives.Locomotive], step: str) -> None:
+    """Say so where the yard's test is what raises the limit."""
+    with_it, without = (locomotives.limits(consist, passed, "moving") for passed in (True, False))
+    if assessment.inspection.subject.yard_below_trigger and with_it != without:
+        message = "The yard is stated to have passed the 65 dB test, so old switchers keep the higher limits."
+        assessment.find(ASSUMED, "note", message, "40 CFR 201.11(c), 201.12(c)", step)
 
 
 def note_consequences(assessment: AnyAssessment, *more: tuple[str, str]) -> None:

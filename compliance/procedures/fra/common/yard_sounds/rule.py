@@ -10,7 +10,8 @@ from compliance.judging.checks.calibration import (
     check_after_violations,
 )
 from compliance.judging.checks.instruments import meter_types
-from compliance.judging.evaluation import Row, Verdict
+from compliance.judging.corrections import DRIFT, Correction
+from compliance.judging.evaluation import Row
 from compliance.procedures.fra.common.receiving_property import rule as receiving_property
 from compliance.procedures.fra.common.yard_sounds.fields import (
     FEWEST_SOUNDS,
@@ -40,7 +41,7 @@ def table_2(rate: float) -> int:
     return next(c for c in range(-40, 60) if rate <= rounded(10 ** ((c + 0.5) / 10), 3))
 
 
-def assess(assessment: Assessment[Period, Sound], rule: SoundRule, exceeding: Verdict = "fail") -> Row:
+def assess(assessment: Assessment[Period, Sound], rule: SoundRule, exception: str = "") -> Row:
     inspection = assessment.inspection
     sounds = read_sounds(assessment, rule)
     span = period(inspection) or ((sounds[0].start, sounds[-1].end) if sounds else None)
@@ -78,13 +79,22 @@ def assess(assessment: Assessment[Period, Sound], rule: SoundRule, exceeding: Ve
         ("C by Table 2, for comparison", f"{table_2(rate):+d} dB"),
     ]
     figure, unknown = average - type_2 + adjustment, [*unknown, *unknown_result(assessment, rule, valid)]
+    made = [Correction(average - as_read, DRIFT), Correction(-type_2, "for a Type 2 meter (40 CFR 201.22)")]
     row = assessment.row(
-        "result", label, figure, rule.limit, working, rests_on=valid, unknown=unknown, exceeding=exceeding
+        "result",
+        label,
+        figure,
+        rule.limit,
+        working,
+        rests_on=valid,
+        unknown=unknown,
+        exception=exception,
+        corrections=made,
     )
     within = rule.limit.allows(rounded(figure))
 
     by_table = rounded(average - type_2 + table_2(rate))
-    if len(valid) >= FEWEST_SOUNDS and rule.limit.allows(by_table) != within:
+    if len(valid) >= FEWEST_SOUNDS and rule.limit.allows(by_table) != within and not exception:
         other = "fail" if within else "pass"
         message = (
             f"With Table 2's whole-decibel C the level would be {by_table:.1f} dB(A), and would {other}."
