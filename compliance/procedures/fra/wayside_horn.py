@@ -30,7 +30,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         "Appendix E sets the levels and the distance, but no method. The method is the FRA handbook's, "
         "which borrows that for locomotive horns."
     )
-    assessment.find("borrowed-method", "note", message, HANDBOOK)
+    assessment.find("borrowed-method", "note", message, HANDBOOK, "site")
     return horns.assess(assessment, RULE, horns.LOW)
 
 

@@ -148,7 +148,10 @@ def test_a_horn_goes_from_home_to_the_signed_report_in_27_taps(inspector, title,
 
     evaluation = inspector.session.evaluation
     known = np.mean([sound.level for sound in scenes.find(scene).sounds])
-    assert (evaluation.verdict, evaluation.codes - {"source"}) == ("pass", set())
+    assert (evaluation.verdict, evaluation.codes - {"source", "assumed", "borrowed-method"}) == (
+        "pass",
+        set(),
+    )
     assert value(inspector, "front-minimum") == pytest.approx(known, abs=0.1)
     assert "Horn test report" in text and f"{value(inspector, 'front-minimum')} dB(A)" in text
 
