@@ -22,7 +22,7 @@ from compliance.procedures.fra.horn_timing.timing import Timing, arrival_error, 
 
 CrossingAssessment = Assessment[Crossing, Approach]
 # Two arrivals this many seconds apart are one, unless their trains are named apart.
-_SAME_ARRIVAL = 2.0
+SAME_ARRIVAL = 2.0
 # For this many seconds after its arrival, a sound is taken as the train's own.
 _PASSING = 120.0
 _NOT_OF_THE_TRAIN = {"id", "instrument", "history", "comment", "level", "start", "end", "arrival"}
@@ -85,7 +85,7 @@ def _train(part: CrossingAssessment, entry: Approach) -> Train:
 def _adds_nothing(one: Approach, other: Approach) -> bool:
     """Whether `one` is the train of `other` again, with no fact of its own."""
     if one.arrival and other.arrival:
-        together = abs(one.moment - other.moment) <= _SAME_ARRIVAL
+        together = abs(one.moment - other.moment) <= SAME_ARRIVAL
     else:
         together = one.start == other.start and one.arrival is None
     return together and all(

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import combinations
 
-from compliance.procedures.fra.horn_timing.approaches import CrossingAssessment, Train
+from compliance.procedures.fra.horn_timing.approaches import SAME_ARRIVAL, CrossingAssessment, Train
 from compliance.procedures.fra.horn_timing.exceptions import RULE
-from compliance.procedures.fra.horn_timing.fields import Crossing
+from compliance.procedures.fra.horn_timing.fields import Approach, Crossing
 from compliance.procedures.fra.horn_timing.rows import Question
-from compliance.procedures.fra.horn_timing.sounding import LONGEST, window_of
-from compliance.procedures.fra.horn_timing.timing import by_hand, from_levels
+from compliance.procedures.fra.horn_timing.sounding import window_of
+from compliance.procedures.fra.horn_timing.timing import by_hand, from_levels, out_of_order
 
 
 def lack(train: Train) -> Question:
@@ -33,11 +34,10 @@ def lack(train: Train) -> Question:
 
 def _contradiction(train: Train) -> Question | None:
     entry = train.entry
-    if entry.sounded is False and (entry.timed_by_hand or entry.pattern or entry.held):
+    if entry.sounded is False and (entry.timed_by_hand or entry.pattern or entry.held or entry.horn_distance):
         message = "it has a horn's time or blasts, and says that no horn sounded. Correct one."
         return Question("contradiction", message, "log.sounded")
-    tapped = entry.arrival - entry.horn_start if entry.arrival and entry.horn_start else None
-    if entry.warning is None and tapped is not None and not 0 <= tapped.total_seconds() <= LONGEST:
+    if out_of_order(entry):
         message = "the horn's start is not in the ten minutes before the arrival. Correct the times."
         return Question("contradiction", message, "log.horn_start")
     if entry.first_blast is False and not entry.timed_by_hand:
@@ -76,6 +76,24 @@ def _compare_with_levels(assessment: CrossingAssessment, train: Train) -> None:
     if sounding.cut_off and not entry.timed_by_hand:
         message = f"{entry.name}: a sudden sound just before its window is not taken as the horn."
         assessment.find("horn-start", "warning", message, step="event")
+
+
+def check_repeats(assessment: CrossingAssessment, trains: Sequence[Train]) -> None:
+    """One train that is entered twice cannot both fail and not fail."""
+    failed = {id for row in assessment.rows if row.verdict == "fail" for id in row.rests_on or ()}
+    passed = {
+        id for row in assessment.rows if row.key.endswith((".time", ".sounded")) for id in row.rests_on or ()
+    }
+    by_name: dict[str, list[Approach]] = {}
+    for entry in (train.entry for train in trains if train.entry.id in failed | passed):
+        if name := " ".join((entry.train or "").casefold().split()):
+            by_name.setdefault(name, []).append(entry)
+    for one, other in (pair for entries in by_name.values() for pair in combinations(entries, 2)):
+        if abs(one.moment - other.moment) <= SAME_ARRIVAL and (one.id in failed) != (other.id in failed):
+            message = (
+                f"Events {one.id} and {other.id} are one train, and only one fails. Correct or reject one."
+            )
+            assessment.find("contradiction", "incomplete", message, RULE, "event", about=[one.id, other.id])
 
 
 def check_crossing(assessment: CrossingAssessment, trains: Sequence[Train]) -> None:

@@ -11,16 +11,18 @@ from dataclasses import replace
 from compliance.acoustics.decibels import rounded
 from compliance.judging.assessment import Assessment
 from compliance.judging.checks.instruments import check_setting
-from compliance.judging.evaluation import Evaluation
+from compliance.judging.evaluation import Evaluation, Severity, Verdict
 from compliance.judging.limits import limit
 from compliance.parsing import units
 from compliance.procedures.fra.horn_timing import checks, exceptions, pattern
 from compliance.procedures.fra.horn_timing.approaches import CrossingAssessment, Train, read_trains
 from compliance.procedures.fra.horn_timing.blasts import SETTING
+from compliance.procedures.fra.horn_timing.conflicts import Conflict, conflicts
 from compliance.procedures.fra.horn_timing.exceptions import RULE, Duty, Excuse
+from compliance.procedures.fra.horn_timing.fields import Approach, Crossing
 from compliance.procedures.fra.horn_timing.rows import Question, Requirement, add_row, as_bounded
 from compliance.procedures.fra.horn_timing.sounding import FAINT_START
-from compliance.procedures.fra.horn_timing.timing import TOP_SPEED, Bounded, Timing
+from compliance.procedures.fra.horn_timing.timing import TOP_SPEED, Bounded, Timing, out_of_order, timing_of
 from compliance.record.inspection import AnyInspection
 
 # A fast train that begins within this share of the quarter mile is queried: 10 s, where 60 mph gives 15.
@@ -215,7 +217,6 @@ def _judge_use(assessment: CrossingAssessment, train: Train, duty: Duty) -> None
 def _judge_train(assessment: CrossingAssessment, train: Train, others: bool) -> None:
     entry, duty = train.entry, exceptions.duty(assessment.inspection, train.entry)
     free = any(each.holds for each in exceptions.need_not_sound(assessment.inspection.subject, entry))
-    checks.check_agreement(assessment, train)
     if duty.horn == "free":
         message = f"{entry.name} is only measured, because {duty.reason}."
         assessment.find("exempt", "note", message, duty.citation, "site")
@@ -225,6 +226,8 @@ def _judge_train(assessment: CrossingAssessment, train: Train, others: bool) -> 
         or (train.timing is None and (free or duty.horn == "free"))
     ):
         _judge_use(assessment, train, duty)
+        return
+    if out_of_order(entry):
         return
     if train.timing is None:
         lack = checks.lack(train)
@@ -237,14 +240,53 @@ def _judge_train(assessment: CrossingAssessment, train: Train, others: bool) -> 
         _judge_pattern(assessment, train)
 
 
+# Facts that conflict: a verdict must hold whichever is the wrong one.
+
+
+def _verdicts(
+    inspection: AnyInspection, train: Train, crossing: Crossing, entry: Approach
+) -> tuple[Verdict, dict[str, Verdict]]:
+    """The train's verdict and those of its rows, if the record read so."""
+    trial: CrossingAssessment = Assessment(inspection.model_copy(update={"subject": crossing}))
+    timing = timing_of(crossing, entry, train.sounding, inspection.site.mic_distance)
+    _judge_train(trial, replace(train, reading=replace(train.reading, entry=entry), timing=timing), True)
+    rows = {row.key: row.verdict for row in trial.rows}
+    return "fail" if "fail" in rows.values() else "pass" if trial.settled else "incomplete", rows
+
+
+def _weigh(assessment: CrossingAssessment, train: Train, conflict: Conflict) -> None:
+    inspection = assessment.of(train.entry.instrument).inspection
+    versions = ((inspection.subject, train.entry), *conflict.versions)
+    verdicts, rows = zip(*(_verdicts(inspection, train, *version) for version in versions), strict=True)
+    differing = {key for key, own in rows[0].items() if any(other.get(key, "pass") != own for other in rows)}
+    agreed = len(set(verdicts)) == 1
+    # It may break one paragraph by one fact, and another by the other. Then it fails as it was entered.
+    if not agreed or any(own == "fail" and key not in differing for key, own in rows[0].items()):
+        assessment.rows[:] = (
+            replace(row, verdict="incomplete", told="")
+            if row.key in differing and row.verdict != "measured"
+            else row
+            for row in assessment.rows
+        )
+    result = "It changes no verdict." if agreed else "The verdict turns on which is right. Correct the other."
+    message = f"{train.entry.name}: {conflict.what}. {result}"
+    severity: Severity = "warning" if agreed else "incomplete"
+    assessment.find("contradiction", severity, message, RULE, "event", about=(), path=conflict.path)
+
+
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: CrossingAssessment = Assessment(inspection, "train")
     check_setting(assessment, SETTING)
     trains = [train for train in read_trains(assessment) if train.reading.usable]
     for train in trains:
+        checks.check_agreement(assessment, train)
         _judge_train(assessment, train, others=len(trains) > 1)
+        due = exceptions.duty(inspection, train.entry).horn == "due"
+        for conflict in conflicts(inspection.subject, train, due=due):
+            _weigh(assessment, train, conflict)
         if not assessment.rows or train.entry.id not in (assessment.rows[-1].rests_on or ()):
             assessment.leave_out([train.reading], "it has not been timed")
+    checks.check_repeats(assessment, trains)
     checks.check_crossing(assessment, trains)
     if not trains:
         assessment.find("too-few", "incomplete", "No valid trains so far.", RULE, "event", about=())

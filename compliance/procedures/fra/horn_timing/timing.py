@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from compliance.acoustics.history import Span
 from compliance.parsing import units
 from compliance.procedures.fra.horn_timing.fields import Approach, Crossing
-from compliance.procedures.fra.horn_timing.sounding import Sounding, began
+from compliance.procedures.fra.horn_timing.sounding import LONGEST, Sounding, began
 
 # The speed of sound in m/s: usually, and from -30 to 40 °C with 10 m/s of wind either way.
 SOUND, _SLOWEST, _FASTEST = 340.0, 302.0, 365.0
@@ -67,12 +67,19 @@ def arrival_error(crossing: Crossing, entry: Approach, sounding: Sounding | None
     return error
 
 
+def out_of_order(entry: Approach) -> bool:
+    """Whether the horn's start is stated, and is not in the ten minutes before the arrival."""
+    if entry.horn_start is None or entry.arrival is None:
+        return False
+    return not 0 <= (entry.arrival - entry.horn_start).total_seconds() <= LONGEST
+
+
 def by_hand(crossing: Crossing, entry: Approach) -> Bounded | None:
     """The horn takes the observer by surprise and the arrival does not, so the watch starts late."""
     tap = _tap_error(crossing, entry)
     if entry.warning is not None:
         heard, error = units.seconds(entry.warning), tap
-    elif entry.horn_start is not None and entry.arrival is not None:
+    elif entry.horn_start is not None and entry.arrival is not None and not out_of_order(entry):
         heard, error = (entry.arrival - entry.horn_start).total_seconds(), arrival_error(crossing, entry)
     else:
         return None
@@ -122,6 +129,8 @@ def timing_of(
     crossing: Crossing, entry: Approach, sounding: Sounding | None, aside: str | None
 ) -> Timing | None:
     """A time taken by hand goes before the levels, which cannot tell a horn from another sound."""
+    if out_of_order(entry):
+        return None
     heard, doubt, how = by_hand(crossing, entry), "", "by hand"
     if heard is None:
         if sounding is None or not sounding.blasts:

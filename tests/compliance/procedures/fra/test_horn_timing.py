@@ -192,6 +192,68 @@ def test_facts_that_contradict_each_other_give_no_verdict():
     assert exact(None, arrival=at(10), horn_start=at(10, 17)).verdict == "incomplete"
 
 
+STOPPED = {"exception": "stopped", "unobstructed": True, "gates_down": True}
+
+
+def clocked(seconds):
+    return {"horn_start": at(10), "arrival": at(10, seconds)}
+
+
+@pytest.mark.parametrize(
+    ("seconds", "facts", "verdict", "told"),
+    [
+        (17, clocked(17), "pass", False),
+        (17, clocked(19), "pass", True),
+        (17, clocked(8), "incomplete", True),
+        (8, clocked(17), "incomplete", True),
+        (8, clocked(30), "fail", True),
+        (17, clocked(8) | {"pattern": "LL"}, "fail", True),
+        (17, clocked(-3), "incomplete", True),
+        (17, {"horn_distance": "800 ft"}, "pass", False),
+        (17, {"horn_distance": "300 ft"}, "incomplete", True),
+        (17, {"horn_distance": "1900 ft"}, "incomplete", True),
+        (8, {"horn_distance": "1000 ft"}, "incomplete", True),
+        (8, {"horn_distance": "100 ft"}, "fail", True),
+        (15, {"speed": "70 mph", "horn_distance": "1200 ft"}, "incomplete", True),
+        (19, {"speed": "70 mph", "horn_distance": "1300 ft"}, "incomplete", True),
+        (10, {"speed": "70 mph", "horn_distance": "500 ft"}, "incomplete", True),
+        (10, {"speed": "70 mph", "horn_distance": "1500 ft"}, "incomplete", True),
+        (10, STOPPED | {"speed": "20 mph", "horn_distance": "60 ft"}, "pass", False),
+        (40, {"earlier_crossing": True}, "incomplete", True),
+        (17, {"earlier_crossing": True}, "pass", True),
+        (17, {"earlier_crossing": True, "pattern": "LL"}, "incomplete", True),
+        (5, STOPPED | {"speed": "45 mph"}, "pass", False),
+        (5, STOPPED | {"speed": "55 mph"}, "incomplete", True),
+        (2, STOPPED | {"speed": "3 mph"}, "pass", False),
+        (0, {"speed": "70 mph"}, "incomplete", True),
+        (1, {"speed": "70 mph"}, "incomplete", True),
+        (3, {"speed": "70 mph"}, "pass", False),
+        (0, {}, "fail", True),
+        (1, {"horn_distance": "1000 ft"}, "incomplete", True),
+        (8, {"speed": "0 mph", "horn_distance": "1000 ft"}, "incomplete", True),
+        (1, {}, "fail", True),
+    ],
+)
+def test_a_verdict_holds_whichever_of_two_conflicting_facts_is_wrong(seconds, facts, verdict, told):
+    evaluation = exact(seconds, {"close_crossings": False}, **facts)
+    assert (evaluation.verdict, "contradiction" in evaluation.codes) == (verdict, told)
+
+
+def test_a_conflict_leaves_its_row_open_and_another_trains_failure_standing():
+    assert exact(17, **clocked(8)).row("1.time").verdict == "incomplete"
+    assert not exact(None, speed="70 mph", **clocked(-3)).rows
+    assert evaluated(crossing(typed(**clocked(8)), typed(8, id="2", start=at(30)))).verdict == "fail"
+    assert exact(0, {"horn_rule": "quiet-zone"}).verdict == "fail"
+
+
+def test_one_named_train_cannot_both_pass_and_fail():
+    verdicts = [
+        evaluated(crossing(typed(train="UP 4021"), typed(8, id="2", train=name))).verdict
+        for name in ("up 4021", "UP 77")
+    ]
+    assert verdicts == ["incomplete", "fail"]
+
+
 def test_two_trains_at_once_are_two_and_one_typed_twice_is_one():
     assert len(evaluated(crossing(typed(), typed(id="2"))).details) == 1
     assert evaluated(crossing(typed(), typed(8, id="2"))).verdict == "fail"
