@@ -20,6 +20,7 @@ from compliance.record.inspection import Meter
 
 # How an imported log's note ends where only its bands were overloaded. Its rows carry no flag for that.
 _BAND_OVERLOAD = "so that the bands are too low"
+_OVERLOADED, _UNDER_RANGE = "the meter was overloaded", "the level fell below the meter's range"
 
 
 def _number(centre: float) -> int:
@@ -71,6 +72,11 @@ class Octave:
     # The highest of its rows, where it comes from a history.
     loudest: float | None = None
 
+    @property
+    def out_of_range(self) -> str:
+        """The doubt that a figure read from the same meter shares. Empty where there is none."""
+        return next((doubt for doubt in self.doubts if doubt in (_OVERLOADED, _UNDER_RANGE)), "")
+
     def raised(self, by: float) -> Octave:
         loudest = None if self.loudest is None else self.loudest + by
         return Octave(self.level + by, self.least + by, self.most + by, self.doubts, loudest)
@@ -112,14 +118,17 @@ def _over_time(parts: Sequence[History], band: int, seconds: float) -> Octave | 
         lacking = np.isnan(levels)
         gains = energy([correction(source.band_weighting, source.bands[column], width) for column in columns])
         powers = np.where(lacking, 0.0, energy(levels)) @ gains
+        # A row under the range may have been silent, but takes nothing from the others.
+        powers[rows.flags & np.uint8(Flag.UNDER_RANGE) != 0, 1] = 0.0
+        doubts += [_UNDER_RANGE] * rows.flagged(Flag.UNDER_RANGE)
         sums += rows.duration.astype(np.float64) @ powers
         heard += float(rows.duration[~lacking.all(axis=1)].sum(dtype=np.float64))
         loudest = max(loudest, _loudest_second(rows, powers[:, 0]))
         incomplete |= len(columns) * width < 3 or bool((lacking.any(axis=1) & ~lacking.all(axis=1)).any())
         doubts += _weighted(source.band_weighting)
-    if not heard or not sums[1] > 0:
+    if not heard or not sums[0] > 0:
         return None
-    level, least, most = (decibels(total / heard) for total in sums.tolist())
+    level, least, most = (decibels(total / heard) if total else -math.inf for total in sums.tolist())
     found = Octave(level, least, most, tuple(dict.fromkeys(doubts)), decibels(loudest))
     if incomplete:
         found = found.widened("a one-third octave is missing", above=math.inf)
@@ -152,6 +161,6 @@ def recorded(histories: Sequence[History], span: Span, holes: Sequence[Span]) ->
     if any(_BAND_OVERLOAD in note for rows in parts for note in rows.source.notes):
         doubt = "the log's band analyzer was overloaded, and it is not known when"
         found = {band: octave.widened(doubt, above=math.inf) for band, octave in found.items()}
-    if any(rows.flagged(Flag.UNDER_RANGE) for rows in parts):
-        found = {b: o.widened("the level fell below the meter's range", math.inf) for b, o in found.items()}
+    if any(rows.flagged(Flag.OVERLOAD) for rows in parts):
+        found = {b: o.widened(_OVERLOADED, above=math.inf) for b, o in found.items()}
     return found

@@ -6,13 +6,13 @@ Table D-1 is in `resources/limits/audiometric-rooms.toml`.
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
-from compliance.acoustics.decibels import rounded
+from compliance.acoustics.decibels import decibels, rounded
 from compliance.judging.assessment import Assessment, listed, named
 from compliance.judging.checks.calibration import US_DRIFT, check_calibration
-from compliance.judging.checks.entries import check_entries
+from compliance.judging.checks.entries import check_entries, covered
 from compliance.judging.checks.instruments import check_meter, check_setting
 from compliance.judging.checks.site import check_site
 from compliance.judging.evaluation import Evaluation, Progress
@@ -29,6 +29,8 @@ APPENDIX_D = "49 CFR 227, appendix D"
 # The appendix gives no time. These are the wizard's, and the least that goes without a warning.
 SECONDS, ADVISED = 30.0, 10.0
 KINDS = ("supra-aural", "insert")
+# A typed level this near the log's, in dB, was copied from it.
+_COPIED = 0.15
 RoomAssessment = Assessment[Room, OctaveReading]
 
 
@@ -60,6 +62,17 @@ def _typed(inspection: AnyInspection, level: float, band: int) -> Octave:
     return found
 
 
+def _check_excluded(part: RoomAssessment, reading: Reading[OctaveReading]) -> None:
+    """Noise cannot be taken out of typed bands. Without it they may be anything lower, or a little higher."""
+    span = reading.start, reading.end
+    lost = covered([each.span for each in part.excluding.touching(*span)], span)
+    if lost and reading.entry.octaves and reading.in_play and not reading.has("exclusion"):
+        above = decibels((span[1] - span[0]) / (span[1] - span[0] - lost + 1e-9))
+        reason = "its typed levels may hold the noise that is excluded"
+        reading.bound("exclusion", reason, below=math.inf, above=above)
+        reading.excluded = lost
+
+
 def _spectrum(part: RoomAssessment, reading: Reading[OctaveReading]) -> Spectrum:
     entry, span = reading.entry, (reading.start, reading.end)
     histories = [history for history in part.inspection.histories if entry.history in (None, history.id)]
@@ -67,8 +80,10 @@ def _spectrum(part: RoomAssessment, reading: Reading[OctaveReading]) -> Spectrum
     logged = octaves.recorded(histories, span, holes) if span[0] < span[1] else {}
     found = {band: _typed(part.inspection, level, band) for band, level in entry.octaves.items()}
     for band in found.keys() & logged.keys():
-        if rounded(over := logged[band].least - found[band].most) > SAME_DB:
+        if rounded(over := max(0.0, logged[band].least - found[band].most)) > SAME_DB:
             found[band] = found[band].widened("the log shows more than was typed", above=over)
+        elif (log := logged[band]).out_of_range and abs(log.level - found[band].level) <= _COPIED:
+            found[band] = found[band].widened(log.out_of_range, log.level - log.least, log.most - log.level)
     found = found or logged
     for problem in reading.problems:
         found = {b: o.widened(problem.reason, reading.below, reading.above) for b, o in found.items()}
@@ -96,7 +111,30 @@ def _unknowns(
     return found
 
 
-def _judge_band(assessment: RoomAssessment, band: int, every: Sequence[Spectrum]) -> None:
+def _failing_either_kind(room: Room, spectra: Sequence[Spectrum]) -> dict[int, tuple[str, Spectrum]]:
+    """With the earphones not stated: two bands that rule out one kind each, if none rules out both."""
+    if room.earphones is not None:
+        return {}
+    over = [
+        (band, kind, each)
+        for each in spectra
+        for band, octave in each.octaves.items()
+        for kind in KINDS
+        if math.isfinite(octave.least) and not band_limit(kind, band).allows(rounded(octave.least))
+    ]
+    bands = [{band for band, own, _ in over if own == kind} for kind in KINDS]
+    if not all(bands) or bands[0] & bands[1]:
+        return {}
+    firsts = (next(each for each in over if each[1] == kind) for kind in KINDS)
+    return {band: (kind, each) for band, kind, each in firsts}
+
+
+def _judge_band(
+    assessment: RoomAssessment,
+    band: int,
+    every: Sequence[Spectrum],
+    either: Mapping[int, tuple[str, Spectrum]],
+) -> None:
     """The highest reading decides: the room may not exceed the table at any time or seat."""
     inspection, limits = assessment.inspection, _limits(assessment.inspection.subject, band)
     key, label = f"band-{band}", f"{band} Hz octave"
@@ -110,10 +148,14 @@ def _judge_band(assessment: RoomAssessment, band: int, every: Sequence[Spectrum]
     working += [("Typed", f"{entry.octaves[band]:.1f} dB")] if band in entry.octaves else []
     working += [("Drift correction", f"{highest.reading.drift:+.2f} dB")] if highest.reading.drift else []
     working += [(f"Limit, {kind}", f"{band_limit(kind, band).value:g} dB") for kind in KINDS]
+    grounds = [surest.reading.entry.id]
+    if band in either:
+        # The two failures stand only together.
+        limits, grounds = limits[:1], [each.reading.entry.id for _, each in either.values()]
+    elif either and limits[0].allows(rounded(min(max(each.octaves[band].most for each in spectra), 1e6))):
+        limits = limits[:1]
     unknown = _unknowns(band, spectra, octave.level, limits)
-    row = assessment.row(
-        key, label, octave.level, limits[0], working, rests_on=[surest.reading.entry.id], unknown=unknown
-    )
+    row = assessment.row(key, label, octave.level, limits[0], working, rests_on=grounds, unknown=unknown)
     loudest = max(each.octaves[band].loudest or -math.inf for each in spectra)
     if row.verdict == "pass" and math.isfinite(loudest) and not limits[0].allows(rounded(loudest)):
         message = f"The {band} Hz octave reached {loudest:.1f} dB for a moment, which could mask a test tone."
@@ -133,6 +175,19 @@ def _check_complete(assessment: RoomAssessment, spectra: Sequence[Spectrum]) -> 
             assessment.find("band-missing", "incomplete", message, APPENDIX_D, "event", about=(), path=path)
     have = {band for each in spectra for band in each.octaves if not each.reading.entry.running}
     assessment.progress.append(Progress(len(have), len(BANDS), "octaves"))
+
+
+def _check_positions(assessment: RoomAssessment, readings: Sequence[Reading[OctaveReading]]) -> None:
+    """A seat that was tried needs a reading that counts. A rejected one that names no seat is not a try."""
+    places: dict[Hashable, list[Reading[OctaveReading]]] = {}
+    for reading in readings:
+        if reading.entry.place or not (reading.entry.invalid or reading.has("duplicate")):
+            places.setdefault(reading.entry.place, []).append(reading)
+    attempts = {
+        f"position {here[0].entry.position}" if place else "the position that has no name": here
+        for place, here in places.items()
+    }
+    assessment.need_each(attempts, APPENDIX_D)
 
 
 def _check_equipment(assessment: RoomAssessment) -> None:
@@ -175,6 +230,8 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         entries, SETTING, assessment.exclusions, stated="highest_octave", lasting=SECONDS
     )
     check_entries(assessment, readings)
+    for reading in readings:
+        _check_excluded(assessment.of(reading.entry.instrument), reading)
     _check_equipment(assessment)
     check_setting(assessment, SETTING)
     check_site(assessment, APPENDIX_D, None, None)
@@ -198,7 +255,14 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         message = f"{named(brief)}: under {ADVISED:g} s, which may miss a noise that comes and goes."
         assessment.find("duration", "warning", message, step="event")
     _check_complete(assessment, spectra)
+    if spectra:
+        _check_positions(assessment, readings)
+    either = _failing_either_kind(inspection.subject, spectra)
     for band in BANDS:
-        _judge_band(assessment, band, spectra)
+        _judge_band(assessment, band, spectra, either)
+    if either:
+        where = listed([f"at {band} Hz for {kind} earphones" for band, (kind, _) in either.items()])
+        message = f"The kind of earphones is not stated, but the room is too loud for either: {where}."
+        assessment.find("fact-missing", "warning", message, APPENDIX_D, "site", path="subject.earphones")
     _note_consequences(assessment, spectra)
     return assessment.conclude(spectra)

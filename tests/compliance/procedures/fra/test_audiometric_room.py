@@ -30,6 +30,45 @@ def test_unstated_earphones_matter_only_between_the_two_limits(level, verdict):
     assert evaluated(room(typed(hz500=level), earphones=None)).verdict == verdict
 
 
+def test_a_room_that_is_too_loud_for_each_kind_in_another_band_fails():
+    assert evaluated(room(typed(hz500=45, hz8000=56.1), earphones=None)).verdict == "fail"
+    assert evaluated(room(typed(hz500=45, hz8000=56, hz1000=45), earphones=None)).verdict == "incomplete"
+    uncalibrated = typed("2", 300, hz8000=60)
+    assert evaluated(room(typed(hz500=45), uncalibrated, earphones=None)).verdict == "incomplete"
+
+
+@pytest.mark.parametrize(("level", "verdict"), [(39, "pass"), (39.5, "incomplete"), (45, "incomplete")])
+def test_typed_bands_that_are_partly_excluded_cannot_fail(level, verdict):
+    door = {"kind": "exclusion", "start": at(10, 10), "end": at(10, 15), "comment": "Door"}
+    assert evaluated(room(typed(hz500=level) | {"end": at(10, 30)}, door)).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("position", "level", "verdict"),
+    [("b", 30, "incomplete"), (None, 30, "incomplete"), ("A", 30, "pass"), ("b", 45, "fail")],
+)
+def test_a_position_with_no_usable_reading_prevents_a_pass(position, level, verdict):
+    document = room(typed(hz500=level) | {"position": "a"})
+    document["log"] += [
+        typed("2", 100) | {"position": position},
+        {"kind": "calibration", "start": at(110), "level": 92.5},
+    ]
+    assert evaluated(document).verdict == verdict
+
+
+def test_a_second_under_the_range_takes_only_its_own_share_from_the_least():
+    history = logged(50)
+    history["flags"][15] = 2
+    evaluation = from_log(history)
+    assert (evaluation.verdict, evaluation.row("band-500").least) == ("fail", 54.6)
+
+
+@pytest.mark.parametrize(("level", "flags"), [(30, 1), (45, 2)])
+def test_bands_copied_from_a_log_share_its_overload_or_under_range(level, flags):
+    copied = typed(**{f"hz{band}": level for band in BANDS}) | {"end": at(10, 30)}
+    assert evaluated(room(copied, histories=[logged(level, OCTAVES, flags=flags)])).verdict == "incomplete"
+
+
 def test_a_missing_band_can_fail_but_not_pass():
     assert evaluated(room(typed(hz8000=None))).verdict == "incomplete"
     assert evaluated(room(typed(hz8000=None, hz500=41))).verdict == "fail"
