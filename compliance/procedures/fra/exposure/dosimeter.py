@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from compliance.acoustics import dose
-from compliance.acoustics.history import History
+from compliance.acoustics.history import Flag, History
 from compliance.judging.assessment import listed
 from compliance.judging.readings.reading import Reading
 from compliance.parsing import units
@@ -65,8 +65,11 @@ def _check_range(stretch: Reading[Stretch], top: float) -> None:
     """Sound above the top of the range reads as the top, like an overload."""
     highest, rows = stretch.entry.highest, stretch.series
     if rows is not None and (column := SETTING.column(rows)):
-        found = [rows.highest(name)[0] for name in (column, "maximum") if len(rows.having(name))]
-        highest = max([*found, highest or 0.0])
+        names = [name for name in (column, rows.first_of("maximum")) if name and len(rows.having(name))]
+        found = max([*(rows.highest(name)[0] for name in names), highest or 0.0])
+        # A dosimeter's long averages say no more of the highest level than its dose does.
+        hidden = rows.flagged(Flag.AVERAGED) and (rows.source.interval or 0) > 1.05 and "maximum" not in names
+        highest = None if hidden and highest is None and found < top - dose.SLACK else found
     elif highest is None and stretch.entry.stated_dose is None:
         highest = stretch.entry.level
     if stretch.in_play and (highest is None or highest >= top - dose.SLACK):

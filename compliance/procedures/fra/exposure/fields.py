@@ -8,11 +8,13 @@ from pydantic import Field, model_validator
 
 from compliance.acoustics import dose
 from compliance.judging.assessment import Assessment
+from compliance.judging.limits import limit
 from compliance.judging.readings.reading import Setting
 from compliance.record.fields import Duration, Level, Number, Paragraph, Record, Within, YesNo, ask
 from compliance.record.inspection import Entry, Subject
 
 SETTING = Setting("series", "slow", dose=True)
+CEILING = limit("employees", "ceiling").value
 
 
 class Protector(Record):
@@ -79,6 +81,11 @@ class Stretch(Entry):
         if self.dose is not None and self.twa is not None:
             raise ValueError("give the dosimeter's dose or its TWA, not both")
         return self
+
+    @property
+    def disputed_seconds(self) -> float:
+        """Its time over 115 dB(A), where its own highest level says that there was none."""
+        return (self.seconds_over_115 or 0.0) if self.highest is not None and self.highest < CEILING else 0.0
 
     @property
     def stated_dose(self) -> float | None:

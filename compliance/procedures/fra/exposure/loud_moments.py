@@ -18,8 +18,8 @@ from compliance.judging.evaluation import Row
 from compliance.judging.readings.reading import MARK_REACH, Reading
 from compliance.parsing import units
 from compliance.procedures.fra.common import long_records
-from compliance.procedures.fra.exposure.fields import SETTING, ExposureAssessment, Stretch
-from compliance.procedures.fra.exposure.stretch_dose import CEILING, StretchDose
+from compliance.procedures.fra.exposure.fields import CEILING, SETTING, ExposureAssessment, Stretch
+from compliance.procedures.fra.exposure.stretch_dose import StretchDose
 from compliance.record.inspection import Entry
 
 CITATION = "49 CFR 227.105(b); FRA handbook 6.2"
@@ -137,6 +137,15 @@ def _by_part(assessment: ExposureAssessment, parts: Sequence[StretchDose]) -> li
     return found
 
 
+def _is_measured(part: StretchDose, note: Stretch) -> bool:
+    """Whether the stretch's own figures tell how loud a noted sound can have been."""
+    entry, rows = part.reading.entry, part.reading.recorded
+    if entry.highest is not None or entry.seconds_over_115 is not None:
+        return True
+    near = note.span[0] - 1, note.span[1] + 1
+    return part.shows_maxima and rows is not None and len(rows.window(*near)) > 0
+
+
 def _take_notes(part: StretchDose, moments: list[LoudMoment], notes: Sequence[Stretch]) -> list[LoudMoment]:
     """Give the measured moments their notes. Returns the moments that only a note shows."""
     by_time, noted = SpanIndex(moments, lambda moment: (moment.start, moment.end)), []
@@ -145,7 +154,13 @@ def _take_notes(part: StretchDose, moments: list[LoudMoment], notes: Sequence[St
         near = by_time.touching(start - MARK_REACH, end + MARK_REACH)
         inside = [each for each in near if each.start < end and each.end > start]
         own = inside or sorted(near, key=lambda each: _apart(note, (each.start, each.end)))[:1]
-        highest = None if note.highest is None else note.highest + part.reading.drift
+        highest = None if note.highest is None or note.disputed_seconds else note.highest + part.reading.drift
+        if highest is not None:
+            above = highest > _ABOVE
+        else:
+            above = (
+                not _is_measured(part, note) if note.seconds_over_115 is None else note.seconds_over_115 > 0
+            )
         for moment in own:
             moment.notes.append(note)
         if own and not (loudest := max(own, key=lambda each: each.highest or 0.0)).artifact:
@@ -153,7 +168,7 @@ def _take_notes(part: StretchDose, moments: list[LoudMoment], notes: Sequence[St
             loudest.highest = max(loudest.highest or 0.0, highest or 0.0)
             if (more := (note.seconds_over_115 or 0.0) - sum(each.seconds or 0.0 for each in own)) > 0:
                 loudest.seconds = (loudest.seconds or 0.0) + more
-        elif not own and (bool(note.seconds_over_115) if highest is None else highest > _ABOVE):
+        elif not own and above:
             noted.append(
                 LoudMoment(part.reading.entry, start, end, highest, note.seconds_over_115, notes=[note])
             )
@@ -165,7 +180,7 @@ def _take_notes(part: StretchDose, moments: list[LoudMoment], notes: Sequence[St
 
 def _with_notes(part: StretchDose, counted: Sequence[LoudMoment], noted: Sequence[LoudMoment]) -> StretchDose:
     """A stretch's highest level and time above 115 dB(A) are no less than its moments show."""
-    if not any(note.highest or note.seconds_over_115 for moment in counted for note in moment.notes):
+    if not noted and not any(n.highest or n.seconds_over_115 for moment in counted for n in moment.notes):
         return part
     top = max(moment.highest or 0.0 for moment in counted)
     seconds, perhaps = sum(moment.seconds or 0.0 for moment in counted), part.perhaps_over
@@ -176,8 +191,17 @@ def _with_notes(part: StretchDose, counted: Sequence[LoudMoment], noted: Sequenc
         # The notes time every moment, and account for the highest level.
         perhaps = 0.0
     highest = max(top, part.highest or 0.0) or None
+    stated = part.reading.entry
+    # The notes can give the level of all the time that the dosimeter counted.
+    explained = seconds >= (stated.seconds_over_115 or 0.0) - 0.05 and not stated.disputed_seconds
+    unread = any(moment.highest is None for moment in noted) and (stated.highest or 0.0) < CEILING
     return replace(
-        part, highest=highest, seconds_over=max(seconds, part.seconds_over or 0.0), perhaps_over=perhaps
+        part,
+        highest=highest,
+        seconds_over=max(seconds, part.seconds_over or 0.0),
+        perhaps_over=perhaps,
+        top_unknown=unread or (part.top_unknown and not explained),
+        disputed=(*part.disputed, *(n for moment in noted for n in moment.notes if n.disputed_seconds)),
     )
 
 

@@ -97,10 +97,18 @@ def _ceiling_rows(assessment: ExposureAssessment, day: WorkDay, key: str) -> Non
                 unknown=unknown,
                 remarks=remarks,
             )
+    for each in (
+        each for each in of_level if each.code in ("ceiling-unknown", "contradiction") and not highest
+    ):
+        # There is no figure, and so no row to leave open.
+        assessment.find(
+            each.code, "incomplete", f"{each.what} {each.remedy}", each.citation, each.step, about=()
+        )
     unjudged = [
         p
         for p in parts
-        if (p.seconds_over is None or (p.highest is None and (p.dose or p.other_rate))) and not p.perhaps_over
+        if (p.seconds_over is None or (p.highest is None and (p.dose or p.other_rate)))
+        if not (p.perhaps_over or p.top_unknown)
     ]
     if unjudged:
         message = (

@@ -10,14 +10,11 @@ import numpy as np
 
 from compliance.acoustics import dose, spans
 from compliance.acoustics.history import Flag, History, Span
-from compliance.judging.limits import limit
 from compliance.judging.readings.reading import Reading
 from compliance.parsing import units
 from compliance.procedures.fra.common import long_records
 from compliance.procedures.fra.exposure import dosimeter
-from compliance.procedures.fra.exposure.fields import SETTING, ExposureAssessment, Stretch
-
-CEILING = limit("employees", "ceiling").value
+from compliance.procedures.fra.exposure.fields import CEILING, SETTING, ExposureAssessment, Stretch
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +41,12 @@ class StretchDose:
     kept_out: float = 0.0
     # The dosimeter's figure was made with another exchange rate, and says nothing of the dose.
     other_rate: bool = False
+    # Its rows would show any sound above 115 dB(A).
+    shows_maxima: bool = False
+    # It was, or may have been, above 115 dB(A) at a level that is not known.
+    top_unknown: bool = False
+    # The entry and the notes that state a time above 115 dB(A) with a highest level below that.
+    disputed: tuple[Stretch, ...] = ()
 
     @property
     def seconds(self) -> float:
@@ -87,6 +90,7 @@ def _from_rows(assessment: ExposureAssessment, reading: Reading[Stretch], rows: 
         beside = dose.dose(levels[max(after - 1, 0) : after + 1].max(), end - start)
         in_gaps += max(beside, percent * (end - start) / rows.measured)
     found = StretchDose(reading, monitored, percent, highest, over, peak, perhaps, in_gaps=in_gaps)
+    found = replace(found, shows_maxima=has_maxima or (source.interval or 0) <= 1.05)
     if not averaged.any():
         return found
     if coarse and not has_maxima and not seconds:
@@ -202,7 +206,16 @@ def _with_noted(found: StretchDose) -> StretchDose:
     elif not (over or perhaps) and highest is not None and highest > CEILING + dose.SLACK:
         perhaps = math.inf
     peak = greater(found.peak, entry.peak)
-    return replace(found, highest=highest, seconds_over=over, peak=peak, perhaps_over=perhaps)
+    shown = (entry.highest or 0.0) >= CEILING or (found.shows_maxima and (found.highest or 0.0) >= CEILING)
+    return replace(
+        found,
+        highest=highest,
+        seconds_over=over,
+        peak=peak,
+        perhaps_over=perhaps,
+        top_unknown=bool(entry.seconds_over_115) and not shown,
+        disputed=(entry,) if entry.disputed_seconds and not shown else (),
+    )
 
 
 def dose_of(assessment: ExposureAssessment, reading: Reading[Stretch]) -> StretchDose | None:

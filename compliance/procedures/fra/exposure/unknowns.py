@@ -11,8 +11,7 @@ from compliance.judging.assessment import named
 from compliance.judging.readings.reading import Reading
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
-from compliance.procedures.fra.exposure import stretch_dose
-from compliance.procedures.fra.exposure.fields import ExposureAssessment, Stretch
+from compliance.procedures.fra.exposure.fields import CEILING, ExposureAssessment, Stretch
 from compliance.procedures.fra.exposure.work_days import APPENDIX_A, MONITORED_SHARE, WorkDay
 
 
@@ -104,9 +103,20 @@ def unknown_ceiling(assessment: ExposureAssessment, day: WorkDay) -> tuple[list[
         of_time.append(
             Unknown("ceiling-unknown", what, remedy, "49 CFR 227.105(c), (d)", "event", above=most)
         )
-    if doubted := [
-        part for part in parts if part.loud_artifacts and (part.highest or 0) > stretch_dose.CEILING
-    ]:
+    if unread := [part.reading for part in parts if part.top_unknown and not part.disputed]:
+        what = f"{named(unread)}: a sound above 115 dB(A) has no highest level, and may have passed 120."
+        remedy, citation = "Enter it, or import the dosimeter's log.", "49 CFR 227.105(c), (d)"
+        of_level.append(Unknown("ceiling-unknown", what, remedy, citation, "event", above=math.inf))
+    for entry in (entry for part in parts for entry in part.disputed):
+        what = (
+            f"{entry.name} has {entry.disputed_seconds:g} s over 115 dB(A), "
+            f"but a highest level of {entry.highest:g}."
+        )
+        step = "loud" if entry.kind == "note" else "event"
+        slip = Unknown("contradiction", what, "Correct one.", "49 CFR 227.105(c), (d)", step)
+        of_time.append(replace(slip, below=entry.disputed_seconds))
+        of_level.append(replace(slip, above=math.inf))
+    if doubted := [part for part in parts if part.loud_artifacts and (part.highest or 0) > CEILING]:
         what = (
             f"{named([part.reading for part in doubted])}: the levels above 115 dB(A) may be the artifacts'."
         )

@@ -72,6 +72,8 @@ def test_a_log_takes_only_the_settings_that_its_file_does_not_state(tmp_path):
     bare = exports.log(settings="dBA, Slow\n\n")
     assert with_log(bare, None).provisional
     assert with_log(bare, REQUIRED).verdict == "pass"
+    # Hourly averages do not show that it stayed within a short range.
+    assert with_log(bare, REQUIRED | {"range_top": 110}).verdict == "invalid"
     doses = exports.log(
         "Dose (%)", "25 12.5 0 1.5625 25 12.5 0 1.5625", settings="dBA, Slow\nExchange Rate: 5 dB\n\n"
     )
@@ -139,6 +141,17 @@ def horn(start, highest=118.0, seconds=2.5):
         ([horn(1000), horn(2000, seconds=2.6)], {}, "fail"),
         ([horn(1000, 120.1, 1)], {}, "fail"),
         ([horn(1000, seconds=None)], {}, "incomplete"),
+        ([horn(1000, None, None)], {}, "incomplete"),
+        ([horn(1000, None, None)], {"highest": 110.0}, "pass"),
+        ([horn(1000, None, 0)], {}, "pass"),
+        ([horn(1000, None, 4)], {}, "incomplete"),
+        ([horn(1000, None, 6)], {}, "fail"),
+        ([horn(1000, None, 4)], {"highest": 118.0, "seconds_over_115": 4}, "pass"),
+        ([horn(1000, None, 4)], {"highest": 110.0}, "incomplete"),
+        ([horn(1000, 110.0, 6)], {}, "incomplete"),
+        ([], {"seconds_over_115": 4}, "incomplete"),
+        ([horn(1000)], {"seconds_over_115": 2.5}, "pass"),
+        ([horn(1000)], {"seconds_over_115": 4}, "incomplete"),
         ([horn(1000)], {"highest": 118.0}, "pass"),
         ([horn(1000)], {"highest": 119.0}, "incomplete"),
         ([horn(1000)], {"highest": 118.0, "seconds_over_115": 6}, "fail"),
@@ -151,6 +164,32 @@ def test_what_the_observer_noted_counts_once_in_any_order(notes, figures, verdic
     for seed in range(3):
         random.Random(seed).shuffle(document["log"])
         assert judged(document).verdict == verdict
+
+
+@pytest.mark.parametrize("seconds", [4, 6])
+def test_a_time_over_115_with_a_lower_highest_level_is_a_contradiction(seconds):
+    evaluation = judged(dosed(dose=50.0, highest=114.0, seconds_over_115=seconds))
+    assert [(f.code, f.severity) for f in evaluation.findings if f.blocking] == [
+        ("contradiction", "incomplete")
+    ]
+    assert evaluation.verdict == "incomplete"
+
+
+def test_a_note_with_no_figures_is_answered_by_a_log_that_would_show_it():
+    note = horn(20000, None, None)
+    assert judged(*logged(COUGH, note)).verdict == "pass"
+    assert judged(dosed(note, level=85.0)).verdict == "incomplete"
+    assert judged(dosed(note, samples=[82.0] * 480, interval="60 s")).verdict == "incomplete"
+
+
+@pytest.mark.parametrize(("top", "verdict"), [(110, "invalid"), (130, "pass")])
+def test_the_range_is_checked_in_levels_that_have_no_maxima(top, verdict):
+    settings = REQUIRED | {"range_top": top}
+    log = history(SHIFT + 400, 82, (1000, 30, 110.0), response="slow", columns=("level",))
+    assert judged(dosed(settings=settings, comment="Log"), log).verdict == verdict
+    assert (
+        judged(dosed(settings=settings, samples=[110.0] + [82.0] * 479, interval="60 s")).verdict == verdict
+    )
 
 
 def test_a_note_of_a_logged_moment_adds_nothing_but_what_is_greater():
