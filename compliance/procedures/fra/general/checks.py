@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import combinations
 
 from compliance.acoustics.history import Flag, Span
 from compliance.judging.assessment import listed
@@ -13,13 +14,15 @@ from compliance.judging.readings import joining
 from compliance.parsing import units
 from compliance.procedures.fra.common import long_records
 from compliance.procedures.fra.general.fields import DESCRIPTORS, METHOD, SETTING, SurveyAssessment
-from compliance.procedures.fra.general.figures import long_averages
+from compliance.procedures.fra.general.figures import NAMES, Figures, long_averages
 from compliance.procedures.fra.general.levels import MOMENTARY, Piece
-from compliance.procedures.fra.general.readings import Readings, SurveyReading
+from compliance.procedures.fra.general.readings import Readings, SurveyReading, is_typed
 from compliance.procedures.fra.general.whole import Whole
 
 WEATHER_RULE = WeatherRule(METHOD, required=False)
 _USUAL_TONES = (94.0, 114.0)
+# Of each pair of figures, the first is never the lower.
+_ORDER = (("lmax", "leq"), *combinations(("lmax", "l10", "l50", "l90", "l99"), 2))
 
 
 def check_conditions(
@@ -42,6 +45,17 @@ def check_conditions(
         return []
     check_weather(assessment, readings, WEATHER_RULE)
     return bad_spells(inspection, WEATHER_RULE)
+
+
+def check_typed_order(assessment: SurveyAssessment, reading: SurveyReading, figures: Figures) -> None:
+    """Typed figures that cannot be of the same sound are a slip."""
+    values = figures.values if is_typed(reading.entry) else {}
+    pairs = [(high, low) for high, low in _ORDER if high in values and low in values]
+    if slips := [
+        f"{NAMES[low]} is above {NAMES[high]}" for high, low in pairs if values[low] > values[high] + 0.05
+    ]:
+        message = f"{reading.entry.name}: {listed(slips, 4)}, which cannot be. Check what was typed."
+        assessment.find("contradiction", "warning", message, DESCRIPTORS, reading.entry.kind)
 
 
 def _check_histories(assessment: SurveyAssessment, readings: Readings, whole: Whole) -> None:

@@ -71,6 +71,10 @@ def figures_of(rows: History, pieces: Sequence[Piece], weighting: Weighting) -> 
     found.response = responses.pop() if len(responses) == 1 else None
     found.no_maximum = any(piece.no_maximum for piece in pieces)
     found.values["lmax"], found.peak_time = rows.highest("maximum")
+    typed = (p.rows.span for p in pieces if p.origin.source.origin == "typed" and len(p.origin) == 1)
+    if any(start < found.peak_time < end for start, end in typed):
+        # One typed figure does not say when its maximum came.
+        found.peak_time = None
     if len(heard := rows.having("leq")):
         exposure = exposure_of(heard)
         # To four decimals, or the 32 bits in which 92.05 is kept could round it down.

@@ -106,13 +106,15 @@ def _whole_rows(assessment: SurveyAssessment, whole: Whole, grounds: Grounds) ->
         if figures.peak_time
         else [],
     }
+    # The whole's Lmax comes from no figure that may hold excluded noise.
+    clear = [each for each in grounds if isinstance(each, str) or not each.excluded]
     for key in (key for key in NAMES if key in figures.values):
         assessment.row(
             key,
             figures.name(key),
             figures.values[key],
             working=working.get(key, ()),
-            rests_on=grounds,
+            rests_on=clear if key == "lmax" else grounds,
             unknown=_unknown(figures, key, whole.unrecorded > 1),
             unit=figures.unit,
             citation=_CITATIONS.get(key, DESCRIPTORS),
@@ -156,6 +158,7 @@ def _by_the_clock(assessment: SurveyAssessment, result: Result, grounds: Grounds
     if not (inspection.time_zone or inspection.log or inspection.weather):
         message = "The site's time zone is not recorded, so hours, day and night are taken in UTC. Enter it."
         assessment.find("time-zone", "warning", message, DAY_NIGHT, "site", path="time_zone")
+    spoiled = [reading for reading in whole.typed if reading.excluded]
     result.hours = list(clock.hours(inspection, whole.levels, whole.span))
     for start, figures in result.hours:
         local = inspection.local(start)
@@ -165,7 +168,7 @@ def _by_the_clock(assessment: SurveyAssessment, result: Result, grounds: Grounds
             f"hour-{local.isoformat(timespec='minutes')}",
             f"Hour from {local:%Y-%m-%d %H:%M}",
             hourly,
-            (),
+            [r for r in spoiled if r.start < start + clock.HOUR and r.end > start],
         )
     result.day_night = found = clock.day_night(inspection, rows, whole.span)
     _day_night_row(assessment, "ldn", "Ldn", found, unit, grounds)
@@ -187,7 +190,10 @@ def _by_the_clock(assessment: SurveyAssessment, result: Result, grounds: Grounds
             )
     result.days = list(clock.each_day(inspection, rows, whole.span))
     for day, own in result.days:
-        _day_night_row(assessment, f"ldn-{day}", f"Ldn of {day}", own, unit, ())
+        that_day = [
+            r for r in spoiled if inspection.local(r.start).date() <= day <= inspection.local(r.end).date()
+        ]
+        _day_night_row(assessment, f"ldn-{day}", f"Ldn of {day}", own, unit, that_day)
     if found.level is None and whole.span[1] - whole.span[0] > clock.HOUR:
         assessment.find("no-ldn", "note", f"The measurement gives no Ldn: {found.lack}.", DAY_NIGHT, "event")
     if found.level is not None and found.coverage < _WELL_COVERED:
@@ -266,6 +272,7 @@ def _evaluate_one(inspection: AnyInspection) -> Evaluation:
     _by_the_clock(assessment, result, grounds)
     for reading in counted:
         _stretch_rows(assessment, result, reading)
+        checks.check_typed_order(assessment, reading, figures[reading.entry.id])
     result.sources = by_source(result.whole, events, figures)
     taken: set[str] = set()
     for place, source in enumerate(result.sources, 1):

@@ -12,9 +12,10 @@ import numpy as np
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import energy_mean, energy_sum
 from compliance.acoustics.history import History, Span
+from compliance.judging.assessment import named
 from compliance.judging.checks.calibration import US_LONG_DRIFT, brackets, calibrations
 from compliance.parsing import units
-from compliance.procedures.fra.general.fields import METHOD, SurveyAssessment
+from compliance.procedures.fra.general.fields import DESCRIPTORS, METHOD, SurveyAssessment
 from compliance.procedures.fra.general.figures import PERCENTILES, Figures, exceeded_in_time, figures_of
 from compliance.procedures.fra.general.levels import Levels, Piece, covered_by
 from compliance.procedures.fra.general.readings import Readings, SurveyReading, is_typed
@@ -117,6 +118,24 @@ def _with_untimed(figures: Figures, own: Sequence[Figures]) -> None:
         figures.values = own[0].values | figures.values
 
 
+def _maximum_without(figures: Figures, levels: Levels, span: Span | None, spoiled: Sequence[Span]) -> None:
+    """A typed figure that may hold excluded noise gives the whole no Lmax. That of the rest is a bound."""
+    figures.values.pop("lmax", None)
+    figures.peak_time, figures.no_maximum = None, True
+    if span and len(rows := levels.rows.window(*span).without(spoiled)):
+        rest = figures_of(rows, levels.pieces_in(span), levels.weighting)
+        figures.values["lmax"], figures.peak_time = rest.values["lmax"], rest.peak_time
+
+
+def _tell_of_untimed(assessment: SurveyAssessment, untimed: Sequence[SurveyReading]) -> None:
+    if untimed:
+        message = (
+            f"{named(untimed)}: with no end, a level has no weight beside timed ones, so it is left out of "
+            "the overall Leq, SEL and percentiles. Enter when each ended."
+        )
+        assessment.find("duration", "warning", message, DESCRIPTORS, "event", path="log.end")
+
+
 def _tell_of_lost(
     assessment: SurveyAssessment, rows: History, lost: Sequence[tuple[Span, str]], code: str
 ) -> None:
@@ -184,7 +203,12 @@ def whole_of(
     counted = usable.window(*period) if period[1] > period[0] else usable[:0]
     span = counted.span if len(counted) else None
     found = figures_of(counted, levels.pieces_in(span) if span else (), levels.weighting)
-    _with_untimed(found, [figures[reading.entry.id] for reading in typed])
+    if spoiled := [piece.rows.span for reading, piece in added if reading.excluded]:
+        _maximum_without(found, levels, span, spoiled)
+    _with_untimed(found, [figures[reading.entry.id] for reading in typed if not reading.excluded])
+    if found.seconds:
+        means = (r for r in typed if figures[r.entry.id].values.keys() & {"leq", "sel"})
+        _tell_of_untimed(assessment, [reading for reading in means if not pieces[reading.entry.id]])
     _check_calibrated(assessment, usable, counted)
 
     every = [*(entry.span for entry in inspection.log), *(h.span for h in inspection.histories if len(h))]

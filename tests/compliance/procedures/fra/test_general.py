@@ -270,6 +270,35 @@ def test_an_overload_bounds_only_the_figures_that_it_can_move():
     assert evaluation.verdict == "measured" and "overload" in evaluation.codes
 
 
+def test_levels_with_no_end_are_said_to_be_left_out_beside_timed_ones():
+    spots = entry("event", 200, level=90.0), entry("event", 300, level=90.0)
+    evaluation = judged(measured(entry("event", 0, 100, level=50.0), *spots))
+    (told,) = (finding.message for finding in evaluation.findings if finding.code == "duration")
+    assert values(evaluation, "leq", "2-leq") == [50, 90] and told.startswith("Events 2 and 3: with no end")
+    assert "duration" not in judged(measured(*spots)).codes
+
+
+def test_a_typed_level_that_is_partly_excluded_gives_no_maximum_and_no_exact_hour():
+    log = entry("event", 0, 600, level=75.0), entry("exclusion", 100, 400, comment="Mower")
+    evaluation = judged(measured(*log))
+    assert values(evaluation, "lmax") == [None]
+    assert {row.range_text for row in evaluation.rows if row.key.endswith("leq")} == {"at most 79.8"}
+    row = judged(measured(*log, entry("event", 700, 60, level=60.0, lmax=66.0))).row("lmax")
+    assert (row.value, row.range_text, row.working) == (66, "at least 66.0", ())
+
+
+@pytest.mark.parametrize(
+    ("figures", "slip"),
+    [
+        ({"lmax": 69.9}, True),
+        ({"l10": 65.0, "l90": 66.0}, True),
+        ({"lmax": 70.0, "l10": 70.0, "l90": 70.0}, False),
+    ],
+)
+def test_typed_figures_out_of_order_are_queried(figures, slip):
+    assert ("contradiction" in judged(measured(entry("event", 0, 100, level=70.0, **figures))).codes) == slip
+
+
 def test_a_stretch_or_marker_without_levels_says_why():
     rows = history(600, 50).without([(T0 + 300, T0 + 310)])
     log = [entry("event", 305), entry("exclusion", 400, 50, comment="Siren"), entry("event", 410, 10)]
