@@ -11,7 +11,7 @@ from app.commands.shared import file_options
 from app.store.records import proposing
 from compliance import procedures
 from compliance.acoustics.decibels import rounded
-from compliance.acoustics.history import Flag, Span
+from compliance.acoustics.history import Flag, History, Span
 from compliance.errors import BadInput
 from compliance.guide.steps import EventWatch, Found, Search
 from compliance.judging.readings.reading import Setting
@@ -51,6 +51,16 @@ def _document(sound: Found, zone: tzinfo) -> dict[str, Any]:
         for name, value in {"level": sound.level, **sound.figures}.items()
     }
     return {"start": start, "end": end, **figures} | ({"remark": sound.remark} if sound.remark else {})
+
+
+def _metric(setting: Setting, history: History) -> str:
+    """The name of the level that is listed, which is the log's own where a procedure takes any."""
+    if setting.metric != "maximum":
+        return setting.name
+    source = history.source
+    if setting.column(history) == "leq":
+        return f"highest L{source.weighting}eq"
+    return f"L{source.weighting}{(source.response or '')[:1].upper()}max"
 
 
 def _lines(sounds: Sequence[Found], zone: tzinfo, metric: str) -> Iterator[str]:
@@ -106,4 +116,5 @@ def command(file: Path, name: str, distance: str | None, as_json: bool, **given:
     if as_json:
         click.echo(json.dumps([_document(sound, whole.zone) for sound in sounds]))
     else:
-        click.echo("\n".join(line.rstrip() for line in _lines(sounds, whole.zone, setting.name)))
+        lines = _lines(sounds, whole.zone, _metric(setting, whole.history))
+        click.echo("\n".join(line.rstrip() for line in lines))

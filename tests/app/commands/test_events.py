@@ -67,6 +67,16 @@ def test_an_impact_is_listed_with_its_maximum(tmp_path):
     assert printed(path, "--as", "fra.car-coupling").endswith("LAFmax 91.3 dB\n1 sound found.\n")
 
 
+@pytest.mark.parametrize(
+    ("column", "name"),
+    [("LAeq", "highest LAeq"), ("LCeq", "highest LCeq"), ("LAF", "LAFmax"), ("LASmax", "LASmax")],
+)
+def test_a_blast_is_named_by_the_level_that_the_log_holds(tmp_path, column, name):
+    rows = (f"{helpers.at(0, second)},{95 if 20 <= second < 24 else 50}" for second in range(60))
+    (tmp_path / "log.csv").write_text("\n".join([f"Time,{column}", *rows]), "utf-8")
+    assert f" s  {name} 95.0 dB" in printed(tmp_path / "log.csv", "--as", "fra.horn-timing")
+
+
 def test_a_horn_is_listed_as_its_steady_ten_seconds(tmp_path):
     path = log_of(tmp_path, lambda draw: rough.horn(draw, 101, 15), response="slow")
     (event,) = events(path, "fra.wayside-horn")
