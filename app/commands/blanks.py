@@ -18,4 +18,4 @@ def command(forms: tuple[str, ...], pdf: Path | None, paper: str) -> None:
     elif forms:
         raise click.UsageError("say where to write the forms, with --pdf FILE")
     else:
-        click.echo("\n".join(f"{name:<24}{blank.title}" for name, blank in blanks().items()))
+        click.echo("\n".join(f"{name:<28} {blank.title}" for name, blank in blanks().items()))
