@@ -8,12 +8,15 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 from app.store import Store
 from app.store.handover.exporting import export
+from app.store.records.clips import ClipWriter
 from compliance import inspection_file, procedures
 from compliance.record.editing import changed
 from installer.building import VERSION
-from tests.app.store.making import METER, STROKES, full, impacts, inspection, levels
+from tests.app.store.making import METER, START, STROKES, full, impacts, inspection, levels
 
 KEPT = Path(__file__).parents[2] / "fixtures" / "kept"
 
@@ -52,6 +55,9 @@ def main():
         # More proposals than one part holds, some answered and some not.
         proposed = store.create(inspection(location="Proposed sounds"))
         store.add_history(proposed, impacts(dict.fromkeys(range(70, 620, 10), 90.0), 630))
+        ClipWriter(store, proposed, "USB microphone").keep(
+            START + 65, 24000, np.arange(4800, dtype=np.int16), []
+        )
         store.sign(proposed, "Example inspector", STROKES)
         recording = store.create_recording("Северный забор")
         store.level_writer(recording, METER).append(levels(300))
