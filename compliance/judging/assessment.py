@@ -257,7 +257,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         """The unknown of unanswered proposals, given how far they can move a figure."""
         self._unknowns.allowed_for.update(sounds)
         loudest = max(sounds, key=lambda sound: sound.level)
-        which = f"{loudest.level:.1f} dB at {self.inspection.clock(loudest.peak.timestamp())}"
+        which = f"{loudest.level:.1f} dB maximum at {self.inspection.clock(loudest.peak.timestamp())}"
         if len(sounds) == 1:
             what, them = f"A proposed sound of {which} is unanswered.", "it"
         else:

@@ -91,6 +91,15 @@ def _mark_of(
     return min(fitting, key=lambda sound: abs(sound.peak.timestamp() - mark), default=None)
 
 
+def _beside_tone(sound: Proposal, calibration: Entry, tone: Span) -> bool:
+    """Whether a sound that touches a calibrator's tone is another, which lies mostly outside it."""
+    start, end = sound.span
+    within = min(end, tone[1]) - max(start, tone[0])
+    own = start >= calibration.span[1] or not tone[0] <= sound.peak.timestamp() <= tone[1]
+    widened = tone != calibration.span
+    return widened and own and within < (end - start) / 2
+
+
 def answers(
     inspection: AnyInspection,
     readings: Mapping[str, Reading[Any]] | None = None,
@@ -140,7 +149,8 @@ def answers(
             found[marked] = entry
     heard = tone_spans(inspection) if tones is None else tones
     for entry, (start, end) in zip(inspection.entries("calibration"), heard, strict=True):
-        found |= dict.fromkeys(free(entry, overlapping(start, end)), entry)
+        of_it = [s for s in free(entry, overlapping(start, end)) if not _beside_tone(s, entry, (start, end))]
+        found |= dict.fromkeys(of_it, entry)
     for entry in inspection.entries("exclusion"):
         start, end = entry.span
         if not entry.invalid:
