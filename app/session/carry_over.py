@@ -111,4 +111,4 @@ def from_home(store: Store, procedure: str) -> AnyInspection:
     new = starting_point(procedure, store.setting("last", {}))
     if not any(editing.value_at(new, path) for path in OF_THE_SITE[1:]):
         return new
-    return marked(new, "the last test", *OF_THE_SITE)
+    return marked(new, "the last test", *OF_THE_SITE, "railroad", "personnel")

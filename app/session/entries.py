@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from acquisition.live.feed import Request
@@ -18,6 +19,8 @@ from compliance.record import editing
 from compliance.record.inspection import AnyInspection, Entry, Proposal
 
 TONE_SECONDS = 10.0
+# The backgrounds that are typed in an event's row, with the letter that ends the id of each.
+BESIDE = {"before": "a", "after": "b"}
 
 
 def request_of(procedure: Procedure) -> Request:
@@ -45,6 +48,19 @@ def after_the_readings(inspection: AnyInspection, own: list[Any]) -> list[Any]:
 def is_second(step: Step) -> bool:
     """Whether it logs after the readings what an earlier step logged before them."""
     return step.id == "background-after" or (isinstance(step, Calibration) and step.closing)
+
+
+def moved_beside(inspection: AnyInspection, entries: Iterable[Entry | Values]) -> list[Entry]:
+    """The backgrounds that were typed in the rows of `entries`, at those rows' new times."""
+    known, moved = {entry.id: entry for entry in inspection.log}, []
+    for new in entries:
+        if isinstance(new, Entry) and (old := known.get(new.id)) is not None:
+            times = ((old.start, new.start), (old.end or old.start, new.end or new.start))
+            for letter, (was, now) in zip(BESIDE.values(), times, strict=True):
+                beside = known.get(f"B{new.id}{letter}")
+                if beside is not None and beside.end is None and beside.start == was != now:
+                    moved.append(editing.changed(beside, {"start": now}))
+    return moved
 
 
 def window(inspection: AnyInspection, span: Span) -> dict[str, Any]:

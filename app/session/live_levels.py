@@ -78,6 +78,8 @@ class LiveLevels(QObject):
     state_changed = Signal()
     # When it happened. Every overload is told, even in rows that are never the newest on screen.
     overloaded = Signal(float)
+    # A port is about to be opened.
+    connecting = Signal()
     _rows = Signal()
     _state = Signal()
 
@@ -144,6 +146,7 @@ class LiveLevels(QObject):
         for other in self.links.values():
             if other is not link and other.chosen_source and other.chosen_source.port == chosen_source.port:
                 raise BadInput("Another meter of this inspection is on that port. Choose this meter's own.")
+        self.connecting.emit()
         link.stop()
         link.chosen_source = chosen_source
         link.recorder = Recorder(

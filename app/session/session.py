@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from acquisition.live.clock import Clock
-from app.session import carry_over, instruments
+from app.session import carry_over, instruments, visit_facts
 from app.session import entries as measuring
 from app.session.live_levels import LiveLevels
 from app.session.preferences import Preferences
 from app.session.shown_verdict import ShownVerdict
+from app.session.visit_sharing import VisitSharing
 from app.store.records import proposing
 from app.store.records.revisions import AUTOMATIC
 from app.system.jobs import Job
@@ -57,6 +58,8 @@ class Session(QObject):
     ticked = Signal()
     # Something already entered was changed without a reason. `explain` gives it.
     why_needed = Signal()
+    # What a change did to the visit's other tests: a `Shared`.
+    shared = Signal(object)
     # To the window: show a step, open a stored inspection, or start a `FollowUp`.
     step_wanted = Signal(str)
     # A `Place`: a step, with the entry and field on it.
@@ -95,7 +98,10 @@ class Session(QObject):
         # Set where the inspection is signed, and `evaluation`, which is today's reading, is not what was.
         self.difference: signed_result.Difference | None = None
         self._verdict, self._evaluated_at = "", 0.0
-        self._shown_verdict, self._revisions_known = ShownVerdict(), 0
+        self._shown_verdict, self.revisions_known = ShownVerdict(), 0
+        self.sharing = VisitSharing(store, id)
+        # The id of another test of the visit that is recording meanwhile.
+        self.recording_elsewhere: str | None = None
         # For its PDF.
         self.paper: str = self.procedure.paper or self.preferences.paper
         self._cost = _SLOW * sum(map(len, self._stored)) / 2e6
@@ -193,6 +199,7 @@ class Session(QObject):
     def put(self, *entries: Entry | Values, why: str = "", automatic: bool = False) -> list[Any]:
         """Add entries to the log, or replace those with the same ids, all or none. Gives them back."""
         every = instruments.on_all(self.inspection, self.procedure, self.instrument, entries)
+        every += measuring.moved_beside(self.inspection, every)
         inspection, stored = editing.with_entries(self.inspection, self.procedure.entry, every)
         del stored[len(entries) :]
         self._save(inspection, why, automatic)
@@ -224,8 +231,11 @@ class Session(QObject):
         self.live.forget(history_id)
         self.reload()
 
-    def explain(self, why: str) -> None:
-        revisions = self.store.explain(self.id, why).revisions
+    def explain(self, why: str, since: int | None = None) -> None:
+        """The reason for the last change, or for all that have none from revision number `since` on."""
+        if self.store.summary(self.id).signed:
+            return
+        revisions = self.store.explain(self.id, why, since).revisions
         self.inspection = self.inspection.model_copy(update={"revisions": revisions})
         self._refresh()
 
@@ -237,8 +247,19 @@ class Session(QObject):
             self.inspection = held.model_copy(update={name: getattr(stored, name) for name in names})
             self._refresh()
 
+    def take_up_shared(self) -> None:
+        """After another test of the visit, open at the same time, changed this one."""
+        self.inspection = self.store.last_stored(self.id)
+        self._refresh()
+
+    def enter_from_visit(self) -> None:
+        """Take over what the visit's other tests hold that bears on this one."""
+        entered = visit_facts.entered(self.inspection, self.sharing.lacking(self.inspection))
+        self._save(entered, "As entered in another test of the visit")
+
     def reload(self) -> None:
         """After the store was changed directly, as by signing."""
+        self.sharing.forget()
         self.inspection = self.store.load(self.id)
         self._stored = self.inspection.histories
         # The sounds of a history that was removed may be in another too.
@@ -253,10 +274,12 @@ class Session(QObject):
         self._refuse_if_signed()
         why = why or ("" if carried.own_entries(self.inspection) else _SETTING_UP)
         before, known = self.inspection, len(self.inspection.revisions)
+        inspection = self.sharing.completed(before, inspection)
         self.inspection = self.store.save(self.id, inspection, AUTOMATIC if automatic else self.who, why)
-        self._revisions_known = known
+        self.revisions_known = known
         self._shown_verdict.saved(before, self.inspection, why)
         self.saved.emit(before, self.inspection)
+        self.shared.emit(self.sharing.share(before, self.inspection))
         self._refresh()
         if any(not revision.why for revision in self.inspection.revisions[known:]):
             self.why_needed.emit()
@@ -376,7 +399,7 @@ class Session(QObject):
             return
         self.difference = signed_result.difference(self.inspection.seal, evaluation)
         if made := self._shown_verdict.evaluated(evaluation):
-            revisions = self.store.revise(self.id, made, self.who, self._revisions_known).revisions
+            revisions = self.store.revise(self.id, made, self.who, self.revisions_known).revisions
             self.inspection = self.inspection.model_copy(update={"revisions": revisions})
             if not all(edit.why for edit in made):
                 self.why_needed.emit()

@@ -28,7 +28,10 @@ _OF_THE_VISIT = (
     "client",
     "issuer",
 )
-_OF_THE_YARD = ("yard_below_trigger", "railroad_test")
+OF_THE_YARD = ("yard_below_trigger", "railroad_test")
+# What is said of the day's work, and all that is marked as one field when it is carried over.
+OF_THE_DAY = ("inspectors", "railroad", "personnel", "reason", "complaint", "client")
+MARKED = (*carry_over.OF_THE_SITE, *OF_THE_DAY, *(f"subject.{name}" for name in OF_THE_YARD))
 _CHECKED_ONCE = ("planning", "equipment", "safety", "meter", "after-calibration")
 _CHECKED_FOR_THE_SITE = ("horn-site", "sideline-site", "receiving-site", "tsi-site")
 # The rules want a calibration each hour, which leaves this test a quarter of one.
@@ -69,7 +72,7 @@ def following(
     # That one test was a retest does not make the next one so.
     taken["reason"] = None if source.follows and source.reason == "Retest" else source.reason
     taken["visit"] = (source.visit if same_visit else None) or new_visit()
-    yard = [name for name in _OF_THE_YARD if name in definition.subject.model_fields]
+    yard = [name for name in OF_THE_YARD if name in definition.subject.model_fields]
     taken |= {f"subject.{name}": getattr(source.subject, name, None) for name in yard}
     if same_visit and definition.setting is not None:
         unplaced: Values = {} if alike else {"site": None, "at": {}}
@@ -91,6 +94,7 @@ def following(
     )
     paths = [
         *carry_over.OF_THE_SITE,
+        *OF_THE_DAY,
         *(f"subject.{name}" for name in yard),
         *("meter", "calibrator", "instruments", "checklist"),
         *(f"log.{entry.id}" for entry in new.log),

@@ -22,6 +22,7 @@ from app.session.preferences import Preferences
 from app.store import Store
 from app.store.records import visits
 from app.system.jobs import JobBar
+from app.window.recording_bar import RecordingBar
 from compliance.errors import BadInput
 from widgets import theme
 from widgets.controls import Button, Label, Message, column, panel, row
@@ -30,6 +31,7 @@ from widgets.number_pad import NumberPad
 if TYPE_CHECKING:
     from acquisition.live.clock import Clock
     from app.screens.screen import Screen
+    from app.session.visit_sharing import Shared
     from app.window.open_inspection import OpenInspection
     from app.wizard.frame import Wizard
     from compliance.guide.places import Place
@@ -46,6 +48,8 @@ class Window(QWidget):
         super().__init__()
         self.store, self._clock = store, clock
         self.opened: OpenInspection | None = None
+        # The test that goes on recording while another of its visit is open.
+        self.behind: OpenInspection | None = None
         self.screen_shown: Screen | None = None
         self._outside: QWidget | None = None
         self.setWindowTitle("Trackside")
@@ -63,7 +67,8 @@ class Window(QWidget):
         )
         self._asking.hide()
         self._jobs = JobBar()
-        self.setLayout(column(self._asking, self.message, self._jobs, (body, 1), spacing=0))
+        self.recording_bar = RecordingBar(self._return, self._record_here)
+        self.setLayout(column(self._asking, self.message, self._jobs, self.recording_bar, (body, 1), spacing=0))
         self.number_pad = NumberPad(self)
         self._leaving = False
         self._watch = QTimer(self, interval=500)
@@ -112,12 +117,14 @@ class Window(QWidget):
 
     def show_screen(self, name: str) -> None:
         """An open inspection goes on recording behind it."""
+        self._bring_forward()
         if self.opened is not None:
             self.wizard.finish_typing()
             self.wizard.hide()
             if not self.opened.busy:
                 self.close_inspection()
         self._leave_screen()
+        self.recording_bar.hide()
         if self.opened is not None and self.opened.listening:
             self.message.say("● Sound clips are on, in the inspection that is still recording.", "strong")
         screen: Screen = import_module(f"app.screens.{name}").SCREEN(self)
@@ -147,18 +154,27 @@ class Window(QWidget):
         *,
         new: bool = False,
         in_visit: bool = False,
+        beside: bool = False,
         place: Place | None = None,
     ) -> None:
         """Open the inspection whose id `stored` gives, once any measurement under way may end.
 
-        Within a visit the closing calibration can wait, as one serves every open test.
+        Within a visit the closing calibration can wait, as one serves every open test. One that is opened
+        `beside` the test being measured leaves that recording.
         """
 
         def go() -> None:
             try:
                 id = stored()
-                self.close_inspection()
-                if self.store.summary(id).recorded_s < _LONG_RECORD:
+                if not beside:
+                    self.close_inspection()
+                elif self.opened is not None and self.opened.keeps_the_meter:
+                    self.wizard.cover(None)
+                    self.wizard.hide()
+                    self.opened, self.behind = None, self.opened
+                else:
+                    self._close_shown()
+                if self.behind is not None or self.store.summary(id).recorded_s < _LONG_RECORD:
                     self._enter(id, self.store.load(id), new=new)
                     if place is not None:
                         self.wizard.point_at(place)
@@ -169,7 +185,9 @@ class Window(QWidget):
                 self.show_screen("home")
                 self.message.say(str(error))
 
-        if self.opened is not None and (self.opened.reading if in_visit else self.opened.measuring):
+        live = self.behind or self.opened
+        goes_on = beside and live is not None and (live is self.behind or live.keeps_the_meter)
+        if live is not None and not goes_on and (live.reading if in_visit else live.measuring):
             self._ask(
                 "A measurement is under way, and opening another inspection stops it.",
                 "Stop it and go on",
@@ -184,11 +202,16 @@ class Window(QWidget):
         if self.opened is not None:
             # Another was opened while this one was being read.
             return
+        home = partial(self.show_screen, "home")
         self.opened = OpenInspection(
-            self.store, id, inspection, self._clock, partial(self.show_screen, "home"), self._next_theme
+            self.store, id, inspection, self._clock, home, self._next_theme, meter_free=self.behind is None
         )
         self.opened.made = inspection if new else None
         session = self.opened.session
+        session.recording_elsewhere = self.behind.session.id if self.behind else None
+        session.shared.connect(self._take_up_shared)
+        session.live.connecting.connect(partial(self._free_the_meter, id))
+        self.wizard.moved.connect(self._show_recording)
         session.other_place_wanted.connect(self.open)
         session.next_test_wanted.connect(self._next_test)
         session.procedure_wanted.connect(self._change_procedure)
@@ -204,13 +227,57 @@ class Window(QWidget):
         self.wizard.show()
         self.wizard.go_to(self.wizard.step.id)
 
+    def _show_recording(self) -> None:
+        self.recording_bar.refresh(self.opened if self.screen_shown is None else None, self.behind)
+
+    def _take_up_shared(self, shared: Shared) -> None:
+        for one in filter(None, (self.opened, self.behind)) if shared.served else ():
+            one.session.sharing.forget()
+            if one.session.id in shared.served:
+                one.wizard.undo.dismiss()
+                one.session.take_up_shared()
+
+    def _bring_forward(self) -> None:
+        """Close the test that was opened beside the one that is recording."""
+        if self.behind is not None:
+            self._close_shown()
+            self.opened, self.behind = self.behind, None
+            self.opened.session.sharing.forget()
+
+    def _return(self) -> None:
+        self._bring_forward()
+        self._show_wizard()
+
+    def _free_the_meter(self, id: str) -> None:
+        """For the test on the screen, which was asked to connect."""
+        if self.opened is not None and self.behind is not None and id == self.open_id:
+            self._close(self.behind)
+            self.behind = self.opened.session.recording_elsewhere = None
+            self.opened.session.sharing.forget()
+
+    def _record_here(self) -> None:
+        def go() -> None:
+            if self.opened is not None:
+                self._free_the_meter(self.opened.session.id)
+                self.opened.record()
+                self._show_wizard()
+
+        if self.behind is not None and self.behind.reading:
+            self._ask("A reading is under way in the other test, and this stops it.", "Stop it and go on", go)
+        else:
+            go()
+
     def open(self, id: str, place: Place | None = None) -> None:
+        if self.behind is not None and id == self.behind.session.id:
+            self._bring_forward()
         if id == self.open_id:
             self._show_wizard()
+            if place is not None:
+                self.wizard.point_at(place)
         else:
             visit = self.opened.session.inspection.visit if self.opened else None
             in_visit = any(one.id == id for one in visits.tests_of(self.store, visit))
-            self._switch(lambda: id, in_visit=in_visit, place=place)
+            self._switch(lambda: id, in_visit=in_visit, beside=in_visit, place=place)
 
     def _begin(self, made: Callable[[], AnyInspection], *, in_visit: bool = False) -> None:
         def stored() -> str:
@@ -244,21 +311,28 @@ class Window(QWidget):
 
         def change() -> str:
             opened.made = None
-            self.close_inspection()
+            self._close_shown()
             conversion = converted(self.store.load(id, histories=False), procedure)
             visits.change_procedure(self.store, id, conversion, told=not untouched)
             return id
 
-        self._switch(change, new=untouched, in_visit=True)
+        self._switch(change, new=untouched, in_visit=True, beside=self.behind is not None)
 
     def close_inspection(self) -> None:
+        self._bring_forward()
+        self._close_shown()
+
+    def _close_shown(self) -> None:
         opened, self.opened = self.opened, None
         if opened is not None:
-            opened.close()
-            if opened.only_looked_at:
-                # If the disk will not take the change, an empty test stays in the list.
-                with suppress(BadInput):
-                    visits.discard(self.store, opened.session.id)
+            self._close(opened)
+
+    def _close(self, opened: OpenInspection) -> None:
+        opened.close()
+        if opened.only_looked_at:
+            # If the disk will not take the change, an empty test stays in the list.
+            with suppress(BadInput):
+                visits.discard(self.store, opened.session.id)
 
     def _overloaded(self, moment: float) -> None:
         if self.opened is not None:
@@ -267,9 +341,11 @@ class Window(QWidget):
 
     def check_alarms(self) -> None:
         causes = {"store": trouble} if (trouble := self.store.trouble) else {}
-        self.alarms.show_causes(causes | (self.opened.alarms() if self.opened else {}))
-        for cause, message in self.opened.reports().items() if self.opened else ():
+        live = self.behind or self.opened
+        self.alarms.show_causes(causes | (live.alarms() if live else {}))
+        for cause, message in live.reports().items() if live else ():
             self.alarms.report(cause, message)
+        self._show_recording()
 
     def _quit(self) -> None:
         self._leaving = True
@@ -278,7 +354,8 @@ class Window(QWidget):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.opened is not None:
             self.wizard.finish_typing()
-        if not self._leaving and (self.store.trouble or (self.opened and self.opened.measuring)):
+        live = self.behind or self.opened
+        if not self._leaving and (self.store.trouble or (live and live.measuring)):
             why = (
                 "What is not on the disk yet will be lost."
                 if self.store.trouble

@@ -13,6 +13,7 @@ from app.session.session import Session
 from app.session.undoing import changed_fields
 from app.session.weather_logging import WeatherLogging
 from app.store import Store
+from app.store.records import visits
 from app.system.awake import KeepAwake
 from app.wizard.frame import Wizard
 from app.wizard.warming import warm_up
@@ -84,6 +85,8 @@ class OpenInspection:
         clock: Clock | None,
         home: Callable[[], None],
         next_theme: Callable[[], None],
+        *,
+        meter_free: bool = True,
     ) -> None:
         warm_up()
         # As it was made, if it was made just now.
@@ -106,23 +109,50 @@ class OpenInspection:
             store.set_step(id, session.procedure.opens_on)
         self.wizard = Wizard(session, home, next_theme)
         session.setParent(self.wizard)
-        chosen_source = None
         if simulation is not None:
             from app.demo.guide import DemoGuide
 
             self.wizard.above.addWidget(DemoGuide(self.wizard, simulation))
-            chosen_source = ChosenSource(simulation.meter, simulation.port.name)
-        elif not session.signed and self._on_site():
-            chosen_source = carry_over.connection(store)
-            WeatherLogging.of(session)
-            ClipKeeping.of(session).resume()
-        if chosen_source is not None and session.procedure.setting is not None:
-            session.live.connect_to(chosen_source)
-        if simulation is None and not session.signed and self._on_site():
-            for instrument in inspection.instruments:
-                if its_source := carry_over.connection(store, instrument.id):
-                    with suppress(BadInput):  # Its port has since been given to another meter.
-                        session.live.connect_instrument(instrument.id, its_source)
+            if session.procedure.setting is not None:
+                session.live.connect_to(ChosenSource(simulation.meter, simulation.port.name))
+        # Whether it could record, but waits to be asked.
+        self.held_back = simulation is None and not session.signed and self._on_site()
+        if self.held_back and meter_free and self._under_way():
+            self.record()
+
+    def record(self) -> None:
+        """Connect the instruments that were last used."""
+        session, store = self.session, self.session.store
+        self.held_back = False
+        if session.procedure.setting is not None and (chosen_source := carry_over.connection(store)):
+            session.live.connect_instrument(None, chosen_source)
+        for instrument in session.inspection.instruments:
+            if its_source := carry_over.connection(store, instrument.id):
+                with suppress(BadInput):  # Its port has since been given to another meter.
+                    session.live.connect_instrument(instrument.id, its_source)
+        WeatherLogging.of(session)
+        ClipKeeping.of(session).resume()
+
+    def _under_way(self) -> bool:
+        """Not an amendment, a finished test, or one that was left for the next of its visit."""
+        session, inspection = self.session, self.session.inspection
+        summary = session.store.summary(session.id)
+        if summary.version > 1:
+            return False
+        if self._running:
+            return True
+        tests = visits.tests_of(session.store, inspection.visit, session.id)
+        if tests and tests[-1].id != session.id:
+            return False
+        events, done = inspection.entries("event"), inspection.entries("calibration")
+        closed = bool(events and done) and done[-1].start >= events[-1].start
+        return not closed or summary.verdict in (None, "incomplete")
+
+    @property
+    def _running(self) -> bool:
+        inspection = self.session.inspection
+        watching = getattr(inspection.subject, "watch_start", None) and not inspection.subject.watch_end
+        return bool(watching) or any(entry.running for entry in inspection.log)
 
     def _on_site(self) -> bool:
         inspection = self.session.inspection
@@ -207,6 +237,12 @@ class OpenInspection:
         evaluation = self.session.evaluation
         unfinished = evaluation.provisional or any(finding.blocking for finding in evaluation.findings)
         return self.measuring or (self.session.live.recording and unfinished and not self.only_looked_at)
+
+    @property
+    def keeps_the_meter(self) -> bool:
+        """Whether it should go on recording while another test of its visit is looked at."""
+        session = self.session
+        return session.simulation is None and session.live.recording and (self.busy or self.only_looked_at)
 
     def close(self) -> None:
         self.wizard.finish_typing()

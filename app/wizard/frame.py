@@ -27,6 +27,7 @@ from app.wizard.step_list import StepList
 from app.wizard.top_bar import TopBar
 from app.wizard.undo_bar import UndoBar
 from app.wizard.visit.buttons import VisitButtons
+from app.wizard.visit.differences import VisitDifferences
 from compliance.guide.places import Place, carried_on
 from compliance.guide.steps import Backup, Connection, Kit, Measuring, Signing, Step
 from compliance.judging.carried_findings import sentences
@@ -68,10 +69,13 @@ class Wizard(QWidget):
         # Of typing left on another page, which is no fact until it is in the log.
         self.reminder = Message()
         self.standing, self.undo = Message(), UndoBar(session)
-        self.carried, self.shared, self.visit = Message(), Message(), VisitButtons(session, self._cover)
+        self.carried, self.shared, self.visit = Message(), Message(), VisitButtons(session, self.cover)
         self.visit.told.connect(self.shared.say)
+        self.differences = VisitDifferences(session)
+        # The number of the first revision that the question "why" is about.
+        self._unexplained = 0
         self.covering: QWidget | None = None
-        self.top.first_line.insertWidget(self.top.first_line.count() - 1, ClipsButton(session, self._cover))
+        self.top.first_line.insertWidget(self.top.first_line.count() - 1, ClipsButton(session, self.cover))
         self.undo.undone.connect(self.reason.dismiss)
         self._version = session.store.summary(session.id).version
         header = row((self.steps.folded, 1), (self._task, 1), self._modes, self._help_button)
@@ -82,6 +86,7 @@ class Wizard(QWidget):
             self.standing,
             self.carried,
             self.shared,
+            self.differences,
             self.reminder,
             self._messages,
             (scrolled(self._stage), 1),
@@ -178,7 +183,7 @@ class Wizard(QWidget):
     def _unsent_elsewhere(self) -> list[Step]:
         return [page.step for page in self.pages.values() if page.unsent and page is not self.page]
 
-    def _cover(self, widget: QWidget | None) -> None:
+    def cover(self, widget: QWidget | None) -> None:
         """Show a choice or a list in place of the steps, or with None the steps again."""
         self.finish_typing()
         if self.covering is not None:
@@ -190,7 +195,7 @@ class Wizard(QWidget):
 
     def _toggle_large(self) -> None:
         if self.covering is not None:
-            self._cover(None)
+            self.cover(None)
         self._views.setCurrentIndex(1 - self._views.currentIndex())
         if self._views.currentIndex():
             self.top.large.setFocus()
@@ -210,6 +215,8 @@ class Wizard(QWidget):
     def go_to(self, id: str) -> None:
         """Show a step; or, for one that this procedure lacks, its review."""
         steps = {step.id: step for step in self.session.procedure.steps}
+        # What leaving the page does to the other tests is told on the next.
+        self.shared.say()
         self.finish_typing()
         if self.step.id in self.pages:
             self.page.leaving()
@@ -218,7 +225,6 @@ class Wizard(QWidget):
                 self.page.message.say()
             for part in self._parts_of[self.step.id]:
                 part.hide()
-        self.shared.say()
         self.step = step = steps.get(id) or steps.get("review") or self.step
         page = self.page
         for part in self._parts_of[step.id]:
@@ -289,7 +295,14 @@ class Wizard(QWidget):
             self.go_to(ids[place])
 
     def _ask_why(self) -> None:
-        self.reason.ask("Saved. Why was it changed?", _WHY, self.session.explain, way_out="Skip")
+        """One answer serves every change that was made while the question stood."""
+        session = self.session
+        if self.reason.isHidden():
+            self._unexplained = session.revisions_known
+        since = self._unexplained
+        count = sum(not revision.why for revision in session.inspection.revisions[since:])
+        question = f"Saved. Why were these {count} changed?" if count > 1 else "Saved. Why was it changed?"
+        self.reason.ask(question, _WHY, lambda why: session.explain(why, since), way_out="Skip")
 
     def _tick(self) -> None:
         if not self.session.signed:
@@ -326,6 +339,8 @@ class Wizard(QWidget):
         self.standing.say(standing * unsigned, "warn")
         if not unsigned:
             self.undo.dismiss()
+            self.reason.dismiss()
+        self.differences.refresh(self.step)
         self.page.refresh()
         self.result.refresh(self.step.id)
         left = [step.title for step in self._unsent_elsewhere()]

@@ -29,7 +29,22 @@ def marked(inspection: AnyInspection, source: str, *paths: str) -> AnyInspection
     """With marks on those of `paths` that hold anything: "site.mic_height", "log.C1", a `weather_path`."""
     marks = (Carried(path=path, source=source, value=_value(inspection, path)) for path in paths)
     new = [mark for mark in marks if words(inspection, mark)]
-    return inspection.model_copy(update={"carried_over": (*inspection.carried_over, *new)})
+    every = {mark.path: mark for mark in (*inspection.carried_over, *new)}
+    return inspection.model_copy(update={"carried_over": tuple(every.values())})
+
+
+def retimed(inspection: AnyInspection, was: datetime, now: datetime) -> AnyInspection:
+    """With the mark on an observation following it to a corrected time."""
+    old, new = weather_path(was), {"path": weather_path(now)}
+    marks = (mark.model_copy(update=new) if mark.path == old else mark for mark in inspection.carried_over)
+    return inspection.model_copy(update={"carried_over": tuple(marks)})
+
+
+def pruned(inspection: AnyInspection) -> AnyInspection:
+    """Without the marks on entries that are gone, as the next entry may be given the same id."""
+    marks = tuple(m for m in inspection.carried_over if not m.path.startswith("log.") or words(inspection, m))
+    same = len(marks) == len(inspection.carried_over)
+    return inspection if same else inspection.model_copy(update={"carried_over": marks})
 
 
 def words(inspection: AnyInspection, mark: Carried) -> str:

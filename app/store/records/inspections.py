@@ -234,10 +234,14 @@ class StoredInspections:
             if change := self.change_to(id, new):
                 self.rows.keep(change)
 
-    def explain(self, id: str, why: str) -> AnyInspection:
-        """Give a reason to the last save's revisions that have none. The result has no histories."""
+    def explain(self, id: str, why: str, since: int | None = None) -> AnyInspection:
+        """Give a reason to the last save's revisions that have none, or to those from number `since` on.
+
+        The result has no histories.
+        """
         with self.rows.editing:
-            inspection, last = self._stored(id).inspection, self._last_made.get(id, ())
+            inspection = self._stored(id).inspection
+            last = self._last_made.get(id, ()) if since is None else range(since, len(inspection.revisions))
             explained = tuple(
                 one.model_copy(update={"why": why}) if number in last and not one.why else one
                 for number, one in enumerate(inspection.revisions)

@@ -20,6 +20,7 @@ from compliance.record.inspection import AnyInspection, Entry
 _EMPTY: tuple[object, ...] = (None, "", (), {})
 # Who a change is put down to when nobody asked for it.
 AUTOMATIC = "Trackside (automatic)"
+_UNNAMED = "Inspector (not yet named)"
 _SKETCH = "Site sketch redrawn"
 # Moves of the sketch this close together, with no other revision between them, are one revision.
 _ONE_SITTING = 900.0
@@ -282,7 +283,8 @@ def present(inspection: AnyInspection) -> datetime:
 def revised(inspection: AnyInspection, made: Sequence[Edit], who: str, why: str) -> AnyInspection:
     if not made:
         return inspection
-    when, who = present(inspection), author(inspection, who)
+    # The laptop's account name would mean nothing to a reader of the report.
+    when, who = present(inspection), who.strip() or ", ".join(inspection.inspectors) or _UNNAMED
     new = (
         Revision(time=when, who=who, why=why or e.why, what=e.what, before=e.before, after=e.after)
         for e in made

@@ -10,6 +10,7 @@ from datetime import datetime
 from typing import Any
 
 from app.session import typed
+from app.session.entries import BESIDE
 from app.session.session import Session
 from compliance.errors import BadInput
 from compliance.parsing import keyboard
@@ -21,8 +22,6 @@ from compliance.record.inspection import EntryKind, free_id
 from widgets.cell_grid import Column
 from widgets.inputs import parsed, usual_unit
 
-# The backgrounds that are typed in an event's row, with the letter that ends the id of each.
-BESIDE = {"before": "a", "after": "b"}
 _HEADINGS = {"start": "Start time", "end": "Stop time", "level": "Level", "comment": "Comments"}
 _NOT_VALID = re.compile(r"(?:invalid|not valid|void)\b[\s,:;.-]*(.*)", re.I)
 _CLOCK = re.compile(r"\d:\d\d")

@@ -8,8 +8,8 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from app.session import visit_sharing
 from app.session.session import Session
+from app.session.visit_sharing import Shared
 from app.store.records import visits
 from app.store.sealing import rereading
 from app.system.jobs import Job
@@ -17,7 +17,6 @@ from app.wizard.visit.choosing import ProcedureChange, ProcedureChoice
 from app.wizard.visit.overview import VisitOverview
 from compliance.guide.steps import Calibration, Measuring, Review, Step
 from compliance.judging.readings.names import listed
-from compliance.record.inspection import AnyInspection
 from widgets.controls import Button, Tile, column, row
 
 
@@ -42,20 +41,22 @@ class VisitButtons(QWidget):
         self._count = len(visits.tests_of(session.store, session.inspection.visit, session.id))
         self._list = Button(f"This visit: {self._count} tests", lambda: cover(VisitOverview(session, back)))
         self.setLayout(column(self._change, self._list, row(self._next, self._another, spacing=4), spacing=4))
-        session.saved.connect(self._share)
+        session.shared.connect(self._tell)
 
-    def _share(self, old: AnyInspection, new: AnyInspection) -> None:
-        if self._count < 2:
-            return
-        store = self._session.store
-        shared = visit_sharing.share(store, self._session.id, old, new)
+    def _tell(self, shared: Shared) -> None:
+        store, words = self._session.store, []
         if count := len(shared.served):
-            self.told.emit(f"Also entered in {count} other test{'s' * (count > 1)} of this visit.", "good")
-            # For the verdicts in the lists.
-            Job(self, lambda _: [rereading.reread(store, id) for id in shared.served]).start()
+            words.append(f"Also entered in {count} other test{'s' * (count > 1)} of this visit.")
+            # For the verdicts in the lists. A test that is recording keeps its own.
+            closed = [id for id in shared.served if id != self._session.recording_elsewhere]
+            Job(self, lambda _: [rereading.reread(store, id) for id in closed]).start()
         if shared.refused:
-            words = f"Not corrected in {listed(shared.refused)}: a signed test changes only by amendment."
-            self.told.emit(words, "warn")
+            words.append(
+                f"Not corrected in {listed(shared.refused)}, on which it bears. Open that under This visit: "
+                "a signed test changes only by amendment."
+            )
+        if words := words + shared.queries[:2]:
+            self.told.emit(" ".join(words), "warn" if shared.refused or shared.queries else "good")
 
     def refresh(self, step: Step) -> None:
         session, steps = self._session, self._session.procedure.steps

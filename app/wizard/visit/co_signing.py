@@ -60,6 +60,7 @@ class OtherTests(QWidget):
             else:
                 tile.setCheckable(True)
                 whole = not any(finding.blocking for finding in test.evaluation.findings)
+                whole = whole and test.id != session.recording_elsewhere
                 tile.setChecked(whole and test.inspection.location == session.inspection.location)
                 tile.toggled.connect(self._reword)
             ends.show_ends(test.loose_ends)

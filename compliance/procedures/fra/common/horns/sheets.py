@@ -6,6 +6,7 @@ from typing import Any
 from compliance.acoustics.decibels import rounded
 from compliance.content.blocks import Block, Facts, Heading, Sheet, SignatureLine, Table, Text
 from compliance.judging.checks.calibration import calibrations
+from compliance.judging.checks.weather import spells
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.readings.reading import Reading
 from compliance.procedures.fra.common.horns.fields import HornRule
@@ -51,21 +52,35 @@ def _used(reading: Reading[Any]) -> bool:
     return reading.usable and reading.raw is not None
 
 
-def _sides(background: Reading[Any], evaluation: Evaluation) -> str:
+def _sides(background: Reading[Any], readings: list[Reading[Any]]) -> str:
     """Where a background lies among the soundings: " after sounding 6 and before sounding 7"."""
-    events = sorted(
-        (r for r in evaluation.readings.values() if r.entry.kind == "event"), key=lambda r: r.start
-    )
-    earlier = [f"after sounding {r.entry.id}" for r in events if r.start < background.start]
-    later = [f"before sounding {r.entry.id}" for r in events if r.start >= background.start]
-    return f", {' and '.join(earlier[-1:] + later[:1])}" if events else ""
+    place = next(place for place, reading in enumerate(readings) if reading is background)
+    earlier = [f"after sounding {r.entry.id}" for r in readings[:place] if r.entry.kind == "event"]
+    later = [f"before sounding {r.entry.id}" for r in readings[place:] if r.entry.kind == "event"]
+    return f", {' and '.join(earlier[-1:] + later[:1])}" if earlier or later else ""
+
+
+def _weather_lines(inspection: AnyInspection, evaluation: Evaluation) -> list[Block]:
+    """In the order of time. Of many, those that held during the readings."""
+    every, times = spells(inspection), [t for r in evaluation.readings.values() for t in (r.start, r.end)]
+    shown = every
+    if times and len(every) > _MOST_WEATHER:
+        shown = [(held, seen) for held, seen in every if held[0] <= max(times) and min(times) < held[1]]
+    lines = [_weather(inspection, seen) for _, seen in shown[:_MOST_WEATHER]]
+    if len(lines) < len(every):
+        lines[-1] += f" The site and weather sheet lists all {len(every):,} observations."
+    return [*map(Text, lines)]
 
 
 def _readings(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) -> list[Block]:
     """The soundings, and each background once: beside its sounding, if it serves no other."""
-    readings = sorted(evaluation.readings.values(), key=lambda reading: reading.start)
+    # A typed row gives its backgrounds its own time, and then the log tells which came first.
+    places = {entry.id: place for place, entry in enumerate(inspection.log)}
+    readings = sorted(evaluation.readings.values(), key=lambda r: (r.start, places.get(r.entry.id, 0)))
     soundings = [reading for reading in readings if reading.entry.kind != "background"]
-    served = Counter(near.entry.id for sounding in soundings for near in sounding.backgrounds.values())
+    # A sound that was rejected borrows its neighbor's.
+    beside = {r.entry.id: {} if r.entry.invalid else r.backgrounds for r in soundings}
+    served = Counter(near.entry.id for own in beside.values() for near in own.values())
     sides = ("before", "after") if len(soundings) > 1 and set(served.values()) == {1} else ()
     rows, ends = [], rule.kind == "locomotive"
     for reading in soundings:
@@ -76,12 +91,12 @@ def _readings(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule)
                 *[reading.entry.direction.capitalize()] * ends,
                 inspection.clock(reading.start),
                 _level(reading),
-                *(_level(near) if (near := reading.backgrounds.get(side)) else "–" for side in sides),
+                *(_level(near) if (near := beside[reading.entry.id].get(side)) else "–" for side in sides),
                 f"{'Yes' if _used(reading) else 'No'}{reasons and ': '}{reasons}",
             ]
         )
     others = [
-        f"{_level(r)} at {inspection.clock(r.start)}{_sides(r, evaluation)}"
+        f"{_level(r)} at {inspection.clock(r.start)}{_sides(r, readings)}"
         + ("" if _used(r) else " (not used)")
         for r in readings
         if r.entry.kind == "background" and not (sides and r.entry.id in served)
@@ -112,7 +127,7 @@ def report(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) ->
         ),
         Heading("Manner of testing"),
         Text(_manner(inspection, rule)),
-        *(Text(_weather(inspection, seen)) for seen in inspection.weather[:_MOST_WEATHER]),
+        *_weather_lines(inspection, evaluation),
         Heading(f"Soundings and their backgrounds, in dB(A){result.drift_words(evaluation)}"),
         *_readings(inspection, evaluation, rule),
         Heading(f"Result: {evaluation.verdict_line.lower()}"),
