@@ -105,6 +105,7 @@ def _with_calibration(other: AnyInspection, source: AnyInspection, change: _Chan
 
 def _without(other: AnyInspection, change: _Change, shared: Shared) -> AnyInspection:
     """A copy goes with its original. Removing a copy takes nothing from the test that it came from."""
+    kept = []
     for fact in change.removed:
         own = visit_facts.counterpart(other, fact)
         if isinstance(fact, Entry):
@@ -114,10 +115,14 @@ def _without(other: AnyInspection, change: _Change, shared: Shared) -> AnyInspec
         if own is None or not same:
             continue
         if visit_facts.is_copy(other, own) and not visit_facts.is_copy(change.old, fact):
-            left = {name: [one for one in getattr(other, name) if one is not own] for name in ("log", "weather")}
+            left = {
+                name: [one for one in getattr(other, name) if one is not own] for name in ("log", "weather")
+            }
             other = carried.pruned(editing.changed(other, left))
         else:
-            shared.queries.append(f"{name_of(other)} still has {visit_facts.words(other, [own])}.")
+            kept.append(own)
+    if kept:
+        shared.queries.append(f"{name_of(other)} still has {visit_facts.words(other, kept)}.")
     return other
 
 

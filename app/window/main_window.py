@@ -68,7 +68,9 @@ class Window(QWidget):
         self._asking.hide()
         self._jobs = JobBar()
         self.recording_bar = RecordingBar(self._return, self._record_here)
-        self.setLayout(column(self._asking, self.message, self._jobs, self.recording_bar, (body, 1), spacing=0))
+        self.setLayout(
+            column(self._asking, self.message, self._jobs, self.recording_bar, (body, 1), spacing=0)
+        )
         self.number_pad = NumberPad(self)
         self._leaving = False
         self._watch = QTimer(self, interval=500)
@@ -224,6 +226,7 @@ class Window(QWidget):
 
     def _show_wizard(self) -> None:
         self._leave_screen()
+        self.wizard.session.sharing.forget()
         self.wizard.show()
         self.wizard.go_to(self.wizard.step.id)
 
@@ -242,7 +245,6 @@ class Window(QWidget):
         if self.behind is not None:
             self._close_shown()
             self.opened, self.behind = self.behind, None
-            self.opened.session.sharing.forget()
 
     def _return(self) -> None:
         self._bring_forward()

@@ -19,7 +19,7 @@ from app.wizard.frame import Wizard
 from app.wizard.warming import warm_up
 from compliance.errors import BadInput
 from compliance.guide.procedure import FollowUp
-from compliance.guide.steps import Values
+from compliance.guide.steps import LongRecord, Values
 from compliance.parsing import units
 from compliance.record import carried, editing
 from compliance.record.inspection import AnyInspection
@@ -146,7 +146,9 @@ class OpenInspection:
             return False
         events, done = inspection.entries("event"), inspection.entries("calibration")
         closed = bool(events and done) and done[-1].start >= events[-1].start
-        return not closed or summary.verdict in (None, "incomplete")
+        # A long record is calibrated along the way.
+        lasting = any(isinstance(step, LongRecord) for step in session.procedure.steps)
+        return lasting or not closed or summary.verdict in (None, "incomplete")
 
     @property
     def _running(self) -> bool:

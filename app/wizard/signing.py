@@ -113,7 +113,9 @@ class SignPanel(QWidget):
             raise BadInput("The visit's other tests are still being read.")
         for test in self.others.picked:
             if test.id == self._session.recording_elsewhere:
-                raise BadInput(f"{name_of(test.inspection)} is still recording. Return to it, and sign there.")
+                raise BadInput(
+                    f"{name_of(test.inspection)} is still recording. Return to it, and sign there."
+                )
             if test.lacks_statement and self._session.inspection.attestation is None:
                 raise BadInput(
                     f"{name_of(test.inspection)} needs a statement about its site. Sign from there."

@@ -89,7 +89,10 @@ def test_removing_a_copy_leaves_its_original_and_says_so(inspector, first):
     inspector.session.change({"weather": [], "log": []})
     other = inspector.store.load(first)
     assert len(other.weather) == 1 and len(other.entries("calibration")) == 2
-    assert "4401 still has the weather" in inspector.window.wizard.shared.text()
+    assert (
+        "still has the calibration of 12:00, the calibration of 12:55 and the weather"
+        in inspector.window.wizard.shared.text()
+    )
     (own,) = inspector.session.put(tone(58))
     assert f"log.{own.id}" not in {mark.path for mark in inspector.session.inspection.carried_over}
 
