@@ -187,11 +187,11 @@ class VisitSharing:
         # A signed test's figure that was since corrected here is that test's to amend.
         return [h for h in found if h[0].seal is None or visit_facts.counterpart(inspection, h[1]) is None]
 
-    def signed_without(self, inspection: AnyInspection) -> list[tuple[AnyInspection, list[Fact]]]:
-        """The signed tests on which something in this one bears that they do not have."""
-        signed = [test for test in self._read(inspection.visit) if test.seal]
-        held = visit_facts.held_by([inspection]) if signed else []
-        found = ((test, visit_facts.lacking(test, held)) for test in signed)
+    def lacked_by(self, inspection: AnyInspection) -> list[tuple[AnyInspection, list[Fact]]]:
+        """The tests on which something in this one bears that they do not have: signed, or elsewhere."""
+        others = self._read(inspection.visit)
+        held = visit_facts.held_by([inspection]) if others else []
+        found = ((test, visit_facts.lacking(test, held)) for test in others)
         return [(test, [fact for _, fact in facts]) for test, facts in found if facts]
 
     def share(self, old: AnyInspection, new: AnyInspection) -> Shared:

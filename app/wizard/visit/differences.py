@@ -38,11 +38,12 @@ class VisitDifferences(QFrame):
         ][:_MOST]
         if said:
             said.append("It is missing or different here." + " Amend this test to enter it." * session.signed)
-        said += [
-            f"{name_of(test)} is signed without {visit_facts.words(inspection, facts)} as entered here, "
-            "which bears on its readings. Amend it, from This visit."
-            for test, facts in session.sharing.signed_without(inspection)
-        ][:_MOST]
+        for test, facts in session.sharing.lacked_by(inspection)[:_MOST]:
+            state, remedy = ("is signed without", "Amend it") if test.seal else ("lacks", "Review it")
+            said.append(
+                f"{name_of(test)} {state} {visit_facts.words(inspection, facts)} as entered here, "
+                f"for the time of its readings. {remedy}, from This visit."
+            )
         self.words.setText(" ".join(said))
         self._enter.setVisible(bool(lacking) and not session.signed)
         self.setVisible(bool(said))

@@ -123,6 +123,13 @@ def test_a_signed_test_is_pointed_out_and_its_amendment_takes_what_it_lacked(ins
     assert inspector.window.wizard.differences.isHidden() and faults(inspector.store) == []
 
 
+def test_weather_of_another_place_is_pointed_out_and_not_entered_unasked(inspector, first):
+    inspector.session.change({"location": "Yard, track 5", "weather": [seen(5, 5), seen(28, 15)]})
+    inspector.go_to("sign")
+    assert "4401 lacks the weather of 12:28" in inspector.window.wizard.differences.words.text()
+    assert winds(inspector.store.load(first)) == ["5 mph"]
+
+
 def test_a_corrected_field_reaches_its_copies_but_not_a_value_of_their_own(inspector, first):
     assert "railroad (Exampel)" in inspector.window.wizard.carried.text()
     inspector.session.change({"site.mic_height": "15 ft"})
