@@ -1,5 +1,6 @@
 """Colours and the style sheet, from `resources/themes`."""
 
+import gc
 import time
 from string import Template
 
@@ -72,10 +73,20 @@ def apply(name: str = "day") -> None:
     if application.font("QAbstractItemView") != application.font():  # type: ignore[call-overload]
         # A style sheet brings back Windows' own small font for tables, lists and menus. This takes it away.
         application.setFont(application.font())
-    _stale[:] = [
-        w for w in application.allWidgets() if w.testAttribute(Qt.WidgetAttribute.WA_WState_Polished)
-    ]
+    _stale[:] = _polished_widgets()
     _restyle_some()
+
+
+def _polished_widgets() -> list[QWidget]:
+    # A collection while Qt's list is being wrapped would free widgets in it, and crash the program.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        widgets = filter(isValid, QApplication.allWidgets())
+        return [w for w in widgets if w.testAttribute(Qt.WidgetAttribute.WA_WState_Polished)]
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _restyle_some() -> None:
