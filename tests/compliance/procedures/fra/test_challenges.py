@@ -146,7 +146,8 @@ def test_a_maximum_noted_beside_typed_levels_is_judged(levels):
 
     assert [noted(highest=level).verdict for level in (115.0, 120.0, 120.1)] == ["pass", "incomplete", "fail"]
     assert noted(highest=120.0, seconds_over_115=5).verdict == "pass"
-    assert [noted(seconds_over_115=seconds).verdict for seconds in (5, 6)] == ["pass", "fail"]
+    # With no highest level, those five seconds may have passed 120 dB.
+    assert [noted(seconds_over_115=seconds).verdict for seconds in (5, 6)] == ["incomplete", "fail"]
     assert ["ceiling-unknown" in noted(highest=level).codes for level in (115.0, 115.1)] == [False, True]
     assert "dose" in noted(dose=50).codes
 
