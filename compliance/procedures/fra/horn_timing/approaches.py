@@ -82,6 +82,19 @@ def _train(part: CrossingAssessment, entry: Approach) -> Train:
     return Train(reading, sounding, timing, *shown)
 
 
+def by_each_log(assessment: CrossingAssessment, entry: Approach) -> list[tuple[str, Train]]:
+    """The train as each log shows it, with the log's name, where it names none and several hold it."""
+    part, window = assessment.of(entry.instrument), window_of(entry)
+    if window is None or entry.history is not None:
+        return []
+    logs = [
+        h for h in part.inspection.histories if len(h) and h.span[0] < window[1] and h.span[1] > window[0]
+    ]
+    if len(logs) < 2:
+        return []
+    return [(h.source.label or h.id, _train(part, entry.model_copy(update={"history": h.id}))) for h in logs]
+
+
 def _adds_nothing(one: Approach, other: Approach) -> bool:
     """Whether `one` is the train of `other` again, with no fact of its own."""
     if one.arrival and other.arrival:

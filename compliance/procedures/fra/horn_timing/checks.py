@@ -5,12 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import combinations
 
-from compliance.procedures.fra.horn_timing.approaches import SAME_ARRIVAL, CrossingAssessment, Train
-from compliance.procedures.fra.horn_timing.exceptions import RULE
+from compliance.procedures.fra.horn_timing.approaches import (
+    SAME_ARRIVAL,
+    CrossingAssessment,
+    Train,
+    by_each_log,
+)
+from compliance.procedures.fra.horn_timing.exceptions import RULE, WAYSIDE_RULE
 from compliance.procedures.fra.horn_timing.fields import Approach, Crossing
 from compliance.procedures.fra.horn_timing.rows import Question
 from compliance.procedures.fra.horn_timing.sounding import window_of
-from compliance.procedures.fra.horn_timing.timing import by_hand, from_levels, out_of_order
+from compliance.procedures.fra.horn_timing.timing import from_levels, out_of_order
 
 
 def lack(train: Train) -> Question:
@@ -59,16 +64,12 @@ def _compare_with_levels(assessment: CrossingAssessment, train: Train) -> None:
     entry, sounding, crossing = train.entry, train.sounding, assessment.inspection.subject
     if sounding is None or not sounding.blasts:
         return
-    hand, (logged, _) = by_hand(crossing, entry), from_levels(crossing, entry, sounding)
     differs = {
         "whether the horn sounded": entry.sounded is False
         and train.shown_in_order
         and crossing.horn_rule != "wayside-horn",
-        "when the horn began": hand
-        and not entry.on_board
-        and (hand.least > logged.most or hand.most < logged.least),
         "the pattern": train.shown_in_order not in (None, train.in_order),
-        "when the horn stopped": train.shown_kept_up not in (None, train.kept_up),
+        "when the horn stopped": train.shown_kept_up and not train.kept_up,
     }
     for what in (what for what, differing in differs.items() if differing):
         message = f"{entry.name}: the levels differ from what was entered on {what}. What was entered counts."
@@ -76,6 +77,29 @@ def _compare_with_levels(assessment: CrossingAssessment, train: Train) -> None:
     if sounding.cut_off and not entry.timed_by_hand:
         message = f"{entry.name}: a sudden sound just before its window is not taken as the horn."
         assessment.find("horn-start", "warning", message, step="event")
+
+
+def _differ(crossing: Crossing, one: Train, other: Train) -> str:
+    """In what two logs of one train differ. Empty where they agree."""
+    entry = one.entry
+    times = [
+        from_levels(crossing, entry, t.sounding)[0] for t in (one, other) if t.sounding and t.sounding.blasts
+    ]
+    if len(times) == 2 and not times[0].meets(times[1]):
+        return f"when the horn began, {times[0].value:.1f} or {times[1].value:.1f} s before the crossing"
+    if {one.in_order, other.in_order} == {True, False}:
+        return "the pattern"
+    return "when the horn stopped" if {one.kept_up, other.kept_up} == {True, False} else ""
+
+
+def check_logs_agree(assessment: CrossingAssessment, train: Train) -> None:
+    """Two logs that show different horns leave a train open until it names one."""
+    for (first, one), (second, other) in combinations(by_each_log(assessment, train.entry), 2):
+        if what := _differ(assessment.inspection.subject, one, other):
+            message = (
+                f"{train.entry.name}: {first} and {second} differ on {what}. Say which history holds it."
+            )
+            assessment.find("histories-differ", "incomplete", message, step="event", about=[train.reading])
 
 
 def check_repeats(assessment: CrossingAssessment, trains: Sequence[Train]) -> None:
@@ -99,7 +123,10 @@ def check_repeats(assessment: CrossingAssessment, trains: Sequence[Train]) -> No
 def check_crossing(assessment: CrossingAssessment, trains: Sequence[Train]) -> None:
     crossing: Crossing = assessment.inspection.subject
     facts = {"horn_rule": "the horn rule at this crossing"}
-    if crossing.horn_rule in (None, "ordinary", "partial-quiet-zone"):
+    wayside_failed = crossing.horn_rule == "wayside-horn" and any(
+        train.entry.exception == "wayside-horn-failed" for train in trains
+    )
+    if wayside_failed or crossing.horn_rule in (None, "ordinary", "partial-quiet-zone"):
         facts["kind"] = "the kind of crossing"
         if crossing.kind in ("private", "pedestrian"):
             facts["state_law"] = "whether State law requires the horn here"
@@ -123,6 +150,7 @@ def check_crossing(assessment: CrossingAssessment, trains: Sequence[Train]) -> N
 
 def qualify_failures(assessment: CrossingAssessment, trains: Sequence[Train]) -> None:
     failed = {id for row in assessment.failures for id in row.rests_on or ()}
+    at_wayside_horn = assessment.inspection.subject.horn_rule == "wayside-horn"
     for train in (train for train in trains if train.entry.id in failed):
         name = train.entry.name
         if train.entry.exception == "stopped" and False in (train.in_order, train.kept_up):
@@ -131,6 +159,12 @@ def qualify_failures(assessment: CrossingAssessment, trains: Sequence[Train]) ->
                 "(90 FR 28641), and that change may be in force. This verdict follows the text of 2007."
             )
             assessment.find("amendment", "warning", message, "49 CFR 222.21(d)", "event")
+        if train.entry.exception == "wayside-horn-failed" and at_wayside_horn:
+            message = (
+                f"{name} is held to 49 CFR 222.21 because the wayside horn was not working. Confirm what its "
+                "indicator showed the engineer, and that the crossing is not in a quiet zone."
+            )
+            assessment.find("wayside-horn", "warning", message, WAYSIDE_RULE, "event")
         if train.entry.exception is None:
             message = f"{name}: nothing is stated about an exception, so none is allowed."
             assessment.find("exception", "warning", message, RULE, "event", path="log.exception")

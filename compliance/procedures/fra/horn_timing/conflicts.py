@@ -10,7 +10,7 @@ from compliance.procedures.fra.horn_timing import pattern
 from compliance.procedures.fra.horn_timing.approaches import Train
 from compliance.procedures.fra.horn_timing.fields import Approach, Crossing
 from compliance.procedures.fra.horn_timing.sounding import LONGEST
-from compliance.procedures.fra.horn_timing.timing import TOP_SPEED, Bounded, by_hand, speeds
+from compliance.procedures.fra.horn_timing.timing import TOP_SPEED, Bounded, by_hand, from_levels, speeds
 
 _MPH = units.MILE / 3600
 # In m/s²: how quickly a running train is taken to gain or lose speed as it approaches.
@@ -28,6 +28,7 @@ class Conflict:
     path: str
     # Each other way to read the record.
     versions: tuple[tuple[Crossing, Approach], ...]
+    code: str = "contradiction"
 
 
 def _but(entry: Approach, **facts: object) -> Approach:
@@ -40,6 +41,24 @@ def _two_times(crossing: Crossing, entry: Approach) -> Iterator[Conflict]:
     if watch and clock and (watch.least > clock.most + 0.05 or watch.most < clock.least - 0.05):
         what = f"the stopwatch gives {watch.value:.1f} s, and the two times of day give {clock.value:.1f} s"
         yield Conflict(what, "log.warning", ((crossing, by_clock),))
+
+
+def _against_levels(crossing: Crossing, train: Train) -> Iterator[Conflict]:
+    """When the horn began and when it stopped are times, which the levels can show as well as the ear."""
+    entry, sounding = train.entry, train.sounding
+    if sounding is None or not sounding.blasts:
+        return
+    hand, (logged, _) = by_hand(crossing, entry), from_levels(crossing, entry, sounding)
+    if hand and not entry.on_board and not hand.meets(logged):
+        what = f"the horn was timed at {hand.value:.1f} s, and the levels show {logged.value:.1f} s"
+        version = _but(entry, warning=None, horn_start=None, horn_distance=None)
+        yield Conflict(
+            what, "log.warning" if entry.warning else "log.horn_start", ((crossing, version),), "log-differs"
+        )
+    if entry.held and train.shown_kept_up is False:
+        early = entry.moment - sounding.blasts[-1].end
+        what = f"the horn is said to have been kept up, and in the levels it stops {early:.1f} s early"
+        yield Conflict(what, "log.held", ((crossing, _but(entry, held=None)),), "log-differs")
 
 
 def _distance(crossing: Crossing, entry: Approach, seconds: Bounded) -> Iterator[Conflict]:
@@ -80,6 +99,7 @@ def conflicts(crossing: Crossing, train: Train, *, due: bool) -> Iterator[Confli
     """`due` is whether the horn had to sound."""
     entry = train.entry
     yield from _two_times(crossing, entry)
+    yield from _against_levels(crossing, train)
     if train.timing:
         yield from _distance(crossing, entry, train.timing.seconds)
     if train.timing and due:

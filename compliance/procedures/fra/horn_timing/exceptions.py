@@ -15,6 +15,7 @@ from compliance.record.inspection import AnyInspection
 FAST_MPH, FLAGGED_MPH = 60, 15
 RULE = "49 CFR 222.21"
 STOPPED_RULE = "49 CFR 222.21(d)"
+WAYSIDE_RULE = "49 CFR 222.59(a); appendix E, 2 and 3"
 _UNRESTRICTED = {
     "emergency": "49 CFR 222.23(a)",
     "wayside-horn-failed": "49 CFR 222.23(b)(1)",
@@ -31,6 +32,8 @@ class Duty:
     citation: str
     # To follow "because".
     reason: str = ""
+    # Whether a rule that Trackside does not judge may require the horn.
+    elsewhere: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,17 @@ def _is_quiet(inspection: AnyInspection, moment: float) -> bool:
     return (60 * local.hour + local.minute - begin) % 1440 < ((end - begin) % 1440 or 1440)
 
 
+def _silenced(entry: Approach, citation: str, reason: str) -> Duty:
+    """Where routine sounding is banned, unless the warning that stands in for the horn has failed."""
+    if entry.exception == "devices-failed":
+        why = "49 CFR 234.105 to 234.107 decide whether the horn is due at malfunctioning lights or gates"
+        return Duty("free", _UNRESTRICTED[entry.exception], why, elsewhere=True)
+    if entry.exception == "wayside-horn-failed":
+        why = "the railroad's operating rule governs a failed wayside horn in a quiet zone"
+        return Duty("free", WAYSIDE_RULE, why, elsewhere=True)
+    return Duty("banned", citation, reason)
+
+
 def duty(inspection: AnyInspection, entry: Approach) -> Duty:
     """What is not yet entered about the crossing is taken as ordinary. The rule holds the verdict back."""
     crossing: Crossing = inspection.subject
@@ -58,15 +72,16 @@ def duty(inspection: AnyInspection, entry: Approach) -> Duty:
         return Duty("free", "49 CFR 222.21(c)", "the crossing is an excused one in the Chicago Region")
     if rule == "exempt":
         return Duty("free", "49 CFR 222.5, 222.15", "the railroad is exempt or holds a waiver")
-    if rule == "wayside-horn":
-        return Duty("banned", "49 CFR 222.59(d)", "the crossing has a wayside horn")
+    # A wayside horn stands in for the train's only while it works: 222.59(a)(1), and appendix E, 2 and 3.
+    if rule == "wayside-horn" and entry.exception != "wayside-horn-failed":
+        return _silenced(entry, "49 CFR 222.59(d)", "the crossing has a wayside horn")
     quiet = {rule == "quiet-zone"}
     if rule == "partial-quiet-zone" and crossing.quiet_from and crossing.quiet_until:
         quiet = {_is_quiet(inspection, moment) for moment in (entry.moment - BEFORE, entry.moment)}
     if len(quiet) > 1:
         return Duty("free", "49 CFR 222.45", "the quiet hours began or ended as it approached")
     if True in quiet:
-        return Duty("banned", "49 CFR 222.45", "the crossing is in a quiet zone")
+        return _silenced(entry, "49 CFR 222.45", "the crossing is in a quiet zone")
     if crossing.kind in ("private", "pedestrian") and crossing.state_law is False:
         section = "49 CFR 222.25" if crossing.kind == "private" else "49 CFR 222.27"
         return Duty("free", section, f"no State law requires the horn at this {crossing.kind} crossing")

@@ -199,16 +199,6 @@ def _judge_use(assessment: CrossingAssessment, train: Train, duty: Duty) -> None
         doubt=_WAS_IT_SOUNDED,
         citation=duty.citation,
     )
-    if (
-        duty.horn == "banned"
-        and not train.sounded
-        and entry.exception in ("wayside-horn-failed", "devices-failed")
-    ):
-        message = (
-            f"{entry.name}: with the crossing's warning out of order, the horn may have been due under "
-            "49 CFR 234 or the railroad's rules. That is not judged here."
-        )
-        assessment.find("other-rule", "warning", message, "49 CFR 222.23(b)", "event")
 
 
 # Each train.
@@ -217,7 +207,11 @@ def _judge_use(assessment: CrossingAssessment, train: Train, duty: Duty) -> None
 def _judge_train(assessment: CrossingAssessment, train: Train, others: bool) -> None:
     entry, duty = train.entry, exceptions.duty(assessment.inspection, train.entry)
     free = any(each.holds for each in exceptions.need_not_sound(assessment.inspection.subject, entry))
-    if duty.horn == "free":
+    if duty.elsewhere:
+        message = f"{entry.name} is only measured, because {duty.reason}. That is not judged here."
+        assessment.find("other-rule", "warning", message, duty.citation, "event")
+        assessment.untested.append(f"the horn of event {entry.id}")
+    elif duty.horn == "free":
         message = f"{entry.name} is only measured, because {duty.reason}."
         assessment.find("exempt", "note", message, duty.citation, "site")
     if (
@@ -271,7 +265,7 @@ def _weigh(assessment: CrossingAssessment, train: Train, conflict: Conflict) -> 
     result = "It changes no verdict." if agreed else "The verdict turns on which is right. Correct the other."
     message = f"{train.entry.name}: {conflict.what}. {result}"
     severity: Severity = "warning" if agreed else "incomplete"
-    assessment.find("contradiction", severity, message, RULE, "event", about=(), path=conflict.path)
+    assessment.find(conflict.code, severity, message, RULE, "event", about=(), path=conflict.path)
 
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
@@ -280,6 +274,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     trains = [train for train in read_trains(assessment) if train.reading.usable]
     for train in trains:
         checks.check_agreement(assessment, train)
+        checks.check_logs_agree(assessment, train)
         _judge_train(assessment, train, others=len(trains) > 1)
         due = exceptions.duty(inspection, train.entry).horn == "due"
         for conflict in conflicts(inspection.subject, train, due=due):

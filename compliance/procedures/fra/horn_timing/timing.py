@@ -29,6 +29,9 @@ class Bounded:
     def times(self, factor: float) -> Bounded:
         return Bounded(self.value * factor, self.least * factor, self.most * factor)
 
+    def meets(self, other: Bounded) -> bool:
+        return self.least <= other.most and other.least <= self.most
+
 
 @dataclass(frozen=True)
 class Timing:

@@ -121,6 +121,28 @@ def test_the_ear_goes_before_the_levels_and_the_difference_prints():
     assert evaluation.verdict == "pass" and "log-differs" in evaluation.codes
 
 
+@pytest.mark.parametrize(
+    ("blasts", "seconds", "verdict"), [(LATE, 17, "incomplete"), (USUAL, 9, "incomplete"), (LATE, 12, "fail")]
+)
+def test_a_time_that_the_levels_contradict_is_judged_by_both(blasts, seconds, verdict):
+    evaluation = judged(heard(blasts), facts={"warning": f"{seconds} s", "pattern": "LLSL", "held": True})
+    (told,) = (finding.message for finding in evaluation.findings if finding.code == "log-differs")
+    assert evaluation.verdict == verdict and f"the levels show {int(blasts[0][0])}." in told
+
+
+def test_a_horn_said_to_be_kept_up_that_stops_in_the_levels_is_no_pass():
+    stopped = heard(((16.5, 2), (13.5, 2), (10.5, 0.7), (9.0, 2)))
+    assert judged(stopped, facts={"held": True}).verdict == "incomplete"
+
+
+def test_two_logs_that_show_different_horns_leave_the_train_open():
+    def verdict(blasts, **facts):
+        logs = [logged(heard()), logged(heard(blasts)) | {"id": "other"}]
+        return evaluated(crossing(tapped(**facts), histories=logs)).verdict
+
+    assert [verdict(USUAL), verdict(LATE), verdict(LATE, history="other")] == ["pass", "incomplete", "fail"]
+
+
 def test_another_clock_and_an_estimated_arrival_widen_the_bounds():
     live = judged(heard()).row("1.time")
     assert judged(heard(), origin="file").row("1.time").least == pytest.approx(live.least - 0.75, abs=0.11)

@@ -134,8 +134,34 @@ def test_a_train_that_does_not_sound(exception, speed, verdict):
 @pytest.mark.parametrize("exception", ["emergency", "other-purpose", "devices-failed", "safety-measures"])
 def test_222_23_allows_more_of_the_horn_and_never_less(exception):
     assert exact(45, exception=exception, pattern="SSSSS", speed="70 mph").verdict == "pass"
-    assert exact(17, {"horn_rule": "quiet-zone"}, exception=exception).verdict == "pass"
+    quiet = exact(17, {"horn_rule": "quiet-zone"}, exception=exception)
+    assert quiet.verdict == ("measured" if exception == "devices-failed" else "pass")
     assert exact(10, exception=exception).verdict == "fail"
+
+
+@pytest.mark.parametrize(("seconds", "verdict"), [(17, "pass"), (40, "pass"), (14.9, "fail"), (None, "fail")])
+def test_the_horn_is_due_where_the_wayside_horn_has_failed(seconds, verdict):
+    facts = {"exception": "wayside-horn-failed"} | ({} if seconds else SILENT)
+    evaluation = exact(seconds, {"horn_rule": "wayside-horn"}, **facts)
+    assert (evaluation.verdict, "wayside-horn" in evaluation.codes) == (verdict, verdict == "fail")
+    assert exact(seconds, {"horn_rule": "wayside-horn", "kind": None}, **facts).verdict == "incomplete"
+
+
+@pytest.mark.parametrize(
+    ("rule", "exception"),
+    [
+        ("quiet-zone", "devices-failed"),
+        ("wayside-horn", "devices-failed"),
+        ("quiet-zone", "wayside-horn-failed"),
+    ],
+)
+def test_a_duty_that_is_not_judged_is_no_pass(rule, exception):
+    unjudged = typed(None, exception=exception, **SILENT)
+    for train in (unjudged, typed(5, exception=exception)):
+        evaluation = evaluated(crossing(train, horn_rule=rule))
+        assert evaluation.verdict == "measured" and "other-rule" in evaluation.codes
+    both = evaluated(crossing(unjudged, typed(None, id="2", start=at(30), **SILENT), horn_rule=rule))
+    assert (both.verdict, both.untested) == ("pass", ("the horn of event 1",))
 
 
 @pytest.mark.parametrize(("rule", "section"), [("quiet-zone", "222.45"), ("wayside-horn", "222.59(d)")])
