@@ -11,13 +11,14 @@ import numpy as np
 
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import energy_mean, energy_sum
-from compliance.acoustics.history import History, Span
+from compliance.acoustics.history import Flag, History, Span
 from compliance.judging.assessment import named
 from compliance.judging.checks.calibration import US_LONG_DRIFT, brackets, calibrations
 from compliance.parsing import units
 from compliance.procedures.fra.general.fields import DESCRIPTORS, METHOD, SurveyAssessment
 from compliance.procedures.fra.general.figures import PERCENTILES, Figures, exceeded_in_time, figures_of
 from compliance.procedures.fra.general.levels import Levels, Piece, covered_by
+from compliance.procedures.fra.general.overlaps import typed_pieces
 from compliance.procedures.fra.general.readings import Readings, SurveyReading, is_typed
 
 # Up to this many seconds outside the calibrations are setting up and packing up.
@@ -72,28 +73,6 @@ def _period(assessment: SurveyAssessment, rows: History, readings: Sequence[Surv
         start, end = _ALWAYS
     typed_start, typed_end = inspection.subject.period_start, inspection.subject.period_end
     return typed_start.timestamp() if typed_start else start, typed_end.timestamp() if typed_end else end
-
-
-def _typed_pieces(
-    typed: Sequence[SurveyReading], pieces: Mapping[str, Sequence[Piece]], logged: spans.Spans
-) -> list[tuple[SurveyReading, Piece]]:
-    """Nothing counts twice: a log goes before a typed level, and a longer reading before one within it."""
-    found, reach = [], -math.inf
-    for reading in sorted(typed, key=lambda r: (r.start, -r.end, r.level)):
-        for piece in pieces[reading.entry.id]:
-            start, end = piece.rows.span
-            start = max(start, reach)
-            held = spans.within(logged, start, end) if end - start > 1e-3 else [(start, start)]
-            if reading.series is None and sum(high - low for low, high in held) > 1:
-                continue
-            free = (
-                [(start, end)]
-                if not held
-                else spans.pairs(spans.without(np.array([[start, end]]), spans.joined(held)))
-            )
-            found += [(reading, piece.within(span)) for span in free if span[1] > span[0]]
-            reach = max(reach, end)
-    return found
 
 
 def _with_untimed(figures: Figures, own: Sequence[Figures]) -> None:
@@ -197,7 +176,10 @@ def whole_of(
         if r.entry.id in figures and r.entry.kind == "event" and is_typed(r.entry)
         if r.setting.weighting == heard.weighting and r.end >= period[0] and r.start <= period[1]
     ]
-    added = _typed_pieces(typed, pieces, logged)
+    recorded = readings.recorded.rows
+    wrong = recorded.flagged(Flag.WRONG_SETTING)
+    rightly = covered_by(recorded[recorded.flags & Flag.WRONG_SETTING.value == 0]) if wrong else logged
+    added = typed_pieces(assessment, typed, pieces, rightly, rows)
     usable = History.join([rows, *(piece.rows for _, piece in added)])
     levels = Levels(heard.weighting, [*heard.pieces, *(piece for _, piece in added)], usable)
     counted = usable.window(*period) if period[1] > period[0] else usable[:0]
