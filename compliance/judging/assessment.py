@@ -61,6 +61,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         self.account_notes = accounting.AccountNotes(noun=noun)
         # The conditions that were never attempted.
         self.untested: list[str] = []
+        self._void_and_over: dict[str, str] = {}
         self._unknowns = OpenUnknowns()
         # Set on one instrument's part of an assessment: its name, and the ids of its entries.
         self._whose: tuple[str, frozenset[str]] | None = None
@@ -124,10 +125,14 @@ class Assessment(Generic[SubjectT, EntryT]):
         *,
         stated: str = "level",
         lasting: float = 0.0,
+        highest: bool = False,
     ) -> list[Reading[EntryT]]:
-        """The readings of one kind in time order, usable or not. Those with no level have `raw` None."""
+        """The readings of one kind in time order, usable or not. Those with no level have `raw` None.
+
+        Where only the `highest` reading matters, those that overlap at one place all count.
+        """
         entries = self.inspection.entries(kind)
-        return self.read_entries(entries, setting, excluded, stated=stated, lasting=lasting)
+        return self.read_entries(entries, setting, excluded, stated=stated, lasting=lasting, highest=highest)
 
     def read_entries(
         self,
@@ -137,9 +142,12 @@ class Assessment(Generic[SubjectT, EntryT]):
         *,
         stated: str = "level",
         lasting: float = 0.0,
+        highest: bool = False,
     ) -> list[Reading[EntryT]]:
         readings = take(self.inspection, entries, setting, self.tones, excluded, stated, lasting)
-        duplicates.set_aside([r for r in readings if r.entry.kind == "event"], stated, lasting)
+        duplicates.set_aside(
+            [r for r in readings if r.entry.kind == "event"], stated, lasting, highest=highest
+        )
         self.readings.update((reading.entry.id, reading) for reading in readings)
         self.findings += reading_findings.of_rivals(readings)
         return readings
@@ -375,7 +383,21 @@ class Assessment(Generic[SubjectT, EntryT]):
         )
         if not reading.in_play:
             self.rows[-1] = row = replace(row, verdict="invalid", rests_on=frozenset(), reason="", remarks=())
+        if figure is not None and not exception:
+            self.check_against(reading, figure, limit, reading.log_over)
         return row
+
+    def check_against(
+        self, reading: Reading[EntryT], level: float, limit: Limit | None, log_over: float, where: str = ""
+    ) -> None:
+        """Tell of a level over the limit that does not count: an unusable reading's, or a typed one's log."""
+        if limit is None or limit.bound == "at-least":
+            return
+        if not limit.allows(rounded(level)):
+            if not reading.in_play:
+                self._void_and_over.setdefault(reading.entry.id, f"{rounded(level):.1f} dB{where}")
+        elif reading.usable and not limit.allows(logged := rounded(level + log_over)):
+            self.findings.append(reading_findings.of_log_across_limit(reading, rounded(level), logged, where))
 
     @property
     def failures(self) -> list[Row]:
@@ -406,7 +428,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         counted = self.account_notes.counted_entries.union(
             *(row.rests_on or () for row in self.rows if row.value is not None)
         )
-        self.findings += reading_findings.of_readings(self.readings.values())
+        self.findings += reading_findings.of_readings(self.readings.values(), self._void_and_over)
         self.findings += carried_findings.findings(self.inspection)
         self.findings += clip_findings.findings(self.inspection)
         self.findings += time_findings.of_times(self.inspection, logs=bool(counted or self.readings))

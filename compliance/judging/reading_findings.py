@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from compliance.acoustics.history import Flag, Source
@@ -51,8 +51,25 @@ def of_rivals(readings: Iterable[Reading[Any]]) -> Iterator[Finding]:
         yield Finding("histories-differ", "incomplete", message, "", group[0].entry.kind, ids(group))
 
 
-def of_readings(readings: Iterable[Reading[Any]]) -> Iterator[Finding]:
-    """One finding for each reason to set readings aside, and for what their sources must disclose."""
+def of_log_across_limit(reading: Reading[Any], typed: float, logged: float, where: str = "") -> Finding:
+    """A typed level meets its limit and the log, within 1 dB of it, does not."""
+    message = (
+        f"{reading.entry.name}: the typed {typed:.1f} dB{where} meets the limit, but the log's "
+        f"{logged:.1f} dB does not. What was typed counts. Check it, or clear it so that the log is read."
+    )
+    return Finding("log-differs", "warning", message, step=reading.entry.kind)
+
+
+def _over_the_limit(group: Iterable[Reading[Any]], over: Mapping[str, str]) -> str:
+    told = [f"{r.entry.kind} {r.entry.id} read {over[r.entry.id]}" for r in group if r.entry.id in over]
+    return f" Over the limit, but no proof of a failure: {listed(told, 3)}." if told else ""
+
+
+def of_readings(readings: Iterable[Reading[Any]], over: Mapping[str, str]) -> Iterator[Finding]:
+    """One finding for each reason to set readings aside, and for what their sources must disclose.
+
+    `over` has, by id, the level of each unusable reading that was over its limit.
+    """
     by_problem: dict[Problem, list[Reading[Any]]] = {}
     in_play = []
     for reading in readings:
@@ -66,11 +83,13 @@ def of_readings(readings: Iterable[Reading[Any]]) -> Iterator[Finding]:
     for problem, group in by_problem.items():
         step = _STEP_THAT_MENDS.get(problem.code, group[0].entry.kind)
         reason = problem.reason or (
-            group[0].problems[0].reason if len(group) == 1 else _OF_SEVERAL[problem.code]
+            next(each.reason for each in group[0].problems if each.code == problem.code)
+            if len(group) == 1
+            else _OF_SEVERAL[problem.code]
         )
-        yield Finding(
-            problem.code, "unusable", f"{named(group)} set aside: {reason}.", problem.citation, step
-        )
+        loud = "" if problem.code in _OF_SEVERAL else _over_the_limit(group, over)
+        message = f"{named(group)} set aside: {reason}.{loud}"
+        yield Finding(problem.code, "unusable", message, problem.citation, step)
 
     if running := [reading for reading in in_play if reading.entry.running]:
         message = f"{named(running)}: still being measured."

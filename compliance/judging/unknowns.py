@@ -18,6 +18,7 @@ _REMEDIES = {
     "exclusion": "End its window before the exclusion, or measure again",
     "resolution": "Type the level, or import a log with shorter rows",
     "log-differs": "Correct the level, or clear it so that the log is read",
+    "events-overlap": "Correct their times, or reject one",
     "calibration-tone": "Correct its times or the calibration's, or measure again",
 }
 _LOST = "Import the meter's own log, type the level that the meter held, or measure again"
@@ -50,7 +51,7 @@ def of_readings(
     reasons = dict.fromkeys(each.reason for reading in bounded for each in reading.problems)
     reason = problem.reason if len(reasons) == 1 else "the true level is not known"
     remedy = f"{_REMEDIES.get(problem.code, _LOST)}."
-    if problem.code == "log-differs":
+    if problem.code in ("log-differs", "events-overlap"):
         suppliable = True
     elif suppliable:
         remedy += f" Then reject {'it' if len(bounded) == 1 else 'them'}, with the reason."

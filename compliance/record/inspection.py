@@ -191,6 +191,11 @@ class Entry(Record):
         return f"{self.kind.capitalize()} {self.id}"
 
     @property
+    def further_figures(self) -> tuple[float, ...]:
+        """What was typed beside its level, the gravest first. Of two duplicates, the higher stays."""
+        return ()
+
+    @property
     def tested(self) -> Hashable:
         """What was measured, where one log holds several things: locomotives or rail cars."""
         return None

@@ -1,19 +1,25 @@
-"""Readings that are one and the same. Nothing counts twice."""
+"""Readings that are one and the same. Nothing counts twice, and the louder is never lost."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import Span
 from compliance.acoustics.span_index import SpanIndex
+from compliance.judging.readings.joining import SAME_DB
 from compliance.judging.readings.reading import MARK_REACH, Reading
 
 # Windows cut from one history can share this many seconds through rounding alone.
 _TOUCHING = 0.05
 # Two maxima are two sounds if the level between them falls this many dB below both (40 CFR 201.1(b)).
 _APART_DB = 10.0
+# Two that share no more than this part of the shorter follow one another, with loosely noted times.
+_BARELY = 0.1
+# A rule that asks for more seconds than this takes the longer of two records.
+_LONG = 600.0
 
 
 def _figure(reading: Reading[Any], stated: str) -> float | None:
@@ -21,12 +27,37 @@ def _figure(reading: Reading[Any], stated: str) -> float | None:
     return None if figure is None else rounded(figure)
 
 
+def _overlap(first: Reading[Any], second: Reading[Any]) -> bool:
+    """Whether their times more than barely overlap."""
+    shorter = min(first.end - first.start, second.end - second.start)
+    return min(first.end, second.end) - second.start > max(_TOUCHING, _BARELY * shorter)
+
+
+def _within(inner: Reading[Any], outer: Reading[Any]) -> bool:
+    """Whether all the rows of one are among those of the other."""
+    if inner.recorded is None or outer.recorded is None or not inner.sources.keys() & outer.sources.keys():
+        return False
+    (start, end), (low, high) = inner.recorded.span, outer.recorded.span
+    return start >= low - _TOUCHING and end <= high + _TOUCHING
+
+
 def _same_time(first: Reading[Any], second: Reading[Any]) -> bool:
     """They start together, or one is a moment within the other."""
     if abs(first.start - second.start) < 1e-3:
         return True
     moment = second.start == second.end and first.start < second.start < first.end
-    return moment or (second.start < first.end - _TOUCHING and bool(first.sources or second.sources))
+    return moment or (_overlap(first, second) and bool(first.sources or second.sources))
+
+
+def _falls_between(first: Reading[Any], second: Reading[Any]) -> bool | None:
+    """Whether the level falls well below both maxima between them. None where no rows lie there."""
+    between = [each.series.window(first.time, second.time + 1e-2) for each in (first, second) if each.series]
+    dips = [
+        getattr(rows, column).min()
+        for rows in between
+        if len(rows) and (column := first.setting.column(rows))
+    ]
+    return bool(min(dips) <= min(first.level, second.level) - _APART_DB) if dips else None
 
 
 def _one_sound(first: Reading[Any], second: Reading[Any]) -> bool:
@@ -34,15 +65,15 @@ def _one_sound(first: Reading[Any], second: Reading[Any]) -> bool:
     one, other = first.series, second.series
     if one is None or other is None or first.start < first.end or second.start < second.end:
         return False
-    if abs(other.span[0] - one.span[1]) > _TOUCHING:
+    return abs(other.span[0] - one.span[1]) <= _TOUCHING and _falls_between(first, second) is False
+
+
+def _two_sounds(first: Reading[Any], second: Reading[Any]) -> bool:
+    """Whether each of two overlapping windows has a maximum of its own, outside the other."""
+    if first.series is None or second.series is None:
         return False
-    between = (one.window(first.time, one.span[1]), other.window(other.span[0], second.time + 1e-2))
-    dips = [
-        getattr(rows, column).min()
-        for rows in between
-        if len(rows) and (column := first.setting.column(rows))
-    ]
-    return bool(dips) and min(dips) > min(first.level, second.level) - _APART_DB
+    own = first.time < second.series.span[0] and second.time > first.series.span[1]
+    return own and bool(_falls_between(first, second))
 
 
 def _are_one(first: Reading[Any], second: Reading[Any], stated: str) -> bool:
@@ -53,12 +84,16 @@ def _are_one(first: Reading[Any], second: Reading[Any], stated: str) -> bool:
         if first.rivals or second.rivals:
             # Until each names its history, they may be of two microphones.
             return False
-        (start, end), (later, last) = first.recorded.span, second.recorded.span
         if first.setting.metric == "series":
             # A dose adds up, so the part that the two do not share still counts.
-            return (later >= start - _TOUCHING and last <= end + _TOUCHING) or later <= start + _TOUCHING
+            return _within(second, first) or _within(first, second)
+        (start, end), (later, last) = first.recorded.span, second.recorded.span
+        if min(end, last) - max(start, later) <= _TOUCHING:
+            return _one_sound(first, second)
         # One microphone is in one position at a time, so their places do not matter.
-        return min(end, last) - max(start, later) > _TOUCHING or _one_sound(first, second)
+        if first.setting.metric == "maximum":
+            return not _two_sounds(first, second)
+        return _overlap(first, second) or _within(second, first) or _within(first, second)
     if first.sources and second.sources and not shared:
         return False
     together = min(first.end, second.end) - second.start
@@ -76,36 +111,86 @@ def _are_one(first: Reading[Any], second: Reading[Any], stated: str) -> bool:
     return figure == _figure(second, stated)
 
 
-def _tells_more(second: Reading[Any], first: Reading[Any], lasting: float) -> bool:
-    """Whether to keep the later of two: it alone is long enough, or it holds more of a figure that peaks."""
-    if first.measured < lasting - _TOUCHING <= second.measured:
-        return True
-    if first.setting.metric == "series" or lasting > 600:
-        if abs(second.measured - first.measured) > _TOUCHING:
-            return second.measured > first.measured
-    elif first.setting.metric != "maximum" and first.entry.place == second.entry.place and second.sources:
-        return False
-    return first.raw is not None and second.raw is not None and rounded(second.raw) > rounded(first.raw)
+def _figures(reading: Reading[Any], stated: str) -> dict[str, float]:
+    """All that the procedure reads from it, by name."""
+    if reading.series is not None:
+        return reading.setting.judged(reading.series)
+    figure = _figure(reading, stated)
+    return {} if figure is None else {"": figure}
 
 
-def set_aside(readings: Sequence[Reading[Any]], stated: str = "level", lasting: float = 0.0) -> None:
-    """Of each two that are one, refuse the second. `readings` are in time order."""
+def _louder_by(one: Reading[Any], other: Reading[Any], stated: str) -> float:
+    """The most by which a figure of `one` exceeds the same figure of `other`, and at least 0."""
+    mine, theirs = _figures(one, stated), _figures(other, stated)
+    return max([0.0, *(rounded(mine[name]) - rounded(theirs[name]) for name in mine.keys() & theirs.keys())])
+
+
+def _tells_more(second: Reading[Any], first: Reading[Any], stated: str, lasting: float) -> bool:
+    """Whether to keep the later of two: it alone is long enough, or it is louder, or else longer."""
+    enough = [each.measured >= lasting - _TOUCHING for each in (first, second)]
+    if enough[0] != enough[1]:
+        return enough[1]
+    longer = second.measured - first.measured
+    if (first.setting.metric == "series" or lasting > _LONG) and abs(longer) > _TOUCHING:
+        return longer > 0
+    if first.setting.metric == "leq" and not lasting and abs(longer) > _BARELY * first.measured > 0:
+        # The shorter may yet prove too short.
+        return longer > 0
+    if louder := _louder_by(second, first, stated) - _louder_by(first, second, stated):
+        return louder > 0
+    if first.entry.further_figures != second.entry.further_figures:
+        return bool(second.entry.further_figures > first.entry.further_figures)
+    return first.setting.metric != "maximum" and longer > _TOUCHING
+
+
+def _both_count(first: Reading[Any], second: Reading[Any], stated: str) -> bool:
+    """Where only the highest reading matters, two of one place may overlap. Only a repeat is set aside."""
+    return first.entry.place == second.entry.place and (
+        (first.start, first.end) != (second.start, second.end)
+        or bool(_louder_by(first, second, stated) or _louder_by(second, first, stated))
+    )
+
+
+def _replace(goes: Reading[Any], stays: Reading[Any], stated: str, lasting: float) -> None:
+    """Set one aside. The other cannot then pass where that one could have failed."""
+    other, over = f"{stays.entry.kind} {stays.entry.id}", _louder_by(goes, stays, stated)
+    differ = max(over, _louder_by(stays, goes, stated))
+    if goes.entry.place != stays.entry.place:
+        reason = f"the microphone was then at the place of {other}"
+    elif rounded(differ) > SAME_DB and goes.setting.metric != "series":
+        reason = f"it shares its time with {other}, from which it differs by {differ:.1f} dB"
+    else:
+        reason = f"it is the same reading as {other}"
+    above = goes.raw + goes.above - stays.raw if goes.above and goes.raw and stays.raw else -math.inf
+    # A dose or a night takes in every row of a stretch within it.
+    held = goes.setting.metric == "series" or (lasting > _LONG and _within(goes, stays))
+    if (above := max(above, over)) > stays.above + 0.05 and not held:
+        why = f"{goes.entry.kind} {goes.entry.id} shares its time, and {'is' if over else 'may be'} louder"
+        stays.bound("events-overlap", why, above=above)
+    goes.refuse("duplicate", reason)
+
+
+def set_aside(
+    readings: Sequence[Reading[Any]], stated: str = "level", lasting: float = 0.0, *, highest: bool = False
+) -> None:
+    """Of each two that are one, refuse one. `readings` are in time order.
+
+    `highest` says that the rule neither counts its readings nor averages them.
+    """
     kept: list[Reading[Any]] = []
     for reading in readings:
         if not reading.in_play or reading.entry.running:
             continue
         kept = [other for other in kept if other.end + 2 * MARK_REACH >= reading.start and other.in_play]
         for other in kept:
-            if other.in_play and _are_one(other, reading, stated):
-                stays, goes = (reading, other) if _tells_more(reading, other, lasting) else (other, reading)
-                same = (
-                    "it is the same reading as"
-                    if goes.entry.place == stays.entry.place
-                    else "the microphone was then at the place of"
-                )
-                goes.refuse("duplicate", f"{same} {stays.entry.kind} {stays.entry.id}")
-                if goes is reading:
-                    break
+            if not other.in_play or not _are_one(other, reading, stated):
+                continue
+            if highest and _both_count(other, reading, stated):
+                continue
+            if not _tells_more(reading, other, stated, lasting):
+                _replace(reading, other, stated, lasting)
+                break
+            _replace(other, reading, stated, lasting)
         kept.append(reading)
 
 

@@ -180,12 +180,15 @@ class _Log:
         over = rounded(logged.raw - reading.raw)
         if abs(over) <= _COPIED:
             self.check_flags(reading, logged.series)
-            return
         # A time noted by hand may be nearer another sound, and part of a window says little of its mean.
         timed = reading.start < reading.end or abs(logged.time - reading.start) <= _PROMPT
         whole = self.setting.metric == "maximum" or not logged.series.gaps(span)
         judged = reading.entry.kind == "event" and self.setting.metric != "series"
-        if over > joining.SAME_DB and timed and whole and judged and logged.in_play:
+        if not (timed and whole and judged and logged.in_play):
+            return
+        if over <= joining.SAME_DB:
+            reading.log_over = max(0.0, over)
+        else:
             reason = f"the log shows {logged.raw:.1f} dB, more than was typed"
             reading.bound("log-differs", reason, above=over + logged.above)
 

@@ -114,9 +114,13 @@ def rivals(parts: Sequence[History], setting: Setting) -> dict[str, float]:
             least = min(max(one.source.interval or 0, other.source.interval or 0), one.measured / 2)
             if min(rows.measured for rows in shared) <= least:
                 continue
-            figures = [setting.figure(rows) for rows in shared]
-            if round(abs(figures[0] - figures[1]), 1) > SAME_DB:
+            first, second = (setting.compared(rows) for rows in shared)
+            apart = {
+                name: round(abs(level - second[name]), 1) for name, level in first.items() if name in second
+            }
+            if apart and apart[name := max(apart, key=apart.__getitem__)] > SAME_DB:
                 found |= {
-                    rows.source.label or rows.id: level for rows, level in zip(shared, figures, strict=True)
+                    rows.source.label or rows.id: levels[name]
+                    for rows, levels in zip(shared, (first, second), strict=True)
                 }
     return found

@@ -99,6 +99,22 @@ class Setting:
         equivalent = history.equivalent(column)
         return equivalent + decibels(history.measured) if self.metric == "exposure" else equivalent
 
+    def judged(self, history: History) -> dict[str, float]:
+        """The levels that are held against a limit, by name. The name of `figure` is empty."""
+        return {"": self.figure(history)}
+
+    def compared(self, history: History) -> dict[str, float]:
+        """All that is read from `history`. Two logs of one microphone agree in each that both give."""
+        found, column = self.judged(history), self.column(history)
+        if self.metric == "l90" and column:
+            # They decide whether a run is steady. Sampling moves them, so only like is compared with like.
+            l10, l99 = exceeded(getattr(history, column), 10, 99)
+            found |= {
+                f"L10 {column} {history.source.interval}": l10,
+                f"L99 {column} {history.source.interval}": l99,
+            }
+        return found
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -138,6 +154,8 @@ class Reading(Generic[EntryT]):
     sources: dict[str, Source] = field(default_factory=dict)
     # Other histories that could serve as well, each with what it gives, where that differs by over 1 dB.
     rivals: dict[str, float] = field(default_factory=dict)
+    # By how much the log exceeds a typed level, where that is too little to put the level in doubt.
+    log_over: float = 0.0
     # The nearest background "before" and "after" it, where there is one.
     backgrounds: dict[str, Reading[Any]] = field(default_factory=dict)
 

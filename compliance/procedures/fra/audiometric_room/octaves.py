@@ -58,6 +58,10 @@ class OctaveSetting(Setting):
             return f"{name} has bands narrower than one-third octaves"
         return None if self.column(history) else f"{name} holds no overall level beside its bands"
 
+    def judged(self, history: History) -> dict[str, float]:
+        found = {band: _over_time([history], band, 0.0) for band in BANDS}
+        return {f"{band} Hz": octave.level for band, octave in found.items() if octave}
+
 
 SETTING = OctaveSetting("leq", "slow", "Z")
 

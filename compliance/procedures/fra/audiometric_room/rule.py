@@ -39,6 +39,8 @@ class Spectrum:
     reading: Reading[OctaveReading]
     # By band, unweighted and corrected for drift.
     octaves: dict[int, Octave]
+    # By how much a log exceeds each typed band, where that is too little to put the band in doubt.
+    log_over: dict[int, float]
 
 
 def band_limit(kind: str, band: int) -> Limit:
@@ -79,15 +81,23 @@ def _spectrum(part: RoomAssessment, reading: Reading[OctaveReading]) -> Spectrum
     holes = [*part.tones_by_time.touching(*span), *(each.span for each in part.excluding.touching(*span))]
     logged = octaves.recorded(histories, span, holes) if span[0] < span[1] else {}
     found = {band: _typed(part.inspection, level, band) for band, level in entry.octaves.items()}
+    # A typed band names no log, so the loudest of those that hold its time is set against it.
+    others = (
+        [octaves.recorded([h], span, holes) for h in histories] if found and logged and histories[1:] else []
+    )
+    log_over = {}
     for band in found.keys() & logged.keys():
-        if rounded(over := max(0.0, logged[band].least - found[band].most)) > SAME_DB:
-            found[band] = found[band].widened("the log shows more than was typed", above=over)
+        least = max(each[band].least for each in (logged, *others) if band in each)
+        log_over[band] = over = max(0.0, least - found[band].most)
+        if rounded(over) > SAME_DB:
+            doubt = f"the log shows {least:.1f} dB at {band} Hz, more than was typed"
+            found[band], log_over[band] = found[band].widened(doubt, above=over), 0.0
         elif (log := logged[band]).out_of_range and abs(log.level - found[band].level) <= _COPIED:
             found[band] = found[band].widened(log.out_of_range, log.level - log.least, log.most - log.level)
     found = found or logged
     for problem in reading.problems:
         found = {b: o.widened(problem.reason, reading.below, reading.above) for b, o in found.items()}
-    return Spectrum(reading, {band: octave.raised(reading.drift) for band, octave in found.items()})
+    return Spectrum(reading, {band: octave.raised(reading.drift) for band, octave in found.items()}, log_over)
 
 
 def _unknowns(
@@ -219,15 +229,39 @@ def _note_consequences(assessment: RoomAssessment, spectra: Sequence[Spectrum]) 
     assessment.find("consequence", "note", message, "49 CFR 227.111(c)", "review")
 
 
+def _check_uncounted(assessment: RoomAssessment, spectra: Sequence[Spectrum]) -> None:
+    """Levels over the limit that do not count: those of a void reading, and a log's beside a typed band."""
+    for each in spectra:
+        for band, octave in each.octaves.items():
+            lowest, log_over = _limits(assessment.inspection.subject, band)[0], each.log_over.get(band, 0.0)
+            assessment.check_against(each.reading, octave.level, lowest, log_over, f" at {band} Hz")
+
+
+def _entries(assessment: RoomAssessment) -> list[OctaveReading]:
+    """The room's background is what is judged, so one that has bands or a window is a reading."""
+    inspection = assessment.inspection
+    backgrounds = [
+        entry
+        for entry in inspection.entries("background")
+        if entry.octaves or (inspection.histories and entry.level is None and not entry.samples)
+    ]
+    for entry in (entry for entry in backgrounds if not entry.invalid):
+        message = (
+            f"{entry.name} is judged as event {entry.id}, since the background is what this test limits."
+        )
+        assessment.find("background", "note", message, APPENDIX_D, "event")
+    # An overall level that was typed says nothing of the bands, so it does not stand in the way of a log.
+    return [
+        entry.model_copy(update={"kind": "event", "level": None, "samples": (), "interval": None})
+        for entry in sorted((*inspection.entries("event"), *backgrounds), key=assessment.order)
+    ]
+
+
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: RoomAssessment = Assessment(inspection)
-    # An overall level that was typed says nothing of the bands, so it does not stand in the way of a log.
-    entries = [
-        e.model_copy(update={"level": None, "samples": (), "interval": None})
-        for e in inspection.entries("event")
-    ]
+    entries = _entries(assessment)
     readings = assessment.read_entries(
-        entries, SETTING, assessment.exclusions, stated="highest_octave", lasting=SECONDS
+        entries, SETTING, assessment.exclusions, stated="highest_octave", lasting=SECONDS, highest=True
     )
     check_entries(assessment, readings)
     for reading in readings:
@@ -237,7 +271,9 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     check_site(assessment, APPENDIX_D, None, None)
     check_calibration(assessment, readings, US_DRIFT)
 
-    every = [_spectrum(assessment.of(r.entry.instrument), r) for r in readings if r.in_play]
+    taken = [_spectrum(assessment.of(r.entry.instrument), r) for r in readings if not r.entry.invalid]
+    _check_uncounted(assessment, taken)
+    every = [each for each in taken if each.reading.in_play]
     spectra = [each for each in every if each.octaves]
     assessment.account_notes.counted_entries.update(each.reading.entry.id for each in spectra)
     if blank := [each.reading for each in every if not each.octaves and not each.reading.entry.running]:

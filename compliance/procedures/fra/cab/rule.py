@@ -160,7 +160,7 @@ def _check_record(assessment: Assessment[Cab, CabReading]) -> None:
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Assessment[Cab, CabReading] = Assessment(inspection)
     subject: Cab = inspection.subject
-    readings = assessment.read("event", SETTING, assessment.exclusions, lasting=SECONDS)
+    readings = assessment.read("event", SETTING, assessment.exclusions, lasting=SECONDS, highest=True)
     check_entries(assessment, readings)
     check_meter(assessment, APPENDIX_H, APPENDIX_H)
     check_setting(assessment, SETTING)
@@ -220,6 +220,9 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
             unknown.append(assessment.unknown_levels(bounded, below, above, suppliable=again))
     applied, label = cab_limit(subject), "Highest of the four positions"
     compared = _too_old(assessment)
+    for reading in (reading for reading in readings if reading.raw is not None and not compared):
+        level = reading.level + (WITHOUT_LOAD if subject.self_loading is False else 0.0)
+        assessment.check_against(reading, level, applied, reading.log_over)
     assessment.row(
         "result",
         label,

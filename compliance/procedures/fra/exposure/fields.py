@@ -7,14 +7,29 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from compliance.acoustics import dose
+from compliance.acoustics.history import History
 from compliance.judging.assessment import Assessment
 from compliance.judging.limits import limit
 from compliance.judging.readings.reading import Setting
 from compliance.record.fields import Duration, Level, Number, Paragraph, Record, Within, YesNo, ask
 from compliance.record.inspection import Entry, Subject
 
-SETTING = Setting("series", "slow", dose=True)
 CEILING = limit("employees", "ceiling").value
+
+
+class DoseSetting(Setting):
+    def compared(self, history: History) -> dict[str, float]:
+        """The same energy can give another dose, or pass the ceiling. Only like sampling is compared."""
+        found, column = self.judged(history), self.column(history)
+        if column and history.source.exchange_rate is None:
+            levels, sampled = getattr(history, column), f"{column} {history.source.interval}"
+            average = dose.twa(dose.dose(levels, history.duration) * dose.WORKDAY / history.measured)
+            found[f"average {sampled}"] = max(dose.THRESHOLD, average or 0.0)
+            found[f"highest {sampled}"] = max(CEILING, float(levels.max()))
+        return found
+
+
+SETTING = DoseSetting("series", "slow", dose=True)
 
 
 class Protector(Record):
@@ -86,6 +101,10 @@ class Stretch(Entry):
     def disputed_seconds(self) -> float:
         """Its time over 115 dB(A), where its own highest level says that there was none."""
         return (self.seconds_over_115 or 0.0) if self.highest is not None and self.highest < CEILING else 0.0
+
+    @property
+    def further_figures(self) -> tuple[float, ...]:
+        return self.highest or 0.0, self.seconds_over_115 or 0.0, self.peak or 0.0
 
     @property
     def stated_dose(self) -> float | None:

@@ -52,6 +52,10 @@ class Stretch(Entry):
         return " ".join((self.source or "").split())
 
     @property
+    def further_figures(self) -> tuple[float, ...]:
+        return (self.lmax or 0.0,)
+
+    @property
     def tested(self) -> Hashable:
         return self.source_name.casefold()
 
@@ -74,6 +78,13 @@ class AnySetting(Setting):
         if self.column(history) or history.maximum is not None:
             return None
         return f"{history.source.label or 'the source'} holds no Leq, no momentary level and no maximum"
+
+    def compared(self, history: History) -> dict[str, float]:
+        """A survey also reports the maximum, in which only logs that hold a true one must agree."""
+        found, source = self.judged(history), history.source
+        if source.true_maximum and history.maximum is not None and len(rows := history.having("maximum")):
+            found[f"{source.response} maximum"] = rows.highest("maximum")[0]
+        return found
 
 
 SETTING = AnySetting("leq", "fast")

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import History, Source
+from compliance.judging.assessment import AnyAssessment
 from compliance.judging.checks.background import apart
 from compliance.judging.readings import joining
 from compliance.judging.readings.reading import Reading
@@ -45,6 +46,25 @@ class Night:
         typed = Source(origin="typed")
         parts = [r.series or History.of(typed, [r.start], r.measured, leq=[r.level]) for r in self.records]
         return joining.joined(parts, SETTING)
+
+
+def end_to_end(assessment: AnyAssessment) -> list[Entry]:
+    """The events. A window that overlaps an earlier one and runs on is read from where that one ends."""
+    inspection, entries = assessment.inspection, list[Entry]()
+    latest: dict[str | None, tuple[Entry, float]] = {}
+    for entry in inspection.entries("event"):
+        start, end = entry.span[0], entry.span[1] if entry.end else entry.span[0] + EIGHT_HOURS
+        if entry.level is None and entry.interval is None and not (entry.invalid or entry.running):
+            earlier, reach = latest.get(entry.history, (entry, start))
+            if earlier.span[0] < start < reach < end:
+                message = f"{entry.name} is read from the end of event {earlier.id}, which it overlaps."
+                assessment.find("events-overlap", "note", message, step="event")
+                times = {"start": inspection.local(reach), "end": inspection.local(end)}
+                entry = entry.model_copy(update=times)
+            if end > reach:
+                latest[entry.history] = entry, end
+        entries.append(entry)
+    return entries
 
 
 def recorded_seconds(record: Reading[Entry]) -> float:

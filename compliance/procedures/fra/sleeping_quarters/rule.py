@@ -22,6 +22,7 @@ from compliance.procedures.fra.sleeping_quarters.hours_of_use import check_hours
 from compliance.procedures.fra.sleeping_quarters.loudest_period import loudest_eight_hours
 from compliance.procedures.fra.sleeping_quarters.nights import (
     Night,
+    end_to_end,
     nights_and_runs,
     recorded_seconds,
     voids_part_of_night,
@@ -102,7 +103,8 @@ def _set_aside_false_starts(nights: Sequence[Night]) -> None:
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: QuartersAssessment = Assessment(inspection, "record")
-    records = assessment.read("event", SETTING, assessment.exclusions, lasting=EIGHT_HOURS)
+    entries = end_to_end(assessment)
+    records = assessment.read_entries(entries, SETTING, assessment.exclusions, lasting=EIGHT_HOURS)
     check_entries(assessment, records)
     check_meter(assessment, "FRA handbook 5.3.2", "FRA handbook 2.2.1")
     check_setting(assessment, SETTING)

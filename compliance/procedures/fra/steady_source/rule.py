@@ -246,7 +246,9 @@ def _above_limit(assessment: Assessment[Sources, Run], run: Reading[Run]) -> Non
 
 def evaluate(inspection: AnyInspection) -> Evaluation:
     assessment: Assessment[Sources, Run] = Assessment(inspection, "run")
-    runs = assessment.read("event", SETTING, assessment.exclusions, stated="l90", lasting=SHORTEST)
+    runs = assessment.read(
+        "event", SETTING, assessment.exclusions, stated="l90", lasting=SHORTEST, highest=True
+    )
     backgrounds = assessment.read(
         "background", SETTING, assessment.exclusions, stated="l90", lasting=SHORTEST
     )

@@ -90,8 +90,8 @@ def _duplicates(trains: list[Train]) -> None:
     readings = [Reading(train.entry, SETTING, train.start, train.end, train.sel) for train in close]
     duplicates.set_aside(readings)
     for train, reading in zip(close, readings, strict=True):
-        if reading.problems:
-            train.set_aside("left out", "duplicate", reading.problems[0].reason)
+        if not reading.in_play:
+            train.set_aside("left out", "duplicate", reading.problems[-1].reason)
     twins.pair_up(ranked)
 
 

@@ -340,7 +340,8 @@ def test_a_typed_maximum_with_an_exclusion_in_it_cannot_prove_a_failure(level, v
 @pytest.mark.parametrize(
     ("typed", "logged", "verdict", "doubted"),
     [
-        (91.5, 92.5, "pass", False),
+        (91.0, 92.0, "pass", False),
+        (91.5, 92.5, "pass", True),
         (91.5, 92.6, "incomplete", True),
         (85, 90, "pass", True),
         (93, 99, "fail", True),

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from compliance.acoustics.decibels import rounded
 from compliance.judging.checks.duration import check_duration
 from compliance.judging.checks.entries import check_entries
+from compliance.judging.readings.joining import SAME_DB
 from compliance.judging.readings.reading import MARK_REACH, Reading
 from compliance.parsing import units
 from compliance.procedures.fra.common.horns import soundings
@@ -61,9 +62,25 @@ def _check_apart(blasts: Sequence[Reading[Blast]]) -> None:
             earlier and earlier.start == blast.start and not blast.sources and blast.start % 60 == 0
         )
         if earlier and blast.start < earlier.start + SECONDS - 0.05 and not by_the_minute:
-            blast.refuse("duplicate", f"it is the same sounding as event {earlier.entry.id}", METHOD)
-        else:
-            latest[blast.entry.direction] = blast
+            goes, blast = sorted((blast, earlier), key=lambda each: (each.bounded, rounded(each.raw or 0)))
+            goes.refuse("duplicate", f"it is the same sounding as event {blast.entry.id}", METHOD)
+        latest[blast.entry.direction] = blast
+
+
+def _check_repeats_agree(assessment: HornAssessment, blasts: Sequence[Reading[Blast]]) -> None:
+    """A horn can be too loud or too quiet, so of two levels for one sounding neither is the safe one."""
+    whole = [b for b in blasts if b.raw is not None and not 0 < b.measured < SECONDS - 0.05]
+    for repeat in (blast for blast in whole if blast.has("duplicate") and not blast.has("duration")):
+        for kept in (blast for blast in whole if blast.in_play and abs(blast.start - repeat.start) < SECONDS):
+            alike = all(
+                getattr(kept.entry, n) == getattr(repeat.entry, n) for n in ("instrument", "direction")
+            )
+            if alike and rounded(abs(kept.level - repeat.level)) > SAME_DB:
+                message = (
+                    f"Events {kept.entry.id} and {repeat.entry.id} overlap, and read {kept.level:.1f} and "
+                    f"{repeat.level:.1f} dB(A). Correct their times, or reject one."
+                )
+                assessment.find("events-overlap", "incomplete", message, METHOD, "event", about=[kept])
 
 
 def read_blasts(assessment: HornAssessment) -> list[Reading[Blast]]:
@@ -87,6 +104,7 @@ def read_blasts(assessment: HornAssessment) -> list[Reading[Blast]]:
             blast.refuse("duration", reason, METHOD)
     for id in assessment.inspection.instrument_ids:
         _check_apart([blast for blast in blasts if blast.entry.instrument == id])
+    _check_repeats_agree(assessment, blasts)
     for blast in (blast for blast in blasts if blast.entry.id not in early):
         spread = soundings.spread_on_slow(blast.series) if blast.usable and blast.series else 0.0
         if spread > _STEADY_DB:
