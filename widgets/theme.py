@@ -73,30 +73,29 @@ def apply(name: str = "day") -> None:
     if application.font("QAbstractItemView") != application.font():  # type: ignore[call-overload]
         # A style sheet brings back Windows' own small font for tables, lists and menus. This takes it away.
         application.setFont(application.font())
-    _stale[:] = _polished_widgets()
-    _restyle_some()
+    _stale[:] = _all_widgets()
+    _restyle_some(0)
 
 
-def _polished_widgets() -> list[QWidget]:
+def _all_widgets() -> list[QWidget]:
     # A collection while Qt's list is being wrapped would free widgets in it, and crash the program.
     collecting = gc.isenabled()
     gc.disable()
     try:
-        widgets = filter(isValid, QApplication.allWidgets())
-        return [w for w in widgets if w.testAttribute(Qt.WidgetAttribute.WA_WState_Polished)]
+        return QApplication.allWidgets()
     finally:
         if collecting:
             gc.enable()
 
 
-def _restyle_some() -> None:
+def _restyle_some(seconds: float = _SLICE) -> None:
     """Every widget in sight, and hidden ones for a moment. The rest follow in later slices."""
-    end = time.perf_counter() + _SLICE
+    end = time.perf_counter() + seconds
     # Each time, as another page may have come into view.
     _stale[:] = sorted(filter(isValid, _stale), key=QWidget.isVisible)
     while _stale:
         widget = _stale[-1]
-        if isValid(widget):
+        if isValid(widget) and widget.testAttribute(Qt.WidgetAttribute.WA_WState_Polished):
             if time.perf_counter() > end and not widget.isVisible():
                 QTimer.singleShot(10, _restyle_some)
                 return
