@@ -91,9 +91,7 @@ def _are_one(first: Reading[Any], second: Reading[Any], stated: str) -> bool:
         if min(end, last) - max(start, later) <= _TOUCHING:
             return _one_sound(first, second)
         # One microphone is in one position at a time, so their places do not matter.
-        if first.setting.metric == "maximum":
-            return not _two_sounds(first, second)
-        return _overlap(first, second) or _within(second, first) or _within(first, second)
+        return first.setting.metric != "maximum" or not _two_sounds(first, second)
     if first.sources and second.sources and not shared:
         return False
     together = min(first.end, second.end) - second.start

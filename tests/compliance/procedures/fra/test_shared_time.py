@@ -63,8 +63,8 @@ def test_of_two_seats_at_once_the_louder_in_the_bands_stays():
     assert (evaluation.verdict, problems(evaluation, "1")) == ("fail", ["duplicate"])
 
 
-def cab(*further, sounds=(), overloaded=slice(0)):
-    seats = [window(29 * place, 29 * place + 30, position=name) for place, name in enumerate("ABCD")]
+def cab(*further, sounds=(), overloaded=slice(0), apart=30):
+    seats = [window(apart * n, apart * n + 30, position=name) for n, name in enumerate("ABCD")]
     log = history(1000, 70, *sounds, response="slow")
     flags = log.flags.copy()
     flags[overloaded] = Flag.OVERLOAD
@@ -73,8 +73,9 @@ def cab(*further, sounds=(), overloaded=slice(0)):
     )
 
 
-def test_windows_that_barely_overlap_are_two_readings():
+def test_one_microphone_is_not_at_two_seats_even_for_a_second():
     assert (cab().verdict, "duplicate" in cab().codes) == ("pass", False)
+    assert (cab(apart=29).verdict, "duplicate" in cab(apart=29).codes) == ("incomplete", True)
 
 
 def test_the_louder_of_two_windows_in_a_cab_decides():
