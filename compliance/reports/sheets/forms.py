@@ -24,6 +24,8 @@ WEATHER_COLUMNS = {
     "Relative Humidity": 1.1,
     "Comments": 2.2,
 }
+# Under a drawing that is made from the rule, and not from anything observed.
+AS_CALLED_FOR = "The positions that the rule calls for, not a record of where the microphone stood."
 _INSTRUMENTS = "Measurement Instrumentation Information"
 _LABORATORY = {
     EVENTS: "Measurements",
@@ -126,6 +128,6 @@ def instruments_of(inspection: AnyInspection) -> list[Boxes]:
         else:
             remark = _joined(*(f"{label}: {words}" for label, words in facts(further.site or Site())))
         name = inspection.instrument_name(id) if inspection.instruments else ""
-        settings, word = particulars.settings(own, own.meter), partial(worded, inspection)
+        settings, word = particulars.settings(own), partial(worded, inspection)
         found.append(instruments(own.meter, own.calibrator, settings, remark, name, word))
     return found

@@ -11,7 +11,7 @@ from compliance.guide.procedure import find
 from compliance.parsing.utc_offset import zone_words
 from compliance.record.dates import days, extent
 from compliance.record.fields import FieldSpec, Record, describe
-from compliance.record.inspection import AnyInspection, Meter
+from compliance.record.inspection import AnyInspection
 
 Pairs = list[tuple[str, str]]
 # More rows of a subject's table than this, such as a year of traffic counts, stay in the inspection file.
@@ -79,14 +79,28 @@ def place(inspection: AnyInspection, blank: str = "") -> Pairs:
     ]
 
 
-def settings(inspection: AnyInspection, meter: Meter) -> str:
-    """What the test calls for, and what the inspector said that the meter was set to."""
-    stated = (
-        meter.weighting and f"{meter.weighting}-weighting",
-        meter.response and meter.response.capitalize(),
-    )
-    was = f" (set to {', '.join(filter(None, stated))})" if any(stated) else ""
-    return f"{find(inspection.procedure).setting_in(inspection) or ''}{was}".strip()
+def _set_to(weighting: str | None, response: str | None) -> str:
+    if not (weighting or response):
+        return "not recorded"
+    first = f"{weighting}-weighting" if weighting else "weighting not recorded"
+    return f"{first}, {response.capitalize() if response else 'response not recorded'}"
+
+
+def recorded_settings(own: AnyInspection) -> str:
+    """Of one instrument: what its level histories say, and what the inspector said for typed levels."""
+    sources = (history.source for history in own.histories if len(history))
+    logged = "; ".join(dict.fromkeys(_set_to(source.weighting, source.response) for source in sources))
+    stated = _set_to(own.meter.weighting, own.meter.response)
+    readings = (entry for entry in own.log if entry.kind in ("event", "background"))
+    if logged and logged != stated and any(e.level is not None or e.samples for e in readings):
+        return f"{logged} (level history); {stated} (levels entered as figures)"
+    return logged or stated
+
+
+def settings(own: AnyInspection) -> str:
+    """What was recorded, and apart from it what the test calls for."""
+    recorded, due = recorded_settings(own), find(own.procedure).setting_in(own)
+    return f"{recorded[0].upper()}{recorded[1:]}." + (f" The test calls for {due}." if due else "")
 
 
 def shown(inspection: AnyInspection, spec: FieldSpec, value: Any) -> str:

@@ -51,7 +51,7 @@ def record(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
         Heading("Instruments"),
         Table(("Instrument", "Make and model", "Type", "Serial number", "Laboratory calibration"), kit),
         Heading(f"Equivalent level at each position{drift_words(evaluation)}"),
-        Figure(with_key(evaluation.details)),
+        Figure(with_key(evaluation.details), "Each position is described as the rule defines it."),
         Text(result + (f". Limit {row.limit_text} dB(A)." if row.limit else "."), boxed=True),
     ]
     if subject.cause:

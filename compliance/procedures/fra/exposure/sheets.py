@@ -44,7 +44,10 @@ def loud_moments(inspection: AnyInspection, evaluation: Evaluation) -> list[Shee
         if moment in loudest
     ]
     head = ("Start", "Above 115 dB(A)", "Highest, dB(A)", "Source", "Entries", "Counts")
-    words = "Slow levels, corrected for drift. Levels within a second of each other are one moment."
+    words = (
+        "The rule calls for Slow levels. Any drift is corrected. "
+        "Levels within a second of each other are one moment."
+    )
     if len(rows) < len(moments):
         words += f" These are the loudest {len(rows)} of {len(moments)}."
     blocks: list[Block] = [Table(head, rows, (1.4, 1.6, 1.5, 3.6, 1.2, 0.9)), Text(words)]

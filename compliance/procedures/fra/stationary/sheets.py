@@ -14,7 +14,9 @@ def remarks(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     if not loudest.keys() & {"idle", "throttle"}:
         return sideline_sheets.remarks_sheet(evaluation, [])
     notch = evaluation.readings[loudest["throttle"].key].entry.notch if "throttle" in loudest else None
-    throttle = "maximum throttle" if notch in (None, "8") else f"throttle notch {notch}"
+    throttle = "maximum throttle" if notch == "8" or "throttle" not in loudest else f"throttle notch {notch}"
+    if "throttle" in loudest and notch is None:
+        throttle = "throttle (notch not recorded)"
     levels = "; ".join(
         f"{words} {loudest[condition].value_text if condition in loudest else 'not measured'}"
         for condition, words in (("idle", "Idle"), ("throttle", throttle))

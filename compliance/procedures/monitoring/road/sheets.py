@@ -13,7 +13,7 @@ from compliance.procedures.monitoring.common import sheets as shared
 from compliance.procedures.monitoring.common.half_hour_levels import HALF_HOUR, PERCENTS
 from compliance.procedures.monitoring.common.wording import figure, lasting, stamp
 from compliance.procedures.monitoring.road import intensive
-from compliance.procedures.monitoring.road.fields import RoadInspection
+from compliance.procedures.monitoring.road.fields import RoadInspection, normalization
 from compliance.procedures.monitoring.road.half_hours import WET, HalfHour
 from compliance.procedures.monitoring.road.result import RoadResult
 from compliance.procedures.monitoring.road.traffic import Flow, Lanes, whole_road
@@ -93,6 +93,11 @@ def _spectra(result: RoadResult) -> list[Block]:
     return shared.spectrum_chart(spectra, "Energy mean of the half hours' spectra.")
 
 
+def _is_normalized(inspection: RoadInspection, result: RoadResult) -> bool:
+    """Not without a recorded position, nor at a distant receiver."""
+    return result.correction == normalization(inspection)
+
+
 def results(inspection: RoadInspection, evaluation: Evaluation) -> list[Block]:
     result: RoadResult | None = evaluation.details
     if result is None or result.indicators is None:
@@ -102,8 +107,9 @@ def results(inspection: RoadInspection, evaluation: Evaluation) -> list[Block]:
         name: [figure(flows and flows[index].count, 0) for flows in whole]
         for index, name in enumerate(("Light", "Heavy"))
     }
+    where = f"Levels are those at 20 m and 4 m: as measured, and corrected by {result.correction:+.1f} dB."
     return [
-        Text(f"Levels are those at 20 m and 4 m: as measured, and corrected by {result.correction:+.1f} dB."),
+        Text(where if _is_normalized(inspection, result) else "Levels are not corrected to 20 m and 4 m."),
         shared.daily_table(result.indicators, more),
         shared.daily_chart(result.indicators),
         *_profile(inspection, result),
@@ -200,4 +206,5 @@ def half_hour_sheet(inspection: RoadInspection, evaluation: Evaluation) -> list[
         for half in result.halves
     ]
     table = Table(("From", "Min", *LEVEL_NAMES, "Light", "Heavy", "Set aside"), rows)
-    return [Sheet("Half hours at 20 m and 4 m", [table] if rows else [])]
+    title = "Half hours" + " at 20 m and 4 m" * _is_normalized(inspection, result)
+    return [Sheet(title, [table] if rows else [])]

@@ -9,6 +9,7 @@ from compliance.procedures.tsi.common.rule.series import (
     figures,
 )
 from compliance.record.inspection import AnyInspection
+from compliance.reports.sheets.forms import AS_CALLED_FOR
 
 
 def report(_: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
@@ -18,5 +19,8 @@ def report(_: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     ]
     table = Table(("Position", "LpAeq,T, dB(A)", "Events"), rows)
     return [
-        Sheet("Cab noise: horn positions", [Figure(drawings.cab()), Heading("With the horn sounding"), table])
+        Sheet(
+            "Cab noise: horn positions",
+            [Figure(drawings.cab(), AS_CALLED_FOR), Heading("With the horn sounding"), table],
+        )
     ]

@@ -11,6 +11,7 @@ from compliance.procedures.tsi.common.rule.series import (
 from compliance.procedures.tsi.common.sheets import level_chart, series_table
 from compliance.procedures.tsi.pass_by import drawings, passing_time
 from compliance.record.inspection import AnyInspection
+from compliance.reports.sheets.forms import AS_CALLED_FOR
 
 
 def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
@@ -45,7 +46,7 @@ def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
         charts.append(level_chart(inspection, last, [(last.start, last.end)], 8, caption))
     head = ("Event", "Series", "Speed", "T, s", "Tp, s", "LpAeq,Tp", "Added", "Normalized", "Counts")
     blocks: list[Block] = [
-        *([Figure(drawings.diagram(inspection))] if unit.timed else []),
+        *([Figure(drawings.diagram(inspection), AS_CALLED_FOR)] if unit.timed else []),
         Heading("Series"),
         series_table(shown, {"Normalized": lambda series: f"{rounded(series.result, 2):.2f}"}),
         Heading("Runs, dB(A)"),

@@ -10,6 +10,7 @@ from compliance.procedures.tsi.common.rule import positions
 from compliance.procedures.tsi.common.sheets import level_chart, series_table
 from compliance.procedures.tsi.starting.rule import FURTHER, StartingDetails
 from compliance.record.inspection import AnyInspection
+from compliance.reports.sheets.forms import AS_CALLED_FOR
 
 
 def position_table(inspection: AnyInspection, _: Evaluation) -> list[Block]:
@@ -20,7 +21,7 @@ def position_table(inspection: AnyInspection, _: Evaluation) -> list[Block]:
 def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     worked: StartingDetails = evaluation.details
     blocks: list[Block] = [
-        Figure(drawings.starting(inspection.subject)),
+        Figure(drawings.starting(inspection.subject), AS_CALLED_FOR),
         *position_table(inspection, evaluation),
     ]
     for method, counted in worked.counted.items():

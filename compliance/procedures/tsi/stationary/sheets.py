@@ -16,6 +16,7 @@ from compliance.procedures.tsi.common.rule.series import (
 )
 from compliance.procedures.tsi.common.sheets import series_table
 from compliance.record.inspection import AnyInspection
+from compliance.reports.sheets.forms import AS_CALLED_FOR
 
 
 def omitted_positions(mesh: Sequence[MeshPoint]) -> str:
@@ -41,7 +42,7 @@ def report(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     total = f"{sum(units.metres(point.length) for point in worked.mesh):.2f}"
     rows.append(("Unit", "energy mean by length", total, *padded(worked.sets), ""))
     blocks: list[Block] = [
-        Figure(drawings.mesh(unit, worked.mesh), "The measurement mesh. Not to scale across the track."),
+        Figure(drawings.mesh(unit, worked.mesh), f"{AS_CALLED_FOR} Not to scale across the track."),
         Heading("LpAeq,T at each position, dB(A)"),
         Table(
             ("Position", "Where", "Length, m", *(f"Set {n + 1}" for n in range(count)), "Events"),

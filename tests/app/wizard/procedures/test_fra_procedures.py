@@ -113,7 +113,7 @@ def test_an_old_switcher_is_recognised_and_measured_after_its_countdowns(inspect
     assert (inspector.session.evaluation.verdict, [row.limit.value for row in rows]) == ("pass", [70, 87])
     # The scenes wander by up to 0.6 dB, which Slow smooths.
     assert 68 <= rows[0].value <= 68.6 and 85 <= rows[1].value <= 85.6
-    assert f"Idle {rows[0].value} dB(A); maximum throttle {rows[1].value} dB(A)." in text
+    assert f"Idle {rows[0].value} dB(A); throttle (notch not recorded) {rows[1].value} dB(A)." in text
 
 
 @pytest.mark.parametrize(

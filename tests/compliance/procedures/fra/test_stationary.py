@@ -84,7 +84,7 @@ def test_the_remarks_give_the_highest_idle_and_throttle_readings():
     words = printed(stationary_sheets.remarks(tested, procedures.evaluate(tested)))[
         "Entry for form F 6180.49"
     ]
-    assert "Stationary test, 2026-07-14. Idle 69.2 dB(A); maximum throttle 85.1 dB(A)." in words
+    assert "Stationary test, 2026-07-14. Idle 69.2 dB(A); throttle (notch not recorded) 85.1 dB(A)." in words
     assert "210.7" not in words
     failed = inspection(standing(90.0, "throttle", **NEW))
     (words,) = printed(stationary_sheets.remarks(failed, procedures.evaluate(failed))).values()

@@ -13,7 +13,7 @@ from compliance.procedures.fra.common.horns.fields import HornRule
 from compliance.record.dates import days
 from compliance.record.fields import facts
 from compliance.record.inspection import AnyInspection, Observation
-from compliance.reports.sheets import result, signer
+from compliance.reports.sheets import particulars, result, signer
 from compliance.reports.sheets.outcome import limit_words
 
 # A weather station logs many more; the site and weather sheet lists them all.
@@ -22,19 +22,19 @@ _TESTER = "Person who performed the test"
 
 
 def _manner(inspection: AnyInspection, rule: HornRule) -> str:
-    site, meter = inspection.site, inspection.meter
-    blank = "(not entered)"
+    site, blank = inspection.site, "(not entered)"
     tones = ", ".join(f"{each.level:.1f}{inspection.by(each)}" for each in calibrations(inspection))
-    further = "".join(
-        f" {inspection.instrument_name(each.id)}: {each.meter.model or blank}, serial number "
-        f"{each.meter.serial or blank}, class {each.meter.type or blank}."
-        for each in inspection.instruments
+    meters = " ".join(
+        f"{inspection.instrument_name(id) if inspection.instruments else 'Meter'}: "
+        f"{own.meter.model or blank}, serial number {own.meter.serial or blank}, class "
+        f"{own.meter.type or blank}. Settings: {particulars.recorded_settings(own)}."
+        for id in inspection.instrument_ids
+        for own in [inspection.of(id)]
     )
     return (
         f"The microphone stood {site.mic_distance or blank} from {rule.ahead_of}, {site.mic_height or blank} "
-        f"above {rule.above}. Each reading is the A-weighted equivalent level of ten seconds of the steady "
-        f"horn. Meter: {meter.model or blank}, serial number {meter.serial or blank}, class "
-        f"{meter.type or blank}.{further} Calibration readings: {f'{tones} dB' if tones else 'none'}."
+        f"above {rule.above}. The {rule.authority} calls for the A-weighted equivalent level of ten seconds "
+        f"of the steady horn. {meters} Calibration readings: {f'{tones} dB' if tones else 'none'}."
     )
 
 
@@ -72,14 +72,32 @@ def _weather_lines(inspection: AnyInspection, evaluation: Evaluation) -> list[Bl
     return [*map(Text, lines)]
 
 
+def _beside(readings: list[Reading[Any]]) -> dict[str, dict[str, Reading[Any]]]:
+    """By sounding and side. A rejected one has those next to it that serve no other."""
+    soundings = [r for r in readings if r.entry.kind != "background"]
+    beside = {r.entry.id: {} if r.entry.invalid else dict(r.backgrounds) for r in soundings}
+    served = {near.entry.id for own in beside.values() for near in own.values()}
+    for place, free in enumerate(readings):
+        if free.entry.kind != "background" or free.entry.invalid or free.entry.id in served:
+            continue
+        next_to = [
+            *((free.start - r.end, "after", r.entry) for r in readings[max(place - 1, 0) : place]),
+            *((r.start - free.end, "before", r.entry) for r in readings[place + 1 : place + 2]),
+        ]
+        if next_to := [one for one in next_to if one[2].id in beside]:
+            _, side, sounding = min(next_to, key=lambda one: one[0])
+            if sounding.invalid:
+                beside[sounding.id][side] = free
+    return beside
+
+
 def _readings(inspection: AnyInspection, evaluation: Evaluation, rule: HornRule) -> list[Block]:
     """The soundings, and each background once: beside its sounding, if it serves no other."""
     # A typed row gives its backgrounds its own time, and then the log tells which came first.
     places = {entry.id: place for place, entry in enumerate(inspection.log)}
     readings = sorted(evaluation.readings.values(), key=lambda r: (r.start, places.get(r.entry.id, 0)))
     soundings = [reading for reading in readings if reading.entry.kind != "background"]
-    # A sound that was rejected borrows its neighbor's.
-    beside = {r.entry.id: {} if r.entry.invalid else r.backgrounds for r in soundings}
+    beside = _beside(readings)
     served = Counter(near.entry.id for own in beside.values() for near in own.values())
     sides = ("before", "after") if len(soundings) > 1 and set(served.values()) == {1} else ()
     rows, ends = [], rule.kind == "locomotive"
