@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -11,10 +12,13 @@ from compliance.judging import signed_result
 from compliance.judging.evaluation import VERDICT_WORDS, Evaluation, Verdict
 from compliance.record.dates import begun, days
 from compliance.record.inspection import AnyInspection
+from compliance.reports.sheets.outcome import limit_words
 
 VisitTest = tuple[AnyInspection, Evaluation]
 # With more tests than this, each has one short line, so that the page holds them.
 _IN_FULL = 10
+# A figure with two limits has a row for each.
+_BOUND = re.compile(r", (lower|upper) limit$")
 
 
 def _each(values: Iterable[str | None]) -> str:
@@ -28,15 +32,19 @@ def _verdict(inspection: AnyInspection, evaluation: Evaluation) -> tuple[Verdict
     return evaluation.verdict, evaluation.verdict_line
 
 
-def _result(inspection: AnyInspection, evaluation: Evaluation, full: bool) -> str:
+def _result(inspection: AnyInspection, evaluation: Evaluation, full: bool) -> tuple[str, str]:
+    """The figure that weighs most, and each limit that it is held to."""
     if signed_result.difference(inspection.seal, evaluation):
-        return "See its report"
+        return "See its report", "–"
     rows = [row for row in evaluation.rows if row.value is not None and not row.minor]
     rows.sort(key=lambda row: (row.verdict not in ("fail", "triggered"), row.limit is None, not row.headline))
     if not rows:
-        return "–"
+        return "–", "–"
+    name = _BOUND.sub("", rows[0].label)
+    same = (r for r in evaluation.rows if (_BOUND.sub("", r.label), r.value) == (name, rows[0].value))
+    limits = dict.fromkeys(limit_words(row).partition(" (")[0].replace(" ", "\u00a0") for row in same)
     figure = rows[0].value_text + " (provisional)" * evaluation.provisional
-    return f"{rows[0].label[:50]}: {figure}" if full else figure
+    return f"{name[:50]}: {figure}" if full else figure, ", ".join(filter(None, limits)) or "–"
 
 
 def _line(
@@ -53,7 +61,7 @@ def _line(
         f"{started:%H:%M}" if started else "–",
         catalog()[inspection.procedure].title,
         tested[: 60 if full else 20] or "–",
-        _result(inspection, evaluation, full),
+        *_result(inspection, evaluation, full),
         words + ", SIMULATED" * (marked and inspection.is_simulated),
         str(sum(finding.severity == "warning" for finding in evaluation.findings)),
         ", ".join(
@@ -82,7 +90,7 @@ def sheet(tests: Sequence[VisitTest]) -> Sheet:
         Facts([(label, text[:200]) for label, text in facts.items() if text]),
         Text(f"{len(tests)} test{'s' * (len(tests) != 1)}: {counts}.", boxed=True),
         Table(
-            ("Begun", "Test", "Locomotive or equipment", "Result", "Verdict", "Warnings", "Report"),
+            ("Begun", "Test", "Locomotive or equipment", "Result", "Limit", "Verdict", "Warnings", "Report"),
             [_line(*test, len(tests) <= _IN_FULL, places, simulated < len(tests)) for test in tests],
             (),
             [place for place, verdict in enumerate(verdicts) if verdict in ("fail", "triggered")],
