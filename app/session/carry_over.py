@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from tzlocal import get_localzone_name
 
 from acquisition.chosen_source import ChosenSource
+from app.session import saved_kit
 from compliance import procedures
 from compliance.errors import BadInput
 from compliance.guide.steps import Values
@@ -25,7 +26,6 @@ _CARRIED = ("inspectors", "location", "railroad", "personnel", "meter", "calibra
 _OF_THE_TEST = ("mic_height", "mic_distance", "deviations")
 # What is marked when it is carried over, since it holds only while the site is the same.
 OF_THE_SITE = ("location", *(f"site.{name}" for name in _OF_THE_TEST), "sketch")
-_MOST = 12
 
 
 def carried(inspection: AnyInspection) -> dict[str, Any]:
@@ -42,24 +42,8 @@ def note(store: Store, inspection: AnyInspection, paths: Iterable[str]) -> None:
         store.set_setting("last", carried(inspection))
 
 
-def note_kit(store: Store, inspection: AnyInspection) -> None:
-    """Add its people and instruments to those that can be picked. A serial number names an instrument."""
-    if inspection.simulated:
-        return
-    kit, values = known_kit(store), carried(inspection)
-    kit["inspectors"] = list(dict.fromkeys([*inspection.inspectors, *kit["inspectors"]]))[:_MOST]
-    for name in ("meter", "calibrator"):
-        if (new := values[name]).get("model"):
-            key = "serial" if new.get("serial") else "model"
-            kit[name] = [new, *(old for old in kit[name] if old.get(key) != new[key])][:_MOST]
-    for meter in (each.meter for each in inspection.instruments if each.meter.model and each.meter.serial):
-        new = meter.model_dump(mode="json", exclude={"weighting", "response"}, exclude_none=True)
-        kit["meter"] = [*(old for old in kit["meter"] if old.get("serial") != meter.serial), new][-_MOST:]
-    store.set_setting("kit", kit)
-
-
-def known_kit(store: Store) -> dict[str, list[Any]]:
-    return {"inspectors": [], "meter": [], "calibrator": [], **store.setting("kit", {})}
+def known_kit(store: Store) -> saved_kit.Kit:
+    return saved_kit.known(store)
 
 
 def _connection_key(instrument: str | None) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from app.session import carry_over
+from app.session import saved_kit
 from app.session.session import Session
 from app.wizard.details import InspectionForm, StepDetails
 from app.wizard.instrument_panel import InstrumentPanel
@@ -36,7 +36,8 @@ class KitPage(Page):
     def __init__(self, session: Session, step: Kit) -> None:
         super().__init__(session, step)
         self.details = StepDetails(session, step)
-        self._forms, self._known, self._pickers = [], carry_over.known_kit(session.store), {}
+        self._forms, self._pickers = [], {}
+        self._known: saved_kit.Kit = {}
         self._instruments = InstrumentPanel(session) if session.procedure.setting else None
         body = column()
         for name, (title, paths) in _PARTS.items():
@@ -53,7 +54,13 @@ class KitPage(Page):
         self.setLayout(column(scrolled(column(body, self.details, None))))
 
     def entered(self) -> None:
-        self._known = carry_over.known_kit(self.session.store)
+        self._offer()
+
+    def _offer(self) -> None:
+        known = saved_kit.offered(self.session.store, self.session.id, self.session.inspection)
+        if known == self._known:
+            return
+        self._known = known
         for name, picker in self._pickers.items():
             picker.offer(dict(enumerate(map(_words, self._known[name]))))
             picker.select(None)
@@ -71,9 +78,10 @@ class KitPage(Page):
         self._pickers[name].select(None)
 
     def leaving(self) -> None:
-        carry_over.note_kit(self.session.store, self.session.inspection)
+        saved_kit.note(self.session.store, self.session.id, self.session.inspection)
 
     def refresh(self) -> None:
+        self._offer()
         for form in self._forms:
             form.refresh()
         if self._instruments:
