@@ -13,6 +13,7 @@ from compliance.judging.checks.calibration import REACH, calibrations
 from compliance.judging.checks.weather import spells
 from compliance.judging.readings.names import listed
 from compliance.record import carried, editing
+from compliance.record.fields import facts as answers
 from compliance.record.inspection import AnyInspection, Entry, Observation
 
 Fact = Observation | Entry
@@ -113,7 +114,7 @@ def lacking(inspection: AnyInspection, offered: Iterable[Held]) -> list[Held]:
     return [held for key, held in new.items() if key in bearing]
 
 
-def held_by(tests: Sequence[AnyInspection]) -> list[Held]:
+def held_by(tests: Iterable[AnyInspection]) -> list[Held]:
     """Each fact from the test in which it was entered, before any copy of it."""
     every: list[Held] = []
     for test in tests:
@@ -146,3 +147,23 @@ def words(inspection: AnyInspection, facts: Iterable[Fact]) -> str:
         for fact in facts
     )
     return listed([f"the {kind} of {inspection.local(time.timestamp()):%H:%M}" for kind, time in times], 3)
+
+
+def _stated(fact: Fact) -> dict[str, str]:
+    if isinstance(fact, Observation):
+        return {label: f"{label.lower()} {text}" for label, text in answers(fact) if label != "Comment"}
+    return {
+        "level": "" if fact.level is None else f"{fact.level:.1f} dB",
+        "adjusted": "" if fact.adjusted_to is None else f"adjusted to {fact.adjusted_to:.1f} dB",
+        "invalid": "not valid" * bool(fact.invalid),
+    }
+
+
+def contrast(one: Fact, other: Fact) -> tuple[str, str]:
+    """What each of two accounts of the same moment says, where they differ."""
+    first, second = _stated(one), _stated(other)
+    differing = [key for key in first | second if first.get(key) != second.get(key)]
+    if isinstance(one, Entry):
+        differing = list(dict.fromkeys(["level", *differing]))
+    a, b = (", ".join(filter(None, map(side.get, differing))) or "without that" for side in (first, second))
+    return a, b

@@ -11,6 +11,7 @@ from app.session import carry_over, visit_start
 from app.session.visit_facts import same_place
 from compliance.record import carried, editing, typed_times
 from compliance.record.inspection import AnyInspection, Calibrator, Meter, Site
+from compliance.record.moved_times import MOVES
 
 _PATHS = (
     *("location", "sketch", "instruments", "clock_offset", *visit_start.OF_THE_DAY),
@@ -72,15 +73,20 @@ def followed(other: AnyInspection, new: AnyInspection, paths: list[str]) -> AnyI
     if "test_date" in paths and new.test_date is not None:
         now = (new.now or datetime.now(UTC)).astimezone(other.zone)
         other = editing.changed(other, typed_times.redated(other, new.test_date, now))
-    if {"test_date", "time_zone"} & {*paths}:
-        for was, seen in zip(before.weather, other.weather, strict=True):
-            other = carried.retimed(other, was.time, seen.time)
+    other = carried.kept_through(before, other)
     for path in dict.fromkeys(p if p in visit_start.MARKED else p.partition(".")[0] for p in paths):
         if path in standing:
             other = carried.marked(other, standing[path].source, path)
         elif path in visit_start.MARKED and not _value(before, path):
             other = carried.marked(other, visit_start.name_of(new), path)
     return other
+
+
+def reason(new: AnyInspection, paths: list[str]) -> str:
+    """For the revisions of a test that followed `new`. The annex knows a move of all times by it."""
+    name = visit_start.name_of(new)
+    moved = [why for path, why in MOVES.items() if path in paths]
+    return f"{moved[0]}, as in {name}" if moved else f"As corrected in {name}"
 
 
 def labels(inspection: AnyInspection, paths: list[str]) -> Iterator[str]:

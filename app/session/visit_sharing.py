@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from app.session import carry_over, visit_facts, visit_fields
+from app.session import carry_over, visit_dates, visit_facts, visit_fields
 from app.session.visit_facts import Fact, Held
 from app.session.visit_start import copy_of, name_of
 from app.store.records import visits
@@ -86,7 +87,11 @@ class _Change:
         self.removed += [seen for seen in gone if seen not in self.corrected]
 
     def __bool__(self) -> bool:
-        return bool(self.fields or self.calibrations or self.observed or self.removed)
+        return bool(self.fields) or self.of_facts
+
+    @property
+    def of_facts(self) -> bool:
+        return bool(self.calibrations or self.observed or self.removed)
 
 
 def _with_calibration(other: AnyInspection, source: AnyInspection, change: _Changed) -> AnyInspection:
@@ -130,7 +135,7 @@ def _with_weather(other: AnyInspection, change: _Change) -> AnyInspection:
     for was, now in change.corrected.items():
         if was in other.weather:
             other = editing.changed(other, {"weather": [now if s == was else s for s in other.weather]})
-            other = carried.retimed(other, was.time, now.time)
+            other = carried.retimed(other, {was.time: now.time})
     if not visit_facts.same_place(other, change.new):
         return other
     # Once an observation is moved or gone, an earlier one holds for longer.
@@ -144,32 +149,32 @@ class VisitSharing:
 
     def __init__(self, store: Store, id: str) -> None:
         self._store, self._id = store, id
-        self._others: list[AnyInspection] | None = None
+        self._others: dict[str, AnyInspection] | None = None
 
     def forget(self) -> None:
         """The other tests may have changed."""
         self._others = None
 
-    def _read(self, visit: str | None) -> list[AnyInspection]:
+    def _read(self, visit: str | None) -> dict[str, AnyInspection]:
         if visit is None:
-            return []
+            return {}
         if self._others is None:
-            self._others = []
+            self._others = {}
             for one in visits.tests_of(self._store, visit, self._id):
-                try:
-                    self._others += [self._store.load(one.id, histories=False)] if one.id != self._id else []
-                except BadInput:
-                    continue  # One that cannot be read says so when it is opened.
+                # One that cannot be read says so when it is opened.
+                with suppress(BadInput):
+                    if one.id != self._id:
+                        self._others[one.id] = self._store.load(one.id, histories=False)
         return self._others
 
     def completed(self, old: AnyInspection, new: AnyInspection) -> AnyInspection:
         """With what the other tests hold for the time into which its readings now reach."""
-        new = carried.pruned(new)
+        new = carried.pruned(carried.kept_through(old, new))
         if not self._read(new.visit) or visit_facts.measured(old) == visit_facts.measured(new):
             return new
         offered = [
             (holder, fact)
-            for holder, fact in visit_facts.held_by(self._read(new.visit))
+            for holder, fact in visit_facts.held_by(self._read(new.visit).values())
             if isinstance(fact, Entry) or visit_facts.same_place(holder, new)
         ]
         # What it lacked before was left out on purpose.
@@ -181,7 +186,7 @@ class VisitSharing:
         """What the other tests hold that bears on it, and that it does not have as they do."""
         if not (others := self._read(inspection.visit)):
             return []
-        found = visit_facts.lacking(inspection, visit_facts.held_by(others))
+        found = visit_facts.lacking(inspection, visit_facts.held_by(others.values()))
         if inspection.seal is not None or self._store.summary(self._id).version > 1:
             return found
         # A signed test's figure that was since corrected here is that test's to amend.
@@ -191,8 +196,13 @@ class VisitSharing:
         """The tests on which something in this one bears that they do not have: signed, or elsewhere."""
         others = self._read(inspection.visit)
         held = visit_facts.held_by([inspection]) if others else []
-        found = ((test, visit_facts.lacking(test, held)) for test in others)
+        found = ((test, visit_facts.lacking(test, held)) for test in others.values())
         return [(test, [fact for _, fact in facts]) for test, facts in found if facts]
+
+    def on_other_days(self, inspection: AnyInspection) -> list[tuple[str, AnyInspection]]:
+        """The tests whose date is not this one's, each with its id."""
+        others = self._read(inspection.visit)
+        return [(id, test) for id, test in others.items() if visit_dates.apart(inspection, test)]
 
     def share(self, old: AnyInspection, new: AnyInspection) -> Shared:
         """After a change to the open test: give the others what bears on them, and correct their copies."""
@@ -201,6 +211,7 @@ class VisitSharing:
             return shared
         # The names of the tests that keep their fields, and of those whose fields change.
         keeping, changing = set[str](), set[str]()
+        missed: list[AnyInspection] = []
         for one in visits.tests_of(store, new.visit, self._id):
             if one.id == self._id:
                 changing.add(name_of(old))
@@ -209,10 +220,12 @@ class VisitSharing:
             try:
                 other = before = store.load(one.id, histories=change.moves and bool(changing))
                 name, paths = name_of(other), visit_fields.copies(other, old, change.fields)
+                why = visit_fields.reason(new, [])
                 source = next((mark.source for mark in other.carried_over), None)
                 if changing and source is not None and (source in changing or source not in keeping):
                     changing.add(name)
                     other = visit_fields.followed(other, new, paths) if paths else other
+                    why = visit_fields.reason(new, paths)
                 else:
                     keeping.add(name)
                     shared.queries += _still_has(other, paths)
@@ -221,19 +234,23 @@ class VisitSharing:
                     other = _with_calibration(other, new, calibration)
                 other = _with_weather(other, change)
                 if any(getattr(other, n) != was for n, was in before if n != "histories"):
-                    store.save(one.id, other, ", ".join(new.inspectors), f"As corrected in {name_of(new)}")
+                    store.save(one.id, other, ", ".join(new.inspectors), why)
                     shared.served.append(one.id)
+                elif change.of_facts and visit_dates.apart(new, other):
+                    missed.append(other)
             except BadInput:
                 shared.refused.append(name)
+        if missed:
+            shared.queries.insert(0, visit_dates.not_reached(missed))
         if shared.served or shared.refused:
             self.forget()
         return shared
 
 
 def _still_has(other: AnyInspection, paths: list[str]) -> list[str]:
-    """A later test may well stand elsewhere, so its position raises no query."""
-    placing = (*carry_over.OF_THE_SITE[1:], "instruments")
-    stated = [p for p in paths if p not in placing and (p == "test_date" or editing.value_at(other, p))]
+    """A later test may well stand elsewhere, so its position raises no query. A date has its own offer."""
+    passed = (*carry_over.OF_THE_SITE[1:], "instruments", "test_date")
+    stated = [path for path in paths if path not in passed and editing.value_at(other, path)]
     if not stated:
         return []
     fields = listed(list(visit_fields.labels(other, stated)), 3)

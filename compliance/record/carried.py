@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from datetime import datetime
 
 from compliance.record.editing import spec_at, value_at
 from compliance.record.evidence import Carried
-from compliance.record.inspection import AnyInspection
+from compliance.record.inspection import AnyInspection, Observation
 
 # What is not one field with a value in words.
 _WHOLE = {"sketch": "the sketch", "checklist": "the checklists", "instruments": "the further meters"}
@@ -33,11 +34,29 @@ def marked(inspection: AnyInspection, source: str, *paths: str) -> AnyInspection
     return inspection.model_copy(update={"carried_over": tuple(every.values())})
 
 
-def retimed(inspection: AnyInspection, was: datetime, now: datetime) -> AnyInspection:
-    """With the mark on an observation following it to a corrected time."""
-    old, new = weather_path(was), {"path": weather_path(now)}
-    marks = (mark.model_copy(update=new) if mark.path == old else mark for mark in inspection.carried_over)
+def retimed(inspection: AnyInspection, times: Mapping[datetime, datetime]) -> AnyInspection:
+    """With the marks on observations following them from their old times to their new."""
+    paths = {weather_path(was): weather_path(now) for was, now in times.items()}
+    marks = (m.model_copy(update={"path": paths.get(m.path, m.path)}) for m in inspection.carried_over)
     return inspection.model_copy(update={"carried_over": tuple(marks)})
+
+
+def _timeless(seen: Observation) -> tuple[object, ...]:
+    return tuple(value for name, value in seen if name != "time")
+
+
+def kept_through(old: AnyInspection, new: AnyInspection) -> AnyInspection:
+    """`new`, with its marks on whatever has only moved in time. An observation has no id but its time."""
+    if old.weather == new.weather or not old.carried_over:
+        return new
+    redated = (old.test_date, old.time_zone) != (new.test_date, new.time_zone)
+    if redated and len(old.weather) == len(new.weather):
+        # All move at once, and one may land on the time that another had.
+        return retimed(new, {was.time: now.time for was, now in zip(old.weather, new.weather, strict=True)})
+    before, after = ({seen.time for seen in one.weather} for one in (old, new))
+    come = {_timeless(seen): seen.time for seen in new.weather if seen.time not in before}
+    gone = ((seen.time, _timeless(seen)) for seen in old.weather if seen.time not in after)
+    return retimed(new, {time: come[figures] for time, figures in gone if figures in come})
 
 
 def pruned(inspection: AnyInspection) -> AnyInspection:

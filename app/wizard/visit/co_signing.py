@@ -9,11 +9,13 @@ from PySide6.QtWidgets import QWidget
 
 from app.session import visit_tests
 from app.session.session import Session
+from app.session.visit_sharing import Shared
 from app.session.visit_start import name_of
 from app.session.visit_tests import VisitTest
 from app.store.records import visits
 from app.system.jobs import JobBar
 from app.wizard.loose_end_list import LooseEndList
+from app.wizard.visit.one_tap import one_tap
 from widgets.controls import Label, Tile, clear, column, set_role
 
 
@@ -29,12 +31,23 @@ class OtherTests(QWidget):
         # What each of them leaves open. The page shows it under the open test's own.
         self.ends = column(spacing=4)
         self.setLayout(column(self.jobs, self._list, spacing=4))
+        # By id: the verdict of each test when it was last listed, and whether it was picked.
+        self._picks: dict[str, tuple[str, bool]] = {}
+        self._outdated = False
+        session.shared.connect(self._take_up)
 
     @property
     def picked(self) -> list[VisitTest]:
         return [test for test, tile in self._tests if tile.isChecked()]
 
+    def _take_up(self, shared: Shared) -> None:
+        if shared.served and (self._tests or self.jobs.busy):
+            self._picks |= {test.id: (test.evaluation.verdict, t.isChecked()) for test, t in self._tests}
+            self.read()
+
     def read(self) -> None:
+        # A reading that is under way began before the change, so another follows it.
+        self._outdated = self.jobs.busy
         session, store = self._session, self._session.store
         ids = [
             t.id
@@ -43,7 +56,14 @@ class OtherTests(QWidget):
         ]
         self._show([])
         if ids:
-            self.jobs.run("Reading", lambda _: visit_tests.read(store, ids), self._show)
+            self.jobs.run("Reading", lambda _: visit_tests.read(store, ids), self._arrived)
+
+    def _arrived(self, tests: list[VisitTest]) -> None:
+        if self._outdated:
+            self.read()
+        else:
+            self._show(tests)
+            self._picks = {}
 
     def _show(self, tests: list[VisitTest]) -> None:
         clear(self._list)
@@ -56,12 +76,14 @@ class OtherTests(QWidget):
             tile, ends = Tile(""), LooseEndList(partial(session.other_place_wanted.emit, test.id))
             set_role(tile.title, "strong")
             if session.signed:
-                tile.clicked.connect(partial(self._open, test.id))
+                tile.clicked.connect(one_tap(self, partial(self._open, test.id)))
             else:
                 tile.setCheckable(True)
                 whole = not any(finding.blocking for finding in test.evaluation.findings)
                 whole = whole and test.id != session.recording_elsewhere
-                tile.setChecked(whole and test.inspection.location == session.inspection.location)
+                usual = whole and test.inspection.location == session.inspection.location
+                verdict, picked = self._picks.get(test.id, ("", False))
+                tile.setChecked(picked if verdict == test.evaluation.verdict else usual)
                 tile.toggled.connect(self._reword)
             ends.show_ends(test.loose_ends)
             self._tests.append((test, tile))

@@ -1,9 +1,7 @@
 """What follows the sheets: photographs, where the levels came from, and every revision."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from hashlib import sha256
-from itertools import groupby
 
 import numpy as np
 
@@ -13,15 +11,12 @@ from compliance.content.diagram import Diagram, Picture
 from compliance.errors import BadInput
 from compliance.parsing import units
 from compliance.parsing.utc_offset import zone_words
-from compliance.record import photos
-from compliance.record.evidence import Revision
+from compliance.record import moved_times, photos
 from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets import clips
 from compliance.reports.sheets.digital_signature import digital_signature
 
 _ORIGINS = {"meter": "Live meter", "file": "Imported file", "audio": "Sound recording", "typed": "Typed"}
-_REDATED = "The date of the test was changed"
-_DATED = re.compile(r"\d{4}-\d\d-\d\d")
 # Two to a page.
 _PHOTO = (520.0, 285.0)
 
@@ -86,24 +81,11 @@ def _sources(inspection: AnyInspection) -> Iterator[Block]:
         yield Text(" ".join(lacking))
 
 
-def _condensed(revisions: Sequence[Revision]) -> Iterator[Revision]:
-    """A change of the test's date moves every typed time with it, and prints as one line."""
-    for (_, _, why), run in groupby(revisions, lambda revision: (revision.time, revision.who, revision.why)):
-        made = list(run)
-        moved = [r for r in made if why == _REDATED and _DATED.match(r.before) and _DATED.match(r.after)]
-        if len(moved) > 1:
-            dates = [r for r in moved if r.what == "Date of the test"] or moved[:1]
-            what = "Date of the test, and every typed time with it"
-            line = {"what": what, "before": dates[0].before[:10], "after": dates[-1].after[:10]}
-            made = [moved[0].model_copy(update=line), *(r for r in made if r not in moved)]
-        yield from made
-
-
 def _revisions(inspection: AnyInspection) -> Iterator[Block]:
     if not inspection.revisions:
         return
     rows = []
-    for revision in _condensed(inspection.revisions):
+    for revision in moved_times.condensed(inspection.revisions):
         time = revision.time.astimezone(inspection.zone)
         when = f"{time:%Y-%m-%d %H:%M:%S}\n{zone_words(time)}"
         rows.append((when, revision.who, revision.what, revision.before, revision.after, revision.why))
