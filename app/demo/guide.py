@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFrame
 
 from app.demo.script import EXCLUDED, loudest
 from app.demo.simulation import LONGEST_WAIT, Simulation
+from app.system.jobs import Job
 from app.wizard.frame import Wizard
 from app.wizard.pages.calibration import CalibrationPage
 from compliance.guide import steps
@@ -50,6 +52,8 @@ class DemoGuide(QFrame):
         )
         self.setContentsMargins(12, 2, 4, 2)
         self._playing, self._ticked_at, self._shown_exclusion = "", 0.0, False
+        self._tables: list[tuple[steps.TableImport, Path]] = []
+        self._reading: Job | None = None
         # On resuming, the steps so far have had their examples.
         order = [step.id for step in self._session.procedure.steps]
         self._visited = set(order[: order.index(wizard.step.id) + 1] if self._session.inspection.log else ())
@@ -79,10 +83,31 @@ class DemoGuide(QFrame):
         self._visited.add(step.id)
         if later := script.later(step):
             self._session.change(later, "Demo")
-        for table, path in script.tables(step):
-            self._session.change(
-                table.values(self._session.current(), path.name, script.cells(path)), f"Imported {path.name}"
-            )
+        self._tables += script.tables(step)
+        if self._reading is None:
+            self._read_next_table()
+
+    def _read_next_table(self) -> None:
+        """Off the window's thread, as a table of the user's is. Each builds on the one before."""
+        self._reading = None
+        if not self._tables:
+            return
+        (table, path), session = self._tables[0], self._session
+        inspection, cells = session.current(), self._simulation.script.cells
+
+        def enter(values: dict[str, Any]) -> None:
+            if session.signed:
+                return
+            touched = {name.partition(".")[0] for name in values}
+            # What was entered meanwhile must not be overwritten, so it is then read again.
+            if all(getattr(inspection, name) == getattr(session.inspection, name) for name in touched):
+                session.change(values, f"Imported {path.name}")
+                self._tables.pop(0)
+            self._read_next_table()
+
+        self._reading = Job(self, lambda _: table.values(inspection, path.name, cells(path)))
+        self._reading.succeeded.connect(enter)
+        self._reading.start()
 
     def _play(self, scene: str) -> None:
         if scene != self._playing:

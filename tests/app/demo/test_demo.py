@@ -83,3 +83,11 @@ def test_the_guide_speaks_at_the_calibration_of_a_road_demo_that_has_levels(insp
     inspector.go_to("calibration")
     guide = inspector.window.findChild(DemoGuide)
     inspector.until(lambda: guide.hint.text().startswith("Calibrated."), 5)
+
+
+def test_the_road_demo_brings_its_tables_on_reaching_their_step(inspector):
+    inspector.window.start("monitoring.road", demo=True)
+    inspector.go_to("traffic")
+    session = inspector.session
+    inspector.until(lambda: session.inspection.subject.traffic and len(session.inspection.weather) > 24, 30)
+    assert len(set(session.inspection.subject.traffic)) == len(session.inspection.subject.traffic)
