@@ -41,6 +41,7 @@ def test_road_levels_without_a_position_are_not_said_to_be_at_the_guidelines():
     for inspection, placed in ((road(), True), (road(site={}), False)):
         printed = repr(sheets_of(inspection, procedures.evaluate(inspection)))
         assert ("at 20 m and 4 m" in printed) == placed != ("Levels are not corrected" in printed)
+        assert ("Normalized to 20 m and 4 m by" in printed) == placed
 
 
 def test_a_rejected_sounding_keeps_its_own_backgrounds_beside_it():

@@ -222,13 +222,12 @@ def _indicators(
     assessment: RoadAssessment, result: RoadResult, calendar: Calendar, uncertain_sounds: list[UncertainSound]
 ) -> None:
     periods = Counter((calendar.slots(np.array([half.start for half in result.valid])) % 3).tolist())
-    working = [
-        [
-            ("Valid half hours", str(periods[index])),
-            ("Normalized to 20 m and 4 m by", f"{result.correction:+.2f} dB"),
-        ]
-        for index in range(3)
-    ]
+    normalized = (
+        ("Normalized to 20 m and 4 m by", f"{result.correction:+.2f} dB")
+        if result.correction == normalization(assessment.inspection)
+        else ("Normalized to 20 m and 4 m", "No")
+    )
+    working = [[("Valid half hours", str(periods[index])), normalized] for index in range(3)]
     sums = summed([_part(half) for half in result.valid], calendar.edges)
     result.indicators = campaign.indicator_rows(
         assessment, calendar, sums, uncertain_sounds, "iMonitraf RG5, 5.5", working
