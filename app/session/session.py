@@ -257,10 +257,10 @@ class Session(QObject):
         entered = visit_facts.entered(self.inspection, self.sharing.lacking(self.inspection))
         self._save(entered, "As entered in another test of the visit")
 
-    def reload(self) -> None:
-        """After the store was changed directly, as by signing."""
+    def reload(self, loaded: AnyInspection | None = None) -> None:
+        """After the store was changed directly, as by signing. A long record is `loaded` by the job."""
         self.sharing.forget()
-        self.inspection = self.store.load(self.id)
+        self.inspection = loaded or self.store.load(self.id)
         self._stored = self.inspection.histories
         # The sounds of a history that was removed may be in another too.
         self._search = proposing.SoundSearch(self.procedure)

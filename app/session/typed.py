@@ -14,6 +14,7 @@ from compliance.guide.steps import LongRecord, Signing, Step
 from compliance.parsing import units
 from compliance.record import editing, typed_times
 from compliance.record.editing import BadField
+from compliance.record.moved_times import MOVES
 
 if TYPE_CHECKING:
     from app.session.session import Session
@@ -73,7 +74,7 @@ def day(session: Session) -> date:
 
 def set_day(session: Session, new: date) -> None:
     values = typed_times.redated(session.inspection, new, session.moment(int(session.now())))
-    session.change(values, "The date of the test was changed")
+    session.change(values, MOVES["test_date"])
 
 
 def set_zone(session: Session, name: str | None) -> str:
@@ -81,7 +82,7 @@ def set_zone(session: Session, name: str | None) -> str:
     old = session.inspection
     new = editing.changed(old, {"time_zone": name})
     typed = typed_times.moved(old, 0, ZoneInfo(name)) if name and old.from_notes else {}
-    session.change({"time_zone": name, **typed}, "The time zone was changed" if typed else "")
+    session.change({"time_zone": name, **typed}, MOVES["time_zone"] if typed else "")
     for start in [history.span[0] for history in old.histories if len(history)][:1]:
         was, now = old.local(start), new.local(start)
         if shift := (now.replace(tzinfo=None) - was.replace(tzinfo=None)).total_seconds():

@@ -16,6 +16,7 @@ from compliance.errors import BadInput
 from compliance.guide.loose_ends import unstated
 from compliance.guide.procedure import find
 from compliance.judging.evaluation import VERDICT_WORDS
+from compliance.record.inspection import AnyInspection
 from widgets.controls import Button, Label, Message, column, panel, row
 from widgets.inputs import line_edit
 from widgets.signature_pad import SignaturePad
@@ -126,8 +127,8 @@ class SignPanel(QWidget):
                 raise BadInput(f"{name_of(test.inspection)} is still being measured.")
         return self.others.picked
 
-    def _signed(self) -> None:
-        self._session.reload()
+    def _signed(self, sealed: AnyInspection) -> None:
+        self._session.reload(sealed)
         self.others.read()
 
     def sign(self, *, over_unsent: bool = False) -> None:
@@ -159,7 +160,7 @@ class SignPanel(QWidget):
             return
         store, stated = session.store, session.inspection.attestation
 
-        def seal(progress: Progress) -> None:
+        def seal(progress: Progress) -> AnyInspection:
             # The open test is last, so that whatever fails can be tried again from here.
             for place, test in enumerate(others):
                 progress(place / (len(others) + 1))
@@ -169,8 +170,9 @@ class SignPanel(QWidget):
                     own_paper = find(test.inspection.procedure).paper
                     store.sign(test.id, name, strokes, own_paper or session.paper, secret=secret)
             store.sign(session.id, name, strokes, session.paper, secret=secret)
+            return store.load(session.id)
 
-        self.jobs.run("Sealing", seal, lambda _: self._signed())
+        self.jobs.run("Sealing", seal, self._signed)
 
     def amend(self) -> None:
         session, why = self._session, self.reason.text()
