@@ -63,7 +63,10 @@ class Cell(QLineEdit):
         elif "\t" in text or "\n" in text:
             self._grid.pasted.emit(self.line, self.place, text)
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self._grid.entered.emit(self.line, self.place)
+            if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+                self._grid.more_wanted.emit(self.line)
+            else:
+                self._grid.entered.emit(self.line, self.place)
         elif event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             self._grid.go(self.line + (1 if event.key() == Qt.Key.Key_Down else -1), self.place)
         else:
@@ -109,10 +112,13 @@ class CellGrid(QWidget):
         self.numbers.append(Label(wrap=False))
         more = Button("…", lambda: self.more_wanted.emit(line), "key")
         more.setAccessibleName(f"More, row {line + 1}")
+        # Tab has the same stops as Enter, or rows that are typed blind would slide a column.
+        more.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        more.setToolTip("The whole form (Ctrl+Enter)")
         for place, part in enumerate((self.numbers[line], *self.cells[line], more)):
             self._grid.addWidget(part, line + 1, place)
             part.show()
-            if place:
+            if isinstance(part, Cell):
                 if self._last is not None:
                     self.setTabOrder(self._last, part)
                 self._last = part
