@@ -14,6 +14,8 @@ _FLASHES = 6
 _REPEAT_MS = 60_000
 # The top bar's height, the room left for its Home button, and the share of the rest that its title has.
 _HEIGHT, _HOME, _TITLE_SHARE = 64, 84, 0.33
+# The top bar's height while it has no live level.
+_LOW_HEIGHT = 56
 
 
 def sound(preferences: Preferences, pattern: str) -> None:
@@ -29,6 +31,7 @@ class AlarmBar(QFrame):
 
     It lies over the top of `over`, so that no button moves. It leaves the live level in sight:
     it lies to the right of it until it is seen, and then covers only the title.
+    Where there is no live level, it leaves the title in sight.
     """
 
     def __init__(self, preferences: Callable[[], Preferences], over: QWidget) -> None:
@@ -36,6 +39,7 @@ class AlarmBar(QFrame):
         self._over = over
         # The live level, while there is one.
         self.readout: Callable[[], QWidget | None] = lambda: None
+        self.title: Callable[[], QWidget | None] = lambda: None
         over.installEventFilter(self)
         set_role(self, "alarm")
         self._preferences, self._flashes_left = preferences, 0
@@ -59,11 +63,15 @@ class AlarmBar(QFrame):
     def _place(self) -> None:
         left, room, seen = _HOME, self._over.width() - _HOME, self._seen.isHidden()
         width = round(room * _TITLE_SHARE) if seen else room
+        height = _HEIGHT
         if (readout := self.readout()) is not None and readout.isVisible():
             start = readout.mapTo(self._over, QPoint()).x()
             left = left if seen else start + readout.width()
             width = start - _HOME if seen else self._over.width() - left
-        self.setGeometry(left, 0, width, max(_HEIGHT, self.heightForWidth(width)))
+        elif (title := self.title()) is not None and title.isVisible():
+            left = title.mapTo(self._over, QPoint()).x() + title.width()
+            width, height = self._over.width() - left, _LOW_HEIGHT
+        self.setGeometry(left, 0, width, max(height, self.heightForWidth(width)))
         self.raise_()
 
     def show_causes(self, standing: Mapping[str, str]) -> None:
@@ -74,6 +82,11 @@ class AlarmBar(QFrame):
     def report(self, cause: str, message: str) -> None:
         new, self._passed[cause] = cause not in self._passed, message
         self._reword(new)
+
+    def withdraw(self, cause: str) -> None:
+        """A report that no longer holds, seen or not."""
+        if self._passed.pop(cause, None) is not None:
+            self._reword(False)
 
     def _reword(self, new: bool) -> None:
         messages = [*self._standing.values(), *self._passed.values()]

@@ -58,6 +58,7 @@ class Window(QWidget):
         body = panel(self._body)
         self.alarms, self.message = AlarmBar(lambda: Preferences.of(store), body), Message()
         self.alarms.readout = lambda: self.wizard.top.readout if self.opened else None
+        self.alarms.title = lambda: self.wizard.top.title if self.opened else None
         self.message.setMargin(8)
         self._question, self._agreed = Label(role="strong"), Button("", self._agree, "danger")
         self._if_agreed: Callable[[], object] = str
@@ -345,6 +346,8 @@ class Window(QWidget):
         causes = {"store": trouble} if (trouble := self.store.trouble) else {}
         live = self.behind or self.opened
         self.alarms.show_causes(causes | (live.alarms() if live else {}))
+        if not (live and live.may_sleep):
+            self.alarms.withdraw("awake")
         for cause, message in live.reports().items() if live else ():
             self.alarms.report(cause, message)
         self._show_recording()

@@ -188,10 +188,16 @@ class OpenInspection:
 
     def reports(self) -> dict[str, str]:
         """What needs saying only once, and has not been said, by cause."""
-        if self._awake.trouble and not self._said_awake and not self.session.live.clock.simulated:
-            self._reports["awake"], self._said_awake = self._awake.trouble, True
+        if (trouble := self.may_sleep) and not self._said_awake:
+            self._reports["awake"] = trouble
+        self._said_awake = bool(trouble)
         reports, self._reports = self._reports, {}
         return reports
+
+    @property
+    def may_sleep(self) -> str | None:
+        """A warning, while it records and the laptop cannot be kept awake."""
+        return None if self.session.live.clock.simulated else self._awake.trouble
 
     @property
     def listening(self) -> bool:

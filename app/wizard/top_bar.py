@@ -56,7 +56,7 @@ class TopBar(QFrame):
             Readout("Live level; press to go back"),
         )
         self.readout.setFixedSize(156, 56)
-        self._title, self._place = _line("heading"), _line("hint")
+        self.title, self._place = _line("heading"), _line("hint")
         self._setting, self._link, self._battery, self._calibrated = (
             _line("strong"),
             _line(),
@@ -68,7 +68,7 @@ class TopBar(QFrame):
         self.instruments = InstrumentBar(session)
         self.first_line = first_line = row(
             Button("Home", home),
-            (column(self._title, self._place, spacing=0), 8),
+            (column(self.title, self._place, spacing=0), 8),
             self.readout,
             (column(self._setting, self._calibrated, spacing=0), 5),
             (column(self._link, self._battery, spacing=0), 5),
@@ -140,7 +140,7 @@ class TopBar(QFrame):
         session = self._session
         inspection, state, setting = session.inspection, session.live.state, session.procedure.setting
         tested = " ".join((inspection.equipment or "")[:60].split())
-        self._title.setText(": ".join(filter(None, (session.procedure.listing.title, tested))))
+        self.title.setText(": ".join(filter(None, (session.procedure.listing.title, tested))))
         marks = ("SIMULATED" * inspection.is_simulated, "Signed" * session.signed, inspection.location)
         self._place.setText(" · ".join(filter(None, marks)) or session.procedure.listing.citation)
         for part in (self._setting, self._link, self._battery):
