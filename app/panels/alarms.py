@@ -14,8 +14,8 @@ _FLASHES = 6
 _REPEAT_MS = 60_000
 # The top bar's height, the room left for its Home button, and the share of the rest that its title has.
 _HEIGHT, _HOME, _TITLE_SHARE = 64, 84, 0.33
-# The top bar's height while it has no live level.
-_LOW_HEIGHT = 56
+# The top bar's height while it has no live level, and the room for the buttons at its right end.
+_LOW_HEIGHT, _BUTTONS = 56, 168
 
 
 def sound(preferences: Preferences, pattern: str) -> None:
@@ -70,7 +70,7 @@ class AlarmBar(QFrame):
             width = start - _HOME if seen else self._over.width() - left
         elif (title := self.title()) is not None and title.isVisible():
             left = title.mapTo(self._over, QPoint()).x() + title.width()
-            width, height = self._over.width() - left, _LOW_HEIGHT
+            width, height = self._over.width() - left - _BUTTONS * seen, _LOW_HEIGHT
         self.setGeometry(left, 0, width, max(height, self.heightForWidth(width)))
         self.raise_()
 

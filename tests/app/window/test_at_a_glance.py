@@ -116,3 +116,19 @@ def test_no_suggested_sketch_puts_the_microphone_within_10_ft_of_a_track_or_road
     sketch = starting_plan(template)
     at = [geometry.centre(sketch.of("microphone")[0])]
     assert all(geometry.apart(at, geometry.outline(way)) > 3.05 for way in sketch.of("track", "road"))
+
+
+def test_the_sleep_alarm_ends_with_the_recording_and_no_alarm_hides_a_typed_test(inspector, monkeypatch):
+    monkeypatch.setattr("app.system.awake._command", lambda: ["no-such-program"])
+    monkeypatch.setattr("app.system.awake._ask_windows", lambda state: False)
+    may_sleep = property(lambda opened: opened._awake.trouble)
+    monkeypatch.setattr("app.window.open_inspection.OpenInspection.may_sleep", may_sleep)
+    inspector.saved_kit()
+    inspector.start("Locomotive horn")
+    alarms, top = inspector.window.alarms, inspector.window.wizard.top
+    assert alarms.isVisible() and "awake" in alarms.words.text()
+    inspector.tap("Typed")
+    assert alarms.isHidden()
+    alarms.report("overload", "The meter was overloaded.")
+    inspector.shot("alarm")
+    assert alarms.x() > top.title.geometry().right() and alarms.height() <= top.height()
