@@ -68,6 +68,12 @@ class Message(Label):
         set_role(self, role)
         self.setVisible(bool(text))
 
+    @property
+    def said(self) -> list[str]:
+        """What `say` takes to say it again."""
+        role = self.property("role")
+        return [self.text()[2 * (role in ("bad", "warn", "good")) :], role] if self.text() else []
+
 
 class Button(QPushButton):
     """Roles: primary, big, danger. Enter presses it too, as the space bar may be marking events."""

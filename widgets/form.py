@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
+from pydantic_core import to_jsonable_python
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
@@ -13,6 +15,7 @@ from compliance.errors import BadInput
 from compliance.record.editing import BadField, spec_at, value_at
 from compliance.record.fields import FieldSpec, Record, describe
 from widgets.controls import Button, Label, Message, column, panel, reveal, row
+from widgets.drafting import WAITING, Draft, Drafting
 from widgets.inputs import Input, InputContext, TimeInput, input_for
 
 _UNSHOWN = object()
@@ -32,16 +35,38 @@ class _Field(QWidget):
         super().__init__()
         self.spec, self.label, self.editor, self.message = spec, label, editor, Message()
         self.shown: Any = _UNSHOWN
+        # How the editor looked before the user changed it.
+        self.untouched = editor.as_typed()
+        self._enter: Button | None = None
         # Of an answer that was taken, where `message` is of one that was not.
         self.notice = Message()
-        lines = column(Label(label, "strong"), editor, self.message, self.notice, spacing=2)
+        self._lines = lines = column(Label(label, "strong"), editor, self.message, self.notice, spacing=2)
         if hint:
             lines.addWidget(Label(hint, "hint"))
         lines.addStretch(1)
         self.setLayout(lines)
 
+    @property
+    def changed(self) -> bool:
+        return bool(self.editor.as_typed() != self.untouched)
 
-class Form(QWidget):
+    @property
+    def held(self) -> bool:
+        """Whether it is being typed, or was refused."""
+        return self.editor.typing or self.editor.refused or bool(self.message.text())
+
+    def offer_entering(self, enter: Callable[[], object]) -> None:
+        self.message.say(WAITING, "warn")
+        self._enter = Button("Enter it", enter)
+        self._lines.insertWidget(3, self._enter)
+
+    def accept(self) -> None:
+        self.message.say()
+        if self._enter is not None:
+            self._enter.hide()
+
+
+class Form(Drafting):
     """The fields of `model` at dotted `paths`. `edited` gives the path and value of each finished change."""
 
     edited = Signal(str, object)
@@ -55,8 +80,15 @@ class Form(QWidget):
         labels: Mapping[str, tuple[str, str]] | None = None,
         offers: Mapping[str, Sequence[str]] | None = None,
         columns: int = 2,
+        ahead: bool = False,
+        owned: bool = False,
     ) -> None:
+        """Answers given `ahead` wait for an entry that is still to come.
+
+        The draft of a form that is `owned` is part of its owner's.
+        """
         super().__init__()
+        self._ahead, self.draft_name = ahead, "" if owned or not paths else f"form {paths[0]}"
         self._model, self._columns, self._context = model, columns, context or InputContext()
         self._record: Record | Mapping[str, Any] | None = None
         self.fields: dict[str, _Field] = {}
@@ -116,12 +148,12 @@ class Form(QWidget):
 
     def _edited(self, path: str) -> None:
         field = self.fields[path]
+        field.accept()
         try:
             value = field.editor.value()
         except BadInput as error:
             field.message.say(str(error))
             return
-        field.message.say()
         field.shown = _UNSHOWN
         self._arrange()
         self.edited.emit(path, value)
@@ -131,12 +163,46 @@ class Form(QWidget):
         self._record = record
         for path, field in self.fields.items():
             value = value_at(record, path)
-            held = field.editor.typing or bool(field.message.text())
-            if afresh or (not held and (field.shown is _UNSHOWN or field.shown != value)):
+            if afresh or (not field.held and (field.shown is _UNSHOWN or field.shown != value)):
                 field.editor.show_value(value)
-                field.shown = value
-                field.message.say()
+                field.shown, field.untouched = value, field.editor.as_typed()
+                field.accept()
         self._arrange()
+
+    @property
+    def changed(self) -> list[str]:
+        """The paths of the fields that differ from the record that was shown."""
+        return [path for path in self._asked or () if self.fields[path].changed]
+
+    def _held(self) -> list[str]:
+        return [path for path in self.changed if self.fields[path].held]
+
+    def as_typed(self, paths: Sequence[str] | None = None) -> Draft:
+        """Each field's text, and its refusal."""
+        fields = {path: self.fields[path] for path in (self.fields if paths is None else paths)}
+        return {path: [field.editor.as_typed(), field.message.said] for path, field in fields.items()}
+
+    def show_typed(self, typed: Draft) -> None:
+        for path, (text, said) in typed.items():
+            self.fields[path].editor.show_typed(text)
+            self.fields[path].message.say(*said)
+        self._arrange()
+
+    @property
+    def unsent(self) -> bool:
+        return bool(self._held())
+
+    def draft(self) -> Draft:
+        return self.as_typed(self.changed if self._ahead else self._held())
+
+    def take_draft(self, draft: Draft) -> None:
+        self.show_typed(draft)
+        for path in () if self._ahead else draft:
+            field = self.fields[path]
+            if not field.changed:
+                field.accept()
+            elif not field.held or WAITING in field.message.text():
+                field.offer_entering(partial(self._edited, path))
 
     def values(self) -> dict[str, Any]:
         """Every field that is asked for, by path; or `BadField`."""
@@ -171,7 +237,7 @@ class Form(QWidget):
     def accept(self) -> None:
         """Take every refusal away."""
         for field in self.fields.values():
-            field.message.say()
+            field.accept()
 
     def focus(self, path: str | None = None) -> None:
         if path in self.fields or self._asked:
@@ -197,7 +263,7 @@ class GroupsInput(Input):
         specs = describe(self._group)
         # A date and time with its button is too wide for a third of the page.
         in_thirds = len(specs) in (3, 5, 6) and all(spec.kind != "time" for spec in specs.values())
-        form = Form(self._group, list(specs), self._context, columns=3 if in_thirds else 2)
+        form = Form(self._group, list(specs), self._context, columns=3 if in_thirds else 2, owned=True)
         form.edited.connect(lambda *_: self.edited.emit())
         remove = Button("✗", lambda: self._removed(form), "danger")
         remove.setAccessibleName(f"Remove from {self._name}")
@@ -224,6 +290,25 @@ class GroupsInput(Input):
     def typing(self) -> bool:
         return any(field.editor.typing for form in self._cards for field in form.fields.values())
 
+    @property
+    def refused(self) -> bool:
+        return any(field.message.text() for form in self._cards for field in form.fields.values())
+
+    def as_typed(self) -> Any:
+        return [[form.as_typed(), to_jsonable_python(rest)] for form, (_, rest) in self._cards.items()]
+
+    def show_typed(self, typed: Any) -> None:
+        self._resize(len(typed))
+        for (form, (card, _)), (texts, rest) in zip(list(self._cards.items()), typed, strict=True):
+            self._cards[form] = (card, rest)
+            form.show_typed(texts)
+
+    def _resize(self, count: int) -> None:
+        for form in list(self._cards)[count:]:
+            self._drop(form)
+        while len(self._cards) < count:
+            self._add()
+
     def finish(self) -> None:
         for form in list(self._cards):
             form.finish()
@@ -236,10 +321,7 @@ class GroupsInput(Input):
 
     def show_value(self, value: Any) -> None:
         records = [dict(record) for record in value or ()]
-        for form in list(self._cards)[len(records) :]:
-            self._drop(form)
-        while len(self._cards) < len(records):
-            self._add()
+        self._resize(len(records))
         for (form, (card, _)), record in zip(list(self._cards.items()), records, strict=True):
             self._cards[form] = (card, {k: v for k, v in record.items() if k not in describe(self._group)})
             form.show_record(record, afresh=True)

@@ -82,6 +82,18 @@ class Input(QWidget):
     def show_value(self, value: Any) -> None:
         raise NotImplementedError
 
+    def as_typed(self) -> Any:
+        """What it shows, readable or not, as plain JSON."""
+        raise NotImplementedError
+
+    def show_typed(self, typed: Any) -> None:
+        raise NotImplementedError
+
+    @property
+    def refused(self) -> bool:
+        """Whether a part of it shows a refusal of its own."""
+        return False
+
     @property
     def typing(self) -> bool:
         """Whether it holds a change that is not finished."""
@@ -148,6 +160,12 @@ class LineInput(Input):
     def _parse(self, text: str) -> Any:
         return parsed(self.spec, text)
 
+    def as_typed(self) -> Any:
+        return self.edit.text().strip()
+
+    def show_typed(self, typed: Any) -> None:
+        self.edit.setText(typed)
+
     def show_value(self, value: Any) -> None:
         if isinstance(value, float):
             value = self.spec.show(value).removesuffix(" dB") if self.spec.kind == "level" else _plain(value)
@@ -170,6 +188,14 @@ class QuantityInput(LineInput):
 
     def _parse(self, text: str) -> str:
         return f"{text} {self.unit.value}" if text[-1].isdigit() or text[-1] in ".," else text
+
+    def as_typed(self) -> Any:
+        return [text, self.unit.value] if (text := super().as_typed()) else []
+
+    def show_typed(self, typed: Any) -> None:
+        text, unit = typed or ("", self.unit.value)
+        self.edit.setText(text)
+        self.unit.select(unit)
 
     def show_value(self, value: Any) -> None:
         figure, unit = units.split(value, self._dimension) if value else ("", self.unit.value)
@@ -287,6 +313,12 @@ class LinesInput(Input):
             self.edit.document().setModified(False)
             self.edited.emit()
 
+    def as_typed(self) -> Any:
+        return self.edit.toPlainText().strip()
+
+    def show_typed(self, typed: Any) -> None:
+        self.edit.setPlainText(typed)
+
     def value(self) -> Any:
         text = self.edit.toPlainText().strip()
         if not self.spec.many:
@@ -318,6 +350,7 @@ class ChoiceInput(Input):
     def __init__(self, spec: FieldSpec, name: str) -> None:
         super().__init__()
         options = {True: "Yes", False: "No", **spec.choices} if spec.kind == "yes-no" else spec.choices
+        self._options = {str(value): value for value in options}
         letters = sum(len(words) + 4 for words in options.values())
         self.span = 1 if letters <= 32 or letters > 76 else 0
         self.choice = Choice(name, options) if letters <= 76 else Dropdown(name, options)
@@ -337,6 +370,12 @@ class ChoiceInput(Input):
 
     def value(self) -> Any:
         return self.choice.value
+
+    def as_typed(self) -> Any:
+        return "" if self.choice.value is None else str(self.choice.value)
+
+    def show_typed(self, typed: Any) -> None:
+        self.show_value(self._options.get(typed))
 
     def show_value(self, value: Any) -> None:
         self.choice.select(value)

@@ -20,7 +20,9 @@ class ReasonBar(QFrame):
         self._dropped: Callable[[], object] = str
         self._cancel = Button("Cancel", self.dismiss)
         typed = row((self._question, 1), (self.other, 1), Button("OK", self._typed), self._cancel)
-        self.setLayout(column(typed, self._offers, spacing=4, margin=6))
+        # For what the question is about.
+        self.above = row()
+        self.setLayout(column(self.above, typed, self._offers, spacing=4, margin=6))
         self.hide()
 
     def ask(
@@ -39,6 +41,11 @@ class ReasonBar(QFrame):
         for offer in offers:
             self._offers.addWidget(Tile(offer, "", partial(self._answer, offer)), 1)
         self.show()
+
+    @property
+    def unsent(self) -> bool:
+        """Whether a reason is typed and not given."""
+        return not self.isHidden() and bool(self.other.text().strip())
 
     def _typed(self) -> None:
         if reason := self.other.text().strip():
