@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from app.store.records import parts, register
+from app.store.records import drafts, parts, register
 from app.store.records.inspections import StoredInspections
 from app.store.records.register import Summary
 from app.store.sqlite.rows import DISCARDED, Change, sha256
@@ -48,5 +48,5 @@ def change_procedure(store: StoredInspections, id: str, conversion: Conversion, 
         if conversion.left_out:
             made.append(revisions.Edit("Left out, as it does not apply", "; ".join(conversion.left_out)))
         new = revisions.revised(new, made * told, "", "Begun under another procedure")
-        change = store.change_to(id, new, keep_old=told)
+        change = store.change_to(id, new, keep_old=told).add(drafts.noted(id, {}))
         store.rows.keep(change.mark(id, procedure=new.procedure, step=None, verdict=None))

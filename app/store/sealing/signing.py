@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from sqlalchemy import select
 
 from app.store.errors import Altered
-from app.store.records import clips, contents, histories, level_blocks, originals, parts, revisions
+from app.store.records import clips, contents, drafts, histories, level_blocks, originals, parts, revisions
 from app.store.records.inspections import StoredInspections, new_id
 from app.store.records.proposing import searched
 from app.store.records.revisions import Edit
@@ -117,6 +117,7 @@ def sign(
         change.note(id, "signed", seal.name, digest=digest).note(
             id, "signed-pdf", digest=sha256(new[parts.REPORT])
         )
+        change.add(drafts.noted(id, {}))
         store.rows.commit(change.add(rereading.noted(id, rereading.Rereading(evaluation.verdict, False))))
         return store.load(id, histories=False).model_copy(update={"histories": inspection.histories})
 
@@ -178,7 +179,7 @@ def amend(store: StoredInspections, id: str, who: str, why: str) -> str:
     old = inspection_file.from_document({"format": 1, "procedure": card["procedure"]} | document)
     digest = manifest.checksum if manifest else ""
     before = f"Version {card['version']}" + (f", digest {digest}" if digest else "")
-    made = [Edit("Amended", before, f"Version {version}")]
+    made = [Edit(revisions.AMENDED, before, f"Version {version}")]
     made += [Edit(f"Left out as missing or altered: {parts.in_words(name)}") for name in lost]
     amended = revisions.revised(old, made, who, why.strip())
 
