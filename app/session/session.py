@@ -231,11 +231,11 @@ class Session(QObject):
         self.live.forget(history_id)
         self.reload()
 
-    def explain(self, why: str, since: int | None = None) -> None:
-        """The reason for the last change, or for all that have none from revision number `since` on."""
+    def explain(self, why: str, numbers: Sequence[int]) -> None:
+        """The reason for the revisions with these numbers, where they have none."""
         if self.store.summary(self.id).signed:
             return
-        revisions = self.store.explain(self.id, why, since).revisions
+        revisions = self.store.explain(self.id, why, numbers).revisions
         self.inspection = self.inspection.model_copy(update={"revisions": revisions})
         self._refresh()
 

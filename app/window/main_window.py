@@ -40,6 +40,7 @@ if TYPE_CHECKING:
 
 # An inspection with more seconds of levels than this is read off the window's thread.
 _LONG_RECORD = 3 * 86400
+_REASON_UNSENT = "The reason that you typed is not saved until you press OK."
 
 
 class Window(QWidget):
@@ -147,6 +148,12 @@ class Window(QWidget):
         self._if_agreed = action
         self._asking.show()
 
+    def _leave(self, action: Callable[[], object]) -> None:
+        if self.opened is not None and self.wizard.isVisible() and self.wizard.reason_unsent:
+            self._ask(_REASON_UNSENT, "Go on without it", action)
+        else:
+            action()
+
     def _agree(self) -> None:
         self._asking.hide()
         self._if_agreed()
@@ -194,10 +201,10 @@ class Window(QWidget):
             self._ask(
                 "A measurement is under way, and opening another inspection stops it.",
                 "Stop it and go on",
-                go,
+                partial(self._leave, go),
             )
         else:
-            go()
+            self._leave(go)
 
     def _enter(self, id: str, inspection: AnyInspection, *, new: bool = False) -> None:
         from app.window.open_inspection import OpenInspection
@@ -205,7 +212,7 @@ class Window(QWidget):
         if self.opened is not None:
             # Another was opened while this one was being read.
             return
-        home = partial(self.show_screen, "home")
+        home = partial(self._leave, partial(self.show_screen, "home"))
         self.opened = OpenInspection(
             self.store, id, inspection, self._clock, home, self._next_theme, meter_free=self.behind is None
         )
@@ -319,7 +326,13 @@ class Window(QWidget):
             visits.change_procedure(self.store, id, conversion, told=not untouched)
             return id
 
-        self._switch(change, new=untouched, in_visit=True, beside=self.behind is not None)
+        go = partial(self._switch, change, new=untouched, in_visit=True, beside=self.behind is not None)
+        if left := " and ".join(step.title for step in self.wizard.unsent_steps()):
+            self._ask(
+                f"What you typed under {left} is not in the log, and would be lost.", "Change anyway", go
+            )
+        else:
+            go()
 
     def close_inspection(self) -> None:
         self._bring_forward()
@@ -360,12 +373,12 @@ class Window(QWidget):
         if self.opened is not None:
             self.wizard.finish_typing()
         live = self.behind or self.opened
-        if not self._leaving and (self.store.trouble or (live and live.measuring)):
-            why = (
-                "What is not on the disk yet will be lost."
-                if self.store.trouble
-                else "A measurement is under way."
-            )
+        causes = {
+            "What is not on the disk yet will be lost.": self.store.trouble,
+            "A measurement is under way.": live and live.measuring,
+            _REASON_UNSENT: any(one and one.wizard.reason_unsent for one in (self.opened, self.behind)),
+        }
+        if not self._leaving and (why := " ".join(words for words, holds in causes.items() if holds)):
             self._ask(f"{why} Quit anyway?", "Quit", self._quit)
             event.ignore()
             return

@@ -228,7 +228,7 @@ class OpenInspection:
         session, inspection = self.session, self.session.inspection
         if self.made is None or session.signed or inspection.revisions or inspection.proposals:
             return False
-        if inspection.clips:
+        if inspection.clips or self.wizard.drafts.kept:
             return False
         # A meter fills in its own details.
         unasked = (

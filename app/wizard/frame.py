@@ -20,6 +20,7 @@ from app.session.session import Session
 from app.system.jobs import Job
 from app.wizard.clips.button import ClipsButton
 from app.wizard.details import InspectionForm
+from app.wizard.draft_keeping import DraftKeeping
 from app.wizard.page import Page, page_for
 from app.wizard.pointing import point_at
 from app.wizard.result_panel import ResultPanel
@@ -28,6 +29,7 @@ from app.wizard.top_bar import TopBar
 from app.wizard.undo_bar import UndoBar
 from app.wizard.visit.buttons import VisitButtons
 from app.wizard.visit.differences import VisitDifferences
+from app.wizard.why_bar import WhyBar
 from compliance.guide.places import Place, carried_on
 from compliance.guide.steps import Backup, Connection, Kit, Measuring, Signing, Step
 from compliance.judging.carried_findings import sentences
@@ -37,7 +39,6 @@ from widgets.reason_bar import ReasonBar
 _NARROW = 1100
 _PAUSE_MS = 60
 _BY_TAB = Qt.FocusPolicy.TabFocus.value
-_WHY = ("Typing slip", "Misread the instrument", "Checked again on site", "Information came later")
 
 
 class Wizard(QWidget):
@@ -47,6 +48,12 @@ class Wizard(QWidget):
     def __init__(self, session: Session, home: Callable[[], None], next_theme: Callable[[], None]) -> None:
         super().__init__()
         self.session, self.pages = session, dict[str, Page]()
+        self.drafts = DraftKeeping(session)
+        # Soon after each save too, or a kill could bring back what is in the log already.
+        self._keeping = QTimer(self, interval=0, singleShot=True)
+        self._keeping.timeout.connect(self._keep_draft)
+        session.saved.connect(lambda *_: self._keeping.start())
+        session.closing.connect(self._keep_draft)
         # Each page with its message and its modes.
         self._parts_of: dict[str, list[QWidget]] = {}
         # Made ahead, one in each pause, so that no tap waits for a page. They do nothing until shown.
@@ -59,7 +66,7 @@ class Wizard(QWidget):
             StepList(session),
             ResultPanel(session),
         )
-        self._task, self._why, self.reason = Label(role="strong"), Label(), ReasonBar()
+        self._task, self._why, self.reason = Label(role="strong"), Label(), WhyBar(session)
         self._narrow_task = Label(role="strong")
         self._help = panel(column(self._why, margin=10), "prompt")
         self._help.hide()
@@ -72,8 +79,6 @@ class Wizard(QWidget):
         self.carried, self.shared, self.visit = Message(), Message(), VisitButtons(session, self.cover)
         self.visit.told.connect(self.shared.say)
         self.differences = VisitDifferences(session)
-        # The number of the first revision that the question "why" is about.
-        self._unexplained = 0
         self.covering: QWidget | None = None
         self.top.first_line.insertWidget(self.top.first_line.count() - 1, ClipsButton(session, self.cover))
         self.undo.undone.connect(self.reason.dismiss)
@@ -125,7 +130,6 @@ class Wizard(QWidget):
         session.ticked.connect(self._tick)
         session.step_wanted.connect(self.go_to)
         session.place_wanted.connect(self.point_at)
-        session.why_needed.connect(self._ask_why)
         self.step = session.procedure.steps[0]
         # A reading that was left running is tended, whichever step is shown.
         running = {entry.kind for entry in session.inspection.log if entry.running}
@@ -146,6 +150,7 @@ class Wizard(QWidget):
     def _make(self, step: Step) -> Page:
         page = page_for(self.session, step)
         page.unsent_elsewhere = self._unsent_elsewhere
+        self.drafts.add(page)
         self._stage.addWidget(page)
         self._messages.addWidget(holder := panel(column(page.message)))
         self._parts_of[step.id] = [page, holder]
@@ -181,7 +186,18 @@ class Wizard(QWidget):
         going.start()
 
     def _unsent_elsewhere(self) -> list[Step]:
-        return [page.step for page in self.pages.values() if page.unsent and page is not self.page]
+        return [step for step in self.unsent_steps() if step is not self.step]
+
+    def unsent_steps(self) -> list[Step]:
+        return [step for step in self.session.procedure.steps if self.drafts.unsent(step.id)]
+
+    def _keep_draft(self) -> None:
+        self.drafts.keep(self.step.id)
+
+    @property
+    def reason_unsent(self) -> bool:
+        """Whether a reason is typed and not given. It cannot be kept, as its question is not."""
+        return any(bar.unsent for bar in self.findChildren(ReasonBar))
 
     def cover(self, widget: QWidget | None) -> None:
         """Show a choice or a list in place of the steps, or with None the steps again."""
@@ -211,6 +227,9 @@ class Wizard(QWidget):
     def finish_typing(self) -> None:
         for form in self.findChildren(InspectionForm):
             form.finish()
+        # Such as a photo's caption, which is entered only when its box is left.
+        if isinstance(box := self.focusWidget(), QLineEdit) and box.isModified():
+            box.editingFinished.emit()
 
     def go_to(self, id: str) -> None:
         """Show a step; or, for one that this procedure lacks, its review."""
@@ -220,11 +239,13 @@ class Wizard(QWidget):
         self.finish_typing()
         if self.step.id in self.pages:
             self.page.leaving()
+            self._keep_draft()
             if self.page.message.property("role") == "good":
                 # It told of what had just been done.
                 self.page.message.say()
             for part in self._parts_of[self.step.id]:
                 part.hide()
+        self.reason.step_left()
         self.step = step = steps.get(id) or steps.get("review") or self.step
         page = self.page
         for part in self._parts_of[step.id]:
@@ -236,9 +257,14 @@ class Wizard(QWidget):
         self.moved.emit()
         page.entered()
         self.refresh()
+        self.drafts.put_back(page)
         self._ahead.start()
 
     def point_at(self, place: Place) -> None:
+        group, _, number = place.path.partition(".")
+        if group == "revisions":
+            self.reason.ask_of([int(number)])
+            return
         self.go_to(place.step)
         point_at(self.page, place)
 
@@ -294,20 +320,11 @@ class Wizard(QWidget):
         elif place >= 0:
             self.go_to(ids[place])
 
-    def _ask_why(self) -> None:
-        """One answer serves every change that was made while the question stood."""
-        session = self.session
-        if self.reason.isHidden():
-            self._unexplained = session.revisions_known
-        since = self._unexplained
-        count = sum(not revision.why for revision in session.inspection.revisions[since:])
-        question = f"Saved. Why were these {count} changed?" if count > 1 else "Saved. Why was it changed?"
-        self.reason.ask(question, _WHY, lambda why: session.explain(why, since), way_out="Skip")
-
     def _tick(self) -> None:
         if not self.session.signed:
             for page in list(self.pages.values()):
                 page.tick()
+            self._keep_draft()
         self.top.refresh()
 
     def _lock(self, page: Page) -> None:

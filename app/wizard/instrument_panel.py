@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
@@ -38,7 +39,7 @@ class InstrumentPanel(QWidget):
         self._own_calibrator = Button("It has its own calibrator", self.refresh)
         self._own_calibrator.setCheckable(True)
         for form in (self._position, self._calibrator):
-            form.edited.connect(lambda path, value: self._attempt(lambda: session.change_own({path: value})))
+            form.edited.connect(partial(self._save, form))
         self.setLayout(
             column(
                 row((self._heading, 1), self._remove, self._add),
@@ -57,6 +58,12 @@ class InstrumentPanel(QWidget):
             action()
         except BadInput as error:
             self._message.say(str(error))
+
+    def _save(self, form: Form, path: str, value: object) -> None:
+        try:
+            self._session.change_own({path: value})
+        except BadInput as error:
+            form.refuse(error, path)
 
     def _add_one(self) -> None:
         for form in self.window().findChildren(InspectionForm):

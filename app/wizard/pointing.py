@@ -36,7 +36,7 @@ def _controls(within: QWidget, path: str) -> list[QWidget]:
     ]
 
 
-def _uncover(page: Page, controls: list[QWidget]) -> QWidget | None:
+def uncover(page: Page, controls: list[QWidget]) -> QWidget | None:
     """The first that is showing, after turning to another of the page's views if need be."""
     modes = page.modes if isinstance(page.modes, Choice) else None
     first = modes and modes.value
@@ -71,7 +71,7 @@ def point_at(page: Page, place: Place) -> None:
         if place.path and not (page.session.signed or entry.running or page.unsent):
             page.edit(entry)
             controls = _controls(page.form, place.path) or controls
-    if controls and (control := _uncover(page, controls)) is not None:
+    if controls and (control := uncover(page, controls)) is not None:
         control.setFocus()
         # By then the layout has given the page its size.
         QTimer.singleShot(0, control, partial(_show, control))

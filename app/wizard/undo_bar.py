@@ -44,8 +44,8 @@ class UndoBar(QFrame):
         self.dismiss()
         try:
             if undo is not None:
-                if self._revisions and self._revisions.stop == len(self._session.inspection.revisions):
-                    self._session.explain(_WHY)
+                if self._revisions:
+                    self._session.explain(_WHY, self._revisions)
                 self._session.change(undo.values, _WHY)
                 self.undone.emit()
         finally:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -234,14 +234,14 @@ class StoredInspections:
             if change := self.change_to(id, new):
                 self.rows.keep(change)
 
-    def explain(self, id: str, why: str, since: int | None = None) -> AnyInspection:
-        """Give a reason to the last save's revisions that have none, or to those from number `since` on.
+    def explain(self, id: str, why: str, numbers: Sequence[int] | None = None) -> AnyInspection:
+        """Give a reason to the last save's revisions that have none, or to those with these `numbers`.
 
         The result has no histories.
         """
         with self.rows.editing:
             inspection = self._stored(id).inspection
-            last = self._last_made.get(id, ()) if since is None else range(since, len(inspection.revisions))
+            last = self._last_made.get(id, ()) if numbers is None else numbers
             explained = tuple(
                 one.model_copy(update={"why": why}) if number in last and not one.why else one
                 for number, one in enumerate(inspection.revisions)

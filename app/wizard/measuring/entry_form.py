@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit
 
 from app.session import typed
 from app.session.session import Session
@@ -17,10 +17,11 @@ from compliance.record import editing
 from compliance.record.fields import describe
 from compliance.record.inspection import EntryKind
 from widgets.controls import Button, Label, Message, column, row, scrolled
+from widgets.drafting import WAITING, Draft, Drafting
 from widgets.form import Form
 
 
-class EntryForm(QWidget):
+class EntryForm(Drafting):
     """Nothing enters the log until it is whole and possible; a refused value stays, to be mended."""
 
     # The id of the entry that was added or corrected, or nothing if the correction was given up.
@@ -50,14 +51,15 @@ class EntryForm(QWidget):
             **({"level": (f"Level, {figure}", "")} if figure else {}),
         }
         asked = list(dict.fromkeys([*names, "comment"]))
-        self.form = Form(session.procedure.entry, asked, session.context, labels=labels)
+        self.form = Form(session.procedure.entry, asked, session.context, labels=labels, owned=True)
         for edit in self.form.findChildren(QLineEdit):
             edit.returnPressed.connect(self._entered)
         self.editing: str | None = None
-        # Whether it holds something that the log does not.
-        self.unsent = False
+        self.draft_name = f"entry {kind}"
+        # Whether it holds a draft that was put back, and has not been touched since.
+        self._put_back = False
         self.form.edited.connect(self._touch)
-        self._doubted: object = None
+        self._doubted: str | None = None
         self._heading, self.message = Label(role="heading"), Message()
         self._save, self._cancel = Button("", self.save, "primary"), Button("Cancel", lambda: self._end(""))
         self._save.setMinimumWidth(180)
@@ -71,15 +73,38 @@ class EntryForm(QWidget):
 
     def open(self, entry: Any) -> None:
         """Show an entry to correct, or with None an empty form."""
-        self.editing, self._doubted, self.unsent = entry and entry.id, None, False
+        if entry is not None and self.unsent:
+            if entry.id != self.editing:
+                self.message.say(f"Finish or cancel this first. Then open {entry.name.lower()}.", "warn")
+                self._cancel.show()
+            return
+        self.editing, self._doubted, self._put_back = entry and entry.id, None, False
         self._heading.setText(entry.name if entry else f"New {self._kind}")
         self._save.setText("Save" if entry else "Add to the log")
         self._cancel.setVisible(entry is not None)
         self.message.say()
         self.form.show_record(entry or dict(self.preset()), afresh=True)
 
+    @property
+    def unsent(self) -> bool:
+        return bool(self.form.changed)
+
+    def draft(self) -> Draft:
+        if not (changed := self.form.changed):
+            return {}
+        fields = self.form.as_typed(changed if self.editing else None)
+        said = [] if self.message.property("role") == "good" else self.message.said
+        return {"of": self.editing, "fields": fields, "said": said, "doubted": self._doubted}
+
+    def take_draft(self, draft: Draft) -> None:
+        self.open(self._session.entry(draft["of"]))
+        self.form.show_typed(draft["fields"])
+        self.message.say(*draft["said"] or (WAITING, "warn"))
+        self._doubted, self._put_back = draft["doubted"], True
+        self._cancel.show()
+
     def _touch(self) -> None:
-        self.unsent = True
+        self._put_back = False
         # That the last entry is in the log must not be read as said of this one.
         if self.message.property("role") == "good":
             self.message.say()
@@ -118,7 +143,7 @@ class EntryForm(QWidget):
     def finish(self) -> None:
         """A correction, or a new entry with its figure, is kept when the inspector moves on."""
         self.form.finish()
-        if not self.unsent or self._session.signed:
+        if not self.unsent or self._put_back or self._session.signed:
             return
         with suppress(BadInput):
             if self.editing or self.has_figure(self._built()):

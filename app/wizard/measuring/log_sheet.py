@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
+from itertools import count
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QWidget
 
 from app.session import typed
 from app.session.entries import after_the_readings
@@ -18,6 +19,7 @@ from compliance.judging.readings.names import listed
 from compliance.record.editing import BadField
 from widgets.cell_grid import CellGrid
 from widgets.controls import Button, Label, Message, column, row, scrolled, set_role
+from widgets.drafting import Draft, Drafting
 
 # Of a longer log, such as a campaign's, only the newest are rows.
 _MOST = 120
@@ -27,6 +29,7 @@ _AT_ONCE = 8
 _FAR = 15.0
 # Two levels alone are queried when they are this many dB apart.
 _FAR_PAIR = 25.0
+_NOT_IN = " is not in the log yet."
 _HOW = (
     "Enter goes to the next cell. Ctrl+V pastes rows. A comment that begins with “invalid” rejects its row."
 )
@@ -35,9 +38,13 @@ _HOW = (
 class _Waiting(NamedTuple):
     id: str | None
     texts: dict[str, str]
+    line: int
+    said: str
+    doubted: bool
 
 
-class LogSheet(QWidget):
+class LogSheet(Drafting):
+    draft_name = "table"
     # The id of an entry to show in full.
     opened = Signal(str)
 
@@ -68,12 +75,16 @@ class LogSheet(QWidget):
         self._ids: dict[int, str] = {}
         self._unsent: dict[int, str] = {}
         self._doubted: int | None = None
+        # The row that is spoken of, where nothing was found wrong with it.
+        self._untried: int | None = None
         # The entries that were typed before there were others to compare them with.
         self._uncompared: set[str] = set()
         self._line, self._saving = 0, False
         # The rows are those of one instrument. Another's that are not in the log wait for its turn.
         self._instrument = session.instrument
         self._put_aside: dict[str | None, list[_Waiting]] = {}
+        # The rows that were put back, and wait until they are touched.
+        self._put_back: set[int] = set()
         self._keep = Button("Keep it", self._keep_doubted)
         self.below = column()
         self._second, self._earlier = second, Label(role="hint")
@@ -90,14 +101,35 @@ class LogSheet(QWidget):
 
     @property
     def unsent(self) -> bool:
-        return bool(self._unsent) or any(self._put_aside.values())
+        return bool(self._waiting()) or any(self._put_aside.values())
+
+    def _waiting(self) -> list[_Waiting]:
+        return [
+            _Waiting(self._ids.get(line), texts, line, said, line == self._doubted)
+            for line, said in sorted(self._unsent.items())
+            if any((texts := self.grid.texts(line)).values()) or line in self._ids
+        ]
+
+    def draft(self) -> Draft:
+        every = self._put_aside | {self._instrument: self._waiting()}
+        return {id or "": [list(each) for each in rows] for id, rows in every.items() if rows}
+
+    def take_draft(self, draft: Draft) -> None:
+        known = self._session.inspection.instrument_ids
+        every = {id or None: [_Waiting(*each) for each in rows] for id, rows in draft.items()}
+        self._put_aside = {id: rows for id, rows in every.items() if id in known}
+        self._lay_out()
+        self.refresh()
+        if self._unsent:
+            self.focus()
 
     def _typed(self, line: int) -> None:
+        self._put_back.discard(line)
         self._unsent[line] = ""
         self._grow(line + 2)
 
-    def _grow(self, count: int) -> None:
-        while len(self.grid.cells) < count:
+    def _grow(self, rows: int) -> None:
+        while len(self.grid.cells) < rows:
             self.grid.add_row()
 
     def _reached(self, line: int, place: int) -> None:
@@ -134,6 +166,7 @@ class LogSheet(QWidget):
         for at, texts in enumerate(rows, line):
             self.grid.show_texts(at, self.grid.texts(at) | texts)
             self._unsent[at] = ""
+            self._put_back.discard(at)
         self.finish()
         if not self._unsent and not self._in_hindsight()[0]:
             left = f" {others} belong on another step: paste the same block there." * bool(others)
@@ -155,6 +188,7 @@ class LogSheet(QWidget):
         old = session.entry(self._ids.get(line))
         if line not in self._unsent or self._saving or session.signed:
             return None
+        self._put_back.discard(line)
         self._saving, self._doubted = True, None if self._doubted == line else self._doubted
         try:
             if old or any(texts.values()):
@@ -231,11 +265,16 @@ class LogSheet(QWidget):
         if not words and (others := [id for id, rows in self._put_aside.items() if rows]):
             names = listed([self._session.inspection.instrument_name(id) for id in others])
             words = f"What you typed for {names} is not in the log yet."
-        self.message.say(words, "warn" if doubted else "bad")
-        self._keep.setVisible(doubted)
+        self._untried = line if line is not None and self._unsent[line].endswith(_NOT_IN) else None
+        offered = doubted or self._untried is not None
+        self.message.say(words, "warn" if offered else "bad")
+        self._keep.setText("Keep it" if self._untried is None else "Enter it")
+        self._keep.setVisible(offered)
 
     def _keep_doubted(self) -> None:
-        if self._doubted is not None:
+        if self._untried is not None:
+            self._save(self._untried)
+        elif self._doubted is not None:
             self._save(self._doubted, doubting=False)
             self.finish()
         else:
@@ -269,22 +308,30 @@ class LogSheet(QWidget):
         if instrument == self._instrument:
             return
         if self._instrument in self._session.inspection.instrument_ids:
-            waiting = [_Waiting(self._ids.get(line), self.grid.texts(line)) for line in self._unsent]
-            self._put_aside[self._instrument] = waiting
-        self._instrument, self._ids, self._unsent, self._doubted = instrument, {}, {}, None
-        back = self._put_aside.pop(instrument, [])
-        ids = self._due_rows()
-        self._ids = dict(enumerate(ids))
+            self._put_aside[self._instrument] = self._waiting()
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        """The rows of the instrument in hand. One that is not in the log gets its place back."""
+        self._instrument, self._unsent, self._doubted = self._session.instrument, {}, None
+        back, ids = self._put_aside.pop(self._instrument, []), self._due_rows()
+        taken = {each.line for each in back if each.id not in ids}
+        lines = dict(zip(ids, (line for line in count() if line not in taken), strict=False))
+        self._ids = {line: id for id, line in lines.items()}
         for each in back:
-            line = ids.index(each.id) if each.id in ids else max([-1, *self._ids, *self._unsent]) + 1
+            line = lines.get(each.id or "", each.line)
+            if each.id and self._session.entry(each.id):
+                self._ids[line] = each.id
             self._grow(line + 2)
             self.grid.show_texts(line, each.texts)
-            self._unsent[line] = f"Row {line + 1} is not in the log yet."
+            self._unsent[line] = re.sub(r"^Row \d+", f"Row {line + 1}", each.said or f"Row 0{_NOT_IN}")
+            self._doubted = line if each.doubted else self._doubted
+        self._put_back = set(self._unsent)
         self._tell()
 
     def finish(self) -> None:
         self._turn_to_instrument()
-        for line in sorted(self._unsent):
+        for line in sorted(self._unsent.keys() - self._put_back):
             self._save(line)
 
     @property

@@ -54,7 +54,7 @@ class MeasuringPage(LogPage):
             sheet.below.addWidget(self._watched)
         self.reasons, self.setting = step.reasons, setting
         self.asks = Form(
-            session.procedure.entry, step.asks, session.context, columns=2 + (len(step.asks) == 3)
+            session.procedure.entry, step.asks, session.context, columns=2 + (len(step.asks) == 3), ahead=True
         )
         self.asks.edited.connect(self._placed)
         self._preset: object = None

@@ -216,11 +216,12 @@ def test_an_amendment_records_only_when_asked(inspector):
     assert inspector.session.live.recording
 
 
-def test_one_reason_serves_the_changes_made_while_it_was_asked_and_signing_ends_the_question(inspector):
+def test_one_reason_can_serve_the_changes_made_while_it_was_asked_and_signing_ends_the_question(inspector):
     opened(inspector, horn(), "site")
     inspector.type("Locomotive", "1")
     inspector.tap("Skip")
     inspector.fill({"Railroad": "Example", "Place": "North yard"})
+    inspector.tap("☐ Also for Railroad")
     inspector.tap("Typing slip")
     assert [one.why for one in inspector.session.inspection.revisions] == ["", "Typing slip", "Typing slip"]
     inspector.type("Locomotive", "2")
