@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from app.store.records.revisions import AMENDED, AUTOMATIC
+from compliance.guide.loose_ends import LooseEnd
+from compliance.guide.places import Place
 from compliance.record.evidence import Revision
 
 _MOST_NAMED = 3
@@ -30,3 +32,10 @@ def named(revisions: Sequence[Revision], numbers: Sequence[int]) -> str:
     more = len(numbers) - _MOST_NAMED
     words = "; ".join(_named(revisions[number]) for number in numbers[:_MOST_NAMED])
     return f"{words}; and {more} more made with them" if more > 0 else words
+
+
+def loose_ends(revisions: Sequence[Revision]) -> list[LooseEnd]:
+    return [
+        LooseEnd(f"No reason is given for {named(revisions, [n])}", None, Place("sign", f"revisions.{n}"))
+        for n in unexplained(revisions)
+    ]

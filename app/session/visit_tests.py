@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from app.session import reasons
 from app.store.records import visits
 from app.store.records.proposing import searched
 from app.store.records.revisions import Edit
@@ -30,7 +31,8 @@ class VisitTest:
 
     @property
     def loose_ends(self) -> list[LooseEnd]:
-        return loose_ends(procedures.find(self.inspection.procedure), self.inspection, self.evaluation)
+        found = loose_ends(procedures.find(self.inspection.procedure), self.inspection, self.evaluation)
+        return found + reasons.loose_ends(self.inspection.revisions)
 
     @property
     def lacks_statement(self) -> bool:

@@ -42,17 +42,6 @@ class SigningPage(StepPage[Signing]):
     def leaving(self) -> None:
         self.signing.statement.finish()
 
-    def _without_reason(self) -> list[LooseEnd]:
-        revisions = self.session.inspection.revisions
-        return [
-            LooseEnd(
-                f"No reason is given for {reasons.named(revisions, [number])}",
-                None,
-                Place(self.step.id, f"revisions.{number}"),
-            )
-            for number in reasons.unexplained(revisions)
-        ]
-
     def _note_unsent(self) -> None:
         """Of every test that the signature would seal."""
         titles = [step.title for step in self.unsent_elsewhere()]
@@ -74,7 +63,7 @@ class SigningPage(StepPage[Signing]):
                 for step in unsent
             ]
             ends += loose_ends(session.procedure, session.inspection, session.evaluation)
-            ends += [] if session.signed else self._without_reason()
+            ends += [] if session.signed else reasons.loose_ends(self.session.inspection.revisions)
             self.ends.show_ends(ends)
             unstated = not session.signed and self.signing.statement.unanswered
             rest = "The site statement is unanswered" if unstated else "✓ Nothing is unanswered"
