@@ -12,6 +12,7 @@ from tests.app.window.test_visit import describe_horn, faults, stored
 from tests.app.wizard.test_before_leaving import HORN, opened
 from tests.app.wizard.test_typing import cells
 from tests.helpers import at
+from widgets.controls import Tile
 
 STROKE = [[(0.1, 0.1), (0.5, 0.5)]]
 
@@ -266,3 +267,15 @@ def test_a_horn_straight_after_the_calibrators_tone_is_proposed(inspector):
     tone_to = [(calibration.span[0] - 3, sound.span[0] + 1)]
     assert proposals.answers(inspection, tones=tone_to)[sound] is None
     assert proposals.answers(inspection, tones=[(tone_to[0][0], sound.span[1] - 1)])[sound] == calibration
+
+
+def test_a_change_without_a_reason_in_another_test_is_listed_before_both_are_signed(inspector, first):
+    second = inspector.session.id
+    inspector.window.open(first)
+    inspector.session.change({"equipment": "4410"})
+    inspector.window.open(second)
+    inspector.go_to("sign")
+
+    inspector.until(lambda: any(one.isVisible() for one in inspector.page.signing.others.findChildren(Tile)))
+    inspector.tap("☐ No reason is given for Railroad equipment, 4401 → 4410")
+    assert inspector.window.open_id == first and inspector.window.wizard.reason.isVisible()
