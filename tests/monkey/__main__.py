@@ -50,7 +50,7 @@ def main():
     parser.add_argument("--actions", type=int, default=2000, help="in all")
     parser.add_argument("--seed", type=int, default=1, help="the first; the others follow it")
     parser.add_argument("--seeds", type=int, help="how many (default: one for each 2,500 actions)")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="seeds that run side by side")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count() or 1, help="seeds run side by side")
     parser.add_argument("--each", type=int, default=150, help="actions before the next inspection is begun")
     parser.add_argument("--procedure", action="append", choices=list(catalog()), metavar="ID")
     parser.add_argument("--way", action="append", choices=WAYS)

@@ -42,7 +42,8 @@ def confine_writing(folder):
     def check(path):
         # Other names are relative to an open folder, or are SQLite's own forms.
         if isinstance(path, str | os.PathLike) and os.path.isabs(path):
-            real = Path(os.path.realpath(path))
+            # Windows' long paths have a prefix.
+            real = Path(os.path.realpath(path).removeprefix("\\\\?\\"))
             terminal = str(real).startswith("/dev/pts/") or str(path) == os.devnull
             if not terminal and not real.is_relative_to(folder):
                 raise Escape(f"{path} is outside the run's folder")

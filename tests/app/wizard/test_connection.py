@@ -1,5 +1,7 @@
 """The Meter step, with mouse and keys."""
 
+import sys
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
@@ -87,7 +89,9 @@ def test_a_known_usb_id_is_offered_and_one_tap_connects_and_names_the_meter(insp
 def test_a_wrong_port_is_named_and_can_be_put_right_by_keyboard(inspector, plugged):
     panel = at_meter_step(inspector)
     connect(inspector, "NTi", "<b>COM250")
-    run_until(inspector, lambda: "There is no port <b>COM250" in panel.status.text())
+    # Windows allows no "<" in a name.
+    said = "<b>COM250 is not a port's name" if sys.platform == "win32" else "There is no port <b>COM250"
+    run_until(inspector, lambda: said in panel.status.text())
     inspector.type("Meter's port, typed", inspector.port.name)
     inspector.box("Meter's port, typed").setFocus()
     inspector.key(Qt.Key.Key_Return)
