@@ -15,7 +15,8 @@ def _obey(inspector, hint):
     elif hint.startswith("Press Start"):
         inspector.click(inspector.reveal(page.big))
     elif hint.startswith("You heard it too"):
-        inspector.tap("Confirm " + f"{page.waiting[-1].level:.1f}")
+        inspector.until(lambda: page.big.text().startswith("Confirm"))
+        inspector.click(inspector.reveal(page.big))
     elif hint.startswith(("Measuring", "Listening")):
         time.sleep(0.05)
     elif "Press Stop" in hint:
