@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -189,27 +189,16 @@ class RowValues:
         return bands
 
 
-@cache
-def _hundredths() -> tuple[Levels, NDArray[np.float64]]:
-    """Every level of two decimals from -100 dB up, and its energy."""
-    levels = (np.arange(-100 * 100, 100 * _HIGHEST + 1) / 100).astype(np.float32)
-    return levels, energy(levels)
-
-
-def _energies(bands: Levels) -> NDArray[np.float64]:
-    """As `energy`, but looked up where it can be, in a third of the time."""
-    levels, energies = _hundredths()
-    with np.errstate(invalid="ignore"):
-        places = (bands * 100 + 10000.5).astype(np.int32).astype(np.intp)
-    found = energies.take(places, mode="clip")
-    if (others := levels.take(places, mode="clip") != bands).any():
-        found[others] = energy(bands[others])
-    return found
+def _energies(bands: Levels) -> Levels:
+    """As `energy`, in the single precision that the levels have, which takes a third of the time."""
+    energies = bands * np.float32(np.log(10) / 10)
+    np.exp(energies, out=energies)
+    return energies
 
 
 @lru_cache(maxsize=64)
-def _a_factors(centres: tuple[float, ...], weighting: str) -> NDArray[np.float64]:
-    return energy(a_weighted(0.0, centres, weighting))
+def _a_factors(centres: tuple[float, ...], weighting: str) -> Levels:
+    return energy(a_weighted(0.0, centres, weighting)).astype(np.float32)
 
 
 def a_weighted_totals(bands: Levels, spectrum: Spectrum) -> dict[str, Levels]:

@@ -38,13 +38,12 @@ class Lines:
         characters = np.frombuffer(self._data, np.uint8)
         # Where each cell ends, and which of those ends close a line.
         marks = characters == _LINE_FEED
-        line_ends = np.flatnonzero(marks)
         marks |= characters == self.separator.encode()[0]
         ends = np.flatnonzero(marks)
         if b'"' in data:
             ends = _outside_quotes(characters, ends)
         self._ends = np.concatenate([[-1], ends])
-        self._closing = np.concatenate([[0], ends.searchsorted(line_ends) + 1])
+        self._closing = np.concatenate([[0], np.flatnonzero(characters.take(ends) == _LINE_FEED) + 1])
         self.widths = np.diff(self._closing)
         self._plain = plain
         self._numbers: dict[tuple[int, ...], NDArray[np.float32]] = {}

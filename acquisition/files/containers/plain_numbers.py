@@ -38,9 +38,8 @@ class PlainNumbers:
         return self._poor_blocks < 4
 
     def of(self, data: bytes, starts: NDArray[np.intp], lengths: NDArray[np.intp]) -> NDArray[np.float32]:
-        """NaN for a cell that is empty or dashes. `data` must go on for a word after the last cell."""
-        everywhere: NDArray[np.uint64] = np.ndarray((len(data) - WORD_BYTES,), "<u8", data, strides=(1,))
-        words, shifts = everywhere[starts.ravel()], WORD_BYTES - lengths.ravel()
+        """NaN for a cell that is empty or dashes. `data` must go on for two words after the last cell."""
+        words, shifts = _words_at(data, starts.ravel()), WORD_BYTES - lengths.ravel()
         long = np.flatnonzero(shifts < 0)
         # Push out the bytes that follow the cell.
         shifts *= 8
@@ -63,6 +62,18 @@ class PlainNumbers:
             taken, one = np.unique(_slots(distinct), return_index=True)
             self._words[taken], self._values[taken] = distinct[one], found[one]
         return values, len(new)
+
+
+def _words_at(data: bytes, starts: NDArray[np.intp]) -> NDArray[np.uint64]:
+    """Pieced together from the two aligned words about each, since numpy is slow to fetch others."""
+    aligned = np.frombuffer(data, "<u8", len(data) // WORD_BYTES)
+    places, bits = starts >> 3, starts.astype(np.uint8) & 7
+    bits <<= 3
+    words, following = aligned.take(places, mode="wrap"), aligned[1:].take(places, mode="wrap")
+    words >>= bits
+    following <<= 64 - bits
+    words |= following
+    return words
 
 
 def _slots(words: NDArray[np.uint64]) -> NDArray[np.int64]:
