@@ -120,7 +120,7 @@ def _told(label: str, made: list[Edit]) -> list[Edit]:
     ends = (made[0], made[-1])
     before = " … ".join(edit.before for edit in ends if edit.before)
     after = " … ".join(edit.after for edit in ends if edit.after)
-    what = f'{label}: {len(made):,} changes at once, from "{ends[0].what}" to "{ends[1].what}"'
+    what = f'{label}: {len(made):,} changes at once, among them "{ends[0].what}" and "{ends[1].what}"'
     return [Edit(what, before, after, ends[0].why, abridged=True)]
 
 

@@ -281,9 +281,9 @@ def check_calibration(
             distant += [reading] if is_event and rule.advised_reach < max(since, until) < math.inf else []
     opened, closed = done[0].span[0], done[-1].span[1]
     if early:
-        stale = " within 12 hours" if early[0].start > opened else ""
+        stale = " within 12 hours" if min(reading.start for reading in early) > opened else ""
         missing(f"{named(early)}: no calibration{stale} before.", "calibration", early)
-    if late and late[-1].end >= closed:
+    if late and max(reading.end for reading in late) >= closed:
         message = "Calibrate again after the last reading. Figures are provisional until then."
         if len(late) < sum(reading.in_play for reading in readings):
             message = (

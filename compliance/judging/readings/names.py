@@ -1,9 +1,12 @@
 """Lists of names and readings, as findings word them."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from compliance.judging.readings.reading import Reading
+
+_NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,9})(.*)", re.DOTALL)
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:
@@ -17,3 +20,31 @@ def named(readings: Sequence[Reading[Any]]) -> str:
     if len(readings) > 1 and len({reading.entry.kind for reading in readings}) == 1:
         return f"{readings[0].entry.kind.capitalize()}s {listed([r.entry.id for r in readings])}"
     return listed([reading.entry.name for reading in readings])
+
+
+def _parts(id: str) -> tuple[str, int, bool]:
+    """Its letters, its number, and whether it is no more than those."""
+    if (found := _NUMBERED.fullmatch(id)) is None:
+        return id, -1, False
+    return found[1], int(found[2]), id == f"{found[1]}{int(found[2])}"
+
+
+def irregular(ids: Iterable[str]) -> set[tuple[str, int]]:
+    """The numbers of ids such as "3a" and "03", which a reader would take to lie within "1 to 6"."""
+    return {(letters, number) for letters, number, plain in map(_parts, ids) if not plain}
+
+
+def in_runs(ids: Iterable[str], apart: Collection[tuple[str, int]] = (), most: int = 40) -> str:
+    """Exactly these ids: "1 to 4, 6, 7". A span holds every number between its ends, and none `apart`."""
+    runs: list[list[str]] = []
+    due = None
+    for id in sorted(ids, key=_parts):
+        letters, number, plain = _parts(id)
+        joins = plain and (letters, number) not in apart
+        if joins and (letters, number) == due:
+            runs[-1].append(id)
+        else:
+            runs.append([id])
+        due = (letters, number + 1) if joins else None
+    words = ", ".join(", ".join(run) if len(run) <= 3 else f"{run[0]} to {run[-1]}" for run in runs[:most])
+    return f"{words} and {sum(map(len, runs[most:])):,} more" if runs[most:] else words

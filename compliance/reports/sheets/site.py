@@ -8,6 +8,7 @@ from compliance.content.blocks import Block, Figure, Heading, Sheet, Table, Text
 from compliance.guide.procedure import find
 from compliance.guide.steps import Weather
 from compliance.judging.evaluation import Evaluation
+from compliance.judging.readings.names import in_runs, irregular
 from compliance.record.inspection import AnyInspection, Observation
 from compliance.record.sketch import rules
 from compliance.record.sketch.drawing import LONGEST_NAME, View, draw
@@ -69,8 +70,9 @@ def _weather(inspection: AnyInspection) -> Iterator[Block]:
         changes, events = [seen.time for seen in weather[1:]], defaultdict(list)
         for event in inspection.entries("event"):
             events[bisect_right(changes, event.start)].append(event.id)
+        apart = irregular(id for ids in events.values() for id in ids)
         rows = [
-            [_range(events[place]), clock(seen.time.timestamp()), *_observation(seen)]
+            [in_runs(events[place], apart), clock(seen.time.timestamp()), *_observation(seen)]
             for place, seen in enumerate(weather)
         ]
         head = [forms.worded(inspection, label) for label in forms.WEATHER_COLUMNS]
@@ -79,10 +81,6 @@ def _weather(inspection: AnyInspection) -> Iterator[Block]:
         yield Text("Each observation holds until the next. The first also covers the time before it.")
     elif any(isinstance(step, Weather) for step in find(inspection.procedure).steps_for(inspection)):
         yield from (heading, Text("No weather was recorded."))
-
-
-def _range(ids: list[str]) -> str:
-    return ", ".join(ids) if len(ids) <= 3 else f"{ids[0]} to {ids[-1]}"
 
 
 def _geometry(inspection: AnyInspection) -> list[Block]:

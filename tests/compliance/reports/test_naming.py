@@ -1,0 +1,38 @@
+"""Entries, times, recordings and ranges are named truly, however the log is numbered."""
+
+import pytest
+
+from compliance import procedures
+from compliance.judging.readings.names import in_runs, irregular
+from compliance.reports.sheets import site
+from tests.compliance.procedures.fra.building import drifted, entry, history, inspection, judged, with_events
+from tests.helpers import at, entries
+
+HORN = "horn-handbook-5.1.6"
+
+
+def sounded(ids="123456"):
+    blasts = (entry("event", 300 + 60 * n, 10, level=100.0, id=id) for n, id in enumerate(ids))
+    return with_events(HORN, *blasts)
+
+
+@pytest.mark.parametrize(
+    ("ids", "elsewhere", "words"),
+    [
+        ("1 2 3 6 5 4", "", "1 to 6"),
+        ("1 2 3 4 7 10 9", "", "1 to 4, 7, 9, 10"),
+        ("R4 R1 R3 R2 west 5 east", "", "5, R1 to R4, east, west"),
+        ("1 2 3 4 5", "3a", "1, 2, 3, 4, 5"),
+        ("01 02 03 04", "", "01, 02, 03, 04"),
+    ],
+)
+def test_a_span_holds_exactly_its_ids(ids, elsewhere, words):
+    assert in_runs(ids.split(), irregular(f"{ids} {elsewhere}".split())) == words
+
+
+def test_an_observation_covers_the_events_of_its_time_whatever_their_numbers():
+    document = sounded("1237654")
+    document["weather"] = [document["weather"][0] | {"time": at(seconds=n)} for n in (0, 530)]
+    test = inspection(document)
+    table = site.sheets(test, procedures.evaluate(test))[0].blocks[-2]
+    assert [row[0] for row in table.rows] == ["1, 2, 3, 7", "4, 5, 6"]
