@@ -16,10 +16,13 @@ def listed(names: Sequence[str], most: int = 6) -> str:
 
 
 def named(readings: Sequence[Reading[Any]]) -> str:
-    """Readings for the start of a sentence: "Event 3", "Events 3, 4 and 5"."""
-    if len(readings) > 1 and len({reading.entry.kind for reading in readings}) == 1:
-        return f"{readings[0].entry.kind.capitalize()}s {listed([r.entry.id for r in readings])}"
-    return listed([reading.entry.name for reading in readings])
+    """Readings for the start of a sentence: "Event 3", "Events 3 and 4, and background B1"."""
+    by_kind: dict[str, list[str]] = {}
+    for reading in readings:
+        by_kind.setdefault(reading.entry.kind, []).append(reading.entry.id)
+    kinds = (f"{kind}{'s' * (len(ids) > 1)} {listed(ids)}" for kind, ids in by_kind.items())
+    words = (" and " if len(readings) == 2 else ", and ").join(kinds)
+    return words[:1].upper() + words[1:]
 
 
 def _parts(id: str) -> tuple[str, int, bool]:

@@ -36,3 +36,11 @@ def test_an_observation_covers_the_events_of_its_time_whatever_their_numbers():
     test = inspection(document)
     table = site.sheets(test, procedures.evaluate(test))[0].blocks[-2]
     assert [row[0] for row in table.rows] == ["1, 2, 3, 7", "4, 5, 6"]
+
+
+def test_backgrounds_are_not_counted_among_events():
+    document = sounded()
+    document["log"] = [one for one in document["log"] if one["kind"] != "background"]
+    document["log"] += [entry("background", 290 + 30 * n, 5, level=50.0, id=f"B{n + 1}") for n in range(12)]
+    told = "Events 1, 2, 3, 4, 5 and 6, and backgrounds B1, B2, B3, B4, B5 and 7 more set aside: drift"
+    assert any(finding.message.startswith(told) for finding in judged(drifted(document, 0.8)).findings)
