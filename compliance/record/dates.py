@@ -12,16 +12,22 @@ def extent(inspection: AnyInspection) -> Span | None:
     return (min(start for start, _ in spans), max(end for _, end in spans)) if spans else None
 
 
-def begun(inspection: AnyInspection) -> datetime | None:
-    """The time by which every list names it: that of its first entry or observation."""
-    times = [entry.start for entry in inspection.log[:50]] + [seen.time for seen in inspection.weather[:1]]
-    # Not when the visit's first test was calibrated.
+def duration(inspection: AnyInspection) -> Span | None:
+    """Its extent from its own first entry: not from when an earlier test of the visit was calibrated."""
+    if (span := extent(inspection)) is None or not inspection.carried_over:
+        return span
     taken = {mark.path for mark in inspection.carried_over}
-    if any(path.startswith("weather.") or path == "log.C1" for path in taken):
-        times = [entry.start for entry in inspection.log[:50] if f"log.{entry.id}" not in taken] or times
-    return inspection.local(min(times).timestamp()) if times else None
+    own = (entry.span[0] for entry in inspection.log if f"log.{entry.id}" not in taken)
+    return min(own, default=span[0]), span[1]
+
+
+def begun(inspection: AnyInspection) -> datetime | None:
+    """The start that every list and sheet gives. With nothing measured, it is the first observation's time."""
+    span = duration(inspection)
+    times = span[:1] if span else [seen.time.timestamp() for seen in inspection.weather]
+    return inspection.local(min(times)) if times else None
 
 
 def days(inspection: AnyInspection) -> str:
-    dates = dict.fromkeys(f"{inspection.local(moment):%Y-%m-%d}" for moment in extent(inspection) or ())
+    dates = dict.fromkeys(f"{inspection.local(moment):%Y-%m-%d}" for moment in duration(inspection) or ())
     return " to ".join(dates)

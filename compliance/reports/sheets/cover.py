@@ -21,7 +21,7 @@ from compliance.judging.evaluation import Evaluation
 from compliance.judging.record_wording import statement
 from compliance.parsing.utc_offset import zone_words
 from compliance.record import photos
-from compliance.record.dates import days, extent
+from compliance.record.dates import days, duration
 from compliance.record.fields import describe, facts
 from compliance.record.inspection import AnyInspection
 from compliance.reports.paper.pages import fits_one_page
@@ -49,7 +49,7 @@ def letterhead(inspection: AnyInspection) -> list[Block]:
 
 
 def when(inspection: AnyInspection) -> str:
-    if (span := extent(inspection)) is None:
+    if (span := duration(inspection)) is None:
         dates = sorted(set(inspection.subject.days_measured()))
         if len(dates) > _MOST_DATES:
             return f"{dates[0][:10]} to {max(date.rpartition(' to ')[2] for date in dates)}"

@@ -9,7 +9,7 @@ from compliance.catalog import catalog
 from compliance.content.blocks import Block, Facts, Heading, Table, Text
 from compliance.guide.procedure import find
 from compliance.parsing.utc_offset import zone_words
-from compliance.record.dates import days, extent
+from compliance.record.dates import days, duration, extent
 from compliance.record.fields import FieldSpec, Record, describe
 from compliance.record.inspection import AnyInspection
 
@@ -49,7 +49,7 @@ class Clock:
 
 
 def opening(inspection: AnyInspection) -> Pairs:
-    listing, span = catalog()[inspection.procedure], extent(inspection)
+    listing, span = catalog()[inspection.procedure], duration(inspection)
     start = inspection.local(span[0]) if span else None
     return [
         ("Inspectors", "; ".join(inspection.inspectors)),

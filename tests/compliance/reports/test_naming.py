@@ -4,7 +4,8 @@ import pytest
 
 from compliance import procedures
 from compliance.judging.readings.names import in_runs, irregular
-from compliance.reports.sheets import site
+from compliance.record import carried, dates
+from compliance.reports.sheets import cover, particulars, site, visit
 from tests.compliance.procedures.fra.building import drifted, entry, history, inspection, judged, with_events
 from tests.helpers import at, entries
 
@@ -44,3 +45,18 @@ def test_backgrounds_are_not_counted_among_events():
     document["log"] += [entry("background", 290 + 30 * n, 5, level=50.0, id=f"B{n + 1}") for n in range(12)]
     told = "Events 1, 2, 3, 4, 5 and 6, and backgrounds B1, B2, B3, B4, B5 and 7 more set aside: drift"
     assert any(finding.message.startswith(told) for finding in judged(drifted(document, 0.8)).findings)
+
+
+def summary_line(test):
+    return visit.sheet([(test, procedures.evaluate(test))]).blocks[2].rows[0]
+
+
+@pytest.mark.parametrize(("marks", "start"), [((), "12:00"), (("log.C1",), "12:05")])
+def test_a_test_has_one_start_which_is_not_a_calibration_carried_over(marks, start):
+    document = sounded()
+    document["log"] = [*reversed(entries(document, "event")), entry("calibration", 0, level=114.0, id="C1")]
+    document["weather"][0]["time"] = at(-30)
+    test = carried.marked(inspection(document), "Locomotive horn 4401", *marks)
+    assert summary_line(test)[0] == f"{dates.begun(test):%H:%M}" == start
+    assert f", {start} to " in cover.when(test)
+    assert dict(particulars.opening(test))["Start time"].startswith(start)
