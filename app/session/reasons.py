@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from app.store.records.revisions import AMENDED, AUTOMATIC
+from app.store.records.revisions import AUTOMATIC
 from compliance.guide.loose_ends import LooseEnd
 from compliance.guide.places import Place
-from compliance.record.evidence import Revision
+from compliance.record.evidence import AMENDED, Revision
 
 _MOST_NAMED = 3
 

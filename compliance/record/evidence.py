@@ -34,6 +34,10 @@ class Attachment(Record):
     data: Base64 = Field(repr=False)
 
 
+# The revision with which a new version begins.
+AMENDED = "Amended"
+
+
 class Revision(Record):
     """One change to something already entered, in the words that the annex prints."""
 

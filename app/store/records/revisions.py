@@ -20,8 +20,6 @@ from compliance.record.inspection import AnyInspection, Entry
 _EMPTY: tuple[object, ...] = (None, "", (), {})
 # Who a change is put down to when nobody asked for it.
 AUTOMATIC = "Trackside (automatic)"
-# The revision with which a new version begins.
-AMENDED = "Amended"
 _UNNAMED = "Inspector (not yet named)"
 _SKETCH = "Site sketch redrawn"
 # Moves of the sketch this close together, with no other revision between them, are one revision.

@@ -23,7 +23,7 @@ from compliance.acoustics.history import History
 from compliance.errors import BadInput
 from compliance.judging.time_findings import yet_to_come
 from compliance.record.editing import build
-from compliance.record.evidence import Seal
+from compliance.record.evidence import AMENDED, Seal
 from compliance.record.inspection import AnyInspection
 from compliance.record.issuer import new_report_number
 
@@ -179,7 +179,7 @@ def amend(store: StoredInspections, id: str, who: str, why: str) -> str:
     old = inspection_file.from_document({"format": 1, "procedure": card["procedure"]} | document)
     digest = manifest.checksum if manifest else ""
     before = f"Version {card['version']}" + (f", digest {digest}" if digest else "")
-    made = [Edit(revisions.AMENDED, before, f"Version {version}")]
+    made = [Edit(AMENDED, before, f"Version {version}")]
     made += [Edit(f"Left out as missing or altered: {parts.in_words(name)}") for name in lost]
     amended = revisions.revised(old, made, who, why.strip())
 

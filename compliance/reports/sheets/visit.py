@@ -11,6 +11,7 @@ from compliance.content.blocks import Block, Facts, Sheet, Table, Text
 from compliance.judging import signed_result
 from compliance.judging.evaluation import VERDICT_WORDS, Evaluation, Verdict
 from compliance.record.dates import begun, days
+from compliance.record.evidence import AMENDED
 from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets.outcome import limit_words
 
@@ -47,13 +48,19 @@ def _result(inspection: AnyInspection, evaluation: Evaluation, full: bool) -> tu
     return f"{name[:50]}: {figure}" if full else figure, ", ".join(filter(None, limits)) or "–"
 
 
+def _standing(inspection: AnyInspection) -> str:
+    if (seal := inspection.seal) is not None:
+        version = f", version {seal.version}" * (seal.version > 1)
+        return f"signed{version}, digest {seal.digest[:12]}…"
+    amendments = [revision.after for revision in inspection.revisions if revision.what == AMENDED]
+    return f"{amendments[-1].lower()}, not signed; amends a signed test" if amendments else "not signed"
+
+
 def _line(
     inspection: AnyInspection, evaluation: Evaluation, full: bool, places: bool, marked: bool
 ) -> tuple[str, ...]:
-    started, seal = begun(inspection), inspection.seal
+    started, signed = begun(inspection), _standing(inspection)
     tested = _each([inspection.equipment, inspection.location if places else None])
-    version = f", version {seal.version}" if seal and seal.version > 1 else ""
-    signed = f"signed{version}, digest {seal.digest[:12]}…" if seal else "not signed"
     verdict, words = _verdict(inspection, evaluation)
     if not full and evaluation.untested:
         words = f"{VERDICT_WORDS[verdict]} (in part)"

@@ -60,3 +60,10 @@ def test_a_test_has_one_start_which_is_not_a_calibration_carried_over(marks, sta
     assert summary_line(test)[0] == f"{dates.begun(test):%H:%M}" == start
     assert f", {start} to " in cover.when(test)
     assert dict(particulars.opening(test))["Start time"].startswith(start)
+
+
+def test_the_summary_tells_an_unsigned_amendment_from_a_test_never_signed():
+    amended = {"time": at(90), "who": "A", "what": "Amended", "before": "Version 1", "after": "Version 2"}
+    assert summary_line(inspection(sounded()))[-1] == "not signed"
+    line = summary_line(inspection(sounded() | {"revisions": [amended]}))
+    assert line[-1] == "version 2, not signed; amends a signed test"
