@@ -13,6 +13,8 @@ from compliance.record.inspection import Proposal
 # "rejected" is the inspector's decision, and "set aside" the rule's.
 State = Literal["counted", "rejected", "set aside", "unanswered"]
 STATES: tuple[State, ...] = ("counted", "rejected", "set aside", "unanswered")
+# The reason of a history that is not counted yet, and may still be.
+RECORDING = "still recording"
 
 
 @dataclass(frozen=True)
@@ -27,14 +29,18 @@ class Item:
     reason: str = ""
 
     @property
+    def standing(self) -> str:
+        return RECORDING if self.kind == "history" and self.reason == RECORDING else self.state
+
+    @property
     def name(self) -> str:
         return f"{'Sound at' if self.kind == 'proposal' else self.kind.capitalize()} {self.id}"
 
 
 def _tally(items: Iterable[Item], one: str, many: str) -> str:
-    counts = Counter(item.state for item in items)
+    counts = Counter(item.standing for item in items)
     total = counts.total()
-    parts = ", ".join(f"{counts[state]} {state}" for state in STATES if counts[state])
+    parts = ", ".join(f"{counts[state]} {state}" for state in (*STATES, RECORDING) if counts[state])
     return f"{total} {one if total == 1 else many}: {parts}" if total else ""
 
 

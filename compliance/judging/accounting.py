@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,12 +11,15 @@ import numpy as np
 
 from compliance.acoustics import spans
 from compliance.acoustics.history import History, Span
-from compliance.judging.account import Account, Item
-from compliance.judging.readings.reading import Reading, Setting
+from compliance.judging.account import RECORDING, Account, Item
+from compliance.judging.readings.names import listed
+from compliance.judging.readings.reading import Reading
 from compliance.record.inspection import AnyInspection, Entry, Proposal
 
 Stretches = spans.Spans | Sequence[Span]
 NO_RESULT = "no result rests on it"
+# After this many seconds without a row, a live recording is no longer under way.
+_SILENT = 10.0
 
 
 @dataclass
@@ -75,19 +79,55 @@ def _proposal(inspection: AnyInspection, sound: Proposal, answer: Entry | None, 
     return Item("proposal", name, "rejected" if answer.invalid else "counted", f"it is event {answer.id}")
 
 
-def _history(
-    history: History, used: Collection[str], settings: Collection[Setting], notes: AccountNotes
-) -> Item:
-    name = (history.source.label or history.id) + (
-        f" (Meter {history.instrument})" if history.instrument else ""
-    )
-    if history.id in used:
-        return Item("history", name, "counted")
-    refusals = [setting.refusal(history) for setting in settings]
-    unfit = refusals[0] if refusals and all(refusals) else None
-    return Item(
-        "history", name, "set aside", notes.histories.get(history.id) or unfit or "no reading comes from it"
-    )
+def _history_names(inspection: AnyInspection) -> list[str]:
+    """Those that would be alike are told apart by their times."""
+    histories = inspection.histories
+    names = [(h.source.label or h.id) + (f" (Meter {h.instrument})" if h.instrument else "") for h in histories]
+    uses = Counter(names)
+    days = {inspection.local(moment).date() for h in histories if len(h) for moment in h.span}
+    pattern = "%Y-%m-%d %H:%M:%S" if len(days) > 1 else "%H:%M:%S"
+    return [
+        f"{name} ({' to '.join(inspection.local(moment).strftime(pattern) for moment in history.span)})"
+        if uses[name] > 1 and len(history)
+        else name
+        for name, history in zip(names, histories, strict=True)
+    ]
+
+
+def _holds(history: History, calibration: Entry) -> bool:
+    if calibration.history is not None:
+        return calibration.history == history.id
+    if calibration.instrument != history.instrument or calibration.end is None or not len(history):
+        return False
+    return history.span[0] <= sum(calibration.span) / 2 <= history.span[1]
+
+
+def _under_way(inspection: AnyInspection, history: History) -> bool:
+    if inspection.now is None or history.source.origin not in ("meter", "audio"):
+        return False
+    return not len(history) or inspection.now.timestamp() - history.span[1] < _SILENT
+
+
+def _histories(
+    inspection: AnyInspection, readings: Mapping[str, Reading[Any]], counted: Collection[str], notes: AccountNotes
+) -> Iterator[Item]:
+    used = notes.counted_histories.union(*(r.sources for id, r in readings.items() if id in counted))
+    unused = any(history.id not in used for history in inspection.histories)
+    settings = {reading.setting for reading in readings.values()} if unused else set()
+    calibrations = [e for e in inspection.entries("calibration") if e.id in counted] if unused else []
+    for name, history in zip(_history_names(inspection), inspection.histories, strict=True):
+        if history.id in used:
+            yield Item("history", name, "counted")
+            continue
+        refusals = [setting.refusal(history) for setting in settings]
+        unfit = refusals[0] if refusals and all(refusals) else None
+        if not unfit and (held := [entry.id for entry in calibrations if _holds(history, entry)]):
+            yield Item("history", name, "counted", f"calibration{'s' * (len(held) > 1)} {listed(held)}")
+        elif not unfit and _under_way(inspection, history):
+            yield Item("history", name, "set aside", RECORDING)
+        else:
+            why = notes.histories.get(history.id) or unfit or "no reading comes from it"
+            yield Item("history", name, "set aside", why)
 
 
 def _unrecorded(reading: Reading[Any], counted: Collection[str]) -> list[Span]:
@@ -135,10 +175,6 @@ def draw_up(
     notes: AccountNotes,
 ) -> Account:
     """`counted` are the ids of the entries on which a result rests."""
-    used = notes.counted_histories.union(*(r.sources for id, r in readings.items() if id in counted))
-    settings = (
-        {reading.setting for reading in readings.values()} if len(used) < len(inspection.histories) else set()
-    )
     period, stretches = notes.period, notes.stretches
     if period is None and inspection.log:
         times = [entry.span for entry in inspection.log] + [(r.start, r.end) for r in readings.values()]
@@ -152,7 +188,7 @@ def draw_up(
     return Account(
         tuple(_entry(entry, readings.get(entry.id), counted, notes) for entry in inspection.log),
         tuple(_proposal(inspection, sound, answer, notes) for sound, answer in answers.items()),
-        tuple(_history(history, used, settings, notes) for history in inspection.histories),
+        tuple(_histories(inspection, readings, counted, notes)),
         period and (inspection.local(period[0]).isoformat(), inspection.local(period[1]).isoformat()),
         _seconds(period, stretches, notes.rest) if period else {},
         notes.noun,

@@ -39,6 +39,8 @@ def _groups(items: Sequence[Item]) -> list[list[Item]]:
 def _why(group: Sequence[Item]) -> str:
     first = group[0]
     state, reasons = first.state.capitalize(), list(dict.fromkeys(item.reason for item in group))
+    if first.standing != first.state:
+        return f"{first.standing.capitalize()}: no reading comes from it yet"
     if len(reasons) == 1:
         return f"{state}: {first.reason}"
     stems, _, ends = zip(*(reason.rpartition(" ") for reason in reasons), strict=True)
@@ -47,10 +49,19 @@ def _why(group: Sequence[Item]) -> str:
     return f"{state}, all for the same kind of reason. For example, {first.name}: {first.reason}"
 
 
+def _calibrating(account: Account) -> list[Block]:
+    """The histories that count although no reading comes from them."""
+    lines = [f"{h.name} supplies only {h.reason}." for h in account.histories if h.state == "counted" and h.reason]
+    if more := len(lines[_MOST_NAMED:]):
+        lines[_MOST_NAMED:] = [f"Others that supply only calibrations: {more:,}."]
+    return [Text(" ".join(lines))] if lines else []
+
+
 def blocks(account: Account) -> list[Block]:
     if not account.summary:
         return []
     found: list[Block] = [Heading("Account"), Text(f"{account.summary}.")]
+    found += _calibrating(account)
     groups = _groups(account.left_out)
     if shown := groups[:_MOST_REASONS]:
         rows = [(f"{len(group):,}", _names(group), _why(group)) for group in shown]

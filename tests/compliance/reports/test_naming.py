@@ -1,11 +1,13 @@
 """Entries, times, recordings and ranges are named truly, however the log is numbered."""
 
+from dataclasses import replace
+
 import pytest
 
 from compliance import procedures
 from compliance.judging.readings.names import in_runs, irregular
 from compliance.record import carried, dates
-from compliance.reports.sheets import cover, particulars, site, visit
+from compliance.reports.sheets import account, cover, particulars, site, visit
 from tests.compliance.procedures.fra.building import drifted, entry, history, inspection, judged, with_events
 from tests.helpers import at, entries
 
@@ -67,3 +69,23 @@ def test_the_summary_tells_an_unsigned_amendment_from_a_test_never_signed():
     assert summary_line(inspection(sounded()))[-1] == "not signed"
     line = summary_line(inspection(sounded() | {"revisions": [amended]}))
     assert line[-1] == "version 2, not signed; amends a signed test"
+
+
+def test_recordings_say_which_calibration_they_supply_and_when_they_were_made():
+    document = sounded()
+    document["log"] = entries(document, "event")
+    document["log"] += [entry("calibration", t, 10, level=114.0, id=f"C{n}") for n, t in ((1, 0), (2, 900))]
+    first = history(20, 114, response="slow")
+    second, idle = (replace(first, id=str(t), start=first.start + t) for t in (900, 1000))
+    found = judged(document, first, second, idle).account
+    assert found.summary.endswith("3 histories: 2 counted, 1 set aside")
+    said = repr(account.blocks(found))
+    assert "History the log (12:00:00 to 12:00:20) supplies only calibration C1." in said
+    assert "History the log (12:15:00 to 12:15:20) supplies only calibration C2." in said
+    assert "History the log (12:16:40 to 12:17:00)', 'Set aside: no reading" in said
+
+
+@pytest.mark.parametrize(("now", "words"), [(21, "still recording"), (600, "set aside"), (None, "set aside")])
+def test_a_recording_under_way_is_not_set_aside(now, words):
+    live = history(20, 50, response="slow", origin="meter")
+    assert judged(sounded() | {"log": []}, live, now=now).account.summary == f"1 history: 1 {words}"
