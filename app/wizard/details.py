@@ -20,7 +20,7 @@ from compliance.file_system import reachable
 from compliance.guide.checklists import checklists
 from compliance.guide.places import states_site
 from compliance.guide.steps import Action, Step, TableImport
-from compliance.record import editing
+from compliance.record import carried, editing
 from widgets.blocks_view import BlocksView
 from widgets.checklist import ChecklistView
 from widgets.controls import Button, clear, column
@@ -43,7 +43,7 @@ class InspectionForm(Form):
             elif path.startswith("meter."):
                 self._session.change_own({path: value})
             else:
-                self._session.change({path: value})
+                self._session.change({path: value, **carried.confirming(self._session.inspection, path)})
         except BadInput as error:
             self.refuse(error, path)
 

@@ -24,10 +24,7 @@ def findings(inspection: AnyInspection) -> Iterator[Finding]:
     marks = carried.standing(inspection)
     for sentence in sentences(inspection, marks.values()):
         yield Finding(CODE, "note", sentence)
-    moved = "location" not in marks and any(mark.path == "location" for mark in inspection.carried_over)
     # The signer's statement is about the site as it is recorded.
-    if moved and inspection.attestation is None:
-        for path in ("site.mic_distance", "site.mic_height", "site.deviations"):
-            if path in marks:
-                message = f"The place has changed, but not the {carried.words(inspection, marks[path])}."
-                yield Finding(CODE, "warning", message, step="site", path=path)
+    for mark in carried.queried(inspection) if inspection.attestation is None else ():
+        message = f"The place has changed, but not the {carried.words(inspection, mark)}. Enter it again."
+        yield Finding(CODE, "warning", message, step="site", path=mark.path)

@@ -11,6 +11,7 @@ from compliance.record.inspection import AnyInspection, Observation
 
 # What is not one field with a value in words.
 _WHOLE = {"sketch": "the sketch", "checklist": "the checklists", "instruments": "the further meters"}
+_OF_THE_PLACE = ("site.mic_distance", "site.mic_height", "site.deviations")
 _BY_NAME = {"location": "the place", "meter": "the meter", "calibrator": "the calibrator"}
 
 
@@ -97,3 +98,17 @@ def own_entries(inspection: AnyInspection) -> bool:
     """Whether the log holds anything that was not carried over."""
     taken = {mark.path for mark in inspection.carried_over}
     return any(f"log.{entry.id}" not in taken for entry in inspection.log)
+
+
+def queried(inspection: AnyInspection) -> list[Carried]:
+    """The marks on a position that has stayed as it was, although the place has changed."""
+    marks = standing(inspection)
+    moved = "location" not in marks and any(mark.path == "location" for mark in inspection.carried_over)
+    return [marks[path] for path in _OF_THE_PLACE if moved and path in marks]
+
+
+def confirming(inspection: AnyInspection, path: str) -> dict[str, object]:
+    """The change that goes with entering `path`: if it is queried, even the same value is now its own."""
+    if all(mark.path != path for mark in queried(inspection)):
+        return {}
+    return {"carried_over": tuple(mark for mark in inspection.carried_over if mark.path != path)}
