@@ -270,7 +270,8 @@ class Assessment(Generic[SubjectT, EntryT]):
             what, them = f"A proposed sound of {which} is unanswered.", "it"
         else:
             what, them = f"{len(sounds)} proposed sounds are unanswered, the loudest {which}.", "each"
-        return Unknown("proposals", what, f"Confirm or reject {them}.", "", "event", below, above)
+        remedy = f"Confirm or reject {them}."
+        return Unknown("proposals", what, remedy, "", "event", below, above, sounds=tuple(sounds))
 
     def unknown_levels(
         self,
@@ -435,6 +436,7 @@ class Assessment(Generic[SubjectT, EntryT]):
         bounded = [r for r in self.readings.values() if r.entry.kind == "event" and r.bounded]
         limited = any(row.limit for row in self.rows)
         forgotten = self._forgotten(counted, bounded)
+        self._unknowns.join_sounds(self.unknown_sounds, self.findings)
         self.findings += [*self._unknowns.findings(forgotten, bounded, self.findings, limited=limited)]
         excluded = self.exclusions if "exclusions" in vars(self) else []
         tones = self.tones if self.account_notes.period is None else []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from compliance.judging.evaluation import Finding, Row, Severity
@@ -33,6 +33,15 @@ class OpenUnknowns:
     def deciding(self) -> bool:
         return any(rows for _, rows in self._noted.values())
 
+    def join_sounds(self, as_one: Callable[[Sequence[Proposal]], Unknown], others: Sequence[Finding]) -> None:
+        """Make one unknown of all the unanswered sounds that change no verdict."""
+        blocking = "\n".join(finding.message for finding in others if finding.blocking)
+        harmless = [u for u, rows in self._noted.values() if u.sounds and not rows and u.what not in blocking]
+        if len(harmless) > 1:
+            for unknown in harmless:
+                del self._noted[unknown.code, unknown.what]
+            self.note(as_one([*dict.fromkeys(sound for unknown in harmless for sound in unknown.sounds)]))
+
     def findings(
         self,
         forgotten: Sequence[Unknown],
@@ -60,4 +69,5 @@ class OpenUnknowns:
                 yield _finding(unknown, severity, f"That leaves the verdict open{where}.", unknown.remedy)
             # A procedure may have found that it decides the whole test, and no single row.
             elif unknown.what not in blocking:
-                yield _finding(unknown, "warning", "It changes no verdict.")
+                subject = "They change" if len(unknown.sounds) > 1 else "It changes"
+                yield _finding(unknown, "warning", f"{subject} no verdict.")

@@ -12,6 +12,7 @@ from compliance.judging.evaluation import Verdict
 from compliance.judging.limits import Limit
 from compliance.judging.readings.names import named
 from compliance.judging.readings.reading import Reading
+from compliance.record.inspection import Proposal
 
 _REMEDIES = {
     "overload": "Measure again on a higher range",
@@ -41,6 +42,8 @@ class Unknown:
     suppliable: bool = True
     # The field that would supply it.
     path: str = ""
+    # The unanswered proposals that it is about.
+    sounds: tuple[Proposal, ...] = ()
 
 
 def of_readings(

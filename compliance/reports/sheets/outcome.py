@@ -160,7 +160,8 @@ def next_steps(evaluation: Evaluation, laboratory: bool = False) -> list[str]:
     both = evaluation.provisional or (laboratory and evaluation.verdict == "fail")
     steps = [*found, *usual] if both else found or usual
     if (count := len(evaluation.account.unanswered)) and not evaluation.provisional:
-        sounds = "One proposed sound is" if count == 1 else f"{count:,} proposed sounds are"
+        # The warning counts them, and says that the verdict holds.
+        sounds = "sound is" if count == 1 else "sounds are"
         steps = [step for step in steps if step != _NEXT["pass"]]
-        steps.append(f"{sounds} still to be confirmed or rejected. The verdict holds either way.")
+        steps.append(f"The unanswered {sounds} to be confirmed or rejected.")
     return steps

@@ -89,3 +89,22 @@ def test_recordings_say_which_calibration_they_supply_and_when_they_were_made():
 def test_a_recording_under_way_is_not_set_aside(now, words):
     live = history(20, 50, response="slow", origin="meter")
     assert judged(sounded() | {"log": []}, live, now=now).account.summary == f"1 history: 1 {words}"
+
+
+def with_three_unanswered():
+    """One is too short to be a sounding, and the others could lower the mean a little."""
+    sounds = [(700, 12, 99.0), (740, 12, 99.5), (780, 4, 99.0)]
+    proposals = [
+        {"start": at(seconds=t), "end": at(seconds=t + n), "peak": at(seconds=t + 3), "level": dB, "history": "h"}
+        for t, n, dB in sounds
+    ]
+    log = history(200, 50, *((t - 680, n, dB) for t, n, dB in sounds), response="slow")
+    document = sounded() | {"proposals": proposals}
+    return inspection(document, replace(log, start=log.start + 680))
+
+
+def test_unanswered_sounds_that_change_no_verdict_are_one_warning():
+    found = procedures.evaluate(with_three_unanswered()).findings
+    assert [finding.message for finding in found if finding.code == "proposals"] == [
+        "3 proposed sounds are unanswered, the loudest 99.5 dB maximum at 12:12:23. They change no verdict."
+    ]
