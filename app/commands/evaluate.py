@@ -18,8 +18,7 @@ def _table(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[str]:
     for row in (row for row in evaluation.rows if not row.minor):
         limit = f", limit {row.limit_text}" if row.limit else ""
         cited = f" [{row.citation}]" if row.citation else ""
-        bounds = f" ({row.range_text})" if row.range_text else ""
-        yield f"\n{row.label}: {row.value_text}{bounds}{limit}: {evaluation.verdict_text(row)}{cited}"
+        yield f"\n{row.label}: {row.value_with_range}{limit}: {evaluation.verdict_text(row)}{cited}"
         width = max((len(label) for label, _ in row.working), default=0)
         yield from (f"    {label:<{width}}  {figure}" for label, figure in row.working)
     if minor := sum(row.minor for row in evaluation.rows):

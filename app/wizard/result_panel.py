@@ -45,11 +45,17 @@ class _RowView(QWidget):
         set_role(self._figure, "figure" if alone else "heading")
         self._verdict.setText(f"{_VERDICTS[shown.verdict][0]} {evaluation.verdict_text(shown)}")
         set_role(self._verdict, _ROW_ROLES.get(shown.verdict, "strong"))
-        words = ", ".join(filter(None, (shown.label, shown.range_text)))
-        self._words.setText(f"{words}. {_allowed(shown.limit)}" if shown.limit else words)
+        parts = (shown.label, _allowed(shown.limit) if shown.limit else "", _possible(shown))
+        self._words.setText(". ".join(filter(None, parts)))
         self._brief.setText(shown.label)
         for label, visible in ((self._verdict, judged), (self._words, not brief), (self._brief, brief)):
             label.setVisible(visible)
+
+
+def _possible(row: Row) -> str:
+    """A sentence of its own, so that it cannot be read as the limit."""
+    verb = "is " * (row.range_clause == row.range_text)
+    return row.range_text and f"Given what is open, the result {verb}{row.range_clause}"
 
 
 def _allowed(limit: Limit) -> str:

@@ -81,6 +81,16 @@ class Row:
         return f"at most {most}" if math.isinf(self.least) else f"{least} to {most}"
 
     @property
+    def range_clause(self) -> str:
+        """As `range_text`, where bare figures could be taken for a limit or a tolerance."""
+        text = self.range_text
+        return f"could be {text}" if " to " in text else text
+
+    @property
+    def value_with_range(self) -> str:
+        return f"{self.value_text} ({self.range_clause})" if self.range_text else self.value_text
+
+    @property
     def value_text(self) -> str:
         figure = "–" if self.value is None else f"{self.value:.{self.decimals}f} {self.unit}".strip()
         return self.words or figure

@@ -44,10 +44,6 @@ def limit_words(row: Row) -> str:
     return f"{sign} {_allowed(limit):g}{parts if limit.tolerance else ''}"
 
 
-def value_words(row: Row) -> str:
-    return f"{row.value_text} ({row.range_text})" if row.range_text else row.value_text
-
-
 def _named(inspection: AnyInspection, row: Row) -> tuple[str, str]:
     """What a row is about, and which of its results the row is."""
     if passed := re.fullmatch(r"Event (.+?): (Locomotives?|Rail cars)( .+)?", row.label):
@@ -85,7 +81,7 @@ def _against_limit(inspection: AnyInspection, row: Row) -> str:
     least, allowed = limit.bound == "at-least", f"{_allowed(limit):g}"
     verb = "met" if row.verdict == "pass" else "fell short of" if least else "exceeded"
     if row.verdict == "triggered" and not row.overruled:
-        return f"{subject} was above the trigger of {row.citation}: {value_words(row)} against {allowed}."
+        return f"{subject} was above the trigger of {row.citation}: {row.value_with_range} against {allowed}."
     if limit.bound == "below":
         verb, bound = "met" if row.verdict == "pass" else "did not meet", f"it must be under {allowed}"
     else:
@@ -94,9 +90,9 @@ def _against_limit(inspection: AnyInspection, row: Row) -> str:
         bound += f", {limit.value:g} {'less' if least else 'plus'} {limit.tolerance:g} tolerance"
     if row.overruled:
         outcome, why = _OVERRULED[row.verdict].format(row.citation), row.reason or "see the evaluation"
-        figure = f"The figure is {value_words(row)}, where otherwise {bound} ({which})."
+        figure = f"The figure is {row.value_with_range}, where otherwise {bound} ({which})."
         return f"{subject} {outcome}: {why}. {figure}"
-    return f"{subject} {verb} {row.citation}: {value_words(row)}, where {bound} ({which})."
+    return f"{subject} {verb} {row.citation}: {row.value_with_range}, where {bound} ({which})."
 
 
 def _rating(row: Row) -> list[str]:
@@ -126,13 +122,13 @@ def sentences(inspection: AnyInspection, evaluation: Evaluation) -> list[str]:
     deciding = [row for row in rows if (row.limit or row.told) and row.verdict == evaluation.verdict]
     if evaluation.verdict == "measured" or not deciding:
         chief = [row for row in rows if row.headline] or [row for row in rows if not row.minor]
-        return [f"{row.label}: {value_words(row)}." for row in chief[:_MOST_TOLD]]
+        return [f"{row.label}: {row.value_with_range}." for row in chief[:_MOST_TOLD]]
     # A pass that its figure does not explain is told, whatever the verdict.
     special = [row for row in rows if row.verdict == "pass" and (row.overruled or row.remarks)]
     if evaluation.verdict == "pass":
         plain = [row for row in deciding if not row.overruled]
         nearest = "Nearest to its limit: " * (len(plain) > 1)
-        unjudged = [f"{row.label}: {value_words(row)}." for row in rows if row.headline and not row.limit]
+        unjudged = [f"{row.label}: {row.value_with_range}." for row in rows if row.headline and not row.limit]
         closest = sorted(plain, key=margin)[:1]
         others = _told(inspection, [row for row in special if row not in closest])
         return [*others, *(nearest + each for each in _told(inspection, closest)), *unjudged[:2]]

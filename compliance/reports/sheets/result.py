@@ -9,7 +9,7 @@ from compliance.judging.evaluation import VERDICT_WORDS, Evaluation, Finding, Ro
 from compliance.judging.record_wording import statement
 from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets import account, laboratory
-from compliance.reports.sheets.outcome import FOLLOWING, QUALIFYING, limit_words, margin, value_words
+from compliance.reports.sheets.outcome import FOLLOWING, QUALIFYING, limit_words, margin
 
 TITLE = "Evaluation"
 MEANINGS: dict[Verdict, str] = {
@@ -27,6 +27,9 @@ SEVERITY_WORDS: dict[Severity, str] = {
     "warning": "Warning",
     "note": "Note",
 }
+_RANGES = (
+    "In parentheses: where the result could lie, given what the findings name as unanswered or not known."
+)
 # With more lines of working than this, each row's are run together to save paper.
 _SPELLED_OUT = 10
 
@@ -48,12 +51,12 @@ def drift_words(evaluation: Evaluation) -> str:
 def _working(rows: list[Row]) -> list[Table]:
     if len(rows) > 1 and sum(len(row.working) + 2 for row in rows) > _SPELLED_OUT:
         run_on = [
-            (row.label, "; ".join(f"{a}: {b}" for a, b in row.working), value_words(row)) for row in rows
+            (row.label, "; ".join(f"{a}: {b}" for a, b in row.working), row.value_with_range) for row in rows
         ]
         return [Table(("Quantity", "Calculation", "Result"), run_on)]
     tables = []
     for row in rows:
-        result = [] if row.value is None else [("Result", value_words(row))]
+        result = [] if row.value is None else [("Result", row.value_with_range)]
         tables.append(Table((row.label, ""), [*row.working, *result], (1, 1), [len(row.working)]))
     return tables
 
@@ -69,10 +72,11 @@ def row_verdict(evaluation: Evaluation, row: Row) -> str:
 
 
 def _results(evaluation: Evaluation, rows: Sequence[Row]) -> list[Block]:
-    cells = [(r.label, value_words(r), limit_words(r), row_verdict(evaluation, r), r.citation) for r in rows]
+    cells = [(r.label, r.value_with_range, limit_words(r), row_verdict(evaluation, r), r.citation) for r in rows]
     strong = [index for index, row in enumerate(rows) if row.verdict in ("fail", "triggered")]
     head = ("Quantity", "Result", "Limit", "Verdict", "Rule")
-    return [Heading("Results"), Table(head, cells, (), strong)] if rows else []
+    ranges = [Text(_RANGES)] if any(row.range_text for row in rows) else []
+    return [Heading("Results"), Table(head, cells, (), strong), *ranges] if rows else []
 
 
 def table(evaluation: Evaluation) -> list[Block]:

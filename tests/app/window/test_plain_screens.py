@@ -5,6 +5,8 @@ import pytest
 from app.session import reasons
 from compliance.judging.record_wording import statement
 from tests.app.wizard.test_before_leaving import HORN, first_case, opened
+from tests.compliance.reports.test_naming import with_three_unanswered
+from widgets.controls import Label
 
 
 def test_entering_a_queried_position_again_confirms_it(inspector):
@@ -21,3 +23,11 @@ def test_entering_a_queried_position_again_confirms_it(inspector):
     inspector.type("Microphone distance", "100")
     assert queried() == []
     assert inspector.store.load(inspector.session.id).carried_over == inspector.session.inspection.carried_over
+
+
+def test_a_range_in_the_side_panel_does_not_read_as_the_limit(inspector):
+    inspector.window.open(inspector.store.create(with_three_unanswered()))
+    inspector.go_to("review")
+    inspector.shot("range")
+    said = "Front mean, lower limit. Must be at least 96. Given what is open, the result could be 99."
+    assert any(label.text().startswith(said) for label in inspector.window.findChildren(Label))

@@ -41,5 +41,5 @@ def test_the_calibrators_tones_share_a_line():
 def test_bounds_stand_beside_the_value_and_the_verdict_names_what_was_not_tested():
     row = Row("1", "Idle", 68.0, "pass", least=68.0, most=70.5)
     evaluation = Evaluation("pass", (row,), untested=("throttle",))
-    assert result.blocks(evaluation)[1].rows[0][1] == "68.0 dB(A) (68.0 to 70.5)"
+    assert result.blocks(evaluation)[1].rows[0][1] == "68.0 dB(A) (could be 68.0 to 70.5)"
     assert result.verdict_words(evaluation).startswith("Verdict: PASS (not tested: throttle). ")

@@ -108,3 +108,10 @@ def test_unanswered_sounds_that_change_no_verdict_are_one_warning():
     assert [finding.message for finding in found if finding.code == "proposals"] == [
         "3 proposed sounds are unanswered, the loudest 99.5 dB maximum at 12:12:23. They change no verdict."
     ]
+
+
+def test_a_range_beside_a_result_is_explained():
+    test = with_three_unanswered()
+    page = repr(cover.sheet(test, procedures.evaluate(test)))
+    assert "100.0 dB(A) (could be 99." in page and "In parentheses: where the result could lie" in page
+    assert "In parentheses" not in repr(cover.sheet(inspection(sounded()), judged(sounded())))

@@ -85,7 +85,7 @@ def _ask(assessment: CrossingAssessment, train: Train, outcome: _Outcome, doubt:
 
 
 def _sentence(train: Train, row: Row, told: str, excuse: Excuse | None) -> str:
-    entry, figure = train.entry, f"{row.value_text} ({row.range_text})" if row.range_text else row.value_text
+    entry, figure = train.entry, row.value_with_range
     clause = told.replace("{}", figure)
     if excuse:
         clause += f", which is allowed because {excuse.reason}"

@@ -40,7 +40,7 @@ def _line(inspection: AnyInspection, evaluation: Evaluation, train: Train, rows:
     entry, blasts = train.entry, train.sounding.blasts if train.sounding else ()
     order = ("fail", "invalid", "incomplete", "pass", "measured")
     worst = min(rows, key=lambda row: order.index(row.verdict), default=None)
-    timed = "; ".join(value_words(row) for row in rows if row.unit)
+    timed = "; ".join(row.value_with_range for row in rows if row.unit)
     silent = entry.sounded is False
     return [
         entry.id,
