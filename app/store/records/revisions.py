@@ -20,6 +20,9 @@ from compliance.record.inspection import AnyInspection, Entry
 _EMPTY: tuple[object, ...] = (None, "", (), {})
 # Who a change is put down to when nobody asked for it.
 AUTOMATIC = "Trackside (automatic)"
+# The reason with which the end of a measurement period is taken back.
+RESUMED = "Resumed"
+_REFILLED = "Entered after Trackside emptied it"
 _UNNAMED = "Inspector (not yet named)"
 _SKETCH = "Site sketch redrawn"
 # Moves of the sketch this close together, with no other revision between them, are one revision.
@@ -202,8 +205,14 @@ def _ticked(item: str) -> str:
     return listed.items.get(item, item) if listed else item
 
 
+def _emptied_unasked(revision: Revision | None) -> bool:
+    return revision is not None and not revision.after and (revision.who == AUTOMATIC or revision.why == RESUMED)
+
+
 def edits(old: AnyInspection, new: AnyInspection, has_levels: bool) -> Iterator[Edit]:
-    yield from _field_edits(old, new, "", _APART, {revision.what for revision in old.revisions})
+    latest = {revision.what: revision for revision in old.revisions}
+    for edit in _field_edits(old, new, "", _APART, set(latest)):
+        yield edit._replace(why=_REFILLED) if _emptied_unasked(latest.get(edit.what)) and not edit.before else edit
     for item in old.checklist:
         if item not in new.checklist:
             yield Edit(f"Checklist: {_ticked(item)}", "Checked", "Not checked")

@@ -7,6 +7,7 @@ from typing import Any
 
 from app.session import entries
 from app.session.session import Session
+from app.store.records.revisions import RESUMED
 from app.wizard.details import InspectionForm
 from app.wizard.pages.measuring import MeasuringPage
 from compliance.acoustics.decibels import rounded
@@ -183,7 +184,7 @@ class EventWatchPage(MeasuringPage):
     def _resume_watch(self) -> None:
         assert self.watch is not None
         since = self.session.inspection.clock(self.watch[1])
-        self.session.change({"subject.watch_end": None, "subject.period_end": None}, "Resumed")
+        self.session.change({"subject.watch_end": None, "subject.period_end": None}, RESUMED)
         self.message.say(f"The time since {since} counts too. Log every {self.step.noun} in it.", "warn")
         self._move_on()
 

@@ -31,3 +31,14 @@ def test_a_range_in_the_side_panel_does_not_read_as_the_limit(inspector):
     inspector.shot("range")
     said = "Front mean, lower limit. Must be at least 96. Given what is open, the result could be 99."
     assert any(label.text().startswith(said) for label in inspector.window.findChildren(Label))
+
+
+@pytest.mark.parametrize(("why", "automatic", "asked"), [("Reported", True, 0), ("Resumed", False, 0), ("Slip", False, 1)])
+def test_filling_in_what_trackside_emptied_needs_no_reason(inspector, why, automatic, asked):
+    session = opened(inspector, first_case(HORN, "pass"), "kit").session
+    session.change({"meter.type": None}, why, automatic=automatic)
+    session.change({"meter.type": 1})
+    assert "Type 1" in session.inspection.revisions[-1].after
+    assert len(reasons.unexplained(session.inspection.revisions)) == asked
+    session.change({"meter.type": 2})
+    assert len(reasons.unexplained(session.inspection.revisions)) == asked + 1
