@@ -32,7 +32,7 @@ class SigningPage(StepPage[Signing]):
         left = scrolled(column(self._heading, self.ends, self.signing.others.ends, None, spacing=4))
         right = scrolled(column(self.signing, self.signing.others, None))
         self.setLayout(column((row((left, 2), (right, 3), spacing=12), 1), self.bar))
-        self.signing.others.changed.connect(self._note_unsent)
+        self.signing.others.changed.connect(self.refresh)
 
     def entered(self) -> None:
         self.signing.others.read()
@@ -62,6 +62,7 @@ class SigningPage(StepPage[Signing]):
                 LooseEnd(f"{step.title}: what you typed is not in the log.", "warning", Place(step.id))
                 for step in unsent
             ]
+            ends += [] if session.signed else self.signing.others.slips
             ends += loose_ends(session.procedure, session.inspection, session.evaluation)
             ends += [] if session.signed else reasons.loose_ends(self.session.inspection.revisions)
             self.ends.show_ends(ends)

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from app.session import visit_tests
+from app.session import visit_spelling, visit_tests
 from app.session.session import Session
 from app.session.visit_sharing import Shared
 from app.session.visit_start import name_of
@@ -16,6 +16,7 @@ from app.store.records import visits
 from app.system.jobs import JobBar
 from app.wizard.loose_end_list import LooseEndList
 from app.wizard.visit.one_tap import one_tap
+from compliance.guide.loose_ends import LooseEnd
 from widgets.controls import Label, Tile, clear, column, set_role
 
 
@@ -39,6 +40,11 @@ class OtherTests(QWidget):
     @property
     def picked(self) -> list[VisitTest]:
         return [test for test, tile in self._tests if tile.isChecked()]
+
+    @property
+    def slips(self) -> list[LooseEnd]:
+        """Where the open test may be the one that is mistyped."""
+        return visit_spelling.loose_ends(self._session.inspection, [test.inspection for test, _ in self._tests])
 
     def _take_up(self, shared: Shared) -> None:
         if shared.served and (self._tests or self.jobs.busy):
@@ -85,7 +91,8 @@ class OtherTests(QWidget):
                 verdict, picked = self._picks.get(test.id, ("", False))
                 tile.setChecked(picked if verdict == test.evaluation.verdict else usual)
                 tile.toggled.connect(self._reword)
-            ends.show_ends(test.loose_ends)
+            rest = [session.inspection, *(other.inspection for other in tests)]
+            ends.show_ends(visit_spelling.loose_ends(test.inspection, rest) + test.loose_ends)
             self._tests.append((test, tile))
             self._list.addWidget(tile)
             if ends.ends:

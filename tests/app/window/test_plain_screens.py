@@ -3,6 +3,8 @@
 import pytest
 
 from app.session import reasons
+from app.session.visit_spelling import likely_slip
+from compliance import inspection_file
 from compliance.judging.record_wording import statement
 from tests.app.wizard.test_before_leaving import HORN, first_case, opened
 from tests.compliance.reports.test_naming import with_three_unanswered
@@ -42,3 +44,20 @@ def test_filling_in_what_trackside_emptied_needs_no_reason(inspector, why, autom
     assert len(reasons.unexplained(session.inspection.revisions)) == asked
     session.change({"meter.type": 2})
     assert len(reasons.unexplained(session.inspection.revisions)) == asked + 1
+
+
+def test_a_slip_is_told_from_another_name():
+    slips = ["BNSF/BNFS", "UP/PU", "BNSF/bnsf", "CSX/CS", "Galesburg Yard, IL/Galesberg Yard IL"]
+    others = ["BNSF/BNSF", "CN/CP", "Track 101/Track 102", "Room A/Room B", "East yard/West yard", "Yard/Yard 2"]
+    assert [pair for pair in slips + others if likely_slip(*pair.split("/"))] == slips
+
+
+def test_signing_together_queries_a_railroad_that_looks_mistyped(inspector):
+    test = first_case(HORN, "pass") | {"visit": "v"}
+    inspector.store.create(inspection_file.from_document(test | {"railroad": "BNSF", "equipment": "4471"}))
+    page = opened(inspector, test | {"railroad": "BNFS", "equipment": "5120"}, "sign")
+    inspector.until(lambda: page.signing.others.picked)
+    inspector.shot("slip")
+    assert inspector.button('⚠ The railroad is "BNSF" here, but "BNFS" in Locomotive horn 5120')
+    inspector.tap('⚠ The railroad is "BNFS" here, but "BNSF" in Locomotive horn 4471')
+    assert inspector.box("Railroad").hasFocus()
