@@ -89,7 +89,7 @@ class Button(QPushButton):
 
     def setText(self, text: str) -> None:
         super().setText(text.replace("&", "&&"))
-        self.setAccessibleName(text)
+        self.setAccessibleName(text.replace("\n", " "))
 
     def sizeHint(self) -> QSize:
         hint = super().sizeHint()

@@ -359,6 +359,8 @@ class EventWatchPage(MeasuringPage):
         else:
             words, enabled = f"Mark {noun} now" if self._watching else "The period has ended", self._watching
         self.say_next(words, prompt, enabled=enabled)
+        if sound is not None:
+            self._reject.setText(f"Reject sound\nat {clock(sound.peak.timestamp())}")
         self._reject.setVisible(sound is not None)
         self._play.setVisible(self.listening.has_sound(sound))
         self._end.setVisible(self._watching and self.step.loudest_period is not None)

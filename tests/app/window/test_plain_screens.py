@@ -61,3 +61,18 @@ def test_signing_together_queries_a_railroad_that_looks_mistyped(inspector):
     assert inspector.button('⚠ The railroad is "BNSF" here, but "BNFS" in Locomotive horn 5120')
     inspector.tap('⚠ The railroad is "BNFS" here, but "BNSF" in Locomotive horn 4471')
     assert inspector.box("Railroad").hasFocus()
+
+
+def test_each_reject_button_names_what_it_rejects(inspector):
+    inspector.saved_kit()
+    inspector.start("Locomotive horn")
+    inspector.go_to("event")
+    inspector.play("locomotive-horn")
+    inspector.wait(52)
+    inspector.tap("Confirm")
+    inspector.wait(40)
+    inspector.page.table.select("1")
+    inspector.page.refresh()
+    inspector.shot("reject")
+    when = inspector.session.inspection.clock(inspector.page.proposal.peak.timestamp())
+    assert inspector.button(f"Reject sound at {when}") is not inspector.button("Reject event 1")
