@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 import time
 from collections.abc import Callable
 
 import numpy as np
 import psutil
-from PySide6.QtWidgets import QFrame, QSizePolicy
+from PySide6.QtWidgets import QFrame
 
 from app.session import typed
 from app.session.clip_keeping import ClipKeeping
@@ -17,7 +18,8 @@ from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import Flag
 from compliance.guide.steps import Calibration
 from compliance.judging.checks.calibration import calibrations
-from widgets.controls import Button, Label, column, row, set_role
+from widgets.controls import Button, column, row, set_role
+from widgets.elided_label import ElidedLabel
 from widgets.readout import Readout
 
 _LINK = {
@@ -27,14 +29,10 @@ _LINK = {
     "failed": ("✗ Meter not found", "warn"),
     "lost": ("✗ Link lost", "bad"),
 }
+# A unit's number with its reporting mark, and not a model such as SD70.
+_NUMBER = re.compile(r"\b(?:[A-Z]{2,4} ?(?=\d{3}))?\d+\b")
 _LOW_BATTERY = 15
 _BATTERY_EVERY = 30.0
-
-
-def _line(role: str = "") -> Label:
-    label = Label(role=role, wrap=False)
-    label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-    return label
 
 
 def _calibrated(seconds_ago: float) -> str:
@@ -56,12 +54,12 @@ class TopBar(QFrame):
             Readout("Live level; press to go back"),
         )
         self.readout.setFixedSize(156, 56)
-        self.title, self._place = _line("heading"), _line("hint")
+        self.title, self._place = ElidedLabel("heading"), ElidedLabel("hint")
         self._setting, self._link, self._battery, self._calibrated = (
-            _line("strong"),
-            _line(),
-            _line("hint"),
-            _line("hint"),
+            ElidedLabel("strong"),
+            ElidedLabel(),
+            ElidedLabel("hint"),
+            ElidedLabel("hint"),
         )
         colours = Button("◐", next_theme, "key")
         colours.setAccessibleName("Next colors: day, sunlight, night")
@@ -139,7 +137,8 @@ class TopBar(QFrame):
     def refresh(self) -> None:
         session = self._session
         inspection, state, setting = session.inspection, session.live.state, session.procedure.setting
-        tested = " ".join((inspection.equipment or "")[:60].split())
+        tested = " ".join((inspection.equipment or "")[:200].split())
+        self.title.kept = max(_NUMBER.findall(tested), key=len, default="")
         self.title.setText(": ".join(filter(None, (session.procedure.listing.title, tested))))
         marks = ("SIMULATED" * inspection.is_simulated, "Signed" * session.signed, inspection.location)
         self._place.setText(" · ".join(filter(None, marks)) or session.procedure.listing.citation)

@@ -9,6 +9,7 @@ from compliance.judging.record_wording import statement
 from tests.app.wizard.test_before_leaving import HORN, first_case, opened
 from tests.compliance.reports.test_naming import with_three_unanswered
 from widgets.controls import Label
+from widgets.elided_label import ElidedLabel
 
 
 def test_entering_a_queried_position_again_confirms_it(inspector):
@@ -76,3 +77,15 @@ def test_each_reject_button_names_what_it_rejects(inspector):
     inspector.shot("reject")
     when = inspector.session.inspection.clock(inspector.page.proposal.peak.timestamp())
     assert inspector.button(f"Reject sound at {when}") is not inspector.button("Reject event 1")
+
+
+@pytest.mark.parametrize(
+    ("equipment", "number"),
+    [("Example road locomotive 4012", "4012"), ("The leading SD70 unit, BNSF 4471, of train 12", "BNSF 4471")],
+)
+def test_a_long_title_is_elided_and_keeps_the_number(inspector, equipment, number):
+    opened(inspector, first_case(HORN, "pass") | {"equipment": equipment}, "closing")
+    inspector.shot(number)
+    (title,) = (label for label in inspector.window.findChildren(ElidedLabel) if equipment in label.text())
+    assert title.shown.startswith("Locomotive") and f"… {number}" in title.shown
+    assert title.fontMetrics().horizontalAdvance(title.shown) <= title.width()
