@@ -18,7 +18,7 @@ from app.wizard.visit.one_tap import one_tap
 from app.wizard.visit.overview import VisitOverview
 from compliance.guide.steps import Calibration, Measuring, Review, Step
 from compliance.judging.readings.names import listed
-from widgets.controls import Button, Tile, column, row
+from widgets.controls import Button, column
 
 
 class VisitButtons(QWidget):
@@ -30,15 +30,11 @@ class VisitButtons(QWidget):
         super().__init__()
         self._session, back = session, partial(cover, None)
         procedure, start = session.procedure, session.next_test_wanted.emit
-        self._next = Tile(procedure.next_test, "", one_tap(self, partial(start, procedure.id)))
+        self._next = Button(procedure.next_test, one_tap(self, partial(start, procedure.id)))
         question = "Which test is next at this site?"
-        self._another = Tile(
-            "Another test here",
-            "",
-            one_tap(self, lambda: cover(ProcedureChoice(session, question, start, back))),
+        self._another = Button(
+            "Another test here", one_tap(self, lambda: cover(ProcedureChoice(session, question, start, back)))
         )
-        for tile in (self._next, self._another):
-            tile.title.setStyleSheet("font-size: 14px")
         self._change = Button(
             "Change procedure", one_tap(self, lambda: cover(ProcedureChange(session, back)))
         )
@@ -46,7 +42,7 @@ class VisitButtons(QWidget):
         self._list = Button(
             f"This visit: {self._count} tests", one_tap(self, lambda: cover(VisitOverview(session, back)))
         )
-        self.setLayout(column(self._change, self._list, row(self._next, self._another, spacing=4), spacing=4))
+        self.setLayout(column(self._change, self._list, self._next, self._another, spacing=4))
         session.shared.connect(self._tell)
 
     def _tell(self, shared: Shared) -> None:

@@ -89,3 +89,9 @@ def test_a_long_title_is_elided_and_keeps_the_number(inspector, equipment, numbe
     (title,) = (label for label in inspector.window.findChildren(ElidedLabel) if equipment in label.text())
     assert title.shown.startswith("Locomotive") and f"… {number}" in title.shown
     assert title.fontMetrics().horizontalAdvance(title.shown) <= title.width()
+
+
+def test_the_visits_buttons_match(inspector):
+    opened(inspector, first_case(HORN, "pass"), "review")
+    buttons = [inspector.button(name) for name in ("Change procedure", "Next locomotive", "Another test here")]
+    assert len({(type(button), button.font().pixelSize(), button.width(), button.height()) for button in buttons}) == 1
