@@ -26,7 +26,9 @@ class ElidedLabel(Label):
         if plain.startswith(before + kept):
             return plain
         end = f" {kept}{'…' * bool(after)}"
-        return (metrics.elidedText(before.rstrip(), right, width - metrics.horizontalAdvance(end)) + end).lstrip()
+        return (
+            metrics.elidedText(before.rstrip(), right, width - metrics.horizontalAdvance(end)) + end
+        ).lstrip()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:

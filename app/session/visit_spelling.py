@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from os.path import commonprefix
 
 from app.session.visit_start import name_of
 from compliance.guide.loose_ends import LooseEnd
@@ -18,8 +17,8 @@ _SHORTEST = 3
 
 
 def _one_key_apart(one: str, other: str) -> bool:
-    """A letter changed, added or left out, or two swapped."""
-    same = len(commonprefix([one, other]))
+    """Of two words that differ: a letter changed, added or left out, or two swapped."""
+    same = next(n for n in range(len(one) + 1) if one[n : n + 1] != other[n : n + 1])
     a, b = one[same:], other[same:]
     return a[1:] in (b, b[1:]) or a == b[1:] or (a[:2] == b[:2][::-1] and a[2:] == b[2:])
 

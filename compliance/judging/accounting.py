@@ -82,7 +82,9 @@ def _proposal(inspection: AnyInspection, sound: Proposal, answer: Entry | None, 
 def _history_names(inspection: AnyInspection) -> list[str]:
     """Those that would be alike are told apart by their times."""
     histories = inspection.histories
-    names = [(h.source.label or h.id) + (f" (Meter {h.instrument})" if h.instrument else "") for h in histories]
+    names = [
+        (h.source.label or h.id) + (f" (Meter {h.instrument})" if h.instrument else "") for h in histories
+    ]
     uses = Counter(names)
     days = {inspection.local(moment).date() for h in histories if len(h) for moment in h.span}
     pattern = "%Y-%m-%d %H:%M:%S" if len(days) > 1 else "%H:%M:%S"
@@ -99,7 +101,12 @@ def _holds(history: History, calibration: Entry) -> bool:
         return calibration.history == history.id
     if calibration.instrument != history.instrument or calibration.end is None or not len(history):
         return False
-    return history.span[0] <= sum(calibration.span) / 2 <= history.span[1]
+    rows = history.window(*calibration.span)
+    column = rows.first_of("leq", "level", "maximum")
+    if not column or not len(rows := rows.having(column)):
+        return False
+    # A calibration that was typed while the meter heard something else does not come from it.
+    return calibration.level is None or abs(rows.equivalent(column) - calibration.level) <= 0.5
 
 
 def _under_way(inspection: AnyInspection, history: History) -> bool:
@@ -109,7 +116,10 @@ def _under_way(inspection: AnyInspection, history: History) -> bool:
 
 
 def _histories(
-    inspection: AnyInspection, readings: Mapping[str, Reading[Any]], counted: Collection[str], notes: AccountNotes
+    inspection: AnyInspection,
+    readings: Mapping[str, Reading[Any]],
+    counted: Collection[str],
+    notes: AccountNotes,
 ) -> Iterator[Item]:
     used = notes.counted_histories.union(*(r.sources for id, r in readings.items() if id in counted))
     unused = any(history.id not in used for history in inspection.histories)

@@ -22,7 +22,7 @@ def duration(inspection: AnyInspection) -> Span | None:
 
 
 def begun(inspection: AnyInspection) -> datetime | None:
-    """The start that every list and sheet gives. With nothing measured, it is the first observation's time."""
+    """The start that every list and sheet gives. With nothing measured, it is the first weather's."""
     span = duration(inspection)
     times = span[:1] if span else [seen.time.timestamp() for seen in inspection.weather]
     return inspection.local(min(times)) if times else None

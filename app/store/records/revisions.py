@@ -206,13 +206,19 @@ def _ticked(item: str) -> str:
 
 
 def _emptied_unasked(revision: Revision | None) -> bool:
-    return revision is not None and not revision.after and (revision.who == AUTOMATIC or revision.why == RESUMED)
+    return (
+        revision is not None and not revision.after and (revision.who == AUTOMATIC or revision.why == RESUMED)
+    )
 
 
 def edits(old: AnyInspection, new: AnyInspection, has_levels: bool) -> Iterator[Edit]:
     latest = {revision.what: revision for revision in old.revisions}
     for edit in _field_edits(old, new, "", _APART, set(latest)):
-        yield edit._replace(why=_REFILLED) if _emptied_unasked(latest.get(edit.what)) and not edit.before else edit
+        yield (
+            edit._replace(why=_REFILLED)
+            if _emptied_unasked(latest.get(edit.what)) and not edit.before
+            else edit
+        )
     for item in old.checklist:
         if item not in new.checklist:
             yield Edit(f"Checklist: {_ticked(item)}", "Checked", "Not checked")

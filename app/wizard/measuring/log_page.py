@@ -63,7 +63,9 @@ class LogPage(Page):
         self._layout = column((self.top, 4), self.reason, self.prompt, (self._stack, 5), spacing=4)
         self.setLayout(self._layout)
         self.offer("Edit", self.edit, lambda entry: not entry.running)
-        self._reject_entry = self.offer("Reject", self.reject, lambda entry: not entry.invalid and not entry.running, "danger")
+        self._reject_entry = self.offer(
+            "Reject", self.reject, lambda entry: not entry.invalid and not entry.running, "danger"
+        )
         self.offer("Restore", self._restore, lambda entry: bool(entry.invalid))
         self._space = QShortcut(QKeySequence(Qt.Key.Key_Space), self._views["Measure"])
         self._space.setAutoRepeat(False)
@@ -199,7 +201,9 @@ class LogPage(Page):
                 self.sheet.focus()
         self._in_hand = self.session.instrument
         if (entry := self.selected) is not None:
-            self._reject_entry.setText(f"Reject\n{entry.kind} {entry.id if len(entry.id) <= 10 else entry.id[:9] + '…'}")
+            self._reject_entry.setText(
+                f"Reject\n{entry.kind} {entry.id if len(entry.id) <= 10 else entry.id[:9] + '…'}"
+            )
         shown = [button for button, applies in self._offered if entry is not None and applies(entry)]
         moved, self._offered_for = self._offered_for != self.table.selected, self.table.selected
         if moved or shown != [button for button, _ in self._offered if not button.isHidden()]:

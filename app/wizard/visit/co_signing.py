@@ -44,7 +44,9 @@ class OtherTests(QWidget):
     @property
     def slips(self) -> list[LooseEnd]:
         """Where the open test may be the one that is mistyped."""
-        return visit_spelling.loose_ends(self._session.inspection, [test.inspection for test, _ in self._tests])
+        return visit_spelling.loose_ends(
+            self._session.inspection, [test.inspection for test, _ in self._tests]
+        )
 
     def _take_up(self, shared: Shared) -> None:
         if shared.served and (self._tests or self.jobs.busy):

@@ -51,7 +51,9 @@ def _why(group: Sequence[Item]) -> str:
 
 def _calibrating(account: Account) -> list[Block]:
     """The histories that count although no reading comes from them."""
-    lines = [f"{h.name} supplies only {h.reason}." for h in account.histories if h.state == "counted" and h.reason]
+    lines = [
+        f"{h.name} supplies only {h.reason}." for h in account.histories if h.state == "counted" and h.reason
+    ]
     if more := len(lines[_MOST_NAMED:]):
         lines[_MOST_NAMED:] = [f"Others that supply only calibrations: {more:,}."]
     return [Text(" ".join(lines))] if lines else []

@@ -72,7 +72,9 @@ def row_verdict(evaluation: Evaluation, row: Row) -> str:
 
 
 def _results(evaluation: Evaluation, rows: Sequence[Row]) -> list[Block]:
-    cells = [(r.label, r.value_with_range, limit_words(r), row_verdict(evaluation, r), r.citation) for r in rows]
+    cells = [
+        (r.label, r.value_with_range, limit_words(r), row_verdict(evaluation, r), r.citation) for r in rows
+    ]
     strong = [index for index, row in enumerate(rows) if row.verdict in ("fail", "triggered")]
     head = ("Quantity", "Result", "Limit", "Verdict", "Rule")
     ranges = [Text(_RANGES)] if any(row.range_text for row in rows) else []

@@ -138,9 +138,9 @@ def test_hundreds_of_changes_at_once_are_one_revision_and_the_old_values_are_kep
 
     editor.change({"log": readings(80.5), "weather": [{"time": at(n), "wind": "7 mph"} for n in range(300)]})
     weather, log = editor.change({"log": readings(81.0), "weather": []})
-    assert weather[0].startswith('Weather: 300 changes at once, from "Weather at 12:00:00 removed" to')
+    assert weather[0].startswith('Weather: 300 changes at once, among them "Weather at 12:00:00 removed" and')
     assert log == (
-        'Log: 300 changes at once, from "Event 1: Level" to "Event 300: Level"',
+        'Log: 300 changes at once, among them "Event 1: Level" and "Event 300: Level"',
         "80.5 dB … 80.5 dB",
         "81.0 dB … 81.0 dB",
     )

@@ -25,7 +25,9 @@ def test_entering_a_queried_position_again_confirms_it(inspector):
     assert queried() == ["The place has changed, but not the microphone distance (100 ft)."]
     inspector.type("Microphone distance", "100")
     assert queried() == []
-    assert inspector.store.load(inspector.session.id).carried_over == inspector.session.inspection.carried_over
+    assert (
+        inspector.store.load(inspector.session.id).carried_over == inspector.session.inspection.carried_over
+    )
 
 
 def test_a_range_in_the_side_panel_does_not_read_as_the_limit(inspector):
@@ -36,7 +38,9 @@ def test_a_range_in_the_side_panel_does_not_read_as_the_limit(inspector):
     assert any(label.text().startswith(said) for label in inspector.window.findChildren(Label))
 
 
-@pytest.mark.parametrize(("why", "automatic", "asked"), [("Reported", True, 0), ("Resumed", False, 0), ("Slip", False, 1)])
+@pytest.mark.parametrize(
+    ("why", "automatic", "asked"), [("Reported", True, 0), ("Resumed", False, 0), ("Slip", False, 1)]
+)
 def test_filling_in_what_trackside_emptied_needs_no_reason(inspector, why, automatic, asked):
     session = opened(inspector, first_case(HORN, "pass"), "kit").session
     session.change({"meter.type": None}, why, automatic=automatic)
@@ -49,7 +53,14 @@ def test_filling_in_what_trackside_emptied_needs_no_reason(inspector, why, autom
 
 def test_a_slip_is_told_from_another_name():
     slips = ["BNSF/BNFS", "UP/PU", "BNSF/bnsf", "CSX/CS", "Galesburg Yard, IL/Galesberg Yard IL"]
-    others = ["BNSF/BNSF", "CN/CP", "Track 101/Track 102", "Room A/Room B", "East yard/West yard", "Yard/Yard 2"]
+    others = [
+        "BNSF/BNSF",
+        "CN/CP",
+        "Track 101/Track 102",
+        "Room A/Room B",
+        "East yard/West yard",
+        "Yard/Yard 2",
+    ]
     assert [pair for pair in slips + others if likely_slip(*pair.split("/"))] == slips
 
 
@@ -81,7 +92,10 @@ def test_each_reject_button_names_what_it_rejects(inspector):
 
 @pytest.mark.parametrize(
     ("equipment", "number"),
-    [("Example road locomotive 4012", "4012"), ("The leading SD70 unit, BNSF 4471, of train 12", "BNSF 4471")],
+    [
+        ("Example road locomotive 4012", "4012"),
+        ("The leading SD70 unit, BNSF 4471, of train 12", "BNSF 4471"),
+    ],
 )
 def test_a_long_title_is_elided_and_keeps_the_number(inspector, equipment, number):
     opened(inspector, first_case(HORN, "pass") | {"equipment": equipment}, "closing")
@@ -93,5 +107,12 @@ def test_a_long_title_is_elided_and_keeps_the_number(inspector, equipment, numbe
 
 def test_the_visits_buttons_match(inspector):
     opened(inspector, first_case(HORN, "pass"), "review")
-    buttons = [inspector.button(name) for name in ("Change procedure", "Next locomotive", "Another test here")]
-    assert len({(type(button), button.font().pixelSize(), button.width(), button.height()) for button in buttons}) == 1
+    buttons = [
+        inspector.button(name) for name in ("Change procedure", "Next locomotive", "Another test here")
+    ]
+    assert (
+        len(
+            {(type(button), button.font().pixelSize(), button.width(), button.height()) for button in buttons}
+        )
+        == 1
+    )

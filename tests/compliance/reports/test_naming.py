@@ -83,6 +83,9 @@ def test_recordings_say_which_calibration_they_supply_and_when_they_were_made():
     assert "History the log (12:00:00 to 12:00:20) supplies only calibration C1." in said
     assert "History the log (12:15:00 to 12:15:20) supplies only calibration C2." in said
     assert "History the log (12:16:40 to 12:17:00)', 'Set aside: no reading" in said
+    assert judged(document, history(20, 50, response="slow")).account.summary.endswith(
+        "1 history: 1 set aside"
+    )
 
 
 @pytest.mark.parametrize(("now", "words"), [(21, "still recording"), (600, "set aside"), (None, "set aside")])
@@ -95,7 +98,13 @@ def with_three_unanswered():
     """One is too short to be a sounding, and the others could lower the mean a little."""
     sounds = [(700, 12, 99.0), (740, 12, 99.5), (780, 4, 99.0)]
     proposals = [
-        {"start": at(seconds=t), "end": at(seconds=t + n), "peak": at(seconds=t + 3), "level": dB, "history": "h"}
+        {
+            "start": at(seconds=t),
+            "end": at(seconds=t + n),
+            "peak": at(seconds=t + 3),
+            "level": dB,
+            "history": "h",
+        }
         for t, n, dB in sounds
     ]
     log = history(200, 50, *((t - 680, n, dB) for t, n, dB in sounds), response="slow")

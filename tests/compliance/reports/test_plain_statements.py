@@ -50,9 +50,7 @@ def test_an_altered_record_says_so_and_prints_nothing_in_the_signers_name(tmp_pa
 
 def test_an_unanswered_sound_does_not_stand_beside_no_action():
     found = Evaluation("pass", account=Account(unanswered=(None,)))
-    assert outcome.next_steps(found) == [
-        "The unanswered sound is to be confirmed or rejected."
-    ]
+    assert outcome.next_steps(found) == ["The unanswered sound is to be confirmed or rejected."]
 
 
 def test_page_one_says_what_was_not_recorded():

@@ -12,7 +12,6 @@ from compliance.procedures.fra.horn_timing.fields import CIRCUMSTANCES
 from compliance.procedures.fra.horn_timing.sounding import AFTER, BEFORE
 from compliance.record.inspection import AnyInspection
 from compliance.reports.sheets import forms, particulars
-from compliance.reports.sheets.outcome import value_words
 
 TITLE = "Horn timing record"
 _COLUMNS = {
