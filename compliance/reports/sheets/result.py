@@ -28,7 +28,7 @@ SEVERITY_WORDS: dict[Severity, str] = {
     "note": "Note",
 }
 _RANGES = (
-    "In parentheses: where the result could lie, given what the findings name as unanswered or not known."
+    "In parentheses after a result: where it could lie, given what the findings call unanswered or unknown."
 )
 # With more lines of working than this, each row's are run together to save paper.
 _SPELLED_OUT = 10

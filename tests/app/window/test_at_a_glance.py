@@ -90,7 +90,7 @@ def test_a_failure_stands_out_and_alone_calls_for_the_demonstration(inspector, l
     inspector.settle()
     labels = {each.text(): each.property("role") for each in inspector.window.findChildren(QLabel)}
     assert labels["✗ Provisional fail" if offered else "✓ Provisional pass"] == ("bad" if offered else "good")
-    assert any(text.endswith("Must be at most 94 (92 + 2 tolerance)") for text in labels)
+    assert any(". Must be at most 94 (92 + 2 tolerance)" in text for text in labels)
     steps = session.procedure.steps_for(session.inspection, session.evaluation)
     assert ("demonstration" in [step.id for step in steps]) == offered
 

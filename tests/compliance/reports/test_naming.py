@@ -122,5 +122,5 @@ def test_unanswered_sounds_that_change_no_verdict_are_one_warning():
 def test_a_range_beside_a_result_is_explained():
     test = with_three_unanswered()
     page = repr(cover.sheet(test, procedures.evaluate(test)))
-    assert "100.0 dB(A) (could be 99." in page and "In parentheses: where the result could lie" in page
+    assert "100.0 dB(A) (could be 99." in page and "In parentheses after a result: where it" in page
     assert "In parentheses" not in repr(cover.sheet(inspection(sounded()), judged(sounded())))
