@@ -13,7 +13,7 @@ Kit = dict[str, list[Any]]
 
 _MOST = 12
 # The setting that holds, by `_name`, the id of the test in which each was first entered.
-_ADDED_BY = "kit added by"
+_ADDED_BY = "kit-added-by"
 
 
 def _name(part: str, one: Any) -> str:
