@@ -39,8 +39,10 @@ def without(one: Spans, other: Spans) -> Spans:
 
 def within(spans: Spans, start: float, end: float) -> list[Span]:
     """The parts between two moments. Quicker than `common` for one short stretch of a long set."""
-    low, high = spans[:, 1].searchsorted(start + _SLIVER), spans[:, 0].searchsorted(end - _SLIVER)
-    return [(max(first, start), min(last, end)) for first, last in spans[low:high].tolist()]
+    # Searching one column would copy it.
+    before, to_end = spans.ravel().searchsorted((start + _SLIVER, end - _SLIVER)).tolist()
+    parts = spans[before // 2 : (to_end + 1) // 2].tolist()
+    return [(max(first, start), min(last, end)) for first, last in parts]
 
 
 def seconds(spans: Spans) -> float:

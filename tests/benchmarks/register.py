@@ -42,7 +42,7 @@ def fill(folder, count):
 
 
 def paint(store):
-    screen = RegisterScreen(SimpleNamespace(store=store, open_id=None))
+    screen = RegisterScreen(SimpleNamespace(store=store, open_id=None, open=None))
     screen.resize(1260, 640)
     screen.grab()
     assert len(screen.table.lines) == 50

@@ -42,6 +42,8 @@ class EventWatchPage(MeasuringPage):
     def __init__(self, session: Session, step: EventWatch) -> None:
         super().__init__(session, step, min(max(180.0, 1.5 * step.onset.longest), 420))
         self.waiting: list[Proposal] = []
+        # The inspection and evaluation that `waiting` is of.
+        self._searched: tuple[object, object] = None, None
         # Marked while the sound was still going on, and to be fitted to it once it is over.
         self._marked: set[str] = set()
         self._figures: dict[Proposal, str] = {}
@@ -241,7 +243,10 @@ class EventWatchPage(MeasuringPage):
 
     def _search(self) -> None:
         session = self.session
-        self.waiting = entries.waiting(session.inspection, self.step, session.evaluation)
+        # It is asked every second, and costs more with each sound.
+        if session.inspection is not self._searched[0] or session.evaluation is not self._searched[1]:
+            self._searched = session.inspection, session.evaluation
+            self.waiting = entries.waiting(session.inspection, self.step, session.evaluation)
 
     def tick(self) -> None:
         if self.isVisible():

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from compliance.procedures.fra.horn_timing.approaches import (
@@ -102,6 +103,14 @@ def check_logs_agree(assessment: CrossingAssessment, train: Train) -> None:
             assessment.find("histories-differ", "incomplete", message, step="event", about=[train.reading])
 
 
+def _arriving_together(entries: Sequence[Approach]) -> Iterator[tuple[Approach, Approach]]:
+    in_order = sorted(entries, key=lambda entry: entry.moment)
+    moments = [entry.moment for entry in in_order]
+    for at, entry in enumerate(in_order):
+        for later in in_order[at + 1 : bisect_right(moments, moments[at] + SAME_ARRIVAL)]:
+            yield entry, later
+
+
 def check_repeats(assessment: CrossingAssessment, trains: Sequence[Train]) -> None:
     """One train that is entered twice cannot both fail and not fail."""
     failed = {id for row in assessment.rows if row.verdict == "fail" for id in row.rests_on or ()}
@@ -112,8 +121,8 @@ def check_repeats(assessment: CrossingAssessment, trains: Sequence[Train]) -> No
     for entry in (train.entry for train in trains if train.entry.id in failed | passed):
         if name := " ".join((entry.train or "").casefold().split()):
             by_name.setdefault(name, []).append(entry)
-    for one, other in (pair for entries in by_name.values() for pair in combinations(entries, 2)):
-        if abs(one.moment - other.moment) <= SAME_ARRIVAL and (one.id in failed) != (other.id in failed):
+    for one, other in (pair for entries in by_name.values() for pair in _arriving_together(entries)):
+        if (one.id in failed) != (other.id in failed):
             message = (
                 f"Events {one.id} and {other.id} are one train, and only one fails. Correct or reject one."
             )

@@ -1,9 +1,9 @@
 """Gathered tests whose readings cannot have been taken at the times that they give."""
 
 from collections.abc import Sequence
-from itertools import combinations
 
 from compliance.acoustics import spans
+from compliance.acoustics.span_index import SpanIndex
 from compliance.judging.assessment import AnyAssessment
 from compliance.procedures.tsi.vehicle.copies import title_of
 from compliance.record.inspection import AnyInspection
@@ -30,10 +30,17 @@ def _why_not(first: AnyInspection, second: AnyInspection) -> str:
 
 
 def check_times(assessment: AnyAssessment, tests: Sequence[AnyInspection]) -> None:
-    for (first, ours), (second, theirs) in combinations([(test, _measuring(test)) for test in tests], 2):
-        if len(shared := spans.common(ours, theirs)) and (why := _why_not(first, second)):
-            message = (
-                f"{title_of(first)} and {title_of(second).lower()} have readings at the same time, first at "
-                f"{first.local(shared[0, 0]):%Y-%m-%d %H:%M:%S}, but {why}. Check their dates and clocks."
-            )
-            assessment.find("tests-overlap", "warning", message, step="tests")
+    """Each test is named with the first earlier one that it clashes with."""
+    timed = [(test, times) for test in tests if len(times := _measuring(test))]
+    whole = [(float(times[0, 0]), float(times[-1, 1])) for _, times in timed]
+    by_time = SpanIndex(range(len(timed)), whole.__getitem__)
+    for at, (second, theirs) in enumerate(timed):
+        for first, ours in (timed[other] for other in by_time.touching(*whole[at]) if other < at):
+            if len(shared := spans.common(ours, theirs)) and (why := _why_not(first, second)):
+                message = (
+                    f"{title_of(first)} and {title_of(second).lower()} have readings at the same time, first "
+                    f"at {first.local(shared[0, 0]):%Y-%m-%d %H:%M:%S}, but {why}. "
+                    "Check their dates and clocks."
+                )
+                assessment.find("tests-overlap", "warning", message, step="tests")
+                break
