@@ -39,6 +39,8 @@ if TYPE_CHECKING:
 
 # An evaluation that takes longer than this, in seconds, moves off the window's thread.
 _SLOW = 0.08
+# Seconds that a running result may wait because it is costly to show.
+_LONGEST_REST = 4.0
 # The time since the newest row is no gap, for this many seconds: its row is still to come.
 _ON_ITS_WAY = 2.5
 # More rows than this are searched for sounds off the window's thread.
@@ -105,6 +107,7 @@ class Session(QObject):
         # For its PDF.
         self.paper: str = self.procedure.paper or self.preferences.paper
         self._cost = _SLOW * sum(map(len, self._stored)) / 2e6
+        self._tick_cost = 0.0
         self._job: Job | None = None
         self._search = proposing.SoundSearch(self.procedure)
         self._searching: Job | None = None
@@ -291,9 +294,11 @@ class Session(QObject):
 
     def _each_second(self) -> None:
         # A costly evaluation is repeated less often, for the battery's sake.
-        rested = time.monotonic() - self._evaluated_at > 40 * self._cost - 0.5
-        if rested and (self.live.recording or self._cost < _SLOW):
+        rest = max(40 * self._cost, min(80 * self._tick_cost, _LONGEST_REST))
+        if time.monotonic() - self._evaluated_at > rest - 0.5 and (self.live.recording or self._cost < _SLOW):
+            began = time.thread_time()
             self.tick()
+            self._tick_cost = time.thread_time() - began
             return
         if self._propose():
             self._refresh()

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 # Well inside the second that may be lost, even when the disk is slow to flush.
 COMMIT_EVERY = 0.2
+# More meters than this each commit half as often, to spare the battery.
+_FEW_METERS = 2
 # The last block of a recording is written again at each commit, so it is small.
 _LIVE_ROWS = 256
 _IMPORTED_VALUES = 1 << 18
@@ -140,6 +142,7 @@ class LevelWriter:
         self._committing = threading.Lock()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="level writer", daemon=True)
+        rows.writers.add(self)
         self._thread.start()
 
     @property
@@ -155,7 +158,7 @@ class LevelWriter:
             self._arrived.append(rows)
 
     def _run(self) -> None:
-        while not self._closing.wait(COMMIT_EVERY):
+        while not self._closing.wait(COMMIT_EVERY * (2 if len(self._rows.writers) > _FEW_METERS else 1)):
             self.flush()
 
     def flush(self) -> None:
@@ -192,4 +195,5 @@ class LevelWriter:
     def close(self) -> None:
         self._closing.set()
         self._thread.join()
+        self._rows.writers.discard(self)
         self.flush()

@@ -205,6 +205,8 @@ class Rows:
         self._touched = 0.0
         # Held from reading a part until it has been written back.
         self.editing = threading.RLock()
+        # Those of the live recordings under way.
+        self.writers: set[object] = set()
 
     @contextmanager
     def _connection(self) -> Iterator[Connection]:

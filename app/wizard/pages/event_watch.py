@@ -42,6 +42,7 @@ class EventWatchPage(MeasuringPage):
     def __init__(self, session: Session, step: EventWatch) -> None:
         super().__init__(session, step, min(max(180.0, 1.5 * step.onset.longest), 420))
         self.waiting: list[Proposal] = []
+        self._on_button: Proposal | None = None
         # The inspection and evaluation that `waiting` is of.
         self._searched: tuple[object, object] = None, None
         # Marked while the sound was still going on, and to be fitted to it once it is over.
@@ -256,6 +257,9 @@ class EventWatchPage(MeasuringPage):
                 if len(self.waiting) > len(shown) and self._wants_tap and self.session.live.recording:
                     self.plot.follow()
                 self.refresh()
+            elif self.proposal != self._on_button:
+                # The button must say what it would do, even while the evaluation rests.
+                self.refresh()
         for entry in [entry for entry in self.entries if entry.end is None and entry.level is None]:
             if self.session.entry(entry.id).end is not None:
                 # It was fitted together with another instrument's.
@@ -364,6 +368,7 @@ class EventWatchPage(MeasuringPage):
         else:
             words, enabled = f"Mark {noun} now" if self._watching else "The period has ended", self._watching
         self.say_next(words, prompt, enabled=enabled)
+        self._on_button = self.proposal
         if sound is not None:
             self._reject.setText(f"Reject sound\nat {clock(sound.peak.timestamp())}")
         self._reject.setVisible(sound is not None)

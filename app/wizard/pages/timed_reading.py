@@ -116,9 +116,11 @@ class TimedReadingPage(MeasuringPage):
             arrived = not self.session.live.recording or self.session.live.reached(due)
             if arrived:
                 self.attempt(lambda: self._stop(self.running, due))
+        if self.isVisible() and (self._settling or self.running is not None):
+            # The countdown goes on while the evaluation rests.
+            self._show_countdown()
 
-    def refresh(self) -> None:
-        super().refresh()
+    def _show_countdown(self) -> None:
         now, entry, due = self.session.now(), self.running, self.due
         left = units.spoken(max(0, math.ceil(due - now))) if due else ""
         if self._settling:
@@ -131,6 +133,11 @@ class TimedReadingPage(MeasuringPage):
         else:
             length = f" {units.spoken(self._seconds)}" if self._seconds else ""
             self.say_next(f"Start{length} {'reading' if self._seconds else 'recording'}", self.coaching())
+
+    def refresh(self) -> None:
+        super().refresh()
+        self._show_countdown()
+        now, entry = self.session.now(), self.running
         self._undo.setVisible(self._canceled is not None and now < self._canceled[0] + self._settle)
         self._from_plot.setVisible(not self.plot.isHidden() and entry is None and not self._settling)
         if self._manual_readings is not None and self.view == "By hand":

@@ -7,11 +7,14 @@ from dataclasses import replace
 from compliance.content.diagram import Diagram
 from compliance.guide import usual_steps
 from compliance.guide.procedure import FollowUp
+from compliance.guide.remembering import remembering
 from compliance.guide.steps import Form, Plan, TimedReading, Values
 from compliance.judging.evaluation import Evaluation
 from compliance.procedures.fra.cab.diagrams import plan
 from compliance.procedures.fra.cab.rule import APPENDIX_H, POSITIONS, SECONDS, Cab, FailedTest, evaluate
 from compliance.record.inspection import AnyInspection
+
+_evaluated = remembering(evaluate)
 
 
 def follow_ups(inspection: AnyInspection, evaluation: Evaluation) -> list[FollowUp]:
@@ -43,7 +46,7 @@ def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
 
 
 def _drawing(inspection: AnyInspection) -> Diagram:
-    evaluation = evaluate(inspection)
+    evaluation = _evaluated(inspection)
     running = next((entry.position for entry in inspection.entries("event") if entry.running), None)
     return plan(evaluation.details, running or _preset(inspection, evaluation)["position"])
 
@@ -119,7 +122,7 @@ STEPS = (
         "cause of the failure.",
         citation=APPENDIX_H,
         fields=("subject.cause",),
-        applies=lambda inspection: evaluate(inspection).row("result").verdict == "fail",
+        applies=lambda inspection: _evaluated(inspection).row("result").verdict == "fail",
     ),
     usual_steps.REVIEW,
     usual_steps.BACKUP,
