@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from compliance.acoustics import spans
+from compliance.acoustics.history import Span
 from compliance.parsing import units
 from compliance.record.inspection import Proposal
 
@@ -15,6 +17,7 @@ State = Literal["counted", "rejected", "set aside", "unanswered"]
 STATES: tuple[State, ...] = ("counted", "rejected", "set aside", "unanswered")
 # The reason of a history that is not counted yet, and may still be.
 RECORDING = "still recording"
+NOT_RECORDED = "not recorded"
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,10 @@ def _tally(items: Iterable[Item], one: str, many: str) -> str:
     return f"{total} {one if total == 1 else many}: {parts}" if total else ""
 
 
-def _lasting(seconds: float) -> str:
+def _lasting(seconds: float, what: str = "") -> str:
+    if what == NOT_RECORDED and seconds < 60:
+        # To the tenth, like the gaps that add up to it.
+        return units.spoken(seconds)
     return units.spoken(round(seconds) if seconds < 7200 else round(seconds / 60) * 60)
 
 
@@ -62,6 +68,17 @@ class Account:
     unanswered: tuple[Proposal, ...] = ()
     # The trains that an axle counter lists and the meter missed. They have no entry.
     missed: tuple[Item, ...] = ()
+    # The stretches behind `seconds`. No two overlap.
+    stretches: Mapping[str, spans.Spans] = field(default_factory=dict, compare=False, repr=False)
+
+    def became_of(self, span: Span) -> dict[str, float]:
+        """The seconds of any stretch, under the names that the account gives them."""
+        parts = {name: spans.within(each, *span) for name, each in self.stretches.items()}
+        found = {name: sum(end - start for start, end in each) for name, each in parts.items()}
+        outside = span[1] - span[0] - sum(found.values())
+        return {
+            name: time for name, time in (found | {"outside its period": outside}).items() if time >= 0.05
+        }
 
     @property
     def left_out(self) -> list[Item]:
@@ -73,7 +90,11 @@ class Account:
     @property
     def summary(self) -> str:
         """In short: "1 h: 57 min measured, 3 min not recorded; 36 sounds: 33 counted, 3 rejected"."""
-        spent = ", ".join(f"{_lasting(time)} {what}" for what, time in self.seconds.items() if time >= 0.5)
+        spent = ", ".join(
+            f"{_lasting(time, what)} {what}"
+            for what, time in self.seconds.items()
+            if time >= (0.05 if what == NOT_RECORDED else 0.5)
+        )
         events = [item for item in self.entries if item.kind == "event"]
         events += [item for item in self.proposals if item.state == "unanswered"]
         others = [item for item in self.entries if item.kind != "event"]

@@ -11,9 +11,10 @@ import numpy as np
 
 from compliance.acoustics import spans
 from compliance.acoustics.history import History, Span
-from compliance.judging.account import RECORDING, Account, Item
+from compliance.judging.account import NOT_RECORDED, RECORDING, Account, Item
 from compliance.judging.readings.names import listed
 from compliance.judging.readings.reading import Reading
+from compliance.judging.recording_gaps import recording_gaps
 from compliance.record.inspection import AnyInspection, Entry, Proposal
 
 Stretches = spans.Spans | Sequence[Span]
@@ -148,30 +149,41 @@ def _unrecorded(reading: Reading[Any], counted: Collection[str]) -> list[Span]:
 
 
 def _usual_stretches(
-    readings: Sequence[Reading[Any]], counted: Collection[str], tones: Stretches, excluded: Stretches
+    readings: Sequence[Reading[Any]],
+    counted: Collection[str],
+    tones: Stretches,
+    excluded: Stretches,
+    gaps: spans.Spans,
 ) -> dict[str, Stretches]:
     """For a test made of separate readings."""
     timed = [reading for reading in readings if reading.end > reading.start]
     unrecorded = [gap for reading in timed for gap in _unrecorded(reading, counted)]
     in_use = spans.joined([(r.start, r.end) for r in timed if r.entry.id in counted and r.in_play])
+    # A reading that was typed needs no recording.
+    typed = [(r.start, r.end) for r in timed if r.entry.level is not None or r.entry.samples]
+    lost = spans.without(gaps, spans.common(spans.joined(typed), in_use))
     return {
-        "calibrating": tones,
-        "excluded": excluded,
-        "not recorded": unrecorded,
+        "calibrating": spans.without(spans.joined(tones), lost),
+        "excluded": spans.without(spans.joined(excluded), lost),
+        NOT_RECORDED: spans.joined(unrecorded, lost),
         "measured": in_use,
         "set aside": [(reading.start, reading.end) for reading in timed],
     }
 
 
-def _seconds(period: Span, stretches: Mapping[str, Stretches], rest: str) -> dict[str, float]:
+def _divided(period: Span, stretches: Mapping[str, Stretches], rest: str) -> dict[str, spans.Spans]:
     """Each second of the period under one name, "measured" first."""
-    left, seconds = np.array([period], dtype=np.float64), {"measured": 0.0}
+    left, found = np.array([period], dtype=np.float64), {"measured": spans.joined()}
     for name, each in stretches.items():
         if len(each) and len(left):
-            before = spans.seconds(left)
-            left = spans.without(left, spans.joined(each))
-            seconds[name] = before - spans.seconds(left)
-    seconds[rest] = seconds.get(rest, 0.0) + spans.seconds(left)
+            whole = spans.joined(each)
+            found[name], left = spans.common(left, whole), spans.without(left, whole)
+    found[rest] = spans.joined(found[rest], left) if len(found.get(rest, ())) else left
+    return found
+
+
+def _seconds(divided: Mapping[str, spans.Spans]) -> dict[str, float]:
+    seconds = {name: spans.seconds(each) for name, each in divided.items()}
     return {name: round(time, 3) for name, time in seconds.items() if time >= 5e-4 or name == "measured"}
 
 
@@ -189,19 +201,24 @@ def draw_up(
     if period is None and inspection.log:
         times = [entry.span for entry in inspection.log] + [(r.start, r.end) for r in readings.values()]
         period = min(start for start, _ in times), max(end for _, end in times)
-        stretches = _usual_stretches([*readings.values()], counted, tones, excluded)
+        every = [*readings.values()]
+        stretches = _usual_stretches(
+            every, counted, tones, excluded, recording_gaps(inspection, every, period)
+        )
         if inspection.instruments:
             # While one meter is calibrated or lost, another may measure.
             stretches = {"measured": stretches["measured"], **stretches}
     if period is not None and period[1] <= period[0]:
         period = None
+    divided = _divided(period, stretches, notes.rest) if period else {}
     return Account(
         tuple(_entry(entry, readings.get(entry.id), counted, notes) for entry in inspection.log),
         tuple(_proposal(inspection, sound, answer, notes) for sound, answer in answers.items()),
         tuple(_histories(inspection, readings, counted, notes)),
         period and (inspection.local(period[0]).isoformat(), inspection.local(period[1]).isoformat()),
-        _seconds(period, stretches, notes.rest) if period else {},
+        _seconds(divided),
         notes.noun,
         tuple(sound for sound, answer in answers.items() if answer is None and sound not in notes.proposals),
         tuple(Item("train", name, "set aside", reason) for name, reason in notes.missed.items()),
+        divided,
     )

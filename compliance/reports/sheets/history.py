@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from compliance.acoustics.history import JITTER, History, Span, timeline
-from compliance.content.blocks import Block, Figure, Heading, Sheet, Table, Text
+from compliance.content.blocks import Block, Figure, Heading, Sheet
 from compliance.content.charts import SMALL, WIDTH, Axes, Ticks, round_ticks, thinned
 from compliance.content.diagram import Circle, Diagram, Label, Line, Shape, text_width
 from compliance.guide.procedure import find
@@ -19,15 +19,14 @@ from compliance.judging.limits import Limit
 from compliance.judging.readings.from_entries import take
 from compliance.judging.readings.reading import Reading
 from compliance.judging.readings.tones import tone_spans
-from compliance.parsing import units
 from compliance.record import dates
 from compliance.record.inspection import AnyInspection, Proposal
-from compliance.reports.sheets import particulars
+from compliance.reports.sheets import gaps
 
 _STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 _DAY = 86400
 _MOST_STRIPS, _STRIP_SECONDS = 3, 1200
-_MOST_CLOSE_UPS, _MOST_GAPS = 18, 40
+_MOST_CLOSE_UPS = 18
 # So few typed readings show no more on a plot than in the log.
 _FEW = 12
 _COLUMN_WORDS = {"level": "level", "maximum": "maximum", "leq": "Leq"}
@@ -77,6 +76,10 @@ class _Plot:
     limits: Sequence[Limit]
     levels: Ticks
     unanswered: Sequence[Proposal]
+    # The ids of the entries that the account does not count.
+    unused: frozenset[str]
+    # The id of the event that a close-up is of.
+    subject: str | None = None
 
     def axes(self, left: float, top: float, right: float, bottom: float, span: Span) -> Axes:
         return Axes(left, top, right, bottom, span, (self.levels[0][0], self.levels[-1][0]))
@@ -107,12 +110,16 @@ class _Plot:
         for limit in (limit for limit in self.limits if axes.up[0] <= limit.value <= axes.up[1]):
             y = axes.y(limit.value)
             yield Line(((axes.left, y), (axes.right, y)), "bad", 0.9, dashed=True)
-        taken = -math.inf
-        for x, name in sorted(names):
+        yield from self._labels(axes, names)
+
+    def _labels(self, axes: Axes, names: list[tuple[float, str]]) -> Iterator[Shape]:
+        """Where they crowd, the plot's own event goes first, and then what counts."""
+        taken: list[tuple[float, float]] = []
+        for x, name in sorted(names, key=lambda one: (one[1] != self.subject, one[1] in self.unused, one)):
             half = text_width(name[:8], 6.5) / 2
-            if x - half > taken + 1:
+            if all(abs(x - other) > half + its + 1 for other, its in reversed(taken)):
                 yield Label((x, axes.top - 5), name[:8], 6.5)
-                taken = x + half
+                taken.append((x, half))
 
     def _trace(self, axes: Axes) -> Iterator[Shape]:
         if self.rows is None or not len(rows := self.rows.window(*axes.across)):
@@ -129,16 +136,15 @@ class _Plot:
                 x, y = np.column_stack((x, ends[low:high])).ravel(), np.repeat(y, 2)
             yield Line(axes.points(x, y), "accent", 0.45)
 
-    @staticmethod
     def _mark(
-        axes: Axes, reading: Reading[Any], level: float, names: list[tuple[float, str]]
+        self, axes: Axes, reading: Reading[Any], level: float, names: list[tuple[float, str]]
     ) -> Iterator[Shape]:
         y, left, right = axes.y(level), axes.x(reading.start), axes.x(reading.end)
         if right - left > 5:
             yield Line(((left, y - 3), (left, y + 3), (left, y), (right, y), (right, y - 3), (right, y + 3)))
         x = (left + right) / 2 if reading.peak_time is None else axes.x(reading.peak_time)
         if reading.peak_time is None or axes.across[0] <= reading.peak_time <= axes.across[1]:
-            yield Circle((x, y), 2.2, width=0.7, fill="ink" if reading.usable else "paper")
+            yield Circle((x, y), 2.2, width=0.7, fill="paper" if reading.entry.id in self.unused else "ink")
             names.append((x, reading.entry.id))
 
 
@@ -192,9 +198,10 @@ def _plot(inspection: AnyInspection, evaluation: Evaluation) -> _Plot | None:
     figures += [limit.value for limit in limits] + [sound.level for sound in unanswered]
     shaded = [(entry.id, tone) for entry, tone in zip(inspection.entries("calibration"), tones, strict=True)]
     shaded += [(entry.id, entry.span) for entry in inspection.entries("exclusion") if not entry.invalid]
-    gaps = rows.gaps() if rows is not None and inspection.histories else []
+    holes = rows.gaps() if rows is not None and inspection.histories else []
     levels = round_ticks(min(figures) - 1, max(figures) + 1, 7)
-    return _Plot(inspection, rows, quantity, readings, gaps, shaded, limits, levels, unanswered)
+    unused = frozenset(item.id for item in evaluation.account.entries if item.state != "counted")
+    return _Plot(inspection, rows, quantity, readings, holes, shaded, limits, levels, unanswered, unused)
 
 
 def _period(inspection: AnyInspection) -> Span | None:
@@ -247,31 +254,13 @@ def _close_ups(plot: _Plot, span: Span) -> Iterator[Block]:
             part = (event.start - around, event.end + around)
             near = plot.rows.window(*part).without(shaded).values("level") if plot.rows else np.empty(0)
             figures = np.append(near, event.raw or 0)
-            own = replace(plot, levels=round_ticks(figures.min() - 1, figures.max() + 1, 5))
-            name = event.entry.name[:24] + ("" if event.in_play else ", not used")
+            own = replace(
+                plot, subject=event.entry.id, levels=round_ticks(figures.min() - 1, figures.max() + 1, 5)
+            )
+            name = event.entry.name[:24] + ", not used" * (event.entry.id in plot.unused)
             shapes.append(Label((left + 24, 5), name, SMALL, "start", bold=True))
             shapes += own.draw(own.axes(left + 24, 22, left + 166, 100, part))
         yield Figure(Diagram(WIDTH, 116, tuple(shapes)))
-
-
-def _left_out(plot: _Plot, span: Span) -> Iterator[Block]:
-    clock = particulars.Clock(plot.inspection, span)
-    longest = sorted(plot.gaps, key=lambda gap: gap[0] - gap[1])[:_MOST_GAPS]
-    stretches = [(gap, "Gap: nothing recorded") for gap in longest]
-    stretches += [
-        (entry.span, entry.name + (f": {entry.comment}" if entry.comment else ""))
-        for entry in plot.inspection.entries("exclusion")
-        if not entry.invalid
-    ]
-    if stretches:
-        yield Heading("Gaps and exclusions")
-        rows = [(clock(a), clock(b), units.spoken(b - a), words) for (a, b), words in sorted(stretches)]
-        yield Table(("From", "To", "Length", "What"), rows)
-    if len(plot.gaps) > len(longest):
-        lost = units.spoken(sum(end - start for start, end in plot.gaps))
-        yield Text(
-            f"The longest {len(longest)} of {len(plot.gaps)} gaps are listed. Together all come to {lost}."
-        )
 
 
 def _of_one(inspection: AnyInspection, evaluation: Evaluation, instrument: str | None) -> list[Sheet]:
@@ -279,12 +268,17 @@ def _of_one(inspection: AnyInspection, evaluation: Evaluation, instrument: str |
     readings = {id: r for id, r in evaluation.readings.items() if r.entry.instrument == instrument}
     sounds = tuple(sound for sound in evaluation.account.unanswered if sound in own.proposals)
     its = replace(evaluation, readings=readings, account=replace(evaluation.account, unanswered=sounds))
-    return [replace(sheet, title=f"{sheet.title}: {name}") for sheet in sheets(own, its)]
+    return [replace(sheet, title=f"{sheet.title}: {name}") for sheet in _sheets(own, its, alone=False)]
 
 
 def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     if inspection.instruments:
         return [sheet for id in inspection.instrument_ids for sheet in _of_one(inspection, evaluation, id)]
+    return _sheets(inspection, evaluation, alone=True)
+
+
+def _sheets(inspection: AnyInspection, evaluation: Evaluation, *, alone: bool) -> list[Sheet]:
+    """Unless the meter is `alone`, the account's lost time may be another's."""
     if (plot := _plot(inspection, evaluation)) is None:
         return []
     if plot.rows is None and len(plot.readings) <= _FEW and not plot.unanswered:
@@ -296,4 +290,7 @@ def sheets(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
     span = (min(ends) - spare, max(ends) + spare)
     close_ups = list(_close_ups(plot, span))
     overview = _overview(plot, span, 1 if close_ups else _MOST_STRIPS)
-    return [Sheet("Time history", [overview, *close_ups, *_left_out(plot, span)], place="anywhere")]
+    account = evaluation.account
+    lost = gaps.with_unrecorded(plot.gaps, account) if alone and inspection.histories else plot.gaps
+    listed = gaps.blocks(inspection, account, lost, span)
+    return [Sheet("Time history", [overview, *close_ups, *listed], place="anywhere")]
