@@ -70,6 +70,14 @@ def is_copy(inspection: AnyInspection, fact: Fact) -> bool:
     return any(mark.path == path for mark in inspection.carried_over)
 
 
+def is_shared(holder: AnyInspection, calibration: Entry, other: AnyInspection) -> bool:
+    """Whether `other` has this very calibration by copying, whatever each now calls its meter."""
+    own = counterpart(other, calibration)
+    if not isinstance(own, Entry) or not (is_copy(other, own) or is_copy(holder, calibration)):
+        return False
+    return own.level == calibration.level or None in (own.level, calibration.level)
+
+
 def _in_force(inspection: AnyInspection, offered: Iterable[Observation], span: Span) -> set[object]:
     if not any(isinstance(step, Weather) for step in procedures.find(inspection.procedure).steps):
         return set()

@@ -96,8 +96,6 @@ class _Change:
 
 def _with_calibration(other: AnyInspection, source: AnyInspection, change: _Changed) -> AnyInspection:
     was, now = change
-    if not visit_facts.same_instruments(source, other, now.instrument):
-        return other
     for entry in other.entries("calibration"):
         same_time = (entry.start, entry.instrument) == ((was or now).start, now.instrument)
         if same_time and (was or entry.level == now.level):
@@ -108,6 +106,21 @@ def _with_calibration(other: AnyInspection, source: AnyInspection, change: _Chan
     return visit_facts.entered(other, [(source, now)]) if wanted and new else other
 
 
+def _with_calibrations(other: AnyInspection, change: _Change) -> tuple[AnyInspection, bool]:
+    """And whether one that bears on it was held back, because it names other equipment."""
+    held_back = False
+    for was, now in change.calibrations:
+        if now.instrument not in other.instrument_ids:
+            continue
+        reached = _with_calibration(other, change.new, (was, now))
+        copied = was is not None and visit_facts.is_shared(change.old, was, other)
+        if copied or visit_facts.same_instruments(change.new, other, now.instrument):
+            other = reached
+        else:
+            held_back = held_back or reached.log != other.log
+    return other, held_back
+
+
 def _without(other: AnyInspection, change: _Change, shared: Shared) -> AnyInspection:
     """A copy goes with its original. Removing a copy takes nothing from the test that it came from."""
     kept = []
@@ -115,6 +128,7 @@ def _without(other: AnyInspection, change: _Change, shared: Shared) -> AnyInspec
         own = visit_facts.counterpart(other, fact)
         if isinstance(fact, Entry):
             same = visit_facts.same_instruments(change.old, other, fact.instrument)
+            same = same or visit_facts.is_shared(change.old, fact, other)
         else:
             same = own == fact
         if own is None or not same:
@@ -212,6 +226,7 @@ class VisitSharing:
         # The names of the tests that keep their fields, and of those whose fields change.
         keeping, changing = set[str](), set[str]()
         missed: list[AnyInspection] = []
+        unlike: list[str] = []
         for one in visits.tests_of(store, new.visit, self._id):
             if one.id == self._id:
                 changing.add(name_of(old))
@@ -230,8 +245,8 @@ class VisitSharing:
                     keeping.add(name)
                     shared.queries += _still_has(other, paths)
                 other = _without(other, change, shared)
-                for calibration in change.calibrations:
-                    other = _with_calibration(other, new, calibration)
+                other, held_back = _with_calibrations(other, change)
+                unlike += [name] * held_back
                 other = _with_weather(other, change)
                 if any(getattr(other, n) != was for n, was in before if n != "histories"):
                     store.save(one.id, other, ", ".join(new.inspectors), why)
@@ -240,6 +255,9 @@ class VisitSharing:
                     missed.append(other)
             except BadInput:
                 shared.refused.append(name)
+        if unlike:
+            why = "the meter or calibrator differs there. If that is a slip, correct it under Equipment."
+            shared.queries.insert(0, f"The calibration did not reach {listed(unlike)}: {why}")
         if missed:
             shared.queries.insert(0, visit_dates.not_reached(missed))
         if shared.served or shared.refused:
