@@ -114,22 +114,42 @@ def margin(row: Row) -> tuple[bool, float]:
     return not row.unit.startswith("dB("), abs(_allowed(row.limit) - row.value)
 
 
+def _figures(evaluation: Evaluation) -> tuple[list[Row], list[Row]]:
+    """The finished rows, and those of them that decide the verdict."""
+    rows = [row for row in evaluation.rows if row.value is not None and not row.unfinished]
+    deciding = [row for row in rows if (row.limit or row.told) and row.verdict == evaluation.verdict]
+    return rows, [] if evaluation.verdict == "measured" else deciding
+
+
+def _chief(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if row.headline] or [row for row in rows if not row.minor]
+
+
+def leading(evaluation: Evaluation) -> Row | None:
+    """The result that stands for a finished test, in its report and wherever it is summed up."""
+    if evaluation.provisional:
+        return None
+    rows, deciding = _figures(evaluation)
+    if evaluation.verdict == "pass" and (plain := [row for row in deciding if not row.overruled]):
+        return min(plain, key=margin)
+    return next(iter(deciding or _chief(rows)), None)
+
+
 def sentences(inspection: AnyInspection, evaluation: Evaluation) -> list[str]:
     """Each result that breaks its rule; or the pass that came nearest to it; or the chief figures."""
     if evaluation.provisional:
         return []
-    rows = [row for row in evaluation.rows if row.value is not None and not row.unfinished]
-    deciding = [row for row in rows if (row.limit or row.told) and row.verdict == evaluation.verdict]
-    if evaluation.verdict == "measured" or not deciding:
-        chief = [row for row in rows if row.headline] or [row for row in rows if not row.minor]
-        return [f"{row.label}: {row.value_with_range}." for row in chief[:_MOST_TOLD]]
+    rows, deciding = _figures(evaluation)
+    if not deciding:
+        return [f"{row.label}: {row.value_with_range}." for row in _chief(rows)[:_MOST_TOLD]]
     # A pass that its figure does not explain is told, whatever the verdict.
     special = [row for row in rows if row.verdict == "pass" and (row.overruled or row.remarks)]
     if evaluation.verdict == "pass":
         plain = [row for row in deciding if not row.overruled]
         nearest = "Nearest to its limit: " * (len(plain) > 1)
         unjudged = [f"{row.label}: {row.value_with_range}." for row in rows if row.headline and not row.limit]
-        closest = sorted(plain, key=margin)[:1]
+        first = leading(evaluation)
+        closest = [row for row in plain if row is first]
         others = _told(inspection, [row for row in special if row not in closest])
         return [*others, *(nearest + each for each in _told(inspection, closest)), *unjudged[:2]]
     return _told(inspection, [*deciding, *special])

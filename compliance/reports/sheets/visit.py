@@ -13,7 +13,7 @@ from compliance.judging.evaluation import VERDICT_WORDS, Evaluation, Verdict
 from compliance.record.dates import begun, days
 from compliance.record.evidence import AMENDED
 from compliance.record.inspection import AnyInspection
-from compliance.reports.sheets.outcome import limit_words
+from compliance.reports.sheets.outcome import leading, limit_words
 
 VisitTest = tuple[AnyInspection, Evaluation]
 # With more tests than this, each has one short line, so that the page holds them.
@@ -34,17 +34,17 @@ def _verdict(inspection: AnyInspection, evaluation: Evaluation) -> tuple[Verdict
 
 
 def _result(inspection: AnyInspection, evaluation: Evaluation, full: bool) -> tuple[str, str]:
-    """The figure that weighs most, and each limit that it is held to."""
+    """The figure that its report leads with, and each limit that it is held to."""
     if signed_result.difference(inspection.seal, evaluation):
         return "See its report", "–"
     rows = [row for row in evaluation.rows if row.value is not None and not row.minor]
     rows.sort(key=lambda row: (row.verdict not in ("fail", "triggered"), row.limit is None, not row.headline))
-    if not rows:
+    if (chief := leading(evaluation) or next(iter(rows), None)) is None:
         return "–", "–"
-    name = _BOUND.sub("", rows[0].label)
-    same = (r for r in evaluation.rows if (_BOUND.sub("", r.label), r.value) == (name, rows[0].value))
+    name = _BOUND.sub("", chief.label)
+    same = (r for r in evaluation.rows if (_BOUND.sub("", r.label), r.value) == (name, chief.value))
     limits = dict.fromkeys(limit_words(row).partition(" (")[0].replace(" ", "\u00a0") for row in same)
-    figure = rows[0].value_text + " (provisional)" * evaluation.provisional
+    figure = chief.value_text + " (provisional)" * evaluation.provisional
     return f"{name[:50]}: {figure}" if full else figure, ", ".join(filter(None, limits)) or "–"
 
 
