@@ -19,7 +19,7 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)", re.ASCII)
 _MONTH_FIRST = re.compile(rf"{_MONTH} *(?P<day>\d\d?)[, ]+(?P<year>\d{{4}})", re.ASCII | re.I)
 _DAY_FIRST = re.compile(rf"(?P<day>\d\d?)[-. ]*{_MONTH}[-, ]*(?P<year>\d{{4}})", re.ASCII | re.I)
 _CLOCK = re.compile(
-    r"(?:(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(\d\d)(\d\d)(\d\d)?)\s*(?:([ap])\.?m\.?)?", re.ASCII | re.I
+    r"(?:(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(\d\d?)(\d\d)(\d\d)?)\s*(?:([ap])\.?m\.?)?", re.ASCII | re.I
 )
 
 
