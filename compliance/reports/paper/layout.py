@@ -36,6 +36,14 @@ def _height(parts: Sequence[Flowable]) -> float:
     return sum(part.getSpaceBefore() + part.wrap(0, 0)[1] + part.getSpaceAfter() for part in parts)
 
 
+def _shares(values: Sequence[str], room: float) -> list[float]:
+    """Equal widths for boxes side by side, unless that would break a word such as a serial number."""
+    needs = widths_by_content([""] * len(values), [values], SIZE)
+    if len(values) < 2 or all(least <= room / len(values) for least, _ in needs):
+        return [room / len(values) for _ in values]
+    return share_out(needs, room)
+
+
 @dataclass(frozen=True)
 class Layout:
     """The room inside a page's margins, and how to fill it."""
@@ -152,8 +160,8 @@ class Layout:
             cells, half = [], self.width / sum(map(bool, halves))
             for boxes in halves:
                 labels = [_FORM_LABEL, _FORM_LABEL * 0.58][: len(boxes)]
-                for (name, value), label in zip(boxes, labels, strict=True):
-                    share = (half - sum(labels)) / len(boxes)
+                shares = _shares([value for _, value in boxes], half - sum(labels))
+                for (name, value), label, share in zip(boxes, labels, shares, strict=True):
                     cells += [cell(name, label, shaded=True), cell(value, share)]
             yield GridRow(cells, least=_HANDWRITING * self.by_hand)
 

@@ -31,6 +31,14 @@ def width_of(text: str, font: str, size: float) -> float:
     return _FONTS[font].stringWidth(text, size)
 
 
+def _pieces(word: str, font: str, size: float, width: float) -> list[str]:
+    """A word that is too wide breaks after a hyphen or a slash, and failing that anywhere."""
+    if width_of(word, font, size) <= width:
+        return [word]
+    parts = re.split(r"(?<=\w[-/])", word)
+    return [piece for part in parts for piece in (part if width_of(part, font, size) > width else [part])]
+
+
 def wrap(text: str, font: str, size: float, width: float) -> list[str]:
     """Lines no wider than `width`, broken at spaces, or inside a word that is wider by itself."""
     lines = []
@@ -38,7 +46,7 @@ def wrap(text: str, font: str, size: float, width: float) -> list[str]:
         line, used = "", 0.0
         # A check box stays with the word after it.
         for word in re.findall(r" +|(?:[☑☐] )?[^ ]+", printable(paragraph)):
-            for piece in word if width_of(word, font, size) > width else [word]:
+            for piece in _pieces(word, font, size, width):
                 needed = width_of(piece, font, size)
                 if line and used + needed > width + 0.01:
                     lines.append(line.rstrip())
