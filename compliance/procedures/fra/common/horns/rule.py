@@ -110,7 +110,8 @@ def _judge_end(
     if drifts := sorted({blast.drift for blast in blasts} - {0}):
         working.append(("Drift correction, included", ", ".join(f"{drift:+.2f} dB" for drift in drifts)))
     mean_of = [(f"Arithmetic mean of {len(levels)}", f"{rounded(mean, 2):.2f} dB(A)")] if mean else []
-    count = [("Readings, n; divided by n − 1", str(len(levels)))]
+    count = [("Readings, n", str(len(levels)))]
+    count += [("Divisor, n − 1", str(len(levels) - 1))] if len(levels) > 1 else []
     name = "Horn" if rule.kind == "wayside" and end == "front" else end.capitalize()
     mean_as_read, deviation_as_read = mean_and_deviation([blast.level - blast.drift for blast in blasts])
     for key, label, figure, as_read, lines, unknown, decimals in (
