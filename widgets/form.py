@@ -63,7 +63,10 @@ class _Field(QWidget):
     def accept(self) -> None:
         self.message.say()
         if self._enter is not None:
+            focused = self._enter.hasFocus()
             self._enter.hide()
+            if focused and (following := self.window().focusWidget()):
+                reveal(following)
 
 
 class Form(Drafting):

@@ -143,7 +143,7 @@ class LogSheet(Drafting):
         try:
             self._rows.value(key, self.grid.texts(line)[key])
         except BadField as error:
-            self.message.say(self._refusal(line, error)[0])
+            self.message.say(self._named(line, self._refusal(line, error)[0]))
             self.grid.go(line, place)
             return
         self._tell()
@@ -230,11 +230,11 @@ class LogSheet(Drafting):
         first = {line: e for line, e in rows.items() if e.id in self._uncompared and e.kind != "calibration"}
         for line, entry in first.items():
             if far := self._far_from_series(entry, None):
-                return [entry.id], f"Row {line + 1}: {far} Correct it, or keep it."
+                return [entry.id], f"{self._name(line)}: {far} Correct it, or keep it."
         if first and len(rows) == 2:
-            (one, its), (other, others) = rows.items()
+            its, others = rows.values()
             if (apart := abs(its.level - others.level)) > _FAR_PAIR:
-                words = f"Rows {one + 1} and {other + 1} are {apart:.1f} dB apart. Correct one, or keep them."
+                words = f"Nos. {its.id} and {others.id} are {apart:.1f} dB apart. Correct one, or keep them."
                 return [its.id, others.id], words
         return [], ""
 
@@ -249,6 +249,17 @@ class LogSheet(Drafting):
             return ""
         return f"{level:.1f} dB is far from the other readings, {low:.1f} to {high:.1f} dB."
 
+    def _name(self, line: int) -> str:
+        """By what the row shows: its entry's number, or else the first thing typed in it."""
+        if line in self._ids:
+            return f"No. {self._ids[line]}"
+        first = next(filter(None, self.grid.texts(line).values()), "")
+        return f"The row with “{first[:20]}”" if first else "This row"
+
+    def _named(self, line: int, said: str) -> str:
+        """A draft keeps its words with the row's place, which the table does not show."""
+        return re.sub(r"^Row \d+", lambda _: self._name(line), said)
+
     def _tell(self) -> None:
         """Of the rows that were not taken, the one in hand, or else the first."""
         refused = [line for line in sorted(self._unsent) if self._unsent[line]]
@@ -260,7 +271,7 @@ class LogSheet(Drafting):
             else next(iter(refused), None)
         )
         more = f" ({len(refused)} rows are not in the log.)" * (len(refused) > 1)
-        words = self._in_hindsight()[1] if line is None else self._unsent[line] + more
+        words = self._in_hindsight()[1] if line is None else self._named(line, self._unsent[line]) + more
         doubted = bool(words) and line in (None, self._doubted)
         if not words and (others := [id for id, rows in self._put_aside.items() if rows]):
             names = listed([self._session.inspection.instrument_name(id) for id in others])
@@ -280,6 +291,8 @@ class LogSheet(Drafting):
         else:
             self._uncompared.difference_update(self._in_hindsight()[0])
             self._tell()
+        if self._keep.isHidden():
+            self.focus()
 
     def _more(self, line: int) -> None:
         if self._save(line) is None:
@@ -367,7 +380,8 @@ class LogSheet(Drafting):
             problems = readings[entry.id].problems if entry and entry.id in readings else ()
             reasons = "; ".join(problem.reason for problem in problems) or (entry and entry.invalid) or ""
             refused = bool(self._unsent.get(line))
-            number.setText("⚠" if refused else f"{entry.id} {'✗' if reasons else '✓'}" if entry else "")
+            mark = "⚠" if refused else "✗" if reasons else "✓"
+            number.setText(f"{entry.id} {mark}" if entry else mark * refused)
             number.setToolTip(reasons)
             set_role(number, "warn" if refused else "bad" if reasons else "")
             for each, cell in zip(self.grid.columns, self.grid.cells[line], strict=True):

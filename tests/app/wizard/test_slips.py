@@ -121,7 +121,7 @@ def test_a_far_level_in_the_first_rows_is_queried_once_later_rows_show_it(inspec
     paste(inspector, soundings(*levels))
     inspector.shot("hindsight")
     far = max(levels, key=lambda level: abs(level - 103))
-    said = f"Row {levels.index(far) + 1}: {far} dB is far" if levels[2:] else "Rows 1 and 2 are 92.7 dB apart"
+    said = f"No. {levels.index(far) + 1}: {far} dB is far" if levels[2:] else "Nos. 1 and 2 are 92.7 dB apart"
     assert said in sheet.message.text()
     inspector.tap("Keep it")
     assert not sheet.message.text() and len(inspector.page.entries) == len(levels)

@@ -78,7 +78,7 @@ def test_figure_22_typed_as_yesterdays_notes(inspector):
     for start, stop, level, comment in FIGURE_22:
         cells(inspector, start, stop, level, "62", "61.5", "", comment)
         if stop < start:
-            assert "Row 2, Stop time" in sheet.message.text()
+            assert "The row with “" in sheet.message.text() and "”, Stop time" in sheet.message.text()
             cells(inspector, "12:47:50", "", "", "", "", "")
     inspector.shot("table")
     assert not any(row[0].visibleRegion().isEmpty() for row in sheet.grid.cells[:8])
