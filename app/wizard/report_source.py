@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from app.session.session import Session
+from app.store import Store
 from app.store.records.proposing import searched
 from compliance import procedures
 from compliance.record.inspection import AnyInspection
@@ -16,17 +18,25 @@ def as_filed(session: Session) -> AnyInspection:
     return session.current().model_copy(update={"now": None})
 
 
+def _report(store: Store, id: str, inspection: AnyInspection, paper: str) -> bytes:
+    from compliance.reports.pdf import report_or_notice
+
+    if inspection.seal and (signed := store.signed_report(id)):
+        return signed
+    # With the sound that is still going on, which is stored once it is over.
+    whole = searched(inspection)
+    return report_or_notice(whole, procedures.evaluate(whole), paper, reprint=True)
+
+
 def report_source(session: Session) -> tuple[str, Callable[[], bytes]]:
     """The file's name, and the work that makes the PDF."""
-    inspection, paper = as_filed(session), session.paper
+    inspection = as_filed(session)
+    return particulars.file_name(inspection), partial(
+        _report, session.store, session.id, inspection, session.paper
+    )
 
-    def make() -> bytes:
-        from compliance.reports.pdf import report_or_notice
 
-        if inspection.seal and (signed := session.store.signed_report(session.id)):
-            return signed
-        # With the sound that is still going on, which is stored once it is over.
-        whole = searched(inspection)
-        return report_or_notice(whole, procedures.evaluate(whole), paper, reprint=True)
-
-    return particulars.file_name(inspection), make
+def stored_report(store: Store, id: str, paper: str) -> tuple[str, bytes]:
+    """The file's name and the PDF of a test that need not be open. It is work for a job."""
+    inspection = store.load(id)
+    return particulars.file_name(inspection), _report(store, id, inspection, paper)

@@ -12,6 +12,7 @@ from app.system.jobs import JobBar, Progress
 from app.wizard.key_prompt import KeyPrompt
 from app.wizard.statement import Statement
 from app.wizard.visit.co_signing import OtherTests
+from app.wizard.visit.signed_tests import SignedTests
 from compliance.errors import BadInput
 from compliance.guide.loose_ends import unstated
 from compliance.guide.procedure import find
@@ -30,6 +31,7 @@ class SignPanel(QWidget):
         self._session, self.jobs = session, JobBar()
         # The page lays out `others`.
         self.statement, self.others = Statement(session), OtherTests(session)
+        self.signed_tests = SignedTests(session)
         self.key = KeyPrompt(session.store)
         self._button, self._together = Button("", self.sign, "big"), Label()
         self.name, self.pad = line_edit("Your name"), SignaturePad()
@@ -55,7 +57,16 @@ class SignPanel(QWidget):
         self._amending = panel(column(self._digest, self._differs, beside, amending))
         pad = row((self.pad, 100), column(self._clear, None), None)
         self.setLayout(
-            column(self._seal, self.statement, self._typing, pad, self.jobs, self._signing, self._amending)
+            column(
+                self._seal,
+                self.signed_tests,
+                self.statement,
+                self._typing,
+                pad,
+                self.jobs,
+                self._signing,
+                self._amending,
+            )
         )
         self._offered, self._suggested = "", False
         self.pad.changed.connect(self.jobs.say)
@@ -130,6 +141,7 @@ class SignPanel(QWidget):
     def _signed(self, sealed: AnyInspection) -> None:
         self._session.reload(sealed)
         self.others.read()
+        self.signed_tests.read()
 
     def sign(self, *, over_unsent: bool = False) -> None:
         session, name, strokes = self._session, self.name.text(), [list(s) for s in self.pad.strokes]

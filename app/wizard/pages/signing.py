@@ -36,6 +36,7 @@ class SigningPage(StepPage[Signing]):
 
     def entered(self) -> None:
         self.signing.others.read()
+        self.signing.signed_tests.read()
         if self.session.difference is not None:
             self.signing.reason.setFocus()
 
