@@ -78,6 +78,7 @@ class Wizard(QWidget):
         self.standing, self.undo = Message(), UndoBar(session)
         self.carried, self.shared, self.visit = Message(), Message(), VisitButtons(session, self.cover)
         self.visit.told.connect(self.shared.say)
+        self._was_signed = session.signed
         self.differences = VisitDifferences(session)
         self.covering: QWidget | None = None
         self.top.first_line.insertWidget(self.top.first_line.count() - 1, ClipsButton(session, self.cover))
@@ -193,6 +194,7 @@ class Wizard(QWidget):
 
     def _keep_draft(self) -> None:
         self.drafts.keep(self.step.id)
+        self.steps.note_unsent({step.id for step in self.unsent_steps()})
 
     @property
     def reason_unsent(self) -> bool:
@@ -340,6 +342,7 @@ class Wizard(QWidget):
         self._task.setText(task := typed.task(self.session, self.step))
         self._narrow_task.setText(task)
         self.top.refresh()
+        self.steps.unsent = {step.id for step in self.unsent_steps()}
         self.steps.refresh(steps, self.step)
         self._back.setEnabled(self.step is not steps[0])
         unsigned = not self.session.signed
@@ -357,6 +360,9 @@ class Wizard(QWidget):
         if not unsigned:
             self.undo.dismiss()
             self.reason.dismiss()
+        if self.session.signed and not self._was_signed:
+            self.shared.say()
+        self._was_signed = self.session.signed
         self.differences.refresh(self.step)
         self.page.refresh()
         self.result.refresh(self.step.id)

@@ -95,6 +95,9 @@ class StepList(QFrame):
         self.folded = Dropdown("Step")
         self.folded.chosen.connect(lambda id: session.step_wanted.emit(id))
         self._shown: object = None
+        # The ids of the steps that hold typing which is not in the record.
+        self.unsent: set[str] = set()
+        self._listed: tuple[list[Step], Step] | None = None
         # The furthest step that the inspector has come to.
         furthest, order = session.store.setting(_REACHED, {}).get(session.id), list(self.buttons)
         self._reached = order.index(furthest) if furthest in order else 0
@@ -104,8 +107,11 @@ class StepList(QFrame):
         others = [pair for pair in store.setting(_REACHED, {}).items() if pair[0] != id]
         store.set_setting(_REACHED, dict([*others, (id, furthest.id)][-_REMEMBERED:]))
 
-    def _state(self, step: Step, place: int) -> str:
+    def _state(self, step: Step, place: int, current: bool) -> str:
         inspection = self._session.inspection
+        if step.id in self.unsent and not self._session.signed:
+            # On the step in hand it may only be half typed.
+            return "to do" if current else "needs attention"
         if place >= self._reached and not self._session.signed:
             return "to do"
         if isinstance(step, Signing) and not self._session.signed:
@@ -123,12 +129,21 @@ class StepList(QFrame):
         )
         return "done" if ticked and _has_content(self._session, step) else "to do"
 
+    def note_unsent(self, ids: set[str]) -> None:
+        """Typing changes no record, so nothing else would refresh the list."""
+        changed, self.unsent = ids != self.unsent, ids
+        if changed and self._listed:
+            self.refresh(*self._listed)
+
     def refresh(self, steps: list[Step], current: Step) -> None:
+        self._listed = steps, current
         order = [step.id for step in self._session.procedure.steps]
         if order.index(current.id) > self._reached:
             self._reached = order.index(current.id)
             self._remember(current)
-        states = {step.id: (step.title, self._state(step, order.index(step.id))) for step in steps}
+        states = {
+            step.id: (step.title, self._state(step, order.index(step.id), step is current)) for step in steps
+        }
         for id, button in self.buttons.items():
             button.setChecked(id == current.id)
         if self._shown == (states, current.id):

@@ -279,3 +279,30 @@ def test_a_change_without_a_reason_in_another_test_is_listed_before_both_are_sig
     inspector.until(lambda: any(one.isVisible() for one in inspector.page.signing.others.findChildren(Tile)))
     inspector.tap("☐ No reason is given for Railroad equipment, 4401 → 4410")
     assert inspector.window.open_id == first and inspector.window.wizard.reason.isVisible()
+
+
+def test_a_copied_calibration_follows_its_correction_though_the_serial_numbers_now_differ(inspector, first):
+    session = inspector.session
+    (shared,) = session.put(tone(40, 114.3))
+    session.change({"meter.serial": "2"})
+    for level in (114.1, 114.2):
+        session.amend_entry(session.entry(shared.id), {"level": level})
+        assert {e.level for e in inspector.store.load(first).entries("calibration")} == {114.0, level}
+    session.put(tone(33))
+    assert "did not reach Locomotive horn 4401" in inspector.window.wizard.shared.text()
+
+
+def test_tests_signed_together_are_named_and_saved_together(inspector, first):
+    inspector.session.put(*soundings(57), tone(65))
+    inspector.go_to("sign")
+    inspector.window.wizard.shared.say("Also entered in 1 other test of this visit.", "good")
+    inspector.sign()
+    assert (
+        "2 tests of this visit are signed: 4401 and 4402" in inspector.page.signing.signed_tests.words.text()
+    )
+    assert inspector.window.wizard.shared.isHidden()
+    inspector.tap("Save all 2 PDFs")
+    inspector.until(lambda: "Saved 2" in inspector.page.signing.signed_tests.jobs.message.text(), 20)
+    inspector.shot("saved")
+    saved = {path.read_bytes() for path in inspector.session.documents.glob("*.pdf")}
+    assert saved == {inspector.store.signed_report(id) for id in (first, inspector.session.id)}

@@ -166,3 +166,22 @@ def test_tab_has_the_stops_that_enter_has(inspector):
     sheet.grid.go(1, 0)
     inspector.key(Qt.Key.Key_Return, Qt.KeyboardModifier.ControlModifier)
     assert inspector.page.form.editing == "2"
+
+
+def test_a_waiting_row_is_named_as_it_shows_unchecks_its_step_and_leaves_the_focus_in_the_table(inspector):
+    empty_notes(inspector)
+    paste(inspector, "12:40\t\t101")
+    inspector.go_to("review")
+    inspector.go_to("event")
+    cells(inspector, "1241", "")
+    QTest.keyClicks(inspector.page.sheet.grid.cells[1][2], "102")
+    by_a_kill(inspector)
+    inspector.go_to("weather")
+    assert inspector.window.wizard.steps.buttons["event"].text().startswith("⚠")
+    inspector.go_to("event")
+    sheet = inspector.page.sheet
+    assert "The row with “1241” is not in the log" in sheet.message.text()
+    assert "event" in inspector.window.wizard.steps.unsent
+    inspector.shot("waiting")
+    inspector.tap("Enter it")
+    assert sheet.grid.cells[2][0].hasFocus() and not inspector.window.wizard.steps.unsent
