@@ -108,7 +108,10 @@ class AlarmBar(QFrame):
 
     def _blink(self) -> None:
         self._flashes_left -= 1
-        set_role(self, "side" if self._flashes_left % 2 else "alarm")
+        pale = self._flashes_left % 2
+        set_role(self, "side" if pale else "alarm")
+        # Qt does not restyle a child when its parent's role changes.
+        set_role(self.words, "bad" if pale else "")
         if self._flashes_left <= 0:
             self._flash.stop()
 

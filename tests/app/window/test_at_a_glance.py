@@ -132,3 +132,13 @@ def test_the_sleep_alarm_ends_with_the_recording_and_no_alarm_hides_a_typed_test
     alarms.report("overload", "The meter was overloaded.")
     inspector.shot("alarm")
     assert alarms.x() > top.title.geometry().right() and alarms.height() <= top.height()
+
+
+def test_an_alarm_can_be_read_in_both_phases_of_its_flashing(inspector):
+    alarms = inspector.window.alarms
+    alarms.report("overload", "The meter was overloaded.")
+    for _ in range(2):
+        alarms._blink()
+        ground = alarms.grab().toImage().pixelColor(3, 3)
+        ink = alarms.words.palette().color(alarms.words.foregroundRole())
+        assert abs(ground.lightness() - ink.lightness()) > 90
