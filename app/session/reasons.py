@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from app.store.records.revisions import AUTOMATIC
 from compliance.guide.loose_ends import LooseEnd
 from compliance.guide.places import Place
+from compliance.judging.readings.names import listed
 from compliance.record.evidence import AMENDED, Revision
+from compliance.record.inspection import Meter
 
 _MOST_NAMED = 3
+_OF_A_METER = {
+    "model": "model",
+    "serial": "serial number",
+    "type": "type",
+    "lab_calibration": "laboratory date",
+}
 
 
 def unexplained(revisions: Sequence[Revision], since: int = 0) -> list[int]:
@@ -39,3 +47,20 @@ def loose_ends(revisions: Sequence[Revision]) -> list[LooseEnd]:
         LooseEnd(f"No reason is given for {named(revisions, [n])}", None, Place("sign", f"revisions.{n}"))
         for n in unexplained(revisions)
     ]
+
+
+def of_meter(old: Meter, changes: Mapping[str, object], told: Mapping[str, object]) -> str:
+    """Where each new answer about a connected meter came from. It reported only what is `told`."""
+    sources: dict[str, list[str]] = {}
+    for name, words in _OF_A_METER.items():
+        value = changes.get(f"meter.{name}", getattr(old, name))
+        if value == getattr(old, name):
+            continue
+        if value is None:
+            source = "emptied, as another meter was connected"
+        elif value == told.get(name):
+            source = "as the connected meter reported"
+        else:
+            source = "as entered for this meter in an earlier test"
+        sources.setdefault(source, []).append(words)
+    return ". ".join(f"{listed(names)} {source}".capitalize() for source, names in sources.items())

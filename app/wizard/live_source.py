@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QWidget
 from acquisition import meters
 from acquisition.chosen_source import SOUND_CARD, ChosenSource
 from acquisition.live.feed import Identity
-from app.session import carry_over
+from app.session import carry_over, reasons
 from app.session.session import Session
 from app.wizard.meter_check import MeterCheckPanel
 from app.wizard.port_picker import PortPicker
@@ -198,7 +198,7 @@ class LiveSourcePanel(QWidget):
         }
         if changes:
             try:
-                self._session.change_own(changes, "As the connected meter reported", automatic=True)
+                self._session.change_own(changes, reasons.of_meter(meter, changes, told), automatic=True)
             except BadInput as error:
                 self.message.say(str(error))
 

@@ -110,6 +110,10 @@ def test_another_meter_than_the_one_entered_is_queried_and_never_takes_its_labor
     inspector.tap("Record this meter instead")
     meter = inspector.session.inspection.meter
     assert (meter.serial, meter.type, meter.lab_calibration) == ("EMULATED", None, None)
+    assert inspector.session.inspection.revisions[-1].why == (
+        "Serial number as the connected meter reported. "
+        "Type and laboratory date emptied, as another meter was connected"
+    )
 
 
 def test_a_meter_that_cannot_report_its_setting_records_only_on_the_inspectors_word(inspector, plugged):
