@@ -1,6 +1,7 @@
 """The tests that a vehicle's report gathers, each with its fields and its rule."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from compliance.judging.evaluation import Evaluation
 from compliance.procedures.tsi.cab import rule as cab
@@ -31,5 +32,7 @@ def model_of(procedure: str) -> type[AnyInspection]:
 
 
 def evaluate_test(test: AnyInspection) -> Evaluation:
+    """Without the account of its time: a copy lacks the levels between readings, and cannot give one."""
     _, evaluate = _RULES[test.procedure]
-    return evaluate(test)
+    found = evaluate(test)
+    return replace(found, account=replace(found.account, period=None, seconds={}, stretches={}))

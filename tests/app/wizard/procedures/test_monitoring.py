@@ -155,7 +155,7 @@ def test_a_day_beside_the_motorway(inspector, tmp_path):
     inspector.tap("Start a period")
     for key in (Qt.Key.Key_E, Qt.Key.Key_E, Qt.Key.Key_F):
         inspector.key(key)
-    inspector.tap("Lane 2\nLight")
+    inspector.tap("Lane 2 Light")
     inspector.tap("Take back")
     inspector.wait(20)
     inspector.tap("Pause")

@@ -176,6 +176,9 @@ def test_the_report_needs_every_test_that_is_due_and_survives_its_file():
     assert "Pass-by noise" in said(procedures.evaluate(gathered(STANDING)), "test-missing")
     report = gathered(PASSING, STANDING)
     assert len(report.subject.tests[0].inspection.histories[0]) < 2000
+    assert not any(
+        "not recorded" in found.account.summary for _, found in procedures.evaluate(report).details
+    )
     again = inspection_file.parse(json.dumps(inspection_file.to_document(report)).encode())
     found = procedures.evaluate(again)
     assert (again, found.verdict) == (report, "pass")
