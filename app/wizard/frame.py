@@ -240,6 +240,8 @@ class Wizard(QWidget):
         self.shared.say()
         self.finish_typing()
         if self.step.id in self.pages:
+            if id != self.step.id and (lost := self.page.lost_by_leaving):
+                self.shared.say(lost, "warn")
             self.page.leaving()
             self._keep_draft()
             if self.page.message.property("role") == "good":

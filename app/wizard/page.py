@@ -41,6 +41,11 @@ class Page(QWidget):
         """Whether it holds typing that is not in the record."""
         return False
 
+    @property
+    def lost_by_leaving(self) -> str:
+        """What to say on the next step, if going there now cancels something."""
+        return ""
+
     def refresh(self) -> None:
         """Show the session's present state. Called on entering, and on each change while showing."""
 

@@ -170,8 +170,16 @@ class CalibrationPage(LogPage):
             (self.between if name == "Measure" else self.sheet.below).addWidget(self.details)
         super().show_view(name)
 
+    @property
+    def lost_by_leaving(self) -> str:
+        if self.listening is None:
+            return ""
+        return f"The tone's capture was canceled when you left {self.step.title}. Capture it again."
+
     def leaving(self) -> None:
         super().leaving()
+        if lost := self.lost_by_leaving:
+            self.message.say(lost, "warn")
         self.listening = None
         if self._weather is not None:
             self._weather.finish()
