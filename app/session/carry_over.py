@@ -21,7 +21,7 @@ from compliance.record.inspection import AnyInspection
 if TYPE_CHECKING:
     from app.store import Store
 
-_CARRIED = ("inspectors", "location", "railroad", "personnel", "meter", "calibrator", "site", "sketch")
+_CARRIED = ("inspectors", "location", "railroad", "meter", "calibrator", "site", "sketch")
 # Where the microphone stands belongs to one kind of test.
 _OF_THE_TEST = ("mic_height", "mic_distance", "deviations")
 # What is marked when it is carried over, since it holds only while the site is the same.
@@ -95,4 +95,4 @@ def from_home(store: Store, procedure: str) -> AnyInspection:
     new = starting_point(procedure, store.setting("last", {}))
     if not any(editing.value_at(new, path) for path in OF_THE_SITE[1:]):
         return new
-    return marked(new, "the last test", *OF_THE_SITE, "railroad", "personnel")
+    return marked(new, "the last test", *OF_THE_SITE, "railroad")

@@ -13,7 +13,7 @@ from compliance.guide.checklists import checklists
 from compliance.guide.steps import Calibration, Connection, Kit, Plan, Step, Values, Weather
 from compliance.judging.checks.calibration import HOUR, REACH, calibrations
 from compliance.judging.evaluation import Evaluation
-from compliance.record import carried, editing
+from compliance.record import carried, editing, typed_times
 from compliance.record.dates import begun
 from compliance.record.inspection import AnyInspection, Entry
 
@@ -72,6 +72,9 @@ def following(
     # That one test was a retest does not make the next one so.
     taken["reason"] = None if source.follows and source.reason == "Retest" else source.reason
     taken["visit"] = (source.visit if same_visit else None) or new_visit()
+    # Who was present is a fact of one day.
+    if same_visit or (now is not None and typed_times.day_of(source) == now.date()):
+        taken["personnel"] = source.personnel
     yard = [name for name in OF_THE_YARD if name in definition.subject.model_fields]
     taken |= {f"subject.{name}": getattr(source.subject, name, None) for name in yard}
     if same_visit and definition.setting is not None:
