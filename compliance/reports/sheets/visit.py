@@ -43,7 +43,7 @@ def _result(inspection: AnyInspection, evaluation: Evaluation, full: bool) -> tu
         return "–", "–"
     name = _BOUND.sub("", chief.label)
     same = (r for r in evaluation.rows if (_BOUND.sub("", r.label), r.value) == (name, chief.value))
-    limits = dict.fromkeys(limit_words(row).partition(" (")[0].replace(" ", "\u00a0") for row in same)
+    limits = dict.fromkeys(limit_words(row).replace(" ", "\u00a0", 1) for row in same)
     figure = chief.value_text + " (provisional)" * evaluation.provisional
     return f"{name[:50]}: {figure}" if full else figure, ", ".join(filter(None, limits)) or "–"
 
