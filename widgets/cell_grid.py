@@ -50,6 +50,12 @@ class Cell(QLineEdit):
         self.unclicked = True
         self._grid.reached.emit(self.line, self.place)
 
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        # A narrow cell shows its start. Behind a menu or another window, it is still being edited.
+        if event.reason() not in (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason):
+            self.setCursorPosition(0)
+
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)
         if self.unclicked and not self.hasSelectedText():
