@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from compliance.acoustics.history import JITTER, History, Span, timeline
+from compliance.acoustics.history import JITTER, Column, History, Source, Span, timeline
 from compliance.content.blocks import Block, Figure, Heading, Sheet
 from compliance.content.charts import SMALL, WIDTH, Axes, Ticks, round_ticks, thinned
 from compliance.content.diagram import Circle, Diagram, Label, Line, Shape, text_width
@@ -17,6 +17,7 @@ from compliance.guide.procedure import find
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.limits import Limit
 from compliance.judging.readings.from_entries import take
+from compliance.judging.readings.names import listed
 from compliance.judging.readings.reading import Reading
 from compliance.judging.readings.tones import tone_spans
 from compliance.record import dates
@@ -30,6 +31,7 @@ _MOST_CLOSE_UPS = 18
 # So few typed readings show no more on a plot than in the log.
 _FEW = 12
 _COLUMN_WORDS = {"level": "level", "maximum": "maximum", "leq": "Leq"}
+_ORIGINS = {"meter": "the meter", "file": "a file", "audio": "a recording", "typed": "typed readings"}
 _KEY = (
     "The {} of each logged interval, before any correction; where they crowd, their lowest and highest. "
     "● reading, ○ reading not used, with a bar for its duration. Hatched: nothing recorded. "
@@ -148,6 +150,23 @@ class _Plot:
             names.append((x, reading.entry.id))
 
 
+def _quantity(source: Source, column: Column) -> str:
+    """Such as "Slow level". A response is named only where the source states it."""
+    if column == "level" and source.exchange_rate is not None:
+        return "dosimeter's average"
+    response = f"{source.response.capitalize()} " if source.response and column != "leq" else ""
+    return response + _COLUMN_WORDS[column]
+
+
+def _traced(kinds: dict[str, list[str]]) -> str:
+    """Where the sources give different quantities, each is named with its sources."""
+    if len(kinds) == 1:
+        return next(iter(kinds))
+    return " and the ".join(
+        f"{kind} (from {listed(list(dict.fromkeys(its)))})" for kind, its in kinds.items()
+    )
+
+
 def _levels_of(inspection: AnyInspection, readings: Sequence[Reading[Any]]) -> tuple[History | None, str]:
     """One line of levels from every source that suits the test, and in words what they are."""
     setting = find(inspection.procedure).setting
@@ -156,16 +175,21 @@ def _levels_of(inspection: AnyInspection, readings: Sequence[Reading[Any]]) -> t
     # Taken afresh, so that what was excluded or corrected shows as it was typed.
     afresh = [take(inspection, [r.entry], r.setting, [])[0] for r in readings if r.entry.samples]
     typed = [reading.series for reading in afresh if reading.series is not None]
-    lines, kinds = [], []
+    lines = []
+    kinds: dict[str, list[str]] = {}
     for history in (*(suited or recorded[:1]), *typed):
         if column := (setting and setting.column(history)) or history.first_of("level", "leq", "maximum"):
             line = History(
                 history.source, history.start, history.duration, history.flags, getattr(history, column)
             )
             lines.append(line.having("level"))
-            kinds.append(_COLUMN_WORDS[column])
+            source = history.source
+            if len(lines[-1]):
+                kinds.setdefault(_quantity(source, column), []).append(
+                    source.label or _ORIGINS[source.origin]
+                )
     ends = [end for line in lines if len(line) for end in line.span]
-    return timeline(lines, min(ends), max(ends)) if ends else None, " or ".join(dict.fromkeys(kinds))
+    return timeline(lines, min(ends), max(ends)) if ends else None, _traced(kinds)
 
 
 def _plot(inspection: AnyInspection, evaluation: Evaluation) -> _Plot | None:
@@ -292,5 +316,5 @@ def _sheets(inspection: AnyInspection, evaluation: Evaluation, *, alone: bool) -
     overview = _overview(plot, span, 1 if close_ups else _MOST_STRIPS)
     account = evaluation.account
     lost = gaps.with_unrecorded(plot.gaps, account) if alone and inspection.histories else plot.gaps
-    listed = gaps.blocks(inspection, account, lost, span)
-    return [Sheet("Time history", [overview, *close_ups, *listed], place="anywhere")]
+    tables = gaps.blocks(inspection, account, lost, span)
+    return [Sheet("Time history", [overview, *close_ups, *tables], place="anywhere")]
