@@ -41,7 +41,8 @@ def colour(ink: str) -> QColor:
     return QColor(resources.table("themes", _current)["colours"][ink])
 
 
-def apply(name: str = "day") -> None:
+def apply(name: str = "day", window: QWidget | None = None) -> None:
+    """A `window` on the screen is restyled in the next turn of the event loop, which halves each wait."""
     global _current, _applied
     application = QApplication.instance()
     assert isinstance(application, QApplication)
@@ -73,6 +74,21 @@ def apply(name: str = "day") -> None:
     if application.font("QAbstractItemView") != application.font():  # type: ignore[call-overload]
         # A style sheet brings back Windows' own small font for tables, lists and menus. This takes it away.
         application.setFont(application.font())
+    if window is None or not window.isVisible():
+        _restyle_all()
+        return
+
+    def finish() -> None:
+        try:
+            _restyle_all()
+        finally:
+            window.setUpdatesEnabled(True)
+
+    window.setUpdatesEnabled(False)
+    QTimer.singleShot(5, window, finish)
+
+
+def _restyle_all() -> None:
     _stale[:] = _all_widgets()
     _restyle_some(0)
 

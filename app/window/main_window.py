@@ -97,7 +97,7 @@ class Window(QWidget):
         return self.opened.session.id if self.opened else None
 
     def _apply(self, preferences: Preferences) -> None:
-        theme.apply(preferences.theme)
+        theme.apply(preferences.theme, self)
         touch = any(device.type() == QInputDevice.DeviceType.TouchScreen for device in QInputDevice.devices())
         self.number_pad.wanted = touch if preferences.number_pad is None else preferences.number_pad
 

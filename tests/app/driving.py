@@ -91,8 +91,8 @@ class Inspector:
     def settle(self):
         for _ in range(2):
             QApplication.processEvents()
-        # A slow evaluation runs on a thread of its own.
-        while self.window.opened and self.session.evaluating:
+        # A slow evaluation runs on a thread of its own, and colors change in two turns.
+        while (self.window.opened and self.session.evaluating) or not self.window.updatesEnabled():
             time.sleep(0.002)
             QApplication.processEvents()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

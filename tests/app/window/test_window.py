@@ -188,7 +188,7 @@ def test_the_colours_turn_through_sunlight_and_night_and_are_remembered(inspecto
         inspector.shot(theme.current())
         assert Preferences.of(inspector.store).theme == theme.current()
         grounds.append(inspector.page.plot.canvas.grab().toImage().pixelColor(2, 2).lightness())
-    assert grounds[0] > 240 and grounds[1] < 20
+    assert grounds[0] > 240 and grounds[1] < 20 and inspector.window.updatesEnabled()
 
 
 @pytest.mark.parametrize("name", theme.themes())
