@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from PySide6.QtGui import QPainter, QPaintEvent, QPixmap
+from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QPixmapCache
 
 import resources
 from widgets import theme
@@ -15,6 +15,13 @@ _WIDE, _HIGH, _LEFT = 48, 40, 8
 
 def picture(procedure: str, scale: float = 1) -> QPixmap:
     """In the theme's accent. It is empty for a procedure that has none."""
+    key, drawn = f"{procedure} {scale} {theme.current()}", QPixmap()
+    if not QPixmapCache.find(key, drawn):
+        QPixmapCache.insert(key, drawn := _drawn(procedure, scale))
+    return drawn
+
+
+def _drawn(procedure: str, scale: float) -> QPixmap:
     table, drawn = resources.table("icons", "procedures"), QPixmap()
     if path := "".join(table["parts"][part] for part in table["pictures"].get(procedure, ())):
         size = f'width="{_WIDE * scale:.0f}" height="{_HIGH * scale:.0f}" viewBox="0 0 {_WIDE} {_HIGH}"'

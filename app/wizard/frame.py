@@ -171,6 +171,9 @@ class Wizard(QWidget):
                 self._ready[step.id] = self._make(step)
                 self._ahead.start()
                 return
+        pages = (*self._ready.values(), *self.pages.values())
+        if not self.session.signed and any(page.make_ahead() for page in pages):
+            self._ahead.start()
 
     def discard(self) -> None:
         """Fall silent at once, and go a page at a time: deleting them all would hold up a tap."""

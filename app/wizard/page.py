@@ -52,6 +52,10 @@ class Page(QWidget):
     def tick(self) -> None:
         """Called once a second, showing or not."""
 
+    def make_ahead(self) -> bool:
+        """Make one costly view before it is asked for, and say whether there was one."""
+        return False
+
     def entered(self) -> None:
         """The page has come into view."""
 

@@ -57,12 +57,18 @@ class ConnectionPage(StepPage[Connection]):
         self._way.select(way)
         self.live.setVisible(way == _LIVE)
         self._typing.setVisible(way == _TYPE)
-        if way == _IMPORT and self._importing is None:
-            from app.wizard.importing import ImportPanel
-
-            self._importing = ImportPanel(self.session)
-            self._views.addWidget(self._importing)
+        if way == _IMPORT:
+            self.make_ahead()
         self._views.setCurrentIndex(way == _IMPORT)
+
+    def make_ahead(self) -> bool:
+        if self._importing is not None:
+            return False
+        from app.wizard.importing import ImportPanel
+
+        self._importing = ImportPanel(self.session)
+        self._views.addWidget(self._importing)
+        return True
 
     def refresh(self) -> None:
         setting, meter = self.session.procedure.setting, self.session.own.meter
