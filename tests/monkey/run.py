@@ -95,6 +95,7 @@ def check(folder, journal):
     from app.store.handover.exporting import export
     from app.store.sealing.verification import check_rows
     from compliance import inspection_file
+    from compliance.reports.signed_files import sealed_without_key
 
     def whole(what, found):
         for fault in found.faults:
@@ -115,7 +116,8 @@ def check(folder, journal):
             journal.did(f"print {one.id}, {one.procedure}")
             try:
                 export(store, [one.id], out / f"{one.id}.pdf")
-                if one.signed:
+                # The PDF of a record that an earlier release sealed has no signature to check.
+                if one.signed and not sealed_without_key((out / f"{one.id}.pdf").read_bytes()):
                     whole("A signed PDF", checking.check_file(out / f"{one.id}.pdf"))
                 if one.recorded_s < 600:
                     inspection_file.read(*export(store, [one.id], out / f"{one.id}.json"))

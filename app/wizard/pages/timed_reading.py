@@ -10,6 +10,7 @@ from app.session.session import Session
 from app.wizard.measuring.manual_readings import ManualReadingsView
 from app.wizard.pages.measuring import MeasuringPage
 from compliance.acoustics.history import timeline
+from compliance.errors import BadInput
 from compliance.guide.steps import LongRecord, TimedReading
 from compliance.parsing import units
 from widgets.controls import Button
@@ -98,6 +99,8 @@ class TimedReadingPage(MeasuringPage):
 
     def _take_from_plot(self) -> None:
         spans = [history.span for history in self.session.histories() if len(history)]
+        if not spans:
+            raise BadInput("The plot has no levels yet.")
         first, last = min(span[0] for span in spans), max(span[1] for span in spans)
         start = min(max(first, self.plot.cursor_time or first), last)
         end = min(last, start + self._seconds) if self._seconds else last

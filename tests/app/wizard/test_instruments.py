@@ -278,3 +278,10 @@ def test_a_wagon_with_a_log_from_each_side(inspector, tmp_path):
     inspector.go_to("review")
     text = inspector.save_pdf()
     assert "Meter 2. Side: Right" in text and "Meter 1. Side: Left" in text
+
+
+def test_taking_a_reading_from_a_plot_without_levels_says_so(inspector):
+    inspector.start("Locomotive cab")
+    inspector.go_to("event")
+    inspector.page.attempt(inspector.page._take_from_plot)
+    assert "no levels yet" in inspector.page.message.text() and not inspector.session.inspection.log
