@@ -97,7 +97,8 @@ class _Prose(QWidget):
         return self._heights[width]
 
     def sizeHint(self) -> QSize:
-        return QSize(600, self.heightForWidth(600))
+        # Its layout asks for the height at the real width.
+        return QSize(600, 0)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         context = QAbstractTextDocumentLayout.PaintContext()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QPoint, QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractScrollArea,
@@ -25,6 +25,8 @@ from PySide6.QtWidgets import (
 )
 
 TOUCH = 48
+# A finger that drags the page further than this, in pixels, is not tapping.
+_SWIPE = 16
 # In a row or column, None is a stretch, and a pair gives its item a stretch factor.
 Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 BoxT = TypeVar("BoxT", bound=QBoxLayout)
@@ -78,12 +80,16 @@ class Message(Label):
 class Button(QPushButton):
     """Roles: primary, big, danger. Enter presses it too, as the space bar may be marking events."""
 
+    # The id of the button that was pressed last.
+    _tapped = 0
+
     def __init__(self, text: str, pressed: Callable[[], object] | None = None, role: str = "") -> None:
         super().__init__()
         self.setText(text)
         set_role(self, role)
         # Whether a double tap counts as one, as the first changes what the button does.
         self.once = role in ("big", "danger")
+        self._pressed_at, self._stood_at = QPointF(), QPoint()
         if pressed is not None:
             self.clicked.connect(lambda: pressed())
 
@@ -99,8 +105,21 @@ class Button(QPushButton):
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint()
 
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        Button._tapped, self._pressed_at = id(self), event.globalPosition()
+        self._stood_at = self.mapToGlobal(QPoint())
+        super().mousePressEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        moved = (event.globalPosition() - self._pressed_at, self.mapToGlobal(QPoint()) - self._stood_at)
+        if all(way.manhattanLength() > _SWIPE for way in moved):
+            # It was scrolled along under the finger.
+            self.setDown(False)
+        super().mouseReleaseEvent(event)
+
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if not self.once:
+        # The second half of a double tap is not meant for a button that the first brought under the finger.
+        if not self.once and Button._tapped == id(self):
             super().mouseDoubleClickEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

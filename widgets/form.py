@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from pydantic_core import to_jsonable_python
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from compliance.errors import BadInput
@@ -19,6 +19,8 @@ from widgets.drafting import WAITING, Draft, Drafting
 from widgets.inputs import Input, InputContext, TimeInput, input_for
 
 _UNSHOWN = object()
+# While recording, a list's cards are made about this many fields at a time.
+_AT_ONCE = 10
 
 
 def _leaves(model: type[Record], paths: Sequence[str]) -> Iterator[tuple[str, FieldSpec]]:
@@ -37,6 +39,8 @@ class _Field(QWidget):
         self.shown: Any = _UNSHOWN
         # How the editor looked before the user changed it.
         self.untouched = editor.as_typed()
+        if isinstance(editor, GroupsInput):
+            editor.completed.connect(self._note_untouched)
         self._enter: Button | None = None
         # Of an answer that was taken, where `message` is of one that was not.
         self.notice = Message()
@@ -45,6 +49,9 @@ class _Field(QWidget):
             lines.addWidget(Label(hint, "hint"))
         lines.addStretch(1)
         self.setLayout(lines)
+
+    def _note_untouched(self) -> None:
+        self.untouched = self.editor.as_typed()
 
     @property
     def changed(self) -> bool:
@@ -250,6 +257,8 @@ class Form(Drafting):
 class GroupsInput(Input):
     """A list of groups of fields, such as the units of a consist."""
 
+    # The last of the cards that were left for later has been made.
+    completed = Signal()
     span = 0
 
     def __init__(self, group: type[Record], name: str, context: InputContext) -> None:
@@ -257,6 +266,11 @@ class GroupsInput(Input):
         self._group, self._name, self._context = group, name, context
         # Each form with its card, and the fields of its record that it does not ask for.
         self._cards: dict[Form, tuple[QWidget, dict[str, Any]]] = {}
+        # The records that have no card yet.
+        self._due: list[dict[str, Any]] = []
+        self._at_once = max(1, _AT_ONCE // len(describe(group)))
+        self._later = QTimer(self, interval=10, singleShot=True)
+        self._later.timeout.connect(lambda: self._add_due(self._at_once))
         self._list = column(spacing=4)
         add = Button("Add one", self._add_blank)
         add.setAccessibleDescription(name)
@@ -276,7 +290,23 @@ class GroupsInput(Input):
         self._list.addWidget(self._cards[form][0])
         return form
 
+    def _add_due(self, most: int | None = None) -> None:
+        records = self._due[:most]
+        del self._due[:most]
+        for record in records:
+            self._show(self._add(), record)
+        if self._due:
+            self._later.start()
+        elif records:
+            self.completed.emit()
+
+    def _show(self, form: Form, record: dict[str, Any]) -> None:
+        unasked = {name: value for name, value in record.items() if name not in describe(self._group)}
+        self._cards[form] = (self._cards[form][0], unasked)
+        form.show_record(record, afresh=True)
+
     def _add_blank(self) -> None:
+        self._add_due()
         self._add().focus()
         self.edited.emit()
 
@@ -298,9 +328,13 @@ class GroupsInput(Input):
         return any(field.message.text() for form in self._cards for field in form.fields.values())
 
     def as_typed(self) -> Any:
+        if self._due:
+            # Cards that are still coming are no change.
+            return None
         return [[form.as_typed(), to_jsonable_python(rest)] for form, (_, rest) in self._cards.items()]
 
     def show_typed(self, typed: Any) -> None:
+        self._due = []
         self._resize(len(typed))
         for (form, (card, _)), (texts, rest) in zip(list(self._cards.items()), typed, strict=True):
             self._cards[form] = (card, rest)
@@ -317,6 +351,7 @@ class GroupsInput(Input):
             form.finish()
 
     def value(self) -> Any:
+        self._add_due()
         return tuple(
             unasked | {name: value for name, value in form.values().items() if value is not None}
             for form, (_, unasked) in self._cards.items()
@@ -324,7 +359,9 @@ class GroupsInput(Input):
 
     def show_value(self, value: Any) -> None:
         records = [dict(record) for record in value or ()]
-        self._resize(len(records))
-        for (form, (card, _)), record in zip(list(self._cards.items()), records, strict=True):
-            self._cards[form] = (card, {k: v for k, v in record.items() if k not in describe(self._group)})
-            form.show_record(record, afresh=True)
+        kept = min(len(records), len(self._cards))
+        self._resize(kept)
+        for form, record in zip(list(self._cards), records, strict=False):
+            self._show(form, record)
+        self._due = records[kept:]
+        self._add_due(self._at_once if self._context.recording() else None)

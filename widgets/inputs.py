@@ -32,6 +32,8 @@ class InputContext:
     near: Callable[[], float] = field(default=time.time)
     # Nor is it taken to lie before this day.
     since: Callable[[], date | None] = field(default=lambda: None)
+    # Whether a meter is recording, so that no tap should wait for a long list.
+    recording: Callable[[], bool] = field(default=lambda: False)
 
     def moment(self, text: str, near: datetime | None = None, *, after: bool = False) -> datetime:
         closest = near.timestamp() if near else self.near()

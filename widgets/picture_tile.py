@@ -35,10 +35,14 @@ def _drawn(procedure: str, scale: float) -> QPixmap:
 class PictureTile(Tile):
     def __init__(self, procedure: str, title: str, detail: str, pressed: Callable[[], object]) -> None:
         super().__init__(title, detail, pressed)
-        self.picture = picture(procedure, self.devicePixelRatioF())
+        self._procedure = procedure
         self._lines.setContentsMargins(_WIDE + 2 * _LEFT, 4, 4, 4)
         set_role(self.title, "strong")
         set_role(self, "procedure")
+
+    @property
+    def picture(self) -> QPixmap:
+        return picture(self._procedure, self.devicePixelRatioF())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

@@ -23,7 +23,7 @@ _current = "day"
 _applied = False
 # Widgets that still have the last theme, those in sight at the end; and the seconds spent on them at a time.
 _stale: list[QWidget] = []
-_SLICE = 0.02
+_SLICE = 0.015
 
 
 def themes() -> dict[str, str]:
@@ -90,7 +90,7 @@ def apply(name: str = "day", window: QWidget | None = None) -> None:
 
 def _restyle_all() -> None:
     _stale[:] = _all_widgets()
-    _restyle_some(0)
+    _restyle_some(_current, 0)
 
 
 def _all_widgets() -> list[QWidget]:
@@ -104,8 +104,10 @@ def _all_widgets() -> list[QWidget]:
             gc.enable()
 
 
-def _restyle_some(seconds: float = _SLICE) -> None:
+def _restyle_some(name: str, seconds: float = _SLICE) -> None:
     """Every widget in sight, and hidden ones for a moment. The rest follow in later slices."""
+    if name != _current:
+        return
     end = time.perf_counter() + seconds
     # Each time, as another page may have come into view.
     _stale[:] = sorted(filter(isValid, _stale), key=QWidget.isVisible)
@@ -113,7 +115,7 @@ def _restyle_some(seconds: float = _SLICE) -> None:
         widget = _stale[-1]
         if isValid(widget) and widget.testAttribute(Qt.WidgetAttribute.WA_WState_Polished):
             if time.perf_counter() > end and not widget.isVisible():
-                QTimer.singleShot(10, _restyle_some)
+                QTimer.singleShot(10, lambda: _restyle_some(name))
                 return
             widget.style().polish(widget)
             QApplication.sendEvent(widget, QEvent(QEvent.Type.StyleChange))

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFrame
@@ -14,6 +17,8 @@ from app.system.jobs import Job
 from app.wizard.frame import Wizard
 from app.wizard.pages.calibration import CalibrationPage
 from compliance.guide import steps
+from compliance.guide.steps import Values
+from compliance.record.inspection import AnyInspection
 from widgets.controls import Button, Label, row, set_role
 
 if TYPE_CHECKING:
@@ -51,9 +56,12 @@ class DemoGuide(QFrame):
             row(Label("DEMO", "heading", wrap=False), (self.hint, 1), self._helping, self._cable, spacing=12)
         )
         self.setContentsMargins(12, 2, 4, 2)
-        self._playing, self._ticked_at, self._shown_exclusion = "", 0.0, False
-        self._tables: list[tuple[steps.TableImport, Path]] = []
-        self._reading: Job | None = None
+        self._playing, self._shown_exclusion = "", False
+        self._ticked_ahead = simulation.clock.now() - time.monotonic()
+        # Examples still to be entered: the reason for each, and what works out its values.
+        self._examples: list[tuple[str, Callable[[AnyInspection], Values]]] = []
+        self._pause = QTimer(self, interval=20, singleShot=True)
+        self._pause.timeout.connect(self._read_next_example)
         # On resuming, the steps so far have had their examples.
         order = [step.id for step in self._session.procedure.steps]
         self._visited = set(order[: order.index(wizard.step.id) + 1] if self._session.inspection.log else ())
@@ -81,33 +89,37 @@ class DemoGuide(QFrame):
         if step.id in self._visited:
             return
         self._visited.add(step.id)
-        if later := script.later(step):
-            self._session.change(later, "Demo")
-        self._tables += script.tables(step)
-        if self._reading is None:
-            self._read_next_table()
+        idle = not self._examples
+        if script.has_later(step):
+            self._examples.append(("Demo", lambda _: script.later(step)))
+        for table, path in script.tables(step):
+            self._examples.append((f"Imported {path.name}", partial(self._read_table, table, path)))
+        if idle:
+            self._pause.start()
 
-    def _read_next_table(self) -> None:
+    def _read_table(self, table: steps.TableImport, path: Path, inspection: AnyInspection) -> Values:
+        return table.values(inspection, path.name, self._simulation.script.cells(path))
+
+    def _read_next_example(self) -> None:
         """Off the window's thread, as a table of the user's is. Each builds on the one before."""
-        self._reading = None
-        if not self._tables:
+        if not self._examples:
             return
-        (table, path), session = self._tables[0], self._session
-        inspection, cells = session.current(), self._simulation.script.cells
+        (why, read), session = self._examples[0], self._session
+        inspection = session.current()
 
-        def enter(values: dict[str, Any]) -> None:
+        def enter(values: Values) -> None:
             if session.signed:
                 return
             touched = {name.partition(".")[0] for name in values}
             # What was entered meanwhile must not be overwritten, so it is then read again.
             if all(getattr(inspection, name) == getattr(session.inspection, name) for name in touched):
-                session.change(values, f"Imported {path.name}")
-                self._tables.pop(0)
-            self._read_next_table()
+                session.change(values, why)
+                self._examples.pop(0)
+            self._pause.start()
 
-        self._reading = Job(self, lambda _: table.values(inspection, path.name, cells(path)))
-        self._reading.succeeded.connect(enter)
-        self._reading.start()
+        job = Job(self, lambda _: read(inspection))
+        job.succeeded.connect(enter)
+        job.start()
 
     def _play(self, scene: str) -> None:
         if scene != self._playing:
@@ -124,9 +136,11 @@ class DemoGuide(QFrame):
                 else "Signed. Press Save PDF, then Next."
             )
             return
-        if clock.now() - self._ticked_at >= 2:
-            # The session ticks by the real clock, which is too slow while this one hurries.
-            self._ticked_at = clock.now()
+        # The session ticks by the real clock, which is too slow while this one hurries.
+        ahead = clock.now() - time.monotonic()
+        self._ticked_ahead = min(self._ticked_ahead, ahead)
+        if ahead - self._ticked_ahead >= 1.5:
+            self._ticked_ahead = ahead
             session.tick()
         if isinstance(step, steps.EventWatch):
             hint = self._watch(step)

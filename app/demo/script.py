@@ -100,6 +100,9 @@ class DemoScript:
 
         return self._dated(read_cells(path))  # type: ignore[no-any-return]
 
+    def has_later(self, step: Step) -> bool:
+        return any(self._for(step, name, None) for name in ("later", "gathered"))
+
     def later(self, step: Step) -> dict[str, Any]:
         """Answers that are entered when the step is reached."""
         values = dict(self._dated(self._for(step, "later", {})))

@@ -61,6 +61,14 @@ class Home(Screen):
             self._asking, self._note, self._offered, row(self._others, None), None, margin=12, spacing=6
         )
         self.setLayout(row(aside, (scrolled(tests), 1), spacing=0))
+        self._listed: list[str] = []
+        self.refresh()
+
+    def refresh(self) -> None:
+        """As if made anew. Home is kept, as its tiles take a while to make."""
+        self._demo.setChecked(False)
+        self._others.setChecked(False)
+        self._note.say()
         self._list_procedures()
         self._list_recent()
 
@@ -76,8 +84,12 @@ class Home(Screen):
         self._asking.setVisible(rules is None)
         self._others.setVisible(bool(others))
         self._others.setText(f"{'Hide' if self._others.isChecked() else 'Show'} tests under other rules")
+        listed = own + others * self._others.isChecked()
+        if listed == self._listed:
+            return
+        self._listed = listed
         clear(self._offered)
-        for family in own + others * self._others.isChecked():
+        for family in listed:
             grid = QGridLayout()
             grid.setSpacing(6)
             listings = [listing for listing in catalog().values() if listing.id.startswith(f"{family}.")]
@@ -110,6 +122,3 @@ class Home(Screen):
 
     def _start(self, procedure: str) -> None:
         self.shell.start(procedure, demo=self._demo.isChecked())
-
-
-SCREEN = Home

@@ -32,7 +32,7 @@ class ScreenHost(Protocol):
 
 
 class Screen(QWidget):
-    """`SCREEN` in `screens/NAME.py`. It is made anew each time; the window adds its title and Home."""
+    """Home, or `SCREEN` in `screens/NAME.py`, which is made anew each time and given a title and Home."""
 
     title = ""
 

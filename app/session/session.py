@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from acquisition.live.clock import Clock
 from app.session import carry_over, instruments, visit_facts
 from app.session import entries as measuring
 from app.session.live_levels import LiveLevels
+from app.session.pace import Pace
 from app.session.preferences import Preferences
 from app.session.shown_verdict import ShownVerdict
 from app.session.visit_sharing import VisitSharing
@@ -37,10 +38,6 @@ if TYPE_CHECKING:
     from app.session.simulated_source import SimulatedSource
     from app.store import Store
 
-# An evaluation that takes longer than this, in seconds, moves off the window's thread.
-_SLOW = 0.08
-# Seconds that a running result may wait because it is costly to show.
-_LONGEST_REST = 4.0
 # The time since the newest row is no gap, for this many seconds: its row is still to come.
 _ON_ITS_WAY = 2.5
 # More rows than this are searched for sounds off the window's thread.
@@ -99,15 +96,16 @@ class Session(QObject):
         self.evaluation = Evaluation("incomplete")
         # Set where the inspection is signed, and `evaluation`, which is today's reading, is not what was.
         self.difference: signed_result.Difference | None = None
-        self._verdict, self._evaluated_at = "", 0.0
+        self._verdict = ""
         self._shown_verdict, self.revisions_known = ShownVerdict(), 0
         self.sharing = VisitSharing(store, id)
         # The id of another test of the visit that is recording meanwhile.
         self.recording_elsewhere: str | None = None
         # For its PDF.
         self.paper: str = self.procedure.paper or self.preferences.paper
-        self._cost = _SLOW * sum(map(len, self._stored)) / 2e6
-        self._tick_cost = 0.0
+        self.pace = Pace()
+        self.pace.expect(self._stored)
+        self._waiting: list[Callable[[], object]] = []
         self._job: Job | None = None
         self._search = proposing.SoundSearch(self.procedure)
         self._searching: Job | None = None
@@ -155,7 +153,12 @@ class Session(QObject):
 
         metric = self.preferences.metric or self.procedure.paper == "a4"
         return InputContext(
-            metric, lambda: self.inspection.zone, self.now, near, lambda: self.inspection.test_date
+            metric,
+            lambda: self.inspection.zone,
+            self.now,
+            near,
+            lambda: self.inspection.test_date,
+            lambda: self.live.recording,
         )
 
     def histories(self) -> tuple[History, ...]:
@@ -223,7 +226,7 @@ class Session(QObject):
     def adopt(self, histories: Sequence[History]) -> None:
         """Take up histories that a job has already added to the store."""
         self._stored = (*self._stored, *histories)
-        self._cost = max(self._cost, _SLOW * sum(map(len, self._stored)) / 2e6)
+        self.pace.expect(self._stored)
         self._refresh()
 
     def withdraw(self, history_id: str, why: str) -> None:
@@ -265,6 +268,7 @@ class Session(QObject):
         self.sharing.forget()
         self.inspection = loaded or self.store.load(self.id)
         self._stored = self.inspection.histories
+        self.pace.expect(self._stored)
         # The sounds of a history that was removed may be in another too.
         self._search = proposing.SoundSearch(self.procedure)
         self._refresh()
@@ -293,12 +297,7 @@ class Session(QObject):
                 carry_over.note_connection(self.store, link.chosen_source, instrument)
 
     def _each_second(self) -> None:
-        # A costly evaluation is repeated less often, for the battery's sake.
-        rest = max(40 * self._cost, min(80 * self._tick_cost, _LONGEST_REST))
-        if time.monotonic() - self._evaluated_at > rest - 0.5 and (self.live.recording or self._cost < _SLOW):
-            began = time.thread_time()
-            self.tick()
-            self._tick_cost = time.thread_time() - began
+        if self.pace.tick_if_due(self.tick, recording=self.live.recording):
             return
         if self._propose():
             self._refresh()
@@ -367,11 +366,17 @@ class Session(QObject):
         """Whether `evaluation` is still that of an earlier state."""
         return self._job is not None or (self._searching is not None and not self._search_fault)
 
-    def _timed(self, inspection: AnyInspection) -> Evaluation:
-        began = time.thread_time()
-        evaluation = guard.evaluate(self.procedure, inspection)
-        self._cost, self._evaluated_at = time.thread_time() - began, time.monotonic()
-        return evaluation
+    @property
+    def kept_waiting(self) -> bool:
+        """Whether the evaluation under way takes long enough to say so."""
+        return self.evaluating and (self.pace.long or self._searching is not None)
+
+    def when_evaluated(self, action: Callable[[], object]) -> None:
+        """For what must not go by an earlier state's evaluation. At once, unless one is under way."""
+        if self.evaluating:
+            self._waiting.append(action)
+        else:
+            action()
 
     def _refresh(self) -> None:
         self._propose()
@@ -379,6 +384,7 @@ class Session(QObject):
         if (setting := self.procedure.setting_in(inspection)) != self.procedure.setting:
             self.procedure = replace(self.procedure, setting=setting)
             self.live.ask(measuring.request_of(self.procedure))
+        evaluate = partial(self.pace.evaluate, partial(guard.evaluate, self.procedure, inspection))
         if self._job is not None:
             self._outdated = True
         elif self._search_fault:
@@ -386,11 +392,11 @@ class Session(QObject):
             return
         elif self._searching is not None:
             pass  # It is evaluated once its sounds are known.
-        elif self._cost < _SLOW:
-            self._evaluated(self._timed(inspection))
+        elif self.pace.quick:
+            self._evaluated(evaluate())
             return
         else:
-            self._job = Job(self, lambda _: self._timed(inspection))
+            self._job = Job(self, lambda _: evaluate())
             self._job.succeeded.connect(self._evaluated)
             self._job.failed.connect(lambda text: self._evaluated(guard.failed(inspection, text)))
             self._job.start()
@@ -412,6 +418,8 @@ class Session(QObject):
             self._verdict = evaluation.verdict
             self.store.set_verdict(self.id, evaluation.verdict)
         self.changed.emit()
+        while self._waiting and not self.evaluating and not self._closed:
+            self._waiting.pop(0)()
 
     def close(self) -> None:
         self.closing.emit()

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import QWidget
 
 import resources
 from app.panels.alarms import AlarmBar
+from app.screens.home import Home
 from app.session.preferences import Preferences
 from app.store import Store
 from app.store.records import visits
@@ -85,7 +86,9 @@ class Window(QWidget):
         )
         self._apply(Preferences.of(store))
         self.resize(1280, 720)
-        self.show_screen("home")
+        self._home = Home(self)
+        self._body.addWidget(self._home)
+        self.screen_shown = self._home
 
     @property
     def wizard(self) -> Wizard:
@@ -114,6 +117,7 @@ class Window(QWidget):
     def _leave_screen(self) -> None:
         self.message.say()
         self._asking.hide()
+        self._home.hide()
         if self._outside is not None:
             self._outside.hide()
             self._outside.deleteLater()
@@ -131,15 +135,15 @@ class Window(QWidget):
         self.recording_bar.hide()
         if self.opened is not None and self.opened.listening:
             self.message.say("● Sound clips are on, in the inspection that is still recording.", "strong")
+        if name == "home":
+            self.screen_shown = self._home
+            self._home.refresh()
+            self._home.show()
+            return
         screen: Screen = import_module(f"app.screens.{name}").SCREEN(self)
-        self._outside = self.screen_shown = screen
-        if name != "home":
-            heading = row(
-                Button("Home", lambda: self.show_screen("home")),
-                (Label(screen.title, "title"), 1),
-                spacing=16,
-            )
-            self._outside = panel(column(heading, (screen, 1), margin=10))
+        home = Button("Home", lambda: self.show_screen("home"))
+        heading = row(home, (Label(screen.title, "title"), 1), spacing=16)
+        self.screen_shown, self._outside = screen, panel(column(heading, (screen, 1), margin=10))
         self._body.addWidget(self._outside)
 
     def _ask(self, question: str, answer: str, action: Callable[[], object]) -> None:

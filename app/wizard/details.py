@@ -66,10 +66,10 @@ def _fields(session: Session, step: Step) -> list[str]:
 class StepDetails(QWidget):
     """Embed it in a page, and call `refresh` from the page's own."""
 
-    def __init__(self, session: Session, step: Step, *, diagram: bool = True) -> None:
+    def __init__(self, session: Session, step: Step) -> None:
         super().__init__()
         self._session, self._step = session, step
-        self._diagram = DiagramView() if step.diagram and diagram else None
+        self._diagram = DiagramView() if step.diagram else None
         self.opening = OpeningQuestions(session) if asked_on(session, step) else None
         self.links = LinkedTests(session, step) if shown_on(session, step) else None
         fields = _fields(session, step)

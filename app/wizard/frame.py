@@ -56,8 +56,11 @@ class Wizard(QWidget):
         session.closing.connect(self._keep_draft)
         # Each page with its message and its modes.
         self._parts_of: dict[str, list[QWidget]] = {}
+        # The stops of the Tab key in each of them, when they were last put in order.
+        self._stops: dict[QWidget, set[QWidget]] = {}
         # Made ahead, one in each pause, so that no tap waits for a page. They do nothing until shown.
         self._ready: dict[str, Page] = {}
+        self._unfilled: list[InspectionForm] = []
         self._ahead = QTimer(self, interval=_PAUSE_MS, singleShot=True)
         self._ahead.timeout.connect(self._make_ahead)
         session.closing.connect(self._ahead.stop)
@@ -164,11 +167,18 @@ class Wizard(QWidget):
 
     def _make_ahead(self) -> None:
         """The nearest page to come, and then the earlier ones."""
+        if self._unfilled:
+            for form in self._unfilled:
+                form.refresh()
+            self._unfilled = []
+            self._ahead.start()
+            return
         steps = self._applying()
         here = steps.index(self.step)
         for step in (*steps[here:], *reversed(steps[:here])):
             if step.id not in self._parts_of and not self.session.signed:
-                self._ready[step.id] = self._make(step)
+                self._ready[step.id] = page = self._make(step)
+                self._unfilled += page.findChildren(InspectionForm)
                 self._ahead.start()
                 return
         pages = (*self._ready.values(), *self.pages.values())
@@ -284,6 +294,9 @@ class Wizard(QWidget):
                 for widget in part.findChildren(QWidget)
                 if widget.focusPolicy().value & _BY_TAB and not widget.focusProxy()
             }
+            if self._stops.get(part) == stops:
+                continue
+            self._stops[part] = stops
             # The focus chain runs through every page, so it is followed no further than needed.
             chain, widget = list[QWidget](), part.nextInFocusChain()
             while widget is not None and widget is not part and len(chain) < len(stops):

@@ -150,7 +150,7 @@ class ResultPanel(QWidget):
         verdict = changed.signed.verdict if changed else evaluation.verdict
         sign, role = _VERDICTS[verdict]
         words = f"{sign} {VERDICT_WORDS[verdict]}{', as signed' if changed else ''}"
-        self.verdict.setText("Calculating…" if session.evaluating else words)
+        self.verdict.setText("Calculating…" if session.kept_waiting else words)
         for part in (self._differs, self._today):
             part.setVisible(changed is not None)
         if changed is not None:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 from PySide6.QtWidgets import QWidget
 
 from app.session.session import Session
@@ -21,6 +24,8 @@ from compliance.record.inspection import AnyInspection
 from widgets.controls import Button, Label, Message, column, panel, row
 from widgets.inputs import line_edit
 from widgets.signature_pad import SignaturePad
+
+_CUT_SHORT = "The recording ended during a sound. Confirm or reject it, or sign again as it is."
 
 
 class SignPanel(QWidget):
@@ -144,6 +149,14 @@ class SignPanel(QWidget):
         self.signed_tests.read()
 
     def sign(self, *, over_unsent: bool = False) -> None:
+        self.statement.finish()
+        self._when_evaluated(partial(self._end_recording, over_unsent))
+
+    def _when_evaluated(self, go_on: Callable[[], object]) -> None:
+        """Nothing is sealed for an inspector who has gone to another step meanwhile."""
+        self._session.when_evaluated(lambda: go_on() if self.isVisible() else None)
+
+    def _end_recording(self, over_unsent: bool) -> None:
         session, name, strokes = self._session, self.name.text(), [list(s) for s in self.pad.strokes]
         try:
             self.statement.check()
@@ -165,11 +178,6 @@ class SignPanel(QWidget):
         before = len(session.evaluation.account.unanswered)
         session.live.stop()
         session.tick()
-        if len(session.evaluation.account.unanswered) > before:
-            self.jobs.say(
-                "The recording ended during a sound. Confirm or reject it, or sign again as it is.", "warn"
-            )
-            return
         store, stated = session.store, session.inspection.attestation
 
         def seal(progress: Progress) -> AnyInspection:
@@ -184,7 +192,13 @@ class SignPanel(QWidget):
             store.sign(session.id, name, strokes, session.paper, secret=secret)
             return store.load(session.id)
 
-        self.jobs.run("Sealing", seal, self._signed)
+        def seal_if_answered() -> None:
+            if len(session.evaluation.account.unanswered) > before:
+                self.jobs.say(_CUT_SHORT, "warn")
+            else:
+                self.jobs.run("Sealing", seal, self._signed)
+
+        self._when_evaluated(seal_if_answered)
 
     def amend(self) -> None:
         session, why = self._session, self.reason.text()

@@ -150,6 +150,8 @@ class Measuring(Step):
     shows: Callable[[Any], bool] | None = None
     # What to do next, in a line by the plot: "Set 2 of 3: go to L3".
     prompt: Callable[[AnyInspection, Evaluation], str] | None = None
+    # Beside the plot: which positions are done, and which is due.
+    positions: Callable[[AnyInspection, Evaluation], Diagram] | None = None
     entry_actions: tuple[EntryAction, ...] = ()
     # The one of `asks` that is a speed, to be timed with two taps over a known length.
     stopwatch: str | None = None

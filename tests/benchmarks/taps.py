@@ -1,10 +1,11 @@
 """How long a tap holds the window's thread while recording, in that thread's processor time.
 
 Each procedure's finished demo is opened, with its emulated XL2 recording. Every step is tapped, each of its
-views, and a line of each table. Then come the three colors, signing and Home. A tap's time runs to the end of
-the painting that follows it. If a later turn of the event loop is longer, up to the end of the tap's jobs,
-that stands for the tap. Tapping begins once the pages have been made, which is timed apart.
-Procedures can be named on the command line.
+views, and a line of each table. The record is changed too: a reading is rejected and restored, a checklist's
+item is tapped, and so is each of a step's own buttons. Then come the three colors, signing and Home. A tap's
+time runs to the end of the painting that follows it. If a later turn of the event loop is longer, up to the
+end of the tap's jobs, that stands for the tap. Tapping begins once the pages have been made, which is timed
+apart. Procedures can be named on the command line.
 """
 
 import os
@@ -20,9 +21,11 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QTableView
 from app.demo import walk
 from app.system.jobs import Job
 from compliance.catalog import catalog
+from compliance.guide.steps import Action
 from tests.app.driving import Inspector
 from tests.benchmarks.harness import finish, report
 from widgets import theme
+from widgets.checklist import ChecklistView
 
 
 def turn():
@@ -76,6 +79,22 @@ class Timed(Inspector):
                 self.click(
                     self.reveal(table).viewport(), table.visualRect(table.model().index(0, 0)).center()
                 )
+        self.change_the_record()
+
+    def shown(self, name):
+        buttons = self.page.findChildren(QAbstractButton)
+        return [b for b in buttons if b.isVisible() and b.isEnabled() and b.accessibleName().startswith(name)]
+
+    def change_the_record(self):
+        page = self.page
+        names = [action.label for action in page.step.actions if isinstance(action, Action)]
+        if getattr(page, "reasons", ()):
+            names += ["Reject event", page.reasons[0], "Restore"]
+        for name in names:
+            for button in self.shown(name)[:1]:
+                self.click(self.reveal(button))
+        for checklist in [view for view in page.findChildren(ChecklistView) if view.isVisible()][:1]:
+            self.click(self.reveal(next(iter(checklist.tiles.values()))))
 
     def go_through(self, procedure):
         demo = walk.DemoWalk(self.store, procedure)

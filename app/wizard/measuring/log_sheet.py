@@ -24,7 +24,7 @@ from widgets.drafting import Draft, Drafting
 # Of a longer log, such as a campaign's, only the newest are rows.
 _MOST = 120
 # While recording, rows are made this many at a time, so that no tap waits for them.
-_AT_ONCE = 8
+_AT_ONCE = 4
 # A level is queried this many dB beyond the others of its series, unless they spread more widely.
 _FAR = 15.0
 # Two levels alone are queried when they are this many dB apart.

@@ -65,10 +65,10 @@ class MeasuringPage(LogPage):
         if self._stopwatch:
             self._stopwatch.timed.connect(self._timed)
             self.between.addWidget(self._stopwatch)
-        self._diagram = DiagramView() if step.diagram else None
+        self._diagram = DiagramView() if step.positions else None
         if self._diagram:
             self.top.addWidget(self._diagram, 2)
-        self.details = StepDetails(session, step, diagram=False)
+        self.details = StepDetails(session, step)
         self._excluding = False
         if step.exclusions:
             # Its own level matters only where it is taken out of one typed figure.
@@ -256,10 +256,11 @@ class MeasuringPage(LogPage):
             self.form.preset_changed()
             if self._stopwatch:
                 self._stopwatch.used()
-        if self._diagram and self.step.diagram:
+        if self._diagram and self.step.positions:
             self._diagram.setVisible(self.view != "Table")
             self._layout.setStretch(0, {"Measure": 6, "Table": 0}.get(self.view, 3))
-            if self._drawn != (diagram := self.step.diagram(self.session.inspection)):
+            diagram = self.step.positions(self.session.inspection, self.session.evaluation)
+            if diagram != self._drawn:
                 self._drawn = diagram
                 self._diagram.show_diagram(diagram)
         if self._watched and self.view == "Table":

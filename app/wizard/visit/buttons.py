@@ -14,7 +14,6 @@ from app.store.records import visits
 from app.store.sealing import rereading
 from app.system.jobs import Job
 from app.wizard.visit.choosing import ProcedureChange, ProcedureChoice
-from app.wizard.visit.one_tap import one_tap
 from app.wizard.visit.overview import VisitOverview
 from compliance.guide.steps import Calibration, Measuring, Review, Step
 from compliance.judging.readings.names import listed
@@ -30,18 +29,14 @@ class VisitButtons(QWidget):
         super().__init__()
         self._session, back = session, partial(cover, None)
         procedure, start = session.procedure, session.next_test_wanted.emit
-        self._next = Button(procedure.next_test, one_tap(self, partial(start, procedure.id)))
+        self._next = Button(procedure.next_test, partial(start, procedure.id))
         question = "Which test is next at this site?"
         self._another = Button(
-            "Another test here", one_tap(self, lambda: cover(ProcedureChoice(session, question, start, back)))
+            "Another test here", lambda: cover(ProcedureChoice(session, question, start, back))
         )
-        self._change = Button(
-            "Change procedure", one_tap(self, lambda: cover(ProcedureChange(session, back)))
-        )
+        self._change = Button("Change procedure", lambda: cover(ProcedureChange(session, back)))
         self._count = len(visits.tests_of(session.store, session.inspection.visit, session.id))
-        self._list = Button(
-            f"This visit: {self._count} tests", one_tap(self, lambda: cover(VisitOverview(session, back)))
-        )
+        self._list = Button(f"This visit: {self._count} tests", lambda: cover(VisitOverview(session, back)))
         self.setLayout(column(self._change, self._list, self._next, self._another, spacing=4))
         session.shared.connect(self._tell)
 

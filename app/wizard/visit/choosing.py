@@ -8,7 +8,6 @@ from functools import partial
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from app.session.session import Session
-from app.wizard.visit.one_tap import one_tap
 from compliance.catalog import catalog
 from compliance.errors import BadInput
 from compliance.guide.conversion import converted
@@ -30,14 +29,14 @@ class ProcedureChoice(QWidget):
             grid = QGridLayout()
             for place, listing in enumerate(one for one in catalog().values() if one.family == family):
                 self.tiles[listing.id] = tile = Tile(
-                    listing.title, listing.citation, one_tap(self, partial(chosen, listing.id))
+                    listing.title, listing.citation, partial(chosen, listing.id)
                 )
                 set_role(tile.title, "strong")
                 grid.addWidget(tile, *divmod(place, _ACROSS))
             for place in range(_ACROSS):
                 grid.setColumnStretch(place, 1)
             body.addLayout(column(Label(family, "heading"), grid))
-        heading = row(Button("Cancel", one_tap(self, back)), (Label(question, "title"), 1), spacing=16)
+        heading = row(Button("Cancel", back), (Label(question, "title"), 1), spacing=16)
         self.parts = column(heading, (scrolled(column(body, None)), 1), margin=10)
         self.setLayout(self.parts)
 
@@ -50,9 +49,7 @@ class ProcedureChange(ProcedureChoice):
         self._session, self._chosen = session, ""
         self.tiles[session.procedure.id].setEnabled(False)
         self.message = Message()
-        self._agree = Button(
-            "", one_tap(self, lambda: session.procedure_wanted.emit(self._chosen)), "primary"
-        )
+        self._agree = Button("", lambda: session.procedure_wanted.emit(self._chosen), "primary")
         self._asking = panel(row((self.message, 1), self._agree, margin=8), "prompt")
         self._asking.hide()
         self.parts.addWidget(self._asking)

@@ -15,7 +15,6 @@ from app.session.visit_tests import VisitTest
 from app.store.records import visits
 from app.system.jobs import JobBar
 from app.wizard.loose_end_list import LooseEndList
-from app.wizard.visit.one_tap import one_tap
 from compliance.guide.loose_ends import LooseEnd
 from widgets.controls import Label, Tile, clear, column, set_role
 
@@ -84,7 +83,7 @@ class OtherTests(QWidget):
             tile, ends = Tile(""), LooseEndList(partial(session.other_place_wanted.emit, test.id))
             set_role(tile.title, "strong")
             if session.signed:
-                tile.clicked.connect(one_tap(self, partial(self._open, test.id)))
+                tile.clicked.connect(lambda _, id=test.id: self._open(id))
             else:
                 tile.setCheckable(True)
                 whole = not any(finding.blocking for finding in test.evaluation.findings)

@@ -12,7 +12,6 @@ from app.panels.summaries import summary_words
 from app.session import visit_tests
 from app.session.session import Session
 from app.store.records import visits
-from app.wizard.visit.one_tap import one_tap
 from compliance.record.dates import days
 from widgets.controls import Button, Label, Tile, column, row, scrolled, set_role
 
@@ -26,12 +25,10 @@ class VisitOverview(QWidget):
             here = one.id == session.id
             go = back if here else partial(session.inspection_wanted.emit, one.id)
             name = f"{one.equipment[:40]}: {title}" if one.equipment else title
-            tiles.append(
-                Tile("● " * here + name, detail + " · not signed" * (not one.signed), one_tap(self, go))
-            )
+            tiles.append(Tile("● " * here + name, detail + " · not signed" * (not one.signed), go))
             set_role(tiles[-1].title, "strong")
         self.bar = PdfBar(self._summary, session.paper)
-        heading = row(Button("Back", one_tap(self, back)), (Label("This visit", "title"), 1), spacing=16)
+        heading = row(Button("Back", back), (Label("This visit", "title"), 1), spacing=16)
         listed = scrolled(column(*tiles, None, spacing=4))
         self.setLayout(
             column(heading, (listed, 1), Label("Its summary, on one page", "heading"), self.bar, margin=10)

@@ -10,7 +10,6 @@ from app.session.session import Session
 from app.store.records import visits
 from app.system.jobs import JobBar, Progress
 from app.wizard.report_source import stored_report
-from app.wizard.visit.one_tap import one_tap
 from compliance.catalog import catalog
 from compliance.file_system import usual_form
 from compliance.judging.readings.names import listed
@@ -23,7 +22,8 @@ class SignedTests(QWidget):
         super().__init__()
         self._session, self.jobs, self.words = session, JobBar(), Message()
         self._ids: list[str] = []
-        self._save = Button("", one_tap(self, self._save_all))
+        self._save = Button("", self._save_all)
+        self._save.once = True
         self.setLayout(column(self.words, self._save, self.jobs, spacing=4))
         self.hide()
 

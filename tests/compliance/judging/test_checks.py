@@ -238,5 +238,6 @@ def test_half_an_inspection_evaluates_and_prints(name, draw):
         assert isinstance(maker, str) or all(sheet.blocks for sheet in maker(half, evaluation))
     for step in procedure.steps_for(half):
         assert step.diagram is None or step.diagram(half).shapes
+        assert getattr(step, "positions", None) is None or step.positions(half, evaluation).shapes
         assert step.panel is None or step.panel(half, evaluation) is not None
         assert getattr(step, "prompt", None) is None or step.prompt(half, evaluation) is not None

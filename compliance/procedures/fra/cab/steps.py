@@ -7,14 +7,11 @@ from dataclasses import replace
 from compliance.content.diagram import Diagram
 from compliance.guide import usual_steps
 from compliance.guide.procedure import FollowUp
-from compliance.guide.remembering import remembering
 from compliance.guide.steps import Form, Plan, TimedReading, Values
 from compliance.judging.evaluation import Evaluation
 from compliance.procedures.fra.cab.diagrams import plan
-from compliance.procedures.fra.cab.rule import APPENDIX_H, POSITIONS, SECONDS, Cab, FailedTest, evaluate
+from compliance.procedures.fra.cab.rule import APPENDIX_H, POSITIONS, SECONDS, Cab, FailedTest
 from compliance.record.inspection import AnyInspection
-
-_evaluated = remembering(evaluate)
 
 
 def follow_ups(inspection: AnyInspection, evaluation: Evaluation) -> list[FollowUp]:
@@ -45,8 +42,7 @@ def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
     return f"Position {due}: {POSITIONS[due]}." if due else "All four are done. Calibrate again now."
 
 
-def _drawing(inspection: AnyInspection) -> Diagram:
-    evaluation = _evaluated(inspection)
+def _drawing(inspection: AnyInspection, evaluation: Evaluation) -> Diagram:
     running = next((entry.position for entry in inspection.entries("event") if entry.running), None)
     return plan(evaluation.details, running or _preset(inspection, evaluation)["position"])
 
@@ -109,7 +105,7 @@ STEPS = (
         typed=("start", "end", "level", "samples", "interval"),
         preset=_preset,
         prompt=_prompt,
-        diagram=_drawing,
+        positions=_drawing,
         reasons=("Talk or radio", "Door or window open", "Engine not steady", "Noise from outside"),
         scene="cab",
     ),
@@ -122,7 +118,7 @@ STEPS = (
         "cause of the failure.",
         citation=APPENDIX_H,
         fields=("subject.cause",),
-        applies=lambda inspection: _evaluated(inspection).row("result").verdict == "fail",
+        called_for=lambda _, evaluation: any(row.verdict == "fail" for row in evaluation.rows),
     ),
     usual_steps.REVIEW,
     usual_steps.BACKUP,

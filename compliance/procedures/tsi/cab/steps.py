@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from compliance.guide.steps import Form, TimedReading, Values
 from compliance.judging.evaluation import Evaluation
-from compliance.procedures.tsi.cab.rule import HORN_SECONDS, RUN_SECONDS, evaluate
+from compliance.procedures.tsi.cab.rule import HORN_SECONDS, RUN_SECONDS
 from compliance.procedures.tsi.common import drawings
 from compliance.procedures.tsi.common import steps as common_steps
 from compliance.record.inspection import AnyInspection
@@ -46,7 +46,7 @@ HORN = TimedReading(
     preset=_preset,
     prompt=_prompt,
     shows=lambda entry: entry.condition != "maximum-speed",
-    diagram=lambda inspection: drawings.cab(_due(evaluate(inspection)), small=True),
+    positions=lambda _, evaluation: drawings.cab(_due(evaluation), small=True),
     reasons=("Horn broke off", "Voices or radio", "Microphone knocked"),
     scene="tsi-cab-horn",
 )

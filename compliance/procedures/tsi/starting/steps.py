@@ -10,7 +10,7 @@ from compliance.procedures.tsi.common.rule import positions
 from compliance.procedures.tsi.common.rule.series import (
     Series,
 )
-from compliance.procedures.tsi.starting.rule import FURTHER, evaluate
+from compliance.procedures.tsi.starting.rule import FURTHER
 from compliance.procedures.tsi.starting.sheets import position_table
 from compliance.record.inspection import AnyInspection
 
@@ -47,8 +47,8 @@ def _starts(method: str | None, title: str, task: str, why: str) -> TimedReading
         preset=preset,
         prompt=prompt,
         shows=lambda entry: entry.kind != "event" or entry.method == method,
-        diagram=lambda i: drawings.close_up(
-            i.subject, positions.starting_spots(i.subject), (), preset(i, evaluate(i))["position"]
+        positions=lambda i, evaluation: drawings.close_up(
+            i.subject, positions.starting_spots(i.subject), (), preset(i, evaluation)["position"]
         ),
         reasons=(*common_steps.REASONS, "Wheels slipped"),
         exclusions=("Air valve blew off", "Compressor cut in", "Another auxiliary"),

@@ -14,7 +14,7 @@ from compliance.procedures.tsi.common.rule.series import (
     FEWEST,
     Series,
 )
-from compliance.procedures.tsi.stationary.rule import SOURCES, USUAL_SECONDS, evaluate, mesh_of, sources_due
+from compliance.procedures.tsi.stationary.rule import SOURCES, USUAL_SECONDS, mesh_of, sources_due
 from compliance.procedures.tsi.stationary.sheets import omitted_positions
 from compliance.record.inspection import AnyInspection
 
@@ -38,8 +38,8 @@ def _prompt(inspection: AnyInspection, evaluation: Evaluation) -> str:
     return f"{turn}: {due.name}" + (f", {spot.words}" if spot else "")
 
 
-def _close_up(inspection: AnyInspection) -> Diagram:
-    mesh, due = mesh_of(inspection.subject), position_due(evaluate(inspection))
+def _close_up(inspection: AnyInspection, evaluation: Evaluation) -> Diagram:
+    mesh, due = mesh_of(inspection.subject), position_due(evaluation)
     spots, omitted = positions.mesh_spots(inspection.subject, mesh), {p.id for p in mesh if p.same_as}
     return drawings.close_up(inspection.subject, spots, omitted, due.name if due else None)
 
@@ -112,7 +112,7 @@ SETS = TimedReading(
     preset=_preset,
     prompt=_prompt,
     shows=lambda entry: not entry.source,
-    diagram=_close_up,
+    positions=_close_up,
     reasons=(*common_steps.REASONS, "Compressor or valve ran"),
     scene="tsi-standing",
 )
