@@ -399,7 +399,8 @@ class Session(QObject):
             self._job = Job(self, lambda _: evaluate())
             self._job.succeeded.connect(self._evaluated)
             self._job.failed.connect(lambda text: self._evaluated(guard.failed(inspection, text)))
-            self._job.start()
+            # After the tap's painting, which would have to take turns with it.
+            QTimer.singleShot(5, self._job, self._job.start)
         self.changed.emit()
 
     def _evaluated(self, evaluation: Evaluation) -> None:
