@@ -1,13 +1,11 @@
 """One-third-octave bands, each filtered at the lowest sample rate that holds it."""
 
-from itertools import groupby
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import signal
 
-from acquisition.audio.filter_bank import FilterBank, Rows, product
+from acquisition.audio.filter_bank import FilterBank, SpectralBank, product
 from acquisition.audio.filters import EDGE, Samples, band_sections, bands_at
 from compliance.acoustics.decibels import exact_centre
 
@@ -19,6 +17,8 @@ _HALF_BAND = signal.firwin(43, 0.5, window=("kaiser", 8))
 # Halved samples that one row of a product gives, and the even taps that give each of them.
 _RUN = 16
 _EVEN_TAPS = np.transpose([np.pad(_HALF_BAND[::2], (at, _RUN - 1 - at)) for at in range(_RUN)]).copy()
+# A section that changes nothing, to give all the filters of a bank as many.
+_PASS = np.array([1.0, 0, 0, 1, 0, 0])
 
 
 class _Halver:
@@ -37,13 +37,11 @@ class _Halver:
         return halved
 
 
-def _banks(
-    bands: tuple[float, ...], columns: list[int], rate: float, row: float
-) -> list[tuple[list[int], FilterBank]]:
-    """A bank for each order of filter, and the columns that it fills."""
-    sections = {column: band_sections(bands[column], rate) for column in columns}
-    alike = (list(group) for _, group in groupby(columns, lambda column: len(sections[column])))
-    return [(group, FilterBank([sections[column] for column in group], row)) for group in alike]
+def _bank(bands: list[float], rate: float, row: float) -> FilterBank | SpectralBank:
+    filters = [band_sections(band, rate) for band in bands]
+    most = max(map(len, filters))
+    filters = [np.vstack([sections, *[_PASS] * (most - len(sections))]) for sections in filters]
+    return FilterBank(filters) if row % 1 else SpectralBank(filters, int(row))
 
 
 class BandFilters:
@@ -53,11 +51,12 @@ class BandFilters:
         # Seconds until a steady sound reads within 0.1 dB: the narrower the band, the longer.
         self.settling = 4 / (centres * (EDGE - 1 / EDGE))
         halvings = np.log2(rate / np.maximum(centres * EDGE / _CLEAN, _LOWEST_RATE)).astype(int).clip(0)
-        self._octaves = [
-            _banks(self.bands, np.flatnonzero(halvings == depth).tolist(), rate / 2**depth, row / 2**depth)
-            for depth in range(halvings.max() + 1)
-        ]
-        self._halvers = [_Halver() for _ in self._octaves[1:]]
+        self._halvings = halvings
+        self._banks = {
+            depth: _bank(np.compress(halvings == depth, self.bands).tolist(), rate / 2**depth, row / 2**depth)
+            for depth in set(halvings.tolist())
+        }
+        self._halvers = [_Halver() for _ in range(halvings.max())]
         self._taken = 0
 
     def mean_squares(self, samples: Samples, row: int) -> NDArray[np.float64]:
@@ -65,10 +64,10 @@ class BandFilters:
         edges = self._taken + np.arange(0, len(samples) + 1, row)
         self._taken += len(samples)
         squares = np.empty((len(edges) - 1, len(self.bands)))
-        for depth, banks in enumerate(self._octaves):
+        for depth in range(len(self._halvers) + 1):
             if depth:
                 samples, edges = self._halvers[depth - 1](samples), (edges + 1) // 2
-            rows, counts = Rows(samples, edges[:-1] - edges[0]), np.diff(edges)
-            for columns, bank in banks:
-                squares[:, columns] = (bank.sums_of_squares(rows) / counts).T
+            if bank := self._banks.get(depth):
+                sums = bank.sums_of_squares(samples, edges[:-1] - edges[0])
+                squares[:, self._halvings == depth] = (sums / np.diff(edges)).T
         return squares
