@@ -99,7 +99,7 @@ class SignalChain:
         # The weighting filter rings for a row after an abrupt start. That must not reach the average.
         ringing = numbers <= breaks
         squares[ringing] = self._hiss[:length] ** 2
-        steps = np.add.reduceat(squares, self._steps[self._steps < length], axis=1) * (_STEPS / self._row)
+        steps = self._in_steps(squares) * (_STEPS / self._row)
         averaged = next(self._averaging(steps.ravel())).reshape(count, -1)
 
         # While the average climbs from nothing it is too low for a level or a minimum. A maximum stands:
@@ -120,6 +120,14 @@ class SignalChain:
         flags = np.where(extreme >= self._clipped, Flag.OVERLOAD, 0)
         measured = History.of(self.source, numbers * interval, length / self._rate, flags, id="", **levels)
         return measured[~(dead | ringing)]
+
+    def _in_steps(self, squares: Samples) -> Samples:
+        """The sum over each step of each row."""
+        count, length = squares.shape
+        if length == self._row and not length % _STEPS:
+            # Where the steps are all alike, a product is several times quicker.
+            return squares.reshape(count, _STEPS, -1) @ np.ones(length // _STEPS)
+        return np.add.reduceat(squares, self._steps[self._steps < length], axis=1)
 
     def _decibels(self, mean_squares: Samples) -> Samples:
         floor = 10 ** ((_QUIETEST - self._full_scale) / 10)
