@@ -112,12 +112,14 @@ class OpenRecording:
         bext = self._walk(file) if head[:4] in (b"RIFF", b"RF64") else b""
         file.seek(0)
         file.name = ""  # or soundfile would go by its ending
+        # libsndfile asks for 8 kB at a time.
+        self._file = io.BufferedReader(file, 1 << 17)
         try:
-            # libsndfile asks for 8 kB at a time.
-            self._sound = sound = soundfile.SoundFile(io.BufferedReader(file, 1 << 17))
+            self._sound = sound = soundfile.SoundFile(self._file)
         except soundfile.LibsndfileError as error:
             raise BadInput(f"{name} is damaged and cannot be read: {error.error_string}") from None
         self.close = sound.close
+        self._packed = sound.subtype == "PCM_24" and head[:4] in (b"RIFF", b"RF64")
         if sound.format == "FLAC":
             self.info = {"ICRD": sound.date, "ICMT": sound.comment}
         self.clipped = 127 / 128 if sound.subtype in ("PCM_U8", "PCM_S8") else CLIPPED
@@ -181,20 +183,31 @@ class OpenRecording:
         at = round(start * sound.samplerate)
         last = sound.frames if end is None else min(sound.frames, round(end * sound.samplerate))
         try:
-            if at < last and at != sound.tell():
+            if at < last and (self._packed or at != sound.tell()):
                 sound.seek(at)
             while at < last:
-                block = sound.read(min(last - at, _BLOCK // sound.channels), always_2d=True)
+                block = self._read(min(last - at, _BLOCK // sound.channels), channel)
                 if not len(block):
                     break
                 at += len(block)
-                yield block[:, channel - 1]
-        except soundfile.LibsndfileError:
+                yield block
+        except (soundfile.LibsndfileError, OSError):
             pass
         if at < last:
             self.remarks.append(
                 f"The file is damaged after {at / sound.samplerate:.1f} s; the rest is missing."
             )
+
+    def _read(self, frames: int, channel: int) -> NDArray[np.float64]:
+        if not self._packed:
+            return np.asarray(self._sound.read(frames, always_2d=True)[:, channel - 1])
+        # libsndfile finds the place, but takes three times as long to unpack 24 bits.
+        # Each sample is read with the byte before it, which is then shifted out.
+        width = 3 * self._sound.channels
+        data = self._file.read(frames * width)
+        padded = bytes(1) + data.ljust(width)
+        words = np.ndarray(len(data) // width, "<i4", padded, 3 * (channel - 1), (width,))
+        return np.asarray((words >> 8) * 2.0**-23)
 
 
 @contextmanager

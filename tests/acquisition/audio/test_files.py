@@ -5,10 +5,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
+import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from acquisition.audio.files import describe, is_recording, read_recording
+from acquisition.audio.recording import opened
 from compliance.acoustics.decibels import energy_mean
 from compliance.acoustics.history import Flag
 from compliance.errors import BadInput
@@ -163,9 +165,30 @@ def test_a_file_cut_short_gives_what_it_holds(tmp_path, name):
     assert "missing" in said(rows)
 
 
+@pytest.mark.parametrize("channels", [1, 3])
+@pytest.mark.parametrize(
+    "options",
+    [{"format": "WAV"}, {"format": "WAVEX"}, {"format": "RF64"}, {"format": "W64"}, {"endian": "BIG"}],
+)
+def test_24_bit_samples_are_those_that_libsndfile_gives(tmp_path, channels, options):
+    samples = np.random.default_rng(0).uniform(-1.1, 1.1, (300_001, channels))
+    path = saved(tmp_path / "a.wav", samples, **options)
+    if options == {"format": "WAV"}:
+        broadcast(path)
+    expected = soundfile.read(path, always_2d=True)[0]
+    with opened(path) as sound:
+        for channel in (1, channels):
+            assert np.array_equal(np.hstack(list(sound.blocks(channel))), expected[:, channel - 1])
+            assert np.array_equal(
+                np.hstack(list(sound.blocks(channel, 1, 2))), expected[48000:96000, channel - 1]
+            )
+        assert not sound.remarks
+
+
+@pytest.mark.parametrize("subtype", ["PCM_16", "PCM_24"])
 @pytest.mark.parametrize("stated", [0, 9600])
-def test_a_recorder_that_lost_power_before_writing_the_length(tmp_path, stated):
-    path = saved(tmp_path / "a.wav", tone(seconds=2), subtype="PCM_16")
+def test_a_recorder_that_lost_power_before_writing_the_length(tmp_path, stated, subtype):
+    path = saved(tmp_path / "a.wav", tone(seconds=2), subtype=subtype)
     data = bytearray(path.read_bytes())
     data[4:8], data[40:44] = (36 + stated).to_bytes(4, "little"), stated.to_bytes(4, "little")
     path.write_bytes(data)
