@@ -14,9 +14,12 @@ _LOWEST_RATE = 300
 # The share of a halved sample rate that is still flat, and free of aliases to 80 dB.
 _CLEAN = 0.38
 _HALF_BAND = signal.firwin(43, 0.5, window=("kaiser", 8))
+_MIDDLE = len(_HALF_BAND) // 2
 # Halved samples that one row of a product gives, and the even taps that give each of them.
 _RUN = 16
 _EVEN_TAPS = np.transpose([np.pad(_HALF_BAND[::2], (at, _RUN - 1 - at)) for at in range(_RUN)]).copy()
+# Runs this far apart share no samples, so BLAS can read them where they lie.
+_APART = 3
 # A section that changes nothing, to give all the filters of a bank as many.
 _PASS = np.array([1.0, 0, 0, 1, 0, 0])
 
@@ -25,16 +28,23 @@ class _Halver:
     """Halves the sample rate. Every other tap of a half-band filter is zero, but for the middle one."""
 
     def __init__(self) -> None:
-        self._kept = np.zeros(len(_HALF_BAND) - 1)
+        # The even samples that the taps still cover, and the odd ones yet to reach the middle tap.
+        self._even, self._odd = np.zeros(_MIDDLE), np.zeros(_MIDDLE // 2 + 1)
+        self._taken = 0
 
     def __call__(self, samples: Samples) -> Samples:
-        count, middle = (len(self._kept) + len(samples) - len(_HALF_BAND)) // 2 + 1, len(_HALF_BAND) // 2
-        joined = np.concatenate([self._kept, samples, np.zeros(2 * _RUN + 2)])
-        runs = sliding_window_view(joined[::2], len(_EVEN_TAPS))[::_RUN]
-        halved = product(runs.copy(), _EVEN_TAPS).ravel()[:count]
-        halved += _HALF_BAND[middle] * joined[middle::2][:count]
-        self._kept = joined[2 * count : len(self._kept) + len(samples)].copy()
-        return halved
+        even, odd = samples[self._taken % 2 :: 2], samples[1 - self._taken % 2 :: 2]
+        count = len(even)
+        even = np.concatenate([self._even, even, np.zeros(_RUN)])
+        odd = np.concatenate([self._odd, odd])
+        self._even, self._odd = even[count : count + _MIDDLE].copy(), odd[count:].copy()
+        self._taken += len(samples)
+        runs = sliding_window_view(even, len(_EVEN_TAPS))[::_RUN]
+        halved = np.empty((len(runs), _RUN))
+        for first in range(_APART):
+            product(runs[first::_APART], _EVEN_TAPS, halved[first::_APART])
+        odd *= _HALF_BAND[_MIDDLE]
+        return np.add(odd[:count], halved.ravel()[:count], out=odd[:count])
 
 
 def _bank(bands: list[float], rate: float, row: float) -> FilterBank | SpectralBank:
