@@ -183,14 +183,14 @@ class SpectralBank:
         overlap = product(rows[:, : self._reach], self._to_overlap)
         parts = fft.rfft(rows).view(np.float64)
         repeated = product(np.square(parts, out=parts), self._weights).T
-        sums = repeated + np.vecdot(
-            before - repeating, 2 * overlap + (before + repeating) @ self._with_itself
-        )
+        # A state s adds s . (2 overlap + s with_itself) to the sum: put the true one for the repeating one.
+        both = 2 * overlap + (before + repeating) @ self._with_itself
+        sums = repeated + np.vecdot(before - repeating, both)
         # The two terms nearly cancel for a faint output, which is then worked out in full.
         faint = sums < _FAINT * repeated
-        for at in np.flatnonzero(faint.any(axis=1)):
+        for at in np.flatnonzero(faint.any(axis=1)).tolist():
             sums[at, faint[at]] = _in_full(self._filters[at], rows[faint[at]], before[at, faint[at]])[0]
-        return sums
+        return np.asarray(sums)
 
 
 def _in_full(sections: Sections, rows: Matrices, before: Matrices) -> tuple[Samples, Matrices]:
