@@ -25,6 +25,8 @@ Span = tuple[float, float]
 # Stamps jitter: a shorter hole between two rows is not a gap.
 JITTER = 0.25
 _TOUCH = 1e-3
+# Rows that are worked on at a time, so that what is worked out of them stays in the processor's cache.
+_CHUNK = 1 << 15
 
 
 class Flag(IntFlag):
@@ -211,12 +213,16 @@ class History:
         starts[0] = max(starts[0], start)
         return rows._with({"start": starts, "duration": durations})
 
+    def starting_in(self, span: Span) -> range:
+        """The places of the rows that start inside a stretch of time."""
+        return range(*self.start.searchsorted((span[0] - _TOUCH, span[1] - _TOUCH)).tolist())
+
     def inside(self, spans: Iterable[Span]) -> NDArray[np.bool_]:
         """For each row, whether it starts inside one of `spans`."""
         found = np.zeros(len(self), dtype=bool)
         for span in spans:
-            low, high = np.searchsorted(self.start, np.subtract(span, _TOUCH))
-            found[low:high] = True
+            rows = self.starting_in(span)
+            found[rows.start : rows.stop] = True
         return found
 
     def without(self, spans: Iterable[Span]) -> History:
@@ -232,9 +238,13 @@ class History:
                 return [within] if within[1] - within[0] > JITTER else []
             stretches = [(within[0], rows.span[0]), *rows.gaps(), (rows.span[1], within[1])]
             return [(start, end) for start, end in stretches if end - start > JITTER]
-        ends = self.start[:-1] + self.duration[:-1]
-        (before,) = (self.start[1:] - ends > JITTER).nonzero()
-        return [(float(ends[i]), float(self.start[i + 1])) for i in before]
+        found: list[Span] = []
+        for low in range(0, len(self) - 1, _CHUNK):
+            starts = self.start[low : low + _CHUNK + 1]
+            ends = starts[:-1] + self.duration[low : low + len(starts) - 1]
+            (before,) = (starts[1:] - ends > JITTER).nonzero()
+            found += [(ends.item(i), starts.item(i + 1)) for i in before.tolist()]
+        return found
 
     def highest(self, column: Column) -> tuple[float, float]:
         """The greatest value of a column and the middle of its row. There must be a value."""

@@ -37,9 +37,30 @@ def without(one: Spans, other: Spans) -> Spans:
     return common(one, np.concatenate([[-np.inf], other.ravel(), [np.inf]]).reshape(-1, 2))
 
 
+def _around(spans: Spans, other: Spans) -> slice:
+    """The stretches that reach from the start of `other` to its end."""
+    if not len(other):
+        return slice(0, 0)
+    edges = spans.ravel()
+    return slice(edges.searchsorted(other[0, 0]) // 2, (edges.searchsorted(other[-1, 1], "right") + 1) // 2)
+
+
+def take_out(spans: Spans, other: Spans) -> tuple[Spans, Spans]:
+    """What a long set has in common with a short one, and its rest. Only the part near that is worked on."""
+    near = _around(spans, other)
+    taken = common(spans[near], other)
+    return taken, np.concatenate([spans[: near.start], without(spans[near], taken), spans[near.stop :]])
+
+
+def put_in(spans: Spans, other: Spans) -> tuple[Spans, Spans]:
+    """The part of a long set that lies near a short one, and the union of the two sets."""
+    near = _around(spans, other)
+    return spans[near], np.concatenate([spans[: near.start], joined(spans[near], other), spans[near.stop :]])
+
+
 def within(spans: Spans, start: float, end: float) -> list[Span]:
     """The parts between two moments. Quicker than `common` for one short stretch of a long set."""
-    # Searching one column would copy it.
+    # Searching one column would copy it, and so would `ravel` if the set were stored column by column.
     before, to_end = spans.ravel().searchsorted((start + _SLIVER, end - _SLIVER)).tolist()
     parts = spans[before // 2 : (to_end + 1) // 2].tolist()
     return [(max(first, start), min(last, end)) for first, last in parts]

@@ -98,9 +98,7 @@ def _history_names(inspection: AnyInspection) -> list[str]:
 
 
 def _holds(history: History, calibration: Entry) -> bool:
-    if calibration.history is not None:
-        return calibration.history == history.id
-    if calibration.instrument != history.instrument or calibration.end is None or not len(history):
+    if calibration.instrument != history.instrument or calibration.end is None:
         return False
     rows = history.window(*calibration.span)
     column = rows.first_of("leq", "level", "maximum")
@@ -108,6 +106,19 @@ def _holds(history: History, calibration: Entry) -> bool:
         return False
     # A calibration that was typed while the meter heard something else does not come from it.
     return calibration.level is None or abs(rows.equivalent(column) - calibration.level) <= 0.5
+
+
+def _calibrations_in(inspection: AnyInspection, counted: Collection[str]) -> dict[int, list[str]]:
+    """By the `id` of each history, the ids of the counted calibrations that it holds."""
+    found: dict[int, list[str]] = {}
+    for entry in (entry for entry in inspection.entries("calibration") if entry.id in counted):
+        if entry.history is None:
+            holding = [h for h in inspection.histories_near(*entry.span) if _holds(h, entry)]
+        else:
+            holding = inspection.histories_named(entry.history)
+        for history in holding:
+            found.setdefault(id(history), []).append(entry.id)
+    return found
 
 
 def _under_way(inspection: AnyInspection, history: History) -> bool:
@@ -125,14 +136,14 @@ def _histories(
     used = notes.counted_histories.union(*(r.sources for id, r in readings.items() if id in counted))
     unused = any(history.id not in used for history in inspection.histories)
     settings = {reading.setting for reading in readings.values()} if unused else set()
-    calibrations = [e for e in inspection.entries("calibration") if e.id in counted] if unused else []
+    calibrations = _calibrations_in(inspection, counted) if unused else {}
     for name, history in zip(_history_names(inspection), inspection.histories, strict=True):
         if history.id in used:
             yield Item("history", name, "counted")
             continue
         refusals = [setting.refusal(history) for setting in settings]
         unfit = refusals[0] if refusals and all(refusals) else None
-        if not unfit and (held := [entry.id for entry in calibrations if _holds(history, entry)]):
+        if not unfit and (held := calibrations.get(id(history))):
             yield Item("history", name, "counted", f"calibration{'s' * (len(held) > 1)} {listed(held)}")
         elif not unfit and _under_way(inspection, history):
             yield Item("history", name, "set aside", RECORDING)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from compliance.acoustics.history import JITTER, Flag, History, Span
+from compliance.acoustics.span_index import SpanIndex
 from compliance.judging.readings.reading import MARK_REACH, Reading
 from compliance.judging.readings.tones import tone_spans
 from compliance.record.inspection import AnyInspection, Entry, Proposal
@@ -30,25 +30,26 @@ def recorded(histories: Sequence[History], span: Span) -> bool:
 
 
 def instrument_of(inspection: AnyInspection, sound: Proposal) -> str | None:
-    return next((h.instrument for h in inspection.histories if h.id == sound.history), None)
+    return next((history.instrument for history in inspection.histories_named(sound.history)), None)
 
 
 def at_most(inspection: AnyInspection, sound: Proposal) -> float:
     """The highest level that a sound can have had: there is none if it overloaded the meter or met a gap."""
     start, end = sound.span
     inspection = inspection.of(instrument_of(inspection, sound))
-    holding = [h for h in inspection.histories if len(h) and h.span[0] < end and h.span[1] > start]
+    near = inspection.histories_near(start - 3 * JITTER, end + 3 * JITTER)
+    holding = [history for history in near if history.span[0] < end and history.span[1] > start]
     overloaded = any(history.window(start, end).flagged(Flag.OVERLOAD) for history in holding)
-    cut = bool(holding) and not recorded(inspection.histories, (start - 2 * JITTER, end + 2 * JITTER))
+    cut = bool(holding) and not recorded(near, (start - 2 * JITTER, end + 2 * JITTER))
     return math.inf if overloaded or cut else sound.level
 
 
 def _within_hearing(inspection: AnyInspection, mark: float, sound: Proposal) -> bool:
     """A mark in a gap, or across one from the sound, may be of a sound that was never recorded."""
     nearest = min(max(mark, sound.span[0]), sound.span[1])
-    return not inspection.histories or recorded(
-        inspection.histories, (min(mark, nearest), max(mark, nearest))
-    )
+    start, end = sorted((mark, nearest))
+    near = inspection.histories_near(start - JITTER, end + JITTER)
+    return not inspection.histories or recorded(near, (start, end))
 
 
 def is_mark_of(inspection: AnyInspection, mark: float, sound: Proposal) -> bool:
@@ -118,10 +119,10 @@ def answers(
             found |= answers(inspection.of(id), readings)
         return found
     spans = [sound.span for sound in sounds]
-    starts, longest = [start for start, _ in spans], max(end - start for start, end in spans)
+    by_time = SpanIndex(range(len(sounds)), spans.__getitem__)
 
     def overlapping(start: float, end: float) -> list[Proposal]:
-        places = range(bisect_left(starts, start - longest), bisect_right(starts, end))
+        places = by_time.touching(start, end)
         return [sounds[i] for i in places if spans[i][0] + 0.01 < end and start < spans[i][1] - 0.01]
 
     def free(entry: Entry, among: Sequence[Proposal]) -> list[Proposal]:

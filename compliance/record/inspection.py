@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from datetime import UTC, datetime, tzinfo
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field, model_validator
 
-from compliance.acoustics.history import Response, Span, Weighting
+from compliance.acoustics.history import History, Response, Span, Weighting
+from compliance.acoustics.span_index import SpanIndex
 from compliance.moments import time_at
 from compliance.parsing import units
 from compliance.record.clips import Clip, ClipNote
@@ -247,6 +248,7 @@ class Subject(Record):
 
 SubjectT = TypeVar("SubjectT", bound=Subject)
 EntryT = TypeVar("EntryT", bound=Entry)
+T = TypeVar("T")
 
 
 def free_id(kind: EntryKind, taken: Iterable[str]) -> str:
@@ -259,6 +261,9 @@ def free_id(kind: EntryKind, taken: Iterable[str]) -> str:
 
 
 class Inspection(Record, Generic[SubjectT, EntryT]):
+    # A slot is no part of the record: it is not compared or stored, and a changed copy starts without it.
+    __slots__ = ("_worked_out",)
+
     format: Literal[1]
     procedure: str
     inspectors: tuple[str, ...] = ask("Inspectors", default=())
@@ -333,6 +338,30 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
                     raise ValueError(f"{field}[{place}].instrument: {item.instrument!r} is not {known}")
         return self
 
+    def _once(self, key: Hashable, work: Callable[[], T]) -> T:
+        """What is asked for at each entry is worked out only the first time."""
+        try:
+            known: dict[Hashable, T] = object.__getattribute__(self, "_worked_out")
+        except AttributeError:
+            object.__setattr__(self, "_worked_out", known := {})
+        if key not in known:
+            known[key] = work()
+        return known[key]
+
+    def histories_near(self, start: float, end: float, named: str | None = None) -> list[History]:
+        """Those that share any moment with a stretch, as they are listed. Only the one `named`, if one is."""
+        by_time = self._once("by time", lambda: SpanIndex(filter(len, self.histories), lambda h: h.span))
+        return [history for history in by_time.as_listed(start, end) if named in (None, history.id)]
+
+    def histories_named(self, id: str | None) -> list[History]:
+        def by_id() -> dict[str | None, list[History]]:
+            found: dict[str | None, list[History]] = {}
+            for history in self.histories:
+                found.setdefault(history.id, []).append(history)
+            return found
+
+        return [*self._once("by id", by_id).get(id, ())]
+
     @property
     def instrument_ids(self) -> list[str | None]:
         """None for `meter`, and then each further instrument's id."""
@@ -360,8 +389,9 @@ class Inspection(Record, Generic[SubjectT, EntryT]):
 
     def of(self, id: str | None) -> Self:
         """The inspection as one instrument took it: its meter, calibrator, position, entries and levels."""
-        if not self.instruments:
-            return self
+        return self._once(("of", id), lambda: self._part_of(id)) if self.instruments else self
+
+    def _part_of(self, id: str | None) -> Self:
         owners = {history.id: history.instrument for history in self.histories}
         own: dict[str, Any] = {
             "instruments": (),

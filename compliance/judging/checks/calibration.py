@@ -84,8 +84,7 @@ def _with_level(inspection: AnyInspection, calibration: Entry) -> Entry:
     """A calibration given only by its times has the level of the steady tone that a history shows then."""
     if calibration.level is not None or calibration.end is None:
         return calibration
-    named_or_all = [history for history in inspection.histories if calibration.history in (None, history.id)]
-    rows = timeline(named_or_all, *calibration.span)
+    rows = timeline(inspection.histories_near(*calibration.span, calibration.history), *calibration.span)
     column = rows and rows.first_of("leq", "level", "maximum")
     if not rows or not column or not len(rows := rows.having(column)):
         return calibration

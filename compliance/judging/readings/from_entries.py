@@ -53,11 +53,12 @@ class _Log:
         self, inspection: AnyInspection, setting: Setting, tones: Sequence[Span], excluded: Sequence[Span]
     ) -> None:
         self.setting, self.tones, self.excluded = setting, index_of(tones), index_of(excluded)
-        self.refusals = [(history, setting.refusal(history)) for history in inspection.histories]
+        self.inspection = inspection
+        self.refusals = {id(history): setting.refusal(history) for history in inspection.histories}
 
     def read(self, reading: Reading[EntryT], span: Span) -> None:
         entry, setting = reading.entry, self.setting
-        chosen = [(history, unfit) for history, unfit in self.refusals if entry.history in (None, history.id)]
+        chosen = [(h, self.refusals[id(h)]) for h in self.inspection.histories_near(*span, entry.history)]
         parts = joining.windows([history for history, unfit in chosen if not unfit], setting, span)
         fine = [part for part in parts if not _too_coarse(part, span)]
         if not fine:

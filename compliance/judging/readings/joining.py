@@ -8,10 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from compliance.acoustics.history import History, Source, Span
+from compliance.acoustics.span_index import SpanIndex, touching_pairs
 from compliance.judging.readings.reading import Setting
 
 # Two histories of the same time that differ by more than this, in dB, are not of the same microphone.
 SAME_DB = 1.0
+# Histories that are further apart, in seconds, take nothing from each other.
+_APART = 1.0
 
 
 def windows(histories: Sequence[History], setting: Setting, span: Span) -> list[History]:
@@ -41,11 +44,16 @@ def best_first(parts: Sequence[History], setting: Setting) -> list[History]:
 
 def pieces(parts: Sequence[History], span: Span) -> list[History]:
     """`parts` without overlaps: where two hold the same time, the earlier in the list is kept."""
-    kept = list(parts[:1])
+    if len(parts) < 2:
+        return [*parts]
+    places = SpanIndex(range(len(parts)), lambda place: parts[place].span)
+    kept = [[parts[0]]]
     for part in parts[1:]:
-        holes = History.join([_times(piece) for piece in kept]).gaps(span)
-        kept += [rows for hole in holes if len(rows := part.window(*hole))]
-    return kept
+        near = places.as_listed(part.span[0] - _APART, part.span[1] + _APART)
+        earlier = [_times(piece) for place in near if place < len(kept) for piece in kept[place]]
+        holes = History.join(earlier or [_times(part)[:0]]).gaps(span)
+        kept.append([rows for hole in holes if len(rows := part.window(*hole))])
+    return [piece for of_one in kept for piece in of_one]
 
 
 def _times(rows: History) -> History:
@@ -101,26 +109,24 @@ def joined(parts: Sequence[History], setting: Setting) -> History:
 def rivals(parts: Sequence[History], setting: Setting) -> dict[str, float]:
     """By label, what each history gives for the time that it shares with another that differs from it."""
     found: dict[str, float] = {}
-    for place, one in enumerate(parts):
-        for other in parts[place + 1 :]:
-            start, end = max(one.span[0], other.span[0]), min(one.span[1], other.span[1])
-            if end - start <= 0.01:
-                continue
-            shared = [
-                mine.window(start, end).without(theirs.gaps((start, end)))
-                for mine, theirs in ((one, other), (other, one))
-            ]
-            # One log's last row often reaches a little into the next log.
-            least = min(max(one.source.interval or 0, other.source.interval or 0), one.measured / 2)
-            if min(rows.measured for rows in shared) <= least:
-                continue
-            first, second = (setting.compared(rows) for rows in shared)
-            apart = {
-                name: round(abs(level - second[name]), 1) for name, level in first.items() if name in second
+    for pair in touching_pairs([part.span for part in parts]):
+        one, other = (parts[place] for place in pair)
+        start, end = max(one.span[0], other.span[0]), min(one.span[1], other.span[1])
+        if end - start <= 0.01:
+            continue
+        shared = [
+            mine.window(start, end).without(theirs.gaps((start, end)))
+            for mine, theirs in ((one, other), (other, one))
+        ]
+        # One log's last row often reaches a little into the next log.
+        least = min(max(one.source.interval or 0, other.source.interval or 0), one.measured / 2)
+        if min(rows.measured for rows in shared) <= least:
+            continue
+        first, second = (setting.compared(rows) for rows in shared)
+        apart = {name: round(abs(level - second[name]), 1) for name, level in first.items() if name in second}
+        if apart and apart[name := max(apart, key=apart.__getitem__)] > SAME_DB:
+            found |= {
+                rows.source.label or rows.id: levels[name]
+                for rows, levels in zip(shared, (first, second), strict=True)
             }
-            if apart and apart[name := max(apart, key=apart.__getitem__)] > SAME_DB:
-                found |= {
-                    rows.source.label or rows.id: levels[name]
-                    for rows, levels in zip(shared, (first, second), strict=True)
-                }
     return found

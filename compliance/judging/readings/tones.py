@@ -133,12 +133,13 @@ def _tone_in(history: History, calibration: Entry, level: float, events: Sequenc
     return began - _HANDLING, max(ended + _HANDLING, quiet)
 
 
-def _unbroken(histories: Sequence[History], start: float, end: float) -> list[History]:
+def _unbroken(inspection: AnyInspection, start: float, end: float) -> list[History]:
     """The histories around a calibration, joined where one log follows another of its kind."""
     found: list[History] = []
-    near = [h for h in histories if len(h) and h.span[0] < end + _REACH and h.span[1] > start - _REACH]
+    low, high = start - _REACH, end + _REACH
+    near = [h for h in inspection.histories_near(low, high) if h.span[0] < high and h.span[1] > low]
     for history in sorted(near, key=lambda history: history.span) if len(near) > 1 else near:
-        rows = history.window(start - _REACH - 1, end + _REACH + 1) if len(near) > 1 else history
+        rows = history.window(low - 1, high + 1) if len(near) > 1 else history
         if not len(rows):
             continue
         if found and _follows(rows, found[-1]):
@@ -169,7 +170,7 @@ def tone_spans(inspection: AnyInspection) -> list[Span]:
     found = []
     for calibration in calibrations:
         level = calibration.level or inspection.calibrator.level
-        histories = _unbroken(inspection.histories, *calibration.span)
+        histories = _unbroken(inspection, *calibration.span)
         noted = calibration.span[0]
         near = events[bisect_left(events, (noted - 2 * _REACH,)) : bisect_left(events, (noted + _REACH,))]
         heard = [_tone_in(history, calibration, level, near) for history in histories] if level else []

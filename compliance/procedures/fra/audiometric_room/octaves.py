@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from compliance.acoustics.decibels import decibels, energy, exact_centre, weighting_gain
 from compliance.acoustics.history import Column, Flag, History, Source, Span
+from compliance.acoustics.span_index import index_of
 from compliance.judging.checks.entries import covered
 from compliance.judging.readings import joining
 from compliance.judging.readings.reading import Setting
@@ -159,7 +160,8 @@ def recorded(histories: Sequence[History], span: Span, holes: Sequence[Span]) ->
     times = History.join([History(p.source, p.start, p.duration, p.flags) for p in pieces])
     # A window typed in whole seconds can reach a little past a log's end.
     gaps = [(a, b) for a, b in times.gaps(span) if b - a > 1.0 or span[0] < a < b < span[1]]
-    lost = sum(b - a - covered(holes, (a, b)) for a, b in gaps)
+    by_time = index_of(holes)
+    lost = sum(b - a - covered(by_time.touching(a, b), (a, b)) for a, b in gaps)
     seconds = sum(float(rows.duration.sum(dtype=np.float64)) for rows in parts) + lost
     found = {band: octave for band in BANDS if (octave := _over_time(parts, band, seconds))}
     if any(_BAND_OVERLOAD in note for rows in parts for note in rows.source.notes):

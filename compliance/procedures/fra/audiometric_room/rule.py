@@ -77,7 +77,7 @@ def _check_excluded(part: RoomAssessment, reading: Reading[OctaveReading]) -> No
 
 def _spectrum(part: RoomAssessment, reading: Reading[OctaveReading]) -> Spectrum:
     entry, span = reading.entry, (reading.start, reading.end)
-    histories = [history for history in part.inspection.histories if entry.history in (None, history.id)]
+    histories = part.inspection.histories_near(*span, entry.history)
     holes = [*part.tones_by_time.touching(*span), *(each.span for each in part.excluding.touching(*span))]
     logged = octaves.recorded(histories, span, holes) if span[0] < span[1] else {}
     found = {band: _typed(part.inspection, level, band) for band, level in entry.octaves.items()}

@@ -55,7 +55,7 @@ def check_records(assessment: AnyAssessment, records: Sequence[Reading[Any]], ci
             assessment.find("calibration-tone", "warning", message, step="calibration")
         if record.in_play and record.recorded is not None:
             for exclusion in exclusions_in(assessment, record):
-                rows_in = record.recorded.inside([exclusion.span]).any()
+                rows_in = record.recorded.starting_in(exclusion.span)
                 if not rows_in and len(record.recorded.window(*exclusion.span)):
                     message = f"{exclusion.name} removes nothing, since no row starts inside it. Widen it."
                     assessment.find("exclusion", "warning", message, citation, "event")

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from compliance.acoustics.history import Span
+from compliance.acoustics.span_index import SpanIndex, index_of
 from compliance.judging.assessment import named
 from compliance.judging.checks.entries import covered
 from compliance.judging.readings.reading import Reading
@@ -11,16 +13,20 @@ from compliance.procedures.fra.exposure.stretch_dose import StretchDose, dose_of
 from compliance.record.inspection import AnyInspection
 
 Stretches = Sequence[Reading[Stretch]]
+ByTime = SpanIndex[Reading[Stretch]]
 
 
-def _during(stretch: Reading[Stretch], others: Stretches) -> bool:
+def _time_of(stretch: Reading[Stretch]) -> Span:
+    return stretch.start, max(stretch.end, stretch.start + 0.01)
+
+
+def _during(stretch: Reading[Stretch], others: SpanIndex[Span]) -> bool:
     """Whether most of it lies in the time of `others`. One with no end may be of any part of its shift."""
-    start, end = stretch.start, max(stretch.end, stretch.start + 0.01)
-    times = [(other.start, max(other.end, other.start + 0.01)) for other in others]
-    return covered(times, (start, end)) >= (end - start) / 2
+    start, end = _time_of(stretch)
+    return covered(others.touching(start, end), (start, end)) >= (end - start) / 2
 
 
-def worn_and_beside(inspection: AnyInspection, stretches: Stretches) -> tuple[Stretches, Stretches]:
+def worn_and_beside(inspection: AnyInspection, stretches: Stretches) -> tuple[Stretches, ByTime]:
     """The stretches that make the dose, and those that another instrument took at the same time.
 
     The employee's instrument is `meter`, unless another monitored for more than twice as long.
@@ -30,17 +36,19 @@ def worn_and_beside(inspection: AnyInspection, stretches: Stretches) -> tuple[St
     worn: list[Reading[Stretch]] = []
     beside: list[Reading[Stretch]] = []
     for id in sorted(own, key=lambda id: -seconds[id]):
-        before = [*worn]
+        before = index_of(map(_time_of, worn))
         for stretch in own[id]:
             (beside if before and _during(stretch, before) else worn).append(stretch)
-    return sorted(worn, key=lambda stretch: stretch.start), beside
+    return sorted(worn, key=lambda stretch: stretch.start), SpanIndex(beside, _time_of)
 
 
 def observed(
-    assessment: ExposureAssessment, beside: Stretches, day: Stretches, parts: Sequence[StretchDose]
+    assessment: ExposureAssessment, beside: ByTime, day: Stretches, parts: Sequence[StretchDose]
 ) -> list[StretchDose]:
     """What the other meters add to one day: their highest levels, and any longer time above 115 dB(A)."""
-    heard = [s for s in beside if s.in_play and any(s.start <= d.end and s.end >= d.start for d in day)]
+    times = index_of((stretch.start, stretch.end) for stretch in day)
+    near = beside.as_listed(min(d.start for d in day), max(d.end for d in day)) if day else []
+    heard = [stretch for stretch in near if stretch.in_play and times.touching(stretch.start, stretch.end)]
     found = []
     counted = sum(part.seconds_over or 0.0 for part in parts)
     for id in dict.fromkeys(stretch.entry.instrument for stretch in heard):

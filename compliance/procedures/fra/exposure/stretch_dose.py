@@ -82,13 +82,14 @@ def _from_rows(assessment: ExposureAssessment, reading: Reading[Stretch], rows: 
     monitored = remaining([rows.span], rows.gaps())
     of_averages = dose.dose_of_averages(levels[averaged], rows.duration[averaged])
     percent, in_gaps = of_averages + dose.dose(levels, np.where(averaged, 0, rows.duration)), 0.0
+    measured = rows.measured
     for start, end in remaining(
         rows.gaps((reading.start, reading.end)),
         [*_excluded(assessment, reading), *assessment.tones_by_time.touching(reading.start, reading.end)],
     ):
         after = int(rows.start.searchsorted(start))
         beside = dose.dose(levels[max(after - 1, 0) : after + 1].max(), end - start)
-        in_gaps += max(beside, percent * (end - start) / rows.measured)
+        in_gaps += max(beside, percent * (end - start) / measured)
     found = StretchDose(reading, monitored, percent, highest, over, peak, perhaps, in_gaps=in_gaps)
     found = replace(found, shows_maxima=has_maxima or (source.interval or 0) <= 1.05)
     if not averaged.any():

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from compliance.acoustics.history import Flag, Span
+from compliance.acoustics.span_index import index_of
 from compliance.judging.assessment import listed
 from compliance.judging.checks.calibration import US_LONG_DRIFT, check_calibration, check_calibrator
 from compliance.judging.checks.instruments import check_meter
@@ -85,8 +86,11 @@ def _check_histories(assessment: SurveyAssessment, readings: Readings, whole: Wh
             assessment.find("setting", "warning", message, step="meter")
     alike = [h for h in inspection.histories if h.source.weighting == weighting]
     if len(alike) > 1 and whole.span:
-        holes = [*assessment.tones, *assessment.exclusions]
-        parts = [part.without(holes) for part in joining.windows(alike, SETTING, whole.span)]
+        holes = index_of([*assessment.tones, *assessment.exclusions])
+        parts = [
+            part.without(holes.touching(part.span[0] - 1, part.span[1] + 1))
+            for part in joining.windows(alike, SETTING, whole.span)
+        ]
         if rivals := joining.rivals([part for part in parts if len(part)], SETTING):
             message = (
                 f"{listed([*rivals])} differ by over 1 dB for the same time. "

@@ -110,12 +110,12 @@ def joined(histories: Iterable[History], weighting: Weighting) -> Levels:
     for history in alike:
         piece = Piece.of(history)
         own = covered_by(piece.rows)
-        if len(spans.common(own, taken)):
-            free = spans.pairs(spans.without(own, taken))
+        earlier, taken = spans.put_in(taken, own)
+        if len(spans.common(own, earlier)):
+            free = spans.pairs(spans.without(own, earlier))
             pieces += [piece.within(span) for span in free if span[1] - span[0] > JITTER]
         else:
             pieces.append(piece)
-        taken = spans.joined(taken, own)
     return Levels(weighting, pieces)
 
 

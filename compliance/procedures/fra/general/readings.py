@@ -9,6 +9,7 @@ from typing import Any
 
 from compliance.acoustics.decibels import decibels
 from compliance.acoustics.history import Flag, History, Source, Span, Weighting
+from compliance.acoustics.span_index import index_of
 from compliance.judging.checks.entries import check_entries, covered
 from compliance.judging.readings.reading import MARK_REACH, Reading, Setting
 from compliance.parsing import units
@@ -49,6 +50,10 @@ class Readings:
         self._weightings = survey_levels.weightings(self._histories, typed or "A")
         self._typed_weighting: Weighting = typed or self._weightings[0]
         self._heard: dict[tuple[Weighting, str | None], tuple[Levels, Levels]] = {}
+        self._holes = index_of([*assessment.tones, *assessment.exclusions])
+        self._named: dict[str | None, list[History]] = {None: self._histories}
+        for each in self._histories:
+            self._named.setdefault(each.id, []).append(each)
         # What each stretch that is read from a history came from.
         self._read_from: dict[str, tuple[Weighting, list[Piece]]] = {}
         # The ids of those with time that went unrecorded.
@@ -62,9 +67,9 @@ class Readings:
 
     def _levels(self, weighting: Weighting, history: str | None) -> tuple[Levels, Levels]:
         if (weighting, history) not in self._heard:
-            chosen = [each for each in self._histories if history in (None, each.id)]
-            recorded = survey_levels.joined(chosen, weighting)
-            rows = recorded.rows.without([*self._assessment.tones, *self._assessment.exclusions])
+            recorded = survey_levels.joined(self._named.get(history, ()), weighting)
+            start, end = recorded.rows.span if len(recorded.rows) else (0, 0)
+            rows = recorded.rows.without(self._holes.touching(start - 1, end + 1))
             if rows.flagged(Flag.WRONG_SETTING):
                 rows = rows[rows.flags & Flag.WRONG_SETTING.value == 0]
             self._heard[weighting, history] = recorded, recorded.with_rows(rows)

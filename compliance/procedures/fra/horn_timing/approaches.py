@@ -68,7 +68,7 @@ def _train(part: CrossingAssessment, entry: Approach) -> Train:
     reading.start, reading.end = window = window_of(entry) or entry.span
     near = window[0] - LEAD_IN, window[1]
     holes = [*part.tones_by_time.touching(*near), *(each.span for each in part.excluding.touching(*near))]
-    histories = [history for history in inspection.histories if entry.history in (None, history.id)]
+    histories = inspection.histories_near(*near, entry.history)
     sounding = sounding_of(entry, histories, holes)
     trace = sounding.trace if sounding else trace_of(histories, window, holes)
     if trace is not None and len(rows := trace.rows.window(*window)):
@@ -88,7 +88,7 @@ def by_each_log(assessment: CrossingAssessment, entry: Approach) -> list[tuple[s
     if window is None or entry.history is not None:
         return []
     logs = [
-        h for h in part.inspection.histories if len(h) and h.span[0] < window[1] and h.span[1] > window[0]
+        h for h in part.inspection.histories_near(*window) if h.span[0] < window[1] and h.span[1] > window[0]
     ]
     if len(logs) < 2:
         return []

@@ -126,15 +126,16 @@ class CampaignLevels:
             history = _uniform(given)
             memo = _memo(history)
             own = _covered(history, memo)
-            if spans.seconds(twice := spans.common(own, covered)) > JITTER:
+            earlier, covered = spans.put_in(covered, own)
+            if spans.seconds(twice := spans.common(own, earlier)) > JITTER:
                 self.overlaps.append((given, twice))
-            held = self.held[given.id] = spans.without(own, covered)
+            held = self.held[given.id] = spans.without(own, earlier)
             if len(twice) and not len(held):
                 self.unused[given.id] = "other levels hold all of its time"
             runs += [(start, end, history, memo) for start, end in held.tolist()]
-            covered = spans.joined(covered, own)
             self.used.append(given)
         self.covered = spans.joined(covered, bridge=JITTER)
+        self._by_id = {history.id: history for history in reversed(self.used)}
         self._runs = sorted(runs, key=lambda run: run[0])
         self._starts, self._ends = [run[0] for run in self._runs], [run[1] for run in self._runs]
 
@@ -148,9 +149,7 @@ class CampaignLevels:
         """For an entry: the history that it names, or else all of them."""
         if name is None:
             return self
-        return next(
-            (self.alone(history) for history in self.used if history.id == name), None
-        ) or CampaignLevels([])
+        return self.alone(self._by_id[name]) if name in self._by_id else CampaignLevels([])
 
     def witnesses(self, name: str | None) -> list[CampaignLevels]:
         """For a typed entry: the history that it names, or else the record and each that gives way in it."""

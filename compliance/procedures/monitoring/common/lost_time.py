@@ -27,6 +27,11 @@ class LostTime:
     # What the account calls it.
     name: str
 
+    @property
+    def extent(self) -> Span:
+        """From its first moment to its last. It must not be empty."""
+        return self.spans.item(0), self.spans.item(-1)
+
 
 def bad_weather(assessment: AnyAssessment, period: Span) -> list[LostTime]:
     def warn(message: str) -> None:

@@ -69,9 +69,9 @@ def monitored_time(assessment: AnyAssessment, recorded: spans.Spans | None) -> M
         ),
         *bad_weather(assessment, period),
     ):
-        if len(taken := spans.common(valid, loss.spans)):
+        taken, valid = spans.take_out(valid, loss.spans)
+        if len(taken):
             losses.append(replace(loss, spans=taken))
-            valid = spans.without(valid, taken)
     measured = measured_span(assessment, valid, recorded is None)
     check_calibrated(assessment, measured)
     outside = uncalibrated(inspection, measured)

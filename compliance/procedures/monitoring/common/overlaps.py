@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import energy, rounded
 from compliance.acoustics.history import Span
+from compliance.acoustics.span_index import index_of, touching_pairs
 from compliance.judging.assessment import AnyAssessment, listed
 from compliance.judging.readings.joining import SAME_DB
 from compliance.judging.unknowns import Unknown
@@ -48,7 +48,10 @@ def check_overlaps(
         campaign_levels.alone(history) for history in campaign_levels.used if history.source.origin != "typed"
     ]
     reaching = [(each.covered[0, 0], each.covered[-1, 1], each) for each in alone if len(each.covered)]
-    for (start, end, one), (begins, ends, other) in combinations(reaching, 2):
+    pairs = touching_pairs([(start, end) for start, end, _ in reaching])
+    by_time = index_of(stretches if pairs else ())
+    for pair in pairs:
+        (start, end, one), (begins, ends, other) = (reaching[place] for place in pair)
         if min(end, ends) - max(start, begins) <= _JOIN:
             continue
         both = spans.common(one.covered, other.covered)
@@ -58,7 +61,7 @@ def check_overlaps(
         # Part of a long row says nothing about that part's level.
         least = max(SHORT, *(0.99 * row_length(history) for history in histories))
         reported = False
-        for stretch in stretches:
+        for stretch in by_time.as_listed(both[0, 0], both[-1, 1]):
             shared = spans.within(both, *stretch)
             if (seconds := sum(last - first for first, last in shared)) < least:
                 continue

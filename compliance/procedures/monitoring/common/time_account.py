@@ -32,9 +32,10 @@ def account_for(
     more: Sequence[LostTime] = (),
 ) -> None:
     """Every second and every history. `more` is valid time that the procedure itself sets aside."""
-    stretches: dict[str, spans.Spans] = {}
+    named: dict[str, list[spans.Spans]] = {}
     for loss in (*monitored.losses, *more):
-        stretches[loss.name] = spans.joined(stretches.get(loss.name, ()), loss.spans)
+        named.setdefault(loss.name, []).append(loss.spans)
+    stretches = {name: spans.joined(*each) for name, each in named.items()}
     assessment.account_for(monitored.period, stretches, "measured")
     for id, held in campaign_levels.held.items():
         if len(spans.common(held, monitored.valid)):

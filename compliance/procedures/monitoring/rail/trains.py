@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import attrgetter
 
 import numpy as np
 
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import decibels, rounded
 from compliance.acoustics.history import History, Source, Span
+from compliance.acoustics.span_index import SpanIndex
 from compliance.judging.readings import duplicates
 from compliance.judging.readings.reading import Reading, Setting
 from compliance.parsing import units
@@ -194,27 +196,29 @@ def _leave_out(trains: list[Train], monitored: MonitoredTime, began: Sequence[fl
     for index in np.flatnonzero(~spans.holds(spans.joined([monitored.period]), stated)):
         trains[index].set_aside("left out", "rejected", "outside the campaign")
     brief = spans.holds(brief_losses(trains, monitored), edges[:, 0])
-    for loss in monitored.losses:
-        citation = WEATHER_RULE.citation if loss.code == "weather" else ""
-        inside = spans.holds(loss.spans, edges[:, 0])
-        if loss.code == "gap":
-            # The rest of a train that began in a gap was heard in time that counts.
-            inside &= np.diff(spans.seconds_before(monitored.valid, edges))[:, 0] <= 0.01
-        for index in np.flatnonzero(inside):
-            # A level that was typed for a gap is judged both ways instead.
-            stays = brief[index] and (loss.code != "gap" or trains[index].sel is None)
-            trains[index].set_aside("invalid" if stays else "left out", loss.code, loss.reason, citation)
     # A train that is typed without an end still lasts while it passes.
     passing = edges.copy()
     passing[instants, 1] += np.array([train.tp or 0.0 for train in trains])[instants]
+    by_time = SpanIndex(range(len(trains)), lambda at: (passing.item(at, 0) - 1, passing.item(at, 1) + 1))
+    losses = [(loss, np.array(by_time.touching(*loss.extent), dtype=np.intp)) for loss in monitored.losses]
+    for loss, near in losses:
+        citation = WEATHER_RULE.citation if loss.code == "weather" else ""
+        inside = spans.holds(loss.spans, edges[near, 0])
+        if loss.code == "gap":
+            # The rest of a train that began in a gap was heard in time that counts.
+            inside &= np.diff(spans.seconds_before(monitored.valid, edges[near]))[:, 0] <= 0.01
+        for index in near[inside]:
+            # A level that was typed for a gap is judged both ways instead.
+            stays = brief[index] and (loss.code != "gap" or trains[index].sel is None)
+            trains[index].set_aside("invalid" if stays else "left out", loss.code, loss.reason, citation)
     excluded = np.diff(spans.seconds_before(monitored.lost("exclusion", "weather"), passing))[:, 0] > 0.01
     for index in np.flatnonzero(excluded | spans.holds(monitored.lost("exclusion", "weather"), edges[:, 0])):
         trains[index].disturbed = True
-    for loss in monitored.losses:
+    for loss, near in losses:
         # A gap that begins or ends with the event has taken an unknown part of it.
-        reach = edges + ((-0.5, 0.5) if loss.code == "gap" else 0)
-        reach = passing if loss.code == "exclusion" else reach
-        for index in np.flatnonzero(np.diff(spans.seconds_before(loss.spans, reach))[:, 0] > 0.01):
+        reach = edges[near] + ((-0.5, 0.5) if loss.code == "gap" else 0)
+        reach = passing[near] if loss.code == "exclusion" else reach
+        for index in near[np.diff(spans.seconds_before(loss.spans, reach))[:, 0] > 0.01]:
             trains[index].set_aside("invalid", loss.code, f"part of it is lost ({loss.reason})")
 
 
@@ -233,6 +237,15 @@ def _recorded_sel(train: Train, campaign_levels: CampaignLevels) -> float | None
     return equivalent(rows) + decibels(rows.measured)
 
 
+def _nearest(backgrounds: Sequence[PassBy], entry: PassBy) -> PassBy:
+    """They are in time order. Of several that are as near, the first."""
+    start = attrgetter("start")
+    later = bisect_left(backgrounds, entry.start, key=start)
+    earlier = bisect_left(backgrounds, backgrounds[max(later - 1, 0)].start, key=start)
+    beside = (backgrounds[earlier], *backgrounds[later : later + 1])
+    return min(beside, key=lambda logged: abs(logged.start - entry.start))
+
+
 def _validate(
     train: Train, campaign_levels: CampaignLevels, quiet: spans.Spans, backgrounds: Sequence[PassBy]
 ) -> None:
@@ -243,7 +256,7 @@ def _validate(
         levels = [campaign_levels.figures(spans.within(quiet, *side), equivalent) for side in sides]
         train.residual = max((level for level in levels if level is not None), default=None)
     if train.residual is None and backgrounds:
-        nearest = min(backgrounds, key=lambda logged: abs(logged.start - entry.start))
+        nearest = _nearest(backgrounds, entry)
         train.residual, train.background = nearest.level, nearest.id
     overload = _overloaded(train, campaign_levels)
     # A train that was rejected for its overload is no better known than one that the log flags.
@@ -298,8 +311,7 @@ def read_trains(
             trains, monitored.calendar.slots(np.array([t.start for t in trains])).tolist(), strict=True
         ):
             train.slot = slot
-    # Column by column, so that each search in it is quick.
-    quiet = np.asfortranarray(spans.without(campaign_levels.covered, busy))
+    quiet = spans.without(campaign_levels.covered, busy)
     backgrounds = [b for b in inspection.entries("background") if b.level is not None and not b.invalid]
     for train in trains:
         _validate(train, campaign_levels, quiet, backgrounds)

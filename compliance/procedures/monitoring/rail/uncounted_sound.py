@@ -110,7 +110,7 @@ def _unsearched(
     marked = [
         (t.start, t.end) if t.end > t.start else (t.start - 30, t.start + 30 + (t.tp or 0)) for t in trains
     ]
-    unmarked = np.asfortranarray(spans.without(left, spans.joined(marked)))
+    unmarked = spans.without(left, spans.joined(marked))
     parts: list[Contribution] = []
     for start, end in in_half_hours(left):
         if found := campaign_levels.figures(spans.within(unmarked, start, end), _standing_out):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -199,9 +199,11 @@ def half_hours(
 def _screen(inspection: RoadInspection, every: list[HalfHour]) -> None:
     """Flag a wet road, then whatever stands out from the same half hour on like days."""
     road = inspection.subject
-    kept = {time.timestamp() for time in road.kept}
+    kept = sorted(time.timestamp() for time in road.kept)
     open_to_doubt = {
-        half.start for half in every if not any(0 <= time - half.start < HALF_HOUR for time in kept)
+        half.start
+        for half in every
+        if bisect_left(kept, half.start) == bisect_left(kept, half.start + HALF_HOUR)
     }
     alike: dict[tuple[str, int, int], list[HalfHour]] = {}
     for half in every:

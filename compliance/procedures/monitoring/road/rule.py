@@ -12,6 +12,7 @@ import numpy as np
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import energy
 from compliance.acoustics.indicators import Calendar
+from compliance.acoustics.span_index import SpanIndex
 from compliance.errors import BadInput
 from compliance.judging.assessment import Assessment, listed
 from compliance.judging.checks.site import Position, check_site
@@ -153,9 +154,9 @@ def _less_abnormal(monitored: MonitoredTime, halves: list[HalfHour]) -> Monitore
             aside.setdefault(half.abnormal, []).append((half.start, half.start + HALF_HOUR))
     valid, losses = monitored.valid, list(monitored.losses)
     for why, times in aside.items():
-        if not len(taken := spans.common(valid, spans.joined(times))):
+        taken, valid = spans.take_out(valid, spans.joined(times))
+        if not len(taken):
             continue
-        valid = spans.without(valid, taken)
         if why in weather:
             name = f"in half hours with {weather[why]}"
             losses.append(LostTime("weather", f"the rest of each half hour with {why}", taken, name))
@@ -166,6 +167,7 @@ def _less_abnormal(monitored: MonitoredTime, halves: list[HalfHour]) -> Monitore
 
 def _account_for(assessment: RoadAssessment, result: RoadResult, monitored: MonitoredTime) -> None:
     account_for(assessment, monitored, result.campaign_levels)
+    losses = SpanIndex(monitored.losses, lambda loss: loss.extent)
     for entry in assessment.inspection.entries("event"):
         span = entry.span if entry.level is None else entry.typed_span
         reading = assessment.readings.get(entry.id)
@@ -177,7 +179,11 @@ def _account_for(assessment: RoadAssessment, result: RoadResult, monitored: Moni
         if spans.within(monitored.valid, *span):
             assessment.account_notes.counted_entries.add(entry.id)
             continue
-        reasons = (loss.reason for loss in monitored.losses if spans.within(loss.spans, *span))
+        reasons = (
+            loss.reason
+            for loss in losses.as_listed(span[0] - 1, span[1] + 1)
+            if spans.within(loss.spans, *span)
+        )
         otherwise = "outside the campaign" if span[1] > span[0] else "it has no level and no end"
         assessment.account_notes.entries[entry.id] = next(reasons, otherwise)
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from compliance.acoustics.history import Span
+from compliance.acoustics.span_index import SpanIndex
 from compliance.parsing import units
 from compliance.procedures.monitoring.road.fields import LaneCount, Traffic
 
@@ -62,22 +61,16 @@ class TrafficCounter:
     """The counter's table, joined by time. A count is spread evenly over its own interval."""
 
     def __init__(self, traffic: Sequence[Traffic]) -> None:
-        self._traffic = traffic
-        self._starts = np.array([count.start.timestamp() for count in traffic])
-        self._ends = np.array([count.end.timestamp() for count in traffic])
+        timed = ((count.start.timestamp(), count.end.timestamp(), count) for count in traffic)
+        self._by_time = SpanIndex(timed, lambda each: each[:2])
         self._lanes = {count.lane for count in traffic} - {None} or {None}
 
     def during(self, stretches: Sequence[Span]) -> Lanes:
         """Empty unless every lane was counted throughout."""
         shares, counted = [], dict.fromkeys(self._lanes, 0.0)
         for start, end in stretches:
-            for index in np.flatnonzero((self._starts < end) & (self._ends > start)).tolist():
-                count, first, last = (
-                    self._traffic[index],
-                    float(self._starts[index]),
-                    float(self._ends[index]),
-                )
-                if count.lane in counted:
+            for first, last, count in self._by_time.as_listed(start, end):
+                if first < end and last > start and count.lane in counted:
                     seconds = min(end, last) - max(start, first)
                     counted[count.lane] += seconds
                     shares.append((count, seconds / (last - first)))

@@ -70,7 +70,6 @@ class SurfaceResult:
 def _test(assessment: SurfaceAssessment, readings: list[Reading[Vehicle]]) -> None:
     inspection = assessment.inspection
     tolerance = _RISE_DB if inspection.subject.tolerance is None else inspection.subject.tolerance
-    histories = [history for history in inspection.histories if not SETTING.refusal(history)]
     claimed: dict[float, Reading[Vehicle]] = {}
     entered = set()
     for reading in readings:
@@ -83,7 +82,10 @@ def _test(assessment: SurfaceAssessment, readings: list[Reading[Vehicle]]) -> No
         if reading.peak_time is not None:
             rows = reading.series
             if not reading.entry.samples:
-                rows = timeline(histories, reading.time - _SEARCHED_SECONDS, reading.time + _SEARCHED_SECONDS)
+                span = reading.time - _SEARCHED_SECONDS, reading.time + _SEARCHED_SECONDS
+                rows = timeline(
+                    [h for h in inspection.histories_near(*span) if not SETTING.refusal(h)], *span
+                )
             passed = rows is not None and vehicles.leaps(rows, reading.time, tolerance)
             if (
                 not reading.entry.invalid

@@ -60,11 +60,8 @@ def pass_by_level(unit: PassByUnit, run: Sample) -> float:
 
 def levels_between(inspection: AnyInspection, run: Run, start: float, end: float) -> History | None:
     """The levels about a run, in the column `level`."""
-    suited = [
-        h
-        for h in inspection.of(run.instrument).histories
-        if run.history in (None, h.id) and not LEQ.refusal(h)
-    ]
+    near = inspection.of(run.instrument).histories_near(start, end, run.history)
+    suited = [history for history in near if not LEQ.refusal(history)]
     if not (parts := joining.windows(suited, LEQ, (start, end))):
         return None
     rows = joining.joined(joining.pieces(parts, (start, end)), LEQ)

@@ -6,6 +6,7 @@ import statistics
 from collections.abc import Sequence
 
 from compliance.acoustics.decibels import rounded
+from compliance.acoustics.span_index import SpanIndex
 from compliance.judging.checks.duration import check_duration
 from compliance.judging.checks.entries import check_entries
 from compliance.judging.readings.joining import SAME_DB
@@ -46,7 +47,8 @@ def narrowed(assessment: HornAssessment, entry: Blast) -> Blast:
         start, end = start - MARK_REACH, end + 2 * MARK_REACH
     elif rounded(end - start) <= SECONDS:
         return entry
-    found = [sounding.steady for sounding in soundings.find(inspection, (start, end), assessment.tones)]
+    tones = assessment.tones_by_time.touching(*soundings.searched_for((start - 1, end + 1)))
+    found = soundings.steady_spans(inspection, (start, end), tones)
     if not found:
         return entry
     start, end = min(found, key=lambda steady: abs(sum(steady) / 2 - entry.span[0]))
@@ -70,8 +72,10 @@ def _check_apart(blasts: Sequence[Reading[Blast]]) -> None:
 def _check_repeats_agree(assessment: HornAssessment, blasts: Sequence[Reading[Blast]]) -> None:
     """A horn can be too loud or too quiet, so of two levels for one sounding neither is the safe one."""
     whole = [b for b in blasts if b.raw is not None and not 0 < b.measured < SECONDS - 0.05]
+    in_play = SpanIndex((blast for blast in whole if blast.in_play), lambda blast: (blast.start, blast.start))
     for repeat in (blast for blast in whole if blast.has("duplicate") and not blast.has("duration")):
-        for kept in (blast for blast in whole if blast.in_play and abs(blast.start - repeat.start) < SECONDS):
+        near = in_play.as_listed(repeat.start - SECONDS, repeat.start + SECONDS)
+        for kept in (blast for blast in near if abs(blast.start - repeat.start) < SECONDS):
             alike = all(
                 getattr(kept.entry, n) == getattr(repeat.entry, n) for n in ("instrument", "direction")
             )

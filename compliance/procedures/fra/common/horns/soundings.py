@@ -108,10 +108,17 @@ def _steadiest(rows: History) -> Span:
     return start, start + SECONDS
 
 
-def find(inspection: AnyInspection, span: Span, tones: Sequence[Span] = ()) -> list[Sounding]:
-    """The soundings within `span`: each of full length, or failing that the longest."""
-    fit = [history for history in inspection.histories if not SETTING.refusal(history)]
-    around = timeline(fit, span[0] - _AROUND, span[1] + _AROUND)
+def searched_for(span: Span) -> Span:
+    """The time whose levels bear on the soundings within `span`."""
+    return span[0] - _AROUND, span[1] + _AROUND
+
+
+def _heard(
+    inspection: AnyInspection, span: Span, tones: Sequence[Span]
+) -> list[tuple[History, History, History]]:
+    """For each sounding the levels around it, all of its blast, and the part at full level."""
+    reach = searched_for(span)
+    around = timeline([h for h in inspection.histories_near(*reach) if not SETTING.refusal(h)], *reach)
     column = around and SETTING.column(around)
     if not around or not column:
         return []
@@ -121,10 +128,20 @@ def find(inspection: AnyInspection, span: Span, tones: Sequence[Span] = ()) -> l
     around = _smoothed(around, column)
     blasts = [(blast, _at_full_level(blast)) for blast in _blasts(around.window(*span))]
     whole = [(blast, full) for blast, full in blasts if full.span[1] - full.span[0] >= SECONDS - JITTER]
+    return [(around, *each) for each in whole or [max(blasts, key=lambda each: each[1].measured)]]
+
+
+def find(inspection: AnyInspection, span: Span, tones: Sequence[Span] = ()) -> list[Sounding]:
+    """The soundings within `span`: each of full length, or failing that the longest."""
     return [
         Sounding(_steadiest(full), *_backgrounds(around, blast))
-        for blast, full in whole or [max(blasts, key=lambda each: each[1].measured)]
+        for around, blast, full in _heard(inspection, span, tones)
     ]
+
+
+def steady_spans(inspection: AnyInspection, span: Span, tones: Sequence[Span]) -> list[Span]:
+    """Only the steady ten seconds of each that `find` gives."""
+    return [_steadiest(full) for *_, full in _heard(inspection, span, tones)]
 
 
 def _backgrounds(around: History, blast: History) -> tuple[Span, Span]:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 from compliance.judging.proposals import at_most, instrument_of
 from compliance.judging.readings.from_entries import take
@@ -25,18 +26,28 @@ def _least_deviation(blasts: Sequence[Reading[Blast]]) -> float:
     return statistics.stdev(levels)
 
 
+def _with_each(levels: Sequence[float], more: Sequence[float]) -> Iterator[tuple[float, float]]:
+    """The mean and the standard deviation as each of `more` joins the levels. The sums are exact."""
+    total = squares = Fraction()
+    for count, level in enumerate(map(Fraction, (*levels, *more)), 1):
+        total, squares = total + level, squares + level**2
+        if count > len(levels):
+            yield float(total) / count, math.sqrt((squares - total**2 / count) / (count - 1))
+
+
 def unanswered_soundings(assessment: HornAssessment) -> dict[Proposal, float]:
     """The proposed sounds that are long enough to be soundings, with the level that each would have."""
-    inspection, found = assessment.inspection, {}
+    inspection, entries, found = assessment.inspection, {}, {}
     for sound in assessment.unanswered:
         if sound.span[1] - sound.span[0] < SECONDS:
             assessment.disclose(assessment.unknown_sounds([sound]))
             continue
         whole = Blast(kind="event", start=sound.start, end=sound.end, history=sound.history)
-        entry = narrowed(
+        entries[sound] = narrowed(
             assessment, whole.model_copy(update={"instrument": instrument_of(inspection, sound)})
         )
-        (reading,) = take(inspection, [entry], SETTING, assessment.tones)
+    readings = take(inspection, [*entries.values()], SETTING, assessment.tones) if entries else []
+    for sound, reading in zip(entries, readings, strict=True):
         # One that is only a bound is left to prevent a pass.
         if not reading.bounded and at_most(inspection, sound) < math.inf:
             found[sound] = sound.level if reading.raw is None else reading.raw
@@ -64,12 +75,8 @@ def unknown_mean_and_deviation(
         ranked = sorted(proposed.values())
         central = sorted(ranked, key=lambda level: abs(level - mean))
         orders = (ranked, ranked[::-1], central, central[::-1])
-        cases = [
-            mean_and_deviation([*levels, *order[:count]])
-            for order in orders
-            for count in range(len(ranked) + 1)
-        ]
+        cases = [(mean, deviation), *(case for order in orders for case in _with_each(levels, order))]
         for unknowns, figure, column in ((of_mean, mean, 0), (of_deviation, deviation, 1)):
-            moves = [(case[column] or 0) - figure for case in cases]
+            moves = [case[column] - figure for case in cases]
             unknowns.append(assessment.unknown_sounds([*proposed], -min(moves), max(moves)))
     return of_mean, of_deviation

@@ -42,7 +42,8 @@ _NO_LOAD = re.compile(
 def check_lasting(assessment: AnyAssessment, samples: Sequence[Sample], seconds: float, cite: str) -> None:
     """Set aside samples that are too short. A typed one need not give its end."""
     untimed = [s for s in samples if s.entry.end is None and s.start == s.end and not s.entry.running]
-    check_duration(assessment, [sample for sample in samples if sample not in untimed], seconds, cite)
+    timed = [s for s in samples if s.entry.end is not None or s.start != s.end or s.entry.running]
+    check_duration(assessment, timed, seconds, cite)
     if untimed := [sample for sample in untimed if sample.usable and sample.raw is not None]:
         message = f"{named(untimed)}: enter the end, to show {units.spoken(seconds)} of measuring."
         assessment.find("duration", "warning", message, cite, untimed[0].entry.kind)
