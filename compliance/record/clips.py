@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterable
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from compliance.acoustics.history import Span
 from compliance.parsing import units
-from compliance.record.fields import Count, Record, Time
+from compliance.record.fields import Count, Record, Time, TimedRecord
 
 # Seconds that a clip holds before its event, and after it.
 BEFORE, AFTER = 5.0, 3.0
@@ -20,11 +20,9 @@ AFTER_A_MARK = 7.0
 LONGEST = 670.0
 
 
-class Clip(Record):
+class Clip(TimedRecord):
     """A sound file that is kept beside the record. It belongs to the events of its time."""
 
-    start: Time
-    end: Time
     # Recorded from a sound card, or attached from a meter's own recordings.
     origin: Literal["card", "meter"]
     # The card's input, or what the file's start was read from.
@@ -35,16 +33,6 @@ class Clip(Record):
     size: Count
     # Why its sound is not part of this record, if it is not.
     left_out: str | None = None
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.end < self.start:
-            raise ValueError(f"it ends at {self.end:%Y-%m-%d %H:%M:%S}, before its start")
-        return self
-
-    @property
-    def span(self) -> Span:
-        return self.start.timestamp(), self.end.timestamp()
 
     @property
     def length(self) -> str:

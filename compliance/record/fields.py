@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cache
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -17,8 +17,10 @@ from pydantic import (
     Field,
     GetCoreSchemaHandler,
     Strict,
+    model_validator,
 )
 
+from compliance.acoustics.history import Span
 from compliance.parsing import units
 
 LOWEST_LEVEL, HIGHEST_LEVEL = -10.0, 160.0
@@ -114,6 +116,27 @@ Year = Annotated[Count, Within(0, 2200)]
 # Of tracks, cars or axles; and of the vehicles on a road.
 Few = Annotated[Count, Within(0, 10_000)]
 Many = Annotated[Count, Within(0, 10_000_000)]
+
+
+def check_order(start: datetime, end: datetime | None) -> None:
+    if end is not None and end < start:
+        raise ValueError(f"it ends at {end:%Y-%m-%d %H:%M:%S}, before its start")
+
+
+class TimedRecord(Record):
+    """Something with a start and an end, which are its first two fields."""
+
+    start: Time
+    end: Time
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        check_order(self.start, self.end)
+        return self
+
+    @property
+    def span(self) -> Span:
+        return self.start.timestamp(), self.end.timestamp()
 
 
 @dataclass(frozen=True)

@@ -33,9 +33,11 @@ from compliance.record.fields import (
     Speed,
     Temperature,
     Time,
+    TimedRecord,
     Within,
     YesNo,
     ask,
+    check_order,
 )
 from compliance.record.filed_history import FiledHistory
 from compliance.record.issuer import Issuer
@@ -171,8 +173,7 @@ class Entry(Record):
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:
-        if self.end is not None and self.end < self.start:
-            raise ValueError(f"it ends at {self.end:%Y-%m-%d %H:%M:%S}, before its start")
+        check_order(self.start, self.end)
         if self.samples and (self.interval is None or units.seconds(self.interval) < 0.001):
             raise ValueError("samples need an interval, such as '10 s'")
         if self.kind == "exclusion" and self.end is None and not self.running:
@@ -212,26 +213,14 @@ class Entry(Record):
         return self.place
 
 
-class Proposal(Record):
+class Proposal(TimedRecord):
     """A sound that was found in a level history. An event or an exclusion over it is its answer."""
 
-    start: Time
-    end: Time
     # When its maximum came, and that maximum.
     peak: Time
     level: Decibels
     level_before: Decibels | None = None
     history: str | None = None
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.end < self.start:
-            raise ValueError(f"it ends at {self.end:%Y-%m-%d %H:%M:%S}, before its start")
-        return self
-
-    @property
-    def span(self) -> Span:
-        return self.start.timestamp(), self.end.timestamp()
 
 
 class Subject(Record):
