@@ -21,6 +21,7 @@ from tests.compliance.procedures import variations as vary
 ENTRIES = 300
 # An example with long logs is repeated less often.
 MOST_ROWS = 200_000
+ROUNDS = 7
 
 
 def _later(record, seconds, **values):
@@ -82,9 +83,26 @@ def inspections():
             yield name, repeated(inspection, times), repeated(inspection, 10 * times)
 
 
-def seconds(inspection, repeats=5):
+def seconds(inspection, times):
     evaluate = procedures.find(inspection.procedure).evaluate
-    return harness.best_of(repeats, lambda: evaluate(inspection), time.thread_time)
+    began = time.thread_time()
+    for _ in range(times):
+        evaluate(inspection)
+    return time.thread_time() - began
+
+
+def middle_round(few, many):
+    """The seconds for each of the two, in the round whose ratio is the median.
+
+    A round times one large evaluation between five small ones before and five after. So both sides do
+    the same work at the same moment, and a drift in the machine's speed falls on them alike.
+    """
+    seconds(few, 1), seconds(many, 1)
+    rounds = []
+    for _ in range(ROUNDS):
+        before, long, after = seconds(few, 5), seconds(many, 1), seconds(few, 5)
+        rounds.append(((before + after) / 10, long))
+    return sorted(rounds, key=lambda pair: pair[1] / pair[0])[ROUNDS // 2]
 
 
 def main():
@@ -92,7 +110,7 @@ def main():
         # The examples themselves are no part of what the collector has to go through.
         gc.collect()
         gc.freeze()
-        short, long = seconds(few, 15), seconds(many)
+        short, long = middle_round(few, many)
         detail = f"{1000 * short:.1f} ms, and {1000 * long:.0f} ms for {len(many.log):,} entries"
         harness.report(name, long / short, at_most=12, detail=detail)
     harness.finish()
