@@ -176,15 +176,17 @@ class CampaignLevels:
         parts = self._parts(stretches)
         if not parts:
             return None
-        memo, key = parts[0][3], (work, stretches[0][0])
+        memo, key = parts[0][3], stretches[0][0]
         # One slot for each start, so that a stretch that is still growing leaves nothing behind.
-        shape = [(start, end, id(theirs)) for start, end, _, theirs in parts]
-        known = memo.get(key)
+        slots: dict[float, tuple[object, T | None, object]] = memo.setdefault(work, {})
+        # A flat tuple of numbers, unlike a list, is not gone through at every garbage collection.
+        shape = tuple(each for start, end, _, theirs in parts for each in (start, end, id(theirs)))
+        known = slots.get(key)
         if known is None or known[0] != shape:
             rows = self.rows(stretches, bands=True)
             # The other memos are held, so that no new one can take their ids.
-            others = [theirs for *_, theirs in parts if theirs is not memo]
-            known = memo[key] = shape, None if rows is None else work(rows), others
+            others = tuple(theirs for *_, theirs in parts if theirs is not memo)
+            known = slots[key] = shape, None if rows is None else work(rows), others
         return known[1]
 
     def hours(self, stretches: spans.Spans) -> Iterator[History]:

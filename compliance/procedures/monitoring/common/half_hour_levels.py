@@ -20,7 +20,7 @@ HALF_HOUR = 1800.0
 _SAMPLED = 10.5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class IntervalLevels:
     leq: float
     measured: float

@@ -42,14 +42,14 @@ OVERLOADED = "meter overloaded"
 WET, OUTLIER, INTERRUPTED = "wet road", "off the typical day", "traffic interrupted"
 
 
-@dataclass
+@dataclass(slots=True)
 class HalfHour:
     start: float
     local: datetime
     # At 20 m and 4 m, once the microphone's position is known.
     levels: IntervalLevels
     lanes: Lanes
-    weather: list[Observation]
+    weather: Sequence[Observation]
     road_temperature: float | None
     # Why it does not count.
     abnormal: str = ""
@@ -120,10 +120,12 @@ class _WeatherByTime:
     def __init__(self, observations: Sequence[Observation]) -> None:
         self._seen = sorted(observations, key=lambda seen: seen.time)
         self._times = [seen.time.timestamp() for seen in self._seen]
+        # Half hours with the same observations share them.
+        self._found: dict[tuple[int, int], Sequence[Observation]] = {}
 
-    def during(self, start: float) -> list[Observation]:
+    def during(self, start: float) -> Sequence[Observation]:
         low, high = (bisect_right(self._times, moment) for moment in (start, start + HALF_HOUR - 1e-3))
-        return self._seen[max(0, low - 1) : max(1, high)]
+        return self._found.setdefault((low, high), self._seen[max(0, low - 1) : max(1, high)])
 
 
 def _as_typed(entry: Interval, found: IntervalLevels, correction: float) -> IntervalLevels:
