@@ -126,15 +126,16 @@ class CampaignLevels:
             history = _uniform(given)
             memo = _memo(history)
             own = _covered(history, memo)
-            if spans.seconds(twice := spans.common(own, covered)) > JITTER:
+            earlier, covered = spans.put_in(covered, own)
+            if spans.seconds(twice := spans.common(own, earlier)) > JITTER:
                 self.overlaps.append((given, twice))
-            held = self.held[given.id] = spans.without(own, covered)
+            held = self.held[given.id] = spans.without(own, earlier)
             if len(twice) and not len(held):
                 self.unused[given.id] = "other levels hold all of its time"
             runs += [(start, end, history, memo) for start, end in held.tolist()]
-            covered = spans.joined(covered, own)
             self.used.append(given)
         self.covered = spans.joined(covered, bridge=JITTER)
+        self._by_id = {history.id: history for history in reversed(self.used)}
         self._runs = sorted(runs, key=lambda run: run[0])
         self._starts, self._ends = [run[0] for run in self._runs], [run[1] for run in self._runs]
 
@@ -148,9 +149,7 @@ class CampaignLevels:
         """For an entry: the history that it names, or else all of them."""
         if name is None:
             return self
-        return next(
-            (self.alone(history) for history in self.used if history.id == name), None
-        ) or CampaignLevels([])
+        return self.alone(self._by_id[name]) if name in self._by_id else CampaignLevels([])
 
     def witnesses(self, name: str | None) -> list[CampaignLevels]:
         """For a typed entry: the history that it names, or else the record and each that gives way in it."""
@@ -177,15 +176,17 @@ class CampaignLevels:
         parts = self._parts(stretches)
         if not parts:
             return None
-        memo, key = parts[0][3], (work, stretches[0][0])
+        memo, key = parts[0][3], stretches[0][0]
         # One slot for each start, so that a stretch that is still growing leaves nothing behind.
-        shape = [(start, end, id(theirs)) for start, end, _, theirs in parts]
-        known = memo.get(key)
+        slots: dict[float, tuple[object, T | None, object]] = memo.setdefault(work, {})
+        # A flat tuple of numbers, unlike a list, is not gone through at every garbage collection.
+        shape = tuple(each for start, end, _, theirs in parts for each in (start, end, id(theirs)))
+        known = slots.get(key)
         if known is None or known[0] != shape:
             rows = self.rows(stretches, bands=True)
             # The other memos are held, so that no new one can take their ids.
-            others = [theirs for *_, theirs in parts if theirs is not memo]
-            known = memo[key] = shape, None if rows is None else work(rows), others
+            others = tuple(theirs for *_, theirs in parts if theirs is not memo)
+            known = slots[key] = shape, None if rows is None else work(rows), others
         return known[1]
 
     def hours(self, stretches: spans.Spans) -> Iterator[History]:
