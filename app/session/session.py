@@ -392,7 +392,7 @@ class Session(QObject):
             return
         elif self._searching is not None:
             pass  # It is evaluated once its sounds are known.
-        elif self.pace.quick:
+        elif self.pace.quick or self._closed:
             self._evaluated(evaluate())
             return
         else:
@@ -427,7 +427,12 @@ class Session(QObject):
         self._timer.stop()
         self.live.stop()
         self._closed = True
-        if not self.signed and self._propose():
+        if self._job is not None:
+            # Its result would come too late for the verdict in the lists.
+            self._job.blockSignals(True)
+            self._job, self._outdated = None, False
+            self._refresh()
+        elif not self.signed and self._propose():
             self._refresh()
         if self.simulation is not None:
             self.simulation.close()

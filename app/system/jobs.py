@@ -5,11 +5,12 @@ from __future__ import annotations
 import logging
 import threading
 from collections.abc import Callable
-from contextlib import suppress
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
+from shiboken6 import isValid
 
 from compliance.errors import BadInput
 from widgets.controls import Button, Label, Message, column, panel, row
@@ -25,18 +26,34 @@ class Cancelled(Exception):
     pass
 
 
+class _Courier(QObject):
+    """Carries calls to the window's thread. It outlives every job: to emit from an object that is being
+    deleted on another thread would crash the program."""
+
+    sent = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sent.connect(self._call, Qt.ConnectionType.QueuedConnection)
+
+    def _call(self, call: Callable[[], object]) -> None:
+        call()
+
+
+_courier = cache(_Courier)
+
+
 class Job(QObject):
     """Its signals arrive on the window's thread, and not at all once its parent is gone."""
 
     advanced = Signal(float)
     succeeded = Signal(object)
     failed = Signal(str)
-    _ended = Signal(object, object)
 
     def __init__(self, parent: QObject, work: Callable[[Progress], Any]) -> None:
         super().__init__(parent)
         self._work, self._cancelled, self._share = work, threading.Event(), -1.0
-        self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._send = _courier().sent.emit
         self.running = True
 
     def start(self) -> None:
@@ -46,14 +63,12 @@ class Job(QObject):
         self._cancelled.set()
 
     def _progress(self, share: float) -> None:
-        if self._cancelled.is_set():
+        # The page that waited for it may have been closed.
+        if self._cancelled.is_set() or not isValid(self):
             raise Cancelled
         if abs(share - self._share) >= 0.01:
             self._share = share
-            try:
-                self.advanced.emit(share)
-            except RuntimeError:  # the page that waited for it has been closed
-                raise Cancelled from None
+            self._send(lambda: isValid(self) and self.advanced.emit(share))
 
     def _run(self) -> None:
         result, trouble = None, None
@@ -68,11 +83,12 @@ class Job(QObject):
         except Exception as error:
             log.exception("Unexpected error in long work")
             trouble = f"Unexpected error: {error}"
-        with suppress(RuntimeError):
-            self._ended.emit(result, trouble)
+        self._send(partial(self._deliver, result, trouble))
 
     def _deliver(self, result: object, trouble: str | None) -> None:
         self.running = False
+        if not isValid(self):
+            return
         if trouble is None:
             self.succeeded.emit(result)
         else:
