@@ -68,7 +68,7 @@ class Job(QObject):
             raise Cancelled
         if abs(share - self._share) >= 0.01:
             self._share = share
-            self._send(lambda: isValid(self) and self.advanced.emit(share))
+            self._send(lambda: self.advanced.emit(share) if isValid(self) else None)
 
     def _run(self) -> None:
         result, trouble = None, None

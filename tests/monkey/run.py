@@ -9,7 +9,7 @@ from collections import Counter
 from pathlib import Path
 
 from tests.monkey import enclosure, material
-from tests.monkey.faults import Journal
+from tests.monkey.faults import ROOT, Journal
 
 # Seconds by the clock after which one move counts as a hang, and of the window's thread as a freeze.
 _HANG, _FREEZE = 180, 5
@@ -48,9 +48,13 @@ def play(folder, seed, rounds, journal):
     enclosure.confine_ports()
     enclosure.replace_devices(folder / "stick", _picker(folder, random.Random(f"files {seed}"), journal))
 
+    from app.session import pace
     from tests.monkey.actions import Monkey
     from tests.monkey.bench import Bench
 
+    if seed % 3 == 0:
+        # As on a slow laptop, where every evaluation comes a moment after the change.
+        pace.QUICK = 0
     bench = Bench(number_pad=seed % 4 == 0)
     monkey, made, places, spent = Monkey(bench, random.Random(seed), journal), Counter(), set(), Counter()
     for procedure, way, moves in rounds:
@@ -95,7 +99,6 @@ def check(folder, journal):
     from app.store.handover.exporting import export
     from app.store.sealing.verification import check_rows
     from compliance import inspection_file
-    from compliance.reports.signed_files import sealed_without_key
 
     def whole(what, found):
         for fault in found.faults:
@@ -106,6 +109,8 @@ def check(folder, journal):
             one for binned in (False, True) for one in store.listing(None, binned=binned) if one.procedure
         ]
 
+    # The first release signed no PDF digitally.
+    without_key = (ROOT / "tests" / "fixtures" / "kept" / "1.0.0" / "expected.json").read_text()
     out = folder / "out"
     out.mkdir()
     with Store.open(folder / "home") as store, Store.open(folder / "second laptop") as second:
@@ -116,8 +121,8 @@ def check(folder, journal):
             journal.did(f"print {one.id}, {one.procedure}")
             try:
                 export(store, [one.id], out / f"{one.id}.pdf")
-                # The PDF of a record that an earlier release sealed has no signature to check.
-                if one.signed and not sealed_without_key((out / f"{one.id}.pdf").read_bytes()):
+                seal = store.load(one.id, histories=False).seal
+                if seal and seal.digest not in without_key:
                     whole("A signed PDF", checking.check_file(out / f"{one.id}.pdf"))
                 if one.recorded_s < 600:
                     inspection_file.read(*export(store, [one.id], out / f"{one.id}.json"))
