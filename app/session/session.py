@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -27,7 +27,7 @@ from compliance import procedures
 from compliance.acoustics.history import History
 from compliance.errors import BadInput
 from compliance.guide import guard
-from compliance.guide.steps import Values
+from compliance.guide.steps import Measuring, Values
 from compliance.judging import signed_result
 from compliance.judging.evaluation import Evaluation
 from compliance.record import carried, editing
@@ -37,6 +37,8 @@ from widgets.inputs import InputContext
 if TYPE_CHECKING:
     from app.session.simulated_source import SimulatedSource
     from app.store import Store
+
+AdviceT = TypeVar("AdviceT")
 
 # The time since the newest row is no gap, for this many seconds: its row is still to come.
 _ON_ITS_WAY = 2.5
@@ -94,6 +96,7 @@ class Session(QObject):
         # Set for a demo.
         self.simulation: SimulatedSource | None = None
         self.evaluation = Evaluation("incomplete")
+        self._judged: AnyInspection | None = None
         # Set where the inspection is signed, and `evaluation`, which is today's reading, is not what was.
         self.difference: signed_result.Difference | None = None
         self._verdict = ""
@@ -287,7 +290,9 @@ class Session(QObject):
         self._shown_verdict.saved(before, self.inspection, why)
         self.saved.emit(before, self.inspection)
         self.shared.emit(self.sharing.share(before, self.inspection))
-        self._refresh()
+        # The next reading's position follows from the result, and may be entered in this same tap.
+        presets = any(isinstance(step, Measuring) and step.preset for step in self.procedure.steps)
+        self._refresh(at_once=presets and before.log != self.inspection.log)
         if any(not revision.why for revision in self.inspection.revisions[known:]):
             self.why_needed.emit()
 
@@ -378,7 +383,16 @@ class Session(QObject):
         else:
             action()
 
-    def _refresh(self) -> None:
+    def advice(self, advise: Callable[[AnyInspection, Evaluation], AdviceT] | None) -> AdviceT | None:
+        """What a step makes of the result, for the inspection that this is of. None while there is none."""
+        if advise is None or self._judged is None:
+            return None
+        return guard.advice(advise, self._judged if self.evaluating else self.inspection, self.evaluation)
+
+    def _refresh(self, *, at_once: bool = False) -> None:
+        if at_once and self._job is not None:
+            self._job.blockSignals(True)
+            self._job, self._outdated = None, False
         self._propose()
         self.inspection = inspection = self.current()
         if (setting := self.procedure.setting_in(inspection)) != self.procedure.setting:
@@ -388,23 +402,23 @@ class Session(QObject):
         if self._job is not None:
             self._outdated = True
         elif self._search_fault:
-            self._evaluated(guard.failed(inspection, self._search_fault))
+            self._evaluated(inspection, guard.failed(inspection, self._search_fault))
             return
         elif self._searching is not None:
             pass  # It is evaluated once its sounds are known.
-        elif self.pace.quick or self._closed:
-            self._evaluated(evaluate())
+        elif self.pace.quick or at_once:
+            self._evaluated(inspection, evaluate())
             return
         else:
             self._job = Job(self, lambda _: evaluate())
-            self._job.succeeded.connect(self._evaluated)
-            self._job.failed.connect(lambda text: self._evaluated(guard.failed(inspection, text)))
+            self._job.succeeded.connect(partial(self._evaluated, inspection))
+            self._job.failed.connect(lambda text: self._evaluated(inspection, guard.failed(inspection, text)))
             # After the tap's painting, which would have to take turns with it.
             QTimer.singleShot(5, self._job, self._job.start)
         self.changed.emit()
 
-    def _evaluated(self, evaluation: Evaluation) -> None:
-        self.evaluation, self._job = evaluation, None
+    def _evaluated(self, inspection: AnyInspection, evaluation: Evaluation) -> None:
+        self._judged, self.evaluation, self._job = inspection, evaluation, None
         if self._outdated:
             self._outdated = False
             self._refresh()
@@ -427,12 +441,8 @@ class Session(QObject):
         self._timer.stop()
         self.live.stop()
         self._closed = True
-        if self._job is not None:
-            # Its result would come too late for the verdict in the lists.
-            self._job.blockSignals(True)
-            self._job, self._outdated = None, False
-            self._refresh()
-        elif not self.signed and self._propose():
-            self._refresh()
+        # A job's result would come too late for the verdict in the lists.
+        if not self.signed and (self._propose() or self._job is not None):
+            self._refresh(at_once=True)
         if self.simulation is not None:
             self.simulation.close()

@@ -173,12 +173,12 @@ class StepDetails(QWidget):
             view.show_ticks(inspection.checklist)
         if self._diagram and step.diagram and self._is_new("diagram", diagram := step.diagram(inspection)):
             self._diagram.show_diagram(diagram)
-        if self._panel and step.panel and not self._session.evaluating:
-            blocks = step.panel(inspection, self._session.evaluation)
+        if self._panel and not self._session.evaluating:
+            blocks = self._session.advice(step.panel) or ()
             if self._is_new("panel", blocks):
                 self._panel.show_blocks(blocks)
-        if step.follow_ups and (following := self._session.procedure.follow_ups):
-            offered = following(inspection, self._session.evaluation)
+        if step.follow_ups:
+            offered = self._session.advice(self._session.procedure.follow_ups) or ()
             if self._is_new("follow-ups", offered):
                 clear(self._follow_ups)
                 for follow_up in offered:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
+from typing import TypeVar
 
 from compliance.errors import BadInput
 from compliance.guide.procedure import Procedure
@@ -17,6 +18,8 @@ from compliance.record.inspection import AnyInspection
 log = logging.getLogger(__name__)
 # The window keeps a log. A command prints one plain message instead of a traceback.
 log.addHandler(logging.NullHandler())
+
+AdviceT = TypeVar("AdviceT")
 
 _MOST_NAMED = 10
 _IN_LOG = re.compile(r"log\[(\d+)\]\.(\w+)")
@@ -60,3 +63,16 @@ def evaluate(procedure: Procedure, inspection: AnyInspection) -> Evaluation:
         graver = tuple(finding for finding in evaluation.findings if finding.severity != "note")
         return replace(evaluation, findings=(*graver, *warnings, *notes))
     return evaluation
+
+
+def advice(
+    advise: Callable[[AnyInspection, Evaluation], AdviceT], inspection: AnyInspection, evaluation: Evaluation
+) -> AdviceT | None:
+    """A step's prompt, preset, panel or drawing. The step can be used without it."""
+    if evaluation.fault:
+        return None
+    try:
+        return advise(inspection, evaluation)
+    except Exception as error:
+        cause_of(error)
+        return None

@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 import pytest
+from PySide6.QtWidgets import QLabel
 
 from app import cli
 from app.session import carry_over
@@ -11,14 +12,17 @@ from app.store import Store
 from app.store.handover import exporting, importing
 from app.store.sqlite.rows import Change
 from compliance import inspection_file, procedures
+from compliance.catalog import catalog
 from compliance.content.blocks import Sheet, Table
 from compliance.errors import BadInput
+from compliance.guide import guard
 from compliance.guide.places import place_of
 from compliance.parsing import json_limits
 from compliance.procedures.fra import line_haul
 from compliance.record import editing
 from compliance.reports import pdf, workbook
 from compliance.reports.paper.pages import Margins, bind
+from tests.compliance.procedures import test_principles as examples
 from tests.compliance.procedures.test_cases import EXPECTED
 from tests.helpers import case, entries
 
@@ -101,6 +105,19 @@ def test_every_step_of_a_stored_slip_opens(guarded, inspector):
     inspector.session.change({"meter.lab_calibration": "2026-01-05"}, "A slip")
     inspector.settle()
     assert inspector.session.evaluation.fault is None
+
+
+@pytest.mark.parametrize("id", catalog())
+def test_every_step_of_every_procedure_opens_when_its_evaluation_fails(inspector, monkeypatch, id):
+    monkeypatch.setattr(guard, "evaluate", lambda _, inspection: guard.failed(inspection, "It failed."))
+    name = next(name for name in examples.NAMES if examples._base(name)["procedure"] == id)
+    inspector.window.open(inspector.store.create(inspection_file.from_document(examples._base(name))))
+    wizard = inspector.window.wizard
+    for step in wizard.session.procedure.steps:
+        wizard.go_to(step.id)
+        assert any("It failed." in label.text() for label in wizard.result.findChildren(QLabel))
+    wizard.session.change({"location": "Example yard"}, "A slip")
+    assert inspector.store.load(wizard.session.id).location == "Example yard"
 
 
 @pytest.mark.parametrize("junk", ["{not JSON", "[1]", "null"])

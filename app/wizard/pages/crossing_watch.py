@@ -172,7 +172,7 @@ class CrossingWatchPage(EventWatchPage):
             return f"⚠ These levels cannot be used: {refusals[-1]}."
         if self.waiting and self.proposal is None:
             return "Tap as the locomotive enters the crossing. Later, choose each ? in the log and answer it."
-        return self.step.prompt(inspection, self.session.evaluation) if self.step.prompt else ""
+        return self.session.advice(self.step.prompt) or ""
 
     def refresh(self) -> None:
         super().refresh()

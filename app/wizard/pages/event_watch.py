@@ -200,9 +200,7 @@ class EventWatchPage(MeasuringPage):
 
         def give(why: str) -> None:
             times = entries.window(self.session.inspection, sound.span)
-            preset = (
-                self.step.preset(self.session.inspection, self.session.evaluation) if self.step.preset else {}
-            )
+            preset = self.session.advice(self.step.preset) or {}
             self.session.put({"kind": self.step.kind, **preset, **times, "invalid": why}, why=why)
             self._move_on()
             self.refresh()

@@ -239,7 +239,7 @@ class MeasuringPage(LogPage):
             if link.recording and not inspection.of(id).entries("calibration"):
                 which = f" {inspection.instrument_name(id)}" if inspection.instruments else ""
                 return f"⚠ Calibrate{which} first: a reading before the first calibration does not count."
-        return self.step.prompt(inspection, self.session.evaluation) if self.step.prompt else ""
+        return self.session.advice(self.step.prompt) or ""
 
     def refresh(self) -> None:
         super().refresh()
@@ -256,11 +256,11 @@ class MeasuringPage(LogPage):
             self.form.preset_changed()
             if self._stopwatch:
                 self._stopwatch.used()
-        if self._diagram and self.step.positions:
+        if self._diagram:
             self._diagram.setVisible(self.view != "Table")
             self._layout.setStretch(0, {"Measure": 6, "Table": 0}.get(self.view, 3))
-            diagram = self.step.positions(self.session.inspection, self.session.evaluation)
-            if diagram != self._drawn:
+            diagram = self.session.advice(self.step.positions)
+            if diagram is not None and diagram != self._drawn:
                 self._drawn = diagram
                 self._diagram.show_diagram(diagram)
         if self._watched and self.view == "Table":
@@ -275,7 +275,7 @@ def _unexplained(exclusion: Any) -> None:
 
 
 def _preset(session: Session, step: Measuring) -> dict[str, Any]:
-    values = dict(step.preset(session.inspection, session.evaluation)) if step.preset else {}
+    values = dict(session.advice(step.preset) or {})
     if session.simulation is not None:
         taken = len(measuring.own_entries(session.inspection, step))
         values |= session.simulation.script.answers(step, taken)

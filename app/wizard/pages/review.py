@@ -101,7 +101,7 @@ class ReviewPage(StepPage[Review]):
 
     def _offer(self) -> None:
         session, procedure = self.session, self.session.procedure
-        due = procedure.follow_ups(session.inspection, session.evaluation) if procedure.follow_ups else ()
+        due = session.advice(procedure.follow_ups) or ()
         role = "primary" if session.evaluation.verdict in ("fail", "triggered") else ""
         if (due, role) == self._offered:
             return

@@ -3,6 +3,7 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from app.session import pace
 from tests.app.driving import LEFT
@@ -38,6 +39,17 @@ def test_a_test_closed_during_its_evaluation_is_listed_with_its_last_verdict(ins
     inspector.window.close_inspection()
     inspector.settle()
     assert inspector.store.summary(session.id).verdict == "invalid"
+
+
+def test_pasted_rows_take_the_positions_in_turn(inspector, slow_laptop):
+    inspector.start("Locomotive cab")
+    inspector.session.change({"levels_from": "typed"})
+    inspector.go_to("event")
+    keys = [column.key for column in inspector.page.sheet.grid.columns]
+    rows = [{"start": f"10:0{n}:00", "end": f"10:0{n}:30", "level": f"8{n}"} for n in range(4)]
+    QApplication.clipboard().setText("\n".join("\t".join(row.get(key, "") for key in keys) for row in rows))
+    inspector.key(Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+    assert [entry.position for entry in inspector.session.inspection.log] == ["A", "B", "C", "D"]
 
 
 @pytest.fixture

@@ -179,6 +179,7 @@ def test_a_distance_from_the_last_site_is_marked_and_queried_at_a_new_place(insp
     inspector.tap("⚠ The place has changed, but not the microphone distance (300 ft)")
     assert inspector.step == "site" and "the last test" in inspector.window.wizard.carried.text()
     inspector.session.change({"site.mic_distance": "450 ft"})
+    inspector.settle()
     assert "carried-over" not in inspector.session.evaluation.codes
 
 

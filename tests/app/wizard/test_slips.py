@@ -189,6 +189,7 @@ def test_the_horn_sketch_starts_at_the_entered_angle_and_a_later_one_is_queried(
     session.change({"sketch": sketch})
     assert "sketch" not in session.evaluation.codes
     session.change({"subject.angle": 8})
+    inspector.settle()
     assert any("not the 8° entered" in finding.message for finding in session.evaluation.findings)
 
 
