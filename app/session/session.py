@@ -18,8 +18,8 @@ from app.session.live_levels import LiveLevels
 from app.session.pace import Pace
 from app.session.preferences import Preferences
 from app.session.shown_verdict import ShownVerdict
+from app.session.sound_finding import SoundFinding, Sounds
 from app.session.visit_sharing import VisitSharing
-from app.store.records import proposing
 from app.store.records.revisions import AUTOMATIC
 from app.system.jobs import Job
 from app.system.paths import documents_folder
@@ -31,7 +31,7 @@ from compliance.guide.steps import Measuring, Values
 from compliance.judging import signed_result
 from compliance.judging.evaluation import Evaluation
 from compliance.record import carried, editing
-from compliance.record.inspection import AnyInspection, Entry, Proposal
+from compliance.record.inspection import AnyInspection, Entry
 from widgets.inputs import InputContext
 
 if TYPE_CHECKING:
@@ -42,11 +42,6 @@ AdviceT = TypeVar("AdviceT")
 
 # The time since the newest row is no gap, for this many seconds: its row is still to come.
 _ON_ITS_WAY = 2.5
-# More rows than this are searched for sounds off the window's thread.
-_LONG_SEARCH = 100_000
-# After this many seconds without a row, a sound that was going on is taken as it stands.
-_LINK_SILENT = 10.0
-_NOT_SEARCHED = "The levels could not be searched for sounds."
 _SETTING_UP = "Setup, before any reading"
 
 
@@ -110,9 +105,7 @@ class Session(QObject):
         self.pace.expect(self._stored)
         self._waiting: list[Callable[[], object]] = []
         self._job: Job | None = None
-        self._search = proposing.SoundSearch(self.procedure)
-        self._searching: Job | None = None
-        self._search_fault = ""
+        self._search = SoundFinding(self.procedure, self.live, self._searched)
         self._outdated = self._closed = False
         self._timer = QTimer(self, interval=1000)
         self._timer.timeout.connect(self._each_second)
@@ -273,7 +266,7 @@ class Session(QObject):
         self._stored = self.inspection.histories
         self.pace.expect(self._stored)
         # The sounds of a history that was removed may be in another too.
-        self._search = proposing.SoundSearch(self.procedure)
+        self._search.begin_again(self.procedure)
         self._refresh()
 
     def _refuse_if_signed(self) -> None:
@@ -312,47 +305,16 @@ class Session(QObject):
         if not self._closed and not self.live.link.recording and self._propose():
             self._refresh()
 
-    def _growing(self) -> list[str]:
-        """The ids of the histories to which rows are still coming."""
-        return [
-            link.growing[-1].id
-            for link in self.live.links.values()
-            if link.recording and (newest := link.latest) is not None
-            if link.state.status != "lost" or self.now() - newest.span[1] <= _LINK_SILENT
-        ]
-
     def _propose(self) -> bool:
         """Store the sounds in the levels that have arrived, and say whether there were any."""
-        if self._searching is not None:
-            return False
-        search, growing, inspection = self._search, self._growing(), self.current()
-        if search.backlog(inspection.histories, growing) < _LONG_SEARCH:
-            try:
-                proposals, self._search_fault = search.proposals(inspection, growing), ""
-            except Exception as error:
-                self._search_fault = f"{_NOT_SEARCHED} {guard.cause_of(error)}"
-                return False
-            return self._keep_proposals(proposals)
+        return self._keep_proposals(self._search.sounds(self.current))
 
-        def found(proposals: tuple[Proposal, ...]) -> None:
-            self._searching = None
-            if search is self._search:
-                self._keep_proposals(proposals)
-            self._refresh()
-
-        # If it fails, nothing more is searched, and the evaluation says so.
-        self._searching = Job(self, lambda _: search.proposals(inspection, growing))
-        self._searching.succeeded.connect(found)
-        self._searching.failed.connect(self._search_failed)
-        self._searching.start()
-        return False
-
-    def _search_failed(self, why: str) -> None:
-        self._search_fault = f"{_NOT_SEARCHED} {why}"
+    def _searched(self, proposals: Sounds | None) -> None:
+        self._keep_proposals(proposals)
         self._refresh()
 
-    def _keep_proposals(self, proposals: tuple[Proposal, ...]) -> bool:
-        if proposals == self.inspection.proposals:
+    def _keep_proposals(self, proposals: Sounds | None) -> bool:
+        if proposals is None or proposals == self.inspection.proposals:
             return False
         # Of a signed inspection they are part of today's reading, and never of the record.
         if not self.store.summary(self.id).signed:
@@ -369,12 +331,12 @@ class Session(QObject):
     @property
     def evaluating(self) -> bool:
         """Whether `evaluation` is still that of an earlier state."""
-        return self._job is not None or (self._searching is not None and not self._search_fault)
+        return self._job is not None or (self._search.under_way and not self._search.fault)
 
     @property
     def kept_waiting(self) -> bool:
         """Whether the evaluation under way takes long enough to say so."""
-        return self.evaluating and (self.pace.long or self._searching is not None)
+        return self.evaluating and (self.pace.long or self._search.under_way)
 
     def when_evaluated(self, action: Callable[[], object]) -> None:
         """For what must not go by an earlier state's evaluation. At once, unless one is under way."""
@@ -401,10 +363,10 @@ class Session(QObject):
         evaluate = partial(self.pace.evaluate, partial(guard.evaluate, self.procedure, inspection))
         if self._job is not None:
             self._outdated = True
-        elif self._search_fault:
-            self._evaluated(inspection, guard.failed(inspection, self._search_fault))
+        elif self._search.fault:
+            self._evaluated(inspection, guard.failed(inspection, self._search.fault))
             return
-        elif self._searching is not None:
+        elif self._search.under_way:
             pass  # It is evaluated once its sounds are known.
         elif self.pace.quick or at_once:
             self._evaluated(inspection, evaluate())

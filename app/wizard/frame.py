@@ -35,10 +35,10 @@ from compliance.guide.steps import Backup, Connection, Kit, Measuring, Signing, 
 from compliance.judging.carried_findings import sentences
 from widgets.controls import Button, Label, Message, column, panel, row, scrolled, set_role
 from widgets.reason_bar import ReasonBar
+from widgets.tab_order import TabOrder
 
 _NARROW = 1100
 _PAUSE_MS = 60
-_BY_TAB = Qt.FocusPolicy.TabFocus.value
 
 
 class Wizard(QWidget):
@@ -56,8 +56,6 @@ class Wizard(QWidget):
         session.closing.connect(self._keep_draft)
         # Each page with its message and its modes.
         self._parts_of: dict[str, list[QWidget]] = {}
-        # The stops of the Tab key in each of them, when they were last put in order.
-        self._stops: dict[QWidget, set[QWidget]] = {}
         # Made ahead, one in each pause, so that no tap waits for a page. They do nothing until shown.
         self._ready: dict[str, Page] = {}
         self._unfilled: list[InspectionForm] = []
@@ -75,6 +73,7 @@ class Wizard(QWidget):
         self._help.hide()
         self._help_button = Button("Why?", lambda: self._help.setVisible(self._help_button.isChecked()))
         self._help_button.setCheckable(True)
+        self._tab_order = TabOrder(self._help_button)
         self._modes, self._messages, self._stage = row(), column(), column()
         # Of typing left on another page, which is no fact until it is in the log.
         self.reminder = Message()
@@ -270,7 +269,7 @@ class Wizard(QWidget):
         self._why.setText(f"{step.why}\n\n{step.citation}")
         self.session.store.set_step(self.session.id, step.id)
         self._next.setFocus()
-        self._order_tabs()
+        self._tab_order.follow_with(reversed(self._parts_of[step.id]))
         self.moved.emit()
         page.entered()
         self.refresh()
@@ -284,28 +283,6 @@ class Wizard(QWidget):
             return
         self.go_to(place.step)
         point_at(self.page, place)
-
-    def _order_tabs(self) -> None:
-        """A page is made late, which would put it last for the Tab key. It comes after Why?."""
-        previous: QWidget = self._help_button
-        for part in reversed(self._parts_of[self.step.id]):
-            stops = {
-                widget
-                for widget in part.findChildren(QWidget)
-                if widget.focusPolicy().value & _BY_TAB and not widget.focusProxy()
-            }
-            if self._stops.get(part) == stops:
-                continue
-            self._stops[part] = stops
-            # The focus chain runs through every page, so it is followed no further than needed.
-            chain, widget = list[QWidget](), part.nextInFocusChain()
-            while widget is not None and widget is not part and len(chain) < len(stops):
-                if widget in stops:
-                    chain.append(widget)
-                widget = widget.nextInFocusChain()
-            for widget in chain:
-                QWidget.setTabOrder(previous, widget)
-                previous = widget
 
     def _applying(self) -> list[Step]:
         applying = self.session.procedure.steps_for(self.session.inspection, self.session.evaluation)

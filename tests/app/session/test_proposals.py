@@ -8,7 +8,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from acquisition.emulators.scene import Scene, Sound
-from app.session import session
+from app.session import sound_finding
 from compliance.acoustics.decibels import rounded
 from tests.app.store.making import impacts, inspection, signed_earlier
 from tests.app.wizard.test_importing import Importer
@@ -63,7 +63,7 @@ def test_signing_during_a_sound_asks_about_it_first(inspector):
 
 @pytest.mark.parametrize("long_search", [100_000, 100])
 def test_opening_what_an_earlier_version_stored_finds_its_sounds(inspector, monkeypatch, long_search):
-    monkeypatch.setattr(session, "_LONG_SEARCH", long_search)
+    monkeypatch.setattr(sound_finding, "_LONG_SEARCH", long_search)
     id = signed_earlier(inspector.store)["Unanswered draft"]
     inspector.window.open(id)
     inspector.go_to("event")
