@@ -113,13 +113,19 @@ class DemoGuide(QFrame):
             touched = {name.partition(".")[0] for name in values}
             # What was entered meanwhile must not be overwritten, so it is then read again.
             if all(getattr(inspection, name) == getattr(session.inspection, name) for name in touched):
-                session.change(values, why)
                 self._examples.pop(0)
+                self._wizard.page.attempt(lambda: session.change(values, why))
             self._pause.start()
 
         job = Job(self, lambda _: read(inspection))
         job.succeeded.connect(enter)
+        job.failed.connect(self._give_up)
         job.start()
+
+    def _give_up(self, why: str) -> None:
+        self._examples.pop(0)
+        self._wizard.page.message.say(why)
+        self._pause.start()
 
     def _play(self, scene: str) -> None:
         if scene != self._playing:
@@ -142,7 +148,9 @@ class DemoGuide(QFrame):
         if ahead - self._ticked_ahead >= 1.5:
             self._ticked_ahead = ahead
             session.tick()
-        if isinstance(step, steps.EventWatch):
+        if self._examples:
+            hint = "Entering the examples…"
+        elif isinstance(step, steps.EventWatch):
             hint = self._watch(step)
         elif isinstance(step, steps.TimedReading | steps.LongRecord):
             hint = self._read(step)

@@ -48,6 +48,8 @@ class _RowView(QWidget):
         parts = (shown.label, _allowed(shown.limit) if shown.limit else "", _possible(shown))
         self._words.setText(". ".join(filter(None, parts)))
         self._brief.setText(shown.label)
+        # So that its words cannot be read as the next figure's.
+        self.setContentsMargins(0, 0, 0, 0 if brief or alone else 8)
         for label, visible in ((self._verdict, judged), (self._words, not brief), (self._brief, brief)):
             label.setVisible(visible)
 

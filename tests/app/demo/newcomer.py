@@ -17,7 +17,7 @@ def _obey(inspector, hint):
     elif hint.startswith("You heard it too"):
         inspector.until(lambda: page.big.text().startswith("Confirm"))
         inspector.click(inspector.reveal(page.big))
-    elif hint.startswith(("Measuring", "Listening")):
+    elif hint.startswith(("Measuring", "Listening", "Entering")):
         time.sleep(0.05)
     elif "Press Stop" in hint:
         inspector.tap("Measuring for")
