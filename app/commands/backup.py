@@ -4,10 +4,11 @@ from pathlib import Path
 import click
 
 from app.commands.shared.existing_store import require_store
+from app.commands.shared.new_folders import writing_in
 from app.store import Store, backups
 from app.system.paths import data_folder
 from compliance.errors import BadInput
-from compliance.reports.saving import check_plugged_in, require_folder
+from compliance.reports.saving import require_folder
 
 
 @click.command()
@@ -26,8 +27,8 @@ def command(place: Path, restore: bool) -> None:
         # One new folder may be made, but not one that a drive has taken away with it.
         used_before = store.setting("backup", {}).get("drive") == str(place)
         require_folder(place if used_before else place.parent)
-        check_plugged_in(place)
-        place.mkdir(exist_ok=True)
+        with writing_in(place):
+            place.mkdir(exist_ok=True)
         copy = backups.back_up(store, place)
     click.echo("\n".join([*copy.findings.faults, str(copy)]))
     sys.exit(1 if copy.findings.faults else 0)

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import click
 
+from app.commands.shared.new_folders import writing_in
 from compliance.reports.blanks import blank_bytes, blanks
 from compliance.reports.saving import save
 
@@ -13,7 +14,8 @@ from compliance.reports.saving import save
 def command(forms: tuple[str, ...], pdf: Path | None, paper: str) -> None:
     """Write blank log sheets and checklists: those named, or all. Alone, it lists their names."""
     if pdf is not None:
-        save(blank_bytes(forms, paper), pdf)
+        with writing_in(pdf.parent):
+            save(blank_bytes(forms, paper), pdf)
         click.echo(pdf)
     elif forms:
         raise click.UsageError("say where to write the forms, with --pdf FILE")

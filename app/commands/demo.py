@@ -2,9 +2,11 @@ from pathlib import Path
 
 import click
 
+from app.commands.shared.new_folders import writing_in
 from app.system.paths import data_folder, documents_folder
 from app.window.launch import no_window, open_window
 from compliance import procedures
+from compliance.reports.saving import make_folder, unused_path
 
 
 def _walk(procedure: str, folder: Path) -> None:
@@ -12,9 +14,9 @@ def _walk(procedure: str, folder: Path) -> None:
     from app.store import Store
     from compliance.judging.evaluation import VERDICT_WORDS
     from compliance.reports.pdf import write_report
-    from compliance.reports.saving import unused_path
 
-    folder.mkdir(parents=True, exist_ok=True)
+    with writing_in(folder):
+        folder.mkdir(parents=True, exist_ok=True)
     store = Store.open(data_folder())
     try:
         inspection = DemoWalk(store, procedure).run()
@@ -37,6 +39,7 @@ def command(procedure: str, out: Path | None) -> None:
     procedures.find(procedure)
     if out is None and (reason := no_window()):
         click.echo(f"{reason}, so the demo runs without a window and writes its PDF.")
+        make_folder(data_folder())
         out = documents_folder()
     if out is not None:
         _walk(procedure, out)

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import click
 
+from app.commands.shared.new_folders import writing_in
 from compliance import inspection_file, procedures
 from compliance.errors import BadInput
 from compliance.judging import signed_result
 from compliance.judging.evaluation import Evaluation
 from compliance.record.inspection import AnyInspection
+from compliance.reports.saving import destination
 
 
 def _table(inspection: AnyInspection, evaluation: Evaluation) -> Iterator[str]:
@@ -50,7 +52,7 @@ def _altered(file: Path, inspection: AnyInspection) -> bool:
 def command(file: Path, as_json: bool, pdf: Path | None, paper: str | None) -> None:
     """Evaluate an inspection file. Exits 0 for pass or measured, 1 for another verdict, 2 for none."""
     inspection = inspection_file.read(file)
-    if pdf is not None and pdf.exists() and pdf.samefile(file):
+    if pdf is not None and destination(pdf).exists() and destination(pdf).samefile(file):
         raise BadInput(f"--pdf {pdf} is the inspection file itself. Choose another name.")
     evaluation = procedures.evaluate(inspection)
     if evaluation.fault:
@@ -60,7 +62,8 @@ def command(file: Path, as_json: bool, pdf: Path | None, paper: str | None) -> N
     if pdf is not None:
         from compliance.reports.pdf import write_report
 
-        write_report(inspection, evaluation, pdf, paper, altered=altered)
+        with writing_in(pdf.parent):
+            write_report(inspection, evaluation, pdf, paper, altered=altered)
     if as_json:
         as_signed = {"signed": {"verdict": changed.signed.verdict, "differs": True}} if changed else {}
         click.echo(json.dumps(evaluation.to_document() | as_signed | ({"altered": True} if altered else {})))

@@ -35,7 +35,7 @@ from app.store.sqlite.schema import VERSION, cards, written
 from app.store.sqlite.snapshots import new_backup_path, snapshot
 from compliance.errors import BadInput
 from compliance.file_system import ROOM, reachable, remove, rename, usual_form
-from compliance.reports.saving import require_folder, unused_path
+from compliance.reports.saving import make_folder, require_folder, unused_path
 
 FOLDER = "Trackside backup"
 _DAILIES_KEPT = 7
@@ -258,7 +258,7 @@ def restore(folder: Path, backup: Path | None) -> list[str]:
 
     The present file is set aside, never overwritten, and the later work in it is taken in if it is whole.
     """
-    folder.mkdir(parents=True, exist_ok=True)
+    make_folder(folder)
     path, name = folder / database.FILE, backup.name if backup else None
     with closing(WritersLock(folder)):
         if begun := _Restore.under_way(folder):

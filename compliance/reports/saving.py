@@ -46,21 +46,43 @@ def _sweep(folder: Path) -> None:
                     draft.unlink()
 
 
-def check_plugged_in(folder: Path) -> None:
-    """Refuse a folder on a drive that is gone, which would be made on the laptop's own disk."""
-    folder = folder.absolute()
+def destination(path: Path) -> Path:
+    """Where a file written to `path` lands. "new/../a.pdf" names no file until the folder "new" is made."""
+    return reachable(os.path.normpath(Path(os.path.realpath(path.parent), path.name)))
+
+
+def missing_folders(folder: Path) -> list[Path]:
+    """The folders that making `folder` would make, from the outermost."""
+    places = (Path(os.path.realpath(place)) for place in (*reversed(folder.parents), folder))
+    return [place for place in dict.fromkeys(places) if not os.path.exists(reachable(place))]
+
+
+def _on_drive_that_is_gone(folder: Path) -> bool:
     places = (folder, *folder.parents)
     nearest = next((place for place in places if os.path.exists(place)), None)
     if nearest is None:
-        gone = True
-    elif any(os.path.ismount(place) and _holds_drives(place.parent) for place in places):
-        gone = False
-    else:
-        # A drive that was mounted by hand leaves its empty folder behind.
-        vacated = _holds_drives(nearest.parent) and nearest.is_dir() and not any(nearest.iterdir())
-        gone = vacated or (nearest != folder and _holds_drives(nearest))
-    if gone:
-        raise BadInput(f"{folder} is not there. Is the drive plugged in?")
+        return True
+    if any(os.path.ismount(place) and _holds_drives(place.parent) for place in places):
+        return False
+    # A drive that was mounted by hand leaves its empty folder behind.
+    vacated = _holds_drives(nearest.parent) and nearest.is_dir() and not any(nearest.iterdir())
+    # The folder that holds drives may itself come and go with the first of them, as /run/media does.
+    return vacated or any(_holds_drives(place.parent) for place in places[: places.index(nearest)])
+
+
+def check_plugged_in(folder: Path) -> None:
+    """Refuse a folder on a drive that is gone, which would be made on the laptop's own disk."""
+    # A link may lead to the drive, and the folder that holds drives may be a link too.
+    spellings = {Path(os.path.abspath(folder)), Path(os.path.realpath(folder)), *missing_folders(folder)}
+    if any(map(_on_drive_that_is_gone, spellings)):
+        raise BadInput(f"{folder.absolute()} is not there. Is the drive plugged in?")
+
+
+def make_folder(folder: Path) -> None:
+    """With its parents, unless its drive is gone."""
+    if not folder.is_dir():
+        check_plugged_in(folder)
+        folder.mkdir(parents=True, exist_ok=True)
 
 
 def require_folder(folder: Path) -> None:
@@ -78,7 +100,7 @@ def _holds_drives(folder: Path) -> bool:
 def replacing(path: Path) -> Iterator[Path]:
     """A draft to write, which becomes `path` only once it is whole and on the disk."""
     path = reachable(path)
-    if path.is_dir():
+    if destination(path).is_dir():
         raise BadInput(f"{usual_form(path)}: this is a folder; give a file name")
     # With room for the "-journal" that SQLite puts beside a database.
     draft = reachable(path.with_name(f".{path.name[:50]}.{os.getpid()}-{next(_drafts)}{_DRAFT}"), room=8)
@@ -102,13 +124,14 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def _check_replaceable(data: bytes, path: Path) -> None:
     """A PDF replaces only an unsigned PDF, or itself."""
-    if not (data.startswith(b"%PDF") and path.is_file() and path.stat().st_size):
+    there = destination(path)
+    if not (data.startswith(b"%PDF") and there.is_file() and there.stat().st_size):
         return
-    with path.open("rb") as file:
-        start = file.read(1024)
-    if b"%PDF" not in start and path.suffix.lower() != ".pdf":
+    with there.open("rb") as file:
+        start = file.read(4)
+    if start != b"%PDF" and there.suffix.lower() != ".pdf":
         raise BadInput(f"{path} is not a PDF, and is not overwritten. Choose another name.")
-    if (old := path.read_bytes()) != data and is_signed(old):
+    if (old := there.read_bytes()) != data and is_signed(old):
         raise BadInput(f"{path} is a signed PDF, and is not overwritten. Choose another name.")
 
 

@@ -19,6 +19,7 @@ from app.store.records.register import Summary
 from app.store.sqlite import opening, schema
 from app.store.sqlite.rows import Change, Rows, plain
 from compliance.errors import BadInput
+from compliance.reports.saving import make_folder
 
 if TYPE_CHECKING:
     from app.store.records.contents import LastStored
@@ -49,7 +50,7 @@ class StoredInspections:
     @classmethod
     def open(cls, folder: Path, *, alone: bool = False) -> Self:
         """Raises `NewerVersion` or `Damaged`. Whoever edits or records opens it `alone`, or gets `InUse`."""
-        folder.mkdir(parents=True, exist_ok=True)
+        make_folder(folder)
         with ExitStack() as on_failure:
             if lock := WritersLock(folder) if alone else None:
                 on_failure.callback(lock.close)
