@@ -33,6 +33,7 @@ def command(use_own: bool, key: Path | None, card: Path | None, certificate: str
         if store.trouble:
             raise BadInput(f"The choice was not saved, as {store.folder} cannot be written.")
         choice = KeyChoice.of(store)
+    choice.check()
     click.echo(f"Reports are signed with {choice}.")
     if choice.kind == "own":
         click.echo(

@@ -21,7 +21,8 @@ OWN_KEY_PROVES = (
 
 @dataclass(frozen=True)
 class KeyChoice:
-    kind: Literal["own", "file", "card"] = "own"
+    # "damaged" is a stored choice that cannot be read. It signs nothing, and is never stored.
+    kind: Literal["own", "file", "card", "damaged"] = "own"
     # The PKCS#12 file, or the card's PKCS#11 library.
     path: str = ""
     # Of one certificate on the card. Without it, the card's signing certificate is used.
@@ -29,7 +30,23 @@ class KeyChoice:
 
     @classmethod
     def of(cls, store: StoredInspections) -> KeyChoice:
-        return cls(**store.setting(_SETTING, {}))
+        """Unlike other settings, a damaged one is not taken as unset: another key would then sign."""
+        if not store.has_setting(_SETTING):
+            return cls()
+        match store.setting(_SETTING):
+            case {"kind": "own", "path": ""}:
+                return cls()
+            case {"kind": "file" | "card" as kind, "path": str(path), "fingerprint": str(fingerprint)}:
+                if path and "\0" not in path:
+                    return cls(kind, path, fingerprint)
+        return cls("damaged")
+
+    def check(self) -> None:
+        if self.kind == "damaged":
+            raise BadInput(
+                "The stored choice of signing key is damaged, so nothing can be signed. Choose the key again "
+                "under Settings, Keys and trust, or run `trackside keys` with --own, --key or --card."
+            )
 
     @classmethod
     def key_file(cls, path: Path) -> KeyChoice:
@@ -49,9 +66,11 @@ class KeyChoice:
     @property
     def question(self) -> str:
         """What must be asked at each signing, if anything."""
-        return {"own": "", "file": f"Password of {Path(self.path).name}", "card": "Card PIN"}[self.kind]
+        return {"file": f"Password of {Path(self.path).name}", "card": "Card PIN"}.get(self.kind, "")
 
     def __str__(self) -> str:
+        if self.kind == "damaged":
+            return "no key until one is chosen again, as the stored choice is damaged"
         if self.kind == "own":
             return "each inspector's own key, made by Trackside"
         return f"the key file {self.path}" if self.kind == "file" else f"a smart card, through {self.path}"

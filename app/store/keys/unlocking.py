@@ -12,6 +12,7 @@ from app.store.keys.signing_key import SigningKey
 @contextmanager
 def unlocked(folder: Path, choice: KeyChoice, name: str, secret: str = "") -> Iterator[SigningKey]:
     """`secret` is the file's password or the card's PIN. `name` picks an inspector's own key in `folder`."""
+    choice.check()
     if choice.kind == "card":
         from app.store.keys import card
 

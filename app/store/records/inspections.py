@@ -35,6 +35,17 @@ def new_id() -> str:
     return secrets.token_hex(8)
 
 
+def setting_value(text: Any, default: Any = None) -> Any:
+    """What a row of the settings holds, or `default` if that is not JSON of the same type."""
+    try:
+        value = json.loads(text)
+    except (ValueError, TypeError, RecursionError):
+        return default
+    # JSON has no tuples.
+    kind = list if isinstance(default, tuple) else type(default)
+    return value if default is None or isinstance(value, kind) else default
+
+
 class StoredInspections:
     """The stored inspections and recordings. Safe to use from several threads."""
 
@@ -114,18 +125,18 @@ class StoredInspections:
             change = Change().mark(id, binned=binned, touched=self.rows.touch())
             self.rows.keep(change.note(id, "binned" if binned else "restored", author(None, who), why))
 
-    def setting(self, key: str, default: Any = None) -> Any:
-        """A setting is only a convenience: one that is not JSON, or not of the default's type, is unset."""
+    def _setting_text(self, key: str) -> object:
         with self.rows.view() as view:
             query = select(schema.settings.c.value).where(schema.settings.c.key == plain(key))
-            text = view.waiting.settings.get(plain(key)) or view.connection.scalar(query)
-        try:
-            value = default if text is None else json.loads(text)
-        except (ValueError, TypeError, RecursionError):
-            return default
-        # JSON has no tuples.
-        kind = list if isinstance(default, tuple) else type(default)
-        return value if default is None or isinstance(value, kind) else default
+            return view.waiting.settings.get(plain(key)) or view.connection.scalar(query)
+
+    def setting(self, key: str, default: Any = None) -> Any:
+        """A setting is only a convenience: one that is not JSON, or not of the default's type, is unset."""
+        return setting_value(self._setting_text(key), default)
+
+    def has_setting(self, key: str) -> bool:
+        """Even one that cannot be read."""
+        return self._setting_text(key) is not None
 
     def set_setting(self, key: str, value: Any) -> None:
         self.rows.keep(Change(settings={plain(key): json.dumps(value)}))

@@ -15,7 +15,7 @@ from importlib.metadata import version
 from sqlalchemy import select
 
 import resources
-from app.store.records.inspections import StoredInspections
+from app.store.records.inspections import StoredInspections, setting_value
 from app.store.records.register import Summary
 from app.store.sqlite import schema
 from app.store.sqlite.rows import Change
@@ -72,9 +72,10 @@ def known(store: StoredInspections, summaries: Iterable[Summary]) -> dict[str, R
         for first in range(0, len(keys), _AT_ONCE):
             query = select(settings.key, settings.value).where(settings.key.in_(keys[first:][:_AT_ONCE]))
             for key, value in view.connection.execute(query):
-                rules, verdict, differs = json.loads(value)
-                if rules == _rules():
-                    found[ids[key]] = Rereading(verdict, differs)
+                # One that is damaged is read again.
+                match setting_value(value):
+                    case [rules, str(verdict), bool(differs)] if rules == _rules() and verdict.isalpha():
+                        found[ids[key]] = Rereading(verdict, differs)
     return found
 
 
