@@ -2,6 +2,7 @@ from pathlib import Path
 
 import click
 
+from app.commands.shared.existing_store import has_store
 from app.store import Store
 from app.store.keys import own
 from app.store.keys.choice import OWN_KEY_PROVES, KeyChoice
@@ -20,19 +21,22 @@ def command(use_own: bool, key: Path | None, card: Path | None, certificate: str
     """Show or choose the key that signs on this laptop."""
     if sum(map(bool, (use_own, key, card))) > 1 or (certificate and not card):
         raise BadInput("give one of --own, --key, and --card with its --certificate")
-    with Store.open(data_folder()) as store:
-        if card:
-            from app.store.keys.card import certificate as on_card
+    choice = KeyChoice.key_file(key) if key else KeyChoice()
+    if card:
+        from app.store.keys.card import certificate as on_card
 
-            found = on_card(card.absolute(), certificate.lower())
-            found.check_can_sign()
-            KeyChoice("card", str(card.absolute()), found.fingerprint).keep(store)
-            click.echo(f"On the card: {found}")
-        elif key or use_own:
-            (KeyChoice.key_file(key) if key else KeyChoice()).keep(store)
-        if store.trouble:
-            raise BadInput(f"The choice was not saved, as {store.folder} cannot be written.")
-        choice = KeyChoice.of(store)
+        found = on_card(card.absolute(), certificate.lower())
+        found.check_can_sign()
+        choice = KeyChoice("card", str(card.absolute()), found.fingerprint)
+        click.echo(f"On the card: {found}")
+    if use_own or key or card:
+        with Store.open(data_folder()) as store:
+            choice.keep(store)
+            if store.trouble:
+                raise BadInput(f"The choice was not saved, as {store.folder} cannot be written.")
+    elif has_store(data_folder()):
+        with Store.open(data_folder()) as store:
+            choice = KeyChoice.of(store)
     choice.check()
     click.echo(f"Reports are signed with {choice}.")
     if choice.kind == "own":

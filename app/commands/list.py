@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from app.commands.shared.existing_store import has_store
 from app.store import Store, Summary
 from app.store.records.lab_checks import nearly_due
 from app.store.sealing import rereading
@@ -15,6 +16,7 @@ from compliance.errors import BadInput
 _DAY = click.DateTime(["%Y-%m-%d"])
 _VERDICTS = ("pass", "fail", "triggered", "invalid", "incomplete", "measured")
 _WORTH_SAYING = 50
+_NOTHING = "Nothing found."
 
 
 def _line(one: Summary, today: rereading.Rereading | None) -> str:
@@ -59,6 +61,9 @@ def command(
     if filters["procedure"] not in (None, *catalog()):
         raise BadInput(f"--procedure: {filters['procedure']!r} is not one of {', '.join(catalog())}")
     filters |= {"since": since and since.date(), "until": until and until.date(), "text": " ".join(words)}
+    if not has_store(data_folder()):
+        click.echo("[]" if as_json else _NOTHING)
+        return
     with Store.open(data_folder()) as store:
         found, warnings = store.listing(None, recordings=True, **filters), nearly_due(store)
         today = rereading.known(store, found)
@@ -72,6 +77,6 @@ def command(
         click.echo(json.dumps([_document(one, today.get(one.id), differences[one.id]) for one in found]))
     else:
         lines = ("\n    ".join([_line(one, today.get(one.id)), *differences[one.id]]) for one in found)
-        click.echo("\n".join(lines) or "Nothing found.")
+        click.echo("\n".join(lines) or _NOTHING)
     for warning in warnings:
         click.echo(f"Warning: {warning}", err=True)

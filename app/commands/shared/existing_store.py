@@ -6,7 +6,11 @@ from app.store.sqlite.database import BACKUPS, FILE, RESTORING
 from compliance.errors import BadInput
 
 
-def require_store(folder: Path) -> None:
+def has_store(folder: Path) -> bool:
     """Opening would make an empty store in a mistyped folder. One that has lost its file is reported then."""
-    if not any((folder / name).exists() for name in (FILE, f"{FILE}-wal", BACKUPS, RESTORING)):
+    return any((folder / name).exists() for name in (FILE, f"{FILE}-wal", BACKUPS, RESTORING))
+
+
+def require_store(folder: Path) -> None:
+    if not has_store(folder):
         raise BadInput(f"There are no Trackside records in {folder}. Is that the right data folder?")
