@@ -54,6 +54,10 @@ def command(file: Path, as_json: bool, pdf: Path | None, paper: str | None) -> N
     inspection = inspection_file.read(file)
     if pdf is not None and destination(pdf).exists() and destination(pdf).samefile(file):
         raise BadInput(f"--pdf {pdf} is the inspection file itself. Choose another name.")
+    if pdf is not None:
+        from compliance.reports.pdf import check_length
+
+        check_length(inspection)
     evaluation = procedures.evaluate(inspection)
     if evaluation.fault:
         raise BadInput(f"{file}: {evaluation.fault}")

@@ -11,9 +11,15 @@ from compliance.judging import signed_result
 from compliance.judging.evaluation import Evaluation
 from compliance.record.dates import days
 from compliance.record.inspection import AnyInspection
+from compliance.reports.paper.length import check_rows
 from compliance.reports.paper.pages import Margins, bind
 from compliance.reports.saving import save
-from compliance.reports.sheets import failure, sheets_of
+from compliance.reports.sheets import failure, listed_in_full, sheets_of
+
+
+def check_length(inspection: AnyInspection) -> None:
+    """Refuse a report that its entries alone make too long. This needs no evaluation."""
+    check_rows(listed_in_full(inspection))
 
 
 def report_bytes(
@@ -27,6 +33,7 @@ def report_bytes(
     """The report, or a `BadInput` that says why there is none."""
     if evaluation.fault:
         raise BadInput(evaluation.fault)
+    check_length(inspection)
     try:
         return _report(inspection, evaluation, paper, reprint, altered)
     except Exception as error:

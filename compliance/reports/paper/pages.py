@@ -23,7 +23,7 @@ from compliance.content.blocks import Sheet
 from compliance.parsing.surrogates import encodable
 from compliance.record.evidence import Seal
 from compliance.reports.paper.layout import Layout
-from compliance.reports.paper.length import check_pages, fewest_pages
+from compliance.reports.paper.length import check_pages
 from compliance.reports.paper.lettering import BOLD, REGULAR, shortened, width_of
 
 PAPERS = {"letter": LETTER, "a4": A4}
@@ -186,7 +186,7 @@ class _Bound:
 
 def bind(sheets: Sequence[Sheet], margins: Margins, paper: str, seal: Seal | None = None) -> bytes:
     """A short report that would end on a nearly blank page is set smaller, if that saves the page."""
-    check_pages(fewest_pages(sheets))
+    check_pages(sheets)
     alone = [_scale_alone(sheet, paper, seal) if sheet.place == "alone" else None for sheet in sheets]
 
     def at(scale: float) -> _Bound:
@@ -208,7 +208,7 @@ def _bound(sheets: Sequence[tuple[Sheet, float]], margins: Margins, paper: str, 
         """Each page refers to a form for its margins, drawn last, when titles and count are known."""
 
         def showPage(self) -> None:
-            check_pages(self.getPageNumber())
+            check_pages([sheet for sheet, _ in sheets], self.getPageNumber())
             super().showPage()
 
         def save(self) -> None:

@@ -29,6 +29,15 @@ def _in_order(declared: list[Sheet]) -> tuple[list[Sheet], list[Sheet]]:
     return [*lead, *body[:1], declared[at], *body[1:]], sorted(papers, key=lambda s: s.place == "slip")
 
 
+def listed_in_full(inspection: AnyInspection) -> dict[str, int]:
+    """The lengths of the lists that have a row for each item, whatever the evaluation finds."""
+    sheets = find(inspection.procedure).sheets
+    return {
+        "log": len(inspection.log) if "measurement-log" in sheets or "exposure-log" in sheets else 0,
+        "weather": len(inspection.weather) if "site-weather" in sheets else 0,
+    }
+
+
 def sheets_of(inspection: AnyInspection, evaluation: Evaluation, paper: str | None = None) -> list[Sheet]:
     procedure = find(inspection.procedure)
     makers = [STANDARD[sheet] if isinstance(sheet, str) else sheet for sheet in procedure.sheets]
