@@ -33,11 +33,14 @@ def upright(data: bytes, longest: int = 1600) -> Upright:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             warnings.simplefilter("error", Image.DecompressionBombWarning)
-            with Image.open(BytesIO(data), formats=("JPEG", "PNG")) as original:
-                original.draft("RGB", (longest, longest))
-                image = ImageOps.exif_transpose(original)
-                if image.mode.startswith("I"):  # 16-bit greys, which would otherwise all turn white.
-                    image = image.point(lambda grey: grey / 256)
+            # Each step lets go of the picture before it: at the limit, one copy takes 350 MB.
+            image: Image.Image = Image.open(BytesIO(data), formats=("JPEG", "PNG"))
+            image.draft("RGB", (longest, longest))
+            image.load()
+            ImageOps.exif_transpose(image, in_place=True)
+            if image.mode.startswith("I"):  # 16-bit greys, which would otherwise all turn white.
+                image = image.point(lambda grey: grey / 256)
+            if image.mode != "RGBA":
                 image = image.convert("RGBA")
     except (Image.DecompressionBombError, Image.DecompressionBombWarning):
         raise BadInput("the picture has too many pixels; save a smaller copy") from None

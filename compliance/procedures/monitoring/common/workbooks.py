@@ -242,7 +242,8 @@ def _small(data: bytes) -> BytesIO:
     from PIL import Image, ImageOps
 
     with Image.open(BytesIO(data)) as opened:
-        picture = ImageOps.exif_transpose(opened).convert("RGB")
+        ImageOps.exif_transpose(opened, in_place=True)
+        picture = opened.convert("RGB")
     picture.thumbnail((640, 460))
     picture.save(small := BytesIO(), "JPEG")
     return small
