@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import accumulate
 from typing import Any
 
 from compliance.acoustics.decibels import rounded
-from compliance.acoustics.history import Span
+from compliance.acoustics.history import History, Span
 from compliance.acoustics.span_index import SpanIndex
 from compliance.judging.readings.joining import SAME_DB
 from compliance.judging.readings.reading import MARK_REACH, Reading
@@ -168,6 +170,89 @@ def _replace(goes: Reading[Any], stays: Reading[Any], stated: str, lasting: floa
     goes.refuse("duplicate", reason)
 
 
+# A way in which two readings can be one; whether to look for earlier ones under it; and, if later ones are
+# to find this one under it, the last start that they can have.
+_Way = tuple[Hashable, bool, float | None]
+
+
+def _least_from_each(values: Sequence[float]) -> list[float]:
+    return list(accumulate(reversed(values), min))[::-1]
+
+
+class _Earlier:
+    """The readings so far, filed under each way in which a later one can be the same.
+
+    So a reading is compared with few, however many lie near it. Whatever `_are_one` and `_both_count`
+    would set aside must be found here.
+    """
+
+    def __init__(self, readings: Sequence[Reading[Any]], stated: str, highest: bool) -> None:
+        self._readings, self._stated, self._highest = readings, stated, highest
+        # A reading that was narrowed to its steady part can start after the next.
+        self._first_starts = _least_from_each([reading.start for reading in readings])
+        logged = [(each.start, each.recorded.span[0]) for each in readings if each.recorded]
+        self._any_logged = any(reading.sources for reading in readings)
+        self._logged_starts = [start for start, _ in logged]
+        self._first_rows = _least_from_each([first for _, first in logged])
+        # By what was tested, the instrument and the way; then by place, where that tells them apart.
+        self._shelves: dict[Hashable, dict[Hashable, list[tuple[int, float]]]] = {}
+
+    def _last_to_touch(self, rows: History) -> float:
+        """The start of the last reading whose rows could touch these."""
+        if not len(rows):
+            return math.inf
+        return self._logged_starts[bisect_right(self._first_rows, rows.span[1] + 2 * _TOUCHING) - 1]
+
+    def _by_times(self, reading: Reading[Any]) -> Iterator[_Way]:
+        entry, start, end = reading.entry, reading.start, reading.end
+        alike, lasts = (entry.place, _figure(reading, self._stated)), end > start
+        yield ("start", alike), True, start + 2e-3
+        yield ("during", alike), not lasts or bool(reading.sources), end
+        if self._any_logged:
+            yield ("during a log", alike), lasts, end if reading.sources else None
+        if lasts:
+            yield ("microphone", entry.microphone), True, None if entry.place is None else end
+
+    def _ways(self, reading: Reading[Any]) -> Iterator[_Way]:
+        """Two that both have rows of a log are one only by those rows."""
+        rows = reading.recorded if reading.sources else None
+        for way, sought, until in self._by_times(reading):
+            yield way, sought, until if rows is None else None
+            if self._any_logged:
+                yield ("with rows", way), sought and rows is None, None if rows is None else until
+        if rows is not None and not reading.rivals:
+            yield "rows", True, min(reading.end + 2 * MARK_REACH, self._last_to_touch(rows))
+
+    def _repeats(self, reading: Reading[Any]) -> Iterator[_Way]:
+        """The ways at one place where only the highest matters: the same times, and no other figure."""
+        span = reading.entry.place, reading.start, reading.end
+        figure = _figures(reading, self._stated).get("")
+        yield ("repeat", span), figure is None, reading.start
+        yield ("repeat", span, None), True, reading.start if figure is None else None
+        if figure is not None:
+            yield ("repeat", span, rounded(figure)), True, reading.start
+
+    def meet(self, turn: int) -> list[Reading[Any]]:
+        """File a reading, and give in their order those before it that it may be one with."""
+        readings, found = self._readings, set[int]()
+        reading, horizon = readings[turn], self._first_starts[turn]
+        whose = reading.entry.tested, reading.entry.instrument
+        ways = [(*way, self._highest) for way in self._ways(reading)]
+        ways += [(*way, False) for way in self._repeats(reading)] if self._highest else []
+        for way, sought, until, elsewhere in ways:
+            own, shelf = reading.entry.place if elsewhere else None, self._shelves.get((whose, way), {})
+            for place in [p for p in shelf if not elsewhere or p != own] if sought else ():
+                shelf[place] = [
+                    (at, last) for at, last in shelf[place] if last >= horizon and readings[at].in_play
+                ]
+                found.update(at for at, _ in shelf[place])
+                if not shelf[place]:
+                    del shelf[place]
+            if until is not None:
+                self._shelves.setdefault((whose, way), shelf).setdefault(own, []).append((turn, until))
+        return [readings[at] for at in sorted(found) if readings[at].end + 2 * MARK_REACH >= reading.start]
+
+
 def set_aside(
     readings: Sequence[Reading[Any]], stated: str = "level", lasting: float = 0.0, *, highest: bool = False
 ) -> None:
@@ -175,12 +260,13 @@ def set_aside(
 
     `highest` says that the rule neither counts its readings nor averages them.
     """
-    kept: list[Reading[Any]] = []
-    for reading in readings:
+    if len(readings) < 2:
+        return
+    earlier = _Earlier(readings, stated, highest)
+    for turn, reading in enumerate(readings):
         if not reading.in_play or reading.entry.running:
             continue
-        kept = [other for other in kept if other.end + 2 * MARK_REACH >= reading.start and other.in_play]
-        for other in kept:
+        for other in earlier.meet(turn):
             if not other.in_play or not _are_one(other, reading, stated):
                 continue
             if highest and _both_count(other, reading, stated):
@@ -189,7 +275,6 @@ def set_aside(
                 _replace(reading, other, stated, lasting)
                 break
             _replace(other, reading, stated, lasting)
-        kept.append(reading)
 
 
 def heard_together(one: Reading[Any], other: Reading[Any]) -> bool:

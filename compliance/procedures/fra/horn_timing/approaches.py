@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import deque
 from dataclasses import dataclass
+from functools import lru_cache
 
 from compliance.acoustics.span_index import SpanIndex
 from compliance.judging.assessment import Assessment
@@ -116,8 +118,17 @@ def _rank(train: Train) -> tuple[float, int]:
 def _count_once(trains: list[Train]) -> None:
     usable = [train for train in trains if train.reading.usable]
     by_time = SpanIndex(usable, lambda train: (train.reading.start, train.reading.end))
+
+    @lru_cache
+    def near(start: float, end: float) -> deque[Train]:
+        """Trains with the same times share one list, which loses those that are set aside."""
+        return deque(by_time.touching(start, end))
+
     for train in sorted(usable, key=_rank)[::-1]:
-        for other in by_time.touching(train.reading.start, train.reading.end):
+        others = near(train.reading.start, train.reading.end)
+        while others and not others[0].reading.usable:
+            others.popleft()
+        for other in others:
             if other is not train and other.reading.usable and _adds_nothing(train.entry, other.entry):
                 train.reading.refuse("duplicate", f"it is the same train as event {other.entry.id}")
                 break

@@ -34,7 +34,7 @@ def pair_up(trains: Sequence[Train]) -> None:
     """The quieter of two is set aside if their windows or SELs agree. `trains` are in time order."""
     near: list[Train] = []
     for train in (t for t in trains if t.sel is not None and not t.gradual):
-        near = [other for other in near if other.end + _SAME_MOMENT >= train.start]
+        near = [other for other in near if other.state == "valid" and other.end + _SAME_MOMENT >= train.start]
         for other in near:
             if not (other.state == train.state == "valid" and _together(other, train)):
                 continue
