@@ -153,7 +153,7 @@ def test_a_mistyped_year_is_refused(evaluate):
 
 
 def test_too_many_pages_are_refused_before_any_is_laid_out():
-    with pytest.raises(BadInput, match="over 1,000 pages"):
+    with pytest.raises(BadInput, match=r"over 1,000 pages.*table of 50,000 rows on the sheet “Log”"):
         bind([Sheet("Log", [Table(["No."], [["1"]] * 50_000)])], Margins("Test"), "letter")
 
 
