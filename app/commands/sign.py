@@ -58,8 +58,7 @@ def command(id: str, name: str, attest: bool, key: Path | None, card: Path | Non
         signing.check_ready(store, inspection, name, None)
         choice = KeyChoice("file", str(key)) if key else KeyChoice.of(store)
         choice = KeyChoice("card", str(card.absolute()), certificate.lower()) if card else choice
-        preferred = "a4" if Preferences.of(store).paper == "a4" else "letter"
-        paper = procedures.find(inspection.procedure).paper or preferred
+        paper = procedures.find(inspection.procedure).paper or Preferences.of(store).paper
         with unlocked(store.folder, choice, name, _secret(choice)) as opened:
             # A statement that was made in the window is part of what was recorded.
             if inspection.attestation is None:

@@ -52,7 +52,7 @@ class KeysScreen(Screen):
     def _show_key(self) -> None:
         choice = KeyChoice.of(self._store)
         self._kind.select(choice.kind)
-        other = f"Reports are signed with {choice}. {_ASKED.get(choice.kind)}"
+        other = f"Reports are signed with {choice}. {_ASKED.get(choice.kind, '')}"
         self._about.setText(OWN_KEY_PROVES if choice.kind == "own" else other)
 
     def _choose(self, choice: KeyChoice) -> None:

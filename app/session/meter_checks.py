@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -14,11 +16,17 @@ if TYPE_CHECKING:
 _SETTING = "meter checks"
 
 
+def _readable(stored: Iterable[object]) -> Iterator[MeterCheck]:
+    for check in stored:
+        with suppress(ValueError):
+            yield MeterCheck.model_validate(check)
+
+
 class MeterChecks:
     def __init__(self, store: Store) -> None:
         self._store = store
         # The newest first. Replaced and never changed, since a recorder's thread reads it.
-        self._all = tuple(MeterCheck.model_validate(check) for check in store.setting(_SETTING, ()))
+        self._all = tuple(_readable(store.setting(_SETTING, ())))
 
     def keep(self, check: MeterCheck) -> None:
         """In place of its own earlier state, if it has one."""

@@ -1,13 +1,17 @@
 """What is out of bounds is refused as new input, and never locks what is stored."""
 
 import json
-from dataclasses import replace
+import os
+import random
+from dataclasses import asdict, replace
 
 import pytest
 from PySide6.QtWidgets import QLabel
 
+from acquisition.chosen_source import ChosenSource
 from app import cli
 from app.session import carry_over
+from app.session.preferences import Preferences
 from app.store import Store
 from app.store.handover import exporting, importing
 from app.store.sqlite.rows import Change
@@ -22,6 +26,7 @@ from compliance.procedures.fra import line_haul
 from compliance.record import editing
 from compliance.reports import pdf, workbook
 from compliance.reports.paper.pages import Margins, bind
+from tests.app.driving import KIT
 from tests.compliance.procedures import test_principles as examples
 from tests.compliance.procedures.test_cases import EXPECTED
 from tests.helpers import case, entries
@@ -128,6 +133,57 @@ def test_the_window_starts_whatever_the_settings_hold(inspector, junk):
     inspector.launch()
     inspector.start(line_haul.PROCEDURE.listing.title)
     assert inspector.session.inspection.procedure == "fra.line-haul"
+
+
+def test_sound_settings_are_read_as_they_were_kept(inspector):
+    kept = {
+        "import.folder": "logs",
+        "import.table": {"columns": {"leq": "LAeq"}, "zone": "-05:00", "clock_offset": 3},
+        "connection of meter 2": asdict(ChosenSource("audio", "Line in", full_scale=128.0)),
+        "clips": {"input": {"name": "Line in", "channel": 2, "device": ""}, "visit": "a", "at": 1.5},
+    }
+    for key, value in kept.items():
+        inspector.store.set_setting(key, value)
+    assert {key: inspector.store.setting(key) for key in kept} == kept
+
+
+def spoiled(value, junk):
+    """Each copy of it in which one part is junk, or is missing."""
+    yield junk
+    if isinstance(value, dict):
+        for name, inner in value.items():
+            yield {other: kept for other, kept in value.items() if other != name}
+            yield from (value | {name: one} for one in spoiled(inner, junk))
+    elif isinstance(value, list) and value:
+        yield from ([one, *value[1:]] for one in spoiled(value[0], junk))
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("TRACKSIDE_SPOILED", 3))))
+def test_settings_that_are_json_of_the_wrong_shape_stop_no_screen_or_step(inspector, seed):
+    chance, store = random.Random(seed), inspector.store
+    sound = {
+        "preferences": asdict(Preferences.of(store)),
+        "kit": {"inspectors": KIT["inspectors"], "meter": [KIT["meter"]], "calibrator": [KIT["calibrator"]]},
+        "last": KIT | {"site": {"mic_height": "4 ft"}},
+        "backup": {"drive": str(store.folder / "stick"), "time": "2026-03-02T10:00:00+00:00"},
+        "connection": asdict(ChosenSource("xl2", inspector.port.name)),
+        "levels-from": "typed",
+        "clips": {"input": {"name": "No such input", "channel": 1}, "at": 0.0},
+        "meter checks": [{"label": "XL2"}],
+    }
+    for key, value in sound.items():
+        junk = chance.choice([None, 7, "?", [[]], {"?": {}}])
+        store.set_setting(key, chance.choice(list(spoiled(value, junk))))
+    inspector.quit()
+    inspector.launch()
+    for screen in ("settings", "keys", "register", "home"):
+        inspector.window.show_screen(screen)
+    inspector.window.start("fra.line-haul")
+    wizard = inspector.window.wizard
+    for step in wizard.session.procedure.steps:
+        wizard.go_to(step.id)
+    wizard.session.change({"inspectors": ["Another example"]})
+    assert inspector.store.load(wizard.session.id).inspectors == ("Another example",)
 
 
 @pytest.mark.parametrize("part", ["evaluate", "sheets"])

@@ -16,6 +16,7 @@ from app.store.disk import WritersLock
 from app.store.records import originals, parts, register
 from app.store.records.clip_files import ClipFiles
 from app.store.records.register import Summary
+from app.store.records.settings import setting_value
 from app.store.sqlite import opening, schema
 from app.store.sqlite.rows import Change, Rows, plain
 from compliance.errors import BadInput
@@ -33,17 +34,6 @@ _NOT_EDITED = ("revisions", "seal", "proposals", "clips", "clip_notes")
 
 def new_id() -> str:
     return secrets.token_hex(8)
-
-
-def setting_value(text: Any, default: Any = None) -> Any:
-    """What a row of the settings holds, or `default` if that is not JSON of the same type."""
-    try:
-        value = json.loads(text)
-    except (ValueError, TypeError, RecursionError):
-        return default
-    # JSON has no tuples.
-    kind = list if isinstance(default, tuple) else type(default)
-    return value if default is None or isinstance(value, kind) else default
 
 
 class StoredInspections:
@@ -131,8 +121,8 @@ class StoredInspections:
             return view.waiting.settings.get(plain(key)) or view.connection.scalar(query)
 
     def setting(self, key: str, default: Any = None) -> Any:
-        """A setting is only a convenience: one that is not JSON, or not of the default's type, is unset."""
-        return setting_value(self._setting_text(key), default)
+        """A setting is only a convenience: one that is damaged is unset."""
+        return setting_value(self._setting_text(key), default, key)
 
     def has_setting(self, key: str) -> bool:
         """Even one that cannot be read."""

@@ -15,8 +15,9 @@ from importlib.metadata import version
 from sqlalchemy import select
 
 import resources
-from app.store.records.inspections import StoredInspections, setting_value
+from app.store.records.inspections import StoredInspections
 from app.store.records.register import Summary
+from app.store.records.settings import setting_value
 from app.store.sqlite import schema
 from app.store.sqlite.rows import Change
 from compliance.errors import BadInput
