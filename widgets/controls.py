@@ -78,7 +78,7 @@ class Message(Label):
 
 
 class Button(QPushButton):
-    """Roles: primary, big, danger. Enter presses it too, as the space bar may be marking events."""
+    """Roles: primary, big, danger, key. Enter presses it too, as the space bar may be marking events."""
 
     # The id of the button that was pressed last.
     _tapped = 0
@@ -87,8 +87,8 @@ class Button(QPushButton):
         super().__init__()
         self.setText(text)
         set_role(self, role)
-        # Whether a double tap counts as one, as the first changes what the button does.
-        self.once = role in ("big", "danger")
+        # Gloves bounce, so a double tap counts as one, except on what is tapped in a row.
+        self.repeats = role == "key"
         self._pressed_at, self._stood_at = QPointF(), QPoint()
         if pressed is not None:
             self.clicked.connect(lambda: pressed())
@@ -119,7 +119,7 @@ class Button(QPushButton):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         # The second half of a double tap is not meant for a button that the first brought under the finger.
-        if not self.once and Button._tapped == id(self):
+        if self.repeats and Button._tapped == id(self):
             super().mouseDoubleClickEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -19,8 +20,8 @@ from widgets.drafting import WAITING, Draft, Drafting
 from widgets.inputs import Input, InputContext, TimeInput, input_for
 
 _UNSHOWN = object()
-# While recording, a list's cards are made about this many fields at a time.
-_AT_ONCE = 10
+# A list's cards are made about this many fields at a time. With no meter recording, several lots come first.
+_AT_ONCE, _AT_LEISURE = 10, 8
 
 
 def _leaves(model: type[Record], paths: Sequence[str]) -> Iterator[tuple[str, FieldSpec]]:
@@ -37,6 +38,8 @@ class _Field(QWidget):
         super().__init__()
         self.spec, self.label, self.editor, self.message = spec, label, editor, Message()
         self.shown: Any = _UNSHOWN
+        # What the record last held, whether or not that is shown.
+        self.recorded: Any = _UNSHOWN
         # How the editor looked before the user changed it.
         self.untouched = editor.as_typed()
         if isinstance(editor, GroupsInput):
@@ -61,6 +64,15 @@ class _Field(QWidget):
     def held(self) -> bool:
         """Whether it is being typed, or was refused."""
         return self.editor.typing or self.editor.refused or bool(self.message.text())
+
+    def refuse(self, error: BadInput) -> QWidget:
+        """Say why, in a list at its own cell too. Gives what to scroll to."""
+        path, cause = (error.path, error.cause) if isinstance(error, BadField) else ("", str(error))
+        place = re.search(r"\[(\d+)\]\.?(\w*)", path)
+        self.message.say(f"No. {int(place[1]) + 1}: {cause}" if place else cause)
+        if not isinstance(self.editor, GroupsInput):
+            return self.editor
+        return (place and self.editor.mark(int(place[1]), place[2], cause)) or self.message
 
     def offer_entering(self, enter: Callable[[], object]) -> None:
         self.message.say(WAITING, "warn")
@@ -162,7 +174,7 @@ class Form(Drafting):
         try:
             value = field.editor.value()
         except BadInput as error:
-            field.message.say(str(error))
+            field.refuse(error)
             return
         field.shown = _UNSHOWN
         self._arrange()
@@ -173,7 +185,10 @@ class Form(Drafting):
         self._record = record
         for path, field in self.fields.items():
             value = value_at(record, path)
-            if afresh or (not field.held and (field.shown is _UNSHOWN or field.shown != value)):
+            # What was refused would later overwrite the value that has taken its place.
+            replaced = field.recorded not in (_UNSHOWN, value) and not field.editor.typing
+            field.recorded = value
+            if afresh or replaced or (not field.held and (field.shown is _UNSHOWN or field.shown != value)):
                 field.editor.show_value(value)
                 field.shown, field.untouched = value, field.editor.as_typed()
                 field.accept()
@@ -221,7 +236,10 @@ class Form(Drafting):
             try:
                 found[path] = self.fields[path].editor.value()
             except BadInput as error:
-                raise BadField(path, str(error)) from None
+                inner = error.path if isinstance(error, BadField) else ""
+                raise BadField(
+                    path + inner, error.cause if isinstance(error, BadField) else str(error)
+                ) from None
         return found
 
     def finish(self) -> None:
@@ -238,10 +256,7 @@ class Form(Drafting):
             or self.fields.get(path or "")
         )
         if field is not None:
-            cause = error.cause if isinstance(error, BadField) else str(error)
-            place = re.search(r"\[(\d+)\]", error.path) if isinstance(error, BadField) else None
-            field.message.say(f"No. {int(place[1]) + 1}: {cause}" if place else cause)
-            reveal(field.editor)
+            reveal(field.refuse(error))
         return field is not None
 
     def accept(self) -> None:
@@ -272,7 +287,7 @@ class GroupsInput(Input):
         self._later = QTimer(self, interval=10, singleShot=True)
         self._later.timeout.connect(lambda: self._add_due(self._at_once))
         self._list = column(spacing=4)
-        add = Button("Add one", self._add_blank)
+        self._adding = add = Button("Add one", self._add_blank)
         add.setAccessibleDescription(name)
         self.setLayout(column(self._list, row(add, None), spacing=4))
 
@@ -280,15 +295,39 @@ class GroupsInput(Input):
         specs = describe(self._group)
         # A date and time with its button is too wide for a third of the page.
         in_thirds = len(specs) in (3, 5, 6) and all(spec.kind != "time" for spec in specs.values())
-        form = Form(self._group, list(specs), self._context, columns=3 if in_thirds else 2, owned=True)
-        form.edited.connect(lambda *_: self.edited.emit())
+        # Hints are given once.
+        bare = {name: (spec.question.label, "") for name, spec in specs.items() if self._cards}
+        form = Form(
+            self._group, list(specs), self._context, labels=bare, columns=3 if in_thirds else 2, owned=True
+        )
+        form.edited.connect(lambda *_: self._edited())
         remove = Button("✗", lambda: self._removed(form), "danger")
         remove.setAccessibleName(f"Remove from {self._name}")
         line = row((form, 1), remove, margin=6)
         line.setAlignment(remove, Qt.AlignmentFlag.AlignVCenter)
         self._cards[form] = (panel(line, "card"), {})
+        # A card that comes after a signed page was locked.
+        self._cards[form][0].setEnabled(self._adding.isEnabled())
         self._list.addWidget(self._cards[form][0])
         return form
+
+    def _edited(self) -> None:
+        # A cell that can be read is put to the record again, as the change may have settled it.
+        for field in (
+            field for form in self._cards for field in form.fields.values() if field.message.text()
+        ):
+            with suppress(BadInput):
+                field.editor.value()
+                field.accept()
+        self.edited.emit()
+
+    def mark(self, place: int, name: str, cause: str) -> QWidget | None:
+        """Refuse a cell; or the first of its card, if the refusal names none."""
+        for form in list(self._cards)[place : place + 1]:
+            field = form.fields.get(name) or next(iter(form.fields.values()))
+            field.message.say(cause)
+            return field
+        return None
 
     def _add_due(self, most: int | None = None) -> None:
         records = self._due[:most]
@@ -317,7 +356,7 @@ class GroupsInput(Input):
 
     def _removed(self, form: Form) -> None:
         self._drop(form)
-        self.edited.emit()
+        self._edited()
 
     @property
     def typing(self) -> bool:
@@ -352,10 +391,15 @@ class GroupsInput(Input):
 
     def value(self) -> Any:
         self._add_due()
-        return tuple(
-            unasked | {name: value for name, value in form.values().items() if value is not None}
-            for form, (_, unasked) in self._cards.items()
-        )
+        records = []
+        for place, (form, (_, unasked)) in enumerate(self._cards.items()):
+            try:
+                records.append(
+                    unasked | {name: one for name, one in form.values().items() if one is not None}
+                )
+            except BadField as error:
+                raise BadField(f"[{place}].{error.path}", error.cause) from None
+        return tuple(records)
 
     def show_value(self, value: Any) -> None:
         records = [dict(record) for record in value or ()]
@@ -364,4 +408,4 @@ class GroupsInput(Input):
         for form, record in zip(list(self._cards), records, strict=False):
             self._show(form, record)
         self._due = records[kept:]
-        self._add_due(self._at_once if self._context.recording() else None)
+        self._add_due(self._at_once if self._context.recording() else _AT_LEISURE * self._at_once)

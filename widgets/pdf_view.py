@@ -131,6 +131,7 @@ class PdfView(QWidget):
         self._bar = area.verticalScrollBar()
         self._bar.valueChanged.connect(self._say_place)
         back, on = Button("▲", lambda: self._turn(-1)), Button("▼", lambda: self._turn(1))
+        back.repeats = on.repeats = True
         back.setAccessibleName("Previous page")
         on.setAccessibleName("Next page")
         self.setLayout(row((area, 1), column(None, back, self._place, on, None), spacing=4))

@@ -47,6 +47,11 @@ class ReasonBar(QFrame):
         """Whether a reason is typed and not given."""
         return not self.isHidden() and bool(self.other.text().strip())
 
+    def finish(self) -> None:
+        """Give the reason that is typed, if one is."""
+        if self.unsent:
+            self._typed()
+
     def _typed(self) -> None:
         if reason := self.other.text().strip():
             self._answer(reason)

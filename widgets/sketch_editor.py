@@ -67,6 +67,7 @@ class SketchEditor(QWidget):
         self._undo, self._redo = Button("Undo", self.undo), Button("Redo", self.redo)
         closer = _named(Button("+", lambda: self.canvas.zoom(1.5)), "Zoom in")
         farther = _named(Button("−", lambda: self.canvas.zoom(1 / 1.5)), "Zoom out")
+        closer.repeats = farther.repeats = self._undo.repeats = self._redo.repeats = True
         return panel(
             row(
                 self._tool,

@@ -69,6 +69,8 @@ class Session(QObject):
     procedure_wanted = Signal(str)
     # Another instrument is about to be taken in hand: what is being typed belongs to the present one.
     putting_down = Signal()
+    # The inspector is signing: a reason that is typed cannot be given afterward.
+    sealing = Signal()
     # The last moment to enter anything.
     closing = Signal()
 

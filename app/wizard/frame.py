@@ -84,6 +84,7 @@ class Wizard(QWidget):
         self.differences = VisitDifferences(session)
         self.covering: QWidget | None = None
         self.top.first_line.insertWidget(self.top.first_line.count() - 1, ClipsButton(session, self.cover))
+        session.sealing.connect(self.reason.finish)
         self.undo.undone.connect(self.reason.dismiss)
         self._version = session.store.summary(session.id).version
         header = row((self.steps.folded, 1), (self._task, 1), self._modes, self._help_button)
@@ -107,6 +108,7 @@ class Wizard(QWidget):
             Button("Back", lambda: self._move(-1)),
             Button("Next", lambda: self._move(1), "primary"),
         )
+        self._back.repeats = self._next.repeats = True
         self._side = panel(
             column((self.result, 1), self.visit, row((self._back, 2), (self._next, 3)), margin=8), "side"
         )
@@ -199,7 +201,9 @@ class Wizard(QWidget):
         going.start()
 
     def _unsent_elsewhere(self) -> list[Step]:
-        return [step for step in self.unsent_steps() if step is not self.step]
+        asking = {id for id, page in self.pages.items() if page.reason_unsent}
+        others = (step for step in self.session.procedure.steps if step is not self.step)
+        return [step for step in others if step.id in asking or self.drafts.unsent(step.id)]
 
     def unsent_steps(self) -> list[Step]:
         return [step for step in self.session.procedure.steps if self.drafts.unsent(step.id)]

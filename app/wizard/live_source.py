@@ -52,7 +52,6 @@ class LiveSourcePanel(QWidget):
         self._confirm = Button("", lambda: self._hook_up(self._live.state.unconfirmed), "primary")
         self._adopt = Button("Record this meter instead", self._record_instead)
         self._disconnect = Button("", self._unhook)
-        self._disconnect.once = True
         self._save_log = Button("Save traffic log", self._save_traffic)
         make_column = panel(column(Label("Meter", "strong"), self.make, spacing=2))
         pickers = row((make_column, 1), (self._port_column, 1), spacing=16)

@@ -42,6 +42,11 @@ class Page(QWidget):
         return False
 
     @property
+    def reason_unsent(self) -> bool:
+        """Whether the reason for a rejection or an exclusion is typed and not given."""
+        return False
+
+    @property
     def lost_by_leaving(self) -> str:
         """What to say on the next step, if going there now cancels something."""
         return ""

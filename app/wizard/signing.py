@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from app.session.session import Session
@@ -21,7 +22,7 @@ from compliance.guide.loose_ends import unstated
 from compliance.guide.procedure import find
 from compliance.judging.evaluation import VERDICT_WORDS
 from compliance.record.inspection import AnyInspection
-from widgets.controls import Button, Label, Message, column, panel, row
+from widgets.controls import Button, Label, Message, column, panel, reveal, row
 from widgets.inputs import line_edit
 from widgets.signature_pad import SignaturePad
 
@@ -150,6 +151,7 @@ class SignPanel(QWidget):
 
     def sign(self, *, over_unsent: bool = False) -> None:
         self.statement.finish()
+        self._session.sealing.emit()
         self._when_evaluated(partial(self._end_recording, over_unsent))
 
     def _when_evaluated(self, go_on: Callable[[], object]) -> None:
@@ -166,6 +168,8 @@ class SignPanel(QWidget):
                 raise BadInput(blank)
             if self.unsent and not over_unsent:
                 self._regardless.show()
+                # By then the layout has made room for it.
+                QTimer.singleShot(20, self._regardless, partial(reveal, self._regardless))
                 where = " and ".join(self.unsent)
                 self.jobs.say(
                     f"What you typed under {where} would be lost. Go back to it, or sign without it.", "warn"

@@ -53,7 +53,6 @@ class ClipsScreen(QWidget):
         self.input = Dropdown("Audio input for clips")
         self.input.setPlaceholderText("No audio input is found")
         self._switch = Button("", self._toggle, "primary")
-        self._switch.once = True
         self._choosing = panel(row((self.input, 1), Button("Look again", self._list_inputs), spacing=4))
         self._offset, self.refused = InspectionForm(session, ["clock_offset"], columns=1), Message()
         privacy = (

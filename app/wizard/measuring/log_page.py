@@ -239,6 +239,10 @@ class LogPage(Page):
     def unsent(self) -> bool:
         return self.form.unsent or bool(self.sheet and self.sheet.unsent)
 
+    @property
+    def reason_unsent(self) -> bool:
+        return self.reason.unsent
+
     def entered(self) -> None:
         if self._opened_on != (usual := self._usual_view) and not self.form.unsent:
             self._opened_on = usual

@@ -29,7 +29,6 @@ class Stopwatch(QWidget):
         self._undo = Button("Undo", self._take_back)
         self._undo.setAccessibleDescription("Stopwatch")
         self._undo.setEnabled(False)
-        self._button.once = self._undo.once = True
         # When it began and what it showed, before the last tap.
         self._before = (0.0, 0.0)
         buttons = row((self._button, 1), self._undo, spacing=4)

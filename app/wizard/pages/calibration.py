@@ -50,7 +50,6 @@ class CalibrationPage(LogPage):
         self._keep = Button("Keep it", lambda: self.attempt(self._keep_doubted))
         self.beside.addWidget(self._keep)
         self._end = Button("End period", lambda: self.attempt(self._end_period))
-        self._end.once = True
         self.beside.addWidget(self._end)
         self.details = StepDetails(session, step)
         self.between.addWidget(self.details)

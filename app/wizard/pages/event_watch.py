@@ -52,7 +52,6 @@ class EventWatchPage(MeasuringPage):
         self._reject.setAccessibleDescription("The proposed sound")
         self._end = Button("End period", lambda: self.attempt(self._end_watch))
         self._resume = Button("Resume", lambda: self.attempt(self._resume_watch))
-        self._end.once = self._resume.once = True
         self._pressed_at = -math.inf
         self._play = Button("Play", lambda: self.listening.play(self.proposal))
         self._play.setProperty("reads_only", True)

@@ -74,7 +74,6 @@ class VisitDifferences(QFrame):
         self._session, self.words, self._jobs = session, Label(role="warn"), JobBar()
         self._enter, self._move = Button("Enter it here", session.enter_from_visit), Button("", self._redate)
         # Each may take the place of the other, or be offered again for the next difference.
-        self._enter.once = self._move.once = True
         self._movable: list[str] = []
         self.setLayout(column(row((self.words, 1), column(self._move, self._enter)), self._jobs, margin=4))
         self.hide()

@@ -23,7 +23,6 @@ class SignedTests(QWidget):
         self._session, self.jobs, self.words = session, JobBar(), Message()
         self._ids: list[str] = []
         self._save = Button("", self._save_all)
-        self._save.once = True
         self.setLayout(column(self.words, self._save, self.jobs, spacing=4))
         self.hide()
 

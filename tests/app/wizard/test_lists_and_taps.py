@@ -1,0 +1,67 @@
+"""Slips in a list of cards, bouncing gloves, and a reason left typed at signing."""
+
+import pytest
+from PySide6.QtTest import QTest
+
+from tests.app.driving import LEFT
+from tests.app.wizard.test_review_and_plan import open_case
+from widgets.form import Form
+
+
+@pytest.fixture
+def mesh(inspector):
+    inspector.start("Stationary noise")
+    inspector.session.change({"subject.category": "emu", "subject.vehicles": [{"length": "40 m"}]})
+    inspector.go_to("mesh")
+    inspector.tap("Edit this mesh by hand")
+    field = inspector.page.details.answers.fields["subject.mesh"]
+    inspector.until(lambda: len(cards(field)) == len(inspector.session.inspection.subject.mesh) > 12)
+    return field
+
+
+def cards(field):
+    return [form for form in field.findChildren(Form) if form.isVisible()]
+
+
+@pytest.mark.parametrize("slip", ["4,5x", "45000"])
+def test_a_slip_in_a_long_list_is_marked_at_its_cell_which_stays_in_sight(inspector, mesh, slip):
+    card = cards(mesh)[1]
+    inspector.type("Length it stands for", slip, within=card)
+    assert card.fields["length"].message.text() and not card.visibleRegion().isEmpty()
+    inspector.type("Length it stands for", "4.5", within=card)
+    assert not mesh.held and inspector.session.inspection.subject.mesh[1].length == "4.5 m"
+
+
+def test_a_list_with_a_slip_gives_way_to_the_list_that_replaces_it(inspector, mesh):
+    inspector.type("Length it stands for", "4,5x", within=cards(mesh)[1])
+    inspector.tap("Generate from the lengths")
+    assert cards(mesh) == [] and not inspector.window.wizard.unsent_steps()
+
+
+def test_a_double_tap_decides_one_train(inspector):
+    page = open_case(inspector, "rail-campaign", "event")
+    inspector.pick(next(iter(page.trains)))
+    button = inspector.button("Agree")
+    place = button.mapTo(inspector.window, button.rect().center())
+    QTest.mouseDClick(inspector.window.windowHandle(), LEFT, pos=place, delay=40)
+    inspector.settle()
+    assert sum(bool(entry.reviewed) for entry in inspector.session.inspection.log) == 1
+
+
+def test_a_reason_that_is_typed_at_signing_is_sealed(inspector):
+    open_case(inspector, "retarder-type-2", "sign")
+    session = inspector.session
+    entry = session.inspection.entries("event")[0]
+    session.amend_entry(entry, {"level": entry.level + 0.1})
+    inspector.type("Another reason", "Smudged note")
+    inspector.type("Your name", "Example inspector")
+    inspector.sign()
+    assert "Smudged note" in [revision.why for revision in session.inspection.revisions]
+
+
+def test_a_rejection_that_is_half_given_holds_up_signing(inspector):
+    page = open_case(inspector, "retarder-type-2", "event")
+    page.reject(page.entries[0])
+    inspector.type("Another reason", "A truck")
+    inspector.go_to("sign")
+    assert inspector.page.signing.unsent == [page.step.title]
