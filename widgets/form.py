@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -15,11 +15,11 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from compliance.errors import BadInput
 from compliance.record.editing import BadField, spec_at, value_at
 from compliance.record.fields import FieldSpec, Record, describe
-from widgets.controls import Button, Label, Message, column, panel, reveal, row
+from widgets.controls import Button, column, panel, reveal, row
 from widgets.drafting import WAITING, Draft, Drafting
+from widgets.form_field import UNSHOWN, FormField
 from widgets.inputs import Input, InputContext, TimeInput, input_for
 
-_UNSHOWN = object()
 # A list's cards are made about this many fields at a time. With no meter recording, several lots come first.
 _AT_ONCE, _AT_LEISURE = 10, 8
 
@@ -31,61 +31,6 @@ def _leaves(model: type[Record], paths: Sequence[str]) -> Iterator[tuple[str, Fi
             yield from _leaves(model, [f"{path}.{name}" for name in describe(spec.group)])
         else:
             yield path, spec
-
-
-class _Field(QWidget):
-    def __init__(self, spec: FieldSpec, label: str, hint: str, editor: Input) -> None:
-        super().__init__()
-        self.spec, self.label, self.editor, self.message = spec, label, editor, Message()
-        self.shown: Any = _UNSHOWN
-        # What the record last held, whether or not that is shown.
-        self.recorded: Any = _UNSHOWN
-        # How the editor looked before the user changed it.
-        self.untouched = editor.as_typed()
-        if isinstance(editor, GroupsInput):
-            editor.completed.connect(self._note_untouched)
-        self._enter: Button | None = None
-        # Of an answer that was taken, where `message` is of one that was not.
-        self.notice = Message()
-        self._lines = lines = column(Label(label, "strong"), editor, self.message, self.notice, spacing=2)
-        if hint:
-            lines.addWidget(Label(hint, "hint"))
-        lines.addStretch(1)
-        self.setLayout(lines)
-
-    def _note_untouched(self) -> None:
-        self.untouched = self.editor.as_typed()
-
-    @property
-    def changed(self) -> bool:
-        return bool(self.editor.as_typed() != self.untouched)
-
-    @property
-    def held(self) -> bool:
-        """Whether it is being typed, or was refused."""
-        return self.editor.typing or self.editor.refused or bool(self.message.text())
-
-    def refuse(self, error: BadInput) -> QWidget:
-        """Say why, in a list at its own cell too. Gives what to scroll to."""
-        path, cause = (error.path, error.cause) if isinstance(error, BadField) else ("", str(error))
-        place = re.search(r"\[(\d+)\]\.?(\w*)", path)
-        self.message.say(f"No. {int(place[1]) + 1}: {cause}" if place else cause)
-        if not isinstance(self.editor, GroupsInput):
-            return self.editor
-        return (place and self.editor.mark(int(place[1]), place[2], cause)) or self.message
-
-    def offer_entering(self, enter: Callable[[], object]) -> None:
-        self.message.say(WAITING, "warn")
-        self._enter = Button("Enter it", enter)
-        self._lines.insertWidget(3, self._enter)
-
-    def accept(self) -> None:
-        self.message.say()
-        if self._enter is not None:
-            focused = self._enter.hasFocus()
-            self._enter.hide()
-            if focused and (following := self.window().focusWidget()):
-                reveal(following)
 
 
 class Form(Drafting):
@@ -113,7 +58,7 @@ class Form(Drafting):
         self._ahead, self.draft_name = ahead, "" if owned or not paths else f"form {paths[0]}"
         self._model, self._columns, self._context = model, columns, context or InputContext()
         self._record: Record | Mapping[str, Any] | None = None
-        self.fields: dict[str, _Field] = {}
+        self.fields: dict[str, FormField] = {}
         for path, spec in _leaves(model, paths):
             label, hint = (labels or {}).get(path, (spec.question.label, spec.question.hint))
             if spec.group:
@@ -121,7 +66,9 @@ class Form(Drafting):
             else:
                 editor = input_for(spec, label, self._context, (offers or {}).get(path, spec.question.offers))
             editor.edited.connect(lambda path=path: self._edited(path))
-            self.fields[path] = _Field(spec, label, hint, editor)
+            self.fields[path] = FormField(spec, label, hint, editor)
+            if isinstance(editor, GroupsInput):
+                editor.completed.connect(self.fields[path].note_untouched)
             start = self.fields.get(path.removesuffix("end") + "start")
             if start and isinstance(editor, TimeInput) and isinstance(start.editor, TimeInput):
                 editor.follows = start.editor
@@ -176,7 +123,7 @@ class Form(Drafting):
         except BadInput as error:
             field.refuse(error)
             return
-        field.shown = _UNSHOWN
+        field.shown = UNSHOWN
         self._arrange()
         self.edited.emit(path, value)
 
@@ -186,9 +133,9 @@ class Form(Drafting):
         for path, field in self.fields.items():
             value = value_at(record, path)
             # What was refused would later overwrite the value that has taken its place.
-            replaced = field.recorded not in (_UNSHOWN, value) and not field.editor.typing
+            replaced = field.recorded not in (UNSHOWN, value) and not field.editor.typing
             field.recorded = value
-            if afresh or replaced or (not field.held and (field.shown is _UNSHOWN or field.shown != value)):
+            if afresh or replaced or (not field.held and (field.shown is UNSHOWN or field.shown != value)):
                 field.editor.show_value(value)
                 field.shown, field.untouched = value, field.editor.as_typed()
                 field.accept()

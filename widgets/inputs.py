@@ -91,6 +91,10 @@ class Input(QWidget):
     def show_typed(self, typed: Any) -> None:
         raise NotImplementedError
 
+    def mark(self, place: int, name: str, cause: str) -> QWidget | None:
+        """Show a refusal at one item of a list, where that has a part of its own. Gives the part."""
+        return None
+
     @property
     def refused(self) -> bool:
         """Whether a part of it shows a refusal of its own."""
