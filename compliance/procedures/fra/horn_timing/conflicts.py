@@ -17,6 +17,8 @@ _MPH = units.MILE / 3600
 _SPEED_CHANGE = 1.0 * _MPH
 # In m/s: the most that a train reaches in the 15 s after a stop, at 3 mph a second.
 _AFTER_A_STOP = 45 * _MPH
+# In meters: about as far as it has then come. From farther out, it has time for the whole warning.
+_CLOSE_BY = 500 * units.FOOT
 # In seconds: two long blasts, a short one and the pauses. The last blast may begin at the crossing.
 _SHORTEST_PATTERN = 3 * pattern.LONG
 
@@ -95,6 +97,22 @@ def _too_brief(crossing: Crossing, entry: Approach, seconds: Bounded) -> Iterato
         yield Conflict(what, "log.warning", ((crossing, _but(entry, pattern="L")),))
 
 
+def _not_from_a_stop(crossing: Crossing, train: Train) -> Iterator[Conflict]:
+    """The rule does not say how close the stop must be."""
+    entry, stop = train.entry, "a train that stopped close to the crossing cannot have"
+    if entry.exception != "stopped":
+        return
+    versions = ((crossing, _but(entry, exception="none")),)
+    far = units.metres(entry.horn_distance) if entry.horn_distance else 0.0
+    if speeds(crossing, entry)[0] > _AFTER_A_STOP + 0.01:
+        yield Conflict(f"{stop} reached {entry.speed}", "log.speed", versions)
+    elif far > _CLOSE_BY + 0.01:
+        yield Conflict(f"{stop} begun its horn {entry.horn_distance} out", "log.horn_distance", versions)
+    elif train.timing and far > _AFTER_A_STOP * train.timing.seconds.most + 0.01:
+        what = f"{stop} covered {entry.horn_distance} in {train.timing.seconds.value:.1f} s"
+        yield Conflict(what, "log.horn_distance", versions)
+
+
 def conflicts(crossing: Crossing, train: Train, *, due: bool) -> Iterator[Conflict]:
     """`due` is whether the horn had to sound."""
     entry = train.entry
@@ -109,6 +127,4 @@ def conflicts(crossing: Crossing, train: Train, *, due: bool) -> Iterator[Confli
         versions = (crossing, _but(entry, earlier_crossing=False)), (close, entry)
         what = "the horn began for an earlier crossing, but no other crossing is said to be close by"
         yield Conflict(what, "log.earlier_crossing", versions)
-    if entry.exception == "stopped" and speeds(crossing, entry)[0] > _AFTER_A_STOP + 0.01:
-        what = f"a train that stopped close to the crossing cannot have reached {entry.speed}"
-        yield Conflict(what, "log.speed", ((crossing, _but(entry, exception="none")),))
+    yield from _not_from_a_stop(crossing, train)
