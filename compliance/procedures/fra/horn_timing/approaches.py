@@ -59,7 +59,7 @@ class Train:
         return (
             entry.sounded
             if entry.sounded is not None
-            else (entry.timed_by_hand or bool(entry.pattern)) or None
+            else (entry.timed_by_hand or bool(entry.pattern or entry.horn_distance)) or None
         )
 
 

@@ -115,7 +115,10 @@ def check_repeats(assessment: CrossingAssessment, trains: Sequence[Train]) -> No
     """One train that is entered twice cannot both fail and not fail."""
     failed = {id for row in assessment.rows if row.verdict == "fail" for id in row.rests_on or ()}
     passed = {
-        id for row in assessment.rows if row.key.endswith((".time", ".sounded")) for id in row.rests_on or ()
+        id
+        for row in assessment.rows
+        if row.key.endswith((".time", ".distance", ".sounded"))
+        for id in row.rests_on or ()
     }
     by_name: dict[str, list[Approach]] = {}
     for entry in (train.entry for train in trains if train.entry.id in failed | passed):

@@ -20,7 +20,7 @@ _AFTER_A_STOP = 45 * _MPH
 # In meters: about as far as it has then come. From farther out, it has time for the whole warning.
 _CLOSE_BY = 500 * units.FOOT
 # In seconds: two long blasts, a short one and the pauses. The last blast may begin at the crossing.
-_SHORTEST_PATTERN = 3 * pattern.LONG
+SHORTEST_PATTERN = 3 * pattern.LONG
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def _too_brief(crossing: Crossing, entry: Approach, seconds: Bounded) -> Iterato
     if seconds.value < 0.05:
         what = "the horn is said to have sounded on the approach, but began only at the crossing"
         yield Conflict(what, "log.warning", ((crossing, _but(entry, sounded=False)),))
-    elif seconds.most < _SHORTEST_PATTERN and entry.pattern and pattern.by_ear(entry.pattern):
+    elif seconds.most < SHORTEST_PATTERN and entry.pattern and pattern.by_ear(entry.pattern):
         what = f"the pattern cannot fit in the {seconds.value:.1f} s before the crossing"
         yield Conflict(what, "log.warning", ((crossing, _but(entry, pattern="L")),))
 

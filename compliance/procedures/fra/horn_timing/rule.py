@@ -17,12 +17,20 @@ from compliance.parsing import units
 from compliance.procedures.fra.horn_timing import checks, exceptions, pattern
 from compliance.procedures.fra.horn_timing.approaches import CrossingAssessment, Train, read_trains
 from compliance.procedures.fra.horn_timing.blasts import SETTING
-from compliance.procedures.fra.horn_timing.conflicts import Conflict, conflicts
+from compliance.procedures.fra.horn_timing.conflicts import SHORTEST_PATTERN, Conflict, conflicts
 from compliance.procedures.fra.horn_timing.exceptions import RULE, Duty, Excuse
 from compliance.procedures.fra.horn_timing.fields import Approach, Crossing
 from compliance.procedures.fra.horn_timing.rows import Question, Requirement, add_row, as_bounded
 from compliance.procedures.fra.horn_timing.sounding import FAINT_START
-from compliance.procedures.fra.horn_timing.timing import TOP_SPEED, Bounded, Timing, out_of_order, timing_of
+from compliance.procedures.fra.horn_timing.timing import (
+    TOP_SPEED,
+    Bounded,
+    Timing,
+    feet_seen,
+    out_of_order,
+    speeds,
+    timing_of,
+)
 from compliance.record.inspection import AnyInspection
 
 # A fast train that begins within this share of the quarter mile is queried: 10 s, where 60 mph gives 15.
@@ -33,6 +41,11 @@ _WAS_IT_SOUNDED = Question(
 
 
 # When the horn began: 222.21(b) and (d).
+
+
+def _may_be_early(crossing: Crossing, entry: Approach) -> list[Excuse]:
+    free = exceptions.need_not_sound(crossing, entry)
+    return [*free, *exceptions.unrestricted(entry), exceptions.earlier_crossing(crossing, entry)]
 
 
 def _timing_doubt(train: Train, timing: Timing, others: bool) -> Question:
@@ -69,7 +82,7 @@ def _judge_start(
 ) -> None:
     crossing, entry = assessment.inspection.subject, train.entry
     free, fast = exceptions.need_not_sound(crossing, entry), exceptions.fast(crossing, entry)
-    early = [*free, *exceptions.unrestricted(entry), exceptions.earlier_crossing(crossing, entry)]
+    early = _may_be_early(crossing, entry)
     if train.sounding and not (
         entry.timed_by_hand or entry.first_blast or train.sounding.opens_with_the_pattern
     ):
@@ -106,24 +119,49 @@ def _judge_start(
                 "fact-missing", "incomplete", message, farthest.citation, "event", about=(), path="log.speed"
             )
         return
+    # A place that was seen does not turn on which sound in the levels was the horn.
+    excuses = _may_be_early(crossing, entry) if entry.horn_distance else early
+    _judge_distance(assessment, train, timing.feet, excuses, doubt)
+
+
+def _judge_distance(
+    assessment: CrossingAssessment, train: Train, feet: Bounded, early: Sequence[Excuse], doubt: Question
+) -> None:
+    crossing, entry, farthest = assessment.inspection.subject, train.entry, limit("crossings", "farthest")
     add_row(
         assessment,
         train,
         "distance",
         "distance at the first blast",
-        timing.feet,
+        feet,
         [Requirement(farthest, [exceptions.not_fast(crossing, entry), *early])],
         told="the horn began {} from the crossing",
         doubt=doubt,
         unit="ft",
         working=[("From", "the place seen" if entry.horn_distance else f"the time at {entry.speed}")],
     )
-    if fast.holds and timing.feet.most < _LATE_SHARE * farthest.value:
+    if exceptions.fast(crossing, entry).holds and feet.most < _LATE_SHARE * farthest.value:
         message = (
             f"{entry.name}: the horn began well inside the quarter mile. The rule sets no least time above "
             "60 mph, but the quarter mile does not explain so short a warning."
         )
         assessment.find("late-horn", "warning", message, farthest.citation, "event")
+
+
+def _judge_untimed(assessment: CrossingAssessment, train: Train, duty: Duty) -> None:
+    """Above 60 mph the place decides: no time is too short, and a quarter mile takes under 20 s."""
+    crossing, entry, lack = assessment.inspection.subject, train.entry, checks.lack(train)
+    feet, fast = feet_seen(entry), exceptions.fast(crossing, entry).holds
+    severity: Severity = "incomplete"
+    if feet and duty.horn == "due" and fast is not False:
+        _judge_distance(assessment, train, feet, _may_be_early(crossing, entry), lack)
+        if fast and feet.value * units.FOOT >= SHORTEST_PATTERN * speeds(crossing, entry)[1]:
+            severity = "warning"
+            lack = replace(
+                lack, message="it was not timed. Above 60 mph, the distance that was seen decides."
+            )
+    message = f"{entry.name}: {lack.message}"
+    assessment.find(lack.code, severity, message, RULE, "event", about=(), path=lack.path)
 
 
 # The pattern: 222.21(a).
@@ -224,12 +262,12 @@ def _judge_train(assessment: CrossingAssessment, train: Train, others: bool) -> 
     if out_of_order(entry):
         return
     if train.timing is None:
-        lack = checks.lack(train)
-        message = f"{entry.name}: {lack.message}"
-        assessment.find(lack.code, "incomplete", message, RULE, "event", about=(), path=lack.path)
+        _judge_untimed(assessment, train, duty)
     else:
         _judge_start(assessment, train, train.timing, duty, others)
-    known = train.timing is not None or train.in_order is not None or train.kept_up is not None
+    known = any(
+        fact is not None for fact in (train.timing, entry.horn_distance, train.in_order, train.kept_up)
+    )
     if known and duty.horn == "due" and not assessment.inspection.subject.other_device:
         _judge_pattern(assessment, train)
 

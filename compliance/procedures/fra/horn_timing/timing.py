@@ -117,11 +117,13 @@ def _at_the_locomotive(heard: Bounded, crossing: Crossing, entry: Approach, asid
     )
 
 
+def feet_seen(entry: Approach) -> Bounded | None:
+    return Bounded(*[units.metres(entry.horn_distance) / units.FOOT] * 3) if entry.horn_distance else None
+
+
 def _feet(seconds: Bounded, crossing: Crossing, entry: Approach) -> Bounded | None:
-    if entry.horn_distance is not None:
-        return Bounded(*[units.metres(entry.horn_distance) / units.FOOT] * 3)
-    if entry.speed is None:
-        return None
+    if entry.horn_distance is not None or entry.speed is None:
+        return feet_seen(entry)
     slowest, fastest = speeds(crossing, entry)
     most = seconds.most * fastest if fastest else 0.0
     value = seconds.value * units.metres_per_second(entry.speed)

@@ -45,6 +45,25 @@ def test_a_distance_that_was_seen_goes_before_the_one_worked_out():
     assert verdicts == ["pass", "fail"]
 
 
+@pytest.mark.parametrize(
+    ("far", "facts", "row", "verdict"),
+    [
+        ("1321 ft", {}, "fail", "fail"),
+        ("1320 ft", {}, "pass", "pass"),
+        ("1320 ft", {"pattern": None, "held": None}, "pass", "incomplete"),
+        ("100 ft", {}, "pass", "incomplete"),
+        ("1500 ft", {"exception": "emergency"}, "pass", "pass"),
+        ("1500 ft", {"speed": None}, "incomplete", "incomplete"),
+        ("1200 ft", {"speed": None}, "pass", "incomplete"),
+        ("1500 ft", {"speed": "60 mph"}, None, "incomplete"),
+    ],
+)
+def test_the_quarter_mile_needs_no_time(far, facts, row, verdict):
+    evaluation = exact(None, **{"speed": "75 mph", "horn_distance": far} | facts)
+    rows = {each.key: each.verdict for each in evaluation.rows}
+    assert (rows.get("1.distance"), evaluation.verdict) == (row, verdict)
+
+
 def test_a_speed_that_may_be_on_either_side_of_60_decides_nothing():
     assert exact(13, {"speed_error": "2 mph"}, speed="59 mph").verdict == "incomplete"
     assert exact(13, {"speed_error": "2 mph"}, speed="58 mph").verdict == "fail"
