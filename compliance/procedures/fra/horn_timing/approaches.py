@@ -17,6 +17,7 @@ from compliance.procedures.fra.horn_timing.sounding import (
     Sounding,
     in_order,
     kept_up,
+    reach_of,
     sounding_of,
     window_of,
 )
@@ -67,11 +68,12 @@ def _train(part: CrossingAssessment, entry: Approach) -> Train:
     inspection, reading = part.inspection, Reading(entry, SETTING, *entry.span, entry.level)
     if entry.invalid:
         reading.refuse("rejected", entry.invalid)
-    reading.start, reading.end = window = window_of(entry) or entry.span
-    near = window[0] - LEAD_IN, window[1]
+    reach = reach_of(entry)
+    near = reach[0] - LEAD_IN, reach[1]
     holes = [*part.tones_by_time.touching(*near), *(each.span for each in part.excluding.touching(*near))]
     histories = inspection.histories_near(*near, entry.history)
     sounding = sounding_of(entry, histories, holes)
+    reading.start, reading.end = window = sounding.window if sounding else window_of(entry) or entry.span
     trace = sounding.trace if sounding else trace_of(histories, window, holes)
     if trace is not None and len(rows := trace.rows.window(*window)):
         reading.recorded, (reading.raw, reading.peak_time) = rows, rows.highest("level")

@@ -15,7 +15,7 @@ from compliance.procedures.fra.horn_timing.approaches import (
 from compliance.procedures.fra.horn_timing.exceptions import RULE, WAYSIDE_RULE
 from compliance.procedures.fra.horn_timing.fields import Approach, Crossing
 from compliance.procedures.fra.horn_timing.rows import Question
-from compliance.procedures.fra.horn_timing.sounding import window_of
+from compliance.procedures.fra.horn_timing.sounding import Sounding, window_of
 from compliance.procedures.fra.horn_timing.timing import from_levels, out_of_order
 
 
@@ -75,9 +75,21 @@ def _compare_with_levels(assessment: CrossingAssessment, train: Train) -> None:
     for what in (what for what, differing in differs.items() if differing):
         message = f"{entry.name}: the levels differ from what was entered on {what}. What was entered counts."
         assessment.find("log-differs", "warning", message, step="event")
-    if sounding.cut_off and not entry.timed_by_hand:
-        message = f"{entry.name}: a sudden sound just before its window is not taken as the horn."
-        assessment.find("horn-start", "warning", message, step="event")
+    if what := _before_the_start(entry, sounding):
+        assessment.find("horn-start", "warning", f"{entry.name}: {what}", step="event")
+
+
+def _before_the_start(entry: Approach, sounding: Sounding) -> str:
+    """What became of sounds before the train's window or stated start. Empty where there were none."""
+    start = "its stated start" if entry.horn_start else "its window"
+    if sounding.followed:
+        return (
+            f"the blasts begin before {start}, and are read from there. If those were its horn, move {start} "
+            "back. If not, exclude them."
+        )
+    if sounding.pattern_before:
+        return "the levels hold a whole pattern before a silence, and it is not taken as this train's horn."
+    return f"a sudden sound just before {start} is not taken as the horn." if sounding.cut_off else ""
 
 
 def _differ(crossing: Crossing, one: Train, other: Train) -> str:

@@ -83,11 +83,11 @@ def _judge_start(
     crossing, entry = assessment.inspection.subject, train.entry
     free, fast = exceptions.need_not_sound(crossing, entry), exceptions.fast(crossing, entry)
     early = _may_be_early(crossing, entry)
-    if train.sounding and not (
-        entry.timed_by_hand or entry.first_blast or train.sounding.opens_with_the_pattern
-    ):
+    sounding = train.sounding
+    if sounding and not (entry.timed_by_hand or sounding.confirmed or sounding.opens_with_the_pattern):
         # A truck as loud as the distant horn would make any train seem early.
-        early.append(Excuse(None, "the first blast in the levels was the horn", RULE, "log.first_blast"))
+        path = "log.start" if sounding.followed else "log.first_blast"
+        early.append(Excuse(None, "the first blast in the levels was the horn", RULE, path))
     due, doubt = duty.horn == "due", _timing_doubt(train, timing, others)
     least = Requirement(limit("crossings", "least"), [*free, *exceptions.stopped(entry), fast])
     add_row(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -48,6 +48,10 @@ class Sounding:
     cut_off: bool = False
     # The inspector states that the first of `blasts` was the horn.
     confirmed: bool = False
+    # The blasts were followed back to before the window or the stated start.
+    followed: bool = False
+    # A whole pattern came before `blasts`, with a silence between.
+    pattern_before: bool = False
 
     @property
     def opens_with_the_pattern(self) -> bool:
@@ -63,6 +67,13 @@ def window_of(entry: Approach) -> Span | None:
     if not -LONGEST <= arrival - start <= LONGEST or (entry.end is not None and arrival <= start):
         return None
     return (start if entry.end is not None else min(start, arrival - BEFORE)), arrival + AFTER
+
+
+def reach_of(entry: Approach) -> Span:
+    """As far as a horn that is found in the entry's window is followed."""
+    if (window := window_of(entry)) is None:
+        return entry.span
+    return min(window[0], entry.moment - BEFORE), window[1]
 
 
 def _shortfall(blast: Blast, louder: Blast, arrival: float) -> float:
@@ -84,15 +95,14 @@ def _loud_enough(sounds: Sequence[Blast], arrival: float) -> list[Blast]:
     return [*earlier[::-1], *later[1:]]
 
 
-def sounding_of(entry: Approach, histories: Sequence[History], holes: Sequence[Span]) -> Sounding | None:
-    """None where nothing was recorded."""
-    if (window := window_of(entry)) is None:
-        return None
+def _sought(
+    entry: Approach, histories: Sequence[History], holes: Sequence[Span], window: Span, stated: float | None
+) -> Sounding | None:
+    """The last run of blasts before the arrival, or all from the `stated` moment on."""
     trace = trace_of(histories, (window[0] - LEAD_IN, window[1]), holes)
     if trace is None or trace.rows.span[1] <= window[0]:
         return None
     every = _loud_enough(find_blasts(trace), entry.moment)
-    stated = entry.horn_start and entry.horn_start.timestamp() - PAUSE
     inside = [blast for blast in every if blast.end > (stated or window[0])]
     first = sum(blast.start < entry.moment for blast in inside) - 1
     if first < 0:
@@ -101,6 +111,38 @@ def sounding_of(entry: Approach, histories: Sequence[History], holes: Sequence[S
         first -= 1
     blasts, earlier, cut_off = tuple(inside[first:]), tuple(inside[:first]), len(inside) < len(every)
     return Sounding(trace, window, blasts, earlier, cut_off, bool(entry.first_blast))
+
+
+def _followed_back(found: Sounding, whole: Sounding, arrival: float) -> Sounding:
+    """A window or a stated start leaves out other noise, but not the same horn's earlier blasts.
+
+    Those run into it with no silence, and either begin the pattern or are two or more as loud as the horn.
+    """
+    sounds = (*whole.earlier, *whole.blasts)
+    cut = sum(sound.end <= found.blasts[0].start for sound in sounds) if found.blasts else len(sounds)
+    first = min(cut, len(sounds) - 1)
+    while first > 0 and sounds[first].start - sounds[first - 1].end <= STOPPED:
+        first -= 1
+    as_loud = [
+        sound
+        for sound in sounds[first:cut]
+        if found.blasts
+        and sound.seconds >= _BRIEF
+        and _shortfall(sound, found.blasts[0], arrival) < _DOUBTED_DB
+    ]
+    if len(as_loud) > 1 or pattern.is_shown(sounds[first : cut + 3]):
+        return replace(whole, blasts=sounds[first:], earlier=sounds[:first], confirmed=False, followed=True)
+    return replace(found, pattern_before=pattern.is_shown(sounds[:cut]))
+
+
+def sounding_of(entry: Approach, histories: Sequence[History], holes: Sequence[Span]) -> Sounding | None:
+    """None where nothing was recorded."""
+    if (window := window_of(entry)) is None:
+        return None
+    stated, reach = entry.horn_start and entry.horn_start.timestamp() - PAUSE, reach_of(entry)
+    found = _sought(entry, histories, holes, window, stated)
+    whole = _sought(entry, histories, holes, reach, None) if stated or reach != window else found
+    return _followed_back(found, whole, entry.moment) if found and whole else found
 
 
 def _surely_the_horn(sounding: Sounding, arrival: float) -> float:

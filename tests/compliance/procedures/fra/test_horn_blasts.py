@@ -95,6 +95,60 @@ def test_an_earlier_sound_is_a_doubt_until_the_window_or_the_inspector_settles_i
     assert judged(power, facts={"horn_start": at(0, ARRIVAL - 33)}).verdict == "fail"
 
 
+EARLY = ((33, 3.5), (28.5, 3.5), (24, 1), (22, 3.4))
+BY_EAR = {"pattern": "LLSL", "held": True}
+CUT = {"start": at(0, ARRIVAL - 17.5)}
+STARTS = [{"horn_start": at(0, ARRIVAL - 16.5)}, {"warning": "16.5 s"}]
+
+
+@pytest.mark.parametrize("meter", [METERS[0], METERS[5]])
+@pytest.mark.parametrize("window", [{}, CUT])
+@pytest.mark.parametrize("start", STARTS)
+def test_a_time_by_hand_hides_no_earlier_blasts(start, window, meter):
+    facts = BY_EAR | start | window
+    early, honest = (judged(heard(blasts), *meter, facts=facts) for blasts in (EARLY + USUAL, USUAL))
+    assert (early.verdict, "log-differs" in early.codes) == ("incomplete", True)
+    assert honest.verdict == "pass" and not {"log-differs", "horn-start"} & honest.codes
+
+
+@pytest.mark.parametrize("opens", [29, 22.5, 17.5, 9])
+def test_a_window_that_opens_in_a_pause_times_the_whole_horn(opens):
+    cut = judged(heard(EARLY + USUAL), facts={"start": at(0, ARRIVAL - opens)})
+    assert (cut.verdict, cut.row("1.time").value) == (
+        "fail",
+        judged(heard(EARLY + USUAL)).row("1.time").value,
+    )
+    assert judged(heard(), facts={"start": at(0, ARRIVAL - opens)}).verdict == "pass"
+
+
+@pytest.mark.parametrize("word", [None, True])
+def test_loud_sounds_that_run_into_the_window_without_the_pattern_decide_nothing(word):
+    assert (
+        judged(heard(((28, 4), (23, 4), *USUAL)), facts=CUT | {"first_blast": word}).verdict == "incomplete"
+    )
+
+
+@pytest.mark.parametrize("facts", [CUT, STARTS[0]])
+@pytest.mark.parametrize(
+    "other",
+    [
+        heard([(22, 3)]),
+        heard(((27, 2), (24, 2), (21, 2)), level=78),
+        heard(((36, 3), (32, 3), (28, 1), (26, 3))),
+    ],
+)
+def test_other_noise_is_still_left_out_with_a_warning(other, facts):
+    evaluation = judged(heard() + other, facts=BY_EAR | facts)
+    assert evaluation.verdict == "pass" and "horn-start" in evaluation.codes
+
+
+@pytest.mark.parametrize("facts", [CUT, STARTS[0]])
+def test_another_trains_horn_can_be_excluded(facts):
+    times = {"start": at(0, ARRIVAL - 34), "end": at(0, ARRIVAL - 18)}
+    log = tapped(**BY_EAR | facts), {"kind": "exclusion", "id": "X1", "comment": "Another train", **times}
+    assert evaluated(crossing(*log, histories=[logged(heard(EARLY + USUAL))])).verdict == "pass"
+
+
 @pytest.mark.parametrize("traffic", [((30, 2), (24, 1)), ((23, 1), (20, 1)), ((18.5, 4),)])
 def test_fainter_traffic_is_not_the_horn_even_where_it_runs_into_it(traffic):
     evaluation = judged(heard() + heard(traffic, level=66))
