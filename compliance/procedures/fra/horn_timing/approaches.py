@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from compliance.acoustics.history import History, Span
 from compliance.acoustics.span_index import SpanIndex
 from compliance.judging.assessment import Assessment
 from compliance.judging.readings.reading import Reading
@@ -13,15 +16,24 @@ from compliance.procedures.fra.horn_timing import pattern
 from compliance.procedures.fra.horn_timing.blasts import SETTING, trace_of
 from compliance.procedures.fra.horn_timing.fields import Approach, Crossing
 from compliance.procedures.fra.horn_timing.sounding import (
+    AFTER,
     LEAD_IN,
+    STOPPED,
     Sounding,
+    horn_end,
     in_order,
     kept_up,
     reach_of,
     sounding_of,
     window_of,
 )
-from compliance.procedures.fra.horn_timing.timing import Timing, arrival_error, timing_of
+from compliance.procedures.fra.horn_timing.timing import (
+    Bounded,
+    Timing,
+    arrival_error,
+    from_levels,
+    timing_of,
+)
 
 CrossingAssessment = Assessment[Crossing, Approach]
 # Two arrivals this many seconds apart are one, unless their trains are named apart.
@@ -39,6 +51,10 @@ class Train:
     # What the levels say of the pattern, and of its lasting until the crossing. None where they cannot tell.
     shown_in_order: bool | None = None
     shown_kept_up: bool | None = None
+    # For a stopwatch time with no arrival: how long the horn lasts in the levels, and the times that allows.
+    lasted: Bounded | None = None
+    # Levels hold its time, and that stopwatch time could not be compared with them.
+    unchecked: bool = False
 
     @property
     def entry(self) -> Approach:
@@ -64,6 +80,22 @@ class Train:
         )
 
 
+def _lasted(
+    part: CrossingAssessment, entry: Approach, histories: Sequence[History], holes: Sequence[Span]
+) -> Bounded | None:
+    """A horn ends at most `AFTER` past the arrival and, if it was kept up, at most `STOPPED` before it."""
+    if (end := horn_end(entry, histories, holes)) is None:
+        return None
+    placed = entry.model_copy(update={"arrival": part.inspection.local(end), "horn_start": None})
+    sounding = sounding_of(placed, histories, holes)
+    if sounding is None or not sounding.blasts:
+        return None
+    length, _ = from_levels(part.inspection.subject, placed, sounding)
+    lost = sounding.trace.rows.gaps((sounding.blasts[0].start, end + STOPPED))
+    most = length.most + STOPPED if entry.held and not lost else math.inf
+    return Bounded(length.value, length.least - AFTER, most)
+
+
 def _train(part: CrossingAssessment, entry: Approach) -> Train:
     inspection, reading = part.inspection, Reading(entry, SETTING, *entry.span, entry.level)
     if entry.invalid:
@@ -79,6 +111,10 @@ def _train(part: CrossingAssessment, entry: Approach) -> Train:
         reading.recorded, (reading.raw, reading.peak_time) = rows, rows.highest("level")
         reading.sources = {history.id: history.source for history in trace.histories}
     timing = timing_of(inspection.subject, entry, sounding, inspection.site.mic_distance)
+    if entry.arrival is None and entry.warning and not entry.on_board:
+        lasted = _lasted(part, entry, histories, holes)
+        unchecked = lasted is None and bool(inspection.histories_near(*window, entry.history))
+        return Train(reading, None, timing, lasted=lasted, unchecked=unchecked)
     if sounding is None or not sounding.blasts:
         return Train(reading, sounding, timing)
     error = arrival_error(inspection.subject, entry, sounding)

@@ -63,6 +63,9 @@ def check_agreement(assessment: CrossingAssessment, train: Train) -> None:
 def _compare_with_levels(assessment: CrossingAssessment, train: Train) -> None:
     """The inspector's ear goes before the levels, but a difference between them is disclosed."""
     entry, sounding, crossing = train.entry, train.sounding, assessment.inspection.subject
+    if train.unchecked:
+        message = f"{entry.name}: without an arrival, its stopwatch time is not compared with the levels."
+        assessment.find("arrival", "warning", message, step="event", path="log.arrival")
     if sounding is None or not sounding.blasts:
         return
     differs = {

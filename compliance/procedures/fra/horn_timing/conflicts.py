@@ -63,6 +63,22 @@ def _against_levels(crossing: Crossing, train: Train) -> Iterator[Conflict]:
         yield Conflict(what, "log.held", ((crossing, _but(entry, held=None)),), "log-differs")
 
 
+def _against_length(crossing: Crossing, train: Train) -> Iterator[Conflict]:
+    """Without an arrival, the levels still show how long the horn lasted."""
+    entry, lasted, hand = train.entry, train.lasted, by_hand(crossing, train.entry)
+    if lasted is None or hand is None or hand.meets(lasted):
+        return
+    times = lasted.value, min(max(hand.value, lasted.least), lasted.most)
+    versions = [_but(entry, warning=f"{min(time, LONGEST):.1f} s", horn_distance=None) for time in times]
+    if lasted.value < hand.value:
+        versions.append(_but(entry, held=False))
+    what = (
+        f"the horn was timed at {hand.value:.1f} s, with no arrival entered, and in the levels it lasts "
+        f"{lasted.value:.1f} s"
+    )
+    yield Conflict(what, "log.arrival", tuple((crossing, each) for each in versions), "log-differs")
+
+
 def _distance(crossing: Crossing, entry: Approach, seconds: Bounded) -> Iterator[Conflict]:
     """Of the distance, the time and the speed, any one may be the wrong one."""
     if entry.horn_distance is None:
@@ -118,6 +134,7 @@ def conflicts(crossing: Crossing, train: Train, *, due: bool) -> Iterator[Confli
     entry = train.entry
     yield from _two_times(crossing, entry)
     yield from _against_levels(crossing, train)
+    yield from _against_length(crossing, train)
     if train.timing:
         yield from _distance(crossing, entry, train.timing.seconds)
     if train.timing and due:

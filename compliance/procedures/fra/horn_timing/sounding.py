@@ -72,7 +72,7 @@ def window_of(entry: Approach) -> Span | None:
 def reach_of(entry: Approach) -> Span:
     """As far as a horn that is found in the entry's window is followed."""
     if (window := window_of(entry)) is None:
-        return entry.span
+        return entry.span[0] - BEFORE, entry.span[1] + BEFORE
     return min(window[0], entry.moment - BEFORE), window[1]
 
 
@@ -143,6 +143,20 @@ def sounding_of(entry: Approach, histories: Sequence[History], holes: Sequence[S
     found = _sought(entry, histories, holes, window, stated)
     whole = _sought(entry, histories, holes, reach, None) if stated or reach != window else found
     return _followed_back(found, whole, entry.moment) if found and whole else found
+
+
+def horn_end(entry: Approach, histories: Sequence[History], holes: Sequence[Span]) -> float | None:
+    """When the last loud run of blasts in the window ended, for a train that has no arrival."""
+    (start, end), trace = entry.span, trace_of(histories, reach_of(entry), holes)
+    sounds = [blast for blast in find_blasts(trace) if blast.end > start] if trace and start < end else []
+    if not (inside := [sound.level for sound in sounds if sound.start < end]):
+        return None
+    ended = None
+    for sound in sounds:
+        runs_on = ended is not None and sound.start - ended <= STOPPED
+        if sound.level > max(inside) - EDGE_DB and (sound.start < end or runs_on):
+            ended = sound.end
+    return ended
 
 
 def _surely_the_horn(sounding: Sounding, arrival: float) -> float:

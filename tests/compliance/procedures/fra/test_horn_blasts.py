@@ -184,6 +184,54 @@ def test_a_time_that_the_levels_contradict_is_judged_by_both(blasts, seconds, ve
     assert evaluation.verdict == verdict and f"the levels show {int(blasts[0][0])}." in told
 
 
+UNPLACED = BY_EAR | {"arrival": None, "warning": "16.5 s"}
+
+
+@pytest.mark.parametrize(
+    ("blasts", "facts", "verdict", "told"),
+    [
+        (USUAL, {}, "pass", False),
+        (USUAL, {"start": at(0, ARRIVAL - 10), "end": at(0, ARRIVAL - 8)}, "pass", False),
+        (((33, 1.5), *USUAL), {}, "pass", False),
+        (((16.5, 21.5),), {}, "pass", False),
+        (((16.5, 13),), {}, "pass", False),
+        (EARLY + USUAL, {}, "incomplete", True),
+        (EARLY + USUAL, CUT, "incomplete", True),
+        (EARLY + USUAL, {"on_board": True}, "pass", False),
+        (((3, 2),), {}, "incomplete", True),
+        (LATE, {}, "incomplete", True),
+        (((16.5, 3),), {"held": False}, "fail", False),
+        (((3, 2),), {"warning": "10 s"}, "fail", True),
+    ],
+)
+def test_a_stopwatch_time_with_no_arrival_is_held_to_the_horns_length(blasts, facts, verdict, told):
+    evaluation = judged(heard(blasts), facts=UNPLACED | facts)
+    assert (evaluation.verdict, "log-differs" in evaluation.codes) == (verdict, told)
+
+
+@pytest.mark.parametrize("lost", [(-70, -9), (-9, 30)])
+def test_a_horn_that_was_only_partly_recorded_contradicts_no_stopwatch(lost):
+    assert judged(heard(), facts=UNPLACED, lost=lost).verdict == "pass"
+
+
+def test_a_stopwatch_time_that_cannot_be_compared_says_so():
+    for evaluation in (judged(heard(), facts=UNPLACED | {"end": None}), judged(heard(()), facts=UNPLACED)):
+        assert evaluation.verdict == "pass" and "arrival" in evaluation.codes
+
+
+def test_simulated_trains_never_contradict_a_true_time_by_hand():
+    draw = random.Random(5)
+    for number in range(60):
+        start, _, speed, _, power = approach(draw)
+        seconds, meter = start * (1 - speed / 340), METERS[number % len(METERS)]
+        for time in (
+            {"arrival": None, "warning": f"{seconds:.1f} s"},
+            {"horn_start": at(0, ARRIVAL - seconds)},
+        ):
+            findings = judged(power, *meter, facts=BY_EAR | time).findings
+            assert not [f for f in findings if "was timed at" in f.message], (number, meter, time)
+
+
 def test_a_horn_said_to_be_kept_up_that_stops_in_the_levels_is_no_pass():
     stopped = heard(((16.5, 2), (13.5, 2), (10.5, 0.7), (9.0, 2)))
     assert judged(stopped, facts={"held": True}).verdict == "incomplete"
