@@ -116,21 +116,20 @@ def _sought(
 def _followed_back(found: Sounding, whole: Sounding, arrival: float) -> Sounding:
     """A window or a stated start leaves out other noise, but not the same horn's earlier blasts.
 
-    Those run into it with no silence, and either begin the pattern or are two or more as loud as the horn.
+    Those run into it with no silence, and either begin the pattern or are as loud and no single short sound.
     """
-    sounds = (*whole.earlier, *whole.blasts)
-    cut = sum(sound.end <= found.blasts[0].start for sound in sounds) if found.blasts else len(sounds)
-    first = min(cut, len(sounds) - 1)
-    while first > 0 and sounds[first].start - sounds[first - 1].end <= STOPPED:
+    sounds, opening = (*whole.earlier, *whole.blasts), found.blasts[0] if found.blasts else None
+    cut = sum(opening is None or sound.end <= opening.start for sound in sounds)
+    run = (*sounds[:cut], opening) if opening else sounds
+    first = len(run) - 1
+    while first > 0 and run[first].start - run[first - 1].end <= STOPPED:
         first -= 1
     as_loud = [
-        sound
+        sound.seconds
         for sound in sounds[first:cut]
-        if found.blasts
-        and sound.seconds >= _BRIEF
-        and _shortfall(sound, found.blasts[0], arrival) < _DOUBTED_DB
+        if opening and sound.seconds >= _BRIEF and _shortfall(sound, opening, arrival) < _DOUBTED_DB
     ]
-    if len(as_loud) > 1 or pattern.is_shown(sounds[first : cut + 3]):
+    if len(as_loud) > 1 or sum(as_loud) > STOPPED or pattern.is_shown(sounds[first : cut + 3]):
         return replace(whole, blasts=sounds[first:], earlier=sounds[:first], confirmed=False, followed=True)
     return replace(found, pattern_before=pattern.is_shown(sounds[:cut]))
 
@@ -139,7 +138,7 @@ def sounding_of(entry: Approach, histories: Sequence[History], holes: Sequence[S
     """None where nothing was recorded."""
     if (window := window_of(entry)) is None:
         return None
-    stated, reach = entry.horn_start and entry.horn_start.timestamp() - PAUSE, reach_of(entry)
+    stated, reach = entry.horn_start.timestamp() - PAUSE if entry.horn_start else None, reach_of(entry)
     found = _sought(entry, histories, holes, window, stated)
     whole = _sought(entry, histories, holes, reach, None) if stated or reach != window else found
     return _followed_back(found, whole, entry.moment) if found and whole else found
