@@ -17,8 +17,10 @@ _MPH = units.MILE / 3600
 _SPEED_CHANGE = 1.0 * _MPH
 # In m/s: the most that a train reaches in the 15 s after a stop, at 3 mph a second.
 _AFTER_A_STOP = 45 * _MPH
+# In meters: about as far as it has then come. From farther out, it has time for the whole warning.
+_CLOSE_BY = 500 * units.FOOT
 # In seconds: two long blasts, a short one and the pauses. The last blast may begin at the crossing.
-_SHORTEST_PATTERN = 3 * pattern.LONG
+SHORTEST_PATTERN = 3 * pattern.LONG
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,22 @@ def _against_levels(crossing: Crossing, train: Train) -> Iterator[Conflict]:
         yield Conflict(what, "log.held", ((crossing, _but(entry, held=None)),), "log-differs")
 
 
+def _against_length(crossing: Crossing, train: Train) -> Iterator[Conflict]:
+    """Without an arrival, the levels still show how long the horn lasted."""
+    entry, lasted, hand = train.entry, train.lasted, by_hand(crossing, train.entry)
+    if lasted is None or hand is None or hand.meets(lasted):
+        return
+    times = lasted.value, min(max(hand.value, lasted.least), lasted.most)
+    versions = [_but(entry, warning=f"{min(time, LONGEST):.1f} s", horn_distance=None) for time in times]
+    if lasted.value < hand.value:
+        versions.append(_but(entry, held=False))
+    what = (
+        f"the horn was timed at {hand.value:.1f} s, with no arrival entered, and in the levels it lasts "
+        f"{lasted.value:.1f} s"
+    )
+    yield Conflict(what, "log.arrival", tuple((crossing, each) for each in versions), "log-differs")
+
+
 def _distance(crossing: Crossing, entry: Approach, seconds: Bounded) -> Iterator[Conflict]:
     """Of the distance, the time and the speed, any one may be the wrong one."""
     if entry.horn_distance is None:
@@ -90,9 +108,25 @@ def _too_brief(crossing: Crossing, entry: Approach, seconds: Bounded) -> Iterato
     if seconds.value < 0.05:
         what = "the horn is said to have sounded on the approach, but began only at the crossing"
         yield Conflict(what, "log.warning", ((crossing, _but(entry, sounded=False)),))
-    elif seconds.most < _SHORTEST_PATTERN and entry.pattern and pattern.by_ear(entry.pattern):
+    elif seconds.most < SHORTEST_PATTERN and entry.pattern and pattern.by_ear(entry.pattern):
         what = f"the pattern cannot fit in the {seconds.value:.1f} s before the crossing"
         yield Conflict(what, "log.warning", ((crossing, _but(entry, pattern="L")),))
+
+
+def _not_from_a_stop(crossing: Crossing, train: Train) -> Iterator[Conflict]:
+    """The rule does not say how close the stop must be."""
+    entry, stop = train.entry, "a train that stopped close to the crossing cannot have"
+    if entry.exception != "stopped":
+        return
+    versions = ((crossing, _but(entry, exception="none")),)
+    far = units.metres(entry.horn_distance) if entry.horn_distance else 0.0
+    if speeds(crossing, entry)[0] > _AFTER_A_STOP + 0.01:
+        yield Conflict(f"{stop} reached {entry.speed}", "log.speed", versions)
+    elif far > _CLOSE_BY + 0.01:
+        yield Conflict(f"{stop} begun its horn {entry.horn_distance} out", "log.horn_distance", versions)
+    elif train.timing and far > _AFTER_A_STOP * train.timing.seconds.most + 0.01:
+        what = f"{stop} covered {entry.horn_distance} in {train.timing.seconds.value:.1f} s"
+        yield Conflict(what, "log.horn_distance", versions)
 
 
 def conflicts(crossing: Crossing, train: Train, *, due: bool) -> Iterator[Conflict]:
@@ -100,6 +134,7 @@ def conflicts(crossing: Crossing, train: Train, *, due: bool) -> Iterator[Confli
     entry = train.entry
     yield from _two_times(crossing, entry)
     yield from _against_levels(crossing, train)
+    yield from _against_length(crossing, train)
     if train.timing:
         yield from _distance(crossing, entry, train.timing.seconds)
     if train.timing and due:
@@ -109,6 +144,4 @@ def conflicts(crossing: Crossing, train: Train, *, due: bool) -> Iterator[Confli
         versions = (crossing, _but(entry, earlier_crossing=False)), (close, entry)
         what = "the horn began for an earlier crossing, but no other crossing is said to be close by"
         yield Conflict(what, "log.earlier_crossing", versions)
-    if entry.exception == "stopped" and speeds(crossing, entry)[0] > _AFTER_A_STOP + 0.01:
-        what = f"a train that stopped close to the crossing cannot have reached {entry.speed}"
-        yield Conflict(what, "log.speed", ((crossing, _but(entry, exception="none")),))
+    yield from _not_from_a_stop(crossing, train)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -48,6 +48,10 @@ class Sounding:
     cut_off: bool = False
     # The inspector states that the first of `blasts` was the horn.
     confirmed: bool = False
+    # The blasts were followed back to before the window or the stated start.
+    followed: bool = False
+    # A whole pattern came before `blasts`, with a silence between.
+    pattern_before: bool = False
 
     @property
     def opens_with_the_pattern(self) -> bool:
@@ -63,6 +67,13 @@ def window_of(entry: Approach) -> Span | None:
     if not -LONGEST <= arrival - start <= LONGEST or (entry.end is not None and arrival <= start):
         return None
     return (start if entry.end is not None else min(start, arrival - BEFORE)), arrival + AFTER
+
+
+def reach_of(entry: Approach) -> Span:
+    """As far as a horn that is found in the entry's window is followed."""
+    if (window := window_of(entry)) is None:
+        return entry.span[0] - BEFORE, entry.span[1] + BEFORE
+    return min(window[0], entry.moment - BEFORE), window[1]
 
 
 def _shortfall(blast: Blast, louder: Blast, arrival: float) -> float:
@@ -84,15 +95,14 @@ def _loud_enough(sounds: Sequence[Blast], arrival: float) -> list[Blast]:
     return [*earlier[::-1], *later[1:]]
 
 
-def sounding_of(entry: Approach, histories: Sequence[History], holes: Sequence[Span]) -> Sounding | None:
-    """None where nothing was recorded."""
-    if (window := window_of(entry)) is None:
-        return None
+def _sought(
+    entry: Approach, histories: Sequence[History], holes: Sequence[Span], window: Span, stated: float | None
+) -> Sounding | None:
+    """The last run of blasts before the arrival, or all from the `stated` moment on."""
     trace = trace_of(histories, (window[0] - LEAD_IN, window[1]), holes)
     if trace is None or trace.rows.span[1] <= window[0]:
         return None
     every = _loud_enough(find_blasts(trace), entry.moment)
-    stated = entry.horn_start and entry.horn_start.timestamp() - PAUSE
     inside = [blast for blast in every if blast.end > (stated or window[0])]
     first = sum(blast.start < entry.moment for blast in inside) - 1
     if first < 0:
@@ -101,6 +111,51 @@ def sounding_of(entry: Approach, histories: Sequence[History], holes: Sequence[S
         first -= 1
     blasts, earlier, cut_off = tuple(inside[first:]), tuple(inside[:first]), len(inside) < len(every)
     return Sounding(trace, window, blasts, earlier, cut_off, bool(entry.first_blast))
+
+
+def _followed_back(found: Sounding, whole: Sounding, arrival: float) -> Sounding:
+    """A window or a stated start leaves out other noise, but not the same horn's earlier blasts.
+
+    Those run into it with no silence, and either begin the pattern or are as loud and no single short sound.
+    """
+    sounds, opening = (*whole.earlier, *whole.blasts), found.blasts[0] if found.blasts else None
+    cut = sum(opening is None or sound.end <= opening.start for sound in sounds)
+    run = (*sounds[:cut], opening) if opening else sounds
+    first = len(run) - 1
+    while first > 0 and run[first].start - run[first - 1].end <= STOPPED:
+        first -= 1
+    as_loud = [
+        sound.seconds
+        for sound in sounds[first:cut]
+        if opening and sound.seconds >= _BRIEF and _shortfall(sound, opening, arrival) < _DOUBTED_DB
+    ]
+    if len(as_loud) > 1 or sum(as_loud) > STOPPED or pattern.is_shown(sounds[first : cut + 3]):
+        return replace(whole, blasts=sounds[first:], earlier=sounds[:first], confirmed=False, followed=True)
+    return replace(found, pattern_before=pattern.is_shown(sounds[:cut]))
+
+
+def sounding_of(entry: Approach, histories: Sequence[History], holes: Sequence[Span]) -> Sounding | None:
+    """None where nothing was recorded."""
+    if (window := window_of(entry)) is None:
+        return None
+    stated, reach = entry.horn_start.timestamp() - PAUSE if entry.horn_start else None, reach_of(entry)
+    found = _sought(entry, histories, holes, window, stated)
+    whole = _sought(entry, histories, holes, reach, None) if stated or reach != window else found
+    return _followed_back(found, whole, entry.moment) if found and whole else found
+
+
+def horn_end(entry: Approach, histories: Sequence[History], holes: Sequence[Span]) -> float | None:
+    """When the last loud run of blasts in the window ended, for a train that has no arrival."""
+    (start, end), trace = entry.span, trace_of(histories, reach_of(entry), holes)
+    sounds = [blast for blast in find_blasts(trace) if blast.end > start] if trace and start < end else []
+    if not (inside := [sound.level for sound in sounds if sound.start < end]):
+        return None
+    ended = None
+    for sound in sounds:
+        runs_on = ended is not None and sound.start - ended <= STOPPED
+        if sound.level > max(inside) - EDGE_DB and (sound.start < end or runs_on):
+            ended = sound.end
+    return ended
 
 
 def _surely_the_horn(sounding: Sounding, arrival: float) -> float:

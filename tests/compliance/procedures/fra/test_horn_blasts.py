@@ -95,6 +95,60 @@ def test_an_earlier_sound_is_a_doubt_until_the_window_or_the_inspector_settles_i
     assert judged(power, facts={"horn_start": at(0, ARRIVAL - 33)}).verdict == "fail"
 
 
+EARLY = ((33, 3.5), (28.5, 3.5), (24, 1), (22, 3.4))
+BY_EAR = {"pattern": "LLSL", "held": True}
+CUT = {"start": at(0, ARRIVAL - 17.5)}
+STARTS = [{"horn_start": at(0, ARRIVAL - 16.5)}, {"warning": "16.5 s"}]
+
+
+@pytest.mark.parametrize("meter", [METERS[0], METERS[5]])
+@pytest.mark.parametrize("window", [{}, CUT])
+@pytest.mark.parametrize("start", STARTS)
+def test_a_time_by_hand_hides_no_earlier_blasts(start, window, meter):
+    facts = BY_EAR | start | window
+    early, honest = (judged(heard(blasts), *meter, facts=facts) for blasts in (EARLY + USUAL, USUAL))
+    assert (early.verdict, "log-differs" in early.codes) == ("incomplete", True)
+    assert honest.verdict == "pass" and not {"log-differs", "horn-start"} & honest.codes
+
+
+@pytest.mark.parametrize("opens", [29, 22.5, 17.5, 9])
+def test_a_window_that_opens_in_a_pause_times_the_whole_horn(opens):
+    cut = judged(heard(EARLY + USUAL), facts={"start": at(0, ARRIVAL - opens)})
+    assert (cut.verdict, cut.row("1.time").value) == (
+        "fail",
+        judged(heard(EARLY + USUAL)).row("1.time").value,
+    )
+    assert judged(heard(), facts={"start": at(0, ARRIVAL - opens)}).verdict == "pass"
+
+
+@pytest.mark.parametrize("word", [None, True])
+def test_loud_sounds_that_run_into_the_window_without_the_pattern_decide_nothing(word):
+    assert (
+        judged(heard(((28, 4), (23, 4), *USUAL)), facts=CUT | {"first_blast": word}).verdict == "incomplete"
+    )
+
+
+@pytest.mark.parametrize("facts", [CUT, STARTS[0]])
+@pytest.mark.parametrize(
+    "other",
+    [
+        heard([(22, 3)]),
+        heard(((27, 2), (24, 2), (21, 2)), level=78),
+        heard(((36, 3), (32, 3), (28, 1), (26, 3))),
+    ],
+)
+def test_other_noise_is_still_left_out_with_a_warning(other, facts):
+    evaluation = judged(heard() + other, facts=BY_EAR | facts)
+    assert evaluation.verdict == "pass" and "horn-start" in evaluation.codes
+
+
+@pytest.mark.parametrize("facts", [CUT, STARTS[0]])
+def test_another_trains_horn_can_be_excluded(facts):
+    times = {"start": at(0, ARRIVAL - 34), "end": at(0, ARRIVAL - 18)}
+    log = tapped(**BY_EAR | facts), {"kind": "exclusion", "id": "X1", "comment": "Another train", **times}
+    assert evaluated(crossing(*log, histories=[logged(heard(EARLY + USUAL))])).verdict == "pass"
+
+
 @pytest.mark.parametrize("traffic", [((30, 2), (24, 1)), ((23, 1), (20, 1)), ((18.5, 4),)])
 def test_fainter_traffic_is_not_the_horn_even_where_it_runs_into_it(traffic):
     evaluation = judged(heard() + heard(traffic, level=66))
@@ -128,6 +182,54 @@ def test_a_time_that_the_levels_contradict_is_judged_by_both(blasts, seconds, ve
     evaluation = judged(heard(blasts), facts={"warning": f"{seconds} s", "pattern": "LLSL", "held": True})
     (told,) = (finding.message for finding in evaluation.findings if finding.code == "log-differs")
     assert evaluation.verdict == verdict and f"the levels show {int(blasts[0][0])}." in told
+
+
+UNPLACED = BY_EAR | {"arrival": None, "warning": "16.5 s"}
+
+
+@pytest.mark.parametrize(
+    ("blasts", "facts", "verdict", "told"),
+    [
+        (USUAL, {}, "pass", False),
+        (USUAL, {"start": at(0, ARRIVAL - 10), "end": at(0, ARRIVAL - 8)}, "pass", False),
+        (((33, 1.5), *USUAL), {}, "pass", False),
+        (((16.5, 21.5),), {}, "pass", False),
+        (((16.5, 13),), {}, "pass", False),
+        (EARLY + USUAL, {}, "incomplete", True),
+        (EARLY + USUAL, CUT, "incomplete", True),
+        (EARLY + USUAL, {"on_board": True}, "pass", False),
+        (((3, 2),), {}, "incomplete", True),
+        (LATE, {}, "incomplete", True),
+        (((16.5, 3),), {"held": False}, "fail", False),
+        (((3, 2),), {"warning": "10 s"}, "fail", True),
+    ],
+)
+def test_a_stopwatch_time_with_no_arrival_is_held_to_the_horns_length(blasts, facts, verdict, told):
+    evaluation = judged(heard(blasts), facts=UNPLACED | facts)
+    assert (evaluation.verdict, "log-differs" in evaluation.codes) == (verdict, told)
+
+
+@pytest.mark.parametrize("lost", [(-70, -9), (-9, 30)])
+def test_a_horn_that_was_only_partly_recorded_contradicts_no_stopwatch(lost):
+    assert judged(heard(), facts=UNPLACED, lost=lost).verdict == "pass"
+
+
+def test_a_stopwatch_time_that_cannot_be_compared_says_so():
+    for evaluation in (judged(heard(), facts=UNPLACED | {"end": None}), judged(heard(()), facts=UNPLACED)):
+        assert evaluation.verdict == "pass" and "arrival" in evaluation.codes
+
+
+def test_simulated_trains_never_contradict_a_true_time_by_hand():
+    draw = random.Random(5)
+    for number in range(60):
+        start, _, speed, _, power = approach(draw)
+        seconds, meter = start * (1 - speed / 340), METERS[number % len(METERS)]
+        for time in (
+            {"arrival": None, "warning": f"{seconds:.1f} s"},
+            {"horn_start": at(0, ARRIVAL - seconds)},
+        ):
+            findings = judged(power, *meter, facts=BY_EAR | time).findings
+            assert not [f for f in findings if "was timed at" in f.message], (number, meter, time)
 
 
 def test_a_horn_said_to_be_kept_up_that_stops_in_the_levels_is_no_pass():
