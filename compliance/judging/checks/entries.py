@@ -4,8 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from compliance.acoustics import spans as time_sets
 from compliance.acoustics.decibels import decibels
-from compliance.acoustics.history import Span
+from compliance.acoustics.history import History, Span
 from compliance.acoustics.span_index import index_of
 from compliance.judging.assessment import AnyAssessment, named
 from compliance.judging.readings.reading import Reading
@@ -20,6 +24,31 @@ def covered(spans: Sequence[Span], within: Span) -> float:
         if end > start:
             total, reached = total + end - start, end
     return total
+
+
+def seconds_within_rows(rows: History, holes: time_sets.Spans) -> NDArray[np.float64]:
+    """For each row, its seconds in `holes`. Up to one is 0, since times are typed in whole seconds."""
+    lost = np.zeros(len(rows))
+    if len(holes) and len(long := np.flatnonzero(rows.duration > 1)):
+        start, end = rows.start[long], rows.start[long] + rows.duration[long]
+        lost[long] = time_sets.seconds_before(holes, end) - time_sets.seconds_before(holes, start)
+    return np.where(lost > 1.001, lost, 0.0)
+
+
+def _check_long_rows(assessment: AnyAssessment, readings: Sequence[Reading[Any]]) -> None:
+    """A row that starts before an exclusion stays, with whatever it holds of the excluded noise."""
+    holes = time_sets.joined(assessment.exclusions)
+    for reading in readings if len(holes) else ():
+        rows = reading.series
+        if rows is None or not reading.in_play or reading.setting.column(rows) == "level":
+            continue
+        if lost := float(seconds_within_rows(rows, holes).sum()):
+            message = (
+                f"{reading.entry.name}: {units.spoken(lost)} of the excluded time cannot be taken out of the "
+                "log's long rows, so its level may hold that noise. Begin the exclusion where its row "
+                "begins, or import a log with shorter rows."
+            )
+            assessment.find("exclusion", "warning", message, step=reading.entry.kind)
 
 
 def check_samples(assessment: AnyAssessment, readings: Sequence[Reading[Any]]) -> None:
@@ -61,6 +90,7 @@ def check_entries(assessment: AnyAssessment, readings: Sequence[Reading[Any]]) -
             _check_excluded_elsewhere(assessment.of(id), own, exclusions)
         return
     check_samples(assessment, readings)
+    _check_long_rows(assessment, readings)
     by_time = index_of(exclusions)
     for reading in readings:
         if not exclusions or not reading.in_play or reading.series is not None or reading.entry.running:
