@@ -10,10 +10,11 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from compliance.acoustics import spans
 from compliance.acoustics.decibels import decibels, energy, exact_centre, weighting_gain
 from compliance.acoustics.history import Column, Flag, History, Source, Span
 from compliance.acoustics.span_index import index_of
-from compliance.judging.checks.entries import covered
+from compliance.judging.checks.entries import covered, seconds_within_rows
 from compliance.judging.readings import joining
 from compliance.judging.readings.reading import Setting
 from compliance.procedures.fra.audiometric_room.fields import BANDS
@@ -111,10 +112,12 @@ def typed(level: float, band: int, weighting: str) -> Octave:
     return Octave(level + usual, level + least, level + most, _weighted(weighting))
 
 
-def _over_time(parts: Sequence[History], band: int, seconds: float) -> Octave | None:
+def _over_time(
+    parts: Sequence[History], band: int, seconds: float, holes: Sequence[Span] = ()
+) -> Octave | None:
     """`seconds` is how long the reading was. What `parts` lack of that, or of the octave, may be anything."""
     sums, heard, loudest, doubts = np.zeros(3), 0.0, 0.0, list[str]()
-    incomplete = False
+    incomplete, left_out, held = False, spans.joined(holes), 0.0
     for rows in parts:
         source, columns = rows.source, _columns(rows.source, band)
         if rows.bands is None or not columns:
@@ -126,6 +129,9 @@ def _over_time(parts: Sequence[History], band: int, seconds: float) -> Octave | 
         # A row under the range may have been silent, but takes nothing from the others.
         powers[rows.flags & np.uint8(Flag.UNDER_RANGE) != 0, 1] = 0.0
         doubts += [_UNDER_RANGE] * rows.flagged(Flag.UNDER_RANGE)
+        if (lost := seconds_within_rows(rows, left_out)).any():
+            # All the sound of such a row may be the noise that was to be left out, or none of it.
+            powers[lost > 0, 1], held = 0.0, held + float(lost.sum())
         sums += rows.duration.astype(np.float64) @ powers
         heard += float(rows.duration[~lacking.all(axis=1)].sum(dtype=np.float64))
         loudest = max(loudest, _loudest_second(rows, powers[:, 0]))
@@ -135,6 +141,9 @@ def _over_time(parts: Sequence[History], band: int, seconds: float) -> Octave | 
         return None
     level, least, most = (decibels(total / heard) if total else -math.inf for total in sums.tolist())
     found = Octave(level, least, most, tuple(dict.fromkeys(doubts)), decibels(loudest))
+    if held:
+        doubt = "a long row of the log holds time that is left out"
+        found = found.widened(doubt, above=decibels(heard / max(heard - held, 1e-3)))
     if incomplete:
         found = found.widened("a one-third octave is missing", above=math.inf)
     if heard < seconds - 1e-2:
@@ -163,7 +172,7 @@ def recorded(histories: Sequence[History], span: Span, holes: Sequence[Span]) ->
     by_time = index_of(holes)
     lost = sum(b - a - covered(by_time.touching(a, b), (a, b)) for a, b in gaps)
     seconds = sum(float(rows.duration.sum(dtype=np.float64)) for rows in parts) + lost
-    found = {band: octave for band in BANDS if (octave := _over_time(parts, band, seconds))}
+    found = {band: octave for band in BANDS if (octave := _over_time(parts, band, seconds, holes))}
     if any(_BAND_OVERLOAD in note for rows in parts for note in rows.source.notes):
         doubt = "the log's band analyzer was overloaded, and it is not known when"
         found = {band: octave.widened(doubt, above=math.inf) for band, octave in found.items()}

@@ -13,7 +13,7 @@ from compliance.acoustics.decibels import decibels, rounded
 from compliance.judging.assessment import Assessment, listed, named
 from compliance.judging.checks.calibration import US_DRIFT, check_calibration
 from compliance.judging.checks.entries import check_entries, covered
-from compliance.judging.checks.instruments import check_meter, check_setting
+from compliance.judging.checks.instruments import check_meter, check_setting, type_in_doubt
 from compliance.judging.checks.site import check_site
 from compliance.judging.evaluation import Evaluation, Progress
 from compliance.judging.limits import Limit, limit
@@ -77,6 +77,10 @@ def _check_excluded(part: RoomAssessment, reading: Reading[OctaveReading]) -> No
 
 def _spectrum(part: RoomAssessment, reading: Reading[OctaveReading]) -> Spectrum:
     entry, span = reading.entry, (reading.start, reading.end)
+    when = ""
+    if entry.octaves and span[0] == span[1] and not entry.running:
+        # The time that a bare mark is read for.
+        span, when = (span[0], span[0] + SECONDS), f" in the {SECONDS:g} s from its start (it has no end)"
     histories = part.inspection.histories_near(*span, entry.history)
     holes = [*part.tones_by_time.touching(*span), *(each.span for each in part.excluding.touching(*span))]
     logged = octaves.recorded(histories, span, holes) if span[0] < span[1] else {}
@@ -86,11 +90,18 @@ def _spectrum(part: RoomAssessment, reading: Reading[OctaveReading]) -> Spectrum
         [octaves.recorded([h], span, holes) for h in histories] if found and logged and histories[1:] else []
     )
     log_over = {}
-    for band in found.keys() & logged.keys():
+    for band in logged if found else ():
         least = max(each[band].least for each in (logged, *others) if band in each)
+        shown = f"the log shows {least:.1f} dB at {band} Hz{when}"
+        if band not in found:
+            # An octave that was not typed is no part of the reading, but may not be passed over.
+            lowest = _limits(part.inspection.subject, band)[0]
+            if math.isfinite(least) and not lowest.allows(rounded(least + reading.drift)):
+                found[band] = Octave(least, -math.inf, least, (f"{shown}, and that octave was not typed",))
+            continue
         log_over[band] = over = max(0.0, least - found[band].most)
         if rounded(over) > SAME_DB:
-            doubt = f"the log shows {least:.1f} dB at {band} Hz, more than was typed"
+            doubt = f"{shown}, more than was typed"
             found[band], log_over[band] = found[band].widened(doubt, above=over), 0.0
         elif (log := logged[band]).out_of_range and abs(log.level - found[band].level) <= _COPIED:
             found[band] = found[band].widened(log.out_of_range, log.level - log.least, log.most - log.level)
@@ -204,10 +215,10 @@ def _check_equipment(assessment: RoomAssessment) -> None:
     """Appendix D, paragraph A: a Type 2 meter and Class 2 filters, or better."""
     check_meter(assessment, APPENDIX_D, "FRA handbook 2.3.3")
     for part in assessment.in_use().values():
-        stated = [part.inspection.meter.type, *(h.source.meter_type for h in part.inspection.histories)]
-        part.need(
-            any(stated) or None, "the meter's type", "kit", APPENDIX_D, "meter-missing", path="meter.type"
-        )
+        # Types 1 and 2 both serve, so only a blank matters: the meter could be of neither.
+        if (doubt := type_in_doubt(part.inspection, APPENDIX_D)) and doubt.code == "meter-missing":
+            message = f"{doubt.what} It must be Type 2 or better. {doubt.remedy}"
+            part.find(doubt.code, "incomplete", message, APPENDIX_D, "kit", path="meter.type")
     filters, what = assessment.inspection.subject.filters, "whether the band filters meet Class 2"
     if assessment.need(filters, what, "site", APPENDIX_D, path="subject.filters") and not filters:
         message = "The band filters do not meet Class 2 of ANSI S1.11."

@@ -184,3 +184,47 @@ def test_a_failure_says_which_earphones_may_still_be_used():
 
 def test_the_blank_sheet_has_the_table():
     assert "'50', '47', '49', '50', '56'" in repr(blanks()["fra.audiometric-room"].sheets())
+
+
+@pytest.mark.parametrize(("level", "verdict"), [(30, "pass"), (40, "pass"), (40.1, "incomplete")])
+def test_typed_bands_with_no_end_are_set_against_the_log_from_their_start(level, verdict):
+    assert evaluated(room(typed(), histories=[logged(level, OCTAVES)])).verdict == verdict
+    for seconds in (range(-30, 0), range(30, 60)):
+        assert evaluated(room(typed(), histories=[logged(60, OCTAVES, seconds=seconds)])).verdict == "pass"
+
+
+@pytest.mark.parametrize("end", [{}, {"end": at(11, 30)}])
+@pytest.mark.parametrize(("level", "verdict"), [(40, "pass"), (40.1, "incomplete")])
+def test_an_octave_that_was_not_typed_may_not_be_over_the_limit_in_the_log(level, verdict, end):
+    history = logged(30, OCTAVES, seconds=range(90))
+    for row in history["bands"][60:]:
+        row[OCTAVES.index(500)] = level
+    first, second = typed(hz8000=None), typed("2", 11, hz500=None) | end
+    evaluation = evaluated(room(first, second, histories=[history]))
+    assert (evaluation.verdict, "band-level" in evaluation.codes) == (verdict, verdict != "pass")
+
+
+def test_a_quiet_log_does_not_stand_in_for_an_octave_that_was_not_typed():
+    assert "band-missing" in evaluated(room(typed(hz500=None), histories=[logged(30, OCTAVES)])).codes
+
+
+@pytest.mark.parametrize("further", [False, True])
+def test_a_blank_meter_type_is_told_once(further):
+    document = room(typed())
+    if further:
+        document["instruments"] = [{"id": "b", "meter": {"model": "Another"}}]
+        document["log"] = [entry | {"instrument": "b"} for entry in document["log"]]
+    else:
+        document["meter"]["type"] = None
+    told = [each.severity for each in evaluated(document).findings if each.code == "meter-missing"]
+    assert told == ["incomplete"]
+
+
+@pytest.mark.parametrize(
+    ("rest", "row", "verdict"), [(30, 30, "pass"), (30, 60, "incomplete"), (45, 60, "fail")]
+)
+def test_a_long_row_may_hold_the_noise_that_is_excluded(rest, row, verdict):
+    history = logged(rest, OCTAVES, seconds=range(0, 30, 5)) | {"duration": [5.0] * 6}
+    history["source"]["interval"], history["bands"][2] = 5.0, [row] * len(OCTAVES)
+    door = {"kind": "exclusion", "start": at(10, 11), "end": at(10, 14), "comment": "Door"}
+    assert evaluated(room(timed(), door, histories=[history])).verdict == verdict
