@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
@@ -12,8 +12,10 @@ import numpy as np
 from compliance.acoustics.decibels import decibels, energy_mean
 from compliance.acoustics.history import Flag, History, Span
 from compliance.parsing import units
+from compliance.procedures.fra.general import long_rows
 from compliance.procedures.fra.general.figures import Figures, exposure_of, figures_of
 from compliance.procedures.fra.general.levels import Levels
+from compliance.procedures.fra.general.long_rows import CutRow
 from compliance.record.inspection import AnyInspection
 
 DAY_NIGHT = "40 CFR 201.1(g)"
@@ -25,7 +27,9 @@ _SHORT_BY = 1800.0
 _MOST_DAYS = 800
 
 
-def hours(inspection: AnyInspection, levels: Levels, span: Span) -> Iterator[tuple[float, Figures]]:
+def hours(
+    inspection: AnyInspection, levels: Levels, span: Span, cut: Sequence[CutRow] = ()
+) -> Iterator[tuple[float, Figures]]:
     """Each hour of the clock that has levels, by its start. The hour that repeats in autumn comes twice."""
     rows = levels.rows.window(*span)
     if len(rows) and rows.duration.max() > HOUR + 1:
@@ -38,7 +42,8 @@ def hours(inspection: AnyInspection, levels: Levels, span: Span) -> Iterator[tup
         start = float(round(first - 60 * local.minute - local.second - local.microsecond / 1e6))
         moment = start + HOUR
         if len(own := rows.window(start, moment)):
-            yield start, figures_of(own, levels.pieces_in(own.span), levels.weighting)
+            found = figures_of(own, levels.pieces_in(own.span), levels.weighting)
+            yield start, long_rows.bound(found, own, cut)
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,12 @@ class DayNight:
     # Why there is no level.
     lack: str = ""
     overloaded: bool = False
+    # As in `Figures`, for "ldn", "ld" and "ln".
+    bounds: dict[str, tuple[float, float]] = field(default_factory=dict)
+
+    @property
+    def values(self) -> dict[str, float | None]:
+        return {"ldn": self.level, "ld": self.day.level, "ln": self.night.level}
 
     @property
     def coverage(self) -> float:
@@ -85,8 +96,21 @@ def _straddles(rows: History, edges: np.ndarray) -> bool:
     )
 
 
-def day_night(inspection: AnyInspection, rows: History, span: Span) -> DayNight:
+def day_night(inspection: AnyInspection, rows: History, span: Span, cut: Sequence[CutRow] = ()) -> DayNight:
     """Each part has the energy average of what was measured of it."""
+    found = _day_night(inspection, rows, span)
+    if not (both := long_rows.extremes(rows, cut)):
+        return found
+    least, most = (_day_night(inspection, each, span).values for each in both)
+    bounds = {
+        key: each
+        for key, level in found.values.items()
+        if level is not None and (each := long_rows.between(level, least[key], most[key]))
+    }
+    return replace(found, bounds=bounds)
+
+
+def _day_night(inspection: AnyInspection, rows: History, span: Span) -> DayNight:
     length = span[1] - span[0]
     if length > _MOST_DAYS * DAY:
         return DayNight(Part(None, 0, length), Part(None, 0, length), lack=f"it spans over {_MOST_DAYS} days")
@@ -123,7 +147,9 @@ def day_night(inspection: AnyInspection, rows: History, span: Span) -> DayNight:
     return DayNight(day, night, level, weights, overloaded=rows.flagged(Flag.OVERLOAD))
 
 
-def each_day(inspection: AnyInspection, rows: History, span: Span) -> Iterator[tuple[date, DayNight]]:
+def each_day(
+    inspection: AnyInspection, rows: History, span: Span, cut: Sequence[CutRow] = ()
+) -> Iterator[tuple[date, DayNight]]:
     """From midnight to midnight, the days that lie within a stretch."""
     for day in _dates(inspection, span) if span[1] - span[0] <= _MOST_DAYS * DAY else ():
         start, end = _at(inspection, day, 0), _at(inspection, day + timedelta(1), 0)
@@ -132,4 +158,4 @@ def each_day(inspection: AnyInspection, rows: History, span: Span) -> Iterator[t
             and end <= span[1] + _SHORT_BY
             and len(own := rows.window(start, end))
         ):
-            yield day, day_night(inspection, own, (start, end))
+            yield day, day_night(inspection, own, (start, end), cut)

@@ -31,6 +31,8 @@ class Figures:
     overloaded: dict[str, float] = field(default_factory=dict)
     # Whether Lmax is only the highest of some averages.
     no_maximum: bool = False
+    # The least and the most of each value that rests on part of a long row or of a typed level.
+    bounds: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     @property
     def unit(self) -> str:

@@ -7,6 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import Any
 
+from compliance.acoustics import spans
 from compliance.acoustics.decibels import decibels
 from compliance.acoustics.history import Flag, History, Source, Span, Weighting
 from compliance.acoustics.span_index import index_of
@@ -14,6 +15,7 @@ from compliance.judging.checks.entries import check_entries, covered
 from compliance.judging.readings.reading import MARK_REACH, Reading, Setting
 from compliance.parsing import units
 from compliance.procedures.fra.general import levels as survey_levels
+from compliance.procedures.fra.general import long_rows
 from compliance.procedures.fra.general.fields import SETTING, Stretch, SurveyAssessment, setting_in
 from compliance.procedures.fra.general.figures import Figures, figures_of
 from compliance.procedures.fra.general.levels import MOMENTARY, Levels, Piece
@@ -39,6 +41,15 @@ def metric_of(entry: Stretch) -> str:
     return "leq" if entry.samples else entry.metric or "leq"
 
 
+def missed(entry: Stretch) -> spans.Spans:
+    """The time of the samples that were left blank."""
+    if None not in entry.samples or entry.interval is None:
+        return spans.joined()
+    start, step = entry.span[0], units.seconds(entry.interval)
+    blank = [place for place, level in enumerate(entry.samples) if level is None]
+    return spans.joined([(start + place * step, start + (place + 1) * step) for place in blank])
+
+
 class Readings:
     """Make it, put `all` through the checks, and then ask for each one's figures."""
 
@@ -51,11 +62,13 @@ class Readings:
         self._typed_weighting: Weighting = typed or self._weightings[0]
         self._heard: dict[tuple[Weighting, str | None], tuple[Levels, Levels]] = {}
         self._holes = index_of([*assessment.tones, *assessment.exclusions])
+        # The time of the calibration tones and the exclusions.
+        self.left_out = spans.joined(assessment.tones, assessment.exclusions)
         self._named: dict[str | None, list[History]] = {None: self._histories}
         for each in self._histories:
             self._named.setdefault(each.id, []).append(each)
         # What each stretch that is read from a history came from.
-        self._read_from: dict[str, tuple[Weighting, list[Piece]]] = {}
+        self._read_from: dict[str, tuple[Span, list[Piece]]] = {}
         # The ids of those with time that went unrecorded.
         self.broken: set[str] = set()
         # All that was recorded in the survey's weighting, and that less tones, exclusions and wrong settings.
@@ -84,6 +97,11 @@ class Readings:
                 setting = Setting(name, response, self._typed_weighting)
                 found += assessment.read_entries(own, setting, assessment.exclusions)
         check_entries(assessment, found)
+        self.broken.update(
+            entry.id
+            for entry in entries
+            if None in entry.samples and spans.seconds(spans.without(missed(entry), self.left_out)) > 1
+        )
         return found
 
     def _windows(self, entries: Sequence[Stretch]) -> list[SurveyReading]:
@@ -133,7 +151,7 @@ class Readings:
             reading.raw = figures.values["lmax"] if figures and metric == "maximum" else averages.equivalent()
             reading.peak_time = figures.peak_time if figures and marker else None
             reading.sources = {piece.origin.id: piece.origin.source for piece in pieces}
-            self._read_from[reading.entry.id] = weighting, pieces
+            self._read_from[reading.entry.id] = span, pieces
             self._check(reading, rows, pieces, span)
             return
 
@@ -189,6 +207,8 @@ class Readings:
             found = figures_of(reading.series, pieces, weighting)
             if reading.start == reading.end:
                 found.seconds, found.values = 0.0, {"lmax": found.values["lmax"]}
+            cut = long_rows.cut_rows(pieces, self._read_from[entry.id][0], self.left_out)
+            long_rows.bound(found, reading.series, cut)
         elif pieces:
             found = figures_of(pieces[0].rows, pieces, weighting)
             if found.no_maximum:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -15,12 +15,12 @@ from compliance.judging.checks.background import find_backgrounds
 from compliance.judging.evaluation import Evaluation
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
-from compliance.procedures.fra.general import checks, clock
+from compliance.procedures.fra.general import checks, clock, long_rows
 from compliance.procedures.fra.general.clock import DAY_NIGHT, DayNight
 from compliance.procedures.fra.general.fields import DESCRIPTORS, METHOD, SurveyAssessment
 from compliance.procedures.fra.general.figures import NAMES, Figures
 from compliance.procedures.fra.general.levels import Piece
-from compliance.procedures.fra.general.readings import Readings, SurveyReading
+from compliance.procedures.fra.general.readings import Readings, SurveyReading, is_typed
 from compliance.procedures.fra.general.sources import MarkedSource, by_source
 from compliance.procedures.fra.general.subtraction import Subtraction, subtraction
 from compliance.procedures.fra.general.whole import Whole, whole_of
@@ -45,6 +45,14 @@ _AVERAGES = Unknown(
     step="meter",
     above=math.inf,
 )
+_CUT = Unknown(
+    "resolution",
+    "An exclusion, a calibration, or an end of the period or of a stretch falls within a long row or a "
+    "typed level. Its sound may have come on either side, so figures that hold it are known only within "
+    "bounds.",
+    "",
+    step="meter",
+)
 # An Ldn from less than this share of its day or its night is given with a warning.
 _WELL_COVERED = 0.9
 
@@ -64,9 +72,19 @@ class Result:
     day_night: DayNight | None = None
     days: Sequence[tuple[date, DayNight]] = ()
 
+    def has_gap(self, source: MarkedSource) -> bool:
+        return any(reading.entry.id in self.broken for reading in source.readings)
+
+
+def _cut(bounds: Mapping[str, tuple[float, float]], key: str, value: float) -> list[Unknown]:
+    if key not in bounds:
+        return []
+    return [replace(_CUT, below=value - bounds[key][0], above=bounds[key][1] - value)]
+
 
 def _unknown(figures: Figures, key: str, broken: bool = False) -> list[Unknown]:
     found = [replace(_OVERLOAD, above=figures.overloaded[key])] if key in figures.overloaded else []
+    found += _cut(figures.bounds, key, figures.values[key])
     found += [_GAP] if broken and key in ("lmax", "sel") else []
     return found + ([_AVERAGES] if figures.no_maximum and key == "lmax" else [])
 
@@ -142,7 +160,8 @@ def _day_night_row(
         found.level,
         working=[*working, ("Added to the night", "10 dB")],
         rests_on=grounds,
-        unknown=[replace(_OVERLOAD, above=math.inf)] * found.overloaded,
+        unknown=[replace(_OVERLOAD, above=math.inf)] * found.overloaded
+        + _cut(found.bounds, "ldn", found.level),
         unit=unit,
         citation=DAY_NIGHT,
         minor=key.startswith("ldn-"),
@@ -159,7 +178,7 @@ def _by_the_clock(assessment: SurveyAssessment, result: Result, grounds: Grounds
         message = "The site's time zone is not recorded, so hours, day and night are taken in UTC. Enter it."
         assessment.find("time-zone", "warning", message, DAY_NIGHT, "site", path="time_zone")
     spoiled = [reading for reading in whole.typed if reading.excluded]
-    result.hours = list(clock.hours(inspection, whole.levels, whole.span))
+    result.hours = list(clock.hours(inspection, whole.levels, whole.span, whole.cut))
     for start, figures in result.hours:
         local = inspection.local(start)
         hourly = replace(figures, values={k: v for k, v in figures.values.items() if k == "leq"})
@@ -170,7 +189,7 @@ def _by_the_clock(assessment: SurveyAssessment, result: Result, grounds: Grounds
             hourly,
             [r for r in spoiled if r.start < start + clock.HOUR and r.end > start],
         )
-    result.day_night = found = clock.day_night(inspection, rows, whole.span)
+    result.day_night = found = clock.day_night(inspection, rows, whole.span, whole.cut)
     _day_night_row(assessment, "ldn", "Ldn", found, unit, grounds)
     for key, name, part in (
         ("ld", "Day, 07:00 to 22:00", found.day),
@@ -183,12 +202,12 @@ def _by_the_clock(assessment: SurveyAssessment, result: Result, grounds: Grounds
                 f"{name}: Leq",
                 part.level,
                 rests_on=grounds,
-                unknown=over,
+                unknown=over + _cut(found.bounds, key, part.level),
                 unit=unit,
                 citation=DAY_NIGHT,
                 minor=True,
             )
-    result.days = list(clock.each_day(inspection, rows, whole.span))
+    result.days = list(clock.each_day(inspection, rows, whole.span, whole.cut))
     for day, own in result.days:
         that_day = [
             r for r in spoiled if inspection.local(r.start).date() <= day <= inspection.local(r.end).date()
@@ -204,13 +223,27 @@ def _by_the_clock(assessment: SurveyAssessment, result: Result, grounds: Grounds
         assessment.find("ldn-partial", "warning", message, DAY_NIGHT, "event")
 
 
+def _net(figures: Figures, taken: Subtraction) -> Figures:
+    """With the background taken from the figure's bounds too."""
+    assert taken.level is not None
+    ends = [
+        replace(taken, measured=end).level if math.isfinite(end) else end
+        for end in figures.bounds.get(taken.key, ())
+    ]
+    bounds = long_rows.between(taken.level, *ends) if ends else None
+    return replace(figures, values={taken.key: taken.level}, bounds={taken.key: bounds} if bounds else {})
+
+
 def _stretch_rows(assessment: SurveyAssessment, result: Result, reading: SurveyReading) -> None:
     broken = reading.entry.id in result.broken
     entry, figures = reading.entry, result.figures[reading.entry.id]
     name = entry.name + (f", {entry.source_name[:60]}" if entry.source_name else "")
     _rows(assessment, entry.id, name, figures, [reading], broken=broken, listed=entry.kind == "event")
     if reading.series is not None and reading.end - reading.start > clock.DAY / 2 and "leq" in figures.values:
-        found = clock.day_night(assessment.inspection, Piece.of(reading.series).rows, reading.series.span)
+        cut = () if is_typed(entry) else result.whole.cut
+        found = clock.day_night(
+            assessment.inspection, Piece.of(reading.series).rows, reading.series.span, cut
+        )
         _day_night_row(assessment, f"{entry.id}-ldn", f"{name}: Ldn", found, figures.unit, [reading])
     metric = assessment.inspection.subject.background_metric or "leq"
     if (taken := subtraction(reading, result.figures, metric)) is None:
@@ -228,7 +261,7 @@ def _stretch_rows(assessment: SurveyAssessment, result: Result, reading: SurveyR
             taken.level,
             working=working,
             rests_on=[reading],
-            unknown=_unknown(figures, taken.key, broken),
+            unknown=_unknown(_net(figures, taken), taken.key, broken),
             unit=figures.unit,
             citation=METHOD,
             minor=taken.level == taken.measured,
@@ -279,7 +312,8 @@ def _evaluate_one(inspection: AnyInspection) -> Evaluation:
         word = re.sub(r"\W+", "-", source.name.casefold()).strip("-")[:40]
         word = f"{word}-{place}" if word in taken else word
         taken.add(word)
-        _rows(assessment, f"source-{word}", source.name[:60], source.figures, source.readings)
+        broken = result.has_gap(source)
+        _rows(assessment, f"source-{word}", source.name[:60], source.figures, source.readings, broken=broken)
     _tell_of_backgrounds(assessment, result)
     checks.check_levels(assessment, readings, result.whole, [p for own in pieces.values() for p in own])
     return assessment.conclude(result)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 
 from compliance.acoustics.decibels import rounded
@@ -28,7 +29,9 @@ def _level(level: float | None) -> str:
 
 
 def figure(figures: Figures, key: str, *, broken: bool = False) -> str:
-    """With ≥ before a lower bound."""
+    """With ≥ before a lower bound, and * after a figure that may also be lower."""
+    if key in figures.bounds:
+        return f"{_level(figures.values.get(key))}*"
     bound = (
         key in figures.overloaded
         or (figures.no_maximum and key == "lmax")
@@ -64,7 +67,9 @@ def _subtractions(result: Result) -> Iterator[Block]:
             id,
             f"{_level(each.measured)} ({NAMES[each.key]})",
             f"{_level(each.background)} ({each.background_name})",
-            "≥" * (each.level is not None and each.key in result.figures[id].overloaded) + _level(each.level),
+            "≥" * (each.level is not None and each.key in result.figures[id].overloaded)
+            + _level(each.level)
+            + "*" * (each.level is not None and each.key in result.figures[id].bounds),
             each.words[0].upper() + each.words[1:],
         ]
         for id, each in result.subtractions.items()
@@ -80,7 +85,7 @@ def _sources(result: Result) -> Iterator[Block]:
             source.name,
             str(len(source.readings)),
             _measured(source.figures),
-            *(figure(source.figures, key) for key in COLUMNS[:3]),
+            *(figure(source.figures, key, broken=result.has_gap(source)) for key in COLUMNS[:3]),
             "–" if source.share is None else f"{100 * source.share:.0f} %",
         ]
         for source in result.sources
@@ -133,10 +138,15 @@ def day_night_blocks(found: Sequence[tuple[str, DayNight]], unit: str) -> Iterat
             name,
             *(
                 cell
-                for part in (each.day, each.night)
-                for cell in ("≥" * part.overloaded + _level(part.level), units.spoken(part.measured))
+                for key, part in (("ld", each.day), ("ln", each.night))
+                for cell in (
+                    "≥" * part.overloaded + _level(part.level) + "*" * (key in each.bounds),
+                    units.spoken(part.measured),
+                )
             ),
-            f"None: {each.lack}" if each.level is None else "≥" * each.overloaded + _level(each.level),
+            f"None: {each.lack}"
+            if each.level is None
+            else "≥" * each.overloaded + _level(each.level) + "*" * ("ldn" in each.bounds),
         ]
         for name, each in found
     ]
@@ -189,7 +199,12 @@ def survey(inspection: AnyInspection, evaluation: Evaluation) -> list[Sheet]:
             blocks += _spectrum(result, result.whole.span)
         if blocks and evaluation.provisional:
             blocks.insert(0, Text("These figures are provisional.", boxed=True))
-        if "≥" in repr([block.rows for block in blocks if isinstance(block, Table)]):
+        cells = repr([block.rows for block in blocks if isinstance(block, Table)])
+        if re.search(r"\d\*'", cells):
+            blocks.append(
+                Text("* Known only within bounds: it rests on part of a long row or a typed level.")
+            )
+        if "≥" in cells:
             blocks.append(Text("≥ marks a lower bound: an overload, a gap, or the highest of some averages."))
         name = f": {inspection.instrument_name(id)}" if inspection.instruments else ""
         sheets.append(Sheet(f"Levels in detail{name}", blocks, place="anywhere"))

@@ -9,7 +9,9 @@ import numpy as np
 
 from compliance.acoustics import spans
 from compliance.acoustics.decibels import decibels
+from compliance.acoustics.history import History
 from compliance.acoustics.indicators import exposure_between
+from compliance.procedures.fra.general import long_rows
 from compliance.procedures.fra.general.figures import Figures
 from compliance.procedures.fra.general.readings import SurveyReading
 from compliance.procedures.fra.general.whole import Whole
@@ -47,8 +49,14 @@ def by_source(
         if measured > 0.01 and energy > 0:
             joint.values = {"leq": decibels(energy / measured), "sel": decibels(energy)}
             share = min(1.0, energy / 10 ** (whole.figures.values["sel"] / 10))
-        if maxima := [each.values["lmax"] for each in own if "lmax" in each.values]:
-            joint.values["lmax"] = max(maxima)
+            if whole.cut:
+                marked = History.join([rows.window(*each) for each in spans.pairs(times[key])])
+                long_rows.bound(joint, marked, whole.cut)
+        if maxima := [each for each in own if "lmax" in each.values]:
+            joint.values["lmax"] = highest = max(each.values["lmax"] for each in maxima)
+            least = max(each.bounds.get("lmax", (each.values["lmax"],))[0] for each in maxima)
+            if bounds := long_rows.between(highest, least, highest):
+                joint.bounds["lmax"] = bounds
         joint.overloaded = {k: above for each in own for k, above in each.overloaded.items()}
         joint.no_maximum = any(each.no_maximum for each in own)
         found.append(MarkedSource(min(r.entry.source_name for r in group), group, joint, share))

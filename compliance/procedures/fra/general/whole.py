@@ -15,11 +15,13 @@ from compliance.acoustics.history import Flag, History, Span
 from compliance.judging.assessment import named
 from compliance.judging.checks.calibration import US_LONG_DRIFT, brackets, calibrations
 from compliance.parsing import units
+from compliance.procedures.fra.general import long_rows
 from compliance.procedures.fra.general.fields import DESCRIPTORS, METHOD, SurveyAssessment
 from compliance.procedures.fra.general.figures import PERCENTILES, Figures, exceeded_in_time, figures_of
-from compliance.procedures.fra.general.levels import Levels, Piece, covered_by
+from compliance.procedures.fra.general.levels import MOMENTARY, Levels, Piece, covered_by
+from compliance.procedures.fra.general.long_rows import SLACK, CutRow
 from compliance.procedures.fra.general.overlaps import typed_pieces
-from compliance.procedures.fra.general.readings import Readings, SurveyReading, is_typed
+from compliance.procedures.fra.general.readings import Readings, SurveyReading, is_typed, missed
 
 # Up to this many seconds outside the calibrations are setting up and packing up.
 _SETTING_UP = 600.0
@@ -35,12 +37,14 @@ class Whole:
     figures: Figures
     # The typed readings that are part of it.
     typed: Sequence[SurveyReading] = ()
-    # Seconds that the logs lack between their first row and their last.
+    # Seconds that the logs lack between their first row and their last, and those of missed samples.
     unrecorded: float = 0.0
+    # The rows of which only part counts.
+    cut: Sequence[CutRow] = ()
 
     def figures_in(self, span: Span) -> Figures:
-        levels = self.levels
-        return figures_of(levels.rows.window(*span), levels.pieces_in(span), levels.weighting)
+        levels, rows = self.levels, self.levels.rows.window(*span)
+        return long_rows.bound(figures_of(rows, levels.pieces_in(span), levels.weighting), rows, self.cut)
 
 
 def _corrected(assessment: SurveyAssessment, rows: History) -> tuple[History, list[tuple[Span, str]]]:
@@ -75,6 +79,29 @@ def _period(assessment: SurveyAssessment, rows: History, readings: Sequence[Surv
     return typed_start.timestamp() if typed_start else start, typed_end.timestamp() if typed_end else end
 
 
+def _bound_maximum(figures: Figures, least: float) -> None:
+    figures.bounds.pop("lmax", None)
+    if found := long_rows.between(figures.values["lmax"], least, figures.values["lmax"]):
+        figures.bounds["lmax"] = found
+
+
+def _reaches_outside(reading: SurveyReading, period: Span) -> bool:
+    start, end = reading.series.span if reading.series is not None else (reading.start, reading.end)
+    return max(period[0] - start, 0) + max(end - period[1], 0) > min(SLACK, (end - start) / 2)
+
+
+def _with_maximum_from_outside(
+    figures: Figures, reading: SurveyReading, own: Figures, unlogged: spans.Spans
+) -> None:
+    """The typed Lmax of a reading that reaches outside the period is an upper bound, where no log tells."""
+    if "lmax" not in own.values or (reading.series is not None and reading.entry.lmax is None):
+        return
+    shared = sum(end - start for start, end in spans.within(unlogged, reading.start, reading.end))
+    if shared > SLACK and own.values["lmax"] > (highest := figures.values.get("lmax", -math.inf)):
+        figures.values["lmax"], figures.peak_time = own.values["lmax"], None
+        _bound_maximum(figures, figures.bounds.get("lmax", (highest,))[0])
+
+
 def _with_untimed(figures: Figures, own: Sequence[Figures]) -> None:
     """A typed maximum holds for the whole too. Readings with no length stand for it if nothing else does."""
     if not figures.seconds:
@@ -92,17 +119,23 @@ def _with_untimed(figures: Figures, own: Sequence[Figures]) -> None:
     maxima = [each.values.get("lmax", each.values.get("leq", -math.inf)) for each in own]
     if (highest := max(maxima, default=-math.inf)) > figures.values.get("lmax", -math.inf) + 1e-3:
         figures.values["lmax"], figures.peak_time = highest, None
+    if "lmax" in figures.bounds:
+        _bound_maximum(figures, max(figures.bounds["lmax"][0], highest))
     if len(own) == 1 and abs(own[0].seconds - figures.seconds) < 0.01:
         # The meter's own percentiles hold where that one reading is the whole.
         figures.values = own[0].values | figures.values
 
 
-def _maximum_without(figures: Figures, levels: Levels, span: Span | None, spoiled: Sequence[Span]) -> None:
+def _maximum_without(
+    figures: Figures, levels: Levels, span: Span | None, spoiled: Sequence[Span], cut: Sequence[CutRow]
+) -> None:
     """A typed figure that may hold excluded noise gives the whole no Lmax. That of the rest is a bound."""
     figures.values.pop("lmax", None)
+    figures.bounds.pop("lmax", None)
     figures.peak_time, figures.no_maximum = None, True
     if span and len(rows := levels.rows.window(*span).without(spoiled)):
-        rest = figures_of(rows, levels.pieces_in(span), levels.weighting)
+        rest = long_rows.bound(figures_of(rows, levels.pieces_in(span), levels.weighting), rows, cut)
+        figures.bounds |= {key: each for key, each in rest.bounds.items() if key == "lmax"}
         figures.values["lmax"], figures.peak_time = rest.values["lmax"], rest.peak_time
 
 
@@ -122,6 +155,19 @@ def _tell_of_lost(
         if len(void := rows.window(*span)):
             message = f"{units.spoken(void.measured)} of the levels set aside: {reason}."
             assessment.find(code, "warning", message, METHOD, code.partition("-")[0])
+
+
+def _taken_with(assessment: SurveyAssessment, rows: History, holes: spans.Spans, period: Span) -> spans.Spans:
+    """The time beyond the exclusions and tones that is lost with the long rows which start in them."""
+    long = rows[np.flatnonzero(rows.duration > MOMENTARY)]
+    lost = spans.without(covered_by(long[spans.holds(holes, long.start)]), holes)
+    if (seconds := spans.seconds(spans.common(lost, spans.joined([period])))) > SLACK:
+        message = (
+            f"A further {units.spoken(seconds)} of levels are left out, with the long rows that begin in an "
+            "exclusion or a calibration."
+        )
+        assessment.find("resolution", "warning", message, step="meter")
+    return lost
 
 
 def _check_calibrated(assessment: SurveyAssessment, usable: History, counted: History) -> None:
@@ -185,9 +231,16 @@ def whole_of(
     counted = usable.window(*period) if period[1] > period[0] else usable[:0]
     span = counted.span if len(counted) else None
     found = figures_of(counted, levels.pieces_in(span) if span else (), levels.weighting)
+    cut = long_rows.cut_rows(levels.pieces_in(span), period, readings.left_out) if span else []
+    long_rows.bound(found, counted, cut)
     if spoiled := [piece.rows.span for reading, piece in added if reading.excluded]:
-        _maximum_without(found, levels, span, spoiled)
-    _with_untimed(found, [figures[reading.entry.id] for reading in typed if not reading.excluded])
+        _maximum_without(found, levels, span, spoiled, cut)
+    clear = [reading for reading in typed if not reading.excluded]
+    _with_untimed(found, [figures[r.entry.id] for r in clear if not _reaches_outside(r, period)])
+    if outside := [reading for reading in clear if _reaches_outside(reading, period)]:
+        unlogged = spans.without(spans.joined([period]), rightly)
+        for reading in outside:
+            _with_maximum_from_outside(found, reading, figures[reading.entry.id], unlogged)
     if found.seconds:
         means = (r for r in typed if figures[r.entry.id].values.keys() & {"leq", "sel"})
         _tell_of_untimed(assessment, [reading for reading in means if not pieces[reading.entry.id]])
@@ -200,15 +253,19 @@ def whole_of(
     at_hand = covered_by(usable)
     measured = spans.common(at_hand, spans.joined([span] if span else []))
     others = [history for history in inspection.histories if history.source.weighting != heard.weighting]
+    blank = spans.joined(*(missed(reading.entry) for reading in typed))
+    taken = _taken_with(assessment, recorded, readings.left_out, period)
     if every:
         stretches = {
             "measured": measured,
             "calibrating": spans.joined(assessment.tones),
             "excluded": spans.joined(assessment.exclusions),
+            "in rows that were left out": taken,
             "void by drift": spans.common(logged, spans.joined([span for span, _ in drifted])),
             "in bad weather": spans.common(logged, spans.joined([span for span, _ in bad_weather])),
             "outside the period": at_hand,
             "on another setting": spans.joined(logged, *map(covered_by, others)),
+            "missed": blank,
             "measured apart": spans.joined(
                 [(r.start, r.end) for r in readings.all if r.entry.id in figures and is_typed(r.entry)]
             ),
@@ -220,11 +277,10 @@ def whole_of(
         assessment.account_for(
             extent, stretches, "not recorded" if inspection.histories else "between readings"
         )
-    unrecorded = 0.0
+    due = spans.common(blank, spans.joined([period]))
     if span and len(logged):
-        inner = np.array([[max(span[0], logged[0, 0]), min(span[1], logged[-1, 1])]])
-        known = spans.joined(logged, measured, assessment.tones, assessment.exclusions)
-        unrecorded = spans.seconds(spans.without(spans.joined(inner), known))
+        due = spans.joined(due, [(max(span[0], logged[0, 0]), min(span[1], logged[-1, 1]))])
+    unrecorded = spans.seconds(spans.without(due, spans.joined(logged, measured, readings.left_out)))
     in_whole = {reading.entry.id for reading, _ in added}
     resting = [r for r in typed if r.entry.id in in_whole or not pieces[r.entry.id]]
-    return Whole(levels, span, found, resting, unrecorded)
+    return Whole(levels, span, found, resting, unrecorded, cut)
