@@ -46,6 +46,10 @@ class CandidateSample:
     # A usable sample, whose level is `least`. Any other may also be set aside.
     sure: bool = False
 
+    def fits(self, floor: float, ceiling: float) -> bool:
+        """Whether it could count beside sure samples that leave room between these levels."""
+        return self.sure or (self.least <= ceiling and self.most >= floor)
+
 
 @dataclass(frozen=True)
 class Stretch:
@@ -94,8 +98,10 @@ def stretches(
     tried, found = 0, False
     for first in range(len(members) - fewest + 1):
         lowest, highest, all_sure = math.inf, -math.inf, True
+        fitting = []
         for end in range(first + 1, len(members) + 1):
             last = members[end - 1]
+            fitting.append(last)
             all_sure = all_sure and last.sure
             if last.sure:
                 lowest, highest = min(lowest, last.least), max(highest, last.least)
@@ -107,13 +113,16 @@ def stretches(
             if tried > _MOST_TRIED and found:
                 yield _any_of(members[first:], fewest)
                 return
-            within, floor, ceiling = members[first:end], highest - _ROOM, lowest + _ROOM
-            tried += len(within)
-            fitting = [m for m in within if m.sure or (m.least <= ceiling and m.most >= floor)]
-            if len(fitting) >= fewest and fitting[0] is within[0]:
+            floor, ceiling = highest - _ROOM, lowest + _ROOM
+            tried += end - first
+            if not members[first].fits(floor, ceiling):
+                continue
+            # The room only narrows, so one that has ceased to fit is not tried again.
+            fitting = [member for member in fitting if member.fits(floor, ceiling)]
+            if len(fitting) >= fewest:
                 found = True
                 yield Stretch(
-                    within[0].time,
+                    members[first].time,
                     [m.least + m.shift for m in fitting if m.sure],
                     [max(m.least, floor) + m.shift for m in fitting if not m.sure],
                     [min(m.most, ceiling) + m.shift for m in fitting if not m.sure],

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
@@ -24,6 +25,7 @@ from compliance.procedures.tsi.common.rule.agreement import (
 
 FEWEST = 3
 Sample = Reading[Any]
+_START = attrgetter("start")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +54,19 @@ class Series:
     def bounded(self) -> Sequence[Sample]:
         return [sample for sample in self.taken if sample.bounded]
 
+    @cached_property
+    def _bounded_by_start(self) -> Sequence[Sample]:
+        return sorted(self.bounded, key=_START)
+
     def spread(self, samples: Sequence[Sample]) -> float:
         levels = list(map(self.level, samples))
         return rounded(max(levels) - min(levels))
 
     def _agree(self, samples: Sequence[Sample]) -> bool:
         """A bound among them breaks the row only if it is sure to lie too high."""
-        levels = list(map(self.level, samples))
-        among = [s for s in self.bounded if samples[0].start < s.start < samples[-1].start]
+        levels, bounded = list(map(self.level, samples)), self._bounded_by_start
+        first = bisect_right(bounded, samples[0].start, key=_START)
+        among = bounded[first : bisect_left(bounded, samples[-1].start, key=_START)]
         return agree([*levels, *(max(self.level(s) - s.below, levels[0]) for s in among)])
 
     @cached_property
