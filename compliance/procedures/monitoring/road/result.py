@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -22,6 +24,10 @@ from compliance.procedures.monitoring.road.traffic import Flow, Lanes, whole_roa
 RoadAssessment = Assessment[Road, Interval]
 
 
+def _between(moments: Sequence[float], start: float, end: float) -> Sequence[float]:
+    return moments[bisect_left(moments, start) : bisect_left(moments, end)]
+
+
 @dataclass
 class RoadResult:
     campaign_levels: CampaignLevels
@@ -37,14 +43,22 @@ class RoadResult:
     def valid(self) -> list[HalfHour]:
         return [half for half in self.halves if not half.abnormal]
 
+    @cached_property
+    def _counted_starts(self) -> list[float]:
+        return sorted(self.traffic)
+
+    @cached_property
+    def _uncounted_starts(self) -> list[float]:
+        return sorted(half.start for half in self.valid if not self.traffic.get(half.start))
+
     def uncounted(self, start: float, end: float) -> bool:
-        return any(start <= half.start < end and not self.traffic.get(half.start) for half in self.valid)
+        return bool(_between(self._uncounted_starts, start, end))
 
     def flows(self, start: float, end: float) -> tuple[Flow, Flow] | None:
         """None unless every half hour that has a level was counted: a part must not pass for the whole."""
         if self.uncounted(start, end):
             return None
-        counted = [lanes for moment, lanes in self.traffic.items() if start <= moment < end]
+        counted = [self.traffic[moment] for moment in _between(self._counted_starts, start, end)]
         return whole_road(counted) if counted else None
 
     def counted(self, calendar: Calendar, period: int) -> tuple[float, float]:
