@@ -6,10 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from compliance.acoustics import spans
 from compliance.acoustics.decibels import rounded
 from compliance.acoustics.history import History, Source
+from compliance.acoustics.span_index import index_of
 from compliance.judging.assessment import AnyAssessment
-from compliance.judging.checks.background import apart
 from compliance.judging.readings import joining
 from compliance.judging.readings.reading import Reading
 from compliance.procedures.fra.sleeping_quarters.fields import EIGHT_HOURS, SETTING
@@ -83,10 +84,17 @@ def _consecutive(records: Sequence[Reading[Entry]], joins: Callable[[Reading[Ent
     return [*map(Night, groups)]
 
 
-def voids_part_of_night(record: Reading[Entry], heard: Sequence[Reading[Entry]]) -> bool:
-    """Whether the meter failed in a record that belongs to the same night as one that counts."""
-    failed = any(record.has(code) for code in ("calibration-drift", "calibration-level", "setting"))
-    return failed and not record.entry.invalid and any(apart(record, other) <= _BREAK for other in heard)
+def void_parts_of_nights(
+    records: Sequence[Reading[Entry]], heard: Sequence[Reading[Entry]]
+) -> list[Reading[Entry]]:
+    """The records in which the meter failed, and that belong to the same night as one that counts."""
+    nights = index_of(spans.pairs(spans.joined([(r.start - _BREAK, r.end + _BREAK) for r in heard])))
+    return [
+        record
+        for record in records
+        if any(record.has(code) for code in ("calibration-drift", "calibration-level", "setting"))
+        if not record.entry.invalid and nights.touching(record.start, record.end)
+    ]
 
 
 def nights_and_runs(heard: Sequence[Reading[Entry]]) -> tuple[list[Night], list[Night]]:

@@ -25,7 +25,7 @@ from compliance.procedures.fra.sleeping_quarters.nights import (
     end_to_end,
     nights_and_runs,
     recorded_seconds,
-    voids_part_of_night,
+    void_parts_of_nights,
 )
 from compliance.record.inspection import AnyInspection, Entry
 
@@ -120,7 +120,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
         assessment.find("too-few", "incomplete", "Record for 8 hours or more.", LIMIT.citation, "event")
     elif not any(record.in_play for record in records):
         assessment.find("none-usable", "invalid", "No record can be used.", LIMIT.citation, "event")
-    elif void := [record for record in records if voids_part_of_night(record, heard)]:
+    elif void := void_parts_of_nights(records, heard):
         message = f"Part of the night is void: {named(void)} cannot be used."
         assessment.find(void[0].problems[0].code, "invalid", message, LIMIT.citation, "event", about=())
 
