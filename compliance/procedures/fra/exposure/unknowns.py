@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from dataclasses import replace
+from itertools import accumulate
 
 from compliance.acoustics import dose, spans
 from compliance.acoustics.span_index import SpanIndex
@@ -12,28 +14,47 @@ from compliance.judging.readings.reading import Reading
 from compliance.judging.unknowns import Unknown
 from compliance.parsing import units
 from compliance.procedures.fra.exposure.fields import CEILING, ExposureAssessment, Stretch
+from compliance.procedures.fra.exposure.stretch_dose import StretchDose
 from compliance.procedures.fra.exposure.work_days import APPENDIX_A, MONITORED_SHARE, WorkDay
 
 
-def _counted_twice(day: WorkDay) -> tuple[list[Reading[Stretch]], float]:
-    """The stretches that overlap an earlier one, and the most dose that can count twice through it."""
-    overlapping, twice = [], 0.0
-    times = [(part.reading.start, part.reading.end) for part in day.parts]
+def _shared(earlier: StretchDose, later: StretchDose) -> float:
+    """The seconds that both monitored. Up to one second is no overlap."""
+    if later.reading.start >= earlier.reading.end - 1:
+        return 0.0
+    seconds = spans.seconds(spans.common(earlier.monitored, later.monitored))
+    return seconds if seconds > 1 else 0.0
+
+
+def _overlapping(day: WorkDay) -> list[Reading[Stretch]]:
+    """The stretches that overlap an earlier one."""
+    parts = [part for part in day.parts if part.seconds > 1]
+    reached = list(accumulate((part.reading.end for part in parts), max))
+    found = []
+    for at, later in enumerate(parts):
+        first = bisect_right(reached, later.reading.start)
+        if any(_shared(parts[earlier], later) for earlier in range(first, at)):
+            found.append(later.reading)
+    return found
+
+
+def _counted_twice(day: WorkDay) -> float:
+    """The most dose that can count twice through overlaps: at worst, all but the greatest part."""
+    twice, most = 0.0, day.dose - max(part.dose for part in day.parts)
+    parts = [part for part in day.parts if part.dose]
+    times = [(part.reading.start, part.reading.end) for part in parts]
     by_time = SpanIndex(range(len(times)), times.__getitem__)
-    pairs = sorted(
-        (one, other) for one, span in enumerate(times) for other in by_time.touching(*span) if one < other
-    )
-    for earlier, later in ((day.parts[one], day.parts[other]) for one, other in pairs):
-        if later.reading.start < earlier.reading.end - 1:
-            shared = spans.seconds(spans.common(earlier.monitored, later.monitored))
-            if shared > 1:
-                overlapping.append(later.reading)
+    for at, earlier in enumerate(parts):
+        for later in (parts[other] for other in by_time.as_listed(*times[at]) if other > at):
+            if shared := _shared(earlier, later):
                 # Only a steady level spreads its dose evenly.
                 twice += min(
                     p.dose * (shared / p.seconds if p.reading.entry.level is not None else 1)
                     for p in (earlier, later)
                 )
-    return overlapping, min(twice, day.dose - max((part.dose for part in day.parts), default=0))
+                if twice >= most:
+                    return most
+    return twice
 
 
 def unknown_dose(assessment: ExposureAssessment, day: WorkDay) -> list[Unknown]:
@@ -57,8 +78,8 @@ def unknown_dose(assessment: ExposureAssessment, day: WorkDay) -> list[Unknown]:
         what = f"{named([part.reading for part in gapped])}: a gap may be as loud as its edges."
         most = sum(part.in_gaps for part in gapped)
         found.append(Unknown("gap", what, "Import the meter's own log.", APPENDIX_A, "event", above=most))
-    overlapping, twice = _counted_twice(day)
-    if overlapping:
+    if overlapping := _overlapping(day):
+        twice = _counted_twice(day)
         what = f"{named(overlapping)} overlaps another, so part of the dose may count twice."
         found.append(Unknown("overlap", what, "Correct the times.", APPENDIX_A, "event", below=twice))
     if with_artifacts := [part for part in day.parts if part.artifacts]:
@@ -121,7 +142,7 @@ def unknown_ceiling(assessment: ExposureAssessment, day: WorkDay) -> tuple[list[
             f"{named([part.reading for part in doubted])}: the levels above 115 dB(A) may be the artifacts'."
         )
         doubt = Unknown("exclusion", what, "Import the dosimeter's log.", "49 CFR 227.105(b)", "event")
-        rest = max((part.highest or 0 for part in parts if part not in doubted), default=0.0)
+        rest = max((part.highest or 0 for part in set(parts).difference(doubted)), default=0.0)
         of_level = [*of_level, replace(doubt, below=max(highest) - rest if rest else math.inf)]
         of_time.append(replace(doubt, below=sum(min(p.loud_artifacts, p.seconds_over or 0) for p in doubted)))
     return of_time, of_level

@@ -200,3 +200,11 @@ def test_the_notice_names_the_employee_and_the_posting_does_not():
     assert "Example engineer" not in posting and "against 85" not in posting
     void = inspection(drifted(document, 2))
     assert exposure_sheets.notices(void, procedures.evaluate(void)) == []
+
+
+def test_each_overlapping_stretch_is_named_once():
+    events = [entry("event", 300 + 60 * n, 7 * HOUR, level=85.0 + n) for n in range(4)]
+    found = judged(with_events("exposure-handbook-c.3", *events, shift="7 h"))
+    [message] = {finding.message for finding in found.findings if finding.code == "overlap"}
+    assert message.startswith("Events 2, 3 and 4 overlap")
+    assert found.row("dose").least == pytest.approx(dose.dose(88.0, 7 * HOUR), abs=0.1)
