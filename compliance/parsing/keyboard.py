@@ -73,13 +73,16 @@ def day(text: str, order: DateOrder | None = None) -> date:
     found = _leading_day(text, order)
     if found is None or found[1]:
         raise BadInput(f"{text!r} is not a date, such as {_EXAMPLES[order]}")
+    # Shown back, such a year would pass for an abbreviation. A field's own bounds refuse the rest.
+    if found[0].year < 1000:
+        raise BadInput(f"the year {found[0].year:04} is not possible")
     return found[0]
 
 
 def day_words(day: date, order: DateOrder | None = None) -> str:
     """With the month's name, so that it cannot be misread."""
     month = _MONTHS[day.month - 1]
-    return f"{month} {day.day}, {day.year}" if order == "mdy" else f"{day.day} {month} {day.year}"
+    return f"{month} {day.day}, {day.year:04}" if order == "mdy" else f"{day.day} {month} {day.year:04}"
 
 
 def built(text: str, order: DateOrder | None = None) -> str:

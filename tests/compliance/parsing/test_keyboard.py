@@ -110,3 +110,10 @@ def test_a_date_is_read_in_the_regions_order_and_shown_back_plainly(text, order,
 def test_a_time_is_not_put_before_the_date_of_the_test():
     morning = stamp("2026-07-14T07:30-05:00")
     assert keyboard.moment("20:30", CHICAGO, morning, since=date(2026, 7, 14)).day == 14
+
+
+@pytest.mark.parametrize("text", ["0026-05-01", "1.5.0026", "1 May 0026", "May 1, 0026"])
+def test_a_day_is_refused_for_its_year(text):
+    with pytest.raises(BadInput, match="the year 0026 is not possible"):
+        keyboard.day(text)
+    assert keyboard.day_words(date(26, 5, 1)) == "1 May 0026"
