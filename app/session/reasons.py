@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 
 from app.store.records.revisions import AUTOMATIC
@@ -12,6 +13,8 @@ from compliance.record.evidence import AMENDED, Revision
 from compliance.record.inspection import Meter
 
 _MOST_NAMED = 3
+# What stood before a first entry that changed the verdict, or that of one row.
+_WITH_VERDICT = re.compile(r"(Not entered); (verdict |.+: )(.+)")
 _OF_A_METER = {
     "model": "model",
     "serial": "serial number",
@@ -33,7 +36,13 @@ def _short(words: str) -> str:
 
 
 def _named(one: Revision) -> str:
-    return f"{one.what}, {_short(one.before)} → {_short(one.after)}" if one.after else one.what
+    if not one.after:
+        return one.what
+    before, after, verdicts = one.before, one.after, ""
+    if (was := _WITH_VERDICT.fullmatch(before)) and f"; {was[2]}" in after:
+        after, _, verdict = after.rpartition(f"; {was[2]}")
+        before, verdicts = was[1], f" ({was[2]}{was[3]} → {verdict})"
+    return f"{one.what.replace(': ', ', ')}: {_short(before)} → {_short(after)}{verdicts}"
 
 
 def named(revisions: Sequence[Revision], numbers: Sequence[int]) -> str:

@@ -277,7 +277,7 @@ def test_a_change_without_a_reason_in_another_test_is_listed_before_both_are_sig
     inspector.go_to("sign")
 
     inspector.until(lambda: any(one.isVisible() for one in inspector.page.signing.others.findChildren(Tile)))
-    inspector.tap("☐ No reason is given for Railroad equipment, 4401 → 4410")
+    inspector.tap("☐ No reason is given for Railroad equipment: 4401 → 4410")
     assert inspector.window.open_id == first and inspector.window.wizard.reason.isVisible()
 
 

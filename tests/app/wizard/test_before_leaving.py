@@ -94,6 +94,8 @@ def test_a_finding_opens_its_entry_at_the_field_and_the_first_entry_is_a_revisio
     inspector.shot("pointed")
     inspector.type("Built", "1994", form)
     inspector.tap("Save", within=form)
+    named = inspector.window.wizard.reason.subject.text()
+    assert named.endswith("Built: Not entered → 1994 (verdict Pass → Fail)")
     inspector.tap("Information came later")
     (revision,) = inspector.store.load(inspector.session.id).revisions
     assert revision.what.startswith("Event 1") and revision.what.endswith("Built")

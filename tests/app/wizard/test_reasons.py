@@ -1,9 +1,12 @@
 """A reason goes to the change that the strip names, and to no other."""
 
+import pytest
 from PySide6.QtTest import QTest
 
 from app.session import reasons
+from compliance.record.evidence import Revision
 from tests.app.wizard.test_slips import retype_level, typed_horn, words
+from tests.helpers import at
 
 
 def whys(inspector):
@@ -33,7 +36,7 @@ def test_an_answer_goes_to_the_newest_change_alone(inspector):
     inspector.go_to("site")
     inspector.fill({"Railroad": "Example", "Place": "North yard"})
     inspector.shot("also")
-    assert inspector.button("☐ Also for").accessibleName() == "☐ Also for Railroad, A → Example"
+    assert inspector.button("☐ Also for").accessibleName() == "☐ Also for Railroad: A → Example"
     inspector.tap("Typing slip")
     assert whys(inspector) == ["", "", "Typing slip"]
 
@@ -56,3 +59,31 @@ def test_an_amendment_asks_no_reason_for_what_was_sealed(inspector):
     inspector.sign()
     amended = inspector.store.load(inspector.store.amend(inspector.session.id, "", "A slip"))
     assert not amended.revisions[0].why and not reasons.unexplained(amended.revisions)
+
+
+@pytest.mark.parametrize(
+    ("what", "before", "after", "named"),
+    [
+        ("Event 6: Speed", "80 km/h", "120 km/h", "Event 6, Speed: 80 km/h → 120 km/h"),
+        (
+            "Speed",
+            "Not entered; verdict Pass",
+            "120 km/h; verdict Invalid",
+            "Speed: Not entered → 120 km/h (verdict Pass → Invalid)",
+        ),
+        (
+            "Built",
+            "Not entered; Event 1: pass",
+            "1994; 1995; Event 1: fail",
+            "Built: Not entered → 1994; 1995 (Event 1: pass → fail)",
+        ),
+        (
+            "Place",
+            "Not entered; verdict Pass",
+            f"{'x' * 50}; verdict Fail",
+            f"Place: Not entered → {'x' * 39}… (verdict Pass → Fail)",
+        ),
+    ],
+)
+def test_a_change_is_named_with_its_verdicts_apart(what, before, after, named):
+    assert reasons.named([Revision(time=at(), who="", what=what, before=before, after=after)], [0]) == named
