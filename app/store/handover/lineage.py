@@ -81,7 +81,7 @@ def _holds_entries(later: AnyInspection, earlier: AnyInspection, has_levels: boo
         told.setdefault(revision.what, revision.before)
     return earlier.sketch in (None, later.sketch) and all(
         not edit.abridged and told.get(edit.what) == edit.before
-        for edit in revisions.edits(earlier, later, has_levels)
+        for edit in revisions.edits(earlier, later, has_levels, returns=False)
     )
 
 

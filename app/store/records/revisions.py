@@ -1,15 +1,18 @@
 """What changed between two states of an inspection, in the words that the annex prints.
 
 Adding to the record is no edit: a new reading, the end of a running one, or first filling in a field.
-Those become revisions only where they change a verdict that was already shown.
+Those become revisions only where they change a verdict that was already shown, or take back what the
+annex tells of.
 """
 
 from __future__ import annotations
 
 import getpass
+import re
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from hashlib import sha256
 from typing import Any, NamedTuple
 
 from compliance.guide.checklists import checklists
@@ -25,6 +28,9 @@ RESUMED = "Resumed"
 _REFILLED = "Entered after Trackside emptied it"
 _UNNAMED = "Inspector (not yet named)"
 _SKETCH = "Site sketch redrawn"
+_NO_SKETCH = "Site sketch removed"
+# The items that a revision of many changes at once names as removed.
+_AMONG_THEM = re.compile(r'(?:among them|" and) "(.+?)(?=" and "|"$)')
 # Moves of the sketch this close together, with no other revision between them, are one revision.
 _ONE_SITTING = 900.0
 # More edits than this to one list at once, as by an import, are told as one.
@@ -56,20 +62,77 @@ class Edit(NamedTuple):
     abridged: bool = False
 
 
+class _Annex:
+    """What the revisions say so far. Whatever takes one of them back is told too, although it only adds."""
+
+    def __init__(self, revisions: Sequence[Revision]) -> None:
+        self.latest = {revision.what: revision for revision in revisions}
+        # By the name of each item that was removed, what was said of it.
+        self._removed: dict[str, list[str]] = {}
+        for one in revisions:
+            for what in _AMONG_THEM.findall(one.what) or [one.what]:
+                if what.endswith(" removed"):
+                    self._removed.setdefault(what.removesuffix(" removed"), []).append(one.before)
+
+    def reversed_by(self, edit: Edit) -> bool:
+        last = self.latest.get(edit.what)
+        return last is not None and (last.before, last.after) == (edit.after, edit.before)
+
+    def removed(self, name: str, item: Record) -> bool:
+        """This very item, and not merely one whose number it has taken."""
+        if name not in self._removed:
+            return False
+        words = _summary(item)
+        return any(
+            said == words or said.startswith(f"{words} … ") or said.endswith(f" … {words}")
+            for said in self._removed[name]
+        )
+
+    def returns(self, come: Sequence[tuple[str, Record]]) -> list[Edit]:
+        """Of a list's new items, by name: all, if one had been removed. A long removal names only two."""
+        again = [self.removed(name, item) for name, item in come]
+        return [
+            Edit(f"{name} added{' again' * back}", "", _summary(item))
+            for (name, item), back in (zip(come, again, strict=True) if any(again) else ())
+        ]
+
+
+def _is_stretch(value: Any) -> bool:
+    return isinstance(value, tuple) and len(value) == 2 and all(isinstance(v, datetime) for v in value)
+
+
 def _shown(spec: FieldSpec | None, value: Any) -> str:
-    if spec is not None:
-        return spec.show(value)
-    if isinstance(value, Record):
-        return ", ".join(f"{_label(type(value), n)}: {_shown(None, v)}" for n, v in value if v not in _EMPTY)
-    if isinstance(value, tuple):
-        return "; ".join(_shown(None, item) for item in value)
-    if isinstance(value, dict):
-        return ", ".join(f"{name} {_shown(None, item)}" for name, item in value.items())
-    if isinstance(value, bool):
-        return "Yes" if value else "No"
-    return (
-        "" if value is None else f"{value:%Y-%m-%d %H:%M:%S}" if isinstance(value, datetime) else str(value)
-    )
+    return _plain(value) if spec is None else spec.show(value)
+
+
+def _plain(value: Any, exact: bool = False) -> str:
+    """Any stored value in words. `exact` keeps a time's fraction and offset, and a number's last digit."""
+    match value:
+        case None:
+            return ""
+        case bool():
+            return "Yes" if value else "No"
+        case float():
+            return str(value) if exact else f"{value:.10g}"
+        case datetime():
+            return value.isoformat(" ") if exact else f"{value:%Y-%m-%d %H:%M:%S}"
+        case bytes():
+            return f"{len(value):,} bytes, SHA-256 {sha256(value).hexdigest()[:16]}"
+        case Record():
+            model, specs = type(value), {} if exact else describe(type(value))
+            return ", ".join(
+                f"{_label(model, name)}: {specs[name].show(part) if name in specs else _plain(part, exact)}"
+                for name, part in value
+                if part not in _EMPTY
+            )
+        case tuple():
+            parts = (_plain(item, exact) or "–" for item in value)
+            if _is_stretch(value):
+                return " to ".join(parts)
+            return (", " if all(isinstance(item, int | float | None) for item in value) else "; ").join(parts)
+        case dict():
+            return ", ".join(f"{name} {_plain(item, exact)}" for name, item in value.items())
+    return str(value)
 
 
 def _label(model: type[Record], name: str) -> str:
@@ -78,10 +141,15 @@ def _label(model: type[Record], name: str) -> str:
 
 
 def _summary(record: Record) -> str:
-    return ", ".join(f"{label}: {text}" for label, text in facts(record)) or _shown(None, record)
+    if isinstance(record, Attachment):
+        return record.caption
+    return ", ".join(f"{label}: {text}" for label, text in facts(record)) or _plain(record)
 
 
 def _only_added(old: Sequence[Any], new: Sequence[Any]) -> bool:
+    """Stretches of time, such as those searched for trains, are also added to by growing."""
+    if old and _is_stretch(old[0]):
+        return all(any(start <= was[0] and was[1] <= end for start, end in new) for was in old)
     rest = iter(new)
     return all(item in rest for item in old)
 
@@ -102,17 +170,22 @@ def _item_name(label: str, item: Record, place: int) -> str:
     return f"{label} at {moment:%H:%M:%S}" if moment else f"{label} {getattr(item, 'id', None) or place + 1}"
 
 
-def _list_edits(label: str, old: Sequence[Record], new: Sequence[Record]) -> Iterator[Edit]:
+def _arrivals(label: str, new: Sequence[Record], known: int) -> list[tuple[str, Record]]:
+    return [(_item_name(label, item, place), item) for place, item in enumerate(new[known:], known)]
+
+
+def _list_edits(annex: _Annex, label: str, old: Sequence[Record], new: Sequence[Record]) -> Iterator[Edit]:
     # By their text, as not every record can be hashed, and comparing each with each takes too long.
     was, now = [repr(item) for item in old], [repr(item) for item in new]
     stayed = set(was) & set(now)
     gone = [(place, item) for place, item in enumerate(old) if was[place] not in stayed]
-    come = [item for place, item in enumerate(new) if now[place] not in stayed]
+    come = [(place, item) for place, item in enumerate(new) if now[place] not in stayed]
     if len(gone) == len(come):
-        for (place, before), after in zip(gone, come, strict=True):
-            yield from _field_edits(before, after, f"{_item_name(label, before, place)}: ")
+        for (place, before), (_, after) in zip(gone, come, strict=True):
+            yield from _field_edits(annex, before, after, f"{_item_name(label, before, place)}: ")
     else:
         yield from (Edit(f"{_item_name(label, item, place)} removed", _summary(item)) for place, item in gone)
+        yield from annex.returns([(_item_name(label, item, place), item) for place, item in come])
 
 
 def _told(label: str, made: list[Edit]) -> list[Edit]:
@@ -133,12 +206,17 @@ def _value_edit(model: type[Record], name: str, prefix: str, before: Any, after:
         before, after = (tuple(values[place] for place in changed) for values in (before, after))
     words = _shown(spec, before), _shown(spec, after)
     if words[0] == words[1]:
-        words = tuple(v.isoformat(" ") if isinstance(v, datetime) else str(v) for v in (before, after))  # type: ignore[assignment]
+        words = _plain(before, exact=True), _plain(after, exact=True)
     return Edit(what, *words)
 
 
 def _field_edits(
-    old: Record, new: Record, prefix: str = "", skip: set[str] | None = None, revised: set[str] | None = None
+    annex: _Annex,
+    old: Record,
+    new: Record,
+    prefix: str = "",
+    skip: set[str] | None = None,
+    revised: set[str] | None = None,
 ) -> Iterator[Edit]:
     """With `revised`, a field that leaves its default is being filled in, unless it is named there."""
     model = type(new)
@@ -151,18 +229,28 @@ def _field_edits(
         label = prefix + _label(model, name)
         if isinstance(before, Record) and isinstance(after, Record):
             named = prefix or name in ("meter", "calibrator")
-            yield from _field_edits(before, after, f"{label}: " if named else "", None, revised)
-        elif before in _EMPTY or (revised is not None and before == info.default):
-            if revised and label in revised:
-                yield _value_edit(model, name, prefix, before, after)
-        elif isinstance(before, tuple) and isinstance(before[0], Record):
-            if (after or ())[: len(before)] != before:
-                yield from _told(label, list(_list_edits(label, before, after or ())))
-        elif not (isinstance(before, tuple) and _only_added(before, after or ())):
+            yield from _field_edits(annex, before, after, f"{label}: " if named else "", None, revised)
+            continue
+        first = before in _EMPTY or (revised is not None and before == info.default)
+        if first and revised and label in revised:
             yield _value_edit(model, name, prefix, before, after)
+        elif any(
+            isinstance(side, tuple) and side and isinstance(side[0], Record) for side in (before, after)
+        ):
+            before, after = before or (), after or ()
+            if after[: len(before)] == before:
+                yield from _told(label, annex.returns(_arrivals(label, after, len(before))))
+            else:
+                yield from _told(label, list(_list_edits(annex, label, before, after)))
+        elif not (first or (isinstance(before, tuple) and _only_added(before, after or ()))):
+            yield _value_edit(model, name, prefix, before, after)
+        elif label in annex.latest and annex.reversed_by(
+            edit := _value_edit(model, name, prefix, before, after)
+        ):
+            yield edit
 
 
-def _entry_edits(old: Entry | None, new: Entry, has_levels: bool) -> Iterator[Edit]:
+def _entry_edits(annex: _Annex, old: Entry | None, new: Entry, has_levels: bool) -> Iterator[Edit]:
     if new.kind == "exclusion" and not new.running and (old is None or old.running):
         stretch = f"{new.start:%Y-%m-%d %H:%M:%S} to {new.end:%H:%M:%S}"
         yield Edit(f"{new.name} made", "", stretch, new.comment or "")
@@ -185,19 +273,25 @@ def _entry_edits(old: Entry | None, new: Entry, has_levels: bool) -> Iterator[Ed
             if getattr(old, name) in _EMPTY and getattr(new, name) not in _EMPTY:
                 edit = _value_edit(type(new), name, f"{new.name}: ", None, getattr(new, name))
                 yield edit._replace(before="From the level history")
-    yield from _field_edits(old, new, f"{new.name}: ", skip)
+    yield from _field_edits(annex, old, new, f"{new.name}: ", skip)
 
 
-def _attachment_edits(old: Sequence[Attachment], new: Sequence[Attachment]) -> Iterator[Edit]:
+def _attachment_name(attachment: Attachment) -> str:
+    return f"{attachment.kind.capitalize()} {attachment.name or attachment.id}"
+
+
+def _attachment_edits(annex: _Annex, old: Sequence[Attachment], new: Sequence[Attachment]) -> Iterator[Edit]:
     now = {attachment.id: attachment for attachment in new}
     for before in old:
-        name = f"{before.kind.capitalize()} {before.name or before.id}"
+        name = _attachment_name(before)
         if (after := now.get(before.id)) is None:
             yield Edit(f"{name} removed", before.caption)
         elif after is not before:
             if after.data != before.data:
                 yield Edit(f"{name} replaced")
-            yield from _field_edits(before, after, f"{name}: ", {"data"})
+            yield from _field_edits(annex, before, after, f"{name}: ", {"data"})
+    known = {attachment.id for attachment in old}
+    yield from annex.returns([(_attachment_name(one), one) for one in new if one.id not in known])
 
 
 def _ticked(item: str) -> str:
@@ -211,9 +305,13 @@ def _emptied_unasked(revision: Revision | None) -> bool:
     )
 
 
-def edits(old: AnyInspection, new: AnyInspection, has_levels: bool) -> Iterator[Edit]:
+def edits(
+    old: AnyInspection, new: AnyInspection, has_levels: bool, *, returns: bool = True
+) -> Iterator[Edit]:
+    """Without `returns`, what only comes back is left out, as nothing of `old` is lost by it."""
     latest = {revision.what: revision for revision in old.revisions}
-    for edit in _field_edits(old, new, "", _APART, set(latest)):
+    annex = _Annex(old.revisions if returns else ())
+    for edit in _field_edits(annex, old, new, "", _APART, set(latest)):
         yield (
             edit._replace(why=_REFILLED)
             if _emptied_unasked(latest.get(edit.what)) and not edit.before
@@ -222,20 +320,31 @@ def edits(old: AnyInspection, new: AnyInspection, has_levels: bool) -> Iterator[
     for item in old.checklist:
         if item not in new.checklist:
             yield Edit(f"Checklist: {_ticked(item)}", "Checked", "Not checked")
+    for item in new.checklist:
+        if item not in old.checklist:
+            edit = Edit(f"Checklist: {_ticked(item)}", "Not checked", "Checked", "Checked again")
+            yield from [edit] * annex.reversed_by(edit)
+    if old.sketch is None and new.sketch is not None and _NO_SKETCH in annex.latest:
+        yield Edit("Site sketch added again")
     if old.sketch is not None and old.sketch != new.sketch:
         last = old.revisions[-1] if old.revisions else None
         if new.sketch is None:
-            yield Edit("Site sketch removed", abridged=True)
+            yield Edit(_NO_SKETCH, abridged=True)
         elif not (last and last.what == _SKETCH and time.time() - last.time.timestamp() < _ONE_SITTING):
             yield Edit(_SKETCH, abridged=True)
     before = {entry.id: entry for entry in old.log}
-    made: list[Edit] = []
+    made = annex.returns([(entry.name, entry) for entry in new.log if entry.id not in before])
+    back = {edit.what for edit in made}
     for entry in new.log:
-        if (was := before.pop(entry.id, None)) is not entry and was != entry:
-            made += _entry_edits(was, entry, has_levels)
+        if (
+            (was := before.pop(entry.id, None)) is not entry
+            and was != entry
+            and f"{entry.name} added again" not in back
+        ):
+            made += _entry_edits(annex, was, entry, has_levels)
     made += [Edit(f"{entry.name} removed", _summary(entry)) for entry in before.values()]
     yield from _told("Log", made)
-    yield from _attachment_edits(old.attachments, new.attachments)
+    yield from _attachment_edits(annex, old.attachments, new.attachments)
 
 
 def _filled_in(old: Record, new: Record, prefix: str, skip: set[str]) -> Iterator[Edit]:
@@ -252,6 +361,8 @@ def _filled_in(old: Record, new: Record, prefix: str, skip: set[str]) -> Iterato
         elif isinstance(before, tuple) and isinstance(before[0], Record) and len(before) == len(after):
             for place, pair in enumerate(zip(before, after, strict=True)):
                 yield from _filled_in(*pair, f"{_item_name(label, pair[0], place)}: ", set())
+        elif isinstance(before, tuple) and _is_stretch(before[0]):
+            continue
         elif isinstance(before, tuple) and name != "weather" and _only_added(before, after):
             yield _value_edit(model, name, prefix, None, _added(before, after))
 
@@ -344,10 +455,7 @@ def differences(one: AnyInspection, other: AnyInspection) -> Iterator[tuple[str,
     if one.sketch != other.sketch:
         yield "Site sketch", "drawn" * bool(one.sketch), "drawn differently" * bool(other.sketch)
     pictures = (
-        [
-            (f"{a.kind.capitalize()} {a.name or a.id}", f"{a.caption} ({len(a.data):,} bytes)".strip())
-            for a in some
-        ]
+        [(_attachment_name(a), f"{a.caption} ({len(a.data):,} bytes)".strip()) for a in some]
         for some in (one.attachments, other.attachments)
     )
     yield from compare(*pictures)

@@ -2,6 +2,7 @@ import time
 
 import pytest
 
+from app.store.records import revisions
 from compliance import procedures
 from compliance.record.editing import changed, with_entry
 from tests.app.store.making import faults, inspection, levels, photo
@@ -147,3 +148,48 @@ def test_hundreds_of_changes_at_once_are_one_revision_and_the_old_values_are_kep
     with editor.store.rows.view() as view:
         kept = view.part(editor.id, "removed/1-before-revision-1.json").body
     assert kept.count(b"80.5") == kept.count(b"7 mph") == 300
+
+
+def test_searching_further_is_no_edit_and_searching_less_is_told_in_words(store):
+    editor = Editor(store, procedures.find("monitoring.rail").blank())
+    assert editor.change({"subject.searched": [(at(), at(10))]}) == []
+    assert editor.change({"subject.searched": [(at(), at(11)), (at(20), at(30))]}) == []
+    first, second = "2026-07-14 12:00:00 to 2026-07-14 12:11:00", "2026-07-14 12:20:00 to 2026-07-14 12:30:00"
+    assert editor.change({"subject.searched": [(at(), at(11))]}) == [
+        ("Searched", f"{first}; {second}", first)
+    ]
+
+
+@pytest.mark.parametrize("name", ["log", "attachments", "weather", "checklist"])
+@pytest.mark.parametrize("kept", [0, 1])
+def test_what_comes_back_is_told_as_often_as_it_went(store, name, kept):
+    whole = inspection(
+        attachments=[photo(), photo().model_copy(update={"id": "P9", "name": "gate.png"})],
+        weather=[{"time": at(n), "wind": "4 mph"} for n in range(30)],
+        checklist=["backup.copy", "backup.other"],
+    )
+    editor, all_of_it = Editor(store, whole), getattr(whole, name)
+    for _ in range(2):
+        gone, back = editor.change({name: all_of_it[:kept]}), editor.change({name: all_of_it})
+        assert gone and back == [(what.replace(" removed", " added again"), b, a) for what, a, b in gone]
+
+
+def test_a_new_reading_that_takes_a_removed_ones_number_is_no_edit(editor):
+    editor.put("1", kind="event", start=at(), level=90.0)
+    editor.change({"log": []})
+    assert editor.put("1", kind="event", start=at(1), level=91.0) == []
+
+
+def test_a_cleared_answer_that_comes_back_is_told(editor):
+    editor.put("1", kind="event", start=at(), comment="Clear")
+    editor.put("1", comment=None)
+    assert editor.put("1", comment="Clear") == [("Event 1: Comment", "", "Clear")]
+
+
+def test_what_comes_back_loses_nothing_of_an_earlier_copy(store):
+    editor = Editor(store, inspection())
+    log = editor.inspection.log
+    editor.change({"log": []})
+    earlier = editor.inspection
+    assert editor.change({"log": log})
+    assert not list(revisions.edits(earlier, editor.inspection, False, returns=False))
