@@ -7,6 +7,7 @@ from compliance.content.diagram import Diagram
 from compliance.errors import BadInput
 from compliance.guide.steps import Action, Form, TimedReading, Values
 from compliance.judging.evaluation import Evaluation
+from compliance.judging.readings.names import listed
 from compliance.procedures.tsi.common import drawings
 from compliance.procedures.tsi.common import steps as common_steps
 from compliance.procedures.tsi.common.rule import positions
@@ -14,7 +15,13 @@ from compliance.procedures.tsi.common.rule.series import (
     FEWEST,
     Series,
 )
-from compliance.procedures.tsi.stationary.rule import SOURCES, USUAL_SECONDS, mesh_of, sources_due
+from compliance.procedures.tsi.stationary.rule import (
+    SOURCES,
+    USUAL_SECONDS,
+    StationaryUnit,
+    mesh_of,
+    sources_due,
+)
 from compliance.procedures.tsi.stationary.sheets import omitted_positions
 from compliance.record.inspection import AnyInspection
 
@@ -44,9 +51,19 @@ def _close_up(inspection: AnyInspection, evaluation: Evaluation) -> Diagram:
     return drawings.close_up(inspection.subject, spots, omitted, due.name if due else None)
 
 
+def _lacking(unit: StationaryUnit) -> list[str]:
+    """What a mesh cannot be generated without."""
+    lacking = ["the vehicle's category"] * (unit.category is None)
+    if rows := [str(number) for number, vehicle in enumerate(unit.vehicles, 1) if not vehicle.length]:
+        lacking.append(f"the length between couplers of vehicle{'s' * (len(rows) > 1)} {listed(rows)}")
+    elif unit.metres is None:
+        lacking.append("the length over buffers")
+    return lacking
+
+
 def _by_hand(inspection: AnyInspection) -> Values:
     if not (mesh := mesh_of(inspection.subject)):
-        raise BadInput("Enter the vehicle's category and length first.")
+        raise BadInput(f"Under Vehicle, first enter {listed(_lacking(inspection.subject))}.")
     return {"subject.mesh": mesh}
 
 
