@@ -6,7 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, time
 from typing import Any
 
 from app.session import typed
@@ -14,7 +14,7 @@ from app.session.entries import BESIDE
 from app.session.session import Session
 from compliance.errors import BadInput
 from compliance.parsing import keyboard
-from compliance.record import editing
+from compliance.record import editing, typed_times
 from compliance.record.build_date import NOT_ESTABLISHED
 from compliance.record.editing import BadField
 from compliance.record.fields import FieldSpec
@@ -131,6 +131,24 @@ class SheetRows:
                 raise BadInput(error.cause) from None
         return level
 
+    def _near_start(self, old: Any) -> datetime:
+        """What a start that is retyped without a date lies nearest to.
+
+        Where the cell showed a date, that date was typed over too: the row is dated as if it were new.
+        """
+        session, inspection = self._session, self._session.inspection
+        if session.moment(old.span[0]).date() == typed.day(session):
+            return session.moment(old.span[0])
+        own = {old.id, *(f"B{old.id}{side}" for side in BESIDE.values())}
+        place = next(at for at, entry in enumerate(inspection.log) if entry.id == old.id)
+        earlier, later = (
+            [e.span[0] for e in part if e.id not in own and e.span[0] <= session.now() + typed_times.AHEAD]
+            for part in (inspection.log[:place], inspection.log[place:])
+        )
+        if earlier or (later and not inspection.test_date):
+            return session.moment(earlier[-1] if earlier else later[0])
+        return datetime.combine(inspection.test_date or session.moment().date(), time(12), inspection.zone)
+
     def entry(self, texts: Mapping[str, str], old: Any, preset: Mapping[str, Any]) -> Any:
         """The entry that a row stands for. Cells that were not touched keep their exact values."""
         shown, values = self.texts(old) if old else dict.fromkeys(texts, ""), dict[str, Any]()
@@ -138,7 +156,8 @@ class SheetRows:
             if text == shown[path] or path in BESIDE:
                 continue
             group, _, name = path.rpartition(".")
-            value = self.value(path, text, values.get("start") or (old.start if old else None))
+            near = values.get("start") or (old.start if old else None)
+            value = self.value(path, text, self._near_start(old) if old and path == "start" else near)
             if group:
                 items = values.setdefault(group, [dict(each) for each in getattr(old, group, ())])
                 items += [{} for _ in value[len(items) :]]
