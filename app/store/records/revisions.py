@@ -174,12 +174,23 @@ def _arrivals(label: str, new: Sequence[Record], known: int) -> list[tuple[str, 
     return [(_item_name(label, item, place), item) for place, item in enumerate(new[known:], known)]
 
 
+def _begins_alike(old: Record, new: Record | None) -> bool:
+    """An item's first answer is its name, its type or its time."""
+    first = next((name for name, value in old if value not in _EMPTY), None)
+    return new is not None and (first is None or getattr(old, first) == getattr(new, first))
+
+
 def _list_edits(annex: _Annex, label: str, old: Sequence[Record], new: Sequence[Record]) -> Iterator[Edit]:
     # By their text, as not every record can be hashed, and comparing each with each takes too long.
     was, now = [repr(item) for item in old], [repr(item) for item in new]
     stayed = set(was) & set(now)
     gone = [(place, item) for place, item in enumerate(old) if was[place] not in stayed]
     come = [(place, item) for place, item in enumerate(new) if now[place] not in stayed]
+    now_at = dict(come)
+    if len(gone) < len(come) and all(_begins_alike(item, now_at.get(place)) for place, item in gone):
+        # Corrected where they stand, in the same change that adds others.
+        come, added = [(place, now_at.pop(place)) for place, _ in gone], now_at
+        yield from annex.returns([(_item_name(label, item, place), item) for place, item in added.items()])
     if len(gone) == len(come):
         for (place, before), (_, after) in zip(gone, come, strict=True):
             yield from _field_edits(annex, before, after, f"{_item_name(label, before, place)}: ")

@@ -65,3 +65,13 @@ def test_a_rejection_that_is_half_given_holds_up_signing(inspector):
     inspector.type("Another reason", "A truck")
     inspector.go_to("sign")
     assert inspector.page.signing.unsent == [page.step.title]
+
+
+def test_a_vehicle_that_is_corrected_as_another_is_added_is_not_removed(inspector):
+    inspector.start("Stationary noise")
+    session, first = inspector.session, {"type": "A", "length": "100 m"}
+    session.change({"subject.vehicles": [first, {"type": "B", "length": "10 m"}]})
+    session.change({"subject.vehicles": [first, {"type": "B", "length": "90 m"}, {"type": "C"}]})
+    assert [(one.before, one.after) for one in session.inspection.revisions] == [("10 m", "90 m")]
+    session.change({"subject.vehicles": [first, {"type": "D"}, {"type": "E"}, {"type": "C"}]})
+    assert session.inspection.revisions[-1].what.endswith("2 removed")
