@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from compliance.acoustics import spans as time_sets
 from compliance.acoustics.decibels import decibels
-from compliance.acoustics.history import History, Span
+from compliance.acoustics.history import Flag, History, Span
 from compliance.acoustics.span_index import index_of
 from compliance.judging.assessment import AnyAssessment, named
 from compliance.judging.readings.reading import Reading
@@ -33,6 +34,40 @@ def seconds_within_rows(rows: History, holes: time_sets.Spans) -> NDArray[np.flo
         start, end = rows.start[long], rows.start[long] + rows.duration[long]
         lost[long] = time_sets.seconds_before(holes, end) - time_sets.seconds_before(holes, start)
     return np.where(lost > 1.001, lost, 0.0)
+
+
+@dataclass(frozen=True)
+class PartlyExcluded:
+    """A reading's long rows that lie partly in exclusions. Their sound may have come in either part."""
+
+    # Corrected for drift.
+    rows: History
+    # For each: whether it starts outside the exclusions, and so is in the reading; and its seconds outside.
+    kept: NDArray[np.bool_]
+    clear: NDArray[np.float64]
+    # The rest of the reading's rows.
+    others: History
+
+    @property
+    def unmeasured(self) -> bool:
+        """Whether a row that was left out has no true level."""
+        return self.rows[~self.kept].flagged(Flag.OVERLOAD | Flag.WRONG_SETTING)
+
+
+def partly_excluded(reading: Reading[Any], holes: time_sets.Spans) -> PartlyExcluded | None:
+    """The rows that stay with over a second in `holes`, and those left out with over a second outside."""
+    recorded = reading.recorded
+    if recorded is None or not len(holes) or not (recorded.duration > 1).any():
+        return None
+    series = recorded[:0] if reading.series is None else reading.series
+    outside = time_sets.without(time_sets.joined([recorded.span]), holes)
+    gone = recorded[~np.isin(recorded.start, series.start)]
+    gone = gone[seconds_within_rows(gone, outside) > 0].corrected(float(reading.drift))
+    stays = seconds_within_rows(series, holes) > 0
+    if not len(rows := History.join([series[stays], gone])):
+        return None
+    before, to_end = time_sets.seconds_before(outside, [rows.start, rows.start + rows.duration])
+    return PartlyExcluded(rows, ~np.isin(rows.start, gone.start), to_end - before, series[~stays])
 
 
 def _check_long_rows(assessment: AnyAssessment, readings: Sequence[Reading[Any]]) -> None:

@@ -195,8 +195,11 @@ def _with_notes(part: StretchDose, counted: Sequence[LoudMoment], noted: Sequenc
     # The notes can give the level of all the time that the dosimeter counted.
     explained = seconds >= (stated.seconds_over_115 or 0.0) - 0.05 and not stated.disputed_seconds
     unread = any(moment.highest is None for moment in noted) and (stated.highest or 0.0) < CEILING
+    if cut := part.cut:
+        cut = replace(cut, surely=max([cut.surely, *(moment.highest or 0.0 for moment in noted)]))
     return replace(
         part,
+        cut=cut,
         highest=highest,
         seconds_over=max(seconds, part.seconds_over or 0.0),
         perhaps_over=perhaps,

@@ -13,8 +13,9 @@ from compliance.acoustics.history import Flag, History, Span
 from compliance.judging.readings.reading import Reading
 from compliance.parsing import units
 from compliance.procedures.fra.common import long_records
-from compliance.procedures.fra.exposure import dosimeter
+from compliance.procedures.fra.exposure import dosimeter, long_rows
 from compliance.procedures.fra.exposure.fields import CEILING, SETTING, ExposureAssessment, Stretch
+from compliance.procedures.fra.exposure.long_rows import LongRows
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,8 @@ class StretchDose:
     top_unknown: bool = False
     # The entry and the notes that state a time above 115 dB(A) with a highest level below that.
     disputed: tuple[Stretch, ...] = ()
+    # Its long rows of which exclusions cover only part.
+    cut: LongRows | None = None
 
     @property
     def seconds(self) -> float:
@@ -62,7 +65,7 @@ def _from_rows(assessment: ExposureAssessment, reading: Reading[Stretch], rows: 
     seconds = float(rows.duration[above].sum(dtype=float))
     has_maxima = rows.maximum is not None and source.response == "slow" and len(rows.having("maximum")) > 0
     coarse = source.origin != "typed" and (source.interval or 0) > 1.05
-    perhaps = 0.0
+    perhaps, cut = 0.0, long_rows.of_stretch(assessment, reading)
     if rows.maximum is not None and has_maxima:
         highest = max(highest, rows.highest("maximum")[0])
         if coarse or not seconds or column == "leq":
@@ -75,7 +78,7 @@ def _from_rows(assessment: ExposureAssessment, reading: Reading[Stretch], rows: 
         assessment.find("interval", "warning", message, "FRA handbook 6.1", "meter")
     if coarse:
         # Long rows hide a short loud sound, unless their maxima show that there was none.
-        over = seconds if seconds or has_maxima else None
+        over = seconds if seconds or has_maxima or (cut and cut.dropped.seconds_over) else None
     peak = (
         rows.highest("peak")[0] if rows.peak is not None and len(rows.having("peak")) else reading.entry.peak
     )
@@ -85,12 +88,16 @@ def _from_rows(assessment: ExposureAssessment, reading: Reading[Stretch], rows: 
     measured = rows.measured
     for start, end in remaining(
         rows.gaps((reading.start, reading.end)),
-        [*_excluded(assessment, reading), *assessment.tones_by_time.touching(reading.start, reading.end)],
+        [
+            *_excluded(assessment, reading),
+            *assessment.tones_by_time.touching(reading.start, reading.end),
+            *(cut.dropped_times if cut else ()),
+        ],
     ):
         after = int(rows.start.searchsorted(start))
         beside = dose.dose(levels[max(after - 1, 0) : after + 1].max(), end - start)
         in_gaps += max(beside, percent * (end - start) / measured)
-    found = StretchDose(reading, monitored, percent, highest, over, peak, perhaps, in_gaps=in_gaps)
+    found = StretchDose(reading, monitored, percent, highest, over, peak, perhaps, in_gaps=in_gaps, cut=cut)
     found = replace(found, shows_maxima=has_maxima or (source.interval or 0) <= 1.05)
     if not averaged.any():
         return found
@@ -232,7 +239,8 @@ def dose_of(assessment: ExposureAssessment, reading: Reading[Stretch]) -> Stretc
         return _with_noted(_from_dosimeter(assessment, reading, entry.stated_dose))
     if reading.recorded is not None or (reading.sources and reading.raw is not None):
         # Every row of it was an artifact, or belongs to the stretch before.
-        return StretchDose(reading, spans.joined(), 0.0, None, 0.0, None)
+        cut = long_rows.of_stretch(assessment, reading)
+        return StretchDose(reading, spans.joined(), 0.0, None, 0.0, None, cut=cut)
     if reading.raw is None:
         assessment.with_levels([reading])
         return None

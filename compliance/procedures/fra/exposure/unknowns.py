@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 
@@ -57,6 +58,34 @@ def _counted_twice(day: WorkDay) -> float:
     return twice
 
 
+def _in_long_rows(parts: Sequence[StretchDose], below: float, above: float) -> list[Unknown]:
+    """The unknown of partly excluded rows, given how far they can move a figure."""
+    if max(below, above) <= dose.SLACK:
+        return []
+    name = named([part.reading for part in parts if part.cut])
+    what = f"{name}: an exclusion covers part of a long row, whose sound may have come in either part."
+    remedy = "Import a log with shorter rows, or exclude the whole row if its sound was an artifact."
+    return [Unknown("exclusion", what, remedy, "49 CFR 227.105(b)", "event", below, above)]
+
+
+def _ceiling_in_long_rows(parts: Sequence[StretchDose]) -> tuple[list[Unknown], list[Unknown]]:
+    """What partly excluded rows leave open of the time above 115 dB(A), and of the highest level."""
+    highest = max((part.highest or 0.0 for part in parts), default=0.0)
+    less = more = least = 0.0
+    most = highest
+    for part in parts:
+        cut, top, timed = part.cut, part.highest or 0.0, part.reading.entry.seconds_over_115
+        # A level above those of the rows in doubt came from elsewhere.
+        least = max(least, cut.surely if cut and top <= cut.kept.highest + 0.05 else top)
+        if cut:
+            most = max(most, cut.dropped.highest)
+            # A time that the dosimeter counted stands, and takes in the rows that were left out.
+            less += min(cut.kept.seconds_over, max((part.seconds_over or 0.0) - (timed or 0.0), 0.0))
+            more += cut.dropped.seconds_over if timed is None else 0.0
+    below = highest - least if least or not highest else math.inf
+    return _in_long_rows(parts, less, more), _in_long_rows(parts, below, most - highest)
+
+
 def unknown_dose(assessment: ExposureAssessment, day: WorkDay) -> list[Unknown]:
     """How far the dose, in percent, can lie from its figure."""
     found = []
@@ -86,6 +115,8 @@ def unknown_dose(assessment: ExposureAssessment, day: WorkDay) -> list[Unknown]:
         what = f"{named([p.reading for p in with_artifacts])}: an artifact with no level is in the dose."
         most = sum(part.artifacts for part in with_artifacts)
         found.append(Unknown("exclusion", what, "Enter its level.", "49 CFR 227.105(b)", "event", below=most))
+    cuts = [part.cut for part in day.parts if part.cut]
+    found += _in_long_rows(day.parts, sum(c.kept.dose for c in cuts), sum(c.dropped.dose for c in cuts))
     if unlike := [part for part in day.parts if part.let_in or part.kept_out]:
         what = f"{named([p.reading for p in unlike])}: the dosimeter's threshold is not known to be 80 dB(A)."
         remedy, citation = "Import its figures for a threshold of 80.", "49 CFR 227.103(c)(1)"
@@ -145,4 +176,5 @@ def unknown_ceiling(assessment: ExposureAssessment, day: WorkDay) -> tuple[list[
         rest = max((part.highest or 0 for part in set(parts).difference(doubted)), default=0.0)
         of_level = [*of_level, replace(doubt, below=max(highest) - rest if rest else math.inf)]
         of_time.append(replace(doubt, below=sum(min(p.loud_artifacts, p.seconds_over or 0) for p in doubted)))
-    return of_time, of_level
+    in_time, in_level = _ceiling_in_long_rows(parts)
+    return [*of_time, *in_time], [*of_level, *in_level]

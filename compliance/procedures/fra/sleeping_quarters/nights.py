@@ -44,9 +44,13 @@ class Night:
         """None for one typed level."""
         if len(self.records) == 1:
             return self.records[0].series
-        typed = Source(origin="typed")
-        parts = [r.series or History.of(typed, [r.start], r.measured, leq=[r.level]) for r in self.records]
-        return joining.joined(parts, SETTING)
+        return joining.joined([*map(rows_of, self.records)], SETTING)
+
+
+def rows_of(record: Reading[Entry]) -> History:
+    """One typed level is one row."""
+    typed = Source(origin="typed")
+    return record.series or History.of(typed, [record.start], record.measured, leq=[record.level])
 
 
 def end_to_end(assessment: AnyAssessment) -> list[Entry]:

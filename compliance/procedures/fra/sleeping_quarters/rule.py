@@ -19,6 +19,7 @@ from compliance.parsing import units
 from compliance.procedures.fra.common import long_records
 from compliance.procedures.fra.sleeping_quarters.fields import EIGHT_HOURS, SETTING, QuartersAssessment
 from compliance.procedures.fra.sleeping_quarters.hours_of_use import check_hours
+from compliance.procedures.fra.sleeping_quarters.long_rows import SILENT, Extremes, extremes
 from compliance.procedures.fra.sleeping_quarters.loudest_period import loudest_eight_hours
 from compliance.procedures.fra.sleeping_quarters.nights import (
     Night,
@@ -38,6 +39,17 @@ def _unknown_in_one_level(record: Reading[Entry]) -> list[Unknown]:
     what = f"{record.entry.name} is one level for more than 8 h, so its loudest 8 h are not known."
     above = decibels(length / EIGHT_HOURS)
     return [Unknown("duration", what, "Import the meter's log.", LIMIT.citation, "event", above=above)]
+
+
+def _unknown_in_long_rows(name: str, level: float, cases: Extremes) -> tuple[list[Unknown], float]:
+    """What partly excluded rows leave open, and the seconds of the loudest 8 h that no exclusion covers."""
+    quiet, loud = loudest_eight_hours(cases.quiet), loudest_eight_hours(cases.loud)
+    below = max(level - quiet.level, 0.0) if quiet.level > SILENT / 2 else math.inf
+    above = max(loud.level - level, 0.0) if cases.capped else math.inf
+    what = f"{name}: an exclusion covers part of a long row, whose sound may have come in either part."
+    remedy = "Import a log with shorter rows, or exclude the whole row if its noise was not the railroad's."
+    unknown = Unknown("exclusion", what, remedy, "FRA handbook 5.3.5", "event", below, above)
+    return [unknown], loud.counted
 
 
 def _row(assessment: QuartersAssessment, night: Night, key: str) -> None:
@@ -62,6 +74,9 @@ def _row(assessment: QuartersAssessment, night: Night, key: str) -> None:
             ("Loudest 480 minutes" if night.length > EIGHT_HOURS else "Period", f"{began} to {ended}"),
             ("Left out of them", units.spoken(left_out) if left_out > 0.05 else "nothing"),
         ]
+        if cases := extremes(assessment, night):
+            unknown, clear = _unknown_in_long_rows(name, level, cases)
+            counted = min(counted, clear)
     # At best, the rest of the eight hours was silent.
     best = decibels(EIGHT_HOURS / counted) if 0 < counted < EIGHT_HOURS else math.inf
     if night.length < EIGHT_HOURS:
@@ -89,15 +104,17 @@ def _row(assessment: QuartersAssessment, night: Night, key: str) -> None:
     )
 
 
-def _set_aside_false_starts(nights: Sequence[Night]) -> None:
-    """Beside a whole record a short one is set aside, unless a loss cut it short or it proves a failure."""
+def _set_aside_false_starts(assessment: QuartersAssessment, nights: Sequence[Night]) -> None:
+    """Beside a whole record a short one is set aside, unless a loss cut it short or it may fail alone."""
     if all(night.length < EIGHT_HOURS for night in nights):
         return
     for night in nights:
         meant = night.records[-1].end - night.records[0].start
         if 0 < meant < EIGHT_HOURS and not night.running:
-            least = energy_sum([r.level + decibels(r.measured / EIGHT_HOURS) for r in night.records])
-            for record in night.records if LIMIT.allows(rounded(least)) else ():
+            alone = energy_sum([r.level + decibels(r.measured / EIGHT_HOURS) for r in night.records])
+            if cases := extremes(assessment, night):
+                alone = cases.most + decibels(cases.loud.measured / EIGHT_HOURS)
+            for record in night.records if alone < math.inf and LIMIT.allows(rounded(alone)) else ():
                 record.refuse("duration", f"only {units.spoken(night.length)} of 8 h", LIMIT.citation)
 
 
@@ -113,7 +130,7 @@ def evaluate(inspection: AnyInspection) -> Evaluation:
     long_records.check_records(assessment, records, "FRA handbook 5.3.5")
     heard = [record for record in assessment.with_levels(records) if record.in_play]
     nights, runs = nights_and_runs(heard)
-    _set_aside_false_starts(nights)
+    _set_aside_false_starts(assessment, nights)
     longest = max((night.length for night in nights), default=0)
     assessment.progress.append(Progress(longest // 60, EIGHT_HOURS / 60, "minutes"))
     if not records:

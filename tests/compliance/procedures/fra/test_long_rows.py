@@ -1,104 +1,114 @@
-"""Long rows and typed readings of which only part counts, and samples that were missed."""
+"""Exclusions that cover only part of a log's long row, in sleeping quarters and crew exposure."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
-from compliance.procedures.fra.general.sheets import figure
-from tests.compliance.procedures.fra.building import entry, history, judged
-from tests.compliance.procedures.fra.test_general import DAY, HOUR, measured, seconds
-from tests.helpers import at
+from compliance.acoustics.history import Flag
+from tests.compliance.procedures.fra.building import drifted, entry, history, judged, with_events
+from tests.helpers import entries
 
-FIRST_MINUTE = {"period_start": at(), "period_end": at(1)}
-
-
-def shown(evaluation, *keys):
-    return [evaluation.row(key).range_text or evaluation.row(key).value for key in keys]
+HOUR, ROW, LOUD = 3600, 900, 7200
+QUARTERS, EXPOSURE = "sleeping-quarters-handbook-c.3", "exposure-dosimeter-95-percent"
+# The row stays if the exclusion begins within it, and is removed if they begin together.
+either_way = pytest.mark.parametrize("late", [120, 0])
 
 
-def quarter_hours(length=HOUR):
-    return history(length, 50, (900, 900, 85), step=900, columns=("maximum", "leq"))
+def record(name, late, lasting=600, events=((ROW, 8 * HOUR),)):
+    exclusion = entry("exclusion", LOUD + late, lasting, comment="Siren")
+    document = with_events(name, *(entry("event", *each) for each in events), exclusion)
+    entries(document, "calibration")[-1] |= entry("calibration", 14 * HOUR, 10)
+    return document
 
 
-def excluding(start, length):
-    return entry("exclusion", start, length, comment="Mower")
+def log(ambient, loud, step=ROW):
+    return history(14 * HOUR, ambient, (LOUD, ROW, loud), step=float(step), columns=("leq",))
 
 
-@pytest.mark.parametrize("typed", [{"level": 70.0, "lmax": 95.0}, {"lmax": 95.0}])
-def test_a_typed_maximum_may_have_come_outside_the_period(typed):
-    reading = entry("event", 0, 600, **typed)
-    document = measured(reading, **FIRST_MINUTE)
-    assert shown(judged(document), "lmax", "1-lmax") == ["at most 95.0", 95]
-    assert shown(judged(document, history(60, 50)), "lmax") == [50]
-    assert shown(judged(document, history(30, 50)), "lmax") == ["50.0 to 95.0"]
-    assert shown(judged(measured(reading, period_start=at(), period_end=at(10))), "lmax") == [95]
+def with_maximum(top, at=LOUD):
+    rows = log(82, 82)
+    maximum = np.where(np.arange(len(rows)) == at // ROW, top, 90).astype(np.float32)
+    return replace(rows, maximum=maximum, source=replace(rows.source, response="slow"))
 
 
-def test_part_of_a_typed_level_has_at_most_all_its_energy():
-    evaluation = judged(measured(entry("event", 0, 600, level=70.0), **FIRST_MINUTE))
-    assert shown(evaluation, "leq", "sel", "1-leq") == ["at most 80.0", "at most 97.8", 70]
+@either_way
+@pytest.mark.parametrize(
+    ("ambient", "loud", "verdict", "bounds"),
+    [(50, 60, "pass", (50.0, 51.2)), (50, 85, "incomplete", (50.0, 70.1)), (56, 85, "fail", (56.0, 70.2))],
+)
+def test_a_night_is_judged_with_none_of_the_rows_sound_and_with_all(late, ambient, loud, verdict, bounds):
+    evaluation = judged(record(QUARTERS, late), log(ambient, loud))
+    row = evaluation.row("1")
+    assert (evaluation.verdict, (row.least, row.most)) == (verdict, bounds)
+    assert "exclusion" in evaluation.codes
 
 
-def test_a_reading_within_the_period_is_the_least_that_its_maximum_can_be():
-    log = entry("event", 0, 600, level=70.0, lmax=95.0), entry("event", 20, lmax=88.0)
-    assert shown(judged(measured(*log, **FIRST_MINUTE)), "lmax") == ["88.0 to 95.0"]
+@pytest.mark.parametrize(("name", "levels"), [(QUARTERS, (50, 85)), (EXPOSURE, (82, 114.9))])
+@pytest.mark.parametrize(("lasting", "verdict"), [(ROW, "pass"), (ROW - 1, "pass"), (ROW - 2, "incomplete")])
+def test_a_row_excluded_to_within_a_second_is_not_in_doubt(name, levels, lasting, verdict):
+    assert judged(record(name, 0, lasting), log(*levels)).verdict == verdict
 
 
-def test_samples_and_readings_outside_the_period_give_it_no_maximum():
-    samples = entry("event", 0, samples=[60.0, 61.0, 90.0], interval="30 s")
-    assert shown(judged(measured(samples, **FIRST_MINUTE)), "lmax") == [61]
-    log = entry("event", 0, 60, level=60.0, lmax=65.0), entry("event", 60, 60, level=80.0, lmax=95.0)
-    assert shown(judged(measured(*log, **FIRST_MINUTE)), "lmax") == [65]
+@either_way
+@pytest.mark.parametrize(("name", "key", "levels"), [(QUARTERS, "1", (50, 85)), (EXPOSURE, "twa", (88, 114))])
+def test_rows_of_a_second_leave_no_doubt(late, name, key, levels):
+    evaluation = judged(record(name, late), log(*levels, step=1))
+    assert (evaluation.row(key).least, "exclusion" in evaluation.codes) == (None, False)
 
 
-def test_an_exclusion_within_a_row_bounds_every_figure_that_holds_it():
-    stretch = entry("event", 0, HOUR, source="Yard")
-    evaluation = judged(measured(stretch, excluding(1000, 600)), quarter_hours())
-    means = ("leq", "1-leq", "source-yard-leq", "ld", "hour-2026-07-14T12:00-05:00-leq")
-    assert set(shown(evaluation, *means)) == {"49.5 to 79.8"}
-    assert set(shown(evaluation, "lmax", "1-lmax", "source-yard-lmax")) == {"50.0 to 85.0"}
-    assert "resolution" in evaluation.codes and not evaluation.row("lmax").working
-    assert figure(evaluation.details[None].whole.figures, "lmax") == "85.0*"
+@either_way
+def test_records_that_follow_one_another_share_the_doubt(late):
+    document = record(QUARTERS, late, events=[(ROW, 4 * HOUR), (ROW + 4 * HOUR, 4 * HOUR)])
+    assert [judged(document, log(50, loud)).verdict for loud in (60, 85)] == ["pass", "incomplete"]
 
 
-def test_an_exclusion_within_a_row_bounds_the_ldn():
-    evaluation = judged(measured(excluding(1000, 600), until=DAY), quarter_hours(DAY))
-    assert evaluation.row("ldn").least < 57 < 65 < evaluation.row("ldn").most
-    assert shown(evaluation, "ln") == [50]
+@either_way
+def test_a_false_start_that_may_fail_is_not_set_aside(late):
+    document = record(QUARTERS, late, events=[(ROW, 2 * HOUR), (5 * HOUR, 8 * HOUR)])
+    assert [judged(document, log(50, loud)).verdict for loud in (60, 85)] == ["pass", "incomplete"]
 
 
-def test_an_exclusion_of_whole_rows_leaves_exact_figures():
-    evaluation = judged(measured(excluding(900, 900)), quarter_hours())
-    assert shown(evaluation, "leq", "lmax") == [50, 50] and "resolution" not in evaluation.codes
+@either_way
+def test_the_bounds_are_corrected_for_drift(late):
+    assert judged(drifted(record(QUARTERS, late), 1.0), log(50, 85)).row("1").most == 69.6
 
 
-def test_a_quiet_row_that_is_cut_leaves_the_maximum_exact():
-    assert shown(judged(measured(excluding(2000, 100)), quarter_hours()), "lmax") == [85]
+@pytest.mark.parametrize(("lasting", "verdict"), [(450, "pass"), (480, "incomplete")])
+def test_time_excluded_within_rows_does_not_count_toward_half_the_night(lasting, verdict):
+    document = record(QUARTERS, 60, lasting)
+    document["log"] += [entry("exclusion", ROW * n + 60, lasting, comment="Road") for n in range(1, 33)]
+    assert judged(document, log(40, 40)).verdict == verdict
 
 
-def test_the_rest_of_a_row_that_starts_in_an_exclusion_is_accounted_for():
-    evaluation = judged(measured(excluding(900, 60)), quarter_hours())
-    assert seconds(evaluation)["in rows that were left out"] == 840 and "resolution" in evaluation.codes
+@pytest.mark.parametrize("name", [QUARTERS, EXPOSURE])
+@pytest.mark.parametrize(("lasting", "verdict"), [(600, "incomplete"), (ROW, "pass")])
+def test_an_overload_may_lie_in_the_rest_of_a_removed_row(name, lasting, verdict):
+    rows = log(50, 50)
+    flags = np.where(np.arange(len(rows)) == LOUD // ROW, Flag.OVERLOAD, 0).astype(np.uint8)
+    assert judged(record(name, 0, lasting), replace(rows, flags=flags)).verdict == verdict
 
 
-def test_a_period_that_ends_within_a_row_bounds_the_maximum():
-    def until(minute):
-        return judged(measured(period_start=at(), period_end=at(minute)), quarter_hours())
-
-    assert [shown(until(minute), "lmax") for minute in (15, 16, 30)] == [[50], ["50.0 to 85.0"], [85]]
-
-
-@pytest.mark.parametrize(("start", "warned"), [(1000, True), (900, False)])
-def test_another_procedure_tells_of_an_exclusion_within_a_row(start, warned):
-    log = [entry("event", 0, 8 * HOUR), excluding(start, 600)]
-    document = measured(*log, until=8 * HOUR) | {"procedure": "fra.sleeping-quarters"}
-    assert ("exclusion" in judged(document, quarter_hours(8 * HOUR)).codes) == warned
+@either_way
+@pytest.mark.parametrize(
+    ("ambient", "loud", "verdict"),
+    [(85, 100, "pass"), (85, 114, "incomplete"), (91, 114, "fail"), (70, 116, "incomplete")],
+)
+def test_a_dose_is_judged_without_the_row_and_with_it(late, ambient, loud, verdict):
+    evaluation = judged(record(EXPOSURE, late), log(ambient, loud))
+    assert (evaluation.verdict, "exclusion" in evaluation.codes) == (verdict, True)
 
 
-@pytest.mark.parametrize("samples", [[70.0, None, 60.0], [None, 70.0, 60.0], [70.0, 60.0, None]])
-def test_a_missed_sample_is_a_gap(samples):
-    reading = entry("event", 0, samples=samples, interval="10 s", source="Yard")
-    evaluation = judged(measured(reading))
-    assert set(shown(evaluation, "lmax", "1-lmax", "source-yard-lmax")) == {"at least 70.0"}
-    assert shown(evaluation, "sel", "leq") == ["at least 80.4", 67.4] and seconds(evaluation)["missed"] == 10
-    excluded = judged(measured(reading, excluding(10 * samples.index(None), 10)))
-    assert shown(excluded, "lmax", "1-lmax") == [70, 70]
-    assert shown(judged(measured(reading), history(30, 75)), "lmax") == [75]
+@either_way
+@pytest.mark.parametrize(
+    ("top", "at", "verdict"), [(114, LOUD, "pass"), (125, LOUD, "incomplete"), (125, 2 * LOUD, "fail")]
+)
+def test_a_rows_maximum_may_be_the_artifact(late, top, at, verdict):
+    assert judged(record(EXPOSURE, late), with_maximum(top, at)).verdict == verdict
+
+
+@either_way
+def test_a_sound_noted_at_another_time_still_fails(late):
+    document = record(EXPOSURE, late)
+    document["log"].append(entry("note", 2 * LOUD, source="Horn", highest=122.0, seconds_over_115=1))
+    assert judged(document, with_maximum(125)).verdict == "fail"
