@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right, insort
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import accumulate
 from typing import Any
@@ -179,6 +180,28 @@ def _least_from_each(values: Sequence[float]) -> list[float]:
     return list(accumulate(reversed(values), min))[::-1]
 
 
+class _Nested:
+    """The stretches of a dose on one log. Two are one only if one lies within the other.
+
+    An earlier one can hold a stretch only if it ends as late, and lie in it only if it starts as late.
+    """
+
+    def __init__(self, readings: Sequence[Reading[Any]]) -> None:
+        self._readings = readings
+        # The starts and the ends of their rows, each in order and with its reading's turn.
+        self._edges: tuple[list[tuple[float, int]], ...] = [], []
+
+    def meet(self, turn: int, span: Span) -> set[int]:
+        """File a stretch, and give the turns of those that it may hold or lie in."""
+        found = set[int]()
+        for edges, edge in zip(self._edges, span, strict=True):
+            first = bisect_left(edges, (edge - 2 * _TOUCHING, 0))
+            edges[first:] = [(moment, at) for moment, at in edges[first:] if self._readings[at].in_play]
+            found.update(at for _, at in edges[first:])
+            insort(edges, (edge, turn))
+        return found
+
+
 class _Earlier:
     """The readings so far, filed under each way in which a later one can be the same.
 
@@ -196,6 +219,8 @@ class _Earlier:
         self._first_rows = _least_from_each([first for _, first in logged])
         # By what was tested, the instrument and the way; then by place, where that tells them apart.
         self._shelves: dict[Hashable, dict[Hashable, list[tuple[int, float]]]] = {}
+        # By what was tested, the instrument and the log.
+        self._nested: dict[Hashable, _Nested] = defaultdict(lambda: _Nested(readings))
 
     def _last_to_touch(self, rows: History) -> float:
         """The start of the last reading whose rows could touch these."""
@@ -220,7 +245,7 @@ class _Earlier:
             yield way, sought, until if rows is None else None
             if self._any_logged:
                 yield ("with rows", way), sought and rows is None, None if rows is None else until
-        if rows is not None and not reading.rivals:
+        if rows is not None and not reading.rivals and reading.setting.metric != "series":
             yield "rows", True, min(reading.end + 2 * MARK_REACH, self._last_to_touch(rows))
 
     def _repeats(self, reading: Reading[Any]) -> Iterator[_Way]:
@@ -250,6 +275,9 @@ class _Earlier:
                     del shelf[place]
             if until is not None:
                 self._shelves.setdefault((whose, way), shelf).setdefault(own, []).append((turn, until))
+        if reading.setting.metric == "series" and reading.recorded and not reading.rivals:
+            for log in reading.sources:
+                found |= self._nested[whose, log].meet(turn, reading.recorded.span)
         return [readings[at] for at in sorted(found) if readings[at].end + 2 * MARK_REACH >= reading.start]
 
 

@@ -62,6 +62,18 @@ def test_the_same_are_set_aside_as_by_comparing_every_two(monkeypatch, highest):
         assert [(r.problems, r.above) for r in readings] == [(r.problems, r.above) for r in twins], seed
 
 
+def test_stretches_of_a_dose_that_only_overlap_are_not_compared(monkeypatch):
+    log = [{"kind": "event", "start": at(seconds=n), "end": at(seconds=n + 300)} for n in range(200)]
+    starts = NOON.timestamp() + np.arange(500.0)
+    rows = History.of(Source(response="slow", interval=1.0), starts, 1.0, id="h", level=np.full(500, 85.0))
+    inspection = inspection_file.from_document(case("exposure-handbook-c.3") | {"log": log})
+    inspection = inspection.model_copy(update={"histories": (rows,)})
+    readings = take(inspection, inspection.entries("event"), Setting("series", "slow"), [])
+    monkeypatch.setattr(duplicates, "_are_one", lambda *_: pytest.fail("compared"))
+    duplicates.set_aside(readings)
+    assert all(reading.usable and reading.measured == 300 for reading in readings)
+
+
 @pytest.mark.parametrize("apart", [0, 0.03])
 @pytest.mark.parametrize("name", ["retarder-type-1", "line-haul-45-mph", "cab-handbook-c.3", "rail-campaign"])
 def test_each_is_compared_with_few(monkeypatch, name, apart):
