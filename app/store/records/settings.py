@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import json
 import re
-from datetime import datetime
+from datetime import date, datetime
 from types import UnionType
 from typing import Any
 
 _NUMBER = int | float
 _TEXT = str | None
-_INSTRUMENT = {"model": str, "serial": _TEXT, "lab_calibration": _TEXT}
+_INSTRUMENT = {"model": str, "serial": _TEXT, "lab_calibration?": date.fromisoformat}
 
 # By key, or by its first word. A shape is a type, a set of texts, a list of one shape, a function that reads
 # a text, or an object's shapes by name. A name may be missing if its shape allows None, or if it ends in "?".
