@@ -61,6 +61,8 @@ class LevelPlot(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._axis = _TimeAxis("bottom")
         self.canvas = pg.PlotWidget(axisItems={"bottom": self._axis}, enableMenu=False)
+        # Made although it is never shown. Left to the garbage collector, it would hold up some later tap.
+        self.destroyed.connect(self.canvas.getPlotItem().ctrlMenu.deleteLater)
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.canvas.setMinimumSize(200, 120)
         self.canvas.hideButtons()

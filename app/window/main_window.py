@@ -23,6 +23,7 @@ from app.session.preferences import Preferences
 from app.store import Store
 from app.store.records import visits
 from app.system.jobs import JobBar
+from app.window.collecting import Collecting
 from app.window.recording_bar import RecordingBar
 from compliance.errors import BadInput
 from widgets import theme
@@ -75,7 +76,7 @@ class Window(QWidget):
             column(self._asking, self.message, self._jobs, self.recording_bar, (body, 1), spacing=0)
         )
         self.number_pad = NumberPad(self)
-        self._leaving = False
+        self._leaving, self._collecting = False, Collecting(self)
         self._watch = QTimer(self, interval=500)
         self._watch.timeout.connect(self.check_alarms)
         self._watch.start()
@@ -234,6 +235,7 @@ class Window(QWidget):
         session.live.state_changed.connect(self.check_alarms)
         session.live.overloaded.connect(self._overloaded)
         self._body.addWidget(self.wizard)
+        self._collecting.watch(session)
         self._show_wizard()
 
     def _show_wizard(self) -> None:

@@ -96,15 +96,17 @@ class Timed(Inspector):
         for checklist in [view for view in page.findChildren(ChecklistView) if view.isVisible()][:1]:
             self.click(self.reveal(next(iter(checklist.tiles.values()))))
 
+    def let_pages_be_made(self):
+        while self.window.wizard._ahead.isActive():
+            self.opening.append(self.rest(0.05))
+
     def go_through(self, procedure):
         demo = walk.DemoWalk(self.store, procedure)
         demo.run()
         self.window.open(demo.id)
-        wizard = self.window.wizard
-        while wizard._ahead.isActive():
-            self.opening.append(self.rest(0.05))
-        for id, button in list(wizard.steps.buttons.items()):
-            if button.isVisible():
+        self.let_pages_be_made()
+        for id in list(self.window.wizard.steps.buttons):
+            if self.window.wizard.steps.buttons[id].isVisible():
                 self.go_to(id)
                 self.work_on_page()
         self.go_to("review")
@@ -113,6 +115,7 @@ class Timed(Inspector):
         self.go_to("sign")
         self.sign()
         self.tap("Home")
+        self.held.append((self.rest(0.6), f"the closing of {procedure}"))
 
 
 if __name__ == "__main__":

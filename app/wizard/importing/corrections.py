@@ -102,6 +102,10 @@ class CorrectionForm(QWidget):
             name: panel(column(Label(NAMES[name], "hint"), each, spacing=2))
             for name, each in self._inputs.items()
         }
+        for cell in self._cells.values():
+            # Without a parent it would outlive the form, and keep the whole inspection in memory.
+            cell.setParent(self)
+            cell.hide()
         self._shown: Sequence[str] = ()
         self.setLayout(column(self._message, self._grid))
 

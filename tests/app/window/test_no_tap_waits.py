@@ -1,5 +1,7 @@
 """What is put off so that a tap is short must still be right, and lose nothing."""
 
+import weakref
+
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -77,6 +79,15 @@ def test_a_change_to_a_half_shown_list_keeps_the_rest(inspector, long_list):
     QTest.keyClick(box, Qt.Key.Key_Return)
     lengths = [vehicle.length for vehicle in inspector.session.inspection.subject.vehicles]
     assert lengths == ["30 m", *(f"{11 + n} m" for n in range(11))]
+
+
+@pytest.mark.parametrize("title", ["Car coupling", "Railway campaign"])
+def test_a_closed_inspection_leaves_the_memory(inspector, title):
+    inspector.start(title)
+    inspector.until(lambda: not inspector.window.wizard._ahead.isActive())
+    session = weakref.ref(inspector.session)
+    inspector.tap("Home")
+    inspector.until(lambda: session() is None, 30)
 
 
 def test_home_is_as_new_each_time(inspector):
