@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from shiboken6 import isValid
 
 import resources
+from widgets.next_turn import show_next_turn
 
 _Role = QPalette.ColorRole
 _PALETTE = {
@@ -76,16 +77,8 @@ def apply(name: str = "day", window: QWidget | None = None) -> None:
         application.setFont(application.font())
     if window is None or not window.isVisible():
         _restyle_all()
-        return
-
-    def finish() -> None:
-        try:
-            _restyle_all()
-        finally:
-            window.setUpdatesEnabled(True)
-
-    window.setUpdatesEnabled(False)
-    QTimer.singleShot(5, window, finish)
+    else:
+        show_next_turn(window, _restyle_all)
 
 
 def _restyle_all() -> None:

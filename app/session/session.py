@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -138,7 +138,7 @@ class Session(QObject):
         """Where PDFs and workbooks are saved unless the user says otherwise."""
         return documents_folder()
 
-    @property
+    @cached_property
     def context(self) -> InputContext:
         """For forms."""
 

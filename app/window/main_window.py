@@ -28,6 +28,7 @@ from app.window.recording_bar import RecordingBar
 from compliance.errors import BadInput
 from widgets import theme
 from widgets.controls import Button, Label, Message, column, panel, row
+from widgets.next_turn import show_next_turn
 from widgets.number_pad import NumberPad
 
 if TYPE_CHECKING:
@@ -58,7 +59,7 @@ class Window(QWidget):
         self.setWindowTitle("Trackside")
         self.setWindowIcon(QIcon(str(resources.ROOT / "icons" / "trackside.png")))
         self._body = column(spacing=0)
-        body = panel(self._body)
+        self._main = body = panel(self._body)
         self.alarms, self.message = AlarmBar(lambda: Preferences.of(store), body), Message()
         self.alarms.readout = lambda: self.wizard.top.readout if self.opened else None
         self.alarms.title = lambda: self.wizard.top.title if self.opened else None
@@ -179,6 +180,7 @@ class Window(QWidget):
         """
 
         def go() -> None:
+            recording = (old := self.behind or self.opened) is not None and old.session.live.recording
             try:
                 id = stored()
                 if not beside:
@@ -190,9 +192,7 @@ class Window(QWidget):
                 else:
                     self._close_shown()
                 if self.behind is not None or self.store.summary(id).recorded_s < _LONG_RECORD:
-                    self._enter(id, self.store.load(id), new=new)
-                    if place is not None:
-                        self.wizard.point_at(place)
+                    self._enter(id, self.store.load(id), new=new, place=place, in_two=recording)
                 else:
                     self.show_screen("home")
                     self._jobs.run("Opening", lambda _: self.store.load(id), partial(self._enter, id))
@@ -211,7 +211,16 @@ class Window(QWidget):
         else:
             self._leave(go)
 
-    def _enter(self, id: str, inspection: AnyInspection, *, new: bool = False) -> None:
+    def _enter(
+        self,
+        id: str,
+        inspection: AnyInspection,
+        *,
+        new: bool = False,
+        place: Place | None = None,
+        in_two: bool = False,
+    ) -> None:
+        """`in_two` shows its page in a later turn, so that levels and alarms are tended in between."""
         from app.window.open_inspection import OpenInspection
 
         if self.opened is not None:
@@ -219,7 +228,14 @@ class Window(QWidget):
             return
         home = partial(self._leave, partial(self.show_screen, "home"))
         self.opened = OpenInspection(
-            self.store, id, inspection, self._clock, home, self._next_theme, meter_free=self.behind is None
+            self._main,
+            self.store,
+            id,
+            inspection,
+            self._clock,
+            home,
+            self._next_theme,
+            meter_free=self.behind is None,
         )
         self.opened.made = inspection if new else None
         session = self.opened.session
@@ -236,13 +252,18 @@ class Window(QWidget):
         session.live.overloaded.connect(self._overloaded)
         self._body.addWidget(self.wizard)
         self._collecting.watch(session)
-        self._show_wizard()
+        if in_two:
+            show_next_turn(self, lambda: self._show_wizard(place) if self.open_id == id else None)
+        else:
+            self._show_wizard(place)
 
-    def _show_wizard(self) -> None:
+    def _show_wizard(self, place: Place | None = None) -> None:
         self._leave_screen()
         self.wizard.session.sharing.forget()
         self.wizard.show()
         self.wizard.go_to(self.wizard.step.id)
+        if place is not None:
+            self.wizard.point_at(place)
 
     def _show_recording(self) -> None:
         self.recording_bar.refresh(self.opened if self.screen_shown is None else None, self.behind)
@@ -287,9 +308,7 @@ class Window(QWidget):
         if self.behind is not None and id == self.behind.session.id:
             self._bring_forward()
         if id == self.open_id:
-            self._show_wizard()
-            if place is not None:
-                self.wizard.point_at(place)
+            self._show_wizard(place)
         else:
             visit = self.opened.session.inspection.visit if self.opened else None
             in_visit = any(one.id == id for one in visits.tests_of(self.store, visit))

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 
+from PySide6.QtWidgets import QWidget
+
 from acquisition.chosen_source import ChosenSource
 from acquisition.live.clock import Clock
 from app.session import carry_over, letterhead, linking, visit_start
@@ -79,6 +81,7 @@ def following(session: Session, follow_up: FollowUp) -> AnyInspection:
 class OpenInspection:
     def __init__(
         self,
+        parent: QWidget,
         store: Store,
         id: str,
         inspection: AnyInspection,
@@ -107,7 +110,7 @@ class OpenInspection:
         session.ticked.connect(self._note_clock)
         if session.procedure.opens_on and simulation is None and store.step(id) is None:
             store.set_step(id, session.procedure.opens_on)
-        self.wizard = Wizard(session, home, next_theme)
+        self.wizard = Wizard(parent, session, home, next_theme)
         session.setParent(self.wizard)
         if simulation is not None:
             from app.demo.guide import DemoGuide

@@ -45,8 +45,11 @@ class Wizard(QWidget):
     # A step has come into view.
     moved = Signal()
 
-    def __init__(self, session: Session, home: Callable[[], None], next_theme: Callable[[], None]) -> None:
-        super().__init__()
+    def __init__(
+        self, parent: QWidget, session: Session, home: Callable[[], None], next_theme: Callable[[], None]
+    ) -> None:
+        """It shows no page until `go_to`. To be given its parent later would restyle all its parts."""
+        super().__init__(parent)
         self.session, self.pages = session, dict[str, Page]()
         self.drafts = DraftKeeping(session)
         # Soon after each save too, or a kill could bring back what is in the log already.
@@ -136,12 +139,16 @@ class Wizard(QWidget):
         session.step_wanted.connect(self.go_to)
         session.place_wanted.connect(self.point_at)
         self.step = session.procedure.steps[0]
+        self.step = self._step_called(session.store.step(session.id) or self.step.id)
         # A reading that was left running is tended, whichever step is shown.
         running = {entry.kind for entry in session.inspection.log if entry.running}
         for step in session.procedure.steps:
             if isinstance(step, Measuring) and step.kind in running:
                 self._page(step)
-        self.go_to(session.store.step(session.id) or self.step.id)
+
+    def _step_called(self, id: str) -> Step:
+        steps = {step.id: step for step in self.session.procedure.steps}
+        return steps.get(id) or steps.get("review") or self.step
 
     @property
     def page(self) -> Page:
@@ -251,7 +258,6 @@ class Wizard(QWidget):
 
     def go_to(self, id: str) -> None:
         """Show a step; or, for one that this procedure lacks, its review."""
-        steps = {step.id: step for step in self.session.procedure.steps}
         # What leaving the page does to the other tests is told on the next.
         self.shared.say()
         self.finish_typing()
@@ -266,7 +272,7 @@ class Wizard(QWidget):
             for part in self._parts_of[self.step.id]:
                 part.hide()
         self.reason.step_left()
-        self.step = step = steps.get(id) or steps.get("review") or self.step
+        self.step = step = self._step_called(id)
         page = self.page
         for part in self._parts_of[step.id]:
             part.show()

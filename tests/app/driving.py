@@ -91,7 +91,7 @@ class Inspector:
     def settle(self):
         for _ in range(2):
             QApplication.processEvents()
-        # A slow evaluation runs on a thread of its own, and colors change in two turns.
+        # A slow evaluation runs on a thread of its own, and some changes take two turns.
         while (self.window.opened and self.session.evaluating) or not self.window.updatesEnabled():
             time.sleep(0.002)
             QApplication.processEvents()

@@ -5,7 +5,7 @@ views, and a line of each table. The record is changed too: a reading is rejecte
 item is tapped, and so is each of a step's own buttons. Then come the three colors, signing and Home. A tap's
 time runs to the end of the painting that follows it. If a later turn of the event loop is longer, up to the
 end of the tap's jobs, that stands for the tap. Tapping begins once the pages have been made, which is timed
-apart. Procedures can be named on the command line.
+apart. Last, a visit goes from test to test. Procedures can be named on the command line.
 """
 
 import os
@@ -117,6 +117,20 @@ class Timed(Inspector):
         self.tap("Home")
         self.held.append((self.rest(0.6), f"the closing of {procedure}"))
 
+    def go_on_a_visit(self, procedures):
+        """From each test to the next, with the saved kit's meter recording."""
+        self.saved_kit()
+        self.window.start(procedures[0])
+        for id in procedures[1:]:
+            self.let_pages_be_made()
+            self.wait(3)
+            self.go_to("calibration")
+            self.calibrate()
+            self.go_to("review")
+            assert self.session.live.recording
+            self.tap("Another test here")
+            self.tap(catalog()[id].title)
+
 
 if __name__ == "__main__":
     application = QApplication([])
@@ -125,6 +139,7 @@ if __name__ == "__main__":
         inspector = Timed()
         for procedure in sys.argv[1:] or catalog():
             inspector.go_through(procedure)
+        inspector.go_on_a_visit(["fra.locomotive-horn", "fra.cab", "fra.stationary", "fra.locomotive-horn"])
         inspector.close()
     for seconds, name in sorted(inspector.held, reverse=True)[:25]:
         print(f"{1000 * seconds:6.0f} ms  {name}")
