@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QCoreApplication, QEvent, QTimer
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from app.wizard.page import Page
@@ -50,6 +50,9 @@ def uncover(page: Page, controls: list[QWidget]) -> QWidget | None:
 
 
 def _show(control: QWidget) -> None:
+    # Each pass lays out one more level of a page that has just been shown.
+    for _ in range(8):
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
     # With its label and hint, and then the control itself, in case they do not all fit.
     reveal(control.parentWidget() or control)
     reveal(control)
