@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import deque
 from pathlib import Path
 
 import numpy as np
@@ -61,19 +62,27 @@ def frame(rows):
 
 
 class Delays(QObject):
-    """From the moment that a sample's interval ends to the end of the plot's next painting."""
+    """From a sample's arrival to the end of the painting that shows it.
+
+    Its stamp would not do: that follows the meter's own durations, and can be a little ahead of the clock.
+    """
 
     def __init__(self, live):
         super().__init__()
-        self.live, self.seen, self.delays = live, 0.0, []
+        self.arrived, self.delays, take = deque(), [], live.link.take
+
+        def timed(rows):
+            self.arrived.append((rows.span[1], time.perf_counter()))
+            take(rows)
+
+        live.link.take = timed
 
     def eventFilter(self, watched, event):
         if event.type() == QEvent.Type.Paint:
-            history = self.plot._trace.envelopes[-1].history
-            ends = (history.start[-20:] + history.duration[-20:]).tolist()
-            new = [end for end in ends if end > self.seen] if self.seen else []
-            self.seen = ends[-1]
-            QTimer.singleShot(0, lambda: self.delays.extend(self.live.clock.now() - end for end in new))
+            shown, new = self.plot._trace.envelopes[-1].history.span[1], []
+            while self.arrived and self.arrived[0][0] <= shown + 1e-3:
+                new.append(self.arrived.popleft()[1])
+            QTimer.singleShot(0, lambda: self.delays.extend(time.perf_counter() - at for at in new))
         return False
 
 
