@@ -47,7 +47,8 @@ class DraftKeeping:
         if instrument != session.instrument and instrument in session.inspection.instrument_ids:
             session.take_in_hand(instrument)
         try:
-            for name, draft in kept["parts"].items():
+            # What has no place any more comes last, so that the rest is put back.
+            for name, draft in sorted(kept["parts"].items(), key=lambda part: part[0] not in holders):
                 holders[name].take_draft(draft)
         except (LookupError, TypeError, ValueError, AttributeError):
             # A draft from another version must not keep the test from opening.

@@ -59,7 +59,10 @@ class ImportPanel(QWidget):
         hint = "A meter's logs as CSV, text or workbooks, or WAV and FLAC recordings. The originals are kept."
         hint += " A meter's recordings of single events go under Clips, in the top bar."
         words = ("The site's time zone", "Check it first: a log that names no zone is read in this one.")
-        zone = InspectionForm(self._session, ["time_zone"], labels={"time_zone": words}, columns=1)
+        # It keeps no draft: this view may not have been made when the page's drafts are put back.
+        zone = InspectionForm(
+            self._session, ["time_zone"], labels={"time_zone": words}, columns=1, owned=True
+        )
         zone.refresh()
         self._session.changed.connect(zone.refresh)
         return scrolled(column(zone, self._choose, Label(hint, "hint"), KeptLevels(self._session), None))

@@ -75,3 +75,17 @@ def test_a_vehicle_that_is_corrected_as_another_is_added_is_not_removed(inspecto
     assert [(one.before, one.after) for one in session.inspection.revisions] == [("10 m", "90 m")]
     session.change({"subject.vehicles": [first, {"type": "D"}, {"type": "E"}, {"type": "C"}]})
     assert session.inspection.revisions[-1].what.endswith("2 removed")
+
+
+def test_a_slip_in_the_import_view_does_not_spoil_the_step_once_levels_are_typed(inspector):
+    inspector.start("Car coupling")
+    session = inspector.session
+    session.change({"levels_from": "log", "location": "Example yard"})
+    inspector.window.close_inspection()
+    inspector.window.open(session.id)
+    inspector.go_to("meter")
+    inspector.type("The site's time zone", "Nowhere")
+    inspector.tap("Type")
+    inspector.window.close_inspection()
+    inspector.window.open(session.id)
+    assert inspector.step == "meter" and not inspector.page.message.text()
