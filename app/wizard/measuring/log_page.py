@@ -117,7 +117,15 @@ class LogPage(Page):
         self, words: str, action: Callable[[Any], object], applies: Callable[[Any], bool], role: str = ""
     ) -> Button:
         """A button for the selected entry, shown while it applies."""
-        button = Button(words, lambda: self.attempt(partial(action, self.selected)), role)
+
+        def pressed() -> None:
+            if (entry := self.selected) is None:
+                # The selection has gone since the button was shown.
+                self.refresh()
+            else:
+                self.attempt(partial(action, entry))
+
+        button = Button(words, pressed, role)
         button.setParent(self.table.parentWidget())
         button.hide()
         self._offered.append((button, applies))

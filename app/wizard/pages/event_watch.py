@@ -154,11 +154,10 @@ class EventWatchPage(MeasuringPage):
     def _move_on(self) -> None:
         self.table.select(None)
         self.plot.set_cursor(None)
-        self._search()
+        self.refresh()
         if self.session.live.recording and self._watching:
             self.plot.follow()
         elif self.waiting:
-            self.refresh()
             self.table.select(_key(self.waiting[0]))
             self.picked()
 
@@ -184,7 +183,9 @@ class EventWatchPage(MeasuringPage):
         return watch is not None and watch[1] <= now < watch[0] + _RESUMABLE
 
     def _resume_watch(self) -> None:
-        assert self.watch is not None
+        if self.watch is None or self._watching:
+            self.refresh()
+            return
         since = self.session.inspection.clock(self.watch[1])
         self.session.change({"subject.watch_end": None, "subject.period_end": None}, RESUMED)
         self.message.say(f"The time since {since} counts too. Log every {self.step.noun} in it.", "warn")

@@ -89,3 +89,17 @@ def test_a_slip_in_the_import_view_does_not_spoil_the_step_once_levels_are_typed
     inspector.window.close_inspection()
     inspector.window.open(session.id)
     assert inspector.step == "meter" and not inspector.page.message.text()
+
+
+def test_a_button_that_no_longer_applies_changes_nothing(inspector):
+    page = open_case(inspector, "retarder-type-2", "event")
+    session = inspector.session
+    ends = dict.fromkeys(("subject.watch_end", "subject.period_start", "subject.period_end"))
+    session.change({"subject.watch_start": session.moment(int(session.now()) - 60), **ends})
+    assert page._watching
+    inspector.pick(page.entries[0].id)
+    reject, log = inspector.button("Reject event"), session.inspection.log
+    page.table.select(None)
+    inspector.click(reject)
+    page._resume.click()
+    assert not reject.isVisible() and not page.message.text() and session.inspection.log == log
